@@ -1,0 +1,176 @@
+#' Can this fit be trusted?
+#'
+#' Checks convergence, rival optima, boundaries, flat directions and the
+#' fraction of missing information, and says what to do about each problem.
+#'
+#' @inheritParams em_trace
+#' @return A list of class `em_diagnosis`:
+#' * `ok`: whether no check found a problem;
+#' * `verdict`: one line;
+#' * `checks`: a data frame with each check's `status` (`"ok"`, `"note"` or
+#'   `"problem"`), `finding` and `next_step`;
+#' * `boundary` and `flat`: the names of the parameters that have no standard
+#'   error for those reasons.
+#' @examples
+#' em_diagnose(em_mixture(faithful, k = 2))
+#' @export
+em_diagnose <- function(fit) {
+  fit <- check_fit(fit)
+  diagnose(fit, with_hessian = length(fit$theta) <= limits$dense)
+}
+
+finding <- function(check, status, finding, next_step = "") {
+  list(check = check, status = status, finding = finding, next_step = next_step)
+}
+
+diagnose <- function(fit, with_hessian) {
+  status <- if (with_hessian) laplace_of(fit)$status else settled_status(fit)
+  boundary <- names_with_status(fit, status, "boundary")
+  flat <- names_with_status(fit, status, "flat")
+  off <- if (with_hessian) off_mode(fit)
+  checks <- list2DF(bind_rows(list(
+    check_convergence(fit, off, with_hessian),
+    if (with_hessian && is.null(off)) check_flatness(flat),
+    if (with_hessian && is.null(off) && length(flat) == 0) {
+      check_information(fit)
+    },
+    check_optima(fit),
+    check_boundaries(boundary)
+  )))
+  problems <- checks$status == "problem"
+  verdict <- if (any(problems)) {
+    checks$finding[problems][1]
+  } else if (with_hessian) {
+    "The fit is at a mode, and no check found a problem."
+  } else {
+    "The fit converged. Its curvature has not been checked."
+  }
+  structure(
+    list(
+      ok = !any(problems), verdict = verdict, checks = checks,
+      boundary = boundary, flat = flat
+    ),
+    class = "em_diagnosis"
+  )
+}
+
+convergence_sentence <- function(fit) {
+  steps <- counted(length(fit$traces[[fit$chosen]]) - 1, "step")
+  switch(fit$outcome,
+    converged = paste0("Converged in ", steps, "."),
+    stalled = paste0("The fit did not converge: it stalled after ", steps, "."),
+    paste0(
+      "The fit did not converge: it stopped at its limit, after ", steps, "."
+    )
+  )
+}
+
+check_convergence <- function(fit, off, with_hessian) {
+  more <- "Continue with `update(fit, start = fit, control = em_control())`."
+  if (!is.null(off)) {
+    finding("convergence", "problem", off, more)
+  } else if (fit$converged) {
+    finding("convergence", "ok", convergence_sentence(fit))
+  } else if (with_hessian) {
+    finding("convergence", "ok", "The steps asked for ended at a mode.")
+  } else {
+    finding("convergence", "problem", convergence_sentence(fit), more)
+  }
+}
+
+starts_sentence <- function(fit) {
+  starts <- fit$starts
+  if (nrow(starts) == 1) {
+    return("One start was run.")
+  }
+  dropped <- sum(!starts$outcome %in% outcomes[1:3])
+  paste0(
+    sum(starts$best), " of ", nrow(starts), " starts reached the best value",
+    if (fit$sampled) " on a sample of the rows",
+    if (dropped > 0) {
+      paste0(
+        "; ", dropped, " collapsed and ", if (dropped == 1) "was" else "were",
+        " dropped"
+      )
+    },
+    "."
+  )
+}
+
+check_optima <- function(fit) {
+  starts <- fit$starts
+  text <- starts_sentence(fit)
+  others <- starts$objective[!starts$best & starts$outcome == "converged"]
+  gap <- max(starts$objective[starts$best]) - max(-Inf, others)
+  if (nrow(starts) > 1 && sum(starts$best) == 1) {
+    finding(
+      "optima", "problem", paste(text, "A better optimum may exist."),
+      "Refit with more starts, as in `em_control(starts = 200)`."
+    )
+  } else if (gap < 2 && !fit$sampled) {
+    finding(
+      "optima", "problem",
+      paste0(
+        "Another optimum is only ", format(signif(gap, 2)),
+        " lower, and the intervals ignore it."
+      ),
+      "Compare the optima in `fit$starts`, or try a smaller `k`."
+    )
+  } else {
+    finding("optima", "ok", text)
+  }
+}
+
+check_boundaries <- function(names) {
+  if (length(names) == 0) {
+    return(finding("boundaries", "ok", "No estimate is on a boundary."))
+  }
+  finding(
+    "boundaries", "note",
+    paste0(
+      "On a boundary, so without a standard error: ",
+      enumerate(code(names), 10), "."
+    ),
+    "The other standard errors hold these fixed."
+  )
+}
+
+check_flatness <- function(names) {
+  if (length(names) == 0) {
+    return(finding("identification", "ok", "No direction is flat."))
+  }
+  finding("identification", "problem", flat_sentence(names), flat_remedy)
+}
+
+check_information <- function(fit) {
+  rate <- cached(fit, "rate", max(0, missing_fractions(information_of(fit))))
+  if (is.na(rate)) {
+    return(NULL)
+  }
+  text <- paste0(
+    "Up to ", format(100 * rate, digits = if (rate > 0.99) 4 else 2),
+    "% of the information is lost with the hidden variables."
+  )
+  if (rate < 0.98) {
+    return(finding("information", "ok", text))
+  }
+  finding(
+    "information", "problem", paste(text, "Intervals may be too short."),
+    "The components overlap heavily: consider a smaller `k`."
+  )
+}
+
+#' @export
+print.em_diagnosis <- function(x, ...) {
+  checks <- x$checks
+  marks <- c(ok = "[ok]      ", note = "[note]    ", problem = "[problem] ")
+  for (i in seq_len(nrow(checks))) {
+    writeLines(strwrap(
+      paste(checks$finding[i], checks$next_step[i]),
+      width = getOption("width") - 10,
+      initial = marks[[checks$status[i]]], prefix = strrep(" ", 10)
+    ))
+  }
+  writeLines(c("", strwrap(paste("Verdict:", x$verdict), exdent = 2)))
+  invisible(x)
+}

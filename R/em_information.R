@@ -1,0 +1,68 @@
+#' Complete, missing and observed information
+#'
+#' The observed information, which gives the standard errors, is what the
+#' complete data would hold less what is lost by not seeing the hidden
+#' variables. The largest fraction lost in any direction is also the rate at
+#' which plain EM converges.
+#'
+#' @inheritParams em_trace
+#' @return A list of class `em_information`: the matrices `complete`, `missing`
+#'   and `observed`, on the working scale and including any prior; `rate`, the
+#'   share of its remaining error that an EM step leaves; and `fractions`, the
+#'   share of information missing in each principal direction. The last two hold
+#'   boundary parameters still.
+#' @examples
+#' information <- em_information(em_mixture(faithful$waiting, k = 2))
+#' information
+#' information$rate
+#' @export
+em_information <- function(fit) {
+  fit <- check_fit(fit)
+  information <- information_of(fit)
+  fractions <- missing_fractions(information)
+  structure(
+    list(
+      complete = with_working_names(information$complete, fit),
+      missing = with_working_names(
+        information$complete - information$observed, fit
+      ),
+      observed = with_working_names(information$observed, fit),
+      rate = max(0, fractions),
+      fractions = fractions
+    ),
+    class = "em_information"
+  )
+}
+
+missing_fractions <- function(information) {
+  kept <- information$laplace$interior
+  kept <- kept[diag(information$complete)[kept] > 0]
+  if (length(kept) == 0) {
+    return(numeric())
+  }
+  root <- tryCatch(
+    chol(information$complete[kept, kept]),
+    error = function(e) NULL
+  )
+  if (is.null(root)) {
+    return(NA_real_)
+  }
+  half <- backsolve(root, information$observed[kept, kept], transpose = TRUE)
+  relative <- backsolve(root, t(half), transpose = TRUE)
+  rev(1 - eigen(relative, symmetric = TRUE, only.values = TRUE)$values)
+}
+
+#' @export
+print.em_information <- function(x, digits = 4, ...) {
+  writeLines("Diagonal of the information, on the working scale:")
+  print(
+    signif(
+      do.call(cbind, lapply(x[c("complete", "missing", "observed")], diag)),
+      digits
+    )
+  )
+  writeLines(
+    c("", paste("EM's rate of convergence:", format(x$rate, digits = digits)))
+  )
+  invisible(x)
+}

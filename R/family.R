@@ -1,0 +1,105 @@
+# What a family's constructor returns. A fit keeps only the recipe (the name and
+# arguments), so that saved fits hold no code of ours.
+#
+#   support     a name in `supports`, or "category"
+#   joint       whether it models several responses at once
+#   parameters  function(term, k, frame): one component's parameter_rows()
+#   core        function(term, frame, model): the spec for its C++ class
+#   check       function(term, k, frame, model): stops if it cannot be fitted
+#
+# These describe one response in one component. `p` is a list of its natural
+# parameters by block, each a single value or one for each row.
+#   mean(p), density(y, p), cdf(y, p), draw(n, p)
+#
+# A family with correlated responses adds, with `p` for all of them,
+#   draw_joint(n, p)   a matrix
+#   expect(y, p)       the matrix y with its missing values at their expectations
+new_family <- function(name, args, ..., label = name, joint = FALSE,
+                       core = NULL, check = NULL) {
+  structure(
+    list(
+      name = name, args = args, label = label, joint = joint,
+      core = core %||% function(term, frame, model) list(core = name),
+      check = check %||% function(term, k, frame, model) NULL,
+      ...
+    ),
+    class = "em_family"
+  )
+}
+
+family_recipe <- function(family) list(name = family$name, args = family$args)
+
+term_family <- function(term) {
+  do.call(paste0("family_", term$family$name), term$family$args)
+}
+
+# The families that a name alone can ask for.
+family_names <- function() {
+  exports <- sort(getNamespaceExports("emlaplace"))
+  sub("^family_", "", grep("^family_", exports, value = TRUE))
+}
+
+as_family <- function(x) {
+  if (is.function(x)) {
+    x <- explain_errors(x(), "family", "Cannot call the function in `family`")
+  }
+  if (inherits(x, "em_family")) {
+    return(x)
+  }
+  link <- if (inherits(x, "family")) x$link
+  name <- if (inherits(x, "family")) x$family else x
+  if (!is.character(name) || length(name) != 1) {
+    refuse_argument("family", "a name, a `family_*()` or a stats family", x)
+  }
+  aliases <- c(normal = "gaussian", t = "student", multinomial = "categorical")
+  key <- gsub("[ .-]", "_", tolower(name))
+  key <- if (key %in% names(aliases)) aliases[[key]] else key
+  if (!key %in% family_names()) {
+    fail(
+      "family", "There is no family ", quoted(name), ".",
+      hint = paste0("Use ", enumerate(quoted(family_names()), Inf, "or"), ".")
+    )
+  }
+  constructor <- get(paste0("family_", key))
+  if ("link" %in% names(formals(constructor)) && !is.null(link)) {
+    return(constructor(link = link))
+  }
+  if (!is.null(link) && link != "identity") {
+    fail("family", "The ", name, " family has no ", quoted(link), " link here.")
+  }
+  constructor()
+}
+
+#' @export
+print.em_family <- function(x, ...) {
+  writeLines(paste("Family:", x$label))
+  invisible(x)
+}
+
+# One component's natural parameters for a term, by block; with `variable`, only
+# those that concern that response.
+component_values <- function(model, natural, t, component, variable = NULL) {
+  table <- model$table
+  rows <- table$part == model$terms[[t]]$part & table$component == component &
+    table$role == "raw"
+  if (!is.null(variable)) {
+    rows <- rows & table$variable %in% c(variable, NA) &
+      table$scale != "correlation"
+  }
+  split(natural[rows], table$block[rows])
+}
+
+term_of <- function(model, variable) {
+  Position(function(term) variable %in% term$variables, model$terms)
+}
+
+# The family and parameters of one response in one component, for the rows of a
+# frame.
+response_in <- function(model, natural, frame, variable, component) {
+  t <- term_of(model, variable)
+  term <- model$terms[[t]]
+  list(
+    family = term_family(term), levels = term$levels[[variable]],
+    p = component_values(model, natural, t, component, variable)
+  )
+}

@@ -1,0 +1,190 @@
+# From checked inputs to a fit.
+
+fit_composed <- function(structure, inputs, quoted, call) {
+  control <- check_made_by(inputs$control, "control", "em_control")
+  inputs["data"] <- list(check_data(inputs$data))
+  inputs <- c(inputs, look_up(quoted, inputs$data))
+  k <- check_count(inputs$k, "k", max = limits$components)
+  taken <- take_data(inputs, list(structure = structure, k = k))
+  model <- build_model(taken$model, taken$frame, inputs)
+  merge <- structure_of(model)$mergeable &&
+    all(vapply(model$terms, is_discrete, NA))
+  tally <- tally_rows(taken$frame, merge)
+  frame <- apply_tally(taken$frame, tally)
+  if (control$max_iter > 0) {
+    check_model(model, frame)
+  }
+
+  result <- if (is.null(inputs$start)) {
+    run_starts(model, frame, control)
+  } else {
+    theta <- start_theta(inputs$start, model, frame, control)
+    run_from(model_spec(model, frame, control$threads), theta, control)
+  }
+  if (is.null(result$best)) {
+    explain_failure(result$starts$outcome, model, frame)
+  }
+  fit <- new_fit(
+    structure, model, result, inputs, call,
+    frame = taken$frame, tally = tally, n_input = taken$n,
+    nobs = count_observations(taken$frame)
+  )
+  if (!keeps_numbering(fit)) {
+    fit <- permute_fit(fit, usual_order(fit))
+  }
+  warn_unconverged(fit)
+}
+
+count_observations <- function(frame) {
+  blank <- blank_rows(frame)
+  if (is.null(frame$weights)) {
+    frame_size(frame) - sum(blank)
+  } else {
+    sum(frame$weights) - sum(frame$weights[blank])
+  }
+}
+
+# As `Outcome` in src/engine/climb.h. The first three leave a usable estimate.
+outcomes <- c(
+  "converged", "step limit", "stalled", "collapsed", "spurious", "invalid"
+)
+
+run_from <- function(spec, theta, control) {
+  run <- with_progress(control, 1, function(progress) {
+    core_climb(spec, theta, control, progress)
+  })
+  gather_starts(list(list(run)), sampled = FALSE)
+}
+
+# If no start survives, there is one more attempt: on all the rows if this one
+# used a sample, and otherwise with more starts.
+run_starts <- function(model, frame, control, sample = TRUE) {
+  count <- control$starts %||% min(max(24, 6 * model$k), 60)
+  seeds <- sample.int(.Machine$integer.max, if (model$k == 1) 1 else count)
+  scouting <- if (sample) scouting_frame(model, frame) else frame
+  sampled <- frame_size(scouting) < frame_size(frame)
+  spec <- model_spec(model, frame, control$threads)
+  runs <- with_progress(control, length(seeds), function(progress) {
+    scout <- scout_spec(model, scouting, control)
+    core_search(spec, scout, sampled, seeds, control, progress)
+  })
+  result <- gather_starts(runs, sampled)
+  if (!is.null(result$best) || !(sampled || is.null(control$starts))) {
+    return(result)
+  }
+  control$starts <- if (sampled) count else 4 * count
+  run_starts(model, frame, control, sample = FALSE)
+}
+
+with_progress <- function(control, starts, work) {
+  here <- environment()
+  bar <- NULL
+  report <- function(starts_done, steps_done) {
+    status <- paste0(
+      starts_done, "/", starts, " starts, ", steps_done, " steps"
+    )
+    bar <<- bar %||% cli::cli_progress_bar(
+      format = "{cli::pb_spin} Fitting: {cli::pb_status} [{cli::pb_elapsed}]",
+      .envir = here
+    )
+    cli::cli_progress_update(id = bar, status = status, .envir = here)
+  }
+  call_core(work(if (control$progress) report))
+}
+
+# `runs` has, for each start, its short run and perhaps its finish.
+gather_starts <- function(runs, sampled) {
+  field <- function(list, name) vapply(list, function(run) run[[name]] + 0, 0)
+  first <- lapply(runs, `[[`, 1)
+  last <- lapply(runs, function(start) start[[length(start)]])
+  outcome <- field(last, "outcome")
+  finished <- outcome <= 3 & lengths(runs) == max(lengths(runs)) &
+    (lengths(runs) == 2 | !sampled)
+  traces <- lapply(runs, function(start) {
+    c(
+      start[[1]]$trace, if (length(start) == 2 && !sampled) start[[2]]$trace[-1]
+    )
+  })
+  starts <- list2DF(list(
+    start = seq_along(runs),
+    objective = field(if (sampled) first else last, "objective"),
+    steps = lengths(traces) - 1L,
+    passes = vapply(runs, function(start) sum(field(start, "passes")), 0),
+    outcome = outcomes[outcome]
+  ))
+  if (!any(finished)) {
+    return(list(starts = starts))
+  }
+  best <- which.max(ifelse(finished, field(last, "objective"), -Inf))
+  starts$best <- outcome <= 3 &
+    abs(starts$objective - starts$objective[best]) < 0.01
+  chosen <- best
+  if (sampled) {
+    # The finishes are on other data, so they are traced as runs of their own.
+    continued <- which(lengths(runs) == 2)
+    chosen <- length(runs) + match(best, continued)
+    traces <- c(traces, lapply(last[continued], `[[`, "trace"))
+  }
+  list(
+    best = last[[best]], starts = starts, traces = traces, chosen = chosen,
+    sampled = sampled
+  )
+}
+
+explain_failure <- function(outcome, model, frame) {
+  all <- if (length(outcome) == 1) {
+    "the start"
+  } else {
+    paste("all", length(outcome), "starts")
+  }
+  if (all(outcome == "invalid")) {
+    fail(
+      "start", "The likelihood is zero or undefined at ", all, ".",
+      hint = "Check that `start`, `fixed` and `known` allow every row."
+    )
+  }
+  fail(
+    "collapsed", "A component collapsed in ", all,
+    ": it closed in on a few rows, and its variance went towards zero.",
+    tied_values(model, frame),
+    hint = paste(
+      "Use `prior = em_prior()`, which keeps variances away from zero,",
+      "or a smaller `k`, or shared variances."
+    )
+  )
+}
+
+# A sentence on the most repeated value among the continuous responses.
+tied_values <- function(model, frame) {
+  continuous <- Filter(Negate(is_discrete), model$terms)
+  worst <- list(count = 2)
+  for (name in unlist(lapply(continuous, `[[`, "variables"))) {
+    y <- frame$y[[name]]
+    counts <- rowsum(frame_weights(frame)[!is.na(y)], y[!is.na(y)])
+    if (max(counts) > worst$count) {
+      worst <- list(
+        count = max(counts), name = name,
+        value = rownames(counts)[which.max(counts)]
+      )
+    }
+  }
+  if (!is.null(worst$name)) {
+    paste0(
+      " Column ", code(worst$name), " has ", format_count(worst$count),
+      " values tied at ", worst$value, "."
+    )
+  }
+}
+
+# A fit that was told to take a set number of steps has done as it was told.
+ran_to_order <- function(control) control$tol == 0 || control$max_iter == 0
+
+warn_unconverged <- function(fit) {
+  if (!fit$converged && !ran_to_order(fit$control)) {
+    caution(
+      "convergence", convergence_sentence(fit),
+      hint = "Continue with `update(fit, start = fit, control = em_control())`."
+    )
+  }
+  fit
+}

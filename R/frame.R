@@ -1,0 +1,89 @@
+# A frame is the data as the core wants them: a nested list of vectors and
+# matrices with a row for each observation.
+#   y        the responses, as doubles; categories are codes from one
+#   size     binomial sizes, by response
+#   designs  for each formula, its model matrix `x` and any `offset`
+#   weights, known, sequence   if the model has them
+#   row      the row of the input that each came from
+
+frame_size <- function(frame) length(frame$row)
+
+subset_frame <- function(frame, rows) {
+  rapply(frame, function(x) {
+    if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+  }, how = "replace")
+}
+
+frame_weights <- function(frame) frame$weights %||% rep(1, frame_size(frame))
+
+describe <- function(column, weights = NULL) {
+  core_describe(column, weights %||% numeric())
+}
+
+# Numbers the distinct combinations of some vectors, in order of appearance.
+row_ids <- function(columns) {
+  ids <- 0
+  span <- 1
+  for (column in columns) {
+    values <- unique(column)
+    if (span * length(values) > 2^52) {
+      ids <- match(ids, unique(ids)) - 1
+      span <- max(ids) + 1
+    }
+    ids <- ids * length(values) + (match(column, values) - 1)
+    span <- span * length(values)
+  }
+  match(ids, unique(ids))
+}
+
+# All that distinguishes one row from another, as a list of vectors.
+frame_columns <- function(frame) {
+  parts <- frame[c("y", "size", "designs", "known")]
+  columns <- list()
+  rapply(Filter(Negate(is.null), parts), function(x) {
+    columns <<- c(columns, if (is.matrix(x)) asplit(x, 2) else list(x))
+    NULL
+  })
+  lapply(columns, as.vector)
+}
+
+# Which rows to fit, and with what weights: those of no weight are left out, and
+# with `merge`, repeats become counts. NULL if that changes little.
+tally_rows <- function(frame, merge) {
+  weights <- frame$weights
+  rows <- if (!is.null(weights) && min(weights) == 0) which(weights > 0)
+  if (merge) {
+    used <- if (is.null(rows)) frame else subset_frame(frame, rows)
+    ids <- row_ids(frame_columns(used))
+    if (max(ids) < 0.9 * length(ids)) {
+      return(list(
+        rows = (rows %||% seq_along(ids))[!duplicated(ids)],
+        weights = as.vector(rowsum(frame_weights(used), ids))
+      ))
+    }
+  }
+  if (!is.null(rows)) list(rows = rows, weights = weights[rows])
+}
+
+apply_tally <- function(frame, tally) {
+  if (is.null(tally)) {
+    return(frame)
+  }
+  frame <- subset_frame(frame, tally$rows)
+  frame$weights <- tally$weights
+  frame
+}
+
+# Results for a frame's rows, in the input's order, with NA for dropped rows.
+in_input_order <- function(x, frame, n) {
+  if (frame_size(frame) == n && !is.unsorted(frame$row)) {
+    return(x)
+  }
+  at <- match(seq_len(n), frame$row)
+  if (is.null(dim(x))) {
+    return(x[at])
+  }
+  x <- x[at, , drop = FALSE]
+  rownames(x) <- NULL
+  x
+}

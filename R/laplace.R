@@ -1,0 +1,83 @@
+# Laplace's approximation on the natural scale, with a status for each row of
+# the table: "free", "fixed", "aliased", "boundary" or "flat".
+
+laplace_of <- function(fit) {
+  cached(fit, "laplace", {
+    gaussian <- information_of(fit)$laplace
+    if (is.null(gaussian)) {
+      fail("not_at_mode", "The Hessian is not finite at this estimate.")
+    }
+    root <- natural_at(fit$model, fit$theta, gaussian$root)$tangents
+    flat <- natural_at(fit$model, fit$theta, gaussian$flat)$tangents
+    status <- settled_status(fit)
+    status[status == "free" & is_involved(flat, root)] <- "flat"
+    if (gaussian$saddle) {
+      status[status == "free"] <- "flat"
+    }
+    root[status == "fixed", ] <- 0
+    se <- sqrt(rowSums(root^2))
+    se[!status %in% c("free", "fixed")] <- NA
+    list(root = root, se = se, status = status)
+  })
+}
+
+# The statuses that are known without a Hessian.
+settled_status <- function(fit) {
+  table <- fit$model$table
+  status <- rep("free", length(table$name))
+  status[estimates(fit)$boundary] <- "boundary"
+  status[!is.na(table$fixed) | table$determined] <- "fixed"
+  status[table$role == "aliased"] <- "aliased"
+  status
+}
+
+# Whether each quantity moves along the flat directions, by more than rounding
+# and the tolerance of the fit could explain.
+is_involved <- function(flat, root) {
+  rowSums(flat^2) > 1e-8 * rowSums(root^2)
+}
+
+names_with_status <- function(fit, status, which) {
+  rows <- listed_rows(fit$model$table)
+  fit$model$table$name[rows[status[rows] == which]]
+}
+
+# Why the estimate is not at a mode, or NULL if it is.
+off_mode <- function(fit) {
+  gaussian <- information_of(fit)$laplace
+  if (gaussian$saddle) {
+    "The estimate is not at a mode: the objective curves upwards in some direction."
+  } else if (gaussian$distance > max(0.01, min(2 * fit$control$tol, 0.1))) {
+    paste(
+      "The estimate is not at a mode: it is about",
+      format(signif(gaussian$distance, 2)), "standard errors from one."
+    )
+  } else if (!fit$converged && !ran_to_order(fit$control)) {
+    convergence_sentence(fit)
+  }
+}
+
+# The approximation, after warning of whatever makes it unreliable.
+trusted_laplace <- function(fit) {
+  laplace <- laplace_of(fit)
+  problem <- off_mode(fit)
+  flat <- names_with_status(fit, laplace$status, "flat")
+  if (!is.null(problem)) {
+    caution(
+      "not_at_mode", problem, " Its standard errors cannot be trusted.",
+      hint = "Continue with `update(fit, start = fit, control = em_control())`."
+    )
+  } else if (length(flat) > 0) {
+    caution("flat", flat_sentence(flat), hint = flat_remedy)
+  }
+  laplace
+}
+
+flat_sentence <- function(names) {
+  paste0(
+    "The data do not determine ", enumerate(code(names), 10),
+    ": the objective is flat there, so there is no standard error."
+  )
+}
+
+flat_remedy <- "Try a smaller `k`, a simpler model or `prior = em_prior()`."

@@ -1,0 +1,187 @@
+#' Plot a fit
+#'
+#' @param x A fit.
+#' @param type What to draw:
+#' * `"fit"`: the model over the data. That is a density for one response,
+#'   ellipses (holding 50% and 95% of a Gaussian) for two, and all pairs for
+#'   more;
+#' * `"estimates"`: the estimates with their intervals;
+#' * `"trace"`: the objective at each step of each start.
+#' @param variables The responses to show. The default is the first six.
+#' @param level The intervals' coverage.
+#' @param ... Graphical parameters for each panel, such as `main` or `xlim`.
+#' @return The fit, invisibly.
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' plot(fit)
+#' plot(fit, "estimates")
+#' plot(fit, "trace")
+#' @export
+plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...) {
+  fit <- check_fit(x)
+  type <- check_choice(type, "type", plot_types(fit))
+  unknown <- setdiff(variables, fit$model$variables)
+  if (length(unknown) > 0) {
+    fail("argument", "The fit has no response ", enumerate(code(unknown)), ".")
+  }
+  view <- list(
+    variables = variables, level = check_level(level), style = list(...)
+  )
+  painters(fit)[[type]](fit, view)
+  invisible(x)
+}
+
+painters <- function(fit) {
+  c(
+    structure_of(fit$model)$painters(fit),
+    list(estimates = plot_estimates, trace = plot_trace)
+  )
+}
+
+plot_types <- function(fit) names(painters(fit))
+
+# Okabe and Ito's colours, and beyond seven the viridis scale.
+component_colours <- function(k) {
+  safe <- c(
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
+  )
+  if (k <= length(safe)) safe[seq_len(k)] else grDevices::hcl.colors(k)
+}
+
+component_labels <- function(fit) {
+  paste(structure_of(fit$model)$unit, seq_len(fit$model$k))
+}
+
+faint <- function(colour, alpha = 0.45) grDevices::adjustcolor(colour, alpha)
+
+# Opens empty axes. The user's graphical parameters come before ours.
+panel <- function(view, x, y, ...) {
+  defaults <- list(
+    x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n",
+    bty = "l", las = 1, ...
+  )
+  do.call(graphics::plot, utils::modifyList(defaults, view$style))
+}
+
+# Draws several panels, and then puts the layout back. A single panel goes into
+# the user's own layout.
+with_panels <- function(count, draw, shape = grDevices::n2mfrow(count), ...) {
+  settings <- list(...)
+  if (count > 1) {
+    settings <- utils::modifyList(
+      list(mfrow = shape, mar = c(3.6, 4, 1.6, 0.8), mgp = c(2.5, 0.7, 0)),
+      settings
+    )
+  }
+  names <- union(names(settings), if (count > 1) c("cex", "mex"))
+  before <- lapply(stats::setNames(nm = names), graphics::par)
+  on.exit(graphics::par(before))
+  graphics::par(settings)
+  for (i in seq_len(count)) draw(i)
+}
+
+# In the upper corner that the marks at (x, y) leave emptier.
+corner_legend <- function(x, y, ...) {
+  box <- graphics::par("usr")
+  across <- (x - box[1]) / (box[2] - box[1])
+  high <- (y - box[3]) / (box[4] - box[3]) > 0.7
+  left <- sum(
+    high & across < 0.35,
+    na.rm = TRUE
+  ) < sum(high & across > 0.65, na.rm = TRUE)
+  graphics::legend(
+    if (left) "topleft" else "topright", ...,
+    bty = "n", cex = 0.85
+  )
+}
+
+plot_estimates <- function(fit, view) {
+  table <- fit$model$table
+  rows <- listed_rows(table)
+  rows <- rows[is.finite(estimates(fit)$value[rows])]
+  if (!is.null(view$variables)) {
+    rows <- rows[table$variable[rows] %in% view$variables]
+  }
+  # A panel holds parameters in the same units.
+  unitless <- table$scale[rows] %in% c("simplex", "probability", "correlation")
+  titles <- ifelse(
+    unitless | !table$labelled[rows], table$block[rows],
+    paste(table$block[rows], "of", table$variable[rows])
+  )
+  groups <- split(rows, factor(titles, unique(titles)))
+  if (length(groups) > 12 || max(lengths(groups)) > 30) {
+    tell(
+      "plot",
+      "Showing the first 12 blocks and 30 parameters of each; choose others with `variables`."
+    )
+    groups <- lapply(utils::head(groups, 12), utils::head, 30)
+  }
+  se <- trusted_laplace(fit)$se
+  colours <- component_colours(fit$model$k)
+  width <- min(max(nchar(table$name[unlist(groups)], "bytes")), 30) * 0.42 + 1.2
+  with_panels(length(groups), mar = c(3.6, width, 0.8, 0.8), function(i) {
+    own <- groups[[i]]
+    value <- estimates(fit)$value[own]
+    limits <- wald_intervals(fit, own, se[own], view$level)
+    at <- rev(seq_along(own))
+    panel(
+      view, c(value, limits), c(0.5, length(own) + 0.5),
+      yaxt = "n", ylab = "",
+      xlab = paste0(names(groups)[i], " (", 100 * view$level, "% interval)")
+    )
+    graphics::axis(
+      2, at, table$name[own],
+      las = 1, tick = FALSE, cex.axis = 0.85
+    )
+    colour <- colours[
+      replace(table$component[own], is.na(table$component[own]), 1)
+    ]
+    graphics::segments(limits[, 1], at, limits[, 2], at, col = colour, lwd = 2)
+    graphics::points(
+      value, at,
+      pch = ifelse(is.na(se[own]), 1, 19), col = colour
+    )
+  })
+}
+
+plot_trace <- function(fit, view) {
+  trace <- em_trace(fit)
+  stages <- split(trace, factor(trace$data, unique(trace$data)))
+  dropped <- which(!fit$starts$outcome %in% outcomes[1:3])
+  objective <- if (is.null(fit$model$prior)) {
+    "log-likelihood"
+  } else {
+    "log posterior"
+  }
+  colours <- c(component_colours(2), "grey65")
+  with_panels(length(stages), mar = c(4.1, 5.6, 2, 1), function(i) {
+    stage <- stages[[i]]
+    kept <- stage$objective[!stage$start %in% dropped]
+    panel(
+      view, stage$step, if (length(kept) > 0) kept else stage$objective,
+      xlab = "step", ylab = ""
+    )
+    graphics::title(
+      ylab = paste0(
+        objective, if (names(stages)[i] == "sample") " of a sample"
+      ), line = 4.2
+    )
+    runs <- split(stage, stage$start)
+    for (run in runs[order(vapply(runs, function(run) run$chosen[1], NA))]) {
+      kind <- if (run$chosen[1]) 1 else if (run$start[1] %in% dropped) 2 else 3
+      graphics::lines(
+        run$step, run$objective,
+        col = colours[kind], lty = c(1, 2, 1)[kind],
+        lwd = c(2.5, 1, 1)[kind]
+      )
+    }
+    shown <- c(
+      any(stage$chosen), any(stage$start %in% dropped), length(runs) > 1
+    )
+    graphics::legend(
+      "bottomright", c("chosen start", "collapsed", "other starts")[shown],
+      col = colours[shown], lty = c(1, 2, 1)[shown], lwd = c(2.5, 1, 1)[shown],
+      bty = "n", cex = 0.85
+    )
+  })
+}

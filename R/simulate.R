@@ -1,0 +1,105 @@
+#' Simulate responses from a fit
+#'
+#' Draws data sets the size of the one fitted. A row with a whole-number weight
+#' is drawn that many times.
+#'
+#' @param object A fit.
+#' @param nsim How many data sets to draw.
+#' @param seed As in [stats::simulate()].
+#' @param n The number of rows in each, if not that of the fitted data.
+#' @param ... Must be empty.
+#' @return A data frame with a column for each data set, `sim_1` and so on. With
+#'   several responses, each column is itself a matrix (or a data frame, if some
+#'   are categorical). The attribute `"states"` is a matrix of the components
+#'   that were drawn.
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' new <- simulate(fit, seed = 1)$sim_1
+#' coef(em_mixture(new, k = 2))
+#' @export
+simulate.em_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
+  fit <- check_fit(object)
+  check_no_dots(...)
+  nsim <- check_count(nsim, "nsim")
+  if (!exists(".Random.seed", globalenv())) stats::runif(1)
+  before <- get(".Random.seed", globalenv())
+  if (!is.null(seed)) {
+    set.seed(check_count(seed, "seed", min = -.Machine$integer.max))
+    on.exit(assign(".Random.seed", before, globalenv()))
+  }
+  frame <- simulation_frame(fit, if (!is.null(n)) check_count(n, "n"))
+  size <- frame_size(frame)
+  check_limit(size * nsim * length(frame$y), "cells", "simulated values")
+  natural <- natural_values(fit)
+  draws <- lapply(seq_len(nsim), function(i) {
+    draw_frame(fit$model, natural, frame)
+  })
+  back <- order(frame$row)
+  sets <- lapply(draws, function(draw) {
+    y <- decode_responses(fit$model, lapply(draw$y, `[`, back))
+    if (length(y) == 1) {
+      y[[1]]
+    } else {
+      if (all(vapply(y, is.numeric, NA))) as.matrix(y) else y
+    }
+  })
+  structure(
+    sets,
+    names = paste0("sim_", seq_len(nsim)), row.names = .set_row_names(size),
+    class = "data.frame",
+    states = do.call(cbind, lapply(draws, function(draw) draw$states[back])),
+    seed = if (is.null(seed)) {
+      before
+    } else {
+      structure(seed, kind = as.list(RNGkind()))
+    }
+  )
+}
+
+# The rows for which to draw, with weights turned into repeats.
+simulation_frame <- function(fit, n = NULL) {
+  frame <- fit$frame
+  weights <- frame$weights
+  frame[c("weights", "known")] <- NULL
+  if (!is.null(n)) {
+    check_limit(n, "cells", "simulated rows")
+    frame <- subset_frame(
+      frame, sample.int(frame_size(frame), n, TRUE, weights)
+    )
+    frame$row <- seq_len(n)
+  } else if (!is.null(weights) && all(weights == round(weights))) {
+    check_limit(sum(weights), "cells", "simulated rows")
+    frame <- subset_frame(frame, rep(seq_along(weights), weights))
+  }
+  frame
+}
+
+# New responses `y` for a frame's rows, and the `states` behind them.
+draw_frame <- function(model, natural, frame) {
+  states <- structure_of(model)$draw_states(model, natural, frame)
+  y <- frame$y
+  for (component in unique(states)) {
+    rows <- which(states == component)
+    own <- subset_frame(frame[names(frame) != "y"], rows)
+    for (t in seq_along(model$terms)) {
+      term <- model$terms[[t]]
+      family <- term_family(term)
+      joint <- if (length(term$variables) > 1 && !is.null(family$draw_joint)) {
+        family$draw_joint(
+          length(rows), component_values(model, natural, t, component)
+        )
+      }
+      for (j in seq_along(term$variables)) {
+        name <- term$variables[j]
+        y[[name]][rows] <- if (is.null(joint)) {
+          family$draw(
+            length(rows), response_in(model, natural, own, name, component)$p
+          )
+        } else {
+          joint[, j]
+        }
+      }
+    }
+  }
+  list(y = y, states = states)
+}

@@ -1,0 +1,159 @@
+#' Print and summarise a fit
+#'
+#' Both show what was fitted, the estimates and a verdict. `summary()` adds
+#' intervals. `print()` shows standard errors only when they cost little or are
+#' already known, and shortens a long table.
+#'
+#' @param object,x A fit, or its summary.
+#' @param level The intervals' coverage.
+#' @param digits Significant digits to show.
+#' @param ... Not used.
+#' @return `summary()` gives a list of class `summary.em_fit`. Its
+#'   `coefficients` is a matrix of estimates, standard errors and intervals, and
+#'   its `diagnosis` is as from [em_diagnose()].
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' fit
+#' summary(fit)$coefficients
+#' @export
+summary.em_fit <- function(object, level = 0.95, ...) {
+  fit <- check_fit(object)
+  with_hessian <- length(fit$theta) <= limits$dense
+  if (with_hessian) {
+    trusted_laplace(fit)
+  }
+  summarise_fit(fit, with_hessian, check_level(level))
+}
+
+summarise_fit <- function(fit, with_hessian, level = NULL) {
+  rows <- listed_rows(fit$model$table)
+  coefficients <- cbind(Estimate = coef(fit))
+  status <- settled_status(fit)
+  if (with_hessian) {
+    laplace <- laplace_of(fit)
+    status <- laplace$status
+    coefficients <- cbind(
+      coefficients,
+      "Std. Error" = laplace$se[rows],
+      if (!is.null(level)) wald_intervals(fit, rows, laplace$se[rows], level)
+    )
+  }
+  structure(
+    list(
+      call = fit$call, heading = heading(fit), coefficients = coefficients,
+      status = status[rows], log_lik = logLik(fit),
+      starts = starts_sentence(fit), diagnosis = diagnose(fit, with_hessian),
+      convergence = if (fit$converged) convergence_sentence(fit)
+    ),
+    class = "summary.em_fit"
+  )
+}
+
+heading <- function(fit) {
+  model <- fit$model
+  method <- if (is.null(model$prior)) "maximum likelihood" else "posterior mode"
+  responses <- vapply(model$terms, describe_term, "")
+  if (length(responses) > 6) {
+    responses <- c(responses[1:5], paste("and", length(responses) - 5, "more"))
+  }
+  c(
+    paste0(
+      structure_of(model)$title(model), ", ",
+      counted(fit$nobs, "observation"), " (", method, ")"
+    ),
+    paste0("  ", responses)
+  )
+}
+
+describe_term <- function(term) {
+  form <- term$family$args
+  several <- length(term$variables) > 1 && !is.null(form$covariance)
+  details <- c(
+    if (isTRUE(form$shared)) "shared",
+    if (several) paste(form$covariance, "covariance"),
+    if (!several && isTRUE(form$shared)) "variance"
+  )
+  paste0(
+    enumerate(term$variables), ": ", term_family(term)$label,
+    if (length(details) > 0) paste0(", ", paste(details, collapse = " "))
+  )
+}
+
+#' @rdname summary.em_fit
+#' @export
+print.summary.em_fit <- function(x, digits = 4, ...) {
+  writeLines(c("Call:", deparse(x$call, nlines = 5), ""))
+  show_summary(x, digits, most = getOption("max.print") %/% 4)
+  invisible(x)
+}
+
+#' @rdname summary.em_fit
+#' @export
+print.em_fit <- function(x, digits = 4, ...) {
+  fit <- check_fit(x)
+  size <- length(fit$theta)
+  cheap <- size <= 200 && frame_size(fit$frame) * size^2 < 1e9
+  known <- !is.null(fit$cache$laplace)
+  show_summary(summarise_fit(fit, cheap || known), digits, most = 40)
+  invisible(x)
+}
+
+show_summary <- function(x, digits, most) {
+  writeLines(c(x$heading, ""))
+  rows <- nrow(x$coefficients)
+  shown <- seq_len(if (rows > most) most - 10 else rows)
+  show_table(x$coefficients[shown, , drop = FALSE], x$status[shown], digits)
+  if (rows > most) {
+    writeLines(
+      paste(
+        "... and", format_count(rows - length(shown)), "more: see `coef()`."
+      )
+    )
+  }
+  two <- function(value) format(round(value, 2), nsmall = 2)
+  sizes <- paste0(
+    "Log-likelihood ", two(as.numeric(x$log_lik)), " on ",
+    attr(x$log_lik, "df"),
+    " df; AIC ", two(stats::AIC(x$log_lik)),
+    if (!is.na(attr(x$log_lik, "nobs"))) {
+      paste0(", BIC ", two(stats::BIC(x$log_lik)))
+    }
+  )
+  checks <- x$diagnosis$checks
+  lines <- c(
+    sizes, paste(c(x$convergence, x$starts), collapse = " "),
+    checks$finding[checks$status == "note"],
+    paste(c(
+      "Verdict:", x$diagnosis$verdict,
+      if (!x$diagnosis$ok) "See `em_diagnose()`."
+    ), collapse = " ")
+  )
+  writeLines(c("", strwrap(lines, getOption("width"), exdent = 2)))
+}
+
+# Each row gets enough decimals for its own estimate and standard error.
+show_table <- function(values, status, digits) {
+  magnitude <- function(x) {
+    ifelse(is.finite(x) & x != 0, floor(log10(abs(x))), NA)
+  }
+  se <- if (ncol(values) > 1) values[, 2] else NA
+  decimals <- pmax(
+    pmin(
+      digits - 1 - magnitude(values[, 1]), digits - 1 - magnitude(se),
+      na.rm = TRUE
+    ),
+    1 - magnitude(se), 0,
+    na.rm = TRUE
+  )
+  text <- ifelse(
+    rep(decimals > 9, ncol(values)),
+    sprintf("%.*g", as.integer(digits), values),
+    sprintf("%.*f", as.integer(pmin(decimals, 9)), values)
+  )
+  text <- matrix(text, nrow(values), dimnames = dimnames(values))
+  text[status == "fixed", -1] <- ""
+  if (any(status != "free")) {
+    text <- cbind(text, " " = ifelse(status == "free", "", status))
+  }
+  print(text, quote = FALSE, right = TRUE)
+}

@@ -1,0 +1,121 @@
+#' Refit with some arguments changed
+#'
+#' A fit remembers the values of its arguments, so this works even where the
+#' original data are no longer in the workspace.
+#'
+#' @param object A fit.
+#' @param ... Arguments of the function that made it, by name. A formula without
+#'   a name changes the model's formula, as in [update.formula()].
+#' @return A new fit.
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' update(fit, k = 3, family = family_gaussian(shared = TRUE))
+#' @export
+update.em_fit <- function(object, ...) {
+  fit <- check_fit(object)
+  changes <- rlang::enquos(...)
+  inputs <- revive_inputs(fit$inputs)
+  unnamed <- which(!nzchar(rlang::names2(changes)))
+  if (length(unnamed) > 0) {
+    formula <- rlang::eval_tidy(changes[[unnamed[1]]])
+    if (length(unnamed) > 1 || !is_formula(formula) || !is_formula(inputs$x)) {
+      fail("argument", "The arguments to change in `update()` need names.")
+    }
+    changes[[unnamed]] <- rlang::new_quosure(stats::update(inputs$x, formula))
+    names(changes)[unnamed] <- "x"
+  }
+  # What was looked up in the old data is looked up again in the new.
+  if (any(c("x", "data") %in% names(changes))) {
+    again <- setdiff(
+      intersect(names(fit$call), per_row_arguments), names(changes)
+    )
+    changes[again] <- lapply(
+      as.list(fit$call)[again], rlang::new_quosure, parent.frame()
+    )
+  }
+  if ("k" %in% names(changes) && !"start" %in% names(changes)) {
+    inputs["start"] <- list(NULL)
+  }
+  call <- fit$call
+  for (name in names(changes)) {
+    call[[name]] <- rlang::quo_get_expr(changes[[name]])
+    inputs[name] <- if (name %in% per_row_arguments) {
+      changes[name]
+    } else {
+      list(rlang::eval_tidy(changes[[name]]))
+    }
+  }
+  out <- rlang::inject(get(class(fit)[1])(!!!inputs))
+  out$call <- portable_call(call)
+  out
+}
+
+per_row_arguments <- c("weights", "id", "known")
+
+# A call made through `do.call()` holds whole objects, which are kept elsewhere.
+portable_call <- function(call) {
+  for (i in seq_along(call)) {
+    part <- call[[i]]
+    if (rlang::is_quosure(part)) {
+      call[i] <- list(rlang::quo_squash(part))
+    } else if (is_formula(part)) {
+      attributes(call[[i]]) <- NULL
+    } else if (!is.language(part) &&
+      (is.function(part) || length(part) > 20 || is.list(part))) {
+      call[[i]] <- as.name(paste0("<", class(part)[1], ">"))
+    }
+  }
+  call
+}
+
+# Inputs as plain data: families as recipes, and formulas with just the
+# variables that they need from their surroundings.
+portable_inputs <- function(inputs) {
+  pack <- function(x) {
+    if (is_formula(x)) {
+      self_contained(x, names(inputs$data))
+    } else if (inherits(x, c("em_family", "family")) || is.function(x)) {
+      structure(family_recipe(as_family(x)), class = "em_recipe")
+    } else if (is.list(x) && !is.object(x)) {
+      lapply(x, pack)
+    } else {
+      x
+    }
+  }
+  packed <- intersect(
+    names(inputs), c("x", "family", "membership", "transition", "initial")
+  )
+  inputs[packed] <- lapply(inputs[packed], pack)
+  inputs
+}
+
+revive_inputs <- function(inputs) {
+  unpack <- function(x) {
+    if (inherits(x, "em_recipe")) {
+      term_family(list(family = x))
+    } else if (is.list(x)) {
+      lapply(x, unpack)
+    } else {
+      x
+    }
+  }
+  inputs["family"] <- list(unpack(inputs$family))
+  inputs[!vapply(inputs, is.null, NA)]
+}
+
+self_contained <- function(formula, in_data) {
+  from <- environment(formula) %||% globalenv()
+  own <- new.env(parent = globalenv())
+  variables <- all.vars(formula)
+  for (name in setdiff(all.names(formula), in_data)) {
+    value <- get0(
+      name, from,
+      mode = if (name %in% variables) "any" else "function"
+    )
+    standard <- get0(name, asNamespace("stats"), inherits = FALSE) %||%
+      get0(name, baseenv())
+    if (!is.null(value) && !identical(value, standard)) own[[name]] <- value
+  }
+  environment(formula) <- own
+  formula
+}

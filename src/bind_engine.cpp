@@ -1,0 +1,62 @@
+// Fitting.
+#include "bindings.h"
+#include "engine/search.h"
+#include "kernels/kernels.h"
+
+using namespace emlaplace;
+
+namespace {
+
+ClimbSettings to_settings(SEXP control) {
+  const Spec spec = bindings::to_spec(control);
+  return {spec["max_iter"].count(), spec["tol"].number(), spec["accelerate"].text != "none", true};
+}
+
+Rcpp::List from_run(const Run& run) {
+  return Rcpp::List::create(Rcpp::Named("theta") = bindings::from_vector(run.point.theta),
+                            Rcpp::Named("objective") = run.point.objective,
+                            Rcpp::Named("log_lik") = run.point.log_likelihood,
+                            Rcpp::Named("outcome") = static_cast<int>(run.outcome) + 1,
+                            Rcpp::Named("trace") = run.trace,
+                            Rcpp::Named("passes") = static_cast<double>(run.passes));
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress) {
+  bindings::Session session(spec, progress);
+  const Vector start = bindings::to_vector(theta, session.model->size());
+  return from_run(climb(*session.model, start, to_settings(control), session.monitor));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_search(SEXP spec, SEXP scout_spec, bool sampled, const Rcpp::IntegerVector& seeds,
+                       SEXP control, SEXP progress) {
+  const bindings::Session session(spec, progress);
+  const Spec scout = bindings::to_spec(scout_spec);
+  const std::vector<Start> starts = search(
+      *session.model, [&](const Workers& workers) { return bindings::make_model(scout, workers); },
+      sampled, {seeds.begin(), seeds.end()}, to_settings(control), session.workers);
+  Rcpp::List out(length(starts));
+  for (Index s = 0; s < length(starts); ++s) {
+    Rcpp::List runs = Rcpp::List::create(from_run(starts[s].scouting));
+    if (const auto& finish = starts[s].finish) runs.push_back(from_run(*finish));
+    out[s] = runs;
+  }
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_start(SEXP spec, int seed) {
+  return bindings::from_vector(bindings::Session(spec).model->start(0, seed));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_kernels(const std::string& name) {
+  use_kernels(name);
+  std::vector<std::string> available;
+  for (const Kernels* variant : available_kernels()) available.emplace_back(variant->name);
+  return Rcpp::List::create(Rcpp::Named("active") = std::string(kernels().name),
+                            Rcpp::Named("available") = available);
+}

@@ -1,0 +1,68 @@
+// What the engine and the Laplace code need from a model. All is on the working scale, and
+// "information" is the negative Hessian of the objective (log-likelihood plus log prior).
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "math/dense.h"
+#include "pass/tasks.h"
+
+namespace emlaplace {
+
+// All that one E-step and one M-step reveal.
+struct Point {
+  Vector theta;
+  double objective = kNotANumber;
+  double log_likelihood = kNotANumber;
+  Vector gradient;
+  Vector update;           // where the M-step goes
+  bool collapsed = false;  // if so, the update is useless
+  // For the model's own use.
+  Reals statistics;
+  Reals slopes;
+
+  bool valid() const { return std::isfinite(objective) && gradient.allFinite(); }
+};
+
+struct Information {
+  Matrix complete;  // as if the hidden variables had been seen
+  Matrix observed;
+};
+
+// Rough counts of multiply-adds.
+struct Work {
+  double step;
+  double information;
+};
+
+class Model {
+ public:
+  virtual ~Model() = default;
+
+  virtual Index size() const = 0;
+  virtual Work work() const = 0;
+  // The index-th of a diverse series of starting points.
+  virtual Vector start(Index index, std::uint64_t seed) = 0;
+  virtual Point visit(const Vector& theta) = 0;
+  virtual Information information(const Point& at) = 0;
+  // The observed information times each column.
+  virtual Matrix information_times(const Point& at, const Matrix& directions) = 0;
+  // The size of a large change in each parameter.
+  virtual Vector units(const Vector& theta) const = 0;
+  // Whether a maximum is an accident of a few rows.
+  virtual bool spurious(const Point& /*at*/) { return false; }
+
+  // Boundaries: see parameters/boundaries.h.
+
+  virtual Vector clamp(const Vector& theta) const = 0;
+  // The parameters that are not held still by a boundary.
+  virtual std::vector<Index> interior(const Vector& theta) const = 0;
+  virtual std::optional<Vector> pin(const Point& at, const Vector& step,
+                                    double information) const = 0;
+  virtual std::optional<Vector> release(const Point& at, Index depth) const = 0;
+};
+
+using ModelMaker = std::function<std::unique_ptr<Model>(const Workers&)>;
+
+}  // namespace emlaplace

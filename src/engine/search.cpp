@@ -1,0 +1,65 @@
+#include "engine/search.h"
+
+#include <algorithm>
+
+namespace emlaplace {
+namespace {
+
+constexpr Index kScoutingSteps = 150;
+constexpr double kScoutingTolerance = 3e-3;
+constexpr Index kMostFinishes = 3;
+constexpr double kSameObjective = 1e-2;
+// A start that trails by less than this may yet win, given more steps or all the data.
+constexpr double kWithinReach = 5;
+
+std::vector<Start> scout(const ModelMaker& make_scout, const std::vector<std::uint64_t>& seeds,
+                         ClimbSettings settings, const Workers& workers) {
+  if (settings.tolerance > 0) {
+    settings.max_steps = std::min(settings.max_steps, kScoutingSteps);
+    settings.tolerance = std::max(settings.tolerance, kScoutingTolerance);
+    settings.certify = false;
+  }
+  std::vector<Start> starts(seeds.size());
+  std::vector<std::unique_ptr<Model>> models(workers.threads);
+  const Workers within{length(seeds) == 1 ? workers.threads : 1, workers.monitor};
+  run_tasks(length(seeds), workers, [&](Index s, Index worker) {
+    if (!models[worker]) models[worker] = make_scout(within);
+    Model& model = *models[worker];
+    starts[s].scouting = climb(model, model.start(s, seeds[s]), settings, *workers.monitor);
+    workers.monitor->count_start();
+  });
+  return starts;
+}
+
+}  // namespace
+
+std::vector<Start> search(Model& model, const ModelMaker& make_scout, bool sampled,
+                          const std::vector<std::uint64_t>& seeds, const ClimbSettings& settings,
+                          const Workers& workers) {
+  std::vector<Start> starts = scout(make_scout, seeds, settings, workers);
+  std::vector<Start*> ranked;
+  for (Start& start : starts) {
+    if (start.scouting.usable()) ranked.push_back(&start);
+  }
+  std::stable_sort(ranked.begin(), ranked.end(), [](const Start* a, const Start* b) {
+    return a->scouting.point.objective > b->scouting.point.objective;
+  });
+
+  Reals finished;  // the scouting objectives of the starts that finished well
+  for (Start* start : ranked) {
+    const Run& scouting = start->scouting;
+    if (!finished.empty()) {
+      const double objective = scouting.point.objective;
+      if (length(finished) == kMostFinishes || finished.front() - objective > kWithinReach) break;
+      if (finished.back() - objective < kSameObjective) continue;
+      if (!sampled && scouting.outcome == Outcome::kConverged) continue;
+    }
+    ClimbSettings rest = settings;
+    if (!sampled) rest.max_steps -= scouting.steps();
+    start->finish = climb(model, scouting.point.theta, rest, *workers.monitor);
+    if (start->finish->usable()) finished.push_back(scouting.point.objective);
+  }
+  return starts;
+}
+
+}  // namespace emlaplace

@@ -1,0 +1,35 @@
+// When a component with a free variance is no longer to be believed. Its likelihood has no upper
+// bound, so EM can close in on tied rows (a collapse) or stop at a few rows that happen to lie
+// almost on a point or a plane (a spurious maximum).
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "math/types.h"
+
+namespace emlaplace {
+
+// Whether a standard deviation is lost in the rounding of its mean or of the data's spread.
+inline bool vanished(double sd, double mean, double spread) {
+  return !(sd > 1e-12 * spread && sd > 4e-15 * std::abs(mean) && sd < kInfinity);
+}
+
+struct Footprint {
+  double count;     // rows in the component
+  double needed;    // rows that any plane of its kind passes through exactly
+  double thinnest;  // its smallest and largest variance, as ratios to the other components'
+  double widest;
+  double distance;  // to the nearest other component, in that one's standard deviations
+};
+
+inline bool is_spurious(const Footprint& component) {
+  // A tight cluster far from all others is real, however small, unless it is flat.
+  if (component.distance > 5 && component.thinnest > 1e-3 * component.widest) return false;
+  const double spare = component.count - component.needed;
+  if (spare < 1.5) return component.thinnest < 1e-2;
+  if (spare < component.needed + 3.5) return component.thinnest < 1e-3;
+  return false;
+}
+
+}  // namespace emlaplace

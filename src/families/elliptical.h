@@ -1,0 +1,63 @@
+// The correlated Gaussian and Student's t, with missing values integrated out. ellipse.h gives the
+// layout of the parameters and statistics; elliptical_rows.cpp has the passes over rows.
+#pragma once
+
+#include "families/collapse.h"
+#include "families/ellipse_row.h"
+#include "families/family.h"
+
+namespace emlaplace {
+
+class Elliptical final : public FamilyOf<Elliptical> {
+ public:
+  Elliptical(const Spec& spec, const Setting& setting);
+
+  void add_log_density(Rows rows, double* out, Scratch& scratch) const override;
+  void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override;
+  void scores(Rows rows, Index c, double* out, Scratch& scratch) const override;
+  bool has_hidden() const override { return layout_.heavy || incomplete_; }
+  void add_hidden_curvature(Rows rows, const double* r, const double* direction, double* out,
+                            Scratch& scratch) const override;
+
+  template <class T>
+  void gradient(Index c, const T* at, const double* statistics, T* out) const;
+  void maximise(const double* statistics, double* next) const override;
+  bool collapsed(const double* at) const override;
+  bool spurious(const double* statistics) const override;
+  double log_joint_prior() const override;
+
+ private:
+  // For each row of a block, under one component.
+  struct Completed {
+    double* y;         // with missing values at their expectations
+    double* distance;  // squared
+    double* observed;  // how many values
+  };
+
+  Elliptical(const Spec& spec, const Setting& setting, const EllipseLayout& layout);
+  void prepare() override;
+  // Fills in a block, calling visit(t, row) for each incomplete row.
+  template <class Visit>
+  Completed complete(Rows rows, Index c, Scratch& scratch, Visit visit) const;
+  const StudentTail<SecondOrder>& tail(Index c, double observed) const {
+    return tails_[c * (layout_.d + 1) + static_cast<Index>(observed)];
+  }
+  template <class T>
+  void add_prior(Index c, Square<T>& scatter, T& count) const;
+  Reals mean_shift(Index c, const double* statistics) const;
+  void write_scatter(Square<double> scatter, double count, double* next) const;
+  Footprint footprint(Index c, const double* statistics) const;
+
+  EllipseLayout layout_;
+  Columns y_;
+  const double* spread_;
+  bool incomplete_;
+  bool shared_;
+  bool spherical_;
+  bool guarded_;
+  std::vector<Ellipse<double>> ellipses_;
+  // For each component and number of observed values, as functions of the log degrees of freedom.
+  std::vector<StudentTail<SecondOrder>> tails_;
+};
+
+}  // namespace emlaplace

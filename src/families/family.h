@@ -1,0 +1,118 @@
+// A family gives k log-densities for each row, one for each component, and knows nothing of the
+// structure that weights them. It owns k * width() raw parameters, one component after another,
+// and k * statistics_width() additive statistics in the same order.
+//
+// Blocks follow kernels.h. Weights `r` are k columns that are zero in the padding.
+#pragma once
+
+#include <memory>
+
+#include "parameters/prior.h"
+#include "pass/block.h"
+
+namespace emlaplace {
+
+struct Setting {
+  Index rows;
+  Index k;
+  const PriorTerm* prior;  // this family's terms
+};
+
+// Several sets of kLanes directions, `step` apart.
+struct Lanes {
+  double* data;
+  Index sets;
+  Index step;
+
+  double* set(Index s) const { return data + s * step; }
+  Lanes shifted(Index by) const { return {data + by, sets, step}; }
+};
+
+class Family {
+ public:
+  Family(const Setting& setting, Index width, Index statistics_width)
+      : k_(setting.k), width_(width), statistics_width_(statistics_width), prior_(setting.prior) {}
+  virtual ~Family() = default;
+
+  Index k() const { return k_; }
+  Index width() const { return width_; }
+  Index statistics_width() const { return statistics_width_; }
+
+  // Sets the parameters for all that follows. They stay valid until the next call.
+  void set(const double* raw) {
+    raw_ = raw;
+    prepare();
+  }
+
+  // Passes over rows. These run on several threads at once.
+
+  virtual void add_log_density(Rows rows, double* out, Scratch& scratch) const = 0;
+  virtual void accumulate(Rows rows, const double* r, double* statistics,
+                          Scratch& scratch) const = 0;
+  // Writes width() columns: the derivatives of component c's log-density. A term that all
+  // components share may be left out.
+  virtual void scores(Rows rows, Index c, double* out, Scratch& scratch) const = 0;
+  // Adds the tangents of the log-densities (k lane columns) along directions in the parameters.
+  virtual void add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& scratch) const;
+  // Adds the gradient that belongs to tangents of the weights: the transpose of add_tangents().
+  virtual void add_pull_back(Rows rows, Lanes weights, Lanes out, Scratch& scratch) const;
+  // For families with hidden variables of their own, such as missing values: adds the change in
+  // the gradient that comes from their expectations moving along a direction.
+  virtual bool has_hidden() const { return false; }
+  virtual void add_hidden_curvature(Rows /*rows*/, const double* /*r*/, const double* /*direction*/,
+                                    double* /*out*/, Scratch& /*scratch*/) const {}
+
+  // Functions of the summed statistics.
+
+  // Adds the gradient of the EM auxiliary at `raw`, and that of any joint prior.
+  virtual void add_gradient(const double* raw, const double* statistics, double* out) const = 0;
+  virtual void add_gradient(const Dual* raw, const double* statistics, Dual* out) const = 0;
+  // Overwrites the parameters that have a closed M-step.
+  virtual void maximise(const double* /*statistics*/, double* /*raw*/) const {}
+  // Whether a component at `raw` has shrunk to a point or a plane.
+  virtual bool collapsed(const double* /*raw*/) const { return false; }
+  // Whether a component owes its height to a few rows that lie close together by chance.
+  virtual bool spurious(const double* /*statistics*/) const { return false; }
+  virtual double log_joint_prior() const { return 0; }
+
+ protected:
+  virtual void prepare() {}
+  const double* raw(Index c) const { return raw_ + c * width_; }
+  const PriorTerm* prior(Index c) const { return prior_ + c * width_; }
+
+ private:
+  Index k_;
+  Index width_;
+  Index statistics_width_;
+  const PriorTerm* prior_;
+  const double* raw_ = nullptr;
+};
+
+// Lets a family write its gradient once, for one component and any scalar type:
+//   template <class T> void gradient(Index c, const T* at, const double* statistics, T* out) const
+template <class Derived>
+class FamilyOf : public Family {
+ public:
+  using Family::Family;
+
+  void add_gradient(const double* raw, const double* statistics, double* out) const override {
+    each_component(raw, statistics, out);
+  }
+  void add_gradient(const Dual* raw, const double* statistics, Dual* out) const override {
+    each_component(raw, statistics, out);
+  }
+
+ private:
+  template <class T>
+  void each_component(const T* raw, const double* statistics, T* out) const {
+    for (Index c = 0; c < k(); ++c) {
+      static_cast<const Derived*>(this)->gradient(
+          c, raw + c * width(), statistics + c * statistics_width(), out + c * width());
+    }
+  }
+};
+
+// Builds the family that the spec's "core" names.
+std::unique_ptr<Family> make_family(const Spec& spec, const Setting& setting);
+
+}  // namespace emlaplace

@@ -1,0 +1,46 @@
+// The same k probabilities for every row: mixing weights, an initial law, or one row of a
+// transition matrix. The raw parameter is the log probability, and the statistic the count.
+#pragma once
+
+#include "families/family.h"
+
+namespace emlaplace {
+
+// The M-step of a simplex under a Dirichlet prior. With nothing counted, it stays as it is.
+inline void maximise_simplex(const double* counts, const PriorTerm* prior, Index size,
+                             double* raw) {
+  double total = 0;
+  for (Index j = 0; j < size; ++j) total += std::max(counts[j] + prior[j].a, 0.0);
+  if (!(total > 0)) return;
+  for (Index j = 0; j < size; ++j) raw[j] = log(std::max(counts[j] + prior[j].a, 0.0) / total);
+}
+
+class Weights final : public FamilyOf<Weights> {
+ public:
+  Weights(const Spec& /*spec*/, const Setting& setting) : FamilyOf(setting, 1, 1) {}
+
+  void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {
+    for (Index c = 0; c < k(); ++c)
+      kernels().add_constant(*raw(c), rows.padded(), out + c * kStride);
+  }
+
+  void accumulate(Rows rows, const double* r, double* statistics,
+                  Scratch& /*scratch*/) const override {
+    for (Index c = 0; c < k(); ++c) statistics[c] += kernels().sum(r + c * kStride, rows.padded());
+  }
+
+  void scores(Rows rows, Index /*c*/, double* out, Scratch& /*scratch*/) const override {
+    std::fill_n(out, rows.padded(), 1.0);
+  }
+
+  template <class T>
+  void gradient(Index /*c*/, const T* /*at*/, const double* statistics, T* out) const {
+    *out += *statistics;
+  }
+
+  void maximise(const double* statistics, double* raw) const override {
+    maximise_simplex(statistics, prior(0), k(), raw);
+  }
+};
+
+}  // namespace emlaplace

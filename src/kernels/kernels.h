@@ -1,0 +1,83 @@
+// The hot loops, written once and compiled for each instruction set.
+//
+// A block holds up to kBlock rows. Its columns are aligned and lie kStride apart, so a vector has
+// one lane for each row. `n` is a row count padded to a multiple of kPad; `count` is not padded.
+//
+// Derivatives travel kLanes directions at a time, with one lane for each direction. A "lane
+// column" holds kLanes numbers for each row of a block, and the next one is kLaneStride further.
+#pragma once
+
+#include <string>
+
+#include "math/types.h"
+
+namespace emlaplace {
+
+constexpr Index kBlock = 256;
+constexpr Index kPad = 32;
+constexpr Index kLanes = 8;
+// Not a power of two, or all columns would compete for the same cache sets.
+constexpr Index kStride = kBlock + kLanes;
+constexpr Index kLaneStride = kStride * kLanes;
+
+struct Kernels {
+  const char* name;
+
+  // out += offset + scale |W (x - mean)|^2, for a row-major lower triangular W. work: d columns.
+  void (*add_distance)(const double* x, Index d, const double* mean, const double* w, double scale,
+                       double offset, Index n, double* work, double* out);
+  // out += the sum of r z z' with z = (1, x - mean), in the lower triangle of a row-major square.
+  // Needs r >= 0. work: d + 1 columns.
+  void (*add_moments)(const double* x, Index d, const double* mean, const double* r, Index n,
+                      double* work, double* out);
+  // out += the sum over j of c[j] - b[j] (x[j] - a[j])^2, for terms (a, b, c) and x not NaN.
+  void (*add_squares)(const double* x, Index d, const double* terms, Index n, double* out);
+  // For each column, adds the sums of r, r e and r e^2 with e = x - mean, where x is not NaN.
+  void (*add_column_moments)(const double* x, Index d, const double* mean, const double* r, Index n,
+                             double* out);
+
+  // out[i * step + j] += a[i] . b[j]; with `lower`, only j <= i is written.
+  void (*add_cross)(const double* a, Index p, const double* b, Index q, Index n, bool lower,
+                    double* out, Index step);
+  // out[i] += the sum over j of matrix[i * step + j] in[j], for i < p and j < q.
+  void (*add_combinations)(const double* matrix, Index step, Index p, const double* in, Index q,
+                           Index n, double* out);
+  // out[j] = w * in[j], row by row.
+  void (*scale_rows)(const double* in, Index p, const double* w, Index n, double* out);
+  // out += a x y + b z, row by row.
+  void (*add_product)(double a, const double* x, const double* y, double b, const double* z,
+                      Index n, double* out);
+  void (*add_constant)(double value, Index n, double* out);
+  double (*sum)(const double* x, Index n);
+  void (*exp)(const double* x, Index n, double* out);
+  void (*log)(const double* x, Index n, double* out);
+  // Turns each row of k logarithms into probabilities that sum to w. Writes the logarithm of each
+  // row's total, and returns their sum weighted by w. A row of -Inf becomes zeros.
+  double (*softmax)(double* logs, Index k, const double* w, Index n, double* log_total);
+
+  // Lane column out += the sum over j of scores[j] v[j], where v[j] is kLanes numbers.
+  void (*add_tangents)(const double* scores, Index p, const double* v, Index count, double* out);
+  // out[j] += the sum over rows of scores[j] times the lane column w: the transpose of the above.
+  void (*add_pull_back)(const double* scores, Index p, const double* w, Index count, double* out);
+  // Takes from each row of k lane columns its mean under the probabilities p.
+  void (*centre_lanes)(const double* p, Index k, Index count, double* lanes);
+  // Multiplies each of k lane columns by the matching column of w.
+  void (*scale_lanes)(const double* w, Index k, Index count, double* lanes);
+};
+
+// The variants that this processor can run, slowest first.
+const std::vector<const Kernels*>& available_kernels();
+
+// The variant in use: the fastest, unless use_kernels() has named another.
+const Kernels& kernels();
+bool use_kernels(const std::string& name);
+
+// GCC for Windows does not align the stack for AVX spills.
+#if defined(__x86_64__) && !defined(_WIN32)
+#define EMLAPLACE_X86_KERNELS
+const Kernels& avx2_kernels();
+const Kernels& avx512_kernels();
+#endif
+const Kernels& baseline_kernels();
+
+}  // namespace emlaplace

@@ -1,0 +1,51 @@
+// Exponentials and logarithms over a block of rows.
+#pragma once
+
+#include "kernels/simd.h"
+
+namespace emlaplace::simd {
+
+EMLAPLACE_KERNEL void exp_column(const double* x, Index n, double* out) {
+  for (Index t = 0; t < n; t += kWidth) {
+    const Vec power = load(x + t);
+    store(out + t, power > 709.0 ? splat(kInfinity) : exp(power));
+  }
+}
+
+EMLAPLACE_KERNEL void log_column(const double* x, Index n, double* out) {
+  for (Index t = 0; t < n; t += kWidth) store(out + t, log(load(x + t)));
+}
+
+// Replaces k columns of logarithms by exp(log - shift), where shift is each row's largest.
+EMLAPLACE_KERNEL void shifted_exp(double* logs, Index k, Index n, double* shift) {
+  for (Index t = 0; t < n; t += kWidth) {
+    Vec largest = splat(-1e300);
+    for (Index c = 0; c < k; ++c) largest = larger(load(logs + c * kStride + t), largest);
+    store(shift + t, largest);
+  }
+  for (Index c = 0; c < k; ++c) {
+    double* column = logs + c * kStride;
+    for (Index t = 0; t < n; t += kWidth)
+      store(column + t, exp(load(column + t) - load(shift + t)));
+  }
+}
+
+EMLAPLACE_KERNEL double softmax(double* logs, Index k, const double* w, Index n,
+                                double* log_total) {
+  shifted_exp(logs, k, n, log_total);
+  Vec weighted{};
+  for (Index t = 0; t < n; t += kWidth) {
+    Vec mass{};
+    for (Index c = 0; c < k; ++c) mass += load(logs + c * kStride + t);
+    const Vec weight = load(w + t);
+    const Vec scale = weight / larger(splat(1.0), mass);
+    for (Index c = 0; c < k; ++c)
+      store(logs + c * kStride + t, scale * load(logs + c * kStride + t));
+    const Vec row = load(log_total + t) + log(mass);
+    store(log_total + t, row);
+    weighted += weight > 0.0 ? weight * row : Vec{};
+  }
+  return total(weighted);
+}
+
+}  // namespace emlaplace::simd

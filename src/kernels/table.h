@@ -1,0 +1,34 @@
+// Gathers the kernels of the instruction set that the including file has chosen.
+#pragma once
+
+#include "kernels/lanes.h"
+#include "kernels/products.h"
+#include "kernels/quadratic.h"
+#include "kernels/softmax.h"
+
+namespace emlaplace {
+
+static constexpr Kernels make_table(const char* name) {
+  Kernels table{};
+  table.name = name;
+  table.add_distance = simd::add_distance;
+  table.add_moments = simd::add_moments;
+  table.add_squares = simd::add_squares;
+  table.add_column_moments = simd::add_column_moments;
+  table.add_cross = simd::add_cross;
+  table.add_combinations = simd::add_combinations;
+  table.scale_rows = simd::scale_rows;
+  table.add_constant = simd::add_constant;
+  table.add_product = simd::add_product;
+  table.sum = simd::sum;
+  table.exp = simd::exp_column;
+  table.log = simd::log_column;
+  table.softmax = simd::softmax;
+  table.add_tangents = simd::add_tangents;
+  table.add_pull_back = simd::add_pull_back;
+  table.centre_lanes = simd::centre_lanes;
+  table.scale_lanes = simd::scale_lanes;
+  return table;
+}
+
+}  // namespace emlaplace

@@ -1,0 +1,43 @@
+#include "math/dense.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+
+namespace emlaplace {
+
+Matrix multiply(const Matrix& a, const Matrix& b) { return a * b; }
+
+std::optional<Matrix> inverse_root(const Matrix& a) {
+  if (!a.allFinite()) return std::nullopt;
+  const Eigen::LLT<Matrix> factor(a);
+  if (factor.info() != Eigen::Success) return std::nullopt;
+  Matrix root = Matrix::Identity(a.rows(), a.cols());
+  factor.matrixU().solveInPlace(root);
+  return root;
+}
+
+Eigensystem symmetric_eigensystem(const Matrix& a) {
+  if (a.size() == 0) return {};
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(a);
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+Vector solve_uphill(const Matrix& a, const Vector& b) {
+  if (!a.allFinite() || !b.allFinite()) return Vector::Zero(b.size());
+  if (const auto root = inverse_root(a)) return multiply(*root, multiply(root->transpose(), b));
+  const Vector scale = a.diagonal().cwiseAbs().cwiseMax(1e-100).cwiseSqrt().cwiseInverse();
+  const Eigensystem system = symmetric_eigensystem(scale.asDiagonal() * a * scale.asDiagonal());
+  const Vector along = multiply(system.vectors.transpose(), scale.cwiseProduct(b));
+  const Vector sizes = system.values.cwiseAbs().cwiseMax(1e-10);
+  return scale.cwiseProduct(multiply(system.vectors, along.cwiseQuotient(sizes)));
+}
+
+Matrix submatrix(const Matrix& a, const std::vector<Index>& keep) {
+  Matrix out(length(keep), length(keep));
+  for (Index j = 0; j < out.cols(); ++j) {
+    for (Index i = 0; i < out.rows(); ++i) out(i, j) = a(keep[i], keep[j]);
+  }
+  return out;
+}
+
+}  // namespace emlaplace

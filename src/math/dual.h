@@ -1,0 +1,72 @@
+// First-order dual numbers. Nesting one in another gives second derivatives.
+#pragma once
+
+#include <cmath>
+
+namespace emlaplace {
+
+using std::cos;
+using std::exp;
+using std::log;
+using std::log1p;
+using std::sin;
+using std::sqrt;
+
+template <class T>
+struct DualOf {
+  T value;
+  T slope;
+
+  DualOf() : value(0.0), slope(0.0) {}
+  DualOf(double constant) : value(constant), slope(0.0) {}
+  DualOf(T at, T derivative) : value(at), slope(derivative) {}
+
+  friend DualOf operator-(const DualOf& a) { return {-a.value, -a.slope}; }
+  friend DualOf operator+(const DualOf& a, const DualOf& b) {
+    return {a.value + b.value, a.slope + b.slope};
+  }
+  friend DualOf operator-(const DualOf& a, const DualOf& b) {
+    return {a.value - b.value, a.slope - b.slope};
+  }
+  friend DualOf operator*(const DualOf& a, const DualOf& b) {
+    return {a.value * b.value, a.slope * b.value + a.value * b.slope};
+  }
+  friend DualOf operator*(const DualOf& a, double b) { return {a.value * b, a.slope * b}; }
+  friend DualOf operator*(double a, const DualOf& b) { return b * a; }
+  friend DualOf operator/(const DualOf& a, const DualOf& b) {
+    const T ratio = a.value / b.value;
+    return {ratio, (a.slope - ratio * b.slope) / b.value};
+  }
+  DualOf& operator+=(const DualOf& b) { return *this = *this + b; }
+  DualOf& operator-=(const DualOf& b) { return *this = *this - b; }
+  DualOf& operator*=(const DualOf& b) { return *this = *this * b; }
+  DualOf& operator/=(const DualOf& b) { return *this = *this / b; }
+
+  friend DualOf exp(const DualOf& a) {
+    const T power = exp(a.value);
+    return {power, power * a.slope};
+  }
+  friend DualOf log(const DualOf& a) { return {log(a.value), a.slope / a.value}; }
+  friend DualOf log1p(const DualOf& a) { return {log1p(a.value), a.slope / (a.value + 1.0)}; }
+  friend DualOf sqrt(const DualOf& a) {
+    const T root = sqrt(a.value);
+    return {root, 0.5 * a.slope / root};
+  }
+  friend DualOf sin(const DualOf& a) { return {sin(a.value), cos(a.value) * a.slope}; }
+  friend DualOf cos(const DualOf& a) { return {cos(a.value), -(sin(a.value) * a.slope)}; }
+};
+
+using Dual = DualOf<double>;
+using SecondOrder = DualOf<Dual>;
+
+inline double value_of(double x) { return x; }
+
+template <class T>
+double value_of(const DualOf<T>& x) {
+  return value_of(x.value);
+}
+
+// The variable at x. In f(variable(x)), slope.value is f'(x) and slope.slope is f''(x).
+inline SecondOrder variable(double x) { return {Dual(x, 1.0), Dual(1.0, 0.0)}; }
+
+}  // namespace emlaplace

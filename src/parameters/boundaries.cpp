@@ -1,0 +1,74 @@
+#include "parameters/boundaries.h"
+
+#include <algorithm>
+
+namespace emlaplace {
+
+Boundaries::Boundaries(const Spec& spec) : tie_(spec["tie"].indices()) {
+  const std::vector<Index> raw = spec["edge"].indices();
+  const double* limit = spec["limit"].reals(length(raw));
+  const double* near = spec["near"].reals(length(raw));
+  for (Index e = 0; e < length(raw); ++e) edges_.push_back({raw[e], limit[e], near[e]});
+}
+
+Reals Boundaries::pool(const Reals& slopes) const {
+  Reals pooled(slopes.size(), 0.0);
+  for (Index j = 0; j < length(slopes); ++j) pooled[tie_[j]] += slopes[j];
+  return pooled;
+}
+
+bool Boundaries::clamp(Reals& raw) const {
+  bool moved = false;
+  for (const Edge& edge : edges_) {
+    if ((raw[edge.raw] - edge.limit) * edge.outward() > 0) {
+      raw[edge.raw] = edge.limit;
+      moved = true;
+    }
+  }
+  return moved;
+}
+
+std::vector<Index> Boundaries::reached(const Reals& raw) const {
+  std::vector<Index> found;
+  for (const Edge& edge : edges_) {
+    if (edge.reached(raw[edge.raw])) found.push_back(edge.raw);
+  }
+  return found;
+}
+
+std::optional<Reals> Boundaries::pin(Reals raw, const Reals& slopes, const Reals& next,
+                                     double information) const {
+  const Reals pooled = pool(slopes);
+  bool moved = false;
+  for (const Edge& edge : edges_) {
+    double& at = raw[edge.raw];
+    if (edge.reached(at) || (at - edge.near) * edge.outward() < 0) continue;
+    const double step = (next[edge.raw] - at) * edge.outward();
+    const double slope = pooled[tie_[edge.raw]] * edge.outward();
+    if (step > 1e-3 && slope < information * step) {
+      at = edge.limit;
+      moved = true;
+    }
+  }
+  if (!moved) return std::nullopt;
+  return raw;
+}
+
+std::optional<Reals> Boundaries::release(Reals raw, const Reals& slopes, Index depth) const {
+  const Reals pooled = pool(slopes);
+  bool moved = false;
+  for (const Edge& edge : edges_) {
+    double& at = raw[edge.raw];
+    const double target = edge.near + 3 * static_cast<double>(depth) * edge.outward();
+    const double distance = (at - target) * edge.outward();
+    const double slope = -pooled[tie_[edge.raw]] * edge.outward();
+    if (distance > 5 && slope * exp(std::min(distance, 50.0)) > 1e-7) {
+      at = target;
+      moved = true;
+    }
+  }
+  if (!moved) return std::nullopt;
+  return raw;
+}
+
+}  // namespace emlaplace

@@ -1,0 +1,98 @@
+#include "parameters/map.h"
+
+#include <algorithm>
+
+namespace emlaplace {
+namespace {
+
+// Below this logarithm a probability is exactly zero.
+constexpr double kLogZero = -745;
+
+}  // namespace
+
+ParameterMap::ParameterMap(const Spec& spec)
+    : size_(spec["size"].count()),
+      free_(spec["free"].indices()),
+      simplex_of_(spec["simplex"].indices()),
+      fixed_(spec["fixed"].reals(length(free_))) {
+  const std::vector<Index> baselines = spec["baseline"].indices();
+  const double* log_mass = spec["log_mass"].reals(length(baselines));
+  for (Index s = 0; s < length(baselines); ++s)
+    simplexes_.push_back({{}, baselines[s], log_mass[s]});
+  for (Index j = 0; j < raw_size(); ++j) {
+    if (free_[j] >= size_) throw std::invalid_argument("the parameter table is inconsistent");
+    if (simplex_of_.at(j) >= 0) simplexes_.at(simplex_of_[j]).members.push_back(j);
+  }
+}
+
+Index ParameterMap::anchor(Index raw, const Reals& at) const {
+  if (free_[raw] >= 0 || simplex_of_[raw] < 0) return free_[raw];
+  // A vanished baseline leaves only the differences of the others: hold the largest of them.
+  const std::vector<Index>& members = simplexes_[simplex_of_[raw]].members;
+  return free_[*std::max_element(members.begin(), members.end(),
+                                 [&](Index a, Index b) { return at[a] < at[b]; })];
+}
+
+template <class T>
+std::vector<T> ParameterMap::expand(const T* theta) const {
+  std::vector<T> raw(free_.size());
+  for (Index j = 0; j < raw_size(); ++j) raw[j] = free_[j] >= 0 ? theta[free_[j]] : T(fixed_[j]);
+  for (const Simplex& simplex : simplexes_) {
+    const Index top =
+        *std::max_element(simplex.members.begin(), simplex.members.end(),
+                          [&](Index a, Index b) { return value_of(raw[a]) < value_of(raw[b]); });
+    const T largest = raw[top];
+    T rest = 0.0;
+    for (const Index j : simplex.members) {
+      raw[j] -= largest;
+      if (j != top) rest += exp(raw[j]);
+    }
+    const T shift = simplex.log_mass - log1p(rest);
+    for (const Index j : simplex.members) {
+      raw[j] = value_of(raw[j]) < kLogZero ? T(-kInfinity) : raw[j] + shift;
+    }
+  }
+  return raw;
+}
+
+Reals ParameterMap::contract(const Reals& raw) const {
+  Reals theta(size_);
+  // Backwards, so that the first of several equal parameters speaks for all.
+  for (Index j = raw_size() - 1; j >= 0; --j) {
+    if (free_[j] < 0) continue;
+    theta[free_[j]] = raw[j];
+    if (simplex_of_[j] >= 0) {
+      const double baseline = raw[simplexes_[simplex_of_[j]].baseline];
+      theta[free_[j]] = std::max(raw[j], 3 * kLogZero) - std::max(baseline, 3 * kLogZero);
+    }
+  }
+  return theta;
+}
+
+template <class T>
+std::vector<T> ParameterMap::pull_back(const std::vector<T>& raw, std::vector<T>& gradient) const {
+  for (const Simplex& simplex : simplexes_) {
+    T total = 0.0;
+    for (const Index j : simplex.members) total += gradient[j];
+    for (const Index j : simplex.members) gradient[j] -= total * exp(raw[j] - simplex.log_mass);
+  }
+  std::vector<T> out(size_, T(0.0));
+  for (Index j = 0; j < raw_size(); ++j) {
+    if (free_[j] >= 0) out[free_[j]] += gradient[j];
+  }
+  return out;
+}
+
+std::vector<Dual> ParameterMap::expand_along(const double* theta, const double* direction) const {
+  std::vector<Dual> seeded(size_);
+  for (Index i = 0; i < size_; ++i) seeded[i] = Dual(theta[i], direction[i]);
+  return expand(seeded.data());
+}
+
+template Reals ParameterMap::expand(const double*) const;
+template std::vector<Dual> ParameterMap::expand(const Dual*) const;
+template Reals ParameterMap::pull_back(const Reals&, Reals&) const;
+template std::vector<Dual> ParameterMap::pull_back(const std::vector<Dual>&,
+                                                   std::vector<Dual>&) const;
+
+}  // namespace emlaplace

@@ -1,0 +1,66 @@
+#include "parameters/natural.h"
+
+#include <algorithm>
+
+#include "math/special.h"
+#include "parameters/correlation.h"
+
+namespace emlaplace {
+namespace {
+
+enum Transform { kIdentity, kExp, kLogistic, kAngle };
+
+Dual transform(Index kind, const Dual& x) {
+  switch (kind) {
+    case kExp:
+      return exp(x);
+    case kLogistic:
+      return logistic(x);
+    case kAngle:
+      return {std::remainder(x.value, 2 * kPi), x.slope};
+    default:
+      return x;
+  }
+}
+
+void correlations(const Dual* z, Index d, Dual* out) {
+  Square<Dual> factor;
+  correlation_factor(z, d, factor);
+  for (Index i = 1; i < d; ++i) {
+    for (Index j = 0; j < i; ++j, ++out) {
+      *out = 0.0;
+      for (Index m = 0; m <= j; ++m) *out += factor(i, m) * factor(j, m);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Dual> NaturalScale::operator()(const std::vector<Dual>& raw) const {
+  std::vector<Dual> out(raw.size());
+  for (Index j = 0; j < length(raw); ++j) out[j] = transform(transforms_.at(j), raw[j]);
+  for (const Spec& block : blocks_.items) {
+    const Index size = block["size"].count();
+    for (const Index first : block["first"].indices()) {
+      if (block["kind"].text == "correlation") correlations(&raw[first], size, &out[first]);
+    }
+  }
+  return out;
+}
+
+Reals NaturalScale::stretch(const Reals& raw) const {
+  Reals out(raw.size(), 1.0);
+  Square<double> factor;
+  for (const Spec& block : blocks_.items) {
+    if (block["kind"].text != "correlation") continue;
+    for (const Index first : block["first"].indices()) {
+      correlation_factor(&raw[first], block["size"].count(), factor);
+      for (Index i = 1; i < factor.size(); ++i) {
+        std::fill_n(&out[first + pairs(i)], i, 1 / factor(i, i));
+      }
+    }
+  }
+  return out;
+}
+
+}  // namespace emlaplace

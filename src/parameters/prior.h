@@ -1,0 +1,80 @@
+// The log prior, as one term for each raw parameter x. The terms arrive with any Jacobian folded
+// into their coefficients, and shared out among parameters that are equal.
+#pragma once
+
+#include "math/special.h"
+#include "pass/spec.h"
+
+namespace emlaplace {
+
+struct PriorTerm {
+  enum Kind {
+    kNone,
+    kNormal,        // -b (x - a)^2 / 2
+    kDirichlet,     // a x, for x a log probability
+    kGamma,         // a x - b exp(x)
+    kInverseGamma,  // -2 a x - b exp(-2 x), for x a log standard deviation
+    kBeta,          // a log p + b log(1 - p), for x the logit of p
+    kJoint,         // couples several parameters, so their family handles it
+  };
+  Kind kind;
+  double a;
+  double b;
+
+  template <class T>
+  T operator()(const T& x) const {
+    switch (kind) {
+      case kNormal:
+        return -0.5 * b * (x - a) * (x - a);
+      case kDirichlet:
+        return a == 0 ? T(0.0) : a * x;
+      case kGamma:
+        return a * x - b * exp(x);
+      case kInverseGamma:
+        return -2 * a * x - b * exp(-2.0 * x);
+      case kBeta:
+        return -a * softplus(-x) - b * softplus(x);
+      default:
+        return 0.0;
+    }
+  }
+};
+
+class Prior {
+ public:
+  Prior(const Spec& spec, Index size) : constant_(spec["constant"].number()) {
+    const int* kind = spec["kind"].integers(size);
+    const double* a = spec["a"].reals(size);
+    const double* b = spec["b"].reals(size);
+    terms_.reserve(size);
+    for (Index j = 0; j < size; ++j) {
+      terms_.push_back({static_cast<PriorTerm::Kind>(kind[j]), a[j], b[j]});
+    }
+  }
+
+  const std::vector<PriorTerm>& terms() const { return terms_; }
+
+  double log_density(const Reals& raw) const {
+    double sum = constant_;
+    for (Index j = 0; j < length(raw); ++j) sum += terms_[j](raw[j]);
+    return sum;
+  }
+
+  template <class T>
+  void add_gradient(const std::vector<T>& raw, std::vector<T>& out) const {
+    for (Index j = 0; j < length(raw); ++j) {
+      const PriorTerm& term = terms_[j];
+      if (term.kind == PriorTerm::kDirichlet) {
+        out[j] += term.a;  // spelt out, since x may be -Inf
+      } else if (term.kind != PriorTerm::kNone) {
+        out[j] += term(DualOf<T>(raw[j], T(1.0))).slope;
+      }
+    }
+  }
+
+ private:
+  double constant_;
+  std::vector<PriorTerm> terms_;
+};
+
+}  // namespace emlaplace

@@ -1,0 +1,80 @@
+// Blocks of rows, and the memory in which they are worked on. kernels.h gives their layout.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "kernels/kernels.h"
+#include "pass/spec.h"
+
+namespace emlaplace {
+
+// Consecutive rows of the data.
+struct Rows {
+  Index first;
+  Index count;
+
+  Index end() const { return first + count; }
+  Index padded() const { return (count + kPad - 1) / kPad * kPad; }
+  Index blocks() const { return (count + kBlock - 1) / kBlock; }
+  Rows block(Index b) const { return {first + b * kBlock, std::min(kBlock, count - b * kBlock)}; }
+};
+
+// Aligned memory that grows on demand, and then forgets what it held.
+class Buffer {
+ public:
+  double* reserve(Index size) {
+    if (length(values_) < size + kLanes) values_.assign(size + kLanes, 0.0);
+    const auto offset = reinterpret_cast<std::uintptr_t>(values_.data()) / sizeof(double);
+    return values_.data() + (kLanes - offset % kLanes) % kLanes;
+  }
+  double* zeros(Index size) {
+    double* start = reserve(size);
+    std::fill_n(start, size, 0.0);
+    return start;
+  }
+  double* columns(Index count) { return reserve(count * kStride); }
+  double* zero_columns(Index count) { return zeros(count * kStride); }
+
+ private:
+  Reals values_;
+};
+
+// A thread's memory for the length of one call to a family.
+struct Scratch {
+  Buffer data;
+  Buffer work;
+  Buffer extra;
+  Buffer scores;
+};
+
+// Copies a block of one column. The padding repeats the last row, so it is valid data.
+inline void load_column(const double* column, Rows rows, double* out) {
+  std::copy_n(column + rows.first, rows.count, out);
+  std::fill(out + rows.count, out + rows.padded(), column[rows.end() - 1]);
+}
+
+// A view of numeric columns: a list of them, or a column-major matrix.
+class Columns {
+ public:
+  Columns(const Spec& list, Index rows) {
+    for (const Spec& column : list.items) columns_.push_back(column.reals(rows));
+    for (Index j = 0; j < list.size / rows; ++j)
+      columns_.push_back(list.reals(list.size) + j * rows);
+  }
+
+  Index size() const { return length(columns_); }
+  const double* operator[](Index j) const { return columns_[j]; }
+
+  double* load(Rows rows, double* out) const {
+    for (Index j = 0; j < size(); ++j) load_column(columns_[j], rows, out + j * kStride);
+    return out;
+  }
+  double* load(Rows rows, Buffer& buffer) const { return load(rows, buffer.columns(size())); }
+
+ private:
+  std::vector<const double*> columns_;
+};
+
+}  // namespace emlaplace

@@ -1,0 +1,52 @@
+// Independent rows. The mixing weights are one more family in the product, so the posterior of a
+// row is just the softmax of its log-densities. No pass stores more than a block of them.
+#pragma once
+
+#include "structures/structure.h"
+
+namespace emlaplace {
+
+class Mixture final : public Structure {
+ public:
+  Mixture(const Spec& spec, const Prior& prior, const Workers& workers);
+
+  Reals statistics() override;
+  Reals statistics(const Labels& labels) override;
+  Reals missing_products(Lanes directions) override;
+  std::optional<Reals> missing_information() override;
+  double step_work() const override;
+  double hessian_work(Index size) const override;
+  void describe_rows(const RowResults& out) override;
+
+ private:
+  struct Workspace {
+    Scratch scratch;
+    Buffer w;
+    Buffer r;
+    Buffer log_total;
+    Buffer p;
+    Buffer lanes;
+    Buffer scaled;
+  };
+  // The E-step of one block.
+  struct Posterior {
+    double* r;  // probabilities times frequencies
+    const double* w;
+    const double* log_density;
+    double log_likelihood;
+  };
+  using BlockSum = std::function<void(Rows, Workspace&, double* sum)>;
+
+  Reals sum_blocks(Index size, double work, const BlockSum& add);
+  Posterior posterior(Rows rows, Workspace& space) const;
+  // The probabilities alone; zero in rows of no weight.
+  double* probabilities(Rows rows, const Posterior& block, Workspace& space) const;
+  void add_score_covariance(Rows rows, Workspace& space, double* sum) const;
+  void add_hidden_information(Rows rows, const double* r, Workspace& space, double* sum) const;
+
+  Product families_;
+  Index width_ = 0;  // raw parameters for each component
+  std::vector<Workspace> spaces_;
+};
+
+}  // namespace emlaplace

@@ -1,0 +1,208 @@
+#include "structures/partition.h"
+
+#include <numeric>
+
+#include "math/random.h"
+
+namespace emlaplace {
+namespace {
+
+using View = std::vector<const double*>;
+using Groups = std::vector<Index>;
+
+class Partitioner {
+ public:
+  Partitioner(const Spec& spec, Index rows, Index k, std::uint64_t seed)
+      : rows_(rows), k_(k), weights_(rows, 1.0), cumulative_(rows), random_(seed) {
+    if (spec.has("weights")) std::copy_n(spec["weights"].reals(rows), rows, weights_.begin());
+    std::partial_sum(weights_.begin(), weights_.end(), cumulative_.begin());
+    for (const Spec& view : spec["views"].items) {
+      const Columns columns(view, rows);
+      views_.emplace_back();
+      for (Index j = 0; j < columns.size(); ++j) views_.back().push_back(columns[j]);
+    }
+  }
+
+  const View& view(Index i) const { return views_[i % length(views_)]; }
+
+  // Centres are drawn as in k-means++ if `spread`, and otherwise as random rows.
+  Groups k_means(const View& view, bool spread, Index rounds, double* misfit = nullptr) {
+    Groups groups(rows_, 0);
+    Reals nearest(rows_, kInfinity);
+    Reals chance = cumulative_;
+    Reals centre(view.size());
+    for (Index c = 0; c < k_; ++c) {
+      const Index row = random_.pick(chance);
+      for (Index j = 0; j < length(view); ++j) centre[j] = view[j][row];
+      claim(view, centre.data(), c, nearest, groups);
+      double total = 0;
+      for (Index t = 0; t < rows_; ++t) {
+        chance[t] = total += weights_[t] * (spread ? nearest[t] : nearest[t] > 0 ? 1 : 0);
+      }
+    }
+    for (Index round = 0; round < rounds; ++round) {
+      const Reals centres = means(view, groups);
+      const Groups before = groups;
+      std::fill(nearest.begin(), nearest.end(), kInfinity);
+      for (Index c = 0; c < k_; ++c) claim(view, &centres[c * length(view)], c, nearest, groups);
+      if (groups == before) break;
+    }
+    if (misfit != nullptr) {
+      *misfit = std::inner_product(nearest.begin(), nearest.end(), weights_.begin(), 0.0);
+    }
+    return groups;
+  }
+
+  // The k-means of the single column that comes `rank`-th in how cleanly it splits.
+  Groups split_column(Index rank) {
+    constexpr Index kMostColumns = 16;
+    const View& main = view(0);
+    std::vector<std::pair<double, Groups>> splits;
+    for (Index j = 0; j < std::min(length(main), kMostColumns); ++j) {
+      const Index column = length(main) > kMostColumns ? random_.below(length(main)) : j;
+      double misfit = 0;
+      Groups groups = k_means({main[column]}, true, 5, &misfit);
+      splits.emplace_back(misfit, std::move(groups));
+    }
+    std::sort(splits.begin(), splits.end());
+    return splits[rank % length(splits)].second;
+  }
+
+  // Slices of the rows in the order of a key, of equal or of random sizes.
+  Groups slice(const double* key, bool even) {
+    Groups order(rows_);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return key[a] < key[b]; });
+    Reals cuts(k_);
+    double total = 0;
+    for (double& cut : cuts) cut = total += even ? 1 : 0.05 - log1p(-random_.uniform());
+    Groups groups(rows_);
+    double seen = 0;
+    Index c = 0;
+    for (const Index t : order) {
+      if (c + 1 < k_ && seen >= cuts[c] / total * cumulative_.back()) ++c;
+      groups[t] = c;
+      seen += weights_[t];
+    }
+    return groups;
+  }
+
+  // Shells about the centre, for components that differ in spread.
+  Groups shells() {
+    Reals distance(rows_, kInfinity);
+    Groups unused(rows_);
+    claim(view(0), Reals(view(0).size(), 0.0).data(), 0, distance, unused);
+    return slice(distance.data(), true);
+  }
+
+  Groups random_slices(Index round) {
+    const View& chosen = view(round);
+    return slice(chosen[random_.below(length(chosen))], false);
+  }
+
+  // A few random rows for each component, and the rest for none.
+  Groups subsets(Index size) {
+    Groups groups(rows_, -1);
+    for (Index i = 0; i < size * k_; ++i) groups[random_.pick(cumulative_)] = i % k_;
+    return groups;
+  }
+
+  // Numbers the groups by their mean in the first column, or else at random.
+  void renumber(Groups& groups, bool sorted) {
+    Reals key = means({view(0)[0]}, groups);
+    for (double& value : key) value = sorted && !std::isnan(value) ? value : random_.uniform();
+    Groups rank(k_, 0);
+    for (Index a = 0; a < k_; ++a) {
+      for (Index b = 0; b < a; ++b) ++rank[key[a] >= key[b] ? a : b];
+    }
+    for (Index& group : groups) group = group < 0 ? group : rank[group];
+  }
+
+  // Numbers the groups to agree with the known labels, and then imposes those.
+  void obey(Groups& groups, const int* known) const {
+    Reals overlap(k_ * k_, 0.0);
+    for (Index t = 0; t < rows_; ++t) {
+      if (groups[t] >= 0 && known[t] >= 0) overlap[groups[t] * k_ + known[t]] += weights_[t];
+    }
+    Groups target(k_);
+    for (Index i = 0; i < k_; ++i) {
+      const Index best = std::max_element(overlap.begin(), overlap.end()) - overlap.begin();
+      target[best / k_] = best % k_;
+      for (Index j = 0; j < k_; ++j) overlap[best / k_ * k_ + j] = overlap[j * k_ + best % k_] = -1;
+    }
+    for (Index t = 0; t < rows_; ++t) {
+      groups[t] = known[t] >= 0 ? known[t] : groups[t] < 0 ? -1 : target[groups[t]];
+    }
+  }
+
+ private:
+  // Gives group c the rows to which its centre is the nearest yet.
+  void claim(const View& view, const double* centre, Index c, Reals& nearest, Groups& groups) {
+    distance_.assign(rows_, 0.0);
+    for (Index j = 0; j < length(view); ++j) {
+      const double* column = view[j];
+      const double at = centre[j];
+      for (Index t = 0; t < rows_; ++t) distance_[t] += (column[t] - at) * (column[t] - at);
+    }
+    for (Index t = 0; t < rows_; ++t) {
+      groups[t] = distance_[t] < nearest[t] ? c : groups[t];
+      nearest[t] = std::min(nearest[t], distance_[t]);
+    }
+  }
+
+  // NaN for an empty group.
+  Reals means(const View& view, const Groups& groups) const {
+    const Index d = length(view);
+    Reals sums(k_ * d, 0.0);
+    Reals counts(k_, 0.0);
+    for (Index t = 0; t < rows_; ++t) {
+      if (groups[t] < 0) continue;
+      counts[groups[t]] += weights_[t];
+      for (Index j = 0; j < d; ++j) sums[groups[t] * d + j] += weights_[t] * view[j][t];
+    }
+    for (Index i = 0; i < k_ * d; ++i) sums[i] /= counts[i / d];
+    return sums;
+  }
+
+  Index rows_;
+  Index k_;
+  Reals weights_;
+  Reals cumulative_;
+  Reals distance_;
+  std::vector<View> views_;
+  Random random_;
+};
+
+}  // namespace
+
+Labels partition(const Spec& spec, Index rows, Index k, Index index, std::uint64_t seed) {
+  constexpr Index kApproaches = 6;
+  const Index round = index / kApproaches;
+  Partitioner rule(spec, rows, k, seed);
+  Labels labels{{}, std::max(spec["smoothing"].number(), 1 / static_cast<double>(rows + 100))};
+  switch (index % kApproaches) {
+    case 0:
+      labels.component = rule.k_means(rule.view(0), true, 10);
+      break;
+    case 1:
+      labels.component = rule.split_column(round);
+      break;
+    case 2:
+      labels.component = rule.k_means(rule.view(round + 1), true, round % 2 == 0 ? 10 : 0);
+      break;
+    case 3:
+      labels.component = rule.subsets(spec["subset"].count());
+      labels.smoothing = 1 / static_cast<double>(rows);
+      break;
+    case 4:
+      labels.component = round == 0 ? rule.shells() : rule.random_slices(round);
+      break;
+    default:
+      labels.component = rule.k_means(rule.view(round), false, round % 2);
+  }
+  rule.renumber(labels.component, index < 2);
+  if (spec.has("known")) rule.obey(labels.component, spec["known"].integers(rows));
+  return labels;
+}
+
+}  // namespace emlaplace

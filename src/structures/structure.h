@@ -1,0 +1,81 @@
+// A structure turns its families' log-densities into posteriors over the hidden states. All that it
+// returns to a model is a sum over rows, at the parameters that the families were last set to.
+#pragma once
+
+#include <optional>
+
+#include "families/product.h"
+#include "pass/tasks.h"
+
+namespace emlaplace {
+
+// A guess at each row's component, from which a start is made.
+struct Labels {
+  std::vector<Index> component;  // -1: none
+  double smoothing;              // the weight that every row gives to every component
+
+  // Writes k columns of weights for a block whose rows have the frequencies w.
+  void fill(Rows rows, Index k, const double* w, double* r) const;
+};
+
+// Where to write results for each row. Matrices are column-major, and a null is not wanted.
+struct RowResults {
+  double* log_density = nullptr;
+  double* probabilities = nullptr;
+};
+
+class Structure {
+ public:
+  // The spec and the prior must outlive the structure.
+  Structure(const Spec& spec, const Prior& prior, const Workers& workers);
+  virtual ~Structure() = default;
+
+  const std::vector<Part>& parts() const { return parts_; }
+  Index rows() const { return rows_; }
+  Index k() const { return k_; }
+
+  // The E-step: the log-likelihood, and then the parts' statistics.
+  virtual Reals statistics() = 0;
+  // The statistics with the posterior replaced by labels.
+  virtual Reals statistics(const Labels& labels) = 0;
+
+  // The missing information times directions in the raw parameters: the change in the gradient that
+  // comes through the E-step. Both are `sets` sets of kLanes numbers for each parameter.
+  virtual Reals missing_products(Lanes directions) = 0;
+  // The whole matrix, from structures that have a faster way to it than products.
+  virtual std::optional<Reals> missing_information() { return std::nullopt; }
+  // Roughly, the multiply-adds for each row in an E-step and in a Hessian with `size` columns.
+  virtual double step_work() const = 0;
+  virtual double hessian_work(Index size) const = 0;
+
+  virtual void describe_rows(const RowResults& out) = 0;
+
+ protected:
+  Index raw_size() const { return raw_size_; }
+  Index statistics_size() const { return statistics_size_; }
+  // The parts that the spec gives this role.
+  Product product(const std::string& role) const;
+  // The block's frequencies, with zeros in the padding.
+  double* load_weights(Rows rows, Buffer& buffer) const;
+  const double* weights() const { return weights_; }
+  // The rows that one task should take. It depends on the data alone, never on the threads.
+  Index task_rows() const;
+  // No more threads than are worth starting for this much work on each row.
+  Workers workers(double work) const;
+  Monitor& monitor() const { return *workers_.monitor; }
+
+ private:
+  const Spec& spec_;
+  Index rows_;
+  Index k_;
+  Index raw_size_;
+  Index statistics_size_ = 1;
+  const double* weights_;
+  Workers workers_;
+  std::vector<Part> parts_;
+};
+
+std::unique_ptr<Structure> make_structure(const Spec& spec, const Prior& prior,
+                                          const Workers& workers);
+
+}  // namespace emlaplace

@@ -1,0 +1,4 @@
+library(testthat)
+library(emlaplace)
+
+test_check("emlaplace")

@@ -1,0 +1,199 @@
+# What every model promises. A model joins by one call in test-contract.R.
+
+contract_data <- function(n = 150) {
+  withr::local_seed(7)
+  state <- 1 + cumsum(stats::runif(n) < 0.15) %% 2
+  noise <- matrix(stats::rnorm(3 * n), n) %*% chol(0.4 + 0.6 * diag(3))
+  data.frame(
+    a = c(0, 3.5)[state] + noise[, 1] * c(1, 1.3)[state],
+    b = c(1, -1)[state] + noise[, 2],
+    c = c(0, 1)[state] + noise[, 3] * c(0.7, 1.2)[state]
+  )
+}
+
+contract <- function(name, fitter, ..., data = contract_data()) {
+  arguments <- list(...)
+  fit_to <- function(data, ...) {
+    withr::local_seed(1)
+    changes <- list(data = data, ...)
+    arguments[names(changes)] <- changes
+    do.call(fitter, arguments)
+  }
+  fit <- NULL
+  for (promise in names(contract_promises)) {
+    test_that(paste0(name, ": ", promise), {
+      withr::local_seed(2)
+      fit <<- fit %||% fit_to(data)
+      contract_promises[[promise]](fit, data, fit_to)
+    })
+  }
+}
+
+# A point about a standard error from the mode, and directions of that size.
+off_the_mode <- function(fit) {
+  size <- pmin(sqrt(diag(vcov(fit, scale = "working"))), 0.3)
+  size[is.na(size)] <- 0.3
+  theta <- coef(fit, scale = "working")
+  # Parameters on a boundary come well inside.
+  far <- abs(theta) > 12 & grepl("^log", names(theta))
+  theta[far] <- 2 * sign(theta[far])
+  list(
+    theta = theta + size * stats::rnorm(length(size)),
+    v = size * matrix(stats::rnorm(2 * length(size)), ncol = 2),
+    size = size
+  )
+}
+
+promise_monotone <- function(fit, data, fit_to) {
+  expect_true(fit$converged)
+  expect_monotone(fit)
+  expect_monotone(fit_to(data, control = em_control(25, 0, 3, "none")))
+}
+
+promise_derivatives <- function(fit, data, fit_to) {
+  oracle <- oracle_objective(fit, data)
+  at <- off_the_mode(fit)
+  expect_close(em_objective(fit, at$theta), Re(oracle(at$theta)), 1e-9)
+  expect_close(
+    em_gradient(fit, at$theta), complex_gradient(oracle, at$theta), 1e-9,
+    1 / at$size
+  )
+  hessian <- em_hessian(fit, at$theta)
+  expect_close(
+    hessian %*% at$v[, 1], complex_hvp(oracle, at$theta, at$v[, 1]), 1e-8,
+    1 / at$size
+  )
+  expect_close(em_hvp(fit, at$v, at$theta), hessian %*% at$v, 1e-9, 1 / at$size)
+}
+
+promise_mode <- function(fit, data, fit_to) {
+  covariance <- vcov(fit, scale = "working")
+  free <- !is.na(diag(covariance))
+  theta <- coef(fit, scale = "working")
+  gradient <- complex_gradient(oracle_objective(fit, data), theta)[free]
+  expect_lt(sqrt(sum(gradient * covariance[free, free] %*% gradient)), 1e-4)
+  if (all(free)) {
+    expect_equal(covariance, solve(-em_hessian(fit)), tolerance = 1e-7)
+    natural <- oracle_natural(fit)
+    names <- names(stats::na.omit(coef(fit)))
+    jacobian <- t(vapply(names, function(name) {
+      complex_gradient(function(theta) natural(theta)[[name]], theta)
+    }, theta))
+    expect_equal(
+      vcov(fit)[names, names], jacobian %*% covariance %*% t(jacobian)
+    )
+  }
+}
+
+promise_weights <- function(fit, data, fit_to) {
+  unit <- data$id %||% seq_len(nrow(data))
+  times <- rep_len(c(2, 1, 0, 3, 1), max(unit))[unit]
+  copies <- lapply(1:3, function(copy) {
+    rows <- data[times >= copy, ]
+    if (!is.null(data$id)) rows$id <- rows$id + copy * max(unit)
+    rows
+  })
+  weighted <- fit_to(data, weights = times, start = fit)
+  repeated <- fit_to(do.call(rbind, copies), start = fit)
+  expect_same_fit(weighted, repeated)
+  expect_equal(BIC(weighted), BIC(repeated))
+}
+
+promise_recovery <- function(fit, data, fit_to) {
+  big <- data[rep(seq_len(nrow(data)), 30), ]
+  if (!is.null(data$id)) {
+    big$id <- big$id + max(data$id) * rep(1:30, each = nrow(data))
+  }
+  draw <- simulate(fit_to(big, start = fit, control = exactly(0)))$sim_1
+  variables <- fit$model$variables
+  gaps <- is.na(big[variables])
+  big[variables] <- as.data.frame(draw)
+  big[variables][gaps] <- NA
+  refit <- fit_to(big)
+  se <- standard_errors(refit)
+  free <- !is.na(se) & se > 0 & !is.na(standard_errors(fit))
+  miss <- function(other) {
+    orders <- list(seq_len(fit$model$k), rev(seq_len(fit$model$k)))
+    min(vapply(orders, function(order) {
+      max(abs(coef(em_relabel(other, order)) - coef(fit))[free] / se[free])
+    }, 0))
+  }
+  expect_lt(miss(refit), 4.5)
+  away <- off_the_mode(fit)
+  guess <- fit
+  guess$theta <- unname(away$theta + 2 * away$size)
+  expect_gt(miss(fit_to(big, start = guess, control = exactly(0))), 4.5)
+  expect_lt(miss(fit_to(big, start = guess)), 4.5)
+}
+
+promise_methods <- function(fit, data, fit_to) {
+  n <- nrow(data)
+  names <- names(coef(fit))
+  expect_output(print(fit), "Verdict")
+  expect_output(print(summary(fit)), "97.5 %")
+  expect_output(print(em_diagnose(fit)), "Verdict")
+  expect_output(print(em_information(fit)), "rate")
+  expect_identical(dimnames(vcov(fit)), list(names, names))
+  limits <- confint(fit)
+  expect_identical(rownames(limits), names)
+  expect_true(
+    all(limits[, 1] <= coef(fit) & coef(fit) <= limits[, 2], na.rm = TRUE)
+  )
+  expect_true(all(stats::na.omit(coef(fit)) %in% unlist(em_parameters(fit))))
+  prob <- predict(fit, type = "prob")
+  expect_equal(rowSums(prob), rep(1, n))
+  expect_equal(predict(fit, data, type = "prob"), prob)
+  expect_identical(predict(fit), max.col(prob, "first"))
+  expect_equal(sum(predict(fit, type = "log_density")), as.numeric(logLik(fit)))
+  expect_false(anyNA(predict(fit, type = "impute")))
+  expect_identical(NROW(fitted(fit)), n)
+  expect_identical(NROW(residuals(fit)), n)
+  expect_identical(dim(simulate(fit, 2)), c(n, 2L))
+  expect_same_fit(update(fit, start = fit), fit)
+  back <- rev(seq_len(fit$model$k))
+  swapped <- em_relabel(fit, back)
+  expect_equal(em_objective(swapped), em_objective(fit))
+  expect_equal(
+    unname(predict(swapped, type = "prob")), unname(prob[, back, drop = FALSE])
+  )
+  expect_same_fit(em_relabel(swapped, back), fit)
+  for (type in plot_types(fit)) expect_draws(suppressMessages(plot(fit, type)))
+}
+
+promise_saved <- function(fit, data, fit_to) {
+  path <- withr::local_tempfile()
+  saveRDS(fit_to(data), path)
+  again <- readRDS(path)
+  expect_identical(coef(again), coef(fit))
+  expect_identical(vcov(again), vcov(fit))
+  expect_identical(predict(again, data, "prob"), predict(fit, data, "prob"))
+}
+
+promise_kernels <- function(fit, data, fit_to) {
+  at <- off_the_mode(fit)
+  answers <- function() {
+    c(
+      em_objective(fit, at$theta), em_gradient(fit, at$theta) * at$size,
+      em_hessian(fit, at$theta) * tcrossprod(at$size),
+      em_hvp(fit, at$v, at$theta) * at$size
+    )
+  }
+  expected <- answers()
+  withr::defer(em_kernels(active))
+  active <- em_kernels()$active
+  for (variant in em_kernels()$available) {
+    em_kernels(variant)
+    expect_close(answers(), expected, 1e-9)
+  }
+}
+
+contract_promises <- list(
+  "the objective never falls" = promise_monotone,
+  "derivatives match the oracle" = promise_derivatives,
+  "it stops at the mode, with that covariance" = promise_mode,
+  "weights equal repeated rows" = promise_weights,
+  "it recovers simulated parameters" = promise_recovery,
+  "every method runs" = promise_methods,
+  "a saved fit reloads" = promise_saved,
+  "every kernel variant agrees" = promise_kernels
+)
