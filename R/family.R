@@ -13,7 +13,7 @@
 #
 # A family with correlated responses adds, with `p` for all of them,
 #   draw_joint(n, p)   a matrix
-#   expect(y, p)       the matrix y with its missing values at their expectations
+#   expect(y, p)       the matrix y, with expectations in its gaps
 new_family <- function(name, args, ..., label = name, joint = FALSE,
                        core = NULL, check = NULL) {
   structure(

@@ -46,7 +46,7 @@ names_with_status <- function(fit, status, which) {
 off_mode <- function(fit) {
   gaussian <- information_of(fit)$laplace
   if (gaussian$saddle) {
-    "The estimate is not at a mode: the objective curves upwards in some direction."
+    "The estimate is not at a mode: it is a saddle of the objective."
   } else if (gaussian$distance > max(0.01, min(2 * fit$control$tol, 0.1))) {
     paste(
       "The estimate is not at a mode: it is about",

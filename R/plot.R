@@ -112,7 +112,8 @@ plot_estimates <- function(fit, view) {
   if (length(groups) > 12 || max(lengths(groups)) > 30) {
     tell(
       "plot",
-      "Showing the first 12 blocks and 30 parameters of each; choose others with `variables`."
+      "Showing at most 12 blocks of 30 parameters. ",
+      "Choose others with `variables`."
     )
     groups <- lapply(utils::head(groups, 12), utils::head, 30)
   }
