@@ -19,16 +19,18 @@ refuse_argument <- function(name, wanted, x) {
   fail("argument", code(name), " must be ", wanted, ", not ", found(x), ".")
 }
 
+is_whole <- function(x) is_number(x) && x == round(x)
+
 check_count <- function(x, name, min = 1, max = .Machine$integer.max) {
-  if (!is_number(x) || x != round(x) || x < min || x > max) {
-    range <- if (max < .Machine$integer.max || (is_number(x) && x > max)) {
-      paste("from", min, "to", format_count(max))
-    } else {
-      paste("of at least", min)
-    }
-    refuse_argument(name, paste("a whole number", range), x)
+  if (is_whole(x) && x >= min && x <= max) {
+    return(as.integer(x))
   }
-  as.integer(x)
+  range <- if (max < .Machine$integer.max || (is_number(x) && x > max)) {
+    paste("from", min, "to", format_count(max))
+  } else {
+    paste("of at least", min)
+  }
+  refuse_argument(name, paste("a whole number", range), x)
 }
 
 check_numbers <- function(x, name, positive = FALSE) {

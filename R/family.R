@@ -39,18 +39,7 @@ family_names <- function() {
   sub("^family_", "", grep("^family_", exports, value = TRUE))
 }
 
-as_family <- function(x) {
-  if (is.function(x)) {
-    x <- explain_errors(x(), "family", "Cannot call the function in `family`")
-  }
-  if (inherits(x, "em_family")) {
-    return(x)
-  }
-  link <- if (inherits(x, "family")) x$link
-  name <- if (inherits(x, "family")) x$family else x
-  if (!is.character(name) || length(name) != 1) {
-    refuse_argument("family", "a name, a `family_*()` or a stats family", x)
-  }
+find_constructor <- function(name) {
   aliases <- c(normal = "gaussian", t = "student", multinomial = "categorical")
   key <- gsub("[ .-]", "_", tolower(name))
   key <- if (key %in% names(aliases)) aliases[[key]] else key
@@ -60,14 +49,36 @@ as_family <- function(x) {
       hint = paste0("Use ", enumerate(quoted(family_names()), Inf, "or"), ".")
     )
   }
-  constructor <- get(paste0("family_", key))
-  if ("link" %in% names(formals(constructor)) && !is.null(link)) {
-    return(constructor(link = link))
+  get(paste0("family_", key))
+}
+
+from_stats_family <- function(x) {
+  constructor <- find_constructor(x$family)
+  if ("link" %in% names(formals(constructor))) {
+    return(constructor(link = x$link))
   }
-  if (!is.null(link) && link != "identity") {
-    fail("family", "The ", name, " family has no ", quoted(link), " link here.")
+  if (x$link != "identity") {
+    fail(
+      "family", "The ", x$family, " family has no ", quoted(x$link),
+      " link here."
+    )
   }
   constructor()
+}
+
+as_family <- function(x) {
+  if (is.function(x)) {
+    x <- explain_errors(x(), "family", "Cannot call the function in `family`")
+  }
+  if (inherits(x, "em_family")) {
+    x
+  } else if (inherits(x, "family")) {
+    from_stats_family(x)
+  } else if (rlang::is_string(x)) {
+    find_constructor(x)()
+  } else {
+    refuse_argument("family", "a name, a `family_*()` or a stats family", x)
+  }
 }
 
 #' @export

@@ -22,34 +22,39 @@ frame_for <- function(fit, newdata, optional = FALSE, ...) {
   list(frame = frame, n = n)
 }
 
-new_responses <- function(fit, newdata, optional) {
+# The responses that `newdata` has.
+find_responses <- function(fit, newdata) {
   wanted <- fit$model$variables
   formulas <- as_formulas(fit$inputs$x)
   named <- !is.null(colnames(newdata))
   if (named && !is.null(formulas)) {
     data <- check_data(newdata, "newdata")
-    given <- unlist(lapply(unname(formulas), function(formula) {
+    return(unlist(lapply(unname(formulas), function(formula) {
       if (any(all.vars(formula[[2]]) %in% names(data))) {
         formula_columns(formula, data)
       }
-    }), recursive = FALSE)
-  } else if (named && any(wanted %in% colnames(newdata))) {
-    given <- as_columns(
-      as.data.frame(newdata)[intersect(wanted, colnames(newdata))], "newdata"
-    )
-  } else {
-    given <- as_columns(newdata, "newdata")
-    # Without names on both sides, go by position.
-    if (length(given) == length(wanted) && !(named && fit$model$named)) {
-      names(given) <- wanted
-    }
+    }), recursive = FALSE))
   }
+  if (any(wanted %in% colnames(newdata))) {
+    present <- intersect(wanted, colnames(newdata))
+    return(as_columns(as.data.frame(newdata)[present], "newdata"))
+  }
+  given <- as_columns(newdata, "newdata")
+  # Without names on both sides, go by position.
+  if (length(given) == length(wanted) && !(named && fit$model$named)) {
+    names(given) <- wanted
+  }
+  given
+}
+
+new_responses <- function(fit, newdata, optional) {
+  wanted <- fit$model$variables
+  given <- find_responses(fit, newdata)
   absent <- setdiff(wanted, names(given))
-  if (length(absent) > 0 && !(optional && named)) {
+  if (length(absent) > 0 && !(optional && !is.null(colnames(newdata)))) {
     fail(
       "newdata", "`newdata` has no column ",
-      enumerate(code(absent), last = "or"),
-      ".",
+      enumerate(code(absent), last = "or"), ".",
       hint = "Supply it, filled with `NA` if it was not observed."
     )
   }

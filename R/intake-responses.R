@@ -72,13 +72,15 @@ check_lengths <- function(columns, n) {
   }
 }
 
+is_one_family <- function(family) {
+  inherits(family, c("em_family", "family", "function", "NULL")) ||
+    (rlang::is_string(family) && is.null(names(family)))
+}
+
 # The user's family for each response, or NULL for the default.
 assign_families <- function(family, sources) {
   names <- unlist(lapply(sources, names))
-  single <- inherits(family, c("em_family", "family")) || is.function(family) ||
-    is.null(family) || (is.character(family) && length(family) == 1 &&
-    is.null(names(family)))
-  if (single) {
+  if (is_one_family(family)) {
     return(rep(list(if (!is.null(family)) as_family(family)), length(names)))
   }
   families <- lapply(family, function(one) if (!is.null(one)) as_family(one))

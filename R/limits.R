@@ -18,3 +18,20 @@ check_limit <- function(size, limit, what, hint = NULL) {
     )
   }
 }
+
+#' Limits
+#'
+#' Past these sizes a call is refused at once, with an error of class
+#' `emlaplace_error_limit` or `emlaplace_error_argument`.
+#'
+#' | What | Limit |
+#' |---|---|
+#' | Components or states | 1,000 |
+#' | Parameters | 2,000,000 |
+#' | Levels of one categorical column | 1,000 |
+#' | Free parameters in a dense Hessian | 4,000 |
+#' | Numbers in one result, such as rows times components | 2,000,000,000 |
+#' | Threads | 1,024 |
+#'
+#' @name emlaplace-limits
+NULL

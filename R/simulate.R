@@ -81,25 +81,23 @@ draw_frame <- function(model, natural, frame) {
   for (component in unique(states)) {
     rows <- which(states == component)
     own <- subset_frame(frame[names(frame) != "y"], rows)
-    for (t in seq_along(model$terms)) {
-      term <- model$terms[[t]]
-      family <- term_family(term)
-      joint <- if (length(term$variables) > 1 && !is.null(family$draw_joint)) {
-        family$draw_joint(
-          length(rows), component_values(model, natural, t, component)
-        )
-      }
-      for (j in seq_along(term$variables)) {
-        name <- term$variables[j]
-        y[[name]][rows] <- if (is.null(joint)) {
-          family$draw(
-            length(rows), response_in(model, natural, own, name, component)$p
-          )
-        } else {
-          joint[, j]
-        }
-      }
-    }
+    drawn <- unlist(lapply(seq_along(model$terms), function(t) {
+      draw_term(model, natural, own, t, component)
+    }), recursive = FALSE)
+    for (name in names(drawn)) y[[name]][rows] <- drawn[[name]]
   }
   list(y = y, states = states)
+}
+
+draw_term <- function(model, natural, frame, t, component) {
+  variables <- stats::setNames(nm = model$terms[[t]]$variables)
+  family <- term_family(model$terms[[t]])
+  n <- frame_size(frame)
+  if (length(variables) > 1 && !is.null(family$draw_joint)) {
+    y <- family$draw_joint(n, component_values(model, natural, t, component))
+    return(lapply(variables, function(name) y[, match(name, variables)]))
+  }
+  lapply(variables, function(name) {
+    family$draw(n, response_in(model, natural, frame, name, component)$p)
+  })
 }

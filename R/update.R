@@ -13,17 +13,8 @@
 #' @export
 update.em_fit <- function(object, ...) {
   fit <- check_fit(object)
-  changes <- rlang::enquos(...)
   inputs <- revive_inputs(fit$inputs)
-  unnamed <- which(!nzchar(rlang::names2(changes)))
-  if (length(unnamed) > 0) {
-    formula <- rlang::eval_tidy(changes[[unnamed[1]]])
-    if (length(unnamed) > 1 || !is_formula(formula) || !is_formula(inputs$x)) {
-      fail("argument", "The arguments to change in `update()` need names.")
-    }
-    changes[[unnamed]] <- rlang::new_quosure(stats::update(inputs$x, formula))
-    names(changes)[unnamed] <- "x"
-  }
+  changes <- name_changes(rlang::enquos(...), inputs)
   # What was looked up in the old data is looked up again in the new.
   if (any(c("x", "data") %in% names(changes))) {
     again <- setdiff(
@@ -50,22 +41,38 @@ update.em_fit <- function(object, ...) {
   out
 }
 
+name_changes <- function(changes, inputs) {
+  unnamed <- which(!nzchar(rlang::names2(changes)))
+  if (length(unnamed) > 0) {
+    formula <- rlang::eval_tidy(changes[[unnamed[1]]])
+    if (length(unnamed) > 1 || !is_formula(formula) || !is_formula(inputs$x)) {
+      fail("argument", "The arguments to change in `update()` need names.")
+    }
+    changes[[unnamed]] <- rlang::new_quosure(stats::update(inputs$x, formula))
+    names(changes)[unnamed] <- "x"
+  }
+  changes
+}
+
 per_row_arguments <- c("weights", "id", "known")
 
 # A call made through `do.call()` holds whole objects, which are kept elsewhere.
 portable_call <- function(call) {
-  for (i in seq_along(call)) {
-    part <- call[[i]]
+  as.call(lapply(call, function(part) {
     if (rlang::is_quosure(part)) {
-      call[i] <- list(rlang::quo_squash(part))
+      rlang::quo_squash(part)
     } else if (is_formula(part)) {
-      attributes(call[[i]]) <- NULL
-    } else if (!is.language(part) &&
-      (is.function(part) || length(part) > 20 || is.list(part))) {
-      call[[i]] <- as.name(paste0("<", class(part)[1], ">"))
+      `attributes<-`(part, NULL)
+    } else if (is_bulky(part)) {
+      as.name(paste0("<", class(part)[1], ">"))
+    } else {
+      part
     }
-  }
-  call
+  }))
+}
+
+is_bulky <- function(x) {
+  !is.language(x) && (is.function(x) || is.list(x) || length(x) > 20)
 }
 
 # Inputs as plain data: families as recipes, and formulas with just the

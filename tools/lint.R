@@ -41,7 +41,11 @@ run_lintr <- function() {
   for (file in c(helpers, "tools/bench/timing.R")) sys.source(file, shared)
   files <- own_files(c("R", "tests", "tools", "vignettes"), "[.]R(md)?$")
   lints <- parallel::mclapply(files, lintr::lint, mc.cores = cores())
-  for (found in lints[lengths(lints) > 0]) print(found)
+  for (i in seq_along(files)) {
+    for (lint in lints[[i]]) {
+      cat(files[i], ":", lint$line_number, ": ", lint$message, "\n", sep = "")
+    }
+  }
   all(lengths(lints) == 0)
 }
 

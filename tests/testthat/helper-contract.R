@@ -16,8 +16,7 @@ contract <- function(name, fitter, ..., data = contract_data()) {
   fit_to <- function(data, ...) {
     withr::local_seed(1)
     changes <- list(data = data, ...)
-    arguments[names(changes)] <- changes
-    do.call(fitter, arguments)
+    do.call(fitter, replace(arguments, names(changes), changes))
   }
   fit <- NULL
   for (promise in names(contract_promises)) {
