@@ -33,8 +33,8 @@ core_information <- function(spec, theta, laplace) {
     .Call(`_emlaplace_core_information`, spec, theta, laplace)
 }
 
-core_rows <- function(spec, theta, probabilities) {
-    .Call(`_emlaplace_core_rows`, spec, theta, probabilities)
+core_rows <- function(spec, theta, wanted) {
+    .Call(`_emlaplace_core_rows`, spec, theta, wanted)
 }
 
 core_contract <- function(parameters, raw) {

@@ -99,3 +99,10 @@ information_at <- function(fit, theta, laplace) {
 information_of <- function(fit) {
   cached(fit, "information", information_at(fit, fit$theta, laplace = TRUE))
 }
+
+# Whether the Hessian is known already, or would take no time to speak of.
+has_cheap_hessian <- function(fit, most = 200) {
+  size <- length(fit$theta)
+  !is.null(fit$cache$laplace) ||
+    (size <= most && frame_size(fit$frame) * size^2 < 5e6 * most)
+}

@@ -89,7 +89,9 @@ check_spread <- function(term) {
 
 check_ellipse <- function(term, k, frame, model) {
   check_spread(term)
-  if (can_collapse(term, model)) {
+  if (!is.null(term$design)) {
+    check_regression_rows(term, k, frame, model)
+  } else if (can_collapse(term, model)) {
     check_enough_rows(term, k, frame_size(frame))
     if (is_correlated(term)) check_collinear(frame$y[term$variables])
   }

@@ -35,7 +35,7 @@ diagnose <- function(fit, with_hessian) {
       check_information(fit)
     },
     check_optima(fit),
-    check_boundaries(boundary)
+    check_boundaries(boundary, fit$model)
   )))
   problems <- checks$status == "problem"
   verdict <- if (any(problems)) {
@@ -121,7 +121,7 @@ check_optima <- function(fit) {
   }
 }
 
-check_boundaries <- function(names) {
+check_boundaries <- function(names, model) {
   if (length(names) == 0) {
     return(finding("boundaries", "ok", "No estimate is on a boundary."))
   }
@@ -129,7 +129,10 @@ check_boundaries <- function(names) {
     "boundaries", "note",
     paste0(
       "On a boundary, so without a standard error: ",
-      enumerate(code(names), 10), "."
+      enumerate(code(names), 10), ".",
+      if (isTRUE(model$sequences == 1) && any(startsWith(names, "initial"))) {
+        " With one sequence, the first state is always estimated as certain."
+      }
     ),
     "The other standard errors hold these fixed."
   )

@@ -81,6 +81,17 @@ check_fit <- function(fit, argument = "fit") {
   fit
 }
 
+# For what needs the rows of the data.
+check_rows_fit <- function(fit, verb) {
+  fit <- check_fit(fit)
+  if (is.null(fit$model$terms)) {
+    fail(
+      "unsupported", code(paste0(verb, "()")), " does not apply to this model."
+    )
+  }
+  fit
+}
+
 # Computes a value once for a fit's estimate.
 cached <- function(fit, name, value) {
   cache <- fit$cache
@@ -117,6 +128,12 @@ estimates <- function(fit) {
     lone <- open & table$simplex %in% table$simplex[edge] &
       tabulate(table$simplex[distinct], length(value))[table$simplex] == 1
     value[lone & value > 1 - 1e-12] <- 1
+    for (row in which(table$role == "derived" & !is.na(value))) {
+      ends <- scales[[table$scale[row]]]$range
+      near <- abs(value[row] - ends) < 1e-12 | (ends == Inf & value[row] > 1e12)
+      boundary[row] <- any(near)
+      value[row] <- c(ends[near], value[row])[1]
+    }
     given <- which(!is.na(table$given))
     value[given] <- table$given[given]
     list(value = stats::setNames(value, table$name), boundary = boundary | lone)

@@ -9,10 +9,14 @@
 #' @param k The number of components.
 #' @param family A name, a `family_*()` object or a [stats::family]; or a list
 #'   with one for each response, by name or position. By default, numeric
-#'   columns are jointly Gaussian.
+#'   columns are jointly Gaussian, and all others are categorical. See
+#'   [family_gaussian()], [family_student()] and [em_families].
 #' @param data A data frame in which to find the variables of formulas, and
-#'   `weights`.
+#'   arguments that have a value for each row.
 #' @param ... Must be empty.
+#' @param membership A one-sided formula for covariates of the mixing weights:
+#'   a multinomial logit, with component 1 as the baseline.
+#' @param known Each row's component, or `NA` where it is not known.
 #' @param weights Frequencies: a row of weight 3 counts as three equal rows.
 #' @param prior `NULL` for maximum likelihood, or [em_prior()] for the posterior
 #'   mode.
@@ -25,8 +29,14 @@
 #' @param control Settings from [em_control()].
 #'
 #' @details
-#' Components are numbered by the rising mean of the first numeric response.
-#' Under `start`, `fixed` or `equal` they keep your numbering.
+#' Components are numbered by the rising mean of the first numeric response,
+#' or by falling size where there is none. Under `start`, `fixed`, `equal` or
+#' `known` they keep your numbering.
+#'
+#' A formula with covariates fits a regression in each component. Missing
+#' responses are integrated out, which assumes that they are missing at random.
+#' A row with no responses, or with a missing covariate, is dropped with a
+#' message.
 #'
 #' The likelihood of a Gaussian mixture has no upper bound: a component can
 #' close in on tied or nearly collinear rows. Starts that do so are dropped and
@@ -40,51 +50,26 @@
 #' fit <- em_mixture(faithful, k = 2)
 #' summary(fit)
 #' plot(fit)
+#'
+#' # Regressions
+#' em_mixture(mpg ~ wt, k = 2, data = mtcars)
+#'
+#' # Latent classes, from a table of counts
+#' people <- as.data.frame(Titanic)
+#' em_mixture(people[1:4], k = 2, weights = people$Freq)
 #' @export
-em_mixture <- function(x, k, family = NULL, data = NULL, ..., weights = NULL,
+em_mixture <- function(x, k, family = NULL, data = NULL, ...,
+                       membership = NULL, weights = NULL, known = NULL,
                        prior = NULL, start = NULL, fixed = NULL, equal = NULL,
                        control = em_control()) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
   inputs <- list(
-    x = x, k = k, family = family, data = data, prior = prior, start = start,
-    fixed = fixed, equal = equal, control = control
+    x = x, k = k, family = family, data = data,
+    membership = check_one_sided(membership, "membership"), prior = prior,
+    start = start, fixed = fixed, equal = equal, control = control
   )
-  quoted <- list(weights = rlang::enquo(weights))
+  quoted <- list(weights = rlang::enquo(weights), known = rlang::enquo(known))
   fit_composed("mixture", inputs, quoted, match.call())
-}
-
-structure_mixture <- function() {
-  list(
-    unit = "component",
-    title = function(model) paste("Mixture of", counted(model$k, "component")),
-    arrange = function(frame, inputs, model) {
-      drop_rows(frame, blank_rows(frame), "no responses")
-    },
-    arrange_new = function(frame, fit, newdata) frame,
-    tables = function(model, frame) list(simplex_table("weight", model$k)),
-    spec = function(model, frame) {
-      list(parts = list(list(core = "weights", role = "row", first = 0L)))
-    },
-    painters = function(fit) list(fit = plot_data),
-    mergeable = TRUE,
-    sample = function(frame, size) {
-      subset_frame(frame, sort(sample.int(frame_size(frame), size)))
-    },
-    draw_states = function(model, natural, frame) {
-      weights <- natural[model$table$part == 1]
-      sample.int(model$k, frame_size(frame), replace = TRUE, prob = weights)
-    }
-  )
-}
-
-# One probability for each of k components.
-simplex_table <- function(block, k, ...) {
-  rows <- parameter_rows(
-    block, "simplex", rep(1 / k, k), block_prior("dirichlet", 1),
-    simplex = 1L, share = seq_len(k), component = seq_len(k)
-  )
-  given <- lapply(list(...), rep_len, k)
-  replace(rows, names(given), given)
 }

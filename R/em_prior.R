@@ -19,7 +19,8 @@
 #'   Like `mean` in `prior_normal()`, each is one number, or one for each
 #'   parameter of the block within a component (such as each variable). Where a
 #'   component has just one, it can be one number for each component, and the
-#'   components then keep that numbering.
+#'   components then keep that numbering. For `transition`, `alpha` can be a
+#'   matrix.
 #'
 #' @section Blocks and their defaults:
 #' For a response with mean \eqn{m} and standard deviation \eqn{s}, among
@@ -27,9 +28,24 @@
 #'
 #' | Block | Takes | Default |
 #' |---|---|---|
-#' | `weight` | `prior_dirichlet()` | 1 |
+#' | `weight`, `initial`, `transition`, categorical `prob` | `prior_dirichlet()` | 1 |
 #' | `mean` | `prior_normal()` | \eqn{m}, \eqn{3 s} |
 #' | `variance` | `prior_inverse_gamma()` | 1, \eqn{s^2 / (10 k^{2/d})} |
+#' | binomial `prob`, beta `mean` | `prior_beta()` | 1, 1 |
+#' | Poisson `rate`, other positive `mean` | `prior_gamma()` | 1, \eqn{1 / (3 m)} |
+#' | exponential `rate` | `prior_gamma()` | 1, \eqn{m / (10 k)} |
+#' | `df` | `prior_gamma()` | 2, 0.1 |
+#' | `size` | `prior_gamma()` | 1, 0.05 |
+#' | `shape`, `precision`, `concentration` | `prior_gamma()` | exponential, with a mean \eqn{10 k^2} times a typical value |
+#' | `coef` | `prior_normal()` | see below |
+#' | `membership`; `initial` and `transition` with covariates | `prior_normal()` | see below |
+#'
+#' The mean of a von Mises is uniform on the circle. By default, regression
+#' coefficients have independent priors on orthogonal covariates of unit size,
+#' with a standard deviation of \eqn{3 s} for a Gaussian and 3 on a log or logit
+#' scale. A prior that you give applies to the coefficients as `coef()` lists
+#' them. In a multinomial logit it has mean 0 and holds for the log odds between
+#' any two components, so that it does not depend on the baseline.
 #'
 #' @return `em_prior()` gives an object to pass as `prior`; the others give its
 #'   arguments.
@@ -74,7 +90,10 @@ check_positive <- function(x, name) {
 #' @rdname em_prior
 #' @export
 prior_dirichlet <- function(alpha = 1) {
-  block_prior("dirichlet", check_positive(alpha, "alpha"))
+  block_prior(
+    "dirichlet",
+    check_positive(if (is.matrix(alpha)) t(alpha) else alpha, "alpha")
+  )
 }
 
 #' @rdname em_prior

@@ -38,10 +38,44 @@ permute_fit <- function(fit, order) {
   from <- permuted_rows(table, order)
   raw <- natural_at(model, fit$theta)$raw
   raw <- raw[from[seq_along(raw)]]
-  rename <- function(names, argument) {
-    table$name[match(find_parameters(names, table, argument), from)]
+  check_baselines(table, from)
+  inputs <- permute_inputs(fit$inputs, model, order, from)
+  if (!is.null(fit$frame$known)) {
+    fit$frame$known <- match(fit$frame$known, order)
+    inputs$known <- match(
+      check_known(
+        if (is.list(inputs$known)) join_values(inputs$known) else inputs$known,
+        fit$n_input, model$k
+      ), order
+    )
   }
-  inputs <- fit$inputs
+  if (any(table$constrained, model$blocked) || !is_symmetric(table, from)) {
+    model <- build_model(model, fit$frame, inputs)
+  }
+  raw <- rebase_choices(raw, model$table)
+  fit$inputs <- inputs
+  set_estimate(fit, model, core_contract(parameter_spec(model), raw))
+}
+
+# Constraints and priors follow their components.
+permute_inputs <- function(inputs, model, order, from) {
+  table <- model$table
+  rename <- function(names, argument) {
+    zero <- match(squeeze(names), blocked_names(model))
+    own <- is.na(zero)
+    rows <- match(find_parameters(names[own], table, argument), from)
+    names[own] <- table$name[rows]
+    moves <- which(
+      model$blocked %||% matrix(FALSE),
+      arr.ind = TRUE
+    )[zero[!own], , drop = FALSE]
+    replace(
+      names, !own,
+      sprintf(
+        "transition[%d,%d]", match(moves[, 1], order), match(moves[, 2], order)
+      )
+    )
+  }
   if (length(inputs$fixed) > 0) {
     names(inputs$fixed) <- rename(names(inputs$fixed), "fixed")
   }
@@ -52,30 +86,36 @@ permute_fit <- function(fit, order) {
     )[[1]]
   }
   inputs["start"] <- list(NULL)
-  if (any(table$constrained)) {
-    inputs$prior <- permute_prior(inputs$prior, table, order)
-    model <- build_model(model, fit$frame, inputs)
-  } else if (!is_symmetric(table, from)) {
-    model$table[c("first", "second")] <- take_rows(
-      table[c("first", "second")], from
+  for (name in names(inputs$prior$blocks)) {
+    prior <- inputs$prior$blocks[[name]]
+    rows <- which(
+      table$prior_block == name & table$role == "raw" & table$law == prior$law
     )
-    model$prior <- inputs$prior <- permute_prior(inputs$prior, table, order)
-  }
-  fit$inputs <- inputs
-  set_estimate(fit, model, core_contract(parameter_spec(model), raw))
-}
-
-# Priors that were given for each component follow their components.
-permute_prior <- function(prior, table, order) {
-  for (name in names(prior$blocks)) {
-    if (sum(table$prior_block == name & table$role == "raw") == length(order)) {
-      for (field in c("first", "second")) {
-        values <- prior$blocks[[name]][[field]]
-        if (length(values) > 1) prior$blocks[[name]][[field]] <- values[order]
+    for (field in c("first", "second")) {
+      values <- table[[field]][from[rows]]
+      if (!identical(values, table[[field]][rows])) {
+        inputs$prior$blocks[[name]][[field]] <- values
       }
     }
   }
-  prior
+  inputs
+}
+
+# A constraint on log odds holds only against the baseline that it was made for.
+check_baselines <- function(table, from) {
+  moved <- table$joint[
+    table$law == "normal" & table$preferred & !table$preferred[from]
+  ]
+  bound <- from[
+    table$joint %in% stats::na.omit(moved) & table$constrained[from]
+  ]
+  if (length(bound) > 0) {
+    fail(
+      "constraint", "This order changes the baseline of ",
+      enumerate(code(table$name[bound])),
+      ", which is constrained."
+    )
+  }
 }
 
 is_symmetric <- function(table, from) {
@@ -84,26 +124,41 @@ is_symmetric <- function(table, from) {
 }
 
 keeps_numbering <- function(fit) {
-  table <- fit$model$table
-  rotation <- c(seq_len(fit$model$k)[-1], 1L)
-  !is.null(fit$inputs$start) || any(table$constrained) ||
-    (!is.null(fit$model$prior) && !is_symmetric(
-      table, permuted_rows(table, rotation)
-    ))
+  model <- fit$model
+  table <- model$table
+  if (model$k == 1 || any(table$constrained, model$blocked) ||
+    !is.null(fit$inputs$start %||% fit$frame$known)) {
+    return(TRUE)
+  }
+  # A rotation and one swap generate every order.
+  orders <- list(
+    c(seq_len(model$k)[-1], 1L), replace(seq_len(model$k), 1:2, 2:1)
+  )
+  !is.null(model$prior) && !all(vapply(orders, function(order) {
+    is_symmetric(table, permuted_rows(table, order))
+  }, NA))
 }
 
 usual_order <- function(fit) {
   model <- fit$model
   numeric <- Filter(function(term) is.null(term$levels), model$terms)
-  variable <- intersect(
-    model$variables, unlist(lapply(numeric, `[[`, "variables"))
-  )[1]
+  numeric <- unlist(lapply(numeric, `[[`, "variables"))
+  variable <- model$variables[model$variables %in% numeric][1]
+  frame <- apply_tally(fit$frame, fit$tally)
+  shares <- function() describe_rows(fit, frame)$prob * frame_weights(frame)
+  if (is.na(variable)) {
+    return(order(-colSums(shares())))
+  }
   natural <- natural_values(fit)
-  means <- vapply(seq_len(model$k), function(component) {
-    response <- response_in(model, natural, fit$frame, variable, component)
-    response$family$mean(response$p)
-  }, 0)
-  order(means)
+  means <- do.call(cbind, lapply(seq_len(model$k), function(component) {
+    response <- response_in(model, natural, frame, variable, component)
+    response$family$mean(replace(response$p, "trials", 1))
+  }))
+  if (nrow(means) > 1) {
+    weights <- shares()
+    means <- colSums(means * weights) / colSums(weights)
+  }
+  order(real_mean(means))
 }
 
 # For each row of a cost matrix, a different column, so that the total is least:

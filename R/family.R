@@ -2,6 +2,7 @@
 # arguments), so that saved fits hold no code of ours.
 #
 #   support     a name in `supports`, or "category"
+#   location    the block that covariates can act on, if any
 #   joint       whether it models several responses at once
 #   parameters  function(term, k, frame): one component's parameter_rows()
 #   core        function(term, frame, model): the spec for its C++ class
@@ -9,7 +10,7 @@
 #
 # These describe one response in one component. `p` is a list of its natural
 # parameters by block, each a single value or one for each row.
-#   mean(p), density(y, p), cdf(y, p), draw(n, p)
+#   mean(p), density(y, p), cdf(y, p, lower.tail, log.p), draw(n, p)
 #
 # A family with correlated responses adds, with `p` for all of them,
 #   draw_joint(n, p)   a matrix
@@ -94,7 +95,7 @@ component_values <- function(model, natural, t, component, variable = NULL) {
   rows <- table$part == model$terms[[t]]$part & table$component == component &
     table$role == "raw"
   if (!is.null(variable)) {
-    rows <- rows & table$variable %in% c(variable, NA) &
+    rows <- rows & (table$whole | table$variable %in% variable) &
       table$scale != "correlation"
   }
   split(natural[rows], table$block[rows])
@@ -109,8 +110,35 @@ term_of <- function(model, variable) {
 response_in <- function(model, natural, frame, variable, component) {
   t <- term_of(model, variable)
   term <- model$terms[[t]]
-  list(
-    family = term_family(term), levels = term$levels[[variable]],
-    p = component_values(model, natural, t, component, variable)
+  family <- term_family(term)
+  p <- component_values(model, natural, t, component, variable)
+  if (!is.null(term$design)) {
+    p[[family$location]] <- regression_location(
+      model, natural, frame, term, component
+    )
+  }
+  p$trials <- frame[["size"]][[variable]]
+  list(family = family, levels = term$levels[[variable]], p = p)
+}
+
+response_support <- function(model, variable) {
+  term_family(model$terms[[term_of(model, variable)]])$support
+}
+
+# For n rows: the mean, or a matrix with the probabilities of the levels.
+response_mean <- function(response, n) {
+  if (is.null(response$levels)) {
+    return(rep_len(response$family$mean(response$p), n))
+  }
+  matrix(
+    response$p$prob, n, length(response$levels),
+    byrow = TRUE, dimnames = list(NULL, response$levels)
   )
 }
+
+# The means of angles are complex until they have been averaged.
+real_mean <- function(mean) if (is.complex(mean)) Arg(mean) else mean
+
+# A distribution function's value, in the form that `stats::pnorm()` would give
+# for the same `lower.tail` and `log.p`.
+tabled_cdf <- function(p, ...) stats::punif(p, ...)

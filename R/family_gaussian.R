@@ -16,7 +16,7 @@ family_gaussian <- function(covariance = "full", shared = FALSE) {
   form <- check_form(covariance, shared)
   new_family(
     "gaussian", form,
-    label = "Gaussian", support = "real", joint = TRUE,
+    label = "Gaussian", support = "real", joint = TRUE, location = "mean",
     parameters = function(term, k, frame) ellipse_rows(term, k, "sd"),
     core = function(term, frame, model) {
       core <- if (is_correlated(term)) "elliptical" else "diagonal_gaussian"
@@ -25,7 +25,7 @@ family_gaussian <- function(covariance = "full", shared = FALSE) {
     check = check_ellipse,
     mean = function(p) p$mean,
     density = function(y, p) stats::dnorm(y, p$mean, p$sd),
-    cdf = function(y, p) stats::pnorm(y, p$mean, p$sd),
+    cdf = function(y, p, ...) stats::pnorm(y, p$mean, p$sd, ...),
     draw = function(n, p) stats::rnorm(n, p$mean, p$sd),
     draw_joint = function(n, p) {
       draw_correlated(n, p$sd, p$cor) + rep(p$mean, each = n)

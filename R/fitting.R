@@ -27,6 +27,7 @@ fit_composed <- function(structure, inputs, quoted, call) {
   fit <- new_fit(
     structure, model, result, inputs, call,
     frame = taken$frame, tally = tally, n_input = taken$n,
+    unfitted = taken$unfitted,
     nobs = count_observations(taken$frame)
   )
   if (!keeps_numbering(fit)) {
@@ -180,7 +181,23 @@ tied_values <- function(model, frame) {
 ran_to_order <- function(control) control$tol == 0 || control$max_iter == 0
 
 warn_unconverged <- function(fit) {
-  if (!fit$converged && !ran_to_order(fit$control)) {
+  spikes <- if (identical(fit$model$prior$jacobian, FALSE)) {
+    terms <- prior_spec(fit$model)
+    which(
+      terms$a < 0 & terms$kind != 1 &
+        estimates(fit)$boundary[seq_along(terms$a)]
+    )
+  }
+  if (length(spikes) > 0) {
+    caution(
+      "convergence", "The prior density is infinite at the estimate of ",
+      enumerate(code(fit$model$table$name[spikes])),
+      ", so the posterior has no mode.",
+      hint = "Use `jacobian = TRUE`, or a prior with a shape of at least 1."
+    )
+    fit$converged <- FALSE
+    fit$outcome <- "stalled"
+  } else if (!fit$converged && !ran_to_order(fit$control)) {
     caution(
       "convergence", convergence_sentence(fit),
       hint = "Continue with `update(fit, start = fit, control = em_control())`."

@@ -3,15 +3,24 @@
 #   y        the responses, as doubles; categories are codes from one
 #   size     binomial sizes, by response
 #   designs  for each formula, its model matrix `x` and any `offset`
-#   weights, known, sequence   if the model has them
+#   covariates  the variables that those were made from
+#   weights, known, sequence, id   if the model has them
 #   row      the row of the input that each came from
 
 frame_size <- function(frame) length(frame$row)
 
 subset_frame <- function(frame, rows) {
-  rapply(frame, function(x) {
-    if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
-  }, how = "replace")
+  lapply(frame, function(x) {
+    if (is.list(x) && !is.object(x)) {
+      subset_frame(x, rows)
+    } else {
+      take_cells(x, rows)
+    }
+  })
+}
+
+take_cells <- function(x, rows) {
+  if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
 }
 
 frame_weights <- function(frame) frame$weights %||% rep(1, frame_size(frame))

@@ -2,36 +2,53 @@
 
 # The frame for `newdata`, or the fit's own, and the number of input rows. With
 # `optional`, responses that are absent count as missing.
-frame_for <- function(fit, newdata, optional = FALSE, ...) {
+frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   if (is.null(newdata)) {
+    if (!is.null(id)) fail("argument", "`id` needs `newdata`.")
     frame <- fit$frame
     frame$weights <- NULL
     return(list(frame = frame, n = fit$n_input))
   }
   model <- fit$model
-  columns <- new_responses(fit, newdata, optional)
+  stacked <- structure_of(model)$prepare(list(x = newdata, id = id))
+  newdata <- stacked$x
+  if (is.list(newdata) && !is.object(newdata) && rlang::is_named(newdata)) {
+    check_lengths(newdata, NROW(newdata[[1]]))
+    newdata <- list2DF(newdata)
+  }
+  columns <- lapply(new_responses(fit, newdata, optional), blank_to_missing)
   n <- length(columns[[1]])
   if (n == 0) {
     fail("empty", "`newdata` has no rows.")
   }
-  frame <- list(
-    y = encode_responses(model$terms, lapply(columns, blank_to_missing), TRUE),
-    row = seq_len(n)
-  )
-  frame <- structure_of(model)$arrange_new(frame, fit, newdata, ...)
+  covariates <- new_covariates(model$designs, newdata)
+  frame <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
+  frame <- structure_of(model)$arrange_new(frame, fit, newdata, stacked$id)
   list(frame = frame, n = n)
+}
+
+response_columns <- function(model) {
+  c(model$variables, unlist(lapply(model$terms, `[[`, "failures")))
 }
 
 # The responses that `newdata` has.
 find_responses <- function(fit, newdata) {
-  wanted <- fit$model$variables
+  wanted <- response_columns(fit$model)
   formulas <- as_formulas(fit$inputs$x)
   named <- !is.null(colnames(newdata))
   if (named && !is.null(formulas)) {
     data <- check_data(newdata, "newdata")
     return(unlist(lapply(unname(formulas), function(formula) {
-      if (any(all.vars(formula[[2]]) %in% names(data))) {
-        formula_columns(formula, data)
+      # Only what `newdata` has, or the fitted values would stand in for it.
+      used <- all.vars(formula[[2]])
+      if (any(used %in% names(data))) {
+        absent <- Filter(function(name) {
+          name %in% names(fit$inputs$data) ||
+            NROW(get0(name, environment(formula))) == fit$n_input
+        }, setdiff(used, names(data)))
+        data[absent] <- NA
+        columns <- formula_columns(formula, data)
+        columns[!names(columns) %in% absent]
       }
     }), recursive = FALSE))
   }
@@ -48,7 +65,7 @@ find_responses <- function(fit, newdata) {
 }
 
 new_responses <- function(fit, newdata, optional) {
-  wanted <- fit$model$variables
+  wanted <- response_columns(fit$model)
   given <- find_responses(fit, newdata)
   absent <- setdiff(wanted, names(given))
   if (length(absent) > 0 && !(optional && !is.null(colnames(newdata)))) {

@@ -6,7 +6,8 @@
 #   source     which formula they came from
 #   levels     of categorical responses
 #   summary    the responses' counts, means, spreads and ranges
-#   design     of its covariates, if any
+#   design     the name of its design, if it has covariates
+#   failures, outcomes, trials   of a binomial response
 
 is_formula <- function(x) inherits(x, "formula")
 
@@ -174,7 +175,10 @@ encode_numbers <- function(x, name, family) {
     check_not_numbers(x, name, as.character(unique(x[!is.na(x)])), TRUE)
     refuse_value(
       "column", name, x, !is.na(x),
-      paste("but the", family$label, "family needs numbers")
+      paste(
+        "but", family$use %||% paste("the", family$label, "family"),
+        "needs numbers"
+      )
     )
   }
   x <- as.double(x)
@@ -215,9 +219,13 @@ encode_responses <- function(terms, columns, strict) {
         encode_levels, columns[term$variables], term$variables, term$levels,
         strict
       )
+    } else if (!is.null(term$outcomes)) {
+      lapply(columns[term$variables], function(x) {
+        encode_levels(x, term$variables, term$outcomes, strict) - 1
+      })
     } else {
       Map(encode_numbers, columns[term$variables], term$variables, list(family))
     }
   })
-  unlist(y, recursive = FALSE)[names(columns)]
+  unlist(y, recursive = FALSE)
 }

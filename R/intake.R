@@ -24,25 +24,153 @@ check_data <- function(data, argument = "data") {
 }
 
 take_data <- function(inputs, model) {
+  inputs <- structure_of(model)$prepare(inputs)
   sources <- read_sources(inputs$x, inputs$data)
   columns <- unlist(sources, recursive = FALSE)
   n <- length(columns[[1]])
   weights <- check_weights(inputs$weights, n)
-  terms <- lapply(make_terms(sources, inputs$family), function(term) {
+  learnt <- learn_designs(inputs, model, n)
+  model$designs <- learnt$designs
+  model$terms <- settle_terms(sources, inputs, weights, names(model$designs))
+  model$variables <- intersect(
+    names(columns), unlist(lapply(model$terms, `[[`, "variables"))
+  )
+  model$named <- !is.null(as_formulas(inputs$x)) || !is.null(colnames(inputs$x))
+  whole <- make_frame(
+    model, columns, learnt$covariates, inputs$data,
+    fitted = TRUE
+  )
+  whole$weights <- weights
+  whole$known <- check_known(inputs$known, n, model$k)
+  frame <- structure_of(model)$arrange(whole, inputs, model)
+  list(
+    model = summarise_data(model, frame, inputs), frame = frame, n = n,
+    unfitted = if (frame_size(frame) < n) {
+      subset_frame(
+        whole, !whole$row %in% frame$row & !rows_without_covariates(whole)
+      )
+    }
+  )
+}
+
+# The designs of all formulas that have covariates, and those covariates.
+learn_designs <- function(inputs, model, n) {
+  responses <- as_formulas(inputs$x)
+  names(responses) <- if (length(responses) > 0) {
+    paste0("response", seq_along(responses))
+  }
+  formulas <- Filter(
+    function(formula) has_covariates(formula, inputs$data),
+    c(responses, structure_of(model)$formulas(inputs))
+  )
+  learnt <- lapply(formulas, learn_design, inputs$data, n)
+  covariates <- do.call(c, unname(lapply(learnt, `[[`, "covariates")))
+  list(
+    designs = if (length(learnt) > 0) lapply(learnt, `[[`, "design"),
+    covariates = as.list(covariates[!duplicated(names(covariates))])
+  )
+}
+
+settle_terms <- function(sources, inputs, weights, designs) {
+  columns <- unlist(sources, recursive = FALSE)
+  terms <- make_terms(sources, inputs$family)
+  if (!is.null(as_formulas(inputs$x))) terms <- fold_failures(terms, sources)
+  terms <- unlist(lapply(terms, function(term) {
+    design <- paste0("response", term$source)
+    if (design %in% designs) regression_terms(term, design) else list(term)
+  }), recursive = FALSE)
+  lapply(terms, function(term) {
+    own <- columns[term$variables]
     if (term_family(term)$support == "category") {
-      term$levels <- lapply(columns[term$variables], function(x) {
+      term$levels <- lapply(own, function(x) {
         find_levels(if (is.null(weights)) x else x[weights > 0])
       })
+    } else if (term$family$name == "binomial" && is_text(own[[1]])) {
+      # As in glm(), the second of two levels is a success.
+      labels <- find_levels(own[[1]])
+      if (length(labels) == 2) term$outcomes <- labels
     }
     term
   })
-  frame <- list(y = encode_responses(terms, columns, FALSE), row = seq_len(n))
-  frame$weights <- weights
-  frame <- structure_of(model)$arrange(frame, inputs, model)
-  model$terms <- lapply(terms, summarise_term, frame)
-  model$variables <- names(columns)
-  model$named <- !is.null(as_formulas(inputs$x)) || !is.null(colnames(inputs$x))
-  list(model = model, frame = frame, n = n)
+}
+
+# `fitted` says whether these are the rows that the model was learnt from.
+make_frame <- function(model, columns, covariates, data, fitted) {
+  frame <- list(
+    y = encode_responses(model$terms, columns, !fitted)[model$variables],
+    row = seq_along(columns[[1]])
+  )
+  for (term in Filter(
+    function(term) term$family$name == "binomial", model$terms
+  )) {
+    name <- term$variables
+    frame[["size"]] <- c(frame[["size"]], stats::setNames(
+      list(read_trials(term, frame$y[[name]], columns, data, fitted)), name
+    ))
+  }
+  with_designs(frame, model$designs, covariates)
+}
+
+# Adds what the model needs to know of the rows that are fitted.
+summarise_data <- function(model, frame, inputs) {
+  model$terms <- lapply(model$terms, summarise_term, frame)
+  restricted <- as.character(c(names(inputs$fixed), unlist(inputs$equal)))
+  for (name in names(model$designs)) {
+    block <- if (startsWith(name, "response")) "coef" else name
+    model$designs[[name]] <- add_basis(
+      model$designs[[name]], frame_root(model, frame, name), restricted,
+      as_given = is.list(inputs$prior) && block %in% names(inputs$prior$blocks)
+    )
+  }
+  model
+}
+
+frame_root <- function(model, frame, name) {
+  used <- structure_of(model)$design_rows(name, frame)
+  responses <- unlist(lapply(model$terms, function(term) {
+    if (identical(term$design, name)) term$variables
+  }))
+  if (length(responses) > 0) {
+    used <- used & !(blank_rows(list(y = frame$y[responses])) %||% FALSE)
+  }
+  part <- list(values = frame$designs[[name]], weights = frame_weights(frame))
+  if (!all(used)) part <- subset_frame(part, used)
+  if (sum(part$weights) == 0) {
+    fail("sequence", "No row of the data bears on ", code(name), ".")
+  }
+  design_root(part$values, part$weights)
+}
+
+check_known <- function(known, n, k) {
+  if (is.null(known)) {
+    return(NULL)
+  }
+  if (!is_column(known)) {
+    refuse_argument("known", "a vector", known)
+  }
+  check_lengths(list(known = known), n)
+  known <- clean_covariate(known)
+  codes <- known_codes(known, k)
+  bad <- !is.na(codes) & !codes %in% seq_len(k)
+  if (any(bad)) {
+    refuse_value(
+      "known", "known", known, bad,
+      paste0(
+        "but it must be `NA`, a number from 1 to ", k, " or one of ", k,
+        " levels"
+      )
+    )
+  }
+  if (!all(is.na(codes))) as.integer(codes)
+}
+
+# Text counts by its levels, unless it is the components' numbers.
+known_codes <- function(known, k) {
+  if (!is_text(known)) {
+    return(as.double(known))
+  }
+  levels <- if (is.factor(known)) levels(known) else find_levels(known)
+  match(known, if (all(levels %in% seq_len(k))) seq_len(k) else levels)
 }
 
 check_weights <- function(weights, n) {
@@ -100,17 +228,23 @@ summarise_term <- function(term, frame) {
     stats::setNames(nm = c("count", "mean", "sd", "min", "max", "missing")),
     function(name) unname(summary[name, ])
   )
+  size <- frame[["size"]][[term$variables[1]]]
+  if (!is.null(size)) {
+    term$trials <- sum(
+      (size * frame_weights(frame))[!is.na(frame$y[[term$variables]])]
+    )
+  }
   term
 }
 
-check_distinct_rows <- function(frame, k) {
+check_distinct_rows <- function(frame, k, needed = k) {
   count <- function(rows) max(row_ids(frame_columns(subset_frame(frame, rows))))
   n <- frame_size(frame)
-  if (k == 1 || count(seq_len(min(n, 4 * k))) >= k) {
+  if (k == 1 || count(seq_len(min(n, 4 * k))) >= needed) {
     return(invisible())
   }
   distinct <- count(seq_len(n))
-  if (distinct < k) {
+  if (distinct < needed) {
     fail(
       "too_few_rows", "`k` is ", k, ", but the data have only ",
       counted(distinct, "distinct row"), ".",

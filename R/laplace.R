@@ -16,6 +16,7 @@ laplace_of <- function(fit) {
     }
     root[status == "fixed", ] <- 0
     se <- sqrt(rowSums(root^2))
+    status[status == "free" & se == 0] <- "fixed"
     se[!status %in% c("free", "fixed")] <- NA
     list(root = root, se = se, status = status)
   })
@@ -27,7 +28,7 @@ settled_status <- function(fit) {
   status <- rep("free", length(table$name))
   status[estimates(fit)$boundary] <- "boundary"
   status[!is.na(table$fixed) | table$determined] <- "fixed"
-  status[table$role == "aliased"] <- "aliased"
+  status[is.na(estimates(fit)$value)] <- "aliased"
   status
 }
 

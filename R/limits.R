@@ -2,6 +2,7 @@
 # `?emlaplace-limits` states them for users.
 limits <- list(
   components = 1000,
+  states = 200,
   parameters = 2e6,
   levels = 1000,
   dense = 4000,
@@ -26,7 +27,8 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #'
 #' | What | Limit |
 #' |---|---|
-#' | Components or states | 1,000 |
+#' | Components | 1,000 |
+#' | States of a chain | 200 |
 #' | Parameters | 2,000,000 |
 #' | Levels of one categorical column | 1,000 |
 #' | Free parameters in a dense Hessian | 4,000 |

@@ -20,10 +20,20 @@ plot_scene <- function(fit) {
 
 plot_data <- function(fit, view) {
   variables <- view$variables %||% utils::head(fit$model$variables, 6)
+  kinds <- vapply(variables, response_kind, "", model = fit$model)
+  if (all(kinds == "category")) {
+    return(plot_profiles(fit, view))
+  }
   scene <- plot_scene(fit)
   d <- length(variables)
-  if (d == 1) {
-    density_panel(fit, scene, view, variables)
+  if (d == 1 || any(kinds != "ellipse")) {
+    with_panels(d, function(i) {
+      switch(kinds[i],
+        category = profile_panel(fit, view, variables[i], i == 1),
+        regression = regression_panel(fit, scene, view, variables[i], i == 1),
+        density_panel(fit, scene, view, variables[i], i == 1)
+      )
+    })
   } else if (d == 2) {
     scatter_panel(fit, scene, view, variables)
   } else {
@@ -32,6 +42,7 @@ plot_data <- function(fit, view) {
     ), mgp = c(1.7, 0.5, 0), function(i) {
       pair <- variables[c((i - 1) %% d + 1, (i - 1) %/% d + 1)]
       small <- list(
+        level = view$level,
         style = c(view$style, if (is.null(view$style$las)) list(las = 0))
       )
       if (pair[1] == pair[2]) {
@@ -40,6 +51,19 @@ plot_data <- function(fit, view) {
         scatter_panel(fit, scene, small, pair, legend = FALSE)
       }
     })
+  }
+}
+
+response_kind <- function(variable, model) {
+  term <- model$terms[[term_of(model, variable)]]
+  if (!is.null(term$design)) {
+    "regression"
+  } else if (!is.null(term$levels)) {
+    "category"
+  } else if (is.null(term$family$args$covariance)) {
+    "density"
+  } else {
+    "ellipse"
   }
 }
 
@@ -54,34 +78,83 @@ response_label <- function(fit, variable) {
   }
 }
 
-density_panel <- function(fit, scene, view, variable, legend = TRUE) {
+# The bars of a histogram, and the points at which to draw densities over it.
+response_histogram <- function(fit, variable) {
   y <- fit$frame$y[[variable]]
   weights <- frame_weights(fit$frame)[!is.na(y)]
   y <- y[!is.na(y)]
   ends <- range(y[weights > 0])
+  counts <- response_support(fit$model, variable) == "count"
+  single <- counts && diff(ends) <= 60
   bins <- min(80, max(10, ceiling(2.5 * length(y)^(1 / 3))))
-  breaks <- pretty(ends, bins)
-  grid <- seq(min(breaks), max(breaks), length.out = 400)
+  breaks <- if (single) {
+    seq(ends[1] - 0.5, ends[2] + 0.5)
+  } else {
+    pretty(ends, bins)
+  }
+  grid <- seq(min(breaks), max(breaks), length.out = 402)[2:401]
   bin <- factor(
     findInterval(y, breaks, rightmost.closed = TRUE), seq_along(breaks[-1])
   )
-  heights <- tapply(weights, bin, sum, default = 0) / sum(weights) /
-    diff(breaks)
-  curves <- vapply(seq_len(fit$model$k), function(component) {
-    response <- response_in(fit$model, scene$natural, NULL, variable, component)
-    scene$shares[component] * response$family$density(grid, response$p)
-  }, grid)
+  list(
+    breaks = breaks, grid = if (counts) unique(round(grid)) else grid,
+    single = single,
+    heights = tapply(weights, bin, sum, default = 0) / sum(weights) /
+      diff(breaks)
+  )
+}
+
+# Each component's share of the density at the points of a grid.
+density_curves <- function(fit, scene, variable, grid, natural) {
+  model <- fit$model
+  shares <- if ("weight" %in% model$table$block) {
+    natural[model$table$block == "weight"]
+  } else {
+    scene$shares
+  }
+  trials <- table(stats::na.omit(scene$frame[["size"]][[variable]]))
+  do.call(cbind, lapply(seq_len(model$k), function(component) {
+    response <- response_in(model, natural, NULL, variable, component)
+    at <- function(size) {
+      response$family$density(grid, c(response$p, trials = size))
+    }
+    shares[component] * if (length(trials) == 0) {
+      at(NULL)
+    } else {
+      drop(
+        vapply(as.numeric(names(trials)), at, grid) %*% (trials / sum(trials))
+      )
+    }
+  }))
+}
+
+density_panel <- function(fit, scene, view, variable, legend = TRUE) {
+  bars <- response_histogram(fit, variable)
+  grid <- bars$grid
+  curves <- density_curves(fit, scene, variable, grid, scene$natural)
   total <- rowSums(curves)
+  band <- if ("weight" %in% fit$model$table$block) {
+    plot_band(fit, function(natural) {
+      rowSums(density_curves(fit, scene, variable, grid, natural))
+    }, view$level, c(0, Inf))
+  }
   panel(
-    view, breaks, c(0, heights, min(max(total), 3 * max(heights))),
-    xlab = response_label(fit, variable), ylab = "density"
+    view, bars$breaks,
+    c(0, bars$heights, min(max(total, band), 3 * max(bars$heights))),
+    xlab = response_label(fit, variable),
+    ylab = if (bars$single) "probability" else "density"
   )
   graphics::rect(
-    breaks[-length(breaks)], 0, breaks[-1], heights,
-    col = "grey90",
-    border = "white"
+    utils::head(bars$breaks, -1), 0, bars$breaks[-1], bars$heights,
+    col = "grey90", border = "white"
   )
-  graphics::matlines(grid, curves, col = scene$colours, lty = 1, lwd = 2)
+  shade(grid, band, "grey30")
+  type <- if (bars$single) "o" else "l"
+  graphics::matlines(
+    grid, curves,
+    col = scene$colours, lty = 1, lwd = 2, type = type, pch = 16,
+    cex = 0.7
+  )
   graphics::lines(grid, total, lty = 2)
   if (legend) {
     k <- fit$model$k
@@ -141,7 +214,8 @@ ellipse_rings <- function(model, natural, pair, component) {
     ]
   )
   angle <- c(seq(0, 2 * pi, length.out = 100), NA)
-  radius <- rep(sqrt(stats::qchisq(c(0.5, 0.95), 2)), each = length(angle))
+  df <- c(natural[own & table$block == "df"], Inf)[1]
+  radius <- rep(sqrt(2 * stats::qf(c(0.5, 0.95), 2, df)), each = length(angle))
   cbind(
     mean[1] + sd[1] * radius * cos(angle),
     mean[2] + sd[2] * radius * cos(angle - acos(cor))

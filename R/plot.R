@@ -3,12 +3,20 @@
 #' @param x A fit.
 #' @param type What to draw:
 #' * `"fit"`: the model over the data. That is a density for one response,
-#'   ellipses (holding 50% and 95% of a Gaussian) for two, and all pairs for
-#'   more;
+#'   ellipses (holding 50% and 95% of a component) for two, and all pairs for
+#'   more; class profiles for categories; curves for regressions; and for a
+#'   chain, the series coloured by its most probable path;
+#' * `"densities"`, for a chain: what `"fit"` draws for a mixture;
+#' * `"profiles"`: the probabilities of categorical responses, with intervals;
+#' * `"effects"`: the probabilities of components or moves against each of
+#'   their covariates, with the others at typical values;
+#' * `"residuals"`: checks of the [pseudo-residuals][residuals.em_fit];
+#' * `"forecast"`, for a chain: see [em_forecast()];
 #' * `"estimates"`: the estimates with their intervals;
 #' * `"trace"`: the objective at each step of each start.
 #' @param variables The responses to show. The default is the first six.
-#' @param level The intervals' coverage.
+#' @param level The coverage of intervals and of pointwise bands. Those are left
+#'   out where the fit is not at a mode, or has a flat direction.
 #' @param ... Graphical parameters for each panel, such as `main` or `xlim`.
 #' @return The fit, invisibly.
 #' @examples
@@ -32,68 +40,20 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...) {
 }
 
 painters <- function(fit) {
+  model <- fit$model
   c(
-    structure_of(fit$model)$painters(fit),
+    structure_of(model)$painters(fit),
+    if (length(categorical_variables(model)) > 0) {
+      list(profiles = plot_profiles)
+    },
+    if (any(choice_names %in% names(model$designs))) {
+      list(effects = plot_effects)
+    },
     list(estimates = plot_estimates, trace = plot_trace)
   )
 }
 
 plot_types <- function(fit) names(painters(fit))
-
-# Okabe and Ito's colours, and beyond seven the viridis scale.
-component_colours <- function(k) {
-  safe <- c(
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
-  )
-  if (k <= length(safe)) safe[seq_len(k)] else grDevices::hcl.colors(k)
-}
-
-component_labels <- function(fit) {
-  paste(structure_of(fit$model)$unit, seq_len(fit$model$k))
-}
-
-faint <- function(colour, alpha = 0.45) grDevices::adjustcolor(colour, alpha)
-
-# Opens empty axes. The user's graphical parameters come before ours.
-panel <- function(view, x, y, ...) {
-  defaults <- list(
-    x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n",
-    bty = "l", las = 1, ...
-  )
-  do.call(graphics::plot, utils::modifyList(defaults, view$style))
-}
-
-# Draws several panels, and then puts the layout back. A single panel goes into
-# the user's own layout.
-with_panels <- function(count, draw, shape = grDevices::n2mfrow(count), ...) {
-  settings <- list(...)
-  if (count > 1) {
-    settings <- utils::modifyList(
-      list(mfrow = shape, mar = c(3.6, 4, 1.6, 0.8), mgp = c(2.5, 0.7, 0)),
-      settings
-    )
-  }
-  names <- union(names(settings), if (count > 1) c("cex", "mex"))
-  before <- lapply(stats::setNames(nm = names), graphics::par)
-  on.exit(graphics::par(before))
-  graphics::par(settings)
-  for (i in seq_len(count)) draw(i)
-}
-
-# In the upper corner that the marks at (x, y) leave emptier.
-corner_legend <- function(x, y, ...) {
-  box <- graphics::par("usr")
-  across <- (x - box[1]) / (box[2] - box[1])
-  high <- (y - box[3]) / (box[4] - box[3]) > 0.7
-  left <- sum(
-    high & across < 0.35,
-    na.rm = TRUE
-  ) < sum(high & across > 0.65, na.rm = TRUE)
-  graphics::legend(
-    if (left) "topleft" else "topright", ...,
-    bty = "n", cex = 0.85
-  )
-}
 
 plot_estimates <- function(fit, view) {
   table <- fit$model$table

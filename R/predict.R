@@ -10,7 +10,17 @@
 #' * `"response"`: the components' means, averaged with those probabilities,
 #'   which is what `fitted()` gives. Responses that `newdata` lacks count as
 #'   missing;
-#' * `"impute"`: the responses, with missing values at their expectations.
+#' * `"impute"`: the responses, with missing values at their expectations,
+#'   or most probable levels;
+#' * `"viterbi"`, for a chain: its state on the most probable path;
+#' * `"filter"`, for a chain: the probability of each state, given the rows up
+#'   to this one.
+#'
+#' In a chain, the other probabilities are given the whole sequence, and the
+#' density is given the earlier rows.
+#' @param id For a chain, the sequence of each row of `newdata`. The default is
+#'   the fit's own `id`, if `newdata` has that column. `newdata` can also be a
+#'   list of sequences.
 #' @param ... Must be empty.
 #' @return A vector, or a matrix or data frame with a row for each row of the
 #'   data, in their order. Rows that were dropped have `NA`.
@@ -19,38 +29,56 @@
 #' new <- data.frame(waiting = c(50, 67, 85), eruptions = c(2, 2.9, 4.5))
 #' predict(fit, new)
 #' round(predict(fit, new, type = "prob"), 3)
-#' head(residuals(fit))
 #' @export
-predict.em_fit <- function(object, newdata = NULL, type = "class", ...) {
-  fit <- check_fit(object)
+predict.em_fit <- function(object, newdata = NULL, type = "class", ...,
+                           id = NULL) {
+  fit <- check_rows_fit(object, "predict")
   check_no_dots(...)
-  type <- check_choice(type, "type", row_predictions)
-  data <- frame_for(fit, newdata, optional = type == "response")
-  in_input_order(predict_rows(fit, data$frame, type), data$frame, data$n)
+  type <- check_choice(type, "type", structure_of(fit$model)$predictions)
+  id <- look_up(
+    list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
+  )$id
+  data <- frame_for(fit, newdata, optional = type == "response", id)
+  values <- predict_rows(fit, data$frame, type)
+  if (type == "impute" && is.null(newdata) && frame_size(fit$unfitted) > 0) {
+    values <- rbind(values, predict_rows(fit, fit$unfitted, type))
+    data$frame <- list(row = c(data$frame$row, fit$unfitted$row))
+  }
+  in_input_order(values, data$frame, data$n)
 }
 
 row_predictions <- c("class", "prob", "log_density", "response", "impute")
 
-describe_rows <- function(fit, frame, probabilities = TRUE) {
+describe_rows <- function(fit, frame, wanted = "prob") {
   frame$weights <- NULL
   check_limit(frame_size(frame) * fit$model$k, "cells", "probabilities")
   spec <- model_spec(fit$model, frame, fit$control$threads)
-  out <- call_core(core_rows(spec, fit$theta, probabilities))
+  out <- call_core(core_rows(spec, fit$theta, wanted))
   impossible <- which(!(out$log_density > -1e299))
   out$log_density[impossible] <- -Inf
-  if (probabilities && length(impossible) > 0) {
+  if (length(wanted) > 0 && length(impossible) > 0) {
     fail(
       "impossible", "Row ", frame$row[impossible[1]],
       " has zero probability under the fit, so it has no component."
     )
   }
-  colnames(out$prob) <- seq_len(fit$model$k)
+  for (name in setdiff(wanted, "viterbi")) {
+    colnames(out[[name]]) <- seq_len(fit$model$k)
+  }
   out
 }
 
 predict_rows <- function(fit, frame, type) {
-  rows <- describe_rows(fit, frame, type != "log_density")
+  wanted <- switch(type,
+    log_density = character(),
+    viterbi = ,
+    filter = type,
+    "prob"
+  )
+  rows <- describe_rows(fit, frame, wanted)
   switch(type,
+    viterbi = rows$viterbi + 1L,
+    filter = rows$filter,
     class = max.col(rows$prob, "first"),
     prob = rows$prob,
     log_density = rows$log_density,
@@ -59,29 +87,14 @@ predict_rows <- function(fit, frame, type) {
   )
 }
 
-# The sum over components of prob[, c] times value(response), which may be a
-# vector for the rows or a matrix.
-average_over_components <- function(fit, frame, prob, variable, value,
-                                    natural = natural_values(fit)) {
-  Reduce(`+`, lapply(seq_len(fit$model$k), function(component) {
-    response <- response_in(fit$model, natural, frame, variable, component)
-    prob[, component] * value(response)
-  }))
-}
-
 # For each response, its mean, or the probabilities of its levels.
 expected_responses <- function(fit, frame, prob,
                                natural = natural_values(fit)) {
   lapply(stats::setNames(nm = fit$model$variables), function(variable) {
-    average_over_components(fit, frame, prob, variable, function(response) {
-      if (is.null(response$levels)) {
-        return(response$family$mean(response$p))
-      }
-      matrix(
-        response$p$prob, nrow(prob), length(response$levels),
-        byrow = TRUE, dimnames = list(NULL, response$levels)
-      )
-    }, natural)
+    real_mean(Reduce(`+`, lapply(seq_len(fit$model$k), function(component) {
+      response <- response_in(fit$model, natural, frame, variable, component)
+      as.vector(prob[, component]) * response_mean(response, nrow(prob))
+    })))
   })
 }
 
@@ -132,17 +145,4 @@ decode_responses <- function(model, y) {
 #' @export
 fitted.em_fit <- function(object, ...) {
   predict(object, type = "response", ...)
-}
-
-#' @rdname predict.em_fit
-#' @export
-residuals.em_fit <- function(object, ...) {
-  fit <- check_fit(object)
-  check_no_dots(...)
-  frame <- fit$frame
-  expected <- expected_responses(fit, frame, describe_rows(fit, frame)$prob)
-  out <- simplify_responses(Map(function(y, value) {
-    if (is.matrix(value)) -value + (col(value) == y) else y - value
-  }, frame$y, expected))
-  in_input_order(out, frame, fit$n_input)
 }

@@ -34,8 +34,8 @@ spread_prior <- function(values, table, rows, k, name) {
     values
   } else if (length(values) == each) {
     values[stats::ave(rows, component, FUN = seq_along)]
-  } else if (each == 1 && length(values) == k) {
-    values[component]
+  } else if (length(values) == length(rows)) {
+    values
   } else {
     fail(
       "prior", "The prior for ", code(name), " has ", length(values),
@@ -117,6 +117,22 @@ dirichlet_constant <- function(table, open, jacobian) {
 
 # Priors that couple the rows of a block, by the law of those rows.
 joint_priors <- list(
+  # One covariate's log odds in a choice: normal about their mean, so that each
+  # difference has the given standard deviation.
+  normal = function(table, rows, jacobian) {
+    open <- table$listed[rows] | table$preferred[rows]
+    sd <- table$second[rows]
+    if (any(table$first[rows] != 0) || any(sd != sd[1])) {
+      fail(
+        "prior", "The prior for ", code(table$block[rows[1]]),
+        " needs a mean of 0, and one `sd` for each covariate."
+      )
+    }
+    list(
+      a = 0, b = open * 2 / sd^2,
+      constant = -((sum(open) - 1) * log(pi * sd[1]^2) + log(sum(open))) / 2
+    )
+  },
   # The inverse Wishart, on one component's standard deviations.
   inverse_gamma = function(table, rows, jacobian) {
     shape <- table$first[rows]

@@ -6,19 +6,20 @@
 #' @param object A fit.
 #' @param nsim How many data sets to draw.
 #' @param seed As in [stats::simulate()].
-#' @param n The number of rows in each, if not that of the fitted data.
+#' @param n The number of rows in each, if not that of the fitted data. A chain
+#'   then has one sequence.
 #' @param ... Must be empty.
 #' @return A data frame with a column for each data set, `sim_1` and so on. With
 #'   several responses, each column is itself a matrix (or a data frame, if some
 #'   are categorical). The attribute `"states"` is a matrix of the components
-#'   that were drawn.
+#'   that were drawn, and `"id"` gives the sequences of a chain.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
 #' new <- simulate(fit, seed = 1)$sim_1
 #' coef(em_mixture(new, k = 2))
 #' @export
 simulate.em_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
-  fit <- check_fit(object)
+  fit <- check_rows_fit(object, "simulate")
   check_no_dots(...)
   nsim <- check_count(nsim, "nsim")
   if (!exists(".Random.seed", globalenv())) stats::runif(1)
@@ -48,6 +49,7 @@ simulate.em_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
     names = paste0("sim_", seq_len(nsim)), row.names = .set_row_names(size),
     class = "data.frame",
     states = do.call(cbind, lapply(draws, function(draw) draw$states[back])),
+    id = frame$id[back],
     seed = if (is.null(seed)) {
       before
     } else {
@@ -61,17 +63,11 @@ simulation_frame <- function(fit, n = NULL) {
   frame <- fit$frame
   weights <- frame$weights
   frame[c("weights", "known")] <- NULL
-  if (!is.null(n)) {
-    check_limit(n, "cells", "simulated rows")
-    frame <- subset_frame(
-      frame, sample.int(frame_size(frame), n, TRUE, weights)
-    )
-    frame$row <- seq_len(n)
-  } else if (!is.null(weights) && all(weights == round(weights))) {
-    check_limit(sum(weights), "cells", "simulated rows")
-    frame <- subset_frame(frame, rep(seq_along(weights), weights))
+  if (is.null(n) && (is.null(weights) || any(weights != round(weights)))) {
+    return(frame)
   }
-  frame
+  check_limit(n %||% sum(weights), "cells", "simulated rows")
+  structure_of(fit$model)$repeat_rows(frame, weights, n)
 }
 
 # New responses `y` for a frame's rows, and the `states` behind them.

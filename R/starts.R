@@ -13,7 +13,11 @@ scout_spec <- function(model, frame, control) {
   table <- raw_rows(model$table)
   supports <- vapply(model$terms, function(term) term_family(term)$support, "")
   joint <- vapply(model$terms, function(term) {
-    if (is_correlated(term)) length(term$variables) else 1
+    if (is_correlated(term)) {
+      length(term$variables)
+    } else {
+      max(1, length(model$designs[[term$design %||% ""]]$kept))
+    }
   }, 0)
   spec$start <- list(
     views = start_views(model, frame),
@@ -21,6 +25,13 @@ scout_spec <- function(model, frame, control) {
     # Categories split on their own values would start at probabilities of zero.
     smoothing = if (any(supports == "category")) 0.2 / model$k else 0,
     subset = max(joint) + 2,
+    known = if (!is.null(frame$known)) core_index(frame$known),
+    # Lines are found from a few rows at a time, more than by clustering.
+    approaches = if (is.null(frame$covariates) || max(joint) == 1) {
+      0:5
+    } else {
+      c(0L, 3L, 1L, 3L, 4L, 3L, 2L, 3L, 5L)
+    },
     neutral = core_contract(spec$parameters, table$neutral)
   )
   spec
@@ -39,6 +50,9 @@ start_views <- function(model, frame) {
   features <- lapply(model$terms, term_features, frame)
   numeric <- !vapply(model$terms, function(term) !is.null(term$levels), NA)
   x <- do.call(cbind, features[order(!numeric)])
+  for (term in Filter(function(term) !is.null(term$design), model$terms)) {
+    x <- cbind(x, regression_features(term, model, frame))
+  }
   most <- max(50, 5e6 %/% nrow(x))
   if (ncol(x) > most) {
     x <- x[, sort(sample.int(ncol(x), most)), drop = FALSE]
@@ -52,7 +66,20 @@ start_views <- function(model, frame) {
     whitened <- standardise(main %*% axes$vectors[, kept, drop = FALSE])
     views <- c(views, list(whitened, standardise(x, scale = FALSE)))
   }
-  views
+  structure_of(model)$views(views, frame)
+}
+
+# What a single regression leaves of a response.
+regression_features <- function(term, model, frame) {
+  y <- term_features(term, frame)
+  x <- design_spec(model$designs[[term$design]], frame$designs[[term$design]])$x
+  seen <- !is.na(y)
+  if (any(seen)) {
+    y[seen] <- stats::lm.fit(
+      cbind(1, x[seen, , drop = FALSE]), y[seen]
+    )$residuals
+  }
+  y
 }
 
 term_features <- function(term, frame) {
@@ -64,7 +91,9 @@ term_features <- function(term, frame) {
       ) + 0
     }, y, term$levels)),
     angle = cbind(cos(y[[1]]), sin(y[[1]])),
-    count = cbind(sqrt(y[[1]] / pmax(frame$size[[term$variables]] %||% 1, 1))),
+    count = cbind(
+      sqrt(y[[1]] / pmax(frame[["size"]][[term$variables]] %||% 1, 1))
+    ),
     positive = cbind(log(y[[1]])),
     non_negative = cbind(y[[1]]^(1 / 3)),
     do.call(cbind, y)

@@ -10,7 +10,8 @@
 #' @param ... Not used.
 #' @return `summary()` gives a list of class `summary.em_fit`. Its
 #'   `coefficients` is a matrix of estimates, standard errors and intervals, and
-#'   its `diagnosis` is as from [em_diagnose()].
+#'   its `diagnosis` is as from [em_diagnose()]. For a chain, `chain` is such a
+#'   matrix for the stationary law and the mean dwell times.
 #' @examples
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' fit
@@ -41,6 +42,7 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
   structure(
     list(
       call = fit$call, heading = heading(fit), coefficients = coefficients,
+      chain = if (!is.null(level)) chain_summary(fit, with_hessian, level),
       status = status[rows], log_lik = logLik(fit),
       starts = starts_sentence(fit), diagnosis = diagnose(fit, with_hessian),
       convergence = if (fit$converged) convergence_sentence(fit)
@@ -49,10 +51,38 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
   )
 }
 
+# The stationary law, if there is just one, and the mean dwell times.
+chain_summary <- function(fit, with_hessian, level) {
+  table <- fit$model$table
+  rows <- which(table$role == "derived")
+  if (!"dwell" %in% table$block || fit$model$k == 1) {
+    return(NULL)
+  }
+  value <- estimates(fit)$value
+  reach <- reachable(transition_matrix(fit$model, value > 0))
+  if (!any(colSums(reach) == nrow(reach)) || anyNA(value[rows])) {
+    rows <- rows[table$block[rows] == "dwell"]
+  }
+  out <- cbind(Estimate = value[rows])
+  if (with_hessian) {
+    se <- laplace_of(fit)$se[rows]
+    out <- cbind(out, "Std. Error" = se, wald_intervals(fit, rows, se, level))
+  }
+  rownames(out) <- sub("initial", "stationary", rownames(out))
+  structure(
+    out,
+    status = if (with_hessian) {
+      laplace_of(fit)$status[rows]
+    } else {
+      settled_status(fit)[rows]
+    }
+  )
+}
+
 heading <- function(fit) {
   model <- fit$model
   method <- if (is.null(model$prior)) "maximum likelihood" else "posterior mode"
-  responses <- vapply(model$terms, describe_term, "")
+  responses <- vapply(model$terms, describe_term, "", model)
   if (length(responses) > 6) {
     responses <- c(responses[1:5], paste("and", length(responses) - 5, "more"))
   }
@@ -61,11 +91,23 @@ heading <- function(fit) {
       structure_of(model)$title(model), ", ",
       counted(fit$nobs, "observation"), " (", method, ")"
     ),
-    paste0("  ", responses)
+    paste0("  ", c(responses, describe_choices(model)))
   )
 }
 
-describe_term <- function(term) {
+describe_design <- function(design) deparse1(stats::formula(design$terms)[[2]])
+
+describe_choices <- function(model) {
+  choices <- model$designs[
+    !startsWith(as.character(names(model$designs)), "response")
+  ]
+  c(
+    sprintf("%s ~ %s", names(choices), vapply(choices, describe_design, "")),
+    if (isTRUE(model$stationary)) "initial law: stationary"
+  )
+}
+
+describe_term <- function(term, model) {
   form <- term$family$args
   several <- length(term$variables) > 1 && !is.null(form$covariance)
   details <- c(
@@ -74,7 +116,14 @@ describe_term <- function(term) {
     if (!several && isTRUE(form$shared)) "variance"
   )
   paste0(
-    enumerate(term$variables), ": ", term_family(term)$label,
+    enumerate(term$variables),
+    if (!is.null(term$design)) {
+      paste(" ~", describe_design(model$designs[[term$design]]))
+    },
+    ": ", term_family(term)$label,
+    if (!is.null(term$design) && !is.null(form$link)) {
+      paste0(", ", form$link, " link")
+    },
     if (length(details) > 0) paste0(", ", paste(details, collapse = " "))
   )
 }
@@ -91,10 +140,7 @@ print.summary.em_fit <- function(x, digits = 4, ...) {
 #' @export
 print.em_fit <- function(x, digits = 4, ...) {
   fit <- check_fit(x)
-  size <- length(fit$theta)
-  cheap <- size <= 200 && frame_size(fit$frame) * size^2 < 1e9
-  known <- !is.null(fit$cache$laplace)
-  show_summary(summarise_fit(fit, cheap || known), digits, most = 40)
+  show_summary(summarise_fit(fit, has_cheap_hessian(fit)), digits, most = 40)
   invisible(x)
 }
 
@@ -109,6 +155,10 @@ show_summary <- function(x, digits, most) {
         "... and", format_count(rows - length(shown)), "more: see `coef()`."
       )
     )
+  }
+  if (!is.null(x$chain)) {
+    writeLines(c("", "Share of time in each state, and steps in each visit:"))
+    show_table(x$chain, attr(x$chain, "status"), digits)
   }
   two <- function(value) format(round(value, 2), nsmall = 2)
   sizes <- paste0(

@@ -9,6 +9,7 @@ scales <- list(
   positive = list(code = 1L, to_raw = log, range = c(0, Inf)),
   simplex = list(code = 1L, to_raw = log, range = c(0, 1)),
   probability = list(code = 2L, to_raw = stats::qlogis, range = c(0, 1)),
+  duration = list(code = 1L, to_raw = log, range = c(1, Inf)),
   angle = list(code = 3L, to_raw = identity, range = c(-Inf, Inf)),
   # Exact for a block's first pair; see block_to_raw.
   correlation = list(
@@ -43,11 +44,12 @@ parameter_rows <- function(block, scale, neutral, prior = NULL, ...,
     simplex = NA_integer_, preferred = FALSE, fixed = NA_real_, role = "raw",
     listed = TRUE, prior_block = if (is.null(prior)) "" else block,
     law = prior$law %||% "none", first = prior$first %||% NA_real_,
-    second = prior$second %||% NA_real_, joint = NA_integer_
+    second = prior$second %||% NA_real_, joint = NA_integer_,
+    combined = FALSE, joined = FALSE, whole = FALSE
   )
   given <- list(...)
   rows[names(given)] <- given
-  lapply(rows, rep_len, n)
+  lapply(rows, function(column) rep_len(unname(column), n))
 }
 
 bind_rows <- function(tables) {
@@ -95,7 +97,13 @@ assemble_table <- function(parts, several_responses) {
     ids <- table$part * 2^32 + table[[key]]
     table[[key]] <- match(ids, unique(ids[!is.na(ids)]))
   }
+  table$cell[table$joined] <- table$cell[table$joined][1]
   table$labelled <- several_responses & !is.na(table$variable)
+  # What belongs to a whole term needs a variable only to tell two such apart.
+  if (length(unique(table$part[table$whole])) == 1) {
+    table$labelled[table$whole] <- FALSE
+  }
+  table$cell <- match(table$cell, unique(table$cell))
   table$name <- parameter_names(table)
   clash <- anyDuplicated(table$name)
   if (clash > 0) {
@@ -131,10 +139,11 @@ listed_rows <- function(table) {
   rows[order(table$position[rows])]
 }
 
+squeeze <- function(x) gsub(" ", "", x, fixed = TRUE, useBytes = TRUE)
+
 # The rows that a user's names refer to.
 find_parameters <- function(names, table, argument) {
   listed <- listed_rows(table)
-  squeeze <- function(x) gsub(" ", "", x, fixed = TRUE)
   at <- match(names, table$name[listed])
   loose <- is.na(at)
   if (any(loose)) {
@@ -166,6 +175,7 @@ check_parameter_values <- function(values, table, argument) {
     fail("parameter", code(argument), " gives ", code(twice[1]), " twice.")
   }
   used <- table$role[rows] != "aliased" | !is.na(values)
+  if (argument == "start") used <- table$role[rows] == "raw"
   rows <- rows[used]
   values <- as.double(values[used])
   ends <- vapply(scales[table$scale[rows]], `[[`, numeric(2), "range")

@@ -80,6 +80,7 @@ working_names <- function(table) {
   wrapper <- c(
     positive = "log", simplex = "log", probability = "logit", correlation = "z"
   )[scale]
+  wrapper[table$combined[leads]] <- "basis"
   as.character(ifelse(is.na(wrapper), name, paste0(wrapper, "(", name, ")")))
 }
 
@@ -112,6 +113,11 @@ natural_to_theta <- function(model, natural) {
 
 # The inverses of the blocks in src/parameters/natural.cpp.
 block_to_raw <- list(
+  chain = function(raw, natural, first, block, table) raw,
+  linear = function(raw, natural, first, block, table) {
+    rows <- first + seq_len(block$size)
+    replace(raw, rows, block$inverse %*% natural[rows])
+  },
   correlation = function(raw, natural, first, block, table) {
     rows <- first + seq_len(choose(block$size, 2))
     factor <- tryCatch(

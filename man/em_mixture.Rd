@@ -10,7 +10,9 @@ em_mixture(
   family = NULL,
   data = NULL,
   ...,
+  membership = NULL,
   weights = NULL,
+  known = NULL,
   prior = NULL,
   start = NULL,
   fixed = NULL,
@@ -26,14 +28,20 @@ or a formula, or a list of formulas, with \code{data}.}
 
 \item{family}{A name, a \verb{family_*()} object or a \link[stats:family]{stats::family}; or a list
 with one for each response, by name or position. By default, numeric
-columns are jointly Gaussian.}
+columns are jointly Gaussian, and all others are categorical. See
+\code{\link[=family_gaussian]{family_gaussian()}}, \code{\link[=family_student]{family_student()}} and \link{em_families}.}
 
 \item{data}{A data frame in which to find the variables of formulas, and
-\code{weights}.}
+arguments that have a value for each row.}
 
 \item{...}{Must be empty.}
 
+\item{membership}{A one-sided formula for covariates of the mixing weights:
+a multinomial logit, with component 1 as the baseline.}
+
 \item{weights}{Frequencies: a row of weight 3 counts as three equal rows.}
+
+\item{known}{Each row's component, or \code{NA} where it is not known.}
 
 \item{prior}{\code{NULL} for maximum likelihood, or \code{\link[=em_prior]{em_prior()}} for the posterior
 mode.}
@@ -58,8 +66,14 @@ optimum found. Standard errors come from the exact Hessian, which is computed
 when it is first needed.
 }
 \details{
-Components are numbered by the rising mean of the first numeric response.
-Under \code{start}, \code{fixed} or \code{equal} they keep your numbering.
+Components are numbered by the rising mean of the first numeric response,
+or by falling size where there is none. Under \code{start}, \code{fixed}, \code{equal} or
+\code{known} they keep your numbering.
+
+A formula with covariates fits a regression in each component. Missing
+responses are integrated out, which assumes that they are missing at random.
+A row with no responses, or with a missing covariate, is dropped with a
+message.
 
 The likelihood of a Gaussian mixture has no upper bound: a component can
 close in on tied or nearly collinear rows. Starts that do so are dropped and
@@ -72,4 +86,11 @@ Starts use R's random numbers, so \code{\link[=set.seed]{set.seed()}} fixes the 
 fit <- em_mixture(faithful, k = 2)
 summary(fit)
 plot(fit)
+
+# Regressions
+em_mixture(mpg ~ wt, k = 2, data = mtcars)
+
+# Latent classes, from a table of counts
+people <- as.data.frame(Titanic)
+em_mixture(people[1:4], k = 2, weights = people$Freq)
 }

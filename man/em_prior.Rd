@@ -42,7 +42,8 @@ of probabilities, variances and rates.}
 Like \code{mean} in \code{prior_normal()}, each is one number, or one for each
 parameter of the block within a component (such as each variable). Where a
 component has just one, it can be one number for each component, and the
-components then keep that numbering.}
+components then keep that numbering. For \code{transition}, \code{alpha} can be a
+matrix.}
 }
 \value{
 \code{em_prior()} gives an object to pass as \code{prior}; the others give its
@@ -58,10 +59,26 @@ are enough to keep a component from collapsing.
 For a response with mean \eqn{m} and standard deviation \eqn{s}, among
 \eqn{d} modelled jointly:\tabular{lll}{
    Block \tab Takes \tab Default \cr
-   \code{weight} \tab \code{prior_dirichlet()} \tab 1 \cr
+   \code{weight}, \code{initial}, \code{transition}, categorical \code{prob} \tab \code{prior_dirichlet()} \tab 1 \cr
    \code{mean} \tab \code{prior_normal()} \tab \eqn{m}, \eqn{3 s} \cr
    \code{variance} \tab \code{prior_inverse_gamma()} \tab 1, \eqn{s^2 / (10 k^{2/d})} \cr
+   binomial \code{prob}, beta \code{mean} \tab \code{prior_beta()} \tab 1, 1 \cr
+   Poisson \code{rate}, other positive \code{mean} \tab \code{prior_gamma()} \tab 1, \eqn{1 / (3 m)} \cr
+   exponential \code{rate} \tab \code{prior_gamma()} \tab 1, \eqn{m / (10 k)} \cr
+   \code{df} \tab \code{prior_gamma()} \tab 2, 0.1 \cr
+   \code{size} \tab \code{prior_gamma()} \tab 1, 0.05 \cr
+   \code{shape}, \code{precision}, \code{concentration} \tab \code{prior_gamma()} \tab exponential, with a mean \eqn{10 k^2} times a typical value \cr
+   \code{coef} \tab \code{prior_normal()} \tab see below \cr
+   \code{membership}; \code{initial} and \code{transition} with covariates \tab \code{prior_normal()} \tab see below \cr
 }
+
+
+The mean of a von Mises is uniform on the circle. By default, regression
+coefficients have independent priors on orthogonal covariates of unit size,
+with a standard deviation of \eqn{3 s} for a Gaussian and 3 on a log or logit
+scale. A prior that you give applies to the coefficients as \code{coef()} lists
+them. In a multinomial logit it has mean 0 and holds for the log odds between
+any two components, so that it does not depend on the baseline.
 }
 
 \examples{

@@ -10,7 +10,8 @@ Past these sizes a call is refused at once, with an error of class
 \details{
 \tabular{ll}{
    What \tab Limit \cr
-   Components or states \tab 1,000 \cr
+   Components \tab 1,000 \cr
+   States of a chain \tab 200 \cr
    Parameters \tab 2,000,000 \cr
    Levels of one categorical column \tab 1,000 \cr
    Free parameters in a dense Hessian \tab 4,000 \cr

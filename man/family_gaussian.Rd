@@ -23,4 +23,9 @@ Numeric responses that are jointly Gaussian within each component.
 \examples{
 em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
 }
+\seealso{
+Other families: 
+\code{\link{em_families}},
+\code{\link{family_student}()}
+}
 \concept{families}

@@ -12,15 +12,23 @@
 \item{type}{What to draw:
 \itemize{
 \item \code{"fit"}: the model over the data. That is a density for one response,
-ellipses (holding 50\% and 95\% of a Gaussian) for two, and all pairs for
-more;
+ellipses (holding 50\% and 95\% of a component) for two, and all pairs for
+more; class profiles for categories; curves for regressions; and for a
+chain, the series coloured by its most probable path;
+\item \code{"densities"}, for a chain: what \code{"fit"} draws for a mixture;
+\item \code{"profiles"}: the probabilities of categorical responses, with intervals;
+\item \code{"effects"}: the probabilities of components or moves against each of
+their covariates, with the others at typical values;
+\item \code{"residuals"}: checks of the \link[=residuals.em_fit]{pseudo-residuals};
+\item \code{"forecast"}, for a chain: see \code{\link[=em_forecast]{em_forecast()}};
 \item \code{"estimates"}: the estimates with their intervals;
 \item \code{"trace"}: the objective at each step of each start.
 }}
 
 \item{variables}{The responses to show. The default is the first six.}
 
-\item{level}{The intervals' coverage.}
+\item{level}{The coverage of intervals and of pointwise bands. Those are left
+out where the fit is not at a mode, or has a flat direction.}
 
 \item{...}{Graphical parameters for each panel, such as \code{main} or \code{xlim}.}
 }

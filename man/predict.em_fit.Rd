@@ -3,14 +3,11 @@
 \name{predict.em_fit}
 \alias{predict.em_fit}
 \alias{fitted.em_fit}
-\alias{residuals.em_fit}
 \title{Predictions from a fit}
 \usage{
-\method{predict}{em_fit}(object, newdata = NULL, type = "class", ...)
+\method{predict}{em_fit}(object, newdata = NULL, type = "class", ..., id = NULL)
 
 \method{fitted}{em_fit}(object, ...)
-
-\method{residuals}{em_fit}(object, ...)
 }
 \arguments{
 \item{object}{A fit.}
@@ -26,10 +23,21 @@ default is the fitted data.}
 \item \code{"response"}: the components' means, averaged with those probabilities,
 which is what \code{fitted()} gives. Responses that \code{newdata} lacks count as
 missing;
-\item \code{"impute"}: the responses, with missing values at their expectations.
-}}
+\item \code{"impute"}: the responses, with missing values at their expectations,
+or most probable levels;
+\item \code{"viterbi"}, for a chain: its state on the most probable path;
+\item \code{"filter"}, for a chain: the probability of each state, given the rows up
+to this one.
+}
+
+In a chain, the other probabilities are given the whole sequence, and the
+density is given the earlier rows.}
 
 \item{...}{Must be empty.}
+
+\item{id}{For a chain, the sequence of each row of \code{newdata}. The default is
+the fit's own \code{id}, if \code{newdata} has that column. \code{newdata} can also be a
+list of sequences.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the
@@ -43,5 +51,4 @@ fit <- em_mixture(faithful, k = 2)
 new <- data.frame(waiting = c(50, 67, 85), eruptions = c(2, 2.9, 4.5))
 predict(fit, new)
 round(predict(fit, new, type = "prob"), 3)
-head(residuals(fit))
 }

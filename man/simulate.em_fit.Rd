@@ -13,7 +13,8 @@
 
 \item{seed}{As in \code{\link[stats:simulate]{stats::simulate()}}.}
 
-\item{n}{The number of rows in each, if not that of the fitted data.}
+\item{n}{The number of rows in each, if not that of the fitted data. A chain
+then has one sequence.}
 
 \item{...}{Must be empty.}
 }
@@ -21,7 +22,7 @@
 A data frame with a column for each data set, \code{sim_1} and so on. With
 several responses, each column is itself a matrix (or a data frame, if some
 are categorical). The attribute \code{"states"} is a matrix of the components
-that were drawn.
+that were drawn, and \code{"id"} gives the sequences of a chain.
 }
 \description{
 Draws data sets the size of the one fitted. A row with a whole-number weight

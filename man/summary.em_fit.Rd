@@ -24,7 +24,8 @@
 \value{
 \code{summary()} gives a list of class \code{summary.em_fit}. Its
 \code{coefficients} is a matrix of estimates, standard errors and intervals, and
-its \code{diagnosis} is as from \code{\link[=em_diagnose]{em_diagnose()}}.
+its \code{diagnosis} is as from \code{\link[=em_diagnose]{em_diagnose()}}. For a chain, \code{chain} is such a
+matrix for the stationary law and the mean dwell times.
 }
 \description{
 Both show what was fitted, the estimates and a verdict. \code{summary()} adds

@@ -107,14 +107,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_rows
-Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta, bool probabilities);
-RcppExport SEXP _emlaplace_core_rows(SEXP specSEXP, SEXP thetaSEXP, SEXP probabilitiesSEXP) {
+Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta, const std::vector<std::string>& wanted);
+RcppExport SEXP _emlaplace_core_rows(SEXP specSEXP, SEXP thetaSEXP, SEXP wantedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
-    Rcpp::traits::input_parameter< bool >::type probabilities(probabilitiesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_rows(spec, theta, probabilities));
+    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rows(spec, theta, wanted));
     return rcpp_result_gen;
 END_RCPP
 }

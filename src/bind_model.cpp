@@ -41,16 +41,32 @@ Rcpp::List core_information(SEXP spec, const Rcpp::NumericVector& theta, bool la
   return out;
 }
 
+// Each row's log-density, and those of "prob", "filter", "predicted" and "viterbi" that are wanted.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta, bool probabilities) {
+Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta,
+                     const std::vector<std::string>& wanted) {
   const bindings::Session session(spec);
   auto& model = dynamic_cast<ComposedModel&>(*session.model);
   Structure& structure = model.at(bindings::to_vector(theta, model.size()));
   const auto rows = static_cast<int>(structure.rows());
   Rcpp::NumericVector log_density(rows);
-  Rcpp::NumericMatrix prob(probabilities ? rows : 0, static_cast<int>(structure.k()));
-  structure.describe_rows({log_density.begin(), probabilities ? prob.begin() : nullptr});
-  return Rcpp::List::create(Named("log_density") = log_density, Named("prob") = prob);
+  Rcpp::List out = Rcpp::List::create(Named("log_density") = log_density);
+  RowResults results{log_density.begin()};
+  for (const std::string& name : wanted) {
+    if (name == "viterbi") {
+      Rcpp::IntegerVector path(rows);
+      results.path = path.begin();
+      out[name] = path;
+    } else {
+      Rcpp::NumericMatrix values(rows, static_cast<int>(structure.k()));
+      (name == "prob"     ? results.probabilities
+       : name == "filter" ? results.filtered
+                          : results.predicted) = values.begin();
+      out[name] = values;
+    }
+  }
+  structure.describe_rows(results);
+  return out;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -9,7 +9,7 @@ Sys.setenv(
   "_R_CHECK_CRAN_INCOMING_REMOTE_" = "false",
   "_R_CHECK_SYSTEM_CLOCK_" = "false",
   # The platform's -g flag would otherwise count towards the installed size.
-  "_R_SHLIB_STRIP_" = "true"
+  "_R_SHLIB_STRIP_" = "true", R_STRIP_SHARED_LIB = "strip -S"
 )
 work <- tempfile("check")
 dir.create(work)

@@ -74,7 +74,8 @@ class Climber {
     }
     const bool progress = next.objective - at_.objective > noise() || em_gap(next) < least_gap_;
     idle_steps_ = progress ? 0 : idle_steps_ + 1;
-    least_gap_ = smooth ? std::min(least_gap_, em_gap(next)) : kInfinity;
+    least_gap_ = std::min(least_gap_, em_gap(next));
+    if (!smooth) least_gap_ = kInfinity;
     at_ = std::move(next);
     run_.trace.push_back(at_.objective);
     monitor_.count_step();

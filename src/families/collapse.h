@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "math/types.h"
+#include "pass/spec.h"
 
 namespace emlaplace {
 
@@ -31,5 +31,47 @@ inline bool is_spurious(const Footprint& component) {
   if (spare < component.needed + 3.5) return component.thinnest < 1e-3;
   return false;
 }
+
+// Both tests for a family of one response, whose last raw parameter grows as it collapses.
+class Guard {
+ public:
+  struct Component {
+    double count;
+    double centre;
+    double variance;
+  };
+
+  explicit Guard(const Spec& spec)
+      : ceiling_(spec.has("ceiling") ? spec["ceiling"].number() : kInfinity),
+        guarded_(spec.has("guarded") && spec["guarded"].flag()) {}
+
+  bool collapsed(const double* raw, Index k, Index width) const {
+    for (Index c = 1; c <= k; ++c) {
+      if (raw[c * width - 1] > ceiling_) return true;
+    }
+    return false;
+  }
+
+  bool spurious(const std::vector<Component>& components, Index needed) const {
+    return guarded_ && std::any_of(components.begin(), components.end(), [&](const Component& own) {
+             double count = 0;
+             double variance = 0;
+             double distance = kInfinity;
+             for (const Component& other : components) {
+               if (&other == &own) continue;
+               count += other.count;
+               variance += other.count * other.variance;
+               distance = std::min(distance,
+                                   std::abs(own.centre - other.centre) / std::sqrt(other.variance));
+             }
+             const double ratio = own.variance * count / variance;
+             return is_spurious({own.count, static_cast<double>(needed), ratio, ratio, distance});
+           });
+  }
+
+ private:
+  double ceiling_;
+  bool guarded_;
+};
 
 }  // namespace emlaplace

@@ -2,6 +2,10 @@
 
 namespace emlaplace {
 
+void Family::scores(Rows /*rows*/, Index /*c*/, double* /*out*/, Scratch& /*scratch*/) const {
+  throw std::invalid_argument("a family has no scores");
+}
+
 void Family::add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& scratch) const {
   double* score = scratch.scores.columns(width_);
   for (Index c = 0; c < k_; ++c) {

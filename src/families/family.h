@@ -43,6 +43,7 @@ class Family {
     raw_ = raw;
     prepare();
   }
+  const double* raw(Index c) const { return raw_ + c * width_; }
 
   // Passes over rows. These run on several threads at once.
 
@@ -50,8 +51,9 @@ class Family {
   virtual void accumulate(Rows rows, const double* r, double* statistics,
                           Scratch& scratch) const = 0;
   // Writes width() columns: the derivatives of component c's log-density. A term that all
-  // components share may be left out.
-  virtual void scores(Rows rows, Index c, double* out, Scratch& scratch) const = 0;
+  // components share may be left out. A family that serves only in chains may override the next two
+  // methods instead.
+  virtual void scores(Rows rows, Index c, double* out, Scratch& scratch) const;
   // Adds the tangents of the log-densities (k lane columns) along directions in the parameters.
   virtual void add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& scratch) const;
   // Adds the gradient that belongs to tangents of the weights: the transpose of add_tangents().
@@ -77,7 +79,6 @@ class Family {
 
  protected:
   virtual void prepare() {}
-  const double* raw(Index c) const { return raw_ + c * width_; }
   const PriorTerm* prior(Index c) const { return prior_ + c * width_; }
 
  private:

@@ -1,6 +1,20 @@
 // Every family that the core knows, by the name that its R constructor gives as `core`.
+#include "families/beta.h"
+#include "families/binomial.h"
+#include "families/categorical.h"
 #include "families/diagonal_gaussian.h"
 #include "families/elliptical.h"
+#include "families/exponential.h"
+#include "families/gamma.h"
+#include "families/gaussian_regression.h"
+#include "families/known.h"
+#include "families/logit.h"
+#include "families/negbin.h"
+#include "families/poisson.h"
+#include "families/regression.h"
+#include "families/stationary.h"
+#include "families/sufficient.h"
+#include "families/von_mises.h"
 #include "families/weights.h"
 
 namespace emlaplace {
@@ -17,8 +31,23 @@ struct Entry {
 };
 
 constexpr Entry kFamilies[] = {
+    {"beta", make<Sufficient<Beta>>},
+    {"binomial", make<Sufficient<Binomial>>},
+    {"binomial_regression", make<Regression<Binomial>>},
+    {"categorical", make<Categorical>},
     {"diagonal_gaussian", make<DiagonalGaussian>},
     {"elliptical", make<Elliptical>},
+    {"exponential", make<Sufficient<Exponential>>},
+    {"gamma", make<Sufficient<Gamma>>},
+    {"gamma_regression", make<Regression<Gamma>>},
+    {"gaussian_regression", make<GaussianRegression>},
+    {"known", make<Known>},
+    {"logit", make<Logit>},
+    {"negbin_regression", make<Regression<NegativeBinomial>>},
+    {"poisson", make<Sufficient<Poisson>>},
+    {"poisson_regression", make<Regression<Poisson>>},
+    {"stationary", make<Stationary>},
+    {"von_mises", make<Sufficient<VonMises>>},
     {"weights", make<Weights>},
 };
 

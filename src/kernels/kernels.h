@@ -20,6 +20,19 @@ constexpr Index kLanes = 8;
 constexpr Index kStride = kBlock + kLanes;
 constexpr Index kLaneStride = kStride * kLanes;
 
+constexpr Index whole_lanes(Index count) { return (count + kLanes - 1) / kLanes * kLanes; }
+
+// The factor by which recur() keeps its numbers from underflowing.
+constexpr double kLift = 0x1p256;
+
+// Lanes for each move from state i to state j in row t, at (i * k + j) * column_step + t *
+// row_step.
+struct MoveLanes {
+  double* data;
+  Index column_step;
+  Index row_step;
+};
+
 struct Kernels {
   const char* name;
 
@@ -47,10 +60,14 @@ struct Kernels {
   // out += a x y + b z, row by row.
   void (*add_product)(double a, const double* x, const double* y, double b, const double* z,
                       Index n, double* out);
+  // out[j] = a[j] / b[j], row by row.
+  void (*divide)(const double* a, const double* b, Index p, Index n, double* out);
   void (*add_constant)(double value, Index n, double* out);
   double (*sum)(const double* x, Index n);
   void (*exp)(const double* x, Index n, double* out);
   void (*log)(const double* x, Index n, double* out);
+  // Replaces k columns of logarithms by exp(log - shift), where shift is each row's largest.
+  void (*shifted_exp)(double* logs, Index k, Index n, double* shift);
   // Turns each row of k logarithms into probabilities that sum to w. Writes the logarithm of each
   // row's total, and returns their sum weighted by w. A row of -Inf becomes zeros.
   double (*softmax)(double* logs, Index k, const double* w, Index n, double* log_total);
@@ -63,6 +80,26 @@ struct Kernels {
   void (*centre_lanes)(const double* p, Index k, Index count, double* lanes);
   // Multiplies each of k lane columns by the matching column of w.
   void (*scale_lanes)(const double* w, Index k, Index count, double* lanes);
+
+  // Lane column out += the entries of a table that each row's codes point to. Codes are row-major.
+  void (*add_lookups)(const int* codes, Index items, const double* table, Index count, double* out);
+  // Adds the lane column w to those entries: the transpose of the above.
+  void (*add_tallies)(const int* codes, Index items, const double* w, Index count, double* table);
+
+  // For `count` rows of k columns c, `step` apart: state = (state M) c, which overwrites c. A state
+  // that sums to under `least` is multiplied by kLift, and the number of such lifts is returned.
+  // M has rows of whole_lanes(k), and `state` room for two of them.
+  Index (*recur)(const double* m, Index k, Index count, Index step, double least, double* state,
+                 double* c);
+  // Turns k lane columns `a` from tangents of log-densities into those of the log filter, for the
+  // rows from `first` to before `end`. `back` is as from Chain::look_back().
+  void (*push_forward)(const double* back, Index k, MoveLanes moves, Index first, Index end,
+                       double* a);
+  // Given the tangents of the posteriors r in the last row of `a`, overwrites the earlier rows,
+  // down to first - 1, with theirs. Adds those of pairs of states to `out`, which is laid out as
+  // `moves`. work: k * kLanes numbers.
+  void (*push_back)(const double* back, Index k, MoveLanes moves, const double* r, Index first,
+                    Index end, double* a, double* out, double* work);
 };
 
 // The variants that this processor can run, slowest first.

@@ -90,6 +90,12 @@ EMLAPLACE_KERNEL void add_product(double a, const double* x, const double* y, do
     add_to(out + t, a * load(x + t) * load(y + t) + b * load(z + t));
 }
 
+EMLAPLACE_KERNEL void divide(const double* a, const double* b, Index p, Index n, double* out) {
+  for (Index j = 0; j < p * kStride; j += kStride) {
+    for (Index t = j; t < j + n; t += kWidth) store(out + t, load(a + t) / load(b + t));
+  }
+}
+
 EMLAPLACE_KERNEL void add_constant(double value, Index n, double* out) {
   for (Index t = 0; t < n; t += kWidth) add_to(out + t, splat(value));
 }

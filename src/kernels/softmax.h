@@ -16,7 +16,6 @@ EMLAPLACE_KERNEL void log_column(const double* x, Index n, double* out) {
   for (Index t = 0; t < n; t += kWidth) store(out + t, log(load(x + t)));
 }
 
-// Replaces k columns of logarithms by exp(log - shift), where shift is each row's largest.
 EMLAPLACE_KERNEL void shifted_exp(double* logs, Index k, Index n, double* shift) {
   for (Index t = 0; t < n; t += kWidth) {
     Vec largest = splat(-1e300);

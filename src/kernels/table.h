@@ -2,8 +2,10 @@
 #pragma once
 
 #include "kernels/lanes.h"
+#include "kernels/lookups.h"
 #include "kernels/products.h"
 #include "kernels/quadratic.h"
+#include "kernels/recursions.h"
 #include "kernels/softmax.h"
 
 namespace emlaplace {
@@ -28,6 +30,13 @@ static constexpr Kernels make_table(const char* name) {
   table.add_pull_back = simd::add_pull_back;
   table.centre_lanes = simd::centre_lanes;
   table.scale_lanes = simd::scale_lanes;
+  table.divide = simd::divide;
+  table.shifted_exp = simd::shifted_exp;
+  table.add_lookups = simd::add_lookups;
+  table.add_tallies = simd::add_tallies;
+  table.recur = simd::recur;
+  table.push_forward = simd::push_forward;
+  table.push_back = simd::push_back;
   return table;
 }
 

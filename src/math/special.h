@@ -48,4 +48,38 @@ T log_gamma_ratio(const T& x, double a) {
   return (x + (a - 0.5)) * log1p(a / x) - a + stirling_remainder(x + a) - stirling_remainder(x);
 }
 
+inline double log_factorial(double count) { return count < 2 ? 0 : log_gamma(count + 1); }
+
+// The logarithm of the modified Bessel function of order zero: by its power series, or from 25 up
+// by its asymptotic one.
+template <class T>
+T log_bessel_i0(const T& x) {
+  const bool large = value_of(x) >= 25;
+  const T ratio = large ? 0.125 / x : 0.25 * x * x;
+  T term = 1.0;
+  T sum = 0.0;
+  for (int i = 1; i < 70 && value_of(term) > 1e-20 * value_of(sum); ++i) {
+    const double j = i;
+    term = term * ratio * (large ? (2 * j - 1) * (2 * j - 1) / j : 1 / (j * j));
+    sum += term;
+    if (large && i == 30) break;
+  }
+  return large ? x - 0.5 * (log(x) + kLogTwoPi) + log1p(sum) : log1p(sum);
+}
+
+inline double log_normal_cdf(double x) {
+  if (x > -35) {
+    const double tail = 0.5 * std::erfc(std::abs(x) / sqrt(2.0));
+    return x > 0 ? log1p(-tail) : log(tail);
+  }
+  const double z = 1 / (x * x);
+  return -0.5 * (x * x + kLogTwoPi) - log(-x) + log1p(z * (-1 + z * (3 + z * (-15 + z * 105))));
+}
+
+template <class T>
+DualOf<T> log_normal_cdf(const DualOf<T>& x) {
+  const T value = log_normal_cdf(x.value);
+  return {value, exp(-0.5 * (x.value * x.value + kLogTwoPi) - value) * x.slope};
+}
+
 }  // namespace emlaplace

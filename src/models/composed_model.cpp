@@ -44,8 +44,13 @@ Vector ComposedModel::start(Index index, std::uint64_t seed) {
   const bool exact = std::none_of(groups_.begin(), groups_.end(),
                                   [](const Group& group) { return group.step == kOneNewton; });
   for (Index round = 0; round < (exact ? 1 : 4); ++round) {
-    const Vector next = m_step(theta, at(theta).statistics(labels));
-    if (collapsed(next) || (round > 0 && !visit(next).valid())) break;
+    Vector next = m_step(theta, at(theta).statistics(labels));
+    if (collapsed(next)) break;
+    // A partial step may leave the range of a link.
+    for (Index halving = 0; !exact && halving < 20; ++halving) {
+      if (!std::isnan(at(next).log_likelihood())) break;
+      next = (theta + next) / 2;
+    }
     theta = next;
   }
   return theta;

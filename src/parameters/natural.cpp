@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "math/special.h"
+#include "math/stationary.h"
 #include "parameters/correlation.h"
 
 namespace emlaplace {
@@ -34,6 +35,24 @@ void correlations(const Dual* z, Index d, Dual* out) {
   }
 }
 
+void linear(const Dual* raw, const double* matrix, Index size, Dual* out) {
+  for (Index i = 0; i < size; ++i) {
+    out[i] = 0.0;
+    for (Index j = 0; j < size; ++j) out[i] += matrix[j * size + i] * raw[j];
+  }
+}
+
+// Appends the stationary law and the mean dwell times.
+void describe_chain(const Dual* logs, Index k, std::vector<Dual>& out) {
+  const StationaryLaw<Dual> law(logs, k);
+  for (Index i = 0; i < k; ++i) out.push_back(law[i]);
+  for (Index i = 0; i < k; ++i) {
+    Dual leaving = 1e-300;
+    for (Index j = 0; j < k; ++j) leaving += j == i ? Dual() : exp(logs[i * k + j]);
+    out.push_back(1.0 / leaving);
+  }
+}
+
 }  // namespace
 
 std::vector<Dual> NaturalScale::operator()(const std::vector<Dual>& raw) const {
@@ -42,7 +61,11 @@ std::vector<Dual> NaturalScale::operator()(const std::vector<Dual>& raw) const {
   for (const Spec& block : blocks_.items) {
     const Index size = block["size"].count();
     for (const Index first : block["first"].indices()) {
-      if (block["kind"].text == "correlation") correlations(&raw[first], size, &out[first]);
+      const std::string& kind = block["kind"].text;
+      if (kind == "correlation") correlations(&raw[first], size, &out[first]);
+      if (kind == "linear")
+        linear(&raw[first], block["basis"].reals(size * size), size, &out[first]);
+      if (kind == "chain") describe_chain(&raw[first], size, out);
     }
   }
   return out;

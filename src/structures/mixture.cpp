@@ -42,6 +42,12 @@ double* Mixture::probabilities(Rows rows, const Posterior& block, Workspace& spa
   return p;
 }
 
+double Mixture::log_likelihood() {
+  return sum_blocks(1, step_work(), [&](Rows rows, Workspace& space, double* sum) {
+    *sum += posterior(rows, space).log_likelihood;
+  })[0];
+}
+
 Reals Mixture::statistics() {
   return sum_blocks(statistics_size(), step_work(), [&](Rows rows, Workspace& space, double* sum) {
     const Posterior block = posterior(rows, space);

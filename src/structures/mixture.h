@@ -10,6 +10,7 @@ class Mixture final : public Structure {
  public:
   Mixture(const Spec& spec, const Prior& prior, const Workers& workers);
 
+  double log_likelihood() override;
   Reals statistics() override;
   Reals statistics(const Labels& labels) override;
   Reals missing_products(Lanes directions) override;

@@ -176,11 +176,12 @@ class Partitioner {
 }  // namespace
 
 Labels partition(const Spec& spec, Index rows, Index k, Index index, std::uint64_t seed) {
-  constexpr Index kApproaches = 6;
-  const Index round = index / kApproaches;
+  const std::vector<Index> approaches = spec["approaches"].indices();
+  const Index round = index / length(approaches);
   Partitioner rule(spec, rows, k, seed);
   Labels labels{{}, std::max(spec["smoothing"].number(), 1 / static_cast<double>(rows + 100))};
-  switch (index % kApproaches) {
+  labels.persistence = (index + round) % 2 == 0 ? 0 : 5;
+  switch (approaches[index % length(approaches)]) {
     case 0:
       labels.component = rule.k_means(rule.view(0), true, 10);
       break;

@@ -1,5 +1,6 @@
 #include "structures/structure.h"
 
+#include "structures/chain.h"
 #include "structures/mixture.h"
 
 namespace emlaplace {
@@ -63,6 +64,7 @@ Workers Structure::workers(double work) const {
 
 std::unique_ptr<Structure> make_structure(const Spec& spec, const Prior& prior,
                                           const Workers& workers) {
+  if (spec["structure"].text == "hmm") return std::make_unique<Chain>(spec, prior, workers);
   return std::make_unique<Mixture>(spec, prior, workers);
 }
 

@@ -13,6 +13,7 @@ namespace emlaplace {
 struct Labels {
   std::vector<Index> component;  // -1: none
   double smoothing;              // the weight that every row gives to every component
+  double persistence = 0;        // in a chain, the weight that every row gives to staying
 
   // Writes k columns of weights for a block whose rows have the frequencies w.
   void fill(Rows rows, Index k, const double* w, double* r) const;
@@ -22,6 +23,10 @@ struct Labels {
 struct RowResults {
   double* log_density = nullptr;
   double* probabilities = nullptr;
+  // In a chain: the probabilities given the rows so far, with and without this one.
+  double* filtered = nullptr;
+  double* predicted = nullptr;
+  int* path = nullptr;
 };
 
 class Structure {
@@ -34,6 +39,7 @@ class Structure {
   Index rows() const { return rows_; }
   Index k() const { return k_; }
 
+  virtual double log_likelihood() = 0;
   // The E-step: the log-likelihood, and then the parts' statistics.
   virtual Reals statistics() = 0;
   // The statistics with the posterior replaced by labels.

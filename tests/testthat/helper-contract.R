@@ -4,11 +4,64 @@ contract_data <- function(n = 150) {
   withr::local_seed(7)
   state <- 1 + cumsum(stats::runif(n) < 0.15) %% 2
   noise <- matrix(stats::rnorm(3 * n), n) %*% chol(0.4 + 0.6 * diag(3))
-  data.frame(
+  x <- stats::runif(n, -1, 1)
+  trials <- 8 + stats::rpois(n, 4)
+  item <- function(levels, ...) {
+    prob <- rbind(...)
+    factor(
+      apply(prob[state, ], 1, function(p) sample(levels, 1, prob = p)), levels
+    )
+  }
+  data <- data.frame(
     a = c(0, 3.5)[state] + noise[, 1] * c(1, 1.3)[state],
     b = c(1, -1)[state] + noise[, 2],
-    c = c(0, 1)[state] + noise[, 3] * c(0.7, 1.2)[state]
+    c = c(0, 1)[state] + noise[, 3] * c(0.7, 1.2)[state],
+    x = x, f = gl(3, 1, n), trials = trials,
+    id = rep(
+      1:10, diff(
+        round(n * c(0, 0.005, 0.1, 0.14, 0.3, 0.5, 0.55, 0.7, 0.8, 0.92, 1))
+      )
+    ),
+    line = c(0, 4)[state] + c(1, -1)[state] * x + stats::rnorm(n, 0, 0.7),
+    count = stats::rpois(n, c(2, 11)[state] * exp(0.3 * x)),
+    spread = stats::rnbinom(n, 3, mu = c(5, 90)[state] * exp(0.3 * x)),
+    wins = stats::rbinom(n, trials, stats::plogis(c(-1.2, 1)[state] + 0.4 * x)),
+    wait = stats::rexp(n, c(1, 0.04)[state]),
+    size = stats::rgamma(n, 9) * c(1, 5)[state] * exp(0.2 * x),
+    share = stats::rbeta(n, c(3, 12)[state], c(11, 4)[state]),
+    angle = wrap_angle(c(-1, 1.8)[state] + stats::rnorm(n, 0, 0.5)),
+    p = item(c("no", "yes"), c(8, 2), c(2, 8)),
+    q = item(c("low", "mid", "high"), c(7, 2, 1), c(1, 2, 7)),
+    r = item(c("no", "yes"), c(2, 8), c(8, 2)),
+    s = item(c("no", "yes"), c(8, 2), c(2, 8))
   )
+  tails <- noise[, 1:2] / sqrt(stats::rchisq(n, 3) / 3)
+  data$u <- c(0, 9)[state] + tails[, 1]
+  data$v <- c(0, 5)[state] + tails[, 2]
+  data$label <- ifelse(seq_len(n) %% 10 == 0, state, NA)
+  data
+}
+
+# The same data, with every seventh value of some columns missing.
+with_gaps <- function(..., data = contract_data()) {
+  columns <- c(...)
+  for (j in seq_along(columns)) {
+    data[[columns[j]]][seq(j, nrow(data), by = 7)] <- NA
+    if (j > 1) {
+      data[[columns[j]]][seq(1, nrow(data), by = 21)] <- if (j %% 2 == 1) {
+        NA
+      } else {
+        data[[columns[j]]][3]
+      }
+    }
+  }
+  data
+}
+
+# A model joins under both structures.
+contract_both <- function(name, ...) {
+  contract(paste0(name, ", mixture"), em_mixture, ...)
+  contract(paste0(name, ", chain"), em_hmm, ..., id = quote(id))
 }
 
 contract <- function(name, fitter, ..., data = contract_data()) {

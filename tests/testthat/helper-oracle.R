@@ -65,61 +65,22 @@ oracle_natural <- function(fit) {
         diag(product) %o% diag(product)
       ))[upper.tri(root)]
     }
-    stats::setNames(out, table$name)
+    for (block in Filter(
+      function(block) block$kind == "linear", fit$model$blocks
+    )) {
+      rows <- outer(seq_len(block$size), block$first, `+`)
+      out[rows] <- block$basis %*% matrix(raw[as.vector(rows)], block$size)
+    }
+    if (isTRUE(fit$model$stationary)) {
+      moves <- matrix(
+        out[table$block == "transition"], fit$model$k,
+        byrow = TRUE
+      )
+      out[table$block == "initial"] <- oracle_stationary(moves)
+    }
+    structure(out, names = table$name, raw = raw)
   }
 }
-
-oracle_scatter <- function(sd, cor) {
-  shape <- diag(length(sd)) / 2 + 0i
-  shape[upper.tri(shape)] <- cor %||% 0
-  (shape + t(shape)) * (sd %o% sd)
-}
-
-# Applies shape(squared distance, dimension) to the observed part of each row.
-oracle_elliptical <- function(y, mean, scatter, shape) {
-  out <- complex(nrow(y))
-  pattern <- is.na(y) %*% 2^seq_len(ncol(y))
-  for (rows in split(seq_len(nrow(y)), pattern)) {
-    seen <- !is.na(y[rows[1], ])
-    if (!any(seen)) next
-    e <- t(y[rows, seen, drop = FALSE]) - mean[seen]
-    part <- scatter[seen, seen, drop = FALSE]
-    distance <- (rep(1, sum(seen)) %*% (e * solve(part, e)))[1, ]
-    out[rows] <- shape(distance, sum(seen)) - log(complex_det(part)) / 2
-  }
-  out
-}
-
-# By family: the log-density of the rows of the matrix y, given one component's
-# parameters by block.
-oracle_densities <- list(
-  gaussian = function(y, p) {
-    oracle_elliptical(y, p$mean, oracle_scatter(p$sd, p$cor), function(q, d) {
-      -(q + d * log(2 * pi)) / 2
-    })
-  }
-)
-
-# A function from natural parameters to the n by k log-densities.
-oracle_emissions <- function(fit, data) {
-  table <- fit$model$table
-  function(natural) {
-    vapply(seq_len(fit$model$k), function(component) {
-      Reduce(`+`, lapply(fit$model$terms, function(term) {
-        own <- table$part == term$part & table$component == component
-        p <- split(unname(natural[own]), table$block[own])
-        oracle_densities[[term$family$name]](as.matrix(data[term$variables]), p)
-      }))
-    }, complex(nrow(data)))
-  }
-}
-
-oracle_structures <- list(
-  mixture = function(fit, data, natural, logs) {
-    weights <- natural[sprintf("weight[%d]", seq_len(ncol(logs)))]
-    sum(log_sum_exp(logs + rep(log(weights), each = nrow(logs))))
-  }
-)
 
 # Log prior densities of a natural value x, with the Jacobian of its working
 # parameter.
@@ -153,6 +114,8 @@ oracle_prior <- function(fit, natural) {
   }
   lead <- table$tie == seq_along(table$tie) & is.na(table$fixed) &
     table$role == "raw"
+  # The default priors of coefficients are on their orthogonal combinations.
+  natural[table$combined] <- attr(natural, "raw")[table$combined]
   total <- 0
   for (law in intersect(names(oracle_laws), table$law)) {
     at <- lead & table$law == law & is.na(table$joint)
@@ -164,7 +127,13 @@ oracle_prior <- function(fit, natural) {
     lgamma(tapply(table$first[lead], table$simplex[lead], sum))
   )
   for (rows in split(which(lead), table$joint[lead])) {
-    if (table$law[rows[1]] != "inverse_gamma") next
+    if (table$law[rows[1]] == "normal") {
+      covariance <- table$second[rows[1]]^2 * (diag(length(rows)) + 1) / 2
+      total <- total - (sum(
+        natural[rows] * solve(covariance + 0i, natural[rows])
+      ) + log(det(2 * pi * covariance))) / 2
+      next
+    }
     cor <- natural[table$block == "cor" & table$cell == table$cell[rows[1]]]
     total <- total + oracle_wishart(
       oracle_scatter(natural[rows], cor), table$first[rows[1]],
@@ -177,12 +146,9 @@ oracle_prior <- function(fit, natural) {
 oracle_objective <- function(fit, data) {
   to_natural <- oracle_natural(fit)
   emissions <- oracle_emissions(fit, data)
+  likelihood <- oracle_structures[[fit$model$structure]](fit, data)
   function(theta) {
     natural <- to_natural(theta)
-    likelihood <- oracle_structures[[fit$model$structure]]
-    unname(
-      likelihood(fit, data, natural, emissions(natural)) +
-        oracle_prior(fit, natural)
-    )
+    unname(likelihood(natural, emissions(natural)) + oracle_prior(fit, natural))
   }
 }

@@ -33,3 +33,9 @@ report <- function(peer, ours, theirs, goal) {
     if (theirs / ours < goal) ", missed" else ""
   ))
 }
+
+# A fit without the Hessian that it may have kept.
+uncached <- function(fit) {
+  fit$cache <- new.env()
+  fit
+}

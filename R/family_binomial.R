@@ -1,0 +1,100 @@
+#' @rdname em_families
+#' @export
+family_binomial <- function(size = NULL, link = "logit") {
+  args <- c(
+    list(size = capture_size(rlang::enquo(size))),
+    check_link(link, c("logit", "probit", "cloglog"))
+  )
+  new_family(
+    "binomial", args,
+    support = "count", location = "prob",
+    parameters = function(term, k, frame) {
+      successes <- term$summary$mean * term$summary$count
+      parameter_rows(
+        "prob", "probability", (successes + 0.5) / (term$trials + 1),
+        block_prior("beta", 1, 1),
+        variable = term$variables, floor = tiny, ceiling = 1 - tiny
+      )
+    },
+    core = function(term, frame, model) {
+      list(core = "binomial", size = frame$size[[term$variables]])
+    },
+    mean = function(p) p$trials * p$prob,
+    density = function(y, p) stats::dbinom(y, p$trials, p$prob),
+    cdf = function(y, p, ...) stats::pbinom(y, p$trials, p$prob, ...),
+    draw = function(n, p) stats::rbinom(n, p$trials, p$prob)
+  )
+}
+
+# A bare name is kept as the attribute "column", since `data` comes first.
+capture_size <- function(quosure) {
+  if (rlang::quo_is_symbol(quosure)) {
+    value <- tryCatch(rlang::eval_tidy(quosure), error = function(e) NA)
+    if (is.null(value) || !is.null(attr(value, "column")) ||
+      is.character(value)) {
+      return(capture_size(rlang::quo(!!value)))
+    }
+    return(structure(
+      if (is.numeric(value)) plain_column(value) else NA,
+      column = rlang::as_name(quosure)
+    ))
+  }
+  size <- explain_errors(
+    rlang::eval_tidy(quosure), "argument", "Cannot evaluate `size`"
+  )
+  if (rlang::is_string(size)) structure(NA, column = size) else size
+}
+
+# In a formula, two binomial columns without a size are successes and failures.
+fold_failures <- function(terms, sources) {
+  for (s in which(lengths(sources) == 2)) {
+    pair <- which(vapply(terms, function(term) {
+      term$source == s && term$family$name == "binomial" &&
+        is.null(term$family$args$size)
+    }, NA))
+    if (length(pair) == 2) {
+      terms[[pair[1]]]$failures <- terms[[pair[2]]]$variables
+      terms <- terms[-pair[2]]
+    }
+  }
+  terms
+}
+
+# The trials behind the successes `y`.
+read_trials <- function(term, y, columns, data, fitted) {
+  family <- term_family(term)
+  if (!is.null(term$failures)) {
+    failures <- encode_numbers(columns[[term$failures]], term$failures, family)
+    size <- y + failures
+  } else {
+    size <- find_size(family$args$size, data, length(y), fitted)
+    size <- rep_len(encode_numbers(size, "size", family), length(y))
+  }
+  bad <- !is.na(y) & (is.na(size) | y > size)
+  if (any(bad)) {
+    refuse_value(
+      "value", term$variables, y, bad,
+      paste("but its number of trials is", size[bad][1]),
+      "Give the trials as `family_binomial(size)`."
+    )
+  }
+  size
+}
+
+find_size <- function(size, data, n, fitted) {
+  column <- attr(size, "column")
+  if (isTRUE(column %in% (colnames(data) %||% names(data)))) {
+    return(plain_column(check_data(data)[[column]]))
+  }
+  if (!is.null(column) && all(is.na(size))) {
+    fail("argument", "Cannot find the column ", code(column), " for `size`.")
+  }
+  if (length(size) > 1 && !fitted) {
+    fail(
+      "newdata", "The trials of the new rows are not known.",
+      hint = "Fit with `size` as a column of `data`, and put that in `newdata`."
+    )
+  }
+  if (length(size) > 1) check_lengths(list(size = size), n)
+  size %||% 1
+}

@@ -1,0 +1,162 @@
+# Plots against covariates: regressions, and the probabilities of a choice.
+
+typical_value <- function(x) {
+  if (length(dim(x)) == 2) {
+    rbind(colMeans(x, na.rm = TRUE))
+  } else if (is_continuous(x)) {
+    mean(x, na.rm = TRUE)
+  } else {
+    seen <- x[!is.na(x)]
+    seen[which.max(tabulate(match(seen, seen)))]
+  }
+}
+
+# Few distinct numbers may be levels, as in `factor(x)`.
+is_continuous <- function(x) {
+  !is_text(x) && !is.logical(x) && length(unique(x)) > 12
+}
+
+# A frame in which one covariate of a design varies and the rest are typical.
+# `at` places its rows on an axis, and `place` the rows of the data.
+covariate_grid <- function(fit, name, covariate) {
+  design <- fit$model$designs[[name]]
+  x <- fit$frame$covariates[[covariate]]
+  values <- if (is_continuous(x)) {
+    seq(min(x, na.rm = TRUE), max(x, na.rm = TRUE), length.out = 80)
+  } else {
+    sort(unique(x))
+  }
+  n <- length(values)
+  covariates <- lapply(fit$frame$covariates[design$covariates], function(x) {
+    take_cells(typical_value(x), rep(1, n))
+  })
+  covariates[[covariate]] <- values
+  discrete <- is_text(x) || is.logical(x)
+  list(
+    frame = with_designs(
+      list(row = seq_len(n)), fit$model$designs[name], covariates
+    ),
+    at = if (discrete) seq_len(n) else as.double(values),
+    place = function(x) if (discrete) match(x, values) else as.double(x),
+    labels = if (discrete) as.character(values)
+  )
+}
+
+# The covariates of a design that can lie along an axis, continuous ones first.
+axis_covariates <- function(fit, name) {
+  covariates <- fit$frame$covariates[fit$model$designs[[name]]$covariates]
+  covariates <- Filter(function(x) is.null(dim(x)), covariates)
+  names(covariates)[order(!vapply(covariates, is_continuous, NA))]
+}
+
+# A curve for each column of `curves`, or points where the covariate has levels.
+draw_effects <- function(grid, curves, bands, colours) {
+  k <- ncol(curves)
+  for (j in seq_len(k)) {
+    limits <- bands[
+      (j - 1) * nrow(curves) + seq_len(nrow(curves)), ,
+      drop = FALSE
+    ]
+    if (is.null(grid$labels)) {
+      shade(grid$at, limits, colours[j])
+      graphics::lines(grid$at, curves[, j], col = colours[j], lwd = 2)
+    } else {
+      draw_points(grid$at + dodge(j, k), curves[, j], limits, colours[j])
+    }
+  }
+}
+
+covariate_panel <- function(view, grid, y, ...) {
+  discrete <- !is.null(grid$labels)
+  panel(
+    view, c(grid$at, if (discrete) c(0.5, length(grid$at) + 0.5)), y,
+    xaxt = if (discrete) "n" else "s", ...
+  )
+  if (discrete) graphics::axis(1, grid$at, grid$labels)
+}
+
+regression_panel <- function(fit, scene, view, variable, legend) {
+  model <- fit$model
+  term <- model$terms[[term_of(model, variable)]]
+  covariate <- axis_covariates(fit, term$design)[1]
+  y <- scene$frame$y[[variable]] / (scene$frame[["size"]][[variable]] %||% 1)
+  if (is.na(covariate)) {
+    panel(view, scene$frame$row, y, xlab = "row", ylab = variable)
+    return(
+      graphics::points(
+        scene$frame$row, y,
+        pch = 16, col = faint(scene$colours)[scene$class]
+      )
+    )
+  }
+  grid <- covariate_grid(fit, term$design, covariate)
+  curves <- function(natural) {
+    do.call(cbind, lapply(seq_len(model$k), function(component) {
+      regression_location(model, natural, grid$frame, term, component)
+    }))
+  }
+  x <- grid$place(scene$frame$covariates[[covariate]])
+  if (!is.null(grid$labels)) {
+    x <- x + dodge(scene$class, model$k) + 0.06 * scatter(length(x))
+  }
+  covariate_panel(view, grid, y, xlab = covariate, ylab = variable)
+  graphics::points(
+    x, y,
+    pch = 16, cex = 0.7,
+    col = faint(scene$colours, if (length(y) > 3000) 0.12 else 0.4)[scene$class]
+  )
+  range <- switch(term$family$name,
+    gaussian = c(-Inf, Inf),
+    binomial = 0:1,
+    c(0, Inf)
+  )
+  draw_effects(
+    grid, curves(scene$natural), plot_band(fit, curves, view$level, range),
+    scene$colours
+  )
+  if (legend) top_legend(component_labels(fit), col = scene$colours, lwd = 2)
+}
+
+# Each choice against each of its covariates; for transitions, from each state.
+plot_effects <- function(fit, view) {
+  model <- fit$model
+  cases <- do.call(rbind, lapply(
+    intersect(choice_names, names(model$designs)),
+    function(name) {
+      expand.grid(
+        from = if (name == "transition") seq_len(model$k) else NA,
+        covariate = axis_covariates(fit, name), name = name,
+        stringsAsFactors = FALSE
+      )
+    }
+  ))
+  if (nrow(cases) == 0) {
+    fail("argument", "No covariate of this model can be drawn along an axis.")
+  }
+  if (nrow(cases) > 12) tell("plot", "Showing the first 12 effects.")
+  colours <- component_colours(model$k)
+  with_panels(min(nrow(cases), 12), function(i) {
+    name <- cases$name[i]
+    from <- if (name == "transition") cases$from[i]
+    grid <- covariate_grid(fit, name, cases$covariate[i])
+    curves <- function(natural) {
+      choice_probabilities(model, natural, grid$frame, name, from)
+    }
+    covariate_panel(
+      view, grid, 0:1,
+      xlab = cases$covariate[i],
+      ylab = switch(name,
+        membership = "probability",
+        initial = "probability of first state",
+        paste("probability from state", from)
+      )
+    )
+    draw_effects(
+      grid, curves(natural_values(fit)),
+      plot_band(fit, curves, view$level, 0:1), colours
+    )
+    if (i == 1) top_legend(component_labels(fit), col = colours, lwd = 2)
+  })
+}
+
+choice_names <- c("membership", "initial", "transition")

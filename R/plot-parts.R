@@ -1,0 +1,133 @@
+# What the plots share.
+
+# Okabe and Ito's colours, and beyond seven the viridis scale.
+component_colours <- function(k) {
+  safe <- c(
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
+  )
+  if (k <= length(safe)) safe[seq_len(k)] else grDevices::hcl.colors(k)
+}
+
+component_labels <- function(fit) {
+  paste(structure_of(fit$model)$unit, seq_len(fit$model$k))
+}
+
+faint <- function(colour, alpha = 0.45) grDevices::adjustcolor(colour, alpha)
+
+# Opens empty axes. The user's graphical parameters come before ours.
+panel <- function(view, x, y, ...) {
+  # Wide labels would run into the axis's title.
+  narrow <- max(nchar(format(pretty(range(y, finite = TRUE))))) <= 3
+  defaults <- list(
+    x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n",
+    bty = "l", las = as.integer(narrow), ...
+  )
+  do.call(graphics::plot, utils::modifyList(defaults, view$style))
+}
+
+# Draws several panels, and then puts the layout back. A single panel goes into
+# the user's own layout.
+with_panels <- function(count, draw, shape = grDevices::n2mfrow(count), ...) {
+  settings <- list(...)
+  if (count > 1) {
+    settings <- utils::modifyList(
+      list(
+        mfrow = shape, mar = c(3.6, 4, 1.6, 0.8), mgp = c(2.4, 0.7, 0),
+        cex = if (count > 6) 0.66 else 0.83
+      ),
+      settings
+    )
+  }
+  names <- union(names(settings), if (count > 1) c("cex", "mex"))
+  before <- lapply(stats::setNames(nm = names), graphics::par)
+  on.exit(graphics::par(before))
+  graphics::par(settings)
+  for (i in seq_len(count)) draw(i)
+}
+
+# In the upper corner that the marks at (x, y) leave emptier.
+corner_legend <- function(x, y, ...) {
+  box <- graphics::par("usr")
+  across <- (x - box[1]) / (box[2] - box[1])
+  high <- (y - box[3]) / (box[4] - box[3]) > 0.7
+  left <- sum(
+    high & across < 0.35,
+    na.rm = TRUE
+  ) < sum(high & across > 0.65, na.rm = TRUE)
+  graphics::legend(
+    if (left) "topleft" else "topright", ...,
+    bty = "n", cex = 0.85
+  )
+}
+
+# In one line above the panel.
+top_legend <- function(labels, ...) {
+  box <- graphics::par("usr")
+  graphics::legend(
+    box[2], box[4], utils::head(labels, 8), ...,
+    xjust = 1, yjust = 0.15, horiz = TRUE, bty = "n", cex = 0.8, xpd = NA,
+    seg.len = 1, x.intersp = 0.5
+  )
+}
+
+# Axes for a response, with its levels named if it has any.
+response_panel <- function(fit, view, x, y, variable, ...) {
+  levels <- fit$model$terms[[term_of(fit$model, variable)]]$levels[[variable]]
+  panel(
+    view, x, c(y, if (all(is.na(y))) 0, seq_along(levels)),
+    ylab = response_label(fit, variable),
+    yaxt = if (is.null(levels)) "s" else "n", ...
+  )
+  if (!is.null(levels)) graphics::axis(2, seq_along(levels), levels)
+}
+
+dodge <- function(component, k) (component - (k + 1) / 2) * min(0.15, 0.6 / k)
+
+# Evenly spread numbers between -1 and 1, without touching the random seed.
+scatter <- function(n) 2 * ((seq_len(n) * 0.618034) %% 1) - 1
+
+shade <- function(x, limits, colour) {
+  if (!is.null(limits)) {
+    graphics::polygon(
+      c(x, rev(x)), c(limits[, 1], rev(limits[, 2])),
+      col = faint(colour, 0.2),
+      border = NA
+    )
+  }
+}
+
+draw_points <- function(x, y, limits, colour) {
+  if (!is.null(limits)) {
+    graphics::segments(x, limits[, 1], x, limits[, 2], col = colour, lwd = 2)
+  }
+  graphics::points(x, y, pch = 19, col = colour)
+}
+
+# Standard errors for a plot, or NULL where they are costly or not to be
+# trusted.
+plot_errors <- function(fit) {
+  if (has_cheap_hessian(fit, 1000) && is.null(off_mode(fit))) laplace_of(fit)$se
+}
+
+# Pointwise intervals for f(natural parameters), whose values lie within
+# `range`.
+plot_band <- function(fit, f, level, range) {
+  if (is.null(plot_errors(fit)) || "flat" %in% laplace_of(fit)$status ||
+    length(fit$theta) > 200) {
+    return(NULL)
+  }
+  natural <- natural_values(fit)
+  value <- as.vector(f(natural))
+  slopes <- central_slopes(f, natural, laplace_of(fit)$root, length(value))
+  limits <- bounded_interval(
+    value, sqrt(rowSums(slopes^2)), range[1], range[2], level
+  )
+  # On a log scale, the interval of a value that is nearly zero can be vast.
+  if (range[2] == Inf) {
+    limits[, 2] <- pmin(
+      limits[, 2],
+      value + 3 * stats::qnorm((1 + level) / 2) * sqrt(rowSums(slopes^2))
+    )
+  }
+  ifelse(is.na(limits), value, limits)
+}

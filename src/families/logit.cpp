@@ -1,0 +1,153 @@
+#include "families/logit.h"
+
+namespace emlaplace {
+
+Logit::Logit(const Spec& spec, const Setting& setting)
+    : Logit(spec, setting, Design::size(spec, setting.rows)) {}
+
+Logit::Logit(const Spec& spec, const Setting& setting, Index p)
+    : Family(setting, p, p + p * p * setting.k),
+      design_(spec, setting.rows),
+      blocked_(spec["blocked"].integers(setting.k)),
+      baseline_(spec["baseline"].count()) {}
+
+Logit::Block Logit::evaluate(Rows rows, Scratch& scratch) const {
+  const Index n = rows.padded();
+  const double* x = design_.load(rows, scratch.data.columns(width()));
+  double* predictors = scratch.work.columns(2 * k() + 2);
+  double* probabilities = predictors + k() * kStride;
+  double* log_total = probabilities + k() * kStride;
+  double* ones = log_total + kStride;
+  for (Index c = 0; c < k(); ++c) {
+    if (blocked_[c] != 0 || c == baseline_) {
+      std::fill_n(predictors + c * kStride, n, c == baseline_ ? 0 : -kInfinity);
+    } else {
+      design_.predict(rows, x, raw(c), predictors + c * kStride);
+    }
+  }
+  std::copy_n(predictors, k() * kStride, probabilities);
+  std::fill_n(ones, n, 1.0);
+  kernels().softmax(probabilities, k(), ones, n, log_total);
+  return {x, predictors, probabilities, log_total};
+}
+
+void Logit::add_log_density(Rows rows, double* out, Scratch& scratch) const {
+  const Block block = evaluate(rows, scratch);
+  for (Index c = 0; c < k(); ++c) {
+    for (Index t = 0, n = rows.padded(); t < n; ++t) {
+      out[c * kStride + t] += block.predictors[c * kStride + t] - block.log_total[t];
+    }
+  }
+}
+
+void Logit::accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const {
+  const Index p = width();
+  const Index n = rows.padded();
+  const Block block = evaluate(rows, scratch);
+  double* total = scratch.extra.zero_columns(p + 3);
+  double* expected = total + kStride;
+  double* weights = expected + kStride;
+  double* scaled = weights + kStride;
+  const Reals ones(k(), 1.0);
+  kernels().add_combinations(ones.data(), k(), 1, r, k(), n, total);
+  for (Index c = 0; c < k(); ++c, statistics += statistics_width()) {
+    if (c == baseline_) continue;
+    kernels().scale_rows(block.probabilities + c * kStride, 1, total, n, expected);
+    for (Index t = 0; t < n; ++t) weights[t] = r[c * kStride + t] - expected[t];
+    kernels().add_cross(weights, 1, block.x, p, n, false, statistics, p);
+    for (Index other = 0; other <= c; ++other) {
+      if (other == baseline_) continue;
+      std::fill_n(weights, n, 0.0);
+      kernels().add_product(1, expected, block.probabilities + other * kStride, other == c ? -1 : 0,
+                            expected, n, weights);
+      kernels().scale_rows(block.x, p, weights, n, scaled);
+      kernels().add_cross(scaled, p, block.x, p, n, false, statistics + p + other * p, k() * p);
+    }
+  }
+}
+
+void Logit::scores(Rows rows, Index /*c*/, double* out, Scratch& /*scratch*/) const {
+  design_.load(rows, out);
+}
+
+// A chain has a logit for each state that it leaves, so the normalising term must be kept here.
+void Logit::add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& scratch) const {
+  const Block block = evaluate(rows, scratch);
+  for (Index s = 0; s < out.sets; ++s) {
+    double* own = scratch.extra.zeros(k() * kLaneStride);
+    for (Index c = 0; c < k(); ++c) {
+      kernels().add_tangents(block.x, width(), directions.set(s) + c * width() * kLanes, rows.count,
+                             own + c * kLaneStride);
+    }
+    kernels().centre_lanes(block.probabilities, k(), rows.count, own);
+    for (Index i = 0; i < k() * kLaneStride; ++i) out.set(s)[i] += own[i];
+  }
+}
+
+void Logit::add_pull_back(Rows rows, Lanes weights, Lanes out, Scratch& scratch) const {
+  const Block block = evaluate(rows, scratch);
+  const Index size = rows.count * kLanes;
+  for (Index s = 0; s < out.sets; ++s) {
+    double* total = scratch.extra.zeros(2 * kLaneStride);
+    double* own = total + kLaneStride;
+    for (Index c = 0; c < k(); ++c) {
+      for (Index i = 0; i < size; ++i) total[i] += weights.set(s)[c * kLaneStride + i];
+    }
+    for (Index c = 0; c < k(); ++c) {
+      for (Index i = 0; i < size; ++i) {
+        own[i] = weights.set(s)[c * kLaneStride + i] -
+                 block.probabilities[c * kStride + i / kLanes] * total[i];
+      }
+      kernels().add_pull_back(block.x, width(), own, rows.count, out.set(s) + c * width() * kLanes);
+    }
+  }
+}
+
+// The prior is normal about the components' mean, so that it does not single out the baseline.
+template <class T>
+T Logit::prior_centre(const T* at, Index j) const {
+  T sum = 0.0;
+  double weight = 0;
+  for (Index c = 0; c < k(); ++c) {
+    sum += prior(c)[j].b * at[c * width() + j];
+    weight += prior(c)[j].b;
+  }
+  return weight > 0 ? sum / weight : sum;
+}
+
+double Logit::log_joint_prior() const {
+  double sum = 0;
+  for (Index j = 0; j < width(); ++j) {
+    const double centre = prior_centre(raw(0), j);
+    for (Index c = 0; c < k(); ++c) sum -= 0.5 * prior(c)[j].b * std::pow(raw(c)[j] - centre, 2);
+  }
+  return sum;
+}
+
+template <class T>
+void Logit::gradient(const T* at, const double* statistics, T* out) const {
+  const Index p = width();
+  for (Index j = 0; j < p; ++j) {
+    const T centre = prior_centre(at, j);
+    for (Index c = 0; c < k(); ++c) {
+      const Index i = c * p + j;
+      const double* own = statistics + c * statistics_width();
+      const double* row = own + p + j * k() * p;
+      out[i] += own[j] - prior(c)[j].b * (at[i] - centre);
+      for (Index m = 0; m < (c + 1) * p; ++m) {
+        out[i] += row[m] * (at[m] - raw(0)[m]);
+        if (m < c * p) out[m] += row[m] * (at[i] - raw(0)[i]);
+      }
+    }
+  }
+}
+
+void Logit::add_gradient(const double* raw, const double* statistics, double* out) const {
+  gradient(raw, statistics, out);
+}
+
+void Logit::add_gradient(const Dual* raw, const double* statistics, Dual* out) const {
+  gradient(raw, statistics, out);
+}
+
+}  // namespace emlaplace

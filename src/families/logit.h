@@ -1,0 +1,48 @@
+// k probabilities that follow covariates, by a multinomial logit: class membership, an initial law,
+// or the moves out of one state.
+//
+// Raw parameters: p coefficients for each component, with those of the baseline fixed at zero.
+// Statistics, for each component: the auxiliary's gradient at the current parameters, and p rows of
+// its Hessian, as far as the diagonal block.
+#pragma once
+
+#include "families/design.h"
+#include "families/family.h"
+
+namespace emlaplace {
+
+class Logit final : public Family {
+ public:
+  Logit(const Spec& spec, const Setting& setting);
+
+  void add_log_density(Rows rows, double* out, Scratch& scratch) const override;
+  void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override;
+  void scores(Rows rows, Index c, double* out, Scratch& scratch) const override;
+  void add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& scratch) const override;
+  void add_pull_back(Rows rows, Lanes weights, Lanes out, Scratch& scratch) const override;
+  void add_gradient(const double* raw, const double* statistics, double* out) const override;
+  void add_gradient(const Dual* raw, const double* statistics, Dual* out) const override;
+  double log_joint_prior() const override;
+
+ private:
+  struct Block {
+    const double* x;
+    const double* predictors;
+    const double* probabilities;
+    const double* log_total;
+  };
+
+  Logit(const Spec& spec, const Setting& setting, Index p);
+  Block evaluate(Rows rows, Scratch& scratch) const;
+
+  template <class T>
+  void gradient(const T* at, const double* statistics, T* out) const;
+  template <class T>
+  T prior_centre(const T* at, Index j) const;
+
+  Design design_;
+  const int* blocked_;  // components that cannot occur
+  Index baseline_;
+};
+
+}  // namespace emlaplace

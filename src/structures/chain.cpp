@@ -1,0 +1,189 @@
+#include "structures/chain.h"
+
+namespace emlaplace {
+
+Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
+    : Structure(spec, prior, workers),
+      families_(product("row")),
+      initial_(product("initial")),
+      movers_(product("move")),
+      homogeneous_(spec["homogeneous"].flag()),
+      starts_(spec["starts"].indices()),
+      spaces_(workers.threads) {
+  starts_.push_back(rows());
+  const bool rising = std::is_sorted(starts_.begin(), starts_.end(), std::less_equal<>());
+  if (starts_[0] != 0 || !rising || length(movers_.parts()) != k()) {
+    throw std::invalid_argument("the chain is inconsistent");
+  }
+  Index first = 0;
+  for (const Index start : starts_) {
+    if (start - first < task_rows() && start < rows()) continue;
+    tasks_.push_back({first, start - first});
+    first = start;
+  }
+  for (const Part* part : families_.parts()) width_ += part->family->width();
+}
+
+double Chain::step_work() const {
+  return static_cast<double>(k() * (2 * width_ + 100 + k() * (homogeneous_ ? 5 : 100)));
+}
+
+double Chain::hessian_work(Index size) const {
+  return static_cast<double>(whole_lanes(size) * k() * (6 * width_ + 40 + 12 * k())) +
+         step_work() * 10;
+}
+
+Reals Chain::sum_tasks(Index size, double work, const TaskSum& add) {
+  if (homogeneous_) read_moves();
+  return ordered_sum(
+      length(tasks_), size, workers(work),
+      [&](Index task, Index worker, double* sum) { add(tasks_[task], spaces_[worker], sum); });
+}
+
+void Chain::read_moves() {
+  const Index width = whole_lanes(k());
+  forward_ = matrices_.zeros(2 * k() * width);
+  backward_ = forward_ + k() * width;
+  logs_.clear();
+  probabilities_.clear();
+  for (Index i = 0; i < k(); ++i) {
+    for (Index j = 0; j < k(); ++j) {
+      logs_.push_back(*movers_.parts()[i]->family->raw(j));
+      probabilities_.push_back(exp(logs_.back()));
+      forward_[i * width + j] = backward_[j * width + i] = probabilities_.back();
+    }
+  }
+}
+
+// One lift then makes up for the most that any row can take from the forward probabilities.
+bool Chain::scalable() const {
+  return homogeneous_ && *std::min_element(probabilities_.begin(), probabilities_.end()) > 1e-60;
+}
+
+const Chain::Block& Chain::enter(Rows task, Index b, Workspace& space) const {
+  monitor().check();
+  Block& block = space.block;
+  const Rows rows = block.rows = task.block(b);
+  const Index size = k() * kStride;
+  block.alpha = space.alphas.reserve(kLanes + task.blocks() * size) + kLanes + b * size;
+  block.segments.clear();
+  block.opens = false;
+  auto start = std::upper_bound(starts_.begin(), starts_.end(), rows.first) - 1;
+  for (; *start < rows.end(); ++start) {
+    block.segments.push_back({std::max(start[0], rows.first) - rows.first,
+                              std::min(start[1], rows.end()) - rows.first, start[0] >= rows.first,
+                              start[1] <= rows.end(),
+                              weights() != nullptr ? weights()[*start] : 1});
+    block.opens = block.opens || block.segments.back().opens;
+  }
+  return block;
+}
+
+void Chain::carry_alpha(const Block& block, bool first) const {
+  for (Index c = 0; c < k(); ++c) {
+    double* column = block.alpha + c * kStride;
+    column[-1] = first ? 1 : column[kBlock - 1 - k() * kStride];
+  }
+}
+
+double* Chain::emissions(Workspace& space, double* out) const {
+  const Block& block = space.block;
+  std::fill_n(out, k() * kStride, 0.0);
+  families_.add_log_density(block.rows, out, space.scratch);
+  if (!block.opens) return out;
+  double* initial = space.initial.zero_columns(k());
+  initial_.add_log_density(block.rows, initial, space.scratch);
+  for (const Segment& segment : block.segments) {
+    for (Index c = 0; segment.opens && c < k(); ++c) {
+      out[c * kStride + segment.first] += initial[c * kStride + segment.first];
+    }
+  }
+  return out;
+}
+
+Chain::Moves Chain::moves(Workspace& space) const {
+  if (homogeneous_) return {logs_.data(), probabilities_.data(), k(), 1, 0};
+  const Rows rows = space.block.rows;
+  double* logs = space.moves.zero_columns(2 * k() * k());
+  double* probabilities = logs + k() * k() * kStride;
+  for (Index i = 0; i < k(); ++i) {
+    movers_.parts()[i]->family->add_log_density(rows, logs + i * k() * kStride, space.scratch);
+  }
+  for (Index j = 0; j < k() * k(); ++j) {
+    kernels().exp(logs + j * kStride, rows.padded(), probabilities + j * kStride);
+  }
+  return {logs, probabilities, k(), kStride, 1};
+}
+
+void Chain::accumulate_states(Workspace& space, const double* r, double* sum) const {
+  const Block& block = space.block;
+  families_.accumulate(block.rows, r, sum, space.scratch);
+  if (!block.opens) return;
+  double* first = space.initial.zero_columns(k());
+  for (const Segment& segment : block.segments) {
+    for (Index c = 0; segment.opens && c < k(); ++c) {
+      first[c * kStride + segment.first] = r[c * kStride + segment.first];
+    }
+  }
+  initial_.accumulate(block.rows, first, sum, space.scratch);
+}
+
+void Chain::accumulate_pairs(Workspace& space, const double* pairs, double* sum) const {
+  for (const Part* part : movers_.parts()) {
+    part->family->accumulate(space.block.rows, pairs, sum + part->first_statistic, space.scratch);
+    pairs += k() * kStride;
+  }
+}
+
+double Chain::log_likelihood() {
+  return sum_tasks(1, step_work(), [&](Rows task, Workspace& space, double* sum) {
+    *sum = scalable() ? scaled_forward({task, 0, task.blocks(), nullptr}, space)
+                      : filter_task(task, space);
+  })[0];
+}
+
+Reals Chain::statistics() {
+  if (homogeneous_) read_moves();
+  if (scalable()) return scaled_statistics();
+  return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
+    filtered_statistics(task, space, sum);
+  });
+}
+
+// Labels are only a guess, so every move gets some weight, and all rows speak for the initial law.
+Reals Chain::statistics(const Labels& labels) {
+  const double spare = 0.1 / static_cast<double>(k());
+  return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
+    for (Index b = 0; b < task.blocks(); ++b) {
+      const Rows rows = enter(task, b, space).rows;
+      const double* w = load_weights(rows, space.density);
+      double* r = space.r.columns(k());
+      labels.fill(rows, k(), w, r);
+      families_.accumulate(rows, r, sum, space.scratch);
+      initial_.accumulate(rows, r, sum, space.scratch);
+      double* pairs = space.pairs.zero_columns(k() * k());
+      for (const Segment& segment : space.block.segments) {
+        for (Index t = segment.first_moved(); t < segment.end; ++t) {
+          const Index* label = &labels.component[rows.first + t];
+          for (Index i = 0; i < k(); ++i) {
+            const double from = w[t] * (label[-1] == i ? 1 : spare / 10);
+            for (Index j = 0; j < k(); ++j) {
+              pairs[(i * k() + j) * kStride + t] =
+                  from * (spare + (*label == j ? 1 : 0) + (i == j ? labels.persistence : 0));
+            }
+          }
+        }
+      }
+      accumulate_pairs(space, pairs, sum);
+    }
+  });
+}
+
+void Chain::describe_rows(const RowResults& out) {
+  sum_tasks(1, 10 * step_work(), [&](Rows task, Workspace& space, double* /*sum*/) {
+    describe_task(task, space, out);
+    if (out.path != nullptr) viterbi(task, space, out.path);
+  });
+}
+
+}  // namespace emlaplace

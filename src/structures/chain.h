@@ -1,0 +1,157 @@
+// A hidden Markov chain. Sequences lie one after another in the rows, and a task takes whole ones.
+//
+// Parts with the role "row" give the responses' densities, "initial" the law of a sequence's first
+// state, and the k with "move" the laws of the next state, read in the row that is moved to.
+// A pass stores k numbers for each row of its task, and all else for one block at a time.
+//
+//   chain.cpp           blocks, sequences and sums
+//   chain_scaled.cpp    the E-step of a chain that can make every move: the fast path
+//   chain_filter.cpp    forward-backward for any chain, with logarithms where they are needed
+//   chain_tangents.cpp  its derivatives
+//   chain_viterbi.cpp   the most probable path
+#pragma once
+
+#include "structures/structure.h"
+
+namespace emlaplace {
+
+class Chain final : public Structure {
+ public:
+  Chain(const Spec& spec, const Prior& prior, const Workers& workers);
+
+  double log_likelihood() override;
+  Reals statistics() override;
+  Reals statistics(const Labels& labels) override;
+  Reals missing_products(Lanes directions) override;
+  double step_work() const override;
+  double hessian_work(Index size) const override;
+  void describe_rows(const RowResults& out) override;
+
+ private:
+  // The rows of a block, counted from its first, that belong to one sequence.
+  struct Segment {
+    Index first;
+    Index end;
+    bool opens;
+    bool closes;
+    double weight;
+    // The first row that is reached by a move.
+    Index first_moved() const { return first + (opens ? 1 : 0); }
+  };
+
+  struct Block {
+    Rows rows;
+    std::vector<Segment> segments;
+    bool opens = false;
+    double* alpha = nullptr;  // k columns, each with the row before the block at -1
+  };
+
+  // The transition probabilities in a block.
+  struct Moves {
+    const double* logs;
+    const double* probabilities;
+    Index k;
+    Index column_step;
+    Index row_step;
+    Index at(Index t, Index from, Index to) const {
+      return t * row_step + (from * k + to) * column_step;
+    }
+  };
+
+  struct Workspace {
+    Scratch scratch;
+    Block block;
+    Buffer alphas;
+    Buffer logs;
+    Buffer initial;
+    Buffer scaled;
+    Buffer density;
+    Buffer moves;
+    Buffer back;
+    Buffer r;
+    Buffer pairs;
+    Buffer state;
+    Buffer lanes;
+    Buffer initial_lanes;
+    Buffer move_lanes;
+    Buffer pair_lanes;
+  };
+
+  using TaskSum = std::function<void(Rows task, Workspace&, double* sum)>;
+
+  // chain.cpp
+  Reals sum_tasks(Index size, double work, const TaskSum& add);
+  void read_moves();
+  bool scalable() const;
+  // Makes block b of a task the workspace's block. The functions below work on that.
+  const Block& enter(Rows task, Index b, Workspace& space) const;
+  void carry_alpha(const Block& block, bool first) const;
+  // Writes k columns of log-densities, which include the initial law where a sequence opens.
+  double* emissions(Workspace& space, double* out) const;
+  Moves moves(Workspace& space) const;
+  void accumulate_states(Workspace& space, const double* r, double* sum) const;
+  void accumulate_pairs(Workspace& space, const double* pairs, double* sum) const;
+
+  // chain_scaled.cpp
+  // Rows of which only some blocks count. The others are margins, in which the recursions forget
+  // where they began. `seams` takes their normalised states where the margins end.
+  struct Piece {
+    Rows rows;
+    Index first;
+    Index end;
+    double* seams;
+  };
+  double scaled_forward(const Piece& piece, Workspace& space) const;
+  void scaled_backward(const Piece& piece, Workspace& space, double* sum) const;
+  Reals scaled_statistics();
+  std::optional<Reals> statistics_in_pieces();
+
+  // chain_filter.cpp
+  // Fills the block's alpha, and returns each row's log-density given the earlier rows.
+  const double* filter(Workspace& space, const Moves& moves, double* predicted = nullptr) const;
+  double filter_task(Rows task, Workspace& space) const;
+  // At [(t * k + j) * k + i], the probability that row t - 1 was in state i, given the rows up to
+  // it and that row t is in state j.
+  const double* look_back(Workspace& space, const Moves& moves) const;
+  // The weighted posteriors, and perhaps those of pairs of states in k * k columns. `carry` holds
+  // those of the block's last row, and is left with those of the row before the block.
+  const double* smooth(Workspace& space, const double* back, Reals& carry, double* pairs) const;
+  void filtered_statistics(Rows task, Workspace& space, double* sum) const;
+  void describe_task(Rows task, Workspace& space, const RowResults& out) const;
+
+  // chain_tangents.cpp
+  struct Tangents {
+    Lanes states;
+    Lanes moves;
+  };
+  MoveLanes move_lanes(double* data) const;
+  Tangents forward_tangents(Workspace& space, const double* back, Lanes directions,
+                            const double* checkpoint) const;
+  void backward_tangents(Workspace& space, const double* back, const double* r,
+                         const Tangents& tangents, Reals& carry, Lanes out) const;
+  void task_products(Rows task, Workspace& space, Lanes directions, Lanes out) const;
+
+  // chain_viterbi.cpp. Returns the weighted log probability of the path with the responses.
+  double viterbi(Rows task, Workspace& space, int* path) const;
+
+  Product families_;
+  Product initial_;
+  Product movers_;
+  bool homogeneous_;
+  std::vector<Index> starts_;  // of the sequences, and then the number of rows
+  std::vector<Rows> tasks_;
+  Index width_ = 0;
+  Index margin_ = 1;  // in blocks
+  // Of a homogeneous chain: k by k, and for the kernels with padded rows, and transposed.
+  Reals logs_;
+  Reals probabilities_;
+  Buffer matrices_;
+  double* forward_ = nullptr;
+  double* backward_ = nullptr;
+  std::vector<Workspace> spaces_;
+};
+
+// The filter stores a probability as itself or, if it is too small for that, as its logarithm.
+inline double stored_probability(double stored) { return std::max(stored, 0.0); }
+
+}  // namespace emlaplace

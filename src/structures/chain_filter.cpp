@@ -1,0 +1,191 @@
+// Where the chain has zeros, a state that is far too improbable for a double may later be the only
+// one left. So alpha is normalised in each row, and its smallest entries are kept as logarithms.
+#include "structures/chain.h"
+
+namespace emlaplace {
+
+namespace {
+
+// A sum of at least kSmall loses nothing by leaving out the terms that are stored as logarithms.
+constexpr double kSmall = 1e-200;
+constexpr double kLogStored = -575;
+
+double stored_log(double stored) { return stored > 0 ? log(stored) : stored; }
+
+// Turns logarithms into probabilities that sum to one, and returns the logarithm of their total.
+double normalise(double* logs, Index k, bool for_storage) {
+  const double top = std::max(*std::max_element(logs, logs + k), -1e300);
+  double total = 0;
+  for (Index i = 0; i < k; ++i) total += exp(logs[i] - top);
+  const double log_total = top + log(total);
+  for (Index i = 0; i < k; ++i) {
+    const double share = total == 0 ? -kInfinity : logs[i] - log_total;
+    logs[i] = for_storage && share < kLogStored ? share : exp(share);
+  }
+  return log_total;
+}
+
+// Writes the probabilities of each state in row t - 1 together with state j in row t, and returns
+// their sum.
+template <class Moves>
+double arrivals(const double* alpha, const Moves& moves, Index t, Index j, double* out) {
+  double total = 0;
+  for (Index i = 0; i < moves.k; ++i) {
+    total += out[i] =
+        stored_probability(alpha[i * kStride + t - 1]) * moves.probabilities[moves.at(t, i, j)];
+  }
+  return total;
+}
+
+// The same by logarithms: writes the shares of that sum, and returns its logarithm.
+template <class Moves>
+double rare_arrivals(const double* alpha, const Moves& moves, Index t, Index j, double* out) {
+  for (Index i = 0; i < moves.k; ++i) {
+    out[i] = stored_log(alpha[i * kStride + t - 1]) + moves.logs[moves.at(t, i, j)];
+  }
+  return normalise(out, moves.k, false);
+}
+
+}  // namespace
+
+const double* Chain::filter(Workspace& space, const Moves& moves, double* predicted) const {
+  const Block& block = space.block;
+  const Index n = block.rows.padded();
+  const double* logs = emissions(space, space.logs.columns(k()));
+  double* scaled = space.scaled.columns(k());
+  double* density = space.density.columns(2);
+  double* totals = density + kStride;
+  std::copy_n(logs, k() * kStride, scaled);
+  kernels().shifted_exp(scaled, k(), n, density);
+  std::fill_n(totals, n, 1.0);
+  carry_alpha(block, block.segments[0].opens);
+  double* prior = space.state.reserve(3 * k());
+  double* joint = prior + k();
+  double* work = joint + k();
+  for (const Segment& segment : block.segments) {
+    for (Index t = segment.first; t < segment.end; ++t) {
+      const bool moved = t >= segment.first_moved();
+      double total = 0;
+      double least = kInfinity;
+      for (Index j = 0; j < k(); ++j) {
+        prior[j] = moved ? arrivals(block.alpha, moves, t, j, work) : 1;
+        total += joint[j] = prior[j] * scaled[j * kStride + t];
+        least = std::min(least, joint[j]);
+      }
+      if (least >= kSmall) {
+        totals[t] = total;
+      } else {
+        for (Index j = 0; j < k(); ++j) {
+          joint[j] =
+              logs[j * kStride + t] +
+              (prior[j] >= kSmall ? log(prior[j]) : rare_arrivals(block.alpha, moves, t, j, work));
+        }
+        density[t] = normalise(joint, k(), true);
+      }
+      const double scale = 1 / totals[t];
+      for (Index j = 0; j < k(); ++j) block.alpha[j * kStride + t] = joint[j] * scale;
+      for (Index j = 0; predicted != nullptr && j < k(); ++j) {
+        predicted[j * kStride + t] =
+            moved ? prior[j] : exp(space.initial.columns(k())[j * kStride + t]);
+      }
+    }
+  }
+  kernels().log(totals, n, totals);
+  for (Index t = 0; t < n; ++t) density[t] += totals[t];
+  return density;
+}
+
+double Chain::filter_task(Rows task, Workspace& space) const {
+  double sum = 0;
+  for (Index b = 0; b < task.blocks(); ++b) {
+    const Block& block = enter(task, b, space);
+    const double* density = filter(space, moves(space));
+    for (const Segment& segment : block.segments) {
+      double own = 0;
+      for (Index t = segment.first; t < segment.end; ++t) own += density[t];
+      sum += segment.weight * own;
+    }
+  }
+  return sum;
+}
+
+const double* Chain::look_back(Workspace& space, const Moves& moves) const {
+  const Block& block = space.block;
+  double* back = space.back.reserve(block.rows.count * k() * k());
+  for (const Segment& segment : block.segments) {
+    for (Index t = segment.first_moved(); t < segment.end; ++t) {
+      for (Index j = 0; j < k(); ++j) {
+        double* own = back + (t * k() + j) * k();
+        const double total = arrivals(block.alpha, moves, t, j, own);
+        if (total >= kSmall) {
+          const double scale = 1 / total;
+          for (Index i = 0; i < k(); ++i) own[i] *= scale;
+        } else {
+          rare_arrivals(block.alpha, moves, t, j, own);
+        }
+      }
+    }
+  }
+  return back;
+}
+
+const double* Chain::smooth(Workspace& space, const double* back, Reals& carry,
+                            double* pairs) const {
+  const Block& block = space.block;
+  double* r = space.r.zero_columns(k());
+  carry.resize(k());
+  for (auto segment = block.segments.rbegin(); segment != block.segments.rend(); ++segment) {
+    for (Index c = 0; segment->closes && c < k(); ++c) {
+      carry[c] = segment->weight * stored_probability(block.alpha[c * kStride + segment->end - 1]);
+    }
+    for (Index t = segment->end - 1; t >= segment->first; --t) {
+      for (Index c = 0; c < k(); ++c) r[c * kStride + t] = carry[c];
+      for (Index i = 0; t >= segment->first_moved() && i < k(); ++i) {
+        double total = 0;
+        for (Index j = 0; j < k(); ++j) {
+          const double pair = back[(t * k() + j) * k() + i] * r[j * kStride + t];
+          if (pairs != nullptr) pairs[(i * k() + j) * kStride + t] = pair;
+          total += pair;
+        }
+        carry[i] = total;
+      }
+    }
+  }
+  return r;
+}
+
+void Chain::filtered_statistics(Rows task, Workspace& space, double* sum) const {
+  sum[0] = filter_task(task, space);
+  Reals carry;
+  for (Index b = task.blocks() - 1; b >= 0; --b) {
+    enter(task, b, space);
+    double* pairs = space.pairs.zero_columns(k() * k());
+    accumulate_states(space, smooth(space, look_back(space, moves(space)), carry, pairs), sum);
+    accumulate_pairs(space, pairs, sum);
+  }
+}
+
+void Chain::describe_task(Rows task, Workspace& space, const RowResults& out) const {
+  const auto write = [&](const double* columns, double* to) {
+    const Rows own = space.block.rows;
+    for (Index c = 0; to != nullptr && c < k(); ++c) {
+      std::transform(columns + c * kStride, columns + c * kStride + own.count,
+                     to + c * rows() + own.first, stored_probability);
+    }
+  };
+  for (Index b = 0; b < task.blocks(); ++b) {
+    const Block& block = enter(task, b, space);
+    double* predicted = space.r.columns(k());
+    std::copy_n(filter(space, moves(space), predicted), block.rows.count,
+                out.log_density + block.rows.first);
+    write(predicted, out.predicted);
+    write(block.alpha, out.filtered);
+  }
+  Reals carry;
+  for (Index b = task.blocks() - 1; out.probabilities != nullptr && b >= 0; --b) {
+    enter(task, b, space);
+    write(smooth(space, look_back(space, moves(space)), carry, nullptr), out.probabilities);
+  }
+}
+
+}  // namespace emlaplace
