@@ -25,6 +25,10 @@ core_visit <- function(spec, theta) {
     .Call(`_emlaplace_core_visit`, spec, theta)
 }
 
+core_absorb <- function(spec, theta, statistics, batch_rows) {
+    .Call(`_emlaplace_core_absorb`, spec, theta, statistics, batch_rows)
+}
+
 core_information_times <- function(spec, theta, directions) {
     .Call(`_emlaplace_core_information_times`, spec, theta, directions)
 }

@@ -28,7 +28,7 @@ choose_rows <- function(fit, parm) {
 
 wald_intervals <- function(fit, rows, se, level) {
   table <- fit$model$table
-  ends <- vapply(scales[table$scale[rows]], `[[`, numeric(2), "range")
+  ends <- t(row_ranges(table, rows))
   # Probabilities can use only what the fixed ones beside them leave.
   shares <- !is.na(table$simplex[rows])
   ends[2, shares] <- simplex_mass(table)[table$simplex[rows][shares]]

@@ -65,14 +65,14 @@ visit <- function(fit, theta) {
   call_core(core_visit(fit_spec(fit), check_theta(theta, fit)))
 }
 
-check_theta <- function(theta, fit) {
+check_theta <- function(theta, fit, argument = "theta") {
   if (is.null(theta)) {
     return(fit$theta)
   }
   size <- length(fit$theta)
   if (!is.numeric(theta) || length(theta) != size || !all(is.finite(theta))) {
     refuse_argument(
-      "theta", paste(size, "finite numbers on the working scale"), theta
+      argument, paste(size, "finite numbers on the working scale"), theta
     )
   }
   names <- if (!is.null(names(theta))) working_names(fit$model$table)

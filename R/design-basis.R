@@ -12,11 +12,12 @@
 # A few rows with the same weighted cross-products as (1, x, offset). Those of
 # pieces of the data can be stacked.
 design_root <- function(values, weights) {
-  columns <- cbind(1, values$x, values$offset %||% 0)
-  decomposition <- qr(
-    if (is.null(weights)) columns else columns * sqrt(weights)
-  )
-  qr.R(decomposition)[, order(decomposition$pivot), drop = FALSE]
+  cross_root(cbind(1, values$x, values$offset %||% 0), weights)
+}
+
+cross_root <- function(x, weights) {
+  decomposition <- qr(if (is.null(weights)) x else x * sqrt(weights))
+  unname(qr.R(decomposition)[, order(decomposition$pivot), drop = FALSE])
 }
 
 independent_columns <- function(x, tol) {

@@ -10,7 +10,12 @@
 #' @param accelerate `"quasi-newton"` extrapolates from recent EM steps and
 #'   finishes with Newton's method, taking only steps that do not lower the
 #'   objective. `"none"` takes textbook EM steps.
-#' @param method `"batch"`: every step uses all the data.
+#' @param method The variant of EM: see below.
+#' @param batch_size The rows in each batch of incremental and online EM. The
+#'   default is a twentieth of the data, within 50 and 5,000.
+#' @param epochs How many times online EM goes through the data.
+#' @param decay Online EM's t-th batch has the weight `t^-decay`, for a `decay`
+#'   above 0.5 and at most 1.
 #' @param threads How many threads to use. The result does not depend on it.
 #' @param progress Whether a fit that lasts more than a few seconds shows a
 #'   progress bar.
@@ -26,6 +31,23 @@
 #' distance is estimated from EM's rate of convergence, and must be a hundred
 #' times smaller than `tol`.
 #'
+#' @section Variants of EM:
+#' | `method` | E-step | Ends at a mode | Serves |
+#' |---|---|---|---|
+#' | `"batch"` | all rows | yes | every model |
+#' | `"incremental"` | one batch anew | yes | mixtures, factors, chains |
+#' | `"sparse"` | only plausible components | yes | mixtures, factors |
+#' | `"hard"` | the best component or path | no | mixtures, factors, chains |
+#' | `"online"` | a running average of batches | no | mixtures, factors, chains |
+#'
+#' A chain's batches are whole sequences. A step of incremental, sparse or
+#' online EM is a sweep through the data, which a whole E-step then checks;
+#' accelerated batch EM is nearly always faster. Hard EM (classification EM, or
+#' Viterbi training) maximises the likelihood of the data together with their
+#' best states, which its trace shows. A fit that is not at a mode has
+#' `converged = FALSE`, and its standard errors come with a warning. See also
+#' [em_update()].
+#'
 #' @return A list of class `em_control`.
 #' @examples
 #' # Exactly five textbook EM steps from given means
@@ -38,11 +60,16 @@
 em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
                        accelerate = "quasi-newton", method = "batch",
                        threads = getOption("emlaplace.threads", 2),
-                       progress = TRUE, ...) {
+                       progress = TRUE, ..., batch_size = NULL, epochs = 10,
+                       decay = 0.7) {
   check_no_dots(...)
   if (!is_number(tol) || tol < 0) {
     refuse_argument("tol", "a number of at least 0", tol)
   }
+  if (!is_number(decay) || decay <= 0.5 || decay > 1) {
+    refuse_argument("decay", "a number above 0.5 and at most 1", decay)
+  }
+  methods <- c("batch", "hard", "incremental", "sparse", "online")
   accelerations <- c("quasi-newton", "none")
   structure(
     list(
@@ -50,10 +77,30 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
       tol = as.double(tol),
       starts = if (!is.null(starts)) check_count(starts, "starts", max = 1e5),
       accelerate = check_choice(accelerate, "accelerate", accelerations),
-      method = check_choice(method, "method", "batch"),
+      method = check_choice(method, "method", methods),
+      batch_size = if (!is.null(batch_size)) {
+        check_count(batch_size, "batch_size")
+      },
+      epochs = check_count(epochs, "epochs"), decay = as.double(decay),
       threads = check_count(threads, "threads", max = limits$threads),
       progress = check_flag(progress, "progress")
     ),
     class = "em_control"
   )
+}
+
+check_control <- function(control, fitter, methods) {
+  check_made_by(control, "control", "em_control")
+  if (!control$method %in% methods) {
+    fail(
+      "method", code(paste0(fitter, "()")), " cannot use ", control$method,
+      " EM.",
+      hint = paste0("Use ", enumerate(quoted(methods), Inf, "or"), ".")
+    )
+  }
+  control
+}
+
+batch_rows <- function(control, frame) {
+  control$batch_size %||% min(max(frame_size(frame) %/% 20, 50), 5000)
 }

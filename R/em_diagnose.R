@@ -34,7 +34,7 @@ diagnose <- function(fit, with_hessian) {
     if (with_hessian && is.null(off) && length(flat) == 0) {
       check_information(fit)
     },
-    check_optima(fit),
+    (structure_of(fit$model)$optima %||% check_optima)(fit),
     check_boundaries(boundary, fit$model)
   )))
   problems <- checks$status == "problem"
@@ -58,6 +58,14 @@ convergence_sentence <- function(fit) {
   steps <- counted(length(fit$traces[[fit$chosen]]) - 1, "step")
   switch(fit$outcome,
     converged = paste0("Converged in ", steps, "."),
+    approximate = paste0(
+      "The fit is approximate: ",
+      if (isTRUE(fit$streamed)) {
+        "`em_update()`"
+      } else {
+        paste(fit$control$method, "EM")
+      }, " does not end at a mode."
+    ),
     stalled = paste0("The fit did not converge: it stalled after ", steps, "."),
     paste0(
       "The fit did not converge: it stopped at its limit, after ", steps, "."
@@ -65,8 +73,20 @@ convergence_sentence <- function(fit) {
   )
 }
 
+how_to_continue <- function(fit) {
+  paste0(
+    "Continue with `",
+    if (isTRUE(fit$streamed)) {
+      "em_update(fit, finish = TRUE)"
+    } else {
+      "update(fit, start = fit, control = em_control())"
+    },
+    "`."
+  )
+}
+
 check_convergence <- function(fit, off, with_hessian) {
-  more <- "Continue with `update(fit, start = fit, control = em_control())`."
+  more <- how_to_continue(fit)
   if (!is.null(off)) {
     finding("convergence", "problem", off, more)
   } else if (fit$converged) {
@@ -83,7 +103,7 @@ starts_sentence <- function(fit) {
   if (nrow(starts) == 1) {
     return("One start was run.")
   }
-  dropped <- sum(!starts$outcome %in% outcomes[1:3])
+  dropped <- sum(!starts$outcome %in% outcomes[1:4])
   paste0(
     sum(starts$best), " of ", nrow(starts), " starts reached the best value",
     if (fit$sampled) " on a sample of the rows",
@@ -101,7 +121,11 @@ check_optima <- function(fit) {
   starts <- fit$starts
   text <- starts_sentence(fit)
   others <- starts$objective[!starts$best & starts$outcome == "converged"]
-  gap <- max(starts$objective[starts$best]) - max(-Inf, others)
+  gap <- if (length(others) > 0) {
+    max(starts$objective[starts$best]) - max(others)
+  } else {
+    Inf
+  }
   if (nrow(starts) > 1 && sum(starts$best) == 1) {
     finding(
       "optima", "problem", paste(text, "A better optimum may exist."),
@@ -147,7 +171,8 @@ check_flatness <- function(names) {
 
 check_information <- function(fit) {
   rate <- cached(fit, "rate", max(0, missing_fractions(information_of(fit))))
-  if (is.na(rate)) {
+  # Factors hide most about a column that has little noise, which does no harm.
+  if (is.na(rate) || inherits(fit, "em_factor")) {
     return(NULL)
   }
   text <- paste0(
@@ -159,7 +184,11 @@ check_information <- function(fit) {
   }
   finding(
     "information", "problem", paste(text, "Intervals may be too short."),
-    "The components overlap heavily: consider a smaller `k`."
+    if (fit$model$k > 1) {
+      "The components overlap heavily: consider a smaller `k`."
+    } else {
+      "Compare with `confint(fit, method = \"profile\")`."
+    }
   )
 }
 

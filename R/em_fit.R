@@ -42,19 +42,25 @@ NULL
 format_version <- 1L
 
 new_fit <- function(kind, model, result, inputs, call, ...) {
-  best <- result$best
   if (inherits(inputs$start, "em_fit")) {
     inputs$start <- start_from_fit(inputs$start, model$table)
   }
   fit <- list(
     format = format_version, call = portable_call(call),
-    inputs = portable_inputs(inputs), control = inputs$control,
-    objective = best$objective, log_lik = best$log_lik,
-    outcome = outcomes[best$outcome], converged = best$outcome == 1,
-    starts = result$starts, traces = result$traces, chosen = result$chosen,
-    sampled = result$sampled, ...
+    inputs = portable_inputs(inputs), control = inputs$control, ...
   )
   class(fit) <- c(paste0("em_", kind), "em_fit")
+  set_result(fit, model, result)
+}
+
+set_result <- function(fit, model, result) {
+  best <- result$best
+  fit[c("objective", "log_lik")] <- best[c("objective", "log_lik")]
+  fit[c("outcome", "converged")] <- list(
+    outcomes[best$outcome], best$outcome == 1
+  )
+  runs <- c("starts", "traces", "chosen", "sampled")
+  fit[runs] <- result[runs]
   set_estimate(fit, model, best$theta)
 }
 
@@ -118,7 +124,7 @@ estimates <- function(fit) {
     value <- at$value
     edge <- at$boundary
     low <- !is.na(table$lower[edge]) & at$raw[edge] < table$lower[edge] + 2
-    value[edge] <- ifelse(
+    value[edge] <- table$origin[edge] + table$span[edge] * ifelse(
       low, 0, ifelse(table$scale[edge] == "positive", Inf, 1)
     )
     boundary <- seq_along(value) %in% edge
@@ -159,7 +165,7 @@ coef.em_fit <- function(object, scale = "natural", ...) {
 logLik.em_fit <- function(object, ...) {
   fit <- check_fit(object)
   structure(
-    fit$log_lik,
+    fit$log_lik %||% cached(fit, "log_lik", visit(fit, NULL)$log_lik),
     df = length(fit$theta), nobs = fit$nobs, class = "logLik"
   )
 }

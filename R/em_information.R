@@ -6,8 +6,10 @@
 #' which plain EM converges.
 #'
 #' @inheritParams em_trace
+#' @param scale `"working"`; or, for [em_custom()], where it is the default,
+#'   `"natural"`.
 #' @return A list of class `em_information`: the matrices `complete`, `missing`
-#'   and `observed`, on the working scale and including any prior; `rate`, the
+#'   and `observed`, including any prior; `rate`, the
 #'   share of its remaining error that an EM step leaves; and `fractions`, the
 #'   share of information missing in each principal direction. The last two hold
 #'   boundary parameters still.
@@ -16,19 +18,30 @@
 #' information
 #' information$rate
 #' @export
-em_information <- function(fit) {
+em_information <- function(fit, scale = NULL) {
   fit <- check_fit(fit)
+  scales <- c(if (inherits(fit, "em_custom")) "natural", "working")
+  scale <- check_choice(scale %||% scales[1], "scale", scales)
   information <- information_of(fit)
   fractions <- missing_fractions(information)
+  information$missing <- information$complete - information$observed
+  matrices <- lapply(
+    information[c("complete", "missing", "observed")],
+    function(x) {
+      if (scale == "working") {
+        return(with_working_names(x, fit))
+      }
+      slopes <- stats::setNames(
+        working_slope(fit$theta, fit$model$bounds), fit$model$table$name
+      )
+      x / (slopes %o% slopes)
+    }
+  )
   structure(
-    list(
-      complete = with_working_names(information$complete, fit),
-      missing = with_working_names(
-        information$complete - information$observed, fit
-      ),
-      observed = with_working_names(information$observed, fit),
-      rate = max(0, fractions),
-      fractions = fractions
+    c(
+      matrices, list(
+        rate = max(0, fractions), fractions = fractions, scale = scale
+      )
     ),
     class = "em_information"
   )
@@ -54,7 +67,7 @@ missing_fractions <- function(information) {
 
 #' @export
 print.em_information <- function(x, digits = 4, ...) {
-  writeLines("Diagonal of the information, on the working scale:")
+  writeLines(paste("Diagonal of the information, on the", x$scale, "scale:"))
   print(
     signif(
       do.call(cbind, lapply(x[c("complete", "missing", "observed")], diag)),

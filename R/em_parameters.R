@@ -14,6 +14,14 @@ em_parameters <- function(fit) {
     length(term$variables) > 1 && !is.null(term$family$args$covariance)
   }, fit$model$terms)
   matrices <- lapply(joint, scatter_arrays, table, fit$model$k)
+  if (inherits(fit, "em_custom")) {
+    return(as.list(as_template(coef(fit), fit$model$user$start)))
+  }
+  if (inherits(fit, "em_pool")) {
+    out[c("weight", "noise")] <- lapply(
+      fit$sources[c("weight", "noise")], stats::setNames, fit$sources$source
+    )
+  }
   for (name in unique(unlist(lapply(matrices, names)))) {
     arrays <- Filter(Negate(is.null), lapply(matrices, `[[`, name))
     out[[name]] <- if (length(arrays) == 1) arrays[[1]] else arrays
@@ -24,7 +32,8 @@ em_parameters <- function(fit) {
 # An array with a dimension for each index that the block's names have. Where
 # each variable has its own details, such as levels, a list of such arrays.
 shape_block <- function(rows) {
-  if (any(rows$labelled) && !all(is.na(rows$detail))) {
+  if (any(rows$labelled) && !all(is.na(rows$detail)) &&
+    rows$block[1] != "loading") {
     variables <- factor(rows$variable, unique(rows$variable))
     rows$labelled[] <- FALSE
     return(lapply(split(seq_along(variables), variables), function(at) {

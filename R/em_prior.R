@@ -26,19 +26,22 @@
 #' For a response with mean \eqn{m} and standard deviation \eqn{s}, among
 #' \eqn{d} modelled jointly:
 #'
-#' | Block | Takes | Default |
+#' | Block | Prior | Default |
 #' |---|---|---|
-#' | `weight`, `initial`, `transition`, categorical `prob` | `prior_dirichlet()` | 1 |
-#' | `mean` | `prior_normal()` | \eqn{m}, \eqn{3 s} |
-#' | `variance` | `prior_inverse_gamma()` | 1, \eqn{s^2 / (10 k^{2/d})} |
-#' | binomial `prob`, beta `mean` | `prior_beta()` | 1, 1 |
-#' | Poisson `rate`, other positive `mean` | `prior_gamma()` | 1, \eqn{1 / (3 m)} |
-#' | exponential `rate` | `prior_gamma()` | 1, \eqn{m / (10 k)} |
-#' | `df` | `prior_gamma()` | 2, 0.1 |
-#' | `size` | `prior_gamma()` | 1, 0.05 |
-#' | `shape`, `precision`, `concentration` | `prior_gamma()` | exponential, with a mean \eqn{10 k^2} times a typical value |
-#' | `coef` | `prior_normal()` | see below |
-#' | `membership`; `initial` and `transition` with covariates | `prior_normal()` | see below |
+#' | `weight`, `initial`, `transition`, `prob` of levels | Dirichlet | 1 |
+#' | `mean` | normal | \eqn{m}, \eqn{3 s} |
+#' | `variance` | inverse gamma | 1, \eqn{s^2 / (10 k^{2/d})} |
+#' | binomial `prob`, beta `mean` | beta | 1, 1 |
+#' | Poisson `rate`, any positive `mean` | gamma | 1, \eqn{1 / (3 m)} |
+#' | exponential `rate` | gamma | 1, \eqn{m / (10 k)} |
+#' | `df` | gamma | 2, 0.1 |
+#' | `size` | gamma | 1, 0.05 |
+#' | `shape` | gamma | 1, \eqn{s^2 / (10 k^2 m^2)} |
+#' | `precision` | gamma | 1, \eqn{s^2 / (10 k^2 m (1 - m))} |
+#' | `concentration` | gamma | 1, \eqn{1 / (10 k^2)} |
+#' | `loading` | normal | 0, \eqn{s} |
+#' | `uniqueness` | inverse gamma | 1, \eqn{s^2 / (10 k^{2/d})} |
+#' | `coef`, and logits such as `membership` | normal | see below |
 #'
 #' The mean of a von Mises is uniform on the circle. By default, regression
 #' coefficients have independent priors on orthogonal covariates of unit size,

@@ -15,6 +15,7 @@
 # A family with correlated responses adds, with `p` for all of them,
 #   draw_joint(n, p)   a matrix
 #   expect(y, p)       the matrix y, with expectations in its gaps
+#   hidden(y, from, to)   see factor_divergence()
 new_family <- function(name, args, ..., label = name, joint = FALSE,
                        core = NULL, check = NULL) {
   structure(
@@ -31,13 +32,20 @@ new_family <- function(name, args, ..., label = name, joint = FALSE,
 family_recipe <- function(family) list(name = family$name, args = family$args)
 
 term_family <- function(term) {
-  do.call(paste0("family_", term$family$name), term$family$args)
+  name <- term$family$name
+  do.call(
+    if (name == "factor") factor_family else paste0("family_", name),
+    term$family$args
+  )
 }
 
 # The families that a name alone can ask for.
 family_names <- function() {
   exports <- sort(getNamespaceExports("emlaplace"))
-  sub("^family_", "", grep("^family_", exports, value = TRUE))
+  setdiff(
+    sub("^family_", "", grep("^family_", exports, value = TRUE)),
+    c("custom", "natural")
+  )
 }
 
 find_constructor <- function(name) {
@@ -117,6 +125,8 @@ response_in <- function(model, natural, frame, variable, component) {
       model, natural, frame, term, component
     )
   }
+  at <- match(variable, term$variables)
+  p$.range <- c(term$summary$min[at], term$summary$max[at])
   p$trials <- frame[["size"]][[variable]]
   list(family = family, levels = term$levels[[variable]], p = p)
 }

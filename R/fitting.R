@@ -1,18 +1,23 @@
 # From checked inputs to a fit.
 
 fit_composed <- function(structure, inputs, quoted, call) {
-  control <- check_made_by(inputs$control, "control", "em_control")
+  control <- check_control(
+    inputs$control, paste0("em_", structure),
+    structure_of(list(structure = structure))$methods
+  )
   inputs["data"] <- list(check_data(inputs$data))
   inputs <- c(inputs, look_up(quoted, inputs$data))
   k <- check_count(inputs$k, "k", max = limits$components)
   taken <- take_data(inputs, list(structure = structure, k = k))
   model <- build_model(taken$model, taken$frame, inputs)
-  merge <- structure_of(model)$mergeable &&
-    all(vapply(model$terms, is_discrete, NA))
-  tally <- tally_rows(taken$frame, merge)
+  tally <- structure_of(model)$tally(model, taken$frame)
   frame <- apply_tally(taken$frame, tally)
   if (control$max_iter > 0) {
     check_model(model, frame)
+  }
+  if (control$method %in% c("incremental", "online")) {
+    frame <- shuffle_frame(frame, model, control)
+    control$batch_size <- batch_rows(control, frame)
   }
 
   result <- if (is.null(inputs$start)) {
@@ -30,10 +35,35 @@ fit_composed <- function(structure, inputs, quoted, call) {
     unfitted = taken$unfitted,
     nobs = count_observations(taken$frame)
   )
+  if (control$method == "hard") {
+    fit[c("objective", "log_lik")] <- visit(fit, NULL)[
+      c("objective", "log_lik")
+    ]
+  }
+  if (is.null(inputs$start)) {
+    fit <- structure_of(model)$orient(fit)
+  }
   if (!keeps_numbering(fit)) {
     fit <- permute_fit(fit, usual_order(fit))
   }
   warn_unconverged(fit)
+}
+
+# Batches should be alike, however the data were sorted.
+shuffle_frame <- function(frame, model, control) {
+  if (model$structure != "hmm") {
+    return(subset_frame(frame, sample.int(frame_size(frame))))
+  }
+  starts <- sequence_starts(frame)
+  if (length(starts) == 1) {
+    fail(
+      "method", "The batches of ", control$method,
+      " EM are whole sequences, and there is only one.",
+      hint = "Use batch EM."
+    )
+  }
+  turn <- sample.int(length(starts))
+  take_runs(frame, starts[turn], sequence_sizes(frame)[turn])
 }
 
 count_observations <- function(frame) {
@@ -45,9 +75,10 @@ count_observations <- function(frame) {
   }
 }
 
-# As `Outcome` in src/engine/climb.h. The first three leave a usable estimate.
+# As `Outcome` in src/engine/climb.h. The first four leave a usable estimate.
 outcomes <- c(
-  "converged", "step limit", "stalled", "collapsed", "spurious", "invalid"
+  "converged", "step limit", "stalled", "approximate", "collapsed", "spurious",
+  "invalid"
 )
 
 run_from <- function(spec, theta, control) {
@@ -61,7 +92,11 @@ run_from <- function(spec, theta, control) {
 # used a sample, and otherwise with more starts.
 run_starts <- function(model, frame, control, sample = TRUE) {
   count <- control$starts %||% min(max(24, 6 * model$k), 60)
-  seeds <- sample.int(.Machine$integer.max, if (model$k == 1) 1 else count)
+  if (model$k == 1) {
+    # Only factors give a single component several optima.
+    count <- if (any(model$table$jitter > 0)) control$starts %||% 8 else 1
+  }
+  seeds <- sample.int(.Machine$integer.max, count)
   scouting <- if (sample) scouting_frame(model, frame) else frame
   sampled <- frame_size(scouting) < frame_size(frame)
   spec <- model_spec(model, frame, control$threads)
@@ -99,7 +134,7 @@ gather_starts <- function(runs, sampled) {
   first <- lapply(runs, `[[`, 1)
   last <- lapply(runs, function(start) start[[length(start)]])
   outcome <- field(last, "outcome")
-  finished <- outcome <= 3 & lengths(runs) == max(lengths(runs)) &
+  finished <- outcome <= 4 & lengths(runs) == max(lengths(runs)) &
     (lengths(runs) == 2 | !sampled)
   traces <- lapply(runs, function(start) {
     c(
@@ -117,7 +152,7 @@ gather_starts <- function(runs, sampled) {
     return(list(starts = starts))
   }
   best <- which.max(ifelse(finished, field(last, "objective"), -Inf))
-  starts$best <- outcome <= 3 &
+  starts$best <- outcome <= 4 &
     abs(starts$objective - starts$objective[best]) < 0.01
   chosen <- best
   if (sampled) {
@@ -180,6 +215,10 @@ tied_values <- function(model, frame) {
 # A fit that was told to take a set number of steps has done as it was told.
 ran_to_order <- function(control) control$tol == 0 || control$max_iter == 0
 
+fell_short <- function(fit) {
+  !fit$converged && !ran_to_order(fit$control) && fit$outcome != "approximate"
+}
+
 warn_unconverged <- function(fit) {
   spikes <- if (identical(fit$model$prior$jacobian, FALSE)) {
     terms <- prior_spec(fit$model)
@@ -189,18 +228,21 @@ warn_unconverged <- function(fit) {
     )
   }
   if (length(spikes) > 0) {
-    caution(
-      "convergence", "The prior density is infinite at the estimate of ",
+    fit$model$problem <- paste0(
+      "The prior density is infinite at the estimate of ",
       enumerate(code(fit$model$table$name[spikes])),
-      ", so the posterior has no mode.",
+      ", so the posterior has no mode."
+    )
+    caution(
+      "convergence", fit$model$problem,
       hint = "Use `jacobian = TRUE`, or a prior with a shape of at least 1."
     )
     fit$converged <- FALSE
     fit$outcome <- "stalled"
-  } else if (!fit$converged && !ran_to_order(fit$control)) {
+  } else if (fell_short(fit) && is.null(fit$model$problem)) {
     caution(
       "convergence", convergence_sentence(fit),
-      hint = "Continue with `update(fit, start = fit, control = em_control())`."
+      hint = how_to_continue(fit)
     )
   }
   fit

@@ -80,6 +80,7 @@ apply_tally <- function(frame, tally) {
   }
   frame <- subset_frame(frame, tally$rows)
   frame$weights <- tally$weights
+  frame$y <- tally$y %||% frame$y
   frame
 }
 
@@ -95,4 +96,19 @@ in_input_order <- function(x, frame, n) {
   x <- x[at, , drop = FALSE]
   rownames(x) <- NULL
   x
+}
+
+# Frames with the same parts, one after another.
+bind_frames <- function(frames) {
+  first <- frames[[1]]
+  if (is.list(first) && !is.object(first)) {
+    lapply(
+      stats::setNames(nm = names(first)),
+      function(name) bind_frames(lapply(frames, `[[`, name))
+    )
+  } else if (length(dim(first)) == 2) {
+    do.call(rbind, frames)
+  } else {
+    join_values(frames)
+  }
 }

@@ -18,7 +18,7 @@ laplace_of <- function(fit) {
     se <- sqrt(rowSums(root^2))
     status[status == "free" & se == 0] <- "fixed"
     se[!status %in% c("free", "fixed")] <- NA
-    list(root = root, se = se, status = status)
+    list(root = root, flat = flat, se = se, status = status)
   })
 }
 
@@ -46,14 +46,16 @@ names_with_status <- function(fit, status, which) {
 # Why the estimate is not at a mode, or NULL if it is.
 off_mode <- function(fit) {
   gaussian <- information_of(fit)$laplace
-  if (gaussian$saddle) {
+  if (!is.null(fit$model$problem)) {
+    fit$model$problem
+  } else if (gaussian$saddle) {
     "The estimate is not at a mode: it is a saddle of the objective."
   } else if (gaussian$distance > max(0.01, min(2 * fit$control$tol, 0.1))) {
     paste(
       "The estimate is not at a mode: it is about",
       format(signif(gaussian$distance, 2)), "standard errors from one."
     )
-  } else if (!fit$converged && !ran_to_order(fit$control)) {
+  } else if (fell_short(fit)) {
     convergence_sentence(fit)
   }
 }
@@ -66,7 +68,7 @@ trusted_laplace <- function(fit) {
   if (!is.null(problem)) {
     caution(
       "not_at_mode", problem, " Its standard errors cannot be trusted.",
-      hint = "Continue with `update(fit, start = fit, control = em_control())`."
+      hint = how_to_continue(fit)
     )
   } else if (length(flat) > 0) {
     caution("flat", flat_sentence(flat), hint = flat_remedy)
@@ -82,3 +84,28 @@ flat_sentence <- function(names) {
 }
 
 flat_remedy <- "Try a smaller `k`, a simpler model or `prior = em_prior()`."
+
+# Standard errors of functions of the natural parameters. `slopes(along)` gives
+# their derivatives along the columns of a matrix.
+delta_errors <- function(fit, slopes) {
+  laplace <- trusted_laplace(fit)
+  if (ncol(laplace$root) == 0) {
+    return(if (all(laplace$status == "fixed")) 0 else NA_real_)
+  }
+  root <- slopes(laplace$root)
+  unknown <- information_of(fit)$laplace$saddle
+  if (ncol(laplace$flat) > 0) {
+    unknown <- unknown | is_involved(slopes(laplace$flat), root)
+  }
+  replace(sqrt(rowSums(root^2)), unknown, NA)
+}
+
+estimate_columns <- function(value, se, level, lower = -Inf, upper = Inf) {
+  limits <- bounded_interval(
+    value, rep_len(se, length(value)), lower, upper, level
+  )
+  data.frame(
+    estimate = unname(value), std.error = se, conf.low = limits[, 1],
+    conf.high = limits[, 2], row.names = NULL
+  )
+}

@@ -3,6 +3,7 @@
 limits <- list(
   components = 1000,
   states = 200,
+  factors = 100,
   parameters = 2e6,
   levels = 1000,
   dense = 4000,
@@ -29,6 +30,7 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' |---|---|
 #' | Components | 1,000 |
 #' | States of a chain | 200 |
+#' | Factors | 100 |
 #' | Parameters | 2,000,000 |
 #' | Levels of one categorical column | 1,000 |
 #' | Free parameters in a dense Hessian | 4,000 |

@@ -10,15 +10,22 @@
 #   design_rows  function(name, frame): the rows whose covariates are read
 #   settle       function(model, frame, inputs): adds its own facts to the model
 #   check        function(model, frame): stops if it cannot be fitted
+#   methods      the variants of EM that it can take
 #   predictions  the types that predict() offers
 #   repeat_rows  function(frame, weights, n): the rows to simulate
 #   views        function(views, frame): adds to the views for starts
 #   tables       function(model, frame): the tables of its own parts
 #   spec         function(model, frame): its own fields and parts for the core
 #   painters     function(fit): its own plots, by type
-#   mergeable    whether equal rows can become counts
+#   tally        function(model, frame): fewer rows that can stand for them all
+#   orient       function(fit): settles what symmetries leave open, but labels
+#   free_energy  function(fit, q, theta): its expected part and entropy
 #   sample       function(frame, size): rows on which to try the starts
 #   draw_states  function(model, natural, frame)
+#
+# A model that is not composed has only `title`, `spec`, `painters` and
+# `free_energy`. Any can add to printed output, by `notes` and `tables_shown`,
+# and replace the check for rival `optima`: all functions of the fit.
 structure_of <- function(model) {
   get(paste0("structure_", model$structure))()
 }
@@ -83,7 +90,26 @@ natural_blocks <- function(model) {
       first = match("transition", table$block) - 1L
     )
   }
-  Filter(Negate(is.null), c(of_terms, of_choices, list(chain)))
+  Filter(
+    Negate(is.null), c(of_terms, of_choices, list(chain), affine_blocks(table))
+  )
+}
+
+affine_blocks <- function(table) {
+  if (all(table$origin == 0 & table$span == 1)) {
+    return(list())
+  }
+  list(
+    list(
+      kind = "affine", size = length(table$span), first = 0L,
+      origin = as.double(table$origin), span = as.double(table$span)
+    )
+  )
+}
+
+# Users' functions can run only on R's own thread.
+runs_in_r <- function(model) {
+  any(vapply(model$terms, function(term) isTRUE(term_family(term)$in_r), NA))
 }
 
 check_model <- function(model, frame) {
@@ -115,7 +141,8 @@ model_spec <- function(model, frame, threads) {
   own$parts <- c(own$parts, parts, known)
   c(own, list(
     structure = model$structure, k = model$k, rows = frame_size(frame),
-    weights = frame$weights, threads = threads,
+    weights = frame$weights, threads = if (runs_in_r(model)) 1L else threads,
+    yardstick_cap = model$yardstick_cap,
     parameters = parameter_spec(model), prior = prior_spec(model)
   ))
 }

@@ -60,7 +60,7 @@ response_kind <- function(variable, model) {
     "regression"
   } else if (!is.null(term$levels)) {
     "category"
-  } else if (is.null(term$family$args$covariance)) {
+  } else if (is.null(c(term$family$args$covariance, term$loadings))) {
     "density"
   } else {
     "ellipse"
@@ -213,6 +213,13 @@ ellipse_rings <- function(model, natural, pair, component) {
         table$detail %in% pair
     ]
   )
+  if ("loading" %in% table$block) {
+    p <- lapply(
+      pair, function(name) component_values(model, natural, 1, component, name)
+    )
+    sd <- vapply(p, function(own) sqrt(sum(own$loading^2) + own$uniqueness), 0)
+    cor <- sum(p[[1]]$loading * p[[2]]$loading) / prod(sd)
+  }
   angle <- c(seq(0, 2 * pi, length.out = 100), NA)
   df <- c(natural[own & table$block == "df"], Inf)[1]
   radius <- rep(sqrt(2 * stats::qf(c(0.5, 0.95), 2, df)), each = length(angle))

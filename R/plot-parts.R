@@ -81,6 +81,15 @@ response_panel <- function(fit, view, x, y, variable, ...) {
   if (!is.null(levels)) graphics::axis(2, seq_along(levels), levels)
 }
 
+# The lines of margin that upright labels need.
+label_width <- function(labels) {
+  min(max(nchar(labels, "bytes")), 30) * 0.42 + 1.2
+}
+
+objective_label <- function(fit) {
+  if (is.null(fit$model$prior)) "log-likelihood" else "log posterior"
+}
+
 dodge <- function(component, k) (component - (k + 1) / 2) * min(0.15, 0.6 / k)
 
 # Evenly spread numbers between -1 and 1, without touching the random seed.
@@ -118,7 +127,8 @@ plot_band <- function(fit, f, level, range) {
   }
   natural <- natural_values(fit)
   value <- as.vector(f(natural))
-  slopes <- central_slopes(f, natural, laplace_of(fit)$root, length(value))
+  slopes <- central_slopes(f, natural, laplace_of(fit)$root) %||%
+    cbind(0 * value)
   limits <- bounded_interval(
     value, sqrt(rowSums(slopes^2)), range[1], range[2], level
   )

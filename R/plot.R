@@ -12,12 +12,17 @@
 #'   their covariates, with the others at typical values;
 #' * `"residuals"`: checks of the [pseudo-residuals][residuals.em_fit];
 #' * `"forecast"`, for a chain: see [em_forecast()];
+#' * `"loadings"`, for a factor model: standardised, with intervals. With one
+#'   component this is also its `"fit"`, and `"data"` shows the pairs;
+#' * `"bound"` and `"ascent"`: EM's lower bound, as in [em_free_energy()];
 #' * `"estimates"`: the estimates with their intervals;
 #' * `"trace"`: the objective at each step of each start.
 #' @param variables The responses to show. The default is the first six.
 #' @param level The coverage of intervals and of pointwise bands. Those are left
 #'   out where the fit is not at a mode, or has a flat direction.
 #' @param ... Graphical parameters for each panel, such as `main` or `xlim`.
+#' @param parm The parameter along which to draw the bound.
+#' @param rotation Of the loadings: see [em_loadings()].
 #' @return The fit, invisibly.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
@@ -25,7 +30,8 @@
 #' plot(fit, "estimates")
 #' plot(fit, "trace")
 #' @export
-plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...) {
+plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
+                        parm = NULL, rotation = "none") {
   fit <- check_fit(x)
   type <- check_choice(type, "type", plot_types(fit))
   unknown <- setdiff(variables, fit$model$variables)
@@ -33,7 +39,8 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...) {
     fail("argument", "The fit has no response ", enumerate(code(unknown)), ".")
   }
   view <- list(
-    variables = variables, level = check_level(level), style = list(...)
+    variables = variables, level = check_level(level), style = list(...),
+    parm = parm, rotation = rotation
   )
   painters(fit)[[type]](fit, view)
   invisible(x)
@@ -49,6 +56,7 @@ painters <- function(fit) {
     if (any(choice_names %in% names(model$designs))) {
       list(effects = plot_effects)
     },
+    if (!is.null(model$terms)) bound_painters(),
     list(estimates = plot_estimates, trace = plot_trace)
   )
 }
@@ -79,7 +87,7 @@ plot_estimates <- function(fit, view) {
   }
   se <- trusted_laplace(fit)$se
   colours <- component_colours(fit$model$k)
-  width <- min(max(nchar(table$name[unlist(groups)], "bytes")), 30) * 0.42 + 1.2
+  width <- label_width(table$name[unlist(groups)])
   with_panels(length(groups), mar = c(3.6, width, 0.8, 0.8), function(i) {
     own <- groups[[i]]
     value <- estimates(fit)$value[own]
@@ -107,13 +115,12 @@ plot_estimates <- function(fit, view) {
 
 plot_trace <- function(fit, view) {
   trace <- em_trace(fit)
-  stages <- split(trace, factor(trace$data, unique(trace$data)))
-  dropped <- which(!fit$starts$outcome %in% outcomes[1:3])
-  objective <- if (is.null(fit$model$prior)) {
-    "log-likelihood"
-  } else {
-    "log posterior"
+  if (all(is.na(trace$objective))) {
+    fail("unsupported", "The trace of Monte Carlo EM needs `log_lik`.")
   }
+  stages <- split(trace, factor(trace$data, unique(trace$data)))
+  dropped <- which(!fit$starts$outcome %in% outcomes[1:4])
+  objective <- objective_label(fit)
   colours <- c(component_colours(2), "grey65")
   with_panels(length(stages), mar = c(4.1, 5.6, 2, 1), function(i) {
     stage <- stages[[i]]

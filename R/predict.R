@@ -4,7 +4,7 @@
 #' @param newdata Data like those fitted, with columns matched by name. The
 #'   default is the fitted data.
 #' @param type What to give for each row:
-#' * `"class"`: its most probable component;
+#' * `"class"`, the default: its most probable component;
 #' * `"prob"`: the probability of each component;
 #' * `"log_density"`: the logarithm of its density under the model;
 #' * `"response"`: the components' means, averaged with those probabilities,
@@ -12,6 +12,7 @@
 #'   missing;
 #' * `"impute"`: the responses, with missing values at their expectations,
 #'   or most probable levels;
+#' * `"scores"`: see [em_factor()];
 #' * `"viterbi"`, for a chain: its state on the most probable path;
 #' * `"filter"`, for a chain: the probability of each state, given the rows up
 #'   to this one.
@@ -30,10 +31,12 @@
 #' predict(fit, new)
 #' round(predict(fit, new, type = "prob"), 3)
 #' @export
-predict.em_fit <- function(object, newdata = NULL, type = "class", ...,
+predict.em_fit <- function(object, newdata = NULL, type = NULL, ...,
                            id = NULL) {
   fit <- check_rows_fit(object, "predict")
   check_no_dots(...)
+  single <- inherits(fit, "em_factor") && fit$model$k == 1
+  type <- type %||% if (single) "scores" else "class"
   type <- check_choice(type, "type", structure_of(fit$model)$predictions)
   id <- look_up(
     list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
@@ -56,7 +59,7 @@ describe_rows <- function(fit, frame, wanted = "prob") {
   out <- call_core(core_rows(spec, fit$theta, wanted))
   impossible <- which(!(out$log_density > -1e299))
   out$log_density[impossible] <- -Inf
-  if (length(wanted) > 0 && length(impossible) > 0) {
+  if (!all(wanted == "logs") && length(impossible) > 0) {
     fail(
       "impossible", "Row ", frame$row[impossible[1]],
       " has zero probability under the fit, so it has no component."
@@ -79,6 +82,7 @@ predict_rows <- function(fit, frame, type) {
   switch(type,
     viterbi = rows$viterbi + 1L,
     filter = rows$filter,
+    scores = factor_scores(fit, frame, rows$prob),
     class = max.col(rows$prob, "first"),
     prob = rows$prob,
     log_density = rows$log_density,
@@ -112,7 +116,10 @@ impute_responses <- function(fit, frame, prob) {
   model <- fit$model
   natural <- natural_values(fit)
   expected <- expected_responses(fit, frame, prob)
-  for (t in which(vapply(model$terms, is_correlated, NA))) {
+  joint <- vapply(model$terms, function(term) {
+    length(term$variables) > 1 && !is.null(term_family(term)$expect)
+  }, NA)
+  for (t in which(joint)) {
     term <- model$terms[[t]]
     y <- do.call(cbind, frame$y[term$variables])
     filled <- Reduce(`+`, lapply(seq_len(model$k), function(component) {

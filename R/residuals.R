@@ -18,7 +18,8 @@ residuals.em_fit <- function(object, type = NULL, ...) {
   fit <- check_rows_fit(object, "residuals")
   check_no_dots(...)
   default <- if (inherits(fit, "em_hmm")) "pseudo" else "response"
-  values <- switch(check_choice(type %||% default, "type", c("response", "pseudo")),
+  type <- check_choice(type %||% default, "type", c("response", "pseudo"))
+  values <- switch(type,
     response = response_residuals(fit),
     pseudo = pseudo_residuals(fit)
   )

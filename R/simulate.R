@@ -22,12 +22,26 @@ simulate.em_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
   fit <- check_rows_fit(object, "simulate")
   check_no_dots(...)
   nsim <- check_count(nsim, "nsim")
+  seeded(seed, simulate_sets(fit, nsim, n, seed))
+}
+
+random_state <- function() {
   if (!exists(".Random.seed", globalenv())) stats::runif(1)
-  before <- get(".Random.seed", globalenv())
+  get(".Random.seed", globalenv())
+}
+
+# With a seed, evaluates `expr` from it and leaves the generator as it was.
+seeded <- function(seed, expr) {
   if (!is.null(seed)) {
+    before <- random_state()
     set.seed(check_count(seed, "seed", min = -.Machine$integer.max))
     on.exit(assign(".Random.seed", before, globalenv()))
   }
+  expr
+}
+
+simulate_sets <- function(fit, nsim, n, seed) {
+  before <- random_state()
   frame <- simulation_frame(fit, if (!is.null(n)) check_count(n, "n"))
   size <- frame_size(frame)
   check_limit(size * nsim * length(frame$y), "cells", "simulated values")

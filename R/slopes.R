@@ -1,11 +1,79 @@
 # Derivatives of functions written in R, along the columns of `directions`. Each
-# direction is of the size over which the function is expected to be smooth.
+# direction is of a size over which the function is smooth. The result has a
+# column for each.
 
-central_slopes <- function(f, x, directions, size, step = 1e-4) {
+complex_step <- 1e-30
+
+along_each <- function(directions, slope) {
   directions[is.na(directions)] <- 0
-  slopes <- vapply(seq_len(ncol(directions)), function(j) {
-    move <- step * directions[, j]
-    as.vector(f(x + move) - f(x - move)) / (2 * step)
-  }, numeric(size))
-  matrix(slopes, size)
+  slopes <- lapply(
+    seq_len(ncol(directions)), function(j) as.vector(slope(directions[, j]))
+  )
+  if (length(slopes) > 0) do.call(cbind, slopes)
+}
+
+complex_slopes <- function(f, x, directions) {
+  along_each(
+    directions, function(v) Im(f(x + complex_step * 1i * v)) / complex_step
+  )
+}
+
+central_slopes <- function(f, x, directions, step = 1e-4) {
+  along_each(
+    directions, function(v) (f(x + step * v) - f(x - step * v)) / (2 * step)
+  )
+}
+
+# Extrapolated to a step of zero from three.
+richardson_slopes <- function(f, x, directions, step = 0.1) {
+  slopes <- lapply(
+    step / c(1, 2, 4), central_slopes,
+    f = f, x = x, directions = directions
+  )
+  (slopes[[1]] - 20 * slopes[[2]] + 64 * slopes[[3]]) / 45
+}
+
+# By a complex step if `f` takes one and a real difference agrees with it, since
+# abs() and the like break it in silence. The attribute "exact" says which.
+checked_slopes <- function(f, x, directions, step = 0.1) {
+  slopes <- tryCatch(complex_slopes(f, x, directions),
+    error = function(e) NULL,
+    warning = function(w) NULL
+  )
+  if (!is.null(slopes) && all(is.finite(slopes))) {
+    mixture <- (1.5 + scatter(ncol(directions)) / 2) /
+      (2 * sqrt(ncol(directions)))
+    real <- richardson_slopes(f, x, directions %*% mixture, step)
+    allowed <- 1e-6 * (abs(slopes) %*% mixture) + 1e-11 / step *
+      (abs(as.vector(f(x))) + max(abs(slopes)))
+    if (isTRUE(all(abs(real - slopes %*% mixture) <= allowed))) {
+      return(structure(slopes, exact = TRUE))
+    }
+  }
+  structure(richardson_slopes(f, x, directions, step), exact = FALSE)
+}
+
+# A vector function's values, slopes and lower triangle of curvatures, as
+# columns, by five-point differences with the given step for each argument.
+expand_function <- function(f, x, steps) {
+  centre <- f(x)
+  line <- function(v) {
+    at <- lapply(c(-2, -1, 1, 2), function(m) f(x + m * v) - centre)
+    list(
+      slope = (8 * (at[[3]] - at[[2]]) - (at[[4]] - at[[1]])) / 12,
+      curvature = (16 * (at[[3]] + at[[2]]) - (at[[4]] + at[[1]])) / 12
+    )
+  }
+  moves <- diag(steps, length(x))
+  axes <- lapply(seq_along(x), function(i) line(moves[, i]))
+  curvatures <- lapply(seq_along(x), function(i) {
+    mixed <- lapply(seq_len(i - 1), function(j) {
+      both <- line(moves[, i] + moves[, j])$curvature
+      (both - axes[[i]]$curvature - axes[[j]]$curvature) /
+        (2 * steps[i] * steps[j])
+    })
+    c(mixed, list(axes[[i]]$curvature / steps[i]^2))
+  })
+  slopes <- Map(function(axis, step) axis$slope / step, axes, steps)
+  cbind(centre, matrix(unlist(c(slopes, curvatures)), length(centre)))
 }

@@ -32,6 +32,8 @@ scout_spec <- function(model, frame, control) {
     } else {
       c(0L, 3L, 1L, 3L, 4L, 3L, 2L, 3L, 5L)
     },
+    rounds = if (is.null(model$yardstick_cap) && !runs_in_r(model)) 1 else 8,
+    jitter = table$jitter[free_rows(table)],
     neutral = core_contract(spec$parameters, table$neutral)
   )
   spec
@@ -148,8 +150,10 @@ usual_start <- function(model, frame, control, given) {
   rows <- which(!is.na(given) & is.na(table$target) & table$role == "raw")
   cost <- vapply(seq_len(model$k), function(other) {
     theirs <- natural[permuted_rows(table, rep(other, model$k))[rows]]
-    gaps <- (to_raw(theirs, table$scale[rows]) -
-      to_raw(given[rows], table$scale[rows])) / table$unit[rows]
+    raw <- function(x) {
+      to_raw((x - table$origin[rows]) / table$span[rows], table$scale[rows])
+    }
+    gaps <- (raw(theirs) - raw(given[rows])) / table$unit[rows]
     vapply(seq_len(model$k), function(own) {
       sum(pmin(gaps[table$component[rows] == own]^2, 1e4), na.rm = TRUE)
     }, 0)

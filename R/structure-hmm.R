@@ -31,7 +31,11 @@ structure_hmm <- function() {
       )
     },
     predictions = c(row_predictions, "viterbi", "filter"),
-    mergeable = FALSE,
+    tally = function(model, frame) tally_rows(frame, merge = FALSE),
+    orient = identity,
+    notes = family_notes,
+    free_energy = composed_free_energy,
+    methods = c("batch", "hard", "incremental", "online"),
     sample = sample_windows,
     repeat_rows = repeat_sequences,
     views = function(views, frame) {
@@ -164,7 +168,8 @@ check_chain <- function(model, frame) {
     !all(reachable(transition_matrix(model, !model$table$fixed %in% -Inf)))) {
     fail(
       "constraint",
-      "With these zeros some states cannot reach others, so the stationary law cannot be the initial one.",
+      "With these zeros some states cannot reach others, ",
+      "so the stationary law cannot be the initial one.",
       hint = "Use `initial = \"estimate\"`."
     )
   }

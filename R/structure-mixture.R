@@ -25,7 +25,13 @@ structure_mixture <- function() {
     check = function(model, frame) check_distinct_rows(frame, model$k),
     painters = function(fit) list(fit = plot_data, residuals = plot_residuals),
     predictions = row_predictions,
-    mergeable = TRUE,
+    tally = function(model, frame) {
+      tally_rows(frame, merge = all(vapply(model$terms, is_discrete, NA)))
+    },
+    orient = identity,
+    notes = family_notes,
+    free_energy = composed_free_energy,
+    methods = c("batch", "hard", "incremental", "sparse", "online"),
     sample = sample_rows,
     repeat_rows = repeat_rows,
     views = function(views, frame) views,

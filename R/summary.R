@@ -43,12 +43,20 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
     list(
       call = fit$call, heading = heading(fit), coefficients = coefficients,
       chain = if (!is.null(level)) chain_summary(fit, with_hessian, level),
+      notes = structure_part(fit, "notes"),
+      tables = if (!is.null(level)) structure_part(fit, "tables_shown"),
       status = status[rows], log_lik = logLik(fit),
-      starts = starts_sentence(fit), diagnosis = diagnose(fit, with_hessian),
+      starts = if (!is.null(fit$model$terms)) starts_sentence(fit),
+      diagnosis = diagnose(fit, with_hessian),
       convergence = if (fit$converged) convergence_sentence(fit)
     ),
     class = "summary.em_fit"
   )
+}
+
+structure_part <- function(fit, name) {
+  part <- structure_of(fit$model)[[name]]
+  if (!is.null(part)) part(fit)
 }
 
 # The stationary law, if there is just one, and the mean dwell times.
@@ -81,17 +89,25 @@ chain_summary <- function(fit, with_hessian, level) {
 
 heading <- function(fit) {
   model <- fit$model
-  method <- if (is.null(model$prior)) "maximum likelihood" else "posterior mode"
+  method <- if (is.null(c(model$prior, model$sources))) {
+    "maximum likelihood"
+  } else {
+    "posterior mode"
+  }
+  if (fit$control$method != "batch") {
+    method <- paste0(method, ", ", fit$control$method, " EM")
+  }
   responses <- vapply(model$terms, describe_term, "", model)
   if (length(responses) > 6) {
     responses <- c(responses[1:5], paste("and", length(responses) - 5, "more"))
   }
   c(
     paste0(
-      structure_of(model)$title(model), ", ",
-      counted(fit$nobs, "observation"), " (", method, ")"
+      structure_of(model)$title(model),
+      if (!is.na(fit$nobs)) paste0(", ", counted(fit$nobs, "observation")),
+      " (", method, ")"
     ),
-    paste0("  ", c(responses, describe_choices(model)))
+    sprintf("  %s", c(responses, describe_choices(model)))
   )
 }
 
@@ -115,6 +131,11 @@ describe_term <- function(term, model) {
     if (several) paste(form$covariance, "covariance"),
     if (!several && isTRUE(form$shared)) "variance"
   )
+  if (!is.null(term$loadings)) {
+    details <- if (length(term$anchors) > 1) {
+      paste("anchored on", enumerate(term$variables[term$anchors]))
+    }
+  }
   paste0(
     enumerate(term$variables),
     if (!is.null(term$design)) {
@@ -160,6 +181,10 @@ show_summary <- function(x, digits, most) {
     writeLines(c("", "Share of time in each state, and steps in each visit:"))
     show_table(x$chain, attr(x$chain, "status"), digits)
   }
+  for (name in names(x$tables)) {
+    writeLines(c("", paste0(name, ":")))
+    print(utils::head(x$tables[[name]], 30), digits = digits, row.names = FALSE)
+  }
   two <- function(value) format(round(value, 2), nsmall = 2)
   sizes <- paste0(
     "Log-likelihood ", two(as.numeric(x$log_lik)), " on ",
@@ -171,7 +196,8 @@ show_summary <- function(x, digits, most) {
   )
   checks <- x$diagnosis$checks
   lines <- c(
-    sizes, paste(c(x$convergence, x$starts), collapse = " "),
+    if (!is.na(x$log_lik)) sizes,
+    paste(c(x$convergence, x$starts), collapse = " "), x$notes,
     checks$finding[checks$status == "note"],
     paste(c(
       "Verdict:", x$diagnosis$verdict,

@@ -10,6 +10,9 @@ scales <- list(
   simplex = list(code = 1L, to_raw = log, range = c(0, 1)),
   probability = list(code = 2L, to_raw = stats::qlogis, range = c(0, 1)),
   duration = list(code = 1L, to_raw = log, range = c(1, Inf)),
+  variance = list(
+    code = 4L, to_raw = function(v) log(v) / 2, range = c(0, Inf)
+  ),
   angle = list(code = 3L, to_raw = identity, range = c(-Inf, Inf)),
   # Exact for a block's first pair; see block_to_raw.
   correlation = list(
@@ -23,6 +26,13 @@ to_raw <- function(values, scale) {
     values[at] <- scales[[name]]$to_raw(values[at])
   }
   values
+}
+
+# The lowest and highest natural value of some rows, in two columns.
+row_ranges <- function(table, rows) {
+  ends <- t(vapply(scales[table$scale[rows]], `[[`, numeric(2), "range"))
+  ends <- unname(table$origin[rows] + table$span[rows] * ends)
+  cbind(pmin(ends[, 1], ends[, 2]), pmax(ends[, 1], ends[, 2]))
 }
 
 # A probability this small stands for zero.
@@ -45,7 +55,8 @@ parameter_rows <- function(block, scale, neutral, prior = NULL, ...,
     listed = TRUE, prior_block = if (is.null(prior)) "" else block,
     law = prior$law %||% "none", first = prior$first %||% NA_real_,
     second = prior$second %||% NA_real_, joint = NA_integer_,
-    combined = FALSE, joined = FALSE, whole = FALSE
+    combined = FALSE, joined = FALSE, whole = FALSE, origin = 0, span = 1,
+    jitter = 0
   )
   given <- list(...)
   rows[names(given)] <- given
@@ -120,6 +131,14 @@ assemble_table <- function(parts, several_responses) {
   take_rows(table, order(match(table$role, c("raw", "derived", "aliased"))))
 }
 
+# The table of a model that has no components.
+plain_table <- function(rows) {
+  rows$share <- seq_along(rows$block)
+  table <- assemble_table(list(rows), FALSE)
+  table$position <- seq_along(table$position)
+  constrain(table)
+}
+
 parameter_names <- function(table, component = table$component,
                             target = table$target) {
   piece <- function(x, used = !is.na(x)) ifelse(used, paste0(",", x), "")
@@ -178,7 +197,7 @@ check_parameter_values <- function(values, table, argument) {
   if (argument == "start") used <- table$role[rows] == "raw"
   rows <- rows[used]
   values <- as.double(values[used])
-  ends <- vapply(scales[table$scale[rows]], `[[`, numeric(2), "range")
+  ends <- t(row_ranges(table, rows))
   bad <- is.na(values) |
     values < ends[1, ] | (values == ends[1, ] & is.na(table$lower[rows])) |
     values > ends[2, ] | (values == ends[2, ] & is.na(table$upper[rows]) &

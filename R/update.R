@@ -13,6 +13,13 @@
 #' @export
 update.em_fit <- function(object, ...) {
   fit <- check_fit(object)
+  if (isTRUE(fit$streamed)) {
+    fail(
+      "unsupported",
+      "A fit from `em_update()` cannot be refitted from its arguments.",
+      hint = "Use `em_update(fit, finish = TRUE)`, or fit all the data anew."
+    )
+  }
   inputs <- revive_inputs(fit$inputs)
   changes <- name_changes(rlang::enquos(...), inputs)
   # What was looked up in the old data is looked up again in the new.

@@ -40,7 +40,7 @@ parameter_spec <- function(model) {
 edge_spec <- function(table, open) {
   low <- which(open & !is.na(table$lower))
   high <- which(open & !is.na(table$upper))
-  centre <- ifelse(table$scale == "positive", table$neutral, 0)
+  centre <- ifelse(table$scale %in% c("positive", "variance"), table$neutral, 0)
   list(
     edge = core_index(c(low, high)),
     limit = c(table$lower[low], table$upper[high]),
@@ -78,7 +78,8 @@ working_names <- function(table) {
   ]
   name <- ifelse(scale == "simplex", paste0(name, "/", reference), name)
   wrapper <- c(
-    positive = "log", simplex = "log", probability = "logit", correlation = "z"
+    positive = "log", variance = "log_root", simplex = "log",
+    probability = "logit", correlation = "z"
   )[scale]
   wrapper[table$combined[leads]] <- "basis"
   as.character(ifelse(is.na(wrapper), name, paste0(wrapper, "(", name, ")")))
@@ -102,8 +103,10 @@ natural_at <- function(model, theta, directions = NULL,
 natural_to_theta <- function(model, natural) {
   table <- raw_rows(model$table)
   natural <- natural[seq_along(table$name)]
-  raw <- to_raw(natural, table$scale)
-  for (block in model$blocks) {
+  raw <- to_raw((natural - table$origin) / table$span, table$scale)
+  for (block in Filter(
+    function(block) block$kind %in% names(block_to_raw), model$blocks
+  )) {
     for (first in block$first) {
       raw <- block_to_raw[[block$kind]](raw, natural, first, block, table)
     }
@@ -113,7 +116,6 @@ natural_to_theta <- function(model, natural) {
 
 # The inverses of the blocks in src/parameters/natural.cpp.
 block_to_raw <- list(
-  chain = function(raw, natural, first, block, table) raw,
   linear = function(raw, natural, first, block, table) {
     rows <- first + seq_len(block$size)
     replace(raw, rows, block$inverse %*% natural[rows])

@@ -12,7 +12,10 @@ em_control(
   method = "batch",
   threads = getOption("emlaplace.threads", 2),
   progress = TRUE,
-  ...
+  ...,
+  batch_size = NULL,
+  epochs = 10,
+  decay = 0.7
 )
 }
 \arguments{
@@ -30,7 +33,7 @@ makes one run.}
 finishes with Newton's method, taking only steps that do not lower the
 objective. \code{"none"} takes textbook EM steps.}
 
-\item{method}{\code{"batch"}: every step uses all the data.}
+\item{method}{The variant of EM: see below.}
 
 \item{threads}{How many threads to use. The result does not depend on it.}
 
@@ -38,6 +41,14 @@ objective. \code{"none"} takes textbook EM steps.}
 progress bar.}
 
 \item{...}{Must be empty.}
+
+\item{batch_size}{The rows in each batch of incremental and online EM. The
+default is a twentieth of the data, within 50 and 5,000.}
+
+\item{epochs}{How many times online EM goes through the data.}
+
+\item{decay}{Online EM's t-th batch has the weight \code{t^-decay}, for a \code{decay}
+above 0.5 and at most 1.}
 }
 \value{
 A list of class \code{em_control}.
@@ -55,6 +66,24 @@ exact Hessian. Where that would cost much more than the fit itself, the
 distance is estimated from EM's rate of convergence, and must be a hundred
 times smaller than \code{tol}.
 }
+\section{Variants of EM}{
+\tabular{llll}{
+   \code{method} \tab E-step \tab Ends at a mode \tab Serves \cr
+   \code{"batch"} \tab all rows \tab yes \tab every model \cr
+   \code{"incremental"} \tab one batch anew \tab yes \tab mixtures, factors, chains \cr
+   \code{"sparse"} \tab only plausible components \tab yes \tab mixtures, factors \cr
+   \code{"hard"} \tab the best component or path \tab no \tab mixtures, factors, chains \cr
+   \code{"online"} \tab a running average of batches \tab no \tab mixtures, factors, chains \cr
+}
+
+
+A chain's batches are whole sequences. A step of incremental, sparse or online
+EM is a sweep through the data, which a whole E-step then checks; accelerated
+batch EM is nearly always faster. Hard EM (classification EM, or Viterbi
+training) maximises the likelihood of the data together with their best
+states, which its trace shows. A fit that is not at a mode has \code{converged = FALSE}, and its standard errors come with a warning. See also \code{\link[=em_update]{em_update()}}.
+}
+
 \examples{
 # Exactly five textbook EM steps from given means
 fit <- em_mixture(faithful$waiting,

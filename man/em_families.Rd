@@ -75,6 +75,7 @@ em_mixture(breaks ~ tension, k = 1, family_negbin(), data = warpbreaks)
 }
 \seealso{
 Other families: 
+\code{\link{family_custom}()},
 \code{\link{family_gaussian}()},
 \code{\link{family_student}()}
 }

@@ -41,10 +41,10 @@ averaging over \code{draws} draws from Laplace's approximation.}
 }
 \value{
 A data frame of class \code{em_forecast}, with a row for each sequence
-(\code{id}, if there are several), \code{step} and \code{response}: its \code{mean}, the \code{lower}
-and \code{upper} ends of its prediction interval, and the probabilities of the
-states, \code{state_1} and so on. A categorical response has a row for each
-\code{level}, whose \code{mean} is its probability.
+(\code{id}, if there are several), \code{step} and \code{response}: its \code{mean}, the
+\code{lower} and \code{upper} ends of its prediction interval, and the probabilities
+of the states, \code{state_1} and so on. A categorical response has a row for
+each \code{level}, whose \code{mean} is its probability.
 }
 \description{
 Carries the filtered state probabilities on from the end of each sequence.

@@ -4,14 +4,17 @@
 \alias{em_information}
 \title{Complete, missing and observed information}
 \usage{
-em_information(fit)
+em_information(fit, scale = NULL)
 }
 \arguments{
 \item{fit}{A fit.}
+
+\item{scale}{\code{"working"}; or, for \code{\link[=em_custom]{em_custom()}}, where it is the default,
+\code{"natural"}.}
 }
 \value{
 A list of class \code{em_information}: the matrices \code{complete}, \code{missing}
-and \code{observed}, on the working scale and including any prior; \code{rate}, the
+and \code{observed}, including any prior; \code{rate}, the
 share of its remaining error that an EM step leaves; and \code{fractions}, the
 share of information missing in each principal direction. The last two hold
 boundary parameters still.

@@ -58,18 +58,21 @@ are enough to keep a component from collapsing.
 
 For a response with mean \eqn{m} and standard deviation \eqn{s}, among
 \eqn{d} modelled jointly:\tabular{lll}{
-   Block \tab Takes \tab Default \cr
-   \code{weight}, \code{initial}, \code{transition}, categorical \code{prob} \tab \code{prior_dirichlet()} \tab 1 \cr
-   \code{mean} \tab \code{prior_normal()} \tab \eqn{m}, \eqn{3 s} \cr
-   \code{variance} \tab \code{prior_inverse_gamma()} \tab 1, \eqn{s^2 / (10 k^{2/d})} \cr
-   binomial \code{prob}, beta \code{mean} \tab \code{prior_beta()} \tab 1, 1 \cr
-   Poisson \code{rate}, other positive \code{mean} \tab \code{prior_gamma()} \tab 1, \eqn{1 / (3 m)} \cr
-   exponential \code{rate} \tab \code{prior_gamma()} \tab 1, \eqn{m / (10 k)} \cr
-   \code{df} \tab \code{prior_gamma()} \tab 2, 0.1 \cr
-   \code{size} \tab \code{prior_gamma()} \tab 1, 0.05 \cr
-   \code{shape}, \code{precision}, \code{concentration} \tab \code{prior_gamma()} \tab exponential, with a mean \eqn{10 k^2} times a typical value \cr
-   \code{coef} \tab \code{prior_normal()} \tab see below \cr
-   \code{membership}; \code{initial} and \code{transition} with covariates \tab \code{prior_normal()} \tab see below \cr
+   Block \tab Prior \tab Default \cr
+   \code{weight}, \code{initial}, \code{transition}, \code{prob} of levels \tab Dirichlet \tab 1 \cr
+   \code{mean} \tab normal \tab \eqn{m}, \eqn{3 s} \cr
+   \code{variance} \tab inverse gamma \tab 1, \eqn{s^2 / (10 k^{2/d})} \cr
+   binomial \code{prob}, beta \code{mean} \tab beta \tab 1, 1 \cr
+   Poisson \code{rate}, any positive \code{mean} \tab gamma \tab 1, \eqn{1 / (3 m)} \cr
+   exponential \code{rate} \tab gamma \tab 1, \eqn{m / (10 k)} \cr
+   \code{df} \tab gamma \tab 2, 0.1 \cr
+   \code{size} \tab gamma \tab 1, 0.05 \cr
+   \code{shape} \tab gamma \tab 1, \eqn{s^2 / (10 k^2 m^2)} \cr
+   \code{precision} \tab gamma \tab 1, \eqn{s^2 / (10 k^2 m (1 - m))} \cr
+   \code{concentration} \tab gamma \tab 1, \eqn{1 / (10 k^2)} \cr
+   \code{loading} \tab normal \tab 0, \eqn{s} \cr
+   \code{uniqueness} \tab inverse gamma \tab 1, \eqn{s^2 / (10 k^{2/d})} \cr
+   \code{coef}, and logits such as \code{membership} \tab normal \tab see below \cr
 }
 
 

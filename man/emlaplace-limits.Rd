@@ -12,6 +12,7 @@ Past these sizes a call is refused at once, with an error of class
    What \tab Limit \cr
    Components \tab 1,000 \cr
    States of a chain \tab 200 \cr
+   Factors \tab 100 \cr
    Parameters \tab 2,000,000 \cr
    Levels of one categorical column \tab 1,000 \cr
    Free parameters in a dense Hessian \tab 4,000 \cr

@@ -26,6 +26,7 @@ em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
 \seealso{
 Other families: 
 \code{\link{em_families}},
+\code{\link{family_custom}()},
 \code{\link{family_student}()}
 }
 \concept{families}

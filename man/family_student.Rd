@@ -25,11 +25,15 @@ Like \code{\link[=family_gaussian]{family_gaussian()}}, with heavy tails, so tha
 pull. Several responses are jointly t, with one \code{df} in each component.
 }
 \examples{
-em_mixture(diff(log(EuStockMarkets[, 1:2])), k = 1, family = family_student())
+em_mixture(diff(log(EuStockMarkets[, 1:2])),
+  k = 1, family =
+    family_student()
+)
 }
 \seealso{
 Other families: 
 \code{\link{em_families}},
+\code{\link{family_custom}()},
 \code{\link{family_gaussian}()}
 }
 \concept{families}

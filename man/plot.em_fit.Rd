@@ -4,7 +4,15 @@
 \alias{plot.em_fit}
 \title{Plot a fit}
 \usage{
-\method{plot}{em_fit}(x, type = "fit", variables = NULL, level = 0.95, ...)
+\method{plot}{em_fit}(
+  x,
+  type = "fit",
+  variables = NULL,
+  level = 0.95,
+  ...,
+  parm = NULL,
+  rotation = "none"
+)
 }
 \arguments{
 \item{x}{A fit.}
@@ -21,6 +29,9 @@ chain, the series coloured by its most probable path;
 their covariates, with the others at typical values;
 \item \code{"residuals"}: checks of the \link[=residuals.em_fit]{pseudo-residuals};
 \item \code{"forecast"}, for a chain: see \code{\link[=em_forecast]{em_forecast()}};
+\item \code{"loadings"}, for a factor model: standardised, with intervals. With one
+component this is also its \code{"fit"}, and \code{"data"} shows the pairs;
+\item \code{"bound"} and \code{"ascent"}: EM's lower bound, as in \code{\link[=em_free_energy]{em_free_energy()}};
 \item \code{"estimates"}: the estimates with their intervals;
 \item \code{"trace"}: the objective at each step of each start.
 }}
@@ -31,6 +42,10 @@ their covariates, with the others at typical values;
 out where the fit is not at a mode, or has a flat direction.}
 
 \item{...}{Graphical parameters for each panel, such as \code{main} or \code{xlim}.}
+
+\item{parm}{The parameter along which to draw the bound.}
+
+\item{rotation}{Of the loadings: see \code{\link[=em_loadings]{em_loadings()}}.}
 }
 \value{
 The fit, invisibly.

@@ -5,7 +5,7 @@
 \alias{fitted.em_fit}
 \title{Predictions from a fit}
 \usage{
-\method{predict}{em_fit}(object, newdata = NULL, type = "class", ..., id = NULL)
+\method{predict}{em_fit}(object, newdata = NULL, type = NULL, ..., id = NULL)
 
 \method{fitted}{em_fit}(object, ...)
 }
@@ -17,7 +17,7 @@ default is the fitted data.}
 
 \item{type}{What to give for each row:
 \itemize{
-\item \code{"class"}: its most probable component;
+\item \code{"class"}, the default: its most probable component;
 \item \code{"prob"}: the probability of each component;
 \item \code{"log_density"}: the logarithm of its density under the model;
 \item \code{"response"}: the components' means, averaged with those probabilities,
@@ -25,6 +25,7 @@ which is what \code{fitted()} gives. Responses that \code{newdata} lacks count a
 missing;
 \item \code{"impute"}: the responses, with missing values at their expectations,
 or most probable levels;
+\item \code{"scores"}: see \code{\link[=em_factor]{em_factor()}};
 \item \code{"viterbi"}, for a chain: its state on the most probable path;
 \item \code{"filter"}, for a chain: the probability of each state, given the rows up
 to this one.

@@ -82,6 +82,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_absorb
+Rcpp::List core_absorb(SEXP spec, const Rcpp::NumericVector& theta, std::vector<double> statistics, int batch_rows);
+RcppExport SEXP _emlaplace_core_absorb(SEXP specSEXP, SEXP thetaSEXP, SEXP statisticsSEXP, SEXP batch_rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type statistics(statisticsSEXP);
+    Rcpp::traits::input_parameter< int >::type batch_rows(batch_rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_absorb(spec, theta, statistics, batch_rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_information_times
 Rcpp::NumericMatrix core_information_times(SEXP spec, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& directions);
 RcppExport SEXP _emlaplace_core_information_times(SEXP specSEXP, SEXP thetaSEXP, SEXP directionsSEXP) {
@@ -149,6 +162,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_start", (DL_FUNC) &_emlaplace_core_start, 2},
     {"_emlaplace_core_kernels", (DL_FUNC) &_emlaplace_core_kernels, 1},
     {"_emlaplace_core_visit", (DL_FUNC) &_emlaplace_core_visit, 2},
+    {"_emlaplace_core_absorb", (DL_FUNC) &_emlaplace_core_absorb, 4},
     {"_emlaplace_core_information_times", (DL_FUNC) &_emlaplace_core_information_times, 3},
     {"_emlaplace_core_information", (DL_FUNC) &_emlaplace_core_information, 3},
     {"_emlaplace_core_rows", (DL_FUNC) &_emlaplace_core_rows, 3},

@@ -9,7 +9,17 @@ namespace {
 
 ClimbSettings to_settings(SEXP control) {
   const Spec spec = bindings::to_spec(control);
-  return {spec["max_iter"].count(), spec["tol"].number(), spec["accelerate"].text != "none", true};
+  const std::vector<std::string> methods{"batch", "hard", "incremental", "sparse", "online"};
+  const auto method = std::find(methods.begin(), methods.end(), spec["method"].text);
+  const Variant variant{static_cast<Method>(method - methods.begin()),
+                        spec.has("batch_size") ? spec["batch_size"].count() : 1,
+                        spec["decay"].number()};
+  return {spec["max_iter"].count(),
+          spec["tol"].number(),
+          spec["accelerate"].text != "none",
+          true,
+          variant,
+          spec["epochs"].count()};
 }
 
 Rcpp::List from_run(const Run& run) {

@@ -13,7 +13,18 @@ Rcpp::List core_visit(SEXP spec, const Rcpp::NumericVector& theta) {
   const Point at = bindings::Session(spec).visit(theta);
   return Rcpp::List::create(Named("objective") = at.objective, Named("log_lik") = at.log_likelihood,
                             Named("gradient") = from_vector(at.gradient),
-                            Named("update") = from_vector(at.update));
+                            Named("update") = from_vector(at.update),
+                            Named("statistics") = at.statistics);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_absorb(SEXP spec, const Rcpp::NumericVector& theta, std::vector<double> statistics,
+                       int batch_rows) {
+  const bindings::Session session(spec);
+  auto& model = dynamic_cast<ComposedModel&>(*session.model);
+  const Vector next =
+      model.absorb(bindings::to_vector(theta, model.size()), statistics, batch_rows);
+  return Rcpp::List::create(Named("theta") = from_vector(next), Named("statistics") = statistics);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -41,7 +52,7 @@ Rcpp::List core_information(SEXP spec, const Rcpp::NumericVector& theta, bool la
   return out;
 }
 
-// Each row's log-density, and those of "prob", "filter", "predicted" and "viterbi" that are wanted.
+// Each row's log-density, and the other RowResults that are wanted.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta,
                      const std::vector<std::string>& wanted) {
@@ -59,9 +70,10 @@ Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta,
       out[name] = path;
     } else {
       Rcpp::NumericMatrix values(rows, static_cast<int>(structure.k()));
-      (name == "prob"     ? results.probabilities
-       : name == "filter" ? results.filtered
-                          : results.predicted) = values.begin();
+      if (name == "prob") results.probabilities = values.begin();
+      if (name == "logs") results.logs = values.begin();
+      if (name == "filter") results.filtered = values.begin();
+      if (name == "predicted") results.predicted = values.begin();
       out[name] = values;
     }
   }

@@ -1,6 +1,8 @@
 #include "bindings.h"
 
 #include "models/composed_model.h"
+#include "models/pooled_model.h"
+#include "models/user_model.h"
 
 namespace bindings {
 
@@ -16,6 +18,10 @@ Spec to_spec(SEXP x) {
     spec.size = Rf_xlength(x);
   } else if (TYPEOF(x) == STRSXP && Rf_xlength(x) > 0) {
     spec.text = CHAR(STRING_ELT(x, 0));
+  } else if (TYPEOF(x) == CLOSXP) {
+    spec.function = [x](const Reals& argument) {
+      return Rcpp::as<Reals>(Rcpp::Function(x)(argument));
+    };
   } else if (TYPEOF(x) == VECSXP) {
     const Rcpp::RObject names = Rf_getAttrib(x, R_NamesSymbol);
     for (R_xlen_t i = 0; i < Rf_xlength(x); ++i) {
@@ -59,6 +65,9 @@ Rcpp::IntegerVector from_indices(const std::vector<Index>& x) {
 }
 
 std::unique_ptr<Model> make_model(const Spec& spec, const Workers& workers) {
+  const std::string& structure = spec["structure"].text;
+  if (structure == "pool") return std::make_unique<PooledModel>(spec);
+  if (structure == "custom") return std::make_unique<UserModel>(spec);
   return std::make_unique<ComposedModel>(spec, workers);
 }
 

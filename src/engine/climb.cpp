@@ -52,7 +52,8 @@ class Climber {
   Point visit(const Vector& theta) {
     monitor_.check();
     ++run_.passes;
-    return model_.visit(theta);
+    return settings_.variant.method == Method::kHard ? model_.visit_hard(theta)
+                                                     : model_.visit(theta);
   }
 
   double noise() const { return 2e-14 * (std::abs(at_.objective) + 100); }
@@ -259,7 +260,8 @@ class Climber {
 
 }  // namespace
 
-Run climb(Model& model, const Vector& theta, const ClimbSettings& settings, Monitor& monitor) {
+Run climb_by_steps(Model& model, const Vector& theta, const ClimbSettings& settings,
+                   Monitor& monitor) {
   return Climber(model, settings, monitor).run(theta);
 }
 

@@ -10,9 +10,20 @@ struct ClimbSettings {
   double tolerance;  // the distance from the mode at which to stop, in standard errors
   bool accelerate;
   bool certify;  // whether that distance must be confirmed, and not just estimated
+  Variant variant;
+  Index max_sweeps;  // of online EM
 };
 
-enum class Outcome { kConverged, kStepLimit, kStalled, kCollapsed, kSpurious, kInvalid };
+// kApproximate: a method that does not end at a mode has run its course.
+enum class Outcome {
+  kConverged,
+  kStepLimit,
+  kStalled,
+  kApproximate,
+  kCollapsed,
+  kSpurious,
+  kInvalid
+};
 
 struct Run {
   Point point;
@@ -20,10 +31,14 @@ struct Run {
   Reals trace;  // the objective at the start and after each step
   Index passes = 0;
 
-  bool usable() const { return outcome <= Outcome::kStalled; }
+  bool usable() const { return outcome <= Outcome::kApproximate; }
   Index steps() const { return length(trace) - 1; }
 };
 
+// By the settings' method.
 Run climb(Model& model, const Vector& theta, const ClimbSettings& settings, Monitor& monitor);
+// By whole E-steps and M-steps.
+Run climb_by_steps(Model& model, const Vector& theta, const ClimbSettings& settings,
+                   Monitor& monitor);
 
 }  // namespace emlaplace

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <stdexcept>
 
 #include "math/dense.h"
 #include "pass/tasks.h"
@@ -36,6 +37,14 @@ struct Work {
   double information;
 };
 
+enum class Method { kBatch, kHard, kIncremental, kSparse, kOnline };
+
+struct Variant {
+  Method method = Method::kBatch;
+  Index batch_rows = 0;
+  double decay = 1;  // the power by which online steps shrink
+};
+
 class Model {
  public:
   virtual ~Model() = default;
@@ -43,13 +52,26 @@ class Model {
   virtual Index size() const = 0;
   virtual Work work() const = 0;
   // The index-th of a diverse series of starting points.
-  virtual Vector start(Index index, std::uint64_t seed) = 0;
+  virtual Vector start(Index /*index*/, std::uint64_t /*seed*/) {
+    throw std::invalid_argument("the model needs a start");
+  }
   virtual Point visit(const Vector& theta) = 0;
   virtual Information information(const Point& at) = 0;
   // The observed information times each column.
-  virtual Matrix information_times(const Point& at, const Matrix& directions) = 0;
+  virtual Matrix information_times(const Point& at, const Matrix& directions) {
+    return multiply(information(at).observed, directions);
+  }
+
+  // For variants of EM: a visit with each row given wholly to one state, and one of the
+  // consecutive sweeps through the data of a method with partial E-steps.
+  virtual Point visit_hard(const Vector& /*theta*/) { throw std::invalid_argument(kNoVariants); }
+  virtual Vector sweep(const Vector& /*theta*/, Index /*step*/, const Variant& /*variant*/) {
+    throw std::invalid_argument(kNoVariants);
+  }
   // The size of a large change in each parameter.
   virtual Vector units(const Vector& theta) const = 0;
+  // The most complete information, in any parameter of unit size, that flatness is judged against.
+  virtual double yardstick_cap() const { return kInfinity; }
   // Whether a maximum is an accident of a few rows.
   virtual bool spurious(const Point& /*at*/) { return false; }
 
@@ -61,6 +83,9 @@ class Model {
   virtual std::optional<Vector> pin(const Point& at, const Vector& step,
                                     double information) const = 0;
   virtual std::optional<Vector> release(const Point& at, Index depth) const = 0;
+
+ private:
+  static constexpr const char* kNoVariants = "the model takes only batch EM";
 };
 
 using ModelMaker = std::function<std::unique_ptr<Model>(const Workers&)>;

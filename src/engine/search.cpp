@@ -18,6 +18,7 @@ std::vector<Start> scout(const ModelMaker& make_scout, const std::vector<std::ui
     settings.max_steps = std::min(settings.max_steps, kScoutingSteps);
     settings.tolerance = std::max(settings.tolerance, kScoutingTolerance);
     settings.certify = false;
+    if (settings.variant.method == Method::kOnline) settings.variant.method = Method::kBatch;
   }
   std::vector<Start> starts(seeds.size());
   std::vector<std::unique_ptr<Model>> models(workers.threads);
@@ -52,7 +53,9 @@ std::vector<Start> search(Model& model, const ModelMaker& make_scout, bool sampl
       const double objective = scouting.point.objective;
       if (length(finished) == kMostFinishes || finished.front() - objective > kWithinReach) break;
       if (finished.back() - objective < kSameObjective) continue;
-      if (!sampled && scouting.outcome == Outcome::kConverged) continue;
+      if (!sampled && scouting.outcome != Outcome::kStepLimit &&
+          scouting.outcome != Outcome::kStalled)
+        continue;
     }
     ClimbSettings rest = settings;
     if (!sampled) rest.max_steps -= scouting.steps();

@@ -5,6 +5,7 @@
 
 #include "families/collapse.h"
 #include "families/family.h"
+#include "families/least_squares.h"
 
 namespace emlaplace {
 
@@ -63,8 +64,7 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
     const auto pool = [&](Index c, Index j) {
       return (shared_ ? 0 : c) * d_ + (spherical_ ? 0 : j);
     };
-    Reals sums(k() * d_, 0.0);
-    Reals counts(k() * d_, 0.0);
+    PooledSpreads spreads(k() * d_);
     for (Index c = 0; c < k(); ++c) {
       for (Index j = 0; j < d_; ++j) {
         const double* s = statistics + 3 * (d_ * c + j);
@@ -73,14 +73,20 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
         const double shift =
             s[0] + pull > 0 ? (s[1] + pull * (centre.a - raw(c)[j])) / (s[0] + pull) : 0;
         next[c * width() + j] += shift;
-        sums[pool(c, j)] += squares(s, shift) + 2 * prior(c)[d_ + j].b;
-        counts[pool(c, j)] += s[0] + 2 * prior(c)[d_ + j].a;
+        spreads.add(pool(c, j), squares(s, shift), s[0], prior(c)[d_ + j]);
       }
     }
     for (Index c = 0; c < k(); ++c) {
       for (Index j = 0; j < d_; ++j) {
-        next[c * width() + d_ + j] = 0.5 * log(sums[pool(c, j)] / counts[pool(c, j)]);
+        next[c * width() + d_ + j] = spreads.log_sd(pool(c, j));
       }
+    }
+  }
+
+  void shift(const double* from, const double* to, double* statistics) const override {
+    for (Index j = 0; j < d_; ++j, statistics += 3) {
+      statistics[2] = squares(statistics, to[j] - from[j]);
+      statistics[1] -= statistics[0] * (to[j] - from[j]);
     }
   }
 

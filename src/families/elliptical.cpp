@@ -125,6 +125,21 @@ void Elliptical::maximise(const double* statistics, double* next) const {
     write_scatter(pooled, pooled_count, next + c * width());
 }
 
+void Elliptical::shift(const double* from, const double* to, double* statistics) const {
+  Reals move(layout_.d);
+  for (Index i = 0; i < layout_.d; ++i) move[i] = to[i] - from[i];
+  Reals first;
+  Square<double> scatter;
+  recentre(layout_, statistics, move, first, scatter);
+  for (Index i = 0; i < layout_.d; ++i) {
+    statistics[layout_.first(i)] = first[i];
+    for (Index j = 0; j <= i; ++j) statistics[layout_.second(i, j)] = scatter(i, j);
+  }
+  if (!layout_.heavy) return;
+  const Index df = layout_.log_df();
+  statistics[layout_.df_score()] += statistics[layout_.df_curvature()] * (to[df] - from[df]);
+}
+
 bool Elliptical::collapsed(const double* at) const {
   const Index d = layout_.d;
   Square<double> factor;

@@ -22,6 +22,7 @@ class Elliptical final : public FamilyOf<Elliptical> {
   template <class T>
   void gradient(Index c, const T* at, const double* statistics, T* out) const;
   void maximise(const double* statistics, double* next) const override;
+  void shift(const double* from, const double* to, double* statistics) const override;
   bool collapsed(const double* at) const override;
   bool spurious(const double* statistics) const override;
   double log_joint_prior() const override;

@@ -6,6 +6,11 @@ void Family::scores(Rows /*rows*/, Index /*c*/, double* /*out*/, Scratch& /*scra
   throw std::invalid_argument("a family has no scores");
 }
 
+void Family::shift_all(const double* from, const double* to, double* statistics) const {
+  for (Index c = 0; c < k_; ++c)
+    shift(from + c * width_, to + c * width_, statistics + c * statistics_width_);
+}
+
 void Family::add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& scratch) const {
   double* score = scratch.scores.columns(width_);
   for (Index c = 0; c < k_; ++c) {

@@ -71,6 +71,10 @@ class Family {
   virtual void add_gradient(const Dual* raw, const double* statistics, Dual* out) const = 0;
   // Overwrites the parameters that have a closed M-step.
   virtual void maximise(const double* /*statistics*/, double* /*raw*/) const {}
+  // Rewrites one component's statistics, which were taken about the parameters `from`, to be about
+  // `to`. The posteriors behind them stay as they were.
+  virtual void shift(const double* /*from*/, const double* /*to*/, double* /*statistics*/) const {}
+  virtual void shift_all(const double* from, const double* to, double* statistics) const;
   // Whether a component at `raw` has shrunk to a point or a plane.
   virtual bool collapsed(const double* /*raw*/) const { return false; }
   // Whether a component owes its height to a few rows that lie close together by chance.

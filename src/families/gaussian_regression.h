@@ -1,13 +1,10 @@
-// Linear regression with Gaussian errors, whose M-step is weighted least squares.
-//
-// Raw parameters: p coefficients and the log standard deviation. Statistics: the lower triangle of
-// the moments of (x, e), with e the current residual, in a row-major square; then the count.
+// Linear regression with Gaussian errors. least_squares.h gives its parameters and statistics.
 #pragma once
 
 #include "families/collapse.h"
 #include "families/design.h"
 #include "families/family.h"
-#include "math/small_matrix.h"
+#include "families/least_squares.h"
 
 namespace emlaplace {
 
@@ -52,24 +49,21 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
 
   template <class T>
   void gradient(Index c, const T* at, const double* statistics, T* out) const {
-    const T precision = exp(-2.0 * at[p_]);
-    const std::vector<T> products = residual_products(c, at, statistics);
-    for (Index j = 0; j <= p_; ++j) out[j] += precision * products[j];
-    out[p_] -= count(statistics);
+    LeastSquares(p_, raw(c), statistics).add_gradient(at, out);
   }
 
   void maximise(const double* statistics, double* next) const override {
-    Reals squares(k(), 0.0);
-    Reals counts(k(), 0.0);
-    for (Index c = 0; c < k(); ++c, statistics += statistics_width()) {
-      double* own = next + c * width();
-      move_coefficients(c, statistics, own);
-      squares[shared_ ? 0 : c] += residual_products(c, own, statistics)[p_] + 2 * prior(c)[p_].b;
-      counts[shared_ ? 0 : c] += count(statistics) + 2 * prior(c)[p_].a;
-    }
+    PooledSpreads spreads(k());
     for (Index c = 0; c < k(); ++c) {
-      next[c * width() + p_] = 0.5 * log(squares[shared_ ? 0 : c] / counts[shared_ ? 0 : c]);
+      const LeastSquares own(p_, raw(c), statistics + c * statistics_width());
+      own.maximise(prior(c), p_, next + c * width());
+      spreads.add(shared_ ? 0 : c, own.products(next + c * width())[p_], own.count(), prior(c)[p_]);
     }
+    for (Index c = 0; c < k(); ++c) next[c * width() + p_] = spreads.log_sd(shared_ ? 0 : c);
+  }
+
+  void shift(const double* from, const double* to, double* statistics) const override {
+    LeastSquares(p_, from, statistics).shift(to, statistics);
   }
 
   bool collapsed(const double* at) const override {
@@ -82,7 +76,7 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
   bool spurious(const double* statistics) const override {
     std::vector<Guard::Component> components;
     for (Index c = 0; c < k(); ++c) {
-      components.push_back({count(statistics + c * statistics_width()), 0, exp(2 * raw(c)[p_])});
+      components.push_back({statistics[(c + 1) * statistics_width() - 1], 0, exp(2 * raw(c)[p_])});
     }
     return guard_.spurious(components, p_);
   }
@@ -98,7 +92,7 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
   };
 
   GaussianRegression(const Spec& spec, const Setting& setting, Index p)
-      : FamilyOf(setting, p + 1, (p + 1) * (p + 1) + 1),
+      : FamilyOf(setting, p + 1, LeastSquares::size(p)),
         p_(p),
         y_(spec["y"].items.at(0).reals(setting.rows)),
         design_(spec, setting.rows),
@@ -124,39 +118,6 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
     design_.predict(rows, block.x, raw(c), block.predictor);
     std::fill_n(block.e, rows.padded(), 0.0);
     kernels().add_product(-1, block.predictor, block.seen, 1, block.y, rows.padded(), block.e);
-  }
-
-  double moment(const double* statistics, Index i, Index j) const {
-    return statistics[std::max(i, j) * width() + std::min(i, j)];
-  }
-  double count(const double* statistics) const { return statistics[statistics_width() - 1]; }
-
-  // The sums of x e and then of e^2, for the residuals at other coefficients.
-  template <class T>
-  std::vector<T> residual_products(Index c, const T* at, const double* statistics) const {
-    std::vector<T> out(width());
-    out[p_] = moment(statistics, p_, p_);
-    for (Index i = 0; i < p_; ++i) {
-      out[i] = moment(statistics, p_, i);
-      for (Index j = 0; j < p_; ++j) out[i] -= moment(statistics, i, j) * (at[j] - raw(c)[j]);
-      out[p_] -= (at[i] - raw(c)[i]) * (out[i] + moment(statistics, p_, i));
-    }
-    return out;
-  }
-
-  void move_coefficients(Index c, const double* statistics, double* next) const {
-    Square<double> system(p_);
-    Reals shift(p_);
-    for (Index i = 0; i < p_; ++i) {
-      const double pull = prior(c)[i].b * exp(2 * raw(c)[p_]);
-      for (Index j = 0; j <= i; ++j) system(i, j) = moment(statistics, i, j);
-      // The ridge holds still the coefficients of which a component's rows say nothing.
-      system(i, i) += pull + 1e-13 * system(i, i) + 1e-200;
-      shift[i] = moment(statistics, p_, i) + pull * (prior(c)[i].a - raw(c)[i]);
-    }
-    cholesky(system);
-    cholesky_solve(system, shift.data());
-    for (Index i = 0; i < p_; ++i) next[i] += shift[i];
   }
 
   Index p_;

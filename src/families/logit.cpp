@@ -125,20 +125,34 @@ double Logit::log_joint_prior() const {
 }
 
 template <class T>
-void Logit::gradient(const T* at, const double* statistics, T* out) const {
+void Logit::add_slopes(const double* from, const T* to, const double* statistics, T* out) const {
   const Index p = width();
-  for (Index j = 0; j < p; ++j) {
-    const T centre = prior_centre(at, j);
-    for (Index c = 0; c < k(); ++c) {
-      const Index i = c * p + j;
-      const double* own = statistics + c * statistics_width();
-      const double* row = own + p + j * k() * p;
-      out[i] += own[j] - prior(c)[j].b * (at[i] - centre);
-      for (Index m = 0; m < (c + 1) * p; ++m) {
-        out[i] += row[m] * (at[m] - raw(0)[m]);
-        if (m < c * p) out[m] += row[m] * (at[i] - raw(0)[i]);
-      }
+  for (Index i = 0; i < k() * p; ++i) {
+    const Index c = i / p;
+    const double* own = statistics + c * statistics_width();
+    const double* row = own + p + i % p * k() * p;
+    out[i] += own[i % p];
+    for (Index m = 0; m < (c + 1) * p; ++m) {
+      out[i] += row[m] * (to[m] - from[m]);
+      if (m < c * p) out[m] += row[m] * (to[i] - from[i]);
     }
+  }
+}
+
+void Logit::shift_all(const double* from, const double* to, double* statistics) const {
+  Reals slopes(k() * width(), 0.0);
+  add_slopes(from, to, statistics, slopes.data());
+  for (Index c = 0; c < k(); ++c)
+    std::copy_n(&slopes[c * width()], width(), statistics + c * statistics_width());
+}
+
+template <class T>
+void Logit::gradient(const T* at, const double* statistics, T* out) const {
+  add_slopes(raw(0), at, statistics, out);
+  for (Index j = 0; j < width(); ++j) {
+    const T centre = prior_centre(at, j);
+    for (Index c = 0; c < k(); ++c)
+      out[c * width() + j] -= prior(c)[j].b * (at[c * width() + j] - centre);
   }
 }
 

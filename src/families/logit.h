@@ -22,6 +22,7 @@ class Logit final : public Family {
   void add_pull_back(Rows rows, Lanes weights, Lanes out, Scratch& scratch) const override;
   void add_gradient(const double* raw, const double* statistics, double* out) const override;
   void add_gradient(const Dual* raw, const double* statistics, Dual* out) const override;
+  void shift_all(const double* from, const double* to, double* statistics) const override;
   double log_joint_prior() const override;
 
  private:
@@ -37,6 +38,9 @@ class Logit final : public Family {
 
   template <class T>
   void gradient(const T* at, const double* statistics, T* out) const;
+  // Adds the quadratic auxiliary's gradient at `to`, from statistics about `from`.
+  template <class T>
+  void add_slopes(const double* from, const T* to, const double* statistics, T* out) const;
   template <class T>
   T prior_centre(const T* at, Index j) const;
 

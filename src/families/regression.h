@@ -1,23 +1,22 @@
-// A law whose location follows a linear predictor.
-//
-// Raw parameters: the coefficients, and then any concentration. Statistics: the auxiliary's
-// gradient and the lower triangle of its Hessian at the current parameters, and then the count.
+// A law whose location follows a linear predictor. Raw parameters: the coefficients, and then any
+// concentration.
 #pragma once
 
 #include "families/design.h"
 #include "families/law.h"
 #include "families/link.h"
+#include "families/quadratic.h"
 
 namespace emlaplace {
 
 template <class L>
-class Regression final : public FamilyOf<Regression<L>> {
+class Regression final : public QuadraticFamily {
  public:
   Regression(const Spec& spec, const Setting& setting)
       : Regression(spec, setting, Design::size(spec, setting.rows) + L::kWidth - 1) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
-    for (Index c = 0; c < this->k(); ++c, out += kStride) {
+    for (Index c = 0; c < k(); ++c, out += kStride) {
       each_row(rows, c, scratch, [&](Index t, const Row& row) {
         out[t] += linear(row, value_of(row.location), concentration(c)) +
                   value_of(dispersion(c, row)) + row.features[L::kFeatures * kStride];
@@ -28,8 +27,8 @@ class Regression final : public FamilyOf<Regression<L>> {
   void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override {
     const Index p = design_.size();
     const Index n = rows.padded();
-    const Index width = this->width();
-    for (Index c = 0; c < this->k(); ++c, r += kStride, statistics += this->statistics_width()) {
+    const Index width = p + L::kWidth - 1;
+    for (Index c = 0; c < k(); ++c, r += kStride, statistics += statistics_width()) {
       double* hessian = statistics + width;
       double* slope = scratch.scores.zero_columns(p + 3);
       double* curvature = slope + kStride;
@@ -61,7 +60,7 @@ class Regression final : public FamilyOf<Regression<L>> {
 
   void scores(Rows rows, Index c, double* out, Scratch& scratch) const override {
     const Index p = design_.size();
-    std::fill_n(out, this->width() * kStride, 0.0);
+    std::fill_n(out, width() * kStride, 0.0);
     const double* x = each_row(rows, c, scratch, [&](Index t, const Row& row) {
       out[(p - 1) * kStride + t] = linear(row, row.location.value, Dual(concentration(c))).slope;
       if constexpr (kDispersed) {
@@ -73,26 +72,12 @@ class Regression final : public FamilyOf<Regression<L>> {
     kernels().scale_rows(x, p, out + (p - 1) * kStride, rows.padded(), out);
   }
 
-  template <class T>
-  void gradient(Index c, const T* at, const double* statistics, T* out) const {
-    const Index width = this->width();
-    const double* hessian = statistics + width;
-    for (Index i = 0; i < width; ++i) {
-      out[i] += statistics[i];
-      for (Index j = 0; j < width; ++j) {
-        out[i] += hessian[std::max(i, j) * width + std::min(i, j)] * (at[j] - this->raw(c)[j]);
-      }
-    }
-  }
-
-  bool collapsed(const double* at) const override {
-    return guard_.collapsed(at, this->k(), this->width());
-  }
+  bool collapsed(const double* at) const override { return guard_.collapsed(at, k(), width()); }
 
   bool spurious(const double* statistics) const override {
     std::vector<Guard::Component> components;
-    for (Index c = 0; c < this->k(); ++c) {
-      const double count = statistics[(c + 1) * this->statistics_width() - 1];
+    for (Index c = 0; c < k(); ++c) {
+      const double count = statistics[(c + 1) * statistics_width() - 1];
       components.push_back({count, 0, exp(-concentration(c))});
     }
     return guard_.spurious(components, design_.size());
@@ -109,13 +94,13 @@ class Regression final : public FamilyOf<Regression<L>> {
   };
 
   Regression(const Spec& spec, const Setting& setting, Index width)
-      : FamilyOf<Regression>(setting, width, width * (width + 1) + 1),
+      : QuadraticFamily(setting, width),
         features_(spec, setting.rows),
         design_(spec, setting.rows),
         link_(find_link(spec["link"].text)),
         guard_(spec) {}
 
-  double concentration(Index c) const { return this->raw(c)[this->width() - 1]; }
+  double concentration(Index c) const { return raw(c)[width() - 1]; }
 
   template <class T>
   static T linear(const Row& row, const T& location, const T& concentration) {
@@ -140,7 +125,7 @@ class Regression final : public FamilyOf<Regression<L>> {
     const double* features = features_.load(rows, scratch.extra);
     const double* x = design_.load(rows, scratch.data.columns(design_.size()));
     double* predictor = scratch.work.columns(1);
-    design_.predict(rows, x, this->raw(c), predictor);
+    design_.predict(rows, x, raw(c), predictor);
     for (Index t = 0; t < rows.count; ++t) {
       if (features[t] == 0) continue;
       const SecondOrder at = variable(predictor[t]);
@@ -151,7 +136,7 @@ class Regression final : public FamilyOf<Regression<L>> {
 
   void prepare() override {
     dispersions_.clear();
-    for (Index i = 0; i < this->k() * kTabled; ++i) {
+    for (Index i = 0; i < k() * kTabled; ++i) {
       const SecondOrder at = variable(concentration(i / kTabled));
       dispersions_.push_back(L::dispersion(at, static_cast<double>(i % kTabled)));
     }

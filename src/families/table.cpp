@@ -5,6 +5,7 @@
 #include "families/diagonal_gaussian.h"
 #include "families/elliptical.h"
 #include "families/exponential.h"
+#include "families/factor.h"
 #include "families/gamma.h"
 #include "families/gaussian_regression.h"
 #include "families/known.h"
@@ -14,6 +15,7 @@
 #include "families/regression.h"
 #include "families/stationary.h"
 #include "families/sufficient.h"
+#include "families/user.h"
 #include "families/von_mises.h"
 #include "families/weights.h"
 
@@ -38,6 +40,7 @@ constexpr Entry kFamilies[] = {
     {"diagonal_gaussian", make<DiagonalGaussian>},
     {"elliptical", make<Elliptical>},
     {"exponential", make<Sufficient<Exponential>>},
+    {"factor", make<Factor>},
     {"gamma", make<Sufficient<Gamma>>},
     {"gamma_regression", make<Regression<Gamma>>},
     {"gaussian_regression", make<GaussianRegression>},
@@ -47,6 +50,8 @@ constexpr Entry kFamilies[] = {
     {"poisson", make<Sufficient<Poisson>>},
     {"poisson_regression", make<Regression<Poisson>>},
     {"stationary", make<Stationary>},
+    {"user_density", make<UserDensity>},
+    {"user_natural", make<UserNatural>},
     {"von_mises", make<Sufficient<VonMises>>},
     {"weights", make<Weights>},
 };

@@ -10,7 +10,11 @@ constexpr double kLeastCurvature = 1e-10;
 Matrix yardstick(const Model& model, const Point& at, const Information& information,
                  const std::vector<Index>& interior) {
   Matrix out = information.complete;
-  out.diagonal() += kRidge * model.units(at.theta).cwiseAbs2().cwiseInverse();
+  const Vector squares = model.units(at.theta).cwiseAbs2();
+  const Vector excess = out.diagonal().cwiseProduct(squares) / model.yardstick_cap();
+  const Vector shrink = excess.cwiseMax(1).cwiseSqrt().cwiseInverse();
+  out = shrink.asDiagonal() * out * shrink.asDiagonal();
+  out.diagonal() += kRidge * squares.cwiseInverse();
   return submatrix(out, interior);
 }
 

@@ -42,6 +42,22 @@ void cholesky(Square<T>& a) {
   }
 }
 
+// Makes L the factor of L L' + x x', by rotations. Uses up x.
+template <class T>
+void cholesky_update(Square<T>& lower, T* x) {
+  for (Index i = 0; i < lower.size(); ++i) {
+    const T radius = sqrt(lower(i, i) * lower(i, i) + x[i] * x[i]);
+    const T cosine = lower(i, i) / radius;
+    const T sine = x[i] / radius;
+    lower(i, i) = radius;
+    for (Index j = i + 1; j < lower.size(); ++j) {
+      const T before = lower(j, i);
+      lower(j, i) = cosine * before + sine * x[j];
+      x[j] = cosine * x[j] - sine * before;
+    }
+  }
+}
+
 // Overwrites b with the solution of L L' x = b.
 template <class T>
 void cholesky_solve(const Square<T>& lower, T* b) {

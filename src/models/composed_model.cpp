@@ -1,5 +1,6 @@
 #include "models/composed_model.h"
 
+#include "math/random.h"
 #include "structures/partition.h"
 
 namespace emlaplace {
@@ -43,7 +44,13 @@ Vector ComposedModel::start(Index index, std::uint64_t seed) {
   Vector theta = Eigen::Map<const Vector>(guide["neutral"].reals(size()), size());
   const bool exact = std::none_of(groups_.begin(), groups_.end(),
                                   [](const Group& group) { return group.step == kOneNewton; });
-  for (Index round = 0; round < (exact ? 1 : 4); ++round) {
+  if (index > 0 && guide.has("jitter")) {
+    Random random(seed);
+    const double* jitter = guide["jitter"].reals(size());
+    for (Index i = 0; i < size(); ++i) theta[i] += jitter[i] * (2 * random.uniform() - 1);
+  }
+  const Index rounds = std::max<Index>(guide["rounds"].count(), exact ? 1 : 4);
+  for (Index round = 0; round < rounds; ++round) {
     Vector next = m_step(theta, at(theta).statistics(labels));
     if (collapsed(next)) break;
     // A partial step may leave the range of a link.
@@ -75,12 +82,29 @@ Vector ComposedModel::gradient(const Vector& theta, const Reals& statistics) con
 }
 
 Point ComposedModel::visit(const Vector& theta) {
+  return finish_visit(theta, at(theta).statistics());
+}
+
+Point ComposedModel::visit_hard(const Vector& theta) {
+  return finish_visit(theta, at(theta).hard_statistics());
+}
+
+double ComposedModel::yardstick_cap() const {
+  return spec_.has("yardstick_cap") ? spec_["yardstick_cap"].number() : Model::yardstick_cap();
+}
+
+double ComposedModel::log_prior() const {
+  double sum = prior_.log_density(raw_);
+  for (const Part& part : structure_->parts()) sum += part.family->log_joint_prior();
+  return sum;
+}
+
+Point ComposedModel::finish_visit(const Vector& theta, Reals statistics) const {
   Point point;
   point.theta = theta;
-  point.statistics = at(theta).statistics();
+  point.statistics = std::move(statistics);
   point.log_likelihood = point.statistics[0];
-  point.objective = point.log_likelihood + prior_.log_density(raw_);
-  for (const Part& part : structure_->parts()) point.objective += part.family->log_joint_prior();
+  point.objective = point.log_likelihood + log_prior();
   point.slopes = raw_gradient(raw_, point.statistics);
   point.gradient = to_vector(map().pull_back(raw_, point.slopes));
   point.update = point.valid() ? m_step(theta, point.statistics) : theta;

@@ -16,6 +16,13 @@ class ComposedModel final : public MappedModel {
   Information information(const Point& at) override;
   Matrix information_times(const Point& at, const Matrix& directions) override;
   bool spurious(const Point& at) override;
+  double yardstick_cap() const override;
+  Point visit_hard(const Vector& theta) override;
+  Vector sweep(const Vector& theta, Index step, const Variant& variant) override;
+
+  // Adds this model's rows, batch by batch, to statistics of other rows that were taken about
+  // theta. Returns the new parameters, and leaves the statistics about those.
+  Vector absorb(Vector theta, Reals& statistics, Index batch_rows);
 
   // The structure, with its families set to theta.
   Structure& at(const Vector& theta);
@@ -45,6 +52,8 @@ class ComposedModel final : public MappedModel {
   std::vector<Matrix> complete_blocks(const Vector& theta, const Reals& statistics,
                                       const std::vector<Group>& groups) const;
 
+  Point finish_visit(const Vector& theta, Reals statistics) const;
+  double log_prior() const;
   Matrix missing_times(const Vector& theta, const Matrix& directions);
   Matrix missing_information(const Vector& theta);
 
@@ -53,12 +62,26 @@ class ComposedModel final : public MappedModel {
   void newton_steps(Vector& theta, const Reals& statistics, std::vector<Group> groups) const;
   bool collapsed(const Vector& theta) const;
 
+  // In sweeps.cpp.
+  struct Sums {
+    Reals values;
+    Reals raw;  // the parameters that they are about
+  };
+  void shift(Sums& sums) const;
+  Reals batch_statistics(Rows batch);
+  Vector safe_m_step(const Vector& theta, const Reals& statistics) const;
+  Vector incremental_sweep(Vector theta, const std::vector<Rows>& batches);
+  Vector online_sweep(Vector theta, Index step, const std::vector<Rows>& batches, double decay);
+  Vector sparse_sweep(Vector theta);
+
   const Spec& spec_;
   Monitor& monitor_;
   Prior prior_;
   std::unique_ptr<Structure> structure_;
   std::vector<Group> groups_;
   Reals raw_;
+  Sums total_;
+  std::vector<Sums> batch_sums_;
 };
 
 }  // namespace emlaplace

@@ -27,6 +27,9 @@ class MappedModel : public Model {
   const ParameterMap& map() const { return map_; }
   // The theta nearest to raw parameters that may be past their limits.
   Vector contract(Reals raw) const;
+  Vector soften(const Vector& theta) const {
+    return contract(boundaries_.soften(map_.expand(theta.data())));
+  }
 
  private:
   ParameterMap map_;

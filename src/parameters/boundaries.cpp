@@ -36,6 +36,13 @@ std::vector<Index> Boundaries::reached(const Reals& raw) const {
   return found;
 }
 
+Reals Boundaries::soften(Reals raw) const {
+  for (const Edge& edge : edges_) {
+    if (edge.reached(raw[edge.raw])) raw[edge.raw] = edge.near + edge.outward();
+  }
+  return raw;
+}
+
 std::optional<Reals> Boundaries::pin(Reals raw, const Reals& slopes, const Reals& next,
                                      double information) const {
   const Reals pooled = pool(slopes);

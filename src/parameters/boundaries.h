@@ -28,6 +28,9 @@ class Boundaries {
   // bring them less far.
   std::optional<Reals> release(Reals raw, const Reals& slopes, Index depth) const;
 
+  // Brings all parameters that are at a limit well inside it.
+  Reals soften(Reals raw) const;
+
  private:
   struct Edge {
     Index raw;

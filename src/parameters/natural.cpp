@@ -9,7 +9,7 @@
 namespace emlaplace {
 namespace {
 
-enum Transform { kIdentity, kExp, kLogistic, kAngle };
+enum Transform { kIdentity, kExp, kLogistic, kAngle, kVariance };
 
 Dual transform(Index kind, const Dual& x) {
   switch (kind) {
@@ -17,6 +17,8 @@ Dual transform(Index kind, const Dual& x) {
       return exp(x);
     case kLogistic:
       return logistic(x);
+    case kVariance:
+      return exp(2.0 * x);
     case kAngle:
       return {std::remainder(x.value, 2 * kPi), x.slope};
     default:
@@ -65,6 +67,10 @@ std::vector<Dual> NaturalScale::operator()(const std::vector<Dual>& raw) const {
       if (kind == "correlation") correlations(&raw[first], size, &out[first]);
       if (kind == "linear")
         linear(&raw[first], block["basis"].reals(size * size), size, &out[first]);
+      for (Index j = 0; kind == "affine" && j < size; ++j) {
+        out[first + j] =
+            block["origin"].reals(size)[j] + block["span"].reals(size)[j] * out[first + j];
+      }
       if (kind == "chain") describe_chain(&raw[first], size, out);
     }
   }

@@ -29,6 +29,13 @@ const int* Spec::integers(Index expected) const {
   return integer_data;
 }
 
+Reals Spec::call(const Reals& argument, Index expected) const {
+  if (!function) fail("is not a function");
+  Reals out = function(argument);
+  if (length(out) != expected) fail("has the wrong shape");
+  return out;
+}
+
 double Spec::number() const { return integer_data != nullptr ? *integers(1) : *reals(1); }
 
 std::vector<Index> Spec::indices() const {

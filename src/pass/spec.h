@@ -2,6 +2,7 @@
 // Numbers are views of the caller's memory, which must outlive all that is built from them.
 #pragma once
 
+#include <functional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -17,6 +18,7 @@ struct Spec {
   const int* integer_data = nullptr;
   Index size = 0;  // of the numbers
   std::vector<Spec> items;
+  std::function<Reals(const Reals&)> function;  // only for the caller's thread
 
   bool has(const char* key) const { return find(key) != nullptr; }
   const Spec& operator[](const char* key) const;
@@ -25,6 +27,7 @@ struct Spec {
   const double* reals(Index expected) const;
   const int* integers(Index expected) const;
 
+  Reals call(const Reals& argument, Index expected) const;
   double number() const;
   Index count() const { return static_cast<Index>(number()); }
   bool flag() const { return number() != 0; }

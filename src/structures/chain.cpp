@@ -15,13 +15,18 @@ Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
   if (starts_[0] != 0 || !rising || length(movers_.parts()) != k()) {
     throw std::invalid_argument("the chain is inconsistent");
   }
-  Index first = 0;
-  for (const Index start : starts_) {
-    if (start - first < task_rows() && start < rows()) continue;
-    tasks_.push_back({first, start - first});
-    first = start;
-  }
+  tasks_ = group({0, rows()}, task_rows());
   for (const Part* part : families_.parts()) width_ += part->family->width();
+}
+
+std::vector<Rows> Chain::group(Rows rows, Index size) const {
+  std::vector<Rows> out;
+  for (Index first = rows.first; first < rows.end(); first = out.back().end()) {
+    const Index end =
+        *std::lower_bound(starts_.begin(), starts_.end(), std::min(first + size, rows.end()));
+    out.push_back({first, end - first});
+  }
+  return out;
 }
 
 double Chain::step_work() const {
@@ -182,7 +187,7 @@ Reals Chain::statistics(const Labels& labels) {
 void Chain::describe_rows(const RowResults& out) {
   sum_tasks(1, 10 * step_work(), [&](Rows task, Workspace& space, double* /*sum*/) {
     describe_task(task, space, out);
-    if (out.path != nullptr) viterbi(task, space, out.path);
+    if (out.path != nullptr) viterbi(task, space, out.path + task.first);
   });
 }
 

@@ -8,7 +8,7 @@
 //   chain_scaled.cpp    the E-step of a chain that can make every move: the fast path
 //   chain_filter.cpp    forward-backward for any chain, with logarithms where they are needed
 //   chain_tangents.cpp  its derivatives
-//   chain_viterbi.cpp   the most probable path
+//   chain_viterbi.cpp   the most probable path, and training on it
 #pragma once
 
 #include "structures/structure.h"
@@ -22,6 +22,9 @@ class Chain final : public Structure {
   double log_likelihood() override;
   Reals statistics() override;
   Reals statistics(const Labels& labels) override;
+  Reals hard_statistics() override;
+  std::vector<Rows> batches(Index size) const override { return group({0, rows()}, size); }
+  void focus(Rows rows) override { tasks_ = group(rows, task_rows()); }
   Reals missing_products(Lanes directions) override;
   double step_work() const override;
   double hessian_work(Index size) const override;
@@ -81,6 +84,8 @@ class Chain final : public Structure {
 
   // chain.cpp
   Reals sum_tasks(Index size, double work, const TaskSum& add);
+  // Whole sequences, in runs of at least `size` rows.
+  std::vector<Rows> group(Rows rows, Index size) const;
   void read_moves();
   bool scalable() const;
   // Makes block b of a task the workspace's block. The functions below work on that.
@@ -131,7 +136,8 @@ class Chain final : public Structure {
                          const Tangents& tangents, Reals& carry, Lanes out) const;
   void task_products(Rows task, Workspace& space, Lanes directions, Lanes out) const;
 
-  // chain_viterbi.cpp. Returns the weighted log probability of the path with the responses.
+  // chain_viterbi.cpp. Writes the task's path, and returns its weighted log probability with the
+  // responses.
   double viterbi(Rows task, Workspace& space, int* path) const;
 
   Product families_;

@@ -166,25 +166,21 @@ void Chain::filtered_statistics(Rows task, Workspace& space, double* sum) const 
 }
 
 void Chain::describe_task(Rows task, Workspace& space, const RowResults& out) const {
-  const auto write = [&](const double* columns, double* to) {
-    const Rows own = space.block.rows;
-    for (Index c = 0; to != nullptr && c < k(); ++c) {
-      std::transform(columns + c * kStride, columns + c * kStride + own.count,
-                     to + c * rows() + own.first, stored_probability);
-    }
-  };
   for (Index b = 0; b < task.blocks(); ++b) {
     const Block& block = enter(task, b, space);
     double* predicted = space.r.columns(k());
     std::copy_n(filter(space, moves(space), predicted), block.rows.count,
                 out.log_density + block.rows.first);
-    write(predicted, out.predicted);
-    write(block.alpha, out.filtered);
+    write_columns(predicted, block.rows, out.predicted);
+    write_columns(space.logs.columns(k()), block.rows, out.logs);
+    std::transform(block.alpha, block.alpha + k() * kStride, predicted, stored_probability);
+    write_columns(predicted, block.rows, out.filtered);
   }
   Reals carry;
   for (Index b = task.blocks() - 1; out.probabilities != nullptr && b >= 0; --b) {
-    enter(task, b, space);
-    write(smooth(space, look_back(space, moves(space)), carry, nullptr), out.probabilities);
+    const Rows own = enter(task, b, space).rows;
+    write_columns(smooth(space, look_back(space, moves(space)), carry, nullptr), own,
+                  out.probabilities);
   }
 }
 

@@ -146,7 +146,8 @@ std::optional<Reals> Chain::statistics_in_pieces() {
 
 Reals Chain::scaled_statistics() {
   Index longest = 0;
-  for (const Rows task : tasks_) longest = std::max(longest, task.count);
+  const bool whole_data = tasks_.front().first == 0 && tasks_.back().end() == rows();
+  for (const Rows task : tasks_) longest = std::max(longest, whole_data ? task.count : 0);
   for (; longest > 2 * task_rows() && longest > 128 * margin_ * kBlock; margin_ *= 4) {
     if (auto total = statistics_in_pieces()) return *total;
   }

@@ -33,12 +33,34 @@ double Chain::viterbi(Rows task, Workspace& space, int* path) const {
       if (!segment.closes) continue;
       Index state = std::max_element(best.begin(), best.end()) - best.begin();
       for (Index t = offset + segment.end - 1; t >= opened; --t) {
-        path[task.first + t] = static_cast<int>(state);
+        path[t] = static_cast<int>(state);
         state = sources[t * k() + state];
       }
     }
   }
   return sum;
+}
+
+Reals Chain::hard_statistics() {
+  return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
+    std::vector<int> path(task.count);
+    sum[0] = viterbi(task, space, path.data());
+    for (Index b = 0; b < task.blocks(); ++b) {
+      const Block& block = enter(task, b, space);
+      const int* state = &path[b * kBlock];
+      double* r = space.r.zero_columns(k());
+      double* pairs = space.pairs.zero_columns(k() * k());
+      for (const Segment& segment : block.segments) {
+        for (Index t = segment.first; t < segment.end; ++t) {
+          r[state[t] * kStride + t] = segment.weight;
+          if (t >= segment.first_moved())
+            pairs[(state[t - 1] * k() + state[t]) * kStride + t] = segment.weight;
+        }
+      }
+      accumulate_states(space, r, sum);
+      accumulate_pairs(space, pairs, sum);
+    }
+  });
 }
 
 }  // namespace emlaplace

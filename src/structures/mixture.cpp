@@ -3,7 +3,10 @@
 namespace emlaplace {
 
 Mixture::Mixture(const Spec& spec, const Prior& prior, const Workers& workers)
-    : Structure(spec, prior, workers), families_(product("row")), spaces_(workers.threads) {
+    : Structure(spec, prior, workers),
+      families_(product("row")),
+      focus_{0, rows()},
+      spaces_(workers.threads) {
   for (const Part& part : parts()) width_ += part.family->width();
 }
 
@@ -16,14 +19,15 @@ double Mixture::hessian_work(Index size) const {
 
 Reals Mixture::sum_blocks(Index size, double work, const BlockSum& add) {
   const Index each = task_rows();
-  return ordered_sum((rows() + each - 1) / each, size, workers(work),
-                     [&](Index task, Index worker, double* sum) {
-                       const Rows own{task * each, std::min(each, rows() - task * each)};
-                       for (Index b = 0; b < own.blocks(); ++b) {
-                         monitor().check();
-                         add(own.block(b), spaces_[worker], sum);
-                       }
-                     });
+  return ordered_sum(
+      (focus_.count + each - 1) / each, size, workers(work),
+      [&](Index task, Index worker, double* sum) {
+        const Rows own{focus_.first + task * each, std::min(each, focus_.count - task * each)};
+        for (Index b = 0; b < own.blocks(); ++b) {
+          monitor().check();
+          add(own.block(b), spaces_[worker], sum);
+        }
+      });
 }
 
 Mixture::Posterior Mixture::posterior(Rows rows, Workspace& space) const {
@@ -166,12 +170,14 @@ std::optional<Reals> Mixture::missing_information() {
 
 void Mixture::describe_rows(const RowResults& out) {
   sum_blocks(1, step_work(), [&](Rows rows, Workspace& space, double* /*sum*/) {
+    if (out.logs != nullptr) {
+      double* logs = space.r.zero_columns(k());
+      families_.add_log_density(rows, logs, space.scratch);
+      write_columns(logs, rows, out.logs);
+    }
     const Posterior block = posterior(rows, space);
     std::copy_n(block.log_density, rows.count, out.log_density + rows.first);
-    const double* p = probabilities(rows, block, space);
-    for (Index c = 0; out.probabilities != nullptr && c < k(); ++c) {
-      std::copy_n(p + c * kStride, rows.count, out.probabilities + c * this->rows() + rows.first);
-    }
+    write_columns(probabilities(rows, block, space), rows, out.probabilities);
   });
 }
 

@@ -13,6 +13,10 @@ class Mixture final : public Structure {
   double log_likelihood() override;
   Reals statistics() override;
   Reals statistics(const Labels& labels) override;
+  Reals hard_statistics() override;
+  Reals sparse_statistics(bool refresh) override;
+  std::vector<Rows> batches(Index size) const override;
+  void focus(Rows rows) override { focus_ = rows; }
   Reals missing_products(Lanes directions) override;
   std::optional<Reals> missing_information() override;
   double step_work() const override;
@@ -46,6 +50,8 @@ class Mixture final : public Structure {
   void add_hidden_information(Rows rows, const double* r, Workspace& space, double* sum) const;
 
   Product families_;
+  Rows focus_;
+  Reals frozen_;     // for sparse EM, k for each row: a probability, or -1 where it may move
   Index width_ = 0;  // raw parameters for each component
   std::vector<Workspace> spaces_;
 };

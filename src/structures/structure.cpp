@@ -52,6 +52,12 @@ double* Structure::load_weights(Rows rows, Buffer& buffer) const {
   return w;
 }
 
+void Structure::write_columns(const double* columns, Rows rows, double* matrix) const {
+  for (Index c = 0; matrix != nullptr && c < k_; ++c) {
+    std::copy_n(columns + c * kStride, rows.count, matrix + c * rows_ + rows.first);
+  }
+}
+
 Index Structure::task_rows() const {
   return kBlock * std::clamp<Index>(rows_ / kBlock / 64, 4, 128);
 }

@@ -23,6 +23,7 @@ struct Labels {
 struct RowResults {
   double* log_density = nullptr;
   double* probabilities = nullptr;
+  double* logs = nullptr;  // of each component with the responses; in a chain, without the moves
   // In a chain: the probabilities given the rows so far, with and without this one.
   double* filtered = nullptr;
   double* predicted = nullptr;
@@ -45,6 +46,15 @@ class Structure {
   // The statistics with the posterior replaced by labels.
   virtual Reals statistics(const Labels& labels) = 0;
 
+  // Hard EM's E-step: the log probability of the best states with the data, and their statistics.
+  virtual Reals hard_statistics() = 0;
+  // Sparse EM's E-step. With `refresh` it is a whole one, and freezes the improbable posteriors.
+  virtual Reals sparse_statistics(bool /*refresh*/) {
+    throw std::invalid_argument("sparse EM needs independent rows");
+  }
+  // Cuts the data into independent batches of about `size` rows, and restricts passes to one.
+  virtual std::vector<Rows> batches(Index size) const = 0;
+  virtual void focus(Rows rows) = 0;
   // The missing information times directions in the raw parameters: the change in the gradient that
   // comes through the E-step. Both are `sets` sets of kLanes numbers for each parameter.
   virtual Reals missing_products(Lanes directions) = 0;
@@ -63,6 +73,8 @@ class Structure {
   Product product(const std::string& role) const;
   // The block's frequencies, with zeros in the padding.
   double* load_weights(Rows rows, Buffer& buffer) const;
+  // Copies k columns of a block into a matrix for all rows, unless that is null.
+  void write_columns(const double* columns, Rows rows, double* matrix) const;
   const double* weights() const { return weights_; }
   // The rows that one task should take. It depends on the data alone, never on the threads.
   Index task_rows() const;

@@ -9,7 +9,7 @@ all_paths <- function(y, initial, moves, mean, sd = 1) {
   })
   total <- max(logs) + log(sum(exp(logs - max(logs))))
   list(
-    log_lik = total, best = paths[which.max(logs), ],
+    logs = logs, log_lik = total, best = paths[which.max(logs), ],
     prob = sapply(
       seq_along(initial), function(j) colSums(exp(logs - total) * (paths == j))
     )

@@ -38,6 +38,11 @@ contract_data <- function(n = 150) {
   tails <- noise[, 1:2] / sqrt(stats::rchisq(n, 3) / 3)
   data$u <- c(0, 9)[state] + tails[, 1]
   data$v <- c(0, 5)[state] + tails[, 2]
+  factors <- matrix(stats::rnorm(2 * n), n) %*%
+    rbind(c(2, 1.5, 1, 1, 0.5, 1), c(0, 1.5, 0.5, -1, 1.5, 1))
+  data[paste0("z", 1:6)] <- factors + stats::rnorm(6 * n, 0, 0.8)
+  data[paste0("w", 1:6)] <- data[paste0("z", 1:6)] + c(0, 9)[state] %o%
+    c(1, -1, 0, 0.5, 0, 1)
   data$label <- ifelse(seq_len(n) %% 10 == 0, state, NA)
   data
 }
@@ -195,7 +200,7 @@ promise_methods <- function(fit, data, fit_to) {
   prob <- predict(fit, type = "prob")
   expect_equal(rowSums(prob), rep(1, n))
   expect_equal(predict(fit, data, type = "prob"), prob)
-  expect_identical(predict(fit), max.col(prob, "first"))
+  expect_identical(predict(fit, type = "class"), max.col(prob, "first"))
   expect_equal(sum(predict(fit, type = "log_density")), as.numeric(logLik(fit)))
   expect_false(anyNA(predict(fit, type = "impute")))
   expect_identical(NROW(fitted(fit)), n)

@@ -57,6 +57,15 @@ oracle_densities <- list(
       }
     )
   },
+  factor = function(y, p) {
+    loadings <- matrix(p$loading, length(p$mean), byrow = TRUE)
+    oracle_elliptical(
+      as.matrix(y), p$mean,
+      loadings %*% t(loadings) + diag(p$uniqueness), function(q, d) {
+        -(q + d * log(2 * pi)) / 2
+      }
+    )
+  },
   poisson = function(y, p) y * log(p$rate) - p$rate - lfactorial(y),
   negbin = function(y, p) {
     complex_lgamma(y + p$size) - complex_lgamma(p$size) - lfactorial(y) +
@@ -180,12 +189,15 @@ oracle_stationary <- function(moves) {
   solve(t(diag(k) - moves + 1), rep(1 + 0i, k))
 }
 
+oracle_mixture <- function(fit, data) {
+  weights <- oracle_choice(fit, data, "membership")
+  function(natural, logs) sum(log_sum_exp(logs + log(weights(natural))))
+}
+
 # By structure: a function of the natural parameters and the log-densities.
 oracle_structures <- list(
-  mixture = function(fit, data) {
-    weights <- oracle_choice(fit, data, "membership")
-    function(natural, logs) sum(log_sum_exp(logs + log(weights(natural))))
-  },
+  mixture = oracle_mixture,
+  factor = oracle_mixture,
   hmm = function(fit, data) {
     k <- fit$model$k
     initial <- oracle_choice(fit, data, "initial")

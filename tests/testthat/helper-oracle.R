@@ -50,6 +50,7 @@ oracle_natural <- function(fit) {
     out <- raw
     positive <- table$scale %in% c("positive", "simplex")
     out[positive] <- exp(raw[positive])
+    out[table$scale == "variance"] <- exp(2 * raw[table$scale == "variance"])
     logit <- table$scale == "probability"
     out[logit] <- 1 / (1 + exp(-raw[logit]))
     for (rows in simplexes) {
@@ -116,6 +117,8 @@ oracle_prior <- function(fit, natural) {
     table$role == "raw"
   # The default priors of coefficients are on their orthogonal combinations.
   natural[table$combined] <- attr(natural, "raw")[table$combined]
+  variances <- table$scale == "variance"
+  natural[variances] <- sqrt(natural[variances])
   total <- 0
   for (law in intersect(names(oracle_laws), table$law)) {
     at <- lead & table$law == law & is.na(table$joint)

@@ -101,3 +101,21 @@ contract_both(
   fixed = c("mean[1,a]" = 0, "coef[2,line,x]" = -1, "prob[1,p,no]" = 0.8),
   equal = list(c("sd[1,b]", "sd[2,b]"), c("coef[1,line,f2]", "coef[2,line,f2]"))
 )
+
+zs <- cbind(z1, z2, z3, z4, z5, z6) ~ 1
+ws <- cbind(w1, w2, w3, w4, w5, w6) ~ 1
+contract("factors", em_factor, zs, 2, anchors = 1:2)
+contract(
+  "principal components", em_factor, zs, 2,
+  noise = "isotropic", anchors = 1:2
+)
+contract(
+  "factors, gaps, prior", em_factor, zs, 2,
+  anchors = 1:2, prior = weak,
+  data = with_gaps("z1", "z2", "z3")
+)
+contract("factor analysers", em_factor, ws, 1, 2, shared = TRUE)
+contract(
+  "factor analysers, prior", em_factor, ws, 2, 2,
+  anchors = 1:2, prior = weak
+)

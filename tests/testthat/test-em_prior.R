@@ -33,10 +33,15 @@ test_that("the Jacobian of a full covariance is that of the working scale", {
 test_that("a Dirichlet(0.5) prior can empty a component without NaN", {
   set.seed(1)
   prior <- em_prior(weight = prior_dirichlet(0.5), jacobian = FALSE)
-  fit <- em_mixture(qnorm(ppoints(30)), 2, prior = prior)
+  expect_warning(
+    fit <- em_mixture(qnorm(ppoints(30)), 2, prior = prior), "no mode"
+  )
   expect_true(all(is.finite(coef(fit))))
   expect_setequal(em_diagnose(fit)$boundary, c("weight[1]", "weight[2]"))
-  se <- standard_errors(fit)
+  expect_warning(
+    se <- standard_errors(fit),
+    class = "emlaplace_warning_not_at_mode"
+  )
   expect_identical(unname(is.na(se)), rep(c(TRUE, FALSE), c(2, 4)))
   expect_false(any(is.nan(se)))
 })

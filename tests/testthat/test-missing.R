@@ -13,7 +13,8 @@ test_that("no row need be complete", {
   for (fitter in c(em_mixture, em_hmm)) {
     fit <- fitter(data, 2)
     expect_true(fit$converged)
-    expect_lt(max(abs(em_parameters(fit)$cor[1, 2:3, ] - 0.4)), 0.2)
+    cor <- startsWith(names(coef(fit)), "cor")
+    expect_close(coef(fit)[cor], rep(0.4, 6), 3.5, standard_errors(fit)[cor])
     expect_close(
       em_objective(fit), Re(oracle_objective(fit, data)(fit$theta)), 1e-8
     )

@@ -86,11 +86,12 @@ chain_vcov <- function() {
   )
   report("TMB, tape and Hessian", time, theirs, 10)
   model <- depmix_at(fit, y, length(y))
-  theirs <- best_time(function() {
-    check_equal(
-      se, depmixS4::standardError(model)$se[c(21, 23, 25, 27)], "depmixS4", 0.02
-    )
-  }, 1)
+  # Its finite differences give NaN at this length, so only the likelihood is
+  # checked.
+  check_equal(logLik(fit), depmixS4::logLik(model), "depmixS4")
+  theirs <- best_time(
+    function() suppressWarnings(depmixS4::standardError(model)), 1
+  )
   report("depmixS4 standardError", time, theirs, 200)
 }
 

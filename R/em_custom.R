@@ -1,0 +1,270 @@
+#' Fit your own model by EM
+#'
+#' Gives an E-step and an M-step that you write in R acceleration, a check that
+#' the likelihood never falls, and standard errors.
+#'
+#' @param start The first parameters: a named vector, or a list of vectors and
+#'   matrices. Your functions get `theta` in this shape. The parameters must be
+#'   free: of probabilities that sum to one, leave one out.
+#' @param e_step `function(theta, data)`: whatever the M-step needs.
+#' @param m_step `function(expected, data)`: the next `theta`.
+#' @param log_lik `function(theta, data)`: the observed log-likelihood.
+#' @param gradient `function(theta, expected, data)`: the gradient of `q`.
+#' @param q `function(theta, expected, data)`: the EM auxiliary, which is the
+#'   expected complete log-likelihood.
+#' @param data Passed to your functions.
+#' @param lower,upper Bounds: one for all parameters, one for each, or by name.
+#'   Estimates and intervals stay within them.
+#' @param nobs The number of observations, for [BIC()].
+#' @inheritParams em_mixture
+#'
+#' @details
+#' One of `log_lik`, `gradient` and `q` is enough. If you give more, they are
+#' checked against each other and against the M-step, and a disagreement is a
+#' warning. Without `log_lik`, the objective is the integral of the gradient
+#' from `start`, and `logLik()` is `NA`.
+#'
+#' With `gradient`, the Hessian is exact: a complex step goes through `e_step`
+#' and `gradient`. A real difference checks it, since `abs()` and the like break
+#' it in silence. Where it fails, or without `gradient`, Richardson differences
+#' are used, and `summary()` says so.
+#'
+#' An E-step that uses random numbers (Monte Carlo EM) is detected. Its iterates
+#' are averaged, and then corrected with the average gradient, until the Monte
+#' Carlo error is under 0.02 standard errors, or `tol` if that is more. Here
+#' `max_iter` limits the number of those E-steps.
+#'
+#' @return An object of class `em_custom` and `em_fit`: see [em_fit]. It keeps
+#'   your functions, but not what they use from the workspace.
+#' @examples
+#' # Genetic linkage: the first count is the sum of two hidden ones
+#' fit <- em_custom(
+#'   start = c(theta = 0.5), data = c(125, 18, 20, 34), lower = 0, upper = 1,
+#'   e_step = function(theta, y) y[1] * theta / (2 + theta),
+#'   m_step = function(x, y) (x + y[4]) / (x + sum(y[2:4])),
+#'   gradient = function(theta, x, y) {
+#'     (x + y[4]) / theta - (y[2] + y[3]) / (1 - theta)
+#'   }
+#' )
+#' summary(fit)
+#' em_information(fit)
+#' @export
+em_custom <- function(start, e_step, m_step, ..., log_lik = NULL,
+                      gradient = NULL,
+                      q = NULL, data = NULL, lower = -Inf, upper = Inf,
+                      nobs = NULL,
+                      control = em_control()) {
+  check_no_dots(...)
+  check_supplied(start, "start")
+  if (inherits(start, "em_custom")) {
+    start <- as_template(natural_values(start), start$model$user$start)
+  }
+  user <- list(
+    start = start, e_step = check_function(e_step, "e_step"),
+    m_step = check_function(m_step, "m_step"),
+    log_lik = check_function(log_lik, "log_lik", optional = TRUE),
+    gradient = check_function(gradient, "gradient", optional = TRUE),
+    q = check_function(q, "q", optional = TRUE), data = data
+  )
+  if (is.null(c(log_lik, gradient, q))) {
+    fail(
+      "argument", "Standard errors need one of `log_lik`, `gradient` and `q`."
+    )
+  }
+  control <- check_control(control, "em_custom", "batch")
+  model <- custom_model(user, lower, upper)
+  result <- if (model$stochastic) {
+    run_stochastic(model, control)
+  } else {
+    run_custom(model, control)
+  }
+  inputs <- c(
+    user, list(lower = lower, upper = upper, nobs = nobs, control = control)
+  )
+  fit <- new_fit(
+    "custom", result$model, result, inputs, match.call(),
+    nobs = if (is.null(nobs)) NA_integer_ else check_positive(nobs, "nobs")
+  )
+  if (is.null(log_lik)) fit$log_lik <- NA_real_
+  warn_unconverged(check_agreement(fit))
+}
+
+structure_custom <- function() {
+  list(
+    title = function(model) "Custom model",
+    spec = function(model, frame) custom_spec(model),
+    notes = custom_notes,
+    painters = function(fit) {
+      user <- fit$model$user
+      bound <- !is.null(user$q) && !is.null(user$log_lik) &&
+        !fit$model$stochastic
+      c(list(fit = plot_estimates), if (bound) bound_painters())
+    },
+    free_energy = custom_free_energy
+  )
+}
+
+custom_model <- function(user, lower, upper) {
+  values <- flatten_start(user$start)
+  check_limit(length(values), "dense", "parameters")
+  model <- list(
+    structure = "custom", k = 1L, user = user,
+    bounds = make_bounds(values, lower, upper)
+  )
+  model$theta <- to_working(values, model$bounds)
+  steps <- user_steps(model)
+  seed <- random_state()
+  expected <- steps$expect(model$theta)
+  model$stochastic <- !identical(seed, random_state()) &&
+    !identical(expected, steps$expect(model$theta))
+  moved <- steps$maximise(expected)
+  if (anyNA(moved)) {
+    fail(
+      "user_function",
+      "The first M-step gave a missing value, or one outside the bounds."
+    )
+  }
+  real <- model$bounds$scale == "real"
+  size <- pmax(abs(model$theta), abs(moved))
+  model$unit <- ifelse(real & size > 0, size, 1)
+  model$step <- smooth_steps(model, model$theta)
+  model$unit[real] <- pmax(model$unit, 10 * model$step)[real]
+  rows <- bounded_rows(
+    values, model$bounds, model$unit,
+    component = NA_integer_
+  )
+  model$table <- plain_table(rows)
+  model$blocks <- affine_blocks(model$table)
+  model
+}
+
+run_custom <- function(model, control) {
+  log <- new.env()
+  spec <- model_spec(model, NULL, 1)
+  spec[c("visit", "information")] <- custom_spec(model, log)[
+    c("visit", "information")
+  ]
+  result <- run_from(spec, model$theta, control)
+  if (is.null(result$best)) {
+    fail(
+      "user_function",
+      "The likelihood, its gradient or the M-step is not ",
+      "finite at `start`, or after some steps from it."
+    )
+  }
+  model$fell <- log$fell
+  model$origin <- result$best[c("theta", "objective")]
+  model$step <- smooth_steps(model, result$best$theta)
+  c(result, list(model = model))
+}
+
+custom_notes <- function(fit) {
+  model <- fit$model
+  if (model$stochastic) {
+    return(paste0(
+      "Monte Carlo EM: the estimate's simulation error is ",
+      format(signif(model$simulated$error, 2)),
+      " standard errors, and the Hessian is ",
+      "by differences of averaged gradients."
+    ))
+  }
+  if (isTRUE(model$exact)) {
+    "The Hessian is by a complex step, checked against a real difference."
+  } else if (is.null(model$user$gradient)) {
+    paste0(
+      "The Hessian is by Richardson differences. ",
+      "With `gradient` it could be exact."
+    )
+  } else {
+    "The Hessian is by Richardson differences, since a complex step failed."
+  }
+}
+
+# Warns of the user's functions that contradict each other. The fit's verdict
+# repeats it.
+check_agreement <- function(fit) {
+  model <- fit$model
+  if (model$stochastic) {
+    return(fit)
+  }
+  information <- custom_information(model, fit$theta)
+  fit$model$exact <- information$exact
+  problems <- c(
+    gradient_disagreement(model),
+    if (!is.null(model$fell)) {
+      paste0(
+        "An EM step lowered the likelihood by ", format(signif(model$fell, 2)),
+        "."
+      )
+    },
+    if (!ran_to_order(fit$control)) {
+      m_step_disagreement(fit, information$observed)
+    }
+  )
+  if (length(problems) > 0) {
+    fit$model$problem <- paste(
+      c("Your functions disagree.", problems),
+      collapse = " "
+    )
+    fit$converged <- FALSE
+    caution(
+      "disagreement", fit$model$problem,
+      hint = "Check `e_step`, `m_step` and the function named."
+    )
+  }
+  fit
+}
+
+# At the start, where gradients are large, and at a point beside it.
+gradient_disagreement <- function(model) {
+  sources <- gradient_sources(model)
+  steps <- smooth_steps(model, model$theta)
+  for (theta in list(
+    model$theta, model$theta + steps * scatter(length(steps))
+  )) {
+    gradients <- lapply(sources, function(source) source(theta, theta) * steps)
+    gaps <- vapply(
+      gradients, function(g) max(abs(g - gradients[[1]]) / (1e-2 + abs(g))), 0
+    )
+    worst <- which(!gaps < 1e-3)[1]
+    if (!is.na(worst)) {
+      return(
+        paste0(
+          code(names(sources)[1]), " and ", code(names(sources)[worst]),
+          " imply different gradients."
+        )
+      )
+    }
+  }
+  NULL
+}
+
+m_step_disagreement <- function(fit, observed) {
+  at <- visit(fit, NULL)
+  move <- (at$update - fit$theta) * !estimates(fit)$boundary
+  distance <- sqrt(abs(sum(move * observed %*% move)))
+  if (!isTRUE(distance < 0.05) && fit$outcome != "step limit") {
+    paste0(
+      "`m_step` moves the best point by ", format(signif(distance, 2)),
+      " standard errors."
+    )
+  } else if (fit$outcome == "stalled") {
+    "The gradient does not vanish where `m_step` comes to rest."
+  }
+}
+
+custom_free_energy <- function(fit, q, theta) {
+  steps <- user_steps(fit$model)
+  if (is.null(steps$q) || is.null(steps$log_lik)) {
+    fail(
+      "unsupported",
+      "The free energy of a custom model needs both `q` and `log_lik`."
+    )
+  }
+  from <- check_theta(q, fit, "q")
+  expected <- steps$expect(from)
+  list(
+    expected = steps$q(theta, expected),
+    entropy = steps$log_lik(from) - steps$q(from, expected)
+  )
+}

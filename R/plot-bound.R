@@ -1,0 +1,110 @@
+# Plots of EM's lower bound.
+
+bound_painters <- function() list(bound = plot_bound, ascent = plot_ascent)
+
+free_energy_at <- function(fit, q, theta) {
+  em_free_energy(fit, q, theta)[["free_energy"]]
+}
+
+# A few standard errors of each working parameter, or none on a boundary.
+working_reach <- function(fit) {
+  information <- information_of(fit)
+  table <- fit$model$table
+  reach <- pmin(
+    3 / sqrt(abs(diag(information$observed))), table$unit[free_rows(table)]
+  )
+  replace(
+    0 * reach, information$laplace$interior, reach[information$laplace$interior]
+  )
+}
+
+# The working parameter to vary: by default that which loses most information.
+bound_parameter <- function(fit, parm) {
+  table <- fit$model$table
+  information <- information_of(fit)
+  interior <- information$laplace$interior
+  if (is.null(parm)) {
+    lost <- 1 - diag(information$observed) / diag(information$complete)
+    index <- interior[which.max(lost[interior])]
+  } else {
+    row <- choose_rows(fit, parm)[1]
+    index <- c(
+      table$free[row],
+      if (table$baseline[row]) table$free[table$simplex %in% table$simplex[row]]
+    )
+    index <- utils::head(intersect(index, interior), 1)
+  }
+  if (length(index) == 0) {
+    fail(
+      "parameter",
+      "The bound needs a parameter that is free, and not on a boundary."
+    )
+  }
+  list(index = index, row = if (is.null(parm)) free_rows(table)[index] else row)
+}
+
+plot_bound <- function(fit, view) {
+  chosen <- bound_parameter(fit, view$parm)
+  reach <- working_reach(fit)[chosen$index]
+  moved <- function(by) {
+    replace(fit$theta, chosen$index, fit$theta[chosen$index] + by * reach)
+  }
+  natural <- function(by) natural_at(fit$model, moved(by))$value[chosen$row]
+  grid <- seq(-1.3, 1, length.out = 21)
+  x <- vapply(grid, natural, 0)
+  objective <- vapply(grid, function(by) em_objective(fit, moved(by)), 0)
+  panel(
+    view, x, objective,
+    xlab = fit$model$table$name[chosen$row],
+    ylab = objective_label(fit)
+  )
+  graphics::lines(stats::spline(x, objective, 200), lwd = 2.5)
+  colours <- component_colours(3)
+  at <- -1
+  for (step in 1:3) {
+    bound <- stats::splinefun(
+      grid, vapply(
+        grid, function(by) free_energy_at(fit, moved(at), moved(by)), 0
+      )
+    )
+    fine <- seq(-1.3, 1, length.out = 200)
+    graphics::lines(
+      stats::spline(grid, x, xout = fine)$y, bound(fine),
+      col = colours[step],
+      lwd = 1.5
+    )
+    graphics::points(
+      natural(at), em_objective(fit, moved(at)),
+      pch = 19, col = colours[step]
+    )
+    at <- stats::optimize(bound, range(grid), maximum = TRUE)$maximum
+  }
+  top_legend(
+    c("objective", paste("bound", 1:3)),
+    col = c("black", colours), lwd = 2
+  )
+}
+
+plot_ascent <- function(fit, view, steps = 6) {
+  theta <- fit$theta + working_reach(fit) * scatter(length(fit$theta))
+  values <- numeric()
+  for (step in seq_len(steps)) {
+    at <- visit(fit, theta)
+    values <- c(values, at$objective, free_energy_at(fit, theta, at$update))
+    theta <- at$update
+  }
+  x <- seq_along(values) / 2
+  colours <- component_colours(2)
+  panel(
+    view, x, c(values, em_objective(fit)),
+    xlab = "step, from a displaced start", ylab = "free energy"
+  )
+  graphics::abline(h = em_objective(fit), lty = 3)
+  graphics::lines(x, values, col = "grey50")
+  graphics::points(x, values, pch = c(19, 17), col = colours)
+  graphics::legend(
+    "bottomright", c("after an E-step", "after an M-step"),
+    pch = c(19, 17),
+    col = colours, bty = "n"
+  )
+}

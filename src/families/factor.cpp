@@ -1,0 +1,179 @@
+#include "families/factor.h"
+
+#include "families/factor_row.h"
+
+namespace emlaplace {
+
+Factor::Factor(const Spec& spec, const Setting& setting)
+    : Factor(spec, setting, length(spec["y"].items), spec["factors"].count()) {}
+
+Factor::Factor(const Spec& spec, const Setting& setting, Index d, Index q)
+    : FamilyOf(setting, d * (q + 2), d * LeastSquares::size(q + 1) + (q + 1) * (q + 1)),
+      y_(spec["y"], setting.rows),
+      d_(d),
+      q_(q),
+      open_(spec["open"].integers(d)),
+      spread_(spec["spread"].reals(d)),
+      floor_(spec["floor"].reals(d)),
+      shared_(spec["shared"].flag()),
+      isotropic_(spec["isotropic"].flag()),
+      expanded_(spec["expanded"].flag()) {}
+
+void Factor::add_log_density(Rows rows, double* out, Scratch& scratch) const {
+  const double* y = y_.load(rows, scratch.data);
+  for (Index c = 0; c < k(); ++c) {
+    FactorRow<double> row(raw(c), d_, q_);
+    for (Index t = 0; t < rows.count; ++t) {
+      row.read(y + t, kStride);
+      out[c * kStride + t] += row.log_density();
+    }
+  }
+}
+
+template <class T>
+void Factor::add_moments(const T* at, const double* y, const double* r, Index count,
+                         T* statistics) const {
+  const Index p = q_ + 1;
+  FactorRow<T> row(at, d_, q_);
+  // The moments of x are summed once for each run of rows with the same gaps.
+  Square<T> run(p);
+  const auto end_run = [&] {
+    const T weight = run(0, 0);
+    if (value_of(weight) == 0) return;
+    const Square<T> covariance = row.covariance();
+    for (Index a = 0; a < p; ++a) {
+      for (Index b = 0; b <= a; ++b) {
+        if (b > 0) run(a, b) += weight * covariance(a - 1, b - 1);
+        statistics[d_ * each_statistics() + a * p + b] += run(a, b);
+        for (const Index j : row.observed())
+          statistics[j * each_statistics() + a * each() + b] += run(a, b);
+      }
+    }
+    for (const Index j : row.observed()) statistics[(j + 1) * each_statistics() - 1] += weight;
+    run.reset(p);
+  };
+  for (Index t = 0; t < count; ++t) {
+    if (r[t] == 0) continue;
+    if (!row.has_same_gaps(y + t, kStride)) end_run();
+    row.read(y + t, kStride);
+    for (Index a = 0; a < p; ++a) {
+      for (Index b = 0; b <= a; ++b) run(a, b) += r[t] * row.x()[a] * row.x()[b];
+    }
+    for (const Index j : row.observed()) {
+      T* last = statistics + j * each_statistics() + p * each();
+      for (Index i = 0; i <= p; ++i) last[i] += r[t] * row.product(j, i);
+    }
+  }
+  end_run();
+}
+
+void Factor::accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const {
+  const double* y = y_.load(rows, scratch.data);
+  for (Index c = 0; c < k(); ++c) {
+    add_moments(raw(c), y, r + c * kStride, rows.count, statistics + c * statistics_width());
+  }
+}
+
+void Factor::scores(Rows rows, Index c, double* out, Scratch& scratch) const {
+  const double* y = y_.load(rows, scratch.data);
+  std::fill_n(out, width() * kStride, 0.0);
+  FactorRow<double> row(raw(c), d_, q_);
+  for (Index t = 0; t < rows.count; ++t) {
+    row.read(y + t, kStride);
+    for (const Index j : row.observed()) {
+      for (Index i = 0; i < each(); ++i) {
+        out[(j * each() + i) * kStride + t] =
+            row.product(j, i) * row.precision(j) - (i > q_ ? 1 : 0);
+      }
+    }
+  }
+}
+
+void Factor::add_hidden_curvature(Rows rows, const double* r, const double* direction, double* out,
+                                  Scratch& scratch) const {
+  const Index p = q_ + 1;
+  const double* y = y_.load(rows, scratch.data);
+  std::vector<Dual> seeded(width());
+  for (Index c = 0; c < k(); ++c, r += kStride) {
+    for (Index i = 0; i < width(); ++i) seeded[i] = Dual(raw(c)[i], direction[i]);
+    std::vector<Dual> statistics(statistics_width());
+    add_moments(seeded.data(), y, r, rows.count, statistics.data());
+    for (Index j = 0; j < d_; ++j, direction += each(), out += each()) {
+      const Dual* own = &statistics[j * each_statistics()];
+      const double precision = exp(-2 * raw(c)[j * each() + p]);
+      // The residuals are those of the moved parameters, and must be those of the current ones.
+      for (Index i = 0; i <= p; ++i) {
+        double tangent = own[p * each() + i].slope;
+        for (Index m = 0; m < p; ++m) {
+          tangent +=
+              (i == p ? 2 : 1) * own[std::max(i, m) * each() + std::min(i, m)].value * direction[m];
+        }
+        out[i] += precision * tangent;
+      }
+    }
+  }
+}
+
+void Factor::maximise(const double* statistics, double* next) const {
+  const auto pool = [&](Index c, Index j) { return (shared_ ? 0 : c) * d_ + (isotropic_ ? 0 : j); };
+  PooledSpreads spreads(k() * d_);
+  for (Index c = 0; c < k(); ++c, statistics += statistics_width()) {
+    for (Index j = 0; j < d_; ++j) {
+      const LeastSquares own = regression(j, raw(c), statistics);
+      double* moved = next + c * width() + j * each();
+      own.maximise(prior(c) + j * each(), 1 + open_[j], moved);
+      spreads.add(pool(c, j), own.products(moved)[q_ + 1], own.count(),
+                  prior(c)[(j + 1) * each() - 1]);
+    }
+    if (expanded_) standardise_factors(statistics, next + c * width());
+  }
+  for (Index i = 0; i < k() * d_; ++i)
+    next[(i + 1) * each() - 1] = spreads.log_sd(pool(i / d_, i % d_));
+}
+
+// Parameter expansion: the factors' own mean and covariance are estimated too, and folded into the
+// rest. Without it, EM hardly moves a variable that has little noise.
+void Factor::standardise_factors(const double* statistics, double* next) const {
+  const Index p = q_ + 1;
+  const double* moments = statistics + d_ * each_statistics();
+  if (!(moments[0] > 1e-8)) return;
+  Square<double> root(p);
+  for (Index a = 0; a < p; ++a) {
+    for (Index b = 0; b <= a; ++b) root(a, b) = moments[a * p + b] / moments[0];
+  }
+  cholesky(root);
+  for (Index j = 0; j < d_; ++j, next += each()) {
+    for (Index b = 0; b < p; ++b) {
+      next[b] *= root(b, b);
+      for (Index a = b + 1; a < p; ++a) next[b] += next[a] * root(a, b);
+    }
+  }
+}
+
+void Factor::shift(const double* from, const double* to, double* statistics) const {
+  for (Index j = 0; j < d_; ++j) {
+    regression(j, from, statistics).shift(to + j * each(), statistics + j * each_statistics());
+  }
+}
+
+bool Factor::collapsed(const double* at) const {
+  for (Index i = 0; i < k() * d_; ++i, at += each()) {
+    if (vanished(1e-4 * exp(at[q_ + 1]), 0, spread_[i % d_] * 1e-2)) return true;
+  }
+  return false;
+}
+
+// In a Heywood case the likelihood levels off as a variance vanishes. Here it goes on rising.
+bool Factor::spurious(const double* statistics) const {
+  for (Index c = 0; c < k(); ++c) {
+    Reals slopes(width(), 0.0);
+    gradient(c, raw(c), statistics + c * statistics_width(), slopes.data());
+    for (Index j = 0; j < d_; ++j) {
+      const Index at = (j + 1) * each() - 1;
+      if (raw(c)[at] < floor_[j] + 2 && slopes[at] < -0.1) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace emlaplace

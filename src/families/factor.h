@@ -1,0 +1,61 @@
+// A factor analyser, at a cost linear in the number of variables. factor_row.h gives the
+// parameters.
+//
+// Given the factors, each variable is a regression on them. The statistics are those of
+// LeastSquares for each variable, and then the moments of (1, z) over all rows.
+#pragma once
+
+#include "families/collapse.h"
+#include "families/family.h"
+#include "families/least_squares.h"
+
+namespace emlaplace {
+
+class Factor final : public FamilyOf<Factor> {
+ public:
+  Factor(const Spec& spec, const Setting& setting);
+
+  void add_log_density(Rows rows, double* out, Scratch& scratch) const override;
+  void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override;
+  void scores(Rows rows, Index c, double* out, Scratch& scratch) const override;
+  bool has_hidden() const override { return true; }
+  void add_hidden_curvature(Rows rows, const double* r, const double* direction, double* out,
+                            Scratch& scratch) const override;
+
+  template <class T>
+  void gradient(Index c, const T* at, const double* statistics, T* out) const {
+    for (Index j = 0; j < d_; ++j) {
+      regression(j, raw(c), statistics).add_gradient(at + j * each(), out + j * each());
+    }
+  }
+
+  void maximise(const double* statistics, double* next) const override;
+  void shift(const double* from, const double* to, double* statistics) const override;
+  bool collapsed(const double* at) const override;
+  bool spurious(const double* statistics) const override;
+
+ private:
+  Factor(const Spec& spec, const Setting& setting, Index d, Index q);
+
+  Index each() const { return q_ + 2; }
+  Index each_statistics() const { return LeastSquares::size(q_ + 1); }
+  LeastSquares regression(Index j, const double* raw, const double* statistics) const {
+    return {q_ + 1, raw + j * each(), statistics + j * each_statistics()};
+  }
+
+  template <class T>
+  void add_moments(const T* at, const double* y, const double* r, Index count, T* statistics) const;
+  void standardise_factors(const double* statistics, double* next) const;
+
+  Columns y_;
+  Index d_;
+  Index q_;
+  const int* open_;  // for each variable, how many loadings come before its structural zeros
+  const double* spread_;
+  const double* floor_;  // of the log standard deviations
+  bool shared_;
+  bool isotropic_;
+  bool expanded_;
+};
+
+}  // namespace emlaplace

@@ -1,0 +1,120 @@
+// The E-step within one row of a factor analyser, for any scalar type. The factors z are standard
+// normal, and variable j is mean[j] + loadings[j] . z plus noise.
+//
+// Raw parameters, for each variable: its mean, its q loadings and its noise's log standard
+// deviation. A variance can be nearly zero, so the factors' precision is built by rotations and
+// used only in solves: its explicit inverse would lose twice the digits.
+#pragma once
+
+#include "math/small_matrix.h"
+
+namespace emlaplace {
+
+template <class T>
+class FactorRow {
+ public:
+  FactorRow(const T* raw, Index d, Index q)
+      : raw_(raw),
+        d_(d),
+        q_(q),
+        precision_(d),
+        leverage_(d * q),
+        explained_(d),
+        x_(q + 1, T(1.0)),
+        residual_(d),
+        seen_(d, 2) {
+    for (Index j = 0; j < d; ++j) precision_[j] = exp(-2.0 * variable(j)[q + 1]);
+  }
+
+  // Whether a row, whose values lie `step` apart, has the gaps of the last one that was read.
+  bool has_same_gaps(const double* y, Index step) const {
+    for (Index j = 0; j < d_; ++j) {
+      if (seen_[j] != (std::isnan(y[j * step]) ? 0 : 1)) return false;
+    }
+    return true;
+  }
+
+  void read(const double* y, Index step) {
+    if (!has_same_gaps(y, step)) condition(y, step);
+    T* z = x_.data() + 1;
+    std::fill_n(z, q_, T(0.0));
+    for (const Index j : observed_) {
+      residual_[j] = y[j * step] - variable(j)[0];
+      const T scaled = residual_[j] * precision_[j];
+      for (Index f = 0; f < q_; ++f) z[f] += variable(j)[f + 1] * scaled;
+    }
+    cholesky_solve(lower_, z);
+    for (const Index j : observed_) {
+      for (Index f = 0; f < q_; ++f) residual_[j] -= variable(j)[f + 1] * z[f];
+    }
+  }
+
+  const std::vector<Index>& observed() const { return observed_; }
+  // One, and then the factors' expectations.
+  const T* x() const { return x_.data(); }
+  const T& precision(Index j) const { return precision_[j]; }
+
+  // The expectation of x[i] times variable j's noise or, for i = q + 1, of its square.
+  T product(Index j, Index i) const {
+    if (i > q_) return residual_[j] * residual_[j] + explained_[j];
+    return i == 0 ? residual_[j] : x_[i] * residual_[j] - leverage_[j * q_ + i - 1];
+  }
+
+  T log_density() const {
+    T sum = log_constant_;
+    for (Index f = 1; f <= q_; ++f) sum -= 0.5 * x_[f] * x_[f];
+    for (const Index j : observed_) sum -= 0.5 * residual_[j] * residual_[j] * precision_[j];
+    return sum;
+  }
+
+  Square<T> covariance() const {
+    Square<T> inverse;
+    Square<T> out;
+    invert_lower(lower_, inverse);
+    lower_crossproduct(inverse, out);
+    return out;
+  }
+
+ private:
+  const T* variable(Index j) const { return raw_ + j * (q_ + 2); }
+
+  void condition(const double* y, Index step) {
+    observed_.clear();
+    lower_.reset(q_);
+    for (Index f = 0; f < q_; ++f) lower_(f, f) = 1.0;
+    log_constant_ = 0.0;
+    for (Index j = 0; j < d_; ++j) {
+      seen_[j] = std::isnan(y[j * step]) ? 0 : 1;
+      if (seen_[j] == 0) continue;
+      observed_.push_back(j);
+      log_constant_ -= variable(j)[q_ + 1] + 0.5 * kLogTwoPi;
+      T* column = &leverage_[j * q_];
+      const T root = sqrt(precision_[j]);
+      for (Index f = 0; f < q_; ++f) column[f] = variable(j)[f + 1] * root;
+      cholesky_update(lower_, column);
+    }
+    for (Index f = 0; f < q_; ++f) log_constant_ -= log(lower_(f, f));
+    for (const Index j : observed_) {
+      T* own = &leverage_[j * q_];
+      std::copy_n(variable(j) + 1, q_, own);
+      cholesky_solve(lower_, own);
+      explained_[j] = 0.0;
+      for (Index f = 0; f < q_; ++f) explained_[j] += own[f] * variable(j)[f + 1];
+    }
+  }
+
+  const T* raw_;
+  Index d_;
+  Index q_;
+  std::vector<T> precision_;
+  Square<T> lower_;           // the Cholesky factor of the factors' precision
+  std::vector<T> leverage_;   // their covariance times each variable's loadings
+  std::vector<T> explained_;  // the variance of loadings . z
+  T log_constant_ = 0.0;
+  std::vector<T> x_;
+  std::vector<T> residual_;
+  std::vector<char> seen_;
+  std::vector<Index> observed_;
+};
+
+}  // namespace emlaplace

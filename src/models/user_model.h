@@ -1,0 +1,45 @@
+// A model whose steps the caller supplies, as functions of theta. "visit" gives the objective, the
+// gradient and the M-step's result; "information" the complete and the observed matrix.
+#pragma once
+
+#include "models/mapped_model.h"
+
+namespace emlaplace {
+
+class UserModel final : public MappedModel {
+ public:
+  explicit UserModel(const Spec& spec) : MappedModel(spec["parameters"]), spec_(spec) {}
+
+  // The caller's functions are slow. Up to some size, the Hessian is still worth having.
+  Work work() const override {
+    constexpr double kStep = 1e9;
+    return {kStep, kStep * (size() <= 60 ? 9 : 4 * static_cast<double>(size()))};
+  }
+
+  Point visit(const Vector& theta) override {
+    const Reals values = call("visit", theta, 1 + 2 * size());
+    Point point;
+    point.theta = theta;
+    point.objective = point.log_likelihood = values[0];
+    point.slopes.assign(values.begin() + 1, values.begin() + 1 + size());
+    point.gradient = to_vector(point.slopes);
+    point.update = clamp(to_vector(values).tail(size()));
+    point.collapsed = !point.update.allFinite();
+    return point;
+  }
+
+  Information information(const Point& at) override {
+    const Reals values = call("information", at.theta, 2 * size() * size());
+    const Eigen::Map<const Matrix> both(values.data(), size(), 2 * size());
+    return {both.leftCols(size()), both.rightCols(size())};
+  }
+
+ private:
+  Reals call(const char* name, const Vector& theta, Index expected) const {
+    return spec_[name].call({theta.data(), theta.data() + size()}, expected);
+  }
+
+  const Spec& spec_;
+};
+
+}  // namespace emlaplace
