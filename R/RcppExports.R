@@ -49,3 +49,15 @@ core_natural <- function(parameters, theta, directions) {
     .Call(`_emlaplace_core_natural`, parameters, theta, directions)
 }
 
+core_objectives <- function(spec, thetas) {
+    .Call(`_emlaplace_core_objectives`, spec, thetas)
+}
+
+core_variances <- function(spec, theta, columns) {
+    .Call(`_emlaplace_core_variances`, spec, theta, columns)
+}
+
+core_row_slopes <- function(spec, theta, directions) {
+    .Call(`_emlaplace_core_row_slopes`, spec, theta, directions)
+}
+

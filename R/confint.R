@@ -1,13 +1,37 @@
 #' @rdname vcov.em_fit
 #' @export
-confint.em_fit <- function(object, parm, level = 0.95, method = "laplace",
-                           ...) {
+confint.em_fit <- function(object, parm, level = 0.95, method = "laplace", ...,
+                           type = "laplace", replicates = 999,
+                           resample = NULL) {
   fit <- check_fit(object)
   check_no_dots(...)
-  check_choice(method, "method", "laplace")
+  method <- check_choice(method, "method", c("laplace", "profile", "bootstrap"))
   rows <- choose_rows(fit, if (!missing(parm)) parm)
   level <- check_level(level)
-  wald_intervals(fit, rows, trusted_laplace(fit)$se[rows], level)
+  sandwich <- is_sandwich(type)
+  if (sandwich && method != "laplace") {
+    fail("argument", "`type` applies only to `method = \"laplace\"`.")
+  }
+  switch(method,
+    laplace = wald_intervals(fit, rows, row_errors(fit, rows, sandwich), level),
+    profile = profile_intervals(fit, rows, level),
+    bootstrap = bootstrap_intervals(
+      fit, rows, level, check_count(replicates, "replicates", min = 2), resample
+    )
+  )
+}
+
+row_errors <- function(fit, rows, sandwich) {
+  if (is_wide(fit) && !sandwich) {
+    return(wide_errors(fit, rows))
+  }
+  laplace <- trusted_laplace(fit)
+  if (!sandwich) {
+    return(laplace$se[rows])
+  }
+  0 * laplace$se[rows] + sqrt(
+    rowSums((laplace$root[rows, , drop = FALSE] %*% sandwich_factor(fit))^2)
+  )
 }
 
 choose_rows <- function(fit, parm) {
@@ -26,13 +50,17 @@ choose_rows <- function(fit, parm) {
   }
 }
 
-wald_intervals <- function(fit, rows, se, level) {
-  table <- fit$model$table
-  ends <- t(row_ranges(table, rows))
+interval_ranges <- function(table, rows) {
+  ends <- row_ranges(table, rows)
   # Probabilities can use only what the fixed ones beside them leave.
   shares <- !is.na(table$simplex[rows])
-  ends[2, shares] <- simplex_mass(table)[table$simplex[rows][shares]]
-  bounded_interval(estimates(fit)$value[rows], se, ends[1, ], ends[2, ], level)
+  ends[shares, 2] <- simplex_mass(table)[table$simplex[rows][shares]]
+  ends
+}
+
+wald_intervals <- function(fit, rows, se, level) {
+  ends <- interval_ranges(fit$model$table, rows)
+  bounded_interval(estimates(fit)$value[rows], se, ends[, 1], ends[, 2], level)
 }
 
 # A Wald interval on the scale on which the range becomes the whole line.

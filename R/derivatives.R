@@ -92,7 +92,7 @@ with_working_names <- function(matrix, fit) {
 }
 
 information_at <- function(fit, theta, laplace) {
-  check_limit(length(theta), "dense", "rows and columns in the Hessian")
+  check_dense(fit)
   call_core(core_information(fit_spec(fit), theta, laplace))
 }
 

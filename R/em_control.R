@@ -38,7 +38,7 @@
 #' | `"incremental"` | one batch anew | yes | mixtures, factors, chains |
 #' | `"sparse"` | only plausible components | yes | mixtures, factors |
 #' | `"hard"` | the best component or path | no | mixtures, factors, chains |
-#' | `"online"` | a running average of batches | no | mixtures, factors, chains |
+#' | `"online"` | a running average | no | mixtures, factors, chains |
 #'
 #' A chain's batches are whole sequences. A step of incremental, sparse or
 #' online EM is a sweep through the data, which a whole E-step then checks;

@@ -1,7 +1,12 @@
 #' Can this fit be trusted?
 #'
-#' Checks convergence, rival optima, boundaries, flat directions and the
-#' fraction of missing information, and says what to do about each problem.
+#' Checks convergence, rival optima, boundaries, flat directions, the fraction
+#' of missing information and how Gaussian the posterior is, and says what to do
+#' about each problem.
+#'
+#' The last check goes two standard errors each way along each parameter (up to
+#' 40), with the others following as Laplace's approximation says, and compares
+#' the objective's fall with the Gaussian's.
 #'
 #' @inheritParams em_trace
 #' @return A list of class `em_diagnosis`:
@@ -28,13 +33,14 @@ diagnose <- function(fit, with_hessian) {
   boundary <- names_with_status(fit, status, "boundary")
   flat <- names_with_status(fit, status, "flat")
   off <- if (with_hessian) off_mode(fit)
+  at_mode <- with_hessian && is.null(off)
+  sound <- at_mode && length(flat) == 0
   checks <- list2DF(bind_rows(list(
     check_convergence(fit, off, with_hessian),
-    if (with_hessian && is.null(off)) check_flatness(flat),
-    if (with_hessian && is.null(off) && length(flat) == 0) {
-      check_information(fit)
-    },
+    if (at_mode) check_flatness(flat),
+    if (sound) check_information(fit),
     (structure_of(fit$model)$optima %||% check_optima)(fit),
+    if (sound) check_shape(fit),
     check_boundaries(boundary, fit$model)
   )))
   problems <- checks$status == "problem"
@@ -167,6 +173,50 @@ check_flatness <- function(names) {
     return(finding("identification", "ok", "No direction is flat."))
   }
   finding("identification", "problem", flat_sentence(names), flat_remedy)
+}
+
+# The worst ratio of the objective's fall to a Gaussian's, as a ratio of
+# distances.
+worst_shape <- function(fit, most = 40) {
+  information <- information_of(fit)
+  root <- information$laplace$root
+  se <- sqrt(rowSums(root^2))
+  tested <- utils::head(
+    order(-se^2 * diag(information$complete)), min(most, ncol(root))
+  )
+  moves <- 2 * tcrossprod(root, root[tested, , drop = FALSE] / se[tested])
+  values <- call_core(
+    core_objectives(fit_spec(fit), fit$theta + cbind(0, moves, -moves))
+  )
+  ratios <- abs(log(pmax(values[1] - values[-1], 0) / 2)) / 2
+  worst <- which.max(replace(ratios, is.na(ratios), Inf))
+  table <- fit$model$table
+  list(
+    ratio = exp(
+      max(ratios[worst], if (is.na(ratios[worst])) Inf, na.rm = TRUE)
+    ), name = table$name[free_rows(table)[rep(tested, 2)[worst]]]
+  )
+}
+
+check_shape <- function(fit) {
+  if (isTRUE(fit$model$stochastic) || ncol(laplace_of(fit)$root) == 0) {
+    return(NULL)
+  }
+  worst <- cached(fit, "shape", worst_shape(fit))
+  if (worst$ratio < 1.2) {
+    return(finding("shape", "ok", "The posterior is close to Gaussian."))
+  }
+  finding(
+    "shape", if (worst$ratio < 1.5) "note" else "problem",
+    paste0(
+      "The posterior is ",
+      if (worst$ratio < 1.5) "somewhat skewed" else "far from Gaussian",
+      ", most of all along ",
+      code(worst$name), if (worst$ratio >= 1.5) ", so the intervals are rough",
+      "."
+    ),
+    "Compare with `confint(fit, method = \"profile\")`."
+  )
 }
 
 check_information <- function(fit) {

@@ -59,7 +59,7 @@ set_result <- function(fit, model, result) {
   fit[c("outcome", "converged")] <- list(
     outcomes[best$outcome], best$outcome == 1
   )
-  runs <- c("starts", "traces", "chosen", "sampled")
+  runs <- c("starts", "traces", "chosen", "sampled", "optima")
   fit[runs] <- result[runs]
   set_estimate(fit, model, best$theta)
 }
@@ -93,6 +93,17 @@ check_rows_fit <- function(fit, verb) {
   if (is.null(fit$model$terms)) {
     fail(
       "unsupported", code(paste0(verb, "()")), " does not apply to this model."
+    )
+  }
+  fit
+}
+
+# For what needs all the rows in memory.
+check_local <- function(fit, what) {
+  if (!is.null(fit$shards)) {
+    fail(
+      "unsupported", "A fit to shards does not hold its rows, and ", what,
+      " needs them."
     )
   }
   fit

@@ -214,7 +214,8 @@ pool_noise <- function(prior, sources, sd) {
     unname(laws)
   ) || !all(sizes %in% c(1, size))) {
     fail(
-      "prior", "Pooling takes `mean = prior_normal()`, and `variance = prior_inverse_gamma()` for all sources or for each."
+      "prior", "Pooling takes `mean = prior_normal()`, and ",
+      "`variance = prior_inverse_gamma()` for all sources or for each."
     )
   }
   lapply(noise[-1], rep_len, size)
@@ -266,14 +267,21 @@ pool_free_energy <- function(fit, q, theta) {
 }
 
 #' @export
-predict.em_pool <- function(object, newdata = NULL, type = "response", ...) {
+predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
+                            interval = "none", level = 0.95) {
   fit <- check_fit(object)
   check_no_dots(...)
   check_choice(type, "type", "response")
-  if (!is.null(newdata)) {
-    return(rep(fit$theta, NROW(newdata)))
+  value <- if (is.null(newdata)) {
+    in_input_order(rep(fit$theta, fit$nobs), fit$frame, fit$n_input)
+  } else {
+    rep(fit$theta, NROW(newdata))
   }
-  in_input_order(rep(fit$theta, fit$nobs), fit$frame, fit$n_input)
+  if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
+    return(value)
+  }
+  reach <- confint(fit, level = level) - fit$theta
+  cbind(fit = value, lwr = value + reach[1], upr = value + reach[2])
 }
 
 #' @export

@@ -36,8 +36,6 @@ permute_fit <- function(fit, order) {
   model <- fit$model
   table <- model$table
   from <- permuted_rows(table, order)
-  raw <- natural_at(model, fit$theta)$raw
-  raw <- raw[from[seq_along(raw)]]
   check_baselines(table, from)
   inputs <- permute_inputs(fit$inputs, model, order, from)
   if (!is.null(fit$frame$known)) {
@@ -52,9 +50,21 @@ permute_fit <- function(fit, order) {
   if (any(table$constrained, model$blocked) || !is_symmetric(table, from)) {
     model <- build_model(model, fit$frame, inputs)
   }
-  raw <- rebase_choices(raw, model$table)
+  move <- function(theta) permuted_theta(order, theta, fit$model, model, from)
+  if (!identical(model, fit$model) || !is.null(fit$frame$known)) {
+    fit$optima <- lapply(fit$optima, move)
+  }
   fit$inputs <- inputs
-  set_estimate(fit, model, core_contract(parameter_spec(model), raw))
+  set_estimate(fit, model, move(fit$theta))
+}
+
+# The working parameters of the model `to`, with the components in a new order.
+permuted_theta <- function(order, theta, model, to = model,
+                           from = permuted_rows(model$table, order)) {
+  raw <- natural_at(model, theta)$raw
+  core_contract(
+    parameter_spec(to), rebase_choices(raw[from[seq_along(raw)]], to$table)
+  )
 }
 
 # Constraints and priors follow their components.

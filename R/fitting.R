@@ -32,6 +32,9 @@ fit_composed <- function(structure, inputs, quoted, call) {
   fit <- new_fit(
     structure, model, result, inputs, call,
     frame = taken$frame, tally = tally, n_input = taken$n,
+    na.action = if (frame_size(taken$frame) < taken$n) {
+      structure(setdiff(seq_len(taken$n), taken$frame$row), class = "omit")
+    },
     unfitted = taken$unfitted,
     nobs = count_observations(taken$frame)
   )
@@ -163,8 +166,21 @@ gather_starts <- function(runs, sampled) {
   }
   list(
     best = last[[best]], starts = starts, traces = traces, chosen = chosen,
-    sampled = sampled
+    sampled = sampled, optima = rival_optima(last, starts)
   )
+}
+
+# Where the starts that did not reach the best value ended, once for each value.
+rival_optima <- function(runs, starts, most = 12) {
+  rivals <- which(
+    !starts$best & starts$outcome %in% outcomes[1:2] &
+      starts$objective > max(starts$objective[starts$best]) - 20
+  )
+  rivals <- rivals[order(-starts$objective[rivals])]
+  rivals <- rivals[
+    c(TRUE, diff(starts$objective[rivals]) < -0.01)[seq_along(rivals)]
+  ]
+  lapply(runs[utils::head(rivals, most)], `[[`, "theta")
 }
 
 explain_failure <- function(outcome, model, frame) {

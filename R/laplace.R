@@ -86,11 +86,12 @@ flat_sentence <- function(names) {
 flat_remedy <- "Try a smaller `k`, a simpler model or `prior = em_prior()`."
 
 # Standard errors of functions of the natural parameters. `slopes(along)` gives
-# their derivatives along the columns of a matrix.
-delta_errors <- function(fit, slopes) {
-  laplace <- trusted_laplace(fit)
+# their derivatives along the columns of a matrix. With the core's own
+# `laplace`, they are functions of the working parameters.
+delta_errors <- function(fit, slopes, laplace = laplace_of(fit)) {
+  trusted_laplace(fit)
   if (ncol(laplace$root) == 0) {
-    return(if (all(laplace$status == "fixed")) 0 else NA_real_)
+    return(if (length(fit$theta) == 0) 0 else NA_real_)
   }
   root <- slopes(laplace$root)
   unknown <- information_of(fit)$laplace$saddle

@@ -37,5 +37,9 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' | Numbers in one result, such as rows times components | 2,000,000,000 |
 #' | Threads | 1,024 |
 #'
+#' A model with more free parameters than the dense Hessian can take is *wide*.
+#' It can be fitted, and `confint(fit, parm)` and [em_derive()] then solve by
+#' conjugate gradients, in memory linear in the number of parameters.
+#'
 #' @name emlaplace-limits
 NULL

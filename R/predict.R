@@ -22,6 +22,11 @@
 #' @param id For a chain, the sequence of each row of `newdata`. The default is
 #'   the fit's own `id`, if `newdata` has that column. `newdata` can also be a
 #'   list of sequences.
+#' @param interval `"confidence"` adds pointwise intervals for the parameters'
+#'   uncertainty, by the delta method with central differences. The result then
+#'   has the columns `fit`, `lwr` and `upr`, or is a list of three such
+#'   matrices.
+#' @param level The intervals' coverage.
 #' @param ... Must be empty.
 #' @return A vector, or a matrix or data frame with a row for each row of the
 #'   data, in their order. Rows that were dropped have `NA`.
@@ -31,8 +36,8 @@
 #' predict(fit, new)
 #' round(predict(fit, new, type = "prob"), 3)
 #' @export
-predict.em_fit <- function(object, newdata = NULL, type = NULL, ...,
-                           id = NULL) {
+predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
+                           interval = "none", level = 0.95) {
   fit <- check_rows_fit(object, "predict")
   check_no_dots(...)
   single <- inherits(fit, "em_factor") && fit$model$k == 1
@@ -42,12 +47,71 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ...,
     list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
   )$id
   data <- frame_for(fit, newdata, optional = type == "response", id)
+  if (check_choice(
+    interval, "interval",
+    c("none", "confidence")
+  ) == "confidence") {
+    return(predict_intervals(fit, data, type, check_level(level)))
+  }
   values <- predict_rows(fit, data$frame, type)
   if (type == "impute" && is.null(newdata) && frame_size(fit$unfitted) > 0) {
     values <- rbind(values, predict_rows(fit, fit$unfitted, type))
     data$frame <- list(row = c(data$frame$row, fit$unfitted$row))
   }
   in_input_order(values, data$frame, data$n)
+}
+
+predict_intervals <- function(fit, data, type, level) {
+  if (!type %in% c("response", "prob", "filter", "log_density", "scores")) {
+    fail(
+      "argument", "A prediction of `type = ", quoted(type), "` has no interval."
+    )
+  }
+  value <- predict_rows(fit, data$frame, type)
+  check_limit(
+    length(value) * as.double(length(fit$theta)), "cells", "derivatives"
+  )
+  moved <- function(theta) predict_rows(at_theta(fit, theta), data$frame, type)
+  se <- delta_errors(
+    fit, function(along) central_slopes(moved, fit$theta, along),
+    information_of(fit)$laplace
+  )
+  ends <- switch(type,
+    response = response_ranges(fit$model),
+    prob = ,
+    filter = rbind(0:1),
+    rbind(c(-Inf, Inf))
+  )
+  column <- rep_len(rep(seq_len(nrow(ends)), each = NROW(value)), length(value))
+  se <- replace(
+    rep_len(se, length(value)),
+    value < ends[column, 1] + 1e-200 | value > ends[column, 2] - 1e-12, 0
+  )
+  limits <- bounded_interval(
+    as.vector(value), se, ends[column, 1], ends[column, 2], level
+  )
+  out <- lapply(
+    list(fit = value, lwr = limits[, 1], upr = limits[, 2]),
+    function(x) {
+      in_input_order(replace(value, TRUE, x), data$frame, data$n)
+    }
+  )
+  if (is.matrix(value)) out else do.call(cbind, out)
+}
+
+# The range of each column of the expected responses.
+response_ranges <- function(model) {
+  do.call(rbind, lapply(model$variables, function(name) {
+    levels <- model$terms[[term_of(model, name)]]$levels[[name]]
+    range <- switch(response_support(model, name),
+      real = ,
+      angle = c(-Inf, Inf),
+      category = ,
+      proportion = 0:1,
+      c(0, Inf)
+    )
+    matrix(range, max(1, length(levels)), 2, byrow = TRUE)
+  }))
 }
 
 row_predictions <- c("class", "prob", "log_density", "response", "impute")

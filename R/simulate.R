@@ -72,15 +72,17 @@ simulate_sets <- function(fit, nsim, n, seed) {
   )
 }
 
-# The rows for which to draw, with weights turned into repeats.
-simulation_frame <- function(fit, n = NULL) {
+# The rows for which to draw, with weights turned into repeats. With `keep`,
+# known labels and fractional weights stay.
+simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   frame <- fit$frame
   weights <- frame$weights
-  frame[c("weights", "known")] <- NULL
+  if (!keep) frame[c("weights", "known")] <- NULL
   if (is.null(n) && (is.null(weights) || any(weights != round(weights)))) {
     return(frame)
   }
   check_limit(n %||% sum(weights), "cells", "simulated rows")
+  frame$weights <- NULL
   structure_of(fit$model)$repeat_rows(frame, weights, n)
 }
 

@@ -157,17 +157,22 @@ flippable_factors <- function(table) {
 }
 
 orient_factors <- function(fit) {
-  table <- fit$model$table
   term <- fit$model$terms[[1]]
+  flip_factors(fit, function(rows, raw) {
+    anchor <- term$anchors[as.integer(fit$model$table$detail[rows[1]])]
+    if (is.null(anchor)) sum(raw[rows] / term$summary$sd) else raw[rows[anchor]]
+  })
+}
+
+# Changes the sign of each factor for which lead(rows, raw) is negative.
+flip_factors <- function(fit, lead) {
+  factors <- flippable_factors(fit$model$table)
+  if (length(factors) == 0) {
+    return(fit)
+  }
   raw <- natural_at(fit$model, fit$theta)$raw
-  for (rows in flippable_factors(table)) {
-    anchor <- term$anchors[as.integer(table$detail[rows[1]])]
-    lead <- if (is.null(anchor)) {
-      sum(raw[rows] / term$summary$sd)
-    } else {
-      raw[rows[anchor]]
-    }
-    if (lead < 0) raw[rows] <- -raw[rows]
+  for (rows in factors) {
+    if (lead(rows, raw) < 0) raw[rows] <- -raw[rows]
   }
   set_estimate(fit, fit$model, core_contract(parameter_spec(fit$model), raw))
 }
@@ -181,7 +186,7 @@ compress_rows <- function(model, frame) {
     !is.null(frame$designs)) {
     return(tally_rows(frame, merge = FALSE))
   }
-  summary <- model$terms[[1]]$summary
+  summary <- summarise_term(model$terms[[1]], frame)$summary
   total <- summary$count[1]
   centred <- do.call(cbind, Map(`-`, frame$y, summary$mean))
   root <- cross_root(centred, frame$weights) * sqrt(d / total)

@@ -7,13 +7,32 @@
 #' parameter's range.
 #'
 #' @param object A fit.
-#' @param type `"laplace"`.
+#' @param type `"laplace"`; or `"sandwich"`, which stays valid if the model is
+#'   wrong and its rows are independent. A chain's units are its sequences if
+#'   there are at least 30, and twice as many as parameters; otherwise they are
+#'   its rows, each given the earlier ones. For clusters, see [em_sandwich].
 #' @param scale `"natural"`, or `"working"`: see [em_fit].
 #' @param parm The parameters wanted, by name or number. The default is all.
 #' @param level The intervals' coverage.
-#' @param method `"laplace"`.
+#' @param method `"laplace"`, `"profile"` or `"bootstrap"`: see below.
+#' @param replicates How many bootstrap refits.
+#' @param resample `"cases"` resamples rows, or whole sequences. `"parametric"`
+#'   simulates from the fit, and is the default for chains and pooling. For
+#'   [em_custom()], a function that returns a resample of `data`.
 #' @param ... Must be empty, but for the `complete` argument that other packages
 #'   pass to `vcov()`, which is ignored.
+#'
+#' @details
+#' A profile interval holds the values at which the objective, maximised over
+#' the other parameters, is within `qchisq(level, 1) / 2` of its top. It follows
+#' the fit's own optimum, and is one-sided at a boundary.
+#'
+#' The bootstrap refits from the estimate, matches labels and signs to it, and
+#' takes percentiles. Profiles and refits run through future.apply if you have
+#' set a [future::plan()], with the same result.
+#'
+#' For a wide model (see [emlaplace-limits]), `vcov()` is refused, and
+#' `confint(fit, parm)` solves by conjugate gradients.
 #'
 #' @return A matrix, with rows named and ordered as in [coef()][coef.em_fit].
 #'
@@ -28,23 +47,30 @@
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' sqrt(diag(vcov(fit)))
 #' confint(fit, c("weight[1]", "sd[1]"), level = 0.9)
+#' confint(fit, "sd[1]", method = "profile")
+#' confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
 #' @export
 vcov.em_fit <- function(object, type = "laplace", scale = "natural", ...) {
   fit <- check_fit(object)
   if (!identical(...names(), "complete")) check_no_dots(...)
-  check_choice(type, "type", "laplace")
+  sandwich <- is_sandwich(type)
   working <- check_scale(scale) == "working"
   laplace <- trusted_laplace(fit)
+  widen <- function(root) if (sandwich) root %*% sandwich_factor(fit) else root
   if (working) {
-    return(with_working_names(working_covariance(fit), fit))
+    return(with_working_names(working_covariance(fit, widen), fit))
   }
   rows <- listed_rows(fit$model$table)
   names <- fit$model$table$name[rows]
   out <- covariance_of(
-    laplace$root[rows, , drop = FALSE], is.na(laplace$se[rows])
+    widen(laplace$root[rows, , drop = FALSE]), is.na(laplace$se[rows])
   )
   dimnames(out) <- list(names, names)
   out
+}
+
+is_sandwich <- function(type) {
+  check_choice(type, "type", c("laplace", "sandwich")) == "sandwich"
 }
 
 covariance_of <- function(root, unknown) {
@@ -55,7 +81,7 @@ covariance_of <- function(root, unknown) {
   out
 }
 
-working_covariance <- function(fit) {
+working_covariance <- function(fit, widen) {
   gaussian <- information_of(fit)$laplace
   table <- fit$model$table
   leads <- free_rows(table)
@@ -63,5 +89,5 @@ working_covariance <- function(fit) {
   adrift <- table$simplex[table$baseline & estimates(fit)$boundary]
   unknown <- !seq_along(leads) %in% gaussian$interior | gaussian$saddle |
     is_involved(gaussian$flat, gaussian$root) | table$simplex[leads] %in% adrift
-  covariance_of(gaussian$root, unknown)
+  covariance_of(widen(gaussian$root), unknown)
 }

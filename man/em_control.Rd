@@ -73,15 +73,17 @@ times smaller than \code{tol}.
    \code{"incremental"} \tab one batch anew \tab yes \tab mixtures, factors, chains \cr
    \code{"sparse"} \tab only plausible components \tab yes \tab mixtures, factors \cr
    \code{"hard"} \tab the best component or path \tab no \tab mixtures, factors, chains \cr
-   \code{"online"} \tab a running average of batches \tab no \tab mixtures, factors, chains \cr
+   \code{"online"} \tab a running average \tab no \tab mixtures, factors, chains \cr
 }
 
 
-A chain's batches are whole sequences. A step of incremental, sparse or online
-EM is a sweep through the data, which a whole E-step then checks; accelerated
-batch EM is nearly always faster. Hard EM (classification EM, or Viterbi
-training) maximises the likelihood of the data together with their best
-states, which its trace shows. A fit that is not at a mode has \code{converged = FALSE}, and its standard errors come with a warning. See also \code{\link[=em_update]{em_update()}}.
+A chain's batches are whole sequences. A step of incremental, sparse or
+online EM is a sweep through the data, which a whole E-step then checks;
+accelerated batch EM is nearly always faster. Hard EM (classification EM, or
+Viterbi training) maximises the likelihood of the data together with their
+best states, which its trace shows. A fit that is not at a mode has
+\code{converged = FALSE}, and its standard errors come with a warning. See also
+\code{\link[=em_update]{em_update()}}.
 }
 
 \examples{

@@ -57,8 +57,8 @@ the likelihood never falls, and standard errors.
 \details{
 One of \code{log_lik}, \code{gradient} and \code{q} is enough. If you give more, they are
 checked against each other and against the M-step, and a disagreement is a
-warning. Without \code{log_lik}, the objective is the integral of the gradient from
-\code{start}, and \code{logLik()} is \code{NA}.
+warning. Without \code{log_lik}, the objective is the integral of the gradient
+from \code{start}, and \code{logLik()} is \code{NA}.
 
 With \code{gradient}, the Hessian is exact: a complex step goes through \code{e_step}
 and \code{gradient}. A real difference checks it, since \code{abs()} and the like break

@@ -10,8 +10,8 @@ em_free_energy(fit, q = NULL, theta = NULL)
 \item{fit}{A fit.}
 
 \item{q}{Working parameters, for the posterior under them; the default is the
-estimate. Or, for a mixture or a chain, a matrix with a row of probabilities
-for each row of the data, which are taken as independent.}
+estimate. Or, for a mixture or a chain, a matrix with a row of
+probabilities for each row of the data, which are taken as independent.}
 
 \item{theta}{Parameters on the working scale, in the order of
 \code{coef(fit, scale = "working")}. The default is the estimate.}
@@ -28,8 +28,9 @@ E-step closes that gap, and the M-step raises the free energy.
 }
 \details{
 The hidden variables are the components or states, the factors of
-\code{\link[=em_factor]{em_factor()}}, and the variances of \code{\link[=em_pool]{em_pool()}}. Missing values and the scales
-of a Student t are integrated out, and so are factors if \code{q} is a matrix.
+\code{\link[=em_factor]{em_factor()}}, and the variances of \code{\link[=em_pool]{em_pool()}}. Missing values and the
+scales of a Student t are integrated out, and so are factors if \code{q} is a
+matrix.
 
 \code{plot(fit, "bound")} shows EM along one parameter, with the rest at their
 estimates. \code{plot(fit, "ascent")} shows the free energy after each half step.

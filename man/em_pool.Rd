@@ -43,9 +43,9 @@ and \code{noise} (its standard deviation about the estimate).
 \description{
 Estimates one quantity from several sources, each with its own noise
 variance. The variances are the hidden variables. Each EM step takes the
-weighted mean of all points, with the weight \eqn{N_j / S_j} for each of source
-\eqn{j}'s \eqn{N_j} points, where \eqn{S_j} is their sum of squares about the
-current mean.
+weighted mean of all points, with the weight \eqn{N_j / S_j} for each of
+source \eqn{j}'s \eqn{N_j} points, where \eqn{S_j} is their sum of squares
+about the current mean.
 }
 \details{
 The posterior of the mean is a product of t densities. Sources that disagree

@@ -24,9 +24,9 @@ default priors stay those of the first data, so \code{\link[=update]{update()}} 
 }
 \description{
 Adds the expected statistics of the new rows to those that the fit has kept,
-with an M-step after each batch. The old rows get no new E-step, so the result
-is near the mode for all the data but not at it, and its standard errors warn
-of that until it is finished.
+with an M-step after each batch. The old rows get no new E-step, so the
+result is near the mode for all the data but not at it, and its standard
+errors warn of that until it is finished.
 }
 \examples{
 fit <- em_mixture(faithful[1:150, ], k = 2)

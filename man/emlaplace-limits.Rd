@@ -19,4 +19,9 @@ Past these sizes a call is refused at once, with an error of class
    Numbers in one result, such as rows times components \tab 2,000,000,000 \cr
    Threads \tab 1,024 \cr
 }
+
+
+A model with more free parameters than the dense Hessian can take is \emph{wide}.
+It can be fitted, and \code{confint(fit, parm)} and \code{\link[=em_derive]{em_derive()}} then solve by
+conjugate gradients, in memory linear in the number of parameters.
 }

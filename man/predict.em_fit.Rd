@@ -5,7 +5,15 @@
 \alias{fitted.em_fit}
 \title{Predictions from a fit}
 \usage{
-\method{predict}{em_fit}(object, newdata = NULL, type = NULL, ..., id = NULL)
+\method{predict}{em_fit}(
+  object,
+  newdata = NULL,
+  type = NULL,
+  ...,
+  id = NULL,
+  interval = "none",
+  level = 0.95
+)
 
 \method{fitted}{em_fit}(object, ...)
 }
@@ -39,6 +47,12 @@ density is given the earlier rows.}
 \item{id}{For a chain, the sequence of each row of \code{newdata}. The default is
 the fit's own \code{id}, if \code{newdata} has that column. \code{newdata} can also be a
 list of sequences.}
+
+\item{interval}{\code{"confidence"} adds pointwise intervals for the parameters'
+uncertainty, by the delta method with central differences. The result then
+has the columns \code{fit}, \code{lwr} and \code{upr}, or is a list of three such matrices.}
+
+\item{level}{The intervals' coverage.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the

@@ -5,7 +5,16 @@
 \alias{vcov.em_fit}
 \title{Covariances and intervals}
 \usage{
-\method{confint}{em_fit}(object, parm, level = 0.95, method = "laplace", ...)
+\method{confint}{em_fit}(
+  object,
+  parm,
+  level = 0.95,
+  method = "laplace",
+  ...,
+  type = "laplace",
+  replicates = 999,
+  resample = NULL
+)
 
 \method{vcov}{em_fit}(object, type = "laplace", scale = "natural", ...)
 }
@@ -16,12 +25,21 @@
 
 \item{level}{The intervals' coverage.}
 
-\item{method}{\code{"laplace"}.}
+\item{method}{\code{"laplace"}, \code{"profile"} or \code{"bootstrap"}: see below.}
 
 \item{...}{Must be empty, but for the \code{complete} argument that other packages
 pass to \code{vcov()}, which is ignored.}
 
-\item{type}{\code{"laplace"}.}
+\item{type}{\code{"laplace"}; or \code{"sandwich"}, which stays valid if the model is
+wrong and its rows are independent. A chain's units are its sequences if there
+are at least 30, and twice as many as parameters; otherwise they are its rows,
+each given the earlier ones. For clusters, see \link{em_sandwich}.}
+
+\item{replicates}{How many bootstrap refits.}
+
+\item{resample}{\code{"cases"} resamples rows, or whole sequences. \code{"parametric"}
+simulates from the fit, and is the default for chains and pooling. For
+\code{\link[=em_custom]{em_custom()}}, a function that returns a resample of \code{data}.}
 
 \item{scale}{\code{"natural"}, or \code{"working"}: see \link{em_fit}.}
 }
@@ -44,8 +62,22 @@ method carries that to the natural scale. Intervals are made on a log, logit
 or Fisher's z scale and transformed back, so they stay within each
 parameter's range.
 }
+\details{
+A profile interval holds the values at which the objective, maximised over the
+other parameters, is within \code{qchisq(level, 1) / 2} of its top. It follows the
+fit's own optimum, and is one-sided at a boundary.
+
+The bootstrap refits from the estimate, matches labels and signs to it, and
+takes percentiles. Profiles and refits run through future.apply if you have set
+a \code{\link[future:plan]{future::plan()}}, with the same result.
+
+For a wide model (see \link{emlaplace-limits}), \code{vcov()} is refused, and
+\code{confint(fit, parm)} solves by conjugate gradients.
+}
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)
 sqrt(diag(vcov(fit)))
 confint(fit, c("weight[1]", "sd[1]"), level = 0.9)
+confint(fit, "sd[1]", method = "profile")
+confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
 }

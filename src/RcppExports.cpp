@@ -154,6 +154,41 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_objectives
+Rcpp::NumericVector core_objectives(SEXP spec, const Rcpp::NumericMatrix& thetas);
+RcppExport SEXP _emlaplace_core_objectives(SEXP specSEXP, SEXP thetasSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type thetas(thetasSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_objectives(spec, thetas));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_variances
+Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& columns);
+RcppExport SEXP _emlaplace_core_variances(SEXP specSEXP, SEXP thetaSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_variances(spec, theta, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_row_slopes
+Rcpp::NumericMatrix core_row_slopes(SEXP spec, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& directions);
+RcppExport SEXP _emlaplace_core_row_slopes(SEXP specSEXP, SEXP thetaSEXP, SEXP directionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type directions(directionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_row_slopes(spec, theta, directions));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
@@ -168,6 +203,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_rows", (DL_FUNC) &_emlaplace_core_rows, 3},
     {"_emlaplace_core_contract", (DL_FUNC) &_emlaplace_core_contract, 2},
     {"_emlaplace_core_natural", (DL_FUNC) &_emlaplace_core_natural, 3},
+    {"_emlaplace_core_objectives", (DL_FUNC) &_emlaplace_core_objectives, 2},
+    {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
+    {"_emlaplace_core_row_slopes", (DL_FUNC) &_emlaplace_core_row_slopes, 3},
     {NULL, NULL, 0}
 };
 

@@ -56,10 +56,19 @@ class Model {
     throw std::invalid_argument("the model needs a start");
   }
   virtual Point visit(const Vector& theta) = 0;
+  virtual double objective(const Vector& theta) { return visit(theta).objective; }
   virtual Information information(const Point& at) = 0;
   // The observed information times each column.
   virtual Matrix information_times(const Point& at, const Matrix& directions) {
     return multiply(information(at).observed, directions);
+  }
+
+  // Multiplies by a rough inverse of the complete information.
+  using Preconditioner = std::function<Vector(const Vector&)>;
+  virtual Preconditioner preconditioner(const Point& at) {
+    return [squares = Vector(units(at.theta).cwiseAbs2())](const Vector& x) -> Vector {
+      return squares.cwiseProduct(x);
+    };
   }
 
   // For variants of EM: a visit with each row given wholly to one state, and one of the

@@ -26,6 +26,12 @@ Eigensystem symmetric_eigensystem(const Matrix& a);
 // Solves a x = b with the eigenvalues of a replaced by their sizes, so that b'x >= 0.
 Vector solve_uphill(const Matrix& a, const Vector& b);
 
+inline Vector gather(const Vector& values, const std::vector<Index>& keep) {
+  Vector out(length(keep));
+  for (Index i = 0; i < out.size(); ++i) out[i] = values[keep[i]];
+  return out;
+}
+
 // The given rows and columns of a square matrix.
 Matrix submatrix(const Matrix& a, const std::vector<Index>& keep);
 

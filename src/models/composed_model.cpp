@@ -4,13 +4,6 @@
 #include "structures/partition.h"
 
 namespace emlaplace {
-namespace {
-
-// Sets of lanes in one pass over the data.
-constexpr Index kMostSets = 4;
-
-}  // namespace
-
 ComposedModel::ComposedModel(const Spec& spec, const Workers& workers)
     : MappedModel(spec["parameters"]),
       spec_(spec),
@@ -75,6 +68,9 @@ std::vector<T> ComposedModel::raw_gradient(const std::vector<T>& raw,
   return out;
 }
 
+template std::vector<Dual> ComposedModel::raw_gradient(const std::vector<Dual>&,
+                                                       const Reals&) const;
+
 Vector ComposedModel::gradient(const Vector& theta, const Reals& statistics) const {
   const Reals raw = map().expand(theta.data());
   Reals slopes = raw_gradient(raw, statistics);
@@ -87,6 +83,11 @@ Point ComposedModel::visit(const Vector& theta) {
 
 Point ComposedModel::visit_hard(const Vector& theta) {
   return finish_visit(theta, at(theta).hard_statistics());
+}
+
+double ComposedModel::objective(const Vector& theta) {
+  const double log_likelihood = at(theta).log_likelihood();
+  return log_likelihood + log_prior();
 }
 
 double ComposedModel::yardstick_cap() const {
@@ -117,107 +118,6 @@ bool ComposedModel::spurious(const Point& point) {
   return std::any_of(parts.begin(), parts.end(), [&](const Part& part) {
     return part.family->spurious(point.statistics.data() + part.first_statistic);
   });
-}
-
-Vector ComposedModel::complete_times(const Vector& theta, const Reals& statistics,
-                                     const double* direction) const {
-  monitor_.check();
-  const std::vector<Dual> raw = map().expand_along(theta.data(), direction);
-  std::vector<Dual> slopes = raw_gradient(raw, statistics);
-  const std::vector<Dual> gradient = map().pull_back(raw, slopes);
-  Vector out(size());
-  for (Index i = 0; i < size(); ++i) out[i] = -gradient[i].slope;
-  return out;
-}
-
-// The groups do not interact, so one direction gives a column of each.
-std::vector<Matrix> ComposedModel::complete_blocks(const Vector& theta, const Reals& statistics,
-                                                   const std::vector<Group>& groups) const {
-  std::vector<Matrix> blocks;
-  Index widest = 0;
-  for (const Group& group : groups) {
-    blocks.emplace_back(length(group.members), length(group.members));
-    widest = std::max(widest, length(group.members));
-  }
-  for (Index j = 0; j < widest; ++j) {
-    Vector direction = Vector::Zero(size());
-    for (const Group& group : groups) {
-      if (j < length(group.members)) direction[group.members[j]] = 1;
-    }
-    const Vector column = complete_times(theta, statistics, direction.data());
-    for (Index g = 0; g < length(groups); ++g) {
-      for (Index i = j; i < length(groups[g].members); ++i) {
-        blocks[g](i, j) = blocks[g](j, i) = column[groups[g].members[i]];
-      }
-    }
-  }
-  return blocks;
-}
-
-Matrix ComposedModel::missing_times(const Vector& theta, const Matrix& directions) {
-  const Index step = map().raw_size() * kLanes;
-  Matrix out(size(), directions.cols());
-  Reals change(map().raw_size());
-  for (Index first = 0; first < directions.cols(); first += kMostSets * kLanes) {
-    const Index count = std::min(kMostSets * kLanes, directions.cols() - first);
-    const Index sets = (count + kLanes - 1) / kLanes;
-    const auto place = [&](Index v, Index j) {
-      return v / kLanes * step + j * kLanes + v % kLanes;
-    };
-    Reals lanes(sets * step, 0.0);
-    for (Index v = 0; v < count; ++v) {
-      const std::vector<Dual> raw =
-          map().expand_along(theta.data(), directions.col(first + v).data());
-      for (Index j = 0; j < length(raw); ++j) lanes[place(v, j)] = raw[j].slope;
-    }
-    const Reals products = structure_->missing_products({lanes.data(), sets, step});
-    for (Index v = 0; v < count; ++v) {
-      for (Index j = 0; j < length(change); ++j) change[j] = products[place(v, j)];
-      out.col(first + v) = to_vector(map().pull_back(raw_, change));
-    }
-  }
-  return out;
-}
-
-Matrix ComposedModel::missing_information(const Vector& theta) {
-  const Index raw_size = map().raw_size();
-  // Where many raw parameters are copies, products in the few free ones are cheaper.
-  const auto whole = raw_size <= 4 * size() ? structure_->missing_information() : std::nullopt;
-  if (!whole) return missing_times(theta, Matrix::Identity(size(), size()));
-  const auto pull_columns = [&](const double* columns, Index count) {
-    Matrix out(count, size());
-    for (Index j = 0; j < count; ++j) {
-      Reals column(columns + j * raw_size, columns + (j + 1) * raw_size);
-      out.row(j) = to_vector(map().pull_back(raw_, column));
-    }
-    return out;
-  };
-  return pull_columns(pull_columns(whole->data(), raw_size).data(), size());
-}
-
-Information ComposedModel::information(const Point& point) {
-  at(point.theta);
-  Information out{Matrix::Zero(size(), size()), missing_information(point.theta)};
-  const std::vector<Matrix> blocks = complete_blocks(point.theta, point.statistics, groups_);
-  for (Index g = 0; g < length(groups_); ++g) {
-    const std::vector<Index>& members = groups_[g].members;
-    for (Index j = 0; j < length(members); ++j) {
-      for (Index i = 0; i < length(members); ++i) {
-        out.complete(members[i], members[j]) = blocks[g](i, j);
-      }
-    }
-  }
-  out.observed = (out.complete - 0.5 * (out.observed + out.observed.transpose())).eval();
-  return out;
-}
-
-Matrix ComposedModel::information_times(const Point& point, const Matrix& directions) {
-  at(point.theta);
-  Matrix out = -missing_times(point.theta, directions);
-  for (Index v = 0; v < directions.cols(); ++v) {
-    out.col(v) += complete_times(point.theta, point.statistics, directions.col(v).data());
-  }
-  return out;
 }
 
 }  // namespace emlaplace

@@ -16,6 +16,8 @@ class ComposedModel final : public MappedModel {
   Information information(const Point& at) override;
   Matrix information_times(const Point& at, const Matrix& directions) override;
   bool spurious(const Point& at) override;
+  double objective(const Vector& theta) override;
+  Preconditioner preconditioner(const Point& at) override;
   double yardstick_cap() const override;
   Point visit_hard(const Vector& theta) override;
   Vector sweep(const Vector& theta, Index step, const Variant& variant) override;
@@ -23,6 +25,9 @@ class ComposedModel final : public MappedModel {
   // Adds this model's rows, batch by batch, to statistics of other rows that were taken about
   // theta. Returns the new parameters, and leaves the statistics about those.
   Vector absorb(Vector theta, Reals& statistics, Index batch_rows);
+
+  // A column for each direction, with the derivative of each row's log-density.
+  Matrix row_slopes(const Vector& theta, const Matrix& directions);
 
   // The structure, with its families set to theta.
   Structure& at(const Vector& theta);
@@ -54,6 +59,9 @@ class ComposedModel final : public MappedModel {
 
   Point finish_visit(const Vector& theta, Reals statistics) const;
   double log_prior() const;
+  // Calls use(lanes, first, count) for as many of the directions at a time as one pass carries.
+  void each_pass(const Vector& theta, const Matrix& directions,
+                 const std::function<void(Lanes, Index, Index)>& use) const;
   Matrix missing_times(const Vector& theta, const Matrix& directions);
   Matrix missing_information(const Vector& theta);
 

@@ -9,12 +9,6 @@ constexpr Index kMostNewtonSteps = 40;
 constexpr Index kMostHalvings = 20;
 constexpr double kLongestStep = 2;  // in units
 
-Vector gather(const Vector& values, const std::vector<Index>& members) {
-  Vector out(length(members));
-  for (Index i = 0; i < out.size(); ++i) out[i] = values[members[i]];
-  return out;
-}
-
 }  // namespace
 
 Vector ComposedModel::m_step(const Vector& theta, const Reals& statistics) const {

@@ -26,6 +26,7 @@ class Chain final : public Structure {
   std::vector<Rows> batches(Index size) const override { return group({0, rows()}, size); }
   void focus(Rows rows) override { tasks_ = group(rows, task_rows()); }
   Reals missing_products(Lanes directions) override;
+  void row_slopes(Lanes directions, double* out) override;
   double step_work() const override;
   double hessian_work(Index size) const override;
   void describe_rows(const RowResults& out) override;
@@ -131,7 +132,9 @@ class Chain final : public Structure {
   };
   MoveLanes move_lanes(double* data) const;
   Tangents forward_tangents(Workspace& space, const double* back, Lanes directions,
-                            const double* checkpoint) const;
+                            const double* checkpoint, double* slopes = nullptr) const;
+  // Filters a task, and returns the forward tangents where each block begins.
+  Reals checkpoints(Rows task, Workspace& space, Lanes directions, double* slopes) const;
   void backward_tangents(Workspace& space, const double* back, const double* r,
                          const Tangents& tangents, Reals& carry, Lanes out) const;
   void task_products(Rows task, Workspace& space, Lanes directions, Lanes out) const;

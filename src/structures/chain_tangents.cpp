@@ -1,6 +1,8 @@
 // Forward, the tangent of log alpha is the expected score so far, given the state. Backward, it
 // turns into the tangents of the posteriors. The forward tangents are kept only where each block
 // begins, and worked out again on the way back.
+#include <numeric>
+
 #include "structures/chain.h"
 
 namespace emlaplace {
@@ -38,7 +40,7 @@ MoveLanes Chain::move_lanes(double* data) const {
 }
 
 Chain::Tangents Chain::forward_tangents(Workspace& space, const double* back, Lanes directions,
-                                        const double* checkpoint) const {
+                                        const double* checkpoint, double* slopes) const {
   const Block& block = space.block;
   const Index sets = directions.sets;
   Tangents out{zero_lanes(space.lanes, sets, k()),
@@ -64,6 +66,15 @@ Chain::Tangents Chain::forward_tangents(Workspace& space, const double* back, La
         each_lane(k(), [&](Index i, Index) { a[row + i] += initial.set(s)[row + i]; });
       kernels().push_forward(back, k(), move_lanes(out.moves.set(s)), segment.first_moved(),
                              segment.end, a);
+      // The mean of the tangents is the slope of the log-likelihood so far.
+      for (Index t = segment.first; slopes != nullptr && t < segment.end; ++t) {
+        const Index at = block.rows.first + t;
+        add_mean_lanes(block.alpha + t, a + t * kLanes, s, at, slopes);
+      }
+      for (Index lane = 0; slopes != nullptr && lane < kLanes; ++lane) {
+        double* own = slopes + (s * kLanes + lane) * rows() + block.rows.first;
+        std::adjacent_difference(own + segment.first, own + segment.end, own + segment.first);
+      }
       centre(block.alpha + segment.end - 1, k(), a + (segment.end - 1) * kLanes);
     }
   }
@@ -102,28 +113,41 @@ void Chain::backward_tangents(Workspace& space, const double* back, const double
   }
 }
 
-void Chain::task_products(Rows task, Workspace& space, Lanes directions, Lanes out) const {
-  const Index size = out.sets * k() * kLanes;
-  Reals checkpoints(task.blocks() * size, 0.0);
+Reals Chain::checkpoints(Rows task, Workspace& space, Lanes directions, double* slopes) const {
+  const Index size = directions.sets * k() * kLanes;
+  Reals out((task.blocks() + 1) * size, 0.0);
   for (Index b = 0; b < task.blocks(); ++b) {
     const Block& block = enter(task, b, space);
     const Moves own = moves(space);
     filter(space, own);
-    if (block.segments.back().closes) continue;
+    if (block.segments.back().closes && slopes == nullptr) continue;
     const Lanes states =
-        forward_tangents(space, look_back(space, own), directions, &checkpoints[b * size]).states;
-    for (Index s = 0; s < out.sets; ++s) {
-      double* next = &checkpoints[(b + 1) * size + s * k() * kLanes];
+        forward_tangents(space, look_back(space, own), directions, &out[b * size], slopes).states;
+    for (Index s = 0; s < directions.sets; ++s) {
+      double* next = &out[(b + 1) * size + s * k() * kLanes];
       each_lane(k(), [&](Index i, Index j) { next[j] = states.set(s)[(kBlock - 1) * kLanes + i]; });
     }
   }
+  return out;
+}
+
+void Chain::row_slopes(Lanes directions, double* out) {
+  sum_tasks(1, hessian_work(directions.sets * kLanes),
+            [&](Rows task, Workspace& space, double* /*sum*/) {
+              checkpoints(task, space, directions, out);
+            });
+}
+
+void Chain::task_products(Rows task, Workspace& space, Lanes directions, Lanes out) const {
+  const Index size = out.sets * k() * kLanes;
+  const Reals saved = checkpoints(task, space, directions, nullptr);
   Reals carry;
   Reals carried_lanes(size, 0.0);
   for (Index b = task.blocks() - 1; b >= 0; --b) {
     const Rows rows = enter(task, b, space).rows;
     const double* back = look_back(space, moves(space));
     const double* r = smooth(space, back, carry, nullptr);
-    const Tangents tangents = forward_tangents(space, back, directions, &checkpoints[b * size]);
+    const Tangents tangents = forward_tangents(space, back, directions, &saved[b * size]);
     backward_tangents(space, back, r, tangents, carried_lanes, out);
     families_.add_hidden_curvature(rows, r, directions, out, space.scratch);
   }

@@ -87,6 +87,19 @@ Reals Mixture::missing_products(Lanes directions) {
   return sum_blocks(sets * directions.step, hessian_work(sets * kLanes), add);
 }
 
+void Mixture::row_slopes(Lanes directions, double* out) {
+  const Index sets = directions.sets;
+  sum_blocks(1, hessian_work(sets * kLanes), [&](Rows rows, Workspace& space, double* /*sum*/) {
+    const double* p = probabilities(rows, posterior(rows, space), space);
+    const Lanes tangents{space.lanes.zeros(sets * k() * kLaneStride), sets, k() * kLaneStride};
+    families_.add_tangents(rows, directions, tangents, space.scratch);
+    for (Index s = 0; s < sets; ++s) {
+      for (Index t = 0; t < rows.count; ++t)
+        add_mean_lanes(p + t, tangents.set(s) + t * kLanes, s, rows.first + t, out);
+    }
+  });
+}
+
 // Louis's form: the missing information is the posterior covariance of the scores. The sum is the
 // lower triangle of a matrix with one component's parameters after another's.
 void Mixture::add_score_covariance(Rows rows, Workspace& space, double* sum) const {

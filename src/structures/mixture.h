@@ -19,6 +19,7 @@ class Mixture final : public Structure {
   void focus(Rows rows) override { focus_ = rows; }
   Reals missing_products(Lanes directions) override;
   std::optional<Reals> missing_information() override;
+  void row_slopes(Lanes directions, double* out) override;
   double step_work() const override;
   double hessian_work(Index size) const override;
   void describe_rows(const RowResults& out) override;

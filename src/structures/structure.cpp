@@ -58,6 +58,16 @@ void Structure::write_columns(const double* columns, Rows rows, double* matrix) 
   }
 }
 
+void Structure::add_mean_lanes(const double* p, const double* lanes, Index set, Index t,
+                               double* out) const {
+  for (Index lane = 0; lane < kLanes; ++lane) {
+    double& mean = out[(set * kLanes + lane) * rows_ + t];
+    for (Index c = 0; c < k_; ++c) {
+      if (p[c * kStride] > 0) mean += p[c * kStride] * lanes[c * kLaneStride + lane];
+    }
+  }
+}
+
 Index Structure::task_rows() const {
   return kBlock * std::clamp<Index>(rows_ / kBlock / 64, 4, 128);
 }

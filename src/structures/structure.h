@@ -58,6 +58,8 @@ class Structure {
   // The missing information times directions in the raw parameters: the change in the gradient that
   // comes through the E-step. Both are `sets` sets of kLanes numbers for each parameter.
   virtual Reals missing_products(Lanes directions) = 0;
+  // Adds the derivatives of each row's log-density to a zeroed matrix, with a column for each lane.
+  virtual void row_slopes(Lanes directions, double* out) = 0;
   // The whole matrix, from structures that have a faster way to it than products.
   virtual std::optional<Reals> missing_information() { return std::nullopt; }
   // Roughly, the multiply-adds for each row in an E-step and in a Hessian with `size` columns.
@@ -75,6 +77,9 @@ class Structure {
   double* load_weights(Rows rows, Buffer& buffer) const;
   // Copies k columns of a block into a matrix for all rows, unless that is null.
   void write_columns(const double* columns, Rows rows, double* matrix) const;
+  // Adds to row t of such a matrix the mean of k lanes (kLaneStride apart) under k probabilities
+  // (kStride apart).
+  void add_mean_lanes(const double* p, const double* lanes, Index set, Index t, double* out) const;
   const double* weights() const { return weights_; }
   // The rows that one task should take. It depends on the data alone, never on the threads.
   Index task_rows() const;

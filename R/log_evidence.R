@@ -1,0 +1,333 @@
+#' The evidence for a model
+#'
+#' The logarithm of the marginal likelihood: the probability of the data, with
+#' the parameters integrated over their prior. Higher is better, and a
+#' difference between two models is a log Bayes factor.
+#'
+#' @inheritParams em_trace
+#' @param method `"laplace"` sums Laplace's approximation over the distinct
+#'   modes that the starts found, and over their relabellings and changes of
+#'   sign. `"importance"` corrects that by importance sampling.
+#' @param draws How many draws the estimate rests on. About as many again go to
+#'   adapting the proposal.
+#' @param log_prior For [em_custom()], which also needs `log_lik`:
+#'   `function(theta)`, a normalised log prior density. Symmetries of a custom
+#'   model are not counted.
+#' @param x The result.
+#' @param ... Must be empty.
+#'
+#' @details
+#' A maximum-likelihood fit has no prior, so the default [em_prior()] is used,
+#' and the result says so. Evidence depends on the prior however many rows there
+#' are: compare models under priors that you can defend.
+#'
+#' Only the relabellings that priors, constraints and known labels leave intact
+#' count as symmetries.
+#'
+#' The proposal is a mixture of t distributions at the modes, adapted to the
+#' weights and averaged over the symmetries, of which there can be up to 5,040.
+#' A Pareto k above 0.7, which needs the loo package, means that the estimate
+#' and its error cannot be trusted.
+#'
+#' @return A number of class `em_evidence`, with the attributes `method`,
+#' `prior`,
+#'   `modes` (a data frame), `laplace`, `problem` (a sentence, or `NULL`) and,
+#'   from sampling, `mc_error`, `pareto_k` and `effective_draws`.
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' log_evidence(fit)
+#' log_evidence(fit, "importance", draws = 4000)
+#' log_evidence(fit) - log_evidence(update(fit, k = 1))
+#' @export
+log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
+                         log_prior = NULL) {
+  fit <- check_fit(fit)
+  check_no_dots(...)
+  method <- check_choice(method, "method", c("laplace", "importance"))
+  draws <- check_count(draws, "draws", min = 100)
+  check_dense(fit)
+  if (!is.null(log_prior) && !inherits(fit, "em_custom")) {
+    fail(
+      "argument",
+      "`log_prior` is for `em_custom()`. Give ",
+      "this model's prior when you fit it."
+    )
+  }
+  target <- if (inherits(fit, "em_custom")) {
+    custom_posterior(fit, log_prior)
+  } else {
+    posterior_modes(fit)
+  }
+  modes <- data.frame(
+    objective = vapply(target$modes, `[[`, 0, "objective"),
+    copies = vapply(target$modes, function(mode) exp(mode$log_copies), 0),
+    log_evidence = vapply(target$modes, mode_evidence, 0)
+  )
+  laplace <- log_sum(as.list(modes$log_evidence))
+  out <- list(value = laplace, problem = target$problem)
+  if (method == "importance") {
+    out <- sample_evidence(target, draws)
+  }
+  if (!is.null(out$problem)) {
+    caution(
+      "evidence", out$problem,
+      hint = if (method == "laplace") {
+        "Try `method = \"importance\"`."
+      } else {
+        "Try more `draws`, or a simpler model."
+      }
+    )
+  }
+  details <- c(
+    out[names(out) != "value"],
+    list(
+      method = method, prior = target$prior, modes = modes, laplace = laplace
+    )
+  )
+  do.call(structure, c(list(out$value, class = "em_evidence"), details))
+}
+
+mode_evidence <- function(mode) {
+  mode$objective + mode$log_copies +
+    (ncol(mode$root) * log(2 * pi) - mode$log_determinant) / 2
+}
+
+# The fit under a proper prior, as a density of the working parameters.
+with_proper_prior <- function(fit) {
+  prior <- fit$model$prior %||% em_prior()
+  prior$jacobian <- TRUE
+  if (inherits(fit, "em_pool")) {
+    y <- fit$frame$y[[1]]
+    prior$blocks$mean <- prior$blocks$mean %||%
+      prior_normal(mean(y), 3 * fit$model$table$unit)
+    model <- pool_model(fit$frame, prior)
+    fit$optima <- as.list(bracket_modes(model)$modes)
+  } else {
+    model <- fit$model
+    model$prior <- prior
+    model$problem <- NULL
+  }
+  table <- model$table
+  coupled <- which(
+    table$constrained & (!is.na(table$joint) | table$scale == "correlation")
+  )
+  if (length(coupled) > 0) {
+    fail(
+      "unsupported",
+      "The evidence needs a normalised prior, and the constraint on ",
+      enumerate(code(table$name[coupled])), " cuts into a joint one.",
+      hint = "Compare by `BIC()` or `em_lrt()`."
+    )
+  }
+  set_estimate(fit, model, fit$theta)
+}
+
+posterior_modes <- function(fit) {
+  proper <- with_proper_prior(fit)
+  spec <- fit_spec(proper)
+  group <- symmetries(proper)
+  maps <- if (!is.null(group$orders) && group$log_size < log(5041)) {
+    symmetry_maps(proper$model, group)
+  }
+  # A relabelling that is no symmetry may still lead to a mode.
+  others <- lapply(
+    utils::head(group$broken, 120), permuted_theta,
+    theta = fit$theta,
+    model = fit$model
+  )
+  control <- em_control(tol = 1e-5, progress = FALSE)
+  runs <- lapply(
+    c(list(fit$theta), proper$optima, others),
+    function(theta) call_core(core_climb(spec, theta, control, NULL))
+  )
+  runs <- Filter(function(run) run$outcome == 1, runs)
+  if (length(runs) == 0) {
+    fail("not_at_mode", "No mode of the posterior was found from this fit.")
+  }
+  heights <- vapply(runs, `[[`, 0, "objective")
+  angles <- proper$model$table$scale[free_rows(proper$model$table)] == "angle"
+  modes <- list()
+  for (run in runs[order(-heights)][sort(heights, TRUE) > max(heights) - 15]) {
+    if (!any(vapply(modes, is_same_mode, NA, run, maps, angles))) {
+      modes <- c(modes, list(describe_mode(run, spec, group, maps, angles)))
+    }
+  }
+  list(
+    modes = modes, maps = maps, angles = angles,
+    objectives = function(thetas) call_core(core_objectives(spec, thetas)),
+    prior = paste0(
+      if (is.null(fit$model$prior)) "the default ",
+      format_prior(proper$model$prior)
+    ),
+    problem = evidence_problem(fit, proper, modes[[1]])
+  )
+}
+
+# The distances, in standard errors, from a mode to the images of a point.
+image_distances <- function(mode, theta, maps, angles) {
+  gaps <- vapply(
+    maps, function(map) apply_map(map, theta) - mode$theta, mode$theta
+  )
+  gaps <- matrix(gaps, length(theta), length(maps))
+  gaps[angles, ] <- wrap_angle(gaps[angles, ])
+  sqrt(pmax(colSums(gaps * mode$information %*% gaps), 0))
+}
+
+is_same_mode <- function(mode, run, maps, angles) {
+  abs(mode$objective - run$objective) < 1e-5 &&
+    (is.null(maps) || ncol(mode$flat) > 0 || min(
+      image_distances(mode, run$theta, maps, angles)
+    ) < 0.1)
+}
+
+describe_mode <- function(run, spec, group, maps, angles) {
+  information <- call_core(core_information(spec, run$theta, TRUE))
+  mode <- c(
+    run[c("theta", "objective")], information$laplace,
+    list(information = information$observed)
+  )
+  distances <- if (is.null(maps)) {
+    0
+  } else {
+    image_distances(mode, mode$theta, maps, angles)
+  }
+  # Components that coincide give fewer copies.
+  c(
+    mode,
+    log_copies = group$log_size - log(sum(distances < 0.1)),
+    nearest = min(Inf, distances[distances >= 0.1])
+  )
+}
+
+evidence_problem <- function(fit, proper, mode) {
+  flat <- names_with_status(
+    proper, laplace_of(at_theta(proper, mode$theta))$status, "flat"
+  )
+  if (length(flat) == 0 && is.null(fit$model$prior) && is.null(off_mode(fit))) {
+    flat <- names_with_status(fit, laplace_of(fit)$status, "flat")
+  }
+  if (length(flat) > 0) {
+    paste0(
+      "The data do not determine ", enumerate(code(flat)),
+      ", so Laplace's evidence cannot be trusted."
+    )
+  } else if (ncol(mode$root) < length(mode$theta)) {
+    "The mode is on a boundary, so Laplace's evidence cannot be trusted."
+  } else if (mode$nearest < 2 ||
+    mode$log_copies < symmetries(proper)$log_size) {
+    paste0(
+      "The mode overlaps its own relabellings, ",
+      "so Laplace's evidence cannot be trusted."
+    )
+  }
+}
+
+custom_posterior <- function(fit, log_prior) {
+  model <- fit$model
+  log_lik <- user_steps(model)$log_lik
+  if (is.null(log_lik) || !is.function(log_prior)) {
+    fail(
+      "unsupported",
+      "The evidence for a custom model needs ",
+      "`log_lik` in the fit, and `log_prior` here."
+    )
+  }
+  objective <- function(theta) {
+    values <- as_template(from_working(theta, model$bounds), model$user$start)
+    prior <- check_result(
+      call_user("log_prior", log_prior, values), 1, "log_prior"
+    )
+    as.vector(
+      log_lik(theta) + prior + sum(log(abs(working_slope(theta, model$bounds))))
+    )
+  }
+  safely <- function(theta) {
+    tryCatch(suppressWarnings(objective(theta)),
+      emlaplace_error = function(e) NaN
+    )
+  }
+  start <- ifelse(estimates(fit)$boundary, model$theta, fit$theta)
+  objective(start)
+  steps <- smooth_steps(model, start)
+  best <- stats::optim(
+    0 * start, function(x) -safely(start + x * steps),
+    method = "BFGS",
+    control = list(reltol = 1e-15, maxit = 1000)
+  )
+  theta <- start + best$par * steps
+  information <- matrix(0, length(theta), length(theta))
+  information[upper.tri(information, TRUE)] <- -expand_function(
+    objective, theta, steps / 20
+  )[-seq_len(1 + length(theta))]
+  factor <- tryCatch(chol(information), error = function(e) {
+    fail("not_at_mode", "No mode of the posterior was found from this fit.")
+  })
+  list(
+    modes = list(list(
+      theta = theta, objective = -best$value,
+      root = backsolve(factor, diag(length(theta))),
+      log_determinant = 2 * sum(log(diag(factor))), log_copies = 0
+    )),
+    maps = symmetry_maps(model, list(orders = list(1L))),
+    angles = logical(length(theta)),
+    objectives = function(thetas) apply(thetas, 2, safely),
+    prior = "`log_prior`"
+  )
+}
+
+#' @rdname log_evidence
+#' @export
+print.em_evidence <- function(x, ...) {
+  about <- attributes(x)
+  value <- function(x) format(round(as.numeric(x), 3), nsmall = 3)
+  lines <- c(
+    paste0(
+      "Log evidence ", value(x),
+      if (about$method == "laplace") {
+        ", by Laplace's approximation"
+      } else {
+        paste0(
+          " (Monte Carlo error ", format(signif(about$mc_error, 2)),
+          "), by importance sampling"
+        )
+      }
+    ),
+    if (about$method == "importance") {
+      paste0(
+        "Pareto k ",
+        if (is.na(about$pareto_k)) {
+          "needs the loo package"
+        } else {
+          round(about$pareto_k, 2)
+        }, "; ",
+        counted(round(about$effective_draws), "effective draw"),
+        "; Laplace gives ", value(about$laplace)
+      )
+    },
+    paste0(
+      counted(nrow(about$modes), "distinct mode"), "; the best has ",
+      counted(about$modes$copies[1], "symmetric copy", "symmetric copies")
+    ),
+    paste("Prior:", about$prior), about$problem
+  )
+  writeLines(strwrap(lines, getOption("width"), exdent = 2))
+  invisible(x)
+}
+
+# What is worked out from the evidence is a plain number, without its details.
+#' @export
+Ops.em_evidence <- function(e1, e2) {
+  plain <- function(x) if (inherits(x, "em_evidence")) as.numeric(x) else x
+  operator <- get(.Generic) # nolint: object_usage_linter.
+  if (missing(e2)) operator(plain(e1)) else operator(plain(e1), plain(e2))
+}
+
+#' @export
+Math.em_evidence <- function(x, ...) {
+  get(.Generic)(as.numeric(x), ...) # nolint: object_usage_linter.
+}
+
+#' @export
+as.data.frame.em_evidence <- function(x, ...) {
+  as.data.frame.numeric(as.numeric(x), ...)
+}

@@ -1,0 +1,189 @@
+# Profile-likelihood intervals.
+#
+# A parameter is held near a value by a quadratic penalty. Wherever the
+# penalised maximum lands, it is exactly a point of the profile, and the
+# penalty's pull there is the profile's slope. So any parameter can be profiled,
+# even a derived one.
+
+profile_intervals <- function(fit, rows, level) {
+  if (isTRUE(fit$model$stochastic)) {
+    fail("unsupported", "Profiles need an E-step that is not random.")
+  }
+  problem <- off_mode(fit)
+  if (!is.null(problem)) {
+    fail(
+      "not_at_mode", problem, " A profile must start from one.",
+      hint = how_to_continue(fit)
+    )
+  }
+  z <- stats::qnorm((1 + level) / 2)
+  limits <- do.call(
+    rbind, map_tasks(
+      length(rows), function(i) profile_interval(fit, rows[i], z)
+    )
+  )
+  dimnames(limits) <- list(
+    fit$model$table$name[rows], percent(c(1 - level, 1 + level) / 2)
+  )
+  lost <- rownames(limits)[
+    is.na(rowSums(limits)) & laplace_of(fit)$status[rows] != "aliased"
+  ]
+  if (length(lost) > 0) {
+    caution(
+      "profile", "The profile of ", enumerate(code(lost)),
+      " could not be followed, or rose above the fit's own optimum.",
+      hint = "Refit with more starts, or with `prior = em_prior()`."
+    )
+  }
+  limits
+}
+
+# The scale on which a range becomes the whole line.
+line_scale <- function(range) {
+  finite <- is.finite(range)
+  list(
+    to = function(x) {
+      if (!any(finite)) x else sum((c(1, -1) * log(abs(x - range)))[finite])
+    },
+    slope = function(x) if (any(finite)) sum(1 / abs(x - range)[finite]) else 1,
+    from = function(t) {
+      switch(1 + finite[1] + 2 * finite[2],
+        t,
+        range[1] + exp(t),
+        range[2] - exp(-t),
+        range[1] + diff(range) * stats::plogis(t)
+      )
+    }
+  )
+}
+
+profile_interval <- function(fit, row, z) {
+  laplace <- laplace_of(fit)
+  value <- estimates(fit)$value[[row]]
+  if (laplace$status[row] %in% c("fixed", "aliased")) {
+    return(c(value, value))
+  }
+  range <- drop(interval_ranges(fit$model$table, row))
+  scale <- line_scale(range)
+  origin <- list(theta = softened_theta(fit), r = 0)
+  at <- natural_at(
+    fit$model, origin$theta, diag(working_units(fit), length(fit$theta))
+  )
+  origin$t <- scale$to(
+    if (laplace$status[row] == "boundary") at$value[row] else value
+  )
+  se <- laplace$se[row] * scale$slope(value)
+  se <- min(
+    se, if (any(is.finite(range))) 1 else sqrt(sum(at$tangents[row, ]^2)),
+    na.rm = TRUE
+  )
+  solve <- profile_solver(fit, row, scale, se)
+  vapply(1:2, function(end) {
+    if (abs(value - range[end]) < 1e-12 * abs(value) || value == range[end]) {
+      return(range[end])
+    }
+    side <- 2 * end - 3
+    reach <- if (any(is.finite(range))) 25 else 1e3 * se
+    # From a boundary, the search must be free to go back towards it.
+    inner <- if (laplace$status[row] == "boundary") {
+      replace(origin, "t", origin$t - side * reach)
+    } else {
+      origin
+    }
+    found <- profile_end(
+      solve, inner, origin$t + side * se * z / 2, side, z,
+      origin$t + side * reach
+    )
+    if (is.infinite(found)) range[end] else scale$from(found)
+  }, 0)
+}
+
+working_units <- function(fit) fit$model$table$unit[free_rows(fit$model$table)]
+
+# Newton's method for the signed root r of the deviance, kept within a bracket.
+profile_end <- function(solve, inner, aim, side, z, farthest) {
+  outer <- NULL
+  first <- inner$t
+  pull <- 0
+  for (i in 1:60) {
+    point <- solve(aim + pull, inner$theta)
+    if (is.na(point$r)) {
+      return(NA_real_)
+    }
+    step <- (z - point$r) * point$r / -point$slope
+    if (abs(point$r - z) < 1e-4) {
+      return(point$t + if (is.finite(step)) step else 0)
+    }
+    if (point$r < z) inner <- point else outer <- point
+    if (is.null(outer) && side * (point$t - farthest) > 0) {
+      return(side * Inf)
+    }
+    far <- outer$t %||% (inner$t + side * min(
+      abs(inner$t - first), point$most_step
+    ))
+    aim <- within_bracket(point$t + step, inner$t, far, is.null(outer))
+    pull <- point$pull
+  }
+  # The profile jumps here, as the other parameters change to another optimum.
+  if (is.null(outer)) side * Inf else outer$t
+}
+
+within_bracket <- function(aim, near, far, open) {
+  if (isTRUE((aim - near) * (far - aim) > 0)) {
+    aim
+  } else if (open) far else (near + far) / 2
+}
+
+profile_solver <- function(fit, row, scale, se) {
+  spec <- fit_spec(fit)
+  units <- working_units(fit)
+  top <- em_objective(fit)
+  stiffness <- 100 / se^2
+  directions <- diag(units, length(units))
+  function(centre, from) {
+    last <- NULL
+    # In units, and about `from`, so that the optimiser sees numbers near one.
+    evaluate <- function(x) {
+      if (!identical(x, last$x)) {
+        theta <- from + x * units
+        natural <- natural_at(fit$model, theta, directions, spec$parameters)
+        value <- natural$value[row]
+        last <<- c(call_core(core_visit(spec, theta)), list(
+          x = x, theta = theta, t = scale$to(value),
+          along = natural$tangents[row, ] * scale$slope(value)
+        ))
+      }
+      last
+    }
+    loss <- function(x) {
+      at <- evaluate(x)
+      value <- top - at$objective + stiffness * (at$t - centre)^2 / 2
+      if (is.finite(value + sum(at$gradient, at$along))) value + 1 else Inf
+    }
+    gradient <- function(x) {
+      at <- evaluate(x)
+      stiffness * (at$t - centre) * at$along - at$gradient * units
+    }
+    hessian <- function(x) {
+      at <- evaluate(x)
+      core_information(spec, at$theta, FALSE)$observed * tcrossprod(units) +
+        stiffness * tcrossprod(at$along)
+    }
+    best <- tryCatch(
+      evaluate(
+        stats::nlminb(
+          0 * from, loss, gradient, hessian,
+          control = list(rel.tol = 1e-8, iter.max = 300, eval.max = 500)
+        )$par
+      ),
+      simpleError = function(e) list(objective = NA)
+    )
+    drop <- top - best$objective
+    list(
+      theta = best$theta, t = best$t,
+      r = if (isTRUE(drop > -0.01)) sqrt(2 * max(drop, 0)) else NA,
+      slope = stiffness * (best$t - centre), pull = centre - best$t,
+      most_step = 3 * se
+    )
+  }
+}

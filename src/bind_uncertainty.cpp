@@ -1,0 +1,48 @@
+// What evidence, robust errors and wide models need of a model.
+#include "bindings.h"
+#include "laplace/solve.h"
+#include "models/composed_model.h"
+
+using namespace emlaplace;
+
+// The objective at each column of `thetas`. Threads take whole columns, each with a model of its
+// own.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_objectives(SEXP spec, const Rcpp::NumericMatrix& thetas) {
+  constexpr Index kChunk = 64;
+  bindings::Session session(spec);
+  const Matrix points = bindings::to_matrix(thetas, session.model->size());
+  Vector out(points.cols());
+  const Index chunks = (out.size() + kChunk - 1) / kChunk;
+  std::vector<std::unique_ptr<Model>> models(session.workers.threads);
+  run_tasks(chunks, session.workers, [&](Index chunk, Index worker) {
+    if (chunks > 1 && !models[worker]) {
+      models[worker] = bindings::make_model(session.spec, {1, &session.monitor});
+    }
+    Model& model = chunks > 1 ? *models[worker] : *session.model;
+    for (Index i = chunk * kChunk; i < std::min(out.size(), (chunk + 1) * kChunk); ++i) {
+      session.monitor.check();
+      out[i] = model.objective(points.col(i));
+    }
+  });
+  return bindings::from_vector(out);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
+                                   const Rcpp::NumericMatrix& columns) {
+  const bindings::Session session(spec);
+  Model& model = *session.model;
+  return bindings::from_vector(
+      solve_variances(model, session.visit(theta), bindings::to_matrix(columns, model.size())));
+}
+
+// The derivative of each row's log-density along each direction.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_row_slopes(SEXP spec, const Rcpp::NumericVector& theta,
+                                    const Rcpp::NumericMatrix& directions) {
+  const bindings::Session session(spec);
+  auto& model = dynamic_cast<ComposedModel&>(*session.model);
+  return bindings::from_matrix(model.row_slopes(bindings::to_vector(theta, model.size()),
+                                                bindings::to_matrix(directions, model.size())));
+}

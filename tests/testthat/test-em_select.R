@@ -1,0 +1,86 @@
+test_that("the table holds each model's criteria, and the best is chosen", {
+  set.seed(1)
+  models <- em_select(faithful, 1:3, shared = c(FALSE, TRUE))
+  best <- em_best(models)
+  expect_reference(best, -1126.315928, 6)
+  row <- models[models$k == 3 & models$shared, ]
+  prob <- predict(best, type = "prob")
+  expect_equal(
+    c(row$BIC, row$ICL, row$log_evidence),
+    c(BIC(best), BIC(best) - 2 * sum(prob * log(prob)), log_evidence(best))
+  )
+  expect_identical(em_best(models[!models$shared, ])$model$k, 2L)
+  expect_output(print(models), "Best by BIC: k = 3, shared = TRUE")
+  expect_draws(plot(models, "log_evidence"))
+  expect_identical(
+    update(best, k = 2)$model$terms[[1]]$family$args$shared, TRUE
+  )
+})
+
+test_that(
+  "one Gaussian is chosen for Gaussian data, and failures keep their rows",
+  {
+    set.seed(1)
+    models <- em_select(qnorm(ppoints(200)), 1:3)
+    for (criterion in criteria) {
+      expect_identical(
+        em_best(models, criterion)$model$k, 1L
+      )
+    }
+    tiny <- em_select(matrix(rnorm(36), 12), 1:8)
+    expect_identical(tiny$k, 1:8)
+    expect_match(tiny$status[4:8], "Failed: .* rows")
+    expect_refusal(em_select(faithful, 1:2, famly = 1), "argument", "famly")
+  }
+)
+
+test_that("chains, factors and per-row arguments can be selected over", {
+  set.seed(1)
+  data <- contract_data()
+  chains <- em_select(
+    count ~ 1, 1:3,
+    data = data, id = id, family = "poisson", model = em_hmm
+  )
+  expect_same_fit(
+    em_best(chains), em_hmm(count ~ 1, 2, "poisson", data, id = id)
+  )
+  expect_identical(predict(em_best(chains), data), predict(em_best(chains)))
+  factors <- em_select(data[paste0("z", 1:6)], factors = 1:4)
+  expect_identical(factors$factors[which.min(factors$BIC)], 2L)
+  expect_true(is.na(factors$logLik[4]))
+  expect_draws(plot(factors))
+})
+
+test_that("AIC() and BIC() compare fits as in base R", {
+  set.seed(1)
+  a <- em_mixture(faithful, 1)
+  b <- em_mixture(faithful, 2)
+  expect_equal(
+    BIC(a, b), data.frame(
+      df = c(5, 11), BIC = c(BIC(a), BIC(b)), row.names = c("a", "b")
+    )
+  )
+  expect_equal(AIC(a, b)$AIC, c(AIC(a), AIC(b)))
+})
+
+test_that(
+  "the bootstrap test finds two components, and is chi-squared where regular",
+  {
+    set.seed(1)
+    one <- em_mixture(discoveries, 1, "poisson")
+    expect_identical(em_lrt(one, update(one, k = 2), 19)$p.value, 0.05)
+    data <- with_gaps("b")[-1, ]
+    data$w <- rep_len(1:2, 149)
+    fits <- suppressMessages(
+      lapply(c(b ~ 1, b ~ f), em_mixture, 1, data = data, weights = w)
+    )
+    expect_gt(
+      ks.test(
+        em_lrt(fits[[1]], fits[[2]], 200)$replicates, "pchisq", 2
+      )$p.value,
+      0.01
+    )
+    expect_refusal(em_lrt(fits[[2]], fits[[1]]), "argument", "fewer")
+    expect_refusal(em_lrt(one, fits[[2]]), "argument", "same")
+  }
+)
