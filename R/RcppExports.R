@@ -49,6 +49,18 @@ core_natural <- function(parameters, theta, directions) {
     .Call(`_emlaplace_core_natural`, parameters, theta, directions)
 }
 
+core_open <- function(spec) {
+    .Call(`_emlaplace_core_open`, spec)
+}
+
+core_answer <- function(piece, request) {
+    .Call(`_emlaplace_core_answer`, piece, request)
+}
+
+core_close <- function(piece) {
+    invisible(.Call(`_emlaplace_core_close`, piece))
+}
+
 core_objectives <- function(spec, thetas) {
     .Call(`_emlaplace_core_objectives`, spec, thetas)
 }

@@ -54,11 +54,7 @@ composed_replicate <- function(fit, resample) {
 label_matcher <- function(fit) {
   frame <- fit$frame
   frame <- subset_frame(
-    frame, unique(
-      round(
-        seq(1, frame_size(frame), length.out = min(frame_size(frame), 5000))
-      )
-    )
+    frame, evenly_spaced(frame_size(frame), 5000)
   )
   allowed <- order_checker(fit)
   claims <- describe_rows(fit, frame)$prob * frame_weights(frame)

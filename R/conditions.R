@@ -1,12 +1,14 @@
 # Messages are pasted, never interpolated, so that names appear as typed.
 
-fail <- function(cause, ..., hint = NULL) {
+fail <- function(cause, ..., hint = NULL, fields = list()) {
   rlang::abort(
     c(paste0(...), i = hint),
     class = c(paste0("emlaplace_error_", cause), "emlaplace_error"),
-    call = NULL
+    !!!fields, call = NULL
   )
 }
+
+error_cause <- function(error) sub("emlaplace_error_", "", class(error)[1])
 
 caution <- function(cause, ..., hint = NULL) {
   rlang::warn(

@@ -104,5 +104,6 @@ information_of <- function(fit) {
 has_cheap_hessian <- function(fit, most = 200) {
   size <- length(fit$theta)
   !is.null(fit$cache$laplace) ||
-    (size <= most && frame_size(fit$frame) * size^2 < 5e6 * most)
+    (size <= most && (fit$shards$rows %||% frame_size(fit$frame)) *
+      size^2 < 5e6 * most)
 }

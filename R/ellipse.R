@@ -138,7 +138,7 @@ check_collinear <- function(columns) {
     names(columns)[decomposition$pivot[-seq_len(decomposition$rank)]]
   }
   n <- length(columns[[1]])
-  few <- unique(round(seq(1, n, length.out = min(n, 20 * length(columns)))))
+  few <- evenly_spaced(n, 20 * length(columns))
   names <- if (length(dependent(few)) > 0) dependent(seq_len(n))
   if (length(names) > 0) {
     refuse_column(

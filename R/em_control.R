@@ -16,6 +16,9 @@
 #' @param epochs How many times online EM goes through the data.
 #' @param decay Online EM's t-th batch has the weight `t^-decay`, for a `decay`
 #'   above 0.5 and at most 1.
+#' @param checkpoint A file in which a mixture, chain or factor model keeps its
+#'   best parameters so far, once the short runs are over. Each write is atomic,
+#'   and `start = file` resumes from it.
 #' @param threads How many threads to use. The result does not depend on it.
 #' @param progress Whether a fit that lasts more than a few seconds shows a
 #'   progress bar.
@@ -61,7 +64,7 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
                        accelerate = "quasi-newton", method = "batch",
                        threads = getOption("emlaplace.threads", 2),
                        progress = TRUE, ..., batch_size = NULL, epochs = 10,
-                       decay = 0.7) {
+                       decay = 0.7, checkpoint = NULL) {
   check_no_dots(...)
   if (!is_number(tol) || tol < 0) {
     refuse_argument("tol", "a number of at least 0", tol)
@@ -82,6 +85,7 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
         check_count(batch_size, "batch_size")
       },
       epochs = check_count(epochs, "epochs"), decay = as.double(decay),
+      checkpoint = check_checkpoint(checkpoint),
       threads = check_count(threads, "threads", max = limits$threads),
       progress = check_flag(progress, "progress")
     ),

@@ -137,7 +137,7 @@ check_optima <- function(fit) {
       "optima", "problem", paste(text, "A better optimum may exist."),
       "Refit with more starts, as in `em_control(starts = 200)`."
     )
-  } else if (gap < 2 && !fit$sampled) {
+  } else if (gap < 3 && !fit$sampled) {
     finding(
       "optima", "problem",
       paste0(
@@ -185,9 +185,7 @@ worst_shape <- function(fit, most = 40) {
     order(-se^2 * diag(information$complete)), min(most, ncol(root))
   )
   moves <- 2 * tcrossprod(root, root[tested, , drop = FALSE] / se[tested])
-  values <- call_core(
-    core_objectives(fit_spec(fit), fit$theta + cbind(0, moves, -moves))
-  )
+  values <- fit_objectives(fit, fit$theta + cbind(0, moves, -moves))
   ratios <- abs(log(pmax(values[1] - values[-1], 0) / 2)) / 2
   worst <- which.max(replace(ratios, is.na(ratios), Inf))
   table <- fit$model$table
@@ -206,21 +204,28 @@ check_shape <- function(fit) {
   if (worst$ratio < 1.2) {
     return(finding("shape", "ok", "The posterior is close to Gaussian."))
   }
+  # Where components overlap, even a mild skew goes with poor coverage.
+  overlap <- fit$model$k > 1 && isTRUE(missing_rate(fit) > 0.5)
+  rough <- worst$ratio >= 1.5 || overlap
   finding(
-    "shape", if (worst$ratio < 1.5) "note" else "problem",
+    "shape", if (rough) "problem" else "note",
     paste0(
       "The posterior is ",
       if (worst$ratio < 1.5) "somewhat skewed" else "far from Gaussian",
       ", most of all along ",
-      code(worst$name), if (worst$ratio >= 1.5) ", so the intervals are rough",
+      code(worst$name), if (rough) ", so the intervals are rough",
       "."
     ),
     "Compare with `confint(fit, method = \"profile\")`."
   )
 }
 
+missing_rate <- function(fit) {
+  cached(fit, "rate", max(0, missing_fractions(information_of(fit))))
+}
+
 check_information <- function(fit) {
-  rate <- cached(fit, "rate", max(0, missing_fractions(information_of(fit))))
+  rate <- missing_rate(fit)
   # Factors hide most about a column that has little noise, which does no harm.
   if (is.na(rate) || inherits(fit, "em_factor")) {
     return(NULL)

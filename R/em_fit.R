@@ -121,7 +121,10 @@ cached <- function(fit, name, value) {
 }
 
 fit_spec <- function(fit) {
-  model_spec(fit$model, apply_tally(fit$frame, fit$tally), fit$control$threads)
+  data_spec(
+    fit$model, apply_tally(fit$frame, fit$tally), fit$shards,
+    fit$control$threads
+  )
 }
 
 # One for each row of the table, with boundaries at their stand-in limits.

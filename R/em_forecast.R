@@ -27,6 +27,7 @@ em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
                         uncertainty = FALSE, draws = 200, id = NULL) {
   fit <- check_made_by(check_rows_fit(fit, "em_forecast"), "fit", "em_hmm")
   check_no_dots(...)
+  check_local(fit, "`em_forecast()`")
   check_supplied(h, "h")
   h <- check_count(h, "h", max = 1e6)
   level <- check_level(level)

@@ -47,7 +47,7 @@ at_theta <- function(fit, theta) set_estimate(fit, fit$model, theta)
 expectation <- function(p, x, weights) sum((weights * p * x)[weights * p > 0])
 
 composed_free_energy <- function(fit, q, theta) {
-  check_rows_fit(fit, "em_free_energy")
+  check_local(fit, "`em_free_energy()`")
   weights <- frame_weights(fit$frame)
   target <- at_theta(fit, theta)
   if (is.matrix(q)) {

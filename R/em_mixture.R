@@ -5,7 +5,7 @@
 #' when it is first needed.
 #'
 #' @param x The responses: a vector, factor, time series, matrix or data frame;
-#'   or a formula, or a list of formulas, with `data`.
+#'   or a formula, or a list of formulas, with `data`; or [em_shards()].
 #' @param k The number of components.
 #' @param family A name, a `family_*()` object or a [stats::family]; or a list
 #'   with one for each response, by name or position. By default, numeric
@@ -20,8 +20,9 @@
 #' @param weights Frequencies: a row of weight 3 counts as three equal rows.
 #' @param prior `NULL` for maximum likelihood, or [em_prior()] for the posterior
 #'   mode.
-#' @param start A fit, or a vector named as [coef()][coef.em_fit] names it. What
-#'   is left out is initialised as usual. Only this one start is run.
+#' @param start A fit, a checkpoint's file, or a vector named as
+#'   [coef()][coef.em_fit] names it. What is left out is initialised as usual.
+#'   Only this one start is run.
 #' @param fixed A vector of parameters to hold at given values, named as
 #'   `coef()` names them.
 #' @param equal A list of vectors of parameter names. Those in one vector are

@@ -40,6 +40,10 @@ permute_fit <- function(fit, order) {
   inputs <- permute_inputs(fit$inputs, model, order, from)
   if (!is.null(fit$frame$known)) {
     fit$frame$known <- match(fit$frame$known, order)
+  }
+  if (!is.null(fit$shards)) {
+    fit$shards$order <- fit$shards$order[order]
+  } else if (!is.null(fit$frame$known)) {
     inputs$known <- match(
       check_known(
         if (is.list(inputs$known)) join_values(inputs$known) else inputs$known,

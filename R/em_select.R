@@ -47,7 +47,7 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   grid <- selection_grid(k, covariance, shared, factors)
   dots <- rlang::enquos(...)
   written <- c(list(x = substitute(x)), lapply(dots, rlang::quo_squash))
-  arguments <- c(list(x = x), evaluate_arguments(dots))
+  arguments <- c(list(x = x), evaluate_arguments(dots, x))
   results <- map_tasks(nrow(grid), function(i) {
     select_one(
       name, arguments, written, as.list(grid[i, , drop = FALSE]), evidence
@@ -94,9 +94,12 @@ selection_grid <- function(k, covariance, shared, factors) {
   )
 }
 
-evaluate_arguments <- function(dots) {
-  per_row <- names(dots) %in% per_row_arguments
+evaluate_arguments <- function(dots, x) {
+  per_row <- rlang::names2(dots) %in% per_row_arguments
   values <- lapply(dots[!per_row], rlang::eval_tidy)
+  if (is_shards(x) || is_shards(values[["data"]])) {
+    return(c(values, lapply(dots[per_row], rlang::quo_squash)))
+  }
   c(values, look_up(dots[per_row], check_data(values[["data"]])))
 }
 
@@ -134,7 +137,7 @@ select_one <- function(name, arguments, written, choice, evidence) {
           arguments$family <- eval(written$family)
           choice[c("covariance", "shared")] <- NULL
         }
-        do.call(name, c(arguments, choice), quote = TRUE)
+        do.call(name, c(arguments, choice))
       },
       emlaplace_message = keep,
       emlaplace_warning = keep
@@ -145,6 +148,7 @@ select_one <- function(name, arguments, written, choice, evidence) {
     logLik = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = NA_real_,
     ICL = NA_real_, entropy = NA_real_, log_evidence = NA_real_
   )
+  if (inherits(fit, "emlaplace_error_interrupt")) stop(fit)
   if (inherits(fit, "error")) {
     return(
       list(
@@ -156,7 +160,7 @@ select_one <- function(name, arguments, written, choice, evidence) {
     )
   }
   fit$call <- portable_call(as.call(c(as.name(name), written, choice)))
-  entropy <- label_entropy(fit)
+  entropy <- sum_over_data(fit, "label_entropy")
   diagnosis <- em_diagnose(fit)
   row[] <- list(
     as.numeric(logLik(fit)), length(fit$theta), stats::AIC(fit),
@@ -176,7 +180,7 @@ select_one <- function(name, arguments, written, choice, evidence) {
   )
 }
 
-label_entropy <- function(fit, frame = fit$frame) {
+label_entropy <- function(fit, frame) {
   if (inherits(fit, "em_hmm")) {
     fit$frame <- frame
     return(max(0, composed_free_energy(fit, NULL, fit$theta)$entropy))

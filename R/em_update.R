@@ -20,7 +20,7 @@
 #' @export
 em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
                       weights = NULL) {
-  fit <- check_rows_fit(fit, "em_update")
+  fit <- check_local(check_rows_fit(fit, "em_update"), "`em_update()`")
   check_no_dots(...)
   check_flag(finish, "finish")
   if (!is.null(newdata)) {

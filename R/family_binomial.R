@@ -11,7 +11,7 @@ family_binomial <- function(size = NULL, link = "logit") {
     parameters = function(term, k, frame) {
       successes <- term$summary$mean * term$summary$count
       parameter_rows(
-        "prob", "probability", (successes + 0.5) / (term$trials + 1),
+        "prob", "probability", (successes + 0.5) / (term$summary$trials + 1),
         block_prior("beta", 1, 1),
         variable = term$variables, floor = tiny, ceiling = 1 - tiny
       )

@@ -1,17 +1,42 @@
 # From checked inputs to a fit.
 
 fit_composed <- function(structure, inputs, quoted, call) {
-  control <- check_control(
-    inputs$control, paste0("em_", structure),
-    structure_of(list(structure = structure))$methods
+  model <- list(
+    structure = structure,
+    k = check_count(inputs$k, "k", max = limits$components)
   )
-  inputs["data"] <- list(check_data(inputs$data))
-  inputs <- c(inputs, look_up(quoted, inputs$data))
-  k <- check_count(inputs$k, "k", max = limits$components)
-  taken <- take_data(inputs, list(structure = structure, k = k))
-  model <- build_model(taken$model, taken$frame, inputs)
+  control <- check_control(
+    inputs$control, paste0("em_", structure), structure_of(model)$methods
+  )
+  if (rlang::is_string(inputs$start)) {
+    inputs$start <- read_checkpoint(inputs$start)
+  }
+  if (is_shards(inputs$x) || is_shards(inputs$data)) {
+    taken <- take_shards(inputs, quoted, model)
+    inputs <- c(inputs, taken$job$written)
+  } else {
+    inputs["data"] <- list(check_data(inputs$data))
+    inputs <- c(inputs, look_up(quoted, inputs$data))
+    taken <- take_data(inputs, model)
+  }
+  model <- build_model(taken$model, taken$guide %||% taken$frame, inputs)
   tally <- structure_of(model)$tally(model, taken$frame)
-  frame <- apply_tally(taken$frame, tally)
+  result <- run_model(
+    model, apply_tally(taken$frame, tally), taken$job, inputs$start, control
+  )
+  fit <- new_fit(
+    structure, model, result, inputs, call,
+    frame = taken$frame, tally = tally, n_input = taken$n, nobs = taken$nobs,
+    unfitted = taken$unfitted, shards = taken$job,
+    na.action = if (frame_size(taken$frame) < taken$n) {
+      structure(setdiff(seq_len(taken$n), taken$frame$row), class = "omit")
+    }
+  )
+  warn_unconverged(arrange_fit(fit))
+}
+
+# With a `job`, the frame is only a sample of its shards.
+run_model <- function(model, frame, job, start, control) {
   if (control$max_iter > 0) {
     check_model(model, frame)
   }
@@ -19,37 +44,37 @@ fit_composed <- function(structure, inputs, quoted, call) {
     frame <- shuffle_frame(frame, model, control)
     control$batch_size <- batch_rows(control, frame)
   }
-
-  result <- if (is.null(inputs$start)) {
-    run_starts(model, frame, control)
+  spec <- data_spec(model, frame, job, control$threads)
+  theta <- if (!is.null(start)) start_theta(start, model, frame, control)
+  work <- function(control) {
+    if (is.null(theta)) {
+      run_starts(model, frame, control, spec)
+    } else {
+      run_from(spec, theta, control)
+    }
+  }
+  watched <- !is.null(job) || !is.null(control$checkpoint)
+  result <- if (watched) {
+    with_checkpoints(model, control, work)
   } else {
-    theta <- start_theta(inputs$start, model, frame, control)
-    run_from(model_spec(model, frame, control$threads), theta, control)
+    work(control)
   }
   if (is.null(result$best)) {
     explain_failure(result$starts$outcome, model, frame)
   }
-  fit <- new_fit(
-    structure, model, result, inputs, call,
-    frame = taken$frame, tally = tally, n_input = taken$n,
-    na.action = if (frame_size(taken$frame) < taken$n) {
-      structure(setdiff(seq_len(taken$n), taken$frame$row), class = "omit")
-    },
-    unfitted = taken$unfitted,
-    nobs = count_observations(taken$frame)
-  )
-  if (control$method == "hard") {
+  result
+}
+
+arrange_fit <- function(fit) {
+  if (fit$control$method == "hard") {
     fit[c("objective", "log_lik")] <- visit(fit, NULL)[
       c("objective", "log_lik")
     ]
   }
-  if (is.null(inputs$start)) {
-    fit <- structure_of(model)$orient(fit)
+  if (is.null(fit$inputs$start)) {
+    fit <- structure_of(fit$model)$orient(fit)
   }
-  if (!keeps_numbering(fit)) {
-    fit <- permute_fit(fit, usual_order(fit))
-  }
-  warn_unconverged(fit)
+  if (keeps_numbering(fit)) fit else permute_fit(fit, usual_order(fit))
 }
 
 # Batches should be alike, however the data were sorted.
@@ -93,26 +118,32 @@ run_from <- function(spec, theta, control) {
 
 # If no start survives, there is one more attempt: on all the rows if this one
 # used a sample, and otherwise with more starts.
-run_starts <- function(model, frame, control, sample = TRUE) {
-  count <- control$starts %||% min(max(24, 6 * model$k), 60)
-  if (model$k == 1) {
-    # Only factors give a single component several optima.
-    count <- if (any(model$table$jitter > 0)) control$starts %||% 8 else 1
-  }
-  seeds <- sample.int(.Machine$integer.max, count)
+run_starts <- function(model, frame, control, spec, sample = TRUE) {
+  count <- control$starts %||% default_starts(model)
+  seeds <- sample.int(
+    .Machine$integer.max, if (default_starts(model) == 1) 1 else count
+  )
   scouting <- if (sample) scouting_frame(model, frame) else frame
   sampled <- frame_size(scouting) < frame_size(frame)
-  spec <- model_spec(model, frame, control$threads)
   runs <- with_progress(control, length(seeds), function(progress) {
     scout <- scout_spec(model, scouting, control)
-    core_search(spec, scout, sampled, seeds, control, progress)
+    core_search(
+      spec, scout, sampled || !is.null(spec$remote), seeds, control, progress
+    )
   })
-  result <- gather_starts(runs, sampled)
+  result <- gather_starts(runs, sampled || !is.null(spec$remote))
   if (!is.null(result$best) || !(sampled || is.null(control$starts))) {
     return(result)
   }
   control$starts <- if (sampled) count else 4 * count
-  run_starts(model, frame, control, sample = FALSE)
+  run_starts(model, frame, control, spec, sample = FALSE)
+}
+
+# Only factors give a single component several optima.
+default_starts <- function(model) {
+  if (model$k > 1) {
+    min(max(24, 6 * model$k), 60)
+  } else if (any(model$table$jitter > 0)) 8 else 1
 }
 
 with_progress <- function(control, starts, work) {

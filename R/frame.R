@@ -112,3 +112,8 @@ bind_frames <- function(frames) {
     join_values(frames)
   }
 }
+
+# At most `most` of the numbers 1 to n.
+evenly_spaced <- function(n, most) {
+  unique(round(seq(1, n, length.out = min(n, most))))
+}

@@ -6,7 +6,8 @@ sample_evidence <- function(target, draws) {
   size <- length(target$modes[[1]]$theta)
   if (is.null(target$maps)) {
     fail(
-      "limit", "Importance sampling can average over at most 5,040 symmetries, or 7 components.",
+      "limit", "Importance sampling can average over at most 5,040 ",
+      "symmetries, or 7 components.",
       hint = "Use `method = \"laplace\"`."
     )
   }

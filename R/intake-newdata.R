@@ -5,7 +5,7 @@
 frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   if (is.null(newdata)) {
     if (!is.null(id)) fail("argument", "`id` needs `newdata`.")
-    frame <- fit$frame
+    frame <- check_local(fit, "prediction without `newdata`")$frame
     frame$weights <- NULL
     return(list(frame = frame, n = fit$n_input))
   }
@@ -43,7 +43,7 @@ find_responses <- function(fit, newdata) {
       used <- all.vars(formula[[2]])
       if (any(used %in% names(data))) {
         absent <- Filter(function(name) {
-          name %in% names(fit$inputs$data) ||
+          name %in% c(names(fit$inputs$data), fit$shards$columns) ||
             NROW(get0(name, environment(formula))) == fit$n_input
         }, setdiff(used, names(data)))
         data[absent] <- NA

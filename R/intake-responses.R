@@ -7,7 +7,7 @@
 #   levels     of categorical responses
 #   summary    the responses' counts, means, spreads and ranges
 #   design     the name of its design, if it has covariates
-#   failures, outcomes, trials   of a binomial response
+#   failures, outcomes   of a binomial response
 
 is_formula <- function(x) inherits(x, "formula")
 

@@ -24,32 +24,54 @@ check_data <- function(data, argument = "data") {
 }
 
 take_data <- function(inputs, model) {
-  inputs <- structure_of(model)$prepare(inputs)
-  sources <- read_sources(inputs$x, inputs$data)
-  columns <- unlist(sources, recursive = FALSE)
-  n <- length(columns[[1]])
-  weights <- check_weights(inputs$weights, n)
-  learnt <- learn_designs(inputs, model, n)
-  model$designs <- learnt$designs
-  model$terms <- settle_terms(sources, inputs, weights, names(model$designs))
-  model$variables <- intersect(
-    names(columns), unlist(lapply(model$terms, `[[`, "variables"))
-  )
-  model$named <- !is.null(as_formulas(inputs$x)) || !is.null(colnames(inputs$x))
+  learnt <- learn_model(inputs, model)
+  model <- learnt$model
+  inputs <- learnt$inputs
+  n <- length(learnt$columns[[1]])
   whole <- make_frame(
-    model, columns, learnt$covariates, inputs$data,
+    model, learnt$columns, learnt$covariates, inputs$data,
     fitted = TRUE
   )
-  whole$weights <- weights
+  whole$weights <- inputs$weights
   whole$known <- check_known(inputs$known, n, model$k)
   frame <- structure_of(model)$arrange(whole, inputs, model)
+  summaries <- lapply(model$terms, describe_term_data, frame)
+  roots <- lapply(
+    stats::setNames(nm = names(model$designs)), frame_root,
+    model = model,
+    frame = frame
+  )
   list(
-    model = summarise_data(model, frame, inputs), frame = frame, n = n,
+    model = settle_summaries(model, summaries, roots, inputs), frame = frame,
+    n = n,
+    nobs = count_observations(frame),
     unfitted = if (frame_size(frame) < n) {
       subset_frame(
         whole, !whole$row %in% frame$row & !rows_without_covariates(whole)
       )
     }
+  )
+}
+
+# The model's terms and designs, with the columns and covariates behind them.
+learn_model <- function(inputs, model) {
+  inputs <- structure_of(model)$prepare(inputs)
+  sources <- read_sources(inputs$x, inputs$data)
+  columns <- unlist(sources, recursive = FALSE)
+  n <- length(columns[[1]])
+  inputs["weights"] <- list(check_weights(inputs$weights, n))
+  learnt <- learn_designs(inputs, model, n)
+  model$designs <- learnt$designs
+  model$terms <- settle_terms(
+    sources, inputs, inputs$weights, names(model$designs)
+  )
+  model$variables <- intersect(
+    names(columns), unlist(lapply(model$terms, `[[`, "variables"))
+  )
+  model$named <- !is.null(as_formulas(inputs$x)) || !is.null(colnames(inputs$x))
+  list(
+    model = model, inputs = inputs, columns = columns,
+    covariates = learnt$covariates
   )
 }
 
@@ -109,36 +131,6 @@ make_frame <- function(model, columns, covariates, data, fitted) {
     ))
   }
   with_designs(frame, model$designs, covariates)
-}
-
-# Adds what the model needs to know of the rows that are fitted.
-summarise_data <- function(model, frame, inputs) {
-  model$terms <- lapply(model$terms, summarise_term, frame)
-  restricted <- as.character(c(names(inputs$fixed), unlist(inputs$equal)))
-  for (name in names(model$designs)) {
-    block <- if (startsWith(name, "response")) "coef" else name
-    model$designs[[name]] <- add_basis(
-      model$designs[[name]], frame_root(model, frame, name), restricted,
-      as_given = is.list(inputs$prior) && block %in% names(inputs$prior$blocks)
-    )
-  }
-  model
-}
-
-frame_root <- function(model, frame, name) {
-  used <- structure_of(model)$design_rows(name, frame)
-  responses <- unlist(lapply(model$terms, function(term) {
-    if (identical(term$design, name)) term$variables
-  }))
-  if (length(responses) > 0) {
-    used <- used & !(blank_rows(list(y = frame$y[responses])) %||% FALSE)
-  }
-  part <- list(values = frame$designs[[name]], weights = frame_weights(frame))
-  if (!all(used)) part <- subset_frame(part, used)
-  if (sum(part$weights) == 0) {
-    fail("sequence", "No row of the data bears on ", code(name), ".")
-  }
-  design_root(part$values, part$weights)
 }
 
 check_known <- function(known, n, k) {
@@ -214,27 +206,6 @@ drop_rows <- function(frame, drop, why) {
     if (sum(drop) == 1) "row " else "rows ", enumerate(frame$row[drop]), ")."
   )
   subset_frame(frame, !drop)
-}
-
-summarise_term <- function(term, frame) {
-  summary <- vapply(
-    frame$y[term$variables], describe, numeric(8), frame$weights
-  )
-  empty <- term$variables[summary["count", ] == 0]
-  if (length(empty) > 0) {
-    refuse_column("missing", empty[1], "has no values in the rows to be fitted")
-  }
-  term$summary <- lapply(
-    stats::setNames(nm = c("count", "mean", "sd", "min", "max", "missing")),
-    function(name) unname(summary[name, ])
-  )
-  size <- frame[["size"]][[term$variables[1]]]
-  if (!is.null(size)) {
-    term$trials <- sum(
-      (size * frame_weights(frame))[!is.na(frame$y[[term$variables]])]
-    )
-  }
-  term
 }
 
 check_distinct_rows <- function(frame, k, needed = k) {

@@ -154,7 +154,7 @@ posterior_modes <- function(fit) {
   }
   list(
     modes = modes, maps = maps, angles = angles,
-    objectives = function(thetas) call_core(core_objectives(spec, thetas)),
+    objectives = function(thetas) fit_objectives(proper, thetas),
     prior = paste0(
       if (is.null(fit$model$prior)) "the default ",
       format_prior(proper$model$prior)

@@ -147,6 +147,11 @@ model_spec <- function(model, frame, threads) {
   ))
 }
 
+data_spec <- function(model, frame, job, threads) {
+  spec <- model_spec(model, frame, threads)
+  if (is.null(job)) spec else remote_spec(spec, job, model)
+}
+
 discrete_supports <- c("count", "category")
 
 is_discrete <- function(term) term_family(term)$support %in% discrete_supports

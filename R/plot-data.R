@@ -8,7 +8,7 @@ plot_scene <- function(fit) {
   prob <- describe_rows(fit, frame)$prob
   used <- which(weights > 0)
   shown <- used[
-    unique(round(seq(1, length(used), length.out = min(length(used), 2e4))))
+    evenly_spaced(length(used), 2e4)
   ]
   list(
     frame = subset_frame(frame, shown), class = max.col(prob, "first")[shown],

@@ -85,9 +85,7 @@ plot_residuals <- function(fit, view) {
     function(i) {
       name <- variables[(i - 1) %/% kinds + 1]
       z <- residuals[[name]]
-      shown <- unique(
-        round(seq(1, length(z), length.out = min(length(z), 5000)))
-      )
+      shown <- evenly_spaced(length(z), 5000)
       label <- paste(
         "pseudo-residual",
         if (length(fit$model$variables) > 1) paste("of", name)

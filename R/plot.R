@@ -56,7 +56,7 @@ painters <- function(fit) {
     if (any(choice_names %in% names(model$designs))) {
       list(effects = plot_effects)
     },
-    if (!is.null(model$terms)) bound_painters(),
+    if (!is.null(model$terms) && is.null(fit$shards)) bound_painters(),
     list(estimates = plot_estimates, trace = plot_trace)
   )
 }

@@ -17,11 +17,11 @@ profile_intervals <- function(fit, rows, level) {
     )
   }
   z <- stats::qnorm((1 + level) / 2)
-  limits <- do.call(
-    rbind, map_tasks(
-      length(rows), function(i) profile_interval(fit, rows[i], z)
-    )
-  )
+  top <- em_objective(fit)
+  optima <- c(list(fit), close_rivals(fit, top - z^2 / 2))
+  limits <- do.call(rbind, map_tasks(length(rows), function(i) {
+    range(vapply(optima, profile_interval, numeric(2), rows[i], z, top))
+  }))
   dimnames(limits) <- list(
     fit$model$table$name[rows], percent(c(1 - level, 1 + level) / 2)
   )
@@ -36,6 +36,21 @@ profile_intervals <- function(fit, rows, level) {
     )
   }
   limits
+}
+
+# Other optima that are high enough to lie within the intervals, as fits.
+close_rivals <- function(fit, lowest) {
+  rivals <- lapply(fit$optima, function(theta) at_theta(fit, theta))
+  rivals <- Filter(
+    function(rival) {
+      em_objective(rival) > lowest + 0.01 && is.null(off_mode(rival))
+    }, rivals
+  )
+  if (length(rivals) == 0 || is.null(fit$model$terms)) {
+    rivals
+  } else {
+    lapply(rivals, label_matcher(fit))
+  }
 }
 
 # The scale on which a range becomes the whole line.
@@ -57,7 +72,7 @@ line_scale <- function(range) {
   )
 }
 
-profile_interval <- function(fit, row, z) {
+profile_interval <- function(fit, row, z, top) {
   laplace <- laplace_of(fit)
   value <- estimates(fit)$value[[row]]
   if (laplace$status[row] %in% c("fixed", "aliased")) {
@@ -77,7 +92,7 @@ profile_interval <- function(fit, row, z) {
     se, if (any(is.finite(range))) 1 else sqrt(sum(at$tangents[row, ]^2)),
     na.rm = TRUE
   )
-  solve <- profile_solver(fit, row, scale, se)
+  solve <- profile_solver(fit, row, scale, se, top)
   vapply(1:2, function(end) {
     if (abs(value - range[end]) < 1e-12 * abs(value) || value == range[end]) {
       return(range[end])
@@ -134,10 +149,9 @@ within_bracket <- function(aim, near, far, open) {
   } else if (open) far else (near + far) / 2
 }
 
-profile_solver <- function(fit, row, scale, se) {
+profile_solver <- function(fit, row, scale, se, top) {
   spec <- fit_spec(fit)
   units <- working_units(fit)
-  top <- em_objective(fit)
   stiffness <- 100 / se^2
   directions <- diag(units, length(units))
   function(centre, from) {

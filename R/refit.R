@@ -73,7 +73,7 @@ refit_frame <- function(fit, frame, search = FALSE) {
   spec <- model_spec(model, frame, control$threads)
   runs <- list(
     call_core(core_climb(spec, softened_theta(fit), control, NULL)),
-    if (search) run_starts(model, frame, control)$best
+    if (search) run_starts(model, frame, control, spec)$best
   )
   runs <- Filter(function(run) isTRUE(run$outcome == 1), runs)
   if (length(runs) > 0) runs[[which.max(vapply(runs, `[[`, 0, "objective"))]]

@@ -102,6 +102,6 @@ sandwich_factor <- function(fit) {
   if (ncol(root) == 0) {
     return(diag(0))
   }
-  axes <- eigen(score_products(fit, fit$frame, root), symmetric = TRUE)
+  axes <- eigen(sum_over_data(fit, "score_products", root), symmetric = TRUE)
   t(t(axes$vectors) * sqrt(pmax(axes$values, 0)))
 }

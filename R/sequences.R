@@ -166,7 +166,7 @@ sample_windows <- function(frame, size, window = 250) {
       c(utils::head(intersect(shuffled, informed), 4), shuffled)
     )
   }
-  chosen <- sort(shuffled[cumsum(sizes[shuffled]) <= max(size, 2 * window)])
+  chosen <- sort(shuffled[cumsum(sizes[shuffled]) - sizes[shuffled] < size])
   take_runs(frame, first[chosen], sizes[chosen])
 }
 

@@ -22,6 +22,7 @@ simulate.em_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
   fit <- check_rows_fit(object, "simulate")
   check_no_dots(...)
   nsim <- check_count(nsim, "nsim")
+  if (is.null(n)) check_local(fit, "simulation without `n`")
   seeded(seed, simulate_sets(fit, nsim, n, seed))
 }
 

@@ -1,7 +1,11 @@
 # What the core needs to make starting points, and the user's own start.
 
+scouting_size <- function(model) {
+  max(4000, 20 * model$k * (length(model$variables) + 5))
+}
+
 scouting_frame <- function(model, frame) {
-  size <- max(4000, 20 * model$k * (length(model$variables) + 5))
+  size <- scouting_size(model)
   if (frame_size(frame) <= 2 * size) {
     return(frame)
   }

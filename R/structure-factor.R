@@ -80,7 +80,7 @@ check_factor_count <- function(d, q, model, inputs) {
 principal_loadings <- function(term, frame, q) {
   used <- which(frame_weights(frame) > 0)
   rows <- used[
-    unique(round(seq(1, length(used), length.out = min(length(used), 300))))
+    evenly_spaced(length(used), 300)
   ]
   sd <- term$summary$sd
   scale <- if (term$family$args$noise == "isotropic") {
@@ -186,7 +186,7 @@ compress_rows <- function(model, frame) {
     !is.null(frame$designs)) {
     return(tally_rows(frame, merge = FALSE))
   }
-  summary <- summarise_term(model$terms[[1]], frame)$summary
+  summary <- describe_term_data(model$terms[[1]], frame)
   total <- summary$count[1]
   centred <- do.call(cbind, Map(`-`, frame$y, summary$mean))
   root <- cross_root(centred, frame$weights) * sqrt(d / total)

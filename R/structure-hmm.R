@@ -25,7 +25,7 @@ structure_hmm <- function() {
         list(
           fit = plot_series, densities = plot_data, residuals = plot_residuals
         ),
-        if (length(future_inputs(fit$model, fit$frame)) == 0) {
+        if (length(c(fit$shards, future_inputs(fit$model, fit$frame))) == 0) {
           list(forecast = plot_fit_forecast)
         }
       )
@@ -50,7 +50,8 @@ is_homogeneous <- function(model) is.null(model$designs$transition)
 # What the arguments say of the chain itself.
 settle_chain <- function(model, frame, inputs) {
   model$stationary <- identical(inputs$initial, "stationary")
-  model$sequences <- sum(frame_weights(frame)[opens_sequence(frame)])
+  model$sequences <- model$sequences %||%
+    sum(frame_weights(frame)[opens_sequence(frame)])
   if (is_homogeneous(model)) {
     return(model)
   }

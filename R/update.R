@@ -87,7 +87,7 @@ is_bulky <- function(x) {
 portable_inputs <- function(inputs) {
   pack <- function(x) {
     if (is_formula(x)) {
-      self_contained(x, names(inputs$data))
+      self_contained(x, if (!is_shards(inputs$data)) names(inputs$data))
     } else if (inherits(x, c("em_family", "family")) || is.function(x)) {
       structure(family_recipe(as_family(x)), class = "em_recipe")
     } else if (is.list(x) && !is.object(x)) {

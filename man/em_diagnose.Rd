@@ -21,13 +21,14 @@ error for those reasons.
 }
 }
 \description{
-Checks convergence, rival optima, boundaries, flat directions, the fraction of
-missing information and how Gaussian the posterior is, and says what to do about each problem.
+Checks convergence, rival optima, boundaries, flat directions, the fraction
+of missing information and how Gaussian the posterior is, and says what to do
+about each problem.
 }
 \details{
 The last check goes two standard errors each way along each parameter (up to
-40), with the others following as Laplace's approximation says, and compares the
-objective's fall with the Gaussian's.
+40), with the others following as Laplace's approximation says, and compares
+the objective's fall with the Gaussian's.
 }
 \examples{
 em_diagnose(em_mixture(faithful, k = 2))

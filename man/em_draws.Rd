@@ -19,12 +19,12 @@ as_draws.em_fit(x, n = 4000, ...)
 \value{
 A matrix with a row for each draw and a column for each element of
 \link[=coef.em_fit]{coef()}. Parameters on a boundary stay there, and those that
-the data do not determine are \code{NA}. \code{posterior::as_draws()} gives the same as
-a \code{draws_matrix}.
+the data do not determine are \code{NA}. \code{posterior::as_draws()} gives the same
+as a \code{draws_matrix}.
 }
 \description{
-Draws Gaussian working parameters and transforms them, so that every draw is a
-valid set of parameters.
+Draws Gaussian working parameters and transforms them, so that every draw is
+a valid set of parameters.
 }
 \examples{
 draws <- em_draws(em_mixture(faithful$waiting, k = 2), 1000)

@@ -22,7 +22,7 @@ em_mixture(
 }
 \arguments{
 \item{x}{The responses: a vector, factor, time series, matrix or data frame;
-or a formula, or a list of formulas, with \code{data}.}
+or a formula, or a list of formulas, with \code{data}; or \code{\link[=em_shards]{em_shards()}}.}
 
 \item{k}{The number of components.}
 
@@ -46,7 +46,7 @@ a multinomial logit, with component 1 as the baseline.}
 \item{prior}{\code{NULL} for maximum likelihood, or \code{\link[=em_prior]{em_prior()}} for the posterior
 mode.}
 
-\item{start}{A fit, or a vector named as \link[=coef.em_fit]{coef()} names it. What
+\item{start}{A fit, a checkpoint's file, or a vector named as \link[=coef.em_fit]{coef()} names it. What
 is left out is initialised as usual. Only this one start is run.}
 
 \item{fixed}{A vector of parameters to hold at given values, named as

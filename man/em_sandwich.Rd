@@ -19,12 +19,12 @@ bread.em_fit(x, ...)
 \code{estfun()} has a row for each row of the data that was fitted: its
 weight times the gradient of its log-density, which in a chain is given the
 earlier rows. So the sandwich package takes weights as sampling weights, or
-as repeats within a cluster. For \code{\link[=em_pool]{em_pool()}} there is a row for each source.
-\code{bread()} is the number of rows times the Laplace covariance.
+as repeats within a cluster. For \code{\link[=em_pool]{em_pool()}} there is a row for each
+source. \code{bread()} is the number of rows times the Laplace covariance.
 }
 \description{
-With these methods, \code{sandwich::vcovCL(fit, cluster = )} and its relatives give
-clustered covariances of the parameters that are neither fixed nor on a
+With these methods, \code{sandwich::vcovCL(fit, cluster = )} and its relatives
+give clustered covariances of the parameters that are neither fixed nor on a
 boundary. Give \code{cluster} as a vector. For a covariance without clusters, see
 \link[=vcov.em_fit]{vcov()}.
 }

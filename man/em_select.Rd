@@ -25,7 +25,8 @@ em_best(selection, criterion = "BIC")
 \method{plot}{em_selection}(x, criterion = "BIC", ...)
 }
 \arguments{
-\item{x}{The data, as for \code{model}; or, for \code{print()} and \code{plot()}, a selection.}
+\item{x}{The data, as for \code{model}; or, for \code{print()} and \code{plot()}, a
+selection.}
 
 \item{k}{The numbers of components or states.}
 
@@ -49,10 +50,10 @@ em_best(selection, criterion = "BIC")
 \itemize{
 \item \code{logLik} and \code{df};
 \item \code{AIC}, \code{BIC} and \code{ICL}, for which lower is better;
-\item \code{entropy}, that of the rows' components or states, which is lower where they
-are better separated. \code{ICL} is \code{BIC + 2 * entropy};
-\item \code{log_evidence}, by Laplace's approximation, for which higher is better. It is
-\code{NA} where that cannot be trusted;
+\item \code{entropy}, that of the rows' components or states, which is lower where
+they are better separated. \code{ICL} is \code{BIC + 2 * entropy};
+\item \code{log_evidence}, by Laplace's approximation, for which higher is better. It
+is \code{NA} where that cannot be trusted;
 \item \code{status}: \code{"ok"}, or the verdict of \code{\link[=em_diagnose]{em_diagnose()}}, or why the fit failed.
 }
 
@@ -60,8 +61,8 @@ are better separated. \code{ICL} is \code{BIC + 2 * entropy};
 }
 \description{
 Fits every combination of \code{k}, \code{covariance}, \code{shared} and \code{factors}. A model
-that fails keeps its row, with the reason. Fits run through future.apply if you
-have set a \code{\link[future:plan]{future::plan()}}, with the same result.
+that fails keeps its row, with the reason. Fits run through future.apply if
+you have set a \code{\link[future:plan]{future::plan()}}, with the same result.
 }
 \examples{
 models <- em_select(faithful, k = 1:3, shared = c(FALSE, TRUE))

@@ -12,9 +12,9 @@ log_evidence(fit, method = "laplace", ..., draws = 40000, log_prior = NULL)
 \arguments{
 \item{fit}{A fit.}
 
-\item{method}{\code{"laplace"} sums Laplace's approximation over the distinct modes
-that the starts found, and over their relabellings and changes of sign.
-\code{"importance"} corrects that by importance sampling.}
+\item{method}{\code{"laplace"} sums Laplace's approximation over the distinct
+modes that the starts found, and over their relabellings and changes of
+sign. \code{"importance"} corrects that by importance sampling.}
 
 \item{...}{Must be empty.}
 
@@ -28,14 +28,15 @@ model are not counted.}
 \item{x}{The result.}
 }
 \value{
-A number of class \code{em_evidence}, with the attributes \code{method}, \code{prior},
+A number of class \code{em_evidence}, with the attributes \code{method},
+\code{prior},
 \code{modes} (a data frame), \code{laplace}, \code{problem} (a sentence, or \code{NULL}) and,
 from sampling, \code{mc_error}, \code{pareto_k} and \code{effective_draws}.
 }
 \description{
 The logarithm of the marginal likelihood: the probability of the data, with
-the parameters integrated over their prior. Higher is better, and a difference
-between two models is a log Bayes factor.
+the parameters integrated over their prior. Higher is better, and a
+difference between two models is a log Bayes factor.
 }
 \details{
 A maximum-likelihood fit has no prior, so the default \code{\link[=em_prior]{em_prior()}} is used,
@@ -47,8 +48,8 @@ count as symmetries.
 
 The proposal is a mixture of t distributions at the modes, adapted to the
 weights and averaged over the symmetries, of which there can be up to 5,040.
-A Pareto k above 0.7, which needs the loo package, means that the estimate and
-its error cannot be trusted.
+A Pareto k above 0.7, which needs the loo package, means that the estimate
+and its error cannot be trusted.
 }
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)

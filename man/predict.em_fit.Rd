@@ -50,7 +50,8 @@ list of sequences.}
 
 \item{interval}{\code{"confidence"} adds pointwise intervals for the parameters'
 uncertainty, by the delta method with central differences. The result then
-has the columns \code{fit}, \code{lwr} and \code{upr}, or is a list of three such matrices.}
+has the columns \code{fit}, \code{lwr} and \code{upr}, or is a list of three such
+matrices.}
 
 \item{level}{The intervals' coverage.}
 }

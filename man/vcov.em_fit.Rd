@@ -31,9 +31,9 @@
 pass to \code{vcov()}, which is ignored.}
 
 \item{type}{\code{"laplace"}; or \code{"sandwich"}, which stays valid if the model is
-wrong and its rows are independent. A chain's units are its sequences if there
-are at least 30, and twice as many as parameters; otherwise they are its rows,
-each given the earlier ones. For clusters, see \link{em_sandwich}.}
+wrong and its rows are independent. A chain's units are its sequences if
+there are at least 30, and twice as many as parameters; otherwise they are
+its rows, each given the earlier ones. For clusters, see \link{em_sandwich}.}
 
 \item{replicates}{How many bootstrap refits.}
 
@@ -63,13 +63,13 @@ or Fisher's z scale and transformed back, so they stay within each
 parameter's range.
 }
 \details{
-A profile interval holds the values at which the objective, maximised over the
-other parameters, is within \code{qchisq(level, 1) / 2} of its top. It follows the
-fit's own optimum, and is one-sided at a boundary.
+A profile interval holds the values at which the objective, maximised over
+the other parameters, is within \code{qchisq(level, 1) / 2} of its top. It follows
+the fit's own optimum, and is one-sided at a boundary.
 
 The bootstrap refits from the estimate, matches labels and signs to it, and
-takes percentiles. Profiles and refits run through future.apply if you have set
-a \code{\link[future:plan]{future::plan()}}, with the same result.
+takes percentiles. Profiles and refits run through future.apply if you have
+set a \code{\link[future:plan]{future::plan()}}, with the same result.
 
 For a wide model (see \link{emlaplace-limits}), \code{vcov()} is refused, and
 \code{confint(fit, parm)} solves by conjugate gradients.

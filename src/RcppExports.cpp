@@ -154,6 +154,36 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_open
+SEXP core_open(SEXP spec);
+RcppExport SEXP _emlaplace_core_open(SEXP specSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_open(spec));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_answer
+Rcpp::NumericVector core_answer(SEXP piece, const std::vector<double>& request);
+RcppExport SEXP _emlaplace_core_answer(SEXP pieceSEXP, SEXP requestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type piece(pieceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type request(requestSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_answer(piece, request));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_close
+void core_close(SEXP piece);
+RcppExport SEXP _emlaplace_core_close(SEXP pieceSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type piece(pieceSEXP);
+    core_close(piece);
+    return R_NilValue;
+END_RCPP
+}
 // core_objectives
 Rcpp::NumericVector core_objectives(SEXP spec, const Rcpp::NumericMatrix& thetas);
 RcppExport SEXP _emlaplace_core_objectives(SEXP specSEXP, SEXP thetasSEXP) {
@@ -203,6 +233,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_rows", (DL_FUNC) &_emlaplace_core_rows, 3},
     {"_emlaplace_core_contract", (DL_FUNC) &_emlaplace_core_contract, 2},
     {"_emlaplace_core_natural", (DL_FUNC) &_emlaplace_core_natural, 3},
+    {"_emlaplace_core_open", (DL_FUNC) &_emlaplace_core_open, 1},
+    {"_emlaplace_core_answer", (DL_FUNC) &_emlaplace_core_answer, 2},
+    {"_emlaplace_core_close", (DL_FUNC) &_emlaplace_core_close, 1},
     {"_emlaplace_core_objectives", (DL_FUNC) &_emlaplace_core_objectives, 2},
     {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
     {"_emlaplace_core_row_slopes", (DL_FUNC) &_emlaplace_core_row_slopes, 3},

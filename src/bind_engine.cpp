@@ -14,11 +14,20 @@ ClimbSettings to_settings(SEXP control) {
   const Variant variant{static_cast<Method>(method - methods.begin()),
                         spec.has("batch_size") ? spec["batch_size"].count() : 1,
                         spec["decay"].number()};
+  std::function<void(const Point&)> observe;
+  if (spec.has("observe")) {
+    observe = [report = spec["observe"].function](const Point& at) {
+      Reals values{at.objective};
+      values.insert(values.end(), at.theta.data(), at.theta.data() + at.theta.size());
+      report(values);
+    };
+  }
   return {spec["max_iter"].count(),
           spec["tol"].number(),
           spec["accelerate"].text != "none",
           true,
           variant,
+          observe,
           spec["epochs"].count()};
 }
 

@@ -33,7 +33,7 @@ class Climber {
 
   Run run(const Vector& theta) {
     at_ = visit(theta);
-    run_.trace.push_back(at_.objective);
+    record();
     std::optional<Outcome> outcome;
     if (!at_.valid()) outcome = Outcome::kInvalid;
     while (!outcome && run_.steps() < settings_.max_steps) {
@@ -54,6 +54,11 @@ class Climber {
     ++run_.passes;
     return settings_.variant.method == Method::kHard ? model_.visit_hard(theta)
                                                      : model_.visit(theta);
+  }
+
+  void record() {
+    run_.trace.push_back(at_.objective);
+    if (settings_.observe && at_.valid()) settings_.observe(at_);
   }
 
   double noise() const { return 2e-14 * (std::abs(at_.objective) + 100); }
@@ -78,7 +83,7 @@ class Climber {
     least_gap_ = std::min(least_gap_, em_gap(next));
     if (!smooth) least_gap_ = kInfinity;
     at_ = std::move(next);
-    run_.trace.push_back(at_.objective);
+    record();
     monitor_.count_step();
   }
 
@@ -166,7 +171,7 @@ class Climber {
   }
 
   Curvature curvature() {
-    last_hessian_ = run_.passes;
+    last_hessian_ = ++run_.passes;
     return {model_, at_, model_.information(at_)};
   }
 

@@ -11,6 +11,8 @@ struct ClimbSettings {
   bool accelerate;
   bool certify;  // whether that distance must be confirmed, and not just estimated
   Variant variant;
+  // If set, learns of each point reached. It must be called only on the thread that set it.
+  std::function<void(const Point&)> observe;
   Index max_sweeps;  // of online EM
 };
 

@@ -14,6 +14,7 @@ constexpr double kWithinReach = 5;
 
 std::vector<Start> scout(const ModelMaker& make_scout, const std::vector<std::uint64_t>& seeds,
                          ClimbSettings settings, const Workers& workers) {
+  settings.observe = nullptr;
   if (settings.tolerance > 0) {
     settings.max_steps = std::min(settings.max_steps, kScoutingSteps);
     settings.tolerance = std::max(settings.tolerance, kScoutingTolerance);

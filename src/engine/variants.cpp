@@ -21,6 +21,7 @@ Run climb_by_sweeps(Model& model, const Vector& theta, const ClimbSettings& sett
     // Stale statistics can mislead. Whole steps then take over.
     if (!online && !(next.objective >= run.point.objective)) break;
     run.point = std::move(next);
+    if (settings.observe && run.point.valid()) settings.observe(run.point);
     run.trace.push_back(run.point.objective);
     const double gap = std::abs(run.point.gradient.dot(run.point.update - run.point.theta));
     if (!online && gap < settings.tolerance * settings.tolerance) break;

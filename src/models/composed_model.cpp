@@ -21,13 +21,13 @@ ComposedModel::ComposedModel(const Spec& spec, const Workers& workers)
 }
 
 Work ComposedModel::work() const {
-  const auto rows = static_cast<double>(structure_->rows());
+  const double rows = structure_->all_rows();
   return {rows * structure_->step_work(), rows * structure_->hessian_work(size())};
 }
 
 Structure& ComposedModel::at(const Vector& theta) {
   raw_ = map().expand(theta.data());
-  for (const Part& part : structure_->parts()) part.family->set(raw_.data() + part.first);
+  structure_->set(raw_.data());
   return *structure_;
 }
 

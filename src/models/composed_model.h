@@ -31,6 +31,7 @@ class ComposedModel final : public MappedModel {
 
   // The structure, with its families set to theta.
   Structure& at(const Vector& theta);
+  Structure& structure() { return *structure_; }
 
  private:
   // How the M-step treats a group.

@@ -113,8 +113,10 @@ Matrix ComposedModel::row_slopes(const Vector& theta, const Matrix& directions) 
 Matrix ComposedModel::missing_information(const Vector& theta) {
   const Index raw_size = map().raw_size();
   // Where many raw parameters are copies, products in the few free ones are cheaper.
-  const auto whole = raw_size <= 4 * size() ? structure_->missing_information() : std::nullopt;
-  if (!whole) return missing_times(theta, Matrix::Identity(size(), size()));
+  if (raw_size > 4 * size() || !structure_->has_missing_information()) {
+    return missing_times(theta, Matrix::Identity(size(), size()));
+  }
+  const Reals whole = structure_->missing_information();
   const auto pull_columns = [&](const double* columns, Index count) {
     Matrix out(count, size());
     for (Index j = 0; j < count; ++j) {
@@ -123,7 +125,7 @@ Matrix ComposedModel::missing_information(const Vector& theta) {
     }
     return out;
   };
-  return pull_columns(pull_columns(whole->data(), raw_size).data(), size());
+  return pull_columns(pull_columns(whole.data(), raw_size).data(), size());
 }
 
 Information ComposedModel::information(const Point& point) {

@@ -179,8 +179,11 @@ void Chain::describe_task(Rows task, Workspace& space, const RowResults& out) co
   Reals carry;
   for (Index b = task.blocks() - 1; out.probabilities != nullptr && b >= 0; --b) {
     const Rows own = enter(task, b, space).rows;
-    write_columns(smooth(space, look_back(space, moves(space)), carry, nullptr), own,
-                  out.probabilities);
+    const double* r = smooth(space, look_back(space, moves(space)), carry, nullptr);
+    // Rounding could leave a certain state just above one.
+    double* capped = space.scaled.columns(k());
+    std::transform(r, r + k() * kStride, capped, [](double p) { return std::min(p, 1.0); });
+    write_columns(capped, own, out.probabilities);
   }
 }
 

@@ -160,7 +160,7 @@ void Mixture::add_hidden_information(Rows rows, const double* r, Workspace& spac
   }
 }
 
-std::optional<Reals> Mixture::missing_information() {
+Reals Mixture::missing_information() {
   const Index size = raw_size();
   const Reals lower = sum_blocks(
       size * size, hessian_work(size),

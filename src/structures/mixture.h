@@ -18,7 +18,8 @@ class Mixture final : public Structure {
   std::vector<Rows> batches(Index size) const override;
   void focus(Rows rows) override { focus_ = rows; }
   Reals missing_products(Lanes directions) override;
-  std::optional<Reals> missing_information() override;
+  bool has_missing_information() const override { return true; }
+  Reals missing_information() override;
   void row_slopes(Lanes directions, double* out) override;
   double step_work() const override;
   double hessian_work(Index size) const override;

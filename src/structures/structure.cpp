@@ -2,6 +2,7 @@
 
 #include "structures/chain.h"
 #include "structures/mixture.h"
+#include "structures/remote.h"
 
 namespace emlaplace {
 
@@ -31,6 +32,11 @@ Structure::Structure(const Spec& spec, const Prior& prior, const Workers& worker
     parts_.push_back({std::move(family), first, statistics_size_});
     statistics_size_ += statistics;
   }
+}
+
+void Structure::set(const double* raw) {
+  raw_ = raw;
+  for (const Part& part : parts_) part.family->set(raw + part.first);
 }
 
 Product Structure::product(const std::string& role) const {
@@ -80,8 +86,14 @@ Workers Structure::workers(double work) const {
 
 std::unique_ptr<Structure> make_structure(const Spec& spec, const Prior& prior,
                                           const Workers& workers) {
-  if (spec["structure"].text == "hmm") return std::make_unique<Chain>(spec, prior, workers);
-  return std::make_unique<Mixture>(spec, prior, workers);
+  std::unique_ptr<Structure> local;
+  if (spec["structure"].text == "hmm") {
+    local = std::make_unique<Chain>(spec, prior, workers);
+  } else {
+    local = std::make_unique<Mixture>(spec, prior, workers);
+  }
+  if (!spec.has("remote")) return local;
+  return std::make_unique<Remote>(spec, prior, workers, std::move(local));
 }
 
 }  // namespace emlaplace

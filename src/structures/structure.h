@@ -39,6 +39,11 @@ class Structure {
   const std::vector<Part>& parts() const { return parts_; }
   Index rows() const { return rows_; }
   Index k() const { return k_; }
+  Index raw_size() const { return raw_size_; }
+  virtual double all_rows() const { return static_cast<double>(rows_); }
+
+  // Sets the families' parameters, which must stay valid.
+  void set(const double* raw);
 
   virtual double log_likelihood() = 0;
   // The E-step: the log-likelihood, and then the parts' statistics.
@@ -61,7 +66,8 @@ class Structure {
   // Adds the derivatives of each row's log-density to a zeroed matrix, with a column for each lane.
   virtual void row_slopes(Lanes directions, double* out) = 0;
   // The whole matrix, from structures that have a faster way to it than products.
-  virtual std::optional<Reals> missing_information() { return std::nullopt; }
+  virtual bool has_missing_information() const { return false; }
+  virtual Reals missing_information() { return {}; }
   // Roughly, the multiply-adds for each row in an E-step and in a Hessian with `size` columns.
   virtual double step_work() const = 0;
   virtual double hessian_work(Index size) const = 0;
@@ -69,7 +75,7 @@ class Structure {
   virtual void describe_rows(const RowResults& out) = 0;
 
  protected:
-  Index raw_size() const { return raw_size_; }
+  const double* raw() const { return raw_; }
   Index statistics_size() const { return statistics_size_; }
   // The parts that the spec gives this role.
   Product product(const std::string& role) const;
@@ -93,6 +99,7 @@ class Structure {
   Index k_;
   Index raw_size_;
   Index statistics_size_ = 1;
+  const double* raw_ = nullptr;
   const double* weights_;
   Workers workers_;
   std::vector<Part> parts_;

@@ -35,6 +35,16 @@ test_that("each end of a profile is where a constrained fit has lost 1.92", {
   expect_gt(limits[2], 0.01)
 })
 
+test_that("a profile spans a rival optimum that is nearly as high", {
+  fit <- em_pool(list(a = c(0.9, 1, 1.2), b = c(4.8, 5, 5.3)))
+  ends <- confint(fit, method = "profile")
+  expect_true(ends[1] < 1 && ends[2] > 5)
+  expect_close(
+    em_objective(fit) - vapply(ends, em_objective, 0, fit = fit),
+    rep(qchisq(0.95, 1) / 2, 2), 1e-3
+  )
+})
+
 test_that("derived, pooled and custom parameters have profiles", {
   set.seed(1)
   chain <- em_hmm(

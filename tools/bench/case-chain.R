@@ -18,10 +18,12 @@ chain_step <- function(k, lengths, hidden_markov, depmix) {
   y <- sticky_chain(sum(lengths), k)
   id <- rep(seq_along(lengths), lengths)
   first <- em_hmm(y, k, id = id, control = em_control(0, starts = 1))
-  ours <- function(steps) {
-    em_hmm(y, k, id = id, start = first, control = plain_steps(steps))
+  ours <- function(steps, ...) {
+    em_hmm(y, k, id = id, start = first, control = plain_steps(steps, ...))
   }
-  time <- step_time(ours, 40, 5)
+  # Two recursions, the predictions and the counts; and the densities and
+  # moments.
+  time <- own_step_time(ours, length(y) * (4 * k^2 + 4 * k))
   if (!is.null(hidden_markov)) {
     install_missing("HiddenMarkov")
     p <- em_parameters(first)

@@ -9,8 +9,11 @@ class_step <- function(n = 1e5, items = 20, k = 5) {
   first <- em_mixture(x, k, "categorical", control = em_control(0, starts = 1))
   # poLCA always starts from equal weights.
   start <- replace(coef(first), seq_len(k), 1 / k)
-  ours <- function(steps) {
-    em_mixture(x, k, "categorical", start = start, control = plain_steps(steps))
+  ours <- function(steps, ...) {
+    em_mixture(
+      x, k, "categorical",
+      start = start, control = plain_steps(steps, ...)
+    )
   }
   formula <- stats::as.formula(paste0("cbind(", toString(names(x)), ") ~ 1"))
   # After fitting, poLCA tabulates the rows in quadratic time. That is no part
@@ -30,7 +33,10 @@ class_step <- function(n = 1e5, items = 20, k = 5) {
     )
   }
   check_equal(logLik(ours(3)), theirs(3)$llik, "poLCA")
-  report("poLCA", step_time(ours, 100), step_time(theirs, 20, 2), 10)
+  report(
+    "poLCA", own_step_time(ours, 2 * n * items * k), step_time(theirs, 20, 2),
+    10
+  )
 }
 
 regression_step <- function(n = 1e5, p = 5, k = 3) {
@@ -42,10 +48,10 @@ regression_step <- function(n = 1e5, p = 5, k = 3) {
     y ~ ., k,
     data = data, control = em_control(0, starts = 1)
   )
-  ours <- function(steps) {
+  ours <- function(steps, ...) {
     em_mixture(
       y ~ ., k,
-      data = data, start = first, control = plain_steps(steps)
+      data = data, start = first, control = plain_steps(steps, ...)
     )
   }
   z <- predict(first, type = "prob")
@@ -58,7 +64,10 @@ regression_step <- function(n = 1e5, p = 5, k = 3) {
   }
   # flexmix corrects its variances for degrees of freedom.
   check_equal(logLik(ours(3)), theirs(3)@logLik, "flexmix", 1e-4)
-  report("flexmix", step_time(ours, 100), step_time(theirs, 8, 2), 30)
+  report(
+    "flexmix", own_step_time(ours, n * k * (p + 2) * (p + 7) / 2),
+    step_time(theirs, 8, 2), 30
+  )
 }
 
 list(

@@ -1,9 +1,3 @@
-# Overlapping components, so that no peer stops early.
-gaussian_rows <- function(n, d, k) {
-  centres <- matrix(rnorm(k * d, 0, 3 / sqrt(d)), k)
-  centres[sample.int(k, n, TRUE), , drop = FALSE] + matrix(rnorm(n * d), n)
-}
-
 against_mclust <- function(x, first, ours, time, model, goal) {
   install_missing("mclust")
   z <- predict(first, type = "prob")
@@ -34,10 +28,12 @@ gaussian_step <- function(n, d, k, form, mclust = NULL, armadillo = NULL) {
   x <- gaussian_rows(n, d, k)
   family <- family_gaussian(form)
   first <- em_mixture(x, k, family, control = em_control(0, starts = 1))
-  ours <- function(steps) {
-    em_mixture(x, k, family, start = first, control = plain_steps(steps))
+  ours <- function(steps, ...) {
+    em_mixture(x, k, family, start = first, control = plain_steps(steps, ...))
   }
-  time <- step_time(ours, 40, 5)
+  # Distances and moments, each over a triangle or along the diagonal.
+  each <- if (form == "full") d * (d + 3) / 2 + (d + 1) * (d + 2) / 2 else 4 * d
+  time <- own_step_time(ours, n * k * each)
   if (!is.null(mclust)) {
     against_mclust(x, first, ours, time, if (d == 1) "V" else "VVV", mclust)
   }

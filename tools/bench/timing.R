@@ -39,3 +39,37 @@ uncached <- function(fit) {
   fit$cache <- new.env()
   fit
 }
+
+# Multiply-adds a second on two threads, from registers alone.
+peak_rate <- local({
+  rate <- NULL
+  function() {
+    if (is.null(rate)) {
+      probe <- new.env()
+      Rcpp::sourceCpp("tools/bench/peak.cpp", env = probe, cacheDir = tempdir())
+      rate <<- max(replicate(5, probe$multiply_add_rate(2)))
+      cat(sprintf("  Peak: %.0f billion multiply-adds a second\n", rate / 1e9))
+    }
+    rate
+  }
+})
+
+# Our step's time. Also prints its share of the peak, given the multiply-adds
+# that its formulas need; the second thread's gain; and a call's time outside
+# the steps.
+own_step_time <- function(run, multiply_adds) {
+  time <- step_time(run, 60, 5)
+  single <- step_time(function(steps) run(steps, threads = 1), 30)
+  cat(sprintf(
+    "  %.0f%% of peak; second thread %.2f times; outside the kernels %.0f ms\n",
+    100 * multiply_adds / time / peak_rate(), single / time,
+    1000 * (best_time(function() run(1)) - 2 * time)
+  ))
+  time
+}
+
+# Overlapping components, so that no peer stops early.
+gaussian_rows <- function(n, d, k) {
+  centres <- matrix(rnorm(k * d, 0, 3 / sqrt(d)), k)
+  centres[sample.int(k, n, TRUE), , drop = FALSE] + matrix(rnorm(n * d), n)
+}
