@@ -5,6 +5,10 @@ core_describe <- function(column, weights) {
     .Call(`_emlaplace_core_describe`, column, weights)
 }
 
+core_first_infinite <- function(column) {
+    .Call(`_emlaplace_core_first_infinite`, column)
+}
+
 core_climb <- function(spec, theta, control, progress) {
     .Call(`_emlaplace_core_climb`, spec, theta, control, progress)
 }
@@ -71,5 +75,9 @@ core_variances <- function(spec, theta, columns) {
 
 core_row_slopes <- function(spec, theta, directions) {
     .Call(`_emlaplace_core_row_slopes`, spec, theta, directions)
+}
+
+core_column <- function(matrix, column) {
+    .Call(`_emlaplace_core_column`, matrix, column)
 }
 

@@ -10,7 +10,8 @@ as_columns <- function(x, argument, name = "y") {
       inner
     }), recursive = FALSE)
   } else if (is.matrix(x)) {
-    columns <- lapply(seq_len(ncol(x)), function(j) x[, j])
+    large <- is.double(x) && !is.object(x) && length(x) >= 1e5
+    columns <- lapply(seq_len(ncol(x)), function(j) if (large) core_column(x, j - 1L) else x[, j])
     names(columns) <- colnames(x) %||% if (ncol(x) == 1) name
   } else if (is_column(x)) {
     columns <- stats::setNames(list(x), name)

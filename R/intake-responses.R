@@ -182,7 +182,7 @@ encode_numbers <- function(x, name, family) {
     )
   }
   x <- as.double(x)
-  infinite <- describe(x)[["infinite"]]
+  infinite <- core_first_infinite(x)
   if (infinite > 0) {
     refuse_value("value", name, x, infinite, "but values must be finite")
   }

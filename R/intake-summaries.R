@@ -3,7 +3,7 @@
 
 describe_term_data <- function(term, frame) {
   summary <- vapply(
-    frame$y[term$variables], describe, numeric(8), frame$weights
+    frame$y[term$variables], describe, numeric(6), frame$weights
   )
   size <- frame[["size"]][[term$variables[1]]]
   c(

@@ -213,7 +213,8 @@ check_row_by_row <- function(model, job, example) {
     )
   )) {
     fail(
-      "formula", "A term of the formula depends on other rows, so it would differ between pieces.",
+      "formula", "A term of the formula depends on other rows, ",
+"so it would differ between pieces.",
       hint = "Work it out in `read`."
     )
   }

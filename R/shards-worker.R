@@ -48,7 +48,7 @@ run_pieces <- function(setup, pieces, message, store) {
 
 # R would otherwise let several large pieces pile up before it collects them.
 release_piece <- function(piece) {
-  large <- isTRUE(piece$cells > 1e6)
+  large <- isTRUE(piece$cells > 1e7)
   if (!is.null(piece$session)) core_close(piece$session)
   rm(list = ls(piece), envir = piece)
   if (large) gc(verbose = FALSE)

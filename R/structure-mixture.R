@@ -56,7 +56,8 @@ mixing_probabilities <- function(model, natural, frame) {
 sample_rows <- function(frame, size) {
   known <- which(!is.na(frame$known))
   known <- known[sample.int(length(known), min(length(known), size %/% 8))]
-  subset_frame(frame, sort(union(known, sample.int(frame_size(frame), size))))
+  drawn <- sample.int(frame_size(frame), size, useHash = size < frame_size(frame) / 2)
+  subset_frame(frame, sort(union(known, drawn)))
 }
 
 # For simulation: `n` rows at random, or each row as often as its weight.

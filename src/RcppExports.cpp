@@ -12,13 +12,23 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // core_describe
-Rcpp::NumericVector core_describe(const Rcpp::NumericVector& column, const Rcpp::NumericVector& weights);
+Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weights);
 RcppExport SEXP _emlaplace_core_describe(SEXP columnSEXP, SEXP weightsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type column(columnSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_describe(column, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_first_infinite
+double core_first_infinite(SEXP column);
+RcppExport SEXP _emlaplace_core_first_infinite(SEXP columnSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type column(columnSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_first_infinite(column));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -219,9 +229,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_column
+SEXP core_column(SEXP matrix, int column);
+RcppExport SEXP _emlaplace_core_column(SEXP matrixSEXP, SEXP columnSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_column(matrix, column));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
+    {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
     {"_emlaplace_core_climb", (DL_FUNC) &_emlaplace_core_climb, 4},
     {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 6},
     {"_emlaplace_core_start", (DL_FUNC) &_emlaplace_core_start, 2},
@@ -239,10 +261,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_objectives", (DL_FUNC) &_emlaplace_core_objectives, 2},
     {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
     {"_emlaplace_core_row_slopes", (DL_FUNC) &_emlaplace_core_row_slopes, 3},
+    {"_emlaplace_core_column", (DL_FUNC) &_emlaplace_core_column, 2},
     {NULL, NULL, 0}
 };
 
+void register_views(DllInfo* dll);
 RcppExport void R_init_emlaplace(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    register_views(dll);
 }

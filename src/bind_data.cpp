@@ -4,42 +4,49 @@
 #include <algorithm>
 #include <cmath>
 
-// The weighted count, mean, standard deviation and range of the values that are not missing, and
-// the first rows (from one; zero for none) that are infinite or not whole.
+// The weighted count, mean, standard deviation and range of the values that are not missing.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_describe(const Rcpp::NumericVector& column,
-                                  const Rcpp::NumericVector& weights) {
-  const double* x = column.begin();
-  const double* w = weights.size() == column.size() ? weights.begin() : nullptr;
-  const R_xlen_t n = column.size();
-  const double* seen = std::find_if(x, x + n, [](double value) { return std::isfinite(value); });
-  const double origin = seen < x + n ? *seen : 0;
-  double count = 0, sum = 0, missing = 0, infinite = 0, fractional = 0;
+Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weights) {
+  if (TYPEOF(column) != REALSXP) throw std::invalid_argument("a column is not numeric");
+  const double* x = REAL_RO(column);
+  const R_xlen_t n = Rf_xlength(column);
+  const double* w = weights.size() == n ? weights.begin() : nullptr;
+  // Sums are about a middling value, so that one pass loses no precision.
+  std::vector<double> few;
+  for (R_xlen_t i = 0; i < n; i += few.empty() ? 1 : 1 + n / 32) {
+    if (std::isfinite(x[i]) && (w == nullptr || w[i] > 0)) few.push_back(x[i]);
+  }
+  std::sort(few.begin(), few.end());
+  const double origin = few.empty() ? 0 : few[few.size() / 2];
+  double count = 0, sum = 0, squares = 0, missing = 0;
   double lowest = R_PosInf, highest = R_NegInf;
-  for (R_xlen_t i = n - 1; i >= 0; --i) {
+  for (R_xlen_t i = 0; i < n; ++i) {
     if (!std::isfinite(x[i])) {
       missing += std::isnan(x[i]) ? 1 : 0;
-      if (std::isinf(x[i])) infinite = static_cast<double>(i + 1);
       continue;
-    }
-    if (std::abs(x[i]) < 1e18 && static_cast<double>(static_cast<long long>(x[i])) != x[i]) {
-      fractional = static_cast<double>(i + 1);
     }
     const double weight = w != nullptr ? w[i] : 1;
     if (weight == 0) continue;
+    const double gap = x[i] - origin;
     count += weight;
-    sum += weight * (x[i] - origin);
+    sum += weight * gap;
+    squares += weight * gap * gap;
     lowest = std::min(lowest, x[i]);
     highest = std::max(highest, x[i]);
   }
-  const double mean = origin + sum / count;
-  double squares = 0;
-  for (R_xlen_t i = 0; i < n; ++i) {
-    if (std::isfinite(x[i])) squares += (w != nullptr ? w[i] : 1) * (x[i] - mean) * (x[i] - mean);
-  }
+  const double shift = sum / count;
   using Rcpp::Named;
   return Rcpp::NumericVector::create(
-      Named("count") = count, Named("mean") = mean, Named("sd") = std::sqrt(squares / count),
-      Named("min") = lowest, Named("max") = highest, Named("missing") = missing,
-      Named("infinite") = infinite, Named("fractional") = fractional);
+      Named("count") = count, Named("mean") = origin + shift,
+      Named("sd") = std::sqrt(std::max(squares / count - shift * shift, 0.0)), Named("min") = lowest,
+      Named("max") = highest, Named("missing") = missing);
+}
+
+// Counting from one; zero for none.
+// [[Rcpp::export(rng = false)]]
+double core_first_infinite(SEXP column) {
+  const double* x = REAL_RO(column);
+  const double* end = x + Rf_xlength(column);
+  const double* found = std::find_if(x, end, [](double value) { return std::isinf(value); });
+  return found == end ? 0 : static_cast<double>(found - x + 1);
 }

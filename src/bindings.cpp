@@ -11,7 +11,7 @@ using namespace emlaplace;
 Spec to_spec(SEXP x) {
   Spec spec;
   if (TYPEOF(x) == REALSXP) {
-    spec.real_data = REAL(x);
+    spec.real_data = REAL_RO(x);
     spec.size = Rf_xlength(x);
   } else if (TYPEOF(x) == INTSXP || TYPEOF(x) == LGLSXP) {
     spec.integer_data = TYPEOF(x) == INTSXP ? INTEGER(x) : LOGICAL(x);

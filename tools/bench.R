@@ -7,7 +7,7 @@ source("tools/setup.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 if (!"--installed" %in% arguments) install_privately()
 library(emlaplace)
-options(emlaplace.threads = 2)
+options(emlaplace.threads = 2, cli.progress_show_after = Inf)
 Sys.setenv(OMP_NUM_THREADS = 2)
 
 source("tools/bench/timing.R")

@@ -22,9 +22,9 @@ constexpr double kUncertifiedMargin = 1e-4;
 class Climber {
  public:
   Climber(Model& model, const ClimbSettings& settings, Monitor& monitor)
-      : model_(model), settings_(settings), monitor_(monitor) {
+      : model_(model), settings_(settings), monitor_(monitor), secants_(settings.boost) {
     const Work work = model.work();
-    const double hessian = work.information + 30 * std::pow(static_cast<double>(model.size()), 3);
+    const double hessian = work.curvature(model.size());
     hessian_passes_ = hessian / (work.step + kStepOverhead);
     cheap_hessian_ = hessian < kCheapWork || hessian_passes_ < 10;
     target_ = settings.tolerance * settings.tolerance;
@@ -93,7 +93,7 @@ class Climber {
     const double gap = std::max(at_.gradient.dot(direction), em_gap(at_) / secants_.slowest());
     const bool stalled = idle_steps_ >= kPatience;
     if (settings_.tolerance > 0 && (gap < target_ || stalled)) return settle(gap, stalled);
-    if (settings_.accelerate && run_.steps() >= kPlainSteps) {
+    if (settings_.accelerate && (run_.steps() >= kPlainSteps || secants_.boosted())) {
       if (gap < 1 && pin(at_.update - at_.theta)) return std::nullopt;
       if (gap < 1 && newton_due() && newton(curvature())) return std::nullopt;
       if (!secants_.empty() && quasi_newton(direction)) return std::nullopt;
@@ -160,6 +160,7 @@ class Climber {
       }
     }
     reach_ = std::max(reach_ / 4, 0.05);
+    secants_.drop_boost();
     secants_.clear();
     return false;
   }

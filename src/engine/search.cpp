@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "laplace/curvature.h"
+
 namespace emlaplace {
 namespace {
 
 constexpr Index kScoutingSteps = 150;
 constexpr double kScoutingTolerance = 3e-3;
 constexpr Index kMostFinishes = 3;
+constexpr double kBoostPasses = 20;  // the most that a sample's Hessian may cost
 constexpr double kSameObjective = 1e-2;
 // A start that trails by less than this may yet win, given more steps or all the data.
 constexpr double kWithinReach = 5;
@@ -31,6 +34,18 @@ std::vector<Start> scout(const ModelMaker& make_scout, const std::vector<std::ui
     workers.monitor->count_start();
   });
   return starts;
+}
+
+// A sample shows the directions in which EM is slow, and by how much.
+Matrix boost_from(Model& sample, const Vector& theta) {
+  constexpr double kSlowest = 5e-3;
+  const Point at = sample.visit(theta);
+  const Information information = sample.information(at);
+  const Curvature shape(sample, at, information);
+  const Vector gains = shape.values().cwiseMax(kSlowest).cwiseMin(1).cwiseInverse().array() - 1;
+  return Matrix::Identity(sample.size(), sample.size()) +
+         multiply(shape.directions() * gains.asDiagonal(),
+                  multiply(shape.directions().transpose(), information.complete));
 }
 
 }  // namespace
@@ -60,6 +75,12 @@ std::vector<Start> search(Model& model, const ModelMaker& make_scout, bool sampl
     }
     ClimbSettings rest = settings;
     if (!sampled) rest.max_steps -= scouting.steps();
+    if (sampled && settings.accelerate && settings.variant.method == Method::kBatch) {
+      const auto sample = make_scout(workers);
+      if (sample->work().curvature(model.size()) < kBoostPasses * model.work().step) {
+        rest.boost = boost_from(*sample, scouting.point.theta);
+      }
+    }
     start->finish = climb(model, scouting.point.theta, rest, *workers.monitor);
     if (start->finish->usable()) finished.push_back(scouting.point.objective);
   }

@@ -13,11 +13,17 @@ namespace emlaplace {
 
 class Secants {
  public:
+  // `boost` is empty, or a guess at what turns EM's step into Newton's. It then takes that step's
+  // place in all that follows.
+  explicit Secants(const Matrix& boost) : boost_(boost) {}
+
+  void drop_boost() { boost_.resize(0, 0); }
+  bool boosted() const { return boost_.size() > 0; }
   void clear() {
     pairs_.clear();
     convex_.resize(0);
   }
-  bool empty() const { return pairs_.empty() && convex_.size() == 0; }
+  bool empty() const { return pairs_.empty() && convex_.size() == 0 && boost_.size() == 0; }
 
   void add(const Point& from, const Point& to) {
     Pair pair{to.theta - from.theta, from.gradient - to.gradient,
@@ -46,6 +52,7 @@ class Secants {
       gradient -= shares.back() * pair.gradient_fall;
       step -= shares.back() * pair.step_fall;
     }
+    if (boost_.size() > 0) step = multiply(boost_, step);
     for (Index i = length(pairs_) - 1; i >= 0; --i) {
       const Pair& pair = pairs_[i];
       step += (shares[i] - pair.gradient_fall.dot(step) / pair.curvature) * pair.move;
@@ -65,6 +72,7 @@ class Secants {
     double curvature;
   };
 
+  Matrix boost_;
   std::deque<Pair> pairs_;  // newest first
   Vector convex_;
   double slowest_ = 1;

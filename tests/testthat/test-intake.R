@@ -112,3 +112,16 @@ test_that("new data are matched by name", {
   expect_refusal(predict(fit, faithful[1]), "newdata", "`waiting`")
   expect_refusal(predict(fit, new_data = faithful), "argument", "`new_data`")
 })
+
+test_that("a large matrix is read in place, and neither side can change the other", {
+  set.seed(1)
+  x <- matrix(rnorm(1e5, 0:1 * 5), ncol = 2, dimnames = list(NULL, c("a", "b")))
+  fit <- em_mixture(x, 2)
+  kept <- x + 0
+  x[1, ] <- 99
+  column <- fit$frame$y$b
+  column[2] <- 99
+  expect_identical(do.call(cbind, fit$frame$y), kept)
+  expect_identical(unserialize(serialize(fit, NULL))$frame$y$b, kept[, 2])
+  expect_same_fit(fit, em_mixture(as.data.frame(kept), 2))
+})

@@ -1,5 +1,6 @@
 # Fits the pieces in a folder, under whatever cap the caller has set.
 library(emlaplace)
+options(cli.progress_show_after = Inf)
 set.seed(1)
 shards <- em_shards(
   dir(commandArgs(trailingOnly = TRUE), full.names = TRUE), readRDS

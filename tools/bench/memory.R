@@ -1,5 +1,6 @@
 # The peak memory of a fit with its standard errors, beyond that of the data.
 library(emlaplace)
+options(cli.progress_show_after = Inf)
 set.seed(1)
 megabytes <- function(field) {
   line <- grep(field, readLines("/proc/self/status"), value = TRUE)
