@@ -17,6 +17,10 @@ choice_table <- function(model, name, from = NULL, block = name, ...) {
     if (!is.null(attr(design$terms, "offset"))) {
       fail("formula", code(name), " cannot take an offset.")
     }
+    check_limit(
+      (k * length(design$kept))^2 * if (is.null(from)) 1 else k, "sums",
+      paste("sums for", code(name))
+    )
     one <- coefficient_rows(name, design, 0, 1, step = "newton")
     one$joint <- ifelse(one$role == "raw", seq_along(one$role), NA)
     rows <- lapply(one, rep, k)

@@ -82,6 +82,10 @@ learn_design <- function(formula, data, n) {
   if (ncol(first) == 0) {
     fail("formula", code(deparse1(formula)), " has no coefficients.")
   }
+  check_limit(
+    ncol(first), "coefficients",
+    paste("coefficients for", code(deparse1(formula)))
+  )
   check_limit(ncol(first) * as.double(n), "cells", "cells in a model matrix")
   design <- list(
     terms = terms, xlevels = stats::.getXlevels(terms, frame),

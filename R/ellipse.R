@@ -78,7 +78,10 @@ check_spread <- function(term) {
       hint = "It has no variance to estimate. Leave it out."
     )
   }
-  for (j in which(!(term$summary$sd > 1e-100 & term$summary$sd < 1e100))) {
+  for (j in which(
+    !(term$summary$sd > 1e-100 & term$summary$sd < 1e100) |
+      is.na(term$summary$sd)
+  )) {
     refuse_column(
       "scale", term$variables[j], "has values too extreme to square, from ",
       format(term$summary$min[j]), " to ", format(term$summary$max[j]),

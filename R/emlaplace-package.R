@@ -1,7 +1,9 @@
 #' @keywords internal
 #' @useDynLib emlaplace, .registration = TRUE
 #' @importFrom Rcpp evalCpp
-#' @importFrom rlang %||%
 #' @importFrom stats coef confint fitted logLik nobs predict residuals
 #' @importFrom stats simulate update vcov
 "_PACKAGE"
+
+# Not rlang's, whose loading would set an option.
+`%||%` <- function(x, y) if (is.null(x)) y else x

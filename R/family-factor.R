@@ -40,6 +40,7 @@ factor_rows <- function(term, k, frame) {
   sd <- term$summary$sd
   d <- length(sd)
   check_limit(k * d * (q + 2), "parameters", "parameters")
+  check_limit(k * d * (q + 2)^2, "sums", "sums")
   isotropic <- form$noise == "isotropic"
   noise <- pmax(sd^2 - rowSums(term$loadings^2), 0.1 * sd^2)
   if (isotropic) noise <- rep(mean(noise), d)

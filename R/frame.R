@@ -61,7 +61,7 @@ frame_columns <- function(frame) {
 tally_rows <- function(frame, merge) {
   weights <- frame$weights
   rows <- if (!is.null(weights) && min(weights) == 0) which(weights > 0)
-  if (merge) {
+  if (merge && repeats_often(frame)) {
     used <- if (is.null(rows)) frame else subset_frame(frame, rows)
     ids <- row_ids(frame_columns(used))
     if (max(ids) < 0.9 * length(ids)) {
@@ -72,6 +72,15 @@ tally_rows <- function(frame, merge) {
     }
   }
   if (!is.null(rows)) list(rows = rows, weights = weights[rows])
+}
+
+# By the birthday problem, a few rows show whether many of all are repeats.
+repeats_often <- function(frame) {
+  n <- frame_size(frame)
+  rows <- evenly_spaced(n, ceiling(10 * sqrt(n)))
+  n < 1e4 || length(rows) - max(
+    row_ids(frame_columns(subset_frame(frame, rows)))
+  ) > 10
 }
 
 apply_tally <- function(frame, tally) {

@@ -2,6 +2,7 @@
 
 as_columns <- function(x, argument, name = "y") {
   if (is.data.frame(x)) {
+    check_misread(x)
     columns <- unlist(lapply(seq_along(x), function(j) {
       inner <- as_columns(x[[j]], names(x)[j], names(x)[j])
       if (length(inner) > 1 && length(x) > 1) {
@@ -11,7 +12,10 @@ as_columns <- function(x, argument, name = "y") {
     }), recursive = FALSE)
   } else if (is.matrix(x)) {
     large <- is.double(x) && !is.object(x) && length(x) >= 1e5
-    columns <- lapply(seq_len(ncol(x)), function(j) if (large) core_column(x, j - 1L) else x[, j])
+    columns <- lapply(
+      seq_len(ncol(x)),
+      function(j) if (large) core_column(x, j - 1L) else x[, j]
+    )
     names(columns) <- colnames(x) %||% if (ncol(x) == 1) name
   } else if (is_column(x)) {
     columns <- stats::setNames(list(x), name)
@@ -21,7 +25,7 @@ as_columns <- function(x, argument, name = "y") {
   if (length(columns) == 0) {
     fail("empty", code(argument), " has no columns.")
   }
-  names <- names(columns) %||% character(length(columns))
+  names <- clean_names(names(columns)) %||% character(length(columns))
   blank <- is.na(names) | !nzchar(names)
   names(columns) <- replace(names, blank, paste0("V", which(blank)))
   lapply(columns, plain_column)
@@ -84,6 +88,7 @@ blank_to_missing <- function(x) {
     return(x)
   }
   values <- if (is.factor(x)) levels(x) else unique(x)
+  if (!all(validEnc(values))) x <- valid_text(x)
   blank <- values[grepl("^\\s*$", values, useBytes = TRUE)]
   if (length(blank) > 0) x[x %in% blank] <- NA
   x

@@ -10,6 +10,7 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
     return(list(frame = frame, n = fit$n_input))
   }
   model <- fit$model
+  if (is.data.frame(newdata)) newdata <- check_data(newdata, "newdata")
   stacked <- structure_of(model)$prepare(list(x = newdata, id = id))
   newdata <- stacked$x
   if (is.list(newdata) && !is.object(newdata) && rlang::is_named(newdata)) {

@@ -195,13 +195,23 @@ encode_numbers <- function(x, name, family) {
 
 # The levels that occur, in a factor's order or else in that of the C locale.
 find_levels <- function(x) {
-  as.character(sort(unique(x), method = "radix"))
+  if (is.factor(x)) {
+    return(levels(x)[tabulate(x, nlevels(x)) > 0 & !is.na(levels(x))])
+  }
+  values <- unique(x)
+  unique(
+    as.character(
+      sort(if (is.character(x)) enc2utf8(values) else values, method = "radix")
+    )
+  )
 }
 
 encode_levels <- function(x, name, levels, strict) {
-  values <- unique(x)
-  codes <- as.double(match(as.character(values), levels))[match(x, values)]
-  if (strict && any(is.na(codes) & !is.na(x))) {
+  values <- if (is.factor(x)) levels(x) else unique(x)
+  codes <- as.double(match(as.character(values), levels))[
+    if (is.factor(x)) x else match(x, values)
+  ]
+  if (strict && anyNA(codes) && any(is.na(codes) & !is.na(x))) {
     refuse_value(
       "level", name, x, is.na(codes) & !is.na(x),
       "a level that the fit never saw",

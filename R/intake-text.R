@@ -13,12 +13,12 @@ matches <- function(x, pattern) {
 
 # With `declared`, the user has said that these are categories.
 check_text <- function(x, name, declared = FALSE) {
-  values <- as.character(unique(x[!is.na(x)]))
+  values <- find_levels(x)
   many <- length(values) > 12
   if (!declared && (many || !is.factor(x))) {
     check_not_numbers(x, name, values, many)
   }
-  seen <- sum(!is.na(x))
+  seen <- length(x) - if (anyNA(x)) sum(is.na(x)) else 0
   one_each <- length(values) == seen && seen > 5 && !declared
   if (one_each || (length(values) > 20 && length(values) > seen / 2)) {
     refuse_value(

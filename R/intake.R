@@ -20,6 +20,8 @@ check_data <- function(data, argument = "data") {
   if (!is.null(data) && !is.list(data)) {
     refuse_argument(argument, "a data frame", data)
   }
+  names <- clean_names(names(check_misread(data)))
+  if (!identical(names, names(data))) names(data) <- names
   data
 }
 

@@ -6,6 +6,8 @@ limits <- list(
   factors = 100,
   parameters = 2e6,
   levels = 1000,
+  coefficients = 1000,
+  sums = 2e8,
   dense = 4000,
   threads = 1024,
   cells = 2e9
@@ -33,6 +35,8 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' | Factors | 100 |
 #' | Parameters | 2,000,000 |
 #' | Levels of one categorical column | 1,000 |
+#' | Columns of one model matrix | 1,000 |
+#' | Sums that one E-step keeps (1.6 GB) | 200,000,000 |
 #' | Free parameters in a dense Hessian | 4,000 |
 #' | Numbers in one result, such as rows times components | 2,000,000,000 |
 #' | Threads | 1,024 |

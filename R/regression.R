@@ -7,14 +7,20 @@ check_regression <- function(term) {
     refuse_column(
       "formula", term$variables[1], "has covariates, but the ", family$label,
       " family takes none",
-      hint = "Covariates can act on the components through `membership` or `transition`."
+      hint = paste0(
+        "Covariates can act on the components ",
+        "through `membership` or `transition`."
+      )
     )
   }
   if (length(term$variables) > 1 && family$args$covariance != "diagonal") {
     fail(
       "formula", "The regressions of ", enumerate(code(term$variables)),
       " cannot share a ", family$args$covariance, " covariance.",
-      hint = "Give each its own formula, in a list, or use `family_gaussian(\"diagonal\")`."
+      hint = paste0(
+        "Give each its own formula, in a list, ",
+        "or use `family_gaussian(\"diagonal\")`."
+      )
     )
   }
 }
@@ -34,6 +40,10 @@ family_link <- function(family) {
 regression_rows <- function(rows, term, model) {
   family <- term_family(term)
   link <- family_link(family)
+  check_limit(
+    model$k * length(model$designs[[term$design]]$kept)^2, "sums",
+    "sums for the regressions"
+  )
   at <- rows$block == family$location
   mean <- switch(rows$scale[at],
     real = rows$neutral[at],

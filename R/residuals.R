@@ -26,8 +26,7 @@ residuals.em_fit <- function(object, type = NULL, ...) {
   in_input_order(simplify_responses(values), fit$frame, fit$n_input)
 }
 
-response_residuals <- function(fit) {
-  frame <- fit$frame
+response_residuals <- function(fit, frame = fit$frame) {
   expected <- expected_responses(fit, frame, describe_rows(fit, frame)$prob)
   Map(function(y, value, name) {
     if (is.matrix(value)) {

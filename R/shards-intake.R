@@ -10,14 +10,20 @@ take_shards <- function(inputs, quoted, model) {
   job$columns <- names(example)
   known <- piece_inputs(job, example)$known
   if (is_text(known)) job$labels <- levels(as.factor(known))
-  given <- piece_inputs(job, example)
-  learnt <- learn_model(
-    replace(inputs, c("x", "data", "weights"), list(given$x, example, NULL)),
-    model
+  inputs[c("x", "data")] <- NULL
+  model <- withCallingHandlers(
+    learn_from_rows(example, job, inputs, model),
+    emlaplace_error = function(e) {
+      # A row of the example means nothing to the user, so find its piece.
+      if (grepl(" row [0-9]", conditionMessage(e))) {
+        piece_runner(job)(
+          "blame", list(inputs = inputs, model = model, cause = class(e)[1])
+        )
+      }
+    }
   )
-  model <- learnt$model
-  model$designs <- if (!is.null(model$designs)) {
-    lapply(model$designs, settle_terms_on_all, job)
+  if (!is.null(model$designs)) {
+    model$designs <- lapply(model$designs, settle_terms_on_all, job)
   }
   check_row_by_row(model, job, example)
   size <- scouting_size(model)
@@ -26,6 +32,16 @@ take_shards <- function(inputs, quoted, model) {
     seed = sample.int(.Machine$integer.max %/% 2, 1)
   ))
   combine_pieces(parts, model, job, inputs)
+}
+
+learn_from_rows <- function(data, job, inputs, model) {
+  given <- c(inputs, piece_inputs(job, data)[c("x", "data")])
+  learnt <- learn_model(given, model)
+  make_frame(
+    learnt$model, learnt$columns, learnt$covariates, data,
+    fitted = TRUE
+  )
+  learnt$model
 }
 
 new_job <- function(inputs, quoted, model) {
@@ -132,8 +148,9 @@ merge_surveys <- function(surveys, job) {
       example, showing_rows(as_table(example[names(kinds)]))
     )
   }
-  # Repeated, so that its levels are not taken for identifiers.
-  as_table(subset_frame(example, rep(seq_len(NROW(example[[1]])), 3)))
+  # Repeated as the real rows are, so that levels are not taken for identifiers.
+  n <- NROW(example[[1]])
+  as_table(subset_frame(example, rep(seq_len(n), min(3, sum(job$sizes) %/% n))))
 }
 
 as_table <- function(columns) {
@@ -205,7 +222,7 @@ check_row_by_row <- function(model, job, example) {
       fitted = TRUE
     )[c("y", "designs")]
   }
-  half <- seq(2, max(2, nrow(example) %/% 3), by = 2)
+  half <- seq(1, max(1, nrow(example) %/% 3), by = 2)
   if (!isTRUE(
     all.equal(
       unlist(values(half)),
@@ -214,7 +231,7 @@ check_row_by_row <- function(model, job, example) {
   )) {
     fail(
       "formula", "A term of the formula depends on other rows, ",
-"so it would differ between pieces.",
+      "so it would differ between pieces.",
       hint = "Work it out in `read`."
     )
   }

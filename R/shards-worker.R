@@ -73,7 +73,7 @@ piece_data <- function(piece, job) {
       fail("piece", "`read` must return a data frame, not ", found(data), ".")
     }
     piece$data <- if (is.data.frame(data)) {
-      list2DF(as.list(data), nrow(data))
+      list2DF(as.list(check_data(data)), nrow(data))
     } else {
       list2DF(as_columns(data, "read"))
     }
@@ -148,6 +148,16 @@ read_frame <- function(model, job, inputs) {
 piece_tasks <- list(
   survey = function(piece, setup, argument) {
     survey_piece(piece_data(piece, setup$job), setup$job)
+  },
+  blame = function(piece, setup, argument) {
+    data <- piece_data(piece, setup$job)
+    error <- tryCatch(
+      suppressWarnings(
+        learn_from_rows(data, setup$job, argument$inputs, argument$model)
+      ),
+      error = identity
+    )
+    if (inherits(error, argument$cause)) stop(error)
   },
   columns = function(piece, setup, names) piece_data(piece, setup$job)[names],
   summarise = function(piece, setup, argument) {

@@ -43,9 +43,12 @@ seeded <- function(seed, expr) {
 
 simulate_sets <- function(fit, nsim, n, seed) {
   before <- random_state()
-  frame <- simulation_frame(fit, if (!is.null(n)) check_count(n, "n"))
+  n <- if (!is.null(n)) check_count(n, "n")
+  # Each row also has its state, and the work behind it.
+  width <- length(fit$frame$y) + 3
+  check_limit((n %||% fit$nobs) * width * nsim, "cells", "simulated values")
+  frame <- simulation_frame(fit, n)
   size <- frame_size(frame)
-  check_limit(size * nsim * length(frame$y), "cells", "simulated values")
   natural <- natural_values(fit)
   draws <- lapply(seq_len(nsim), function(i) {
     draw_frame(fit$model, natural, frame)
@@ -82,7 +85,7 @@ simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   if (is.null(n) && (is.null(weights) || any(weights != round(weights)))) {
     return(frame)
   }
-  check_limit(n %||% sum(weights), "cells", "simulated rows")
+  check_limit(4 * (n %||% sum(weights)), "cells", "simulated values")
   frame$weights <- NULL
   structure_of(fit$model)$repeat_rows(frame, weights, n)
 }

@@ -159,6 +159,10 @@ reachable <- function(possible) {
 }
 
 check_chain <- function(model, frame) {
+  check_limit(
+    as.double(max(sequence_sizes(frame))) * model$k, "cells",
+    "probabilities for the longest sequence"
+  )
   if (model$k > 1 && all(opens_sequence(frame))) {
     fail(
       "sequence", "Every sequence has one row, so there are no transitions.",

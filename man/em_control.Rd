@@ -51,9 +51,9 @@ default is a twentieth of the data, within 50 and 5,000.}
 \item{decay}{Online EM's t-th batch has the weight \code{t^-decay}, for a \code{decay}
 above 0.5 and at most 1.}
 
-\item{checkpoint}{A file in which a mixture, chain or factor model keeps its best
-parameters so far, once the short runs are over. Each write is atomic, and
-\code{start = file} resumes from it.}
+\item{checkpoint}{A file in which a mixture, chain or factor model keeps its
+best parameters so far, once the short runs are over. Each write is atomic,
+and \code{start = file} resumes from it.}
 }
 \value{
 A list of class \code{em_control}.

@@ -46,8 +46,9 @@ a multinomial logit, with component 1 as the baseline.}
 \item{prior}{\code{NULL} for maximum likelihood, or \code{\link[=em_prior]{em_prior()}} for the posterior
 mode.}
 
-\item{start}{A fit, a checkpoint's file, or a vector named as \link[=coef.em_fit]{coef()} names it. What
-is left out is initialised as usual. Only this one start is run.}
+\item{start}{A fit, a checkpoint's file, or a vector named as
+\link[=coef.em_fit]{coef()} names it. What is left out is initialised as usual.
+Only this one start is run.}
 
 \item{fixed}{A vector of parameters to hold at given values, named as
 \code{coef()} names them.}

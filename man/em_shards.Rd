@@ -17,8 +17,8 @@ queries, or any other keys.}
 \code{\link[=read.csv]{read.csv()}}, \code{\link[=readRDS]{readRDS()}} or \code{arrow::read_parquet()}. It must give the same
 rows each time, and must not need the workspace if there is a cluster.}
 
-\item{cluster}{\code{NULL}, or any cluster of the parallel package's interface. Its
-workers need emlaplace installed.}
+\item{cluster}{\code{NULL}, or any cluster of the parallel package's interface.
+Its workers need emlaplace installed.}
 
 \item{x}{The result.}
 
@@ -33,26 +33,29 @@ Describes data that are too large for memory, or that lie on other machines.
 \code{data} beside a formula, and give the fit that they would give in memory.
 }
 \details{
-Without a cluster, every pass reads the pieces one at a time, so a fast format
-pays. With one, each worker reads its own pieces and keeps them, and then only
-parameters and sums travel. If a worker dies, its pieces move to the others.
+Without a cluster, every pass reads the pieces one at a time, so a fast
+format pays. With one, each worker reads its own pieces and keeps them, and
+then only parameters and sums travel. If a worker dies, its pieces move to the others.
+Socket clusters answer faster with \code{options(socketOptions = "no-delay")} at both
+ends.
 
 Two first passes settle levels, formula terms and scales, and bring back a
 sample of some thousand rows on which to try the starts. A term that learns
 from the data, such as \code{poly(x, 2)}, also brings back its own columns.
 
-\code{weights}, \code{id} and \code{known} must be columns of the pieces. Where the pieces are
-\code{x}, the other columns are the responses, but for the covariates of formulas.
-Each piece of a chain holds whole sequences; without \code{id}, it is one.
+\code{weights}, \code{id} and \code{known} must be columns of the pieces. Where the pieces
+are \code{x}, the other columns are the responses, but for the covariates of
+formulas. Each piece of a chain holds whole sequences; without \code{id}, it is
+one.
 
 An interrupt or a fault is an error whose \code{parameters} are the last reached:
-resume with \code{start = rlang::last_error()$parameters}. See also \code{checkpoint} in
-\code{\link[=em_control]{em_control()}}.
+resume with \code{start = rlang::last_error()$parameters}. See also \code{checkpoint}
+in \code{\link[=em_control]{em_control()}}.
 
 The fit holds only the sample, which its plots show. So \code{predict()} needs
-\code{newdata}, and simulation, the bootstrap and \code{em_update()} are refused. Standard
-errors go back to the pieces when first needed: on the cluster while it lives,
-and otherwise in this process.
+\code{newdata}, and simulation, the bootstrap and \code{em_update()} are refused.
+Standard errors go back to the pieces when first needed: on the cluster while
+it lives, and otherwise in this process.
 }
 \examples{
 files <- replicate(4, tempfile(fileext = ".rds"))

@@ -64,8 +64,8 @@ parameter's range.
 }
 \details{
 A profile interval holds the values at which the objective, maximised over
-the other parameters, is within \code{qchisq(level, 1) / 2} of its top. It follows
-the fit's own optimum, and is one-sided at a boundary.
+the other parameters, is within \code{qchisq(level, 1) / 2} of its top. It spans
+any rival optima that are as high, and is one-sided at a boundary.
 
 The bootstrap refits from the estimate, matches labels and signs to it, and
 takes percentiles. Profiles and refits run through future.apply if you have

@@ -1,5 +1,6 @@
 # Runs the linters and the compiler's warnings. Arguments pick among lintr,
-# format, compiler and tidy; the default is all.
+# format, layers, compiler, clang, tidy and arm64. The default is all but arm64,
+# which needs the cross-compiler aarch64-linux-gnu-g++.
 source("tools/setup.R")
 install_missing(c("lintr", "testthat", dependencies()))
 
@@ -49,17 +50,42 @@ run_lintr <- function() {
   all(lengths(lints) == 0)
 }
 
+compile_with <- function(compiler) {
+  function() {
+    on_sources(compiler, function(file, flags) {
+      c(flags, "-O2 -Wall -Wextra -Werror -c -o /dev/null", file)
+    })
+  }
+}
+
+# The core includes no header of R's, and its general parts know no model.
+check_layers <- function() {
+  forbid <- function(folders, pattern) {
+    found <- unlist(lapply(own_files(folders, "[.](h|cpp)$"), function(file) {
+      sprintf(
+        "%s: %s", file,
+        grep(pattern, readLines(file), value = TRUE, ignore.case = TRUE)
+      )
+    }))
+    writeLines(found)
+    length(found) == 0
+  }
+  core <- list.dirs("src", recursive = FALSE)
+  models <- "families/|structures/|models/|mixture|markov|hmm|poisson|factor analy|pooled"
+  forbid(core, "#include .(Rcpp|R[.]h|R_ext|Rinternals|Rmath|bindings)") &
+    forbid(c("src/engine", "src/laplace"), models)
+}
+
 linters <- list(
   lintr = run_lintr,
   format = function() {
     files <- own_files(c("src", "tools"), "[.](h|cpp)$")
     system2("clang-format", c("--dry-run", "-Werror", files)) == 0
   },
-  compiler = function() {
-    on_sources("g++", function(file, flags) {
-      c(flags, "-O2 -Wall -Wextra -Werror -c -o /dev/null", file)
-    })
-  },
+  layers = check_layers,
+  compiler = compile_with("g++"),
+  clang = compile_with("clang++"),
+  arm64 = compile_with("aarch64-linux-gnu-g++"),
   tidy = function() {
     on_sources("clang-tidy", function(file, flags) {
       c("--quiet", file, "--", flags, "-fno-caret-diagnostics")
@@ -68,7 +94,5 @@ linters <- list(
 )
 
 chosen <- intersect(commandArgs(trailingOnly = TRUE), names(linters))
-if (length(chosen) == 0) chosen <- names(linters)
-passed <- vapply(linters[chosen], function(run) run(), NA)
-writeLines(paste0(chosen, ": ", ifelse(passed, "clean", "FAILED")))
-quit(status = as.integer(!all(passed)))
+if (length(chosen) == 0) chosen <- setdiff(names(linters), "arm64")
+finish(vapply(linters[chosen], function(run) run(), NA))

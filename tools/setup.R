@@ -64,7 +64,7 @@ run_r <- function(...) {
 
 # Installs from a clean tarball, so that no object file of a debugging build
 # can find its way in.
-install_emlaplace <- function(library = writable_library()) {
+install_emlaplace <- function(library = writable_library(), ...) {
   install_missing(dependencies())
   message("Compiling emlaplace")
   dir.create(library, recursive = TRUE, showWarnings = FALSE)
@@ -78,8 +78,16 @@ install_emlaplace <- function(library = writable_library()) {
   root <- setwd(work)
   on.exit(setwd(root))
   run_r("build", "--no-build-vignettes", "--no-manual", shQuote(root))
-  run_r("INSTALL", paste0("--library=", shQuote(library)), dir(pattern = "gz$"))
+  run_r(
+    "INSTALL", ..., paste0("--library=", shQuote(library)), dir(pattern = "gz$")
+  )
 }
 
 # Installs the working tree for this process alone.
 install_privately <- function() install_emlaplace(tempfile("library"))
+
+# Ends a script with the verdict on some named checks.
+finish <- function(passed) {
+  writeLines(paste0(names(passed), ": ", ifelse(passed, "clean", "FAILED")))
+  quit(status = as.integer(!all(passed)))
+}

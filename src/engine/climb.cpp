@@ -58,6 +58,7 @@ class Climber {
 
   void record() {
     run_.trace.push_back(at_.objective);
+    highest_ = std::max(highest_, at_.objective);
     if (settings_.observe && at_.valid()) settings_.observe(at_);
   }
 
@@ -78,7 +79,7 @@ class Climber {
     } else {
       secants_.add(at_, next);
     }
-    const bool progress = next.objective - at_.objective > noise() || em_gap(next) < least_gap_;
+    const bool progress = next.objective - highest_ > noise() || em_gap(next) < least_gap_;
     idle_steps_ = progress ? 0 : idle_steps_ + 1;
     least_gap_ = std::min(least_gap_, em_gap(next));
     if (!smooth) least_gap_ = kInfinity;
@@ -255,6 +256,7 @@ class Climber {
   double hessian_passes_;
   bool cheap_hessian_;
   double target_;
+  double highest_ = -kInfinity;
   double least_gap_ = kInfinity;
   Index idle_steps_ = 0;
   Index last_hessian_ = 0;

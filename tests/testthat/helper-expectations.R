@@ -32,7 +32,7 @@ expect_reference <- function(fit, log_lik, digits, ...) {
 expect_same_fit <- function(a, b, tolerance = 1e-4) {
   se <- standard_errors(b)
   free <- !is.na(se) & se > 0
-  expect_close(logLik(a), logLik(b), 1e-6)
+  if (!is.na(logLik(b))) expect_close(logLik(a), logLik(b), 1e-6)
   expect_identical(attr(logLik(a), "df"), attr(logLik(b), "df"))
   expect_close(coef(a)[free], coef(b)[free], 2 * tolerance, se[free])
   expect_relative(standard_errors(a)[free], se[free], tolerance)

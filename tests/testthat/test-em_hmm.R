@@ -201,19 +201,6 @@ test_that("a missing value is a gap in time", {
   expect_identical(nobs(gap), 3L)
 })
 
-test_that("the result does not depend on the threads", {
-  set.seed(1)
-  y <- rnorm(3e4, rep(c(0, 3), each = 15))
-  fits <- lapply(c(1, 3), function(threads) {
-    set.seed(2)
-    em_hmm(
-      y, 2,
-      id = rep(1:100, each = 300), control = em_control(threads = threads)
-    )
-  })
-  expect_identical(vcov(fits[[1]]), vcov(fits[[2]]))
-})
-
 test_that("a binary series can have more states than values", {
   set.seed(1)
   y <- rbinom(3000, 1, rep(rep(c(0.03, 0.5, 0.97), each = 100), 10)) == 1

@@ -10,9 +10,13 @@ namespace {
 constexpr long kRounds = 20000000;
 constexpr int kChains = 12;
 
-template <int Width>
+using Vec2 = double __attribute__((vector_size(16)));
+using Vec4 = double __attribute__((vector_size(32)));
+using Vec8 = double __attribute__((vector_size(64)));
+
+template <class Vec>
 __attribute__((always_inline)) inline double spin() {
-  typedef double Vec __attribute__((vector_size(8 * Width)));
+  constexpr int kWidth = sizeof(Vec) / sizeof(double);
   volatile double seed = 0.5;
   const Vec factor = seed - Vec{};
   Vec sums[kChains];
@@ -22,14 +26,14 @@ __attribute__((always_inline)) inline double spin() {
     for (Vec& sum : sums) sum = sum * factor + factor;
   }
   for (const Vec& sum : sums) {
-    for (int lane = 0; lane < Width; ++lane) seed = seed + sum[lane];
+    for (int lane = 0; lane < kWidth; ++lane) seed = seed + sum[lane];
   }
-  return static_cast<double>(kRounds) * kChains * Width;
+  return static_cast<double>(kRounds) * kChains * kWidth;
 }
 
 #ifdef __x86_64__
-__attribute__((target("avx512f"))) double spin_avx512() { return spin<8>(); }
-__attribute__((target("avx2,fma"))) double spin_avx2() { return spin<4>(); }
+__attribute__((target("avx512f"))) double spin_avx512() { return spin<Vec8>(); }
+__attribute__((target("avx2,fma"))) double spin_avx2() { return spin<Vec4>(); }
 #endif
 
 double spin_widest() {
@@ -37,7 +41,7 @@ double spin_widest() {
   if (__builtin_cpu_supports("avx512f")) return spin_avx512();
   if (__builtin_cpu_supports("fma")) return spin_avx2();
 #endif
-  return spin<2>();
+  return spin<Vec2>();
 }
 
 }  // namespace

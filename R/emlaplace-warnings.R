@@ -1,0 +1,71 @@
+#' Warnings, and what to do about them
+#'
+#' Every warning has the class `emlaplace_warning`, every error
+#' `emlaplace_error` and every message `emlaplace_message`. Each also has a
+#' class for its cause, such as `emlaplace_warning_flat`, which [tryCatch()] can
+#' select.
+#'
+#' @section Warnings:
+#' \describe{
+#' \item{`convergence`}{The fit reached its step limit or stalled, so it is not
+#' at
+#'   an optimum. Continue with `update(fit, start = fit, control =
+#'   em_control())`. If it stalls again, a parameter is probably heading for
+#'   infinity: use [em_prior()] or a simpler model.}
+#' \item{`not_at_mode`}{Standard errors were asked for away from a mode: after a
+#'   fixed number of steps, hard or online EM, or [em_update()], or at a saddle.
+#'   Continue the fit as the warning says.}
+#' \item{`flat`}{The data do not determine the parameters named, which get `NA`.
+#'   There are too many components, too few items for a latent class model, or a
+#'   covariate that separates the classes. Use a smaller `k`, a constraint or
+#'   [em_prior()].}
+#' \item{`evidence`}{Laplace's evidence fails at a flat direction or where
+#'   components coincide: use `method = "importance"`. If importance sampling
+#'   gave the warning, use more `draws`, and trust no result with a Pareto k
+#'   over 0.7.}
+#' \item{`profile`}{A profile could not be followed, or found a higher optimum
+#'   than the fit's, and its ends are `NA`. Refit with more starts or a prior.}
+#' \item{`refits`}{More than 2% of bootstrap refits collapsed or did not
+#' converge.
+#'   Leaving them out biases the result; a prior prevents most.}
+#' \item{`disagreement`}{The functions given to [em_custom()] do not describe
+#' one
+#'   model. Check the one that is named.}
+#' \item{`levels`}{Levels differ only in case or spaces, and were kept apart.
+#' Recode
+#'   them if they mean the same.}
+#' }
+#'
+#' @section Verdicts:
+#' These are printed by [summary()][summary.em_fit] and [em_diagnose()], and
+#' raise no warning.
+#' \describe{
+#' \item{On a boundary}{A probability, rate or uniqueness is zero, or a `df` or
+#'   `size` infinite. It has no standard error, and `confint(method =
+#'   "profile")` gives a one-sided interval.}
+#' \item{One start reached the best value}{A better optimum may exist. Raise
+#'   `starts` in [em_control()].}
+#' \item{Another optimum is close}{Two different estimates explain the data
+#' about
+#'   equally well. Profile intervals span both.}
+#' \item{Much information is lost, or the posterior is skewed}{The components
+#'   overlap or are small, and intervals are likely to be too short. See
+#'   `vignette("uncertainty")` for how short.}
+#' }
+#'
+#' @section The usual errors:
+#' \describe{
+#' \item{`collapsed`}{In every start, a variance went to zero on tied or
+#' collinear
+#'   rows. Use [em_prior()], shared variances or a smaller `k`.}
+#' \item{`file`, `text`, `column`, `value`, `level`}{The data are not what the
+#' model
+#'   takes. The message names the column and a value.}
+#' \item{`limit`}{See [emlaplace-limits].}
+#' }
+#'
+#' @examples
+#' fit <- em_mixture(data.frame(am = factor(mtcars$am)), k = 2)
+#' tryCatch(vcov(fit), emlaplace_warning_flat = conditionMessage)
+#' @name emlaplace-warnings
+NULL
