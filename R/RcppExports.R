@@ -9,6 +9,10 @@ core_first_infinite <- function(column) {
     .Call(`_emlaplace_core_first_infinite`, column)
 }
 
+core_run_starts <- function(numbers) {
+    .Call(`_emlaplace_core_run_starts`, numbers)
+}
+
 core_climb <- function(spec, theta, control, progress) {
     .Call(`_emlaplace_core_climb`, spec, theta, control, progress)
 }

@@ -48,7 +48,7 @@
 #' @export
 em_shards <- function(sources, read, cluster = NULL) {
   check_supplied(sources, "sources")
-  if (!(is.atomic(sources) || is.list(sources)) || is.data.frame(sources) ||
+  if (!rlang::is_vector(sources) || is.data.frame(sources) ||
     length(sources) == 0) {
     refuse_argument(
       "sources", "a vector or list with an element for each piece", sources

@@ -62,7 +62,7 @@ absorb_rows <- function(fit, newdata, given) {
   frame$row <- frame$row + fit$n_input
   if (inherits(fit, "em_hmm")) {
     fit$model$sequences <- fit$model$sequences +
-      sum(frame_weights(frame)[opens_sequence(frame)])
+      count_sequences(frame)
   }
   fit$frame <- append_frame(fit$frame, frame, inherits(fit, "em_hmm"))
   fit["tally"] <- list(tally_rows(fit$frame, merge = FALSE))

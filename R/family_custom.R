@@ -186,72 +186,20 @@ user_family <- function(kind, args, logs, step, core) {
         )
       }
     },
-    mean = function(p) if (is.null(args$mean)) grid(p)$mean else args$mean(theta(p)),
+    mean = function(p) {
+      if (is.null(args$mean)) grid(p)$mean else args$mean(theta(p))
+    },
     density = function(y, p) exp(logs(y, theta(p))),
     cdf = function(y, p, ...) {
       tabled_cdf(
         if (is.null(args$cdf)) grid(p)$cdf(y) else args$cdf(y, theta(p)), ...
       )
     },
-    draw = function(n, p) if (is.null(args$draw)) grid(p)$quantile(stats::runif(n)) else args$draw(n, theta(p))
-  )
-}
-
-# A hundredth of the distance over which a typical value of f curves by one.
-difference_steps <- function(f, x, units) {
-  centre <- f(x)
-  vapply(seq_along(x), function(i) {
-    h <- replace(0 * x, i, 1e-4 * units[i])
-    curvature <- abs(f(x + h) - 2 * centre + f(x - h)) / h[i]^2
-    typical <- if (length(curvature) > 10) {
-      stats::median(curvature, na.rm = TRUE)
-    } else {
-      max(curvature)
-    }
-    step <- max(
-      1e-2 * min(units[i], 1 / sqrt(typical), na.rm = TRUE),
-      1e-6 * units[i] * (length(curvature) <= 10)
-    )
-    (x[i] + step) - x[i]
-  }, 0)
-}
-
-# A distribution, from its density at many points around the data's `range`.
-density_grid <- function(logs, support, range) {
-  reach <- max(diff(range), 1e-3 * abs(range))
-  stretch <- sinh(seq(-9, 9, length.out = 8001)) * reach / 8
-  edges <- switch(support,
-    count = seq(
-      max(0, floor(range[1] - 10 * reach)),
-      min(10 * range[2] + 100, range[1] + 1e6)
-    ) - 0.5,
-    real = mean(range) + stretch,
-    proportion = stats::plogis(seq(-25, 25, length.out = 8001)),
-    range[2] * exp(seq(-25, 8, length.out = 8001))
-  )
-  points <- (edges[-1] + edges[-length(edges)]) / 2
-  mass <- exp(suppressWarnings(logs(points))) * diff(edges)
-  mass[!is.finite(mass)] <- 0
-  if (abs(sum(mass) - 1) > 0.01) {
-    fail(
-      "user_function", "The family's density sums to ",
-      format(sum(mass), digits = 3), " over its support, not 1.",
-      hint = "Check it and `support`, or supply `mean`, `cdf` and `draw`."
-    )
-  }
-  total <- c(0, cumsum(mass)) / sum(mass)
-  count <- support == "count"
-  list(
-    mean = sum(points * mass) / sum(mass),
-    cdf = function(y) {
-      stats::approx(edges, total, if (count) floor(y) + 0.5 else y, rule = 2)$y
-    },
-    quantile = function(u) {
-      bin <- findInterval(u, total, all.inside = TRUE)
-      if (count) {
-        points[bin]
+    draw = function(n, p) {
+      if (is.null(args$draw)) {
+        grid(p)$quantile(stats::runif(n))
       } else {
-        edges[bin] + diff(edges)[bin] * (u - total[bin]) / diff(total)[bin]
+        args$draw(n, theta(p))
       }
     }
   )

@@ -126,3 +126,12 @@ bind_frames <- function(frames) {
 evenly_spaced <- function(n, most) {
   unique(round(seq(1, n, length.out = min(n, most))))
 }
+
+count_observations <- function(frame) {
+  blank <- blank_rows(frame)
+  if (is.null(frame$weights)) {
+    frame_size(frame) - sum(blank)
+  } else {
+    sum(frame$weights) - sum(frame$weights[blank])
+  }
+}

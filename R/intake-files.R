@@ -4,7 +4,9 @@ check_misread <- function(data) {
   if (!is.data.frame(data) || nrow(data) == 0 || ncol(data) == 0) {
     return(invisible(data))
   }
-  signs <- list(misread_separator, misread_decimals, misread_title)
+  signs <- c(
+    if (ncol(data) == 1) c(misread_separator, misread_decimals), misread_title
+  )
   for (sign in signs) {
     found <- sign(data)
     if (!is.null(found)) {
@@ -27,8 +29,8 @@ file_row_names <- function(data) {
 }
 
 misread_separator <- function(data) {
-  cells <- if (ncol(data) == 1) first_text(data[[1]])
-  names <- if (ncol(data) == 1) file_row_names(data)
+  cells <- first_text(data[[1]])
+  names <- file_row_names(data)
   # The decimal commas of a line split it between the row name and the column.
   if (!is.null(names) && (is.integer(data[[1]]) || !is.null(cells))) {
     cells <- paste0(names, ",", utils::head(data[[1]], 20))
@@ -52,7 +54,7 @@ misread_separator <- function(data) {
 misread_decimals <- function(data) {
   names <- file_row_names(data)
   x <- data[[1]]
-  if (ncol(data) == 1 && is.integer(x) && length(names) > 0 &&
+  if (is.integer(x) && length(names) > 0 &&
     all(matches(names, "^-?[0-9]+$")) &&
     !identical(names, as.character(seq_along(names)))) {
     c(

@@ -39,19 +39,8 @@ find_responses <- function(fit, newdata) {
   named <- !is.null(colnames(newdata))
   if (named && !is.null(formulas)) {
     data <- check_data(newdata, "newdata")
-    return(unlist(lapply(unname(formulas), function(formula) {
-      # Only what `newdata` has, or the fitted values would stand in for it.
-      used <- all.vars(formula[[2]])
-      if (any(used %in% names(data))) {
-        absent <- Filter(function(name) {
-          name %in% c(names(fit$inputs$data), fit$shards$columns) ||
-            NROW(get0(name, environment(formula))) == fit$n_input
-        }, setdiff(used, names(data)))
-        data[absent] <- NA
-        columns <- formula_columns(formula, data)
-        columns[!names(columns) %in% absent]
-      }
-    }), recursive = FALSE))
+    found <- lapply(unname(formulas), formula_responses, data, fit)
+    return(unlist(found, recursive = FALSE))
   }
   if (any(wanted %in% colnames(newdata))) {
     present <- intersect(wanted, colnames(newdata))
@@ -79,4 +68,19 @@ new_responses <- function(fit, newdata, optional) {
   given[absent] <- list(rep(NA, NROW(newdata)))
   check_lengths(given, NROW(newdata))
   given[wanted]
+}
+
+# Only what `data` has, or the fitted values would stand in for it.
+formula_responses <- function(formula, data, fit) {
+  used <- all.vars(formula[[2]])
+  if (!any(used %in% names(data))) {
+    return(NULL)
+  }
+  absent <- Filter(function(name) {
+    name %in% c(names(fit$inputs$data), fit$shards$columns) ||
+      NROW(get0(name, environment(formula))) == fit$n_input
+  }, setdiff(used, names(data)))
+  data[absent] <- NA
+  columns <- formula_columns(formula, data)
+  columns[!names(columns) %in% absent]
 }

@@ -193,12 +193,23 @@ encode_numbers <- function(x, name, family) {
   if (family$support == "count") round(x) else x
 }
 
+# Small whole numbers are counted, which is much faster than hashing them.
+distinct <- function(x) {
+  if (is.integer(x)) {
+    counts <- tabulate(x, 100)
+    if (sum(counts) == length(x)) {
+      return(which(counts > 0))
+    }
+  }
+  unique(x)
+}
+
 # The levels that occur, in a factor's order or else in that of the C locale.
 find_levels <- function(x) {
   if (is.factor(x)) {
     return(levels(x)[tabulate(x, nlevels(x)) > 0 & !is.na(levels(x))])
   }
-  values <- unique(x)
+  values <- distinct(x)
   unique(
     as.character(
       sort(if (is.character(x)) enc2utf8(values) else values, method = "radix")
@@ -207,7 +218,7 @@ find_levels <- function(x) {
 }
 
 encode_levels <- function(x, name, levels, strict) {
-  values <- if (is.factor(x)) levels(x) else unique(x)
+  values <- if (is.factor(x)) levels(x) else distinct(x)
   codes <- as.double(match(as.character(values), levels))[
     if (is.factor(x)) x else match(x, values)
   ]

@@ -103,9 +103,7 @@ plot_residuals <- function(fit, view) {
       panel(
         view, x, c(z, -2, 2),
         ylab = label,
-        xlab = if (kind == 2) {
-          "normal quantile"
-        } else if (kinds == 3) "time" else "row"
+        xlab = c(if (kinds == 3) "time" else "row", "normal quantile")[kind]
       )
       graphics::points(
         x[shown], z[shown],

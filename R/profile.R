@@ -145,8 +145,9 @@ profile_end <- function(solve, inner, aim, side, z, farthest) {
 
 within_bracket <- function(aim, near, far, open) {
   if (isTRUE((aim - near) * (far - aim) > 0)) {
-    aim
-  } else if (open) far else (near + far) / 2
+    return(aim)
+  }
+  if (open) far else (near + far) / 2
 }
 
 profile_solver <- function(fit, row, scale, se, top) {

@@ -1,10 +1,7 @@
 # Sequences. In a frame their rows lie together, in order, and `sequence`
 # numbers them. A frame without it holds one sequence.
 
-sequence_starts <- function(frame) {
-  id <- frame$sequence
-  if (is.null(id)) 1L else c(1L, which(id[-1] != id[-length(id)]) + 1L)
-}
+sequence_starts <- function(frame) core_run_starts(frame$sequence %||% 1L)
 
 sequence_sizes <- function(frame) {
   diff(c(sequence_starts(frame), frame_size(frame) + 1L))
@@ -12,6 +9,11 @@ sequence_sizes <- function(frame) {
 
 opens_sequence <- function(frame) {
   replace(logical(frame_size(frame)), sequence_starts(frame), TRUE)
+}
+
+count_sequences <- function(frame) {
+  starts <- sequence_starts(frame)
+  sum(frame$weights[starts] %||% as.double(length(starts)))
 }
 
 is_sequence_list <- function(x) {
@@ -81,7 +83,13 @@ group_sequences <- function(frame, id) {
   if (anyNA(frame$id)) {
     fail("sequence", "`id` is missing in row ", which(is.na(frame$id))[1], ".")
   }
-  frame$sequence <- match(frame$id, unique(frame$id))
+  codes <- if (is.factor(frame$id)) as.integer(frame$id) else frame$id
+  frame$sequence <- if (is.integer(codes) && !is.unsorted(codes)) {
+    starts <- core_run_starts(codes)
+    rep.int(seq_along(starts), diff(c(starts, length(codes) + 1L)))
+  } else {
+    match(codes, unique(codes))
+  }
   if (is.unsorted(frame$sequence)) {
     subset_frame(frame, order(frame$sequence))
   } else {

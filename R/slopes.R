@@ -77,3 +77,22 @@ expand_function <- function(f, x, steps) {
   slopes <- Map(function(axis, step) axis$slope / step, axes, steps)
   cbind(centre, matrix(unlist(c(slopes, curvatures)), length(centre)))
 }
+
+# A hundredth of the distance over which a typical value of f curves by one.
+difference_steps <- function(f, x, units) {
+  centre <- f(x)
+  vapply(seq_along(x), function(i) {
+    h <- replace(0 * x, i, 1e-4 * units[i])
+    curvature <- abs(f(x + h) - 2 * centre + f(x - h)) / h[i]^2
+    typical <- if (length(curvature) > 10) {
+      stats::median(curvature, na.rm = TRUE)
+    } else {
+      max(curvature)
+    }
+    step <- max(
+      1e-2 * min(units[i], 1 / sqrt(typical), na.rm = TRUE),
+      1e-6 * units[i] * (length(curvature) <= 10)
+    )
+    (x[i] + step) - x[i]
+  }, 0)
+}

@@ -182,8 +182,8 @@ flip_factors <- function(fit, lead) {
 compress_rows <- function(model, frame) {
   d <- length(frame$y)
   n <- frame_size(frame)
-  if (model$k > 1 || d > 200 || n < 4 * d || anyNA(frame$y, recursive = TRUE) ||
-    !is.null(frame$designs)) {
+  if (any(model$k > 1, d > 200, n < 4 * d, !is.null(frame$designs)) ||
+    anyNA(frame$y, recursive = TRUE)) {
     return(tally_rows(frame, merge = FALSE))
   }
   summary <- describe_term_data(model$terms[[1]], frame)

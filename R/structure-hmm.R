@@ -50,8 +50,7 @@ is_homogeneous <- function(model) is.null(model$designs$transition)
 # What the arguments say of the chain itself.
 settle_chain <- function(model, frame, inputs) {
   model$stationary <- identical(inputs$initial, "stationary")
-  model$sequences <- model$sequences %||%
-    sum(frame_weights(frame)[opens_sequence(frame)])
+  model$sequences <- model$sequences %||% count_sequences(frame)
   if (is_homogeneous(model)) {
     return(model)
   }
@@ -163,7 +162,7 @@ check_chain <- function(model, frame) {
     as.double(max(sequence_sizes(frame))) * model$k, "cells",
     "probabilities for the longest sequence"
   )
-  if (model$k > 1 && all(opens_sequence(frame))) {
+  if (model$k > 1 && max(sequence_sizes(frame)) == 1) {
     fail(
       "sequence", "Every sequence has one row, so there are no transitions.",
       hint = "Check `id`, or use `em_mixture()`."

@@ -56,7 +56,8 @@ mixing_probabilities <- function(model, natural, frame) {
 sample_rows <- function(frame, size) {
   known <- which(!is.na(frame$known))
   known <- known[sample.int(length(known), min(length(known), size %/% 8))]
-  drawn <- sample.int(frame_size(frame), size, useHash = size < frame_size(frame) / 2)
+  n <- frame_size(frame)
+  drawn <- sample.int(n, size, useHash = size < n / 2)
   subset_frame(frame, sort(union(known, drawn)))
 }
 

@@ -16,9 +16,9 @@ autoplot.em_forecast(object, ...)
 \arguments{
 \item{object}{A fit, a \link[=em_select]{selection} or a \link[=em_forecast]{forecast}.}
 
-\item{type}{\code{"fit"}, \code{"estimates"} or \code{"trace"}. \code{"fit"} draws the series of a
-chain, the density of one response, or two responses coloured by component,
-and for other models the estimates.}
+\item{type}{\code{"fit"}, \code{"estimates"} or \code{"trace"}. \code{"fit"} draws the series of
+a chain, the density of one response, or two responses coloured by
+component, and for other models the estimates.}
 
 \item{level}{The intervals' coverage.}
 

@@ -35,9 +35,8 @@ Describes data that are too large for memory, or that lie on other machines.
 \details{
 Without a cluster, every pass reads the pieces one at a time, so a fast
 format pays. With one, each worker reads its own pieces and keeps them, and
-then only parameters and sums travel. If a worker dies, its pieces move to the others.
-Socket clusters answer faster with \code{options(socketOptions = "no-delay")} at both
-ends.
+then only parameters and sums travel. If a worker dies, its pieces move to
+the others. Socket clusters answer faster with \code{options(socketOptions = "no-delay")} at both ends.
 
 Two first passes settle levels, formula terms and scales, and bring back a
 sample of some thousand rows on which to try the starts. A term that learns

@@ -5,16 +5,17 @@
 \title{Warnings, and what to do about them}
 \description{
 Every warning has the class \code{emlaplace_warning}, every error
-\code{emlaplace_error} and every message \code{emlaplace_message}. Each also has a class
-for its cause, such as \code{emlaplace_warning_flat}, which \code{\link[=tryCatch]{tryCatch()}} can select.
+\code{emlaplace_error} and every message \code{emlaplace_message}. Each also has a
+class for its cause, such as \code{emlaplace_warning_flat}, which \code{\link[=tryCatch]{tryCatch()}} can
+select.
 }
 \section{Warnings}{
 
 \describe{
-\item{\code{convergence}}{The fit reached its step limit or stalled, so it is not at
-an optimum. Continue with \code{update(fit, start = fit, control = em_control())}.
-If it stalls again, a parameter is probably heading for infinity: use
-\code{\link[=em_prior]{em_prior()}} or a simpler model.}
+\item{\code{convergence}}{The fit reached its step limit or stalled, so it is not
+at
+an optimum. Continue with \code{update(fit, start = fit, control = em_control())}. If it stalls again, a parameter is probably heading for
+infinity: use \code{\link[=em_prior]{em_prior()}} or a simpler model.}
 \item{\code{not_at_mode}}{Standard errors were asked for away from a mode: after a
 fixed number of steps, hard or online EM, or \code{\link[=em_update]{em_update()}}, or at a saddle.
 Continue the fit as the warning says.}
@@ -23,30 +24,34 @@ There are too many components, too few items for a latent class model, or a
 covariate that separates the classes. Use a smaller \code{k}, a constraint or
 \code{\link[=em_prior]{em_prior()}}.}
 \item{\code{evidence}}{Laplace's evidence fails at a flat direction or where
-components coincide: use \code{method = "importance"}. If importance sampling gave
-the warning, use more \code{draws}, and trust no result with a Pareto k over 0.7.}
+components coincide: use \code{method = "importance"}. If importance sampling
+gave the warning, use more \code{draws}, and trust no result with a Pareto k
+over 0.7.}
 \item{\code{profile}}{A profile could not be followed, or found a higher optimum
 than the fit's, and its ends are \code{NA}. Refit with more starts or a prior.}
-\item{\code{refits}}{More than 2\% of bootstrap refits collapsed or did not converge.
+\item{\code{refits}}{More than 2\% of bootstrap refits collapsed or did not
+converge.
 Leaving them out biases the result; a prior prevents most.}
-\item{\code{disagreement}}{The functions given to \code{\link[=em_custom]{em_custom()}} do not describe one
+\item{\code{disagreement}}{The functions given to \code{\link[=em_custom]{em_custom()}} do not describe
+one
 model. Check the one that is named.}
-\item{\code{levels}}{Levels differ only in case or spaces, and were kept apart. Recode
+\item{\code{levels}}{Levels differ only in case or spaces, and were kept apart.
+Recode
 them if they mean the same.}
 }
 }
 
 \section{Verdicts}{
 
-These are printed by \link[=summary.em_fit]{summary()} and \code{\link[=em_diagnose]{em_diagnose()}}, and raise
-no warning.
+These are printed by \link[=summary.em_fit]{summary()} and \code{\link[=em_diagnose]{em_diagnose()}}, and
+raise no warning.
 \describe{
 \item{On a boundary}{A probability, rate or uniqueness is zero, or a \code{df} or
-\code{size} infinite. It has no standard error, and \code{confint(method = "profile")}
-gives a one-sided interval.}
+\code{size} infinite. It has no standard error, and \code{confint(method = "profile")} gives a one-sided interval.}
 \item{One start reached the best value}{A better optimum may exist. Raise
 \code{starts} in \code{\link[=em_control]{em_control()}}.}
-\item{Another optimum is close}{Two different estimates explain the data about
+\item{Another optimum is close}{Two different estimates explain the data
+about
 equally well. Profile intervals span both.}
 \item{Much information is lost, or the posterior is skewed}{The components
 overlap or are small, and intervals are likely to be too short. See
@@ -57,9 +62,11 @@ overlap or are small, and intervals are likely to be too short. See
 \section{The usual errors}{
 
 \describe{
-\item{\code{collapsed}}{In every start, a variance went to zero on tied or collinear
+\item{\code{collapsed}}{In every start, a variance went to zero on tied or
+collinear
 rows. Use \code{\link[=em_prior]{em_prior()}}, shared variances or a smaller \code{k}.}
-\item{\code{file}, \code{text}, \code{column}, \code{value}, \code{level}}{The data are not what the model
+\item{\code{file}, \code{text}, \code{column}, \code{value}, \code{level}}{The data are not what the
+model
 takes. The message names the column and a value.}
 \item{\code{limit}}{See \link{emlaplace-limits}.}
 }

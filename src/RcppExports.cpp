@@ -32,6 +32,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_run_starts
+std::vector<int> core_run_starts(const Rcpp::IntegerVector& numbers);
+RcppExport SEXP _emlaplace_core_run_starts(SEXP numbersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type numbers(numbersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_run_starts(numbers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_climb
 Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress);
 RcppExport SEXP _emlaplace_core_climb(SEXP specSEXP, SEXP thetaSEXP, SEXP controlSEXP, SEXP progressSEXP) {
@@ -244,6 +254,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
     {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
+    {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},
     {"_emlaplace_core_climb", (DL_FUNC) &_emlaplace_core_climb, 4},
     {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 6},
     {"_emlaplace_core_start", (DL_FUNC) &_emlaplace_core_start, 2},

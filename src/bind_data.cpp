@@ -38,8 +38,8 @@ Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weight
   using Rcpp::Named;
   return Rcpp::NumericVector::create(
       Named("count") = count, Named("mean") = origin + shift,
-      Named("sd") = std::sqrt(std::max(squares / count - shift * shift, 0.0)), Named("min") = lowest,
-      Named("max") = highest, Named("missing") = missing);
+      Named("sd") = std::sqrt(std::max(squares / count - shift * shift, 0.0)),
+      Named("min") = lowest, Named("max") = highest, Named("missing") = missing);
 }
 
 // Counting from one; zero for none.
@@ -49,4 +49,15 @@ double core_first_infinite(SEXP column) {
   const double* end = x + Rf_xlength(column);
   const double* found = std::find_if(x, end, [](double value) { return std::isinf(value); });
   return found == end ? 0 : static_cast<double>(found - x + 1);
+}
+
+// Where each run of equal numbers begins, counting from one.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> core_run_starts(const Rcpp::IntegerVector& numbers) {
+  const int* x = numbers.begin();
+  std::vector<int> starts{1};
+  for (int i = 1, n = static_cast<int>(numbers.size()); i < n; ++i) {
+    if (x[i] != x[i - 1]) starts.push_back(i + 1);
+  }
+  return starts;
 }

@@ -71,7 +71,7 @@ check_layers <- function() {
     length(found) == 0
   }
   core <- list.dirs("src", recursive = FALSE)
-  models <- "families/|structures/|models/|mixture|markov|hmm|poisson|factor analy|pooled"
+  models <- "families/|structures/|models/|mixture|chain|hmm|analyser|pool"
   forbid(core, "#include .(Rcpp|R[.]h|R_ext|Rinternals|Rmath|bindings)") &
     forbid(c("src/engine", "src/laplace"), models)
 }

@@ -131,7 +131,9 @@ test_that("a user's mistakes get our errors", {
   )
   expect_refusal(linkage(m_step = function(x, y) 7), "user_function", "bounds")
   expect_refusal(linkage(start = c(theta = 1)), "start", "`theta`")
-  late <- function(theta, y) if (Re(theta) > 0.6) stop("late") else linkage_parts$e_step(theta, y)
+  late <- function(theta, y) {
+    if (Re(theta) > 0.6) stop("late") else linkage_parts$e_step(theta, y)
+  }
   expect_refusal(linkage(e_step = late), "user_function", "late")
   expect_refusal(
     linkage(control = em_control(method = "hard")), "method", "hard"

@@ -93,7 +93,9 @@ test_that("a family's mistakes get our errors", {
   )
   expect_refusal(
     fit(
-      function(y, theta) if (theta > 2) stop("late") else dnorm(y, theta, log = TRUE)
+      function(y, theta) {
+        if (theta > 2) stop("late") else dnorm(y, theta, log = TRUE)
+      }
     ), "user_function", "late"
   )
 })

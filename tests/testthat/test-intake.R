@@ -113,7 +113,7 @@ test_that("new data are matched by name", {
   expect_refusal(predict(fit, new_data = faithful), "argument", "`new_data`")
 })
 
-test_that("a large matrix is read in place, and neither side can change the other", {
+test_that("a large matrix is read in place, and safe from later changes", {
   set.seed(1)
   x <- matrix(rnorm(1e5, 0:1 * 5), ncol = 2, dimnames = list(NULL, c("a", "b")))
   fit <- em_mixture(x, 2)

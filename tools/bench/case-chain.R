@@ -43,13 +43,18 @@ chain_step <- function(k, lengths, hidden_markov, depmix) {
   }
   model <- depmix_at(first, y, lengths)
   check_equal(logLik(first), depmixS4::logLik(model), "depmixS4")
+  # Its fit ends with a Viterbi pass that takes far longer than the steps.
+  peer <- with_stand_in(
+    utils::getFromNamespace("em.depmix", "depmixS4"),
+    viterbi = function(object) data.frame()
+  )
   theirs <- function(steps) {
-    control <- depmixS4::em.control(
-      maxit = steps, tol = 1e-300, random.start = FALSE
+    utils::capture.output(
+      fit <- peer(model, steps, 1e-300, random.start = FALSE)
     )
-    utils::capture.output(depmixS4::fit(model, emcontrol = control))
+    fit
   }
-  report("depmixS4", time, step_time(theirs, 3, 1), depmix)
+  report("depmixS4", time, step_time(theirs, 3, 2), depmix)
 }
 
 tmb_covariance <- function(fit, y) {

@@ -18,12 +18,10 @@ class_step <- function(n = 1e5, items = 20, k = 5) {
   formula <- stats::as.formula(paste0("cbind(", toString(names(x)), ") ~ 1"))
   # After fitting, poLCA tabulates the rows in quadratic time. That is no part
   # of a step, so here it sees only a few of them.
-  peer <- poLCA::poLCA
-  tabulate_rows <- get("poLCA.compress", environment(peer))
-  environment(peer) <- list2env(
-    list(poLCA.compress = function(y) tabulate_rows(utils::head(y))),
-    parent = environment(peer)
-  )
+  tabulate_rows <- utils::getFromNamespace("poLCA.compress", "poLCA")
+  peer <- with_stand_in(poLCA::poLCA, poLCA.compress = function(y) {
+    tabulate_rows(utils::head(y))
+  })
   theirs <- function(steps) {
     peer(
       formula, x, k,

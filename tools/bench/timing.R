@@ -73,3 +73,9 @@ gaussian_rows <- function(n, d, k) {
   centres <- matrix(rnorm(k * d, 0, 3 / sqrt(d)), k)
   centres[sample.int(k, n, TRUE), , drop = FALSE] + matrix(rnorm(n * d), n)
 }
+
+# A peer's function, with some slow work that is no part of a step replaced.
+with_stand_in <- function(f, ...) {
+  environment(f) <- list2env(list(...), parent = environment(f))
+  f
+}

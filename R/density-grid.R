@@ -1,0 +1,42 @@
+# The mean, distribution function and quantiles of a user's family.
+
+# A distribution, from its density at many points around the data's `range`.
+density_grid <- function(logs, support, range) {
+  reach <- max(diff(range), 1e-3 * abs(range))
+  stretch <- sinh(seq(-9, 9, length.out = 8001)) * reach / 8
+  edges <- switch(support,
+    count = seq(
+      max(0, floor(range[1] - 10 * reach)),
+      min(10 * range[2] + 100, range[1] + 1e6)
+    ) - 0.5,
+    real = mean(range) + stretch,
+    proportion = stats::plogis(seq(-25, 25, length.out = 8001)),
+    range[2] * exp(seq(-25, 8, length.out = 8001))
+  )
+  points <- (edges[-1] + edges[-length(edges)]) / 2
+  mass <- exp(suppressWarnings(logs(points))) * diff(edges)
+  mass[!is.finite(mass)] <- 0
+  if (abs(sum(mass) - 1) > 0.01) {
+    fail(
+      "user_function", "The family's density sums to ",
+      format(sum(mass), digits = 3), " over its support, not 1.",
+      hint = "Check it and `support`, or supply `mean`, `cdf` and `draw`."
+    )
+  }
+  total <- c(0, cumsum(mass)) / sum(mass)
+  count <- support == "count"
+  list(
+    mean = sum(points * mass) / sum(mass),
+    cdf = function(y) {
+      stats::approx(edges, total, if (count) floor(y) + 0.5 else y, rule = 2)$y
+    },
+    quantile = function(u) {
+      bin <- findInterval(u, total, all.inside = TRUE)
+      if (count) {
+        points[bin]
+      } else {
+        edges[bin] + diff(edges)[bin] * (u - total[bin]) / diff(total)[bin]
+      }
+    }
+  )
+}

@@ -1,0 +1,112 @@
+# The first pass over shards: what kind each column is, and a few rows that show
+# every level.
+
+column_kind <- function(x) {
+  x <- clean_covariate(x)
+  if (all(is.na(x))) {
+    NA
+  } else if (is_text(x)) {
+    "text"
+  } else if (is.numeric(x)) {
+    "numbers"
+  } else {
+    class(x)[1]
+  }
+}
+
+# The first row with each value, of the columns that have few.
+showing_rows <- function(data) {
+  few <- Filter(
+    function(x) {
+      is_column(x) && length(
+        unique(utils::head(x, 2 * limits$levels))
+      ) <= limits$levels
+    }, data
+  )
+  rows <- lapply(
+    few, function(x) utils::head(which(!duplicated(x)), limits$levels + 2)
+  )
+  seen <- lapply(data, function(x) which.min(is.na(x)))
+  sort(
+    unique(
+      c(
+        seq_len(min(nrow(data), 50)), unlist(rows),
+        unlist(seen[vapply(data, is_column, NA)])
+      )
+    )
+  )
+}
+
+survey_piece <- function(data, job) {
+  weights <- check_piece_weights(piece_inputs(job, data)$weights, nrow(data))
+  used <- if (is.null(job$used) || "." %in% job$used) {
+    names(data)
+  } else {
+    intersect(names(data), job$used)
+  }
+  counted <- if (is.null(weights)) data else data[weights > 0, , drop = FALSE]
+  list(
+    size = nrow(data),
+    kinds = vapply(data[used], function(x) as.character(column_kind(x)), ""),
+    example = counted[showing_rows(counted[used]), , drop = FALSE]
+  )
+}
+
+check_piece_weights <- function(weights, n) {
+  if (all(weights %in% 0)) weights else check_weights(weights, n)
+}
+
+merge_surveys <- function(surveys, job) {
+  filled <- which(
+    vapply(surveys, function(survey) nrow(survey$example) > 0, NA)
+  )
+  if (length(filled) == 0) {
+    fail("empty", "The pieces have no rows.")
+  }
+  kinds <- surveys[[filled[1]]]$kinds
+  shared <- Reduce(
+    intersect, lapply(surveys[filled], function(survey) names(survey$example))
+  )
+  example <- NULL
+  for (i in filled) {
+    kinds <- in_piece(job$shards, i, match_kinds(surveys[[i]]$kinds, kinds))
+    own <- lapply(surveys[[i]]$example[shared], clean_covariate)
+    example <- if (is.null(example)) own else bind_frames(list(example, own))
+    example <- subset_frame(
+      example, showing_rows(as_table(example[names(kinds)]))
+    )
+  }
+  # Repeated as the real rows are, so that levels are not taken for identifiers.
+  n <- NROW(example[[1]])
+  as_table(subset_frame(example, rep(seq_len(n), min(3, sum(job$sizes) %/% n))))
+}
+
+as_table <- function(columns) {
+  structure(
+    columns,
+    class = "data.frame",
+    row.names = .set_row_names(NROW(columns[[1]]))
+  )
+}
+
+match_kinds <- function(own, kinds) {
+  odd <- c(setdiff(names(kinds), names(own)), setdiff(names(own), names(kinds)))
+  if (length(odd) > 0) {
+    refuse_column(
+      "piece", odd[1],
+      if (odd[1] %in% names(own)) {
+        "is not in the earlier pieces"
+      } else {
+        "is missing"
+      }
+    )
+  }
+  own <- own[names(kinds)]
+  for (name in names(which(own != kinds))) {
+    refuse_column(
+      "piece", name, "holds ", own[[name]], ", but in earlier pieces ",
+      kinds[[name]]
+    )
+  }
+  ifelse(is.na(kinds), own, kinds)
+}
