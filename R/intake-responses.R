@@ -210,11 +210,8 @@ find_levels <- function(x) {
     return(levels(x)[tabulate(x, nlevels(x)) > 0 & !is.na(levels(x))])
   }
   values <- distinct(x)
-  unique(
-    as.character(
-      sort(if (is.character(x)) enc2utf8(values) else values, method = "radix")
-    )
-  )
+  keys <- if (is.character(x)) enc2utf8(values) else values
+  unique(as.character(values[order(keys, na.last = NA, method = "radix")]))
 }
 
 encode_levels <- function(x, name, levels, strict) {

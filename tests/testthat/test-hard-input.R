@@ -174,3 +174,9 @@ test_that("past a limit, a call is refused before anything is allocated", {
   expect_refusal(em_mixture(y ~ f * g, 2, data = data), "limit", "coefficients")
   expect_refusal(simulate(em_mixture(1:10, 1), n = 2e9, nsim = 9), "limit")
 })
+
+test_that("accented levels survive in a locale that cannot show them", {
+  withr::local_locale(c(LC_CTYPE = "C"))
+  y <- rep(c(rawToChar(as.raw(c(0x6e, 0xc3, 0xa9))), "oui"), c(3, 7))
+  expect_close(coef(em_mixture(y, 1)), c(1, 0.3, 0.7), 1e-12)
+})
