@@ -74,4 +74,10 @@ check_supplied <- function(x, name) {
   if (missing(x)) {
     fail("argument", code(name), " is missing, and has no default.")
   }
+  if (name == "x") {
+    explain_errors(
+      x, "argument",
+      "Cannot evaluate `x` (a column of `data` needs a formula, as in `y ~ 1`)"
+    )
+  }
 }

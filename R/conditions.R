@@ -60,6 +60,9 @@ found <- function(x) {
   } else if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
     if (is.character(x)) quoted(x) else format(x)
   } else {
-    paste0("a ", class(x)[1], " of length ", length(x))
+    paste0(
+      if (grepl("^[aeiou]", class(x)[1])) "an " else "a ", class(x)[1],
+      " of length ", length(x)
+    )
   }
 }

@@ -161,7 +161,7 @@ with_designs <- function(frame, designs, covariates) {
 
 new_covariates <- function(designs, newdata, n = NROW(newdata)) {
   wanted <- unique(unlist(lapply(designs, `[[`, "covariates")))
-  absent <- setdiff(wanted, colnames(newdata))
+  absent <- setdiff(wanted, column_names(newdata))
   if (length(absent) > 0) {
     fail(
       "newdata", "`newdata` has no column ",

@@ -6,7 +6,7 @@
 #'
 #' @inheritParams em_mixture
 #' @param x A numeric matrix or data frame; or a formula such as
-#'   `cbind(a, b, c) ~ 1`, with `data`.
+#'   `~ a + b + c` or `cbind(a, b, c) ~ 1`, with `data`.
 #' @param factors The number of factors.
 #' @param noise `"diagonal"`: each column has its own noise variance, its
 #'   `uniqueness`. `"isotropic"`: they have one, which is probabilistic PCA.
@@ -42,6 +42,14 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(factors, "factors")
+  if (is_formula(x) && length(x) == 2) {
+    columns <- lapply(
+      labels(design_terms(x, if (!is_shards(data)) data)), str2lang
+    )
+    x <- rlang::new_formula(
+      as.call(c(quote(cbind), columns)), 1, environment(x)
+    )
+  }
   inputs <- list(
     x = x, factors = check_count(factors, "factors", max = limits$factors),
     k = k,

@@ -40,6 +40,7 @@ permute_fit <- function(fit, order) {
   inputs <- permute_inputs(fit$inputs, model, order, from)
   if (!is.null(fit$frame$known)) {
     fit$frame$known <- match(fit$frame$known, order)
+    fit$labels <- fit$labels[order]
   }
   if (!is.null(fit$shards)) {
     fit$shards$order <- fit$shards$order[order]

@@ -9,7 +9,8 @@
 #' @param newdata New rows, as for [predict()][predict.em_fit]; for a chain, new
 #'   sequences. `NULL` adds none.
 #' @param finish Whether to go on to the mode, by batch EM on all the rows.
-#' @param id,weights As in [em_hmm()], for the new rows.
+#' @param id,weights,known As in [em_hmm()], for the new rows. The defaults are
+#'   the fit's own, where those are columns of `newdata`.
 #' @param ... Must be empty.
 #' @return A fit that holds the old rows and the new. Levels, spline bases and
 #'   default priors stay those of the first data, so [update()] does not apply.
@@ -19,13 +20,16 @@
 #' em_update(fit, faithful[201:272, ], finish = TRUE)
 #' @export
 em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
-                      weights = NULL) {
+                      weights = NULL, known = NULL) {
   fit <- check_local(check_rows_fit(fit, "em_update"), "`em_update()`")
   check_no_dots(...)
   check_flag(finish, "finish")
   if (!is.null(newdata)) {
     given <- look_up(
-      list(id = rlang::enquo(id), weights = rlang::enquo(weights)),
+      list(
+        id = rlang::enquo(id), weights = rlang::enquo(weights),
+        known = rlang::enquo(known)
+      ),
       if (is.data.frame(newdata)) newdata
     )
     fit <- absorb_rows(fit, newdata, given)
@@ -48,7 +52,20 @@ em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
 absorb_rows <- function(fit, newdata, given) {
   taken <- frame_for(fit, newdata, id = given$id)
   frame <- taken$frame
-  frame$weights <- check_weights(given$weights, taken$n)[frame$row]
+  weights <- given$weights %||% carried_over(
+    fit, "weights", newdata, "has a weight of 1 in every row"
+  )
+  known <- given$known %||% carried_over(
+    fit, "known", newdata, "has no known labels"
+  )
+  frame$weights <- check_weights(weights, taken$n)[frame$row]
+  if (!is.null(known) && !is.null(fit$labels)) {
+    known <- encode_levels(
+      clean_covariate(known), "known", fit$labels,
+      strict = TRUE
+    )
+  }
+  frame$known <- check_known(known, taken$n, fit$model$k)[frame$row]
   frame <- structure_of(fit$model)$arrange(frame, list(), fit$model)
   statistics <- cached(fit, "statistics", visit(fit, NULL)$statistics)
   used <- apply_tally(frame, tally_rows(frame, merge = FALSE))
@@ -80,7 +97,10 @@ append_frame <- function(old, new, chain) {
     old$weights <- frame_weights(old)
     new$weights <- frame_weights(new)
   }
-  if (!is.null(old$known)) new$known <- rep(NA_integer_, frame_size(new))
+  if (!is.null(old$known %||% new$known)) {
+    old$known <- old$known %||% rep(NA_integer_, frame_size(old))
+    new$known <- new$known %||% rep(NA_integer_, frame_size(new))
+  }
   if (chain) {
     old$sequence <- cumsum(opens_sequence(old))
     new$sequence <- max(old$sequence) + cumsum(opens_sequence(new))

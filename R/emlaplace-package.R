@@ -2,7 +2,7 @@
 #' @useDynLib emlaplace, .registration = TRUE
 #' @importFrom Rcpp evalCpp
 #' @importFrom stats coef confint fitted logLik nobs predict residuals
-#' @importFrom stats simulate update vcov
+#' @importFrom stats anova formula model.frame simulate update vcov
 "_PACKAGE"
 
 # Not rlang's, whose loading would set an option.

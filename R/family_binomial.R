@@ -60,12 +60,32 @@ fold_failures <- function(terms, sources) {
   terms
 }
 
+settle_binomial <- function(term, y, data) {
+  # As in glm(), the second of two levels is a success.
+  labels <- if (is_text(y)) find_levels(y)
+  if (length(labels) == 2) term$outcomes <- labels
+  # Where the trials are a column, a variable of the same name must never stand
+  # in.
+  column <- attr(term$family$args$size, "column")
+  if (isTRUE(column %in% names(data))) {
+    term$family$args$size <- structure(NA, column = column)
+  }
+  term
+}
+
 # The trials behind the successes `y`.
 read_trials <- function(term, y, columns, data, fitted) {
   family <- term_family(term)
   if (!is.null(term$failures)) {
     failures <- encode_numbers(columns[[term$failures]], term$failures, family)
     size <- y + failures
+    if (!fitted && all(is.na(size)) && all(is.na(y))) {
+      tell(
+        "newdata", "The new rows have no trials, so ", code(term$variables),
+        " is predicted for one: as a probability."
+      )
+      size[] <- 1
+    }
   } else {
     size <- find_size(family$args$size, data, length(y), fitted)
     size <- rep_len(encode_numbers(size, "size", family), length(y))
@@ -83,7 +103,7 @@ read_trials <- function(term, y, columns, data, fitted) {
 
 find_size <- function(size, data, n, fitted) {
   column <- attr(size, "column")
-  if (isTRUE(column %in% (colnames(data) %||% names(data)))) {
+  if (isTRUE(column %in% (column_names(data) %||% names(data)))) {
     return(plain_column(check_data(data)[[column]]))
   }
   if (!is.null(column) && all(is.na(size))) {

@@ -27,7 +27,7 @@ fit_composed <- function(structure, inputs, quoted, call) {
   fit <- new_fit(
     structure, model, result, inputs, call,
     frame = taken$frame, tally = tally, n_input = taken$n, nobs = taken$nobs,
-    unfitted = taken$unfitted, shards = taken$job,
+    unfitted = taken$unfitted, shards = taken$job, labels = taken$labels,
     na.action = if (frame_size(taken$frame) < taken$n) {
       structure(setdiff(seq_len(taken$n), taken$frame$row), class = "omit")
     }

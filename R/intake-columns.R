@@ -1,6 +1,7 @@
 # From whatever holds the responses to a named list of plain vectors.
 
 as_columns <- function(x, argument, name = "y") {
+  check_raw_rows(x, argument)
   if (is.data.frame(x)) {
     check_misread(x)
     columns <- unlist(lapply(seq_along(x), function(j) {
@@ -29,6 +30,30 @@ as_columns <- function(x, argument, name = "y") {
   blank <- is.na(names) | !nzchar(names)
   names(columns) <- replace(names, blank, paste0("V", which(blank)))
   lapply(columns, plain_column)
+}
+
+column_names <- function(x) if (length(dim(x)) == 2) colnames(x)
+
+# Summaries of data can look like data.
+check_raw_rows <- function(x, argument) {
+  if (is.table(x)) {
+    fail(
+      "summary", code(argument), " is a table of counts, not rows of data.",
+      hint = paste0(
+        "Use `as.data.frame()` on it, with `weights` from its ",
+        "column `Freq`; or `as.vector()`, if the counts are the data."
+      )
+    )
+  }
+  square <- is.matrix(x) && is.numeric(x) && nrow(x) > 2 && nrow(x) == ncol(x)
+  if (square && isSymmetric(unname(x)) && isTRUE(all(diag(x) > 0)) &&
+    length(unique(as.vector(x))) > nrow(x)) {
+    fail(
+      "summary", code(argument),
+      " looks like a covariance or correlation matrix, not rows of data.",
+      hint = "Give the rows that it came from."
+    )
+  }
 }
 
 is_column <- function(x) {

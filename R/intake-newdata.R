@@ -36,14 +36,14 @@ response_columns <- function(model) {
 find_responses <- function(fit, newdata) {
   wanted <- response_columns(fit$model)
   formulas <- as_formulas(fit$inputs$x)
-  named <- !is.null(colnames(newdata))
+  named <- !is.null(column_names(newdata))
   if (named && !is.null(formulas)) {
     data <- check_data(newdata, "newdata")
     found <- lapply(unname(formulas), formula_responses, data, fit)
     return(unlist(found, recursive = FALSE))
   }
-  if (any(wanted %in% colnames(newdata))) {
-    present <- intersect(wanted, colnames(newdata))
+  if (any(wanted %in% column_names(newdata))) {
+    present <- intersect(wanted, column_names(newdata))
     return(as_columns(as.data.frame(newdata)[present], "newdata"))
   }
   given <- as_columns(newdata, "newdata")
@@ -58,7 +58,7 @@ new_responses <- function(fit, newdata, optional) {
   wanted <- response_columns(fit$model)
   given <- find_responses(fit, newdata)
   absent <- setdiff(wanted, names(given))
-  if (length(absent) > 0 && !(optional && !is.null(colnames(newdata)))) {
+  if (length(absent) > 0 && !(optional && !is.null(column_names(newdata)))) {
     fail(
       "newdata", "`newdata` has no column ",
       enumerate(code(absent), last = "or"), ".",
@@ -83,4 +83,25 @@ formula_responses <- function(formula, data, fit) {
   data[absent] <- NA
   columns <- formula_columns(formula, data)
   columns[!names(columns) %in% absent]
+}
+
+# What the fit's call gave for each row, worked out for new rows. If that cannot
+# be done, says what happens `otherwise`.
+carried_over <- function(fit, name, newdata, otherwise) {
+  written <- fit$call[[name]]
+  if (is.null(written)) {
+    return(NULL)
+  }
+  used <- all.vars(written)
+  if (length(used) > 0 && all(used %in% column_names(newdata))) {
+    quosure <- stats::setNames(
+      list(rlang::new_quosure(written, globalenv())), name
+    )
+    return(look_up(quosure, check_data(newdata))[[1]])
+  }
+  tell(
+    "newdata", "`newdata` ", otherwise, ". Use ", code(name),
+    " to say otherwise."
+  )
+  NULL
 }

@@ -47,6 +47,9 @@ take_data <- function(inputs, model) {
     model = settle_summaries(model, summaries, roots, inputs), frame = frame,
     n = n,
     nobs = count_observations(frame),
+    labels = if (!is.null(whole$known)) {
+      known_labels(clean_covariate(inputs$known), model$k)
+    },
     unfitted = if (frame_size(frame) < n) {
       subset_frame(
         whole, !whole$row %in% frame$row & !rows_without_covariates(whole)
@@ -70,7 +73,8 @@ learn_model <- function(inputs, model) {
   model$variables <- intersect(
     names(columns), unlist(lapply(model$terms, `[[`, "variables"))
   )
-  model$named <- !is.null(as_formulas(inputs$x)) || !is.null(colnames(inputs$x))
+  model$named <- !is.null(as_formulas(inputs$x)) ||
+    !is.null(column_names(inputs$x))
   list(
     model = model, inputs = inputs, columns = columns,
     covariates = learnt$covariates
@@ -109,10 +113,8 @@ settle_terms <- function(sources, inputs, weights, designs) {
       term$levels <- lapply(own, function(x) {
         find_levels(if (is.null(weights)) x else x[weights > 0])
       })
-    } else if (term$family$name == "binomial" && is_text(own[[1]])) {
-      # As in glm(), the second of two levels is a success.
-      labels <- find_levels(own[[1]])
-      if (length(labels) == 2) term$outcomes <- labels
+    } else if (term$family$name == "binomial") {
+      term <- settle_binomial(term, own[[1]], inputs$data)
     }
     term
   })
@@ -160,11 +162,14 @@ check_known <- function(known, n, k) {
 
 # Text counts by its levels, unless it is the components' numbers.
 known_codes <- function(known, k) {
-  if (!is_text(known)) {
-    return(as.double(known))
-  }
-  levels <- if (is.factor(known)) levels(known) else find_levels(known)
-  match(known, if (all(levels %in% seq_len(k))) seq_len(k) else levels)
+  if (is_text(known)) match(known, known_labels(known, k)) else as.double(known)
+}
+
+known_labels <- function(known, k) {
+  levels <- if (is.factor(known)) {
+    levels(known)
+  } else if (is_text(known)) find_levels(known)
+  if (all(levels %in% seq_len(k))) as.character(seq_len(k)) else levels
 }
 
 check_weights <- function(weights, n) {

@@ -53,10 +53,7 @@ axis_covariates <- function(fit, name) {
 draw_effects <- function(grid, curves, bands, colours) {
   k <- ncol(curves)
   for (j in seq_len(k)) {
-    limits <- bands[
-      (j - 1) * nrow(curves) + seq_len(nrow(curves)), ,
-      drop = FALSE
-    ]
+    limits <- band_of(bands, j, nrow(curves))
     if (is.null(grid$labels)) {
       shade(grid$at, limits, colours[j])
       graphics::lines(grid$at, curves[, j], col = colours[j], lwd = 2)
@@ -99,7 +96,12 @@ regression_panel <- function(fit, scene, view, variable, legend) {
   if (!is.null(grid$labels)) {
     x <- x + dodge(scene$class, model$k) + 0.06 * scatter(length(x))
   }
-  covariate_panel(view, grid, y, xlab = covariate, ylab = variable)
+  label <- paste0(
+    variable, if (any(scene$frame[["size"]][[variable]] > 1, na.rm = TRUE)) {
+      " / trials"
+    }
+  )
+  covariate_panel(view, grid, y, xlab = covariate, ylab = label)
   graphics::points(
     x, y,
     pch = 16, cex = 0.7,

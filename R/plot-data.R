@@ -133,11 +133,12 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   grid <- bars$grid
   curves <- density_curves(fit, scene, variable, grid, scene$natural)
   total <- rowSums(curves)
-  band <- if ("weight" %in% fit$model$table$block) {
-    plot_band(fit, function(natural) {
-      rowSums(density_curves(fit, scene, variable, grid, natural))
-    }, view$level, c(0, Inf))
-  }
+  # Where the shares are no parameters, each component has a band of its own.
+  together <- "weight" %in% fit$model$table$block
+  band <- plot_band(fit, function(natural) {
+    curves <- density_curves(fit, scene, variable, grid, natural)
+    if (together) rowSums(curves) else curves
+  }, view$level, c(0, Inf))
   panel(
     view, bars$breaks,
     c(0, bars$heights, min(max(total, band), 3 * max(bars$heights))),
@@ -148,7 +149,12 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
     utils::head(bars$breaks, -1), 0, bars$breaks[-1], bars$heights,
     col = "grey90", border = "white"
   )
-  shade(grid, band, "grey30")
+  shades <- if (together) "grey30" else scene$colours
+  for (j in seq_along(shades)) {
+    shade(
+      grid, band_of(band, j, length(grid)), shades[j]
+    )
+  }
   type <- if (bars$single) "o" else "l"
   graphics::matlines(
     grid, curves,

@@ -141,3 +141,6 @@ plot_band <- function(fit, f, level, range) {
   }
   ifelse(is.na(limits), value, limits)
 }
+
+# The part of a band that belongs to the j-th of several curves of n points.
+band_of <- function(band, j, n) band[(j - 1) * n + seq_len(n), , drop = FALSE]

@@ -88,7 +88,7 @@ plot_estimates <- function(fit, view) {
   se <- trusted_laplace(fit)$se
   colours <- component_colours(fit$model$k)
   width <- label_width(table$name[unlist(groups)])
-  with_panels(length(groups), mar = c(3.6, width, 0.8, 0.8), function(i) {
+  with_panels(length(groups), mar = c(4.1, width, 0.8, 0.8), function(i) {
     own <- groups[[i]]
     value <- estimates(fit)$value[own]
     limits <- wald_intervals(fit, own, se[own], view$level)

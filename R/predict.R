@@ -9,7 +9,7 @@
 #' * `"log_density"`: the logarithm of its density under the model;
 #' * `"response"`: the components' means, averaged with those probabilities,
 #'   which is what `fitted()` gives. Responses that `newdata` lacks count as
-#'   missing;
+#'   missing. A binomial's mean is its expected number of successes;
 #' * `"impute"`: the responses, with missing values at their expectations,
 #'   or most probable levels;
 #' * `"scores"`: see [em_factor()];

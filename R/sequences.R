@@ -139,18 +139,8 @@ check_chain_covariates <- function(frame, model) {
 
 # New data are split as the fit's own were, unless `id` says otherwise.
 arrange_new_sequences <- function(frame, fit, newdata, id) {
-  written <- fit$call$id
-  if (is.null(id) && !is.null(written) && frame_size(frame) > 1) {
-    used <- all.vars(written)
-    if (length(used) > 0 && all(used %in% colnames(newdata))) {
-      id <- look_up(
-        list(id = rlang::new_quosure(written, globalenv())), check_data(newdata)
-      )$id
-    } else {
-      tell(
-        "sequence", "`newdata` is taken as one sequence. Use `id` to split it."
-      )
-    }
+  if (is.null(id) && frame_size(frame) > 1) {
+    id <- carried_over(fit, "id", newdata, "is taken as one sequence")
   }
   check_chain_covariates(group_sequences(frame, id), fit$model)
 }

@@ -116,13 +116,14 @@ check_row_by_row <- function(model, job, example) {
       fitted = TRUE
     )[c("y", "designs")]
   }
-  half <- seq(1, max(1, nrow(example) %/% 3), by = 2)
-  if (!isTRUE(
-    all.equal(
-      unlist(values(half)),
-      unlist(subset_frame(values(seq_len(nrow(example))), half))
-    )
-  )) {
+  n <- nrow(example)
+  whole <- values(seq_len(n))
+  agrees <- function(rows) {
+    part <- tryCatch(values(rows), emlaplace_error = function(e) NULL)
+    isTRUE(all.equal(unlist(part), unlist(subset_frame(whole, rows))))
+  }
+  subsets <- c(list(seq(1, n, by = 2)), as.list(evenly_spaced(n, 8)))
+  if (!all(vapply(subsets, agrees, NA))) {
     fail(
       "formula", "A term of the formula depends on other rows, ",
       "so it would differ between pieces.",

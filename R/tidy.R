@@ -117,12 +117,7 @@ fitted_data <- function(fit) {
     (NROW(given) == fit$n_input || is_sequence_list(inputs$x))) {
     return(given)
   }
-  y <- if (is.null(fit$model$terms)) {
-    fit$frame$y
-  } else {
-    decode_responses(fit$model, fit$frame$y)
-  }
-  in_input_order(as_table(c(y, fit$frame$covariates)), fit$frame, fit$n_input)
+  frame_table(fit)
 }
 
 row_columns <- function(fit, newdata) {

@@ -22,15 +22,7 @@ update.em_fit <- function(object, ...) {
   }
   inputs <- revive_inputs(fit$inputs)
   changes <- name_changes(rlang::enquos(...), inputs)
-  # What was looked up in the old data is looked up again in the new.
-  if (any(c("x", "data") %in% names(changes))) {
-    again <- setdiff(
-      intersect(names(fit$call), per_row_arguments), names(changes)
-    )
-    changes[again] <- lapply(
-      as.list(fit$call)[again], rlang::new_quosure, parent.frame()
-    )
-  }
+  changes <- look_up_again(changes, fit, parent.frame())
   if ("k" %in% names(changes) && !"start" %in% names(changes)) {
     inputs["start"] <- list(NULL)
   }
@@ -46,6 +38,30 @@ update.em_fit <- function(object, ...) {
   out <- rlang::inject(get(class(fit)[1])(!!!inputs))
   out$call <- portable_call(call)
   out
+}
+
+# What was looked up in the old data is looked up again in the new.
+look_up_again <- function(changes, fit, caller) {
+  if (any(c("x", "data") %in% names(changes))) {
+    again <- setdiff(
+      intersect(names(fit$call), per_row_arguments), names(changes)
+    )
+    for (name in if (!is.null(changes$data)) again) {
+      if (!any(
+        all.vars(fit$call[[name]]) %in%
+          c(names(fit$inputs$data), fit$shards$columns)
+      ) || "$" %in% all.names(fit$call[[name]])) {
+        tell(
+          "update", code(name), " is still ", code(deparse1(fit$call[[name]])),
+          ", which is not a column of `data`. Check that its rows match."
+        )
+      }
+    }
+    changes[again] <- lapply(
+      as.list(fit$call)[again], rlang::new_quosure, caller
+    )
+  }
+  changes
 }
 
 name_changes <- function(changes, inputs) {

@@ -25,7 +25,7 @@ em_factor(
 }
 \arguments{
 \item{x}{A numeric matrix or data frame; or a formula such as
-\code{cbind(a, b, c) ~ 1}, with \code{data}.}
+\code{~ a + b + c} or \code{cbind(a, b, c) ~ 1}, with \code{data}.}
 
 \item{factors}{The number of factors.}
 

@@ -4,7 +4,15 @@
 \alias{em_update}
 \title{Update a fit with data that have just arrived}
 \usage{
-em_update(fit, newdata = NULL, ..., finish = FALSE, id = NULL, weights = NULL)
+em_update(
+  fit,
+  newdata = NULL,
+  ...,
+  finish = FALSE,
+  id = NULL,
+  weights = NULL,
+  known = NULL
+)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}} or \code{\link[=em_factor]{em_factor()}}.}
@@ -16,7 +24,8 @@ sequences. \code{NULL} adds none.}
 
 \item{finish}{Whether to go on to the mode, by batch EM on all the rows.}
 
-\item{id, weights}{As in \code{\link[=em_hmm]{em_hmm()}}, for the new rows.}
+\item{id, weights, known}{As in \code{\link[=em_hmm]{em_hmm()}}, for the new rows. The defaults are
+the fit's own, where those are columns of \code{newdata}.}
 }
 \value{
 A fit that holds the old rows and the new. Levels, spline bases and

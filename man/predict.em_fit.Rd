@@ -30,7 +30,7 @@ default is the fitted data.}
 \item \code{"log_density"}: the logarithm of its density under the model;
 \item \code{"response"}: the components' means, averaged with those probabilities,
 which is what \code{fitted()} gives. Responses that \code{newdata} lacks count as
-missing;
+missing. A binomial's mean is its expected number of successes;
 \item \code{"impute"}: the responses, with missing values at their expectations,
 or most probable levels;
 \item \code{"scores"}: see \code{\link[=em_factor]{em_factor()}};

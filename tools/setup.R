@@ -31,7 +31,7 @@ is_installed <- function(entries) {
   }, NA)
 }
 
-install_missing <- function(entries) {
+install_missing <- function(entries, required = TRUE) {
   absent <- entries[!is_installed(entries)]
   if (length(absent) == 0) {
     return(invisible())
@@ -42,13 +42,21 @@ install_missing <- function(entries) {
     lib = writable_library(), repos = cran(), Ncpus = cores(), quiet = TRUE
   )
   if (!all(is_installed(absent))) {
-    stop("Could not install ", toString(absent[!is_installed(absent)]))
+    report <- if (required) stop else message
+    report("Could not install ", toString(absent[!is_installed(absent)]))
   }
 }
 
 dependencies <- function(fields = c("Imports", "LinkingTo")) {
   listed <- stats::na.omit(read.dcf("DESCRIPTION", fields)[1, ])
   unique(trimws(unlist(strsplit(listed, ","))))
+}
+
+# Tests that need a package which cannot be had for this R are skipped.
+install_for_tests <- function() {
+  suggested <- setdiff(dependencies("Suggests"), c("knitr", "rmarkdown"))
+  install_missing(suggested, required = FALSE)
+  install_missing(grep("^(testthat|withr)", suggested, value = TRUE))
 }
 
 run_r <- function(...) {

@@ -1,7 +1,7 @@
 # Installs what the tests need, and runs them on the working tree. An argument
 # picks test files by a regular expression.
 source("tools/setup.R")
-install_missing(setdiff(dependencies("Suggests"), c("knitr", "rmarkdown")))
+install_for_tests()
 install_privately()
 
 Sys.setenv(NOT_CRAN = "true")

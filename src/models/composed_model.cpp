@@ -43,15 +43,18 @@ Vector ComposedModel::start(Index index, std::uint64_t seed) {
     for (Index i = 0; i < size(); ++i) theta[i] += jitter[i] * (2 * random.uniform() - 1);
   }
   const Index rounds = std::max<Index>(guide["rounds"].count(), exact ? 1 : 4);
+  Reals statistics = at(theta).statistics(labels);
   for (Index round = 0; round < rounds; ++round) {
-    Vector next = m_step(theta, at(theta).statistics(labels));
-    if (collapsed(next)) break;
-    // A partial step may leave the range of a link.
-    for (Index halving = 0; !exact && halving < 20; ++halving) {
-      if (!std::isnan(at(next).log_likelihood())) break;
-      next = (theta + next) / 2;
+    Vector step = m_step(theta, statistics) - theta;
+    if (collapsed(theta + step)) break;
+    const double slope = gradient(theta, statistics).dot(step);
+    // A partial step may overshoot, or leave the range of a link.
+    for (Index halving = 0; round + 1 < rounds || !exact; ++halving, step /= 2) {
+      if (halving == 20) return theta;
+      statistics = at(theta + step).statistics(labels);
+      if (exact || gradient(theta + step, statistics).dot(step) >= -std::abs(slope) - 1e-8) break;
     }
-    theta = next;
+    theta += step;
   }
   return theta;
 }

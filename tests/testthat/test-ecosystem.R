@@ -97,3 +97,17 @@ test_that("loading changes no option or seed, and masks nothing", {
   }
   expect_match(format(citation("emlaplace"), "text"), "developers")
 })
+
+test_that("the generics of linear models answer, or say why not", {
+  set.seed(1)
+  fit <- em_mixture(mpg ~ wt, 1, data = mtcars)
+  expect_equal(formula(fit), mpg ~ wt, ignore_formula_env = TRUE)
+  expect_equal(model.frame(fit), mtcars[c("mpg", "wt")], ignore_attr = TRUE)
+  expect_refusal(anova(fit, fit), "unsupported", "em_lrt")
+  expect_same_fit(em_factor(~., 1, data = attitude), em_factor(attitude, 1))
+  weighted <- update(fit, weights = mtcars$carb)
+  expect_message(
+    update(weighted, data = mtcars[32:1, ]), "mtcars$carb",
+    fixed = TRUE
+  )
+})

@@ -116,6 +116,10 @@ test_that("a piece that does not match is named", {
     "user_function", "absent.csv"
   )
   expect_refusal(
+    em_mixture(a ~ as.numeric(factor(id)), 1, data = with_third(data)),
+    "formula", "other rows"
+  )
+  expect_refusal(
     em_mixture(a ~ I(b - mean(b)), 2, data = with_third(data)), "formula",
     "other rows"
   )

@@ -121,6 +121,15 @@ test_that("binomial trials can be given in every usual way", {
     predict(paired, data[1:5, ], "response"), fitted(fit)[1:5],
     tolerance = 1e-6
   )
+  expect_message(
+    chance <- predict(update(paired, k = 1), data["x"], "response"),
+    "probability"
+  )
+  expect_close(
+    chance, fitted(glm(cbind(wins, trials - wins) ~ x, binomial, data)), 1e-7
+  )
+  named <- em_mixture(wins ~ x, 1, family_binomial(trials), data)
+  expect_refusal(predict(named, data[c("wins", "x")]), "argument", "`trials`")
   by_row <- em_mixture(wins ~ x, 2, family_binomial(data$trials), data)
   expect_same_fit(by_row, fit)
   expect_refusal(predict(by_row, data[1:5, ]), "newdata", "trials")

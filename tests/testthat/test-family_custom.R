@@ -99,3 +99,18 @@ test_that("a family's mistakes get our errors", {
     ), "user_function", "late"
   )
 })
+
+test_that("a start does not overshoot where the density is steep", {
+  skip_if_not_installed("MASS")
+  y <- MASS::geyser$waiting
+  weibull <- function(y, theta) dweibull(y, theta[1], theta[2], log = TRUE)
+  fit <- em_mixture(
+    y, 1, family_custom(
+      weibull, c(shape = 2, scale = 70),
+      lower = 0, support = "positive"
+    )
+  )
+  expect_close(
+    logLik(fit), suppressWarnings(MASS::fitdistr(y, "weibull"))$loglik, 1e-4
+  )
+})

@@ -180,3 +180,13 @@ test_that("accented levels survive in a locale that cannot show them", {
   y <- rep(c(rawToChar(as.raw(c(0x6e, 0xc3, 0xa9))), "oui"), c(3, 7))
   expect_close(coef(em_mixture(y, 1)), c(1, 0.3, 0.7), 1e-12)
 })
+
+test_that("summaries of data are not taken for data", {
+  set.seed(1)
+  expect_refusal(em_mixture(HairEyeColor, 2), "summary", "Freq")
+  expect_refusal(em_hmm(table(discoveries), 2), "summary", "as.vector")
+  expect_refusal(em_factor(cor(swiss), 1), "summary", "correlation")
+  means <- tapply(ChickWeight$weight, ChickWeight$Chick, mean)
+  expect_identical(predict(em_mixture(means, 1), means), rep(1L, 50))
+  expect_refusal(em_mixture(waiting, 2, data = faithful), "argument", "y ~ 1")
+})

@@ -120,3 +120,14 @@ test_that("data that keep arriving lead to the fit of them all", {
   }
   expect_refusal(update(fit), "unsupported", "em_update")
 })
+
+test_that("arriving rows keep their weights and known labels", {
+  set.seed(1)
+  data <- transform(contract_data(), kind = c("low", "high")[label])
+  batch <- em_mixture(a ~ 1, 2, data = data, weights = trials, known = kind)
+  first <- em_relabel(update(batch, data = data[1:100, ]), 2:1)
+  expect_same_fit(
+    em_update(first, data[101:150, ], finish = TRUE), em_relabel(batch, 2:1)
+  )
+  expect_message(em_update(first, data[101:150, c("a", "kind")]), "weight of 1")
+})
