@@ -29,7 +29,7 @@ run_sanitized <- function(sanitizer) {
   locate <- function(name) {
     system2("g++", paste0("-print-file-name=", name), stdout = TRUE)
   }
-  # R is not instrumented, so the runtime is loaded first, and into R alone.
+  # R is not instrumented, so the runtime is loaded first.
   settings <- c(
     paste0(
       "LD_PRELOAD=", locate(sanitizer$runtime), ":", locate("libstdc++.so")
@@ -37,15 +37,9 @@ run_sanitized <- function(sanitizer) {
     "ASAN_OPTIONS=detect_leaks=0", "TSAN_OPTIONS=halt_on_error=1"
   )
   script <- tempfile()
-  writeLines(c(
-    "Sys.unsetenv('LD_PRELOAD')",
-    sprintf(
-      paste0(
-        "testthat::test_dir('tests/testthat', '%s', 'summary', ",
-        "package = 'emlaplace', load_package = 'installed')"
-      ),
-      sanitizer$tests
-    )
+  writeLines(paste0(
+    "testthat::test_dir('tests/testthat', '", sanitizer$tests, "', 'summary', ",
+    "package = 'emlaplace', load_package = 'installed')"
   ), script)
   binary <- file.path(R.home("bin"), "exec", "R")
   # Without address randomisation, which the sanitizers' fixed maps can clash
