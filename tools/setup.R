@@ -37,6 +37,8 @@ install_missing <- function(entries, required = TRUE) {
     return(invisible())
   }
   message("Installing ", toString(absent))
+  # The fs package would otherwise need a system library.
+  Sys.setenv(USE_BUNDLED_LIBUV = "1")
   utils::install.packages(
     sub("[ (].*", "", absent),
     lib = writable_library(), repos = cran(), Ncpus = cores(), quiet = TRUE

@@ -4,7 +4,8 @@ source("tools/setup.R")
 install_for_tests()
 install_privately()
 
-Sys.setenv(NOT_CRAN = "true")
+# The second lets callr and forked processes both see their children end.
+Sys.setenv(NOT_CRAN = "true", PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
