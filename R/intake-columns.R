@@ -12,11 +12,7 @@ as_columns <- function(x, argument, name = "y") {
       inner
     }), recursive = FALSE)
   } else if (is.matrix(x)) {
-    large <- is.double(x) && !is.object(x) && length(x) >= 1e5
-    columns <- lapply(
-      seq_len(ncol(x)),
-      function(j) if (large) core_column(x, j - 1L) else x[, j]
-    )
+    columns <- matrix_columns(x)
     names(columns) <- colnames(x) %||% if (ncol(x) == 1) name
   } else if (is_column(x)) {
     columns <- stats::setNames(list(x), name)
@@ -32,6 +28,13 @@ as_columns <- function(x, argument, name = "y") {
   lapply(columns, plain_column)
 }
 
+matrix_columns <- function(x) {
+  large <- is.double(x) && !is.object(x) && length(x) >= 1e5
+  lapply(seq_len(ncol(x)), function(j) {
+    if (large) core_column(x, j - 1L) else x[, j]
+  })
+}
+
 column_names <- function(x) if (length(dim(x)) == 2) colnames(x)
 
 # Summaries of data can look like data.
@@ -45,15 +48,18 @@ check_raw_rows <- function(x, argument) {
       )
     )
   }
-  square <- is.matrix(x) && is.numeric(x) && nrow(x) > 2 && nrow(x) == ncol(x)
-  if (square && isSymmetric(unname(x)) && isTRUE(all(diag(x) > 0)) &&
-    length(unique(as.vector(x))) > nrow(x)) {
+  if (is.matrix(x) && is.numeric(x) && is_like_covariance(x)) {
     fail(
       "summary", code(argument),
       " looks like a covariance or correlation matrix, not rows of data.",
       hint = "Give the rows that it came from."
     )
   }
+}
+
+is_like_covariance <- function(x) {
+  nrow(x) > 2 && nrow(x) == ncol(x) && isSymmetric(unname(x)) &&
+    isTRUE(all(diag(x) > 0)) && length(unique(as.vector(x))) > nrow(x)
 }
 
 is_column <- function(x) {

@@ -166,9 +166,7 @@ known_codes <- function(known, k) {
 }
 
 known_labels <- function(known, k) {
-  levels <- if (is.factor(known)) {
-    levels(known)
-  } else if (is_text(known)) find_levels(known)
+  levels <- if (is_text(known)) levels(known) %||% find_levels(known)
   if (all(levels %in% seq_len(k))) as.character(seq_len(k)) else levels
 }
 

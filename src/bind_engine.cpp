@@ -28,7 +28,8 @@ ClimbSettings to_settings(SEXP control) {
           true,
           variant,
           observe,
-          spec["epochs"].count(), {}};
+          spec["epochs"].count(),
+          {}};
 }
 
 Rcpp::List from_run(const Run& run) {

@@ -17,7 +17,9 @@ const void* view_values(SEXP view) {
   return REAL_RO(VECTOR_ELT(parts, 0)) + INTEGER_ELT(VECTOR_ELT(parts, 1), 0) * view_length(view);
 }
 
-double view_element(SEXP view, R_xlen_t i) { return static_cast<const double*>(view_values(view))[i]; }
+double view_element(SEXP view, R_xlen_t i) {
+  return static_cast<const double*>(view_values(view))[i];
+}
 
 SEXP view_copy(SEXP view, Rboolean /*deep*/) {
   SEXP copy = Rf_allocVector(REALSXP, view_length(view));

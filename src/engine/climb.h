@@ -14,7 +14,7 @@ struct ClimbSettings {
   // If set, learns of each point reached. It must be called only on the thread that set it.
   std::function<void(const Point&)> observe;
   Index max_sweeps;  // of online EM
-  Matrix boost;  // see secants.h
+  Matrix boost;      // see secants.h
 };
 
 // kApproximate: a method that does not end at a mode has run its course.

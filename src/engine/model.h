@@ -37,7 +37,9 @@ struct Work {
   double information;
 
   // With its eigenvectors.
-  double curvature(Index size) const { return information + 30 * std::pow(static_cast<double>(size), 3); }
+  double curvature(Index size) const {
+    return information + 30 * std::pow(static_cast<double>(size), 3);
+  }
 };
 
 enum class Method { kBatch, kHard, kIncremental, kSparse, kOnline };

@@ -90,10 +90,11 @@ test_that("loading changes no option or seed, and masks nothing", {
   )
   expect_identical(tidy, generics::tidy)
   for (peer in c("mclust", "flexmix", "depmixS4", "ggplot2", "posterior")) {
-    if (!nzchar(system.file(package = peer))) next
-    expect_identical(
-      intersect(exports, callr::r(getNamespaceExports, list(peer))), character()
-    )
+    path <- system.file(package = peer)
+    if (!nzchar(path)) next
+    theirs <- parseNamespaceFile(peer, dirname(path))$exports
+    expect_gt(length(theirs), 0)
+    expect_identical(intersect(exports, theirs), character())
   }
   expect_match(format(citation("emlaplace"), "text"), "developers")
 })
