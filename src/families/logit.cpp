@@ -19,8 +19,10 @@ Logit::Block Logit::evaluate(Rows rows, Scratch& scratch) const {
   double* log_total = probabilities + k() * kStride;
   double* ones = log_total + kStride;
   for (Index c = 0; c < k(); ++c) {
-    if (blocked_[c] != 0 || c == baseline_) {
-      std::fill_n(predictors + c * kStride, n, c == baseline_ ? 0 : -kInfinity);
+    if (c == baseline_) {
+      std::fill_n(predictors + c * kStride, n, 0.0);
+    } else if (blocked_[c] != 0) {
+      std::fill_n(predictors + c * kStride, n, -kInfinity);
     } else {
       design_.predict(rows, x, raw(c), predictors + c * kStride);
     }
