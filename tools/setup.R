@@ -39,6 +39,8 @@ install_missing <- function(entries, required = TRUE) {
   message("Installing ", toString(absent))
   # The fs package would otherwise need a system library.
   Sys.setenv(USE_BUNDLED_LIBUV = "1")
+  # Current packages count on C++17, which is R's default only from 4.3.
+  if (getRversion() < "4.3") Sys.setenv(USE_CXX17 = "yes")
   utils::install.packages(
     sub("[ (].*", "", absent),
     lib = writable_library(), repos = cran(), Ncpus = cores(), quiet = TRUE
