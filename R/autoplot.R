@@ -152,14 +152,25 @@ autoplot.em_forecast <- function(object, ...) { # nolint: object_name_linter.
   check_no_dots(...)
   values <- as.data.frame(object)
   panels <- intersect(c("id", "response", "level"), names(values))
+  bounded <- values[!is.na(values$lower), ]
+  colour <- component_colours(1)
+  # A single step has no line or ribbon to draw.
+  layers <- if (max(values$step) == 1) {
+    ggplot2::geom_linerange(data = bounded, colour = colour)
+  } else {
+    list(
+      ggplot2::geom_ribbon(data = bounded, fill = faint(colour, 0.2)),
+      ggplot2::geom_line(colour = colour)
+    )
+  }
   ggplot2::ggplot(
     values, mapping(x = "step", y = "mean", ymin = "lower", ymax = "upper")
   ) +
-    ggplot2::geom_ribbon(
-      data = values[!is.na(values$lower), ],
-      fill = faint(component_colours(1), 0.2)
+    layers +
+    ggplot2::geom_point(colour = colour) +
+    ggplot2::scale_x_continuous(
+      breaks = intersect(pretty(values$step), values$step)
     ) +
-    ggplot2::geom_line(colour = component_colours(1)) +
     ggplot2::facet_wrap(panels, scales = "free_y") +
     ggplot2::labs(x = "steps ahead", y = "forecast")
 }

@@ -61,12 +61,12 @@ corner_legend <- function(x, y, ...) {
 }
 
 # In one line above the panel.
-top_legend <- function(labels, ...) {
+top_legend <- function(labels, ..., gap = 0.5) {
   box <- graphics::par("usr")
   graphics::legend(
     box[2], box[4], utils::head(labels, 8), ...,
     xjust = 1, yjust = 0.15, horiz = TRUE, bty = "n", cex = 0.8, xpd = NA,
-    seg.len = 1, x.intersp = 0.5
+    seg.len = 1, x.intersp = gap
   )
 }
 

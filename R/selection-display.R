@@ -88,7 +88,10 @@ plot.em_selection <- function(x, criterion = "BIC", ...) {
     )
   }
   graphics::points(at[layout$best], y[layout$best], cex = 2.5)
-  top_legend(c("ok", "flagged", "best"), pch = c(19, 1, 1), pt.cex = c(1, 1, 2))
+  top_legend(
+    c("ok", "flagged", "best"),
+    pch = c(19, 1, 1), pt.cex = c(1, 1, 2), gap = 1.2
+  )
   if (length(groups) > 1) {
     corner_legend(at, y, names(groups), col = colours, lwd = 2)
   }

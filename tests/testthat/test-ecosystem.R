@@ -74,6 +74,15 @@ test_that("autoplot() builds for fits, selections and forecasts", {
   }
 })
 
+test_that("autoplot() shows the interval of a one-step forecast", {
+  skip_if_not_installed("ggplot2")
+  set.seed(1)
+  forecast <- em_forecast(em_hmm(faithful$waiting, k = 2), 1)
+  plot <- ggplot2::autoplot(forecast)
+  expect_s3_class(plot$layers[[1]]$geom, "GeomLinerange")
+  expect_equal(ggplot2::layer_data(plot)$ymax, as.data.frame(forecast)$upper)
+})
+
 test_that("loading changes no option or seed, and masks nothing", {
   skip_if_not_installed("callr")
   changed <- callr::r(function() {
