@@ -1,7 +1,7 @@
 # Runs the tests under GCC's sanitizers, on Linux. An argument picks "address"
 # (with undefined behaviour) or "thread"; the default is both.
 source("tools/setup.R")
-install_for_tests()
+prepare_tests()
 
 sanitizers <- list(
   address = list(

@@ -57,10 +57,12 @@ dependencies <- function(fields = c("Imports", "LinkingTo")) {
 }
 
 # Tests that need a package which cannot be had for this R are skipped.
-install_for_tests <- function() {
+prepare_tests <- function() {
   suggested <- setdiff(dependencies("Suggests"), c("knitr", "rmarkdown"))
   install_missing(suggested, required = FALSE)
   install_missing(grep("^(testthat|withr)", suggested, value = TRUE))
+  # The second lets callr and forked processes both see their children end.
+  Sys.setenv(NOT_CRAN = "true", PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
 }
 
 run_r <- function(...) {

@@ -1,11 +1,9 @@
 # Installs what the tests need, and runs them on the working tree. An argument
 # picks test files by a regular expression.
 source("tools/setup.R")
-install_for_tests()
+prepare_tests()
 install_privately()
 
-# The second lets callr and forked processes both see their children end.
-Sys.setenv(NOT_CRAN = "true", PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
