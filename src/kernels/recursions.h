@@ -1,43 +1,9 @@
 // Recursions along a sequence. Each row waits for the last, so lanes hold states or directions.
 #pragma once
 
-#include "kernels/simd.h"
+#include "kernels/few_states.h"
 
 namespace emlaplace::simd {
-
-// For a few states, scalar code has the shortest wait between rows.
-template <Index K>
-EMLAPLACE_KERNEL Index recur_few(const double* matrix, Index count, Index step, double least,
-                                 double* state, double* c) {
-  double m[K][K];
-  double x[K];
-  for (Index i = 0; i < K; ++i) {
-    x[i] = state[i];
-    for (Index j = 0; j < K; ++j) m[i][j] = matrix[i * kLanes + j];
-  }
-  Index lifts = 0;
-  for (Index t = 0; t < count; ++t, c += step) {
-    double next[K];
-    double mass = 0;
-    EMLAPLACE_UNROLL
-    for (Index j = 0; j < K; ++j) {
-      double sums[2] = {x[0] * m[0][j], x[1] * m[1][j]};
-      EMLAPLACE_UNROLL
-      for (Index i = 2; i < K; ++i) sums[i % 2] += x[i] * m[i][j];
-      next[j] = (sums[0] + sums[1]) * c[j * kStride];
-      mass = j == 0 ? next[0] : mass + next[j];
-    }
-    if (__builtin_expect(mass < least, 0)) {
-      ++lifts;
-      EMLAPLACE_UNROLL
-      for (Index j = 0; j < K; ++j) next[j] *= kLift;
-    }
-    EMLAPLACE_UNROLL
-    for (Index j = 0; j < K; ++j) c[j * kStride] = x[j] = next[j];
-  }
-  for (Index i = 0; i < K; ++i) state[i] = x[i];
-  return lifts;
-}
 
 EMLAPLACE_KERNEL Index recur(const double* matrix, Index k, Index count, Index step, double least,
                              double* state, double* c) {

@@ -160,6 +160,25 @@ test_that("a sequence cut into pieces gives the results of the whole", {
   }
 })
 
+test_that("a step matches plain R however often rare moves are forced", {
+  set.seed(1)
+  for (k in 2:4) {
+    for (rare in c(1e-2, 1e-25, 1e-55)) {
+      # From a move in a hundred rows to one in each.
+      dwell <- rep(c(100, 30, 10, 1, 30), c(8, 20, 60, 300, 20))
+      means <- 30 * seq_len(k)
+      y <- rnorm(sum(dwell), rep(rep_len(means, length(dwell)), dwell), 3)
+      moves <- proportions(diag(k) + rare * runif(k^2, 1, 2), 1)
+      fit <- chain_at(y, rep(1 / k, k), moves, means)
+      oracle <- oracle_objective(fit, data.frame(y))
+      u <- rnorm(length(fit$theta))
+      expected <- oracle(fit$theta + 1e-30i * u)
+      expect_relative(em_objective(fit), Re(expected), 1e-12)
+      expect_relative(sum(u * em_gradient(fit)), Im(expected) / 1e-30, 1e-9)
+    }
+  }
+})
+
 test_that("boundaries are named without a warning, and the rest keep errors", {
   set.seed(1)
   fit <- em_hmm(c(rnorm(50), rnorm(50, 30)), 2)
