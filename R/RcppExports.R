@@ -13,12 +13,12 @@ core_run_starts <- function(numbers) {
     .Call(`_emlaplace_core_run_starts`, numbers)
 }
 
-core_climb <- function(spec, theta, control, progress) {
-    .Call(`_emlaplace_core_climb`, spec, theta, control, progress)
+core_optimise <- function(spec, theta, control, progress) {
+    .Call(`_emlaplace_core_optimise`, spec, theta, control, progress)
 }
 
-core_search <- function(spec, scout_spec, sampled, seeds, control, progress) {
-    .Call(`_emlaplace_core_search`, spec, scout_spec, sampled, seeds, control, progress)
+core_search <- function(spec, sample_spec, sampled, seeds, control, progress) {
+    .Call(`_emlaplace_core_search`, spec, sample_spec, sampled, seeds, control, progress)
 }
 
 core_start <- function(spec, seed) {
@@ -29,8 +29,8 @@ core_kernels <- function(name) {
     .Call(`_emlaplace_core_kernels`, name)
 }
 
-core_visit <- function(spec, theta) {
-    .Call(`_emlaplace_core_visit`, spec, theta)
+core_evaluate <- function(spec, theta) {
+    .Call(`_emlaplace_core_evaluate`, spec, theta)
 }
 
 core_absorb <- function(spec, theta, statistics, batch_rows) {
@@ -77,8 +77,8 @@ core_variances <- function(spec, theta, columns) {
     .Call(`_emlaplace_core_variances`, spec, theta, columns)
 }
 
-core_row_slopes <- function(spec, theta, directions) {
-    .Call(`_emlaplace_core_row_slopes`, spec, theta, directions)
+core_row_scores <- function(spec, theta, directions) {
+    .Call(`_emlaplace_core_row_scores`, spec, theta, directions)
 }
 
 core_column <- function(matrix, column) {

@@ -31,7 +31,7 @@ colour_scale <- function(k, name = NULL) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.em_fit <- function(object, type = "fit", # nolint: object_name_linter.
                             level = 0.95, ...) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   check_no_dots(...)
   switch(check_choice(type, "type", c("fit", "estimates", "trace")),
     fit = gg_data(fit) %||% gg_estimates(fit, level),

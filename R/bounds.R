@@ -73,7 +73,7 @@ from_working <- function(raw, bounds) {
 }
 
 # The derivative of from_working().
-working_slope <- function(raw, bounds) {
+working_derivative <- function(raw, bounds) {
   slope <- raw * 0 + 1
   positive <- bounds$scale == "positive"
   between <- bounds$scale == "probability"

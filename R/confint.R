@@ -3,7 +3,7 @@
 confint.em_fit <- function(object, parm, level = 0.95, method = "laplace", ...,
                            type = "laplace", replicates = 999,
                            resample = NULL) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   check_no_dots(...)
   method <- check_choice(method, "method", c("laplace", "profile", "bootstrap"))
   rows <- choose_rows(fit, if (!missing(parm)) parm)

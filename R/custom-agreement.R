@@ -2,7 +2,7 @@
 
 # Warns of the user's functions that contradict each other. The fit's verdict
 # repeats it.
-check_agreement <- function(fit) {
+warn_disagreement <- function(fit) {
   model <- fit$model
   if (model$stochastic) {
     return(fit)
@@ -60,7 +60,7 @@ gradient_disagreement <- function(model) {
 }
 
 m_step_disagreement <- function(fit, observed) {
-  at <- visit(fit, NULL)
+  at <- evaluate_fit(fit, NULL)
   move <- (at$update - fit$theta) * !estimates(fit)$boundary
   distance <- sqrt(abs(sum(move * observed %*% move)))
   if (!isTRUE(distance < 0.05) && fit$outcome != "step limit") {

@@ -42,7 +42,7 @@ user_steps <- function(model) {
     gradient = if (!is.null(user$gradient)) {
       function(theta, expected) {
         in_order(run("gradient", size, shaped(theta), expected)) *
-          working_slope(theta, bounds)
+          working_derivative(theta, bounds)
       }
     }
   )
@@ -53,7 +53,7 @@ gradient_sources <- function(model) {
   steps <- user_steps(model)
   of <- function(f, theta) {
     sizes <- model$step %||% (1e-3 * model$unit)
-    as.vector(checked_slopes(f, theta, diag(sizes, length(sizes)))) / sizes
+    as.vector(checked_derivatives(f, theta, diag(sizes, length(sizes)))) / sizes
   }
   sources <- list(
     gradient = function(theta, from, expected = steps$expect(from)) {
@@ -75,16 +75,16 @@ smooth_steps <- function(model, theta) {
   most <- ifelse(model$bounds$scale == "real", 1e6 * model$unit, 0.3)
   steps <- 1e-4 * model$unit
   for (round in 1:3) {
-    slopes <- tryCatch(
+    derivatives <- tryCatch(
       suppressWarnings(
-        central_slopes(
+        central_derivatives(
           function(at) gradient(at, theta, expected), theta,
           diag(steps, length(steps)), 0.1
         )
       ),
       emlaplace_error = function(e) diag(NaN, length(steps))
     )
-    sizes <- sqrt(steps / abs(diag(slopes)))
+    sizes <- sqrt(steps / abs(diag(derivatives)))
     steps <- pmin(ifelse(is.na(sizes), steps / 100, sizes), most, 1000 * steps)
     model$step <- steps
     gradient <- gradient_sources(model)[[1]]
@@ -100,23 +100,23 @@ custom_information <- function(model, theta) {
   gradient <- gradient_sources(model)[[1]]
   sizes <- smooth_steps(model, theta)
   # A gradient that is itself a complex step cannot take another.
-  slopes <- if (is.null(steps$gradient)) richardson_slopes else checked_slopes
-  jacobian <- function(f, slopes) {
-    out <- slopes(f, theta, diag(sizes, length(sizes)))
+  derivatives <- if (is.null(steps$gradient)) richardson_derivatives else checked_derivatives
+  jacobian <- function(f, derivatives) {
+    out <- derivatives(f, theta, diag(sizes, length(sizes)))
     structure(t(t(out) / sizes), exact = attr(out, "exact"))
   }
-  observed <- -jacobian(function(at) gradient(at, at), slopes)
+  observed <- -jacobian(function(at) gradient(at, at), derivatives)
   expected <- steps$expect(theta)
   complete <- if (is.null(c(steps$gradient, steps$q))) {
     # EM's map has the derivative I - complete^-1 observed.
     rates <- jacobian(
-      function(at) steps$maximise(steps$expect(at)), richardson_slopes
+      function(at) steps$maximise(steps$expect(at)), richardson_derivatives
     )
     tryCatch(observed %*% solve(diag(length(theta)) - rates),
       error = function(e) observed
     )
   } else {
-    -jacobian(function(at) gradient(at, theta, expected), slopes)
+    -jacobian(function(at) gradient(at, theta, expected), derivatives)
   }
   list(
     complete = symmetric(complete), observed = symmetric(observed),
@@ -134,11 +134,11 @@ integrate_gradient <- function(gradient, from, to, steps) {
   move <- to - from
   pieces <- min(ceiling(max(abs(move) / steps) / 4), 20)
   places <- outer((c(0, nodes) + 1) / 2, seq_len(pieces) - 1, `+`) / pieces
-  slopes <- vapply(places, function(place) {
+  derivatives <- vapply(places, function(place) {
     at <- from + place * move
     sum(gradient(at, at) * move)
   }, 0)
-  sum(slopes * weights) / max(pieces, 1)
+  sum(derivatives * weights) / max(pieces, 1)
 }
 
 # The functions of src/models/user_model.h. `log` learns of any EM step that
@@ -163,7 +163,7 @@ custom_spec <- function(model, log = new.env()) {
       update = steps$maximise(expected)
     )
   }
-  visit <- function(theta) {
+  guarded <- function(theta) {
     # Errors at EM's own points are the user's. Accelerated ones may be out of
     # range.
     own <- is.null(last) || identical(theta, last$update)
@@ -186,10 +186,10 @@ custom_spec <- function(model, log = new.env()) {
     c(at$objective, at$gradient, at$update)
   }
   list(
-    visit = if (model$stochastic) {
-      function(theta) simulated_visit(model, theta)
+    evaluate = if (model$stochastic) {
+      function(theta) simulated_evaluation(model, theta)
     } else {
-      visit
+      guarded
     },
     information = function(theta) {
       unlist(custom_information(model, theta)[c("complete", "observed")])

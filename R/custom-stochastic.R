@@ -106,10 +106,10 @@ simulated_information <- function(model, theta, precision = 0.05) {
   }
   size <- length(theta)
   difference <- function(seeds, moving) {
-    slopes <- central_slopes(function(at) {
+    derivatives <- central_derivatives(function(at) {
       simulated_gradients(model, at, seeds, if (moving) at else theta)
     }, theta, diag(model$step, size), 0.5)
-    array(-t(slopes) / model$step, c(size, size, length(seeds)))
+    array(-t(derivatives) / model$step, c(size, size, length(seeds)))
   }
   seeds <- 1:25
   observed <- difference(seeds, TRUE)
@@ -133,7 +133,7 @@ simulated_information <- function(model, theta, precision = 0.05) {
 }
 
 # At a settled estimate the averaged gradient is zero, by construction.
-simulated_visit <- function(model, theta) {
+simulated_evaluation <- function(model, theta) {
   steps <- user_steps(model)
   settled <- identical(theta, model$simulated$theta) && model$simulated$settled
   gradient <- if (settled) {

@@ -23,20 +23,20 @@
 #' cbind(em_hvp(fit, v, theta), em_hessian(fit, theta) %*% v)
 #' @export
 em_objective <- function(fit, theta = NULL) {
-  visit(check_fit(fit), theta)$objective
+  evaluate_fit(open_fit(fit), theta)$objective
 }
 
 #' @rdname em_objective
 #' @export
 em_gradient <- function(fit, theta = NULL) {
-  fit <- check_fit(fit)
-  stats::setNames(visit(fit, theta)$gradient, working_names(fit$model$table))
+  fit <- open_fit(fit)
+  stats::setNames(evaluate_fit(fit, theta)$gradient, working_names(fit$model$table))
 }
 
 #' @rdname em_objective
 #' @export
 em_hessian <- function(fit, theta = NULL) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   information <- if (is.null(theta)) {
     information_of(fit)
   } else {
@@ -48,7 +48,7 @@ em_hessian <- function(fit, theta = NULL) {
 #' @rdname em_objective
 #' @export
 em_hvp <- function(fit, v, theta = NULL) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   check_supplied(v, "v")
   size <- length(fit$theta)
   if (!is.numeric(v) || NROW(v) != size || !all(is.finite(v))) {
@@ -61,8 +61,8 @@ em_hvp <- function(fit, v, theta = NULL) {
   if (is.matrix(v)) out else out[, 1]
 }
 
-visit <- function(fit, theta) {
-  call_core(core_visit(fit_spec(fit), check_theta(theta, fit)))
+evaluate_fit <- function(fit, theta) {
+  call_core(core_evaluate(fit_spec(fit), check_theta(theta, fit)))
 }
 
 check_theta <- function(theta, fit, argument = "theta") {

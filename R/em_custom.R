@@ -86,7 +86,7 @@ em_custom <- function(start, e_step, m_step, ..., log_lik = NULL,
     nobs = if (is.null(nobs)) NA_integer_ else check_positive(nobs, "nobs")
   )
   if (is.null(log_lik)) fit$log_lik <- NA_real_
-  warn_unconverged(check_agreement(fit))
+  warn_unconverged(warn_disagreement(fit))
 }
 
 structure_custom <- function() {
@@ -94,11 +94,11 @@ structure_custom <- function() {
     title = function(model) "Custom model",
     spec = function(model, frame) custom_spec(model),
     notes = custom_notes,
-    painters = function(fit) {
+    plots = function(fit) {
       user <- fit$model$user
       bound <- !is.null(user$q) && !is.null(user$log_lik) &&
         !fit$model$stochastic
-      c(list(fit = plot_estimates), if (bound) bound_painters())
+      c(list(fit = plot_estimates), if (bound) bound_plots())
     },
     free_energy = custom_free_energy
   )
@@ -141,8 +141,8 @@ custom_model <- function(user, lower, upper) {
 run_custom <- function(model, control) {
   log <- new.env()
   spec <- model_spec(model, NULL, 1)
-  spec[c("visit", "information")] <- custom_spec(model, log)[
-    c("visit", "information")
+  spec[c("evaluate", "information")] <- custom_spec(model, log)[
+    c("evaluate", "information")
   ]
   result <- run_from(spec, model$theta, control)
   if (is.null(result$best)) {

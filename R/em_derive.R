@@ -19,7 +19,7 @@
 #' em_derive(fit, function(p) p[["sd[2]"]] / p[["sd[1]"]], lower = 0)
 #' @export
 em_derive <- function(fit, f, level = 0.95, lower = -Inf, upper = Inf) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   check_function(f, "f")
   rows <- listed_rows(fit$model$table)
   values <- coef(fit)
@@ -45,7 +45,7 @@ em_derive <- function(fit, f, level = 0.95, lower = -Inf, upper = Inf) {
           na.rm = TRUE
         )
       )
-      t(t(checked_slopes(run, values, t(t(along) / size), 0.02)) * size)
+      t(t(checked_derivatives(run, values, t(t(along) / size), 0.02)) * size)
     })
   }
   edge <- estimates(fit)$boundary[rows]
@@ -91,17 +91,17 @@ wide_derived_errors <- function(fit, f, rows, held) {
   sizes <- ifelse(
     table$scale[rows] == "real", table$unit[rows], abs(values) + 1e-8
   )[used]
-  slopes <- do.call(cbind, lapply(in_chunks(seq_along(used)), function(chunk) {
+  derivatives <- do.call(cbind, lapply(in_chunks(seq_along(used)), function(chunk) {
     own <- function(x) f(replace(values, used[chunk], x))
     t(
       t(
-        checked_slopes(
+        checked_derivatives(
           own, values[used[chunk]], diag(sizes[chunk], length(chunk)), 1e-3
         )
       ) / sizes[chunk]
     )
   }))
   iterative_errors(fit, length(value), function(chunk) {
-    working_gradients(fit, rows[used], slopes[chunk, , drop = FALSE])
+    working_gradients(fit, rows[used], derivatives[chunk, , drop = FALSE])
   })
 }

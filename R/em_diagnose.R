@@ -20,7 +20,7 @@
 #' em_diagnose(em_mixture(faithful, k = 2))
 #' @export
 em_diagnose <- function(fit) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   diagnose(fit, with_hessian = length(fit$theta) <= limits$dense)
 }
 
@@ -36,12 +36,12 @@ diagnose <- function(fit, with_hessian) {
   at_mode <- with_hessian && is.null(off)
   sound <- at_mode && length(flat) == 0
   checks <- list2DF(bind_rows(list(
-    check_convergence(fit, off, with_hessian),
-    if (at_mode) check_flatness(flat),
-    if (sound) check_information(fit),
-    (structure_of(fit$model)$optima %||% check_optima)(fit),
-    if (sound) check_shape(fit),
-    check_boundaries(boundary, fit$model)
+    diagnose_convergence(fit, off, with_hessian),
+    if (at_mode) diagnose_flatness(flat),
+    if (sound) diagnose_information(fit),
+    (structure_of(fit$model)$optima %||% diagnose_optima)(fit),
+    if (sound) diagnose_shape(fit),
+    diagnose_boundaries(boundary, fit$model)
   )))
   problems <- checks$status == "problem"
   verdict <- if (any(problems)) {
@@ -91,7 +91,7 @@ how_to_continue <- function(fit) {
   )
 }
 
-check_convergence <- function(fit, off, with_hessian) {
+diagnose_convergence <- function(fit, off, with_hessian) {
   more <- how_to_continue(fit)
   if (!is.null(off)) {
     finding("convergence", "problem", off, more)
@@ -123,7 +123,7 @@ starts_sentence <- function(fit) {
   )
 }
 
-check_optima <- function(fit) {
+diagnose_optima <- function(fit) {
   starts <- fit$starts
   text <- starts_sentence(fit)
   others <- starts$objective[!starts$best & starts$outcome == "converged"]
@@ -151,7 +151,7 @@ check_optima <- function(fit) {
   }
 }
 
-check_boundaries <- function(names, model) {
+diagnose_boundaries <- function(names, model) {
   if (length(names) == 0) {
     return(finding("boundaries", "ok", "No estimate is on a boundary."))
   }
@@ -168,7 +168,7 @@ check_boundaries <- function(names, model) {
   )
 }
 
-check_flatness <- function(names) {
+diagnose_flatness <- function(names) {
   if (length(names) == 0) {
     return(finding("identification", "ok", "No direction is flat."))
   }
@@ -196,7 +196,7 @@ worst_shape <- function(fit, most = 40) {
   )
 }
 
-check_shape <- function(fit) {
+diagnose_shape <- function(fit) {
   if (isTRUE(fit$model$stochastic) || ncol(laplace_of(fit)$root) == 0) {
     return(NULL)
   }
@@ -224,7 +224,7 @@ missing_rate <- function(fit) {
   cached(fit, "rate", max(0, missing_fractions(information_of(fit))))
 }
 
-check_information <- function(fit) {
+diagnose_information <- function(fit) {
   rate <- missing_rate(fit)
   # Factors hide most about a column that has little noise, which does no harm.
   if (is.na(rate) || inherits(fit, "em_factor")) {

@@ -15,7 +15,7 @@
 #' mean(draws[, "sd[1]"] > draws[, "sd[2]"])
 #' @export
 em_draws <- function(fit, n = 4000) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   thetas <- working_draws(fit, check_count(n, "n"))
   rows <- listed_rows(fit$model$table)
   spec <- parameter_spec(fit$model)

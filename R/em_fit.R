@@ -38,7 +38,7 @@
 #' @name em_fit
 NULL
 
-# Raise this when the layout of a fit changes, and migrate in check_fit().
+# Raise this when the layout of a fit changes, and migrate in open_fit().
 format_version <- 1L
 
 new_fit <- function(kind, model, result, inputs, call, ...) {
@@ -71,7 +71,7 @@ set_estimate <- function(fit, model, theta) {
   fit
 }
 
-check_fit <- function(fit, argument = "fit") {
+open_fit <- function(fit, argument = "fit") {
   check_supplied(fit, argument)
   if (!inherits(fit, "em_fit") || !is_number(fit$format)) {
     refuse_argument(argument, "a fit from emlaplace", fit)
@@ -88,8 +88,8 @@ check_fit <- function(fit, argument = "fit") {
 }
 
 # For what needs the rows of the data.
-check_rows_fit <- function(fit, verb) {
-  fit <- check_fit(fit)
+open_composed_fit <- function(fit, verb) {
+  fit <- open_fit(fit)
   if (is.null(fit$model$terms)) {
     fail(
       "unsupported", code(paste0(verb, "()")), " does not apply to this model."
@@ -122,7 +122,7 @@ cached <- function(fit, name, value) {
 
 fit_spec <- function(fit) {
   data_spec(
-    fit$model, apply_tally(fit$frame, fit$tally), fit$shards,
+    fit$model, collapsed_frame(fit$frame, fit$collapsed), fit$shards,
     fit$control$threads
   )
 }
@@ -167,7 +167,7 @@ check_scale <- function(scale) {
 #' @rdname em_fit
 #' @export
 coef.em_fit <- function(object, scale = "natural", ...) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   if (check_scale(scale) == "working") {
     return(stats::setNames(fit$theta, working_names(fit$model$table)))
   }
@@ -177,13 +177,13 @@ coef.em_fit <- function(object, scale = "natural", ...) {
 #' @rdname em_fit
 #' @export
 logLik.em_fit <- function(object, ...) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   structure(
-    fit$log_lik %||% cached(fit, "log_lik", visit(fit, NULL)$log_lik),
+    fit$log_lik %||% cached(fit, "log_lik", evaluate_fit(fit, NULL)$log_lik),
     df = length(fit$theta), nobs = fit$nobs, class = "logLik"
   )
 }
 
 #' @rdname em_fit
 #' @export
-nobs.em_fit <- function(object, ...) check_fit(object)$nobs
+nobs.em_fit <- function(object, ...) open_fit(object)$nobs

@@ -25,7 +25,7 @@
 #' @export
 em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
                         uncertainty = FALSE, draws = 200, id = NULL) {
-  fit <- check_made_by(check_rows_fit(fit, "em_forecast"), "fit", "em_hmm")
+  fit <- check_made_by(open_composed_fit(fit, "em_forecast"), "fit", "em_hmm")
   check_no_dots(...)
   check_local(fit, "`em_forecast()`")
   check_supplied(h, "h")

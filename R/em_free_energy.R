@@ -29,10 +29,10 @@
 #' plot(fit, "ascent")
 #' @export
 em_free_energy <- function(fit, q = NULL, theta = NULL) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   theta <- check_theta(theta, fit)
   parts <- structure_of(fit$model)$free_energy(fit, q, theta)
-  at <- visit(fit, theta)
+  at <- evaluate_fit(fit, theta)
   log_prior <- at$objective - at$log_lik
   free <- parts$expected + log_prior + parts$entropy
   c(

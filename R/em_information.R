@@ -19,7 +19,7 @@
 #' information$rate
 #' @export
 em_information <- function(fit, scale = NULL) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   scales <- c(if (inherits(fit, "em_custom")) "natural", "working")
   scale <- check_choice(scale %||% scales[1], "scale", scales)
   information <- information_of(fit)
@@ -31,10 +31,10 @@ em_information <- function(fit, scale = NULL) {
       if (scale == "working") {
         return(with_working_names(x, fit))
       }
-      slopes <- stats::setNames(
-        working_slope(fit$theta, fit$model$bounds), fit$model$table$name
+      derivatives <- stats::setNames(
+        working_derivative(fit$theta, fit$model$bounds), fit$model$table$name
       )
-      x / (slopes %o% slopes)
+      x / (derivatives %o% derivatives)
     }
   )
   structure(

@@ -18,7 +18,7 @@
 #' @export
 em_loadings <- function(fit, rotation = "none", standardise = FALSE,
                         level = 0.95) {
-  fit <- check_made_by(check_fit(fit), "fit", "em_factor")
+  fit <- check_made_by(open_fit(fit), "fit", "em_factor")
   rotation <- check_choice(rotation, "rotation", c("none", "varimax", "promax"))
   check_flag(standardise, "standardise")
   model <- fit$model
@@ -37,7 +37,7 @@ em_loadings <- function(fit, rotation = "none", standardise = FALSE,
   se <- NA_real_
   if (length(fit$theta) <= limits$dense) {
     se <- delta_errors(
-      fit, function(along) complex_slopes(rotated, natural, along)
+      fit, function(along) complex_derivatives(rotated, natural, along)
     )
   }
   out <- expand.grid(

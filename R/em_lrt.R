@@ -20,7 +20,7 @@ em_lrt <- function(small, large, replicates = 199) {
     list(substitute(small), substitute(large)),
     function(x) deparse(x, nlines = 1), ""
   )
-  fits <- list(check_fit(small, "small"), check_fit(large, "large"))
+  fits <- list(open_fit(small, "small"), open_fit(large, "large"))
   replicates <- check_count(replicates, "replicates", min = 2)
   check_nested(fits)
   other <- simulation_frame(large, keep = TRUE)
@@ -48,7 +48,7 @@ em_lrt <- function(small, large, replicates = 199) {
 
 check_nested <- function(fits) {
   for (fit in fits) {
-    check_local(check_rows_fit(fit, "em_lrt"), "`em_lrt()`")
+    check_local(open_composed_fit(fit, "em_lrt"), "`em_lrt()`")
     if (!fit$converged) {
       fail(
         "not_at_mode", "Both fits must have converged.",

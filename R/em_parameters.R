@@ -1,7 +1,7 @@
 #' @rdname em_fit
 #' @export
 em_parameters <- function(fit) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   table <- take_rows(fit$model$table, listed_rows(fit$model$table))
   table$value <- unname(coef(fit))
   blocks <- split(

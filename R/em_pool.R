@@ -49,13 +49,13 @@ em_pool <- function(x, data = NULL, ..., prior = NULL, start = NULL,
   brackets <- bracket_modes(model)
   exact <- em_control(tol = 1e-8, progress = FALSE)
   modes <- lapply(
-    brackets$modes, function(theta) list(core_climb(spec, theta, exact, NULL))
+    brackets$modes, function(theta) list(core_optimise(spec, theta, exact, NULL))
   )
   result <- if (is.null(start)) {
     gather_starts(
       lapply(
         brackets$modes,
-        function(theta) list(core_climb(spec, theta, control, NULL))
+        function(theta) list(core_optimise(spec, theta, control, NULL))
       ), FALSE
     )
   } else {
@@ -76,7 +76,7 @@ em_pool <- function(x, data = NULL, ..., prior = NULL, start = NULL,
 #' @export
 predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
                             interval = "none", level = 0.95) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   check_no_dots(...)
   check_choice(type, "type", "response")
   value <- if (is.null(newdata)) {
@@ -99,7 +99,7 @@ residuals.em_pool <- function(object, ...) {
 
 #' @export
 simulate.em_pool <- function(object, nsim = 1, seed = NULL, ...) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   check_no_dots(...)
   nsim <- check_count(nsim, "nsim")
   check_limit(as.double(nsim) * fit$nobs, "cells", "simulated values")

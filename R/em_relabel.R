@@ -11,7 +11,7 @@
 #' coef(em_relabel(fit, c(2, 1)))
 #' @export
 em_relabel <- function(fit, order) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   check_supplied(order, "order")
   k <- fit$model$k
   if (!is.numeric(order) || length(order) != k ||
@@ -159,7 +159,7 @@ usual_order <- function(fit) {
   numeric <- Filter(function(term) is.null(term$levels), model$terms)
   numeric <- unlist(lapply(numeric, `[[`, "variables"))
   variable <- model$variables[model$variables %in% numeric][1]
-  frame <- apply_tally(fit$frame, fit$tally)
+  frame <- collapsed_frame(fit$frame, fit$collapsed)
   shares <- function() describe_rows(fit, frame)$prob * frame_weights(frame)
   if (is.na(variable)) {
     return(order(-colSums(shares())))

@@ -61,7 +61,7 @@ em_shards <- function(sources, read, cluster = NULL) {
   structure(
     list(
       sources = sources, read = check_function(read, "read"),
-      crew = if (!is.null(cluster)) register_crew(cluster)
+      cluster_token = if (!is.null(cluster)) register_cluster(cluster)
     ),
     class = "em_shards"
   )
@@ -70,13 +70,13 @@ em_shards <- function(sources, read, cluster = NULL) {
 #' @rdname em_shards
 #' @export
 print.em_shards <- function(x, ...) {
-  crew <- find_crew(x)
+  workers <- find_workers(x)
   writeLines(paste0(
     "Data in ", counted(length(x$sources), "piece"), ", ",
-    if (is.null(crew)) {
+    if (is.null(workers)) {
       "read one at a time"
     } else {
-      paste("on", counted(sum(crew$alive), "worker"))
+      paste("on", counted(sum(workers$alive), "worker"))
     }
   ))
   invisible(x)
@@ -139,7 +139,7 @@ fit_objectives <- function(fit, thetas) {
 
 log_likelihoods <- function(fit, frame, thetas) {
   fit$model$prior <- NULL
-  frame <- apply_tally(frame, tally_rows(frame, merge = FALSE))
+  frame <- collapsed_frame(frame, collapse_rows(frame, merge = FALSE))
   call_core(
     core_objectives(model_spec(fit$model, frame, fit$control$threads), thetas)
   )

@@ -10,7 +10,7 @@
 #' subset(em_trace(fit), chosen)
 #' @export
 em_trace <- function(fit) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   sizes <- lengths(fit$traces)
   start <- rep(seq_along(sizes), sizes)
   data.frame(

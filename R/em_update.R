@@ -21,7 +21,7 @@
 #' @export
 em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
                       weights = NULL, known = NULL) {
-  fit <- check_local(check_rows_fit(fit, "em_update"), "`em_update()`")
+  fit <- check_local(open_composed_fit(fit, "em_update"), "`em_update()`")
   check_no_dots(...)
   check_flag(finish, "finish")
   if (!is.null(newdata)) {
@@ -67,8 +67,8 @@ absorb_rows <- function(fit, newdata, given) {
   }
   frame$known <- check_known(known, taken$n, fit$model$k)[frame$row]
   frame <- structure_of(fit$model)$arrange(frame, list(), fit$model)
-  statistics <- cached(fit, "statistics", visit(fit, NULL)$statistics)
-  used <- apply_tally(frame, tally_rows(frame, merge = FALSE))
+  statistics <- cached(fit, "statistics", evaluate_fit(fit, NULL)$statistics)
+  used <- collapsed_frame(frame, collapse_rows(frame, merge = FALSE))
   spec <- model_spec(fit$model, used, fit$control$threads)
   out <- call_core(
     core_absorb(spec, fit$theta, statistics, batch_rows(fit$control, used))
@@ -82,7 +82,7 @@ absorb_rows <- function(fit, newdata, given) {
       count_sequences(frame)
   }
   fit$frame <- append_frame(fit$frame, frame, inherits(fit, "em_hmm"))
-  fit["tally"] <- list(tally_rows(fit$frame, merge = FALSE))
+  fit["collapsed"] <- list(collapse_rows(fit$frame, merge = FALSE))
   fit$n_input <- fit$n_input + taken$n
   fit$nobs <- fit$nobs + count_observations(frame)
   fit[c("objective", "log_lik")] <- NULL

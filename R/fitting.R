@@ -20,13 +20,13 @@ fit_composed <- function(structure, inputs, quoted, call) {
     taken <- take_data(inputs, model)
   }
   model <- build_model(taken$model, taken$guide %||% taken$frame, inputs)
-  tally <- structure_of(model)$tally(model, taken$frame)
+  collapsed <- structure_of(model)$collapsed(model, taken$frame)
   result <- run_model(
-    model, apply_tally(taken$frame, tally), taken$job, inputs$start, control
+    model, collapsed_frame(taken$frame, collapsed), taken$job, inputs$start, control
   )
   fit <- new_fit(
     structure, model, result, inputs, call,
-    frame = taken$frame, tally = tally, n_input = taken$n, nobs = taken$nobs,
+    frame = taken$frame, collapsed = collapsed, n_input = taken$n, nobs = taken$nobs,
     unfitted = taken$unfitted, shards = taken$job, labels = taken$labels,
     na.action = if (frame_size(taken$frame) < taken$n) {
       structure(setdiff(seq_len(taken$n), taken$frame$row), class = "omit")
@@ -67,7 +67,7 @@ run_model <- function(model, frame, job, start, control) {
 
 arrange_fit <- function(fit) {
   if (fit$control$method == "hard") {
-    fit[c("objective", "log_lik")] <- visit(fit, NULL)[
+    fit[c("objective", "log_lik")] <- evaluate_fit(fit, NULL)[
       c("objective", "log_lik")
     ]
   }

@@ -58,7 +58,7 @@ frame_columns <- function(frame) {
 
 # Which rows to fit, and with what weights: those of no weight are left out, and
 # with `merge`, repeats become counts. NULL if that changes little.
-tally_rows <- function(frame, merge) {
+collapse_rows <- function(frame, merge) {
   weights <- frame$weights
   rows <- if (!is.null(weights) && min(weights) == 0) which(weights > 0)
   if (merge && repeats_often(frame)) {
@@ -83,13 +83,13 @@ repeats_often <- function(frame) {
   ) > 10
 }
 
-apply_tally <- function(frame, tally) {
-  if (is.null(tally)) {
+collapsed_frame <- function(frame, collapsed) {
+  if (is.null(collapsed)) {
     return(frame)
   }
-  frame <- subset_frame(frame, tally$rows)
-  frame$weights <- tally$weights
-  frame$y <- tally$y %||% frame$y
+  frame <- subset_frame(frame, collapsed$rows)
+  frame$weights <- collapsed$weights
+  frame$y <- collapsed$y %||% frame$y
   frame
 }
 

@@ -85,18 +85,18 @@ flat_sentence <- function(names) {
 
 flat_remedy <- "Try a smaller `k`, a simpler model or `prior = em_prior()`."
 
-# Standard errors of functions of the natural parameters. `slopes(along)` gives
+# Standard errors of functions of the natural parameters. `derivatives(along)` gives
 # their derivatives along the columns of a matrix. With the core's own
 # `laplace`, they are functions of the working parameters.
-delta_errors <- function(fit, slopes, laplace = laplace_of(fit)) {
+delta_errors <- function(fit, derivatives, laplace = laplace_of(fit)) {
   trusted_laplace(fit)
   if (ncol(laplace$root) == 0) {
     return(if (length(fit$theta) == 0) 0 else NA_real_)
   }
-  root <- slopes(laplace$root)
+  root <- derivatives(laplace$root)
   unknown <- information_of(fit)$laplace$saddle
   if (ncol(laplace$flat) > 0) {
-    unknown <- unknown | is_involved(slopes(laplace$flat), root)
+    unknown <- unknown | is_involved(derivatives(laplace$flat), root)
   }
   replace(sqrt(rowSums(root^2)), unknown, NA)
 }

@@ -41,7 +41,7 @@
 #' @export
 log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
                          log_prior = NULL) {
-  fit <- check_fit(fit)
+  fit <- open_fit(fit)
   check_no_dots(...)
   method <- check_choice(method, "method", c("laplace", "importance"))
   draws <- check_count(draws, "draws", min = 100)

@@ -2,7 +2,7 @@
 
 #' @export
 formula.em_fit <- function(x, ...) {
-  if (is.null(as_formulas(check_fit(x)$inputs$x))) {
+  if (is.null(as_formulas(open_fit(x)$inputs$x))) {
     fail("unsupported", "This model was fitted without a formula.")
   }
   x$inputs$x
@@ -10,7 +10,7 @@ formula.em_fit <- function(x, ...) {
 
 #' @export
 model.frame.em_fit <- function(formula, ...) {
-  fit <- check_local(check_rows_fit(formula, "model.frame"), "`model.frame()`")
+  fit <- check_local(open_composed_fit(formula, "model.frame"), "`model.frame()`")
   frame_table(fit)
 }
 

@@ -16,14 +16,14 @@
 #   views        function(views, frame): adds to the views for starts
 #   tables       function(model, frame): the tables of its own parts
 #   spec         function(model, frame): its own fields and parts for the core
-#   painters     function(fit): its own plots, by type
-#   tally        function(model, frame): fewer rows that can stand for them all
+#   plots     function(fit): its own plots, by type
+#   collapsed        function(model, frame): fewer rows that can stand for them all
 #   orient       function(fit): settles what symmetries leave open, but labels
 #   free_energy  function(fit, q, theta): its expected part and entropy
 #   sample       function(frame, size): rows on which to try the starts
 #   draw_states  function(model, natural, frame)
 #
-# A model that is not composed has only `title`, `spec`, `painters` and
+# A model that is not composed has only `title`, `spec`, `plots` and
 # `free_energy`. Any can add to printed output, by `notes` and `tables_shown`,
 # and replace the check for rival `optima`: all functions of the fit.
 structure_of <- function(model) {
@@ -142,7 +142,7 @@ model_spec <- function(model, frame, threads) {
   c(own, list(
     structure = model$structure, k = model$k, rows = frame_size(frame),
     weights = frame$weights, threads = if (runs_in_r(model)) 1L else threads,
-    yardstick_cap = model$yardstick_cap,
+    metric_cap = model$metric_cap,
     parameters = parameter_spec(model), prior = prior_spec(model)
   ))
 }

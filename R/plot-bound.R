@@ -1,6 +1,6 @@
 # Plots of EM's lower bound.
 
-bound_painters <- function() list(bound = plot_bound, ascent = plot_ascent)
+bound_plots <- function() list(bound = plot_bound, ascent = plot_ascent)
 
 free_energy_at <- function(fit, q, theta) {
   em_free_energy(fit, q, theta)[["free_energy"]]
@@ -89,7 +89,7 @@ plot_ascent <- function(fit, view, steps = 6) {
   theta <- fit$theta + working_reach(fit) * scatter(length(fit$theta))
   values <- numeric()
   for (step in seq_len(steps)) {
-    at <- visit(fit, theta)
+    at <- evaluate_fit(fit, theta)
     values <- c(values, at$objective, free_energy_at(fit, theta, at$update))
     theta <- at$update
   }

@@ -127,16 +127,16 @@ plot_band <- function(fit, f, level, range) {
   }
   natural <- natural_values(fit)
   value <- as.vector(f(natural))
-  slopes <- central_slopes(f, natural, laplace_of(fit)$root) %||%
+  derivatives <- central_derivatives(f, natural, laplace_of(fit)$root) %||%
     cbind(0 * value)
   limits <- bounded_interval(
-    value, sqrt(rowSums(slopes^2)), range[1], range[2], level
+    value, sqrt(rowSums(derivatives^2)), range[1], range[2], level
   )
   # On a log scale, the interval of a value that is nearly zero can be vast.
   if (range[2] == Inf) {
     limits[, 2] <- pmin(
       limits[, 2],
-      value + 3 * stats::qnorm((1 + level) / 2) * sqrt(rowSums(slopes^2))
+      value + 3 * stats::qnorm((1 + level) / 2) * sqrt(rowSums(derivatives^2))
     )
   }
   ifelse(is.na(limits), value, limits)

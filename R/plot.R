@@ -32,7 +32,7 @@
 #' @export
 plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
                         parm = NULL, rotation = "none") {
-  fit <- check_fit(x)
+  fit <- open_fit(x)
   type <- check_choice(type, "type", plot_types(fit))
   unknown <- setdiff(variables, fit$model$variables)
   if (length(unknown) > 0) {
@@ -42,26 +42,26 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
     variables = variables, level = check_level(level), style = list(...),
     parm = parm, rotation = rotation
   )
-  painters(fit)[[type]](fit, view)
+  plots(fit)[[type]](fit, view)
   invisible(x)
 }
 
-painters <- function(fit) {
+plots <- function(fit) {
   model <- fit$model
   c(
-    structure_of(model)$painters(fit),
+    structure_of(model)$plots(fit),
     if (length(categorical_variables(model)) > 0) {
       list(profiles = plot_profiles)
     },
     if (any(choice_names %in% names(model$designs))) {
       list(effects = plot_effects)
     },
-    if (!is.null(model$terms) && is.null(fit$shards)) bound_painters(),
+    if (!is.null(model$terms) && is.null(fit$shards)) bound_plots(),
     list(estimates = plot_estimates, trace = plot_trace)
   )
 }
 
-plot_types <- function(fit) names(painters(fit))
+plot_types <- function(fit) names(plots(fit))
 
 plot_estimates <- function(fit, view) {
   table <- fit$model$table

@@ -47,7 +47,7 @@ posterior_modes <- function(fit) {
   control <- em_control(tol = 1e-5, progress = FALSE)
   runs <- lapply(
     c(list(fit$theta), proper$optima, others),
-    function(theta) call_core(core_climb(spec, theta, control, NULL))
+    function(theta) call_core(core_optimise(spec, theta, control, NULL))
   )
   runs <- Filter(function(run) run$outcome == 1, runs)
   if (length(runs) == 0) {
@@ -147,7 +147,7 @@ custom_posterior <- function(fit, log_prior) {
       call_user("log_prior", log_prior, values), 1, "log_prior"
     )
     as.vector(
-      log_lik(theta) + prior + sum(log(abs(working_slope(theta, model$bounds))))
+      log_lik(theta) + prior + sum(log(abs(working_derivative(theta, model$bounds))))
     )
   }
   safely <- function(theta) {

@@ -38,7 +38,7 @@
 #' @export
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
                            interval = "none", level = 0.95) {
-  fit <- check_rows_fit(object, "predict")
+  fit <- open_composed_fit(object, "predict")
   check_no_dots(...)
   single <- inherits(fit, "em_factor") && fit$model$k == 1
   type <- type %||% if (single) "scores" else "class"
@@ -73,7 +73,7 @@ predict_intervals <- function(fit, data, type, level) {
   )
   moved <- function(theta) predict_rows(at_theta(fit, theta), data$frame, type)
   se <- delta_errors(
-    fit, function(along) central_slopes(moved, fit$theta, along),
+    fit, function(along) central_derivatives(moved, fit$theta, along),
     information_of(fit)$laplace
   )
   ends <- switch(type,

@@ -163,7 +163,7 @@ profile_solver <- function(fit, row, scale, se, top) {
         theta <- from + x * units
         natural <- natural_at(fit$model, theta, directions, spec$parameters)
         value <- natural$value[row]
-        last <<- c(call_core(core_visit(spec, theta)), list(
+        last <<- c(call_core(core_evaluate(spec, theta)), list(
           x = x, theta = theta, t = scale$to(value),
           along = natural$tangents[row, ] * scale$slope(value)
         ))

@@ -69,10 +69,10 @@ refit_frame <- function(fit, frame, search = FALSE) {
   control <- em_control(
     starts = fit$control$starts, threads = fit$control$threads, progress = FALSE
   )
-  frame <- apply_tally(frame, structure_of(model)$tally(model, frame))
+  frame <- collapsed_frame(frame, structure_of(model)$collapsed(model, frame))
   spec <- model_spec(model, frame, control$threads)
   runs <- list(
-    call_core(core_climb(spec, softened_theta(fit), control, NULL)),
+    call_core(core_optimise(spec, softened_theta(fit), control, NULL)),
     if (search) run_starts(model, frame, control, spec)$best
   )
   runs <- Filter(function(run) isTRUE(run$outcome == 1), runs)

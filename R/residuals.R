@@ -15,7 +15,7 @@
 #' plot(fit, "residuals")
 #' @export
 residuals.em_fit <- function(object, type = NULL, ...) {
-  fit <- check_local(check_rows_fit(object, "residuals"), "`residuals()`")
+  fit <- check_local(open_composed_fit(object, "residuals"), "`residuals()`")
   check_no_dots(...)
   default <- if (inherits(fit, "em_hmm")) "pseudo" else "response"
   type <- check_choice(type %||% default, "type", c("response", "pseudo"))

@@ -8,7 +8,7 @@ outcomes <- c(
 
 run_from <- function(spec, theta, control) {
   run <- with_progress(control, 1, function(progress) {
-    core_climb(spec, theta, control, progress)
+    core_optimise(spec, theta, control, progress)
   })
   gather_starts(list(list(run)), sampled = FALSE)
 }
@@ -20,12 +20,12 @@ run_starts <- function(model, frame, control, spec, sample = TRUE) {
   seeds <- sample.int(
     .Machine$integer.max, if (default_starts(model) == 1) 1 else count
   )
-  scouting <- if (sample) scouting_frame(model, frame) else frame
-  sampled <- frame_size(scouting) < frame_size(frame)
+  rows <- if (sample) short_run_frame(model, frame) else frame
+  sampled <- frame_size(rows) < frame_size(frame)
   runs <- with_progress(control, length(seeds), function(progress) {
-    scout <- scout_spec(model, scouting, control)
+    short <- short_run_spec(model, rows, control)
     core_search(
-      spec, scout, sampled || !is.null(spec$remote), seeds, control, progress
+      spec, short, sampled || !is.null(spec$remote), seeds, control, progress
     )
   })
   result <- gather_starts(runs, sampled || !is.null(spec$remote))

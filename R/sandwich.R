@@ -21,7 +21,7 @@ NULL
 #' @rdname em_sandwich
 #' @exportS3Method sandwich::estfun
 estfun.em_fit <- function(x, ...) { # nolint: object_name_linter.
-  fit <- check_local(check_fit(x), "`estfun()`")
+  fit <- check_local(open_fit(x), "`estfun()`")
   root <- free_root(fit)
   scores <- unit_scores(fit)
   if (!inherits(fit, "em_pool")) {
@@ -43,7 +43,7 @@ estfun.em_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @rdname em_sandwich
 #' @exportS3Method sandwich::bread
 bread.em_fit <- function(x, ...) { # nolint: object_name_linter.
-  fit <- check_fit(x)
+  fit <- open_fit(x)
   units <- if (inherits(fit, "em_pool")) {
     nrow(fit$sources)
   } else {
@@ -74,11 +74,11 @@ unit_scores <- function(fit, frame = fit$frame,
       cbind(sources$n * (sources$mean - fit$theta) / sources$noise^2) %*% root
     )
   }
-  check_rows_fit(fit, "vcov(type = \"sandwich\")")
+  open_composed_fit(fit, "vcov(type = \"sandwich\")")
   check_limit(frame_size(frame) * as.double(ncol(root)), "cells", "scores")
   frame$weights <- NULL
   call_core(
-    core_row_slopes(
+    core_row_scores(
       model_spec(fit$model, frame, fit$control$threads), fit$theta, root
     )
   )

@@ -5,24 +5,24 @@
 # `threads`, and what shards-intake.R learns.
 
 # Clusters are kept here and not in fits, since connections cannot be saved.
-crews <- new.env(parent = emptyenv())
+clusters <- new.env(parent = emptyenv())
 
-register_crew <- function(cluster) {
+register_cluster <- function(cluster) {
   token <- unique_token()
-  crews[[token]] <- list2env(
+  clusters[[token]] <- list2env(
     list(cluster = cluster, alive = rep(TRUE, length(cluster)))
   )
   token
 }
 
 # NULL without a cluster, or after it has been stopped.
-find_crew <- function(shards) {
-  crew <- if (!is.null(shards$crew)) crews[[shards$crew]]
-  if (!is.null(crew)) {
-    crew$alive <- crew$alive & vapply(
-      seq_along(crew$alive), function(i) is_open(crew$cluster[[i]]), NA
+find_workers <- function(shards) {
+  workers <- if (!is.null(shards$cluster_token)) clusters[[shards$cluster_token]]
+  if (!is.null(workers)) {
+    workers$alive <- workers$alive & vapply(
+      seq_along(workers$alive), function(i) is_open(workers$cluster[[i]]), NA
     )
-    if (any(crew$alive)) crew
+    if (any(workers$alive)) workers
   }
 }
 
@@ -40,16 +40,16 @@ piece_runner <- function(job, model = NULL) {
     job = job, model = model,
     key = rlang::hash(list(job$token, job$order, model))
   )
-  crew <- find_crew(job$shards)
+  workers <- find_workers(job$shards)
   function(task, argument = NULL, sum = FALSE) {
     message <- list(
       key = setup$key, task = task, argument = argument, sum = sum
     )
     pieces <- seq_along(job$shards$sources)
-    if (is.null(crew)) {
+    if (is.null(workers)) {
       return(run_pieces(setup, pieces, message, store = NULL))
     }
-    ask_crew(crew, pieces, message, setup)
+    ask_workers(workers, pieces, message, setup)
   }
 }
 
@@ -59,13 +59,13 @@ piece_owners <- function(alive, pieces) {
   replace(owners, !alive[owners], rep_len(which(alive), sum(!alive[owners])))
 }
 
-ask_crew <- function(crew, pieces, message, setup) {
+ask_workers <- function(workers, pieces, message, setup) {
   repeat {
-    if (!any(crew$alive)) {
+    if (!any(workers$alive)) {
       fail("cluster", "All the cluster's workers have died.")
     }
-    shares <- split(pieces, piece_owners(crew$alive, pieces))
-    replies <- exchange(crew, as.integer(names(shares)), lapply(
+    shares <- split(pieces, piece_owners(workers$alive, pieces))
+    replies <- exchange(workers, as.integer(names(shares)), lapply(
       shares,
       function(own) c(message, list(pieces = own))
     ))
@@ -86,14 +86,14 @@ ask_crew <- function(crew, pieces, message, setup) {
 }
 
 # One message to each worker. NULL if one of them has died.
-exchange <- function(crew, workers, messages) {
+exchange <- function(workers, nodes, messages) {
   token <- unique_token()
   replies <- NULL
-  on.exit(if (is.null(replies)) find_survivors(crew))
-  before <- sum(crew$alive)
+  on.exit(if (is.null(replies)) find_survivors(workers))
+  before <- sum(workers$alive)
   result <- tryCatch(
     parallel::clusterApply(
-      crew$cluster[workers], lapply(messages, c, token = token), serve_pieces
+      workers$cluster[nodes], lapply(messages, c, token = token), serve_pieces
     ),
     error = identity
   )
@@ -109,8 +109,8 @@ exchange <- function(crew, workers, messages) {
     return(replies)
   }
   replies <- list()
-  find_survivors(crew)
-  if (sum(crew$alive) == before) {
+  find_survivors(workers)
+  if (sum(workers$alive) == before) {
     fail(
       "cluster", "The cluster's workers cannot run emlaplace",
       if (inherits(result, "error")) {
@@ -122,7 +122,7 @@ exchange <- function(crew, workers, messages) {
     )
   }
   tell(
-    "worker", counted(before - sum(crew$alive), "worker"),
+    "worker", counted(before - sum(workers$alive), "worker"),
     " died. The others take over its pieces."
   )
   NULL
@@ -130,17 +130,17 @@ exchange <- function(crew, workers, messages) {
 
 # A broken exchange leaves replies unread, so each worker is asked for an echo,
 # and is read until that arrives.
-find_survivors <- function(crew) {
+find_survivors <- function(workers) {
   receive <- utils::getFromNamespace("recvResult", "parallel")
   token <- unique_token()
-  for (i in which(crew$alive)) {
-    crew$alive[i] <- tryCatch(
+  for (i in which(workers$alive)) {
+    workers$alive[i] <- tryCatch(
       {
         reply <- tryCatch(parallel::clusterCall(
-          crew$cluster[i], identity,
+          workers$cluster[i], identity,
           token
         )[[1]], error = function(e) NULL)
-        if (!identical(reply, token)) reply <- receive(crew$cluster[[i]])
+        if (!identical(reply, token)) reply <- receive(workers$cluster[[i]])
         identical(reply, token)
       },
       error = function(e) FALSE

@@ -26,7 +26,7 @@ take_shards <- function(inputs, quoted, model) {
     model$designs <- lapply(model$designs, settle_terms_on_all, job)
   }
   check_row_by_row(model, job, example)
-  size <- scouting_size(model)
+  size <- short_run_size(model)
   parts <- piece_runner(job, model)("summarise", list(
     share = if (sum(job$sizes) > 2 * size) size / sum(job$sizes) else 1,
     seed = sample.int(.Machine$integer.max %/% 2, 1)

@@ -142,7 +142,7 @@ read_frame <- function(model, job, inputs) {
   frame <- tryCatch(structure_of(model)$arrange(frame, inputs, model),
     emlaplace_error_empty = function(e) NULL
   )
-  if (!is.null(frame)) apply_tally(frame, tally_rows(frame, merge = FALSE))
+  if (!is.null(frame)) collapsed_frame(frame, collapse_rows(frame, merge = FALSE))
 }
 
 piece_tasks <- list(
@@ -168,8 +168,8 @@ piece_tasks <- list(
     if (!identical(piece$key, setup$key)) {
       frame <- piece_frame(piece, setup)
       piece$session <- if (!is.null(frame)) {
-        frame <- apply_tally(
-          frame, structure_of(setup$model)$tally(setup$model, frame)
+        frame <- collapsed_frame(
+          frame, structure_of(setup$model)$collapsed(setup$model, frame)
         )
         call_core(core_open(model_spec(setup$model, frame, setup$job$threads)))
       }

@@ -6,54 +6,54 @@ complex_step <- 1e-30
 
 along_each <- function(directions, slope) {
   directions[is.na(directions)] <- 0
-  slopes <- lapply(
+  derivatives <- lapply(
     seq_len(ncol(directions)), function(j) as.vector(slope(directions[, j]))
   )
-  if (length(slopes) > 0) do.call(cbind, slopes)
+  if (length(derivatives) > 0) do.call(cbind, derivatives)
 }
 
-complex_slopes <- function(f, x, directions) {
+complex_derivatives <- function(f, x, directions) {
   along_each(
     directions, function(v) Im(f(x + complex_step * 1i * v)) / complex_step
   )
 }
 
-central_slopes <- function(f, x, directions, step = 1e-4) {
+central_derivatives <- function(f, x, directions, step = 1e-4) {
   along_each(
     directions, function(v) (f(x + step * v) - f(x - step * v)) / (2 * step)
   )
 }
 
 # Extrapolated to a step of zero from three.
-richardson_slopes <- function(f, x, directions, step = 0.1) {
-  slopes <- lapply(
-    step / c(1, 2, 4), central_slopes,
+richardson_derivatives <- function(f, x, directions, step = 0.1) {
+  derivatives <- lapply(
+    step / c(1, 2, 4), central_derivatives,
     f = f, x = x, directions = directions
   )
-  (slopes[[1]] - 20 * slopes[[2]] + 64 * slopes[[3]]) / 45
+  (derivatives[[1]] - 20 * derivatives[[2]] + 64 * derivatives[[3]]) / 45
 }
 
 # By a complex step if `f` takes one and a real difference agrees with it, since
 # abs() and the like break it in silence. The attribute "exact" says which.
-checked_slopes <- function(f, x, directions, step = 0.1) {
-  slopes <- tryCatch(complex_slopes(f, x, directions),
+checked_derivatives <- function(f, x, directions, step = 0.1) {
+  derivatives <- tryCatch(complex_derivatives(f, x, directions),
     error = function(e) NULL,
     warning = function(w) NULL
   )
-  if (!is.null(slopes) && all(is.finite(slopes))) {
+  if (!is.null(derivatives) && all(is.finite(derivatives))) {
     mixture <- (1.5 + scatter(ncol(directions)) / 2) /
       (2 * sqrt(ncol(directions)))
-    real <- richardson_slopes(f, x, directions %*% mixture, step)
-    allowed <- 1e-6 * (abs(slopes) %*% mixture) + 1e-11 / step *
-      (abs(as.vector(f(x))) + max(abs(slopes)))
-    if (isTRUE(all(abs(real - slopes %*% mixture) <= allowed))) {
-      return(structure(slopes, exact = TRUE))
+    real <- richardson_derivatives(f, x, directions %*% mixture, step)
+    allowed <- 1e-6 * (abs(derivatives) %*% mixture) + 1e-11 / step *
+      (abs(as.vector(f(x))) + max(abs(derivatives)))
+    if (isTRUE(all(abs(real - derivatives %*% mixture) <= allowed))) {
+      return(structure(derivatives, exact = TRUE))
     }
   }
-  structure(richardson_slopes(f, x, directions, step), exact = FALSE)
+  structure(richardson_derivatives(f, x, directions, step), exact = FALSE)
 }
 
-# A vector function's values, slopes and lower triangle of curvatures, as
+# A vector function's values, derivatives and lower triangle of curvatures, as
 # columns, by five-point differences with the given step for each argument.
 expand_function <- function(f, x, steps) {
   centre <- f(x)
@@ -74,8 +74,8 @@ expand_function <- function(f, x, steps) {
     })
     c(mixed, list(axes[[i]]$curvature / steps[i]^2))
   })
-  slopes <- Map(function(axis, step) axis$slope / step, axes, steps)
-  cbind(centre, matrix(unlist(c(slopes, curvatures)), length(centre)))
+  derivatives <- Map(function(axis, step) axis$slope / step, axes, steps)
+  cbind(centre, matrix(unlist(c(derivatives, curvatures)), length(centre)))
 }
 
 # A hundredth of the distance over which a typical value of f curves by one.

@@ -1,18 +1,18 @@
 # What the core needs to make starting points, and the user's own start.
 
-scouting_size <- function(model) {
+short_run_size <- function(model) {
   max(4000, 20 * model$k * (length(model$variables) + 5))
 }
 
-scouting_frame <- function(model, frame) {
-  size <- scouting_size(model)
+short_run_frame <- function(model, frame) {
+  size <- short_run_size(model)
   if (frame_size(frame) <= 2 * size) {
     return(frame)
   }
   structure_of(model)$sample(frame, size)
 }
 
-scout_spec <- function(model, frame, control) {
+short_run_spec <- function(model, frame, control) {
   spec <- model_spec(model, frame, control$threads)
   table <- raw_rows(model$table)
   supports <- vapply(model$terms, function(term) term_family(term)$support, "")
@@ -36,7 +36,7 @@ scout_spec <- function(model, frame, control) {
     } else {
       c(0L, 3L, 1L, 3L, 4L, 3L, 2L, 3L, 5L)
     },
-    rounds = if (is.null(model$yardstick_cap) && !runs_in_r(model)) 1 else 8,
+    rounds = if (is.null(model$metric_cap) && !runs_in_r(model)) 1 else 8,
     jitter = table$jitter[free_rows(table)],
     neutral = core_contract(spec$parameters, table$neutral)
   )
@@ -109,7 +109,7 @@ term_features <- function(term, frame) {
 start_theta <- function(start, model, frame, control) {
   table <- model$table
   if (inherits(start, "em_fit")) {
-    start <- start_from_fit(check_fit(start, "start"), table)
+    start <- start_from_fit(open_fit(start, "start"), table)
   }
   given <- check_parameter_values(start, table, "start")
   natural <- rep(NA_real_, length(table$name))
@@ -147,7 +147,7 @@ start_from_fit <- function(fit, table) {
 
 # The first of the usual starts, with its components matched to given values.
 usual_start <- function(model, frame, control, given) {
-  spec <- scout_spec(model, scouting_frame(model, frame), control)
+  spec <- short_run_spec(model, short_run_frame(model, frame), control)
   theta <- call_core(core_start(spec, sample.int(.Machine$integer.max, 1)))
   natural <- natural_at(model, theta)$value
   table <- model$table

@@ -19,14 +19,14 @@ structure_factor <- function() {
       inputs
     },
     settle = settle_factors,
-    painters = function(fit) {
+    plots = function(fit) {
       list(
         fit = if (fit$model$k == 1) plot_loadings else plot_data,
         loadings = plot_loadings, data = plot_data, residuals = plot_residuals
       )
     },
     predictions = c(row_predictions, "scores"),
-    tally = compress_rows,
+    collapsed = compress_rows,
     orient = orient_factors
   ))
 }
@@ -59,7 +59,7 @@ settle_factors <- function(model, frame, inputs) {
   model$terms[[1]] <- term
   # Little noise makes the complete information vast, without making anything
   # flat.
-  model$yardstick_cap <- 100 * max(term$summary$count)
+  model$metric_cap <- 100 * max(term$summary$count)
   model
 }
 
@@ -184,7 +184,7 @@ compress_rows <- function(model, frame) {
   n <- frame_size(frame)
   if (any(model$k > 1, d > 200, n < 4 * d, !is.null(frame$designs)) ||
     anyNA(frame$y, recursive = TRUE)) {
-    return(tally_rows(frame, merge = FALSE))
+    return(collapse_rows(frame, merge = FALSE))
   }
   summary <- describe_term_data(model$terms[[1]], frame)
   total <- summary$count[1]

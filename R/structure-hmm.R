@@ -20,7 +20,7 @@ structure_hmm <- function() {
     tables = chain_tables,
     spec = chain_spec,
     check = check_chain,
-    painters = function(fit) {
+    plots = function(fit) {
       c(
         list(
           fit = plot_series, densities = plot_data, residuals = plot_residuals
@@ -31,7 +31,7 @@ structure_hmm <- function() {
       )
     },
     predictions = c(row_predictions, "viterbi", "filter"),
-    tally = function(model, frame) tally_rows(frame, merge = FALSE),
+    collapsed = function(model, frame) collapse_rows(frame, merge = FALSE),
     orient = identity,
     notes = family_notes,
     free_energy = composed_free_energy,
@@ -121,7 +121,7 @@ chain_spec <- function(model, frame) {
     }
   )
   moves <- lapply(seq_len(model$k), function(from) {
-    choice_spec(model, "transition", "move", designs$transition, from)
+    choice_spec(model, "transition", "transition", designs$transition, from)
   })
   initial <- if (model$stationary) {
     list(core = "stationary", role = "initial", first = moves[[1]]$first)

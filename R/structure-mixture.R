@@ -23,10 +23,10 @@ structure_mixture <- function() {
       list(parts = list(choice_spec(model, mixing_block(model), "row", design)))
     },
     check = function(model, frame) check_distinct_rows(frame, model$k),
-    painters = function(fit) list(fit = plot_data, residuals = plot_residuals),
+    plots = function(fit) list(fit = plot_data, residuals = plot_residuals),
     predictions = row_predictions,
-    tally = function(model, frame) {
-      tally_rows(frame, merge = all(vapply(model$terms, is_discrete, NA)))
+    collapsed = function(model, frame) {
+      collapse_rows(frame, merge = all(vapply(model$terms, is_discrete, NA)))
     },
     orient = identity,
     notes = family_notes,

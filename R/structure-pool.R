@@ -19,14 +19,14 @@ structure_pool <- function() {
         )
       }
     },
-    optima = check_pool_modes,
+    optima = diagnose_pool_modes,
     tables_shown = function(fit) {
       c(
         list(Sources = fit$sources),
         if (nrow(fit$modes) > 1) list(Modes = fit$modes)
       )
     },
-    painters = function(fit) c(list(fit = plot_pool), bound_painters()),
+    plots = function(fit) c(list(fit = plot_pool), bound_plots()),
     free_energy = pool_free_energy
   )
 }
@@ -157,7 +157,7 @@ describe_sources <- function(model, theta) {
   )
 }
 
-check_pool_modes <- function(fit) {
+diagnose_pool_modes <- function(fit) {
   own <- which.min(abs(fit$modes$mean - fit$theta))
   elsewhere <- 1 - fit$modes$mass[own]
   if (elsewhere < 0.01) {

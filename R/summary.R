@@ -18,7 +18,7 @@
 #' summary(fit)$coefficients
 #' @export
 summary.em_fit <- function(object, level = 0.95, ...) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   with_hessian <- length(fit$theta) <= limits$dense
   if (with_hessian) {
     trusted_laplace(fit)
@@ -160,7 +160,7 @@ print.summary.em_fit <- function(x, digits = 4, ...) {
 #' @rdname summary.em_fit
 #' @export
 print.em_fit <- function(x, digits = 4, ...) {
-  fit <- check_fit(x)
+  fit <- open_fit(x)
   show_summary(summarise_fit(fit, has_cheap_hessian(fit)), digits, most = 40)
   invisible(x)
 }

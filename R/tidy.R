@@ -49,7 +49,7 @@ tidy.em_fit <- function(x,
                         conf.int = FALSE, # nolint: object_name_linter.
                         conf.level = 0.95, # nolint: object_name_linter.
                         ...) {
-  fit <- check_fit(x)
+  fit <- open_fit(x)
   table <- fit$model$table
   rows <- listed_rows(table)
   estimate <- unname(coef(fit))
@@ -80,7 +80,7 @@ tidy.em_fit <- function(x,
 #' @method glance em_fit
 #' @export
 glance.em_fit <- function(x, ...) {
-  fit <- check_fit(x)
+  fit <- open_fit(x)
   tidy_frame(data.frame(
     k = fit$model$k, logLik = as.numeric(logLik(fit)), AIC = stats::AIC(fit),
     BIC = stats::BIC(fit),
@@ -92,7 +92,7 @@ glance.em_fit <- function(x, ...) {
 #' @method augment em_fit
 #' @export
 augment.em_fit <- function(x, data = NULL, newdata = NULL, ...) {
-  fit <- check_fit(x)
+  fit <- open_fit(x)
   check_no_dots(...)
   added <- if (inherits(fit, "em_pool")) {
     c(
@@ -100,7 +100,7 @@ augment.em_fit <- function(x, data = NULL, newdata = NULL, ...) {
       if (is.null(newdata)) list(.resid = residuals(fit))
     )
   } else {
-    row_columns(check_rows_fit(fit, "augment"), newdata)
+    row_columns(open_composed_fit(fit, "augment"), newdata)
   }
   data <- newdata %||% data %||% fitted_data(fit)
   if (is_sequence_list(data)) data <- stack_sequences(data, "data")$x

@@ -12,7 +12,7 @@
 #' update(fit, k = 3, family = family_gaussian(shared = TRUE))
 #' @export
 update.em_fit <- function(object, ...) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   if (isTRUE(fit$streamed)) {
     fail(
       "unsupported",

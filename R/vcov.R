@@ -51,7 +51,7 @@
 #' confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
 #' @export
 vcov.em_fit <- function(object, type = "laplace", scale = "natural", ...) {
-  fit <- check_fit(object)
+  fit <- open_fit(object)
   if (!identical(...names(), "complete")) check_no_dots(...)
   sandwich <- is_sandwich(type)
   working <- check_scale(scale) == "working"

@@ -24,11 +24,11 @@ in_chunks <- function(x, size = 32) {
   unname(split(x, ceiling(seq_along(x) / size)))
 }
 
-# The gradients, in columns, of quantities with the given `slopes` for some
+# The gradients, in columns, of quantities with the given `derivatives` for some
 # rows.
-working_gradients <- function(fit, rows, slopes) {
+working_gradients <- function(fit, rows, derivatives) {
   spec <- parameter_spec(fit$model)
-  out <- matrix(0, length(fit$theta), nrow(slopes))
+  out <- matrix(0, length(fit$theta), nrow(derivatives))
   for (chunk in in_chunks(working_support(fit$model$table, rows))) {
     directions <- replace(
       matrix(0, length(fit$theta), length(chunk)),
@@ -38,7 +38,7 @@ working_gradients <- function(fit, rows, slopes) {
       rows, ,
       drop = FALSE
     ]
-    out[chunk, ] <- t(slopes %*% replace(tangents, is.na(tangents), 0))
+    out[chunk, ] <- t(derivatives %*% replace(tangents, is.na(tangents), 0))
   }
   out
 }
@@ -49,7 +49,7 @@ iterative_errors <- function(fit, count, gradients) {
   solve <- function(columns) {
     sqrt(call_core(core_variances(spec, fit$theta, columns)))
   }
-  distance <- cached(fit, "distance", solve(cbind(visit(fit, NULL)$gradient)))
+  distance <- cached(fit, "distance", solve(cbind(evaluate_fit(fit, NULL)$gradient)))
   if (isTRUE(distance > 0.01) || fell_short(fit)) {
     caution(
       "not_at_mode",

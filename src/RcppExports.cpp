@@ -42,31 +42,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_climb
-Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress);
-RcppExport SEXP _emlaplace_core_climb(SEXP specSEXP, SEXP thetaSEXP, SEXP controlSEXP, SEXP progressSEXP) {
+// core_optimise
+Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress);
+RcppExport SEXP _emlaplace_core_optimise(SEXP specSEXP, SEXP thetaSEXP, SEXP controlSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
     Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
     Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_climb(spec, theta, control, progress));
+    rcpp_result_gen = Rcpp::wrap(core_optimise(spec, theta, control, progress));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_search
-Rcpp::List core_search(SEXP spec, SEXP scout_spec, bool sampled, const Rcpp::IntegerVector& seeds, SEXP control, SEXP progress);
-RcppExport SEXP _emlaplace_core_search(SEXP specSEXP, SEXP scout_specSEXP, SEXP sampledSEXP, SEXP seedsSEXP, SEXP controlSEXP, SEXP progressSEXP) {
+Rcpp::List core_search(SEXP spec, SEXP sample_spec, bool sampled, const Rcpp::IntegerVector& seeds, SEXP control, SEXP progress);
+RcppExport SEXP _emlaplace_core_search(SEXP specSEXP, SEXP sample_specSEXP, SEXP sampledSEXP, SEXP seedsSEXP, SEXP controlSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type scout_spec(scout_specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sample_spec(sample_specSEXP);
     Rcpp::traits::input_parameter< bool >::type sampled(sampledSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type seeds(seedsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
     Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_search(spec, scout_spec, sampled, seeds, control, progress));
+    rcpp_result_gen = Rcpp::wrap(core_search(spec, sample_spec, sampled, seeds, control, progress));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -91,14 +91,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_visit
-Rcpp::List core_visit(SEXP spec, const Rcpp::NumericVector& theta);
-RcppExport SEXP _emlaplace_core_visit(SEXP specSEXP, SEXP thetaSEXP) {
+// core_evaluate
+Rcpp::List core_evaluate(SEXP spec, const Rcpp::NumericVector& theta);
+RcppExport SEXP _emlaplace_core_evaluate(SEXP specSEXP, SEXP thetaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_visit(spec, theta));
+    rcpp_result_gen = Rcpp::wrap(core_evaluate(spec, theta));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -227,15 +227,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_row_slopes
-Rcpp::NumericMatrix core_row_slopes(SEXP spec, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& directions);
-RcppExport SEXP _emlaplace_core_row_slopes(SEXP specSEXP, SEXP thetaSEXP, SEXP directionsSEXP) {
+// core_row_scores
+Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& directions);
+RcppExport SEXP _emlaplace_core_row_scores(SEXP specSEXP, SEXP thetaSEXP, SEXP directionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type directions(directionsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_row_slopes(spec, theta, directions));
+    rcpp_result_gen = Rcpp::wrap(core_row_scores(spec, theta, directions));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -255,11 +255,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
     {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
     {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},
-    {"_emlaplace_core_climb", (DL_FUNC) &_emlaplace_core_climb, 4},
+    {"_emlaplace_core_optimise", (DL_FUNC) &_emlaplace_core_optimise, 4},
     {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 6},
     {"_emlaplace_core_start", (DL_FUNC) &_emlaplace_core_start, 2},
     {"_emlaplace_core_kernels", (DL_FUNC) &_emlaplace_core_kernels, 1},
-    {"_emlaplace_core_visit", (DL_FUNC) &_emlaplace_core_visit, 2},
+    {"_emlaplace_core_evaluate", (DL_FUNC) &_emlaplace_core_evaluate, 2},
     {"_emlaplace_core_absorb", (DL_FUNC) &_emlaplace_core_absorb, 4},
     {"_emlaplace_core_information_times", (DL_FUNC) &_emlaplace_core_information_times, 3},
     {"_emlaplace_core_information", (DL_FUNC) &_emlaplace_core_information, 3},
@@ -271,7 +271,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_close", (DL_FUNC) &_emlaplace_core_close, 1},
     {"_emlaplace_core_objectives", (DL_FUNC) &_emlaplace_core_objectives, 2},
     {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
-    {"_emlaplace_core_row_slopes", (DL_FUNC) &_emlaplace_core_row_slopes, 3},
+    {"_emlaplace_core_row_scores", (DL_FUNC) &_emlaplace_core_row_scores, 3},
     {"_emlaplace_core_column", (DL_FUNC) &_emlaplace_core_column, 2},
     {NULL, NULL, 0}
 };

@@ -7,7 +7,7 @@ using namespace emlaplace;
 
 namespace {
 
-ClimbSettings to_settings(SEXP control) {
+RunSettings to_settings(SEXP control) {
   const Spec spec = bindings::to_spec(control);
   const std::vector<std::string> methods{"batch", "hard", "incremental", "sparse", "online"};
   const auto method = std::find(methods.begin(), methods.end(), spec["method"].text);
@@ -44,23 +44,23 @@ Rcpp::List from_run(const Run& run) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress) {
+Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress) {
   bindings::Session session(spec, progress);
   const Vector start = bindings::to_vector(theta, session.model->size());
-  return from_run(climb(*session.model, start, to_settings(control), session.monitor));
+  return from_run(optimise(*session.model, start, to_settings(control), session.monitor));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_search(SEXP spec, SEXP scout_spec, bool sampled, const Rcpp::IntegerVector& seeds,
+Rcpp::List core_search(SEXP spec, SEXP sample_spec, bool sampled, const Rcpp::IntegerVector& seeds,
                        SEXP control, SEXP progress) {
   const bindings::Session session(spec, progress);
-  const Spec scout = bindings::to_spec(scout_spec);
+  const Spec sample = bindings::to_spec(sample_spec);
   const std::vector<Start> starts = search(
-      *session.model, [&](const Workers& workers) { return bindings::make_model(scout, workers); },
+      *session.model, [&](const Workers& workers) { return bindings::make_model(sample, workers); },
       sampled, {seeds.begin(), seeds.end()}, to_settings(control), session.workers);
   Rcpp::List out(length(starts));
   for (Index s = 0; s < length(starts); ++s) {
-    Rcpp::List runs = Rcpp::List::create(from_run(starts[s].scouting));
+    Rcpp::List runs = Rcpp::List::create(from_run(starts[s].short_run));
     if (const auto& finish = starts[s].finish) runs.push_back(from_run(*finish));
     out[s] = runs;
   }

@@ -9,8 +9,8 @@ using bindings::from_vector;
 using Rcpp::Named;
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_visit(SEXP spec, const Rcpp::NumericVector& theta) {
-  const Point at = bindings::Session(spec).visit(theta);
+Rcpp::List core_evaluate(SEXP spec, const Rcpp::NumericVector& theta) {
+  const Point at = bindings::Session(spec).evaluate(theta);
   return Rcpp::List::create(Named("objective") = at.objective, Named("log_lik") = at.log_likelihood,
                             Named("gradient") = from_vector(at.gradient),
                             Named("update") = from_vector(at.update),
@@ -32,13 +32,13 @@ Rcpp::NumericMatrix core_information_times(SEXP spec, const Rcpp::NumericVector&
                                            const Rcpp::NumericMatrix& directions) {
   const bindings::Session session(spec);
   return from_matrix(session.model->information_times(
-      session.visit(theta), bindings::to_matrix(directions, session.model->size())));
+      session.evaluate(theta), bindings::to_matrix(directions, session.model->size())));
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_information(SEXP spec, const Rcpp::NumericVector& theta, bool laplace) {
   const bindings::Session session(spec);
-  const Point at = session.visit(theta);
+  const Point at = session.evaluate(theta);
   const Information information = session.model->information(at);
   Rcpp::List out = Rcpp::List::create(Named("complete") = from_matrix(information.complete),
                                       Named("observed") = from_matrix(information.observed));
@@ -105,7 +105,7 @@ Rcpp::List core_natural(SEXP parameters, const Rcpp::NumericVector& theta,
   for (Index v = 0; v < along.cols(); ++v) {
     Rcpp::checkUserInterrupt();
     const std::vector<Dual> moved = natural(map.expand_along(at.data(), along.col(v).data()));
-    for (Index j = 0; j < length(moved); ++j) tangents(j, v) = moved[j].slope;
+    for (Index j = 0; j < length(moved); ++j) tangents(j, v) = moved[j].derivative;
   }
   return Rcpp::List::create(
       Named("raw") = raw, Named("value") = values, Named("tangents") = from_matrix(tangents),

@@ -34,15 +34,15 @@ Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
   const bindings::Session session(spec);
   Model& model = *session.model;
   return bindings::from_vector(
-      solve_variances(model, session.visit(theta), bindings::to_matrix(columns, model.size())));
+      solve_variances(model, session.evaluate(theta), bindings::to_matrix(columns, model.size())));
 }
 
 // The derivative of each row's log-density along each direction.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_row_slopes(SEXP spec, const Rcpp::NumericVector& theta,
+Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
                                     const Rcpp::NumericMatrix& directions) {
   const bindings::Session session(spec);
   auto& model = dynamic_cast<ComposedModel&>(*session.model);
-  return bindings::from_matrix(model.row_slopes(bindings::to_vector(theta, model.size()),
+  return bindings::from_matrix(model.row_scores(bindings::to_vector(theta, model.size()),
                                                 bindings::to_matrix(directions, model.size())));
 }

@@ -3,8 +3,8 @@
 
 #include <Rcpp.h>
 
-#include "engine/model.h"
-#include "pass/spec.h"
+#include "interface/model.h"
+#include "spec/reader.h"
 
 namespace bindings {
 
@@ -28,8 +28,8 @@ std::unique_ptr<emlaplace::Model> make_model(const emlaplace::Spec& spec,
 struct Session {
   explicit Session(SEXP list, SEXP progress = R_NilValue);
 
-  emlaplace::Point visit(const Rcpp::NumericVector& theta) const {
-    return model->visit(to_vector(theta, model->size()));
+  emlaplace::Point evaluate(const Rcpp::NumericVector& theta) const {
+    return model->evaluate(to_vector(theta, model->size()));
   }
 
   emlaplace::Spec spec;

@@ -7,7 +7,7 @@
 
 #include <deque>
 
-#include "engine/model.h"
+#include "interface/model.h"
 
 namespace emlaplace {
 

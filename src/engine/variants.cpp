@@ -1,21 +1,21 @@
 // Hard EM, and the methods that sweep through the data with partial E-steps.
-#include "engine/climb.h"
+#include "engine/optimise.h"
 
 namespace emlaplace {
 
 namespace {
 
 // After each sweep, a whole E-step measures the objective and the distance that is left.
-Run climb_by_sweeps(Model& model, const Vector& theta, const ClimbSettings& settings,
-                    Monitor& monitor) {
+Run optimise_by_sweeps(Model& model, const Vector& theta, const RunSettings& settings,
+                       Monitor& monitor) {
   const bool online = settings.variant.method == Method::kOnline;
   const Index most =
       online ? std::min(settings.max_steps, settings.max_sweeps) : settings.max_steps;
-  Run run{model.visit(theta), online ? Outcome::kApproximate : Outcome::kStepLimit, {}, 1};
+  Run run{model.evaluate(theta), online ? Outcome::kApproximate : Outcome::kStepLimit, {}, 1};
   run.trace.push_back(run.point.objective);
   while (run.point.valid() && !run.point.collapsed && run.steps() < most) {
     const Vector from = run.point.theta;
-    Point next = model.visit(model.sweep(from, run.steps(), settings.variant));
+    Point next = model.evaluate(model.sweep(from, run.steps(), settings.variant));
     run.passes += 2;
     monitor.count_step();
     // Stale statistics can mislead. Whole steps then take over.
@@ -33,21 +33,21 @@ Run climb_by_sweeps(Model& model, const Vector& theta, const ClimbSettings& sett
 
 }  // namespace
 
-Run climb(Model& model, const Vector& theta, const ClimbSettings& settings, Monitor& monitor) {
+Run optimise(Model& model, const Vector& theta, const RunSettings& settings, Monitor& monitor) {
   const Method method = settings.variant.method;
-  if (method == Method::kBatch) return climb_by_steps(model, theta, settings, monitor);
-  ClimbSettings rest = settings;
+  if (method == Method::kBatch) return optimise_by_steps(model, theta, settings, monitor);
+  RunSettings rest = settings;
   if (method == Method::kHard) {
     rest.accelerate = rest.certify = false;
-    Run run = climb_by_steps(model, theta, rest, monitor);
+    Run run = optimise_by_steps(model, theta, rest, monitor);
     if (run.outcome == Outcome::kConverged) run.outcome = Outcome::kApproximate;
     return run;
   }
-  Run swept = climb_by_sweeps(model, theta, settings, monitor);
+  Run swept = optimise_by_sweeps(model, theta, settings, monitor);
   if (method == Method::kOnline || !swept.usable()) return swept;
   // Whole steps confirm the mode, and settle any boundaries.
   rest.max_steps -= swept.steps();
-  Run run = climb_by_steps(model, swept.point.theta, rest, monitor);
+  Run run = optimise_by_steps(model, swept.point.theta, rest, monitor);
   run.trace.insert(run.trace.begin(), swept.trace.begin(), swept.trace.end() - 1);
   run.passes += swept.passes;
   return run;

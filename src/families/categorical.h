@@ -5,7 +5,7 @@
 
 #include <numeric>
 
-#include "families/weights.h"
+#include "latent/weights.h"
 
 namespace emlaplace {
 
@@ -32,7 +32,7 @@ class Categorical final : public FamilyOf<Categorical> {
       for (Index c = first; c < end; ++c) {
         for (Index t = 0; t < rows.count; ++t) lanes[t * kLanes + c - first] = r[c * kStride + t];
       }
-      const double* counts = tally(rows, lanes, scratch);
+      const double* counts = count_levels(rows, lanes, scratch);
       for (Index c = first; c < end; ++c) {
         for (Index j = 0; j < width(); ++j)
           statistics[c * width() + j] += counts[j * kLanes + c - first];
@@ -64,7 +64,7 @@ class Categorical final : public FamilyOf<Categorical> {
   void add_pull_back(Rows rows, Lanes weights, Lanes out, Scratch& scratch) const override {
     for (Index s = 0; s < out.sets; ++s) {
       for (Index c = 0; c < k(); ++c) {
-        const double* counts = tally(rows, weights.set(s) + c * kLaneStride, scratch);
+        const double* counts = count_levels(rows, weights.set(s) + c * kLaneStride, scratch);
         double* own = out.set(s) + c * width() * kLanes;
         for (Index j = 0; j < width() * kLanes; ++j) own[j] += counts[j];
       }
@@ -115,9 +115,9 @@ class Categorical final : public FamilyOf<Categorical> {
   Index entries() const { return width() + 1; }
   const int* codes(Rows rows) const { return &codes_[rows.first * items()]; }
 
-  const double* tally(Rows rows, const double* lanes, Scratch& scratch) const {
+  const double* count_levels(Rows rows, const double* lanes, Scratch& scratch) const {
     double* table = scratch.extra.zeros(entries() * kLanes);
-    kernels().add_tallies(codes(rows), items(), lanes, rows.count, table);
+    kernels().add_counts(codes(rows), items(), lanes, rows.count, table);
     return table;
   }
 

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "pass/spec.h"
+#include "spec/reader.h"
 
 namespace emlaplace {
 

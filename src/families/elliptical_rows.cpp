@@ -21,7 +21,7 @@ double expected_scale(const StudentTail<SecondOrder>& tail, double distance) {
 template <class T>
 T df_score(const StudentTail<SecondOrder>& tail, const T& distance) {
   const double df = value_of(tail.df);
-  return tail.constant.slope.value - 0.5 * df * log1p(distance / df) +
+  return tail.constant.derivative.value - 0.5 * df * log1p(distance / df) +
          0.5 * (df + tail.d) * distance / (df + distance);
 }
 
@@ -86,9 +86,9 @@ void Elliptical::accumulate(Rows rows, const double* r, double* statistics,
       y = block.y;
       for (Index t = 0; layout_.heavy && t < rows.padded(); ++t) {
         const StudentTail<SecondOrder>& shape = tail(c, block.observed[t]);
-        const Dual derivatives = shape.log_density(block.distance[t]).slope;
+        const Dual derivatives = shape.log_density(block.distance[t]).derivative;
         statistics[layout_.df_score()] += r[t] * derivatives.value;
-        statistics[layout_.df_curvature()] += r[t] * derivatives.slope;
+        statistics[layout_.df_curvature()] += r[t] * derivatives.derivative;
         block.distance[t] = r[t] * expected_scale(shape, block.distance[t]);
       }
       if (layout_.heavy) weights = block.distance;
@@ -176,7 +176,7 @@ void Elliptical::add_hidden_curvature(Rows rows, const double* r, const double* 
         const StudentTail<SecondOrder>& shape = tail(c, static_cast<double>(row.observed()));
         const Dual distance = moved.distance(row.residual().data());
         weight *= (df + shape.d) / (df + distance);
-        out[layout_.log_df()] += r[t] * df_score(shape, distance).slope;
+        out[layout_.log_df()] += r[t] * df_score(shape, distance).derivative;
       }
       statistics[0] += weight;
       for (Index i = 0; i < d; ++i) {
@@ -188,7 +188,7 @@ void Elliptical::add_hidden_curvature(Rows rows, const double* r, const double* 
     }
     // The gradient is linear in the statistics, so it carries their tangent.
     Reals tangent(statistics_width());
-    for (Index j = 0; j < length(tangent); ++j) tangent[j] = statistics[j].slope;
+    for (Index j = 0; j < length(tangent); ++j) tangent[j] = statistics[j].derivative;
     Reals first;
     Square<double> scatter;
     recentre(layout_, tangent.data(), Reals(d, 0.0), first, scatter);

@@ -103,7 +103,7 @@ void Factor::add_hidden_curvature(Rows rows, const double* r, const double* dire
       const double precision = exp(-2 * raw(c)[j * each() + p]);
       // The residuals are those of the moved parameters, and must be those of the current ones.
       for (Index i = 0; i <= p; ++i) {
-        double tangent = own[p * each() + i].slope;
+        double tangent = own[p * each() + i].derivative;
         for (Index m = 0; m < p; ++m) {
           tangent +=
               (i == p ? 2 : 1) * own[std::max(i, m) * each() + std::min(i, m)].value * direction[m];
@@ -166,11 +166,11 @@ bool Factor::collapsed(const double* at) const {
 // In a Heywood case the likelihood levels off as a variance vanishes. Here it goes on rising.
 bool Factor::spurious(const double* statistics) const {
   for (Index c = 0; c < k(); ++c) {
-    Reals slopes(width(), 0.0);
-    gradient(c, raw(c), statistics + c * statistics_width(), slopes.data());
+    Reals derivatives(width(), 0.0);
+    gradient(c, raw(c), statistics + c * statistics_width(), derivatives.data());
     for (Index j = 0; j < d_; ++j) {
       const Index at = (j + 1) * each() - 1;
-      if (raw(c)[at] < floor_[j] + 2 && slopes[at] < -0.1) return true;
+      if (raw(c)[at] < floor_[j] + 2 && derivatives[at] < -0.1) return true;
     }
   }
   return false;

@@ -35,19 +35,21 @@ class Regression final : public QuadraticFamily {
       double* mixed = curvature + kStride;
       const double* x = each_row(rows, c, scratch, [&](Index t, const Row& row) {
         if (r[t] == 0) return;
-        const Dual own = linear(row, row.location, SecondOrder(concentration(c))).slope;
+        const Dual own = linear(row, row.location, SecondOrder(concentration(c))).derivative;
         slope[t] = r[t] * own.value;
-        curvature[t] = r[t] * own.slope;
+        curvature[t] = r[t] * own.derivative;
         hessian[width * width] += r[t];
         if constexpr (kDispersed) {
           const SecondOrder moving = variable(concentration(c));
           const Dual other =
-              (linear(row, SecondOrder(value_of(row.location)), moving) + dispersion(c, row)).slope;
+              (linear(row, SecondOrder(value_of(row.location)), moving) + dispersion(c, row))
+                  .derivative;
           statistics[p] += r[t] * other.value;
-          hessian[p * width + p] += r[t] * other.slope;
+          hessian[p * width + p] += r[t] * other.derivative;
           const SecondOrder across(Dual(concentration(c)), Dual(1.0));
           mixed[t] =
-              r[t] * linear(row, SecondOrder(row.location.value, Dual()), across).slope.slope;
+              r[t] *
+              linear(row, SecondOrder(row.location.value, Dual()), across).derivative.derivative;
         }
       });
       double* scaled = mixed + kStride;
@@ -62,11 +64,12 @@ class Regression final : public QuadraticFamily {
     const Index p = design_.size();
     std::fill_n(out, width() * kStride, 0.0);
     const double* x = each_row(rows, c, scratch, [&](Index t, const Row& row) {
-      out[(p - 1) * kStride + t] = linear(row, row.location.value, Dual(concentration(c))).slope;
+      out[(p - 1) * kStride + t] =
+          linear(row, row.location.value, Dual(concentration(c))).derivative;
       if constexpr (kDispersed) {
         out[p * kStride + t] =
-            linear(row, Dual(value_of(row.location)), Dual(concentration(c), 1.0)).slope +
-            dispersion(c, row).slope.value;
+            linear(row, Dual(value_of(row.location)), Dual(concentration(c), 1.0)).derivative +
+            dispersion(c, row).derivative.value;
       }
     });
     kernels().scale_rows(x, p, out + (p - 1) * kStride, rows.padded(), out);

@@ -13,7 +13,7 @@ class Sufficient final : public FamilyOf<Sufficient<L>> {
         features_(spec, setting.rows),
         guard_(spec),
         coefficients_(setting.k * (kFeatures + 1), 1.0),
-        slopes_(setting.k * kWidth * kFeatures) {}
+        derivatives_(setting.k * kWidth * kFeatures) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     kernels().add_combinations(coefficients_.data(), kFeatures + 1, this->k(),
@@ -28,7 +28,7 @@ class Sufficient final : public FamilyOf<Sufficient<L>> {
 
   void scores(Rows rows, Index c, double* out, Scratch& scratch) const override {
     std::fill_n(out, kWidth * kStride, 0.0);
-    kernels().add_combinations(&slopes_[c * kWidth * kFeatures], kFeatures, kWidth,
+    kernels().add_combinations(&derivatives_[c * kWidth * kFeatures], kFeatures, kWidth,
                                features_.load(rows, scratch.data), kFeatures, rows.padded(), out);
   }
 
@@ -37,7 +37,7 @@ class Sufficient final : public FamilyOf<Sufficient<L>> {
     for (Index i = 0; i < kWidth; ++i) {
       DualOf<T> moved[kFeatures];
       along(at, i, moved);
-      for (Index j = 0; j < kFeatures; ++j) out[i] += moved[j].slope * statistics[j];
+      for (Index j = 0; j < kFeatures; ++j) out[i] += moved[j].derivative * statistics[j];
     }
   }
 
@@ -82,7 +82,7 @@ class Sufficient final : public FamilyOf<Sufficient<L>> {
         along(this->raw(c), i, moved);
         for (Index j = 0; j < kFeatures; ++j) {
           coefficients_[c * (kFeatures + 1) + j] = moved[j].value;
-          slopes_[(c * kWidth + i) * kFeatures + j] = moved[j].slope;
+          derivatives_[(c * kWidth + i) * kFeatures + j] = moved[j].derivative;
         }
       }
     }
@@ -91,7 +91,7 @@ class Sufficient final : public FamilyOf<Sufficient<L>> {
   Features<L> features_;
   Guard guard_;
   Reals coefficients_;  // with a last one of 1, for the base
-  Reals slopes_;
+  Reals derivatives_;
 };
 
 }  // namespace emlaplace

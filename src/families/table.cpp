@@ -8,16 +8,16 @@
 #include "families/factor.h"
 #include "families/gamma.h"
 #include "families/gaussian_regression.h"
-#include "families/known.h"
-#include "families/logit.h"
 #include "families/negbin.h"
 #include "families/poisson.h"
 #include "families/regression.h"
-#include "families/stationary.h"
 #include "families/sufficient.h"
 #include "families/user.h"
 #include "families/von_mises.h"
-#include "families/weights.h"
+#include "latent/known.h"
+#include "latent/logit.h"
+#include "latent/stationary.h"
+#include "latent/weights.h"
 
 namespace emlaplace {
 namespace {

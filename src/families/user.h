@@ -17,10 +17,10 @@ class Expansion {
         values_(expand.call({raw, raw + width}, size * (1 + width + width * (width + 1) / 2))) {}
 
   const double* values() const { return values_.data(); }
-  const double* slopes(Index i) const { return &values_[(1 + i) * size_]; }
+  const double* derivatives(Index i) const { return &values_[(1 + i) * size_]; }
   const double* curvatures(Index i, Index j) const {
     const Index row = std::max(i, j);
-    return slopes(width_ + row * (row + 1) / 2 + std::min(i, j));
+    return derivatives(width_ + row * (row + 1) / 2 + std::min(i, j));
   }
 
  private:
@@ -52,7 +52,7 @@ class UserDensity final : public QuadraticFamily {
     };
     for (Index c = 0; c < k(); ++c, r += kStride, statistics += statistics_width()) {
       for (Index i = 0; i < width(); ++i) {
-        add(tables_[c].slopes(i), statistics + i);
+        add(tables_[c].derivatives(i), statistics + i);
         for (Index j = 0; j <= i; ++j)
           add(tables_[c].curvatures(i, j), statistics + (i + 1) * width() + j);
       }
@@ -60,7 +60,8 @@ class UserDensity final : public QuadraticFamily {
   }
 
   void scores(Rows rows, Index c, double* out, Scratch& /*scratch*/) const override {
-    for (Index i = 0; i < width(); ++i) load_column(tables_[c].slopes(i), rows, out + i * kStride);
+    for (Index i = 0; i < width(); ++i)
+      load_column(tables_[c].derivatives(i), rows, out + i * kStride);
   }
 
  private:
@@ -102,7 +103,7 @@ class UserNatural final : public FamilyOf<UserNatural> {
 
   void scores(Rows rows, Index c, double* out, Scratch& scratch) const override {
     std::fill_n(out, width() * kStride, 0.0);
-    kernels().add_combinations(tables_[c].slopes(0), size(), width(),
+    kernels().add_combinations(tables_[c].derivatives(0), size(), width(),
                                features_.load(rows, scratch.data), size(), rows.padded(), out);
   }
 
@@ -116,7 +117,7 @@ class UserNatural final : public FamilyOf<UserNatural> {
     }
     for (Index i = 0; i < width(); ++i) {
       for (Index f = 0; f < size(); ++f) {
-        T slope = latest_[c].slopes(i)[f];
+        T slope = latest_[c].derivatives(i)[f];
         for (Index j = 0; j < width(); ++j)
           slope += latest_[c].curvatures(i, j)[f] * (at[j] - point[j]);
         out[i] += slope * statistics[f];

@@ -25,9 +25,9 @@ constexpr Index whole_lanes(Index count) { return (count + kLanes - 1) / kLanes 
 // The factor by which recur() keeps its numbers from underflowing.
 constexpr double kLift = 0x1p256;
 
-// Lanes for each move from state i to state j in row t, at (i * k + j) * column_step + t *
+// Lanes for each transition from state i to state j in row t, at (i * k + j) * column_step + t *
 // row_step.
-struct MoveLanes {
+struct TransitionLanes {
   double* data;
   Index column_step;
   Index row_step;
@@ -84,7 +84,7 @@ struct Kernels {
   // Lane column out += the entries of a table that each row's codes point to. Codes are row-major.
   void (*add_lookups)(const int* codes, Index items, const double* table, Index count, double* out);
   // Adds the lane column w to those entries: the transpose of the above.
-  void (*add_tallies)(const int* codes, Index items, const double* w, Index count, double* table);
+  void (*add_counts)(const int* codes, Index items, const double* w, Index count, double* table);
 
   // For `count` rows of k columns c, `step` apart: state = (state M) c, which overwrites c. A state
   // that sums to under `least` is multiplied by kLift, and the number of such lifts is returned.
@@ -93,13 +93,13 @@ struct Kernels {
                  double* c);
   // Turns k lane columns `a` from tangents of log-densities into those of the log filter, for the
   // rows from `first` to before `end`. `back` is as from Chain::look_back().
-  void (*push_forward)(const double* back, Index k, MoveLanes moves, Index first, Index end,
-                       double* a);
+  void (*push_forward)(const double* back, Index k, TransitionLanes transitions, Index first,
+                       Index end, double* a);
   // Given the tangents of the posteriors r in the last row of `a`, overwrites the earlier rows,
   // down to first - 1, with theirs. Adds those of pairs of states to `out`, which is laid out as
   // `moves`. work: k * kLanes numbers.
-  void (*push_back)(const double* back, Index k, MoveLanes moves, const double* r, Index first,
-                    Index end, double* a, double* out, double* work);
+  void (*push_back)(const double* back, Index k, TransitionLanes transitions, const double* r,
+                    Index first, Index end, double* a, double* out, double* work);
 };
 
 // The variants that this processor can run, slowest first.

@@ -21,8 +21,8 @@ EMLAPLACE_KERNEL void add_lookups(const int* codes, Index items, const double* t
   }
 }
 
-EMLAPLACE_KERNEL void add_tallies(const int* codes, Index items, const double* w, Index count,
-                                  double* table) {
+EMLAPLACE_KERNEL void add_counts(const int* codes, Index items, const double* w, Index count,
+                                 double* table) {
   for (Index t = 0; t < count; ++t, codes += items) {
     for (Index lane = 0; lane < kLanes; lane += kWidth) {
       const Vec weight = load(w + t * kLanes + lane);

@@ -35,40 +35,42 @@ EMLAPLACE_KERNEL Index recur(const double* matrix, Index k, Index count, Index s
 }
 
 // The tangent of the way into state j, averaged over the state that it comes from.
-EMLAPLACE_INLINE Vec arrival(const double* back, Index k, const double* before, const double* move,
-                             Index source_step) {
+EMLAPLACE_INLINE Vec arrival(const double* back, Index k, const double* before,
+                             const double* transition, Index source_step) {
   Vec mean{};
   for (Index i = 0; i < k; ++i) {
-    mean += back[i] * (load(before + i * kLaneStride) + load(move + i * source_step));
+    mean += back[i] * (load(before + i * kLaneStride) + load(transition + i * source_step));
   }
   return mean;
 }
 
-EMLAPLACE_KERNEL void push_forward(const double* back, Index k, MoveLanes moves, Index first,
-                                   Index end, double* a) {
+EMLAPLACE_KERNEL void push_forward(const double* back, Index k, TransitionLanes transitions,
+                                   Index first, Index end, double* a) {
   for (Index t = first; t < end; ++t) {
     for (Index lane = 0; lane < kLanes; lane += kWidth) {
       double* now = a + t * kLanes + lane;
-      const double* move = moves.data + t * moves.row_step + lane;
+      const double* transition = transitions.data + t * transitions.row_step + lane;
       for (Index j = 0; j < k; ++j) {
-        add_to(now + j * kLaneStride, arrival(back + (t * k + j) * k, k, now - kLanes,
-                                              move + j * moves.column_step, k * moves.column_step));
+        add_to(now + j * kLaneStride,
+               arrival(back + (t * k + j) * k, k, now - kLanes,
+                       transition + j * transitions.column_step, k * transitions.column_step));
       }
     }
   }
 }
 
-EMLAPLACE_KERNEL void push_back(const double* back, Index k, MoveLanes moves, const double* r,
-                                Index first, Index end, double* a, double* out, double* work) {
-  const Index source_step = k * moves.column_step;
+EMLAPLACE_KERNEL void push_back(const double* back, Index k, TransitionLanes transitions,
+                                const double* r, Index first, Index end, double* a, double* out,
+                                double* work) {
+  const Index source_step = k * transitions.column_step;
   for (Index t = end - 1; t >= first; --t) {
     const double* own = back + t * k * k;
     for (Index lane = 0; lane < kLanes; lane += kWidth) {
       double* before = a + (t - 1) * kLanes + lane;
-      const Index row = t * moves.row_step + lane;
+      const Index row = t * transitions.row_step + lane;
       for (Index j = 0; j < k; ++j) {
-        const Vec mean =
-            arrival(own + j * k, k, before, moves.data + row + j * moves.column_step, source_step);
+        const Vec mean = arrival(own + j * k, k, before,
+                                 transitions.data + row + j * transitions.column_step, source_step);
         store(work + j * kWidth,
               load(before + kLanes + j * kLaneStride) - r[j * kStride + t] * mean);
       }
@@ -76,9 +78,10 @@ EMLAPLACE_KERNEL void push_back(const double* back, Index k, MoveLanes moves, co
         const Vec source = load(before + i * kLaneStride);
         Vec sum{};
         for (Index j = 0; j < k; ++j) {
-          const Index at = row + i * source_step + j * moves.column_step;
-          const Vec pair = own[j * k + i] * (load(work + j * kWidth) +
-                                             r[j * kStride + t] * (source + load(moves.data + at)));
+          const Index at = row + i * source_step + j * transitions.column_step;
+          const Vec pair =
+              own[j * k + i] * (load(work + j * kWidth) +
+                                r[j * kStride + t] * (source + load(transitions.data + at)));
           add_to(out + at, pair);
           sum += pair;
         }

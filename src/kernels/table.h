@@ -33,7 +33,7 @@ static constexpr Kernels make_table(const char* name) {
   table.divide = simd::divide;
   table.shifted_exp = simd::shifted_exp;
   table.add_lookups = simd::add_lookups;
-  table.add_tallies = simd::add_tallies;
+  table.add_counts = simd::add_counts;
   table.recur = simd::recur;
   table.push_forward = simd::push_forward;
   table.push_back = simd::push_back;

@@ -3,15 +3,15 @@
 namespace emlaplace {
 namespace {
 
-// With kFlat, this makes a standard error of over 100 units flat.
+// With kFlat, this makes a standard error of over 100 magnitudes flat.
 constexpr double kRidge = 100;
 constexpr double kLeastCurvature = 1e-10;
 
-Matrix yardstick(const Model& model, const Point& at, const Information& information,
-                 const std::vector<Index>& interior) {
+Matrix metric(const Model& model, const Point& at, const Information& information,
+              const std::vector<Index>& interior) {
   Matrix out = information.complete;
-  const Vector squares = model.units(at.theta).cwiseAbs2();
-  const Vector excess = out.diagonal().cwiseProduct(squares) / model.yardstick_cap();
+  const Vector squares = model.magnitudes(at.theta).cwiseAbs2();
+  const Vector excess = out.diagonal().cwiseProduct(squares) / model.metric_cap();
   const Vector shrink = excess.cwiseMax(1).cwiseSqrt().cwiseInverse();
   out = shrink.asDiagonal() * out * shrink.asDiagonal();
   out.diagonal() += kRidge * squares.cwiseInverse();
@@ -19,9 +19,9 @@ Matrix yardstick(const Model& model, const Point& at, const Information& informa
 }
 
 // Far from a mode the complete information need not be definite, and its diagonal then serves.
-Matrix yardstick_root(const Matrix& yardstick) {
-  if (auto root = inverse_root(yardstick)) return *root;
-  return yardstick.diagonal().cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
+Matrix metric_root(const Matrix& metric) {
+  if (auto root = inverse_root(metric)) return *root;
+  return metric.diagonal().cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
 }
 
 Matrix scatter_rows(const Matrix& rows, const std::vector<Index>& interior, Index size) {
@@ -34,28 +34,28 @@ Matrix scatter_rows(const Matrix& rows, const std::vector<Index>& interior, Inde
 
 Curvature::Curvature(const Model& model, const Point& at, const Information& information) {
   const std::vector<Index> interior = model.interior(at.theta);
-  const Matrix root = yardstick_root(yardstick(model, at, information, interior));
+  const Matrix root = metric_root(metric(model, at, information, interior));
   const Eigensystem system = symmetric_eigensystem(
       multiply(root.transpose(), multiply(submatrix(information.observed, interior), root)));
   values_ = system.values;
   directions_ = scatter_rows(multiply(root, system.vectors), interior, model.size());
-  slopes_ = multiply(directions_.transpose(), at.gradient);
+  derivatives_ = multiply(directions_.transpose(), at.gradient);
 }
 
 Vector Curvature::step(double damping) const {
   const Vector sizes = values_.cwiseAbs().cwiseMax(kLeastCurvature).array() + damping;
-  return multiply(directions_, slopes_.cwiseQuotient(sizes));
+  return multiply(directions_, derivatives_.cwiseQuotient(sizes));
 }
 
 double Curvature::distance() const {
   return std::sqrt(
-      slopes_.cwiseAbs2().cwiseQuotient(values_.cwiseAbs().cwiseMax(kLeastCurvature)).sum());
+      derivatives_.cwiseAbs2().cwiseQuotient(values_.cwiseAbs().cwiseMax(kLeastCurvature)).sum());
 }
 
 Gaussian approximate(const Model& model, const Point& at, const Information& information) {
   const std::vector<Index> interior = model.interior(at.theta);
   const Matrix observed = submatrix(information.observed, interior);
-  const Matrix measure = yardstick(model, at, information, interior);
+  const Matrix measure = metric(model, at, information, interior);
   Gaussian out;
   // Two Cholesky factors settle the usual case, in a tenth of the time that eigenvectors take.
   const auto root =
@@ -72,7 +72,7 @@ Gaussian approximate(const Model& model, const Point& at, const Information& inf
                sound.cwiseSqrt().cwiseInverse().asDiagonal();
     out.flat = curvature.directions().leftCols(flat);
     out.log_determinant =
-        sound.array().log().sum() - 2 * yardstick_root(measure).diagonal().array().log().sum();
+        sound.array().log().sum() - 2 * metric_root(measure).diagonal().array().log().sum();
     out.saddle = curvature.lowest() < kSaddle;
   }
   out.distance = multiply(out.root.transpose(), at.gradient).norm();

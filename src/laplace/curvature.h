@@ -3,10 +3,10 @@
 //
 // Curvature is measured against the complete information, so a value is the fraction of the
 // information that the hidden variables leave, whatever the parameters' scales. A ridge is added to
-// that yardstick, so that a direction with no information of either kind also counts as flat.
+// that metric, so that a direction with no information of either kind also counts as flat.
 #pragma once
 
-#include "engine/model.h"
+#include "interface/model.h"
 
 namespace emlaplace {
 
@@ -18,7 +18,7 @@ class Curvature {
  public:
   Curvature(const Model& model, const Point& at, const Information& information);
 
-  // Rising. The directions have unit length by the yardstick, and are zero where held.
+  // Rising. The directions have unit length by the metric, and are zero where held.
   const Vector& values() const { return values_; }
   const Matrix& directions() const { return directions_; }
   double lowest() const { return values_.size() > 0 ? values_[0] : 1; }
@@ -31,7 +31,7 @@ class Curvature {
  private:
   Vector values_;
   Matrix directions_;
-  Vector slopes_;
+  Vector derivatives_;
 };
 
 // Laplace's approximation. The covariance is root root', leaving out the flat directions.

@@ -2,7 +2,7 @@
 // Memory is linear in the number of parameters, for each right-hand side.
 #pragma once
 
-#include "engine/model.h"
+#include "interface/model.h"
 
 namespace emlaplace {
 

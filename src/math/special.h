@@ -79,7 +79,7 @@ inline double log_normal_cdf(double x) {
 template <class T>
 DualOf<T> log_normal_cdf(const DualOf<T>& x) {
   const T value = log_normal_cdf(x.value);
-  return {value, exp(-0.5 * (x.value * x.value + kLogTwoPi) - value) * x.slope};
+  return {value, exp(-0.5 * (x.value * x.value + kLogTwoPi) - value) * x.derivative};
 }
 
 }  // namespace emlaplace

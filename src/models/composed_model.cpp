@@ -76,16 +76,16 @@ template std::vector<Dual> ComposedModel::raw_gradient(const std::vector<Dual>&,
 
 Vector ComposedModel::gradient(const Vector& theta, const Reals& statistics) const {
   const Reals raw = map().expand(theta.data());
-  Reals slopes = raw_gradient(raw, statistics);
-  return to_vector(map().pull_back(raw, slopes));
+  Reals derivatives = raw_gradient(raw, statistics);
+  return to_vector(map().pull_back(raw, derivatives));
 }
 
-Point ComposedModel::visit(const Vector& theta) {
-  return finish_visit(theta, at(theta).statistics());
+Point ComposedModel::evaluate(const Vector& theta) {
+  return finish_evaluation(theta, at(theta).statistics());
 }
 
-Point ComposedModel::visit_hard(const Vector& theta) {
-  return finish_visit(theta, at(theta).hard_statistics());
+Point ComposedModel::evaluate_hard(const Vector& theta) {
+  return finish_evaluation(theta, at(theta).hard_statistics());
 }
 
 double ComposedModel::objective(const Vector& theta) {
@@ -93,8 +93,8 @@ double ComposedModel::objective(const Vector& theta) {
   return log_likelihood + log_prior();
 }
 
-double ComposedModel::yardstick_cap() const {
-  return spec_.has("yardstick_cap") ? spec_["yardstick_cap"].number() : Model::yardstick_cap();
+double ComposedModel::metric_cap() const {
+  return spec_.has("metric_cap") ? spec_["metric_cap"].number() : Model::metric_cap();
 }
 
 double ComposedModel::log_prior() const {
@@ -103,14 +103,14 @@ double ComposedModel::log_prior() const {
   return sum;
 }
 
-Point ComposedModel::finish_visit(const Vector& theta, Reals statistics) const {
+Point ComposedModel::finish_evaluation(const Vector& theta, Reals statistics) const {
   Point point;
   point.theta = theta;
   point.statistics = std::move(statistics);
   point.log_likelihood = point.statistics[0];
   point.objective = point.log_likelihood + log_prior();
-  point.slopes = raw_gradient(raw_, point.statistics);
-  point.gradient = to_vector(map().pull_back(raw_, point.slopes));
+  point.raw_gradient = raw_gradient(raw_, point.statistics);
+  point.gradient = to_vector(map().pull_back(raw_, point.raw_gradient));
   point.update = point.valid() ? m_step(theta, point.statistics) : theta;
   point.collapsed = collapsed(point.update);
   return point;

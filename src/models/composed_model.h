@@ -12,14 +12,14 @@ class ComposedModel final : public MappedModel {
 
   Work work() const override;
   Vector start(Index index, std::uint64_t seed) override;
-  Point visit(const Vector& theta) override;
+  Point evaluate(const Vector& theta) override;
   Information information(const Point& at) override;
   Matrix information_times(const Point& at, const Matrix& directions) override;
   bool spurious(const Point& at) override;
   double objective(const Vector& theta) override;
   Preconditioner preconditioner(const Point& at) override;
-  double yardstick_cap() const override;
-  Point visit_hard(const Vector& theta) override;
+  double metric_cap() const override;
+  Point evaluate_hard(const Vector& theta) override;
   Vector sweep(const Vector& theta, Index step, const Variant& variant) override;
 
   // Adds this model's rows, batch by batch, to statistics of other rows that were taken about
@@ -27,7 +27,7 @@ class ComposedModel final : public MappedModel {
   Vector absorb(Vector theta, Reals& statistics, Index batch_rows);
 
   // A column for each direction, with the derivative of each row's log-density.
-  Matrix row_slopes(const Vector& theta, const Matrix& directions);
+  Matrix row_scores(const Vector& theta, const Matrix& directions);
 
   // The structure, with its families set to theta.
   Structure& at(const Vector& theta);
@@ -58,7 +58,7 @@ class ComposedModel final : public MappedModel {
   std::vector<Matrix> complete_blocks(const Vector& theta, const Reals& statistics,
                                       const std::vector<Group>& groups) const;
 
-  Point finish_visit(const Vector& theta, Reals statistics) const;
+  Point finish_evaluation(const Vector& theta, Reals statistics) const;
   double log_prior() const;
   // Calls use(lanes, first, count) for as many of the directions at a time as one pass carries.
   void each_pass(const Vector& theta, const Matrix& directions,

@@ -18,10 +18,10 @@ Vector ComposedModel::complete_times(const Vector& theta, const Reals& statistic
                                      const double* direction) const {
   monitor_.check();
   const std::vector<Dual> raw = map().expand_along(theta.data(), direction);
-  std::vector<Dual> slopes = raw_gradient(raw, statistics);
-  const std::vector<Dual> gradient = map().pull_back(raw, slopes);
+  std::vector<Dual> derivatives = raw_gradient(raw, statistics);
+  const std::vector<Dual> gradient = map().pull_back(raw, derivatives);
   Vector out(size());
-  for (Index i = 0; i < size(); ++i) out[i] = -gradient[i].slope;
+  for (Index i = 0; i < size(); ++i) out[i] = -gradient[i].derivative;
   return out;
 }
 
@@ -53,10 +53,10 @@ Model::Preconditioner ComposedModel::preconditioner(const Point& point) {
   const auto wide = [](const Group& group) { return length(group.members) > kWidestBlock; };
   if (std::any_of(groups_.begin(), groups_.end(), wide)) return Model::preconditioner(point);
   at(point.theta);
-  const Vector unit = units(point.theta);
+  const Vector magnitude = magnitudes(point.theta);
   std::vector<Matrix> blocks = complete_blocks(point.theta, point.statistics, groups_);
   for (Index g = 0; g < length(groups_); ++g) {
-    const Vector ridge = gather(unit, groups_[g].members).cwiseAbs2().cwiseInverse();
+    const Vector ridge = gather(magnitude, groups_[g].members).cwiseAbs2().cwiseInverse();
     blocks[g].diagonal() += 1e-4 * ridge;
     const auto root = inverse_root(blocks[g]);
     blocks[g] =
@@ -83,7 +83,7 @@ void ComposedModel::each_pass(const Vector& theta, const Matrix& directions,
     for (Index v = 0; v < count; ++v) {
       const std::vector<Dual> raw =
           map().expand_along(theta.data(), directions.col(first + v).data());
-      for (Index j = 0; j < length(raw); ++j) lanes[place(v, j, step)] = raw[j].slope;
+      for (Index j = 0; j < length(raw); ++j) lanes[place(v, j, step)] = raw[j].derivative;
     }
     use({lanes.data(), sets, step}, first, count);
   }
@@ -102,10 +102,10 @@ Matrix ComposedModel::missing_times(const Vector& theta, const Matrix& direction
   return out;
 }
 
-Matrix ComposedModel::row_slopes(const Vector& theta, const Matrix& directions) {
+Matrix ComposedModel::row_scores(const Vector& theta, const Matrix& directions) {
   Matrix out = Matrix::Zero(at(theta).rows(), whole_lanes(directions.cols()));
   each_pass(theta, directions, [&](Lanes lanes, Index first, Index /*count*/) {
-    structure_->row_slopes(lanes, out.col(first).data());
+    structure_->row_scores(lanes, out.col(first).data());
   });
   return out.leftCols(directions.cols());
 }

@@ -7,7 +7,7 @@ namespace {
 
 constexpr Index kMostNewtonSteps = 40;
 constexpr Index kMostHalvings = 20;
-constexpr double kLongestStep = 2;  // in units
+constexpr double kLongestStep = 2;  // in magnitudes
 
 }  // namespace
 
@@ -40,19 +40,19 @@ void ComposedModel::newton_steps(Vector& theta, const Reals& statistics,
       members.erase(std::remove_if(members.begin(), members.end(), held), members.end());
     }
     const std::vector<Matrix> blocks = complete_blocks(theta, statistics, groups);
-    const Vector unit = units(theta);
+    const Vector magnitude = magnitudes(theta);
     Vector step = Vector::Zero(size());
     std::vector<Group> unfinished;
     for (Index g = 0; g < length(groups); ++g) {
       const std::vector<Index>& members = groups[g].members;
       if (members.empty()) continue;
       const Vector own_slope = gather(slope, members);
-      const Vector own_unit = gather(unit, members);
+      const Vector own_magnitude = gather(magnitude, members);
       // The ridge keeps a parameter about which nothing is known from following rounding errors.
       Matrix block = blocks[g];
-      block.diagonal() += 1e-12 * own_unit.cwiseAbs2().cwiseInverse();
+      block.diagonal() += 1e-12 * own_magnitude.cwiseAbs2().cwiseInverse();
       Vector own = solve_uphill(block, own_slope);
-      own /= std::max(1.0, own.cwiseQuotient(own_unit).cwiseAbs().maxCoeff() / kLongestStep);
+      own /= std::max(1.0, own.cwiseQuotient(own_magnitude).cwiseAbs().maxCoeff() / kLongestStep);
       for (Index i = 0; i < own.size(); ++i) step[members[i]] = own[i];
       if (groups[g].step != kOneNewton && own.dot(own_slope) > 1e-13)
         unfinished.push_back(groups[g]);

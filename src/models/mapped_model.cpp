@@ -3,14 +3,14 @@
 namespace emlaplace {
 
 MappedModel::MappedModel(const Spec& spec)
-    : map_(spec), boundaries_(spec), natural_(spec), units_(spec["unit"].reals(map_.size())) {}
+    : map_(spec), boundaries_(spec), natural_(spec), magnitudes_(spec["unit"].reals(map_.size())) {}
 
-Vector MappedModel::units(const Vector& theta) const {
+Vector MappedModel::magnitudes(const Vector& theta) const {
   const Reals stretch = natural_.stretch(map_.expand(theta.data()));
   Vector out(size());
   for (Index j = 0; j < map_.raw_size(); ++j) {
     const Index i = map_.free_index(j);
-    if (i >= 0) out[i] = units_[i] * stretch[j];
+    if (i >= 0) out[i] = magnitudes_[i] * stretch[j];
   }
   return out;
 }
@@ -42,14 +42,14 @@ std::vector<Index> MappedModel::interior(const Vector& theta) const {
 std::optional<Vector> MappedModel::pin(const Point& at, const Vector& step,
                                        double information) const {
   const Vector next = at.theta + step;
-  const auto raw = boundaries_.pin(map_.expand(at.theta.data()), at.slopes,
+  const auto raw = boundaries_.pin(map_.expand(at.theta.data()), at.raw_gradient,
                                    map_.expand(next.data()), information);
   if (!raw) return std::nullopt;
   return contract(*raw);
 }
 
 std::optional<Vector> MappedModel::release(const Point& at, Index depth) const {
-  const auto raw = boundaries_.release(map_.expand(at.theta.data()), at.slopes, depth);
+  const auto raw = boundaries_.release(map_.expand(at.theta.data()), at.raw_gradient, depth);
   if (!raw) return std::nullopt;
   return contract(*raw);
 }

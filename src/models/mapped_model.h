@@ -1,7 +1,7 @@
 // A model whose parameters are described by a table: all of Model that needs no data.
 #pragma once
 
-#include "engine/model.h"
+#include "interface/model.h"
 #include "parameters/boundaries.h"
 #include "parameters/natural.h"
 
@@ -17,7 +17,7 @@ class MappedModel : public Model {
   explicit MappedModel(const Spec& spec);
 
   Index size() const override { return map_.size(); }
-  Vector units(const Vector& theta) const override;
+  Vector magnitudes(const Vector& theta) const override;
   Vector clamp(const Vector& theta) const override;
   std::vector<Index> interior(const Vector& theta) const override;
   std::optional<Vector> pin(const Point& at, const Vector& step, double information) const override;
@@ -35,7 +35,7 @@ class MappedModel : public Model {
   ParameterMap map_;
   Boundaries boundaries_;
   NaturalScale natural_;
-  const double* units_;
+  const double* magnitudes_;
 };
 
 }  // namespace emlaplace

@@ -22,14 +22,14 @@ class PooledModel final : public MappedModel {
 
   Work work() const override { return {1, 1}; }
 
-  Point visit(const Vector& theta) override {
+  Point evaluate(const Vector& theta) override {
     const Sums sums = add_up(theta[0]);
     Point point;
     point.theta = theta;
     point.log_likelihood = constant_ + sums.log_likelihood;
     point.objective = point.log_likelihood + prior_.log_density({theta[0]});
-    point.slopes = {sums.gradient};
-    point.gradient = to_vector(point.slopes);
+    point.raw_gradient = {sums.gradient};
+    point.gradient = to_vector(point.raw_gradient);
     point.update = theta + point.gradient / sums.complete;
     return point;
   }

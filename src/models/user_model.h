@@ -1,5 +1,5 @@
-// A model whose steps the caller supplies, as functions of theta. "visit" gives the objective, the
-// gradient and the M-step's result; "information" the complete and the observed matrix.
+// A model whose steps the caller supplies, as functions of theta. "evaluate" gives the objective,
+// the gradient and the M-step's result; "information" the complete and the observed matrix.
 #pragma once
 
 #include "models/mapped_model.h"
@@ -16,13 +16,13 @@ class UserModel final : public MappedModel {
     return {kStep, kStep * (size() <= 60 ? 9 : 4 * static_cast<double>(size()))};
   }
 
-  Point visit(const Vector& theta) override {
-    const Reals values = call("visit", theta, 1 + 2 * size());
+  Point evaluate(const Vector& theta) override {
+    const Reals values = call("evaluate", theta, 1 + 2 * size());
     Point point;
     point.theta = theta;
     point.objective = point.log_likelihood = values[0];
-    point.slopes.assign(values.begin() + 1, values.begin() + 1 + size());
-    point.gradient = to_vector(point.slopes);
+    point.raw_gradient.assign(values.begin() + 1, values.begin() + 1 + size());
+    point.gradient = to_vector(point.raw_gradient);
     point.update = clamp(to_vector(values).tail(size()));
     point.collapsed = !point.update.allFinite();
     return point;

@@ -11,9 +11,9 @@ Boundaries::Boundaries(const Spec& spec) : tie_(spec["tie"].indices()) {
   for (Index e = 0; e < length(raw); ++e) edges_.push_back({raw[e], limit[e], near[e]});
 }
 
-Reals Boundaries::pool(const Reals& slopes) const {
-  Reals pooled(slopes.size(), 0.0);
-  for (Index j = 0; j < length(slopes); ++j) pooled[tie_[j]] += slopes[j];
+Reals Boundaries::pool(const Reals& gradient) const {
+  Reals pooled(gradient.size(), 0.0);
+  for (Index j = 0; j < length(gradient); ++j) pooled[tie_[j]] += gradient[j];
   return pooled;
 }
 
@@ -43,9 +43,9 @@ Reals Boundaries::soften(Reals raw) const {
   return raw;
 }
 
-std::optional<Reals> Boundaries::pin(Reals raw, const Reals& slopes, const Reals& next,
+std::optional<Reals> Boundaries::pin(Reals raw, const Reals& gradient, const Reals& next,
                                      double information) const {
-  const Reals pooled = pool(slopes);
+  const Reals pooled = pool(gradient);
   bool moved = false;
   for (const Edge& edge : edges_) {
     double& at = raw[edge.raw];
@@ -61,8 +61,8 @@ std::optional<Reals> Boundaries::pin(Reals raw, const Reals& slopes, const Reals
   return raw;
 }
 
-std::optional<Reals> Boundaries::release(Reals raw, const Reals& slopes, Index depth) const {
-  const Reals pooled = pool(slopes);
+std::optional<Reals> Boundaries::release(Reals raw, const Reals& gradient, Index depth) const {
+  const Reals pooled = pool(gradient);
   bool moved = false;
   for (const Edge& edge : edges_) {
     double& at = raw[edge.raw];

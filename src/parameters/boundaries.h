@@ -8,7 +8,7 @@
 
 namespace emlaplace {
 
-// All arguments are raw parameters, and `slopes` is the objective's gradient along each of them.
+// All arguments are raw parameters, and `gradient` is the objective's gradient along each of them.
 class Boundaries {
  public:
   explicit Boundaries(const Spec& spec);
@@ -21,12 +21,12 @@ class Boundaries {
 
   // Moves to their limits the parameters that a step to `next` takes that way, where the curvature
   // that the step implies is below `information`. Nothing if there are none.
-  std::optional<Reals> pin(Reals raw, const Reals& slopes, const Reals& next,
+  std::optional<Reals> pin(Reals raw, const Reals& gradient, const Reals& next,
                            double information) const;
 
   // Brings in the parameters that are far out although the objective rises inwards. Greater depths
   // bring them less far.
-  std::optional<Reals> release(Reals raw, const Reals& slopes, Index depth) const;
+  std::optional<Reals> release(Reals raw, const Reals& gradient, Index depth) const;
 
   // Brings all parameters that are at a limit well inside it.
   Reals soften(Reals raw) const;
@@ -40,7 +40,7 @@ class Boundaries {
     bool reached(double at) const { return (limit - at) * outward() < 2; }
   };
 
-  Reals pool(const Reals& slopes) const;
+  Reals pool(const Reals& gradient) const;
 
   std::vector<Edge> edges_;
   std::vector<Index> tie_;  // the first of the parameters that each one equals

@@ -20,7 +20,7 @@ Dual transform(Index kind, const Dual& x) {
     case kVariance:
       return exp(2.0 * x);
     case kAngle:
-      return {std::remainder(x.value, 2 * kPi), x.slope};
+      return {std::remainder(x.value, 2 * kPi), x.derivative};
     default:
       return x;
   }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "math/dual.h"
-#include "pass/spec.h"
+#include "spec/reader.h"
 
 namespace emlaplace {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "math/special.h"
-#include "pass/spec.h"
+#include "spec/reader.h"
 
 namespace emlaplace {
 
@@ -67,7 +67,7 @@ class Prior {
       if (term.kind == PriorTerm::kDirichlet) {
         out[j] += term.a;  // spelt out, since x may be -Inf
       } else if (term.kind != PriorTerm::kNone) {
-        out[j] += term(DualOf<T>(raw[j], T(1.0))).slope;
+        out[j] += term(DualOf<T>(raw[j], T(1.0))).derivative;
       }
     }
   }

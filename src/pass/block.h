@@ -6,7 +6,7 @@
 #include <cstdint>
 
 #include "kernels/kernels.h"
-#include "pass/spec.h"
+#include "spec/reader.h"
 
 namespace emlaplace {
 

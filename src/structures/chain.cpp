@@ -6,13 +6,13 @@ Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
     : Structure(spec, prior, workers),
       families_(product("row")),
       initial_(product("initial")),
-      movers_(product("move")),
+      transitions_(product("transition")),
       homogeneous_(spec["homogeneous"].flag()),
       starts_(spec["starts"].indices()),
       spaces_(workers.threads) {
   starts_.push_back(rows());
   const bool rising = std::is_sorted(starts_.begin(), starts_.end(), std::less_equal<>());
-  if (starts_[0] != 0 || !rising || length(movers_.parts()) != k()) {
+  if (starts_[0] != 0 || !rising || length(transitions_.parts()) != k()) {
     throw std::invalid_argument("the chain is inconsistent");
   }
   tasks_ = group({0, rows()}, task_rows());
@@ -39,13 +39,13 @@ double Chain::hessian_work(Index size) const {
 }
 
 Reals Chain::sum_tasks(Index size, double work, const TaskSum& add) {
-  if (homogeneous_) read_moves();
+  if (homogeneous_) read_transitions();
   return ordered_sum(
       length(tasks_), size, workers(work),
       [&](Index task, Index worker, double* sum) { add(tasks_[task], spaces_[worker], sum); });
 }
 
-void Chain::read_moves() {
+void Chain::read_transitions() {
   const Index width = whole_lanes(k());
   forward_ = matrices_.zeros(2 * k() * width);
   backward_ = forward_ + k() * width;
@@ -53,7 +53,7 @@ void Chain::read_moves() {
   probabilities_.clear();
   for (Index i = 0; i < k(); ++i) {
     for (Index j = 0; j < k(); ++j) {
-      logs_.push_back(*movers_.parts()[i]->family->raw(j));
+      logs_.push_back(*transitions_.parts()[i]->family->raw(j));
       probabilities_.push_back(exp(logs_.back()));
       forward_[i * width + j] = backward_[j * width + i] = probabilities_.back();
     }
@@ -106,13 +106,13 @@ double* Chain::emissions(Workspace& space, double* out) const {
   return out;
 }
 
-Chain::Moves Chain::moves(Workspace& space) const {
+Chain::Transitions Chain::transitions(Workspace& space) const {
   if (homogeneous_) return {logs_.data(), probabilities_.data(), k(), 1, 0};
   const Rows rows = space.block.rows;
-  double* logs = space.moves.zero_columns(2 * k() * k());
+  double* logs = space.transitions.zero_columns(2 * k() * k());
   double* probabilities = logs + k() * k() * kStride;
   for (Index i = 0; i < k(); ++i) {
-    movers_.parts()[i]->family->add_log_density(rows, logs + i * k() * kStride, space.scratch);
+    transitions_.parts()[i]->family->add_log_density(rows, logs + i * k() * kStride, space.scratch);
   }
   for (Index j = 0; j < k() * k(); ++j) {
     kernels().exp(logs + j * kStride, rows.padded(), probabilities + j * kStride);
@@ -134,7 +134,7 @@ void Chain::accumulate_states(Workspace& space, const double* r, double* sum) co
 }
 
 void Chain::accumulate_pairs(Workspace& space, const double* pairs, double* sum) const {
-  for (const Part* part : movers_.parts()) {
+  for (const Part* part : transitions_.parts()) {
     part->family->accumulate(space.block.rows, pairs, sum + part->first_statistic, space.scratch);
     pairs += k() * kStride;
   }
@@ -148,14 +148,15 @@ double Chain::log_likelihood() {
 }
 
 Reals Chain::statistics() {
-  if (homogeneous_) read_moves();
+  if (homogeneous_) read_transitions();
   if (scalable()) return scaled_statistics();
   return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
     filtered_statistics(task, space, sum);
   });
 }
 
-// Labels are only a guess, so every move gets some weight, and all rows speak for the initial law.
+// Labels are only a guess, so every transition gets some weight, and all rows speak for the initial
+// law.
 Reals Chain::statistics(const Labels& labels) {
   const double spare = 0.1 / static_cast<double>(k());
   return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {

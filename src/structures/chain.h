@@ -1,11 +1,11 @@
 // A hidden Markov chain. Sequences lie one after another in the rows, and a task takes whole ones.
 //
 // Parts with the role "row" give the responses' densities, "initial" the law of a sequence's first
-// state, and the k with "move" the laws of the next state, read in the row that is moved to.
+// state, and the k with "transition" the laws of the next state, read in the row that is moved to.
 // A pass stores k numbers for each row of its task, and all else for one block at a time.
 //
 //   chain.cpp           blocks, sequences and sums
-//   chain_scaled.cpp    the E-step of a chain that can make every move: the fast path
+//   chain_scaled.cpp    the E-step of a chain that can make every transition: the fast path
 //   chain_filter.cpp    forward-backward for any chain, with logarithms where they are needed
 //   chain_tangents.cpp  its derivatives
 //   chain_viterbi.cpp   the most probable path, and training on it
@@ -26,7 +26,7 @@ class Chain final : public Structure {
   std::vector<Rows> batches(Index size) const override { return group({0, rows()}, size); }
   void focus(Rows rows) override { tasks_ = group(rows, task_rows()); }
   Reals missing_products(Lanes directions) override;
-  void row_slopes(Lanes directions, double* out) override;
+  void row_scores(Lanes directions, double* out) override;
   double step_work() const override;
   double hessian_work(Index size) const override;
   void describe_rows(const RowResults& out) override;
@@ -39,7 +39,7 @@ class Chain final : public Structure {
     bool opens;
     bool closes;
     double weight;
-    // The first row that is reached by a move.
+    // The first row that is reached by a transition.
     Index first_moved() const { return first + (opens ? 1 : 0); }
   };
 
@@ -51,7 +51,7 @@ class Chain final : public Structure {
   };
 
   // The transition probabilities in a block.
-  struct Moves {
+  struct Transitions {
     const double* logs;
     const double* probabilities;
     Index k;
@@ -70,14 +70,14 @@ class Chain final : public Structure {
     Buffer initial;
     Buffer scaled;
     Buffer density;
-    Buffer moves;
+    Buffer transitions;
     Buffer back;
     Buffer r;
     Buffer pairs;
     Buffer state;
     Buffer lanes;
     Buffer initial_lanes;
-    Buffer move_lanes;
+    Buffer transition_lanes;
     Buffer pair_lanes;
   };
 
@@ -87,14 +87,14 @@ class Chain final : public Structure {
   Reals sum_tasks(Index size, double work, const TaskSum& add);
   // Whole sequences, in runs of at least `size` rows.
   std::vector<Rows> group(Rows rows, Index size) const;
-  void read_moves();
+  void read_transitions();
   bool scalable() const;
   // Makes block b of a task the workspace's block. The functions below work on that.
   const Block& enter(Rows task, Index b, Workspace& space) const;
   void carry_alpha(const Block& block, bool first) const;
   // Writes k columns of log-densities, which include the initial law where a sequence opens.
   double* emissions(Workspace& space, double* out) const;
-  Moves moves(Workspace& space) const;
+  Transitions transitions(Workspace& space) const;
   void accumulate_states(Workspace& space, const double* r, double* sum) const;
   void accumulate_pairs(Workspace& space, const double* pairs, double* sum) const;
 
@@ -114,11 +114,12 @@ class Chain final : public Structure {
 
   // chain_filter.cpp
   // Fills the block's alpha, and returns each row's log-density given the earlier rows.
-  const double* filter(Workspace& space, const Moves& moves, double* predicted = nullptr) const;
+  const double* filter(Workspace& space, const Transitions& transitions,
+                       double* predicted = nullptr) const;
   double filter_task(Rows task, Workspace& space) const;
   // At [(t * k + j) * k + i], the probability that row t - 1 was in state i, given the rows up to
   // it and that row t is in state j.
-  const double* look_back(Workspace& space, const Moves& moves) const;
+  const double* look_back(Workspace& space, const Transitions& transitions) const;
   // The weighted posteriors, and perhaps those of pairs of states in k * k columns. `carry` holds
   // those of the block's last row, and is left with those of the row before the block.
   const double* smooth(Workspace& space, const double* back, Reals& carry, double* pairs) const;
@@ -128,13 +129,13 @@ class Chain final : public Structure {
   // chain_tangents.cpp
   struct Tangents {
     Lanes states;
-    Lanes moves;
+    Lanes transitions;
   };
-  MoveLanes move_lanes(double* data) const;
+  TransitionLanes transition_lanes(double* data) const;
   Tangents forward_tangents(Workspace& space, const double* back, Lanes directions,
-                            const double* checkpoint, double* slopes = nullptr) const;
+                            const double* checkpoint, double* scores = nullptr) const;
   // Filters a task, and returns the forward tangents where each block begins.
-  Reals checkpoints(Rows task, Workspace& space, Lanes directions, double* slopes) const;
+  Reals checkpoints(Rows task, Workspace& space, Lanes directions, double* scores) const;
   void backward_tangents(Workspace& space, const double* back, const double* r,
                          const Tangents& tangents, Reals& carry, Lanes out) const;
   void task_products(Rows task, Workspace& space, Lanes directions, Lanes out) const;
@@ -145,7 +146,7 @@ class Chain final : public Structure {
 
   Product families_;
   Product initial_;
-  Product movers_;
+  Product transitions_;
   bool homogeneous_;
   std::vector<Index> starts_;  // of the sequences, and then the number of rows
   std::vector<Rows> tasks_;

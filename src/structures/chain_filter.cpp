@@ -27,28 +27,31 @@ double normalise(double* logs, Index k, bool for_storage) {
 
 // Writes the probabilities of each state in row t - 1 together with state j in row t, and returns
 // their sum.
-template <class Moves>
-double arrivals(const double* alpha, const Moves& moves, Index t, Index j, double* out) {
+template <class Transitions>
+double arrivals(const double* alpha, const Transitions& transitions, Index t, Index j,
+                double* out) {
   double total = 0;
-  for (Index i = 0; i < moves.k; ++i) {
-    total += out[i] =
-        stored_probability(alpha[i * kStride + t - 1]) * moves.probabilities[moves.at(t, i, j)];
+  for (Index i = 0; i < transitions.k; ++i) {
+    total += out[i] = stored_probability(alpha[i * kStride + t - 1]) *
+                      transitions.probabilities[transitions.at(t, i, j)];
   }
   return total;
 }
 
 // The same by logarithms: writes the shares of that sum, and returns its logarithm.
-template <class Moves>
-double rare_arrivals(const double* alpha, const Moves& moves, Index t, Index j, double* out) {
-  for (Index i = 0; i < moves.k; ++i) {
-    out[i] = stored_log(alpha[i * kStride + t - 1]) + moves.logs[moves.at(t, i, j)];
+template <class Transitions>
+double rare_arrivals(const double* alpha, const Transitions& transitions, Index t, Index j,
+                     double* out) {
+  for (Index i = 0; i < transitions.k; ++i) {
+    out[i] = stored_log(alpha[i * kStride + t - 1]) + transitions.logs[transitions.at(t, i, j)];
   }
-  return normalise(out, moves.k, false);
+  return normalise(out, transitions.k, false);
 }
 
 }  // namespace
 
-const double* Chain::filter(Workspace& space, const Moves& moves, double* predicted) const {
+const double* Chain::filter(Workspace& space, const Transitions& transitions,
+                            double* predicted) const {
   const Block& block = space.block;
   const Index n = block.rows.padded();
   const double* logs = emissions(space, space.logs.columns(k()));
@@ -68,7 +71,7 @@ const double* Chain::filter(Workspace& space, const Moves& moves, double* predic
       double total = 0;
       double least = kInfinity;
       for (Index j = 0; j < k(); ++j) {
-        prior[j] = moved ? arrivals(block.alpha, moves, t, j, work) : 1;
+        prior[j] = moved ? arrivals(block.alpha, transitions, t, j, work) : 1;
         total += joint[j] = prior[j] * scaled[j * kStride + t];
         least = std::min(least, joint[j]);
       }
@@ -76,9 +79,9 @@ const double* Chain::filter(Workspace& space, const Moves& moves, double* predic
         totals[t] = total;
       } else {
         for (Index j = 0; j < k(); ++j) {
-          joint[j] =
-              logs[j * kStride + t] +
-              (prior[j] >= kSmall ? log(prior[j]) : rare_arrivals(block.alpha, moves, t, j, work));
+          joint[j] = logs[j * kStride + t] +
+                     (prior[j] >= kSmall ? log(prior[j])
+                                         : rare_arrivals(block.alpha, transitions, t, j, work));
         }
         density[t] = normalise(joint, k(), true);
       }
@@ -99,7 +102,7 @@ double Chain::filter_task(Rows task, Workspace& space) const {
   double sum = 0;
   for (Index b = 0; b < task.blocks(); ++b) {
     const Block& block = enter(task, b, space);
-    const double* density = filter(space, moves(space));
+    const double* density = filter(space, transitions(space));
     for (const Segment& segment : block.segments) {
       double own = 0;
       for (Index t = segment.first; t < segment.end; ++t) own += density[t];
@@ -109,19 +112,19 @@ double Chain::filter_task(Rows task, Workspace& space) const {
   return sum;
 }
 
-const double* Chain::look_back(Workspace& space, const Moves& moves) const {
+const double* Chain::look_back(Workspace& space, const Transitions& transitions) const {
   const Block& block = space.block;
   double* back = space.back.reserve(block.rows.count * k() * k());
   for (const Segment& segment : block.segments) {
     for (Index t = segment.first_moved(); t < segment.end; ++t) {
       for (Index j = 0; j < k(); ++j) {
         double* own = back + (t * k() + j) * k();
-        const double total = arrivals(block.alpha, moves, t, j, own);
+        const double total = arrivals(block.alpha, transitions, t, j, own);
         if (total >= kSmall) {
           const double scale = 1 / total;
           for (Index i = 0; i < k(); ++i) own[i] *= scale;
         } else {
-          rare_arrivals(block.alpha, moves, t, j, own);
+          rare_arrivals(block.alpha, transitions, t, j, own);
         }
       }
     }
@@ -160,7 +163,8 @@ void Chain::filtered_statistics(Rows task, Workspace& space, double* sum) const 
   for (Index b = task.blocks() - 1; b >= 0; --b) {
     enter(task, b, space);
     double* pairs = space.pairs.zero_columns(k() * k());
-    accumulate_states(space, smooth(space, look_back(space, moves(space)), carry, pairs), sum);
+    accumulate_states(space, smooth(space, look_back(space, transitions(space)), carry, pairs),
+                      sum);
     accumulate_pairs(space, pairs, sum);
   }
 }
@@ -169,7 +173,7 @@ void Chain::describe_task(Rows task, Workspace& space, const RowResults& out) co
   for (Index b = 0; b < task.blocks(); ++b) {
     const Block& block = enter(task, b, space);
     double* predicted = space.r.columns(k());
-    std::copy_n(filter(space, moves(space), predicted), block.rows.count,
+    std::copy_n(filter(space, transitions(space), predicted), block.rows.count,
                 out.log_density + block.rows.first);
     write_columns(predicted, block.rows, out.predicted);
     write_columns(space.logs.columns(k()), block.rows, out.logs);
@@ -179,7 +183,7 @@ void Chain::describe_task(Rows task, Workspace& space, const RowResults& out) co
   Reals carry;
   for (Index b = task.blocks() - 1; out.probabilities != nullptr && b >= 0; --b) {
     const Rows own = enter(task, b, space).rows;
-    const double* r = smooth(space, look_back(space, moves(space)), carry, nullptr);
+    const double* r = smooth(space, look_back(space, transitions(space)), carry, nullptr);
     // Rounding could leave a certain state just above one.
     double* capped = space.scaled.columns(k());
     std::transform(r, r + k() * kStride, capped, [](double p) { return std::min(p, 1.0); });

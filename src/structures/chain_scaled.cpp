@@ -112,7 +112,7 @@ void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) c
     kernels().add_cross(block.alpha - 1, k(), rho, k(), n, false, counts, k());
   }
   for (Index i = 0; i < k(); ++i) {
-    double* own = sum + movers_.parts()[i]->first_statistic;
+    double* own = sum + transitions_.parts()[i]->first_statistic;
     for (Index j = 0; j < k(); ++j) own[j] += counts[i * k() + j] * probabilities_[i * k() + j];
   }
 }

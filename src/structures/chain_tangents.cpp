@@ -35,27 +35,28 @@ Lanes zero_lanes(Buffer& buffer, Index sets, Index columns) {
 }  // namespace
 
 // The parameters of a homogeneous chain are its log probabilities, so its lanes serve every row.
-MoveLanes Chain::move_lanes(double* data) const {
-  return homogeneous_ ? MoveLanes{data, kLanes, 0} : MoveLanes{data, kLaneStride, kLanes};
+TransitionLanes Chain::transition_lanes(double* data) const {
+  return homogeneous_ ? TransitionLanes{data, kLanes, 0}
+                      : TransitionLanes{data, kLaneStride, kLanes};
 }
 
 Chain::Tangents Chain::forward_tangents(Workspace& space, const double* back, Lanes directions,
-                                        const double* checkpoint, double* slopes) const {
+                                        const double* checkpoint, double* scores) const {
   const Block& block = space.block;
   const Index sets = directions.sets;
   Tangents out{zero_lanes(space.lanes, sets, k()),
-               directions.shifted(movers_.parts()[0]->first * kLanes)};
+               directions.shifted(transitions_.parts()[0]->first * kLanes)};
   families_.add_tangents(block.rows, directions, out.states, space.scratch);
   Lanes initial{};
   if (block.opens) {
     initial = zero_lanes(space.initial_lanes, sets, k());
     initial_.add_tangents(block.rows, directions, initial, space.scratch);
   }
-  if (!homogeneous_) out.moves = zero_lanes(space.move_lanes, sets, k() * k());
+  if (!homogeneous_) out.transitions = zero_lanes(space.transition_lanes, sets, k() * k());
   for (Index i = 0; !homogeneous_ && i < k(); ++i) {
-    const Part& part = *movers_.parts()[i];
+    const Part& part = *transitions_.parts()[i];
     part.family->add_tangents(block.rows, directions.shifted(part.first * kLanes),
-                              out.moves.shifted(i * k() * kLaneStride), space.scratch);
+                              out.transitions.shifted(i * k() * kLaneStride), space.scratch);
   }
   for (Index s = 0; s < sets; ++s, checkpoint += k() * kLanes) {
     double* a = out.states.set(s);
@@ -64,15 +65,15 @@ Chain::Tangents Chain::forward_tangents(Workspace& space, const double* back, La
       const Index row = segment.first * kLanes;
       if (segment.opens)
         each_lane(k(), [&](Index i, Index) { a[row + i] += initial.set(s)[row + i]; });
-      kernels().push_forward(back, k(), move_lanes(out.moves.set(s)), segment.first_moved(),
-                             segment.end, a);
+      kernels().push_forward(back, k(), transition_lanes(out.transitions.set(s)),
+                             segment.first_moved(), segment.end, a);
       // The mean of the tangents is the slope of the log-likelihood so far.
-      for (Index t = segment.first; slopes != nullptr && t < segment.end; ++t) {
+      for (Index t = segment.first; scores != nullptr && t < segment.end; ++t) {
         const Index at = block.rows.first + t;
-        add_mean_lanes(block.alpha + t, a + t * kLanes, s, at, slopes);
+        add_mean_lanes(block.alpha + t, a + t * kLanes, s, at, scores);
       }
-      for (Index lane = 0; slopes != nullptr && lane < kLanes; ++lane) {
-        double* own = slopes + (s * kLanes + lane) * rows() + block.rows.first;
+      for (Index lane = 0; scores != nullptr && lane < kLanes; ++lane) {
+        double* own = scores + (s * kLanes + lane) * rows() + block.rows.first;
         std::adjacent_difference(own + segment.first, own + segment.end, own + segment.first);
       }
       centre(block.alpha + segment.end - 1, k(), a + (segment.end - 1) * kLanes);
@@ -84,7 +85,7 @@ Chain::Tangents Chain::forward_tangents(Workspace& space, const double* back, La
 void Chain::backward_tangents(Workspace& space, const double* back, const double* r,
                               const Tangents& tangents, Reals& carry, Lanes out) const {
   const Block& block = space.block;
-  const Lanes pairs = homogeneous_ ? out.shifted(movers_.parts()[0]->first * kLanes)
+  const Lanes pairs = homogeneous_ ? out.shifted(transitions_.parts()[0]->first * kLanes)
                                    : zero_lanes(space.pair_lanes, out.sets, k() * k());
   const Lanes initial = block.opens ? zero_lanes(space.initial_lanes, out.sets, k()) : Lanes{};
   for (Index s = 0; s < out.sets; ++s) {
@@ -96,8 +97,9 @@ void Chain::backward_tangents(Workspace& space, const double* back, const double
         double& own = a[last * kLanes + i];
         own = segment.closes ? own * r[j / kLanes * kStride + last] : carried[j];
       });
-      kernels().push_back(back, k(), move_lanes(tangents.moves.set(s)), r, segment.first_moved(),
-                          segment.end, a, pairs.set(s), space.state.reserve(k() * kLanes));
+      kernels().push_back(back, k(), transition_lanes(tangents.transitions.set(s)), r,
+                          segment.first_moved(), segment.end, a, pairs.set(s),
+                          space.state.reserve(k() * kLanes));
       const Index row = segment.first * kLanes;
       if (segment.opens)
         each_lane(k(), [&](Index i, Index) { initial.set(s)[row + i] = a[row + i]; });
@@ -107,22 +109,22 @@ void Chain::backward_tangents(Workspace& space, const double* back, const double
   families_.add_pull_back(block.rows, tangents.states, out, space.scratch);
   if (block.opens) initial_.add_pull_back(block.rows, initial, out, space.scratch);
   for (Index i = 0; !homogeneous_ && i < k(); ++i) {
-    const Part& part = *movers_.parts()[i];
+    const Part& part = *transitions_.parts()[i];
     part.family->add_pull_back(block.rows, pairs.shifted(i * k() * kLaneStride),
                                out.shifted(part.first * kLanes), space.scratch);
   }
 }
 
-Reals Chain::checkpoints(Rows task, Workspace& space, Lanes directions, double* slopes) const {
+Reals Chain::checkpoints(Rows task, Workspace& space, Lanes directions, double* scores) const {
   const Index size = directions.sets * k() * kLanes;
   Reals out((task.blocks() + 1) * size, 0.0);
   for (Index b = 0; b < task.blocks(); ++b) {
     const Block& block = enter(task, b, space);
-    const Moves own = moves(space);
+    const Transitions own = transitions(space);
     filter(space, own);
-    if (block.segments.back().closes && slopes == nullptr) continue;
+    if (block.segments.back().closes && scores == nullptr) continue;
     const Lanes states =
-        forward_tangents(space, look_back(space, own), directions, &out[b * size], slopes).states;
+        forward_tangents(space, look_back(space, own), directions, &out[b * size], scores).states;
     for (Index s = 0; s < directions.sets; ++s) {
       double* next = &out[(b + 1) * size + s * k() * kLanes];
       each_lane(k(), [&](Index i, Index j) { next[j] = states.set(s)[(kBlock - 1) * kLanes + i]; });
@@ -131,7 +133,7 @@ Reals Chain::checkpoints(Rows task, Workspace& space, Lanes directions, double* 
   return out;
 }
 
-void Chain::row_slopes(Lanes directions, double* out) {
+void Chain::row_scores(Lanes directions, double* out) {
   sum_tasks(1, hessian_work(directions.sets * kLanes),
             [&](Rows task, Workspace& space, double* /*sum*/) {
               checkpoints(task, space, directions, out);
@@ -145,7 +147,7 @@ void Chain::task_products(Rows task, Workspace& space, Lanes directions, Lanes o
   Reals carried_lanes(size, 0.0);
   for (Index b = task.blocks() - 1; b >= 0; --b) {
     const Rows rows = enter(task, b, space).rows;
-    const double* back = look_back(space, moves(space));
+    const double* back = look_back(space, transitions(space));
     const double* r = smooth(space, back, carry, nullptr);
     const Tangents tangents = forward_tangents(space, back, directions, &saved[b * size]);
     backward_tangents(space, back, r, tangents, carried_lanes, out);

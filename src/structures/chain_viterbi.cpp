@@ -11,7 +11,7 @@ double Chain::viterbi(Rows task, Workspace& space, int* path) const {
   for (Index b = 0; b < task.blocks(); ++b) {
     const Block& block = enter(task, b, space);
     const double* logs = emissions(space, space.logs.columns(k()));
-    const Moves own = moves(space);
+    const Transitions own = transitions(space);
     const Index offset = block.rows.first - task.first;
     for (const Segment& segment : block.segments) {
       if (segment.opens) opened = offset + segment.first;

@@ -87,7 +87,7 @@ Reals Mixture::missing_products(Lanes directions) {
   return sum_blocks(sets * directions.step, hessian_work(sets * kLanes), add);
 }
 
-void Mixture::row_slopes(Lanes directions, double* out) {
+void Mixture::row_scores(Lanes directions, double* out) {
   const Index sets = directions.sets;
   sum_blocks(1, hessian_work(sets * kLanes), [&](Rows rows, Workspace& space, double* /*sum*/) {
     const double* p = probabilities(rows, posterior(rows, space), space);

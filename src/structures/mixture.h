@@ -20,7 +20,7 @@ class Mixture final : public Structure {
   Reals missing_products(Lanes directions) override;
   bool has_missing_information() const override { return true; }
   Reals missing_information() override;
-  void row_slopes(Lanes directions, double* out) override;
+  void row_scores(Lanes directions, double* out) override;
   double step_work() const override;
   double hessian_work(Index size) const override;
   void describe_rows(const RowResults& out) override;

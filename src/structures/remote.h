@@ -33,7 +33,7 @@ class Remote final : public Structure {
   Reals statistics(const Labels& /*labels*/) override { refuse(); }
   std::vector<Rows> batches(Index /*size*/) const override { refuse(); }
   void focus(Rows /*rows*/) override { refuse(); }
-  void row_slopes(Lanes /*directions*/, double* /*out*/) override { refuse(); }
+  void row_scores(Lanes /*directions*/, double* /*out*/) override { refuse(); }
   void describe_rows(const RowResults& /*out*/) override { refuse(); }
 
  private:

@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "families/product.h"
 #include "pass/tasks.h"
+#include "structures/product.h"
 
 namespace emlaplace {
 
@@ -64,7 +64,7 @@ class Structure {
   // comes through the E-step. Both are `sets` sets of kLanes numbers for each parameter.
   virtual Reals missing_products(Lanes directions) = 0;
   // Adds the derivatives of each row's log-density to a zeroed matrix, with a column for each lane.
-  virtual void row_slopes(Lanes directions, double* out) = 0;
+  virtual void row_scores(Lanes directions, double* out) = 0;
   // The whole matrix, from structures that have a faster way to it than products.
   virtual bool has_missing_information() const { return false; }
   virtual Reals missing_information() { return {}; }

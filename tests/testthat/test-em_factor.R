@@ -39,11 +39,11 @@ test_that("rotated loadings and their errors do not depend on the anchors", {
       eps = 1e-15
     )$loadings
   }
-  slopes <- central_slopes(
+  derivatives <- central_derivatives(
     rotated, natural_values(fits[[1]]), laplace_of(fits[[1]])$root, 0.01
   )
   expect_relative(
-    em_loadings(fits[[1]], "varimax")$std.error, sqrt(rowSums(slopes^2)), 1e-3
+    em_loadings(fits[[1]], "varimax")$std.error, sqrt(rowSums(derivatives^2)), 1e-3
   )
 })
 

@@ -56,11 +56,11 @@ test_that(
     for (fit in fits) {
       from <- unname(off_the_mode(fit)$theta)
       expect_close(em_free_energy(fit, from, from)[["kl"]], 0, 1e-8)
-      to <- visit(fit, from)$update
+      to <- evaluate_fit(fit, from)$update
       expect_gt(em_free_energy(fit, from, to)[["kl"]], 0)
       v <- off_the_mode(fit)$v[, 1, drop = FALSE]
       slope <- function(at) {
-        central_slopes(function(theta) free_energy_at(fit, from, theta), at, v)
+        central_derivatives(function(theta) free_energy_at(fit, from, theta), at, v)
       }
       expect_close(slope(from), sum(em_gradient(fit, from) * v), 1e-6)
       if (is.null(fit$model$prior)) expect_close(slope(to), 0, 1e-6)

@@ -36,7 +36,7 @@ test_that("latent classes match poLCA", {
   )
   fit <- em_mixture(package_data("carcinoma", "poLCA"), 3, "categorical")
   expect_reference(fit, -293.70498, 5)
-  expect_lt(length(fit$tally$rows), 30)
+  expect_lt(length(fit$collapsed$rows), 30)
   expect_false(is.unsorted(-em_parameters(fit)$weight))
   election <- package_data("election", "poLCA")
   election <- na.omit(election[c(names(election)[1:12], "PARTY")])

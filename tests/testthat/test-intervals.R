@@ -150,7 +150,7 @@ test_that("scores are the derivatives of each row's log-density", {
     density <- function(theta) {
       predict(at_theta(fit, theta), type = "log_density")
     }
-    scores <- central_slopes(density, fit$theta, diag(length(fit$theta)), 1e-5)
+    scores <- central_derivatives(density, fit$theta, diag(length(fit$theta)), 1e-5)
     bread <- vcov(fit, scale = "working")
     expect_equal(
       vcov(fit, "sandwich", "working"), bread %*% crossprod(scores) %*% bread,

@@ -153,10 +153,10 @@ test_that("the units of covariates and responses do not matter", {
     fit,
     data = transform(data, x = 1e9 + 100 * x, line = line * 1e-8)
   )
-  slopes <- c("membership[2,x]", "coef[1,x]")
-  expect_relative(coef(moved)[slopes] * c(100, 1e10), coef(fit)[slopes], 1e-5)
+  derivatives <- c("membership[2,x]", "coef[1,x]")
+  expect_relative(coef(moved)[derivatives] * c(100, 1e10), coef(fit)[derivatives], 1e-5)
   expect_relative(
-    standard_errors(moved)[slopes] * c(100, 1e10), standard_errors(fit)[slopes],
+    standard_errors(moved)[derivatives] * c(100, 1e10), standard_errors(fit)[derivatives],
     1e-5
   )
   expect_same_fit(

@@ -40,7 +40,8 @@ class Logit final : public Family {
   void gradient(const T* at, const double* statistics, T* out) const;
   // Adds the quadratic auxiliary's gradient at `to`, from statistics about `from`.
   template <class T>
-  void add_slopes(const double* from, const T* to, const double* statistics, T* out) const;
+  void add_quadratic_gradient(const double* from, const T* to, const double* statistics,
+                              T* out) const;
   template <class T>
   T prior_centre(const T* at, Index j) const;
 

@@ -1,4 +1,4 @@
-#include "pass/spec.h"
+#include "spec/reader.h"
 
 namespace emlaplace {
 

@@ -22,21 +22,21 @@ class Stationary final : public Family {
   }
 
   void add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& /*scratch*/) const override {
-    each_lane(out.sets, [&](Index s, Index c, Index lane, const double* slopes) {
+    each_lane(out.sets, [&](Index s, Index c, Index lane, const double* derivatives) {
       double tangent = 0;
       for (Index j = 0; j < k() * k(); ++j)
-        tangent += slopes[j] * directions.set(s)[j * kLanes + lane];
+        tangent += derivatives[j] * directions.set(s)[j * kLanes + lane];
       for (Index t = 0; t < rows.count; ++t)
         out.set(s)[c * kLaneStride + t * kLanes + lane] += tangent;
     });
   }
 
   void add_pull_back(Rows rows, Lanes weights, Lanes out, Scratch& /*scratch*/) const override {
-    each_lane(out.sets, [&](Index s, Index c, Index lane, const double* slopes) {
+    each_lane(out.sets, [&](Index s, Index c, Index lane, const double* derivatives) {
       double count = 0;
       for (Index t = 0; t < rows.count; ++t)
         count += weights.set(s)[c * kLaneStride + t * kLanes + lane];
-      for (Index j = 0; j < k() * k(); ++j) out.set(s)[j * kLanes + lane] += count * slopes[j];
+      for (Index j = 0; j < k() * k(); ++j) out.set(s)[j * kLanes + lane] += count * derivatives[j];
     });
   }
 
@@ -51,12 +51,12 @@ class Stationary final : public Family {
   void prepare() override {
     const StationaryLaw<double> law(raw(0), k());
     logs_.clear();
-    slopes_.assign(k() * k() * k(), 0.0);
+    derivatives_.assign(k() * k() * k(), 0.0);
     for (Index c = 0; c < k(); ++c) {
       Reals one(k(), 0.0);
       one[c] = 1;
       logs_.push_back(log(law[c]));
-      law.add_gradient(one.data(), &slopes_[c * k() * k()]);
+      law.add_gradient(one.data(), &derivatives_[c * k() * k()]);
     }
   }
 
@@ -64,12 +64,12 @@ class Stationary final : public Family {
   void each_lane(Index sets, Visit visit) const {
     for (Index lane = 0; lane < sets * kLanes; ++lane) {
       for (Index c = 0; c < k(); ++c)
-        visit(lane / kLanes, c, lane % kLanes, &slopes_[c * k() * k()]);
+        visit(lane / kLanes, c, lane % kLanes, &derivatives_[c * k() * k()]);
     }
   }
 
   Reals logs_;
-  Reals slopes_;  // of each state's log probability
+  Reals derivatives_;  // of each state's log probability
 };
 
 }  // namespace emlaplace

@@ -3,7 +3,7 @@
 //
 // A "gap" is a squared distance from the mode in standard errors: twice the objective still to
 // gain.
-#include "engine/climb.h"
+#include "engine/optimise.h"
 
 #include "engine/secants.h"
 #include "laplace/curvature.h"
@@ -13,15 +13,15 @@ namespace {
 
 constexpr Index kPlainSteps = 2;  // before acceleration, while the objective is far from quadratic
 constexpr Index kPatience = 12;   // steps without progress that make a stall
-constexpr double kLongestJump = 2;  // in units
+constexpr double kLongestJump = 2;  // in magnitudes
 constexpr double kCheapWork = 5e8;  // a Hessian that takes some milliseconds
 constexpr double kStepOverhead = 1e5;
 // Without a Hessian, a slow direction may hide behind faster ones: so ask this much more.
 constexpr double kUncertifiedMargin = 1e-4;
 
-class Climber {
+class Optimiser {
  public:
-  Climber(Model& model, const ClimbSettings& settings, Monitor& monitor)
+  Optimiser(Model& model, const RunSettings& settings, Monitor& monitor)
       : model_(model), settings_(settings), monitor_(monitor), secants_(settings.boost) {
     const Work work = model.work();
     const double hessian = work.curvature(model.size());
@@ -32,7 +32,7 @@ class Climber {
   }
 
   Run run(const Vector& theta) {
-    at_ = visit(theta);
+    at_ = evaluate(theta);
     record();
     std::optional<Outcome> outcome;
     if (!at_.valid()) outcome = Outcome::kInvalid;
@@ -49,11 +49,11 @@ class Climber {
   }
 
  private:
-  Point visit(const Vector& theta) {
+  Point evaluate(const Vector& theta) {
     monitor_.check();
     ++run_.passes;
-    return settings_.variant.method == Method::kHard ? model_.visit_hard(theta)
-                                                     : model_.visit(theta);
+    return settings_.variant.method == Method::kHard ? model_.evaluate_hard(theta)
+                                                     : model_.evaluate(theta);
   }
 
   void record() {
@@ -116,7 +116,7 @@ class Climber {
       if (pin(shape.step(0)) || (shape.lowest() < -kFlat && escape(shape))) return std::nullopt;
       if (saddle) return Outcome::kStalled;
       // One more step is nearly free, and squares the distance.
-      Point last = visit(model_.clamp(at_.theta + damped_step(shape, kLongestJump)));
+      Point last = evaluate(model_.clamp(at_.theta + damped_step(shape, kLongestJump)));
       if (gains(last, 0) && em_gap(last) < em_gap(at_)) move(std::move(last), true);
       return Outcome::kConverged;
     }
@@ -132,7 +132,7 @@ class Climber {
   std::optional<Outcome> em_step() {
     Vector step = at_.update - at_.theta;
     for (Index halving = 0; halving < 30; ++halving, step /= 2) {
-      Point next = visit(halving == 0 ? at_.update : Vector(at_.theta + step));
+      Point next = evaluate(halving == 0 ? at_.update : Vector(at_.theta + step));
       if (next.valid() && next.objective >= at_.objective - noise()) {
         move(std::move(next), true);
         return std::nullopt;
@@ -145,7 +145,7 @@ class Climber {
 
   bool quasi_newton(const Vector& direction) {
     const Vector em = at_.update - at_.theta;
-    const Vector limit = reach_ * model_.units(at_.theta);
+    const Vector limit = reach_ * model_.magnitudes(at_.theta);
     Vector extra = direction - em;
     if (!extra.allFinite() || !(at_.gradient.dot(direction) > 0)) {
       secants_.clear();
@@ -153,7 +153,7 @@ class Climber {
     }
     extra /= std::max(1.0, extra.cwiseQuotient(limit).cwiseAbs().maxCoeff());
     for (Index attempt = 0; attempt < 2; ++attempt, extra /= 4) {
-      Point next = visit(model_.clamp(at_.update + extra));
+      Point next = evaluate(model_.clamp(at_.update + extra));
       if (gains(next, 0.1 * em_gap(at_))) {
         if (attempt == 0) reach_ = std::min(2 * reach_, kLongestJump);
         move(std::move(next), true);
@@ -177,12 +177,12 @@ class Climber {
     return {model_, at_, model_.information(at_)};
   }
 
-  // Newton's step, damped until no parameter moves more than `radius` units.
+  // Newton's step, damped until no parameter moves more than `radius` magnitudes.
   Vector damped_step(const Curvature& shape, double radius) const {
-    const Vector unit = model_.units(at_.theta);
+    const Vector magnitude = model_.magnitudes(at_.theta);
     Vector step = shape.step(0);
     double damping = 1e-10;
-    while (damping < 1e10 && (step.cwiseAbs().array() > radius * unit.array()).any()) {
+    while (damping < 1e10 && (step.cwiseAbs().array() > radius * magnitude.array()).any()) {
       step = shape.step(damping *= 2);
     }
     return step;
@@ -193,15 +193,15 @@ class Climber {
     if (shape.distance() < 0.3 && pin(shape.step(0))) return true;
     for (Index attempt = 0; attempt < 5 && model_.size() > 0; ++attempt) {
       const Vector step = damped_step(shape, radius_);
-      Point next = visit(model_.clamp(at_.theta + step));
+      Point next = evaluate(model_.clamp(at_.theta + step));
       // On a curved ridge the step lands beside the crest, and an EM step climbs back to it.
-      if (!gains(next, 0) && next.valid() && !next.collapsed) next = visit(next.update);
+      if (!gains(next, 0) && next.valid() && !next.collapsed) next = evaluate(next.update);
       if (gains(next, 0) && next.theta != at_.theta) {
         if (attempt == 0) radius_ = std::min(2 * radius_, kLongestJump);
         move(std::move(next), true);
         return true;
       }
-      radius_ = step.cwiseQuotient(model_.units(at_.theta)).cwiseAbs().maxCoeff() / 4;
+      radius_ = step.cwiseQuotient(model_.magnitudes(at_.theta)).cwiseAbs().maxCoeff() / 4;
     }
     radius_ = 1;
     newton_works_ = false;
@@ -211,7 +211,7 @@ class Climber {
   // Leaves a saddle along the direction that curves upwards.
   bool escape(const Curvature& shape) {
     Vector step = shape.directions().col(0);
-    step /= step.cwiseQuotient(model_.units(at_.theta)).cwiseAbs().maxCoeff();
+    step /= step.cwiseQuotient(model_.magnitudes(at_.theta)).cwiseAbs().maxCoeff();
     for (Index attempt = 0; attempt < 12; ++attempt, step /= -2) {
       if (jump(model_.clamp(at_.theta + step), 10 * noise())) return true;
     }
@@ -219,7 +219,7 @@ class Climber {
   }
 
   bool jump(const Vector& theta, double wanted) {
-    Point next = visit(theta);
+    Point next = evaluate(theta);
     if (!next.valid() || next.collapsed || next.objective - at_.objective < wanted) return false;
     move(std::move(next), false);
     return true;
@@ -248,7 +248,7 @@ class Climber {
   }
 
   Model& model_;
-  const ClimbSettings& settings_;
+  const RunSettings& settings_;
   Monitor& monitor_;
   Run run_;
   Point at_;
@@ -268,9 +268,9 @@ class Climber {
 
 }  // namespace
 
-Run climb_by_steps(Model& model, const Vector& theta, const ClimbSettings& settings,
-                   Monitor& monitor) {
-  return Climber(model, settings, monitor).run(theta);
+Run optimise_by_steps(Model& model, const Vector& theta, const RunSettings& settings,
+                      Monitor& monitor) {
+  return Optimiser(model, settings, monitor).run(theta);
 }
 
 }  // namespace emlaplace

@@ -1,11 +1,11 @@
 // One run of EM from one starting point.
 #pragma once
 
-#include "engine/model.h"
+#include "interface/model.h"
 
 namespace emlaplace {
 
-struct ClimbSettings {
+struct RunSettings {
   Index max_steps;
   double tolerance;  // the distance from the mode at which to stop, in standard errors
   bool accelerate;
@@ -39,9 +39,9 @@ struct Run {
 };
 
 // By the settings' method.
-Run climb(Model& model, const Vector& theta, const ClimbSettings& settings, Monitor& monitor);
+Run optimise(Model& model, const Vector& theta, const RunSettings& settings, Monitor& monitor);
 // By whole E-steps and M-steps.
-Run climb_by_steps(Model& model, const Vector& theta, const ClimbSettings& settings,
-                   Monitor& monitor);
+Run optimise_by_steps(Model& model, const Vector& theta, const RunSettings& settings,
+                      Monitor& monitor);
 
 }  // namespace emlaplace

@@ -21,7 +21,7 @@ struct Point {
   bool collapsed = false;  // if so, the update is useless
   // For the model's own use.
   Reals statistics;
-  Reals slopes;
+  Reals raw_gradient;
 
   bool valid() const { return std::isfinite(objective) && gradient.allFinite(); }
 };
@@ -60,8 +60,8 @@ class Model {
   virtual Vector start(Index /*index*/, std::uint64_t /*seed*/) {
     throw std::invalid_argument("the model needs a start");
   }
-  virtual Point visit(const Vector& theta) = 0;
-  virtual double objective(const Vector& theta) { return visit(theta).objective; }
+  virtual Point evaluate(const Vector& theta) = 0;
+  virtual double objective(const Vector& theta) { return evaluate(theta).objective; }
   virtual Information information(const Point& at) = 0;
   // The observed information times each column.
   virtual Matrix information_times(const Point& at, const Matrix& directions) {
@@ -71,21 +71,21 @@ class Model {
   // Multiplies by a rough inverse of the complete information.
   using Preconditioner = std::function<Vector(const Vector&)>;
   virtual Preconditioner preconditioner(const Point& at) {
-    return [squares = Vector(units(at.theta).cwiseAbs2())](const Vector& x) -> Vector {
+    return [squares = Vector(magnitudes(at.theta).cwiseAbs2())](const Vector& x) -> Vector {
       return squares.cwiseProduct(x);
     };
   }
 
-  // For variants of EM: a visit with each row given wholly to one state, and one of the
+  // For variants of EM: an evaluation with each row given wholly to one state, and one of the
   // consecutive sweeps through the data of a method with partial E-steps.
-  virtual Point visit_hard(const Vector& /*theta*/) { throw std::invalid_argument(kNoVariants); }
+  virtual Point evaluate_hard(const Vector& /*theta*/) { throw std::invalid_argument(kNoVariants); }
   virtual Vector sweep(const Vector& /*theta*/, Index /*step*/, const Variant& /*variant*/) {
     throw std::invalid_argument(kNoVariants);
   }
   // The size of a large change in each parameter.
-  virtual Vector units(const Vector& theta) const = 0;
+  virtual Vector magnitudes(const Vector& theta) const = 0;
   // The most complete information, in any parameter of unit size, that flatness is judged against.
-  virtual double yardstick_cap() const { return kInfinity; }
+  virtual double metric_cap() const { return kInfinity; }
   // Whether a maximum is an accident of a few rows.
   virtual bool spurious(const Point& /*at*/) { return false; }
 

@@ -1,4 +1,4 @@
-#include "families/logit.h"
+#include "latent/logit.h"
 
 namespace emlaplace {
 
@@ -127,7 +127,8 @@ double Logit::log_joint_prior() const {
 }
 
 template <class T>
-void Logit::add_slopes(const double* from, const T* to, const double* statistics, T* out) const {
+void Logit::add_quadratic_gradient(const double* from, const T* to, const double* statistics,
+                                   T* out) const {
   const Index p = width();
   for (Index i = 0; i < k() * p; ++i) {
     const Index c = i / p;
@@ -142,15 +143,15 @@ void Logit::add_slopes(const double* from, const T* to, const double* statistics
 }
 
 void Logit::shift_all(const double* from, const double* to, double* statistics) const {
-  Reals slopes(k() * width(), 0.0);
-  add_slopes(from, to, statistics, slopes.data());
+  Reals derivatives(k() * width(), 0.0);
+  add_quadratic_gradient(from, to, statistics, derivatives.data());
   for (Index c = 0; c < k(); ++c)
-    std::copy_n(&slopes[c * width()], width(), statistics + c * statistics_width());
+    std::copy_n(&derivatives[c * width()], width(), statistics + c * statistics_width());
 }
 
 template <class T>
 void Logit::gradient(const T* at, const double* statistics, T* out) const {
-  add_slopes(raw(0), at, statistics, out);
+  add_quadratic_gradient(raw(0), at, statistics, out);
   for (Index j = 0; j < width(); ++j) {
     const T centre = prior_centre(at, j);
     for (Index c = 0; c < k(); ++c)
