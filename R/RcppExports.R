@@ -49,12 +49,44 @@ core_rows <- function(spec, theta, wanted) {
     .Call(`_emlaplace_core_rows`, spec, theta, wanted)
 }
 
-core_contract <- function(parameters, raw) {
-    .Call(`_emlaplace_core_contract`, parameters, raw)
+core_expected_transitions <- function(spec, from, to) {
+    .Call(`_emlaplace_core_expected_transitions`, spec, from, to)
 }
 
-core_natural <- function(parameters, theta, directions) {
-    .Call(`_emlaplace_core_natural`, parameters, theta, directions)
+core_natural <- function(spec, theta, directions) {
+    .Call(`_emlaplace_core_natural`, spec, theta, directions)
+}
+
+core_raw <- function(natural_spec, natural) {
+    .Call(`_emlaplace_core_raw`, natural_spec, natural)
+}
+
+core_contract <- function(spec, raw) {
+    .Call(`_emlaplace_core_contract`, spec, raw)
+}
+
+core_soften <- function(spec, theta, depth) {
+    .Call(`_emlaplace_core_soften`, spec, theta, depth)
+}
+
+core_to_natural <- function(raw, scale) {
+    .Call(`_emlaplace_core_to_natural`, raw, scale)
+}
+
+core_to_raw <- function(values, scale) {
+    .Call(`_emlaplace_core_to_raw`, values, scale)
+}
+
+core_state_log_probabilities <- function(spec, raw) {
+    .Call(`_emlaplace_core_state_log_probabilities`, spec, raw)
+}
+
+core_hidden_means <- function(spec, raw, component) {
+    .Call(`_emlaplace_core_hidden_means`, spec, raw, component)
+}
+
+core_hidden_divergence <- function(spec, raw, other, component) {
+    .Call(`_emlaplace_core_hidden_divergence`, spec, raw, other, component)
 }
 
 core_open <- function(spec) {

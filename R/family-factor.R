@@ -1,13 +1,19 @@
-# The factor analyser, as a family: see family.R. Only em_factor() uses it.
+# The factor analyser, as a family. Only em_factor() uses it, and its model adds
+# to the term a first guess at the `loadings`, the `anchors`, and whether the
+# M-step is `expanded`.
 
-factor_family <- function(factors, noise, shared) {
+family_factor <- function(factors, noise, shared) {
   spread <- function(p) sqrt(sum(p$loading^2) + p$uniqueness)
   new_family(
     "factor", list(factors = factors, noise = noise, shared = shared),
     label = paste0(if (shared) "shared ", noise, " noise"), support = "real",
-    joint = TRUE,
-    parameters = factor_rows, core = factor_core,
-    check = check_factor_rows,
+    joint = TRUE, blocks = factor_blocks, core = factor_spec,
+    check = check_factor_rows, start_rounds = 8,
+    details = function(term) {
+      if (length(term$anchors) > 1) {
+        paste("anchored on", enumerate(term$variables[term$anchors]))
+      }
+    },
     mean = function(p) p$mean,
     density = function(y, p) stats::dnorm(y, p$mean, spread(p)),
     cdf = function(y, p, ...) stats::pnorm(y, p$mean, spread(p), ...),
@@ -17,12 +23,11 @@ factor_family <- function(factors, noise, shared) {
       tcrossprod(z, loading_matrix(p)) +
         draw_correlated(n, sqrt(p$uniqueness), NULL) + rep(p$mean, each = n)
     },
-    expect = function(y, p) {
-      fitted <- tcrossprod(factor_posterior(y, p)$mean, loading_matrix(p)) +
-        rep(p$mean, each = nrow(y))
-      ifelse(is.na(y), fitted, y)
-    },
-    hidden = factor_divergence
+    ellipse = function(p, at) {
+      common <- tcrossprod(loading_matrix(p)[at, , drop = FALSE])
+      sd <- sqrt(diag(common) + p$uniqueness[at])
+      list(mean = p$mean[at], sd = sd, cor = common[1, 2] / prod(sd), df = Inf)
+    }
   )
 }
 
@@ -34,7 +39,8 @@ open_loadings <- function(term) {
   replace(open, term$anchors, seq_along(term$anchors))
 }
 
-factor_rows <- function(term, k, frame) {
+# The core wants each variable's mean, loadings and noise together.
+factor_blocks <- function(term, k) {
   form <- term$family$args
   q <- form$factors
   sd <- term$summary$sd
@@ -44,51 +50,44 @@ factor_rows <- function(term, k, frame) {
   isotropic <- form$noise == "isotropic"
   noise <- pmax(sd^2 - rowSums(term$loadings^2), 0.1 * sd^2)
   if (isotropic) noise <- rep(mean(noise), d)
-  each <- rep(seq_len(d), each = q)
-  zero <- rep(seq_len(q), d) > open_loadings(term)[each]
-  rows <- bind_rows(list(
-    parameter_rows(
+  # One noise variance joins all the columns.
+  group <- if (isotropic) rep(1L, d) else seq_len(d)
+  list(
+    scalar_block(
       "mean", "real", term$summary$mean,
-      block_prior("normal", term$summary$mean, 3 * sd),
-      variable = term$variables, unit = sd, cell = seq_len(d)
+      new_prior("normal", term$summary$mean, 3 * sd),
+      variable = term$variables, magnitude = sd, slot = seq_len(d),
+      group = group
     ),
-    parameter_rows(
-      "loading", "real", as.vector(t(term$loadings)) * !zero,
-      block_prior("normal", 0, sd[each]),
-      variable = term$variables[each], detail = as.character(seq_len(q)),
-      unit = sd[each], cell = each, fixed = ifelse(zero, 0, NA),
-      jitter = sd[each] / sqrt(q)
+    loadings_block(
+      term$loadings, term$variables, sd, open_loadings(term), term$anchors,
+      group
     ),
-    parameter_rows(
+    scalar_block(
       "uniqueness", "variance", noise,
       variance_prior(if (isotropic) sqrt(mean(sd^2)) else sd, k, d),
-      variable = term$variables, cell = seq_len(d), shared = form$shared,
-      share = if (isotropic) 1L else NA_integer_,
-      floor = if (isotropic) NA else noise_floor(term)
+      variable = term$variables, slot = seq_len(d), group = group, tie = group,
+      shared = form$shared, floor = if (isotropic) NA else noise_floor(term)
     )
-  ))
-  # One noise variance joins all the columns.
-  if (isotropic) rows$cell[] <- 1L
-  take_rows(rows, order(match(rows$variable, term$variables)))
+  )
 }
 
 noise_floor <- function(term) 2e-9 * term$summary$sd^2
 
-factor_core <- function(term, frame, model) {
+factor_spec <- function(term, frame, model) {
   form <- term$family$args
-  own <- model$table$part == term$part
   list(
-    core = "factor", factors = form$factors, open = open_loadings(term),
+    type = "factor", factors = form$factors, open = open_loadings(term),
     spread = term$summary$sd,
     floor = log(noise_floor(term)) / 2 - 99 * (form$noise == "isotropic"),
     shared = form$shared, isotropic = form$noise == "isotropic",
     expanded = term$expanded && is.null(model$prior) &&
-      !any(model$table$constrained[own])
+      !any(model$parameters$table$constrained[term$rows])
   )
 }
 
-check_factor_rows <- function(term, k, frame, model) {
-  needed <- k * (term$family$args$factors + 2)
+check_factor_rows <- function(term, frame, model) {
+  needed <- model$k * (term$family$args$factors + 2)
   if (is.null(model$prior) && frame_size(frame) < needed) {
     fail(
       "too_few_rows", "This model needs at least ", needed,
@@ -96,63 +95,4 @@ check_factor_rows <- function(term, k, frame, model) {
       hint = "Use fewer factors or components, or `prior = em_prior()`."
     )
   }
-}
-
-# The factors given each row of the matrix y: their `mean`, and for each
-# `pattern` of gaps the triangular `root` of their precision.
-factor_posterior <- function(y, p) {
-  sd <- sqrt(p$uniqueness)
-  loadings <- loading_matrix(p) / sd
-  q <- ncol(loadings)
-  e <- (t(y) - p$mean) / sd
-  gappy <- which(colSums(is.na(y)) > 0)
-  pattern <- rep_len(row_ids(lapply(gappy, function(j) is.na(y[, j]))), nrow(y))
-  out <- list(mean = matrix(0, nrow(y), q), pattern = pattern, root = list())
-  for (rows in split(seq_len(nrow(y)), pattern)) {
-    seen <- !is.na(e[, rows[1]])
-    system <- qr(rbind(loadings[seen, , drop = FALSE], diag(q)), tol = 0)
-    out$mean[rows, ] <- t(
-      qr.coef(
-        system, rbind(e[seen, rows, drop = FALSE], matrix(0, q, length(rows)))
-      )
-    )
-    out$root[[pattern[rows[1]]]] <- qr.R(system)
-  }
-  out
-}
-
-# For each row, the entropy of the factors' posterior under the parameters
-# `from`, and its divergence from their posterior under `to`.
-factor_divergence <- function(y, from, to) {
-  a <- factor_posterior(y, from)
-  b <- factor_posterior(y, to)
-  q <- ncol(a$mean)
-  out <- list(entropy = numeric(nrow(y)), kl = numeric(nrow(y)))
-  for (i in seq_along(a$root)) {
-    rows <- which(a$pattern == i)
-    ratio <- b$root[[i]] %*% backsolve(a$root[[i]], diag(q))
-    gaps <- tcrossprod((a$mean - b$mean)[rows, , drop = FALSE], b$root[[i]])
-    out$entropy[rows] <- q * (1 + log(2 * pi)) / 2 -
-      sum(log(abs(diag(a$root[[i]]))))
-    out$kl[rows] <- (sum(ratio^2) - q + rowSums(gaps^2)) / 2 -
-      sum(log(abs(diag(ratio))))
-  }
-  out
-}
-
-factor_scores <- function(fit, frame, prob) {
-  y <- do.call(cbind, frame$y)
-  class <- max.col(prob, "first")
-  q <- fit$model$terms[[1]]$family$args$factors
-  out <- matrix(
-    0, nrow(y), q,
-    dimnames = list(NULL, paste0("factor_", seq_len(q)))
-  )
-  for (component in unique(class)) {
-    p <- component_values(fit$model, natural_values(fit), 1, component)
-    out[class == component, ] <- factor_posterior(
-      y[class == component, , drop = FALSE], p
-    )$mean
-  }
-  out
 }

@@ -3,15 +3,15 @@
 bound_plots <- function() list(bound = plot_bound, ascent = plot_ascent)
 
 free_energy_at <- function(fit, q, theta) {
-  em_free_energy(fit, q, theta)[["free_energy"]]
+  free_energy(fit, q, theta)[["free_energy"]]
 }
 
 # A few standard errors of each working parameter, or none on a boundary.
 working_reach <- function(fit) {
   information <- information_of(fit)
-  table <- fit$model$table
   reach <- pmin(
-    3 / sqrt(abs(diag(information$observed))), table$unit[free_rows(table)]
+    3 / sqrt(abs(diag(information$observed))),
+    fit$model$parameters$spec$magnitudes
   )
   replace(
     0 * reach, information$laplace$interior, reach[information$laplace$interior]
@@ -20,14 +20,14 @@ working_reach <- function(fit) {
 
 # The working parameter to vary: by default that which loses most information.
 bound_parameter <- function(fit, parm) {
-  table <- fit$model$table
+  table <- fit$model$parameters$table
   information <- information_of(fit)
   interior <- information$laplace$interior
   if (is.null(parm)) {
     lost <- 1 - diag(information$observed) / diag(information$complete)
     index <- interior[which.max(lost[interior])]
   } else {
-    row <- choose_rows(fit, parm)[1]
+    row <- choose_rows(fit$model$parameters, parm)[1]
     index <- c(
       table$free[row],
       if (table$baseline[row]) table$free[table$simplex %in% table$simplex[row]]
@@ -40,7 +40,8 @@ bound_parameter <- function(fit, parm) {
       "The bound needs a parameter that is free, and not on a boundary."
     )
   }
-  list(index = index, row = if (is.null(parm)) free_rows(table)[index] else row)
+  if (is.null(parm)) row <- free_rows(fit$model$parameters)[index]
+  list(index = index, row = row)
 }
 
 plot_bound <- function(fit, view) {
@@ -49,13 +50,16 @@ plot_bound <- function(fit, view) {
   moved <- function(by) {
     replace(fit$theta, chosen$index, fit$theta[chosen$index] + by * reach)
   }
-  natural <- function(by) natural_at(fit$model, moved(by))$value[chosen$row]
+  natural <- function(by) {
+    natural_at(fit$model$parameters, moved(by))$value[chosen$row]
+  }
+  objective_at <- function(by) evaluate_fit(fit, moved(by))$objective
   grid <- seq(-1.3, 1, length.out = 21)
   x <- vapply(grid, natural, 0)
-  objective <- vapply(grid, function(by) em_objective(fit, moved(by)), 0)
+  objective <- vapply(grid, objective_at, 0)
   panel(
     view, x, objective,
-    xlab = fit$model$table$name[chosen$row],
+    xlab = fit$model$parameters$table$name[chosen$row],
     ylab = objective_label(fit)
   )
   graphics::lines(stats::spline(x, objective, 200), lwd = 2.5)
@@ -74,7 +78,7 @@ plot_bound <- function(fit, view) {
       lwd = 1.5
     )
     graphics::points(
-      natural(at), em_objective(fit, moved(at)),
+      natural(at), objective_at(at),
       pch = 19, col = colours[step]
     )
     at <- stats::optimize(bound, range(grid), maximum = TRUE)$maximum
@@ -86,20 +90,21 @@ plot_bound <- function(fit, view) {
 }
 
 plot_ascent <- function(fit, view, steps = 6) {
-  theta <- fit$theta + working_reach(fit) * scatter(length(fit$theta))
+  theta <- fit$theta + working_reach(fit) * golden_offsets(length(fit$theta))
   values <- numeric()
   for (step in seq_len(steps)) {
     at <- evaluate_fit(fit, theta)
     values <- c(values, at$objective, free_energy_at(fit, theta, at$update))
     theta <- at$update
   }
+  top <- evaluate_fit(fit)$objective
   x <- seq_along(values) / 2
   colours <- component_colours(2)
   panel(
-    view, x, c(values, em_objective(fit)),
+    view, x, c(values, top),
     xlab = "step, from a displaced start", ylab = "free energy"
   )
-  graphics::abline(h = em_objective(fit), lty = 3)
+  graphics::abline(h = top, lty = 3)
   graphics::lines(x, values, col = "grey50")
   graphics::points(x, values, pch = c(19, 17), col = colours)
   graphics::legend(

@@ -1,4 +1,4 @@
-# Plots against covariates: regressions, and the probabilities of a choice.
+# Plots against covariates: regressions, and the laws of the hidden state.
 
 typical_value <- function(x) {
   if (length(dim(x)) == 2) {
@@ -74,9 +74,10 @@ covariate_panel <- function(view, grid, y, ...) {
 
 regression_panel <- function(fit, scene, view, variable, legend) {
   model <- fit$model
-  term <- model$terms[[term_of(model, variable)]]
+  term <- term_of(model, variable)
   covariate <- axis_covariates(fit, term$design)[1]
-  y <- scene$frame$y[[variable]] / (scene$frame[["size"]][[variable]] %||% 1)
+  exposure <- term_exposure(term, scene$frame) %||% 1
+  y <- scene$frame$y[[variable]] / exposure
   if (is.na(covariate)) {
     panel(view, scene$frame$row, y, xlab = "row", ylab = variable)
     return(
@@ -87,43 +88,45 @@ regression_panel <- function(fit, scene, view, variable, legend) {
     )
   }
   grid <- covariate_grid(fit, term$design, covariate)
-  curves <- function(natural) {
+  curves <- function(theta) {
+    natural <- natural_at(model$parameters, theta)$value
     do.call(cbind, lapply(seq_len(model$k), function(component) {
-      regression_location(model, natural, grid$frame, term, component)
+      response <- response_in(model, natural, grid$frame, variable, component)
+      response$p[[term$family$location]]
     }))
   }
   x <- grid$place(scene$frame$covariates[[covariate]])
   if (!is.null(grid$labels)) {
-    x <- x + dodge(scene$class, model$k) + 0.06 * scatter(length(x))
+    x <- x + dodge(scene$class, model$k) + 0.06 * golden_offsets(length(x))
   }
-  label <- paste0(
-    variable, if (any(scene$frame[["size"]][[variable]] > 1, na.rm = TRUE)) {
-      " / trials"
-    }
-  )
+  label <- variable
+  if (any(exposure > 1, na.rm = TRUE)) {
+    label <- paste(variable, "/", term$family$exposure)
+  }
   covariate_panel(view, grid, y, xlab = covariate, ylab = label)
   graphics::points(
     x, y,
     pch = 16, cex = 0.7,
     col = faint(scene$colours, if (length(y) > 3000) 0.12 else 0.4)[scene$class]
   )
-  range <- switch(term$family$name,
-    gaussian = c(-Inf, Inf),
-    binomial = 0:1,
-    c(0, Inf)
-  )
+  range <- location_range(term, model$k)
   draw_effects(
-    grid, curves(scene$natural), plot_band(fit, curves, view$level, range),
+    grid, curves(fit$theta), plot_band(fit, curves, view$level, range),
     scene$colours
   )
   if (legend) top_legend(component_labels(fit), col = scene$colours, lwd = 2)
 }
 
-# Each choice against each of its covariates; for transitions, from each state.
+# The laws of the hidden state that have covariates.
+laws_with_covariates <- function(model) {
+  intersect(c("membership", "initial", "transition"), names(model$designs))
+}
+
+# Each law against each of its covariates; for transitions, from each state.
 plot_effects <- function(fit, view) {
   model <- fit$model
   cases <- do.call(rbind, lapply(
-    intersect(choice_names, names(model$designs)),
+    laws_with_covariates(model),
     function(name) {
       expand.grid(
         from = if (name == "transition") seq_len(model$k) else NA,
@@ -139,10 +142,10 @@ plot_effects <- function(fit, view) {
   colours <- component_colours(model$k)
   with_panels(min(nrow(cases), 12), function(i) {
     name <- cases$name[i]
-    from <- if (name == "transition") cases$from[i]
+    from <- cases$from[i]
     grid <- covariate_grid(fit, name, cases$covariate[i])
-    curves <- function(natural) {
-      choice_probabilities(model, natural, grid$frame, name, from)
+    curves <- function(theta) {
+      state_probabilities(model, theta, grid$frame, name, from)
     }
     covariate_panel(
       view, grid, 0:1,
@@ -154,11 +157,9 @@ plot_effects <- function(fit, view) {
       )
     )
     draw_effects(
-      grid, curves(natural_values(fit)),
+      grid, curves(fit$theta),
       plot_band(fit, curves, view$level, 0:1), colours
     )
     if (i == 1) top_legend(component_labels(fit), col = colours, lwd = 2)
   })
 }
-
-choice_names <- c("membership", "initial", "transition")

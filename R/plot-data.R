@@ -55,26 +55,15 @@ plot_data <- function(fit, view) {
 }
 
 response_kind <- function(variable, model) {
-  term <- model$terms[[term_of(model, variable)]]
+  term <- term_of(model, variable)
   if (!is.null(term$design)) {
     "regression"
   } else if (!is.null(term$levels)) {
     "category"
-  } else if (is.null(c(term$family$args$covariance, term$loadings))) {
+  } else if (is.null(term$family$ellipse)) {
     "density"
   } else {
     "ellipse"
-  }
-}
-
-# What the user called a response that has no name of its own.
-response_label <- function(fit, variable) {
-  label <- deparse1(fit$call$x)
-  unnamed <- !fit$model$named && length(fit$model$variables) == 1
-  if (unnamed && nchar(label) < 40 && !startsWith(label, "<")) {
-    label
-  } else {
-    variable
   }
 }
 
@@ -104,39 +93,37 @@ response_histogram <- function(fit, variable) {
   )
 }
 
-# Each component's share of the density at the points of a grid.
-density_curves <- function(fit, scene, variable, grid, natural) {
+# Each component's share of the density at the points of a grid, averaged over
+# the rows' exposures.
+density_curves <- function(fit, scene, variable, grid, theta = fit$theta) {
   model <- fit$model
-  shares <- if ("weight" %in% model$table$block) {
-    natural[model$table$block == "weight"]
-  } else {
+  natural <- natural_at(model$parameters, theta)$value
+  part <- model_traits(model)$shares
+  shares <- if (is.null(part)) {
     scene$shares
+  } else {
+    natural[model$parameters$parts[[part]]]
   }
-  trials <- table(stats::na.omit(scene$frame[["size"]][[variable]]))
+  exposure <- term_exposure(term_of(model, variable), scene$frame) %||% 1
+  exposures <- proportions(table(exposure))
   do.call(cbind, lapply(seq_len(model$k), function(component) {
     response <- response_in(model, natural, NULL, variable, component)
-    at <- function(size) {
-      response$family$density(grid, c(response$p, trials = size))
-    }
-    shares[component] * if (length(trials) == 0) {
-      at(NULL)
-    } else {
-      drop(
-        vapply(as.numeric(names(trials)), at, grid) %*% (trials / sum(trials))
-      )
-    }
+    densities <- vapply(as.numeric(names(exposures)), function(value) {
+      response$family$density(grid, at_exposure(response, value)$p)
+    }, as.double(grid))
+    shares[component] * drop(densities %*% exposures)
   }))
 }
 
 density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   bars <- response_histogram(fit, variable)
   grid <- bars$grid
-  curves <- density_curves(fit, scene, variable, grid, scene$natural)
+  curves <- density_curves(fit, scene, variable, grid)
   total <- rowSums(curves)
   # Where the shares are no parameters, each component has a band of its own.
-  together <- "weight" %in% fit$model$table$block
-  band <- plot_band(fit, function(natural) {
-    curves <- density_curves(fit, scene, variable, grid, natural)
+  together <- !is.null(model_traits(fit$model)$shares)
+  band <- plot_band(fit, function(theta) {
+    curves <- density_curves(fit, scene, variable, grid, theta)
     if (together) rowSums(curves) else curves
   }, view$level, c(0, Inf))
   panel(
@@ -208,29 +195,24 @@ scatter_panel <- function(fit, scene, view, pair, legend = TRUE) {
 
 # The two ellipses of a pair of responses, parted by a row of NA.
 ellipse_rings <- function(model, natural, pair, component) {
-  table <- model$table
-  own <- table$component == component
-  pick <- function(rows) natural[rows][match(pair, table$variable[rows])]
-  mean <- pick(own & table$block == "mean" & table$scale == "real")
-  sd <- pick(own & table$prior_block == "variance")
-  cor <- sum(
-    natural[
-      own & table$block == "cor" & table$variable %in% pair &
-        table$detail %in% pair
-    ]
-  )
-  if ("loading" %in% table$block) {
-    p <- lapply(
-      pair, function(name) component_values(model, natural, 1, component, name)
+  shape_of <- function(variables) {
+    term <- term_of(model, variables[1])
+    term$family$ellipse(
+      component_values(model, natural, term, component),
+      match(variables, term$variables)
     )
-    sd <- vapply(p, function(own) sqrt(sum(own$loading^2) + own$uniqueness), 0)
-    cor <- sum(p[[1]]$loading * p[[2]]$loading) / prod(sd)
+  }
+  shape <- if (pair[2] %in% term_of(model, pair[1])$variables) {
+    shape_of(pair)
+  } else {
+    both <- Map(c, shape_of(pair[c(1, 1)]), shape_of(pair[c(2, 2)]))
+    list(mean = both$mean[2:3], sd = both$sd[2:3], cor = 0, df = min(both$df))
   }
   angle <- c(seq(0, 2 * pi, length.out = 100), NA)
-  df <- c(natural[own & table$block == "df"], Inf)[1]
-  radius <- rep(sqrt(2 * stats::qf(c(0.5, 0.95), 2, df)), each = length(angle))
+  radius <- sqrt(2 * stats::qf(c(0.5, 0.95), 2, shape$df))
+  radius <- rep(radius, each = length(angle))
   cbind(
-    mean[1] + sd[1] * radius * cos(angle),
-    mean[2] + sd[2] * radius * cos(angle - acos(cor))
+    shape$mean[1] + shape$sd[1] * radius * cos(angle),
+    shape$mean[2] + shape$sd[2] * radius * cos(angle - acos(shape$cor))
   )
 }

@@ -9,7 +9,7 @@ component_colours <- function(k) {
 }
 
 component_labels <- function(fit) {
-  paste(structure_of(fit$model)$unit, seq_len(fit$model$k))
+  paste(model_traits(fit$model)$state, seq_len(fit$model$k))
 }
 
 faint <- function(colour, alpha = 0.45) grDevices::adjustcolor(colour, alpha)
@@ -72,7 +72,7 @@ top_legend <- function(labels, ..., gap = 0.5) {
 
 # Axes for a response, with its levels named if it has any.
 response_panel <- function(fit, view, x, y, variable, ...) {
-  levels <- fit$model$terms[[term_of(fit$model, variable)]]$levels[[variable]]
+  levels <- term_of(fit$model, variable)$levels[[variable]]
   panel(
     view, x, c(y, if (all(is.na(y))) 0, seq_along(levels)),
     ylab = response_label(fit, variable),
@@ -86,14 +86,7 @@ label_width <- function(labels) {
   min(max(nchar(labels, "bytes")), 30) * 0.42 + 1.2
 }
 
-objective_label <- function(fit) {
-  if (is.null(fit$model$prior)) "log-likelihood" else "log posterior"
-}
-
 dodge <- function(component, k) (component - (k + 1) / 2) * min(0.15, 0.6 / k)
-
-# Evenly spread numbers between -1 and 1, without touching the random seed.
-scatter <- function(n) 2 * ((seq_len(n) * 0.618034) %% 1) - 1
 
 shade <- function(x, limits, colour) {
   if (!is.null(limits)) {
@@ -118,29 +111,35 @@ plot_errors <- function(fit) {
   if (has_cheap_hessian(fit, 1000) && is.null(off_mode(fit))) laplace_of(fit)$se
 }
 
-# Pointwise intervals for f(natural parameters), whose values lie within
-# `range`.
+# Pointwise intervals for f(theta), whose values lie within `range`.
 plot_band <- function(fit, f, level, range) {
   if (is.null(plot_errors(fit)) || "flat" %in% laplace_of(fit)$status ||
     length(fit$theta) > 200) {
     return(NULL)
   }
-  natural <- natural_values(fit)
-  value <- as.vector(f(natural))
-  derivatives <- central_derivatives(f, natural, laplace_of(fit)$root) %||%
-    cbind(0 * value)
-  limits <- bounded_interval(
-    value, sqrt(rowSums(derivatives^2)), range[1], range[2], level
-  )
+  value <- as.vector(f(fit$theta))
+  root <- information_of(fit)$laplace$root
+  se <- sqrt(rowSums(
+    (central_derivatives(f, fit$theta, root) %||% cbind(0 * value))^2
+  ))
+  limits <- bounded_interval(value, se, range[1], range[2], level)
   # On a log scale, the interval of a value that is nearly zero can be vast.
   if (range[2] == Inf) {
-    limits[, 2] <- pmin(
-      limits[, 2],
-      value + 3 * stats::qnorm((1 + level) / 2) * sqrt(rowSums(derivatives^2))
-    )
+    reach <- 3 * stats::qnorm((1 + level) / 2) * se
+    limits[, 2] <- pmin(limits[, 2], value + reach)
   }
   ifelse(is.na(limits), value, limits)
 }
 
 # The part of a band that belongs to the j-th of several curves of n points.
 band_of <- function(band, j, n) band[(j - 1) * n + seq_len(n), , drop = FALSE]
+
+# The time of each row: that of a `ts`, or else its place among the sequences.
+row_times <- function(fit) {
+  x <- fit$inputs$x
+  if (stats::is.ts(x)) {
+    as.vector(stats::time(x))[fit$frame$row]
+  } else {
+    seq_len(frame_size(fit$frame))
+  }
+}

@@ -1,9 +1,5 @@
 # Class profiles: the probabilities of categorical responses in each component.
 
-categorical_variables <- function(model) {
-  unlist(lapply(model$terms, function(term) names(term$levels)))
-}
-
 plot_profiles <- function(fit, view) {
   items <- intersect(
     view$variables %||% fit$model$variables, categorical_variables(fit$model)
@@ -11,7 +7,7 @@ plot_profiles <- function(fit, view) {
   if (length(items) == 0) {
     fail("argument", "Profiles need a categorical response.")
   }
-  table <- fit$model$table
+  table <- fit$model$parameters$table
   sizes <- tabulate(
     match(table$variable[table$component %in% 1], items), length(items)
   )
@@ -36,15 +32,16 @@ plot_profiles <- function(fit, view) {
 
 # One item's levels, or the last level of each of several items.
 profile_panel <- function(fit, view, items, legend) {
-  table <- fit$model$table
+  table <- fit$model$parameters$table
   k <- fit$model$k
-  rows <- which(table$variable %in% items & table$scale == "simplex")
+  rows <- which(table$variable %in% items)
+  rows <- rows[order(table$component[rows])]
   several <- length(items) > 1
   if (several) {
     rows <- rows[!duplicated(table$simplex[rows], fromLast = TRUE)]
   }
   rows <- matrix(rows, ncol = k)
-  labels <- table$detail[rows[, 1]]
+  labels <- row_property(fit$model$parameters, "detail")[rows[, 1]]
   same <- several && all(labels == labels[1])
   at <- seq_along(labels)
   panel(

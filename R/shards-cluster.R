@@ -4,41 +4,14 @@
 # the formulas `x`, the expressions `written` for weights, id and known,
 # `threads`, and what shards-intake.R learns.
 
-# Clusters are kept here and not in fits, since connections cannot be saved.
-clusters <- new.env(parent = emptyenv())
-
-register_cluster <- function(cluster) {
-  token <- unique_token()
-  clusters[[token]] <- list2env(
-    list(cluster = cluster, alive = rep(TRUE, length(cluster)))
-  )
-  token
-}
-
-# NULL without a cluster, or after it has been stopped.
-find_workers <- function(shards) {
-  workers <- if (!is.null(shards$cluster_token)) clusters[[shards$cluster_token]]
-  if (!is.null(workers)) {
-    workers$alive <- workers$alive & vapply(
-      seq_along(workers$alive), function(i) is_open(workers$cluster[[i]]), NA
-    )
-    if (any(workers$alive)) workers
-  }
-}
-
-# A closed connection's number may since have gone to another.
-is_open <- function(node) {
-  con <- node$con
-  !inherits(con, "connection") || (as.integer(con) %in% getAllConnections() &&
-    identical(attr(getConnection(con), "conn_id"), attr(con, "conn_id")))
-}
-
 # A function(task, argument, sum) that gives a result for each piece in order
 # or, with `sum`, some partial sums of them.
 piece_runner <- function(job, model = NULL) {
   setup <- list(
     job = job, model = model,
-    key = rlang::hash(list(job$token, job$order, model))
+    key = rlang::hash(
+      list(job$token, job$order, model_definition(model), model$parameters)
+    )
   )
   workers <- find_workers(job$shards)
   function(task, argument = NULL, sum = FALSE) {
@@ -146,4 +119,18 @@ find_survivors <- function(workers) {
       error = function(e) FALSE
     )
   }
+}
+
+# The spec of a model on a frame. With a `job`, the frame is only a sample, and
+# the spec leads to all the rows.
+data_spec <- function(model, frame, job, threads) {
+  spec <- model_spec(model, frame, threads)
+  if (!is.null(job)) {
+    run <- piece_runner(job, model)
+    spec$structure <- list(
+      type = "remote", sample = spec$structure, rows = job$rows,
+      sum = function(request) Reduce(`+`, run("answer", request, sum = TRUE))
+    )
+  }
+  spec
 }

@@ -34,16 +34,6 @@ take_shards <- function(inputs, quoted, model) {
   combine_pieces(parts, model, job, inputs)
 }
 
-learn_from_rows <- function(data, job, inputs, model) {
-  given <- c(inputs, piece_inputs(job, data)[c("x", "data")])
-  learnt <- learn_model(given, model)
-  make_frame(
-    learnt$model, learnt$columns, learnt$covariates, data,
-    fitted = TRUE
-  )
-  learnt$model
-}
-
 new_job <- function(inputs, quoted, model) {
   formulas <- as_formulas(inputs$x)
   if (is_shards(inputs$data) == is.null(formulas) ||
@@ -61,7 +51,7 @@ new_job <- function(inputs, quoted, model) {
       " must name a column of the pieces."
     )
   }
-  own <- structure_of(model)$formulas(inputs)
+  own <- structure_formulas(model, inputs)
   list(
     shards = if (is.null(formulas)) inputs$x else inputs$data,
     token = unique_token(),

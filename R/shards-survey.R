@@ -81,14 +81,6 @@ merge_surveys <- function(surveys, job) {
   as_table(subset_frame(example, rep(seq_len(n), min(3, sum(job$sizes) %/% n))))
 }
 
-as_table <- function(columns) {
-  structure(
-    columns,
-    class = "data.frame",
-    row.names = .set_row_names(NROW(columns[[1]]))
-  )
-}
-
 match_kinds <- function(own, kinds) {
   odd <- c(setdiff(names(kinds), names(own)), setdiff(names(own), names(kinds)))
   if (length(odd) > 0) {

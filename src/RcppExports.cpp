@@ -151,26 +151,119 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_contract
-Rcpp::NumericVector core_contract(SEXP parameters, const std::vector<double>& raw);
-RcppExport SEXP _emlaplace_core_contract(SEXP parametersSEXP, SEXP rawSEXP) {
+// core_expected_transitions
+double core_expected_transitions(SEXP spec, const Rcpp::NumericVector& from, const Rcpp::NumericVector& to);
+RcppExport SEXP _emlaplace_core_expected_transitions(SEXP specSEXP, SEXP fromSEXP, SEXP toSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type raw(rawSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_contract(parameters, raw));
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type to(toSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_expected_transitions(spec, from, to));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_natural
-Rcpp::List core_natural(SEXP parameters, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& directions);
-RcppExport SEXP _emlaplace_core_natural(SEXP parametersSEXP, SEXP thetaSEXP, SEXP directionsSEXP) {
+Rcpp::List core_natural(SEXP spec, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& directions);
+RcppExport SEXP _emlaplace_core_natural(SEXP specSEXP, SEXP thetaSEXP, SEXP directionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type directions(directionsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_natural(parameters, theta, directions));
+    rcpp_result_gen = Rcpp::wrap(core_natural(spec, theta, directions));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_raw
+std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural);
+RcppExport SEXP _emlaplace_core_raw(SEXP natural_specSEXP, SEXP naturalSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type natural_spec(natural_specSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type natural(naturalSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_raw(natural_spec, natural));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_contract
+std::vector<double> core_contract(SEXP spec, const std::vector<double>& raw);
+RcppExport SEXP _emlaplace_core_contract(SEXP specSEXP, SEXP rawSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type raw(rawSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_contract(spec, raw));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_soften
+std::vector<double> core_soften(SEXP spec, const std::vector<double>& theta, double depth);
+RcppExport SEXP _emlaplace_core_soften(SEXP specSEXP, SEXP thetaSEXP, SEXP depthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< double >::type depth(depthSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_soften(spec, theta, depth));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_to_natural
+Rcpp::NumericMatrix core_to_natural(const std::vector<double>& raw, SEXP scale);
+RcppExport SEXP _emlaplace_core_to_natural(SEXP rawSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type raw(rawSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_to_natural(raw, scale));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_to_raw
+std::vector<double> core_to_raw(std::vector<double> values, SEXP scale);
+RcppExport SEXP _emlaplace_core_to_raw(SEXP valuesSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< std::vector<double> >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_to_raw(values, scale));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_state_log_probabilities
+Rcpp::NumericMatrix core_state_log_probabilities(SEXP spec, const std::vector<double>& raw);
+RcppExport SEXP _emlaplace_core_state_log_probabilities(SEXP specSEXP, SEXP rawSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type raw(rawSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_state_log_probabilities(spec, raw));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_hidden_means
+Rcpp::NumericMatrix core_hidden_means(SEXP spec, const std::vector<double>& raw, int component);
+RcppExport SEXP _emlaplace_core_hidden_means(SEXP specSEXP, SEXP rawSEXP, SEXP componentSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type raw(rawSEXP);
+    Rcpp::traits::input_parameter< int >::type component(componentSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_hidden_means(spec, raw, component));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_hidden_divergence
+Rcpp::NumericMatrix core_hidden_divergence(SEXP spec, const std::vector<double>& raw, const std::vector<double>& other, int component);
+RcppExport SEXP _emlaplace_core_hidden_divergence(SEXP specSEXP, SEXP rawSEXP, SEXP otherSEXP, SEXP componentSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type raw(rawSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type other(otherSEXP);
+    Rcpp::traits::input_parameter< int >::type component(componentSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_hidden_divergence(spec, raw, other, component));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -264,8 +357,16 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_information_times", (DL_FUNC) &_emlaplace_core_information_times, 3},
     {"_emlaplace_core_information", (DL_FUNC) &_emlaplace_core_information, 3},
     {"_emlaplace_core_rows", (DL_FUNC) &_emlaplace_core_rows, 3},
-    {"_emlaplace_core_contract", (DL_FUNC) &_emlaplace_core_contract, 2},
+    {"_emlaplace_core_expected_transitions", (DL_FUNC) &_emlaplace_core_expected_transitions, 3},
     {"_emlaplace_core_natural", (DL_FUNC) &_emlaplace_core_natural, 3},
+    {"_emlaplace_core_raw", (DL_FUNC) &_emlaplace_core_raw, 2},
+    {"_emlaplace_core_contract", (DL_FUNC) &_emlaplace_core_contract, 2},
+    {"_emlaplace_core_soften", (DL_FUNC) &_emlaplace_core_soften, 3},
+    {"_emlaplace_core_to_natural", (DL_FUNC) &_emlaplace_core_to_natural, 2},
+    {"_emlaplace_core_to_raw", (DL_FUNC) &_emlaplace_core_to_raw, 2},
+    {"_emlaplace_core_state_log_probabilities", (DL_FUNC) &_emlaplace_core_state_log_probabilities, 2},
+    {"_emlaplace_core_hidden_means", (DL_FUNC) &_emlaplace_core_hidden_means, 3},
+    {"_emlaplace_core_hidden_divergence", (DL_FUNC) &_emlaplace_core_hidden_divergence, 4},
     {"_emlaplace_core_open", (DL_FUNC) &_emlaplace_core_open, 1},
     {"_emlaplace_core_answer", (DL_FUNC) &_emlaplace_core_answer, 2},
     {"_emlaplace_core_close", (DL_FUNC) &_emlaplace_core_close, 1},

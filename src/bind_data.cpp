@@ -45,6 +45,7 @@ Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weight
 // Counting from one; zero for none.
 // [[Rcpp::export(rng = false)]]
 double core_first_infinite(SEXP column) {
+  if (TYPEOF(column) != REALSXP) throw std::invalid_argument("a column is not numeric");
   const double* x = REAL_RO(column);
   const double* end = x + Rf_xlength(column);
   const double* found = std::find_if(x, end, [](double value) { return std::isinf(value); });

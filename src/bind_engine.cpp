@@ -7,36 +7,58 @@ using namespace emlaplace;
 
 namespace {
 
-RunSettings to_settings(SEXP control) {
-  const Spec spec = bindings::to_spec(control);
-  const std::vector<std::string> methods{"batch", "hard", "incremental", "sparse", "online"};
-  const auto method = std::find(methods.begin(), methods.end(), spec["method"].text);
-  const Variant variant{static_cast<Method>(method - methods.begin()),
-                        spec.has("batch_size") ? spec["batch_size"].count() : 1,
-                        spec["decay"].number()};
+RunSettings read_settings(Reader& spec) {
+  const Variant variant{spec.choice<Method>("method", {{"batch", Method::kBatch},
+                                                       {"hard", Method::kHard},
+                                                       {"incremental", Method::kIncremental},
+                                                       {"sparse", Method::kSparse},
+                                                       {"online", Method::kOnline}}),
+                        spec.has("batch_size") ? spec.count("batch_size", 1) : 1,
+                        spec.number("decay")};
   std::function<void(const Point&)> observe;
   if (spec.has("observe")) {
-    observe = [report = spec["observe"].function](const Point& at) {
+    observe = [report = spec.function("observe")](const Point& at) {
       Reals values{at.objective};
       values.insert(values.end(), at.theta.data(), at.theta.data() + at.theta.size());
-      report(values);
+      report(values, 0);
     };
   }
-  return {spec["max_iter"].count(),
-          spec["tol"].number(),
-          spec["accelerate"].text != "none",
+  return {spec.count("max_iter", 0),
+          spec.number("tol"),
+          spec.choice<bool>("accelerate", {{"quasi-newton", true}, {"none", false}}),
           true,
           variant,
           observe,
-          spec["epochs"].count(),
+          spec.count("epochs", 1),
           {}};
+}
+
+RunSettings to_settings(SEXP control) { return bindings::read(control, "control", read_settings); }
+
+const char* outcome_name(Outcome outcome) {
+  switch (outcome) {
+    case Outcome::kConverged:
+      return "converged";
+    case Outcome::kStepLimit:
+      return "step limit";
+    case Outcome::kStalled:
+      return "stalled";
+    case Outcome::kApproximate:
+      return "approximate";
+    case Outcome::kCollapsed:
+      return "collapsed";
+    case Outcome::kSpurious:
+      return "spurious";
+    default:
+      return "invalid";
+  }
 }
 
 Rcpp::List from_run(const Run& run) {
   return Rcpp::List::create(Rcpp::Named("theta") = bindings::from_vector(run.point.theta),
                             Rcpp::Named("objective") = run.point.objective,
                             Rcpp::Named("log_lik") = run.point.log_likelihood,
-                            Rcpp::Named("outcome") = static_cast<int>(run.outcome) + 1,
+                            Rcpp::Named("outcome") = outcome_name(run.outcome),
                             Rcpp::Named("trace") = run.trace,
                             Rcpp::Named("passes") = static_cast<double>(run.passes));
 }
@@ -54,10 +76,9 @@ Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP contr
 Rcpp::List core_search(SEXP spec, SEXP sample_spec, bool sampled, const Rcpp::IntegerVector& seeds,
                        SEXP control, SEXP progress) {
   const bindings::Session session(spec, progress);
-  const Spec sample = bindings::to_spec(sample_spec);
-  const std::vector<Start> starts = search(
-      *session.model, [&](const Workers& workers) { return bindings::make_model(sample, workers); },
-      sampled, {seeds.begin(), seeds.end()}, to_settings(control), session.workers);
+  const std::vector<Start> starts =
+      search(*session.model, bindings::ModelSpec(sample_spec).make, sampled,
+             {seeds.begin(), seeds.end()}, to_settings(control), session.workers);
   Rcpp::List out(length(starts));
   for (Index s = 0; s < length(starts); ++s) {
     Rcpp::List runs = Rcpp::List::create(from_run(starts[s].short_run));

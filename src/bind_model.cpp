@@ -1,7 +1,6 @@
 // A model at given parameters: derivatives, Laplace's approximation, and results for each row.
 #include "bindings.h"
 #include "laplace/curvature.h"
-#include "models/composed_model.h"
 
 using namespace emlaplace;
 using bindings::from_matrix;
@@ -21,7 +20,7 @@ Rcpp::List core_evaluate(SEXP spec, const Rcpp::NumericVector& theta) {
 Rcpp::List core_absorb(SEXP spec, const Rcpp::NumericVector& theta, std::vector<double> statistics,
                        int batch_rows) {
   const bindings::Session session(spec);
-  auto& model = dynamic_cast<ComposedModel&>(*session.model);
+  auto& model = session.composed();
   const Vector next =
       model.absorb(bindings::to_vector(theta, model.size()), statistics, batch_rows);
   return Rcpp::List::create(Named("theta") = from_vector(next), Named("statistics") = statistics);
@@ -57,7 +56,7 @@ Rcpp::List core_information(SEXP spec, const Rcpp::NumericVector& theta, bool la
 Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta,
                      const std::vector<std::string>& wanted) {
   const bindings::Session session(spec);
-  auto& model = dynamic_cast<ComposedModel&>(*session.model);
+  auto& model = session.composed();
   Structure& structure = model.at(bindings::to_vector(theta, model.size()));
   const auto rows = static_cast<int>(structure.rows());
   Rcpp::NumericVector log_density(rows);
@@ -81,33 +80,14 @@ Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta,
   return out;
 }
 
+// Under the posterior at `from`, the expected log probability at `to` of the transitions.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_contract(SEXP parameters, const std::vector<double>& raw) {
-  const Spec spec = bindings::to_spec(parameters);
-  const ParameterMap map(spec);
-  if (length(raw) != map.raw_size()) throw std::invalid_argument("a vector has the wrong length");
-  return Rcpp::wrap(map.contract(raw));
-}
-
-// The raw and natural parameters at theta, and the natural ones' derivatives along directions.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_natural(SEXP parameters, const Rcpp::NumericVector& theta,
-                        const Rcpp::NumericMatrix& directions) {
-  const Spec spec = bindings::to_spec(parameters);
-  const ParameterMap map(spec);
-  const NaturalScale natural(spec);
-  const Vector at = bindings::to_vector(theta, map.size());
-  const Matrix along = bindings::to_matrix(directions, map.size());
-  const Reals raw = map.expand(at.data());
-  Reals values;
-  for (const Dual& x : natural({raw.begin(), raw.end()})) values.push_back(x.value);
-  Matrix tangents(length(values), along.cols());
-  for (Index v = 0; v < along.cols(); ++v) {
-    Rcpp::checkUserInterrupt();
-    const std::vector<Dual> moved = natural(map.expand_along(at.data(), along.col(v).data()));
-    for (Index j = 0; j < length(moved); ++j) tangents(j, v) = moved[j].derivative;
-  }
-  return Rcpp::List::create(
-      Named("raw") = raw, Named("value") = values, Named("tangents") = from_matrix(tangents),
-      Named("boundary") = bindings::from_indices(Boundaries(spec).reached(raw)));
+double core_expected_transitions(SEXP spec, const Rcpp::NumericVector& from,
+                                 const Rcpp::NumericVector& to) {
+  const bindings::Session source(spec);
+  const bindings::Session target(spec);
+  const Index size = source.model->size();
+  return source.composed()
+      .at(bindings::to_vector(from, size))
+      .expected_transitions(target.composed().at(bindings::to_vector(to, size)));
 }

@@ -1,6 +1,5 @@
 // One piece of sharded data, kept ready between passes.
 #include "bindings.h"
-#include "models/composed_model.h"
 #include "structures/remote.h"
 
 using namespace emlaplace;
@@ -14,8 +13,7 @@ SEXP core_open(SEXP spec) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_answer(SEXP piece, const std::vector<double>& request) {
   const Rcpp::XPtr<bindings::Session> session(piece);
-  return Rcpp::wrap(
-      Remote::answer(dynamic_cast<ComposedModel&>(*session->model).structure(), request));
+  return Rcpp::wrap(Remote::answer(session->composed().structure(), request));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -1,7 +1,6 @@
 // What evidence, robust errors and wide models need of a model.
 #include "bindings.h"
 #include "laplace/solve.h"
-#include "models/composed_model.h"
 
 using namespace emlaplace;
 
@@ -17,7 +16,7 @@ Rcpp::NumericVector core_objectives(SEXP spec, const Rcpp::NumericMatrix& thetas
   std::vector<std::unique_ptr<Model>> models(session.workers.threads);
   run_tasks(chunks, session.workers, [&](Index chunk, Index worker) {
     if (chunks > 1 && !models[worker]) {
-      models[worker] = bindings::make_model(session.spec, {1, &session.monitor});
+      models[worker] = session.spec.make({1, &session.monitor});
     }
     Model& model = chunks > 1 ? *models[worker] : *session.model;
     for (Index i = chunk * kChunk; i < std::min(out.size(), (chunk + 1) * kChunk); ++i) {
@@ -42,7 +41,7 @@ Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
 Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
                                     const Rcpp::NumericMatrix& directions) {
   const bindings::Session session(spec);
-  auto& model = dynamic_cast<ComposedModel&>(*session.model);
+  auto& model = session.composed();
   return bindings::from_matrix(model.row_scores(bindings::to_vector(theta, model.size()),
                                                 bindings::to_matrix(directions, model.size())));
 }

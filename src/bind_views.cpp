@@ -47,6 +47,10 @@ void register_views(DllInfo* dll) {
 // For a matrix of doubles. The column counts from zero.
 // [[Rcpp::export(rng = false)]]
 SEXP core_column(SEXP matrix, int column) {
+  if (TYPEOF(matrix) != REALSXP || !Rf_isMatrix(matrix) || column < 0 ||
+      column >= Rf_ncols(matrix)) {
+    throw std::invalid_argument("there is no such column");
+  }
   MARK_NOT_MUTABLE(matrix);
   const Rcpp::List parts = Rcpp::List::create(matrix, column);
   return R_new_altrep(view_class, parts, R_NilValue);

@@ -1,36 +1,42 @@
 #include "bindings.h"
 
-#include "models/composed_model.h"
-#include "models/pooled_model.h"
-#include "models/user_model.h"
+#include "models/table.h"
 
 namespace bindings {
 
 using namespace emlaplace;
 
-Spec to_spec(SEXP x) {
-  Spec spec;
+Value to_value(SEXP x) {
+  Value out;
+  if (Rf_isVector(x)) out.size = Rf_xlength(x);
   if (TYPEOF(x) == REALSXP) {
-    spec.real_data = REAL_RO(x);
-    spec.size = Rf_xlength(x);
+    out.type = Value::Type::kReals;
+    out.reals = REAL_RO(x);
   } else if (TYPEOF(x) == INTSXP || TYPEOF(x) == LGLSXP) {
-    spec.integer_data = TYPEOF(x) == INTSXP ? INTEGER(x) : LOGICAL(x);
-    spec.size = Rf_xlength(x);
-  } else if (TYPEOF(x) == STRSXP && Rf_xlength(x) > 0) {
-    spec.text = CHAR(STRING_ELT(x, 0));
+    out.type = Value::Type::kIntegers;
+    out.integers = TYPEOF(x) == INTSXP ? INTEGER_RO(x) : LOGICAL_RO(x);
+  } else if (TYPEOF(x) == STRSXP) {
+    out.type = Value::Type::kTexts;
+    for (Index i = 0; i < out.size; ++i) out.texts.emplace_back(CHAR(STRING_ELT(x, i)));
   } else if (TYPEOF(x) == CLOSXP) {
-    spec.function = [x](const Reals& argument) {
+    out.type = Value::Type::kFunction;
+    out.function = [x](const Reals& argument) {
       return Rcpp::as<Reals>(Rcpp::Function(x)(argument));
     };
   } else if (TYPEOF(x) == VECSXP) {
+    out.type = Value::Type::kList;
     const Rcpp::RObject names = Rf_getAttrib(x, R_NamesSymbol);
-    for (R_xlen_t i = 0; i < Rf_xlength(x); ++i) {
+    for (Index i = 0; i < out.size; ++i) {
       if (Rf_isNull(VECTOR_ELT(x, i))) continue;
-      spec.items.push_back(to_spec(VECTOR_ELT(x, i)));
-      if (!names.isNULL()) spec.items.back().name = CHAR(STRING_ELT(names, i));
+      out.items.push_back(to_value(VECTOR_ELT(x, i)));
+      if (!names.isNULL()) out.items.back().name = CHAR(STRING_ELT(names, i));
     }
   }
-  return spec;
+  return out;
+}
+
+void check_length(Index length, Index size) {
+  if (length != size) throw std::invalid_argument("a vector has the wrong length");
 }
 
 Monitor::Poll poll(SEXP progress) {
@@ -43,7 +49,7 @@ Monitor::Poll poll(SEXP progress) {
 }
 
 Vector to_vector(const Rcpp::NumericVector& x, Index size) {
-  if (x.size() != size) throw std::invalid_argument("a vector has the wrong length");
+  check_length(x.size(), size);
   return Eigen::Map<const Vector>(x.begin(), size);
 }
 
@@ -64,17 +70,17 @@ Rcpp::IntegerVector from_indices(const std::vector<Index>& x) {
   return out;
 }
 
-std::unique_ptr<Model> make_model(const Spec& spec, const Workers& workers) {
-  const std::string& structure = spec["structure"].text;
-  if (structure == "pool") return std::make_unique<PooledModel>(spec);
-  if (structure == "custom") return std::make_unique<UserModel>(spec);
-  return std::make_unique<ComposedModel>(spec, workers);
+ModelSpec::ModelSpec(SEXP list) {
+  make = read(list, "model", [&](Reader& spec) {
+    if (spec.has("threads")) threads = spec.count("threads", 1, 1024);
+    return read_model(spec);
+  });
 }
 
 Session::Session(SEXP list, SEXP progress)
-    : spec(to_spec(list)),
+    : spec(list),
       monitor(poll(progress)),
-      workers{std::max<Index>(1, spec["threads"].count()), &monitor},
-      model(make_model(spec, workers)) {}
+      workers{spec.threads, &monitor},
+      model(spec.make(workers)) {}
 
 }  // namespace bindings

@@ -4,12 +4,19 @@
 #include <Rcpp.h>
 
 #include "interface/model.h"
+#include "models/composed_model.h"
 #include "spec/reader.h"
 
 namespace bindings {
 
 // A view of an R list. R's NULL is left out, and logicals count as integers.
-emlaplace::Spec to_spec(SEXP x);
+emlaplace::Value to_value(SEXP x);
+
+// What `parse` makes of an R list. It may point into that list.
+template <class Parse>
+auto read(SEXP list, const char* name, Parse parse) {
+  return emlaplace::Reader::parse_list(to_value(list), name, parse);
+}
 
 // Stops on an interrupt. `progress` is NULL, or a function of the starts and steps done.
 emlaplace::Monitor::Poll poll(SEXP progress);
@@ -21,8 +28,16 @@ Rcpp::NumericMatrix from_matrix(const emlaplace::Matrix& x);
 // Counting from one.
 Rcpp::IntegerVector from_indices(const std::vector<emlaplace::Index>& x);
 
-std::unique_ptr<emlaplace::Model> make_model(const emlaplace::Spec& spec,
-                                             const emlaplace::Workers& workers);
+// Throws unless a vector has `size` elements.
+void check_length(emlaplace::Index length, emlaplace::Index size);
+
+// A model's spec, once read.
+struct ModelSpec {
+  explicit ModelSpec(SEXP list);
+
+  emlaplace::ModelMaker make;
+  emlaplace::Index threads = 1;
+};
 
 // A model with all that must outlive it.
 struct Session {
@@ -32,7 +47,12 @@ struct Session {
     return model->evaluate(to_vector(theta, model->size()));
   }
 
-  emlaplace::Spec spec;
+  // Throws for other kinds of model.
+  emlaplace::ComposedModel& composed() const {
+    return dynamic_cast<emlaplace::ComposedModel&>(*model);
+  }
+
+  ModelSpec spec;
   emlaplace::Monitor monitor;
   emlaplace::Workers workers;
   std::unique_ptr<emlaplace::Model> model;

@@ -1,5 +1,5 @@
-# Saves a small fit of each model in the installed package's format. Run it once
-# for each new format; the files of older formats stay as they are.
+# Saves a small fit of each model in the installed package's format. Files that
+# exist already stay as they are.
 library(emlaplace)
 source("tests/testthat/helper-saved-fits.R")
 set.seed(1)
@@ -43,6 +43,38 @@ cases <- list(
     faithful[1:3, ]
   ),
   pool = list(em_pool(Speed ~ Expt, morley), NULL),
+  unsorted_pool = list(
+    em_pool(mpg ~ factor(carb), cars, prior = em_prior()), NULL
+  ),
+  streamed = list(
+    em_update(
+      em_hmm(
+        y ~ 1, 2, "poisson", counts[1:60, ],
+        initial = "stationary", control = few
+      ),
+      counts[61:90, ]
+    ),
+    counts[91:100, ]
+  ),
+  blocked = list(
+    em_relabel(
+      em_hmm(
+        y ~ 1, 2, "poisson", counts,
+        transition = ~x, fixed = c("transition[1,2]" = 0), control = few,
+        known = replace(rep(NA, 100), 99, 1)
+      ),
+      2:1
+    ),
+    counts[1:6, ]
+  ),
+  trials = list(
+    em_mixture(
+      cbind(ncases, ncontrols) ~ age, 2, binomial,
+      transform(esoph, age = replace(as.numeric(agegp), 3, NA)),
+      weights = rep(1:2, 44), control = few
+    ),
+    data.frame(ncases = 1:2, ncontrols = 5, age = 3)
+  ),
   custom = list(
     em_custom(
       c(theta = 0.5), function(theta, y) y[1] * theta / (2 + theta),
@@ -57,12 +89,12 @@ cases <- list(
 )
 
 folder <- paste0("tests/testthat/fixtures/format-", cases$pool[[1]]$format)
-stopifnot(dir.create(folder, recursive = TRUE))
-for (name in names(cases)) {
+dir.create(folder, showWarnings = FALSE)
+for (name in setdiff(names(cases), sub("[.]rds$", "", dir(folder)))) {
   used <- cases[[name]][[1]]
   newdata <- cases[[name]][[2]]
   fit <- unserialize(serialize(used, NULL))
-  invisible(summary(used))
+  invisible(suppressWarnings(summary(used)))
   saved <- list(
     fit = fit, used = used, newdata = newdata,
     answers = saved_answers(used, newdata)

@@ -15,7 +15,7 @@ constexpr double kSameObjective = 1e-2;
 // A start that trails by less than this may yet win, given more steps or all the data.
 constexpr double kWithinReach = 5;
 
-std::vector<Start> short_runs(const ModelMaker& make_sample,
+std::vector<Start> short_runs(Index size, const ModelMaker& make_sample,
                               const std::vector<std::uint64_t>& seeds, RunSettings settings,
                               const Workers& workers) {
   settings.observe = nullptr;
@@ -31,6 +31,7 @@ std::vector<Start> short_runs(const ModelMaker& make_sample,
   run_tasks(length(seeds), workers, [&](Index s, Index worker) {
     if (!models[worker]) models[worker] = make_sample(within);
     Model& model = *models[worker];
+    if (model.size() != size) throw std::invalid_argument("the sample is of another model");
     starts[s].short_run = optimise(model, model.start(s, seeds[s]), settings, *workers.monitor);
     workers.monitor->count_start();
   });
@@ -54,7 +55,7 @@ Matrix boost_from(Model& sample, const Vector& theta) {
 std::vector<Start> search(Model& model, const ModelMaker& make_sample, bool sampled,
                           const std::vector<std::uint64_t>& seeds, const RunSettings& settings,
                           const Workers& workers) {
-  std::vector<Start> starts = short_runs(make_sample, seeds, settings, workers);
+  std::vector<Start> starts = short_runs(model.size(), make_sample, seeds, settings, workers);
   std::vector<Start*> ranked;
   for (Start& start : starts) {
     if (start.short_run.usable()) ranked.push_back(&start);

@@ -6,11 +6,13 @@
 
 namespace emlaplace {
 
-struct Beta : Law {
+struct Beta : ExponentialLaw<Beta> {
+  static constexpr Scale kLocation = Scale::kProbability;
   static constexpr Index kWidth = 2;
   static constexpr Index kFeatures = 3;
 
-  static double describe(double y, double /*size*/, double* features) {
+  static double describe(const double* data, double* features) {
+    const double y = data[0];
     features[1] = log(y);
     features[2] = log1p(-y);
     return -features[1] - features[2];

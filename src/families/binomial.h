@@ -5,11 +5,16 @@
 
 namespace emlaplace {
 
-struct Binomial : Law {
+struct Binomial : ExponentialLaw<Binomial> {
+  static constexpr Scale kLocation = Scale::kProbability;
   static constexpr Index kWidth = 1;
   static constexpr Index kFeatures = 3;
 
-  static double describe(double y, double size, double* features) {
+  static constexpr std::array<const char*, 1> kRowData{"trials"};
+
+  static double describe(const double* data, double* features) {
+    const double y = data[0];
+    const double size = data[1];
     features[1] = y;
     features[2] = size - y;
     return log_factorial(size) - log_factorial(y) - log_factorial(size - y);

@@ -5,14 +5,44 @@
 
 #include <numeric>
 
-#include "latent/weights.h"
+#include "families/family.h"
+#include "parameters/simplex.h"
 
 namespace emlaplace {
 
 class Categorical final : public FamilyOf<Categorical> {
  public:
+  struct Spec {
+    Spec(Reader& spec, Shape shape)
+        : y(spec.columns("y", shape.rows)),
+          levels(spec.counts("levels", y.size(), 1, Reader::kMostCount)),
+          width(std::accumulate(levels.begin(), levels.end(), Index{0})) {
+      spec.require(width < Reader::kMostCount, "levels", "has too many in all");
+    }
+
+    Columns y;  // codes from one
+    std::vector<Index> levels;
+    Index width;
+  };
+
   Categorical(const Spec& spec, const Setting& setting)
-      : Categorical(Columns(spec["y"], setting.rows), spec["levels"].indices(), setting) {}
+      : FamilyOf(setting, spec.width, spec.width),
+        levels_(spec.levels),
+        codes_(setting.rows * items()) {
+    const Rows all{0, setting.rows};
+    for (Index b = 0; b < all.blocks(); ++b) {
+      const Rows rows = all.block(b);
+      Index offset = -1;
+      for (Index j = 0; j < items(); offset += levels_[j++]) {
+        const double* y = spec.y[j];
+        for (Index t = rows.first; t < rows.end(); ++t) {
+          const bool seen = y[t] >= 1 && y[t] <= static_cast<double>(levels_[j]);
+          codes_[t * items() + j] =
+              static_cast<int>(seen ? offset + static_cast<Index>(y[t]) : width());
+        }
+      }
+    }
+  }
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     for (Index first = 0; first < k(); first += kLanes) {
@@ -87,29 +117,6 @@ class Categorical final : public FamilyOf<Categorical> {
   }
 
  private:
-  static Index total(const std::vector<Index>& levels) {
-    return std::accumulate(levels.begin(), levels.end(), Index{0});
-  }
-
-  Categorical(const Columns& y, const std::vector<Index>& levels, const Setting& setting)
-      : FamilyOf(setting, total(levels), total(levels)),
-        levels_(levels),
-        codes_(setting.rows * items()) {
-    if (y.size() != items()) throw std::invalid_argument("the items and their levels differ");
-    const Rows all{0, setting.rows};
-    for (Index b = 0; b < all.blocks(); ++b) {
-      const Rows rows = all.block(b);
-      Index offset = -1;
-      for (Index j = 0; j < items(); offset += levels_[j++]) {
-        for (Index t = rows.first; t < rows.end(); ++t) {
-          const bool seen = y[j][t] >= 1 && y[j][t] <= static_cast<double>(levels_[j]);
-          codes_[t * items() + j] =
-              static_cast<int>(seen ? offset + static_cast<Index>(y[j][t]) : width());
-        }
-      }
-    }
-  }
-
   Index items() const { return length(levels_); }
   // A table has an entry for each level, and a last one for all missing values.
   Index entries() const { return width() + 1; }

@@ -32,7 +32,7 @@ inline bool is_spurious(const Footprint& component) {
   return false;
 }
 
-// Both tests for a family of one response, whose last raw parameter grows as it collapses.
+// Both tests for a family of one response.
 class Guard {
  public:
   struct Component {
@@ -41,16 +41,11 @@ class Guard {
     double variance;
   };
 
-  explicit Guard(const Spec& spec)
-      : ceiling_(spec.has("ceiling") ? spec["ceiling"].number() : kInfinity),
-        guarded_(spec.has("guarded") && spec["guarded"].flag()) {}
+  explicit Guard(Reader& spec)
+      : ceiling_(spec.number_or("ceiling", kInfinity)),
+        guarded_(spec.has("guarded") && spec.flag("guarded")) {}
 
-  bool collapsed(const double* raw, Index k, Index width) const {
-    for (Index c = 1; c <= k; ++c) {
-      if (raw[c * width - 1] > ceiling_) return true;
-    }
-    return false;
-  }
+  bool collapsed(double log_precision) const { return log_precision > ceiling_; }
 
   bool spurious(const std::vector<Component>& components, Index needed) const {
     return guarded_ && std::any_of(components.begin(), components.end(), [&](const Component& own) {

@@ -2,15 +2,14 @@
 #pragma once
 
 #include "pass/block.h"
+#include "spec/reader.h"
 
 namespace emlaplace {
 
 class Design {
  public:
-  Design(const Spec& spec, Index rows)
-      : x_(spec["x"], rows), offset_(spec.has("offset") ? spec["offset"].reals(rows) : nullptr) {}
-
-  static Index size(const Spec& spec, Index rows) { return spec["x"].size / rows; }
+  Design(Reader& spec, Index rows)
+      : x_(spec.columns("x", rows)), offset_(spec.reals_or_null("offset", rows)) {}
   Index size() const { return x_.size(); }
 
   double* load(Rows rows, double* out) const { return x_.load(rows, out); }

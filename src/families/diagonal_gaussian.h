@@ -4,32 +4,30 @@
 #pragma once
 
 #include "families/collapse.h"
-#include "families/family.h"
 #include "families/least_squares.h"
+#include "families/scatter_spec.h"
 
 namespace emlaplace {
 
 class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
  public:
+  using Spec = ScatterSpec;
+
   DiagonalGaussian(const Spec& spec, const Setting& setting)
-      : FamilyOf(setting, 2 * length(spec["y"].items), 3 * length(spec["y"].items)),
-        y_(spec["y"], setting.rows),
-        d_(y_.size()),
-        spread_(spec["spread"].reals(d_)),
-        shared_(spec["shared"].flag()),
-        spherical_(spec["spherical"].flag()),
-        guarded_(spec["guarded"].flag()),
+      : FamilyOf(setting, 2 * spec.y.size(), 3 * spec.y.size()),
+        spec_(spec),
+        d_(spec.y.size()),
         terms_(3 * d_ * k()) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
-    const double* y = y_.load(rows, scratch.data);
+    const double* y = spec_.y.load(rows, scratch.data);
     for (Index c = 0; c < k(); ++c) {
       kernels().add_squares(y, d_, &terms_[3 * d_ * c], rows.padded(), out + c * kStride);
     }
   }
 
   void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override {
-    const double* y = y_.load(rows, scratch.data);
+    const double* y = spec_.y.load(rows, scratch.data);
     for (Index c = 0; c < k(); ++c) {
       kernels().add_column_moments(y, d_, raw(c), r + c * kStride, rows.padded(),
                                    statistics + 3 * d_ * c);
@@ -37,7 +35,7 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
   }
 
   void scores(Rows rows, Index c, double* out, Scratch& /*scratch*/) const override {
-    y_.load(rows, out);
+    spec_.y.load(rows, out);
     for (Index j = 0; j < d_; ++j) {
       const double mean = raw(c)[j];
       const double precision = 2 * terms_[3 * (d_ * c + j) + 1];
@@ -62,7 +60,7 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
 
   void maximise(const double* statistics, double* next) const override {
     const auto pool = [&](Index c, Index j) {
-      return (shared_ ? 0 : c) * d_ + (spherical_ ? 0 : j);
+      return (spec_.shared ? 0 : c) * d_ + (spec_.spherical ? 0 : j);
     };
     PooledSpreads spreads(k() * d_);
     for (Index c = 0; c < k(); ++c) {
@@ -93,14 +91,14 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
   bool collapsed(const double* at) const override {
     for (Index c = 0; c < k(); ++c, at += width()) {
       for (Index j = 0; j < d_; ++j) {
-        if (vanished(exp(at[d_ + j]), at[j], spread_[j])) return true;
+        if (vanished(exp(at[d_ + j]), at[j], spec_.spread[j])) return true;
       }
     }
     return false;
   }
 
   bool spurious(const double* statistics) const override {
-    for (Index c = 0; guarded_ && c < k(); ++c) {
+    for (Index c = 0; spec_.guarded && c < k(); ++c) {
       if (is_spurious(footprint(c, statistics))) return true;
     }
     return false;
@@ -147,12 +145,8 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
     return out;
   }
 
-  Columns y_;
+  Spec spec_;
   Index d_;
-  const double* spread_;
-  bool shared_;
-  bool spherical_;
-  bool guarded_;
   Reals terms_;
 };
 

@@ -2,20 +2,6 @@
 
 namespace emlaplace {
 
-Elliptical::Elliptical(const Spec& spec, const Setting& setting)
-    : Elliptical(spec, setting,
-                 {length(spec["y"].items), spec["correlated"].flag(), spec["heavy"].flag()}) {}
-
-Elliptical::Elliptical(const Spec& spec, const Setting& setting, const EllipseLayout& layout)
-    : FamilyOf(setting, layout.width(), layout.statistics_width()),
-      layout_(layout),
-      y_(spec["y"], setting.rows),
-      spread_(spec["spread"].reals(layout.d)),
-      incomplete_(spec["incomplete"].flag()),
-      shared_(spec["shared"].flag()),
-      spherical_(spec["spherical"].flag()),
-      guarded_(spec["guarded"].flag()) {}
-
 void Elliptical::prepare() {
   ellipses_.clear();
   tails_.clear();
@@ -94,13 +80,10 @@ void Elliptical::write_scatter(Square<double> scatter, double count, double* nex
   double trace = 0;
   for (Index i = 0; i < d; ++i) trace += scatter(i, i);
   for (Index i = 0; i < d; ++i) {
-    next[d + i] = 0.5 * log((spherical_ ? trace / static_cast<double>(d) : scatter(i, i)) / count);
+    next[d + i] =
+        0.5 * log((spec_.spherical ? trace / static_cast<double>(d) : scatter(i, i)) / count);
   }
-  if (!layout_.correlated) return;
-  cholesky(scatter);
-  for (Index i = 1; i < d; ++i) {
-    for (Index j = 0; j < i; ++j) next[2 * d + pairs(i) + j] = scatter(i, j) / scatter(i, i);
-  }
+  if (layout_.correlated) correlation_numbers(std::move(scatter), next + 2 * d);
 }
 
 void Elliptical::maximise(const double* statistics, double* next) const {
@@ -119,9 +102,9 @@ void Elliptical::maximise(const double* statistics, double* next) const {
       next[c * width() + i] += shift[i];
       for (Index j = 0; j <= i; ++j) pooled(i, j) += scatter(i, j);
     }
-    if (!shared_) write_scatter(scatter, count, next + c * width());
+    if (!spec_.shared) write_scatter(scatter, count, next + c * width());
   }
-  for (Index c = 0; shared_ && c < k(); ++c)
+  for (Index c = 0; spec_.shared && c < k(); ++c)
     write_scatter(pooled, pooled_count, next + c * width());
 }
 
@@ -147,7 +130,7 @@ bool Elliptical::collapsed(const double* at) const {
     correlation_factor(layout_.correlated ? at + 2 * d : nullptr, d, factor);
     for (Index i = 0; i < d; ++i) {
       if (!(factor(i, i) > 1e-6)) return true;
-      if (vanished(exp(at[d + i]) * factor(i, i), at[i], spread_[i])) return true;
+      if (vanished(exp(at[d + i]) * factor(i, i), at[i], spec_.spread[i])) return true;
     }
   }
   return false;
@@ -180,7 +163,7 @@ Footprint Elliptical::footprint(Index c, const double* statistics) const {
 }
 
 bool Elliptical::spurious(const double* statistics) const {
-  for (Index c = 0; guarded_ && c < k(); ++c) {
+  for (Index c = 0; spec_.guarded && c < k(); ++c) {
     if (is_spurious(footprint(c, statistics))) return true;
   }
   return false;

@@ -4,20 +4,35 @@
 
 #include "families/collapse.h"
 #include "families/ellipse_row.h"
-#include "families/family.h"
+#include "families/scatter_spec.h"
 
 namespace emlaplace {
 
 class Elliptical final : public FamilyOf<Elliptical> {
  public:
-  Elliptical(const Spec& spec, const Setting& setting);
+  struct Spec : ScatterSpec {
+    Spec(Reader& spec, Shape shape)
+        : ScatterSpec(spec, shape),
+          layout{y.size(), spec.flag("correlated"), spec.flag("heavy")},
+          incomplete(spec.flag("incomplete")) {}
+
+    EllipseLayout layout;
+    bool incomplete;  // whether any value is missing
+  };
+
+  Elliptical(const Spec& spec, const Setting& setting)
+      : FamilyOf(setting, spec.layout.width(), spec.layout.statistics_width()),
+        spec_(spec),
+        layout_(spec.layout) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override;
   void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override;
   void scores(Rows rows, Index c, double* out, Scratch& scratch) const override;
-  bool has_hidden() const override { return layout_.heavy || incomplete_; }
+  bool has_hidden() const override { return layout_.heavy || spec_.incomplete; }
   void add_hidden_curvature(Rows rows, const double* r, const double* direction, double* out,
                             Scratch& scratch) const override;
+  Index hidden_width() const override { return layout_.d; }
+  void hidden_means(Rows rows, Index c, double* out, Scratch& scratch) const override;
 
   template <class T>
   void gradient(Index c, const T* at, const double* statistics, T* out) const;
@@ -35,7 +50,6 @@ class Elliptical final : public FamilyOf<Elliptical> {
     double* observed;  // how many values
   };
 
-  Elliptical(const Spec& spec, const Setting& setting, const EllipseLayout& layout);
   void prepare() override;
   // Fills in a block, calling visit(t, row) for each incomplete row.
   template <class Visit>
@@ -49,13 +63,8 @@ class Elliptical final : public FamilyOf<Elliptical> {
   void write_scatter(Square<double> scatter, double count, double* next) const;
   Footprint footprint(Index c, const double* statistics) const;
 
+  Spec spec_;
   EllipseLayout layout_;
-  Columns y_;
-  const double* spread_;
-  bool incomplete_;
-  bool shared_;
-  bool spherical_;
-  bool guarded_;
   std::vector<Ellipse<double>> ellipses_;
   // For each component and number of observed values, as functions of the log degrees of freedom.
   std::vector<StudentTail<SecondOrder>> tails_;

@@ -32,10 +32,10 @@ Elliptical::Completed Elliptical::complete(Rows rows, Index c, Scratch& scratch,
                                            Visit visit) const {
   const Index d = layout_.d;
   double* extra = scratch.extra.zero_columns(2);
-  const Completed block{y_.load(rows, scratch.data), extra, extra + kStride};
+  const Completed block{spec_.y.load(rows, scratch.data), extra, extra + kStride};
   std::fill_n(block.observed, rows.padded(), static_cast<double>(d));
   EllipseRow<double> row(ellipses_[c]);
-  for (Index t = 0; incomplete_ && t < rows.padded(); ++t) {
+  for (Index t = 0; spec_.incomplete && t < rows.padded(); ++t) {
     if (!incomplete(block.y + t, d)) continue;
     row.read(block.y + t, kStride);
     for (const Index j : row.missing()) block.y[j * kStride + t] = raw(c)[j] + row.residual()[j];
@@ -51,7 +51,7 @@ Elliptical::Completed Elliptical::complete(Rows rows, Index c, Scratch& scratch,
 
 void Elliptical::add_log_density(Rows rows, double* out, Scratch& scratch) const {
   const Index d = layout_.d;
-  const double* y = has_hidden() ? nullptr : y_.load(rows, scratch.data);
+  const double* y = has_hidden() ? nullptr : spec_.y.load(rows, scratch.data);
   const double per_value = layout_.heavy ? 0 : 0.5 * kLogTwoPi;
   for (Index c = 0; c < k(); ++c, out += kStride) {
     const double offset = -ellipses_[c].log_root - per_value * static_cast<double>(d);
@@ -76,7 +76,7 @@ void Elliptical::add_log_density(Rows rows, double* out, Scratch& scratch) const
 void Elliptical::accumulate(Rows rows, const double* r, double* statistics,
                             Scratch& scratch) const {
   const Index d = layout_.d;
-  const double* y = has_hidden() ? nullptr : y_.load(rows, scratch.data);
+  const double* y = has_hidden() ? nullptr : spec_.y.load(rows, scratch.data);
   for (Index c = 0; c < k(); ++c, r += kStride, statistics += statistics_width()) {
     const double* weights = r;
     if (has_hidden()) {
@@ -154,10 +154,15 @@ void Elliptical::scores(Rows rows, Index c, double* out, Scratch& scratch) const
   }
 }
 
+void Elliptical::hidden_means(Rows rows, Index c, double* out, Scratch& scratch) const {
+  const Completed block = complete(rows, c, scratch, [](Index, const auto&) {});
+  std::copy_n(block.y, layout_.d * kStride, out);
+}
+
 void Elliptical::add_hidden_curvature(Rows rows, const double* r, const double* direction,
                                       double* out, Scratch& scratch) const {
   const Index d = layout_.d;
-  const double* y = y_.load(rows, scratch.data);
+  const double* y = spec_.y.load(rows, scratch.data);
   std::vector<Dual> seeded(width());
   for (Index c = 0; c < k(); ++c, r += kStride, direction += width(), out += width()) {
     if (std::all_of(direction, direction + width(), [](double v) { return v == 0; })) continue;

@@ -5,14 +5,9 @@
 
 namespace emlaplace {
 
-struct Exponential : Law {
+struct Exponential : ExponentialLaw<Exponential> {
+  static constexpr Scale kLocation = Scale::kPositive;
   static constexpr Index kWidth = 1;
-  static constexpr Index kFeatures = 2;
-
-  static double describe(double y, double /*size*/, double* features) {
-    features[1] = y;
-    return 0;
-  }
 
   template <class T>
   static void coefficients(const T* raw, T* out) {

@@ -1,26 +1,31 @@
 #include "families/factor.h"
 
+#include <numeric>
+
 #include "families/factor_row.h"
 
 namespace emlaplace {
 
-Factor::Factor(const Spec& spec, const Setting& setting)
-    : Factor(spec, setting, length(spec["y"].items), spec["factors"].count()) {}
+Factor::Spec::Spec(Reader& spec, Shape shape)
+    : y(spec.columns("y", shape.rows)),
+      factors(spec.count("factors", 1, y.size())),
+      open(spec.counts("open", y.size(), 0, factors)),
+      spread(spec.reals("spread", y.size())),
+      floor(spec.reals("floor", y.size())),
+      shared(spec.flag("shared")),
+      isotropic(spec.flag("isotropic")),
+      expanded(spec.flag("expanded")) {}
 
-Factor::Factor(const Spec& spec, const Setting& setting, Index d, Index q)
-    : FamilyOf(setting, d * (q + 2), d * LeastSquares::size(q + 1) + (q + 1) * (q + 1)),
-      y_(spec["y"], setting.rows),
-      d_(d),
-      q_(q),
-      open_(spec["open"].integers(d)),
-      spread_(spec["spread"].reals(d)),
-      floor_(spec["floor"].reals(d)),
-      shared_(spec["shared"].flag()),
-      isotropic_(spec["isotropic"].flag()),
-      expanded_(spec["expanded"].flag()) {}
+Factor::Factor(const Spec& spec, const Setting& setting)
+    : FamilyOf(setting, spec.y.size() * (spec.factors + 2),
+               spec.y.size() * LeastSquares::size(spec.factors + 1) +
+                   (spec.factors + 1) * (spec.factors + 1)),
+      spec_(spec),
+      d_(spec.y.size()),
+      q_(spec.factors) {}
 
 void Factor::add_log_density(Rows rows, double* out, Scratch& scratch) const {
-  const double* y = y_.load(rows, scratch.data);
+  const double* y = spec_.y.load(rows, scratch.data);
   for (Index c = 0; c < k(); ++c) {
     FactorRow<double> row(raw(c), d_, q_);
     for (Index t = 0; t < rows.count; ++t) {
@@ -68,14 +73,14 @@ void Factor::add_moments(const T* at, const double* y, const double* r, Index co
 }
 
 void Factor::accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const {
-  const double* y = y_.load(rows, scratch.data);
+  const double* y = spec_.y.load(rows, scratch.data);
   for (Index c = 0; c < k(); ++c) {
     add_moments(raw(c), y, r + c * kStride, rows.count, statistics + c * statistics_width());
   }
 }
 
 void Factor::scores(Rows rows, Index c, double* out, Scratch& scratch) const {
-  const double* y = y_.load(rows, scratch.data);
+  const double* y = spec_.y.load(rows, scratch.data);
   std::fill_n(out, width() * kStride, 0.0);
   FactorRow<double> row(raw(c), d_, q_);
   for (Index t = 0; t < rows.count; ++t) {
@@ -92,7 +97,7 @@ void Factor::scores(Rows rows, Index c, double* out, Scratch& scratch) const {
 void Factor::add_hidden_curvature(Rows rows, const double* r, const double* direction, double* out,
                                   Scratch& scratch) const {
   const Index p = q_ + 1;
-  const double* y = y_.load(rows, scratch.data);
+  const double* y = spec_.y.load(rows, scratch.data);
   std::vector<Dual> seeded(width());
   for (Index c = 0; c < k(); ++c, r += kStride) {
     for (Index i = 0; i < width(); ++i) seeded[i] = Dual(raw(c)[i], direction[i]);
@@ -114,18 +119,48 @@ void Factor::add_hidden_curvature(Rows rows, const double* r, const double* dire
   }
 }
 
+void Factor::hidden_means(Rows rows, Index c, double* out, Scratch& /*scratch*/) const {
+  spec_.y.load(rows, out);
+  FactorRow<double> row(raw(c), d_, q_);
+  for (Index t = 0; t < rows.count; ++t) {
+    row.read(out + t, kStride);
+    for (Index j = 0; j < d_; ++j) {
+      double& y = out[j * kStride + t];
+      if (std::isnan(y))
+        y = std::inner_product(row.x(), row.x() + q_ + 1, raw(c) + j * each(), 0.0);
+    }
+    for (Index f = 0; f < q_; ++f) out[(d_ + f) * kStride + t] = row.x()[f + 1];
+  }
+}
+
+void Factor::add_hidden_divergence(Rows rows, Index c, const double* other, double* out,
+                                   Scratch& scratch) const {
+  const double* y = spec_.y.load(rows, scratch.data);
+  FactorRow<double> own(raw(c), d_, q_);
+  FactorRow<double> theirs(other, d_, q_);
+  for (Index t = 0; t < rows.count; ++t) {
+    own.read(y + t, kStride);
+    theirs.read(y + t, kStride);
+    const double entropy = own.cross_entropy(own);
+    out[t] += entropy;
+    out[kStride + t] += own.cross_entropy(theirs) - entropy;
+  }
+}
+
 void Factor::maximise(const double* statistics, double* next) const {
-  const auto pool = [&](Index c, Index j) { return (shared_ ? 0 : c) * d_ + (isotropic_ ? 0 : j); };
+  const auto pool = [&](Index c, Index j) {
+    return (spec_.shared ? 0 : c) * d_ + (spec_.isotropic ? 0 : j);
+  };
   PooledSpreads spreads(k() * d_);
   for (Index c = 0; c < k(); ++c, statistics += statistics_width()) {
     for (Index j = 0; j < d_; ++j) {
       const LeastSquares own = regression(j, raw(c), statistics);
       double* moved = next + c * width() + j * each();
-      own.maximise(prior(c) + j * each(), 1 + open_[j], moved);
+      own.maximise(prior(c) + j * each(), 1 + spec_.open[j], moved);
       spreads.add(pool(c, j), own.products(moved)[q_ + 1], own.count(),
                   prior(c)[(j + 1) * each() - 1]);
     }
-    if (expanded_) standardise_factors(statistics, next + c * width());
+    if (spec_.expanded) standardise_factors(statistics, next + c * width());
   }
   for (Index i = 0; i < k() * d_; ++i)
     next[(i + 1) * each() - 1] = spreads.log_sd(pool(i / d_, i % d_));
@@ -158,7 +193,7 @@ void Factor::shift(const double* from, const double* to, double* statistics) con
 
 bool Factor::collapsed(const double* at) const {
   for (Index i = 0; i < k() * d_; ++i, at += each()) {
-    if (vanished(1e-4 * exp(at[q_ + 1]), 0, spread_[i % d_] * 1e-2)) return true;
+    if (vanished(1e-4 * exp(at[q_ + 1]), 0, spec_.spread[i % d_] * 1e-2)) return true;
   }
   return false;
 }
@@ -170,7 +205,7 @@ bool Factor::spurious(const double* statistics) const {
     gradient(c, raw(c), statistics + c * statistics_width(), derivatives.data());
     for (Index j = 0; j < d_; ++j) {
       const Index at = (j + 1) * each() - 1;
-      if (raw(c)[at] < floor_[j] + 2 && derivatives[at] < -0.1) return true;
+      if (raw(c)[at] < spec_.floor[j] + 2 && derivatives[at] < -0.1) return true;
     }
   }
   return false;

@@ -13,6 +13,19 @@ namespace emlaplace {
 
 class Factor final : public FamilyOf<Factor> {
  public:
+  struct Spec {
+    Spec(Reader& spec, Shape shape);
+
+    Columns y;
+    Index factors;
+    std::vector<Index> open;  // for each variable, the loadings before its structural zeros
+    const double* spread;
+    const double* floor;  // of the log standard deviations
+    bool shared;
+    bool isotropic;
+    bool expanded;  // whether the M-step may use parameter expansion
+  };
+
   Factor(const Spec& spec, const Setting& setting);
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override;
@@ -21,6 +34,10 @@ class Factor final : public FamilyOf<Factor> {
   bool has_hidden() const override { return true; }
   void add_hidden_curvature(Rows rows, const double* r, const double* direction, double* out,
                             Scratch& scratch) const override;
+  Index hidden_width() const override { return d_ + q_; }
+  void hidden_means(Rows rows, Index c, double* out, Scratch& scratch) const override;
+  void add_hidden_divergence(Rows rows, Index c, const double* other, double* out,
+                             Scratch& scratch) const override;
 
   template <class T>
   void gradient(Index c, const T* at, const double* statistics, T* out) const {
@@ -35,8 +52,6 @@ class Factor final : public FamilyOf<Factor> {
   bool spurious(const double* statistics) const override;
 
  private:
-  Factor(const Spec& spec, const Setting& setting, Index d, Index q);
-
   Index each() const { return q_ + 2; }
   Index each_statistics() const { return LeastSquares::size(q_ + 1); }
   LeastSquares regression(Index j, const double* raw, const double* statistics) const {
@@ -47,15 +62,9 @@ class Factor final : public FamilyOf<Factor> {
   void add_moments(const T* at, const double* y, const double* r, Index count, T* statistics) const;
   void standardise_factors(const double* statistics, double* next) const;
 
-  Columns y_;
+  Spec spec_;
   Index d_;
   Index q_;
-  const int* open_;  // for each variable, how many loadings come before its structural zeros
-  const double* spread_;
-  const double* floor_;  // of the log standard deviations
-  bool shared_;
-  bool isotropic_;
-  bool expanded_;
 };
 
 }  // namespace emlaplace

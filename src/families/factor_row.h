@@ -75,6 +75,24 @@ class FactorRow {
     return out;
   }
 
+  // The expectation, under these factors' posterior, of minus the logarithm of another's.
+  T cross_entropy(const FactorRow& other) const {
+    Square<T> inverse;
+    invert_lower(lower_, inverse);
+    T sum = 0.5 * static_cast<double>(q_) * kLogTwoPi;
+    for (Index a = 0; a < q_; ++a) {
+      T gap = 0.0;
+      for (Index i = a; i < q_; ++i) {
+        gap += other.lower_(i, a) * (x_[i + 1] - other.x_[i + 1]);
+        T ratio = 0.0;
+        for (Index m = a; m <= i; ++m) ratio += inverse(i, m) * other.lower_(m, a);
+        sum += 0.5 * ratio * ratio;
+      }
+      sum += 0.5 * gap * gap - log(other.lower_(a, a));
+    }
+    return sum;
+  }
+
  private:
   const T* variable(Index j) const { return raw_ + j * (q_ + 2); }
 

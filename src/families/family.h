@@ -12,9 +12,13 @@
 
 namespace emlaplace {
 
-struct Setting {
+// The data and components that a family is for.
+struct Shape {
   Index rows;
   Index k;
+};
+
+struct Setting : Shape {
   const PriorTerm* prior;  // this family's terms
 };
 
@@ -63,6 +67,16 @@ class Family {
   virtual bool has_hidden() const { return false; }
   virtual void add_hidden_curvature(Rows /*rows*/, const double* /*r*/, const double* /*direction*/,
                                     double* /*out*/, Scratch& /*scratch*/) const {}
+
+  // Writes hidden_width() columns for component c: the responses with their gaps at their
+  // expectations given the rest of the row, and then the expectations of any latent variables.
+  virtual Index hidden_width() const { return 0; }
+  virtual void hidden_means(Rows /*rows*/, Index /*c*/, double* /*out*/,
+                            Scratch& /*scratch*/) const {}
+  // Adds to two columns the entropy of those latent variables' posterior, and its divergence from
+  // their posterior under the component's parameters `other`.
+  virtual void add_hidden_divergence(Rows /*rows*/, Index /*c*/, const double* /*other*/,
+                                     double* /*out*/, Scratch& /*scratch*/) const {}
 
   // Functions of the summed statistics.
 
@@ -117,7 +131,24 @@ class FamilyOf : public Family {
   }
 };
 
-// Builds the family that the spec's "core" names.
-std::unique_ptr<Family> make_family(const Spec& spec, const Setting& setting);
+// A family whose spec has been read. It can be built any number of times, on any thread.
+using FamilyMaker = std::function<std::unique_ptr<Family>(const Setting&)>;
+using FamilyReader = FamilyMaker (*)(Reader&, Shape);
+
+// A family F has a struct F::Spec, made from (Reader&, Shape), and is made from that and a Setting.
+template <class F>
+FamilyMaker read_as(Reader& reader, Shape shape) {
+  return [spec = typename F::Spec(reader, shape)](const Setting& setting) {
+    return std::make_unique<F>(spec, setting);
+  };
+}
+
+// For a family that needs nothing but its Setting.
+struct NoSpec {
+  NoSpec(Reader& /*reader*/, Shape /*shape*/) {}
+};
+
+// Reads the family of responses that the spec's "type" names.
+FamilyMaker read_family(Reader& spec, Shape shape);
 
 }  // namespace emlaplace

@@ -5,11 +5,13 @@
 
 namespace emlaplace {
 
-struct Gamma : Law {
+struct Gamma : ExponentialLaw<Gamma> {
+  static constexpr Scale kLocation = Scale::kPositive;
   static constexpr Index kWidth = 2;
   static constexpr Index kFeatures = 3;
 
-  static double describe(double y, double /*size*/, double* features) {
+  static double describe(const double* data, double* features) {
+    const double y = data[0];
     features[1] = y;
     features[2] = log(y);
     return -features[2];

@@ -10,8 +10,29 @@ namespace emlaplace {
 
 class GaussianRegression final : public FamilyOf<GaussianRegression> {
  public:
+  struct Spec {
+    Spec(Reader& spec, Shape shape)
+        : y(spec.columns("y", shape.rows)[0]),
+          design(spec, shape.rows),
+          centre(spec.number("centre")),
+          spread(spec.number("spread")),
+          shared(spec.flag("shared")),
+          incomplete(spec.flag("incomplete")),
+          guard(spec) {}
+
+    const double* y;
+    Design design;
+    double centre;  // the mean and standard deviation of y in all the data
+    double spread;
+    bool shared;
+    bool incomplete;
+    Guard guard;
+  };
+
   GaussianRegression(const Spec& spec, const Setting& setting)
-      : GaussianRegression(spec, setting, Design::size(spec, setting.rows)) {}
+      : FamilyOf(setting, spec.design.size() + 1, LeastSquares::size(spec.design.size())),
+        spec_(spec),
+        p_(spec.design.size()) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     const Block block = load(rows, scratch.data);
@@ -57,9 +78,10 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
     for (Index c = 0; c < k(); ++c) {
       const LeastSquares own(p_, raw(c), statistics + c * statistics_width());
       own.maximise(prior(c), p_, next + c * width());
-      spreads.add(shared_ ? 0 : c, own.products(next + c * width())[p_], own.count(), prior(c)[p_]);
+      spreads.add(spec_.shared ? 0 : c, own.products(next + c * width())[p_], own.count(),
+                  prior(c)[p_]);
     }
-    for (Index c = 0; c < k(); ++c) next[c * width() + p_] = spreads.log_sd(shared_ ? 0 : c);
+    for (Index c = 0; c < k(); ++c) next[c * width() + p_] = spreads.log_sd(spec_.shared ? 0 : c);
   }
 
   void shift(const double* from, const double* to, double* statistics) const override {
@@ -68,7 +90,7 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
 
   bool collapsed(const double* at) const override {
     for (Index c = 0; c < k(); ++c) {
-      if (vanished(0.1 * exp(at[c * width() + p_]), centre_, spread_)) return true;
+      if (vanished(0.1 * exp(at[c * width() + p_]), spec_.centre, spec_.spread)) return true;
     }
     return false;
   }
@@ -78,7 +100,7 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
     for (Index c = 0; c < k(); ++c) {
       components.push_back({statistics[(c + 1) * statistics_width() - 1], 0, exp(2 * raw(c)[p_])});
     }
-    return guard_.spurious(components, p_);
+    return spec_.guard.spurious(components, p_);
   }
 
  private:
@@ -91,43 +113,26 @@ class GaussianRegression final : public FamilyOf<GaussianRegression> {
     double* predictor;
   };
 
-  GaussianRegression(const Spec& spec, const Setting& setting, Index p)
-      : FamilyOf(setting, p + 1, LeastSquares::size(p)),
-        p_(p),
-        y_(spec["y"].items.at(0).reals(setting.rows)),
-        design_(spec, setting.rows),
-        centre_(spec["centre"].number()),
-        spread_(spec["spread"].number()),
-        shared_(spec["shared"].flag()),
-        incomplete_(spec["incomplete"].flag()),
-        guard_(spec) {}
-
   Block load(Rows rows, Buffer& buffer) const {
-    double* x = design_.load(rows, buffer.columns(p_ + 4));
+    double* x = spec_.design.load(rows, buffer.columns(p_ + 4));
     double* e = x + p_ * kStride;
     const Block block{x, e, e + kStride, e + 2 * kStride, e + 3 * kStride};
-    load_column(y_, rows, block.y);
+    load_column(spec_.y, rows, block.y);
     std::fill_n(block.seen, rows.padded(), 1.0);
-    for (Index t = 0; incomplete_ && t < rows.padded(); ++t) {
+    for (Index t = 0; spec_.incomplete && t < rows.padded(); ++t) {
       if (std::isnan(block.y[t])) block.y[t] = block.seen[t] = 0;
     }
     return block;
   }
 
   void find_residuals(Rows rows, Index c, const Block& block) const {
-    design_.predict(rows, block.x, raw(c), block.predictor);
+    spec_.design.predict(rows, block.x, raw(c), block.predictor);
     std::fill_n(block.e, rows.padded(), 0.0);
     kernels().add_product(-1, block.predictor, block.seen, 1, block.y, rows.padded(), block.e);
   }
 
+  Spec spec_;
   Index p_;
-  const double* y_;
-  Design design_;
-  double centre_;
-  double spread_;
-  bool shared_;
-  bool incomplete_;
-  Guard guard_;
 };
 
 }  // namespace emlaplace

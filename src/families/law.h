@@ -1,42 +1,92 @@
-// A law describes one response whose log-density is
+// A law describes one response. It derives from Law, and needs only
 //
-//   base(y) + the sum over j of coefficient[j](raw) feature[j](y) + dispersion(raw[1], y),
+//   kWidth                    the number of its raw parameters, of which the first is its location
+//   kLocation                 the scale of that location, which decides what each link means
+//   log_density(row, raw)     for any scalar type, with the response as row[1]
 //
-// with feature[0] = 1. raw[0] is its location, and any raw[1] the logarithm of its concentration.
-// Sufficient<Law> and Regression<Law> make families of it. A law derives from Law, and has
-//
-//   kWidth, kFeatures                    the numbers of raw parameters and of features
-//   describe(y, size, features)          writes the features after the first, and returns the base
-//   coefficients(raw, out)               for any scalar type
-//   maximise(sums, prior, raw)           for Sufficient: the M-step, or a first guess at it
+// Regression<Law> makes a family of it, with or without covariates, and takes all derivatives by
+// dual numbers. Law's other members are defaults that a law may replace.
 #pragma once
+
+#include <array>
 
 #include "families/collapse.h"
 #include "families/family.h"
+#include "parameters/scale.h"
 
 namespace emlaplace {
 
+// The features of one row, which lie kStride apart. Feature 0 is one.
+struct FeatureRow {
+  const double* features;
+  double operator[](Index j) const { return features[j * kStride]; }
+};
+
 struct Law {
-  // The terms without the location, which are often the costly ones.
+  // The keys of any further columns that describe a response, such as its number of trials.
+  static constexpr std::array<const char*, 0> kRowData{};
+
+  // Given the response and then its row data, writes the features after the first, and returns the
+  // part of the log-density that has no parameters. This is done once for each row.
+  static constexpr Index kFeatures = 2;
+  static double describe(const double* data, double* features) {
+    features[1] = data[0];
+    return 0;
+  }
+
+  // A further term in the last parameter alone, which is worth keeping apart if it is costly. With
+  // kDispersionByCount it also depends on y, which is a count and feature 1.
+  static constexpr bool kDispersionByCount = false;
   template <class T>
-  static T dispersion(const T& /*concentration*/, double /*y*/) {
+  static T dispersion(const T& /*last*/, double /*y*/) {
     return 0.0;
   }
-  // Whether they depend on y. If so, y is a count and feature[1], and only Regression applies.
-  static constexpr bool kDispersionByCount = false;
+
+  // What grows without bound as a component closes in on tied values, from the `end` of its raw
+  // parameters.
+  static double log_precision(const double* end) { return end[-1]; }
+};
+
+// A law whose log-density is the sum of its features times functions of its parameters. It has
+//
+//   coefficients(raw, out)       those functions, for any scalar type
+//   maximise(sums, prior, raw)   the M-step from the features' sums, or a first guess at it
+//
+// Without covariates, Sufficient<Law> makes a much faster family of it.
+template <class L>
+struct ExponentialLaw : Law {
+  template <class T>
+  static T log_density(FeatureRow row, const T* raw) {
+    T coefficients[L::kFeatures];
+    L::coefficients(raw, coefficients);
+    for (Index j = 1; j < L::kFeatures; ++j) coefficients[0] += coefficients[j] * row[j];
+    return coefficients[0];
+  }
+};
+
+template <class L>
+struct LawSpec {
+  LawSpec(Reader& spec, Shape shape) : data(spec.columns("y", shape.rows)), guard(spec) {
+    spec.require(data.size() == 1, "y", "is not one column");
+    for (const char* key : L::kRowData) data.push_back(spec.reals(key, shape.rows));
+  }
+
+  std::vector<const double*> data;  // the response, and then its row data
+  Guard guard;
 };
 
 // The features and then the base of every row, worked out once. All are zero where y is missing.
 template <class L>
 class Features {
  public:
-  Features(const Spec& spec, Index rows) : rows_(rows), values_((L::kFeatures + 1) * rows, 0.0) {
-    const double* y = spec["y"].items.at(0).reals(rows);
-    const double* size = spec.has("size") ? spec["size"].reals(rows) : nullptr;
+  Features(const LawSpec<L>& spec, Index rows)
+      : rows_(rows), values_((L::kFeatures + 1) * rows, 0.0) {
     for (Index t = 0; t < rows; ++t) {
-      if (std::isnan(y[t])) continue;
+      if (std::isnan(spec.data[0][t])) continue;
+      std::array<double, 1 + L::kRowData.size()> data{};
+      for (Index j = 0; j < length(data); ++j) data[j] = spec.data[j][t];
       double row[L::kFeatures + 1] = {1};
-      row[L::kFeatures] = L::describe(y[t], size != nullptr ? size[t] : 1, row);
+      row[L::kFeatures] = L::describe(data.data(), row);
       for (Index j = 0; j <= L::kFeatures; ++j) values_[j * rows + t] = row[j];
     }
   }

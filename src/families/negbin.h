@@ -6,19 +6,18 @@
 namespace emlaplace {
 
 struct NegativeBinomial : Law {
+  static constexpr Scale kLocation = Scale::kPositive;
   static constexpr Index kWidth = 2;
-  static constexpr Index kFeatures = 2;
 
-  static double describe(double y, double /*size*/, double* features) {
-    features[1] = y;
-    return -log_factorial(y);
+  static double describe(const double* data, double* features) {
+    features[1] = data[0];
+    return -log_factorial(data[0]);
   }
 
   template <class T>
-  static void coefficients(const T* raw, T* out) {
+  static T log_density(FeatureRow row, const T* raw) {
     const T excess = softplus(raw[0] - raw[1]);
-    out[0] = -(exp(raw[1]) * excess);
-    out[1] = raw[0] - excess;
+    return (raw[0] - excess) * row[1] - exp(raw[1]) * excess;
   }
 
   static constexpr bool kDispersionByCount = true;

@@ -5,11 +5,13 @@
 
 namespace emlaplace {
 
-struct Poisson : Law {
+struct Poisson : ExponentialLaw<Poisson> {
+  static constexpr Scale kLocation = Scale::kPositive;
   static constexpr Index kWidth = 1;
   static constexpr Index kFeatures = 2;
 
-  static double describe(double y, double /*size*/, double* features) {
+  static double describe(const double* data, double* features) {
+    const double y = data[0];
     features[1] = y;
     return -log_factorial(y);
   }

@@ -8,10 +8,12 @@ namespace emlaplace {
 template <class L>
 class Sufficient final : public FamilyOf<Sufficient<L>> {
  public:
+  using Spec = LawSpec<L>;
+
   Sufficient(const Spec& spec, const Setting& setting)
       : FamilyOf<Sufficient>(setting, kWidth, kFeatures),
         features_(spec, setting.rows),
-        guard_(spec),
+        guard_(spec.guard),
         coefficients_(setting.k * (kFeatures + 1), 1.0),
         derivatives_(setting.k * kWidth * kFeatures) {}
 
@@ -49,14 +51,17 @@ class Sufficient final : public FamilyOf<Sufficient<L>> {
   }
 
   bool collapsed(const double* at) const override {
-    return guard_.collapsed(at, this->k(), kWidth);
+    for (Index c = 1; c <= this->k(); ++c) {
+      if (guard_.collapsed(L::log_precision(at + c * kWidth))) return true;
+    }
+    return false;
   }
 
   bool spurious(const double* statistics) const override {
     std::vector<Guard::Component> components;
     for (Index c = 0; c < this->k(); ++c) {
       const double* at = this->raw(c);
-      components.push_back({statistics[c * kFeatures], at[0], exp(-at[kWidth - 1])});
+      components.push_back({statistics[c * kFeatures], at[0], exp(-L::log_precision(at + kWidth))});
     }
     return guard_.spurious(components, 1);
   }

@@ -11,10 +11,10 @@ namespace emlaplace {
 
 class Expansion {
  public:
-  Expansion(const Spec& expand, const double* raw, Index width, Index size)
+  Expansion(const Callback& expand, const double* raw, Index width, Index size)
       : size_(size),
         width_(width),
-        values_(expand.call({raw, raw + width}, size * (1 + width + width * (width + 1) / 2))) {}
+        values_(expand({raw, raw + width}, size * (1 + width + width * (width + 1) / 2))) {}
 
   const double* values() const { return values_.data(); }
   const double* derivatives(Index i) const { return &values_[(1 + i) * size_]; }
@@ -29,13 +29,21 @@ class Expansion {
   Reals values_;
 };
 
+struct UserSpec {
+  UserSpec(Reader& spec, Shape /*shape*/)
+      : width(spec.count("width", 1, 1000)), expand(spec.function("expand")) {}
+
+  Index width;
+  Callback expand;
+};
+
 // The function is each row's log-density.
 class UserDensity final : public QuadraticFamily {
  public:
+  using Spec = UserSpec;
+
   UserDensity(const Spec& spec, const Setting& setting)
-      : QuadraticFamily(setting, spec["width"].count()),
-        expand_(spec["expand"]),
-        rows_(setting.rows) {}
+      : QuadraticFamily(setting, spec.width), expand_(spec.expand), rows_(setting.rows) {}
 
   void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {
     for (Index c = 0; c < k(); ++c) {
@@ -70,7 +78,7 @@ class UserDensity final : public QuadraticFamily {
     for (Index c = 0; c < k(); ++c) tables_.emplace_back(expand_, raw(c), width(), rows_);
   }
 
-  const Spec& expand_;
+  Callback expand_;
   Index rows_;
   std::vector<Expansion> tables_;
 };
@@ -79,12 +87,19 @@ class UserDensity final : public QuadraticFamily {
 // The log base measure follows them.
 class UserNatural final : public FamilyOf<UserNatural> {
  public:
+  struct Spec : UserSpec {
+    Spec(Reader& spec, Shape shape)
+        : UserSpec(spec, shape), features(spec.columns("features", shape.rows)) {
+      spec.require(features.size() == width + 2, "features", "has the wrong number of columns");
+    }
+
+    Columns features;
+  };
+
   UserNatural(const Spec& spec, const Setting& setting)
-      : FamilyOf(setting, spec["width"].count(), spec["width"].count() + 1),
-        expand_(spec["expand"]),
-        features_(spec["features"], setting.rows) {
-    if (features_.size() != width() + 2) throw std::invalid_argument("features are missing");
-  }
+      : FamilyOf(setting, spec.width, spec.width + 1),
+        expand_(spec.expand),
+        features_(spec.features) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     const double* features = features_.load(rows, scratch.data);
@@ -138,7 +153,7 @@ class UserNatural final : public FamilyOf<UserNatural> {
     latest_ = tables_;
   }
 
-  const Spec& expand_;
+  Callback expand_;
   Columns features_;
   std::vector<Expansion> tables_;
   // The M-step asks for each point several times.

@@ -5,11 +5,13 @@
 
 namespace emlaplace {
 
-struct VonMises : Law {
+struct VonMises : ExponentialLaw<VonMises> {
+  static constexpr Scale kLocation = Scale::kAngle;
   static constexpr Index kWidth = 2;
   static constexpr Index kFeatures = 3;
 
-  static double describe(double y, double /*size*/, double* features) {
+  static double describe(const double* data, double* features) {
+    const double y = data[0];
     features[1] = cos(y);
     features[2] = sin(y);
     return -kLogTwoPi;

@@ -7,8 +7,13 @@ namespace emlaplace {
 
 class Known final : public FamilyOf<Known> {
  public:
-  Known(const Spec& spec, const Setting& setting)
-      : FamilyOf(setting, 0, 0), known_(spec["known"].integers(setting.rows)) {}
+  struct Spec {
+    Spec(Reader& spec, Shape shape) : labels(spec.indices_or_none("labels", shape.rows, shape.k)) {}
+
+    std::vector<Index> labels;
+  };
+
+  Known(const Spec& spec, const Setting& setting) : FamilyOf(setting, 0, 0), known_(spec.labels) {}
 
   void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {
     for (Index t = 0; t < rows.count; ++t) {
@@ -27,7 +32,7 @@ class Known final : public FamilyOf<Known> {
   void gradient(Index /*c*/, const T* /*at*/, const double* /*statistics*/, T* /*out*/) const {}
 
  private:
-  const int* known_;  // -1 where unknown
+  std::vector<Index> known_;  // -1 where unknown
 };
 
 }  // namespace emlaplace

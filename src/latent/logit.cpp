@@ -3,28 +3,24 @@
 namespace emlaplace {
 
 Logit::Logit(const Spec& spec, const Setting& setting)
-    : Logit(spec, setting, Design::size(spec, setting.rows)) {}
-
-Logit::Logit(const Spec& spec, const Setting& setting, Index p)
-    : Family(setting, p, p + p * p * setting.k),
-      design_(spec, setting.rows),
-      blocked_(spec["blocked"].integers(setting.k)),
-      baseline_(spec["baseline"].count()) {}
+    : Family(setting, spec.design.size(),
+             spec.design.size() * (1 + spec.design.size() * setting.k)),
+      spec_(spec) {}
 
 Logit::Block Logit::evaluate(Rows rows, Scratch& scratch) const {
   const Index n = rows.padded();
-  const double* x = design_.load(rows, scratch.data.columns(width()));
+  const double* x = spec_.design.load(rows, scratch.data.columns(width()));
   double* predictors = scratch.work.columns(2 * k() + 2);
   double* probabilities = predictors + k() * kStride;
   double* log_total = probabilities + k() * kStride;
   double* ones = log_total + kStride;
   for (Index c = 0; c < k(); ++c) {
-    if (c == baseline_) {
+    if (c == spec_.baseline) {
       std::fill_n(predictors + c * kStride, n, 0.0);
-    } else if (blocked_[c] != 0) {
+    } else if (spec_.blocked[c]) {
       std::fill_n(predictors + c * kStride, n, -kInfinity);
     } else {
-      design_.predict(rows, x, raw(c), predictors + c * kStride);
+      spec_.design.predict(rows, x, raw(c), predictors + c * kStride);
     }
   }
   std::copy_n(predictors, k() * kStride, probabilities);
@@ -53,12 +49,12 @@ void Logit::accumulate(Rows rows, const double* r, double* statistics, Scratch& 
   const Reals ones(k(), 1.0);
   kernels().add_combinations(ones.data(), k(), 1, r, k(), n, total);
   for (Index c = 0; c < k(); ++c, statistics += statistics_width()) {
-    if (c == baseline_) continue;
+    if (c == spec_.baseline) continue;
     kernels().scale_rows(block.probabilities + c * kStride, 1, total, n, expected);
     for (Index t = 0; t < n; ++t) weights[t] = r[c * kStride + t] - expected[t];
     kernels().add_cross(weights, 1, block.x, p, n, false, statistics, p);
     for (Index other = 0; other <= c; ++other) {
-      if (other == baseline_) continue;
+      if (other == spec_.baseline) continue;
       std::fill_n(weights, n, 0.0);
       kernels().add_product(1, expected, block.probabilities + other * kStride, other == c ? -1 : 0,
                             expected, n, weights);
@@ -69,7 +65,7 @@ void Logit::accumulate(Rows rows, const double* r, double* statistics, Scratch& 
 }
 
 void Logit::scores(Rows rows, Index /*c*/, double* out, Scratch& /*scratch*/) const {
-  design_.load(rows, out);
+  spec_.design.load(rows, out);
 }
 
 // A chain has a logit for each state that it leaves, so the normalising term must be kept here.

@@ -1,5 +1,5 @@
 // k probabilities that follow covariates, by a multinomial logit: class membership, an initial law,
-// or the moves out of one state.
+// or the transitions out of one state.
 //
 // Raw parameters: p coefficients for each component, with those of the baseline fixed at zero.
 // Statistics, for each component: the auxiliary's gradient at the current parameters, and p rows of
@@ -13,6 +13,17 @@ namespace emlaplace {
 
 class Logit final : public Family {
  public:
+  struct Spec {
+    Spec(Reader& spec, Shape shape)
+        : design(spec, shape.rows),
+          blocked(spec.flags("blocked", shape.k)),
+          baseline(spec.indices("baseline", 1, shape.k)[0]) {}
+
+    Design design;
+    std::vector<bool> blocked;  // components that cannot occur
+    Index baseline;
+  };
+
   Logit(const Spec& spec, const Setting& setting);
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override;
@@ -33,7 +44,6 @@ class Logit final : public Family {
     const double* log_total;
   };
 
-  Logit(const Spec& spec, const Setting& setting, Index p);
   Block evaluate(Rows rows, Scratch& scratch) const;
 
   template <class T>
@@ -45,9 +55,7 @@ class Logit final : public Family {
   template <class T>
   T prior_centre(const T* at, Index j) const;
 
-  Design design_;
-  const int* blocked_;  // components that cannot occur
-  Index baseline_;
+  Spec spec_;
 };
 
 }  // namespace emlaplace

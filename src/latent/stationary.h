@@ -9,7 +9,7 @@ namespace emlaplace {
 
 class Stationary final : public Family {
  public:
-  Stationary(const Spec& /*spec*/, const Setting& setting) : Family(setting, setting.k, 1) {}
+  explicit Stationary(const Setting& setting) : Family(setting, setting.k, 1) {}
 
   void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {
     for (Index c = 0; c < k(); ++c)

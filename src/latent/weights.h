@@ -3,20 +3,14 @@
 #pragma once
 
 #include "families/family.h"
+#include "parameters/simplex.h"
 
 namespace emlaplace {
 
-// The M-step of a simplex under a Dirichlet prior. With nothing counted, it stays as it is.
-inline void maximise_simplex(const double* counts, const PriorTerm* prior, Index size,
-                             double* raw) {
-  double total = 0;
-  for (Index j = 0; j < size; ++j) total += std::max(counts[j] + prior[j].a, 0.0);
-  if (!(total > 0)) return;
-  for (Index j = 0; j < size; ++j) raw[j] = log(std::max(counts[j] + prior[j].a, 0.0) / total);
-}
-
 class Weights final : public FamilyOf<Weights> {
  public:
+  using Spec = NoSpec;
+
   Weights(const Spec& /*spec*/, const Setting& setting) : FamilyOf(setting, 1, 1) {}
 
   void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {

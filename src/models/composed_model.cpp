@@ -1,22 +1,57 @@
 #include "models/composed_model.h"
 
 #include "math/random.h"
-#include "structures/partition.h"
 
 namespace emlaplace {
+namespace {
+
+std::vector<ComposedModel::Group> read_groups(Reader& spec, Index size) {
+  using M = ComposedModel;
+  std::vector<M::Group> groups;
+  for (const M::Step step : spec.choices<M::Step>("method", Reader::kAnySize,
+                                                  {{"closed", M::kClosed},
+                                                   {"newton", M::kOneNewton},
+                                                   {"refine", M::kRefine},
+                                                   {"constrained", M::kConstrained}})) {
+    groups.push_back({{}, step});
+  }
+  const std::vector<Index> group = spec.indices("group", size, length(groups));
+  for (Index i = 0; i < size; ++i) groups[group[i]].members.push_back(i);
+  return groups;
+}
+
+}  // namespace
+
+ComposedModel::StartSpec::StartSpec(Reader& spec, Index size)
+    : partition(spec, {spec.count("rows", 1), spec.count("k", 1)}),
+      neutral(spec.reals("neutral", size)),
+      jitter(spec.reals("jitter", size)),
+      rounds(spec.count("rounds", 1, 100)) {}
+
+ComposedModel::Spec::Spec(Reader& spec)
+    : parameters(read_parameters(spec)),
+      prior(spec.list("prior", [&](Reader& own) { return Prior(own, parameters.map.raw_size()); })),
+      structure(
+          spec.list("structure",
+                    [&](Reader& own) { return read_structure(own, parameters.map.raw_size()); })),
+      groups(spec.list("m_step",
+                       [&](Reader& own) { return read_groups(own, parameters.map.size()); })),
+      metric_cap(spec.number_or("metric_cap", kInfinity)) {
+  if (spec.has("start")) {
+    start = spec.list("start", [&](Reader& own) { return StartSpec(own, parameters.map.size()); });
+  }
+}
+
 ComposedModel::ComposedModel(const Spec& spec, const Workers& workers)
-    : MappedModel(spec["parameters"]),
+    : MappedModel(spec.parameters),
       spec_(spec),
       monitor_(*workers.monitor),
-      prior_(spec["prior"], map().raw_size()),
-      structure_(make_structure(spec, prior_, workers)) {
-  const int* group = spec["parameters"]["group"].integers(size());
-  const int* step = spec["parameters"]["step"].integers(size());
-  for (Index i = 0; i < size(); ++i) {
-    if (group[i] >= length(groups_)) groups_.resize(group[i] + 1);
-    Group& own = groups_.at(group[i]);
-    own.members.push_back(i);
-    own.step = static_cast<Step>(step[i]);
+      prior_(spec.prior),
+      structure_(spec.structure(prior_, workers)),
+      groups_(spec.groups) {
+  if (spec.start && (spec.start->partition.shape.rows != structure_->rows() ||
+                     spec.start->partition.shape.k != structure_->k())) {
+    throw std::invalid_argument("the starts are for other data");
   }
 }
 
@@ -32,17 +67,17 @@ Structure& ComposedModel::at(const Vector& theta) {
 }
 
 Vector ComposedModel::start(Index index, std::uint64_t seed) {
-  const Spec& guide = spec_["start"];
-  const Labels labels = partition(guide, structure_->rows(), structure_->k(), index, seed);
-  Vector theta = Eigen::Map<const Vector>(guide["neutral"].reals(size()), size());
+  if (!spec_.start) return Model::start(index, seed);
+  const StartSpec& guide = *spec_.start;
+  const Labels labels = partition(guide.partition, index, seed);
+  Vector theta = Eigen::Map<const Vector>(guide.neutral, size());
   const bool exact = std::none_of(groups_.begin(), groups_.end(),
                                   [](const Group& group) { return group.step == kOneNewton; });
-  if (index > 0 && guide.has("jitter")) {
+  if (index > 0) {
     Random random(seed);
-    const double* jitter = guide["jitter"].reals(size());
-    for (Index i = 0; i < size(); ++i) theta[i] += jitter[i] * (2 * random.uniform() - 1);
+    for (Index i = 0; i < size(); ++i) theta[i] += guide.jitter[i] * (2 * random.uniform() - 1);
   }
-  const Index rounds = std::max<Index>(guide["rounds"].count(), exact ? 1 : 4);
+  const Index rounds = std::max<Index>(guide.rounds, exact ? 1 : 4);
   Reals statistics = at(theta).statistics(labels);
   for (Index round = 0; round < rounds; ++round) {
     Vector step = m_step(theta, statistics) - theta;
@@ -93,10 +128,6 @@ double ComposedModel::objective(const Vector& theta) {
   return log_likelihood + log_prior();
 }
 
-double ComposedModel::metric_cap() const {
-  return spec_.has("metric_cap") ? spec_["metric_cap"].number() : Model::metric_cap();
-}
-
 double ComposedModel::log_prior() const {
   double sum = prior_.log_density(raw_);
   for (const Part& part : structure_->parts()) sum += part.family->log_joint_prior();
@@ -117,7 +148,7 @@ Point ComposedModel::finish_evaluation(const Vector& theta, Reals statistics) co
 }
 
 bool ComposedModel::spurious(const Point& point) {
-  const std::vector<Part>& parts = at(point.theta).parts();
+  const std::deque<Part>& parts = at(point.theta).parts();
   return std::any_of(parts.begin(), parts.end(), [&](const Part& part) {
     return part.family->spurious(point.statistics.data() + part.first_statistic);
   });

@@ -2,12 +2,45 @@
 #pragma once
 
 #include "models/mapped_model.h"
-#include "structures/structure.h"
+#include "structures/partition.h"
 
 namespace emlaplace {
 
 class ComposedModel final : public MappedModel {
  public:
+  // How the M-step treats a group.
+  enum Step {
+    kClosed,       // its families maximise it
+    kOneNewton,    // its statistics hold only near the current parameters
+    kRefine,       // Newton's method finishes what its families began
+    kConstrained,  // Newton's method alone, since its families would ignore the constraints
+  };
+  // Parameters that the auxiliary couples to one another and to no others.
+  struct Group {
+    std::vector<Index> members;
+    Step step = kClosed;
+  };
+  // How to make starting points.
+  struct StartSpec {
+    StartSpec(Reader& spec, Index size);
+
+    PartitionSpec partition;
+    const double* neutral;  // a theta that suits all the data
+    const double* jitter;   // how far starts scatter about it
+    Index rounds;           // the least number of M-steps on a partition
+  };
+  struct Spec {
+    explicit Spec(Reader& spec);
+
+    Parameters parameters;
+    Prior prior;
+    StructureMaker structure;
+    std::vector<Group> groups;
+    double metric_cap;
+    std::optional<StartSpec> start;
+  };
+
+  // The spec must outlive the model.
   ComposedModel(const Spec& spec, const Workers& workers);
 
   Work work() const override;
@@ -18,7 +51,7 @@ class ComposedModel final : public MappedModel {
   bool spurious(const Point& at) override;
   double objective(const Vector& theta) override;
   Preconditioner preconditioner(const Point& at) override;
-  double metric_cap() const override;
+  double metric_cap() const override { return spec_.metric_cap; }
   Point evaluate_hard(const Vector& theta) override;
   Vector sweep(const Vector& theta, Index step, const Variant& variant) override;
 
@@ -34,19 +67,6 @@ class ComposedModel final : public MappedModel {
   Structure& structure() { return *structure_; }
 
  private:
-  // How the M-step treats a group.
-  enum Step {
-    kClosed,       // its families maximise it
-    kOneNewton,    // its statistics hold only near the current parameters
-    kRefine,       // Newton's method finishes what its families began
-    kConstrained,  // Newton's method alone, since its families would ignore the constraints
-  };
-  // Parameters that the auxiliary couples to one another and to no others.
-  struct Group {
-    std::vector<Index> members;
-    Step step = kClosed;
-  };
-
   // The auxiliary's gradient for the raw parameters and for theta, and its derivative along a
   // direction with the statistics held still.
   template <class T>
@@ -85,9 +105,9 @@ class ComposedModel final : public MappedModel {
 
   const Spec& spec_;
   Monitor& monitor_;
-  Prior prior_;
+  const Prior& prior_;
   std::unique_ptr<Structure> structure_;
-  std::vector<Group> groups_;
+  const std::vector<Group>& groups_;
   Reals raw_;
   Sums total_;
   std::vector<Sums> batch_sums_;

@@ -81,7 +81,7 @@ void ComposedModel::newton_steps(Vector& theta, const Reals& statistics,
 bool ComposedModel::collapsed(const Vector& theta) const {
   if (!theta.allFinite()) return true;
   const Reals raw = map().expand(theta.data());
-  const std::vector<Part>& parts = structure_->parts();
+  const std::deque<Part>& parts = structure_->parts();
   return std::any_of(parts.begin(), parts.end(), [&](const Part& part) {
     return part.family->collapsed(raw.data() + part.first);
   });

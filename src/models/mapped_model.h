@@ -2,8 +2,7 @@
 #pragma once
 
 #include "interface/model.h"
-#include "parameters/boundaries.h"
-#include "parameters/natural.h"
+#include "parameters/parameters.h"
 
 namespace emlaplace {
 
@@ -13,10 +12,10 @@ inline Vector to_vector(const Reals& values) {
 
 class MappedModel : public Model {
  public:
-  // The spec must outlive the model.
-  explicit MappedModel(const Spec& spec);
+  // The parameters must outlive the model.
+  explicit MappedModel(const Parameters& parameters) : parameters_(parameters) {}
 
-  Index size() const override { return map_.size(); }
+  Index size() const override { return map().size(); }
   Vector magnitudes(const Vector& theta) const override;
   Vector clamp(const Vector& theta) const override;
   std::vector<Index> interior(const Vector& theta) const override;
@@ -24,18 +23,15 @@ class MappedModel : public Model {
   std::optional<Vector> release(const Point& at, Index depth) const override;
 
  protected:
-  const ParameterMap& map() const { return map_; }
-  // The theta nearest to raw parameters that may be past their limits.
-  Vector contract(Reals raw) const;
+  const ParameterMap& map() const { return parameters_.map; }
+  const Boundaries& boundaries() const { return parameters_.boundaries; }
+  Vector contract(Reals raw) const { return to_vector(parameters_.contract(std::move(raw))); }
   Vector soften(const Vector& theta) const {
-    return contract(boundaries_.soften(map_.expand(theta.data())));
+    return to_vector(parameters_.soften(theta.data(), 1));
   }
 
  private:
-  ParameterMap map_;
-  Boundaries boundaries_;
-  NaturalScale natural_;
-  const double* magnitudes_;
+  const Parameters& parameters_;
 };
 
 }  // namespace emlaplace

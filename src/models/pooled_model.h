@@ -10,15 +10,33 @@ namespace emlaplace {
 
 class PooledModel final : public MappedModel {
  public:
-  explicit PooledModel(const Spec& spec)
-      : MappedModel(spec["parameters"]),
-        prior_(spec["prior"], 1),
-        sources_(spec["count"].size),
-        count_(spec["count"].reals(sources_)),
-        mean_(spec["mean"].reals(sources_)),
-        power_(spec["power"].reals(sources_)),
-        least_(spec["least"].reals(sources_)),
-        constant_(spec["constant"].number()) {}
+  struct Spec {
+    explicit Spec(Reader& spec)
+        : parameters(read_parameters(spec)),
+          prior(spec.list("prior", [](Reader& own) { return Prior(own, 1); })),
+          sources(spec.size("count")),
+          count(spec.reals("count", sources)),
+          mean(spec.reals("mean", sources)),
+          power(spec.reals("power", sources)),
+          least(spec.reals("least", sources)),
+          constant(spec.number("constant")) {
+      spec.require(parameters.map.size() == 1 && parameters.map.raw_size() == 1, "parameters",
+                   "is not one free mean");
+    }
+
+    Parameters parameters;
+    Prior prior;
+    Index sources;
+    const double* count;
+    const double* mean;
+    const double* power;  // shape + N / 2
+    const double* least;  // scale + S / 2, about the source's own mean
+    double constant;
+  };
+
+  // The spec must outlive the model.
+  PooledModel(const Spec& spec, const Workers& /*workers*/)
+      : MappedModel(spec.parameters), spec_(spec) {}
 
   Work work() const override { return {1, 1}; }
 
@@ -26,8 +44,9 @@ class PooledModel final : public MappedModel {
     const Sums sums = add_up(theta[0]);
     Point point;
     point.theta = theta;
-    point.log_likelihood = constant_ + sums.log_likelihood;
-    point.objective = point.log_likelihood + prior_.log_density({theta[0]});
+    point.log_likelihood = spec_.constant + sums.log_likelihood;
+    point.objective = point.log_likelihood + spec_.prior.log_density({theta[0]});
+    point.statistics = sums.scales;
     point.raw_gradient = {sums.gradient};
     point.gradient = to_vector(point.raw_gradient);
     point.update = theta + point.gradient / sums.complete;
@@ -46,30 +65,27 @@ class PooledModel final : public MappedModel {
     double gradient;
     double complete;
     double missing;
+    Reals scales;  // of each variance's posterior
   };
 
   Sums add_up(double at) const {
-    const PriorTerm& prior = prior_.terms()[0];
-    Sums sums{0, prior.b * (prior.a - at), prior.b, 0};
-    for (Index j = 0; j < sources_; ++j) {
-      const double gap = mean_[j] - at;
-      const double scale = least_[j] + 0.5 * count_[j] * gap * gap;
-      const double weight = count_[j] * power_[j] / scale;  // N times the expected precision
-      sums.log_likelihood -= power_[j] * log(scale);
+    const PriorTerm& prior = spec_.prior.terms()[0];
+    Sums sums{0, prior.b * (prior.a - at), prior.b, 0, {}};
+    for (Index j = 0; j < spec_.sources; ++j) {
+      const double gap = spec_.mean[j] - at;
+      const double scale = spec_.least[j] + 0.5 * spec_.count[j] * gap * gap;
+      const double weight =
+          spec_.count[j] * spec_.power[j] / scale;  // N times the expected precision
+      sums.log_likelihood -= spec_.power[j] * log(scale);
+      sums.scales.push_back(scale);
       sums.gradient += weight * gap;
       sums.complete += weight;
-      sums.missing += weight * gap * weight * gap / power_[j];
+      sums.missing += weight * gap * weight * gap / spec_.power[j];
     }
     return sums;
   }
 
-  Prior prior_;
-  Index sources_;
-  const double* count_;
-  const double* mean_;
-  const double* power_;  // shape + N / 2
-  const double* least_;  // scale + S / 2, about the source's own mean
-  double constant_;
+  const Spec& spec_;
 };
 
 }  // namespace emlaplace

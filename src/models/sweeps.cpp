@@ -101,7 +101,9 @@ Vector ComposedModel::sparse_sweep(Vector theta) {
 }
 
 Vector ComposedModel::absorb(Vector theta, Reals& statistics, Index batch_rows) {
-  at(theta);
+  if (length(statistics) != at(theta).statistics_size() || batch_rows < 1) {
+    throw std::invalid_argument("the statistics are not this model's");
+  }
   Sums total{statistics, raw_};
   for (const Rows batch : structure_->batches(batch_rows)) {
     // What the old rows never showed may yet come.

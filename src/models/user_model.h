@@ -8,7 +8,23 @@ namespace emlaplace {
 
 class UserModel final : public MappedModel {
  public:
-  explicit UserModel(const Spec& spec) : MappedModel(spec["parameters"]), spec_(spec) {}
+  struct Spec {
+    explicit Spec(Reader& spec)
+        : parameters(read_parameters(spec)),
+          evaluate(spec.function("evaluate")),
+          information(spec.function("information")) {
+      spec.require(parameters.map.size() == parameters.map.raw_size(), "parameters",
+                   "is not all free");
+    }
+
+    Parameters parameters;
+    Callback evaluate;
+    Callback information;
+  };
+
+  // The spec must outlive the model.
+  UserModel(const Spec& spec, const Workers& /*workers*/)
+      : MappedModel(spec.parameters), spec_(spec) {}
 
   // The caller's functions are slow. Up to some size, the Hessian is still worth having.
   Work work() const override {
@@ -17,7 +33,7 @@ class UserModel final : public MappedModel {
   }
 
   Point evaluate(const Vector& theta) override {
-    const Reals values = call("evaluate", theta, 1 + 2 * size());
+    const Reals values = call(spec_.evaluate, theta, 1 + 2 * size());
     Point point;
     point.theta = theta;
     point.objective = point.log_likelihood = values[0];
@@ -29,14 +45,14 @@ class UserModel final : public MappedModel {
   }
 
   Information information(const Point& at) override {
-    const Reals values = call("information", at.theta, 2 * size() * size());
+    const Reals values = call(spec_.information, at.theta, 2 * size() * size());
     const Eigen::Map<const Matrix> both(values.data(), size(), 2 * size());
     return {both.leftCols(size()), both.rightCols(size())};
   }
 
  private:
-  Reals call(const char* name, const Vector& theta, Index expected) const {
-    return spec_[name].call({theta.data(), theta.data() + size()}, expected);
+  Reals call(const Callback& function, const Vector& theta, Index expected) const {
+    return function({theta.data(), theta.data() + size()}, expected);
   }
 
   const Spec& spec_;

@@ -4,10 +4,11 @@
 
 namespace emlaplace {
 
-Boundaries::Boundaries(const Spec& spec) : tie_(spec["tie"].indices()) {
-  const std::vector<Index> raw = spec["edge"].indices();
-  const double* limit = spec["limit"].reals(length(raw));
-  const double* near = spec["near"].reals(length(raw));
+Boundaries::Boundaries(Reader& spec, Index raw_size)
+    : tie_(spec.indices("tie", raw_size, raw_size)) {
+  const std::vector<Index> raw = spec.indices("at", Reader::kAnySize, raw_size);
+  const double* limit = spec.reals("limit", length(raw));
+  const double* near = spec.reals("near", length(raw));
   for (Index e = 0; e < length(raw); ++e) edges_.push_back({raw[e], limit[e], near[e]});
 }
 
@@ -28,17 +29,17 @@ bool Boundaries::clamp(Reals& raw) const {
   return moved;
 }
 
-std::vector<Index> Boundaries::reached(const Reals& raw) const {
+std::vector<Index> Boundaries::reached(const Reals& raw, double side) const {
   std::vector<Index> found;
   for (const Edge& edge : edges_) {
-    if (edge.reached(raw[edge.raw])) found.push_back(edge.raw);
+    if (edge.reached(raw[edge.raw]) && edge.outward() != -side) found.push_back(edge.raw);
   }
   return found;
 }
 
-Reals Boundaries::soften(Reals raw) const {
+Reals Boundaries::soften(Reals raw, double depth) const {
   for (const Edge& edge : edges_) {
-    if (edge.reached(raw[edge.raw])) raw[edge.raw] = edge.near + edge.outward();
+    if (edge.reached(raw[edge.raw])) raw[edge.raw] = edge.near + depth * edge.outward();
   }
   return raw;
 }

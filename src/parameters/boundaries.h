@@ -11,13 +11,13 @@ namespace emlaplace {
 // All arguments are raw parameters, and `gradient` is the objective's gradient along each of them.
 class Boundaries {
  public:
-  explicit Boundaries(const Spec& spec);
+  Boundaries(Reader& spec, Index raw_size);
 
   // Brings parameters that are past their limits back to them. True if there were any.
   bool clamp(Reals& raw) const;
 
-  // The parameters that are at a limit.
-  std::vector<Index> reached(const Reals& raw) const;
+  // The parameters that are at a limit: any, or only a lower (-1) or an upper (1) one.
+  std::vector<Index> reached(const Reals& raw, double side = 0) const;
 
   // Moves to their limits the parameters that a step to `next` takes that way, where the curvature
   // that the step implies is below `information`. Nothing if there are none.
@@ -28,8 +28,8 @@ class Boundaries {
   // bring them less far.
   std::optional<Reals> release(Reals raw, const Reals& gradient, Index depth) const;
 
-  // Brings all parameters that are at a limit well inside it.
-  Reals soften(Reals raw) const;
+  // Brings all parameters that are at a limit well inside it. Greater depths bring them less far.
+  Reals soften(Reals raw, double depth) const;
 
  private:
   struct Edge {

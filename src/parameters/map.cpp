@@ -10,19 +10,23 @@ constexpr double kLogZero = -745;
 
 }  // namespace
 
-ParameterMap::ParameterMap(const Spec& spec)
-    : size_(spec["size"].count()),
-      free_(spec["free"].indices()),
-      simplex_of_(spec["simplex"].indices()),
-      fixed_(spec["fixed"].reals(length(free_))) {
-  const std::vector<Index> baselines = spec["baseline"].indices();
-  const double* log_mass = spec["log_mass"].reals(length(baselines));
-  for (Index s = 0; s < length(baselines); ++s)
+ParameterMap::ParameterMap(Reader& spec)
+    : size_(spec.count("size", 0, spec.size("free"))),
+      free_(spec.indices_or_none("free", Reader::kAnySize, size_)),
+      simplex_of_(spec.indices_or_none("simplex", raw_size(), spec.size("baseline"))),
+      fixed_(spec.reals("fixed", raw_size())) {
+  const std::vector<Index> baselines = spec.indices("baseline", Reader::kAnySize, raw_size());
+  const double* log_mass = spec.reals("log_mass", length(baselines));
+  for (Index s = 0; s < length(baselines); ++s) {
+    spec.require(simplex_of_[baselines[s]] == s, "baseline", "is not in its simplex");
     simplexes_.push_back({{}, baselines[s], log_mass[s]});
-  for (Index j = 0; j < raw_size(); ++j) {
-    if (free_[j] >= size_) throw std::invalid_argument("the parameter table is inconsistent");
-    if (simplex_of_.at(j) >= 0) simplexes_.at(simplex_of_[j]).members.push_back(j);
   }
+  std::vector<bool> used(size_, false);
+  for (Index j = 0; j < raw_size(); ++j) {
+    if (free_[j] >= 0) used[free_[j]] = true;
+    if (simplex_of_[j] >= 0) simplexes_[simplex_of_[j]].members.push_back(j);
+  }
+  spec.require(std::count(used.begin(), used.end(), false) == 0, "free", "leaves a gap in theta");
 }
 
 Index ParameterMap::anchor(Index raw, const Reals& at) const {

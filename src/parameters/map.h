@@ -13,7 +13,7 @@ namespace emlaplace {
 
 class ParameterMap {
  public:
-  explicit ParameterMap(const Spec& spec);
+  explicit ParameterMap(Reader& spec);
 
   Index size() const { return size_; }
   Index raw_size() const { return length(free_); }

@@ -42,14 +42,25 @@ struct PriorTerm {
 
 class Prior {
  public:
-  Prior(const Spec& spec, Index size) : constant_(spec["constant"].number()) {
-    const int* kind = spec["kind"].integers(size);
-    const double* a = spec["a"].reals(size);
-    const double* b = spec["b"].reals(size);
-    terms_.reserve(size);
-    for (Index j = 0; j < size; ++j) {
-      terms_.push_back({static_cast<PriorTerm::Kind>(kind[j]), a[j], b[j]});
-    }
+  // A flat one.
+  explicit Prior(Index size) : constant_(0), terms_(size, {PriorTerm::kNone, 0, 0}) {}
+
+  Prior(Reader& spec, Index size) : Prior(size) {
+    constant_ = spec.number("constant");
+    spec.lists("terms", [&](Reader& group) {
+      const auto kind =
+          group.choice<PriorTerm::Kind>("law", {{"normal", PriorTerm::kNormal},
+                                                {"dirichlet", PriorTerm::kDirichlet},
+                                                {"gamma", PriorTerm::kGamma},
+                                                {"inverse_gamma", PriorTerm::kInverseGamma},
+                                                {"beta", PriorTerm::kBeta},
+                                                {"joint", PriorTerm::kJoint}});
+      const std::vector<Index> at = group.indices("at", Reader::kAnySize, size);
+      const double* a = group.reals("a", length(at));
+      const double* b = group.reals("b", length(at));
+      for (Index i = 0; i < length(at); ++i) terms_[at[i]] = {kind, a[i], b[i]};
+      return kind;
+    });
   }
 
   const std::vector<PriorTerm>& terms() const { return terms_; }

@@ -6,7 +6,7 @@
 #include <cstdint>
 
 #include "kernels/kernels.h"
-#include "spec/reader.h"
+#include "math/types.h"
 
 namespace emlaplace {
 
@@ -55,14 +55,10 @@ inline void load_column(const double* column, Rows rows, double* out) {
   std::fill(out + rows.count, out + rows.padded(), column[rows.end() - 1]);
 }
 
-// A view of numeric columns: a list of them, or a column-major matrix.
+// A view of numeric columns.
 class Columns {
  public:
-  Columns(const Spec& list, Index rows) {
-    for (const Spec& column : list.items) columns_.push_back(column.reals(rows));
-    for (Index j = 0; j < list.size / rows; ++j)
-      columns_.push_back(list.reals(list.size) + j * rows);
-  }
+  explicit Columns(std::vector<const double*> columns) : columns_(std::move(columns)) {}
 
   Index size() const { return length(columns_); }
   const double* operator[](Index j) const { return columns_[j]; }

@@ -1,20 +1,49 @@
 #include "structures/chain.h"
 
+#include "latent/stationary.h"
+#include "latent/table.h"
+
 namespace emlaplace {
 
-Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
-    : Structure(spec, prior, workers),
-      families_(product("row")),
-      initial_(product("initial")),
-      transitions_(product("transition")),
-      homogeneous_(spec["homogeneous"].flag()),
-      starts_(spec["starts"].indices()),
-      spaces_(workers.threads) {
-  starts_.push_back(rows());
-  const bool rising = std::is_sorted(starts_.begin(), starts_.end(), std::less_equal<>());
-  if (starts_[0] != 0 || !rising || length(transitions_.parts()) != k()) {
-    throw std::invalid_argument("the chain is inconsistent");
+Chain::Spec::Spec(Reader& spec, Index raw_size)
+    : StructureSpec(spec, raw_size), starts(spec.indices("starts", Reader::kAnySize, shape.rows)) {
+  starts.push_back(shape.rows);
+  const bool rising =
+      std::adjacent_find(starts.begin(), starts.end(), std::greater_equal<>()) == starts.end();
+  spec.require(starts[0] == 0 && rising, "starts", "does not rise from the first row");
+  const auto read_law = [&](Reader& part) {
+    part.require(!part.has("components"), "components", "cannot restrict a law of the states");
+    return PartSpec(part, shape, raw_size, read_state_law);
+  };
+  transitions = spec.lists("transitions", [&](Reader& part) {
+    homogeneous = homogeneous && part.text("type") == "constant";
+    return read_law(part);
+  });
+  spec.require(length(transitions) == shape.k, "transitions", "is not one for each state");
+  for (Index i = 0; homogeneous && i < shape.k; ++i) {
+    spec.require(transitions[i].first == transitions[0].first + i * shape.k, "transitions",
+                 "does not make one matrix");
   }
+  if (spec.flag("stationary")) {
+    spec.require(homogeneous, "stationary", "needs constant transitions");
+  } else {
+    initial = spec.list("initial", read_law);
+  }
+}
+
+Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
+    : Structure(spec.shape, spec.weights, prior, workers),
+      homogeneous_(spec.homogeneous),
+      starts_(spec.starts),
+      spaces_(workers.threads) {
+  const auto stationary = [](const Setting& setting) {
+    return std::make_unique<Stationary>(setting);
+  };
+  initial_ = add_parts(
+      {spec.initial.value_or(PartSpec(spec.shape, spec.transitions[0].first, stationary))});
+  transitions_ = add_parts(spec.transitions);
+  families_ = add_parts(spec.responses);
+  check_ownership();
   tasks_ = group({0, rows()}, task_rows());
   for (const Part* part : families_.parts()) width_ += part->family->width();
 }

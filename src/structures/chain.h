@@ -1,7 +1,7 @@
 // A hidden Markov chain. Sequences lie one after another in the rows, and a task takes whole ones.
 //
-// Parts with the role "row" give the responses' densities, "initial" the law of a sequence's first
-// state, and the k with "transition" the laws of the next state, read in the row that is moved to.
+// Beside the responses' families it has the law of a sequence's first state, and for each state the
+// law of the next, which is read in the row that is moved to.
 // A pass stores k numbers for each row of its task, and all else for one block at a time.
 //
 //   chain.cpp           blocks, sequences and sums
@@ -17,6 +17,15 @@ namespace emlaplace {
 
 class Chain final : public Structure {
  public:
+  struct Spec : StructureSpec {
+    Spec(Reader& spec, Index raw_size);
+
+    std::vector<Index> starts;  // of the sequences, and then the number of rows
+    bool homogeneous = true;
+    std::vector<PartSpec> transitions;
+    std::optional<PartSpec> initial;  // without one, the chain starts from its stationary law
+  };
+
   Chain(const Spec& spec, const Prior& prior, const Workers& workers);
 
   double log_likelihood() override;
@@ -30,6 +39,7 @@ class Chain final : public Structure {
   double step_work() const override;
   double hessian_work(Index size) const override;
   void describe_rows(const RowResults& out) override;
+  double expected_transitions(Structure& other) override;
 
  private:
   // The rows of a block, counted from its first, that belong to one sequence.

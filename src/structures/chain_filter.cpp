@@ -169,6 +169,26 @@ void Chain::filtered_statistics(Rows task, Workspace& space, double* sum) const 
   }
 }
 
+double Chain::expected_transitions(Structure& other) {
+  auto& theirs = dynamic_cast<Chain&>(other);
+  if (homogeneous_) theirs.read_transitions();
+  return sum_tasks(1, step_work(), [&](Rows task, Workspace& space, double* sum) {
+    filter_task(task, space);
+    Reals carry;
+    for (Index b = task.blocks() - 1; b >= 0; --b) {
+      const Index count = enter(task, b, space).rows.count;
+      double* pairs = space.pairs.zero_columns(k() * k());
+      smooth(space, look_back(space, transitions(space)), carry, pairs);
+      const Transitions logs = theirs.transitions(space);
+      for (Index j = 0; j < k() * k(); ++j, pairs += kStride) {
+        for (Index t = 0; t < count; ++t) {
+          if (pairs[t] > 0) *sum += pairs[t] * logs.logs[logs.at(t, j / k(), j % k())];
+        }
+      }
+    }
+  })[0];
+}
+
 void Chain::describe_task(Rows task, Workspace& space, const RowResults& out) const {
   for (Index b = 0; b < task.blocks(); ++b) {
     const Block& block = enter(task, b, space);

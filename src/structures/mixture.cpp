@@ -1,13 +1,28 @@
 #include "structures/mixture.h"
 
+#include "latent/table.h"
+
 namespace emlaplace {
 
+Mixture::Spec::Spec(Reader& spec, Index raw_size)
+    : StructureSpec(spec, raw_size), parts{spec.list("mixing", [&](Reader& part) {
+        return PartSpec(part, shape, raw_size, read_state_law);
+      })} {
+  parts.insert(parts.end(), responses.begin(), responses.end());
+}
+
 Mixture::Mixture(const Spec& spec, const Prior& prior, const Workers& workers)
-    : Structure(spec, prior, workers),
-      families_(product("row")),
+    : Structure(spec.shape, spec.weights, prior, workers),
+      families_(add_parts(spec.parts)),
       focus_{0, rows()},
       spaces_(workers.threads) {
-  for (const Part& part : parts()) width_ += part.family->width();
+  check_ownership();
+  std::vector<const Part*> before_responses;
+  for (const Part& part : parts()) {
+    width_ += part.family->width();
+    if (&part == &parts().front() || !part.owner) before_responses.push_back(&part);
+  }
+  prior_ = Product(before_responses);
 }
 
 double Mixture::step_work() const { return static_cast<double>(k() * (2 * width_ + 40)); }
@@ -161,6 +176,7 @@ void Mixture::add_hidden_information(Rows rows, const double* r, Workspace& spac
 }
 
 Reals Mixture::missing_information() {
+  if (!has_missing_information()) return {};
   const Index size = raw_size();
   const Reals lower = sum_blocks(
       size * size, hessian_work(size),
@@ -187,6 +203,14 @@ void Mixture::describe_rows(const RowResults& out) {
       double* logs = space.r.zero_columns(k());
       families_.add_log_density(rows, logs, space.scratch);
       write_columns(logs, rows, out.logs);
+    }
+    if (out.predicted != nullptr) {
+      double* logs = space.r.zero_columns(k());
+      prior_.add_log_density(rows, logs, space.scratch);
+      double* ones = space.w.columns(1);
+      std::fill_n(ones, rows.padded(), 1.0);
+      kernels().softmax(logs, k(), ones, rows.padded(), space.log_total.columns(1));
+      write_columns(logs, rows, out.predicted);
     }
     const Posterior block = posterior(rows, space);
     std::copy_n(block.log_density, rows.count, out.log_density + rows.first);

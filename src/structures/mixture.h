@@ -8,6 +8,12 @@ namespace emlaplace {
 
 class Mixture final : public Structure {
  public:
+  struct Spec : StructureSpec {
+    Spec(Reader& spec, Index raw_size);
+
+    std::vector<PartSpec> parts;  // the mixing weights, and then the responses
+  };
+
   Mixture(const Spec& spec, const Prior& prior, const Workers& workers);
 
   double log_likelihood() override;
@@ -18,7 +24,8 @@ class Mixture final : public Structure {
   std::vector<Rows> batches(Index size) const override;
   void focus(Rows rows) override { focus_ = rows; }
   Reals missing_products(Lanes directions) override;
-  bool has_missing_information() const override { return true; }
+  // Louis's form lays out all components alike.
+  bool has_missing_information() const override { return k() * width_ == raw_size(); }
   Reals missing_information() override;
   void row_scores(Lanes directions, double* out) override;
   double step_work() const override;
@@ -52,6 +59,7 @@ class Mixture final : public Structure {
   void add_hidden_information(Rows rows, const double* r, Workspace& space, double* sum) const;
 
   Product families_;
+  Product prior_;  // the mixing weights, and any known labels
   Rows focus_;
   Reals frozen_;     // for sparse EM, k for each row: a probability, or -1 where it may move
   Index width_ = 0;  // raw parameters for each component

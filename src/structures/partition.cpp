@@ -12,15 +12,15 @@ using Groups = std::vector<Index>;
 
 class Partitioner {
  public:
-  Partitioner(const Spec& spec, Index rows, Index k, std::uint64_t seed)
-      : rows_(rows), k_(k), weights_(rows, 1.0), cumulative_(rows), random_(seed) {
-    if (spec.has("weights")) std::copy_n(spec["weights"].reals(rows), rows, weights_.begin());
+  Partitioner(const PartitionSpec& spec, std::uint64_t seed)
+      : rows_(spec.shape.rows),
+        k_(spec.shape.k),
+        weights_(rows_, 1.0),
+        cumulative_(rows_),
+        views_(spec.views),
+        random_(seed) {
+    if (spec.weights != nullptr) std::copy_n(spec.weights, rows_, weights_.begin());
     std::partial_sum(weights_.begin(), weights_.end(), cumulative_.begin());
-    for (const Spec& view : spec["views"].items) {
-      const Columns columns(view, rows);
-      views_.emplace_back();
-      for (Index j = 0; j < columns.size(); ++j) views_.back().push_back(columns[j]);
-    }
   }
 
   const View& view(Index i) const { return views_[i % length(views_)]; }
@@ -119,7 +119,7 @@ class Partitioner {
   }
 
   // Numbers the groups to agree with the known labels, and then imposes those.
-  void obey(Groups& groups, const int* known) const {
+  void obey(Groups& groups, const std::vector<Index>& known) const {
     Reals overlap(k_ * k_, 0.0);
     for (Index t = 0; t < rows_; ++t) {
       if (groups[t] >= 0 && known[t] >= 0) overlap[groups[t] * k_ + known[t]] += weights_[t];
@@ -169,40 +169,68 @@ class Partitioner {
   Reals weights_;
   Reals cumulative_;
   Reals distance_;
-  std::vector<View> views_;
+  const std::vector<View>& views_;
   Random random_;
 };
 
 }  // namespace
 
-Labels partition(const Spec& spec, Index rows, Index k, Index index, std::uint64_t seed) {
-  const std::vector<Index> approaches = spec["approaches"].indices();
+using Approach = PartitionSpec::Approach;
+
+PartitionSpec::PartitionSpec(Reader& spec, Shape data)
+    : shape(data),
+      views(spec.lists("views", [&](Reader& view) { return view.columns("x", data.rows); })),
+      approaches(spec.choices<Approach>("approaches", Reader::kAnySize,
+                                        {{"k_means", Approach::kKMeans},
+                                         {"best_column", Approach::kBestColumn},
+                                         {"other_view", Approach::kOtherView},
+                                         {"subsets", Approach::kSubsets},
+                                         {"slices", Approach::kSlices},
+                                         {"random_centres", Approach::kRandomCentres}})),
+      smoothing(spec.number("smoothing")),
+      subset(spec.count("subset", 1, 100000)),
+      weights(spec.weights("weights", data.rows)) {
+  spec.require(!views.empty(), "views", "is empty");
+  spec.require(!approaches.empty(), "approaches", "is empty");
+  // Sorting is undefined for keys that cannot be compared.
+  const auto finite = [](double x) { return std::abs(x) < 1e150; };
+  for (const View& view : views) {
+    for (const double* column : view) {
+      spec.require(std::all_of(column, column + data.rows, finite), "views", "is not finite");
+    }
+  }
+  if (spec.has("known")) known = spec.indices_or_none("known", data.rows, data.k);
+}
+
+Labels partition(const PartitionSpec& spec, Index index, std::uint64_t seed) {
+  const std::vector<Approach>& approaches = spec.approaches;
+  const Index rows = spec.shape.rows;
   const Index round = index / length(approaches);
-  Partitioner rule(spec, rows, k, seed);
-  Labels labels{{}, std::max(spec["smoothing"].number(), 1 / static_cast<double>(rows + 100))};
+  Partitioner rule(spec, seed);
+  Labels labels{{}, std::max(spec.smoothing, 1 / static_cast<double>(rows + 100))};
   labels.persistence = (index + round) % 2 == 0 ? 0 : 5;
   switch (approaches[index % length(approaches)]) {
-    case 0:
+    case Approach::kKMeans:
       labels.component = rule.k_means(rule.view(0), true, 10);
       break;
-    case 1:
+    case Approach::kBestColumn:
       labels.component = rule.split_column(round);
       break;
-    case 2:
+    case Approach::kOtherView:
       labels.component = rule.k_means(rule.view(round + 1), true, round % 2 == 0 ? 10 : 0);
       break;
-    case 3:
-      labels.component = rule.subsets(spec["subset"].count());
+    case Approach::kSubsets:
+      labels.component = rule.subsets(spec.subset);
       labels.smoothing = 1 / static_cast<double>(rows);
       break;
-    case 4:
+    case Approach::kSlices:
       labels.component = round == 0 ? rule.shells() : rule.random_slices(round);
       break;
-    default:
+    case Approach::kRandomCentres:
       labels.component = rule.k_means(rule.view(round), false, round % 2);
   }
   rule.renumber(labels.component, index < 2);
-  if (spec.has("known")) rule.obey(labels.component, spec["known"].integers(rows));
+  if (!spec.known.empty()) rule.obey(labels.component, spec.known);
   return labels;
 }
 

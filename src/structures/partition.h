@@ -7,10 +7,22 @@
 
 namespace emlaplace {
 
-// The spec holds "views" (numeric descriptions of the rows, as matrices; the first is the
-// main one), "approaches" (the cases to take in turn), "smoothing", "subset" (rows enough to
-// estimate a component), and perhaps "weights" and "known". Successive values of `index` take
-// different approaches.
-Labels partition(const Spec& spec, Index rows, Index k, Index index, std::uint64_t seed);
+struct PartitionSpec {
+  enum class Approach { kKMeans, kBestColumn, kOtherView, kSubsets, kSlices, kRandomCentres };
+
+  PartitionSpec(Reader& spec, Shape data);
+
+  Shape shape;
+  // Numeric descriptions of the rows, as columns. The first is the main one.
+  std::vector<std::vector<const double*>> views;
+  std::vector<Approach> approaches;  // to take in turn
+  double smoothing;
+  Index subset;  // rows enough to estimate a component
+  const double* weights;
+  std::vector<Index> known;  // empty if no label is known
+};
+
+// Successive values of `index` take different approaches.
+Labels partition(const PartitionSpec& spec, Index index, std::uint64_t seed);
 
 }  // namespace emlaplace

@@ -2,16 +2,9 @@
 // The methods are those of Family, on the whole model's parameters and statistics.
 #pragma once
 
-#include "families/family.h"
+#include "structures/part.h"
 
 namespace emlaplace {
-
-// A family and its place in the model.
-struct Part {
-  std::unique_ptr<Family> family;
-  Index first;  // of its raw parameters
-  Index first_statistic;
-};
 
 class Product {
  public:
@@ -21,24 +14,29 @@ class Product {
   const std::vector<const Part*>& parts() const { return parts_; }
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const {
-    for (const Part* part : parts_) part->family->add_log_density(rows, out, scratch);
+    for (const Part* part : parts_) {
+      part->family->add_log_density(rows, out + part->first_component * kStride, scratch);
+    }
   }
 
   void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const {
     for (const Part* part : parts_) {
-      part->family->accumulate(rows, r, statistics + part->first_statistic, scratch);
+      part->family->accumulate(rows, r + part->first_component * kStride,
+                               statistics + part->first_statistic, scratch);
     }
   }
 
   void add_tangents(Rows rows, Lanes directions, Lanes out, Scratch& scratch) const {
     for (const Part* part : parts_) {
-      part->family->add_tangents(rows, directions.shifted(part->first * kLanes), out, scratch);
+      part->family->add_tangents(rows, directions.shifted(part->first * kLanes),
+                                 out.shifted(part->first_component * kLaneStride), scratch);
     }
   }
 
   void add_pull_back(Rows rows, Lanes weights, Lanes out, Scratch& scratch) const {
     for (const Part* part : parts_) {
-      part->family->add_pull_back(rows, weights, out.shifted(part->first * kLanes), scratch);
+      part->family->add_pull_back(rows, weights.shifted(part->first_component * kLaneStride),
+                                  out.shifted(part->first * kLanes), scratch);
     }
   }
 
@@ -54,7 +52,8 @@ class Product {
         double* to = out.set(lane / kLanes) + first;
         for (Index j = 0; j < length(direction); ++j) direction[j] = from[j * kLanes];
         Reals change(direction.size(), 0.0);
-        family.add_hidden_curvature(rows, r, direction.data(), change.data(), scratch);
+        family.add_hidden_curvature(rows, r + part->first_component * kStride, direction.data(),
+                                    change.data(), scratch);
         for (Index j = 0; j < length(change); ++j) to[j * kLanes] += change[j];
       }
     }

@@ -1,8 +1,6 @@
 #include "structures/structure.h"
 
-#include "structures/chain.h"
-#include "structures/mixture.h"
-#include "structures/remote.h"
+#include "latent/known.h"
 
 namespace emlaplace {
 
@@ -15,36 +13,44 @@ void Labels::fill(Rows rows, Index k, const double* w, double* r) const {
   }
 }
 
-Structure::Structure(const Spec& spec, const Prior& prior, const Workers& workers)
-    : spec_(spec),
-      rows_(spec["rows"].count()),
-      k_(spec["k"].count()),
-      raw_size_(length(prior.terms())),
-      weights_(spec.has("weights") ? spec["weights"].reals(rows_) : nullptr),
-      workers_(workers) {
-  for (const Spec& part : spec["parts"].items) {
-    const Index first = part["first"].count();
-    auto family = make_family(part, {rows_, k_, prior.terms().data() + first});
-    if (first + k_ * family->width() > raw_size_) {
-      throw std::invalid_argument("a family has more parameters than the table");
-    }
-    const Index statistics = k_ * family->statistics_width();
-    parts_.push_back({std::move(family), first, statistics_size_});
-    statistics_size_ += statistics;
+StructureSpec::StructureSpec(Reader& spec, Index raw_size)
+    : shape{spec.count("rows", 1), spec.count("k", 1, raw_size)},
+      weights(spec.weights("weights", shape.rows)),
+      responses(spec.lists("responses", [&](Reader& part) {
+        return PartSpec(part, shape, raw_size, read_family);
+      })) {
+  if (spec.has("known")) {
+    responses.emplace_back(
+        shape, 0, spec.list("known", [&](Reader& own) { return read_as<Known>(own, shape); }));
+  }
+}
+
+Structure::Structure(Shape shape, const double* weights, const Prior& prior, const Workers& workers)
+    : rows_(shape.rows), k_(shape.k), weights_(weights), prior_(prior), workers_(workers) {}
+
+Product Structure::add_parts(const std::vector<PartSpec>& specs) {
+  std::vector<const Part*> added;
+  for (const PartSpec& spec : specs) {
+    Part& part = parts_.emplace_back(spec.build(prior_));
+    part.first_statistic = statistics_size_;
+    statistics_size_ += part.family->k() * part.family->statistics_width();
+    added.push_back(&part);
+  }
+  return Product(added);
+}
+
+void Structure::check_ownership() const {
+  std::vector<int> owners(raw_size(), 0);
+  for (const Part& part : parts_) {
+    for (Index j = 0; j < part.owned(); ++j) ++owners[part.first + j];
+  }
+  if (std::count(owners.begin(), owners.end(), 1) != raw_size()) {
+    throw std::invalid_argument("the parts overlap, or leave out a parameter");
   }
 }
 
 void Structure::set(const double* raw) {
-  raw_ = raw;
   for (const Part& part : parts_) part.family->set(raw + part.first);
-}
-
-Product Structure::product(const std::string& role) const {
-  std::vector<const Part*> found;
-  for (Index p = 0; p < length(parts_); ++p) {
-    if (spec_["parts"].items[p]["role"].text == role) found.push_back(&parts_[p]);
-  }
-  return Product(found);
 }
 
 double* Structure::load_weights(Rows rows, Buffer& buffer) const {
@@ -82,18 +88,6 @@ Workers Structure::workers(double work) const {
   constexpr double kWorthAThread = 1e6;
   const double worth = std::max(1.0, work * static_cast<double>(rows_) / kWorthAThread);
   return {std::min(workers_.threads, static_cast<Index>(std::min(worth, 1e6))), workers_.monitor};
-}
-
-std::unique_ptr<Structure> make_structure(const Spec& spec, const Prior& prior,
-                                          const Workers& workers) {
-  std::unique_ptr<Structure> local;
-  if (spec["structure"].text == "hmm") {
-    local = std::make_unique<Chain>(spec, prior, workers);
-  } else {
-    local = std::make_unique<Mixture>(spec, prior, workers);
-  }
-  if (!spec.has("remote")) return local;
-  return std::make_unique<Remote>(spec, prior, workers, std::move(local));
 }
 
 }  // namespace emlaplace

@@ -2,6 +2,7 @@
 // returns to a model is a sum over rows, at the parameters that the families were last set to.
 #pragma once
 
+#include <deque>
 #include <optional>
 
 #include "pass/tasks.h"
@@ -24,26 +25,36 @@ struct RowResults {
   double* log_density = nullptr;
   double* probabilities = nullptr;
   double* logs = nullptr;  // of each component with the responses; in a chain, without the moves
-  // In a chain: the probabilities given the rows so far, with and without this one.
+  double* predicted = nullptr;  // the probabilities before the row's responses are seen
+  // In a chain: the probabilities given the rows so far, and the most probable path.
   double* filtered = nullptr;
-  double* predicted = nullptr;
   int* path = nullptr;
+};
+
+// What every structure is told: its rows, and the families that give their densities.
+struct StructureSpec {
+  StructureSpec(Reader& spec, Index raw_size);
+
+  Shape shape;
+  const double* weights;
+  std::vector<PartSpec> responses;  // and last, any known labels
 };
 
 class Structure {
  public:
-  // The spec and the prior must outlive the structure.
-  Structure(const Spec& spec, const Prior& prior, const Workers& workers);
+  // The prior must outlive the structure.
+  Structure(Shape shape, const double* weights, const Prior& prior, const Workers& workers);
   virtual ~Structure() = default;
 
-  const std::vector<Part>& parts() const { return parts_; }
+  virtual const std::deque<Part>& parts() const { return parts_; }
+  virtual Index statistics_size() const { return statistics_size_; }
   Index rows() const { return rows_; }
   Index k() const { return k_; }
-  Index raw_size() const { return raw_size_; }
+  Index raw_size() const { return length(prior_.terms()); }
   virtual double all_rows() const { return static_cast<double>(rows_); }
 
   // Sets the families' parameters, which must stay valid.
-  void set(const double* raw);
+  virtual void set(const double* raw);
 
   virtual double log_likelihood() = 0;
   // The E-step: the log-likelihood, and then the parts' statistics.
@@ -73,12 +84,15 @@ class Structure {
   virtual double hessian_work(Index size) const = 0;
 
   virtual void describe_rows(const RowResults& out) = 0;
+  // The expectation under this posterior of the log probability of the transitions between rows,
+  // as the same structure gives it at `other` parameters.
+  virtual double expected_transitions(Structure& /*other*/) { return 0; }
 
  protected:
-  const double* raw() const { return raw_; }
-  Index statistics_size() const { return statistics_size_; }
-  // The parts that the spec gives this role.
-  Product product(const std::string& role) const;
+  // Builds some parts, and gives them their statistics.
+  Product add_parts(const std::vector<PartSpec>& specs);
+  // Throws unless each raw parameter belongs to just one of the parts so far.
+  void check_ownership() const;
   // The block's frequencies, with zeros in the padding.
   double* load_weights(Rows rows, Buffer& buffer) const;
   // Copies k columns of a block into a matrix for all rows, unless that is null.
@@ -94,18 +108,19 @@ class Structure {
   Monitor& monitor() const { return *workers_.monitor; }
 
  private:
-  const Spec& spec_;
   Index rows_;
   Index k_;
-  Index raw_size_;
   Index statistics_size_ = 1;
-  const double* raw_ = nullptr;
   const double* weights_;
+  const Prior& prior_;
   Workers workers_;
-  std::vector<Part> parts_;
+  std::deque<Part> parts_;
 };
 
-std::unique_ptr<Structure> make_structure(const Spec& spec, const Prior& prior,
-                                          const Workers& workers);
+// A structure whose spec has been read. It can be built any number of times, on any thread.
+using StructureMaker = std::function<std::unique_ptr<Structure>(const Prior&, const Workers&)>;
+
+// Reads the structure that the spec's "type" names. One structure's spec can hold another's.
+StructureMaker read_structure(Reader& spec, Index raw_size);
 
 }  // namespace emlaplace

@@ -1,4 +1,4 @@
-# What every model promises. A model joins by one call in test-contract.R.
+# What every model promises. A model joins by one call in test-model-contract.R.
 
 contract_data <- function(n = 150) {
   withr::local_seed(7)
@@ -69,7 +69,10 @@ contract_both <- function(name, ...) {
   contract(paste0(name, ", chain"), em_hmm, ..., id = quote(id))
 }
 
-contract <- function(name, fitter, ..., data = contract_data()) {
+# `oracle(fit, data)` gives the objective as a function of theta.
+contract <- function(name, fitter, ..., data = contract_data(),
+                     oracle = oracle_objective,
+                     promises = c(common_promises, composed_promises)) {
   arguments <- list(...)
   fit_to <- function(data, ...) {
     withr::local_seed(1)
@@ -77,11 +80,11 @@ contract <- function(name, fitter, ..., data = contract_data()) {
     do.call(fitter, replace(arguments, names(changes), changes))
   }
   fit <- NULL
-  for (promise in names(contract_promises)) {
+  for (promise in names(promises)) {
     test_that(paste0(name, ": ", promise), {
       withr::local_seed(2)
       fit <<- fit %||% fit_to(data)
-      contract_promises[[promise]](fit, data, fit_to)
+      promises[[promise]](fit, data, fit_to, oracle = oracle)
     })
   }
 }
@@ -101,14 +104,14 @@ off_the_mode <- function(fit) {
   )
 }
 
-promise_monotone <- function(fit, data, fit_to) {
+promise_monotone <- function(fit, data, fit_to, ...) {
   expect_true(fit$converged)
   expect_monotone(fit)
   expect_monotone(fit_to(data, control = em_control(25, 0, 3, "none")))
 }
 
-promise_derivatives <- function(fit, data, fit_to) {
-  oracle <- oracle_objective(fit, data)
+promise_derivatives <- function(fit, data, fit_to, oracle) {
+  oracle <- oracle(fit, data)
   at <- off_the_mode(fit)
   expect_close(em_objective(fit, at$theta), Re(oracle(at$theta)), 1e-9)
   expect_close(
@@ -123,26 +126,27 @@ promise_derivatives <- function(fit, data, fit_to) {
   expect_close(em_hvp(fit, at$v, at$theta), hessian %*% at$v, 1e-9, 1 / at$size)
 }
 
-promise_mode <- function(fit, data, fit_to) {
+promise_mode <- function(fit, data, fit_to, oracle) {
   covariance <- vcov(fit, scale = "working")
   free <- !is.na(diag(covariance))
   theta <- coef(fit, scale = "working")
-  gradient <- complex_gradient(oracle_objective(fit, data), theta)[free]
+  gradient <- complex_gradient(oracle(fit, data), theta)[free]
   expect_lt(sqrt(sum(gradient * covariance[free, free] %*% gradient)), 1e-4)
   if (all(free)) {
     expect_equal(covariance, solve(-em_hessian(fit)), tolerance = 1e-7)
     natural <- oracle_natural(fit)
     names <- names(stats::na.omit(coef(fit)))
-    jacobian <- t(vapply(names, function(name) {
+    jacobian <- do.call(rbind, Map(function(name) {
       complex_gradient(function(theta) natural(theta)[[name]], theta)
-    }, theta))
+    }, names))
     expect_equal(
-      vcov(fit)[names, names], jacobian %*% covariance %*% t(jacobian)
+      vcov(fit)[names, names, drop = FALSE],
+      jacobian %*% covariance %*% t(jacobian)
     )
   }
 }
 
-promise_weights <- function(fit, data, fit_to) {
+promise_weights <- function(fit, data, fit_to, ...) {
   unit <- data$id %||% seq_len(nrow(data))
   times <- rep_len(c(2, 1, 0, 3, 1), max(unit))[unit]
   copies <- lapply(1:3, function(copy) {
@@ -156,7 +160,7 @@ promise_weights <- function(fit, data, fit_to) {
   expect_equal(BIC(weighted), BIC(repeated))
 }
 
-promise_recovery <- function(fit, data, fit_to) {
+promise_recovery <- function(fit, data, fit_to, ...) {
   big <- data[rep(seq_len(nrow(data)), 30), ]
   if (!is.null(data$id)) {
     big$id <- big$id + max(data$id) * rep(1:30, each = nrow(data))
@@ -183,8 +187,7 @@ promise_recovery <- function(fit, data, fit_to) {
   expect_lt(miss(fit_to(big, start = guess)), 4.5)
 }
 
-promise_methods <- function(fit, data, fit_to) {
-  n <- nrow(data)
+promise_methods <- function(fit, data, fit_to, ...) {
   names <- names(coef(fit))
   expect_output(print(fit), "Verdict")
   expect_output(print(summary(fit)), "97.5 %")
@@ -197,6 +200,14 @@ promise_methods <- function(fit, data, fit_to) {
     all(limits[, 1] <= coef(fit) & coef(fit) <= limits[, 2], na.rm = TRUE)
   )
   expect_true(all(stats::na.omit(coef(fit)) %in% unlist(em_parameters(fit))))
+  expect_same_fit(update(fit, start = fit), fit)
+  for (type in plot_types(open_fit(fit))) {
+    expect_draws(suppressMessages(plot(fit, type)))
+  }
+}
+
+promise_rows <- function(fit, data, fit_to, ...) {
+  n <- nrow(data)
   prob <- predict(fit, type = "prob")
   expect_equal(rowSums(prob), rep(1, n))
   expect_equal(predict(fit, data, type = "prob"), prob)
@@ -206,7 +217,6 @@ promise_methods <- function(fit, data, fit_to) {
   expect_identical(NROW(fitted(fit)), n)
   expect_identical(NROW(residuals(fit)), n)
   expect_identical(dim(simulate(fit, 2)), c(n, 2L))
-  expect_same_fit(update(fit, start = fit), fit)
   back <- rev(seq_len(fit$model$k))
   swapped <- em_relabel(fit, back)
   expect_equal(em_objective(swapped), em_objective(fit))
@@ -214,19 +224,23 @@ promise_methods <- function(fit, data, fit_to) {
     unname(predict(swapped, type = "prob")), unname(prob[, back, drop = FALSE])
   )
   expect_same_fit(em_relabel(swapped, back), fit)
-  for (type in plot_types(fit)) expect_draws(suppressMessages(plot(fit, type)))
+  again <- unserialize(serialize(fit, NULL))
+  expect_identical(predict(again, data, "prob"), predict(fit, data, "prob"))
 }
 
-promise_saved <- function(fit, data, fit_to) {
+promise_saved <- function(fit, data, fit_to, ...) {
   path <- withr::local_tempfile()
   saveRDS(fit_to(data), path)
   again <- readRDS(path)
   expect_identical(coef(again), coef(fit))
   expect_identical(vcov(again), vcov(fit))
-  expect_identical(predict(again, data, "prob"), predict(fit, data, "prob"))
+  # The estimates by name are enough, if the working scale should change.
+  again <- readRDS(path)
+  again$theta <- rev(again$theta) + 1
+  expect_same_fit(again, fit, 1e-7)
 }
 
-promise_kernels <- function(fit, data, fit_to) {
+promise_kernels <- function(fit, data, fit_to, ...) {
   at <- off_the_mode(fit)
   answers <- function() {
     c(
@@ -244,13 +258,18 @@ promise_kernels <- function(fit, data, fit_to) {
   }
 }
 
-contract_promises <- list(
+common_promises <- list(
   "the objective never falls" = promise_monotone,
   "derivatives match the oracle" = promise_derivatives,
   "it stops at the mode, with that covariance" = promise_mode,
-  "weights equal repeated rows" = promise_weights,
-  "it recovers simulated parameters" = promise_recovery,
   "every method runs" = promise_methods,
   "a saved fit reloads" = promise_saved,
   "every kernel variant agrees" = promise_kernels
+)
+
+# For models that have rows, and a state for each.
+composed_promises <- list(
+  "weights equal repeated rows" = promise_weights,
+  "it recovers simulated parameters" = promise_recovery,
+  "every method on rows runs" = promise_rows
 )

@@ -49,6 +49,10 @@ oracle_densities <- list(
     )
   },
   student = function(y, p) {
+    if (!is.null(p$coef)) {
+      y <- y - p$mean
+      p$mean <- 0
+    }
     oracle_elliptical(
       as.matrix(y), p$mean, oracle_scatter(p$scale, p$cor),
       function(q, d) {
@@ -117,9 +121,9 @@ oracle_term <- function(term, fit, data) {
   }
   size <- term$family$args$size
   link <- oracle_links[[term$family$args$link %||% "identity"]]
-  location <- term_family(term)$location
+  location <- from_recipe(term$family)$location
   function(rows, values) {
-    p <- split(values, rows$block)
+    p <- split(values, rows$label)
     p$items <- split(
       stats::setNames(values, rows$detail),
       factor(rows$variable, term$variables)
@@ -139,15 +143,16 @@ oracle_term <- function(term, fit, data) {
 
 # A function from natural parameters to the n by k log-densities.
 oracle_emissions <- function(fit, data) {
-  table <- fit$model$table
+  table <- oracle_table(fit)
   terms <- lapply(fit$model$terms, oracle_term, fit, data)
   known <- fit$inputs$known %||% NA
   function(natural) {
     matrix(vapply(seq_len(fit$model$k), function(component) {
       logs <- Reduce(`+`, Map(function(density, term) {
-        own <- table$part == term$part & table$component == component
+        own <- table$variable %in% term$variables &
+          table$component == component
         density(
-          take_rows(table[c("block", "variable", "detail")], own),
+          take_rows(table[c("label", "variable", "detail")], own),
           unname(natural[own])
         )
       }, terms, fit$model$terms))

@@ -36,13 +36,26 @@ log_sum_exp <- function(logs) {
   top + log(exp(logs - top) %*% rep(1, ncol(logs)))[, 1]
 }
 
-# A function from theta to the named natural parameters. The table says only
-# which parameters are free, fixed or equal.
+# What the oracle takes from a fit: the pieces of each parameter's name, its
+# scale, and which are free, fixed or equal.
+oracle_table <- function(fit) {
+  parameters <- open_fit(fit)$model$parameters
+  table <- parameters$table
+  for (name in c("detail", "scale", "target")) {
+    table[[name]] <- row_property(parameters, name)
+  }
+  table$label <- sub("\\[.*", "", table$name)
+  table
+}
+
+# A function from theta to the named natural parameters.
 oracle_natural <- function(fit) {
-  table <- fit$model$table
+  table <- oracle_table(fit)
   simplexes <- split(seq_along(table$name), table$simplex)
-  correlations <- split(
-    which(table$block == "cor"), table$cell[table$block == "cor"]
+  pairs <- which(table$label == "cor")
+  correlations <- split(pairs, list(table$block[pairs], table$component[pairs]))
+  linear <- Filter(
+    function(block) !is.null(block$basis), open_fit(fit)$model$parameters$blocks
   )
   function(theta) {
     raw <- ifelse(is.na(table$free), table$fixed, theta[table$free]) + 0i
@@ -66,92 +79,46 @@ oracle_natural <- function(fit) {
         diag(product) %o% diag(product)
       ))[upper.tri(root)]
     }
-    for (block in Filter(
-      function(block) block$kind == "linear", fit$model$blocks
-    )) {
-      rows <- outer(seq_len(block$size), block$first, `+`)
-      out[rows] <- block$basis %*% matrix(raw[as.vector(rows)], block$size)
+    for (block in linear) {
+      rows <- block$rows[table$role[block$rows] == "raw"]
+      out[rows] <- block$basis %*% matrix(raw[rows], nrow(block$basis))
     }
-    if (isTRUE(fit$model$stationary)) {
+    if (identical(fit$inputs$initial, "stationary")) {
       moves <- matrix(
-        out[table$block == "transition"], fit$model$k,
+        out[table$label == "transition"], fit$model$k,
         byrow = TRUE
       )
-      out[table$block == "initial"] <- oracle_stationary(moves)
+      out[table$label == "initial"] <- oracle_stationary(moves)
     }
-    structure(out, names = table$name, raw = raw)
+    stats::setNames(out, table$name)
   }
-}
-
-# Log prior densities of a natural value x, with the Jacobian of its working
-# parameter.
-oracle_laws <- list(
-  normal = function(x, mean, sd) {
-    -((x - mean) / sd)^2 / 2 - log(sd * sqrt(2 * pi))
-  },
-  gamma = function(x, a, b) a * log(b) - lgamma(a) + a * log(x) - b * x,
-  inverse_gamma = function(x, a, b) {
-    a * log(b) - lgamma(a) - a * log(x^2) - b / x^2 + log(2)
-  },
-  beta = function(x, a, b) a * log(x) + b * log(1 - x) - lbeta(a, b),
-  dirichlet = function(x, alpha, unused) alpha * log(x) - lgamma(alpha),
-  uniform = function(x, width, unused) -log(width) + 0 * x
-)
-
-oracle_wishart <- function(scatter, shape, scale) {
-  d <- nrow(scatter)
-  df <- 2 * shape + d - 1
-  df / 2 * sum(log(2 * scale)) - df * d / 2 * log(2) -
-    d * (d - 1) / 4 * log(pi) -
-    sum(lgamma((df + 1 - seq_len(d)) / 2)) -
-    df / 2 * log(complex_det(scatter)) -
-    sum(scale * diag(solve(scatter))) + d * log(2)
-}
-
-oracle_prior <- function(fit, natural) {
-  table <- fit$model$table
-  if (is.null(fit$model$prior)) {
-    return(0)
-  }
-  lead <- table$tie == seq_along(table$tie) & is.na(table$fixed) &
-    table$role == "raw"
-  # The default priors of coefficients are on their orthogonal combinations.
-  natural[table$combined] <- attr(natural, "raw")[table$combined]
-  variances <- table$scale == "variance"
-  natural[variances] <- sqrt(natural[variances])
-  total <- 0
-  for (law in intersect(names(oracle_laws), table$law)) {
-    at <- lead & table$law == law & is.na(table$joint)
-    total <- total + sum(
-      oracle_laws[[law]](natural[at], table$first[at], table$second[at])
-    )
-  }
-  total <- total + sum(
-    lgamma(tapply(table$first[lead], table$simplex[lead], sum))
-  )
-  for (rows in split(which(lead), table$joint[lead])) {
-    if (table$law[rows[1]] == "normal") {
-      covariance <- table$second[rows[1]]^2 * (diag(length(rows)) + 1) / 2
-      total <- total - (sum(
-        natural[rows] * solve(covariance + 0i, natural[rows])
-      ) + log(det(2 * pi * covariance))) / 2
-      next
-    }
-    cor <- natural[table$block == "cor" & table$cell == table$cell[rows[1]]]
-    total <- total + oracle_wishart(
-      oracle_scatter(natural[rows], cor), table$first[rows[1]],
-      table$second[rows]
-    )
-  }
-  total
 }
 
 oracle_objective <- function(fit, data) {
   to_natural <- oracle_natural(fit)
   emissions <- oracle_emissions(fit, data)
   likelihood <- oracle_structures[[fit$model$structure]](fit, data)
+  prior <- oracle_prior(fit, data)
   function(theta) {
     natural <- to_natural(theta)
-    unname(likelihood(natural, emissions(natural)) + oracle_prior(fit, natural))
+    unname(likelihood(natural, emissions(natural)) + prior(natural))
+  }
+}
+
+# The pooled mean's objective, with each variance integrated out. `variance` is
+# the shape and scale of their prior, and `mean` the centre and sd of its own.
+oracle_pool <- function(variance = c(0, 0), mean = NULL) {
+  function(fit, data) {
+    shape <- variance[1]
+    scale <- variance[2]
+    function(theta) {
+      sources <- vapply(split(data$a, data$id), function(y) {
+        power <- shape + length(y) / 2
+        lgamma(power) - length(y) * log(2 * pi) / 2 -
+          power * log(scale + sum((y - theta)^2) / 2) +
+          if (shape > 0) shape * log(scale) - lgamma(shape) else 0
+      }, theta[[1]] + 0i)
+      unname(sum(sources, oracle_laws$normal(theta, mean[1], mean[2] %||% 1)))
+    }
   }
 }

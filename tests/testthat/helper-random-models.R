@@ -95,10 +95,40 @@ random_arguments <- function(kind, families, k) {
   )
 }
 
-# NULL for one of our errors. Any other condition is a failure.
+# A model that is known to suit its data, so that it must be fitted.
+sound_call <- function() {
+  data <- contract_data(one_of(150, 400))
+  responses <- list(
+    gaussian = a ~ 1, gaussian = cbind(b, c) ~ 1, gaussian = line ~ x + f,
+    student = u ~ 1, student = v ~ x, poisson = count ~ x, negbin = spread ~ 1,
+    exponential = wait ~ 1, gamma = size ~ x, beta = share ~ 1,
+    von_mises = angle ~ 1, categorical = cbind(p, q, r, s) ~ 1,
+    binomial = cbind(wins, trials - wins) ~ x
+  )
+  chosen <- responses[sample.int(length(responses), one_of(1, 2, 3))]
+  gappy <- all.vars(chosen[[1]])[1]
+  data[[gappy]][sometimes(sample.int(nrow(data), 10))] <- NA
+  arguments <- list(
+    unname(chosen), one_of(1, 2, 2), as.list(names(chosen)), data,
+    prior = sometimes(em_prior(), 0.3),
+    weights = sometimes(1 + data$id %% 3),
+    control = em_control(starts = 4)
+  )
+  one_of(
+    list("em_mixture", c(arguments, list(membership = sometimes(~x)))),
+    list("em_hmm", c(arguments, list(
+      id = quote(id), transition = sometimes(~x)
+    )))
+  )
+}
+
+# NULL for one of our errors, unless it is a failure of the core. That, and any
+# condition that is not ours, is a fault.
 only_ours <- function(expr) {
   withCallingHandlers(
-    tryCatch(expr, emlaplace_error = function(e) NULL),
+    tryCatch(expr, emlaplace_error = function(e) {
+      if (inherits(e, "emlaplace_error_core")) stop(conditionMessage(e))
+    }),
     warning = function(w) {
       if (inherits(w, "emlaplace_warning")) {
         rlang::cnd_muffle(w)
@@ -117,11 +147,11 @@ only_ours <- function(expr) {
 }
 
 # Whether the seed gave a fit. It stops if that is not valid.
-try_random_model <- function(seed) {
+try_random_model <- function(seed, draw_call = random_call) {
   withr::local_seed(seed)
   withr::local_options(cli.progress_show_after = Inf)
   withr::local_pdf(NULL, width = 9, height = 9)
-  call <- random_call()
+  call <- draw_call()
   fit <- only_ours(do.call(call[[1]], call[[2]]))
   if (is.null(fit)) {
     return(FALSE)
@@ -139,7 +169,7 @@ try_random_model <- function(seed) {
     function() em_forecast(fit, 2)$mean,
     function() coef(em_relabel(fit, rev(seq_len(fit$model$k)))),
     function() predict(fit, type = "impute"),
-    function() length(plot(fit, sample(plot_types(fit), 1))),
+    function() length(plot(fit, sample(plot_types(open_fit(fit)), 1))),
     function() em_free_energy(fit), function() augment(fit)
   )
   stopifnot(

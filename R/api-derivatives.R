@@ -1,0 +1,64 @@
+#' The objective and its exact derivatives
+#'
+#' The objective is the log-likelihood plus the log prior, as a function of the
+#' working parameters. Its gradient is that of the EM auxiliary, so it comes
+#' with the E-step. `em_hvp()` differentiates that gradient in a direction,
+#' through the E-step, in forward mode. No finite differences are used.
+#'
+#' @inheritParams em_trace
+#' @param theta Parameters on the working scale, in the order of
+#'   `coef(fit, scale = "working")`. The default is the estimate.
+#' @param v A direction on the working scale, or a matrix with one in each
+#'   column.
+#' @return `em_objective()` gives a number, `em_gradient()` a vector, and
+#'   `em_hessian()` a matrix that is negative definite at a mode. `em_hvp()`
+#'   gives the Hessian times `v` without forming the Hessian.
+#' @seealso [em_information()]
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' theta <- coef(fit, scale = "working") + 0.1
+#' em_objective(fit, theta)
+#' em_gradient(fit, theta)
+#' v <- c(1, 0, 0, 0, -1)
+#' cbind(em_hvp(fit, v, theta), em_hessian(fit, theta) %*% v)
+#' @export
+em_objective <- function(fit, theta = NULL) {
+  evaluate_fit(open_fit(fit), theta)$objective
+}
+
+#' @rdname em_objective
+#' @export
+em_gradient <- function(fit, theta = NULL) {
+  fit <- open_fit(fit)
+  stats::setNames(
+    evaluate_fit(fit, theta)$gradient, working_names(fit$model$parameters)
+  )
+}
+
+#' @rdname em_objective
+#' @export
+em_hessian <- function(fit, theta = NULL) {
+  fit <- open_fit(fit)
+  information <- if (is.null(theta)) {
+    information_of(fit)
+  } else {
+    information_at(fit, check_theta(theta, fit), laplace = FALSE)
+  }
+  with_working_names(-information$observed, fit)
+}
+
+#' @rdname em_objective
+#' @export
+em_hvp <- function(fit, v, theta = NULL) {
+  fit <- open_fit(fit)
+  check_supplied(v, "v")
+  size <- length(fit$theta)
+  if (!is.numeric(v) || NROW(v) != size || !all(is.finite(v))) {
+    refuse_argument("v", paste(size, "finite numbers, or columns of them"), v)
+  }
+  out <- -call_core(core_information_times(
+    fit_spec(fit), check_theta(theta, fit), matrix(as.double(v), size)
+  ))
+  dimnames(out) <- list(working_names(fit$model$parameters), colnames(v))
+  if (is.matrix(v)) out else out[, 1]
+}

@@ -1,0 +1,86 @@
+#' Fit your own model by EM
+#'
+#' Gives an E-step and an M-step that you write in R acceleration, a check that
+#' the likelihood never falls, and standard errors.
+#'
+#' @param start The first parameters: a named vector, or a list of vectors and
+#'   matrices. Your functions get `theta` in this shape. The parameters must be
+#'   free: of probabilities that sum to one, leave one out.
+#' @param e_step `function(theta, data)`: whatever the M-step needs.
+#' @param m_step `function(expected, data)`: the next `theta`.
+#' @param log_lik `function(theta, data)`: the observed log-likelihood.
+#' @param gradient `function(theta, expected, data)`: the gradient of `q`.
+#' @param q `function(theta, expected, data)`: the EM auxiliary, which is the
+#'   expected complete log-likelihood.
+#' @param data Passed to your functions.
+#' @param lower,upper Bounds: one for all parameters, one for each, or by name.
+#'   Estimates and intervals stay within them.
+#' @param nobs The number of observations, for [BIC()].
+#' @inheritParams em_mixture
+#'
+#' @details
+#' One of `log_lik`, `gradient` and `q` is enough. If you give more, they are
+#' checked against each other and against the M-step, and a disagreement is a
+#' warning. Without `log_lik`, the objective is the integral of the gradient
+#' from `start`, and `logLik()` is `NA`.
+#'
+#' With `gradient`, the Hessian is exact: a complex step goes through `e_step`
+#' and `gradient`. A real difference checks it, since `abs()` and the like break
+#' it in silence. Where it fails, or without `gradient`, Richardson differences
+#' are used, and `summary()` says so.
+#'
+#' An E-step that uses random numbers (Monte Carlo EM) is detected. Its iterates
+#' are averaged, and then corrected with the average gradient, until the Monte
+#' Carlo error is under 0.02 standard errors, or `tol` if that is more. Here
+#' `max_iter` limits the number of those E-steps.
+#'
+#' @return An object of class `em_custom` and `em_fit`: see [em_fit]. It keeps
+#'   your functions, but not what they use from the workspace.
+#' @examples
+#' # Genetic linkage: the first count is the sum of two hidden ones
+#' fit <- em_custom(
+#'   start = c(theta = 0.5), data = c(125, 18, 20, 34), lower = 0, upper = 1,
+#'   e_step = function(theta, y) y[1] * theta / (2 + theta),
+#'   m_step = function(x, y) (x + y[4]) / (x + sum(y[2:4])),
+#'   gradient = function(theta, x, y) {
+#'     (x + y[4]) / theta - (y[2] + y[3]) / (1 - theta)
+#'   }
+#' )
+#' summary(fit)
+#' em_information(fit)
+#' @export
+em_custom <- function(start, e_step, m_step, ..., log_lik = NULL,
+                      gradient = NULL,
+                      q = NULL, data = NULL, lower = -Inf, upper = Inf,
+                      nobs = NULL,
+                      control = em_control()) {
+  check_no_dots(...)
+  check_supplied(start, "start")
+  if (inherits(start, "em_custom")) {
+    fit <- open_fit(start, "start")
+    start <- as_template(natural_values(fit), fit$model$user$start)
+  }
+  user <- list(
+    start = start, e_step = check_function(e_step, "e_step"),
+    m_step = check_function(m_step, "m_step"),
+    log_lik = check_function(log_lik, "log_lik", optional = TRUE),
+    gradient = check_function(gradient, "gradient", optional = TRUE),
+    q = check_function(q, "q", optional = TRUE), data = data
+  )
+  if (is.null(c(log_lik, gradient, q))) {
+    fail(
+      "argument", "Standard errors need one of `log_lik`, `gradient` and `q`."
+    )
+  }
+  control <- check_control(control, "em_custom", "batch")
+  result <- run_custom(custom_model(user, lower, upper), control)
+  inputs <- c(
+    user, list(lower = lower, upper = upper, nobs = nobs, control = control)
+  )
+  fit <- new_fit(
+    result$model, result, inputs, match.call(),
+    nobs = if (is.null(nobs)) NA_integer_ else check_positive(nobs, "nobs")
+  )
+  if (is.null(log_lik)) fit$log_lik <- NA_real_
+  close_fit(warn_unconverged(warn_disagreement(fit)))
+}

@@ -1,0 +1,60 @@
+#' Any function of the parameters, with its uncertainty
+#'
+#' By the delta method, with a complex step through `f` where a real difference
+#' confirms it, and otherwise with Richardson differences. For a wide model (see
+#' [emlaplace-limits]) it solves by conjugate gradients.
+#'
+#' @inheritParams em_trace
+#' @param f A function from the named vector [coef()][coef.em_fit] to numbers.
+#' @param level The intervals' coverage.
+#' @param lower,upper The range of the results. Intervals are made on a log or
+#'   logit scale to stay within it.
+#' @return A data frame with the columns `term`, `estimate`, `std.error`,
+#'   `conf.low` and `conf.high`. Parameters on a boundary are held there. What
+#'   depends on them alone, or on a flat direction, has `NA`.
+#' @seealso [em_draws()], for functions that are far from linear.
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' em_derive(fit, function(p) c(gap = p[["mean[2]"]] - p[["mean[1]"]]))
+#' em_derive(fit, function(p) p[["sd[2]"]] / p[["sd[1]"]], lower = 0)
+#' @export
+em_derive <- function(fit, f, level = 0.95, lower = -Inf, upper = Inf) {
+  fit <- open_fit(fit)
+  check_function(f, "f")
+  rows <- fit$model$parameters$listed
+  values <- coef(fit)
+  run <- function(p) unlist(call_user("f", f, p))
+  value <- run(values)
+  if (!is.numeric(value) || length(value) == 0) {
+    fail("user_function", "`f` must return numbers, not ", found(value), ".")
+  }
+  if (!is.numeric(c(lower, upper)) ||
+    any(value < lower | value > upper, na.rm = TRUE)) {
+    fail("argument", "The results of `f` must lie between `lower` and `upper`.")
+  }
+  held <- settled_status(fit)[rows] != "free"
+  se <- if (is_wide(fit)) {
+    wide_derived_errors(fit, run, rows, held)
+  } else {
+    delta_errors(fit, function(along) {
+      along <- along[rows, , drop = FALSE] * !held
+      # Flat directions can be of any length.
+      typical <- pmax(
+        abs(values), row_property(fit$model$parameters, "magnitude")[rows]
+      )
+      size <- pmax(1, apply(abs(along) / typical, 2, max, na.rm = TRUE))
+      t(t(checked_derivatives(run, values, t(t(along) / size), 0.02)) * size)
+    })
+  }
+  edge <- estimates(fit)$boundary[rows]
+  if (any(edge) && any(se == 0, na.rm = TRUE)) {
+    se[se %in% 0 & changes_with(run, values, which(edge), value)] <- NA
+  }
+  terms <- rlang::names2(value)
+  cbind(
+    term = ifelse(nzchar(terms), terms, seq_along(value)),
+    estimate_columns(
+      value, replace(se, is.nan(se), NA), check_level(level), lower, upper
+    )
+  )
+}

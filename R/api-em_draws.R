@@ -1,0 +1,36 @@
+#' Draws from Laplace's approximation
+#'
+#' Draws Gaussian working parameters and transforms them, so that every draw is
+#' a valid set of parameters.
+#'
+#' @param fit,x A fit.
+#' @param n How many draws.
+#' @param ... Not used.
+#' @return A matrix with a row for each draw and a column for each element of
+#'   [coef()][coef.em_fit]. Parameters on a boundary stay there, and those that
+#'   the data do not determine are `NA`. `posterior::as_draws()` gives the same
+#'   as a `draws_matrix`.
+#' @examples
+#' draws <- em_draws(em_mixture(faithful$waiting, k = 2), 1000)
+#' mean(draws[, "sd[1]"] > draws[, "sd[2]"])
+#' @export
+em_draws <- function(fit, n = 4000) {
+  fit <- open_fit(fit)
+  thetas <- working_draws(fit, check_count(n, "n"))
+  rows <- fit$model$parameters$listed
+  draws <- vapply(seq_len(n), function(i) {
+    natural_at(fit$model$parameters, thetas[, i])$value[rows]
+  }, numeric(length(rows)))
+  draws <- matrix(draws, length(rows), dimnames = list(names(coef(fit)), NULL))
+  status <- laplace_of(fit)$status[rows]
+  draws[status != "free", ] <- replace(
+    coef(fit), status == "flat", NA
+  )[status != "free"]
+  t(draws)
+}
+
+#' @rdname em_draws
+#' @exportS3Method posterior::as_draws
+as_draws.em_fit <- function(x, n = 4000, ...) { # nolint: object_name_linter.
+  posterior::as_draws_matrix(em_draws(x, n))
+}

@@ -1,0 +1,72 @@
+#' A fitted model
+#'
+#' Every fitting function returns an `em_fit`. It holds the call's arguments,
+#' the data that were fitted, the estimates and the results of the search, so it
+#' is whole after [saveRDS()], in this and every later version of the package.
+#' The Hessian is computed when it is first needed and kept for the rest of the
+#' R session. It is saved with the fit only if it depends on something that the
+#' fit does not hold: [em_shards()], or your own functions.
+#'
+#' @section Parameter names:
+#' Names have the form `block[component,variable]`, such as `weight[1]`,
+#' `mean[1,waiting]` and `cor[2,eruptions,waiting]`. The variable is left out
+#' when there is one response. A parameter that components share is listed under
+#' each.
+#'
+#' @section The working scale:
+#' The free parameters, made unconstrained: logarithms of standard deviations,
+#' logarithms of ratios of probabilities, and for correlations the rows of the
+#' Cholesky factor divided by its diagonal. Derivatives are on this scale.
+#'
+#' @section Elements:
+#' `converged` is `TRUE` if the fit stopped within `tol` of an optimum.
+#' `starts` is a data frame with the objective, the numbers of steps and of
+#' passes over the data, and the outcome of each start. Other elements are
+#' internal.
+#'
+#' @param object,fit A fit.
+#' @param scale `"natural"`, or `"working"`.
+#' @param ... Not used.
+#' @return `coef()` gives a named vector. `em_parameters()` gives the same
+#'   values as a list of vectors, matrices and arrays, with the covariance
+#'   matrices too. `logLik()` leaves out any prior, and carries the number of
+#'   free parameters for [AIC()] and [BIC()]. `nobs()` is the sum of the weights
+#'   of the rows that have a response.
+#' @seealso [summary.em_fit()], [vcov.em_fit()], [predict.em_fit()],
+#'   [plot.em_fit()], [em_diagnose()]
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' coef(fit)
+#' em_parameters(fit)$covariance
+#' BIC(fit)
+#' @name em_fit
+NULL
+
+check_scale <- function(scale) {
+  check_choice(scale, "scale", c("natural", "working"))
+}
+
+#' @rdname em_fit
+#' @export
+coef.em_fit <- function(object, scale = "natural", ...) {
+  fit <- open_fit(object)
+  if (check_scale(scale) == "working") {
+    return(stats::setNames(fit$theta, working_names(fit$model$parameters)))
+  }
+  listed_estimates(fit)
+}
+
+#' @rdname em_fit
+#' @export
+logLik.em_fit <- function(object, ...) fit_log_lik(open_fit(object))
+
+#' @rdname em_fit
+#' @export
+nobs.em_fit <- function(object, ...) open_fit(object)$nobs
+
+#' @rdname em_fit
+#' @export
+em_parameters <- function(fit) {
+  fit <- open_fit(fit)
+  model_arrays(fit$model, fit)
+}

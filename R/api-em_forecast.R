@@ -1,0 +1,49 @@
+#' Forecast a hidden Markov model
+#'
+#' Carries the filtered state probabilities on from the end of each sequence.
+#'
+#' @param fit A fit from [em_hmm()].
+#' @param h How many steps ahead to go.
+#' @param newdata If the model has covariates, their values in the `h` future
+#'   rows: the same for every sequence, or `h` rows for each in turn.
+#' @param level The coverage of the prediction intervals.
+#' @param uncertainty Whether to allow for the parameters' uncertainty, by
+#'   averaging over `draws` draws from Laplace's approximation.
+#' @param draws See `uncertainty`.
+#' @param id The sequences to forecast. The default is all.
+#' @param x A forecast.
+#' @param ... Graphical parameters for `plot()`, and otherwise empty.
+#' @return A data frame of class `em_forecast`, with a row for each sequence
+#'   (`id`, if there are several), `step` and `response`: its `mean`, the
+#'   `lower` and `upper` ends of its prediction interval, and the probabilities
+#'   of the states, `state_1` and so on. A categorical response has a row for
+#'   each `level`, whose `mean` is its probability.
+#' @examples
+#' fit <- em_hmm(discoveries, k = 2, family = "poisson")
+#' em_forecast(fit, 3)
+#' plot(em_forecast(fit, 15, uncertainty = TRUE))
+#' @export
+em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
+                        uncertainty = FALSE, draws = 200, id = NULL) {
+  fit <- check_made_by(open_composed_fit(fit, "em_forecast"), "fit", "em_hmm")
+  check_no_dots(...)
+  check_local(fit, "`em_forecast()`")
+  check_supplied(h, "h")
+  forecast_chain(
+    fit, check_count(h, "h", max = 1e6), newdata, check_level(level),
+    if (check_flag(uncertainty, "uncertainty")) check_count(draws, "draws"), id
+  )
+}
+
+#' @rdname em_forecast
+#' @export
+plot.em_forecast <- function(x, ...) {
+  if (is.null(attr(x, "history"))) {
+    fail(
+      "argument",
+      "Only a whole forecast can be plotted. Use `id` to choose its sequence."
+    )
+  }
+  draw_forecast(x, list(style = list(...)))
+  invisible(x)
+}

@@ -1,0 +1,34 @@
+#' The bound that EM climbs
+#'
+#' For any distribution `q` of the hidden variables, the objective is the free
+#' energy plus the Kullback-Leibler divergence of `q` from their posterior. The
+#' E-step closes that gap, and the M-step raises the free energy.
+#'
+#' @inheritParams em_objective
+#' @param q Working parameters, for the posterior under them; the default is the
+#'   estimate. Or, for a mixture or a chain, a matrix with a row of
+#'   probabilities for each row of the data, which are taken as independent.
+#'
+#' @details
+#' The hidden variables are the components or states, the factors of
+#' [em_factor()], and the variances of [em_pool()]. Missing values and the
+#' scales of a Student t are integrated out, and so are factors if `q` is a
+#' matrix.
+#'
+#' `plot(fit, "bound")` shows EM along one parameter, with the rest at their
+#' estimates. `plot(fit, "ascent")` shows the free energy after each half step.
+#'
+#' @return A named vector: the `expected` complete log-likelihood, the
+#'   `log_prior` and the `entropy`; their sum, the `free_energy`; the gap `kl`;
+#'   and the `objective`.
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' em_free_energy(fit)
+#' em_free_energy(fit, q = matrix(0.5, 272, 2))
+#' plot(fit, "bound", parm = "mean[1]")
+#' plot(fit, "ascent")
+#' @export
+em_free_energy <- function(fit, q = NULL, theta = NULL) {
+  fit <- open_fit(fit)
+  free_energy(fit, q, check_theta(theta, fit))
+}

@@ -1,0 +1,77 @@
+#' Test a smaller model against a larger one
+#'
+#' The parametric bootstrap likelihood-ratio test. Data are simulated from the
+#' smaller model, with the gaps and covariates of the real ones, and both models
+#' are refitted from their usual starts. Unlike the chi-squared test, this is
+#' valid for the number of components.
+#'
+#' Refits run through future.apply if you have set a [future::plan()], with the
+#' same result.
+#'
+#' @param small,large Two fits to the same data.
+#' @param replicates How many data sets to simulate.
+#' @return An `htest`, which also has the simulated statistics as `replicates`.
+#' @examples
+#' one <- em_mixture(discoveries, k = 1, family = "poisson")
+#' em_lrt(one, update(one, k = 2), replicates = 19)
+#' @export
+em_lrt <- function(small, large, replicates = 199) {
+  labels <- vapply(
+    list(substitute(small), substitute(large)),
+    function(x) deparse(x, nlines = 1), ""
+  )
+  fits <- list(open_fit(small, "small"), open_fit(large, "large"))
+  replicates <- check_count(replicates, "replicates", min = 2)
+  check_nested(fits)
+  small <- fits[[1]]
+  large <- fits[[2]]
+  other <- simulation_frame(large, keep = TRUE)
+  simulated <- unlist(report_failures(map_tasks(replicates, function(i) {
+    frame <- simulated_frame(small)
+    runs <- list(
+      refit_frame(small, frame, search = TRUE),
+      refit_frame(large, replace(other, "y", list(frame$y)), search = TRUE)
+    )
+    if (all(lengths(runs) > 0)) 2 * (runs[[2]]$log_lik - runs[[1]]$log_lik)
+  })))
+  statistic <- 2 * as.numeric(logLik(large) - logLik(small))
+  structure(
+    list(
+      statistic = c(LR = statistic),
+      parameter = c(replicates = length(simulated)),
+      p.value = (1 + sum(simulated >= statistic - 1e-6)) /
+        (1 + length(simulated)),
+      method = "Parametric bootstrap likelihood-ratio test",
+      data.name = paste(labels[1], "against", labels[2]), replicates = simulated
+    ),
+    class = "htest"
+  )
+}
+
+check_nested <- function(fits) {
+  for (fit in fits) {
+    check_local(open_composed_fit(fit, "em_lrt"), "`em_lrt()`")
+    if (!fit$converged) {
+      fail(
+        "not_at_mode", "Both fits must have converged.",
+        hint = how_to_continue(fit)
+      )
+    }
+    if (!is.null(fit$frame$known)) {
+      fail("unsupported", "`em_lrt()` takes no fits with `known` labels.")
+    }
+  }
+  data <- lapply(
+    fits, function(fit) simulation_frame(fit, keep = TRUE)[c("y", "weights")]
+  )
+  if (!identical(unname(data[[1]]), unname(data[[2]]))) {
+    fail(
+      "argument",
+      "`small` and `large` must be fits to ",
+      "the same responses, in the same rows."
+    )
+  }
+  if (length(fits[[1]]$theta) >= length(fits[[2]]$theta)) {
+    fail("argument", "`small` must have fewer free parameters than `large`.")
+  }
+}

@@ -1,0 +1,76 @@
+#' Fit a finite mixture
+#'
+#' Fits a mixture of `k` components by EM from many starts, and returns the best
+#' optimum found. Standard errors come from the exact Hessian, which is computed
+#' when it is first needed.
+#'
+#' @param x The responses: a vector, factor, time series, matrix or data frame;
+#'   or a formula, or a list of formulas, with `data`; or [em_shards()].
+#' @param k The number of components.
+#' @param family A name, a `family_*()` object or a [stats::family]; or a list
+#'   with one for each response, by name or position. By default, numeric
+#'   columns are jointly Gaussian, and all others are categorical. See
+#'   [family_gaussian()], [family_student()] and [em_families].
+#' @param data A data frame in which to find the variables of formulas, and
+#'   arguments that have a value for each row.
+#' @param ... Must be empty.
+#' @param membership A one-sided formula for covariates of the mixing weights:
+#'   a multinomial logit, with component 1 as the baseline.
+#' @param known Each row's component, or `NA` where it is not known.
+#' @param weights Frequencies: a row of weight 3 counts as three equal rows.
+#' @param prior `NULL` for maximum likelihood, or [em_prior()] for the posterior
+#'   mode.
+#' @param start A fit, a checkpoint's file, or a vector named as
+#'   [coef()][coef.em_fit] names it. What is left out is initialised as usual.
+#'   Only this one start is run.
+#' @param fixed A vector of parameters to hold at given values, named as
+#'   `coef()` names them.
+#' @param equal A list of vectors of parameter names. Those in one vector are
+#'   estimated as one.
+#' @param control Settings from [em_control()].
+#'
+#' @details
+#' Components are numbered by the rising mean of the first numeric response,
+#' or by falling size where there is none. Under `start`, `fixed`, `equal` or
+#' `known` they keep your numbering.
+#'
+#' A formula with covariates fits a regression in each component. Missing
+#' responses are integrated out, which assumes that they are missing at random.
+#' A row with no responses, or with a missing covariate, is dropped with a
+#' message.
+#'
+#' The likelihood of a Gaussian mixture has no upper bound: a component can
+#' close in on tied or nearly collinear rows. Starts that do so are dropped and
+#' counted. If all do, the error says so, and `prior = em_prior()` is the
+#' remedy.
+#'
+#' Starts use R's random numbers, so [set.seed()] fixes the result.
+#'
+#' @return An object of class `em_mixture` and `em_fit`: see [em_fit].
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' summary(fit)
+#' plot(fit)
+#'
+#' # Regressions
+#' em_mixture(mpg ~ wt, k = 2, data = mtcars)
+#'
+#' # Latent classes, from a table of counts
+#' people <- as.data.frame(Titanic)
+#' em_mixture(people[1:4], k = 2, weights = people$Freq)
+#' @export
+em_mixture <- function(x, k, family = NULL, data = NULL, ...,
+                       membership = NULL, weights = NULL, known = NULL,
+                       prior = NULL, start = NULL, fixed = NULL, equal = NULL,
+                       control = em_control()) {
+  check_no_dots(...)
+  check_supplied(x, "x")
+  check_supplied(k, "k")
+  inputs <- list(
+    x = x, k = k, family = family, data = data,
+    membership = check_one_sided(membership, "membership"), prior = prior,
+    start = start, fixed = fixed, equal = equal, control = control
+  )
+  quoted <- list(weights = rlang::enquo(weights), known = rlang::enquo(known))
+  fit_composed(mixture_model(k), inputs, quoted, match.call())
+}

@@ -1,0 +1,83 @@
+#' Pool measurements from sources of unknown precision
+#'
+#' Estimates one quantity from several sources, each with its own noise
+#' variance. The variances are the hidden variables. Each EM step takes the
+#' weighted mean of all points, with the weight \eqn{N_j / S_j} for each of
+#' source \eqn{j}'s \eqn{N_j} points, where \eqn{S_j} is their sum of squares
+#' about the current mean.
+#'
+#' @param x A formula `value ~ source`, or a list with a vector for each source.
+#' @param data A data frame for the formula.
+#' @param prior `NULL` gives each variance \eqn{v} the prior \eqn{1 / v}.
+#'   [em_prior()] gives it an inverse gamma, which `variance` sets. The mean's
+#'   prior is flat unless `mean` sets it.
+#' @param start A fit or a number. The mode that EM reaches from it is then the
+#'   estimate, even if another is higher.
+#' @inheritParams em_mixture
+#'
+#' @details
+#' The posterior of the mean is a product of t densities. Sources that disagree
+#' can give it several modes. All are found, by bounding its slope over ever
+#' smaller intervals, and the highest is the estimate.
+#'
+#' @return An object of class `em_pool` and `em_fit`: see [em_fit]. It also has
+#' * `modes`: each mode's `mean`, `std.error`, `objective` and share of the
+#'   exact posterior (`mass`);
+#' * `sources`: each source's `n`, `mean`, `weight` (its share in the estimate)
+#'   and `noise` (its standard deviation about the estimate).
+#'
+#' `plot()` draws the exact posterior beside Laplace's approximation.
+#' @examples
+#' fit <- em_pool(Speed ~ Expt, data = morley)
+#' summary(fit)
+#' plot(fit)
+#'
+#' em_pool(list(a = c(0.9, 1, 1.2), b = c(4.8, 5, 5.3)))$modes
+#' @export
+em_pool <- function(x, data = NULL, ..., prior = NULL, start = NULL,
+                    control = em_control()) {
+  check_no_dots(...)
+  check_supplied(x, "x")
+  inputs <- list(
+    x = x, data = check_data(data), prior = prior,
+    start = if (inherits(start, "em_fit")) open_fit(start, "start") else start,
+    control = check_control(control, "em_pool", "batch")
+  )
+  close_fit(fit_pool(inputs, match.call()))
+}
+
+#' @export
+predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
+                            interval = "none", level = 0.95) {
+  fit <- open_fit(object)
+  check_no_dots(...)
+  check_choice(type, "type", "response")
+  value <- if (is.null(newdata)) {
+    in_input_order(rep(fit$theta, fit$nobs), fit$frame, fit$n_input)
+  } else {
+    rep(fit$theta, NROW(newdata))
+  }
+  if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
+    return(value)
+  }
+  reach <- confint(fit, level = level) - fit$theta
+  cbind(fit = value, lwr = value + reach[1], upr = value + reach[2])
+}
+
+#' @export
+residuals.em_pool <- function(object, ...) {
+  fit <- open_fit(object)
+  in_input_order(fit$frame$y[[1]], fit$frame, fit$n_input) - predict(fit, ...)
+}
+
+#' @export
+simulate.em_pool <- function(object, nsim = 1, seed = NULL, ...) {
+  fit <- open_fit(object)
+  check_no_dots(...)
+  nsim <- check_count(nsim, "nsim")
+  check_limit(as.double(nsim) * fit$nobs, "cells", "simulated values")
+  draws <- seeded(seed, draw_pool(fit, nsim))
+  stats::setNames(
+    as.data.frame(matrix(draws, fit$nobs)), paste0("sim_", seq_len(nsim))
+  )
+}

@@ -1,0 +1,24 @@
+#' Renumber the components of a fit
+#'
+#' Permutes a whole fit: estimates, covariance, constraints and predictions.
+#'
+#' @inheritParams em_trace
+#' @param order The old numbers in their new order: `c(2, 1)` swaps two
+#'   components.
+#' @return The fit, renumbered.
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' coef(em_relabel(fit, c(2, 1)))
+#' @export
+em_relabel <- function(fit, order) {
+  fit <- open_fit(fit)
+  check_supplied(order, "order")
+  k <- fit$model$k
+  if (!is.numeric(order) || length(order) != k ||
+    !setequal(order, seq_len(k))) {
+    refuse_argument(
+      "order", paste("the numbers 1 to", k, "in some order"), order
+    )
+  }
+  close_fit(permute_fit(fit, as.integer(order)))
+}

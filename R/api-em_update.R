@@ -1,0 +1,50 @@
+#' Update a fit with data that have just arrived
+#'
+#' Adds the expected statistics of the new rows to those that the fit has kept,
+#' with an M-step after each batch. The old rows get no new E-step, so the
+#' result is near the mode for all the data but not at it, and its standard
+#' errors warn of that until it is finished.
+#'
+#' @param fit A fit from [em_mixture()], [em_hmm()] or [em_factor()].
+#' @param newdata New rows, as for [predict()][predict.em_fit]; for a chain, new
+#'   sequences. `NULL` adds none.
+#' @param finish Whether to go on to the mode, by batch EM on all the rows.
+#' @param id,weights,known As in [em_hmm()], for the new rows. The defaults are
+#'   the fit's own, where those are columns of `newdata`.
+#' @param ... Must be empty.
+#' @return A fit that holds the old rows and the new. Levels, spline bases and
+#'   default priors stay those of the first data, so [update()] does not apply.
+#' @examples
+#' fit <- em_mixture(faithful[1:150, ], k = 2)
+#' fit <- em_update(fit, faithful[151:200, ])
+#' em_update(fit, faithful[201:272, ], finish = TRUE)
+#' @export
+em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
+                      weights = NULL, known = NULL) {
+  fit <- check_local(open_composed_fit(fit, "em_update"), "`em_update()`")
+  check_no_dots(...)
+  check_flag(finish, "finish")
+  if (!is.null(newdata)) {
+    given <- look_up(
+      list(
+        id = rlang::enquo(id), weights = rlang::enquo(weights),
+        known = rlang::enquo(known)
+      ),
+      if (is.data.frame(newdata)) newdata
+    )
+    fit <- absorb_rows(fit, newdata, given)
+  }
+  if (!finish) {
+    return(close_fit(fit))
+  }
+  control <- em_control(
+    tol = if (fit$control$tol > 0) fit$control$tol else 1e-4,
+    threads = fit$control$threads, progress = fit$control$progress
+  )
+  result <- run_from(fit_spec(fit), fit$theta, control)
+  if (is.null(result$best)) {
+    explain_failure(result$starts$outcome, fit$model, fit$frame)
+  }
+  fit$control <- control
+  close_fit(warn_unconverged(set_result(fit, fit$model, result)))
+}

@@ -1,0 +1,6 @@
+#' @keywords internal
+#' @useDynLib emlaplace, .registration = TRUE
+#' @importFrom Rcpp evalCpp
+#' @importFrom stats coef confint fitted logLik nobs predict residuals
+#' @importFrom stats anova formula model.frame simulate update vcov
+"_PACKAGE"

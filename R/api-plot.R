@@ -1,0 +1,47 @@
+#' Plot a fit
+#'
+#' @param x A fit.
+#' @param type What to draw:
+#' * `"fit"`: the model over the data. That is a density for one response,
+#'   ellipses (holding 50% and 95% of a component) for two, and all pairs for
+#'   more; class profiles for categories; curves for regressions; and for a
+#'   chain, the series coloured by its most probable path;
+#' * `"densities"`, for a chain: what `"fit"` draws for a mixture;
+#' * `"profiles"`: the probabilities of categorical responses, with intervals;
+#' * `"effects"`: the probabilities of components or transitions against each
+#'   of their covariates, with the others at typical values;
+#' * `"residuals"`: checks of the [pseudo-residuals][residuals.em_fit];
+#' * `"forecast"`, for a chain: see [em_forecast()];
+#' * `"loadings"`, for a factor model: standardised, with intervals. With one
+#'   component this is also its `"fit"`, and `"data"` shows the pairs;
+#' * `"bound"` and `"ascent"`: EM's lower bound, as in [em_free_energy()];
+#' * `"estimates"`: the estimates with their intervals;
+#' * `"trace"`: the objective at each step of each start.
+#' @param variables The responses to show. The default is the first six.
+#' @param level The coverage of intervals and of pointwise bands. Those are left
+#'   out where the fit is not at a mode, or has a flat direction.
+#' @param ... Graphical parameters for each panel, such as `main` or `xlim`.
+#' @param parm The parameter along which to draw the bound.
+#' @param rotation Of the loadings: see [em_loadings()].
+#' @return The fit, invisibly.
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' plot(fit)
+#' plot(fit, "estimates")
+#' plot(fit, "trace")
+#' @export
+plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
+                        parm = NULL, rotation = "none") {
+  fit <- open_fit(x)
+  type <- check_choice(type, "type", plot_types(fit))
+  unknown <- setdiff(variables, fit$model$variables)
+  if (length(unknown) > 0) {
+    fail("argument", "The fit has no response ", enumerate(code(unknown)), ".")
+  }
+  view <- list(
+    variables = variables, level = check_level(level), style = list(...),
+    parm = parm, rotation = rotation
+  )
+  model_plots(fit$model, fit)[[type]](fit, view)
+  invisible(x)
+}

@@ -1,0 +1,67 @@
+#' Predictions from a fit
+#'
+#' @param object A fit.
+#' @param newdata Data like those fitted, with columns matched by name. The
+#'   default is the fitted data.
+#' @param type What to give for each row:
+#' * `"class"`, the default: its most probable component;
+#' * `"prob"`: the probability of each component;
+#' * `"log_density"`: the logarithm of its density under the model;
+#' * `"response"`: the components' means, averaged with those probabilities,
+#'   which is what `fitted()` gives. Responses that `newdata` lacks count as
+#'   missing. A binomial's mean is its expected number of successes;
+#' * `"impute"`: the responses, with missing values at their expectations,
+#'   or most probable levels;
+#' * `"scores"`: see [em_factor()];
+#' * `"viterbi"`, for a chain: its state on the most probable path;
+#' * `"filter"`, for a chain: the probability of each state, given the rows up
+#'   to this one.
+#'
+#' In a chain, the other probabilities are given the whole sequence, and the
+#' density is given the earlier rows.
+#' @param id For a chain, the sequence of each row of `newdata`. The default is
+#'   the fit's own `id`, if `newdata` has that column. `newdata` can also be a
+#'   list of sequences.
+#' @param interval `"confidence"` adds pointwise intervals for the parameters'
+#'   uncertainty, by the delta method with central differences. The result then
+#'   has the columns `fit`, `lwr` and `upr`, or is a list of three such
+#'   matrices.
+#' @param level The intervals' coverage.
+#' @param ... Must be empty.
+#' @return A vector, or a matrix or data frame with a row for each row of the
+#'   data, in their order. Rows that were dropped have `NA`.
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' new <- data.frame(waiting = c(50, 67, 85), eruptions = c(2, 2.9, 4.5))
+#' predict(fit, new)
+#' round(predict(fit, new, type = "prob"), 3)
+#' @export
+predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
+                           interval = "none", level = 0.95) {
+  fit <- open_composed_fit(object, "predict")
+  check_no_dots(...)
+  types <- model_traits(fit$model)$predictions
+  type <- check_choice(type %||% types[1], "type", types)
+  id <- look_up(
+    list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
+  )$id
+  data <- frame_for(fit, newdata, optional = type == "response", id)
+  if (check_choice(
+    interval, "interval",
+    c("none", "confidence")
+  ) == "confidence") {
+    return(predict_intervals(fit, data, type, check_level(level)))
+  }
+  values <- predict_rows(fit, data$frame, type)
+  if (type == "impute" && is.null(newdata) && frame_size(fit$unfitted) > 0) {
+    values <- rbind(values, predict_rows(fit, fit$unfitted, type))
+    data$frame <- list(row = c(data$frame$row, fit$unfitted$row))
+  }
+  in_input_order(values, data$frame, data$n)
+}
+
+#' @rdname predict.em_fit
+#' @export
+fitted.em_fit <- function(object, ...) {
+  predict(object, type = "response", ...)
+}

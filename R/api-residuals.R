@@ -1,0 +1,27 @@
+#' Residuals
+#'
+#' @param object A fit.
+#' @param type `"response"`, the default for a mixture: each response less its
+#'   [fitted][predict.em_fit] value. `"pseudo"`, the default for a chain: the
+#'   normal quantile of each response's place in its distribution, given the
+#'   earlier rows of its sequence. Under the model these are independent and
+#'   standard normal. A count or category takes the middle of its step.
+#' @param ... Must be empty.
+#' @return A vector, or a matrix with a column for each response, in the order
+#'   of the data.
+#' @examples
+#' fit <- em_hmm(Nile, k = 2)
+#' qqnorm(residuals(fit))
+#' plot(fit, "residuals")
+#' @export
+residuals.em_fit <- function(object, type = NULL, ...) {
+  fit <- check_local(open_composed_fit(object, "residuals"), "`residuals()`")
+  check_no_dots(...)
+  types <- model_traits(fit$model)$residuals
+  type <- check_choice(type %||% types[1], "type", types)
+  values <- switch(type,
+    response = response_residuals(fit),
+    pseudo = pseudo_residuals(fit)
+  )
+  in_input_order(simplify_responses(values), fit$frame, fit$n_input)
+}

@@ -1,0 +1,43 @@
+#' Print and summarise a fit
+#'
+#' Both show what was fitted, the estimates and a verdict. `summary()` adds
+#' intervals. `print()` shows standard errors only when they cost little or are
+#' already known, and shortens a long table.
+#'
+#' @param object,x A fit, or its summary.
+#' @param level The intervals' coverage.
+#' @param digits Significant digits to show.
+#' @param ... Not used.
+#' @return `summary()` gives a list of class `summary.em_fit`. Its
+#'   `coefficients` is a matrix of estimates, standard errors and intervals, and
+#'   its `diagnosis` is as from [em_diagnose()]. For a chain, `chain` is such a
+#'   matrix for the stationary law and the mean dwell times.
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' fit
+#' summary(fit)$coefficients
+#' @export
+summary.em_fit <- function(object, level = 0.95, ...) {
+  fit <- open_fit(object)
+  with_hessian <- length(fit$theta) <= limits$dense
+  if (with_hessian) {
+    trusted_laplace(fit)
+  }
+  summarise_fit(fit, with_hessian, check_level(level))
+}
+
+#' @rdname summary.em_fit
+#' @export
+print.summary.em_fit <- function(x, digits = 4, ...) {
+  writeLines(c("Call:", deparse(x$call, nlines = 5), ""))
+  show_summary(x, digits, most = getOption("max.print") %/% 4)
+  invisible(x)
+}
+
+#' @rdname summary.em_fit
+#' @export
+print.em_fit <- function(x, digits = 4, ...) {
+  fit <- open_fit(x)
+  show_summary(summarise_fit(fit, has_cheap_hessian(fit)), digits, most = 40)
+  invisible(x)
+}

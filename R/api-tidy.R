@@ -1,0 +1,161 @@
+#' Tidy summaries
+#'
+#' The methods for broom's verbs, with its column names.
+#'
+#' @param x A fit.
+#' @param conf.int,conf.level Whether to add intervals, and their coverage.
+#' @param data The data to add columns to. The default is what was fitted.
+#' @param newdata New data instead, as for [predict()][predict.em_fit].
+#' @param ... For `tidy()`, arguments of [confint()][confint.em_fit], such as
+#'   `method`.
+#' @return A data frame, or a tibble if that package is installed.
+#' * `tidy()` has a row for each parameter: `term`, `component`, `estimate`,
+#'   `std.error`, and perhaps `conf.low` and `conf.high`. `statistic` and
+#'   `p.value` test for zero, and are `NA` where zero is the end of the range.
+#' * `glance()` has one row: `k`, `logLik`, `AIC`, `BIC`, `df`, `nobs` and
+#'   `converged`.
+#' * `augment()` adds each row's `.class`, its `.uncertainty` and the
+#'   probabilities `.prob_1` and so on; for one numeric response, `.fitted` and
+#'   `.resid`; for a chain, `.viterbi`; and for factors, the scores `.fs1` and
+#'   so on.
+#' @examples
+#' fit <- em_mixture(faithful, k = 2)
+#' tidy(fit, conf.int = TRUE)
+#' glance(fit)
+#' head(augment(fit))
+#' @name em_tidiers
+NULL
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+tidy_frame <- function(x) {
+  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(x) else x
+}
+
+#' @rdname em_tidiers
+#' @method tidy em_fit
+#' @export
+tidy.em_fit <- function(x,
+                        conf.int = FALSE, # nolint: object_name_linter.
+                        conf.level = 0.95, # nolint: object_name_linter.
+                        ...) {
+  fit <- open_fit(x)
+  table <- fit$model$parameters$table
+  rows <- fit$model$parameters$listed
+  estimate <- unname(coef(fit))
+  se <- if (is_wide(fit)) {
+    NA_real_
+  } else {
+    row_errors(fit, rows, is_sandwich(list(...)$type %||% "laplace"))
+  }
+  ends <- row_ranges(fit$model$parameters, rows)
+  statistic <- ifelse(
+    ends[, 1] < 0 & ends[, 2] > 0 & se > 0, estimate / se, NA_real_
+  )
+  out <- data.frame(
+    term = table$name[rows], component = table$component[rows],
+    estimate = estimate,
+    std.error = se, statistic = statistic,
+    p.value = 2 * stats::pnorm(-abs(statistic))
+  )
+  if (check_flag(conf.int, "conf.int")) {
+    out[c("conf.low", "conf.high")] <- unname(
+      confint(fit, level = conf.level, ...)
+    )
+  }
+  tidy_frame(out)
+}
+
+#' @rdname em_tidiers
+#' @method glance em_fit
+#' @export
+glance.em_fit <- function(x, ...) {
+  fit <- open_fit(x)
+  tidy_frame(data.frame(
+    k = fit$model$k, logLik = as.numeric(logLik(fit)), AIC = stats::AIC(fit),
+    BIC = stats::BIC(fit),
+    df = length(fit$theta), nobs = fit$nobs, converged = fit$converged
+  ))
+}
+
+#' @rdname em_tidiers
+#' @method augment em_fit
+#' @export
+augment.em_fit <- function(x, data = NULL, newdata = NULL, ...) {
+  fit <- open_composed_fit(x, "augment")
+  check_no_dots(...)
+  add_columns(fit, newdata %||% data, row_columns(fit, newdata))
+}
+
+#' @export
+augment.em_pool <- function(x, data = NULL, newdata = NULL, ...) {
+  fit <- open_fit(x)
+  check_no_dots(...)
+  add_columns(fit, newdata %||% data, c(
+    list(.fitted = predict(fit, newdata)),
+    if (is.null(newdata)) list(.resid = residuals(fit))
+  ))
+}
+
+add_columns <- function(fit, data, added) {
+  data <- data %||% fitted_data(fit)
+  if (is_sequence_list(data)) data <- stack_sequences(data, "data")$x
+  if (!is.data.frame(data)) data <- list2DF(as_columns(data, "data"))
+  check_lengths(list(data = data), length(added[[1]]))
+  data[names(added)] <- added
+  tidy_frame(data)
+}
+
+fitted_data <- function(fit) {
+  inputs <- fit$inputs
+  given <- if (is.null(as_formulas(inputs$x))) inputs$x else inputs$data
+  if (!isTRUE(fit$streamed) &&
+    (NROW(given) == fit$n_input || is_sequence_list(inputs$x))) {
+    return(given)
+  }
+  frame_table(fit)
+}
+
+row_columns <- function(fit, newdata) {
+  taken <- frame_for(fit, newdata, optional = TRUE)
+  frame <- taken$frame
+  prob <- predict_rows(fit, frame, "prob")
+  class <- max.col(prob, "first")
+  numbered <- function(x, prefix) {
+    stats::setNames(
+      lapply(seq_len(ncol(x)), function(j) x[, j]),
+      paste0(prefix, seq_len(ncol(x)))
+    )
+  }
+  states <- function(codes) factor(codes, seq_len(fit$model$k))
+  augments <- model_traits(fit$model)$augments
+  out <- c(
+    list(
+      .class = states(class),
+      .uncertainty = 1 - prob[cbind(seq_along(class), class)]
+    ), numbered(prob, ".prob_"),
+    unlist(Map(function(type, name) {
+      values <- predict_rows(fit, frame, type)
+      if (is.matrix(values)) {
+        numbered(values, name)
+      } else {
+        stats::setNames(list(states(values)), name)
+      }
+    }, unname(augments), names(augments), USE.NAMES = FALSE), recursive = FALSE)
+  )
+  if (length(frame$y) == 1 && is.null(fit$model$terms[[1]]$levels)) {
+    out$.fitted <- expected_responses(fit, frame, prob)[[1]]
+    out$.resid <- response_residuals(fit, frame)[[1]]
+  }
+  lapply(out, in_input_order, frame, taken$n)
+}

@@ -1,0 +1,70 @@
+#' Covariances and intervals
+#'
+#' Laplace's approximation takes the working parameters to be Gaussian, with the
+#' inverse of the exact observed information as their covariance. The delta
+#' method carries that to the natural scale. Intervals are made on a log, logit
+#' or Fisher's z scale and transformed back, so they stay within each
+#' parameter's range.
+#'
+#' @param object A fit.
+#' @param type `"laplace"`; or `"sandwich"`, which stays valid if the model is
+#'   wrong and its rows are independent. A chain's units are its sequences if
+#'   there are at least 30, and twice as many as parameters; otherwise they are
+#'   its rows, each given the earlier ones. For clusters, see [em_sandwich].
+#' @param scale `"natural"`, or `"working"`: see [em_fit].
+#' @param parm The parameters wanted, by name or number. The default is all.
+#' @param level The intervals' coverage.
+#' @param method `"laplace"`, `"profile"` or `"bootstrap"`: see below.
+#' @param replicates How many bootstrap refits.
+#' @param resample `"cases"` resamples rows, or whole sequences. `"parametric"`
+#'   simulates from the fit, and is the default for chains and pooling. For
+#'   [em_custom()], a function that returns a resample of `data`.
+#' @param ... Must be empty, but for the `complete` argument that other packages
+#'   pass to `vcov()`, which is ignored.
+#'
+#' @details
+#' A profile interval holds the values at which the objective, maximised over
+#' the other parameters, is within `qchisq(level, 1) / 2` of its top. It spans
+#' any rival optima that are as high, and is one-sided at a boundary.
+#'
+#' The bootstrap refits from the estimate, matches labels and signs to it, and
+#' takes percentiles. Profiles and refits run through future.apply if you have
+#' set a [future::plan()], with the same result.
+#'
+#' For a wide model (see [emlaplace-limits]), `vcov()` is refused, and
+#' `confint(fit, parm)` solves by conjugate gradients.
+#'
+#' @return A matrix, with rows named and ordered as in [coef()][coef.em_fit].
+#'
+#' * A fixed parameter has variance zero.
+#' * A parameter on a boundary, such as a probability of zero, has `NA`. The
+#'   others are computed with it held there.
+#' * Parameters that the data do not determine have `NA`, with a warning that
+#'   names them.
+#' * If the estimate is not at a mode, there is a warning. At a saddle, all
+#'   values are `NA`.
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' sqrt(diag(vcov(fit)))
+#' confint(fit, c("weight[1]", "sd[1]"), level = 0.9)
+#' confint(fit, "sd[1]", method = "profile")
+#' confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
+#' @export
+vcov.em_fit <- function(object, type = "laplace", scale = "natural", ...) {
+  fit <- open_fit(object)
+  if (!identical(...names(), "complete")) check_no_dots(...)
+  sandwich <- is_sandwich(type)
+  working <- check_scale(scale) == "working"
+  laplace <- trusted_laplace(fit)
+  widen <- function(root) if (sandwich) root %*% sandwich_factor(fit) else root
+  if (working) {
+    return(with_working_names(working_covariance(fit, widen), fit))
+  }
+  rows <- fit$model$parameters$listed
+  names <- fit$model$parameters$table$name[rows]
+  out <- covariance_of(
+    widen(laplace$root[rows, , drop = FALSE]), is.na(laplace$se[rows])
+  )
+  dimnames(out) <- list(names, names)
+  out
+}

@@ -1,0 +1,101 @@
+# Running the engine, and gathering what its runs reached.
+
+# The outcomes of a run that leave an estimate. The others are "collapsed",
+# "spurious" and "invalid".
+usable_outcomes <- c("converged", "step limit", "stalled", "approximate")
+
+run_settings <- function(control) {
+  keys <- c(
+    "max_iter", "tol", "accelerate", "method", "batch_size", "epochs", "decay",
+    "observe"
+  )
+  unclass(control)[intersect(keys, names(control))]
+}
+
+optimise_from <- function(spec, theta, control, progress = NULL) {
+  call_core(core_optimise(spec, theta, run_settings(control), progress))
+}
+
+run_from <- function(spec, theta, control) {
+  run <- with_progress(control, 1, function(progress) {
+    optimise_from(spec, theta, control, progress)
+  })
+  gather_starts(list(list(run)), sampled = FALSE)
+}
+
+# Short runs on the model `short`, of which the best are finished on `spec`.
+run_search <- function(spec, short, sampled, seeds, control) {
+  runs <- with_progress(control, length(seeds), function(progress) {
+    core_search(spec, short, sampled, seeds, run_settings(control), progress)
+  })
+  gather_starts(runs, sampled)
+}
+
+with_progress <- function(control, starts, work) {
+  here <- environment()
+  bar <- NULL
+  report <- function(starts_done, steps_done) {
+    status <- paste0(
+      starts_done, "/", starts, " starts, ", steps_done, " steps"
+    )
+    bar <<- bar %||% cli::cli_progress_bar(
+      format = "{cli::pb_spin} Fitting: {cli::pb_status} [{cli::pb_elapsed}]",
+      .envir = here
+    )
+    cli::cli_progress_update(id = bar, status = status, .envir = here)
+  }
+  call_core(work(if (control$progress) report))
+}
+
+# `runs` has, for each start, its short run and perhaps its finish.
+gather_starts <- function(runs, sampled) {
+  field <- function(list, name) vapply(list, function(run) run[[name]] + 0, 0)
+  first <- lapply(runs, `[[`, 1)
+  last <- lapply(runs, function(start) start[[length(start)]])
+  outcome <- vapply(last, `[[`, "", "outcome")
+  usable <- outcome %in% usable_outcomes
+  finished <- usable & lengths(runs) == max(lengths(runs)) &
+    (lengths(runs) == 2 | !sampled)
+  traces <- lapply(runs, function(start) {
+    c(
+      start[[1]]$trace, if (length(start) == 2 && !sampled) start[[2]]$trace[-1]
+    )
+  })
+  starts <- list2DF(list(
+    start = seq_along(runs),
+    objective = field(if (sampled) first else last, "objective"),
+    steps = lengths(traces) - 1L,
+    passes = vapply(runs, function(start) sum(field(start, "passes")), 0),
+    outcome = outcome
+  ))
+  if (!any(finished)) {
+    return(list(starts = starts))
+  }
+  best <- which.max(ifelse(finished, field(last, "objective"), -Inf))
+  starts$best <- usable &
+    abs(starts$objective - starts$objective[best]) < 0.01
+  chosen <- best
+  if (sampled) {
+    # The finishes are on other data, so they are traced as runs of their own.
+    continued <- which(lengths(runs) == 2)
+    chosen <- length(runs) + match(best, continued)
+    traces <- c(traces, lapply(last[continued], `[[`, "trace"))
+  }
+  list(
+    best = last[[best]], starts = starts, traces = traces, chosen = chosen,
+    sampled = sampled, optima = rival_optima(last, starts)
+  )
+}
+
+# Where the starts that did not reach the best value ended, once for each value.
+rival_optima <- function(runs, starts, most = 12) {
+  rivals <- which(
+    !starts$best & starts$outcome %in% c("converged", "step limit") &
+      starts$objective > max(starts$objective[starts$best]) - 20
+  )
+  rivals <- rivals[order(-starts$objective[rivals])]
+  rivals <- rivals[
+    c(TRUE, diff(starts$objective[rivals]) < -0.01)[seq_along(rivals)]
+  ]
+  lapply(runs[utils::head(rivals, most)], `[[`, "theta")
+}

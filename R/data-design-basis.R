@@ -1,0 +1,86 @@
+# The core works on orthogonal combinations of a model matrix's columns, so that
+# their units and correlations cost it nothing. This adds to a design:
+#   kept      the columns that are not aliased
+#   basis     the matrix from raw coefficients to natural ones
+#   inverse   its inverse
+#   plain     which raw coefficients equal the natural ones: those that the user
+#             constrains or gives a prior
+#   size      the root mean square of each combination
+#   constant, offset   the raw coefficients that come nearest to one, and to the
+#             offset
+
+# A few rows with the same weighted cross-products as (1, x, offset). Those of
+# pieces of the data can be stacked.
+design_root <- function(values, weights) {
+  cross_root(cbind(1, values$x, values$offset %||% 0), weights)
+}
+
+cross_root <- function(x, weights) {
+  decomposition <- qr(if (is.null(weights)) x else x * sqrt(weights))
+  unname(qr.R(decomposition)[, order(decomposition$pivot), drop = FALSE])
+}
+
+independent_columns <- function(x, tol) {
+  decomposition <- qr(x, tol = tol)
+  sort(decomposition$pivot[seq_len(decomposition$rank)])
+}
+
+# As in lm(), but beside an intercept a column is judged by its variation.
+unaliased_columns <- function(x, intercept) {
+  if (!intercept) {
+    return(independent_columns(x, 1e-7))
+  }
+  kept <- independent_columns(x, 1e-12)
+  centred <- qr.resid(qr(x[, 1]), x[, kept[-1], drop = FALSE])
+  c(1L, kept[-1][independent_columns(centred, 1e-7)])
+}
+
+# `restricted` are the names in `fixed` and `equal`; with `as_given`, the
+# columns stay as they are.
+add_basis <- function(design, root, restricted, as_given) {
+  root <- root / sqrt(sum(root[, 1]^2))
+  x <- root[, 1 + seq_along(design$columns), drop = FALSE]
+  kept <- unaliased_columns(x, attr(design$terms, "intercept") == 1)
+  report_aliased(design, kept)
+  x <- x[, kept, drop = FALSE]
+  plain <- as_given | vapply(design$columns[kept], function(column) {
+    any(endsWith(squeeze(restricted), paste0(",", squeeze(column), "]")))
+  }, NA, USE.NAMES = FALSE)
+  inverse <- basis <- diag(length(kept))
+  if (!all(plain)) {
+    turn <- order(plain)
+    factor <- qr.R(qr(x[, turn, drop = FALSE], tol = 0))
+    factor <- factor * sign(diag(factor))
+    factor[plain[turn], ] <- inverse[plain[turn], ]
+    inverse[turn, turn] <- factor
+    basis[turn, turn] <- backsolve(factor, diag(length(kept)))
+  }
+  z <- x %*% basis
+  nearest <- qr.coef(qr(z, tol = 0), root[, c(1, ncol(root)), drop = FALSE])
+  c(design, list(
+    kept = kept, basis = basis, inverse = inverse, plain = plain,
+    size = sqrt(colSums(z^2)), constant = nearest[, 1], offset = nearest[, 2]
+  ))
+}
+
+report_aliased <- function(design, kept) {
+  label <- code(deparse1(stats::formula(design$terms)))
+  if (length(kept) == 0) {
+    fail("formula", "The covariates of ", label, " are all zero.")
+  }
+  if (length(kept) < length(design$columns)) {
+    tell(
+      "aliased", "In ", label, ", the other covariates determine ",
+      enumerate(code(design$columns[-kept])),
+      ". Aliased coefficients are `NA`."
+    )
+  }
+}
+
+design_spec <- function(design, values) {
+  x <- values$x
+  if (length(design$kept) < ncol(x)) {
+    x <- x[, design$kept, drop = FALSE]
+  }
+  list(x = x %*% design$basis, offset = values$offset)
+}

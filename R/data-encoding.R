@@ -1,0 +1,64 @@
+# From a column to the numbers that the core reads.
+
+# What each family's values must satisfy: tests of the summary, and of a value.
+supports <- list(
+  real = list(),
+  angle = list(
+    why = "but angles are in radians, between -2 pi and 2 pi",
+    bad = function(x) abs(x) > 2 * pi + 1e-8
+  ),
+  count = list(
+    why = "but counts are whole numbers, and not negative",
+    bad = function(x) x < 0 | abs(x - round(x)) > 1e-8
+  ),
+  non_negative = list(
+    why = "but its family takes no negative values", bad = function(x) x < 0
+  ),
+  positive = list(
+    why = "but its family takes only positive values", bad = function(x) x <= 0
+  ),
+  proportion = list(
+    why = "but its family takes values strictly between 0 and 1",
+    bad = function(x) x <= 0 | x >= 1
+  )
+)
+
+discrete_supports <- c("count", "category")
+
+encode_numbers <- function(x, name, family) {
+  if (is_text(x) && !all(is.na(x))) {
+    check_not_numbers(x, name, as.character(unique(x[!is.na(x)])), TRUE)
+    refuse_value(
+      "column", name, x, !is.na(x),
+      paste(
+        "but", family$use %||% paste("the", family$label, "family"),
+        "needs numbers"
+      )
+    )
+  }
+  x <- as.double(x)
+  infinite <- core_first_infinite(x)
+  if (infinite > 0) {
+    refuse_value("value", name, x, infinite, "but values must be finite")
+  }
+  support <- supports[[family$support]]
+  if (!is.null(support$bad) && any(support$bad(x), na.rm = TRUE)) {
+    refuse_value("value", name, x, support$bad(x), support$why)
+  }
+  if (family$support == "count") round(x) else x
+}
+
+encode_levels <- function(x, name, levels, strict) {
+  values <- if (is.factor(x)) levels(x) else distinct(x)
+  codes <- as.double(match(as.character(values), levels))[
+    if (is.factor(x)) x else match(x, values)
+  ]
+  if (strict && anyNA(codes) && any(is.na(codes) & !is.na(x))) {
+    refuse_value(
+      "level", name, x, is.na(codes) & !is.na(x),
+      "a level that the fit never saw",
+      paste0("Its levels are ", enumerate(quoted(levels), 10), ".")
+    )
+  }
+  codes
+}

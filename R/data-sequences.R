@@ -1,0 +1,63 @@
+# Sequences as users give them, and samples of them.
+
+is_sequence_list <- function(x) {
+  is.list(x) && !is.object(x) && is.null(as_formulas(x))
+}
+
+# A list of sequences as one table `x` and its `id`.
+stack_sequences <- function(sequences, argument) {
+  sizes <- vapply(sequences, NROW, 0)
+  if (length(sizes) == 0 || min(sizes) == 0) {
+    fail("empty", code(argument), " has an empty sequence, or none.")
+  }
+  pieces <- lapply(sequences, as_columns, argument)
+  columns <- stats::setNames(nm = names(pieces[[1]]))
+  odd <- Position(function(piece) !setequal(names(piece), columns), pieces)
+  if (!is.na(odd)) {
+    fail(
+      "sequence", "Sequence ", odd, " has the columns ",
+      enumerate(code(names(pieces[[odd]]))),
+      ", but the first has ", enumerate(code(columns)), "."
+    )
+  }
+  x <- list2DF(
+    lapply(columns, function(name) join_values(lapply(pieces, `[[`, name)))
+  )
+  labels <- names(sequences)
+  if (!rlang::is_dictionaryish(sequences)) labels <- seq_along(sequences)
+  list(
+    x = if (is_column(sequences[[1]])) x[[1]] else x, id = rep(labels, sizes)
+  )
+}
+
+prepare_sequences <- function(inputs) {
+  if (is_sequence_list(inputs$x)) {
+    if (!is.null(inputs$id)) {
+      fail("argument", "`x` is a list of sequences, so `id` must not be given.")
+    }
+    inputs[c("x", "id")] <- stack_sequences(inputs$x, "x")
+    if (is.list(inputs$known)) inputs$known <- join_values(inputs$known)
+  }
+  id <- inputs$id
+  if (is_column(inputs$weights) &&
+    length(inputs$weights) == length(unique(id)) && is_column(id)) {
+    inputs$weights <- inputs$weights[match(id, unique(id))]
+  }
+  inputs
+}
+
+# Stretches of the sequences, of about `size` rows in all.
+sample_windows <- function(frame, size, window = 250) {
+  pieces <- ceiling(unit_sizes(frame) / window)
+  first <- sequence(pieces, unit_starts(frame), by = window)
+  sizes <- diff(c(first, frame_size(frame) + 1))
+  shuffled <- sample.int(length(first))
+  if (!is.null(frame$known)) {
+    informed <- findInterval(which(!is.na(frame$known)), first)
+    shuffled <- unique(
+      c(utils::head(intersect(shuffled, informed), 4), shuffled)
+    )
+  }
+  chosen <- sort(shuffled[cumsum(sizes[shuffled]) - sizes[shuffled] < size])
+  take_runs(frame, first[chosen], sizes[chosen])
+}

@@ -1,0 +1,111 @@
+# One column of values: its type, its levels, and how to complain of it.
+
+is_column <- function(x) {
+  inherits(x, "POSIXlt") || (is.atomic(x) && !is.null(x) && length(dim(x)) < 2)
+}
+
+is_text <- function(x) is.character(x) || is.factor(x)
+
+# Strips the classes that only dress up numbers. Factors and dates keep theirs.
+plain_column <- function(x) {
+  if (is.null(attributes(x)) || inherits(x, c("factor", "Date", "POSIXt"))) {
+    return(x)
+  }
+  if (inherits(x, "integer64")) {
+    return(integer64_to_double(x))
+  }
+  values <- as.vector(unclass(x))
+  # SPSS files mark some values as missing.
+  range <- attr(x, "na_range", exact = TRUE) %||% c(Inf, -Inf)
+  if (inherits(x, "haven_labelled_spss")) {
+    marked <- values %in% attr(x, "na_values", exact = TRUE)
+    values[marked | (values >= range[1] & values <= range[2])] <- NA
+  }
+  values
+}
+
+# bit64 keeps each integer in the bits of a double, and need not be loaded.
+integer64_to_double <- function(x) {
+  bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
+  words <- matrix(nrow = 4, readBin(
+    bytes, "integer", 4 * length(x),
+    size = 2, signed = FALSE, endian = "little"
+  ))
+  top <- words[4, ] - 65536 * (words[4, ] >= 32768)
+  values <- ((top * 65536 + words[3, ]) * 65536 + words[2, ]) * 65536 +
+    words[1, ]
+  replace(values, top == -32768 & colSums(words) == 32768, NA)
+}
+
+# Text in an unknown encoding is taken as Latin-1, in which any bytes are valid.
+valid_text <- function(x) {
+  if (is.factor(x)) {
+    levels(x) <- valid_text(levels(x))
+  } else if (is.character(x) && !all(validEnc(x))) {
+    bad <- !validEnc(x)
+    x[bad] <- iconv(x[bad], "latin1", "UTF-8")
+  }
+  x
+}
+
+# Empty cells of text are missing.
+blank_to_missing <- function(x) {
+  if (!is_text(x)) {
+    return(x)
+  }
+  values <- if (is.factor(x)) levels(x) else unique(x)
+  if (!all(validEnc(values))) x <- valid_text(x)
+  blank <- values[grepl("^\\s*$", values, useBytes = TRUE)]
+  if (length(blank) > 0) x[x %in% blank] <- NA
+  x
+}
+
+clean_covariate <- function(x) {
+  if (is_column(x)) blank_to_missing(plain_column(x)) else x
+}
+
+refuse_column <- function(cause, name, ..., hint = NULL) {
+  fail(cause, "Column ", code(name), " ", ..., ".", hint = hint)
+}
+
+# Names the first row at which `bad` holds.
+refuse_value <- function(cause, name, x, bad, why, hint = NULL) {
+  row <- if (is.logical(bad)) which(bad)[1] else bad
+  value <- if (is.numeric(x)) format(x[row], digits = 10) else quoted(x[row])
+  refuse_column(
+    cause, name, "has ", value, " in row ", row, ", ", why,
+    hint = hint
+  )
+}
+
+check_lengths <- function(columns, n) {
+  sizes <- vapply(columns, NROW, 0)
+  if (any(sizes != n)) {
+    at <- which(sizes != n)[1]
+    fail(
+      "length", code(names(columns)[at]), " has ", counted(sizes[at], "value"),
+      ", but the responses have ", counted(n, "row"), "."
+    )
+  }
+}
+
+# Small whole numbers are counted, which is much faster than hashing them.
+distinct <- function(x) {
+  if (is.integer(x)) {
+    counts <- tabulate(x, 100)
+    if (sum(counts) == length(x)) {
+      return(which(counts > 0))
+    }
+  }
+  unique(x)
+}
+
+# The levels that occur, in a factor's order or else in that of the C locale.
+find_levels <- function(x) {
+  if (is.factor(x)) {
+    return(levels(x)[tabulate(x, nlevels(x)) > 0 & !is.na(levels(x))])
+  }
+  values <- distinct(x)
+  keys <- if (is.character(x)) enc2utf8(values) else values
+  unique(as.character(values[order(keys, na.last = NA, method = "radix")]))
+}

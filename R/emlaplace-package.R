@@ -1,9 +1,0 @@
-#' @keywords internal
-#' @useDynLib emlaplace, .registration = TRUE
-#' @importFrom Rcpp evalCpp
-#' @importFrom stats coef confint fitted logLik nobs predict residuals
-#' @importFrom stats anova formula model.frame simulate update vcov
-"_PACKAGE"
-
-# Not rlang's, whose loading would set an option.
-`%||%` <- function(x, y) if (is.null(x)) y else x

@@ -1,0 +1,184 @@
+# What the Gaussian and Student families share: a centre and a scatter matrix.
+
+covariance_forms <- c("full", "diagonal", "spherical")
+
+check_form <- function(covariance, shared) {
+  list(
+    covariance = check_choice(covariance, "covariance", covariance_forms),
+    shared = check_flag(shared, "shared")
+  )
+}
+
+is_correlated <- function(term) {
+  identical(term$family$args$covariance, "full") && length(term$variables) > 1
+}
+
+# `spread` is the key of the standard deviations, and `scatter` what
+# em_parameters() calls their matrix.
+elliptical_family <- function(name, args, spread, scatter, ...) {
+  new_family(
+    name, args, ...,
+    support = "real", joint = TRUE, location = "mean",
+    check = function(term, frame, model) {
+      check_spread(term)
+      if (can_collapse(term, model, spread)) check_scatter(term, frame, model)
+    },
+    rank = function(term) {
+      if (is_correlated(term)) length(term$variables) else 1
+    },
+    details = function(term) {
+      several <- length(term$variables) > 1
+      c(
+        if (args$shared) "shared",
+        if (several) paste(args$covariance, "covariance"),
+        if (!several && args$shared) "variance"
+      )
+    },
+    matrices = function(p) {
+      sd <- p[[spread]]
+      cor <- correlations_of(p, length(sd))
+      stats::setNames(list(cor, cor * tcrossprod(sd)), c("cor", scatter))
+    },
+    ellipse = function(p, at) {
+      list(
+        mean = p$mean[at], sd = p[[spread]][at], df = p$df %||% Inf,
+        cor = correlations_of(p, length(p$mean))[at[1], at[2]]
+      )
+    },
+    mean = function(p) p$mean
+  )
+}
+
+correlations_of <- function(p, d) {
+  if (is.null(p$cor)) diag(d) else correlation_matrix(p$cor)
+}
+
+# With `separate`, uncorrelated responses have M-steps of their own.
+elliptical_blocks <- function(term, k, spread, separate) {
+  form <- term$family$args
+  variables <- term$variables
+  d <- length(variables)
+  summary <- term$summary
+  spherical <- form$covariance == "spherical"
+  sd <- if (spherical) rep(sqrt(mean(summary$sd^2)), d) else summary$sd
+  group <- if (separate && !spherical && !is_correlated(term)) seq_len(d)
+  prior <- variance_prior(sd, k, d)
+  list(
+    scalar_block(
+      "mean", "real", summary$mean,
+      new_prior("normal", summary$mean, 3 * summary$sd),
+      variable = variables, magnitude = sd, group = group
+    ),
+    if (is_correlated(term)) {
+      check_limit(k * choose(d, 2), "parameters", "correlations")
+      covariance_block(spread, variables, sd, prior, form$shared)
+    } else {
+      scalar_block(
+        spread, "positive", sd, prior,
+        variable = variables, group = group, prior_name = "variance",
+        shared = form$shared, tie = if (spherical) 1L else seq_len(d)
+      )
+    }
+  )
+}
+
+# The parts of src/families/scatter_spec.h.
+scatter_spec <- function(term, model, spread) {
+  form <- term$family$args
+  list(
+    spread = term$summary$sd, shared = form$shared,
+    spherical = form$covariance == "spherical",
+    guarded = model$k > 1 && !form$shared && can_collapse(term, model, spread)
+  )
+}
+
+elliptical_spec <- function(term, frame, model, spread, heavy) {
+  c(scatter_spec(term, model, spread), list(
+    type = "elliptical", heavy = heavy, correlated = is_correlated(term),
+    incomplete = has_gaps(term, frame)
+  ))
+}
+
+has_gaps <- function(term, frame) anyNA(frame$y[term$variables], TRUE)
+
+check_scatter <- function(term, frame, model) {
+  if (!is.null(term$design)) {
+    return(check_regression_rows(term, frame, model))
+  }
+  check_enough_rows(term, model$k, frame_size(frame))
+  if (is_correlated(term)) check_collinear(frame$y[term$variables])
+}
+
+check_enough_rows <- function(term, k, n) {
+  form <- term$family$args
+  d <- length(term$variables)
+  needed <- function(covariance, shared) {
+    rank <- if (covariance == "full") d else 1
+    if (shared) k + rank else k * (rank + 1)
+  }
+  wanted <- needed(form$covariance, form$shared)
+  if (n >= wanted) {
+    return(invisible())
+  }
+  forms <- expand.grid(
+    covariance = if (d > 1) covariance_forms else "full",
+    shared = c(FALSE, TRUE), stringsAsFactors = FALSE
+  )
+  forms <- forms[n >= mapply(needed, forms$covariance, forms$shared), ]
+  options <- sprintf(
+    "family_%s(\"%s\"%s)", term$family$name, forms$covariance,
+    ifelse(forms$shared, ", shared = TRUE", "")
+  )
+  fail(
+    "too_few_rows", "This covariance needs at least ", wanted, " rows for ",
+    counted(k, "component"), " in ", counted(d, "dimension"),
+    ", and there are ", n, ".",
+    hint = paste0(
+      "These would work: ",
+      enumerate(code(c(options, "prior = em_prior()")), Inf, "or"), "."
+    )
+  )
+}
+
+check_regression_rows <- function(term, frame, model) {
+  k <- model$k
+  size <- length(model$designs[[term$design]]$kept)
+  needed <- k * size + if (term$family$args$shared) 1 else k
+  n <- sum(!is.na(frame$y[[term$variables]]))
+  if (n < needed) {
+    fail(
+      "too_few_rows", counted(k, "regression"), " with ",
+      counted(size, "coefficient"),
+      " would need at least ", needed, " rows, and there are ", n, ".",
+      hint = "Use fewer covariates, a smaller `k` or `prior = em_prior()`."
+    )
+  }
+}
+
+check_collinear <- function(columns) {
+  dependent <- function(rows) {
+    y <- stats::na.omit(do.call(cbind, lapply(columns, `[`, rows)))
+    if (nrow(y) <= 2 * ncol(y) && nrow(y) < length(rows)) {
+      return(character())
+    }
+    decomposition <- qr(sweep(y, 2, colMeans(y)), tol = 1e-6)
+    names(columns)[decomposition$pivot[-seq_len(decomposition$rank)]]
+  }
+  n <- length(columns[[1]])
+  few <- evenly_spaced(n, 20 * length(columns))
+  names <- if (length(dependent(few)) > 0) dependent(seq_len(n))
+  if (length(names) > 0) {
+    refuse_column(
+      "collinear", names[1], "is a linear function of the other responses",
+      hint = "Leave it out, or use a diagonal covariance or `em_prior()`."
+    )
+  }
+}
+
+draw_correlated <- function(n, sd, cor) {
+  z <- matrix(stats::rnorm(n * length(sd)), n, length(sd))
+  if (!is.null(cor)) {
+    z <- z %*% chol(correlation_matrix(cor))
+  }
+  z * rep(sd, each = n)
+}

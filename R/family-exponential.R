@@ -1,0 +1,21 @@
+#' @rdname em_families
+#' @export
+family_exponential <- function() {
+  new_family(
+    "exponential", list(),
+    support = "non_negative",
+    blocks = function(term, k) {
+      list(positive_block("rate", 1 / term$summary$mean, term, reach = 10 * k))
+    },
+    core = function(term, frame, model) {
+      list(type = "exponential", ceiling = log(1e14 / term$summary$mean))
+    },
+    check = function(term, frame, model) {
+      if (term$summary$max == 0) check_spread(term)
+    },
+    mean = function(p) 1 / p$rate,
+    density = function(y, p) stats::dexp(y, p$rate),
+    cdf = function(y, p, ...) stats::pexp(y, p$rate, ...),
+    draw = function(n, p) stats::rexp(n, p$rate)
+  )
+}

@@ -1,0 +1,33 @@
+#' @rdname em_families
+#' @export
+family_gamma <- function(link = "log") {
+  args <- check_link(link, c("log", "inverse", "identity"))
+  new_family(
+    "gamma", args,
+    support = "positive", location = "mean", link = args$link,
+    blocks = function(term, k) {
+      summary <- term$summary
+      shape <- min((summary$mean / summary$sd)^2, 1e8, na.rm = TRUE)
+      list(
+        positive_block("mean", summary$mean, term, 3, m_step = "refine"),
+        positive_block("shape", shape, term, 10 * k^2, m_step = "refine")
+      )
+    },
+    core = function(term, frame, model) {
+      guarded_spec("gamma", "shape", 1e10, term, model)
+    },
+    regression = function(term, frame, model) {
+      guarded_spec(
+        "gamma_regression", "shape", 1e10, term, model,
+        link = args$link
+      )
+    },
+    check = check_varies,
+    mean = function(p) p$mean,
+    density = function(y, p) stats::dgamma(y, p$shape, p$shape / p$mean),
+    cdf = function(y, p, ...) stats::pgamma(y, p$shape, p$shape / p$mean, ...),
+    draw = function(n, p) {
+      pmax(stats::rgamma(n, p$shape, p$shape / p$mean), 1e-300)
+    }
+  )
+}

@@ -1,0 +1,116 @@
+# A family describes some responses within one component. A saved fit keeps only
+# its recipe, which is its name and arguments, and so holds no code of ours.
+#
+# A term is a family with the responses that it models jointly:
+#   family     the family
+#   variables  the responses' names
+#   source     which formula they came from
+#   summary    their counts, means, spreads and ranges, and the `totals` of any
+#              extra row data
+#   levels     of categorical responses
+#   companions any further columns of the formula that the family reads
+#   design     the name of its design, if it has covariates
+#   rows       its raw parameters' rows in the table
+# and whatever else its family's `settle` adds.
+#
+# Every family gives
+#   support    a name in `supports`, or "category"
+#   blocks     function(term, k): one component's blocks of parameters
+#   mean(p), density(y, p), cdf(y, p, lower.tail, log.p), draw(n, p)
+#              for one response in one component. `p` has its natural parameters
+#              by key, and its extra row data by name.
+# It may replace any of these defaults.
+family_defaults <- list(
+  # Whether it models several responses at once, and if so whether they can be
+  # taken one by one when they have covariates.
+  joint = FALSE, separable = FALSE,
+  # The spec of its C++ class, less the responses and their row data.
+  core = function(term, frame, model) list(type = term$family$name),
+  # Stops if the term cannot be fitted.
+  check = function(term, frame, model) NULL,
+  # With covariates: the key of the block that they act on, through `link`; the
+  # spec, less the design; and the kind of M-step.
+  location = NULL, link = "identity", regression_step = "newton",
+  regression = function(term, frame, model) {
+    list(
+      type = paste0(term$family$name, "_regression"), link = term$family$link
+    )
+  },
+  # The term that two of one formula's responses make together, or NULL.
+  pair = function(term, other) NULL,
+  # Adds to the term what it must learn of its columns before it reads them.
+  settle = function(term, columns, data, weights) term,
+  # One response as numbers.
+  encode = function(x, name, term, strict) encode_numbers(x, name, term$family),
+  # Named columns that describe each response beside its value. `exposure` names
+  # the one, if any, that the response's mean is in proportion to.
+  row_data = function(term, y, columns, data, fitted) NULL, exposure = NULL,
+  # For starts: the rows that determine a component, less two, and the number of
+  # M-steps to take on a partition.
+  rank = function(term) 1, start_rounds = 1,
+  # Whether the core must call R for it, which only R's own thread can do.
+  in_r = FALSE,
+  # For printed output: words on the term's form, and a sentence on the fit.
+  details = function(term) NULL, note = NULL,
+  # With several responses, and `p` for all of them: a matrix of draws; named
+  # matrices for em_parameters(); and the `mean`, `sd`, `cor` and `df` of a
+  # pair.
+  draw_joint = NULL, matrices = function(p) NULL, ellipse = NULL
+)
+
+new_family <- function(name, args, ..., label = name) {
+  family <- c(list(name = name, args = args, label = label), family_defaults)
+  given <- list(...)
+  family[names(given)] <- given
+  structure(family, class = "em_family")
+}
+
+family_recipe <- function(family) list(name = family$name, args = family$args)
+
+from_recipe <- function(recipe) {
+  do.call(paste0("family_", recipe$name), recipe$args)
+}
+
+#' @export
+print.em_family <- function(x, ...) {
+  writeLines(paste("Family:", x$label))
+  invisible(x)
+}
+
+check_link <- function(link, links) {
+  list(link = check_choice(link, "link", links))
+}
+
+is_discrete <- function(term) term$family$support %in% discrete_supports
+
+# A distribution function's value, in the form that `stats::pnorm()` would give
+# for the same `lower.tail` and `log.p`.
+tabled_cdf <- function(p, ...) stats::punif(p, ...)
+
+# Whether nothing keeps the parameters with some `key` from closing a component
+# in on tied values.
+can_collapse <- function(term, model, key) {
+  table <- model$parameters$table
+  rows <- term$rows[table$key[term$rows] == key]
+  is.null(model$prior) && !all(table$constrained[rows])
+}
+
+check_spread <- function(term) {
+  for (j in which(term$summary$min == term$summary$max)) {
+    refuse_column(
+      "constant", term$variables[j], "is constant: every value is ",
+      format(term$summary$min[j]),
+      hint = "It has no variance to estimate. Leave it out."
+    )
+  }
+  for (j in which(
+    !(term$summary$sd > 1e-100 & term$summary$sd < 1e100) |
+      is.na(term$summary$sd)
+  )) {
+    refuse_column(
+      "scale", term$variables[j], "has values too extreme to square, from ",
+      format(term$summary$min[j]), " to ", format(term$summary$max[j]),
+      hint = "Rescale it."
+    )
+  }
+}

@@ -1,0 +1,85 @@
+# From what users give as `family` to one of ours.
+
+# The families that a name alone can ask for.
+family_names <- function() {
+  exports <- sort(getNamespaceExports("emlaplace"))
+  setdiff(
+    sub("^family_", "", grep("^family_", exports, value = TRUE)),
+    c("custom", "natural")
+  )
+}
+
+find_constructor <- function(name) {
+  aliases <- c(normal = "gaussian", t = "student", multinomial = "categorical")
+  key <- gsub("[ .-]", "_", tolower(name))
+  key <- if (key %in% names(aliases)) aliases[[key]] else key
+  if (!key %in% family_names()) {
+    fail(
+      "family", "There is no family ", quoted(name), ".",
+      hint = paste0("Use ", enumerate(quoted(family_names()), Inf, "or"), ".")
+    )
+  }
+  get(paste0("family_", key))
+}
+
+from_stats_family <- function(x) {
+  constructor <- find_constructor(x$family)
+  if ("link" %in% names(formals(constructor))) {
+    return(constructor(link = x$link))
+  }
+  if (x$link != "identity") {
+    fail(
+      "family", "The ", x$family, " family has no ", quoted(x$link),
+      " link here."
+    )
+  }
+  constructor()
+}
+
+as_family <- function(x) {
+  if (is.function(x)) {
+    x <- explain_errors(x(), "family", "Cannot call the function in `family`")
+  }
+  if (inherits(x, "em_family")) {
+    x
+  } else if (inherits(x, "family")) {
+    from_stats_family(x)
+  } else if (rlang::is_string(x)) {
+    find_constructor(x)()
+  } else {
+    refuse_argument("family", "a name, a `family_*()` or a stats family", x)
+  }
+}
+
+is_one_family <- function(family) {
+  inherits(family, c("em_family", "family", "function", "NULL")) ||
+    (rlang::is_string(family) && is.null(names(family)))
+}
+
+# The user's family for each response, or NULL for the default.
+assign_families <- function(family, sources) {
+  names <- unlist(lapply(sources, names))
+  if (is_one_family(family)) {
+    return(rep(list(if (!is.null(family)) as_family(family)), length(names)))
+  }
+  families <- lapply(family, function(one) if (!is.null(one)) as_family(one))
+  if (rlang::is_named(families)) {
+    unknown <- setdiff(names(families), names)
+    if (length(unknown) > 0) {
+      fail(
+        "family", "`family` names ", enumerate(code(unknown)),
+        ", but the responses are ", enumerate(code(names)), "."
+      )
+    }
+    unname(families[names])
+  } else if (length(families) == length(names)) {
+    unname(families)
+  } else if (length(families) == length(sources)) {
+    rep(unname(families), lengths(sources))
+  } else {
+    fail(
+      "family", "`family` has ", counted(length(families), "element"), " for ",
+      counted(length(names), "response"), "."
+    )
+  }
+}

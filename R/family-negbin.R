@@ -1,0 +1,28 @@
+#' @rdname em_families
+#' @export
+family_negbin <- function(link = "log") {
+  args <- check_link(link, c("log", "identity", "sqrt"))
+  new_family(
+    "negbin", args,
+    label = "negative binomial", support = "count", location = "mean",
+    link = args$link,
+    blocks = function(term, k) {
+      list(
+        count_block("mean", term, m_step = "newton"),
+        positive_block(
+          "size", 2, term,
+          m_step = "newton", ceiling = 1e10 * max(1, term$summary$mean)
+        )
+      )
+    },
+    # With no closed M-step, it is a regression on a constant.
+    core = function(term, frame, model) {
+      ones <- rep(1, frame_size(frame))
+      list(type = "negbin_regression", link = "log", x = ones)
+    },
+    mean = function(p) p$mean,
+    density = function(y, p) stats::dnbinom(y, p$size, mu = p$mean),
+    cdf = function(y, p, ...) stats::pnbinom(y, p$size, mu = p$mean, ...),
+    draw = function(n, p) stats::rnbinom(n, p$size, mu = p$mean)
+  )
+}

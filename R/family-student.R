@@ -1,0 +1,54 @@
+#' Student's t family
+#'
+#' Like [family_gaussian()], with heavy tails, so that outliers have little
+#' pull. Several responses are jointly t, with one `df` in each component. A
+#' single response can have covariates, which gives a robust regression.
+#'
+#' @inheritParams family_gaussian
+#' @param shared Whether all components have the same scatter matrix.
+#' @param df The degrees of freedom, if they are not to be estimated.
+#' @return A family, to pass as `family`. Its parameters are `mean` (the
+#'   centre), `scale`, `cor` and `df`. With covariates, `coef` takes the place
+#'   of `mean`. A `df` of `Inf`, which is the Gaussian, is a boundary.
+#' @family families
+#' @examples
+#' returns <- diff(log(EuStockMarkets[, 1:2]))
+#' em_mixture(returns, k = 1, family = family_student())
+#'
+#' em_mixture(stack.loss ~ Air.Flow, 1, family_student(df = 4), stackloss)
+#' @export
+family_student <- function(covariance = "full", shared = FALSE, df = NULL) {
+  args <- check_form(covariance, shared)
+  if (!is.null(df) && !(is_number(df) && df > 0)) {
+    refuse_argument("df", "a positive number or NULL", df)
+  }
+  args$df <- df
+  elliptical_family(
+    "student", args, "scale", "scatter",
+    label = "Student t",
+    blocks = function(term, k) {
+      c(elliptical_blocks(term, k, "scale", FALSE), list(scalar_block(
+        "df", "positive", 8, new_prior("gamma", 2, 0.1),
+        variable = term$variables[1], group = 2L, m_step = "newton",
+        ceiling = 1e10, fixed = log(df %||% NA), whole = TRUE
+      )))
+    },
+    core = function(term, frame, model) {
+      elliptical_spec(term, frame, model, "scale", heavy = TRUE)
+    },
+    regression = function(term, frame, model) {
+      list(
+        type = "student_regression", link = "identity",
+        ceiling = log(1e20 / term$summary$sd^2),
+        guarded = scatter_spec(term, model, "scale")$guarded
+      )
+    },
+    density = function(y, p) stats::dt((y - p$mean) / p$scale, p$df) / p$scale,
+    cdf = function(y, p, ...) stats::pt((y - p$mean) / p$scale, p$df, ...),
+    draw = function(n, p) p$mean + p$scale * stats::rt(n, p$df),
+    draw_joint = function(n, p) {
+      draw_correlated(n, p$scale, p$cor) / sqrt(stats::rchisq(n, p$df) / p$df) +
+        rep(p$mean, each = n)
+    }
+  )
+}

@@ -1,0 +1,144 @@
+# From the responses and their families to terms, and to the numbers of a frame.
+
+make_terms <- function(sources, family) {
+  columns <- unlist(sources, recursive = FALSE)
+  families <- assign_families(family, sources)
+  declared <- !vapply(families, is.null, NA)
+  numeric <- vapply(columns, is.numeric, NA)
+  families[!declared & numeric] <- list(family_gaussian())
+  if (any(!declared & !numeric)) {
+    families[!declared & !numeric] <- list(as_family("categorical"))
+  }
+  for (j in seq_along(columns)) {
+    check_response(columns[[j]], names(columns)[j], families[[j]], declared[j])
+  }
+  # Responses from one source with the same joint family make one term.
+  source <- rep(seq_along(sources), lengths(sources))
+  recipes <- lapply(families, family_recipe)
+  kinds <- unique(recipes)
+  kind <- vapply(recipes, function(recipe) {
+    Position(function(other) identical(other, recipe), kinds)
+  }, 0L)
+  alone <- !vapply(families, `[[`, NA, "joint")
+  groups <- split(
+    seq_along(columns), row_ids(list(source, kind, alone * seq_along(columns)))
+  )
+  lapply(unname(groups), function(at) {
+    list(
+      family = families[[at[1]]], variables = names(columns)[at],
+      source = source[at[1]]
+    )
+  })
+}
+
+check_response <- function(x, name, family, declared) {
+  if (anyNA(x) && all(is.na(x))) {
+    refuse_column("missing", name, "has no values", hint = "Leave it out.")
+  }
+  check_response_type(x, name)
+  if (family$support == "category") {
+    check_text(x, name, declared || is.logical(x))
+  }
+}
+
+# Lets a family make one term of a formula's two responses.
+pair_terms <- function(terms, sources) {
+  for (s in which(lengths(sources) == 2)) {
+    at <- which(vapply(terms, `[[`, 0L, "source") == s)
+    own <- terms[at]
+    paired <- if (length(at) == 2 &&
+      own[[1]]$family$name == own[[2]]$family$name) {
+      own[[1]]$family$pair(own[[1]], own[[2]])
+    }
+    if (!is.null(paired)) terms <- replace(terms, at[1], list(paired))[-at[2]]
+  }
+  terms
+}
+
+# `designs` names the formulas that have covariates.
+settle_terms <- function(sources, inputs, designs) {
+  columns <- unlist(sources, recursive = FALSE)
+  terms <- make_terms(sources, inputs$family)
+  if (!is.null(as_formulas(inputs$x))) terms <- pair_terms(terms, sources)
+  terms <- unlist(lapply(terms, function(term) {
+    design <- paste0("response", term$source)
+    if (design %in% designs) regression_terms(term, design) else list(term)
+  }), recursive = FALSE)
+  lapply(terms, function(term) {
+    term$family$settle(
+      term, columns[term$variables], inputs$data, inputs$weights
+    )
+  })
+}
+
+encode_responses <- function(terms, columns, strict) {
+  unlist(lapply(terms, function(term) {
+    Map(
+      term$family$encode, columns[term$variables], term$variables,
+      MoreArgs = list(term = term, strict = strict)
+    )
+  }), recursive = FALSE)
+}
+
+# By response, the extra row data of those that have any; NULL if none do.
+read_row_data <- function(terms, y, columns, data, fitted) {
+  extra <- lapply(terms, function(term) {
+    term$family$row_data(term, y[[term$variables[1]]], columns, data, fitted)
+  })
+  names(extra) <- vapply(terms, function(term) term$variables[1], "")
+  if (any(lengths(extra) > 0)) Filter(length, extra)
+}
+
+# For each row, what a term's response is in proportion to; or NULL.
+term_exposure <- function(term, frame) {
+  name <- term$family$exposure
+  if (!is.null(name)) frame$extra[[term$variables]][[name]]
+}
+
+# What a term needs to know of the rows that it is fitted to.
+summarise_term <- function(term, frame) {
+  y <- frame$y[term$variables]
+  summary <- vapply(y, describe, numeric(6), frame$weights)
+  totals <- vapply(frame$extra[[term$variables[1]]], function(x) {
+    sum((x * frame_weights(frame))[!is.na(y[[1]])])
+  }, 0)
+  c(
+    lapply(
+      stats::setNames(nm = rownames(summary)),
+      function(name) unname(summary[name, ])
+    ),
+    list(totals = totals)
+  )
+}
+
+# The summary of a term over two sets of rows together.
+pool_summaries <- function(a, b) {
+  count <- a$count + b$count
+  zero <- function(x) replace(x, is.nan(x), 0)
+  gap <- zero(b$mean - a$mean)
+  mean <- ifelse(a$count > 0, a$mean + gap * b$count / count, b$mean)
+  squares <- zero(a$sd^2) * a$count + zero(b$sd^2) * b$count +
+    zero(gap^2 * a$count * b$count / count)
+  list(
+    count = count, mean = mean, sd = sqrt(squares / count),
+    min = pmin(a$min, b$min), max = pmax(a$max, b$max),
+    missing = a$missing + b$missing, totals = a$totals + b$totals
+  )
+}
+
+# Columns in which the rows of one component may lie close, for starts.
+term_features <- function(term, frame) {
+  y <- frame$y[term$variables]
+  switch(term$family$support,
+    category = do.call(cbind, Map(function(codes, levels) {
+      outer(
+        codes, seq_len(max(1, length(levels) - (length(levels) == 2))), `==`
+      ) + 0
+    }, y, term$levels)),
+    angle = cbind(cos(y[[1]]), sin(y[[1]])),
+    count = cbind(sqrt(y[[1]] / pmax(term_exposure(term, frame) %||% 1, 1))),
+    positive = cbind(log(y[[1]])),
+    non_negative = cbind(y[[1]]^(1 / 3)),
+    do.call(cbind, y)
+  )
+}

@@ -1,0 +1,91 @@
+# From a composed model's checked inputs to a fit.
+
+fit_composed <- function(model, inputs, quoted, call) {
+  control <- check_control(
+    inputs$control, paste0("em_", model$structure), model_traits(model)$methods
+  )
+  if (rlang::is_string(inputs$start)) {
+    inputs$start <- read_checkpoint(inputs$start)
+  } else if (inherits(inputs$start, "em_fit")) {
+    inputs$start <- open_fit(inputs$start, "start")
+  }
+  if (is_shards(inputs$x) || is_shards(inputs$data)) {
+    taken <- take_shards(inputs, quoted, model)
+    inputs <- c(inputs, taken$job$written)
+  } else {
+    inputs["data"] <- list(check_data(inputs$data))
+    inputs <- c(inputs, look_up(quoted, inputs$data))
+    taken <- take_data(inputs, model)
+  }
+  frame <- taken$frame
+  model <- model_learn(taken$model, taken$guide %||% frame, inputs)
+  model <- complete_model(model, inputs)
+  collapsed <- model_collapse(model, frame)
+  result <- run_model(
+    model, collapsed_frame(frame, collapsed), taken$job, inputs$start, control
+  )
+  fit <- new_fit(
+    model, result, inputs, call,
+    frame = frame, collapsed = collapsed, n_input = taken$n, nobs = taken$nobs,
+    unfitted = taken$unfitted, shards = taken$job, labels = taken$labels,
+    na.action = if (frame_size(frame) < taken$n) {
+      structure(setdiff(seq_len(taken$n), frame$row), class = "omit")
+    }
+  )
+  close_fit(warn_unconverged(arrange_fit(fit)))
+}
+
+# With a `job`, the frame is only a sample of its shards.
+run_model <- function(model, frame, job, start, control) {
+  if (control$max_iter > 0) {
+    model_check(model, frame)
+  }
+  if (control$method %in% c("incremental", "online")) {
+    frame <- shuffle_units(frame, control)
+    control$batch_size <- batch_rows(control, frame)
+  }
+  spec <- data_spec(model, frame, job, control$threads)
+  theta <- if (!is.null(start)) start_theta(start, model, frame, control)
+  work <- function(control) {
+    if (is.null(theta)) {
+      run_starts(model, frame, control, spec, partial = !is.null(job))
+    } else {
+      run_from(spec, theta, control)
+    }
+  }
+  watched <- !is.null(job) || !is.null(control$checkpoint)
+  result <- if (watched) {
+    with_checkpoints(model, control, work)
+  } else {
+    work(control)
+  }
+  if (is.null(result$best)) {
+    explain_failure(result$starts$outcome, model, frame)
+  }
+  result
+}
+
+# Gives the fit its conventional signs and numbering.
+arrange_fit <- function(fit) {
+  if (fit$control$method == "hard") {
+    scores <- c("objective", "log_lik")
+    fit[scores] <- evaluate_fit(fit)[scores]
+  }
+  if (is.null(fit$inputs$start)) {
+    fit <- at_theta(fit, oriented_theta(fit$model$parameters, fit$theta))
+  }
+  if (keeps_numbering(fit)) fit else permute_fit(fit, usual_order(fit))
+}
+
+# Batches should be alike, however the data were sorted.
+shuffle_units <- function(frame, control) {
+  units <- length(unit_starts(frame))
+  if (units == 1 && frame_size(frame) > 1) {
+    fail(
+      "method", "The batches of ", control$method,
+      " EM are whole sequences, and there is only one.",
+      hint = "Use batch EM."
+    )
+  }
+  take_units(frame, sample.int(units))
+}

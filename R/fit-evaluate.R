@@ -1,0 +1,67 @@
+# An open fit's model on its data, or on other rows.
+
+fit_spec <- function(fit) {
+  data_spec(
+    fit$model, collapsed_frame(fit$frame, fit$collapsed), fit$shards,
+    fit$control$threads
+  )
+}
+
+# The objective and log-likelihood, the gradient, the statistics and the M-step.
+evaluate_fit <- function(fit, theta = NULL) {
+  call_core(core_evaluate(fit_spec(fit), check_theta(theta, fit)))
+}
+
+fit_log_lik <- function(fit) {
+  structure(
+    fit$log_lik %||% cached(fit, "log_lik", evaluate_fit(fit)$log_lik),
+    df = length(fit$theta), nobs = fit$nobs, class = "logLik"
+  )
+}
+
+describe_rows <- function(fit, frame, wanted = "prob") {
+  frame$weights <- NULL
+  check_limit(frame_size(frame) * fit$model$k, "cells", "probabilities")
+  spec <- model_spec(fit$model, frame, fit$control$threads)
+  out <- call_core(core_rows(spec, fit$theta, wanted))
+  impossible <- which(!(out$log_density > -1e299))
+  out$log_density[impossible] <- -Inf
+  if (!all(wanted == "logs") && length(impossible) > 0) {
+    fail(
+      "impossible", "Row ", frame$row[impossible[1]],
+      " has zero probability under the fit, so it has no component."
+    )
+  }
+  for (name in setdiff(wanted, "viterbi")) {
+    colnames(out[[name]]) <- seq_len(fit$model$k)
+  }
+  out
+}
+
+# The sum over a fit's data of task(fit, frame, ...).
+sum_over_data <- function(fit, task, ...) {
+  if (is.null(fit$shards)) {
+    return(task(fit, fit$frame, ...))
+  }
+  argument <- list(task = task, theta = fit$theta, arguments = list(...))
+  Reduce(`+`, piece_runner(fit$shards, fit$model)("apply", argument, TRUE))
+}
+
+# The objective at each column of `thetas`, in one trip through the data.
+fit_objectives <- function(fit, thetas) {
+  if (is.null(fit$shards)) {
+    return(call_core(core_objectives(fit_spec(fit), thetas)))
+  }
+  own <- model_spec(fit$model, fit$frame, fit$control$threads)
+  priors <- call_core(core_objectives(own, thetas)) -
+    log_likelihoods(fit, fit$frame, thetas)
+  priors + sum_over_data(fit, log_likelihoods, thetas)
+}
+
+log_likelihoods <- function(fit, frame, thetas) {
+  fit$model$parameters$log_prior <- prior_spec(fit$model$parameters, NULL)
+  frame <- collapsed_frame(frame, collapse_rows(frame, merge = FALSE))
+  call_core(
+    core_objectives(model_spec(fit$model, frame, fit$control$threads), thetas)
+  )
+}

@@ -1,0 +1,118 @@
+# A fit as users hold and save it. It has what defines it, and nothing that can
+# be rebuilt from that:
+#   format, call, inputs, control
+#   model      its definition: see model-interface.R
+#   frame      its data: see data-frame.R. With it go `n_input`, `nobs`,
+#              `unfitted`, `na.action`, `labels` and `shards`
+#   estimates  by name, and `optima`, the rival optima in the same form
+#   theta      the estimates' last digits, on the working scale
+#   objective, log_lik, outcome, converged, problem, starts, traces, chosen,
+#   sampled, streamed   its results
+#   cache      an environment with the results that could not be had again, and
+#              a weak reference to the open fit. R never saves what that holds.
+
+# Raise this when that layout changes, and migrate in open_fit().
+format_version <- 2L
+
+# An open fit.
+new_fit <- function(model, result, inputs, call, ...) {
+  if (inherits(inputs$start, "em_fit")) {
+    inputs$start <- start_from_fit(inputs$start, model)
+  }
+  fit <- list(
+    format = format_version, call = portable_call(call),
+    inputs = portable_inputs(inputs), control = inputs$control, ...
+  )
+  class(fit) <- c(paste0("em_", model$structure), "em_fit")
+  set_result(fit, model, result)
+}
+
+internal_fields <- c("model", "collapsed", "optima", "memory")
+
+close_fit <- function(fit) {
+  parameters <- fit$model$parameters
+  internals <- unclass(fit)[intersect(internal_fields, names(fit))]
+  fit$estimates <- listed_estimates(fit)
+  fit["optima"] <- list(
+    lapply(fit$optima, listed_values, parameters = parameters)
+  )
+  fit$model <- model_definition(fit$model)
+  fit[c("collapsed", "memory")] <- NULL
+  remember(fit, internals)
+  fit
+}
+
+# What a fit's internals were made from.
+fit_definition <- function(fit) fit[c("model", "inputs", "frame", "estimates")]
+
+remember <- function(fit, internals) {
+  held <- list2env(list(definition = fit_definition(fit), fields = internals))
+  fit$cache$open <- rlang::new_weakref(fit$cache, held)
+  internals
+}
+
+# NULL if the fit has been saved and read since, or changed.
+recall <- function(fit) {
+  held <- if (!is.null(fit$cache$open)) rlang::wref_value(fit$cache$open)
+  if (identical(held$definition, fit_definition(fit))) held$fields
+}
+
+# Every verb starts here.
+open_fit <- function(fit, argument = "fit") {
+  check_supplied(fit, argument)
+  if (!inherits(fit, "em_fit") || !is_number(fit$format)) {
+    refuse_argument(argument, "a fit from emlaplace", fit)
+  }
+  if (!is.null(fit$memory)) {
+    return(fit)
+  }
+  if (fit$format > format_version) {
+    fail(
+      "format", "This fit was saved in format ", fit$format,
+      ", and this version of emlaplace reads formats up to ", format_version,
+      ".",
+      hint = "Update the package."
+    )
+  }
+  if (fit$format == 1) fit <- migrate_format_1(fit)
+  internals <- recall(fit) %||% remember(fit, rebuild_internals(fit))
+  fit[names(internals)] <- internals
+  fit
+}
+
+# The estimates by name decide. Theta is used only where it still gives them.
+rebuild_internals <- function(fit) {
+  model <- complete_model(fit$model, fit$inputs)
+  parameters <- model$parameters
+  by_name <- function(values) {
+    natural <- rep(NA_real_, length(parameters$table$name))
+    natural[find_parameters(names(values), parameters, "fit")] <- values
+    natural_to_theta(parameters, with_fixed_values(parameters, natural))
+  }
+  agrees <- length(fit$theta) == length(free_rows(parameters)) && isTRUE(
+    all.equal(
+      estimates_at(parameters, fit$theta)$value[parameters$listed],
+      fit$estimates,
+      tolerance = 1e-10
+    )
+  )
+  c(
+    list(
+      model = model, collapsed = model_collapse(model, fit$frame),
+      optima = lapply(fit$optima, by_name),
+      memory = new.env(parent = emptyenv())
+    ),
+    if (!agrees) list(theta = by_name(fit$estimates))
+  )
+}
+
+# For the verbs that need a model with rows and families.
+open_composed_fit <- function(fit, verb) {
+  fit <- open_fit(fit)
+  if (is.null(fit$model$terms)) {
+    fail(
+      "unsupported", code(paste0(verb, "()")), " does not apply to this model."
+    )
+  }
+  fit
+}

@@ -1,0 +1,55 @@
+# A fit's call and arguments, in a form that can be saved.
+
+# A call made through `do.call()` holds whole objects, which are kept elsewhere.
+portable_call <- function(call) {
+  as.call(lapply(call, function(part) {
+    if (rlang::is_quosure(part)) {
+      rlang::quo_squash(part)
+    } else if (is_formula(part)) {
+      `attributes<-`(part, NULL)
+    } else if (is_bulky(part)) {
+      as.name(paste0("<", class(part)[1], ">"))
+    } else {
+      part
+    }
+  }))
+}
+
+is_bulky <- function(x) {
+  !is.language(x) && (is.function(x) || is.list(x) || length(x) > 20)
+}
+
+# Inputs as plain data: families as recipes, and formulas with just the
+# variables that they need from their surroundings.
+portable_inputs <- function(inputs) {
+  pack <- function(x) {
+    if (is_formula(x)) {
+      self_contained(x, if (!is_shards(inputs$data)) names(inputs$data))
+    } else if (inherits(x, c("em_family", "family")) || is.function(x)) {
+      structure(family_recipe(as_family(x)), class = "em_recipe")
+    } else if (is.list(x) && !is.object(x)) {
+      lapply(x, pack)
+    } else {
+      x
+    }
+  }
+  packed <- intersect(
+    names(inputs), c("x", "family", "membership", "transition", "initial")
+  )
+  inputs[packed] <- lapply(inputs[packed], pack)
+  inputs
+}
+
+revive_inputs <- function(inputs) {
+  unpack <- function(x) {
+    if (inherits(x, "em_recipe")) {
+      from_recipe(x)
+    } else if (is.list(x)) {
+      lapply(x, unpack)
+    } else {
+      x
+    }
+  }
+  inputs["family"] <- list(unpack(inputs$family))
+  inputs[!vapply(inputs, is.null, NA)]
+}

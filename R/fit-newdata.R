@@ -1,0 +1,120 @@
+# New data, read with what a fit learnt from its own.
+
+# The frame for `newdata`, or the fit's own, and the number of input rows. With
+# `optional`, responses that are absent count as missing.
+frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
+  if (is.null(newdata)) {
+    if (!is.null(id)) fail("argument", "`id` needs `newdata`.")
+    frame <- check_local(fit, "prediction without `newdata`")$frame
+    frame$weights <- NULL
+    return(list(frame = frame, n = fit$n_input))
+  }
+  model <- fit$model
+  if (is.data.frame(newdata)) newdata <- check_data(newdata, "newdata")
+  stacked <- model_prepare(model, list(x = newdata, id = id))
+  newdata <- stacked$x
+  if (is.list(newdata) && !is.object(newdata) && rlang::is_named(newdata)) {
+    check_lengths(newdata, NROW(newdata[[1]]))
+    newdata <- list2DF(newdata)
+  }
+  columns <- lapply(new_responses(fit, newdata, optional), blank_to_missing)
+  n <- length(columns[[1]])
+  if (n == 0) {
+    fail("empty", "`newdata` has no rows.")
+  }
+  covariates <- new_covariates(model$designs, newdata)
+  frame <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
+  # New data are split as the fit's own were, unless `id` says otherwise.
+  id <- stacked$id %||% if (n > 1) {
+    carried_over(fit, "id", newdata, "is taken as one sequence")
+  }
+  list(frame = model_arrange(model, frame, id, fitted = FALSE), n = n)
+}
+
+response_columns <- function(model) {
+  c(model$variables, unlist(lapply(model$terms, `[[`, "companions")))
+}
+
+# The responses that `newdata` has.
+find_responses <- function(fit, newdata) {
+  wanted <- response_columns(fit$model)
+  formulas <- as_formulas(fit$inputs$x)
+  named <- !is.null(column_names(newdata))
+  if (named && !is.null(formulas)) {
+    data <- check_data(newdata, "newdata")
+    found <- lapply(unname(formulas), formula_responses, data, fit)
+    return(unlist(found, recursive = FALSE))
+  }
+  if (any(wanted %in% column_names(newdata))) {
+    present <- intersect(wanted, column_names(newdata))
+    return(as_columns(as.data.frame(newdata)[present], "newdata"))
+  }
+  given <- as_columns(newdata, "newdata")
+  # Without names on both sides, go by position.
+  if (length(given) == length(wanted) && !(named && fit$model$named)) {
+    names(given) <- wanted
+  }
+  given
+}
+
+new_responses <- function(fit, newdata, optional) {
+  wanted <- response_columns(fit$model)
+  given <- find_responses(fit, newdata)
+  absent <- setdiff(wanted, names(given))
+  if (length(absent) > 0 && !(optional && !is.null(column_names(newdata)))) {
+    fail(
+      "newdata", "`newdata` has no column ",
+      enumerate(code(absent), last = "or"), ".",
+      hint = "Supply it, filled with `NA` if it was not observed."
+    )
+  }
+  given[absent] <- list(rep(NA, NROW(newdata)))
+  check_lengths(given, NROW(newdata))
+  given[wanted]
+}
+
+# Only what `data` has, or the fitted values would stand in for it.
+formula_responses <- function(formula, data, fit) {
+  used <- all.vars(formula[[2]])
+  if (!any(used %in% names(data))) {
+    return(NULL)
+  }
+  absent <- Filter(function(name) {
+    name %in% c(names(fit$inputs$data), fit$shards$columns) ||
+      NROW(get0(name, environment(formula))) == fit$n_input
+  }, setdiff(used, names(data)))
+  data[absent] <- NA
+  columns <- formula_columns(formula, data)
+  columns[!names(columns) %in% absent]
+}
+
+# What the fit's call gave for each row, worked out for new rows. If that cannot
+# be done, says what happens `otherwise`.
+carried_over <- function(fit, name, newdata, otherwise) {
+  written <- fit$call[[name]]
+  if (is.null(written)) {
+    return(NULL)
+  }
+  used <- all.vars(written)
+  if (length(used) > 0 && all(used %in% column_names(newdata))) {
+    quosure <- stats::setNames(
+      list(rlang::new_quosure(written, globalenv())), name
+    )
+    return(look_up(quosure, check_data(newdata))[[1]])
+  }
+  tell(
+    "newdata", "`newdata` ", otherwise, ". Use ", code(name),
+    " to say otherwise."
+  )
+  NULL
+}
+
+# The responses and covariates, in the input's order.
+frame_table <- function(fit) {
+  y <- if (is.null(fit$model$terms)) {
+    fit$frame$y
+  } else {
+    decode_responses(fit$model, fit$frame$y)
+  }
+  in_input_order(as_table(c(y, fit$frame$covariates)), fit$frame, fit$n_input)
+}

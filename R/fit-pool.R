@@ -1,0 +1,34 @@
+# From measurements to a pooled fit, which is returned open.
+
+fit_pool <- function(inputs, call) {
+  taken <- read_measurements(inputs$x, inputs$data)
+  model <- complete_model(pool_model(taken$frame), inputs)
+  spec <- model_spec(model, NULL, 1)
+  brackets <- bracket_modes(model)
+  from_modes <- function(control) {
+    lapply(brackets$modes, function(at) list(optimise_from(spec, at, control)))
+  }
+  result <- if (is.null(inputs$start)) {
+    gather_starts(from_modes(inputs$control), sampled = FALSE)
+  } else {
+    run_from(spec, pool_start(inputs$start), inputs$control)
+  }
+  if (is.null(result$best)) {
+    fail("start", "The posterior is zero or undefined at `start`.")
+  }
+  modes <- from_modes(em_control(tol = 1e-8, progress = FALSE))
+  warn_unconverged(new_fit(
+    model, result, inputs, call,
+    frame = taken$frame, n_input = taken$n, nobs = frame_size(taken$frame),
+    modes = describe_modes(model, spec, modes, brackets$valleys),
+    sources = describe_sources(model, result$best$theta)
+  ))
+}
+
+pool_start <- function(start) {
+  value <- if (inherits(start, "em_pool")) start$theta else unlist(start)
+  if (!is_number(value)) {
+    refuse_argument("start", "a fit from `em_pool()`, or one number", start)
+  }
+  as.double(value)
+}

@@ -1,0 +1,113 @@
+# The numbering of a fit's components.
+
+permute_fit <- function(fit, order) {
+  if (!is.unsorted(order)) {
+    return(fit)
+  }
+  model <- fit$model
+  parameters <- model$parameters
+  from <- permuted_rows(parameters, order)
+  check_baselines(parameters, from)
+  inputs <- permute_inputs(fit$inputs, model, order, from)
+  if (!is.null(fit$frame$known)) {
+    fit$frame$known <- match(fit$frame$known, order)
+    fit$labels <- fit$labels[order]
+  }
+  if (!is.null(fit$shards)) {
+    fit$shards$order <- fit$shards$order[order]
+  } else if (!is.null(fit$frame$known)) {
+    inputs$known <- match(
+      check_known(
+        if (is.list(inputs$known)) join_values(inputs$known) else inputs$known,
+        fit$n_input, model$k
+      ), order
+    )
+  }
+  changed <- is_restricted(model) || !prior_symmetry(parameters)(from)
+  if (changed) model <- complete_model(model, inputs)
+  move <- function(theta) {
+    permuted_theta(order, theta, parameters, model$parameters)
+  }
+  if (changed || !is.null(fit$frame$known)) {
+    fit$optima <- lapply(fit$optima, move)
+  }
+  fit$inputs <- inputs
+  set_estimate(fit, model, move(fit$theta))
+}
+
+is_restricted <- function(model) {
+  any(model$parameters$table$constrained, model$blocked)
+}
+
+# Constraints and priors follow their components.
+permute_inputs <- function(inputs, model, order, from) {
+  parameters <- model$parameters
+  blocked <- which(model$blocked %||% matrix(FALSE), arr.ind = TRUE)
+  rename <- function(names, argument) {
+    zero <- match(squeeze(names), blocked_names(model))
+    own <- is.na(zero)
+    rows <- match(find_parameters(names[own], parameters, argument), from)
+    names[own] <- parameters$table$name[rows]
+    names[!own] <- transition_names(
+      match(blocked[zero[!own], 1], order), match(blocked[zero[!own], 2], order)
+    )
+    names
+  }
+  if (length(inputs$fixed) > 0) {
+    names(inputs$fixed) <- rename(names(inputs$fixed), "fixed")
+  }
+  if (length(inputs$equal) > 0) {
+    inputs$equal <- rapply(
+      list(inputs$equal), rename,
+      how = "list", argument = "equal"
+    )[[1]]
+  }
+  inputs["start"] <- list(NULL)
+  for (name in names(inputs$prior$blocks)) {
+    rows <- prior_rows(parameters, name, inputs$prior$blocks[[name]]$law)
+    for (field in c("first", "second")) {
+      values <- row_property(parameters, field)
+      if (!identical(values[from[rows]], values[rows])) {
+        inputs$prior$blocks[[name]][[field]] <- values[from[rows]]
+      }
+    }
+  }
+  inputs
+}
+
+keeps_numbering <- function(fit) {
+  model <- fit$model
+  if (model$k == 1 || is_restricted(model) ||
+    !is.null(fit$inputs$start %||% fit$frame$known)) {
+    return(TRUE)
+  }
+  # A rotation and one swap generate every order.
+  orders <- list(
+    c(seq_len(model$k)[-1], 1L), replace(seq_len(model$k), 1:2, 2:1)
+  )
+  from <- lapply(orders, permuted_rows, parameters = model$parameters)
+  !is.null(model$prior) &&
+    !all(vapply(from, prior_symmetry(model$parameters), NA))
+}
+
+usual_order <- function(fit) {
+  model <- fit$model
+  numeric <- Filter(function(term) is.null(term$levels), model$terms)
+  numeric <- unlist(lapply(numeric, `[[`, "variables"))
+  variable <- model$variables[model$variables %in% numeric][1]
+  frame <- collapsed_frame(fit$frame, fit$collapsed)
+  shares <- function() describe_rows(fit, frame)$prob * frame_weights(frame)
+  if (is.na(variable)) {
+    return(order(-colSums(shares())))
+  }
+  natural <- natural_values(fit)
+  means <- do.call(cbind, lapply(seq_len(model$k), function(component) {
+    response <- response_in(model, natural, frame, variable, component)
+    response$family$mean(at_exposure(response, 1)$p)
+  }))
+  if (nrow(means) > 1) {
+    weights <- shares()
+    means <- colSums(means * weights) / colSums(weights)
+  }
+  order(real_mean(means))
+}

@@ -1,0 +1,72 @@
+# Inference for all the models that are a structure times families.
+
+#' @export
+model_describe.composed_model <- function(model, fit) {
+  responses <- vapply(model$terms, describe_term, "", model)
+  if (length(responses) > 6) {
+    responses <- c(responses[1:5], paste("and", length(responses) - 5, "more"))
+  }
+  own <- model$designs[
+    intersect(names(model$designs), names(model_traits(model)$formulas))
+  ]
+  list(
+    lines = c(
+      responses,
+      sprintf("%s ~ %s", names(own), vapply(own, describe_design, ""))
+    ),
+    notes = unique(unlist(lapply(model$terms, function(t) t$family$note))),
+    search = starts_sentence(fit)
+  )
+}
+
+#' @export
+model_describe.mixture_model <- function(model, fit) {
+  c(NextMethod(), title = paste("Mixture of", counted(model$k, "component")))
+}
+
+#' @export
+model_describe.factor_model <- function(model, fit) {
+  factors <- counted(model$terms[[1]]$family$args$factors, "factor")
+  replace(NextMethod(), "title", if (model$k == 1) {
+    paste("Factor analysis with", factors)
+  } else {
+    paste0("Mixture of ", model$k, " factor analysers with ", factors)
+  })
+}
+
+describe_term <- function(term, model) {
+  family <- term$family
+  details <- family$details(term)
+  paste0(
+    enumerate(term$variables),
+    if (!is.null(term$design)) {
+      paste(" ~", describe_design(model$designs[[term$design]]))
+    },
+    ": ", family$label,
+    if (!is.null(term$design) && !is.null(family$args$link)) {
+      paste0(", ", family$link, " link")
+    },
+    if (length(details) > 0) paste0(", ", paste(details, collapse = " "))
+  )
+}
+
+#' @export
+model_scores.composed_model <- function(model, fit, frame, root) {
+  check_limit(frame_size(frame) * as.double(ncol(root)), "cells", "scores")
+  terms <- frame[intersect(c("row", "weights", "unit"), names(frame))]
+  frame$weights <- NULL
+  spec <- model_spec(model, frame, fit$control$threads)
+  c(terms, list(scores = call_core(core_row_scores(spec, fit$theta, root))))
+}
+
+#' @export
+model_resampler.composed_model <- function(model, fit, resample) {
+  cases <- check_resample(model, resample) == "cases"
+  check_local(fit, "the bootstrap")
+  match_labels <- label_matcher(fit)
+  function() {
+    frame <- if (cases) resample_units(fit$frame) else simulated_frame(fit)
+    run <- refit_frame(fit, frame)
+    if (!is.null(run)) estimates(match_labels(at_theta(fit, run$theta)))$value
+  }
+}

@@ -1,0 +1,197 @@
+# The checks behind a fit's verdict. Each gives a finding(), or NULL.
+
+diagnose <- function(fit, with_hessian) {
+  status <- if (with_hessian) laplace_of(fit)$status else settled_status(fit)
+  boundary <- names_with_status(fit, status, "boundary")
+  flat <- names_with_status(fit, status, "flat")
+  off <- if (with_hessian) off_mode(fit)
+  at_mode <- with_hessian && is.null(off)
+  about <- model_describe(fit$model, fit)
+  sound <- at_mode && length(flat) == 0
+  checks <- list2DF(bind_rows(list(
+    diagnose_convergence(fit, off, with_hessian),
+    if (at_mode) diagnose_flatness(flat),
+    if (sound) diagnose_information(fit),
+    about$optima %||% diagnose_optima(fit),
+    if (sound) diagnose_shape(fit),
+    diagnose_boundaries(boundary, about$boundary)
+  )))
+  problems <- checks$status == "problem"
+  verdict <- if (any(problems)) {
+    checks$finding[problems][1]
+  } else if (with_hessian) {
+    "The fit is at a mode, and no check found a problem."
+  } else {
+    "The fit converged. Its curvature has not been checked."
+  }
+  structure(
+    list(
+      ok = !any(problems), verdict = verdict, checks = checks,
+      boundary = boundary, flat = flat
+    ),
+    class = "em_diagnosis"
+  )
+}
+
+diagnose_convergence <- function(fit, off, with_hessian) {
+  more <- how_to_continue(fit)
+  if (!is.null(off)) {
+    finding("convergence", "problem", off, more)
+  } else if (fit$converged) {
+    finding("convergence", "ok", convergence_sentence(fit))
+  } else if (with_hessian) {
+    finding("convergence", "ok", "The steps asked for ended at a mode.")
+  } else {
+    finding("convergence", "problem", convergence_sentence(fit), more)
+  }
+}
+
+starts_sentence <- function(fit) {
+  starts <- fit$starts
+  if (nrow(starts) == 1) {
+    return("One start was run.")
+  }
+  dropped <- sum(!starts$outcome %in% usable_outcomes)
+  paste0(
+    sum(starts$best), " of ", nrow(starts), " starts reached the best value",
+    if (fit$sampled) " on a sample of the rows",
+    if (dropped > 0) {
+      paste0(
+        "; ", dropped, " collapsed and ", if (dropped == 1) "was" else "were",
+        " dropped"
+      )
+    },
+    "."
+  )
+}
+
+diagnose_optima <- function(fit) {
+  starts <- fit$starts
+  text <- starts_sentence(fit)
+  others <- starts$objective[!starts$best & starts$outcome == "converged"]
+  gap <- if (length(others) > 0) {
+    max(starts$objective[starts$best]) - max(others)
+  } else {
+    Inf
+  }
+  if (nrow(starts) > 1 && sum(starts$best) == 1) {
+    finding(
+      "optima", "problem", paste(text, "A better optimum may exist."),
+      "Refit with more starts, as in `em_control(starts = 200)`."
+    )
+  } else if (gap < 3 && !fit$sampled) {
+    finding(
+      "optima", "problem",
+      paste0(
+        "Another optimum is only ", format(signif(gap, 2)),
+        " lower, and the intervals ignore it."
+      ),
+      "Compare the optima in `fit$starts`, or try a smaller `k`."
+    )
+  } else {
+    finding("optima", "ok", text)
+  }
+}
+
+diagnose_boundaries <- function(names, why) {
+  if (length(names) == 0) {
+    return(finding("boundaries", "ok", "No estimate is on a boundary."))
+  }
+  finding(
+    "boundaries", "note",
+    paste0(
+      "On a boundary, so without a standard error: ",
+      enumerate(code(names), 10), ".",
+      if (!is.null(why)) paste0(" ", why)
+    ),
+    "The other standard errors hold these fixed."
+  )
+}
+
+diagnose_flatness <- function(names) {
+  if (length(names) == 0) {
+    return(finding("identification", "ok", "No direction is flat."))
+  }
+  finding("identification", "problem", flat_sentence(names), flat_remedy)
+}
+
+# The worst ratio of the objective's fall to a Gaussian's, as a ratio of
+# distances.
+worst_shape <- function(fit, most = 40) {
+  information <- information_of(fit)
+  root <- information$laplace$root
+  se <- sqrt(rowSums(root^2))
+  tested <- utils::head(
+    order(-se^2 * diag(information$complete)), min(most, ncol(root))
+  )
+  moves <- 2 * tcrossprod(root, root[tested, , drop = FALSE] / se[tested])
+  values <- fit_objectives(fit, fit$theta + cbind(0, moves, -moves))
+  ratios <- abs(log(pmax(values[1] - values[-1], 0) / 2)) / 2
+  worst <- which.max(replace(ratios, is.na(ratios), Inf))
+  parameters <- fit$model$parameters
+  list(
+    ratio = exp(
+      max(ratios[worst], if (is.na(ratios[worst])) Inf, na.rm = TRUE)
+    ),
+    name = parameters$table$name[free_rows(parameters)[rep(tested, 2)[worst]]]
+  )
+}
+
+diagnose_shape <- function(fit) {
+  if (model_traits(fit$model)$stochastic || ncol(laplace_of(fit)$root) == 0) {
+    return(NULL)
+  }
+  worst <- cached(fit, "shape", worst_shape(fit), needs_outside(fit))
+  if (worst$ratio < 1.2) {
+    return(finding("shape", "ok", "The posterior is close to Gaussian."))
+  }
+  # Where components overlap, even a mild skew goes with poor coverage.
+  overlap <- fit$model$k > 1 && isTRUE(missing_rate(fit) > 0.5)
+  rough <- worst$ratio >= 1.5 || overlap
+  finding(
+    "shape", if (rough) "problem" else "note",
+    paste0(
+      "The posterior is ",
+      if (worst$ratio < 1.5) "somewhat skewed" else "far from Gaussian",
+      ", most of all along ",
+      code(worst$name), if (rough) ", so the intervals are rough",
+      "."
+    ),
+    "Compare with `confint(fit, method = \"profile\")`."
+  )
+}
+
+diagnose_information <- function(fit) {
+  rate <- missing_rate(fit)
+  if (is.na(rate) || !model_traits(fit$model)$judges_information) {
+    return(NULL)
+  }
+  text <- paste0(
+    "Up to ", format(100 * rate, digits = if (rate > 0.99) 4 else 2),
+    "% of the information is lost with the hidden variables."
+  )
+  if (rate < 0.98) {
+    return(finding("information", "ok", text))
+  }
+  finding(
+    "information", "problem", paste(text, "Intervals may be too short."),
+    if (fit$model$k > 1) {
+      "The components overlap heavily: consider a smaller `k`."
+    } else {
+      "Compare with `confint(fit, method = \"profile\")`."
+    }
+  )
+}
+
+# As em_trace() gives it.
+trace_table <- function(fit) {
+  sizes <- lengths(fit$traces)
+  start <- rep(seq_along(sizes), sizes)
+  data.frame(
+    start = start,
+    step = sequence(sizes) - 1L,
+    objective = unlist(fit$traces),
+    chosen = start == fit$chosen,
+    data = ifelse(fit$sampled & start <= nrow(fit$starts), "sample", "all")
+  )
+}

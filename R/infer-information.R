@@ -1,0 +1,58 @@
+# The information matrices at a fit's estimate.
+
+is_wide <- function(fit) length(fit$theta) > limits$dense
+
+check_dense <- function(fit) {
+  check_limit(
+    length(fit$theta), "dense", "rows and columns in the Hessian",
+    hint = "`confint(fit, parm)` and `em_derive()` work without it."
+  )
+}
+
+information_at <- function(fit, theta, laplace) {
+  check_dense(fit)
+  call_core(core_information(fit_spec(fit), theta, laplace))
+}
+
+information_of <- function(fit) {
+  cached(
+    fit, "information", information_at(fit, fit$theta, laplace = TRUE),
+    lasting = needs_outside(fit)
+  )
+}
+
+# Whether the Hessian is known already, or would take no time to speak of.
+has_cheap_hessian <- function(fit, most = 200) {
+  size <- length(fit$theta)
+  is_cached(fit, "laplace") || is_cached(fit, "information", fit$cache) ||
+    (size <= most && (fit$shards$rows %||% frame_size(fit$frame)) *
+      size^2 < 5e6 * most)
+}
+
+with_working_names <- function(matrix, fit) {
+  names <- working_names(fit$model$parameters)
+  dimnames(matrix) <- list(names, names)
+  matrix
+}
+
+missing_fractions <- function(information) {
+  kept <- information$laplace$interior
+  kept <- kept[diag(information$complete)[kept] > 0]
+  if (length(kept) == 0) {
+    return(numeric())
+  }
+  root <- tryCatch(
+    chol(information$complete[kept, kept]),
+    error = function(e) NULL
+  )
+  if (is.null(root)) {
+    return(NA_real_)
+  }
+  half <- backsolve(root, information$observed[kept, kept], transpose = TRUE)
+  relative <- backsolve(root, t(half), transpose = TRUE)
+  rev(1 - eigen(relative, symmetric = TRUE, only.values = TRUE)$values)
+}
+
+missing_rate <- function(fit) {
+  cached(fit, "rate", max(0, missing_fractions(information_of(fit))))
+}

@@ -1,0 +1,48 @@
+# What inference asks of a model: see also model-interface.R. In each generic,
+# `fit` is an open fit of the `model`.
+
+# For printed output and the diagnosis: its `title`, and any of
+#   estimator  what the estimate is, if the prior does not settle that
+#   lines      under the title
+#   notes      sentences on the fit
+#   tables     data frames for summary(), by heading
+#   long_run   the rows of derived parameters that summary() shows
+#   boundary   a sentence on why estimates lie on a boundary
+#   search     a sentence on its starts
+#   optima     a finding() in place of the usual one on rival optima
+model_describe <- function(model, fit) UseMethod("model_describe")
+
+# The estimates as em_parameters() gives them.
+model_arrays <- function(model, fit) UseMethod("model_arrays")
+
+# The `expected` complete log-likelihood at theta and the `entropy`, under the
+# distribution `q` of the hidden variables.
+model_free_energy <- function(model, fit, q, theta) {
+  UseMethod("model_free_energy")
+}
+
+# A frame of independent terms of the log-likelihood, with their `scores` along
+# the columns of `root`.
+model_scores <- function(model, fit, frame, root) UseMethod("model_scores")
+
+#' @export
+model_scores.default <- function(model, fit, frame, root) {
+  fail("unsupported", "The sandwich does not apply to this model.")
+}
+
+# A function that gives the estimates for one resample, or NULL if that fails.
+model_resampler <- function(model, fit, resample) UseMethod("model_resampler")
+
+check_resample <- function(model, resample) {
+  check_choice(
+    resample %||% model_traits(model)$resample, "resample",
+    c("cases", "parametric")
+  )
+}
+
+# The posterior that the evidence integrates: see infer-posterior.R.
+model_posterior <- function(model, fit, log_prior) UseMethod("model_posterior")
+
+finding <- function(check, status, finding, next_step = "") {
+  list(check = check, status = status, finding = finding, next_step = next_step)
+}

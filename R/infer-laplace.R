@@ -1,0 +1,134 @@
+# Laplace's approximation on the natural scale, with a status for each row of
+# the table: "free", "fixed", "aliased", "boundary" or "flat".
+
+laplace_of <- function(fit) {
+  cached(fit, "laplace", {
+    gaussian <- information_of(fit)$laplace
+    if (is.null(gaussian)) {
+      fail("not_at_mode", "The Hessian is not finite at this estimate.")
+    }
+    root <- natural_at(fit$model$parameters, fit$theta, gaussian$root)$tangents
+    flat <- natural_at(fit$model$parameters, fit$theta, gaussian$flat)$tangents
+    status <- settled_status(fit)
+    status[status == "free" & is_involved(flat, root)] <- "flat"
+    if (gaussian$saddle) {
+      status[status == "free"] <- "flat"
+    }
+    root[status == "fixed", ] <- 0
+    se <- sqrt(rowSums(root^2))
+    status[status == "free" & se == 0] <- "fixed"
+    se[!status %in% c("free", "fixed")] <- NA
+    list(root = root, flat = flat, se = se, status = status)
+  })
+}
+
+# The statuses that are known without a Hessian.
+settled_status <- function(fit) {
+  table <- fit$model$parameters$table
+  status <- rep("free", length(table$name))
+  status[estimates(fit)$boundary] <- "boundary"
+  status[!is.na(table$fixed) | table$determined] <- "fixed"
+  status[is.na(estimates(fit)$value)] <- "aliased"
+  status
+}
+
+# Whether each quantity moves along the flat directions, by more than rounding
+# and the tolerance of the fit could explain.
+is_involved <- function(flat, root) {
+  rowSums(flat^2) > 1e-8 * rowSums(root^2)
+}
+
+names_with_status <- function(fit, status, which) {
+  rows <- fit$model$parameters$listed
+  fit$model$parameters$table$name[rows[status[rows] == which]]
+}
+
+# Why the estimate is not at a mode, or NULL if it is.
+off_mode <- function(fit) {
+  gaussian <- information_of(fit)$laplace
+  if (!is.null(fit$problem)) {
+    fit$problem
+  } else if (gaussian$saddle) {
+    "The estimate is not at a mode: it is a saddle of the objective."
+  } else if (gaussian$distance > max(0.01, min(2 * fit$control$tol, 0.1))) {
+    paste(
+      "The estimate is not at a mode: it is about",
+      format(signif(gaussian$distance, 2)), "standard errors from one."
+    )
+  } else if (fell_short(fit)) {
+    convergence_sentence(fit)
+  }
+}
+
+# The approximation, after warning of whatever makes it unreliable.
+trusted_laplace <- function(fit) {
+  laplace <- laplace_of(fit)
+  problem <- off_mode(fit)
+  flat <- names_with_status(fit, laplace$status, "flat")
+  if (!is.null(problem)) {
+    caution(
+      "not_at_mode", problem, " Its standard errors cannot be trusted.",
+      hint = how_to_continue(fit)
+    )
+  } else if (length(flat) > 0) {
+    caution("flat", flat_sentence(flat), hint = flat_remedy)
+  }
+  laplace
+}
+
+flat_sentence <- function(names) {
+  paste0(
+    "The data do not determine ", enumerate(code(names), 10),
+    ": the objective is flat there, so there is no standard error."
+  )
+}
+
+flat_remedy <- "Try a smaller `k`, a simpler model or `prior = em_prior()`."
+
+# Standard errors of functions of the natural parameters. `derivatives(along)`
+# gives their derivatives along the columns of a matrix. With the core's own
+# `laplace`, they are functions of the working parameters.
+delta_errors <- function(fit, derivatives, laplace = laplace_of(fit)) {
+  trusted_laplace(fit)
+  if (ncol(laplace$root) == 0) {
+    return(if (length(fit$theta) == 0) 0 else NA_real_)
+  }
+  root <- derivatives(laplace$root)
+  unknown <- information_of(fit)$laplace$saddle
+  if (ncol(laplace$flat) > 0) {
+    unknown <- unknown | is_involved(derivatives(laplace$flat), root)
+  }
+  replace(sqrt(rowSums(root^2)), unknown, NA)
+}
+
+wald_intervals <- function(fit, rows, se, level) {
+  ends <- interval_ranges(fit$model$parameters, rows)
+  bounded_interval(estimates(fit)$value[rows], se, ends[, 1], ends[, 2], level)
+}
+
+# Columns of working parameters, drawn from Laplace's approximation.
+working_draws <- function(fit, n) {
+  trusted_laplace(fit)
+  root <- information_of(fit)$laplace$root
+  check_limit(nrow(root) * as.double(n), "cells", "drawn values")
+  fit$theta + root %*% matrix(stats::rnorm(ncol(root) * n), ncol(root), n)
+}
+
+covariance_of <- function(root, unknown) {
+  root[unknown, ] <- 0
+  out <- tcrossprod(root)
+  out[unknown, ] <- NA
+  out[, unknown] <- NA
+  out
+}
+
+working_covariance <- function(fit, widen) {
+  gaussian <- information_of(fit)$laplace
+  table <- fit$model$parameters$table
+  leads <- free_rows(fit$model$parameters)
+  # Ratios to a baseline of zero are infinite, even where differences are not.
+  adrift <- table$simplex[table$baseline & estimates(fit)$boundary]
+  unknown <- !seq_along(leads) %in% gaussian$interior | gaussian$saddle |
+    is_involved(gaussian$flat, gaussian$root) | table$simplex[leads] %in% adrift
+  covariance_of(widen(gaussian$root), unknown)
+}

@@ -1,0 +1,135 @@
+# The posterior that the evidence integrates: its distinct `modes`, its symmetry
+# `maps`, which parameters are `angles`, and its `objectives` at any points.
+
+#' @export
+model_posterior.default <- function(model, fit, log_prior) {
+  posterior_modes(fit, with_proper_prior(fit, log_prior))
+}
+
+# The fit under a proper prior, as a density of the working parameters.
+with_proper_prior <- function(fit, log_prior, prior = fit$model$prior) {
+  if (!is.null(log_prior)) {
+    fail(
+      "argument", "`log_prior` is for `em_custom()`. Give ",
+      "this model's prior when you fit it."
+    )
+  }
+  table <- fit$model$parameters$table
+  coupled <- table$constrained & row_property(fit$model$parameters, "coupled")
+  if (any(coupled)) {
+    fail(
+      "unsupported",
+      "The evidence needs a normalised prior, and the constraint on ",
+      enumerate(code(table$name[coupled])), " cuts into a joint one.",
+      hint = "Compare by `BIC()` or `em_lrt()`."
+    )
+  }
+  fit$inputs$prior <- replace(prior %||% em_prior(), "jacobian", TRUE)
+  fit$problem <- NULL
+  set_estimate(fit, complete_model(fit$model, fit$inputs), fit$theta)
+}
+
+posterior_modes <- function(fit, proper) {
+  spec <- fit_spec(proper)
+  parameters <- proper$model$parameters
+  group <- symmetries(proper)
+  maps <- if (!is.null(group$orders) && group$log_size < log(5041)) {
+    symmetry_maps(parameters, group)
+  }
+  # A relabelling that is no symmetry may still lead to a mode.
+  others <- lapply(
+    utils::head(group$broken, 120), permuted_theta,
+    theta = fit$theta,
+    parameters = parameters
+  )
+  control <- em_control(tol = 1e-5, progress = FALSE)
+  runs <- lapply(
+    c(list(fit$theta), proper$optima, others),
+    function(theta) optimise_from(spec, theta, control)
+  )
+  runs <- Filter(function(run) run$outcome == "converged", runs)
+  if (length(runs) == 0) {
+    fail("not_at_mode", "No mode of the posterior was found from this fit.")
+  }
+  heights <- vapply(runs, `[[`, 0, "objective")
+  angles <- periodic_rows(parameters)[free_rows(parameters)]
+  modes <- list()
+  for (run in runs[order(-heights)][sort(heights, TRUE) > max(heights) - 15]) {
+    if (!any(vapply(modes, is_same_mode, NA, run, maps, angles))) {
+      modes <- c(modes, list(describe_mode(run, spec, group, maps, angles)))
+    }
+  }
+  list(
+    modes = modes, maps = maps, angles = angles,
+    objectives = function(thetas) fit_objectives(proper, thetas),
+    prior = paste0(
+      if (is.null(fit$model$prior)) "the default ",
+      format_prior(proper$model$prior)
+    ),
+    problem = evidence_problem(fit, proper, modes[[1]])
+  )
+}
+
+# The distances, in standard errors, from a mode to the images of a point.
+image_distances <- function(mode, theta, maps, angles) {
+  gaps <- vapply(
+    maps, function(map) apply_map(map, theta) - mode$theta, mode$theta
+  )
+  gaps <- matrix(gaps, length(theta), length(maps))
+  gaps[angles, ] <- wrap_angle(gaps[angles, ])
+  sqrt(pmax(colSums(gaps * mode$information %*% gaps), 0))
+}
+
+is_same_mode <- function(mode, run, maps, angles) {
+  abs(mode$objective - run$objective) < 1e-5 &&
+    (is.null(maps) || ncol(mode$flat) > 0 || min(
+      image_distances(mode, run$theta, maps, angles)
+    ) < 0.1)
+}
+
+describe_mode <- function(run, spec, group, maps, angles) {
+  information <- call_core(core_information(spec, run$theta, TRUE))
+  mode <- c(
+    run[c("theta", "objective")], information$laplace,
+    list(information = information$observed)
+  )
+  distances <- if (is.null(maps)) {
+    0
+  } else {
+    image_distances(mode, mode$theta, maps, angles)
+  }
+  # Components that coincide give fewer copies.
+  c(
+    mode,
+    log_copies = group$log_size - log(sum(distances < 0.1)),
+    nearest = min(Inf, distances[distances >= 0.1])
+  )
+}
+
+evidence_problem <- function(fit, proper, mode) {
+  flat <- names_with_status(
+    proper, laplace_of(at_theta(proper, mode$theta))$status, "flat"
+  )
+  if (length(flat) == 0 && is.null(fit$model$prior) && is.null(off_mode(fit))) {
+    flat <- names_with_status(fit, laplace_of(fit)$status, "flat")
+  }
+  if (length(flat) > 0) {
+    paste0(
+      "The data do not determine ", enumerate(code(flat)),
+      ", so Laplace's evidence cannot be trusted."
+    )
+  } else if (ncol(mode$root) < length(mode$theta)) {
+    "The mode is on a boundary, so Laplace's evidence cannot be trusted."
+  } else if (mode$nearest < 2 ||
+    mode$log_copies < symmetries(proper)$log_size) {
+    paste0(
+      "The mode overlaps its own relabellings, ",
+      "so Laplace's evidence cannot be trusted."
+    )
+  }
+}
+
+mode_evidence <- function(mode) {
+  mode$objective + mode$log_copies +
+    (ncol(mode$root) * log(2 * pi) - mode$log_determinant) / 2
+}

@@ -1,0 +1,131 @@
+# What print() and summary() say of a fit.
+
+summarise_fit <- function(fit, with_hessian, level = NULL) {
+  about <- model_describe(fit$model, fit)
+  status <- if (with_hessian) laplace_of(fit)$status else settled_status(fit)
+  columns <- function(rows) {
+    se <- if (with_hessian) laplace_of(fit)$se[rows]
+    cbind(
+      Estimate = estimates(fit)$value[rows], "Std. Error" = se,
+      if (with_hessian && !is.null(level)) wald_intervals(fit, rows, se, level)
+    )
+  }
+  rows <- fit$model$parameters$listed
+  structure(
+    list(
+      call = fit$call, heading = heading(fit, about),
+      coefficients = columns(rows),
+      chain = if (!is.null(level) && !is.null(about$long_run)) {
+        structure(
+          `rownames<-`(columns(about$long_run), names(about$long_run)),
+          status = status[about$long_run]
+        )
+      },
+      notes = about$notes, tables = if (!is.null(level)) about$tables,
+      status = status[rows], log_lik = fit_log_lik(fit), starts = about$search,
+      diagnosis = diagnose(fit, with_hessian),
+      convergence = if (fit$converged) convergence_sentence(fit)
+    ),
+    class = "summary.em_fit"
+  )
+}
+
+heading <- function(fit, about) {
+  method <- about$estimator %||%
+    if (is.null(fit$model$prior)) "maximum likelihood" else "posterior mode"
+  if (fit$control$method != "batch") {
+    method <- paste0(method, ", ", fit$control$method, " EM")
+  }
+  c(
+    paste0(
+      about$title,
+      if (!is.na(fit$nobs)) paste0(", ", counted(fit$nobs, "observation")),
+      " (", method, ")"
+    ),
+    sprintf("  %s", about$lines)
+  )
+}
+
+show_summary <- function(x, digits, most) {
+  writeLines(c(x$heading, ""))
+  rows <- nrow(x$coefficients)
+  shown <- seq_len(if (rows > most) most - 10 else rows)
+  show_table(x$coefficients[shown, , drop = FALSE], x$status[shown], digits)
+  if (rows > most) {
+    writeLines(
+      paste(
+        "... and", format_count(rows - length(shown)), "more: see `coef()`."
+      )
+    )
+  }
+  if (!is.null(x$chain)) {
+    writeLines(c("", "Share of time in each state, and steps in each visit:"))
+    show_table(x$chain, attr(x$chain, "status"), digits)
+  }
+  for (name in names(x$tables)) {
+    writeLines(c("", paste0(name, ":")))
+    print(utils::head(x$tables[[name]], 30), digits = digits, row.names = FALSE)
+  }
+  two <- function(value) format(round(value, 2), nsmall = 2)
+  sizes <- paste0(
+    "Log-likelihood ", two(as.numeric(x$log_lik)), " on ",
+    attr(x$log_lik, "df"),
+    " df; AIC ", two(stats::AIC(x$log_lik)),
+    if (!is.na(attr(x$log_lik, "nobs"))) {
+      paste0(", BIC ", two(stats::BIC(x$log_lik)))
+    }
+  )
+  checks <- x$diagnosis$checks
+  lines <- c(
+    if (!is.na(x$log_lik)) sizes,
+    paste(c(x$convergence, x$starts), collapse = " "), x$notes,
+    checks$finding[checks$status == "note"],
+    paste(c(
+      "Verdict:", x$diagnosis$verdict,
+      if (!x$diagnosis$ok) "See `em_diagnose()`."
+    ), collapse = " ")
+  )
+  writeLines(c("", strwrap(lines, getOption("width"), exdent = 2)))
+}
+
+# Each row gets enough decimals for its own estimate and standard error.
+show_table <- function(values, status, digits) {
+  magnitude <- function(x) {
+    ifelse(is.finite(x) & x != 0, floor(log10(abs(x))), NA)
+  }
+  se <- if (ncol(values) > 1) values[, 2] else NA
+  decimals <- pmax(
+    pmin(
+      digits - 1 - magnitude(values[, 1]), digits - 1 - magnitude(se),
+      na.rm = TRUE
+    ),
+    1 - magnitude(se), 0,
+    na.rm = TRUE
+  )
+  text <- ifelse(
+    rep(decimals > 9, ncol(values)),
+    sprintf("%.*g", as.integer(digits), values),
+    sprintf("%.*f", as.integer(pmin(decimals, 9)), values)
+  )
+  text <- matrix(text, nrow(values), dimnames = dimnames(values))
+  text[status == "fixed", -1] <- ""
+  if (any(status != "free")) {
+    text <- cbind(text, " " = ifelse(status == "free", "", status))
+  }
+  print(text, quote = FALSE, right = TRUE)
+}
+
+# What the user called a response that has no name of its own.
+response_label <- function(fit, variable) {
+  label <- deparse1(fit$call$x)
+  unnamed <- !fit$model$named && length(fit$model$variables) == 1
+  if (unnamed && nchar(label) < 40 && !startsWith(label, "<")) {
+    label
+  } else {
+    variable
+  }
+}
+
+objective_label <- function(fit) {
+  if (is.null(fit$model$prior)) "log-likelihood" else "log posterior"
+}

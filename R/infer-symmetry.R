@@ -1,0 +1,75 @@
+# The relabellings and changes of sign that leave a fit's objective as it is.
+
+# Whether priors, constraints and known labels all survive a new order.
+order_checker <- function(fit) {
+  model <- fit$model
+  parameters <- model$parameters
+  table <- parameters$table
+  same_prior <- prior_symmetry(parameters)
+  held <- (table$constrained & !is.na(table$fixed)) | table$determined
+  values <- ifelse(held, signif(natural_values(fit), 12), NA)
+  known <- unique(fit$frame$known[!is.na(fit$frame$known)])
+  function(order) {
+    from <- permuted_rows(parameters, order)
+    all(order[known] == known) && identical(values, values[from]) &&
+      identical(table$tie, match(table$tie[from], table$tie[from])) &&
+      identical(model$blocked, model$blocked[order, order, drop = FALSE]) &&
+      (is.null(model$prior) || same_prior(from))
+  }
+}
+
+most_listed_components <- 7
+
+# `log_size` counts the group. `orders` lists its relabellings, and `broken` the
+# rest, unless there are too many; `flips` has the rows whose signs can change
+# together.
+symmetries <- function(fit) {
+  k <- fit$model$k
+  flips <- sign_sets(fit$model$parameters)
+  allowed <- order_checker(fit)
+  swap <- function(a, b) replace(seq_len(k), c(a, b), c(b, a))
+  # Components that can be swapped fall into classes.
+  class <- seq_len(k)
+  for (b in seq_len(k)[-1]) {
+    class[b] <- Find(
+      function(a) allowed(swap(a, b)), unique(class[seq_len(b - 1)])
+    ) %||% b
+  }
+  out <- list(flips = flips, log_size = sum(lfactorial(tabulate(class))))
+  if (k <= most_listed_components) {
+    orders <- all_orders(k)
+    kept <- if (all(class == 1)) TRUE else vapply(orders, allowed, NA)
+    out[c("orders", "broken")] <- list(orders[kept], orders[!kept])
+    out$log_size <- log(length(out$orders))
+  }
+  out$log_size <- out$log_size + length(flips) * log(2)
+  out
+}
+
+# A function that renumbers another estimate of the same model, so that its
+# components claim the same rows as the fit's, and its factors have their signs.
+label_matcher <- function(fit) {
+  parameters <- fit$model$parameters
+  reference <- natural_at(parameters, fit$theta)$raw
+  reference <- reference /
+    row_property(parameters, "magnitude")[seq_along(reference)]^2
+  relabel <- if (fit$model$k > 1) component_matcher(fit) else identity
+  function(other) {
+    at_theta(other, oriented_theta(parameters, relabel(other)$theta, reference))
+  }
+}
+
+component_matcher <- function(fit) {
+  frame <- subset_frame(fit$frame, evenly_spaced(frame_size(fit$frame), 5000))
+  allowed <- order_checker(fit)
+  claims <- describe_rows(fit, frame)$prob * frame_weights(frame)
+  function(other) {
+    order <- cheapest_assignment(
+      -crossprod(claims, describe_rows(other, frame)$prob)
+    )
+    if (!is.unsorted(order) || !allowed(order)) {
+      return(other)
+    }
+    at_theta(other, permuted_theta(order, other$theta, fit$model$parameters))
+  }
+}

@@ -1,0 +1,85 @@
+# What all the models share that are a structure times a product of families.
+
+#' @export
+model_traits.composed_model <- function(model) {
+  in_r <- vapply(model$terms, function(term) isTRUE(term$family$in_r), NA)
+  with_traits(
+    NextMethod(),
+    predictions = c("class", "prob", "log_density", "response", "impute"),
+    calls_user = any(in_r)
+  )
+}
+
+# Adds the parameters of the terms to `parts`, which has the structure's own.
+with_term_parameters <- function(model, parts, fixed, equal) {
+  k <- model$k
+  own <- lapply(model$terms, function(term) {
+    blocks <- term$family$blocks(term, k)
+    if (!is.null(term$design)) {
+      blocks <- regression_blocks(blocks, term, model$designs[[term$design]], k)
+    }
+    for_components(blocks, k)
+  })
+  names(own) <- paste0("term", seq_along(own))
+  model$parameters <- make_parameters(
+    c(parts, own), model$prior, k, fixed, equal, length(model$variables) > 1
+  )
+  model$terms <- Map(
+    function(term, rows) replace(term, "rows", list(rows)),
+    model$terms, unname(model$parameters$parts[names(own)])
+  )
+  model
+}
+
+#' @export
+model_check.composed_model <- function(model, frame) {
+  for (term in model$terms) term$family$check(term, frame, model)
+}
+
+term_spec <- function(term, frame, model) {
+  spec <- if (is.null(term$design)) {
+    term$family$core(term, frame, model)
+  } else {
+    c(
+      term$family$regression(term, frame, model),
+      design_spec(model$designs[[term$design]], frame$designs[[term$design]])
+    )
+  }
+  if (!term$family$in_r) spec$y <- unname(frame$y[term$variables])
+  c(spec, frame$extra[[term$variables[1]]], list(first = term$rows[1]))
+}
+
+# `structure` has the keys that are the structure's own.
+composed_spec <- function(model, frame, threads, structure) {
+  parameters <- model$parameters
+  list(
+    type = "composed",
+    threads = if (model_traits(model)$calls_user) 1L else threads,
+    parameters = parameters$spec, prior = parameters$log_prior,
+    m_step = parameters$m_step, metric_cap = model$metric_cap,
+    structure = c(structure, list(
+      rows = frame_size(frame), k = model$k, weights = frame$weights,
+      responses = lapply(model$terms, term_spec, frame, model),
+      known = if (!is.null(frame$known)) list(labels = frame$known)
+    ))
+  )
+}
+
+# For the core's functions of one part by itself.
+lone_part <- function(model, frame, part) {
+  list(rows = frame_size(frame), k = model$k, part = part)
+}
+
+# The rows of a frame whose covariates a design reads.
+design_rows <- function(model, name, frame) {
+  switch(model_traits(model)$formulas[name],
+    first = opens_unit(frame),
+    departure = !c(opens_unit(frame)[-1], TRUE),
+    TRUE
+  )
+}
+
+# The structure's own formulas among a fitting function's inputs.
+structure_formulas <- function(model, inputs) {
+  Filter(is_formula, inputs[names(model_traits(model)$formulas)])
+}

@@ -1,0 +1,124 @@
+#' Settings for fitting
+#'
+#' @param max_iter The most steps from any one start. With 0, the model is
+#'   evaluated at the start.
+#' @param tol Stop when the estimate is within this many standard errors of the
+#'   optimum. With 0, run all `max_iter` steps.
+#' @param starts How many starting points to try. The default is 24, or `6 * k`
+#'   (at most 60) if that is more. A fit with a `start`, or with one component,
+#'   makes one run.
+#' @param accelerate `"quasi-newton"` extrapolates from recent EM steps and
+#'   finishes with Newton's method, taking only steps that do not lower the
+#'   objective. `"none"` takes textbook EM steps.
+#' @param method The variant of EM: see below.
+#' @param batch_size The rows in each batch of incremental and online EM. The
+#'   default is a twentieth of the data, within 50 and 5,000.
+#' @param epochs How many times online EM goes through the data.
+#' @param decay Online EM's t-th batch has the weight `t^-decay`, for a `decay`
+#'   above 0.5 and at most 1.
+#' @param checkpoint A file in which a mixture, chain or factor model keeps its
+#'   best parameters so far, once the short runs are over. Each write is atomic,
+#'   and `start = file` resumes from it.
+#' @param threads How many threads to use. The result does not depend on it.
+#' @param progress Whether a fit that lasts more than a few seconds shows a
+#'   progress bar.
+#' @param ... Must be empty.
+#'
+#' @details
+#' Each start begins from a different partition of the rows and takes a short
+#' run. When there are many rows, those runs use a random sample of them. The
+#' best few are then carried to the optimum on all the data.
+#'
+#' The distance to the optimum is the length of Newton's step, measured with the
+#' exact Hessian. Where that would cost much more than the fit itself, the
+#' distance is estimated from EM's rate of convergence, and must be a hundred
+#' times smaller than `tol`.
+#'
+#' @section Variants of EM:
+#' | `method` | E-step | Ends at a mode | Serves |
+#' |---|---|---|---|
+#' | `"batch"` | all rows | yes | every model |
+#' | `"incremental"` | one batch anew | yes | mixtures, factors, chains |
+#' | `"sparse"` | only plausible components | yes | mixtures, factors |
+#' | `"hard"` | the best component or path | no | mixtures, factors, chains |
+#' | `"online"` | a running average | no | mixtures, factors, chains |
+#'
+#' A chain's batches are whole sequences. A step of incremental, sparse or
+#' online EM is a sweep through the data, which a whole E-step then checks;
+#' accelerated batch EM is nearly always faster. Hard EM (classification EM, or
+#' Viterbi training) maximises the likelihood of the data together with their
+#' best states, which its trace shows. A fit that is not at a mode has
+#' `converged = FALSE`, and its standard errors come with a warning. See also
+#' [em_update()].
+#'
+#' @return A list of class `em_control`.
+#' @examples
+#' # Exactly five textbook EM steps from given means
+#' fit <- em_mixture(faithful$waiting,
+#'   k = 2, start = c("mean[1]" = 50, "mean[2]" = 90),
+#'   control = em_control(max_iter = 5, tol = 0, accelerate = "none")
+#' )
+#' em_trace(fit)
+#' @export
+em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
+                       accelerate = "quasi-newton", method = "batch",
+                       threads = getOption("emlaplace.threads", 2),
+                       progress = TRUE, ..., batch_size = NULL, epochs = 10,
+                       decay = 0.7, checkpoint = NULL) {
+  check_no_dots(...)
+  if (!is_number(tol) || tol < 0) {
+    refuse_argument("tol", "a number of at least 0", tol)
+  }
+  if (!is_number(decay) || decay <= 0.5 || decay > 1) {
+    refuse_argument("decay", "a number above 0.5 and at most 1", decay)
+  }
+  methods <- c("batch", "hard", "incremental", "sparse", "online")
+  accelerations <- c("quasi-newton", "none")
+  structure(
+    list(
+      max_iter = check_count(max_iter, "max_iter", min = 0),
+      tol = as.double(tol),
+      starts = if (!is.null(starts)) check_count(starts, "starts", max = 1e5),
+      accelerate = check_choice(accelerate, "accelerate", accelerations),
+      method = check_choice(method, "method", methods),
+      batch_size = if (!is.null(batch_size)) {
+        check_count(batch_size, "batch_size")
+      },
+      epochs = check_count(epochs, "epochs"), decay = as.double(decay),
+      checkpoint = check_checkpoint(checkpoint),
+      threads = check_count(threads, "threads", max = limits$threads),
+      progress = check_flag(progress, "progress")
+    ),
+    class = "em_control"
+  )
+}
+
+check_control <- function(control, fitter, methods) {
+  check_made_by(control, "control", "em_control")
+  if (!control$method %in% methods) {
+    fail(
+      "method", code(paste0(fitter, "()")), " cannot use ", control$method,
+      " EM.",
+      hint = paste0("Use ", enumerate(quoted(methods), Inf, "or"), ".")
+    )
+  }
+  control
+}
+
+check_checkpoint <- function(path) {
+  if (!is.null(path) &&
+    !(rlang::is_string(path) && dir.exists(dirname(path)) &&
+      !dir.exists(path))) {
+    refuse_argument(
+      "checkpoint", "the name of a file in a folder that exists", path
+    )
+  }
+  path
+}
+
+batch_rows <- function(control, frame) {
+  control$batch_size %||% min(max(frame_size(frame) %/% 20, 50), 5000)
+}
+
+# A fit that was told to take a set number of steps has done as it was told.
+ran_to_order <- function(control) control$tol == 0 || control$max_iter == 0

@@ -1,0 +1,157 @@
+# A mixture whose one term is a factor analyser.
+
+factor_model <- function(k) mixture_model(k, "factor")
+
+#' @export
+model_traits.factor_model <- function(model) {
+  traits <- NextMethod()
+  with_traits(
+    traits,
+    predictions = unique(c(
+      if (model$k == 1) "scores", traits$predictions, "scores"
+    )),
+    augments = c(.fs = "scores"),
+    # Factors hide most about a column with little noise, which does no harm.
+    judges_information = FALSE
+  )
+}
+
+#' @export
+model_prepare.factor_model <- function(model, inputs) {
+  if (!is.null(inputs$factors)) {
+    inputs$family <- family_factor(inputs$factors, inputs$noise, inputs$shared)
+  }
+  inputs
+}
+
+# Adds to the term a first guess at its `loadings`, and its `anchors`.
+#' @export
+model_learn.factor_model <- function(model, frame, inputs) {
+  term <- model$terms[[1]]
+  q <- inputs$factors
+  if (length(model$terms) > 1) {
+    fail("formula", "A factor model takes one formula, without covariates.")
+  }
+  check_spread(term)
+  check_factor_count(length(term$variables), q, model, inputs)
+  loadings <- principal_loadings(term, frame, q)
+  held <- sum(startsWith(rlang::names2(inputs$fixed), "loading"))
+  if (q == 1 || held < model$k * choose(q, 2) || !is.null(inputs$anchors)) {
+    term$anchors <- given_anchors(inputs$anchors, term$variables, q) %||%
+      anchors_of_start(inputs$start, term$variables, q) %||%
+      choose_anchors(loadings / term$summary$sd)
+    loadings <- loadings %*% qr.Q(
+      qr(t(loadings[term$anchors, , drop = FALSE]), tol = 0)
+    )
+  }
+  term$loadings <- loadings
+  term$expanded <- inputs$control$accelerate != "none" &&
+    inputs$control$method == "batch"
+  model$terms[[1]] <- term
+  # Little noise makes the complete information vast, without making anything
+  # flat.
+  model$metric_cap <- 100 * max(term$summary$count)
+  model
+}
+
+check_factor_count <- function(d, q, model, inputs) {
+  open <- model$k == 1 && inputs$noise == "diagonal" &&
+    is.null(c(inputs$prior, inputs$fixed, inputs$equal))
+  most <- if (open) sum((d - seq_len(d - 1))^2 >= d + seq_len(d - 1)) else d - 1
+  if (q > most) {
+    fail(
+      "factors", "`factors` is ", q, ", but ", counted(d, "column"),
+      " can determine at most ", most, ".",
+      hint = if (open && q < d) "Use fewer, or `noise = \"isotropic\"`."
+    )
+  }
+}
+
+# Principal components of a few hundred evenly spaced rows.
+principal_loadings <- function(term, frame, q) {
+  used <- which(frame_weights(frame) > 0)
+  rows <- used[
+    evenly_spaced(length(used), 300)
+  ]
+  sd <- term$summary$sd
+  scale <- if (term$family$args$noise == "isotropic") {
+    rep(sqrt(mean(sd^2)), length(sd))
+  } else {
+    sd
+  }
+  y <- t(
+    (t(do.call(cbind, lapply(frame$y, `[`, rows))) - term$summary$mean) / scale
+  )
+  y[is.na(y)] <- 0
+  axes <- svd(y, 0, q)
+  sizes <- c(axes$d, numeric(q))[seq_len(q)] / sqrt(nrow(y))
+  0.8 * scale * t(t(axes$v) * pmax(sizes, 1e-3 * sizes[1]))
+}
+
+given_anchors <- function(anchors, variables, q) {
+  at <- if (is.character(anchors)) match(anchors, variables) else anchors
+  if (!is.null(at) &&
+    (length(unique(at)) != q || length(at) != q || !all(
+      at %in% seq_along(variables)
+    ))) {
+    refuse_argument("anchors", counted(q, "different column"), anchors)
+  }
+  if (!is.null(at)) as.integer(at)
+}
+
+# A start whose zeros are those of some anchors keeps them.
+anchors_of_start <- function(start, variables, q) {
+  if (inherits(start, "em_factor")) {
+    term <- start$model$terms[[1]]
+    return(
+      if (identical(term$variables, variables) && length(term$anchors) == q) {
+        term$anchors
+      }
+    )
+  }
+  if (!is.numeric(start)) {
+    return(NULL)
+  }
+  zero <- matrix(
+    start[outer(variables, seq_len(q), sprintf, fmt = "loading[1,%s,%d]")] %in%
+      0,
+    ncol = q
+  )
+  at <- match(rev(seq_len(q) - 1), rowSums(zero))
+  if (q > 1 && !anyNA(at)) at
+}
+
+# For each factor, the first column that adds half as much as the best would.
+choose_anchors <- function(loadings) {
+  anchors <- integer()
+  for (f in seq_len(ncol(loadings))) {
+    sizes <- replace(sqrt(rowSums(loadings^2)), anchors, -1)
+    anchors[f] <- which(sizes >= 0.5 * max(sizes))[1]
+    along <- loadings[anchors[f], ] / max(sizes[anchors[f]], 1e-300)
+    loadings <- loadings - tcrossprod(loadings %*% along, along)
+  }
+  anchors
+}
+
+# One Gaussian sees only the mean and covariance of complete rows, so 2 d rows
+# with the same ones can stand for them all.
+#' @export
+model_collapse.factor_model <- function(model, frame) {
+  d <- length(frame$y)
+  n <- frame_size(frame)
+  if (any(model$k > 1, d > 200, n < 4 * d, !is.null(frame$designs)) ||
+    anyNA(frame$y, recursive = TRUE)) {
+    return(NextMethod())
+  }
+  summary <- summarise_term(model$terms[[1]], frame)
+  total <- summary$count[1]
+  centred <- do.call(cbind, Map(`-`, frame$y, summary$mean))
+  root <- cross_root(centred, frame$weights) * sqrt(d / total)
+  list(
+    rows = seq_len(2 * d), weights = rep(total / (2 * d), 2 * d),
+    y = Map(
+      function(mean, j) mean + c(root[, j], -root[, j]),
+      stats::setNames(summary$mean, names(frame$y)), seq_len(d)
+    )
+  )
+}

@@ -1,0 +1,179 @@
+# A hidden Markov chain. Its units are sequences.
+
+hmm_model <- function(k) {
+  new_model(c("hmm", "composed"), check_count(k, "k", max = limits$states))
+}
+
+#' @export
+model_traits.hmm_model <- function(model) {
+  traits <- NextMethod()
+  with_traits(
+    traits,
+    state = "state", methods = c("batch", "hard", "incremental", "online"),
+    formulas = c(transition = "departure", initial = "first"), serial = TRUE,
+    predictions = c(traits$predictions, "viterbi", "filter"),
+    residuals = c("pseudo", "response"), augments = c(.viterbi = "viterbi"),
+    resample = "parametric"
+  )
+}
+
+#' @export
+model_prepare.hmm_model <- function(model, inputs) prepare_sequences(inputs)
+
+#' @export
+model_arrange.hmm_model <- function(model, frame, id, fitted) {
+  check_chain_covariates(check_unit_weights(group_units(frame, id)), model)
+}
+
+check_chain_covariates <- function(frame, model) {
+  for (name in names(frame$designs)) {
+    lacking <- lacks_covariate(frame$designs[[name]]) &
+      design_rows(model, name, frame)
+    if (any(lacking)) {
+      row <- which(lacking)[1]
+      design <- model$designs[[name]]
+      gaps <- Filter(
+        function(x) anyNA(take_cells(x, row)),
+        frame$covariates[design$covariates]
+      )
+      fail(
+        "covariate", "The covariate ",
+        code(c(names(gaps), deparse1(stats::formula(design$terms)))[1]),
+        " is missing in row ", frame$row[row],
+        ", and a chain cannot drop a row.",
+        hint = "Fill it in, or start a new sequence there."
+      )
+    }
+  }
+  frame
+}
+
+is_homogeneous <- function(model) is.null(model$designs$transition)
+
+#' @export
+model_parameters.hmm_model <- function(model, inputs) {
+  k <- model$k
+  stationary <- model$stationary <- identical(inputs$initial, "stationary")
+  model$blocked <- if (!is_homogeneous(model)) read_blocked(model, inputs$fixed)
+  transitions <- state_law_block(model, "transition", transitions = TRUE)
+  if (stationary) {
+    # The stationary law joins the rows of the matrix, and has no closed step.
+    transitions$each$group[] <- 1L
+    transitions$each$m_step <- rep("newton", k^2)
+  }
+  parts <- list(
+    long_run = if (is_homogeneous(model)) {
+      list(long_run_block(k, "transition", stationary))
+    },
+    initial = if (!stationary) list(state_law_block(model, "initial")),
+    transition = list(transitions)
+  )
+  in_table <- !squeeze(rlang::names2(inputs$fixed)) %in% blocked_names(model)
+  with_term_parameters(
+    model, Filter(length, parts), inputs$fixed[in_table], inputs$equal
+  )
+}
+
+# The transitions that `fixed` forbids, where they have covariates.
+read_blocked <- function(model, fixed) {
+  if (model$stationary) {
+    fail(
+      "argument",
+      "A chain whose transitions have covariates has no stationary law.",
+      hint = "Use `initial = \"estimate\"`."
+    )
+  }
+  states <- seq_len(model$k)
+  fixed <- unlist(fixed)
+  zeros <- squeeze(names(fixed)[fixed %in% 0])
+  blocked <- matrix(outer(states, states, transition_names) %in% zeros, model$k)
+  if (any(rowSums(!blocked) == 0)) {
+    fail("constraint", "`fixed` forbids every move out of a state.")
+  }
+  blocked
+}
+
+#' @export
+model_spec.hmm_model <- function(model, frame, threads) {
+  x <- law_covariates(model, "transition", frame)
+  # The core reads a transition's covariates in the row that is moved to.
+  if (!is.null(x)) x <- x[pmax(seq_len(nrow(x)) - 1, 1), , drop = FALSE]
+  composed_spec(model, frame, threads, list(
+    type = "chain", starts = unit_starts(frame), stationary = model$stationary,
+    initial = if (!model$stationary) {
+      state_law_spec(model, "initial", law_covariates(model, "initial", frame))
+    },
+    transitions = lapply(seq_len(model$k), function(from) {
+      state_law_spec(model, "transition", x, from)
+    })
+  ))
+}
+
+# From a value for each row of the table.
+transition_matrix <- function(model, values) {
+  matrix(values[law_rows(model, "transition")], model$k, byrow = TRUE)
+}
+
+#' @export
+model_check.hmm_model <- function(model, frame) {
+  longest <- max(unit_sizes(frame))
+  check_limit(
+    as.double(longest) * model$k, "cells",
+    "probabilities for the longest sequence"
+  )
+  if (model$k > 1 && longest == 1) {
+    fail(
+      "sequence", "Every sequence has one row, so there are no transitions.",
+      hint = "Check `id`, or use `em_mixture()`."
+    )
+  }
+  possible <- !model$parameters$table$fixed %in% -Inf
+  if (model$stationary && !all(reachable(transition_matrix(model, possible)))) {
+    fail(
+      "constraint",
+      "With these zeros some states cannot reach others, ",
+      "so the stationary law cannot be the initial one.",
+      hint = "Use `initial = \"estimate\"`."
+    )
+  }
+  # Few distinct values can still show many states, through their order.
+  ordered <- all(vapply(model$terms, is_discrete, NA)) &&
+    frame_size(frame) >= 10 * model$k^2
+  check_distinct_rows(frame, model$k, if (ordered) min(2, model$k) else model$k)
+  NextMethod()
+}
+
+# Fresh rows make one sequence.
+#' @export
+model_sample.hmm_model <- function(model, frame, size, fresh = FALSE) {
+  if (!fresh) {
+    return(sample_windows(frame, size))
+  }
+  if (!is.null(frame$designs)) {
+    fail(
+      "argument", "A chain with covariates cannot be simulated at another `n`."
+    )
+  }
+  frame$id <- NULL
+  group_units(subset_frame(frame, rep_len(seq_along(frame$row), size)), NULL)
+}
+
+#' @export
+model_draw.hmm_model <- function(model, theta, frame) {
+  n <- frame_size(frame)
+  u <- stats::runif(n)
+  initial <- if (model$stationary) {
+    law <- model$parameters$parts$long_run[seq_len(model$k)]
+    rbind(natural_at(model$parameters, theta)$value[law])
+  } else {
+    state_probabilities(model, theta, frame, "initial")
+  }
+  states <- draw_category(initial, u)
+  # For each row and each state of the row before, where the chain goes.
+  onward <- vapply(seq_len(model$k), function(from) {
+    prob <- state_probabilities(model, theta, frame, "transition", from)
+    c(NA, draw_category(prob, c(u[-1], 0))[-n])
+  }, states)
+  for (t in which(!opens_unit(frame))) states[t] <- onward[t, states[t - 1]]
+  states
+}

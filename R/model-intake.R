@@ -1,0 +1,80 @@
+# The one way in for data: checks the inputs, and gives the model and the frame.
+#
+# `inputs` holds a fitting function's arguments, with `weights`, `id` and
+# `known` already evaluated.
+
+take_data <- function(inputs, model) {
+  learnt <- learn_model(inputs, model)
+  model <- learnt$model
+  inputs <- learnt$inputs
+  n <- length(learnt$columns[[1]])
+  whole <- make_frame(
+    model, learnt$columns, learnt$covariates, inputs$data,
+    fitted = TRUE
+  )
+  whole$weights <- inputs$weights
+  whole$known <- check_known(inputs$known, n, model$k)
+  frame <- model_arrange(model, whole, inputs$id, fitted = TRUE)
+  summary <- summarise_frame(model, frame)
+  list(
+    model = settle_summary(model, summary, inputs), frame = frame, n = n,
+    nobs = summary$nobs,
+    labels = if (!is.null(whole$known)) {
+      known_labels(clean_covariate(inputs$known), model$k)
+    },
+    unfitted = if (frame_size(frame) < n) {
+      subset_frame(
+        whole, !whole$row %in% frame$row & !rows_without_covariates(whole)
+      )
+    }
+  )
+}
+
+# The model's terms and designs, with the columns and covariates behind them.
+learn_model <- function(inputs, model) {
+  inputs <- model_prepare(model, inputs)
+  sources <- read_sources(inputs$x, inputs$data)
+  columns <- unlist(sources, recursive = FALSE)
+  n <- length(columns[[1]])
+  inputs["weights"] <- list(check_weights(inputs$weights, n))
+  learnt <- learn_designs(inputs, model, n)
+  model$designs <- learnt$designs
+  model$terms <- settle_terms(sources, inputs, names(model$designs))
+  model$variables <- intersect(
+    names(columns), unlist(lapply(model$terms, `[[`, "variables"))
+  )
+  model$named <- !is.null(as_formulas(inputs$x)) ||
+    !is.null(column_names(inputs$x))
+  list(
+    model = model, inputs = inputs, columns = columns,
+    covariates = learnt$covariates
+  )
+}
+
+# The designs of all formulas that have covariates, and those covariates.
+learn_designs <- function(inputs, model, n) {
+  responses <- as_formulas(inputs$x)
+  names(responses) <- if (length(responses) > 0) {
+    paste0("response", seq_along(responses))
+  }
+  formulas <- Filter(
+    function(formula) has_covariates(formula, inputs$data),
+    c(responses, structure_formulas(model, inputs))
+  )
+  learnt <- lapply(formulas, learn_design, inputs$data, n)
+  covariates <- do.call(c, unname(lapply(learnt, `[[`, "covariates")))
+  list(
+    designs = if (length(learnt) > 0) lapply(learnt, `[[`, "design"),
+    covariates = as.list(covariates[!duplicated(names(covariates))])
+  )
+}
+
+# `fitted` says whether these are the rows that the model was learnt from.
+make_frame <- function(model, columns, covariates, data, fitted) {
+  frame <- list(
+    y = encode_responses(model$terms, columns, !fitted)[model$variables],
+    row = seq_along(columns[[1]])
+  )
+  frame$extra <- read_row_data(model$terms, frame$y, columns, data, fitted)
+  with_designs(frame, model$designs, covariates)
+}

@@ -1,0 +1,119 @@
+# A model is a list with a class for its kind. Its definition is plain data,
+# which a saved fit keeps:
+#   structure, k   its kind, and the number of its components or states
+#   prior          from em_prior(), or NULL
+# A composed model, which is a structure times families, also has
+#   terms, designs, variables   what it learnt from the formulas and the data
+#   named          whether the responses had names of their own
+#   n_units        the weighted number of independent units
+# complete_model() adds its `parameters`, and brings its families to life.
+#
+# Code that serves every model asks it only through the generics below, those in
+# infer-interface.R, and model_plots().
+
+new_model <- function(kinds, k = 1L, ...) {
+  structure(
+    list(structure = kinds[1], k = k, ...),
+    class = paste0(kinds, "_model")
+  )
+}
+
+# Facts that need no data.
+model_traits <- function(model) UseMethod("model_traits")
+
+#' @export
+model_traits.default <- function(model) {
+  list(
+    # What its hidden values are called, and the variants of EM that it takes.
+    state = "component", methods = "batch",
+    # Its own formulas, each with the rows of a unit that it reads: "all", the
+    # "first", or each "departure", which is every row but the last.
+    formulas = character(),
+    # Whether its rows are in the order of time.
+    serial = FALSE,
+    # The types that predict() and residuals() offer, with the default first,
+    # and the types that augment() adds, by the names of their columns.
+    predictions = NULL, residuals = c("response", "pseudo"), augments = NULL,
+    # How the bootstrap resamples by default.
+    resample = "cases",
+    # The scales that em_information() offers, with the default first, and
+    # whether a high fraction of missing information is a fault.
+    information = "working", judges_information = TRUE,
+    # Whether its objective is only simulated, and whether it calls functions of
+    # the user's, which may need more than a saved fit holds.
+    stochastic = FALSE, calls_user = FALSE,
+    # The part whose natural values are the components' shares of the data.
+    shares = NULL
+  )
+}
+
+with_traits <- function(traits, ...) {
+  given <- list(...)
+  replace(traits, names(given), given)
+}
+
+# The inputs of its fitting function, with `x` as one table of rows.
+model_prepare <- function(model, inputs) UseMethod("model_prepare")
+
+#' @export
+model_prepare.default <- function(model, inputs) inputs
+
+# The frame, with its rows dropped, ordered and grouped into units. `fitted`
+# says whether they are to be fitted, and not only predicted.
+model_arrange <- function(model, frame, id, fitted) UseMethod("model_arrange")
+
+# The model, with what else it must learn from some rows before it is fitted.
+model_learn <- function(model, frame, inputs) UseMethod("model_learn")
+
+#' @export
+model_learn.default <- function(model, frame, inputs) model
+
+# The model with its `parameters`, under the constraints in `inputs`.
+model_parameters <- function(model, inputs) UseMethod("model_parameters")
+
+# All that the core needs to evaluate the model on a frame.
+model_spec <- function(model, frame, threads) UseMethod("model_spec")
+
+# Stops if the model cannot be fitted to a frame.
+model_check <- function(model, frame) UseMethod("model_check")
+
+# Fewer rows that can stand for a frame's, as from collapse_rows(); or NULL.
+model_collapse <- function(model, frame) UseMethod("model_collapse")
+
+#' @export
+model_collapse.default <- function(model, frame) {
+  collapse_rows(frame, merge = FALSE)
+}
+
+# About `size` of a frame's rows: to try the starts on, or with `fresh`, exactly
+# that many to draw new responses for.
+model_sample <- function(model, frame, size, fresh = FALSE) {
+  UseMethod("model_sample")
+}
+
+# A hidden state for each row of a frame.
+model_draw <- function(model, theta, frame) UseMethod("model_draw")
+
+# Families are made from their recipes only if they are not alive already.
+complete_model <- function(model, inputs) {
+  for (t in seq_along(model$terms)) {
+    family <- model$terms[[t]]$family
+    if (!is.object(family)) model$terms[[t]]$family <- from_recipe(family)
+  }
+  model$prior <- if (!is.null(inputs$prior)) {
+    check_made_by(inputs$prior, "prior", "em_prior")
+  }
+  model_parameters(model, inputs)
+}
+
+# The model without what complete_model() can add again.
+model_definition <- function(model) {
+  model$parameters <- NULL
+  model$terms <- if (!is.null(model$terms)) {
+    lapply(model$terms, function(term) {
+      term$family <- family_recipe(term$family)
+      term[names(term) != "rows"]
+    })
+  }
+  model
+}

@@ -1,0 +1,117 @@
+# What a composed model says of its responses, at given natural parameters.
+
+# One component's natural parameters for a term, by key; with `variable`, only
+# those that concern that response.
+component_values <- function(model, natural, term, component, variable = NULL) {
+  table <- model$parameters$table
+  rows <- term$rows[table$component[term$rows] == component]
+  if (!is.null(variable) && length(term$variables) > 1) {
+    whole <- vapply(
+      model$parameters$blocks[unique(table$block[rows])],
+      function(block) isTRUE(block$each$whole[1]), NA
+    )
+    rows <- rows[table$variable[rows] == variable |
+      table$block[rows] %in% unique(table$block[rows])[whole]]
+  }
+  split(natural[rows], table$key[rows])
+}
+
+term_of <- function(model, variable) {
+  Find(function(term) variable %in% term$variables, model$terms)
+}
+
+# The family and parameters of one response in one component, for the rows of a
+# frame.
+response_in <- function(model, natural, frame, variable, component) {
+  term <- term_of(model, variable)
+  p <- component_values(model, natural, term, component, variable)
+  if (!is.null(term$design)) {
+    p[[term$family$location]] <- regression_location(
+      term, model$designs[[term$design]], frame$designs[[term$design]], p$coef
+    )
+  }
+  at <- match(variable, term$variables)
+  p$range <- c(term$summary$min[at], term$summary$max[at])
+  list(
+    family = term$family, levels = term$levels[[variable]],
+    p = c(p, frame$extra[[variable]])
+  )
+}
+
+response_support <- function(model, variable) {
+  term_of(model, variable)$family$support
+}
+
+# The response with each row's exposure, if it has one, set to `value`.
+at_exposure <- function(response, value) {
+  response$p[response$family$exposure] <- list(value)
+  response
+}
+
+# For n rows: the mean, or a matrix with the probabilities of the levels.
+response_mean <- function(response, n) {
+  mean <- response$family$mean(response$p)
+  if (is.null(response$levels)) {
+    return(rep_len(mean, n))
+  }
+  matrix(
+    mean, n, length(mean),
+    byrow = TRUE, dimnames = list(NULL, response$levels)
+  )
+}
+
+# The means of angles are complex until they have been averaged.
+real_mean <- function(mean) if (is.complex(mean)) Arg(mean) else mean
+
+categorical_variables <- function(model) {
+  unlist(lapply(model$terms, function(term) names(term$levels)))
+}
+
+# A frame's responses as a data frame, with categories as factors.
+decode_responses <- function(model, y) {
+  for (term in model$terms) {
+    for (name in names(term$levels)) {
+      levels <- term$levels[[name]]
+      y[[name]] <- factor(levels[y[[name]]], levels)
+    }
+  }
+  list2DF(y[model$variables])
+}
+
+# For each row of a frame, under one component: a term's responses with their
+# gaps at their expectations, and then its latent variables. It has no columns
+# if the term's responses say nothing of one another.
+hidden_means <- function(model, raw, frame, term, component) {
+  call_core(core_hidden_means(
+    lone_part(model, frame, term_spec(term, frame, model)), raw, component
+  ))
+}
+
+# New responses `y` for a frame's rows, and the `states` behind them.
+draw_frame <- function(model, theta, frame) {
+  natural <- natural_at(model$parameters, theta)$value
+  states <- model_draw(model, theta, frame)
+  y <- frame$y
+  for (component in unique(states)) {
+    rows <- which(states == component)
+    own <- subset_frame(frame[names(frame) != "y"], rows)
+    drawn <- unlist(lapply(model$terms, function(term) {
+      draw_term(model, natural, own, term, component)
+    }), recursive = FALSE)
+    for (name in names(drawn)) y[[name]][rows] <- drawn[[name]]
+  }
+  list(y = y, states = states)
+}
+
+draw_term <- function(model, natural, frame, term, component) {
+  variables <- stats::setNames(nm = term$variables)
+  family <- term$family
+  n <- frame_size(frame)
+  if (length(variables) > 1 && !is.null(family$draw_joint)) {
+    y <- family$draw_joint(n, component_values(model, natural, term, component))
+    return(lapply(variables, function(name) y[, match(name, variables)]))
+  }
+  lapply(variables, function(name) {
+    family$draw(n, response_in(model, natural, frame, name, component)$p)
+  })
+}

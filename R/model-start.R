@@ -1,0 +1,99 @@
+# The start that a user gives.
+
+# `start` is a named vector, or an open fit.
+start_theta <- function(start, model, frame, control) {
+  parameters <- model$parameters
+  table <- parameters$table
+  if (inherits(start, "em_fit")) start <- start_from_fit(start, model)
+  given <- read_parameter_values(start, parameters, "start", raw_only = TRUE)
+  natural <- rep(NA_real_, length(table$name))
+  natural[given$rows] <- given$values
+  # One of several equal parameters speaks for the rest.
+  lead <- given$rows[match(table$tie, table$tie[given$rows])]
+  natural <- with_fixed_values(
+    parameters, ifelse(is.na(natural), natural[lead], natural)
+  )
+  open <- is.na(natural) & table$role == "raw"
+  if (any(open)) {
+    natural[open] <- usual_start(model, frame, control, natural)[open]
+  }
+  natural_to_theta(parameters, fill_simplexes(natural, open, table))
+}
+
+with_fixed_values <- function(parameters, natural) {
+  fixed <- !is.na(parameters$table$fixed)
+  zero <- numeric(length(free_rows(parameters)))
+  replace(natural, fixed, natural_at(parameters, zero)$value[fixed])
+}
+
+# With boundaries at their stand-in limits.
+listed_values <- function(parameters, theta) {
+  values <- natural_at(parameters, theta)$value[parameters$listed]
+  stats::setNames(values, listed_names(parameters))
+}
+
+# Of a different model, this keeps what the two have in common.
+start_from_fit <- function(fit, model) {
+  values <- listed_values(fit$model$parameters, fit$theta)
+  values <- values[!is.na(values)]
+  shared <- values[names(values) %in% listed_names(model$parameters)]
+  if (length(shared) < length(values) &&
+    (length(shared) == 0 || model$k != fit$model$k)) {
+    fail(
+      "start", "The fit in `start` does not match this model.",
+      hint = "It needs the same `k` and the same responses."
+    )
+  }
+  shared
+}
+
+# The first of the usual starts, with its components matched to given values.
+usual_start <- function(model, frame, control, given) {
+  parameters <- model$parameters
+  k <- model$k
+  spec <- short_run_spec(model, short_run_frame(model, frame), control)
+  theta <- call_core(core_start(spec, sample.int(.Machine$integer.max, 1)))
+  natural <- natural_at(parameters, theta)$value
+  rows <- which(
+    !is.na(given) & is.na(parameters$copies$target) &
+      parameters$table$role == "raw"
+  )
+  ranges <- row_ranges(parameters, rows)
+  # On the scale of each parameter's interval.
+  line <- function(values) {
+    vapply(
+      seq_along(rows), function(i) line_scale(ranges[i, ])$to(values[i]), 0
+    )
+  }
+  wanted <- line(given[rows])
+  magnitude <- row_property(parameters, "magnitude")[rows]
+  component <- parameters$table$component[rows]
+  cost <- vapply(seq_len(k), function(other) {
+    theirs <- natural[permuted_rows(parameters, rep(other, k))[rows]]
+    squares <- pmin(((line(theirs) - wanted) / magnitude)^2, 1e4)
+    vapply(
+      seq_len(k), function(j) sum(squares[component == j], na.rm = TRUE), 0
+    )
+  }, numeric(k))
+  natural[permuted_rows(parameters, cheapest_assignment(as.matrix(cost)))]
+}
+
+# Scales the probabilities that were not given to fill what the others leave.
+fill_simplexes <- function(natural, open, table) {
+  for (rows in split(seq_along(natural), table$simplex)) {
+    rows <- rows[table$role[rows] == "raw"]
+    rest <- rows[open[rows]]
+    left <- 1 - sum(natural[setdiff(rows, rest)])
+    if (length(rows) > 0 && !any(table$constrained[rows]) &&
+      (left < -1e-3 || (length(rest) == 0 && left > 1e-3))) {
+      fail(
+        "start", "In `start`, ",
+        enumerate(code(table$name[setdiff(rows, rest)])),
+        " sum to ", format(1 - left), ", but are part of one distribution."
+      )
+    }
+    natural[rest] <- (natural[rest] + tiny) / sum(natural[rest] + tiny) *
+      max(left, 0)
+  }
+  natural
+}

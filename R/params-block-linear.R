@@ -1,0 +1,39 @@
+# The coefficients of linear predictors. Their raw values are in the design's
+# orthogonal basis: see data-design-basis.R.
+
+# Each of `sets` predictors is near `level`, and changes by `magnitude`.
+linear_block <- function(name, design, level, magnitude, ..., sets = 1,
+                         class = NULL) {
+  widen <- function(values, other) {
+    rep(replace(rep(other, length(design$columns)), design$kept, values), sets)
+  }
+  neutral <- widen(level * design$constant - design$offset, 0)
+  magnitude <- widen(magnitude / design$size, 1)
+  new_block(
+    c(class, "linear_block"), name, "real", neutral,
+    new_prior("normal", neutral, 3 * magnitude),
+    detail = design$columns, magnitude = magnitude,
+    role = widen("raw", "aliased"), combined = widen(!design$plain, FALSE), ...,
+    about = design[c("basis", "inverse")]
+  )
+}
+
+#' @export
+block_transforms.linear_block <- function(block) {
+  size <- nrow(block$basis)
+  list(list(
+    type = "linear", size = size, basis = block$basis, inverse = block$inverse,
+    first = matrix(block$rows[block$each$role == "raw"], size)[1, ]
+  ))
+}
+
+#' @export
+block_working_names.linear_block <- function(block, table) {
+  wrap_names(table$name[block$rows], ifelse(block$each$combined, "basis", NA))
+}
+
+#' @export
+block_sources.linear_block <- function(block, rows) {
+  combined <- intersect(rows, block$rows[block$each$combined])
+  union(rows, rows_in_groups(block, combined))
+}

@@ -1,0 +1,86 @@
+# From the user's priors to the terms of src/parameters/prior.h.
+
+# The rows that `em_prior()` means by a name, if they take that `law`.
+prior_rows <- function(parameters, name, law) {
+  names <- row_property(parameters, "prior")
+  named <- names %in% name & parameters$table$role == "raw"
+  if (!any(named)) {
+    fail(
+      "prior", "This model has no block ", code(name), " to put a prior on.",
+      hint = paste0(
+        "Its blocks are ", enumerate(code(setdiff(names, NA)), Inf), "."
+      )
+    )
+  }
+  laws <- row_property(parameters, "law")
+  if (!any(named & laws == law)) {
+    fail(
+      "prior", "The block ", code(name), " takes `prior_", laws[named][1],
+      "()`, not `prior_", law, "()`."
+    )
+  }
+  which(named & laws == law)
+}
+
+# Writes the user's priors over the blocks' defaults.
+apply_prior <- function(parameters, prior, k) {
+  for (name in names(prior$blocks)) {
+    given <- prior$blocks[[name]]
+    rows <- prior_rows(parameters, name, given$law)
+    for (field in c("first", "second")) {
+      values <- row_property(parameters, field)
+      values[rows] <- spread_prior(given[[field]], parameters, rows, k, name)
+      for (b in unique(parameters$table$block[rows])) {
+        own <- parameters$blocks[[b]]$rows
+        parameters$blocks[[b]]$each[[field]] <- values[own]
+      }
+    }
+  }
+  parameters
+}
+
+spread_prior <- function(values, parameters, rows, k, name) {
+  each <- length(rows) / k
+  if (length(values) == each && each > 1) {
+    values[stats::ave(rows, parameters$table$component[rows], FUN = seq_along)]
+  } else if (length(values) %in% c(1, length(rows))) {
+    values
+  } else {
+    fail(
+      "prior", "The prior for ", code(name), " has ", length(values),
+      " values, and needs 1 or ", if (each == 1) k else each, "."
+    )
+  }
+}
+
+# What blocks need to know of the whole table. Equal parameters share the prior
+# of the first of them.
+prior_setting <- function(parameters, jacobian) {
+  table <- parameters$table
+  list(
+    table = table, jacobian = as.numeric(jacobian), mass = simplex_mass(table),
+    open = table$role == "raw" & is.na(table$fixed) & !table$determined,
+    copies = tabulate(table$tie, length(table$tie))[table$tie],
+    first = row_property(parameters, "first")[table$tie],
+    second = row_property(parameters, "second")[table$tie]
+  )
+}
+
+# Flat if `prior` is NULL.
+prior_spec <- function(parameters, prior) {
+  pieces <- if (!is.null(prior)) {
+    setting <- prior_setting(parameters, prior$jacobian)
+    lapply(parameters$blocks, block_log_prior, setting)
+  }
+  list(
+    terms = lapply(pieces, `[[`, "terms"),
+    constant = sum(0, unlist(lapply(pieces, `[[`, "constant")))
+  )
+}
+
+# The rows whose prior density is infinite at a boundary.
+unbounded_prior_rows <- function(spec) {
+  unlist(lapply(spec$terms, function(term) {
+    if (!identical(term$law, "normal")) term$at[term$a < 0]
+  }))
+}

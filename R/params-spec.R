@@ -1,0 +1,69 @@
+# A model's parameters, complete with their specs for the core.
+
+# `parts` is as for assemble_parameters(). A `prior` whose settings are already
+# in the blocks comes without `k`.
+make_parameters <- function(parts, prior = NULL, k = NULL, fixed = NULL,
+                            equal = NULL, several_responses = FALSE) {
+  parameters <- assemble_parameters(parts, several_responses)
+  if (!is.null(k)) parameters <- apply_prior(parameters, prior, k)
+  parameters <- constrain(parameters, fixed, equal)
+  parameters$spec <- parameter_spec(parameters)
+  parameters$log_prior <- prior_spec(parameters, prior)
+  parameters$m_step <- m_step_spec(parameters)
+  parameters
+}
+
+parameter_spec <- function(parameters) {
+  table <- take_rows(parameters$table, parameters$table$role == "raw")
+  leads <- free_rows(parameters)
+  baselines <- which(table$baseline)
+  baselines <- baselines[!duplicated(table$simplex[baselines])]
+  open <- is.na(table$fixed)
+  simplex <- match(table$simplex, table$simplex[baselines])
+  list(
+    map = list(
+      size = length(leads), free = table$free,
+      fixed = replace(table$fixed, open, 0),
+      simplex = replace(simplex, !open, NA), baseline = baselines,
+      log_mass = log(simplex_mass(table)[table$simplex[baselines]])
+    ),
+    boundaries = boundary_spec(
+      parameters, which(open & !table$determined), table$tie
+    ),
+    natural = natural_spec(parameters),
+    magnitudes = row_property(parameters, "magnitude")[leads]
+  )
+}
+
+boundary_spec <- function(parameters, open, tie) {
+  lower <- row_property(parameters, "lower")
+  upper <- row_property(parameters, "upper")
+  centre <- row_property(parameters, "centre")
+  low <- open[!is.na(lower[open])]
+  high <- open[!is.na(upper[open])]
+  list(
+    tie = tie, at = c(low, high), limit = c(lower[low], upper[high]),
+    near = c(centre[low] - 3, centre[high] + 3)
+  )
+}
+
+# Equalities join the blocks' groups. See ComposedModel::Step.
+m_step_spec <- function(parameters) {
+  table <- parameters$table
+  own <- group <- parameters$groups
+  crossing <- which(!is.na(table$free) & own != own[table$tie])
+  links <- unique(cbind(own[crossing], own[table$tie[crossing]]))
+  for (i in seq_len(nrow(links))) {
+    group <- merge_ties(group, match(links[i, ], own))
+  }
+  asked <- row_property(parameters, "m_step")
+  # Fixed probabilities leave the closed step of a simplex exact.
+  bound <- table$constrained & (is.na(table$simplex) | is.na(table$fixed))
+  leads <- free_rows(parameters)
+  groups <- unique(group[leads])
+  method <- rep("closed", length(groups))
+  method[groups %in% group[asked == "refine"]] <- "refine"
+  method[groups %in% group[bound]] <- "constrained"
+  method[groups %in% group[asked == "newton"]] <- "newton"
+  list(group = match(group[leads], groups), method = method)
+}

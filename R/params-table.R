@@ -1,0 +1,145 @@
+# A model's parameters: its `blocks`, the rows of each of its `parts`, the rows
+# that coef() shows in their order (`listed`), and a `table`. That has a row for
+# each component's copy of each parameter, with the raw ones first and in the
+# core's order. Its columns are
+#   name, key, block, component, variable, role   what the parameter is
+#   tie, fixed, simplex                           how it is restricted
+# and those that params-constraints.R adds.
+
+# Repeats the blocks of one component for all k.
+for_components <- function(blocks, k) {
+  sizes <- vapply(blocks, block_size, 0L)
+  width <- sum(sizes)
+  check_limit(as.double(width) * k, "parameters", "parameters")
+  slots <- order(order(unlist(lapply(blocks, block_property, "slot"))))
+  Map(function(block, before) {
+    n <- block_size(block)
+    turn <- rep(seq_len(k) - 1L, each = n)
+    each <- lapply(block$each, rep, k)
+    each$component <- turn + 1L
+    each$slot <- slots[before + seq_len(n)] + width * turn
+    each$group <- block_property(block, "group") + width * turn
+    if (!block$shared) each$tie <- each$tie + n * turn
+    if (!is.null(each$simplex)) each$simplex <- each$simplex + n * turn
+    block$each <- each
+    block
+  }, blocks, cumsum(sizes) - sizes)
+}
+
+# `parts` is a named list of lists of blocks.
+assemble_parameters <- function(parts, several_responses) {
+  blocks <- unlist(unname(parts), recursive = FALSE)
+  sizes <- vapply(blocks, block_size, 0L)
+  check_limit(sum(as.double(sizes)), "parameters", "parameters")
+  stacked <- function(name) unlist(lapply(blocks, block_property, name))
+  block <- rep(seq_along(blocks), sizes)
+  part <- rep(seq_along(parts), lengths(parts))[block]
+  role <- match(stacked("role"), c("raw", "derived", "aliased"))
+  from <- order(role, part, stacked("slot"))
+  rows <- order(from)
+  held <- which(role[from] < 3)
+  part_rows <- split(held, factor(part[from][held], seq_along(parts)))
+  names(part_rows) <- names(parts)
+  # What belongs to a whole term needs a variable only to tell two such apart.
+  whole <- stacked("whole")
+  labelled <- several_responses & !is.na(stacked("variable")) &
+    !(whole & length(unique(part[whole])) == 1)
+  blocks <- Map(function(block, at) {
+    block$rows <- rows[at]
+    block$each$labelled <- labelled[at]
+    block$source_rows <- if (!is.null(block$source)) part_rows[[block$source]]
+    block
+  }, blocks, split(seq_along(block), block))
+  within <- function(owner, key) {
+    ids <- (owner * 2^32 + key)[from]
+    match(ids, unique(ids[!is.na(ids)]))
+  }
+  ties <- within(block, stacked("tie"))
+  table <- c(
+    take_rows(list(
+      name = stacked_names(stacked, labelled), key = stacked("key"),
+      block = block, component = stacked("component"),
+      variable = stacked("variable"), role = stacked("role"),
+      fixed = stacked("fixed")
+    ), from),
+    list(tie = match(ties, ties), simplex = within(block, stacked("simplex")))
+  )
+  # Parameters are listed by block and name, though stored by component.
+  shown <- rows[order(row_ids(list(block, stacked("name"))))]
+  list(
+    blocks = blocks, parts = part_rows, table = table, order = shown,
+    listed = check_unique_names(shown[stacked("listed")[from][shown]], table),
+    groups = within(part, stacked("group")),
+    copies = list(
+      id = within(block, stacked("copy")), target = stacked("target")[from]
+    )
+  )
+}
+
+stacked_names <- function(stacked, labelled) {
+  piece <- function(x, used = !is.na(x)) ifelse(used, paste0(",", x), "")
+  inside <- paste0(
+    piece(stacked("component")), piece(stacked("target")),
+    piece(stacked("variable"), labelled), piece(stacked("detail"))
+  )
+  paste0(
+    stacked("name"),
+    ifelse(nzchar(inside), paste0("[", substring(inside, 2), "]"), "")
+  )
+}
+
+check_unique_names <- function(listed, table) {
+  clash <- anyDuplicated(table$name[listed])
+  if (clash > 0) {
+    fail(
+      "names", "Two parameters would both be named ",
+      code(table$name[listed[clash]]), ".",
+      hint = "Rename the columns, levels or parameters that clash."
+    )
+  }
+  listed
+}
+
+# For each row of the table, what f(block, ...) gives for its parameter.
+by_block <- function(parameters, f, ...) {
+  values <- lapply(parameters$blocks, f, ...)
+  from <- order(unlist(lapply(parameters$blocks, `[[`, "rows")))
+  if (is.matrix(values[[1]])) {
+    unname(do.call(rbind, values)[from, , drop = FALSE])
+  } else {
+    unlist(values, use.names = FALSE)[from]
+  }
+}
+
+row_property <- function(parameters, name) {
+  by_block(parameters, block_property, name)
+}
+
+# The lowest and highest natural value of some rows, in two columns.
+row_ranges <- function(parameters, rows) {
+  ends <- by_block(parameters, block_ends)[rows, , drop = FALSE]
+  cbind(pmin(ends[, 1], ends[, 2]), pmax(ends[, 1], ends[, 2]))
+}
+
+# Whether each row is an angle.
+periodic_rows <- function(parameters) {
+  row_property(parameters, "scale") == "angle"
+}
+
+listed_names <- function(parameters) parameters$table$name[parameters$listed]
+
+# The row behind each element of theta.
+free_rows <- function(parameters) {
+  free <- parameters$table$free
+  match(seq_len(max(0L, free, na.rm = TRUE)), free)
+}
+
+# The elements of theta that the natural values of some rows depend on.
+working_support <- function(parameters, rows) {
+  table <- parameters$table
+  sources <- Map(
+    block_sources, parameters$blocks[sort(unique(table$block[rows]))],
+    split(rows, table$block[rows])
+  )
+  sort(unique(table$free[unlist(sources)]))
+}

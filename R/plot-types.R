@@ -1,0 +1,57 @@
+# The plots that each model offers, as functions of the fit and a view, by type.
+model_plots <- function(model, fit) UseMethod("model_plots")
+
+#' @export
+model_plots.default <- function(model, fit) {
+  list(estimates = plot_estimates, trace = plot_trace)
+}
+
+#' @export
+model_plots.composed_model <- function(model, fit) {
+  c(
+    list(residuals = plot_residuals),
+    if (length(categorical_variables(model)) > 0) {
+      list(profiles = plot_profiles)
+    },
+    if (length(laws_with_covariates(model)) > 0) list(effects = plot_effects),
+    if (is.null(fit$shards)) bound_plots(),
+    NextMethod()
+  )
+}
+
+#' @export
+model_plots.mixture_model <- function(model, fit) {
+  c(list(fit = plot_data), NextMethod())
+}
+
+#' @export
+model_plots.factor_model <- function(model, fit) {
+  plots <- c(NextMethod(), list(loadings = plot_loadings, data = plot_data))
+  if (model$k == 1) plots$fit <- plot_loadings
+  plots
+}
+
+#' @export
+model_plots.hmm_model <- function(model, fit) {
+  c(
+    list(fit = plot_series, densities = plot_data),
+    if (length(c(fit$shards, future_inputs(model, fit$frame))) == 0) {
+      list(forecast = plot_fit_forecast)
+    },
+    NextMethod()
+  )
+}
+
+#' @export
+model_plots.pool_model <- function(model, fit) {
+  c(list(fit = plot_pool), bound_plots(), NextMethod())
+}
+
+#' @export
+model_plots.custom_model <- function(model, fit) {
+  user <- model$user
+  bound <- !is.null(user$q) && !is.null(user$log_lik) && !model$stochastic
+  c(list(fit = plot_estimates), if (bound) bound_plots(), NextMethod())
+}
+
+plot_types <- function(fit) names(model_plots(fit$model, fit))

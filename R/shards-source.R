@@ -1,0 +1,77 @@
+#' Data in pieces
+#'
+#' Describes data that are too large for memory, or that lie on other machines.
+#' [em_mixture()], [em_hmm()] and [em_factor()] take the result as `x`, or as
+#' `data` beside a formula, and give the fit that they would give in memory.
+#'
+#' @param sources A vector or list with an element for each piece: file names,
+#'   queries, or any other keys.
+#' @param read A function that turns one of them into a data frame, such as
+#'   [read.csv()], [readRDS()] or `arrow::read_parquet()`. It must give the same
+#'   rows each time, and must not need the workspace if there is a cluster.
+#' @param cluster `NULL`, or any cluster of the parallel package's interface.
+#'   Its workers need emlaplace installed.
+#' @param x The result.
+#' @param ... Not used.
+#'
+#' @details
+#' Without a cluster, every pass reads the pieces one at a time, so a fast
+#' format pays. With one, each worker reads its own pieces and keeps them, and
+#' then only parameters and sums travel. If a worker dies, its pieces move to
+#' the others. Socket clusters answer faster with `options(socketOptions =
+#' "no-delay")` at both ends.
+#'
+#' Two first passes settle levels, formula terms and scales, and bring back a
+#' sample of some thousand rows on which to try the starts. A term that learns
+#' from the data, such as `poly(x, 2)`, also brings back its own columns.
+#'
+#' `weights`, `id` and `known` must be columns of the pieces. Where the pieces
+#' are `x`, the other columns are the responses, but for the covariates of
+#' formulas. Each piece of a chain holds whole sequences; without `id`, it is
+#' one.
+#'
+#' An interrupt or a fault is an error whose `parameters` are the last reached:
+#' resume with `start = rlang::last_error()$parameters`. See also `checkpoint`
+#' in [em_control()].
+#'
+#' The fit holds only the sample, which its plots show. So `predict()` needs
+#' `newdata`, and simulation, the bootstrap and `em_update()` are refused.
+#' Standard errors go back to the pieces when first needed: on the cluster while
+#' it lives, and otherwise in this process.
+#'
+#' @return An object of class `em_shards`.
+#' @examples
+#' files <- replicate(4, tempfile(fileext = ".rds"))
+#' invisible(Map(saveRDS, split(faithful, rep(1:4, 68)), files))
+#' em_mixture(em_shards(files, readRDS), k = 2)
+#' unlink(files)
+#' @export
+em_shards <- function(sources, read, cluster = NULL) {
+  check_supplied(sources, "sources")
+  if (!rlang::is_vector(sources) || is.data.frame(sources) ||
+    length(sources) == 0) {
+    refuse_argument(
+      "sources", "a vector or list with an element for each piece", sources
+    )
+  }
+  if (!is.null(cluster) &&
+    !(inherits(cluster, "cluster") && length(cluster) > 0)) {
+    refuse_argument("cluster", "a cluster from the parallel package", cluster)
+  }
+  structure(
+    list(
+      sources = sources, read = check_function(read, "read"),
+      cluster_token = if (!is.null(cluster)) register_cluster(cluster)
+    ),
+    class = "em_shards"
+  )
+}
+
+is_shards <- function(x) inherits(x, "em_shards")
+
+piece_label <- function(shards, i) {
+  source <- shards$sources[[i]]
+  paste0(
+    "piece ", i, if (rlang::is_string(source)) paste0(" (", quoted(source), ")")
+  )
+}

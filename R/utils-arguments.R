@@ -1,0 +1,103 @@
+# Checks of single arguments. Each returns the value to use, or stops.
+
+check_no_dots <- function(...) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  names <- ...names() %||% character(...length())
+  named <- !is.na(names) & nzchar(names)
+  fail(
+    "argument", "Unknown argument: ",
+    enumerate(ifelse(named, code(names), "one without a name")), ".",
+    hint = "Check the spelling. Arguments after `...` must be named in full."
+  )
+}
+
+is_number <- function(x) is.numeric(x) && length(x) == 1 && is.finite(x)
+
+refuse_argument <- function(name, wanted, x) {
+  fail("argument", code(name), " must be ", wanted, ", not ", found(x), ".")
+}
+
+is_whole <- function(x) is_number(x) && x == round(x)
+
+check_count <- function(x, name, min = 1, max = .Machine$integer.max) {
+  if (is_whole(x) && x >= min && x <= max) {
+    return(as.integer(x))
+  }
+  range <- if (max < .Machine$integer.max || (is_number(x) && x > max)) {
+    paste("from", min, "to", format_count(max))
+  } else {
+    paste("of at least", min)
+  }
+  refuse_argument(name, paste("a whole number", range), x)
+}
+
+check_numbers <- function(x, name, positive = FALSE) {
+  valid <- is.numeric(x) && length(x) > 0 && all(is.finite(x))
+  if (!valid || (positive && any(x <= 0))) {
+    refuse_argument(name, if (positive) "positive and finite" else "finite", x)
+  }
+  as.double(x)
+}
+
+check_positive <- function(x, name) {
+  check_supplied(x, name)
+  check_numbers(x, name, positive = TRUE)
+}
+
+check_level <- function(x, name = "level") {
+  if (!is_number(x) || x <= 0 || x >= 1) {
+    refuse_argument(name, "a number between 0 and 1", x)
+  }
+  x
+}
+
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) {
+    refuse_argument(name, "TRUE or FALSE", x)
+  }
+  x
+}
+
+check_choice <- function(x, name, choices) {
+  at <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
+  if (is.na(at)) {
+    refuse_argument(name, enumerate(quoted(choices), Inf, "or"), x)
+  }
+  choices[at]
+}
+
+check_made_by <- function(x, name, class, maker = class) {
+  if (!inherits(x, class)) {
+    refuse_argument(name, paste0("the result of `", maker, "()`"), x)
+  }
+  x
+}
+
+check_supplied <- function(x, name) {
+  if (missing(x)) {
+    fail("argument", code(name), " is missing, and has no default.")
+  }
+  if (name == "x") {
+    explain_errors(
+      x, "argument",
+      "Cannot evaluate `x` (a column of `data` needs a formula, as in `y ~ 1`)"
+    )
+  }
+}
+
+check_function <- function(f, name, optional = FALSE) {
+  check_supplied(f, name)
+  if (!is.function(f) && !(optional && is.null(f))) {
+    refuse_argument(name, "a function", f)
+  }
+  f
+}
+
+check_one_sided <- function(formula, argument) {
+  if (!is.null(formula) && !(is_formula(formula) && length(formula) == 2)) {
+    refuse_argument(argument, "a one-sided formula, such as `~ x`", formula)
+  }
+  formula
+}

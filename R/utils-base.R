@@ -1,0 +1,69 @@
+# Small helpers on vectors and lists.
+
+# Not rlang's, whose loading would set an option.
+`%||%` <- function(x, y) if (is.null(x)) y else x
+
+is_formula <- function(x) inherits(x, "formula")
+
+# At most `most` of the numbers 1 to n.
+evenly_spaced <- function(n, most) {
+  unique(round(seq(1, n, length.out = min(n, most))))
+}
+
+in_chunks <- function(x, size = 32) {
+  unname(split(x, ceiling(seq_along(x) / size)))
+}
+
+# Numbers the distinct combinations of some vectors, in order of appearance.
+row_ids <- function(columns) {
+  ids <- 0
+  span <- 1
+  for (column in columns) {
+    values <- unique(column)
+    if (span * length(values) > 2^52) {
+      ids <- match(ids, unique(ids)) - 1
+      span <- max(ids) + 1
+    }
+    ids <- ids * length(values) + (match(column, values) - 1)
+    span <- span * length(values)
+  }
+  match(ids, unique(ids))
+}
+
+take_cells <- function(x, rows) {
+  if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
+}
+
+as_table <- function(columns) {
+  structure(
+    columns,
+    class = "data.frame",
+    row.names = .set_row_names(NROW(columns[[1]]))
+  )
+}
+
+# Joins pieces of a column, without turning factors into their codes.
+join_values <- function(pieces) {
+  factors <- vapply(pieces, is.factor, NA)
+  if (any(factors) && !all(factors)) {
+    pieces <- lapply(pieces, as.character)
+  }
+  do.call(c, unname(pieces))
+}
+
+# Evenly spread numbers between -1 and 1, without touching the random seed.
+golden_offsets <- function(n) 2 * ((seq_len(n) * 0.618034) %% 1) - 1
+
+# Lists of columns that have the same names, one below another.
+bind_rows <- function(tables) {
+  tables <- Filter(Negate(is.null), tables)
+  if (length(tables) == 1) {
+    return(tables[[1]])
+  }
+  columns <- stats::setNames(nm = names(tables[[1]]))
+  lapply(columns, function(column) {
+    unlist(lapply(tables, `[[`, column), use.names = FALSE)
+  })
+}
+
+take_rows <- function(table, rows) lapply(table, `[`, rows)

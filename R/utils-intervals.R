@@ -1,0 +1,52 @@
+# Intervals that stay within a range.
+
+# A Wald interval on the scale on which the range becomes the whole line.
+bounded_interval <- function(value, se, lower, upper, level) {
+  tails <- c(1 - level, 1 + level) / 2
+  below <- value - lower
+  above <- upper - value
+  out <- vapply(stats::qnorm(tails), function(z) {
+    move <- z * se
+    odds <- log(abs(below / above)) + move * (1 / below + 1 / above)
+    limit <- ifelse(
+      is.finite(below) & is.finite(above),
+      lower + (upper - lower) * stats::plogis(odds),
+      ifelse(is.finite(below), lower + below * exp(move / below),
+        ifelse(
+          is.finite(above), upper - above * exp(-move / above), value + move
+        )
+      )
+    )
+    unname(ifelse(is.na(se), NA_real_, ifelse(se == 0, value, limit)))
+  }, numeric(length(value)))
+  matrix(out, ncol = 2, dimnames = list(names(value), percent(tails)))
+}
+
+estimate_columns <- function(value, se, level, lower = -Inf, upper = Inf) {
+  limits <- bounded_interval(
+    value, rep_len(se, length(value)), lower, upper, level
+  )
+  data.frame(
+    estimate = unname(value), std.error = se, conf.low = limits[, 1],
+    conf.high = limits[, 2], row.names = NULL
+  )
+}
+
+# The scale on which a range becomes the whole line.
+line_scale <- function(range) {
+  finite <- is.finite(range)
+  list(
+    to = function(x) {
+      if (!any(finite)) x else sum((c(1, -1) * log(abs(x - range)))[finite])
+    },
+    slope = function(x) if (any(finite)) sum(1 / abs(x - range)[finite]) else 1,
+    from = function(t) {
+      switch(1 + finite[1] + 2 * finite[2],
+        t,
+        range[1] + exp(t),
+        range[2] - exp(-t),
+        range[1] + diff(range) * stats::plogis(t)
+      )
+    }
+  )
+}

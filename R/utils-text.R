@@ -1,0 +1,43 @@
+# The pieces of messages and labels.
+
+code <- function(x) paste0("`", x, "`")
+
+quoted <- function(x) paste0("\"", x, "\"")
+
+enumerate <- function(x, most = 6, last = "and") {
+  if (length(x) > most) {
+    x <- c(x[seq_len(most - 1)], paste(length(x) - most + 1, "more"))
+  }
+  if (length(x) < 2) {
+    return(as.character(x))
+  }
+  paste(paste(x[-length(x)], collapse = ", "), last, x[length(x)])
+}
+
+format_count <- function(n) format(n, big.mark = ",", scientific = FALSE)
+
+counted <- function(n, one, many = paste0(one, "s")) {
+  paste(format_count(n), if (n == 1) one else many)
+}
+
+# What an argument turned out to be, for the end of a message.
+found <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
+    if (is.character(x)) quoted(x) else format(x)
+  } else {
+    paste0(
+      if (grepl("^[aeiou]", class(x)[1])) "an " else "a ", class(x)[1],
+      " of length ", length(x)
+    )
+  }
+}
+
+percent <- function(p) paste(format(100 * p, trim = TRUE, digits = 3), "%")
+
+squeeze <- function(x) gsub(" ", "", x, fixed = TRUE, useBytes = TRUE)
+
+matches <- function(x, pattern) {
+  grepl(pattern, x, ignore.case = TRUE, useBytes = TRUE)
+}

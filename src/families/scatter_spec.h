@@ -1,0 +1,23 @@
+// What the families with a centre and a scatter matrix are told of their responses.
+#pragma once
+
+#include "families/family.h"
+
+namespace emlaplace {
+
+struct ScatterSpec {
+  ScatterSpec(Reader& spec, Shape shape)
+      : y(spec.columns("y", shape.rows)),
+        spread(spec.reals("spread", y.size())),
+        shared(spec.flag("shared")),
+        spherical(spec.flag("spherical")),
+        guarded(spec.flag("guarded")) {}
+
+  Columns y;
+  const double* spread;  // each column's standard deviation in all the data
+  bool shared;           // whether the components have one scatter matrix
+  bool spherical;
+  bool guarded;  // whether to look for spurious maxima
+};
+
+}  // namespace emlaplace

@@ -1,0 +1,151 @@
+abc <- cbind(a, b, c) ~ 1
+form <- family_gaussian
+
+contract("one Gaussian column", em_mixture, a ~ 1, 2)
+contract("full", em_mixture, abc, 2)
+contract("diagonal", em_mixture, abc, 2, form("diagonal"))
+contract("spherical", em_mixture, abc, 2, form("spherical"))
+contract("shared full", em_mixture, abc, 2, form("full", TRUE))
+contract("shared diagonal", em_mixture, abc, 2, form("diagonal", TRUE))
+contract("shared spherical", em_mixture, abc, 2, form("spherical", TRUE))
+contract("full, prior", em_mixture, abc, 2, prior = em_prior())
+contract(
+  "shared full, prior", em_mixture, abc, 2, form("full", TRUE),
+  prior = em_prior()
+)
+contract(
+  "spherical, prior", em_mixture, abc, 2, form("spherical"),
+  prior = em_prior()
+)
+
+weak <- em_prior()
+items <- cbind(p, q, r, s) ~ 1
+trials <- family_binomial("trials")
+
+contract("chain", em_hmm, abc, 2, id = quote(id))
+contract(
+  "chain, stationary", em_hmm, a ~ 1, 2,
+  id = quote(id), initial = "stationary"
+)
+contract(
+  "chain, stationary, prior", em_hmm, a ~ 1, 2,
+  id = quote(id),
+  initial = "stationary", prior = weak
+)
+contract(
+  "chain, covariates", em_hmm, a ~ 1, 2,
+  id = quote(id), transition = ~ x + f, initial = ~x, prior = weak
+)
+contract(
+  "chain, moves", em_hmm, count ~ 1, 2, "poisson",
+  id = quote(id),
+  transition = ~x
+)
+contract("chain, gaps", em_hmm, a ~ 1, 2, id = quote(id), data = with_gaps("a"))
+contract("membership", em_mixture, a ~ 1, 2, membership = ~ x + f)
+contract(
+  "membership, prior", em_mixture, items, 2,
+  membership = ~x, prior = weak
+)
+
+contract_both("Poisson", count ~ 1, 2, "poisson")
+contract_both("categorical", items, 2)
+contract_both("negative binomial", spread ~ 1, 2, "negbin")
+contract_both("binomial", wins ~ 1, 2, trials)
+contract_both("exponential", wait ~ 1, 2, "exponential")
+contract_both("gamma", size ~ 1, 2, "gamma")
+contract_both("beta", share ~ 1, 2, "beta")
+contract_both("von Mises", angle ~ 1, 2, "von_mises")
+contract_both("Student", u ~ 1, 2, "student")
+contract_both("joint Student", cbind(u, v) ~ 1, 2, "student", prior = weak)
+contract_both(
+  "many families, prior",
+  cbind(count, spread, wins, wait, size, share, angle, p) ~ 1, 2,
+  list(
+    "poisson", "negbin", trials, "exponential", "gamma", "beta", "von_mises",
+    NULL
+  ),
+  prior = weak
+)
+
+contract_both("linear regression", line ~ x + f, 2)
+contract_both(
+  "linear regression, shared", line ~ x, 2, form(shared = TRUE),
+  prior = weak
+)
+contract_both(
+  "Poisson regression", count ~ x + offset(log(trials)), 2, poisson()
+)
+contract_both("negative binomial regression", spread ~ x, 2, "negbin")
+contract_both("logistic regression", wins ~ x, 2, trials, prior = weak)
+contract_both("gamma regression", size ~ x, 2, "gamma")
+contract_both("Student regression", u ~ x, 2, "student", prior = weak)
+contract(
+  "other links", em_mixture, list(wins ~ x, count ~ x, size ~ x), 2,
+  list(family_binomial("trials", "probit"), poisson("sqrt"), Gamma("inverse"))
+)
+
+contract_both("gaps", abc, 2, data = with_gaps("a", "b", "c"))
+contract_both(
+  "gaps, Student", cbind(u, v) ~ 1, 2, "student",
+  data = with_gaps("u", "v")
+)
+contract_both(
+  "gaps, many families", list(line ~ x, count ~ x, wait ~ 1, cbind(p, q) ~ 1),
+  2,
+  list("gaussian", "poisson", "exponential", "categorical"),
+  data = with_gaps("line", "count", "wait", "p", "q")
+)
+
+contract_both(
+  "constraints", list(cbind(a, b) ~ 1, line ~ x + f, p ~ 1), 2,
+  fixed = c("mean[1,a]" = 0, "coef[2,line,x]" = -1, "prob[1,p,no]" = 0.8),
+  equal = list(c("sd[1,b]", "sd[2,b]"), c("coef[1,line,f2]", "coef[2,line,f2]"))
+)
+
+zs <- cbind(z1, z2, z3, z4, z5, z6) ~ 1
+ws <- cbind(w1, w2, w3, w4, w5, w6) ~ 1
+contract("factors", em_factor, zs, 2, anchors = 1:2)
+contract(
+  "principal components", em_factor, zs, 2,
+  noise = "isotropic", anchors = 1:2
+)
+contract(
+  "factors, gaps, prior", em_factor, zs, 2,
+  anchors = 1:2, prior = weak,
+  data = with_gaps("z1", "z2", "z3")
+)
+contract("factor analysers", em_factor, ws, 1, 2, shared = TRUE)
+contract(
+  "factor analysers, prior", em_factor, ws, 2, 2,
+  anchors = 1:2, prior = weak
+)
+
+contract_both(
+  "the user's priors", list(cbind(a, b) ~ 1, count ~ 1, q ~ 1), 2,
+  list("gaussian", "poisson", "categorical"),
+  prior = em_prior(
+    mean = prior_normal(1, 4), variance = prior_inverse_gamma(3, 2),
+    rate = prior_gamma(2, 0.4), prob = prior_dirichlet(2)
+  )
+)
+
+sources <- subset(contract_data(), id > 1)
+contract(
+  "pool", em_pool, a ~ id,
+  data = sources, oracle = oracle_pool(), promises = common_promises
+)
+contract(
+  "pool, prior", em_pool, a ~ id,
+  prior = em_prior(
+    mean = prior_normal(1, 2), variance = prior_inverse_gamma(2, 3)
+  ),
+  oracle = oracle_pool(c(2, 3), c(1, 2)), promises = common_promises
+)
+contract(
+  "custom", function(...) linkage(...),
+  data = c(125, 18, 20, 34), promises = common_promises,
+  oracle = function(fit, y) {
+    function(theta) unname(linkage_parts$log_lik(1 / (1 + exp(-theta)), y))
+  }
+)
