@@ -2,6 +2,7 @@
 # format, layers, compiler, clang, tidy and arm64. The default is all but arm64,
 # which needs the cross-compiler aarch64-linux-gnu-g++.
 source("tools/setup.R")
+source("tools/layers.R")
 install_missing(c("lintr", "testthat", dependencies()))
 
 own_files <- function(folders, pattern) {
@@ -31,6 +32,13 @@ on_sources <- function(command, arguments) {
   all(unlist(status) == 0)
 }
 
+# lintr knows a method's name for what it is only in its generic's own file.
+names_a_method <- function(lint) {
+  methods <- getNamespaceInfo("emlaplace", "S3methods")[, 3]
+  lint$linter %in% c("object_name_linter", "object_length_linter") &&
+    sub(" <- .*", "", lint$line) %in% methods
+}
+
 # lintr looks names up, so it needs the package and what tests and tools share.
 run_lintr <- function() {
   if (!"--installed" %in% commandArgs()) install_privately()
@@ -39,9 +47,12 @@ run_lintr <- function() {
   shared <- attach(NULL, name = "shared")
   list2env(as.list(asNamespace("emlaplace")), shared)
   helpers <- own_files("tests/testthat", "^helper")
-  for (file in c(helpers, "tools/bench/timing.R")) sys.source(file, shared)
+  scripts <- file.path("tools", c("bench/timing.R", "setup.R", "layers.R"))
+  for (file in c(helpers, scripts)) sys.source(file, shared)
   files <- own_files(c("R", "tests", "tools", "vignettes"), "[.]R(md)?$")
-  lints <- parallel::mclapply(files, lintr::lint, mc.cores = cores())
+  lints <- parallel::mclapply(files, function(file) {
+    Filter(Negate(names_a_method), lintr::lint(file))
+  }, mc.cores = cores())
   for (i in seq_along(files)) {
     for (lint in lints[[i]]) {
       cat(files[i], ":", lint$line_number, ": ", lint$message, "\n", sep = "")
@@ -58,22 +69,10 @@ compile_with <- function(compiler) {
   }
 }
 
-# The core includes no header of R's, and its general parts know no model.
 check_layers <- function() {
-  forbid <- function(folders, pattern) {
-    found <- unlist(lapply(own_files(folders, "[.](h|cpp)$"), function(file) {
-      sprintf(
-        "%s: %s", file,
-        grep(pattern, readLines(file), value = TRUE, ignore.case = TRUE)
-      )
-    }))
-    writeLines(found)
-    length(found) == 0
-  }
-  core <- list.dirs("src", recursive = FALSE)
-  models <- "families/|structures/|models/|mixture|chain|hmm|analyser|pool"
-  forbid(core, "#include .(Rcpp|R[.]h|R_ext|Rinternals|Rmath|bindings)") &
-    forbid(c("src/engine", "src/laplace"), models)
+  faults <- c(r_faults(), cpp_faults())
+  writeLines(faults)
+  length(faults) == 0
 }
 
 linters <- list(
