@@ -83,7 +83,9 @@ how_to_continue <- function(fit) {
 warn_unconverged <- function(fit) {
   parameters <- fit$model$parameters
   spikes <- unbounded_prior_rows(parameters$log_prior)
-  spikes <- sort(spikes[estimates(fit)$boundary[spikes]])
+  spikes <- if (!is.null(spikes)) {
+    sort(spikes[estimates(fit)$boundary[spikes]])
+  }
   if (length(spikes) > 0) {
     fit$problem <- paste0(
       "The prior density is infinite at the estimate of ",

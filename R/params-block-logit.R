@@ -32,7 +32,7 @@ block_log_prior.logit_block <- function(block, setting) {
   against <- block$against[raw]
   if (any(each$first != 0) || any(each$second != block$each$second[against])) {
     fail(
-      "prior", "The prior for ", code(each$prior[1]),
+      "prior", "The prior for ", code(each$prior_name[1]),
       " needs a mean of 0, and one `sd` for each covariate."
     )
   }

@@ -26,7 +26,7 @@ block_defaults <- list(
   # the member of that set to take as its baseline.
   fixed = NA_real_, simplex = NA_integer_, preferred = FALSE,
   # What `em_prior()` calls it, its law, and that law's two parameters.
-  prior = NA_character_, law = NA_character_, first = NA_real_,
+  prior_name = NA_character_, law = NA_character_, first = NA_real_,
   second = NA_real_, coupled = FALSE
 )
 
@@ -39,19 +39,18 @@ new_block <- function(class, name, scale, neutral, prior = NULL, ...,
     name = name, key = name, scale = scale, neutral = neutral,
     tie = seq_along(neutral), copy = seq_along(neutral)
   )
-  if (!is.null(prior)) each <- c(each, list(prior = name), unclass(prior))
+  if (!is.null(prior)) each <- c(each, list(prior_name = name), unclass(prior))
   given <- list(...)
-  each[sub("^prior_name$", "prior", names(given))] <- given
-  each <- lapply(Filter(length, each), function(x) {
-    rep_len(unname(x), length(neutral))
-  })
+  each[names(given)] <- given
+  each <- lapply(each[lengths(each) > 0], rep_len, length(neutral))
   structure(c(list(each = each, shared = shared), about), class = class)
 }
 
 block_size <- function(block) length(block$each$neutral)
 
 block_property <- function(block, name) {
-  block$each[[name]] %||% rep(block_defaults[[name]], block_size(block))
+  each <- unclass(block)$each
+  each[[name]] %||% rep.int(block_defaults[[name]], length(each$neutral))
 }
 
 # The specs of its transforms in src/parameters/natural.cpp.

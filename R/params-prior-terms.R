@@ -2,7 +2,7 @@
 
 # The rows that `em_prior()` means by a name, if they take that `law`.
 prior_rows <- function(parameters, name, law) {
-  names <- row_property(parameters, "prior")
+  names <- row_property(parameters, "prior_name")
   named <- names %in% name & parameters$table$role == "raw"
   if (!any(named)) {
     fail(

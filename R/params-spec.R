@@ -52,9 +52,9 @@ m_step_spec <- function(parameters) {
   table <- parameters$table
   own <- group <- parameters$groups
   crossing <- which(!is.na(table$free) & own != own[table$tie])
-  links <- unique(cbind(own[crossing], own[table$tie[crossing]]))
-  for (i in seq_len(nrow(links))) {
-    group <- merge_ties(group, match(links[i, ], own))
+  links <- row_ids(list(own[crossing], own[table$tie[crossing]]))
+  for (row in crossing[!duplicated(links)]) {
+    group <- merge_ties(group, c(row, table$tie[row]))
   }
   asked <- row_property(parameters, "m_step")
   # Fixed probabilities leave the closed step of a simplex exact.

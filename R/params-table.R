@@ -1,7 +1,13 @@
-# A model's parameters: its `blocks`, the rows of each of its `parts`, the rows
-# that coef() shows in their order (`listed`), and a `table`. That has a row for
-# each component's copy of each parameter, with the raw ones first and in the
-# core's order. Its columns are
+# A model's parameters:
+#   blocks   the typed blocks
+#   parts    by name, the rows of each structure's law and each term
+#   from     each row's place among the blocks' parameters, taken in turn
+#   order    the rows in the order of listing; `listed` has those coef() shows
+#   groups   each row's group in the M-step
+#   copies   each row's `target`, and an `id` that its relabellings share
+#   table    a row for each component's copy of each parameter, with the raw
+#            ones first and in the core's order
+# The table's columns are
 #   name, key, block, component, variable, role   what the parameter is
 #   tie, fixed, simplex                           how it is restricted
 # and those that params-constraints.R adds.
@@ -36,9 +42,9 @@ assemble_parameters <- function(parts, several_responses) {
   part <- rep(seq_along(parts), lengths(parts))[block]
   role <- match(stacked("role"), c("raw", "derived", "aliased"))
   from <- order(role, part, stacked("slot"))
-  rows <- order(from)
+  rows <- replace(from, from, seq_along(from))
   held <- which(role[from] < 3)
-  part_rows <- split(held, factor(part[from][held], seq_along(parts)))
+  part_rows <- split(held, part[from][held])
   names(part_rows) <- names(parts)
   # What belongs to a whole term needs a variable only to tell two such apart.
   whole <- stacked("whole")
@@ -67,7 +73,8 @@ assemble_parameters <- function(parts, several_responses) {
   # Parameters are listed by block and name, though stored by component.
   shown <- rows[order(row_ids(list(block, stacked("name"))))]
   list(
-    blocks = blocks, parts = part_rows, table = table, order = shown,
+    blocks = blocks, parts = part_rows, table = table, from = from,
+    order = shown,
     listed = check_unique_names(shown[stacked("listed")[from][shown]], table),
     groups = within(part, stacked("group")),
     copies = list(
@@ -103,7 +110,7 @@ check_unique_names <- function(listed, table) {
 # For each row of the table, what f(block, ...) gives for its parameter.
 by_block <- function(parameters, f, ...) {
   values <- lapply(parameters$blocks, f, ...)
-  from <- order(unlist(lapply(parameters$blocks, `[[`, "rows")))
+  from <- parameters$from
   if (is.matrix(values[[1]])) {
     unname(do.call(rbind, values)[from, , drop = FALSE])
   } else {
@@ -112,7 +119,8 @@ by_block <- function(parameters, f, ...) {
 }
 
 row_property <- function(parameters, name) {
-  by_block(parameters, block_property, name)
+  values <- lapply(parameters$blocks, block_property, name)
+  unlist(values, use.names = FALSE)[parameters$from]
 }
 
 # The lowest and highest natural value of some rows, in two columns.

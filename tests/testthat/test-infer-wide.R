@@ -14,7 +14,7 @@ test_that("conjugate gradients give the dense standard errors", {
   }
   flat <- em_mixture(data["q"], 2)
   expect_warning(
-    expect_identical(wide_errors(flat, 1), NA_real_),
+    expect_identical(wide_errors(open_fit(flat), 1), NA_real_),
     class = "emlaplace_warning_flat"
   )
 })
