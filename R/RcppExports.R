@@ -13,6 +13,10 @@ core_run_starts <- function(numbers) {
     .Call(`_emlaplace_core_run_starts`, numbers)
 }
 
+core_checksum <- function(column) {
+    .Call(`_emlaplace_core_checksum`, column)
+}
+
 core_optimise <- function(spec, theta, control, progress) {
     .Call(`_emlaplace_core_optimise`, spec, theta, control, progress)
 }
@@ -115,5 +119,9 @@ core_row_scores <- function(spec, theta, directions) {
 
 core_column <- function(matrix, column) {
     .Call(`_emlaplace_core_column`, matrix, column)
+}
+
+core_column_source <- function(x) {
+    .Call(`_emlaplace_core_column_source`, x)
 }
 

@@ -42,6 +42,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_checksum
+double core_checksum(SEXP column);
+RcppExport SEXP _emlaplace_core_checksum(SEXP columnSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type column(columnSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_checksum(column));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_optimise
 Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress);
 RcppExport SEXP _emlaplace_core_optimise(SEXP specSEXP, SEXP thetaSEXP, SEXP controlSEXP, SEXP progressSEXP) {
@@ -343,11 +353,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_column_source
+SEXP core_column_source(SEXP x);
+RcppExport SEXP _emlaplace_core_column_source(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_column_source(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
     {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
     {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},
+    {"_emlaplace_core_checksum", (DL_FUNC) &_emlaplace_core_checksum, 1},
     {"_emlaplace_core_optimise", (DL_FUNC) &_emlaplace_core_optimise, 4},
     {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 6},
     {"_emlaplace_core_start", (DL_FUNC) &_emlaplace_core_start, 2},
@@ -374,6 +395,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
     {"_emlaplace_core_row_scores", (DL_FUNC) &_emlaplace_core_row_scores, 3},
     {"_emlaplace_core_column", (DL_FUNC) &_emlaplace_core_column, 2},
+    {"_emlaplace_core_column_source", (DL_FUNC) &_emlaplace_core_column_source, 1},
     {NULL, NULL, 0}
 };
 

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 
 // The weighted count, mean, standard deviation and range of the values that are not missing.
 // [[Rcpp::export(rng = false)]]
@@ -61,4 +63,19 @@ std::vector<int> core_run_starts(const Rcpp::IntegerVector& numbers) {
     if (x[i] != x[i - 1]) starts.push_back(i + 1);
   }
   return starts;
+}
+
+// A number that changes with any value of a column, or with their order (Fletcher's checksum).
+// [[Rcpp::export(rng = false)]]
+double core_checksum(SEXP column) {
+  if (TYPEOF(column) != REALSXP) throw std::invalid_argument("a column is not numeric");
+  const double* x = REAL_RO(column);
+  std::uint64_t sum = 0, sum_of_sums = 0;
+  for (R_xlen_t i = 0, n = Rf_xlength(column); i < n; ++i) {
+    std::uint64_t bits = 1;
+    if (!std::isnan(x[i])) std::memcpy(&bits, x + i, sizeof bits);
+    sum += bits ^ (bits >> 32);
+    sum_of_sums += sum;
+  }
+  return static_cast<double>((sum + 3 * sum_of_sums) % ((std::uint64_t{1} << 52) - 47));
 }

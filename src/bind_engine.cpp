@@ -68,6 +68,7 @@ Rcpp::List from_run(const Run& run) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress) {
   bindings::Session session(spec, progress);
+  const Patience patience = session.patience();
   const Vector start = bindings::to_vector(theta, session.model->size());
   return from_run(optimise(*session.model, start, to_settings(control), session.monitor));
 }
@@ -76,6 +77,7 @@ Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP contr
 Rcpp::List core_search(SEXP spec, SEXP sample_spec, bool sampled, const Rcpp::IntegerVector& seeds,
                        SEXP control, SEXP progress) {
   const bindings::Session session(spec, progress);
+  const Patience patience = session.patience();
   const std::vector<Start> starts =
       search(*session.model, bindings::ModelSpec(sample_spec).make, sampled,
              {seeds.begin(), seeds.end()}, to_settings(control), session.workers);

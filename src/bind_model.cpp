@@ -37,6 +37,7 @@ Rcpp::NumericMatrix core_information_times(SEXP spec, const Rcpp::NumericVector&
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_information(SEXP spec, const Rcpp::NumericVector& theta, bool laplace) {
   const bindings::Session session(spec);
+  const Patience patience = session.patience();
   const Point at = session.evaluate(theta);
   const Information information = session.model->information(at);
   Rcpp::List out = Rcpp::List::create(Named("complete") = from_matrix(information.complete),

@@ -31,7 +31,7 @@ Rcpp::List core_natural(SEXP spec, const Rcpp::NumericVector& theta,
   for (const Dual& x : own.natural({raw.begin(), raw.end()})) values.push_back(x.value);
   Matrix tangents(length(values), along.cols());
   for (Index v = 0; v < along.cols(); ++v) {
-    Rcpp::checkUserInterrupt();
+    bindings::check_interrupt();
     const std::vector<Dual> moved =
         own.natural(own.map.expand_along(at.data(), along.col(v).data()));
     for (Index j = 0; j < length(moved); ++j) tangents(j, v) = moved[j].derivative;

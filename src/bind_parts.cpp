@@ -36,7 +36,7 @@ class LonePart {
     Buffer buffer;
     const Rows all{0, rows_};
     for (Index b = 0; b < all.blocks(); ++b) {
-      if (b % 64 == 63) Rcpp::checkUserInterrupt();
+      if (b % 64 == 63) bindings::check_interrupt();
       const Rows rows = all.block(b);
       double* columns = buffer.zero_columns(width);
       add(rows, columns, scratch);

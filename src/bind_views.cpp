@@ -55,3 +55,10 @@ SEXP core_column(SEXP matrix, int column) {
   const Rcpp::List parts = Rcpp::List::create(matrix, column);
   return R_new_altrep(view_class, parts, R_NilValue);
 }
+
+// The matrix and column (from zero) that a vector still shares, or NULL.
+// [[Rcpp::export(rng = false)]]
+SEXP core_column_source(SEXP x) {
+  const bool shared = R_altrep_inherits(x, view_class) && Rf_isNull(R_altrep_data2(x));
+  return shared ? R_altrep_data1(x) : R_NilValue;
+}

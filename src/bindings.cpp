@@ -39,9 +39,17 @@ void check_length(Index length, Index size) {
   if (length != size) throw std::invalid_argument("a vector has the wrong length");
 }
 
+// Unlike Rcpp's own check, this lets the caller's handlers see a time limit's error.
+void check_interrupt() {
+  Rcpp::unwindProtect([] {
+    R_CheckUserInterrupt();
+    return R_NilValue;
+  });
+}
+
 Monitor::Poll poll(SEXP progress) {
   return [progress](Index starts, Index steps) {
-    Rcpp::checkUserInterrupt();
+    check_interrupt();
     if (Rf_isNull(progress)) return;
     const Rcpp::Function report(progress);
     report(static_cast<double>(starts), static_cast<double>(steps));

@@ -4,6 +4,7 @@
 #include <Rcpp.h>
 
 #include "interface/model.h"
+#include "math/patience.h"
 #include "models/composed_model.h"
 #include "spec/reader.h"
 
@@ -17,6 +18,9 @@ template <class Parse>
 auto read(SEXP list, const char* name, Parse parse) {
   return emlaplace::Reader::parse_list(to_value(list), name, parse);
 }
+
+// Throws on an interrupt, or at a time limit.
+void check_interrupt();
 
 // Stops on an interrupt. `progress` is NULL, or a function of the starts and steps done.
 emlaplace::Monitor::Poll poll(SEXP progress);
@@ -50,6 +54,11 @@ struct Session {
   // Throws for other kinds of model.
   emlaplace::ComposedModel& composed() const {
     return dynamic_cast<emlaplace::ComposedModel&>(*model);
+  }
+
+  // While the result lives, long dense algebra also stops on an interrupt.
+  emlaplace::Patience patience() const {
+    return emlaplace::Patience([watch = workers.monitor] { watch->check(); });
   }
 
   ModelSpec spec;

@@ -16,6 +16,7 @@ constexpr Index kPatience = 12;   // steps without progress that make a stall
 constexpr double kLongestJump = 2;  // in magnitudes
 constexpr double kCheapWork = 5e8;  // a Hessian that takes some milliseconds
 constexpr double kStepOverhead = 1e5;
+constexpr double kMostNoise = 1e-3;
 // Without a Hessian, a slow direction may hide behind faster ones: so ask this much more.
 constexpr double kUncertifiedMargin = 1e-4;
 
@@ -62,7 +63,18 @@ class Optimiser {
     if (settings_.observe && at_.valid()) settings_.observe(at_);
   }
 
-  double noise() const { return 2e-14 * (std::abs(at_.objective) + 100); }
+  double noise() const { return std::max(2e-14 * (std::abs(at_.objective) + 100), seen_noise_); }
+
+  // Large terms that cancel, as in the density of a count of millions, leave more rounding than the
+  // objective's size suggests. It shows in a change that the gradients at both ends cannot explain.
+  void learn_noise(const Point& next) {
+    const Vector step = next.theta - at_.theta;
+    const double explained = std::abs(at_.gradient.dot(step)) + std::abs(next.gradient.dot(step));
+    const double change = std::abs(next.objective - at_.objective);
+    if (change > 10 * explained && change < kMostNoise) {
+      seen_noise_ = std::max(seen_noise_, 10 * change);
+    }
+  }
   static double em_gap(const Point& p) { return std::abs(p.gradient.dot(p.update - p.theta)); }
 
   // Whether `next` gains at least `wanted`. Below the objective's rounding, the gradient decides.
@@ -133,6 +145,7 @@ class Optimiser {
     Vector step = at_.update - at_.theta;
     for (Index halving = 0; halving < 30; ++halving, step /= 2) {
       Point next = evaluate(halving == 0 ? at_.update : Vector(at_.theta + step));
+      if (next.valid() && settings_.variant.method == Method::kBatch) learn_noise(next);
       if (next.valid() && next.objective >= at_.objective - noise()) {
         move(std::move(next), true);
         return std::nullopt;
@@ -258,6 +271,7 @@ class Optimiser {
   double target_;
   double highest_ = -kInfinity;
   double least_gap_ = kInfinity;
+  double seen_noise_ = 0;
   Index idle_steps_ = 0;
   Index last_hessian_ = 0;
   bool newton_works_ = false;

@@ -3,12 +3,23 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
-namespace emlaplace {
+#include "math/large.h"
 
-Matrix multiply(const Matrix& a, const Matrix& b) { return a * b; }
+namespace emlaplace {
+namespace {
+
+// Up to this many rows and columns, no operation takes long.
+constexpr Index kSmall = 400;
+
+}  // namespace
+
+Matrix multiply(const Matrix& a, const Matrix& b) {
+  return b.cols() > kSmall ? large::multiply(a, b) : Matrix(a * b);
+}
 
 std::optional<Matrix> inverse_root(const Matrix& a) {
   if (!a.allFinite()) return std::nullopt;
+  if (a.rows() > kSmall) return large::inverse_root(a);
   const Eigen::LLT<Matrix> factor(a);
   if (factor.info() != Eigen::Success) return std::nullopt;
   Matrix root = Matrix::Identity(a.rows(), a.cols());
@@ -18,6 +29,7 @@ std::optional<Matrix> inverse_root(const Matrix& a) {
 
 Eigensystem symmetric_eigensystem(const Matrix& a) {
   if (a.size() == 0) return {};
+  if (a.rows() > kSmall) return large::symmetric_eigensystem(a);
   const Eigen::SelfAdjointEigenSolver<Matrix> solver(a);
   return {solver.eigenvalues(), solver.eigenvectors()};
 }
