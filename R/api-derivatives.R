@@ -56,8 +56,13 @@ em_hvp <- function(fit, v, theta = NULL) {
   if (!is.numeric(v) || NROW(v) != size || !all(is.finite(v))) {
     refuse_argument("v", paste(size, "finite numbers, or columns of them"), v)
   }
+  rows <- by_names(
+    stats::setNames(seq_len(size), rownames(as.matrix(v))),
+    working_names(fit$model$parameters), "`v`"
+  )
+  directions <- matrix(as.double(v), size)[rows, , drop = FALSE]
   out <- -call_core(core_information_times(
-    fit_spec(fit), check_theta(theta, fit), matrix(as.double(v), size)
+    fit_spec(fit), check_theta(theta, fit), directions
   ))
   dimnames(out) <- list(working_names(fit$model$parameters), colnames(v))
   if (is.matrix(v)) out else out[, 1]

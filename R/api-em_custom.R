@@ -35,7 +35,7 @@
 #' `max_iter` limits the number of those E-steps.
 #'
 #' @return An object of class `em_custom` and `em_fit`: see [em_fit]. It keeps
-#'   your functions, but not what they use from the workspace.
+#'   your functions, with copies of what they use from the workspace.
 #' @examples
 #' # Genetic linkage: the first count is the sum of two hidden ones
 #' fit <- em_custom(
@@ -55,6 +55,7 @@ em_custom <- function(start, e_step, m_step, ..., log_lik = NULL,
                       nobs = NULL,
                       control = em_control()) {
   check_no_dots(...)
+  warn_search_settings(control)
   check_supplied(start, "start")
   if (inherits(start, "em_custom")) {
     fit <- open_fit(start, "start")
@@ -72,6 +73,7 @@ em_custom <- function(start, e_step, m_step, ..., log_lik = NULL,
       "argument", "Standard errors need one of `log_lik`, `gradient` and `q`."
     )
   }
+  user <- lapply(enclose_all(user), owned)
   control <- check_control(control, "em_custom", "batch")
   result <- run_custom(custom_model(user, lower, upper), control)
   inputs <- c(
@@ -79,7 +81,11 @@ em_custom <- function(start, e_step, m_step, ..., log_lik = NULL,
   )
   fit <- new_fit(
     result$model, result, inputs, match.call(),
-    nobs = if (is.null(nobs)) NA_integer_ else check_positive(nobs, "nobs")
+    nobs = if (is.null(nobs)) {
+      NA_integer_
+    } else {
+      unname(check_positive(nobs, "nobs"))
+    }
   )
   if (is.null(log_lik)) fit$log_lik <- NA_real_
   close_fit(warn_unconverged(warn_disagreement(fit)))

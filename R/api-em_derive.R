@@ -7,7 +7,8 @@
 #' @inheritParams em_trace
 #' @param f A function from the named vector [coef()][coef.em_fit] to numbers.
 #' @param level The intervals' coverage.
-#' @param lower,upper The range of the results. Intervals are made on a log or
+#' @param lower,upper The range of the results: one for all, one for each, or by
+#'   name. Intervals are made on a log or
 #'   logit scale to stay within it.
 #' @return A data frame with the columns `term`, `estimate`, `std.error`,
 #'   `conf.low` and `conf.high`. Parameters on a boundary are held there. What
@@ -28,12 +29,13 @@ em_derive <- function(fit, f, level = 0.95, lower = -Inf, upper = Inf) {
   if (!is.numeric(value) || length(value) == 0) {
     fail("user_function", "`f` must return numbers, not ", found(value), ".")
   }
-  if (!is.numeric(c(lower, upper)) ||
-    any(value < lower | value > upper, na.rm = TRUE)) {
+  lower <- derived_bound(lower, value, -Inf, "lower")
+  upper <- derived_bound(upper, value, Inf, "upper")
+  if (any(value < lower | value > upper, na.rm = TRUE)) {
     fail("argument", "The results of `f` must lie between `lower` and `upper`.")
   }
   held <- settled_status(fit)[rows] != "free"
-  se <- if (is_wide(fit)) {
+  se <- if (is_wide(fit) && !has_sandwich(fit)) {
     wide_derived_errors(fit, run, rows, held)
   } else {
     delta_errors(fit, function(along) {
@@ -57,4 +59,9 @@ em_derive <- function(fit, f, level = 0.95, lower = -Inf, upper = Inf) {
       value, replace(se, is.nan(se), NA), check_level(level), lower, upper
     )
   )
+}
+
+derived_bound <- function(bound, value, default, argument) {
+  if (!any(names(bound) %in% names(value))) bound <- unname(bound)
+  spread_bound(bound, value, default, argument)
 }

@@ -38,14 +38,13 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
                       shared = FALSE,
                       anchors = NULL, data = NULL, membership = NULL,
                       weights = NULL, known = NULL, prior = NULL, start = NULL,
-                      fixed = NULL, equal = NULL, control = em_control()) {
+                      fixed = NULL, equal = NULL, control = em_control(),
+                      sampling_weights = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(factors, "factors")
   if (is_formula(x) && length(x) == 2) {
-    columns <- lapply(
-      labels(design_terms(x, if (!is_shards(data)) data)), str2lang
-    )
+    columns <- listed_columns(x, if (!is_shards(data)) data)
     x <- rlang::new_formula(
       as.call(c(quote(cbind), columns)), 1, environment(x)
     )
@@ -58,6 +57,9 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
     membership = check_one_sided(membership, "membership"), prior = prior,
     start = start, fixed = fixed, equal = equal, control = control
   )
-  quoted <- list(weights = rlang::enquo(weights), known = rlang::enquo(known))
+  quoted <- list(
+    weights = rlang::enquo(weights), known = rlang::enquo(known),
+    sampling_weights = rlang::enquo(sampling_weights)
+  )
   fit_composed(factor_model(k), inputs, quoted, match.call())
 }

@@ -26,12 +26,16 @@
 #'
 #' @param object,fit A fit.
 #' @param scale `"natural"`, or `"working"`.
+#' @param complete If `FALSE`, parameters without a standard error are left out,
+#'   as they are by `vcov(complete = FALSE)`.
 #' @param ... Not used.
 #' @return `coef()` gives a named vector. `em_parameters()` gives the same
 #'   values as a list of vectors, matrices and arrays, with the covariance
 #'   matrices too. `logLik()` leaves out any prior, and carries the number of
-#'   free parameters for [AIC()] and [BIC()]. `nobs()` is the sum of the weights
-#'   of the rows that have a response.
+#'   free parameters for [AIC()] and [BIC()]. Those leave out any that fixed
+#'   values make idle, such as the mean of a component of weight zero. `nobs()`
+#'   is the sum of the frequencies of the rows that have a response, and
+#'   `weights()` gives each row's.
 #' @seealso [summary.em_fit()], [vcov.em_fit()], [predict.em_fit()],
 #'   [plot.em_fit()], [em_diagnose()]
 #' @examples
@@ -42,18 +46,22 @@
 #' @name em_fit
 NULL
 
-check_scale <- function(scale) {
-  check_choice(scale, "scale", c("natural", "working"))
-}
+
 
 #' @rdname em_fit
 #' @export
-coef.em_fit <- function(object, scale = "natural", ...) {
+coef.em_fit <- function(object, scale = "natural", ..., complete = TRUE) {
   fit <- open_fit(object)
-  if (check_scale(scale) == "working") {
-    return(stats::setNames(fit$theta, working_names(fit$model$parameters)))
+  warn_dots(...)
+  values <- if (check_scale(scale) == "working") {
+    stats::setNames(fit$theta, working_names(fit$model$parameters))
+  } else {
+    listed_estimates(fit)
   }
-  listed_estimates(fit)
+  if (check_flag(complete, "complete")) {
+    return(values)
+  }
+  values[rownames(vcov(fit, scale = scale, complete = FALSE))]
 }
 
 #' @rdname em_fit

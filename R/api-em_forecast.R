@@ -5,12 +5,17 @@
 #' @param fit A fit from [em_hmm()].
 #' @param h How many steps ahead to go.
 #' @param newdata If the model has covariates, their values in the `h` future
-#'   rows: the same for every sequence, or `h` rows for each in turn.
+#'   rows: the same for every sequence, or `h` rows for each. These are matched
+#'   by the column that was the fit's `id`, and without it are taken in turn.
 #' @param level The coverage of the prediction intervals.
 #' @param uncertainty Whether to allow for the parameters' uncertainty, by
 #'   averaging over `draws` draws from Laplace's approximation.
 #' @param draws See `uncertainty`.
-#' @param id The sequences to forecast. The default is all.
+#' @param id The sequences to forecast, in the order wanted. The default is
+#'   those of `newdata`, or all.
+#' @param history The observations to forecast from, in place of those that were
+#'   fitted, in the form that [predict()][predict.em_fit] takes. The parameters
+#'   stay as they are.
 #' @param x A forecast.
 #' @param ... Graphical parameters for `plot()`, and otherwise empty.
 #' @return A data frame of class `em_forecast`, with a row for each sequence
@@ -24,13 +29,18 @@
 #' plot(em_forecast(fit, 15, uncertainty = TRUE))
 #' @export
 em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
-                        uncertainty = FALSE, draws = 200, id = NULL) {
+                        uncertainty = FALSE, draws = 200, id = NULL,
+                        history = NULL) {
   fit <- check_made_by(open_composed_fit(fit, "em_forecast"), "fit", "em_hmm")
   check_no_dots(...)
-  check_local(fit, "`em_forecast()`")
+  if (is.null(history)) check_local(fit, "a forecast without `history`")
+  warn_unused(
+    c(draws = !missing(draws) && isFALSE(uncertainty)), "without `uncertainty`"
+  )
   check_supplied(h, "h")
   forecast_chain(
-    fit, check_count(h, "h", max = 1e6), newdata, check_level(level),
+    fit, frame_for(fit, history)$frame, check_count(h, "h", max = 1e6), newdata,
+    check_level(level),
     if (check_flag(uncertainty, "uncertainty")) check_count(draws, "draws"), id
   )
 }

@@ -40,7 +40,8 @@
 em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
                    transition = NULL, initial = "estimate", weights = NULL,
                    known = NULL, prior = NULL, start = NULL, fixed = NULL,
-                   equal = NULL, control = em_control()) {
+                   equal = NULL, control = em_control(),
+                   sampling_weights = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
@@ -58,7 +59,8 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
   )
   quoted <- list(
     id = rlang::enquo(id), weights = rlang::enquo(weights),
-    known = rlang::enquo(known)
+    known = rlang::enquo(known),
+    sampling_weights = rlang::enquo(sampling_weights)
   )
   fit_composed(model, inputs, quoted, match.call())
 }

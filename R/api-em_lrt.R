@@ -22,7 +22,10 @@ em_lrt <- function(small, large, replicates = 199) {
   )
   fits <- list(open_fit(small, "small"), open_fit(large, "large"))
   replicates <- check_count(replicates, "replicates", min = 2)
-  check_nested(fits)
+  check_nested(fits, "em_lrt")
+  if (!is.null(c(fits[[1]]$frame$known, fits[[2]]$frame$known))) {
+    fail("unsupported", "`em_lrt()` takes no fits with `known` labels.")
+  }
   small <- fits[[1]]
   large <- fits[[2]]
   other <- simulation_frame(large, keep = TRUE)
@@ -46,32 +49,4 @@ em_lrt <- function(small, large, replicates = 199) {
     ),
     class = "htest"
   )
-}
-
-check_nested <- function(fits) {
-  for (fit in fits) {
-    check_local(open_composed_fit(fit, "em_lrt"), "`em_lrt()`")
-    if (!fit$converged) {
-      fail(
-        "not_at_mode", "Both fits must have converged.",
-        hint = how_to_continue(fit)
-      )
-    }
-    if (!is.null(fit$frame$known)) {
-      fail("unsupported", "`em_lrt()` takes no fits with `known` labels.")
-    }
-  }
-  data <- lapply(
-    fits, function(fit) simulation_frame(fit, keep = TRUE)[c("y", "weights")]
-  )
-  if (!identical(unname(data[[1]]), unname(data[[2]]))) {
-    fail(
-      "argument",
-      "`small` and `large` must be fits to ",
-      "the same responses, in the same rows."
-    )
-  }
-  if (length(fits[[1]]$theta) >= length(fits[[2]]$theta)) {
-    fail("argument", "`small` must have fewer free parameters than `large`.")
-  }
 }

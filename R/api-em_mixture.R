@@ -18,6 +18,10 @@
 #'   a multinomial logit, with component 1 as the baseline.
 #' @param known Each row's component, or `NA` where it is not known.
 #' @param weights Frequencies: a row of weight 3 counts as three equal rows.
+#' @param sampling_weights Survey weights, in place of `weights`. They are
+#'   scaled to sum to the number of rows, or of a chain's sequences, and all
+#'   standard errors are then design-based. See [vcov()][vcov.em_fit] for
+#'   clusters and strata.
 #' @param prior `NULL` for maximum likelihood, or [em_prior()] for the posterior
 #'   mode.
 #' @param start A fit, a checkpoint's file, or a vector named as
@@ -33,6 +37,10 @@
 #' Components are numbered by the rising mean of the first numeric response,
 #' or by falling size where there is none. Under `start`, `fixed`, `equal` or
 #' `known` they keep your numbering.
+#'
+#' Where `x` is a table, a column that serves for `weights`, `known`, `id`, a
+#' binomial's `size` or a covariate of `membership` is not also a response. See
+#' [emlaplace-data] for what columns and formulas can hold.
 #'
 #' A formula with covariates fits a regression in each component. Missing
 #' responses are integrated out, which assumes that they are missing at random.
@@ -62,7 +70,7 @@
 em_mixture <- function(x, k, family = NULL, data = NULL, ...,
                        membership = NULL, weights = NULL, known = NULL,
                        prior = NULL, start = NULL, fixed = NULL, equal = NULL,
-                       control = em_control()) {
+                       control = em_control(), sampling_weights = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
@@ -71,6 +79,9 @@ em_mixture <- function(x, k, family = NULL, data = NULL, ...,
     membership = check_one_sided(membership, "membership"), prior = prior,
     start = start, fixed = fixed, equal = equal, control = control
   )
-  quoted <- list(weights = rlang::enquo(weights), known = rlang::enquo(known))
+  quoted <- list(
+    weights = rlang::enquo(weights), known = rlang::enquo(known),
+    sampling_weights = rlang::enquo(sampling_weights)
+  )
   fit_composed(mixture_model(k), inputs, quoted, match.call())
 }

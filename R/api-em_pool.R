@@ -37,13 +37,14 @@
 em_pool <- function(x, data = NULL, ..., prior = NULL, start = NULL,
                     control = em_control()) {
   check_no_dots(...)
+  warn_search_settings(control)
   check_supplied(x, "x")
   inputs <- list(
     x = x, data = check_data(data), prior = prior,
     start = if (inherits(start, "em_fit")) open_fit(start, "start") else start,
     control = check_control(control, "em_pool", "batch")
   )
-  close_fit(fit_pool(inputs, match.call()))
+  close_fit(fit_pool(own_inputs(inputs), match.call()))
 }
 
 #' @export
@@ -57,7 +58,7 @@ predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
   } else {
     rep(fit$theta, NROW(newdata))
   }
-  if (check_choice(interval, "interval", c("none", "confidence")) == "none") {
+  if (!wants_interval(interval, !missing(level))) {
     return(value)
   }
   reach <- confint(fit, level = level) - fit$theta
@@ -76,8 +77,10 @@ simulate.em_pool <- function(object, nsim = 1, seed = NULL, ...) {
   check_no_dots(...)
   nsim <- check_count(nsim, "nsim")
   check_limit(as.double(nsim) * fit$nobs, "cells", "simulated values")
+  record <- seed_record(seed)
   draws <- seeded(seed, draw_pool(fit, nsim))
-  stats::setNames(
-    as.data.frame(matrix(draws, fit$nobs)), paste0("sim_", seq_len(nsim))
+  structure(
+    as.data.frame(matrix(draws, fit$nobs)),
+    names = paste0("sim_", seq_len(nsim)), seed = record
   )
 }

@@ -24,7 +24,8 @@
 #'   is `NA` where that cannot be trusted;
 #' * `status`: `"ok"`, or the verdict of [em_diagnose()], or why the fit failed.
 #'
-#' `em_best()` gives the best fit among those that converged.
+#' `em_best()` gives the best fit among those that converged. A selection can be
+#' sorted, filtered, and joined to others with [rbind()].
 #' @examples
 #' models <- em_select(faithful, k = 1:3, shared = c(FALSE, TRUE))
 #' models
@@ -47,12 +48,13 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   grid <- selection_grid(k, covariance, shared, factors)
   dots <- rlang::enquos(...)
   written <- c(list(x = substitute(x)), lapply(dots, rlang::quo_squash))
-  arguments <- c(list(x = x), evaluate_arguments(dots, x))
+  arguments <- own_inputs(c(list(x = x), evaluate_arguments(dots, x)))
+  warn_partial_constraints(arguments, max(grid$k))
   results <- map_tasks(nrow(grid), function(i) {
     select_one(
       name, arguments, written, as.list(grid[i, , drop = FALSE]), evidence
     )
-  })
+  }, here = is_shards(x) || is_shards(arguments[["data"]]))
   errors <- lapply(results, `[[`, "error")
   # A fault in the call or the data is not that of any one model.
   if (all(lengths(errors) > 0) &&
@@ -100,7 +102,10 @@ evaluate_arguments <- function(dots, x) {
   if (is_shards(x) || is_shards(values[["data"]])) {
     return(c(values, lapply(dots[per_row], rlang::quo_squash)))
   }
-  c(values, look_up(dots[per_row], check_data(values[["data"]])))
+  c(
+    values,
+    look_up(dots[per_row], check_data(values[["data"]]) %||% table_of(x))
+  )
 }
 
 # The family of one row of the grid, as a call.
@@ -163,7 +168,7 @@ select_one <- function(name, arguments, written, choice, evidence) {
   entropy <- max(0, sum_over_data(open_fit(fit), state_entropy))
   diagnosis <- em_diagnose(fit)
   row[] <- list(
-    as.numeric(logLik(fit)), length(fit$theta), stats::AIC(fit),
+    as.numeric(logLik(fit)), attr(logLik(fit), "df"), stats::AIC(fit),
     stats::BIC(fit), stats::BIC(fit) + 2 * entropy, entropy,
     if (evidence) {
       tryCatch(as.numeric(log_evidence(fit)),
@@ -191,10 +196,29 @@ em_best <- function(selection, criterion = "BIC") {
   selected_fits(selection)[[row]]
 }
 
+#' @export
+`[.em_selection` <- function(x, ...) {
+  out <- NextMethod()
+  if (is.data.frame(out)) attr(out, "fits") <- attr(x, "fits")
+  out
+}
+
+#' @export
+rbind.em_selection <- function(...) {
+  parts <- Filter(Negate(is.null), list(...))
+  structure(
+    do.call(rbind, lapply(parts, as.data.frame)),
+    class = c("em_selection", "data.frame"),
+    fits = do.call(c, unname(lapply(parts, attr, "fits")))
+  )
+}
+
 #' @rdname em_select
 #' @export
 print.em_selection <- function(x, ...) {
-  if (is.null(attr(x, "fits")) || !all(c(criteria, "status") %in% names(x))) {
+  if (is.null(attr(x, "fits")) || !all(
+    c(criteria, "status", "k", "logLik", "df") %in% names(x)
+  )) {
     return(NextMethod())
   }
   shown <- as.data.frame(x)
@@ -249,7 +273,10 @@ plot.em_selection <- function(x, criterion = "BIC", ...) {
     pch = c(19, 1, 1), pt.cex = c(1, 1, 2), gap = 1.2
   )
   if (length(groups) > 1) {
-    corner_legend(at, y, names(groups), col = colours, lwd = 2)
+    graphics::legend(
+      if (criterion == "log_evidence") "bottomright" else "topright",
+      legend = names(groups), col = colours, lwd = 2, bty = "n", cex = 0.85
+    )
   }
   invisible(x)
 }

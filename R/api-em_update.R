@@ -7,7 +7,8 @@
 #'
 #' @param fit A fit from [em_mixture()], [em_hmm()] or [em_factor()].
 #' @param newdata New rows, as for [predict()][predict.em_fit]; for a chain, new
-#'   sequences. `NULL` adds none.
+#'   sequences, or with an `id` that has been seen, more of that sequence.
+#'   `NULL` adds none.
 #' @param finish Whether to go on to the mode, by batch EM on all the rows.
 #' @param id,weights,known As in [em_hmm()], for the new rows. The defaults are
 #'   the fit's own, where those are columns of `newdata`.
@@ -32,7 +33,14 @@ em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
       ),
       if (is.data.frame(newdata)) newdata
     )
-    fit <- absorb_rows(fit, newdata, given)
+    fit <- absorb_rows(fit, newdata, own_inputs(given))
+  } else {
+    warn_unused(
+      c(
+        id = !missing(id), weights = !missing(weights), known = !missing(known)
+      ),
+      "without `newdata`"
+    )
   }
   if (!finish) {
     return(close_fit(fit))

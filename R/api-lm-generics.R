@@ -1,11 +1,18 @@
 # Generics of R's linear models, whose defaults would misread a fit.
 
+# Other packages look for the data by its name in the formula's environment.
 #' @export
 formula.em_fit <- function(x, ...) {
-  if (is.null(as_formulas(open_fit(x)$inputs$x))) {
+  fit <- open_fit(x)
+  formula <- fit$inputs$x
+  if (is.null(as_formulas(formula))) {
     fail("unsupported", "This model was fitted without a formula.")
   }
-  x$inputs$x
+  if (is_formula(formula) && is.name(fit$call$data)) {
+    environment(formula) <- new.env(parent = environment(formula))
+    environment(formula)[[as.character(fit$call$data)]] <- fit$inputs$data
+  }
+  formula
 }
 
 #' @export
@@ -17,11 +24,9 @@ model.frame.em_fit <- function(formula, ...) {
 }
 
 #' @export
-anova.em_fit <- function(object, ...) {
-  fail(
-    "unsupported",
-    "The chi-squared test does not hold for the ",
-    "number of components, so there is no `anova()`.",
-    hint = "Use `em_lrt()`, `BIC()` or `log_evidence()`."
-  )
+weights.em_fit <- function(object, ...) {
+  fit <- open_fit(object)
+  if (!is.null(fit$frame) && is.null(fit$shards)) {
+    in_input_order(frame_weights(fit$frame), fit$frame, fit$n_input)
+  }
 }

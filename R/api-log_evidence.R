@@ -44,7 +44,12 @@ log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
   fit <- open_fit(fit)
   check_no_dots(...)
   method <- check_choice(method, "method", c("laplace", "importance"))
+  has_draws <- !missing(draws)
   draws <- check_count(draws, "draws", min = 100)
+  warn_unused(
+    c(draws = has_draws && method == "laplace"), "on Laplace's evidence"
+  )
+  check_not_survey(fit, "The evidence")
   check_dense(fit)
   target <- model_posterior(fit$model, fit, log_prior)
   modes <- data.frame(

@@ -2,5 +2,5 @@
 #' @useDynLib emlaplace, .registration = TRUE
 #' @importFrom Rcpp evalCpp
 #' @importFrom stats coef confint fitted logLik nobs predict residuals
-#' @importFrom stats anova formula model.frame simulate update vcov
+#' @importFrom stats anova formula model.frame simulate update vcov weights
 "_PACKAGE"

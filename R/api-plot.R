@@ -5,9 +5,14 @@
 #' * `"fit"`: the model over the data. That is a density for one response,
 #'   ellipses (holding 50% and 95% of a component) for two, and all pairs for
 #'   more; class profiles for categories; curves for regressions; and for a
-#'   chain, the series coloured by its most probable path;
+#'   chain, `"series"`, or with over 30 short sequences `"waves"`. A skewed
+#'   positive response has a logarithmic axis;
+#' * `"series"`, for a chain: the rows coloured by their most probable path;
+#' * `"waves"`, for a chain: the responses, and the states' shares of the
+#'   sequences, at each step from their starts;
 #' * `"densities"`, for a chain: what `"fit"` draws for a mixture;
-#' * `"profiles"`: the probabilities of categorical responses, with intervals;
+#' * `"profiles"`: the probabilities of categorical or binomial responses, with
+#'   intervals;
 #' * `"effects"`: the probabilities of components or transitions against each
 #'   of their covariates, with the others at typical values;
 #' * `"residuals"`: checks of the [pseudo-residuals][residuals.em_fit];
@@ -33,7 +38,16 @@
 plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
                         parm = NULL, rotation = "none") {
   fit <- open_fit(x)
-  type <- check_choice(type, "type", plot_types(fit))
+  type <- check_choice(type, "type", plot_types(fit), foreign = letters)
+  warn_unused(
+    c(
+      parm = !is.null(parm) && !type %in% c("bound", "ascent"),
+      rotation = !missing(rotation) && !identical(
+        model_plots(fit$model, fit)[[type]], plot_loadings
+      )
+    ),
+    "on this plot"
+  )
   unknown <- setdiff(variables, fit$model$variables)
   if (length(unknown) > 0) {
     fail("argument", "The fit has no response ", enumerate(code(unknown)), ".")

@@ -23,10 +23,14 @@
 #'   the fit's own `id`, if `newdata` has that column. `newdata` can also be a
 #'   list of sequences.
 #' @param interval `"confidence"` adds pointwise intervals for the parameters'
-#'   uncertainty, by the delta method with central differences. The result then
+#'   uncertainty, by the delta method with central differences, on the scale of
+#'   the link or another that keeps them within their range. The result then
 #'   has the columns `fit`, `lwr` and `upr`, or is a list of three such
 #'   matrices.
 #' @param level The intervals' coverage.
+#' @param initial For a chain, how each sequence starts: `"fitted"`, by the
+#'   fit's initial law, or `"stationary"`. A fit to one sequence is certain of
+#'   its first state, which says little about another sequence.
 #' @param ... Must be empty.
 #' @return A vector, or a matrix or data frame with a row for each row of the
 #'   data, in their order. Rows that were dropped have `NA`.
@@ -37,7 +41,7 @@
 #' round(predict(fit, new, type = "prob"), 3)
 #' @export
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
-                           interval = "none", level = 0.95) {
+                           interval = "none", level = 0.95, initial = NULL) {
   fit <- open_composed_fit(object, "predict")
   check_no_dots(...)
   types <- model_traits(fit$model)$predictions
@@ -46,13 +50,11 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
     list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
   )$id
   data <- frame_for(fit, newdata, optional = type == "response", id)
-  if (check_choice(
-    interval, "interval",
-    c("none", "confidence")
-  ) == "confidence") {
-    return(predict_intervals(fit, data, type, check_level(level)))
+  restart <- model_restart(fit$model, fit, data$frame, initial)
+  if (wants_interval(interval, !missing(level))) {
+    return(predict_intervals(fit, data, type, check_level(level), restart))
   }
-  values <- predict_rows(fit, data$frame, type)
+  values <- predict_rows(restart(fit), data$frame, type)
   if (type == "impute" && is.null(newdata) && frame_size(fit$unfitted) > 0) {
     values <- rbind(values, predict_rows(fit, fit$unfitted, type))
     data$frame <- list(row = c(data$frame$row, fit$unfitted$row))

@@ -2,11 +2,12 @@
 #'
 #' With these methods, `sandwich::vcovCL(fit, cluster = )` and its relatives
 #' give clustered covariances of the parameters that are neither fixed nor on a
-#' boundary. Give `cluster` as a vector. For a covariance without clusters, see
-#' [vcov()][vcov.em_fit].
+#' boundary. `sandwich::NeweyWest()` works too. `sandwich::vcovOPG()` leaves out
+#' the parameters that follow from others, such as the last weight. For survey
+#' designs, see [vcov()][vcov.em_fit].
 #'
 #' @param x A fit.
-#' @param ... Not used.
+#' @param ... For `vcovHAC()`, its usual arguments.
 #' @return `estfun()` has a row for each row of the data that was fitted: its
 #'   weight times the gradient of its log-density, which in a chain is given the
 #'   earlier rows. So the sandwich package takes weights as sampling weights, or
@@ -23,16 +24,17 @@ NULL
 estfun.em_fit <- function(x, ...) { # nolint: object_name_linter.
   fit <- check_local(open_fit(x), "`estfun()`")
   root <- free_root(fit)
-  terms <- fit_scores(fit)
-  scores <- take_cells(terms$scores * frame_weights(terms), order(terms$row))
-  # Parameters that sum to one have no unique scores. These give the right
-  # sandwich.
-  size <- sqrt(rowSums(root^2))
-  axes <- svd(root / size)
-  kept <- axes$d > 1e-10 * axes$d[1]
-  inverse <- axes$v[, kept, drop = FALSE] %*%
-    (t(axes$u[, kept, drop = FALSE] / size) / axes$d[kept])
-  structure(scores %*% inverse, dimnames = list(NULL, rownames(root)))
+  # These invert the scores' cross-products, and have no methods to replace.
+  caller <- sys.function(sys.parent())
+  if (identical(caller, sandwich::vcovOPG)) {
+    natural_scores(fit, independent_rows(root))
+  } else if (is_among(
+    caller, list(sandwich::bwNeweyWest, sandwich::bwAndrews)
+  )) {
+    serial_scores(fit, independent_rows(root))
+  } else {
+    natural_scores(fit, root)
+  }
 }
 
 #' @rdname em_sandwich
@@ -40,4 +42,71 @@ estfun.em_fit <- function(x, ...) { # nolint: object_name_linter.
 bread.em_fit <- function(x, ...) { # nolint: object_name_linter.
   fit <- check_local(open_fit(x), "`bread()`")
   frame_size(fit_scores(fit)) * tcrossprod(free_root(fit))
+}
+
+#' @rdname em_sandwich
+#' @exportS3Method sandwich::vcovHAC
+vcovHAC.em_fit <- function(x, ...) { # nolint: object_name_linter.
+  fit <- check_local(open_fit(x), "`vcovHAC()`")
+  root <- free_root(fit)
+  own <- independent_rows(root)
+  scores <- serial_scores(fit, own)
+  plain <- structure(
+    list(scores = scores, bread = nrow(scores) * tcrossprod(own)),
+    class = "em_scores"
+  )
+  rest <- t(qr.solve(t(own), t(root), tol = 1e-14))
+  rest %*% sandwich::vcovHAC(plain, ...) %*% t(rest)
+}
+
+#' @exportS3Method sandwich::estfun
+estfun.em_scores <- function(x, ...) x$scores # nolint: object_name_linter.
+
+#' @exportS3Method sandwich::bread
+bread.em_scores <- function(x, ...) x$bread # nolint: object_name_linter.
+
+fit_scores <- function(fit) {
+  model_scores(fit$model, fit, fit$frame, information_of(fit)$laplace$root)
+}
+
+# The root of Laplace's covariance, for the parameters that have an error.
+free_root <- function(fit) {
+  parameters <- fit$model$parameters
+  rows <- parameters$listed
+  rows <- rows[trusted_laplace(fit)$status[rows] == "free"]
+  if (length(rows) == 0) {
+    fail("unsupported", "No parameter of this fit has a standard error.")
+  }
+  root <- natural_at(parameters, fit$theta, information_of(fit)$laplace$root)
+  structure(
+    root$tangents[rows, , drop = FALSE],
+    dimnames = list(parameters$table$name[rows], NULL)
+  )
+}
+
+independent_rows <- function(root) {
+  kept <- independent_columns(t(root / sqrt(rowSums(root^2))), 1e-9)
+  root[kept, , drop = FALSE]
+}
+
+# Bandwidths pass over the column that is called the intercept. Without one they
+# would look for it in the residuals, which may be of another shape.
+serial_scores <- function(fit, root) {
+  scores <- natural_scores(fit, root)
+  at <- c(grep("(Intercept)", colnames(scores), fixed = TRUE), 1)[1]
+  colnames(scores)[at] <- "(Intercept)"
+  scores
+}
+
+# Parameters that sum to one have no unique scores. These give the right
+# sandwich.
+natural_scores <- function(fit, root) {
+  terms <- fit_scores(fit)
+  scores <- take_cells(terms$scores * frame_weights(terms), order(terms$row))
+  size <- sqrt(rowSums(root^2))
+  axes <- svd(root / size)
+  kept <- axes$d > 1e-10 * axes$d[1]
+  inverse <- axes$v[, kept, drop = FALSE] %*%
+    (t(axes$u[, kept, drop = FALSE] / size) / axes$d[kept])
+  structure(scores %*% inverse, dimnames = list(NULL, rownames(root)))
 }

@@ -1,7 +1,7 @@
 #' Simulate responses from a fit
 #'
-#' Draws data sets the size of the one fitted. A row with a whole-number weight
-#' is drawn that many times.
+#' Draws data sets the size of the one fitted. A row is drawn as many times as
+#' its frequency, to the nearest whole number but at least once.
 #'
 #' @param object A fit.
 #' @param nsim How many data sets to draw.

@@ -19,6 +19,7 @@
 #' @export
 summary.em_fit <- function(object, level = 0.95, ...) {
   fit <- open_fit(object)
+  warn_dots(...)
   with_hessian <- length(fit$theta) <= limits$dense
   if (with_hessian) {
     trusted_laplace(fit)

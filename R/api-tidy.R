@@ -4,6 +4,16 @@
 #'
 #' @param x A fit.
 #' @param conf.int,conf.level Whether to add intervals, and their coverage.
+#' @param exponentiate Whether to give the coefficients of covariates, and their
+#'   intervals, as ratios. Standard errors and other parameters stay as they
+#'   are.
+#' @param vcov A covariance matrix to take the errors from, such as one from
+#'   `sandwich::vcovCL()`.
+#' @param exponentiate Whether to give the coefficients of covariates, and their
+#'   intervals, as ratios. Standard errors and other parameters stay as they
+#'   are.
+#' @param vcov A covariance matrix to take the errors from, such as one from
+#'   `sandwich::vcovCL()`.
 #' @param data The data to add columns to. The default is what was fitted.
 #' @param newdata New data instead, as for [predict()][predict.em_fit].
 #' @param ... For `tidy()`, arguments of [confint()][confint.em_fit], such as
@@ -48,32 +58,118 @@ tidy_frame <- function(x) {
 tidy.em_fit <- function(x,
                         conf.int = FALSE, # nolint: object_name_linter.
                         conf.level = 0.95, # nolint: object_name_linter.
-                        ...) {
+                        ..., exponentiate = FALSE, vcov = NULL) {
   fit <- open_fit(x)
-  table <- fit$model$parameters$table
-  rows <- fit$model$parameters$listed
+  asked <- tidy_arguments(rlang::enquos(...), fit)
+  parameters <- fit$model$parameters
+  rows <- parameters$listed
   estimate <- unname(coef(fit))
-  se <- if (is_wide(fit)) {
+  se <- if (is.matrix(vcov)) {
+    errors_by_name(vcov, fit)
+  } else if (!is.null(vcov)) {
+    refuse_argument("vcov", "a covariance matrix", vcov)
+  } else if (is_wide(fit)) {
     NA_real_
   } else {
-    row_errors(fit, rows, is_sandwich(list(...)$type %||% "laplace"))
+    row_errors(with_errors(fit, asked$type, asked$cluster, asked$strata), rows)
   }
-  ends <- row_ranges(fit$model$parameters, rows)
+  ends <- row_ranges(parameters, rows)
   statistic <- ifelse(
     ends[, 1] < 0 & ends[, 2] > 0 & se > 0, estimate / se, NA_real_
   )
   out <- data.frame(
-    term = table$name[rows], component = table$component[rows],
-    estimate = estimate,
+    term = parameters$table$name[rows],
+    component = parameters$table$component[rows], estimate = estimate,
     std.error = se, statistic = statistic,
     p.value = 2 * stats::pnorm(-abs(statistic))
   )
   if (check_flag(conf.int, "conf.int")) {
-    out[c("conf.low", "conf.high")] <- unname(
-      confint(fit, level = conf.level, ...)
+    out[c("conf.low", "conf.high")] <- unname(if (is.null(vcov)) {
+      do.call(confint, c(list(fit, level = conf.level), asked))
+    } else {
+      wald_intervals(fit, rows, se, check_level(conf.level))
+    })
+  } else {
+    given <- c(
+      conf.level = conf.level != 0.95,
+      lengths(
+        asked[intersect(names(asked), c("method", "replicates", "resample"))]
+      ) > 0
     )
+    warn_unused(given, "without `conf.int`")
   }
+  if (check_flag(exponentiate, "exponentiate")) out <- as_ratios(out, fit)
   tidy_frame(out)
+}
+
+# The arguments that are for confint(). Table makers pass on many of their own.
+tidy_arguments <- function(dots, fit) {
+  own <- rlang::names2(dots) %in%
+    c("method", "type", "replicates", "resample", "cluster", "strata")
+  caller <- environmentName(topenv(parent.frame(2)))
+  if (!caller %in% c("modelsummary", "broom", "parameters", "broom.helpers")) {
+    do.call(warn_dots, lapply(dots[!own], is.null))
+  }
+  look_up(dots[own], fit$inputs$data)
+}
+
+# Parameters that the matrix lacks keep a zero if they are fixed.
+errors_by_name <- function(vcov, fit) {
+  names <- listed_names(fit$model$parameters)
+  if (is.null(rownames(vcov)) && nrow(vcov) == length(names)) {
+    rownames(vcov) <- names
+  }
+  if (is.null(rownames(vcov)) || !all(rownames(vcov) %in% names)) {
+    refuse_argument("vcov", "named as `coef()` is", vcov)
+  }
+  se <- sqrt(unname(diag(vcov)))[match(names, rownames(vcov))]
+  replace(se, settled_status(fit)[fit$model$parameters$listed] == "fixed", 0)
+}
+
+# Coefficients of covariates become ratios. The rest are on their natural scales
+# already.
+as_ratios <- function(table, fit) {
+  parameters <- fit$model$parameters
+  rows <- row_property(parameters, "coefficient")[parameters$listed]
+  warn_unused(c(exponentiate = !any(rows)), "without covariates")
+  columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+  table[rows, columns] <- exp(table[rows, columns])
+  table
+}
+
+# The arguments that are for confint(). Table makers pass on many of their own.
+tidy_arguments <- function(dots, fit) {
+  own <- rlang::names2(dots) %in%
+    c("method", "type", "replicates", "resample", "cluster", "strata")
+  caller <- environmentName(topenv(parent.frame(2)))
+  if (!caller %in% c("modelsummary", "broom", "parameters", "broom.helpers")) {
+    do.call(warn_dots, lapply(dots[!own], is.null))
+  }
+  look_up(dots[own], fit$inputs$data)
+}
+
+# Parameters that the matrix lacks keep a zero if they are fixed.
+errors_by_name <- function(vcov, fit) {
+  names <- listed_names(fit$model$parameters)
+  if (is.null(rownames(vcov)) && nrow(vcov) == length(names)) {
+    rownames(vcov) <- names
+  }
+  if (is.null(rownames(vcov)) || !all(rownames(vcov) %in% names)) {
+    refuse_argument("vcov", "named as `coef()` is", vcov)
+  }
+  se <- sqrt(unname(diag(vcov)))[match(names, rownames(vcov))]
+  replace(se, settled_status(fit)[fit$model$parameters$listed] == "fixed", 0)
+}
+
+# Coefficients of covariates become ratios. The rest are on their natural scales
+# already.
+as_ratios <- function(table, fit) {
+  parameters <- fit$model$parameters
+  rows <- row_property(parameters, "coefficient")[parameters$listed]
+  warn_unused(c(exponentiate = !any(rows)), "without covariates")
+  columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+  table[rows, columns] <- exp(table[rows, columns])
+  table
 }
 
 #' @rdname em_tidiers
@@ -84,7 +180,7 @@ glance.em_fit <- function(x, ...) {
   tidy_frame(data.frame(
     k = fit$model$k, logLik = as.numeric(logLik(fit)), AIC = stats::AIC(fit),
     BIC = stats::BIC(fit),
-    df = length(fit$theta), nobs = fit$nobs, converged = fit$converged
+    df = attr(logLik(fit), "df"), nobs = fit$nobs, converged = fit$converged
   ))
 }
 

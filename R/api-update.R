@@ -5,13 +5,20 @@
 #'
 #' @param object A fit.
 #' @param ... Arguments of the function that made it, by name. A formula without
-#'   a name changes the model's formula, as in [update.formula()].
+#'   a name, or named `formula.`, changes the model's formula, as in
+#'   [update.formula()]. So does a `.` in a new `membership`, `transition` or
+#'   `initial`.
+#' @param evaluate If `FALSE`, the new call is returned and not run.
+#' @details
+#' Variables that a new formula names are looked up in `data`, and then where
+#' that formula was written. With new data, `weights`, `id` and `known` are
+#' looked up again. The contrasts stay those of the fit.
 #' @return A new fit.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
 #' update(fit, k = 3, family = family_gaussian(shared = TRUE))
 #' @export
-update.em_fit <- function(object, ...) {
+update.em_fit <- function(object, ..., evaluate = TRUE) {
   fit <- open_fit(object)
   if (isTRUE(fit$streamed)) {
     fail(
@@ -21,58 +28,33 @@ update.em_fit <- function(object, ...) {
     )
   }
   inputs <- revive_inputs(fit$inputs)
-  changes <- name_changes(rlang::enquos(...), inputs)
+  changes <- change_formulas(rlang::enquos(...), inputs)
   changes <- look_up_again(changes, fit, parent.frame())
+  call <- fit$call
   if ("k" %in% names(changes) && !"start" %in% names(changes)) {
     inputs["start"] <- list(NULL)
+    call$start <- NULL
   }
-  call <- fit$call
   for (name in names(changes)) {
-    call[[name]] <- rlang::quo_get_expr(changes[[name]])
-    inputs[name] <- if (name %in% per_row_arguments) {
-      changes[name]
-    } else {
-      list(rlang::eval_tidy(changes[[name]]))
-    }
+    call[name] <- list(rlang::quo_get_expr(changes[[name]]))
   }
+  call <- portable_call(call[!vapply(call, is.null, NA)])
+  if (!check_flag(evaluate, "evaluate")) {
+    return(call)
+  }
+  per_row <- names(changes) %in% per_row_arguments
+
+  changes[!per_row] <- lapply(changes[!per_row], rlang::eval_tidy)
+  inputs[names(changes)] <- changes
+  if (!"known" %in% names(rlang::enquos(...))) {
+    inputs$known <- keep_numbering(inputs$known, fit)
+  }
+  if (!is.null(inputs$start) && !"control" %in% names(changes)) {
+    inputs$control["starts"] <- list(NULL)
+  }
+  before <- options(contrasts = fit$contrasts %||% getOption("contrasts"))
+  on.exit(options(before))
   out <- rlang::inject(get(class(fit)[1])(!!!inputs))
-  out$call <- portable_call(call)
+  out$call <- call
   out
-}
-
-# What was looked up in the old data is looked up again in the new.
-look_up_again <- function(changes, fit, caller) {
-  if (any(c("x", "data") %in% names(changes))) {
-    again <- setdiff(
-      intersect(names(fit$call), per_row_arguments), names(changes)
-    )
-    for (name in if (!is.null(changes$data)) again) {
-      if (!any(
-        all.vars(fit$call[[name]]) %in%
-          c(names(fit$inputs$data), fit$shards$columns)
-      ) || "$" %in% all.names(fit$call[[name]])) {
-        tell(
-          "update", code(name), " is still ", code(deparse1(fit$call[[name]])),
-          ", which is not a column of `data`. Check that its rows match."
-        )
-      }
-    }
-    changes[again] <- lapply(
-      as.list(fit$call)[again], rlang::new_quosure, caller
-    )
-  }
-  changes
-}
-
-name_changes <- function(changes, inputs) {
-  unnamed <- which(!nzchar(rlang::names2(changes)))
-  if (length(unnamed) > 0) {
-    formula <- rlang::eval_tidy(changes[[unnamed[1]]])
-    if (length(unnamed) > 1 || !is_formula(formula) || !is_formula(inputs$x)) {
-      fail("argument", "The arguments to change in `update()` need names.")
-    }
-    changes[[unnamed]] <- rlang::new_quosure(stats::update(inputs$x, formula))
-    names(changes)[unnamed] <- "x"
-  }
-  changes
 }

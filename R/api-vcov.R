@@ -7,10 +7,16 @@
 #' parameter's range.
 #'
 #' @param object A fit.
-#' @param type `"laplace"`; or `"sandwich"`, which stays valid if the model is
-#'   wrong and its rows are independent. A chain's units are its sequences if
-#'   there are at least 30, and twice as many as parameters; otherwise they are
-#'   its rows, each given the earlier ones. For clusters, see [em_sandwich].
+#' @param type `"laplace"`, the default; or `"sandwich"`, which stays valid if
+#'   the model is wrong and its rows are independent. A chain's units are its
+#'   sequences if there are at least 30, and twice as many as parameters;
+#'   otherwise they are its rows, each given the earlier ones. A fit with
+#'   `sampling_weights` always has the sandwich.
+#' @param cluster,strata Each row's cluster and stratum: a vector, a column of
+#'   the fit's `data`, or a one-sided formula. Clusters are taken as drawn with
+#'   replacement within their strata, as the survey package takes them. See also
+#'   [em_sandwich].
+#' @param complete If `FALSE`, parameters without a standard error are left out.
 #' @param scale `"natural"`, or `"working"`: see [em_fit].
 #' @param parm The parameters wanted, by name or number. The default is all.
 #' @param level The intervals' coverage.
@@ -19,8 +25,7 @@
 #' @param resample `"cases"` resamples rows, or whole sequences. `"parametric"`
 #'   simulates from the fit, and is the default for chains and pooling. For
 #'   [em_custom()], a function that returns a resample of `data`.
-#' @param ... Must be empty, but for the `complete` argument that other packages
-#'   pass to `vcov()`, which is ignored.
+#' @param ... Must be empty.
 #'
 #' @details
 #' A profile interval holds the values at which the objective, maximised over
@@ -50,21 +55,29 @@
 #' confint(fit, "sd[1]", method = "profile")
 #' confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
 #' @export
-vcov.em_fit <- function(object, type = "laplace", scale = "natural", ...) {
+vcov.em_fit <- function(object, type = NULL, scale = "natural", ...,
+                        complete = TRUE, cluster = NULL, strata = NULL) {
   fit <- open_fit(object)
-  if (!identical(...names(), "complete")) check_no_dots(...)
-  sandwich <- is_sandwich(type)
+  check_no_dots(...)
+  design <- look_up(
+    list(cluster = rlang::enquo(cluster), strata = rlang::enquo(strata)),
+    fit$inputs$data
+  )
+  fit <- with_errors(fit, type, design$cluster, design$strata)
   working <- check_scale(scale) == "working"
   laplace <- trusted_laplace(fit)
-  widen <- function(root) if (sandwich) root %*% sandwich_factor(fit) else root
-  if (working) {
-    return(with_working_names(working_covariance(fit, widen), fit))
+  out <- if (working) {
+    with_working_names(working_covariance(fit), fit)
+  } else {
+    rows <- fit$model$parameters$listed
+    names <- fit$model$parameters$table$name[rows]
+    structure(
+      covariance_of(
+        laplace$root[rows, , drop = FALSE], is.na(laplace$se[rows])
+      ),
+      dimnames = list(names, names)
+    )
   }
-  rows <- fit$model$parameters$listed
-  names <- fit$model$parameters$table$name[rows]
-  out <- covariance_of(
-    widen(laplace$root[rows, , drop = FALSE]), is.na(laplace$se[rows])
-  )
-  dimnames(out) <- list(names, names)
-  out
+  kept <- check_flag(complete, "complete") | !is.na(diag(out))
+  if (all(kept)) out else out[kept, kept, drop = FALSE]
 }

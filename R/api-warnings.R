@@ -8,8 +8,7 @@
 #' @section Warnings:
 #' \describe{
 #' \item{`convergence`}{The fit reached its step limit or stalled, so it is not
-#' at
-#'   an optimum. Continue with `update(fit, start = fit, control =
+#'   at an optimum. Continue with `update(fit, start = fit, control =
 #'   em_control())`. If it stalls again, a parameter is probably heading for
 #'   infinity: use [em_prior()] or a simpler model.}
 #' \item{`not_at_mode`}{Standard errors were asked for away from a mode: after a
@@ -26,14 +25,20 @@
 #' \item{`profile`}{A profile could not be followed, or found a higher optimum
 #'   than the fit's, and its ends are `NA`. Refit with more starts or a prior.}
 #' \item{`refits`}{More than 2% of bootstrap refits collapsed or did not
-#' converge.
-#'   Leaving them out biases the result; a prior prevents most.}
+#'   converge. Leaving them out biases the result; a prior prevents most.}
 #' \item{`disagreement`}{The functions given to [em_custom()] do not describe
-#' one
-#'   model. Check the one that is named.}
-#' \item{`levels`}{Levels differ only in case or spaces, and were kept apart.
-#' Recode
-#'   them if they mean the same.}
+#'   one model. Check the one that is named.}
+#' \item{`levels`}{Levels differ only in case, spaces, punctuation or Unicode
+#'   form, and were kept apart. Recode them if they mean the same.}
+#' \item{`unused`}{An argument has no effect beside the others given.}
+#' \item{`afresh`}{A term of the formula depends on other rows, so it means
+#'   something else in new data. Make it a column.}
+#' \item{`newdata`}{A forecast was given responses, which belong in `history`.}
+#' \item{`constraint`}{In [em_select()], `fixed` or `equal` names only some of
+#'   the components.}
+#' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
+#'   range. Use [em_lrt()].}
+#' \item{`checkpoint`}{The checkpoint could not be written. The fit goes on.}
 #' }
 #'
 #' @section Verdicts:
@@ -59,8 +64,8 @@
 #' collinear
 #'   rows. Use [em_prior()], shared variances or a smaller `k`.}
 #' \item{`file`, `text`, `column`, `value`, `level`}{The data are not what the
-#' model
-#'   takes. The message names the column and a value.}
+#'   model takes. The message names the column and a value.}
+#' \item{`class`, `summary`, `formula`, `changed`}{See [emlaplace-data].}
 #' \item{`limit`}{See [emlaplace-limits].}
 #' }
 #'

@@ -12,19 +12,21 @@ check_data <- function(data, argument = "data") {
   data
 }
 
-as_columns <- function(x, argument, name = "y") {
+# With `in_place`, the columns of a large matrix are views of it.
+as_columns <- function(x, argument, name = "y", in_place = FALSE) {
   check_raw_rows(x, argument)
+  check_class(x, argument)
   if (is.data.frame(x)) {
     check_misread(x)
     columns <- unlist(lapply(seq_along(x), function(j) {
-      inner <- as_columns(x[[j]], names(x)[j], names(x)[j])
+      inner <- as_columns(x[[j]], names(x)[j], names(x)[j], in_place)
       if (length(inner) > 1 && length(x) > 1) {
         names(inner) <- paste0(names(x)[j], ".", names(inner))
       }
       inner
     }), recursive = FALSE)
   } else if (is.matrix(x)) {
-    columns <- matrix_columns(x)
+    columns <- matrix_columns(x, in_place)
     names(columns) <- colnames(x) %||% if (ncol(x) == 1) name
   } else if (is_column(x)) {
     columns <- stats::setNames(list(x), name)
@@ -40,10 +42,10 @@ as_columns <- function(x, argument, name = "y") {
   lapply(columns, plain_column)
 }
 
-matrix_columns <- function(x) {
-  large <- is.double(x) && !is.object(x) && length(x) >= 1e5
+matrix_columns <- function(x, in_place) {
+  shared <- in_place && is.double(x) && !is.object(x) && is_large(x)
   lapply(seq_len(ncol(x)), function(j) {
-    if (large) core_column(x, j - 1L) else x[, j]
+    if (shared) core_column(x, j - 1L) else x[, j]
   })
 }
 
@@ -51,7 +53,7 @@ column_names <- function(x) if (length(dim(x)) == 2) colnames(x)
 
 # Summaries of data can look like data.
 check_raw_rows <- function(x, argument) {
-  if (is.table(x)) {
+  if (inherits(x, c("table", "ftable"))) {
     fail(
       "summary", code(argument), " is a table of counts, not rows of data.",
       hint = paste0(
@@ -60,16 +62,38 @@ check_raw_rows <- function(x, argument) {
       )
     )
   }
-  if (is.matrix(x) && is.numeric(x) && is_like_covariance(x)) {
+  kind <- square_summary(x)
+  if (!is.null(kind)) {
     fail(
-      "summary", code(argument),
-      " looks like a covariance or correlation matrix, not rows of data.",
-      hint = "Give the rows that it came from."
+      "summary", code(argument), " looks like a ", kind,
+      " matrix, not rows of data.",
+      hint = paste0(
+        "Give the rows that it came from.",
+        if (kind != "distance") {
+          " To find factors in the matrix alone, use `factanal(covmat = )`."
+        }
+      )
     )
   }
 }
 
-is_like_covariance <- function(x) {
-  nrow(x) > 2 && nrow(x) == ncol(x) && isSymmetric(unname(x)) &&
-    isTRUE(all(diag(x) > 0)) && length(unique(as.vector(x))) > nrow(x)
+# What a symmetric table of numbers seems to be, or NULL. One triangle may be
+# blank, and the first column may hold the names.
+square_summary <- function(x) {
+  if (length(dim(x)) != 2 || nrow(x) < 3 || !(ncol(x) - nrow(x)) %in% 0:1) {
+    return(NULL)
+  }
+  if (is.data.frame(x)) x <- do.call(cbind, unname(Filter(is.numeric, x)))
+  if (is.numeric(x) && nrow(x) == ncol(x)) symmetric_kind(unname(unclass(x)))
+}
+
+symmetric_kind <- function(x) {
+  x[is.na(x)] <- t(x)[is.na(x)]
+  if (anyNA(x) || !isSymmetric(x) || length(unique(as.vector(x))) <= nrow(x)) {
+    NULL
+  } else if (all(diag(x) > 0)) {
+    "covariance or correlation"
+  } else if (all(diag(x) == 0, x >= 0)) {
+    "distance"
+  }
 }

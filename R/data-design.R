@@ -16,7 +16,7 @@ has_covariates <- function(formula, data = NULL) {
 
 design_terms <- function(formula, data) {
   explain_errors(
-    stats::delete.response(stats::terms(formula, data = data)),
+    stats::delete.response(stats::terms(check_formula(formula), data = data)),
     "formula", paste("Cannot read the formula", code(deparse1(formula)))
   )
 }
@@ -28,7 +28,12 @@ find_covariates <- function(terms, data, n) {
   })
   check_lengths(values[names(values) %in% names(data)], n)
   per_row <- Filter(function(x) !is.function(x) && NROW(x) == n, values)
-  lapply(per_row, clean_covariate)
+  Map(read_covariate, per_row, names(per_row))
+}
+
+read_covariate <- function(x, name) {
+  if (isS4(x) && is_column(x)) check_class(x, name)
+  clean_covariate(x)
 }
 
 model_frame <- function(terms, covariates, n, ...) {
@@ -78,10 +83,21 @@ learn_design <- function(formula, data, n) {
   check_limit(ncol(first) * as.double(n), "cells", "cells in a model matrix")
   design <- list(
     terms = terms, xlevels = stats::.getXlevels(terms, frame),
-    contrasts = attr(first, "contrasts"), covariates = names(covariates),
+    contrasts = lasting_contrasts(attr(first, "contrasts"), frame),
+    covariates = names(covariates),
     columns = colnames(first)
   )
   list(design = design, covariates = covariates)
+}
+
+# A contrast function of the user's may not be there when the fit is next used.
+lasting_contrasts <- function(contrasts, frame) {
+  for (name in names(Filter(is.character, contrasts))) {
+    if (!contrasts[[name]] %in% getNamespaceExports("stats")) {
+      contrasts[[name]] <- get(contrasts[[name]])(levels(factor(frame[[name]])))
+    }
+  }
+  contrasts
 }
 
 character_to_factor <- function(frame) {
@@ -158,7 +174,7 @@ new_covariates <- function(designs, newdata, n = NROW(newdata)) {
     )
   }
   if (length(wanted) > 0) {
-    lapply(as.list(check_data(newdata, "newdata"))[wanted], clean_covariate)
+    Map(read_covariate, as.list(check_data(newdata, "newdata"))[wanted], wanted)
   } else {
     list()
   }
@@ -177,21 +193,16 @@ rows_without_covariates <- function(frame) {
   Reduce(`|`, lapply(frame$designs, lacks_covariate), FALSE)
 }
 
-self_contained <- function(formula, in_data) {
-  from <- environment(formula) %||% globalenv()
-  own <- new.env(parent = globalenv())
-  variables <- all.vars(formula)
-  for (name in setdiff(all.names(formula), in_data)) {
-    value <- get0(
-      name, from,
-      mode = if (name %in% variables) "any" else "function"
-    )
-    standard <- get0(name, asNamespace("stats"), inherits = FALSE) %||%
-      get0(name, baseenv())
-    if (!is.null(value) && !identical(value, standard)) own[[name]] <- value
-  }
-  environment(formula) <- own
-  formula
-}
-
 describe_design <- function(design) deparse1(stats::formula(design$terms)[[2]])
+
+# The expressions of a formula such as `~ a + b + c`.
+listed_columns <- function(formula, data) {
+  terms <- design_terms(formula, data)
+  if (any(attr(terms, "order") > 1) || !is.null(attr(terms, "offset"))) {
+    fail(
+      "formula", code(deparse1(formula)),
+      " must list columns, without interactions or offsets."
+    )
+  }
+  lapply(labels(terms), str2lang)
+}

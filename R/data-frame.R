@@ -80,3 +80,10 @@ drop_rows <- function(frame, drop, why) {
   )
   subset_frame(frame, !drop)
 }
+
+# As `na.action`. Results have `NA` in these rows, as under `na.exclude()`.
+dropped_rows <- function(frame, n) {
+  if (frame_size(frame) < n) {
+    structure(setdiff(seq_len(n), frame$row), class = "exclude")
+  }
+}

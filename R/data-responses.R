@@ -9,25 +9,24 @@ as_formulas <- function(x) {
 }
 
 # The responses on the left of a formula. `cbind()` is taken apart before it
-# can turn factors into numbers.
-formula_columns <- function(formula, data) {
+# can turn factors into numbers. Each is evaluated after `rewrite(call)`.
+formula_columns <- function(formula, data, rewrite = identity) {
   if (length(formula) != 3) {
     fail(
       "formula", "The formula ", code(deparse1(formula)), " has no response."
     )
   }
-  left <- formula[[2]]
-  pieces <- if (rlang::is_call(left, "cbind")) as.list(left[-1]) else list(left)
+  pieces <- response_calls(check_formula(formula))
   labels <- vapply(pieces, function(piece) {
     if (is.name(piece)) as.character(piece) else deparse1(piece)
   }, "")
   labels <- ifelse(nzchar(rlang::names2(pieces)), names(pieces), labels)
   unlist(lapply(seq_along(pieces), function(i) {
     value <- explain_errors(
-      eval(pieces[[i]], data, environment(formula)),
+      eval(rewrite(pieces[[i]]), data, environment(formula)),
       "formula", paste("Cannot find the response", code(labels[i]))
     )
-    as_columns(value, labels[i], labels[i])
+    as_columns(value, labels[i], labels[i], in_place = TRUE)
   }), recursive = FALSE)
 }
 
@@ -35,7 +34,7 @@ formula_columns <- function(formula, data) {
 read_sources <- function(x, data) {
   formulas <- as_formulas(x)
   sources <- if (is.null(formulas)) {
-    list(as_columns(x, "x"))
+    list(as_columns(x, "x", in_place = TRUE))
   } else {
     lapply(unname(formulas), formula_columns, data)
   }

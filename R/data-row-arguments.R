@@ -1,6 +1,6 @@
 # The arguments that have a value for each row.
 
-per_row_arguments <- c("weights", "id", "known")
+per_row_arguments <- c("weights", "sampling_weights", "id", "known")
 
 # Evaluates quoted arguments in `data`, and then where they were written.
 look_up <- function(quosures, data) {
@@ -12,24 +12,25 @@ look_up <- function(quosures, data) {
   }, quosures, names(quosures))
 }
 
-check_weights <- function(weights, n) {
+check_weights <- function(weights, n, name = "weights") {
   if (is.null(weights)) {
     return(NULL)
   }
+  if (!is.table(weights)) check_class(weights, name)
   weights <- if (is_column(weights)) plain_column(weights) else weights
   if (!is.numeric(weights)) {
-    refuse_argument("weights", "numbers", weights)
+    refuse_argument(name, "numbers", weights)
   }
-  check_lengths(list(weights = weights), n)
+  check_lengths(stats::setNames(list(weights), name), n)
   bad <- which(!is.finite(weights) | weights < 0)
   if (length(bad) > 0) {
     fail(
-      "weights", "`weights` has ", weights[bad[1]], " in row ", bad[1],
-      ", but frequencies must be finite and not negative."
+      "weights", code(name), " has ", weights[bad[1]], " in row ", bad[1],
+      ", but weights must be finite and not negative."
     )
   }
   if (max(weights) == 0) {
-    fail("weights", "All `weights` are zero.")
+    fail("weights", "All ", code(name), " are zero.")
   }
   as.double(weights)
 }
@@ -42,8 +43,11 @@ check_known <- function(known, n, k) {
     refuse_argument("known", "a vector", known)
   }
   check_lengths(list(known = known), n)
+
+  labels <- known_labels(known, k)
   known <- clean_covariate(known)
-  codes <- known_codes(known, k)
+  if (is_text(known)) warn_similar_levels(find_levels(known), "known")
+  codes <- known_codes(known, labels)
   bad <- !is.na(codes) & !codes %in% seq_len(k)
   if (any(bad)) {
     refuse_value(
@@ -57,12 +61,27 @@ check_known <- function(known, n, k) {
   if (!all(is.na(codes))) as.integer(codes)
 }
 
-# Text counts by its levels, unless it is the components' numbers.
-known_codes <- function(known, k) {
-  if (is_text(known)) match(known, known_labels(known, k)) else as.double(known)
+# A value that is no label gets a code that is no component.
+known_codes <- function(known, labels) {
+  if (is.logical(known)) known <- as.integer(known)
+  values <- unique(known)
+  codes <- match(as.character(values), labels, nomatch = 0L)
+  replace(codes, is.na(values), NA)[match(known, values)]
 }
 
+# Each component's label: the levels of text, unless those are the components'
+# numbers. The attribute "components" of a renumbered fit's labels comes first.
 known_labels <- function(known, k) {
+  first <- attr(known, "components", exact = TRUE)
+  known <- clean_covariate(known)
   levels <- if (is_text(known)) levels(known) %||% find_levels(known)
-  if (all(levels %in% seq_len(k))) as.character(seq_len(k)) else levels
+  if (all(levels %in% seq_len(k))) levels <- as.character(seq_len(k))
+  c(first, setdiff(levels, first))
 }
+
+with_components <- function(known, labels) {
+  structure(known, components = labels)
+}
+
+# A table of responses is also where its own columns can be looked up.
+table_of <- function(x) if (is.data.frame(x)) x

@@ -36,14 +36,37 @@ prepare_sequences <- function(inputs) {
       fail("argument", "`x` is a list of sequences, so `id` must not be given.")
     }
     inputs[c("x", "id")] <- stack_sequences(inputs$x, "x")
-    if (is.list(inputs$known)) inputs$known <- join_values(inputs$known)
+    if (is.list(inputs$known)) {
+      inputs$known <- join_labels(inputs$known, inputs$id)
+    }
   }
-  id <- inputs$id
-  if (is_column(inputs$weights) &&
-    length(inputs$weights) == length(unique(id)) && is_column(id)) {
-    inputs$weights <- inputs$weights[match(id, unique(id))]
+  for (name in intersect(c("weights", "sampling_weights"), names(inputs))) {
+    inputs[name] <- list(spread_weights(inputs[[name]], inputs$id))
   }
   inputs
+}
+
+# A weight for each sequence, as one for each row.
+spread_weights <- function(weights, id) {
+  if (!is_column(weights) || !is_column(id) || length(weights) >= length(id)) {
+    return(weights)
+  }
+  id <- clean_labels(id)
+  labels <- unique(id)
+  if (length(weights) != length(labels)) {
+    return(weights)
+  }
+  by_names(weights, as.character(labels), "`weights`")[match(id, labels)]
+}
+
+# A list with the known labels of each sequence, as one vector.
+join_labels <- function(known, id) {
+  labels <- attr(known, "components")
+  known <- by_names(known, as.character(unique(id)), "`known`")
+  if (!identical(unname(lengths(known)), tabulate(match(id, unique(id))))) {
+    fail("length", "`known` needs a vector as long as each sequence.")
+  }
+  with_components(join_values(known), labels)
 }
 
 # Stretches of the sequences, of about `size` rows in all.

@@ -54,15 +54,27 @@ check_not_numbers <- function(x, name, values, many) {
   }
 }
 
+# Text without case, Unicode form, stray spaces, and the punctuation at its ends
+# or between its words. Signs, as in "A+" and "-1", tell levels apart.
+fold_text <- function(values) {
+  folded <- utf8::utf8_normalize(
+    iconv(enc2utf8(values), "UTF-8", "UTF-8", sub = "byte"),
+    map_case = TRUE, map_compat = TRUE, map_quote = TRUE,
+    remove_ignorable = TRUE
+  )
+  folded <- gsub("^[\\s'\"]+|[\\s.,;:!'\"]+$", "", folded, perl = TRUE)
+  folded <- gsub("(?<=[a-z])[\\s_.-]+(?=[a-z])|\\s+", " ", folded, perl = TRUE)
+  ifelse(nzchar(folded), folded, values)
+}
+
 warn_similar_levels <- function(values, name) {
-  folded <- gsub("^\\s+|\\s+$", "", values, useBytes = TRUE)
-  folded <- tolower(iconv(folded, "UTF-8", "UTF-8", sub = "byte"))
+  folded <- fold_text(values)
   similar <- folded %in% folded[duplicated(folded)]
   if (any(similar)) {
     caution(
       "levels", "Column ", code(name), " has the levels ",
       enumerate(quoted(values[similar][order(folded[similar])]), 10),
-      ", which differ only in case or spaces.",
+      ", which differ only in case or spaces, punctuation or Unicode form.",
       hint = "They are kept apart. Recode them if they mean the same."
     )
   }

@@ -36,7 +36,7 @@ count_units <- function(frame) {
 }
 
 # Makes a unit of the rows with each `id`, or without one of all the rows.
-group_units <- function(frame, id) {
+group_units <- function(frame, id, name = "id") {
   if (is.null(id)) {
     frame$unit <- rep.int(1L, frame_size(frame))
     return(frame)
@@ -45,10 +45,11 @@ group_units <- function(frame, id) {
     refuse_argument("id", "a vector", id)
   }
   check_lengths(list(id = id), frame_size(frame))
-  frame$id <- clean_covariate(id)
+  frame$id <- clean_labels(id)
   if (anyNA(frame$id)) {
     fail("sequence", "`id` is missing in row ", which(is.na(frame$id))[1], ".")
   }
+  if (is_text(frame$id)) warn_similar_levels(find_levels(frame$id), name)
   codes <- if (is.factor(frame$id)) as.integer(frame$id) else frame$id
   frame$unit <- if (is.integer(codes) && !is.unsorted(codes)) {
     starts <- core_run_starts(codes)
@@ -84,19 +85,25 @@ take_units <- function(frame, units) {
   take_runs(frame, unit_starts(frame)[units], unit_sizes(frame)[units])
 }
 
-# Each unit as often as its weight, which is a whole number.
+# Each unit as often as its weight, to the nearest whole number but at least
+# once. The copies share the weight, which is then dropped if all are one.
 repeat_units <- function(frame) {
-  times <- unit_weights(frame)
+  weights <- unit_weights(frame)
+  times <- pmax(round(weights), weights > 0)
+  frame$weights <- rep(weights / times, unit_sizes(frame))
   frame <- take_units(frame, rep(seq_along(times), times))
-  frame$weights <- NULL
+  if (all(frame$weights == 1)) frame$weights <- NULL
   frame$id <- frame$unit
   frame$row <- seq_len(frame_size(frame))
   frame
 }
 
-# The frame with the frequencies of a resample of its units.
-resample_units <- function(frame) {
+# The frame with the frequencies of a resample of its units. In a `survey` each
+# unit was drawn once, and keeps its weight.
+resample_units <- function(frame, survey = FALSE) {
+  kept <- if (survey) frame$weights else 1
   weights <- unit_weights(frame)
+  if (survey) weights <- as.double(weights > 0)
   if (sum(weights) < 2 || sum(weights) > .Machine$integer.max) {
     fail(
       "argument",
@@ -105,7 +112,7 @@ resample_units <- function(frame) {
     )
   }
   counts <- stats::rmultinom(1, round(sum(weights)), weights)
-  frame$weights <- rep(as.double(counts), unit_sizes(frame))
+  frame$weights <- kept * rep(as.double(counts), unit_sizes(frame))
   frame
 }
 

@@ -100,6 +100,16 @@ distinct <- function(x) {
   unique(x)
 }
 
+# Numbers that `as.character()` would run together keep all their digits.
+level_text <- function(values) {
+  text <- as.character(values)
+  if (is.double(values) && !is.object(values)) {
+    long <- which(abs(values) >= 1e15 & values != as.double(text))
+    text[long] <- sprintf("%.17g", values[long])
+  }
+  text
+}
+
 # The levels that occur, in a factor's order or else in that of the C locale.
 find_levels <- function(x) {
   if (is.factor(x)) {
@@ -107,5 +117,5 @@ find_levels <- function(x) {
   }
   values <- distinct(x)
   keys <- if (is.character(x)) enc2utf8(values) else values
-  unique(as.character(values[order(keys, na.last = NA, method = "radix")]))
+  unique(level_text(values[order(keys, na.last = NA, method = "radix")]))
 }

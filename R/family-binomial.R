@@ -32,7 +32,7 @@ family_binomial <- function(size = NULL, link = "logit") {
       }
     },
     row_data = function(...) list(trials = read_trials(...)),
-    exposure = "trials",
+    exposure = "trials", row_arguments = "size",
     mean = function(p) p$trials * p$prob,
     density = function(y, p) stats::dbinom(y, p$trials, p$prob),
     cdf = function(y, p, ...) stats::pbinom(y, p$trials, p$prob, ...),

@@ -13,9 +13,10 @@ density_grid <- function(logs, support, range) {
     proportion = stats::plogis(seq(-25, 25, length.out = 8001)),
     range[2] * exp(seq(-25, 8, length.out = 8001))
   )
-  points <- (edges[-1] + edges[-length(edges)]) / 2
-  mass <- exp(suppressWarnings(logs(points))) * diff(edges)
-  mass[!is.finite(mass)] <- 0
+  cells <- grid_cells(logs, edges, rounds = if (support == "count") 0 else 8)
+  edges <- cells$edges
+  points <- cells$points
+  mass <- cells$mass
   if (abs(sum(mass) - 1) > 0.01) {
     fail(
       "user_function", "The family's density sums to ",
@@ -39,4 +40,21 @@ density_grid <- function(logs, support, range) {
       }
     }
   )
+}
+
+# Cuts up the cells that hold much mass, and those about the highest density,
+# where a narrow component may hide between the points.
+grid_cells <- function(logs, edges, rounds) {
+  points <- (edges[-1] + edges[-length(edges)]) / 2
+  heights <- suppressWarnings(logs(points))
+  mass <- exp(heights) * diff(edges)
+  mass[!is.finite(mass)] <- 0
+  coarse <- which(mass > 2e-3)
+  if (abs(sum(mass) - 1) > 1e-3) coarse <- c(coarse, which.max(heights))
+  if (rounds == 0 || length(coarse) == 0) {
+    return(list(edges = edges, points = points, mass = mass))
+  }
+  coarse <- intersect(outer(coarse, -4:4, `+`), seq_along(points))
+  inner <- edges[coarse] + outer(diff(edges)[coarse], 1:15 / 16)
+  grid_cells(logs, sort(unique(c(edges, inner))), rounds - 1)
 }

@@ -157,7 +157,7 @@ check_regression_rows <- function(term, frame, model) {
 
 check_collinear <- function(columns) {
   dependent <- function(rows) {
-    y <- stats::na.omit(do.call(cbind, lapply(columns, `[`, rows)))
+    y <- stats::na.omit(bind_columns(lapply(columns, `[`, rows)))
     if (nrow(y) <= 2 * ncol(y) && nrow(y) < length(rows)) {
       return(character())
     }

@@ -45,6 +45,8 @@ family_defaults <- list(
   # Named columns that describe each response beside its value. `exposure` names
   # the one, if any, that the response's mean is in proportion to.
   row_data = function(term, y, columns, data, fitted) NULL, exposure = NULL,
+  # Which of its arguments may have a value for each row.
+  row_arguments = NULL,
   # For starts: the rows that determine a component, less two, and the number of
   # M-steps to take on a partition.
   rank = function(term) 1, start_rounds = 1,
@@ -78,7 +80,7 @@ print.em_family <- function(x, ...) {
 }
 
 check_link <- function(link, links) {
-  list(link = check_choice(link, "link", links))
+  list(link = check_choice(link, "link", links, foreign = "log"))
 }
 
 is_discrete <- function(term) term$family$support %in% discrete_supports

@@ -63,7 +63,12 @@ assign_families <- function(family, sources) {
     return(rep(list(if (!is.null(family)) as_family(family)), length(names)))
   }
   families <- lapply(family, function(one) if (!is.null(one)) as_family(one))
-  if (rlang::is_named(families)) {
+  if (any(nzchar(rlang::names2(families)))) {
+    if (!rlang::is_dictionaryish(families)) {
+      fail(
+        "family", "Give each element of `family` a name of its own, or none."
+      )
+    }
     unknown <- setdiff(names(families), names)
     if (length(unknown) > 0) {
       fail(
@@ -81,5 +86,30 @@ assign_families <- function(family, sources) {
       "family", "`family` has ", counted(length(families), "element"), " for ",
       counted(length(names), "response"), "."
     )
+  }
+}
+
+# The arguments of the user's families that may have a value for each row.
+family_row_arguments <- function(family) {
+  families <- if (is_one_family(family)) list(family) else family
+  made <- Filter(function(one) inherits(one, "em_family"), unname(families))
+  do.call(c, lapply(made, function(one) one$args[one$row_arguments]))
+}
+
+# A name that is also that of a stats family may have another link there.
+note_other_links <- function(family) {
+  families <- if (is_one_family(family)) list(family) else family
+  for (name in unique(unlist(Filter(is.character, families)))) {
+    theirs <- get0(name, asNamespace("stats"), inherits = FALSE)
+    link <- if (is.function(theirs) && "link" %in% names(formals(theirs))) {
+      theirs()$link
+    }
+    if (isTRUE(link != as_family(name)$link)) {
+      tell(
+        "link", "`family = ", quoted(name), "` has the ", as_family(name)$link,
+        " link. For the ", link, " link of `glm()`, use `family = ", name,
+        "()`."
+      )
+    }
   }
 }

@@ -59,6 +59,9 @@ pair_terms <- function(terms, sources) {
 settle_terms <- function(sources, inputs, designs) {
   columns <- unlist(sources, recursive = FALSE)
   terms <- make_terms(sources, inputs$family)
+  if (any(startsWith(as.character(designs), "response"))) {
+    note_other_links(inputs$family)
+  }
   if (!is.null(as_formulas(inputs$x))) terms <- pair_terms(terms, sources)
   terms <- unlist(lapply(terms, function(term) {
     design <- paste0("response", term$source)
@@ -130,7 +133,7 @@ pool_summaries <- function(a, b) {
 term_features <- function(term, frame) {
   y <- frame$y[term$variables]
   switch(term$family$support,
-    category = do.call(cbind, Map(function(codes, levels) {
+    category = bind_columns(Map(function(codes, levels) {
       outer(
         codes, seq_len(max(1, length(levels) - (length(levels) == 2))), `==`
       ) + 0
@@ -139,6 +142,6 @@ term_features <- function(term, frame) {
     count = cbind(sqrt(y[[1]] / pmax(term_exposure(term, frame) %||% 1, 1))),
     positive = cbind(log(y[[1]])),
     non_negative = cbind(y[[1]]^(1 / 3)),
-    do.call(cbind, y)
+    bind_columns(y)
   )
 }

@@ -4,12 +4,15 @@
 with_checkpoints <- function(model, control, work) {
   best <- list(objective = -Inf)
   written <- -Inf
+  warned <- FALSE
   parameters <- function() {
     if (!is.null(best$theta)) listed_values(model$parameters, best$theta)
   }
   save <- function() {
     if (!is.null(control$checkpoint) && !is.null(best$theta)) {
-      write_atomically(parameters(), control$checkpoint)
+      saved <- write_atomically(parameters(), control$checkpoint)
+      if (!saved && !warned) warn_unsaved(control$checkpoint)
+      warned <<- warned || !saved
     }
     written <<- proc.time()[["elapsed"]]
   }
@@ -21,7 +24,7 @@ with_checkpoints <- function(model, control, work) {
     numeric()
   }
   hand_back <- function(cause, text) {
-    if (cause != "checkpoint") save()
+    save()
     fail(
       cause, text,
       fields = list(parameters = parameters()),
@@ -45,21 +48,27 @@ with_checkpoints <- function(model, control, work) {
   result
 }
 
-# A reader sees the old file or the new, never part of one.
+# A reader sees the old file or the new, never part of one. On a full disk
+# saveRDS() can fail in silence, so the new file is read back.
 write_atomically <- function(value, path) {
   draft <- tempfile(basename(path), dirname(path))
   on.exit(unlink(draft))
-  saved <- tryCatch(
+  tryCatch(
     {
       saveRDS(value, draft)
-      file.rename(draft, path)
+      identical(readRDS(draft), value) && file.rename(draft, path)
     },
-    error = function(e) FALSE,
+    error = function(e) if (is_time_limit(e)) stop(e) else FALSE,
     warning = function(w) FALSE
   )
-  if (!saved) {
-    fail("checkpoint", "Cannot write the checkpoint ", quoted(path), ".")
-  }
+}
+
+warn_unsaved <- function(path) {
+  caution(
+    "checkpoint", "Cannot write the checkpoint ", quoted(path),
+    ". Any earlier one is kept, and the fit goes on.",
+    hint = "Check that the disk has room, and that the folder is writable."
+  )
 }
 
 read_checkpoint <- function(path) {

@@ -10,11 +10,13 @@ fit_composed <- function(model, inputs, quoted, call) {
     inputs$start <- open_fit(inputs$start, "start")
   }
   if (is_shards(inputs$x) || is_shards(inputs$data)) {
+    inputs <- own_inputs(inputs)
     taken <- take_shards(inputs, quoted, model)
     inputs <- c(inputs, taken$job$written)
   } else {
     inputs["data"] <- list(check_data(inputs$data))
-    inputs <- c(inputs, look_up(quoted, inputs$data))
+    inputs <- c(inputs, look_up(quoted, inputs$data %||% table_of(inputs$x)))
+    inputs <- own_inputs(assign_columns(inputs, model))
     taken <- take_data(inputs, model)
   }
   frame <- taken$frame
@@ -28,11 +30,13 @@ fit_composed <- function(model, inputs, quoted, call) {
     model, result, inputs, call,
     frame = frame, collapsed = collapsed, n_input = taken$n, nobs = taken$nobs,
     unfitted = taken$unfitted, shards = taken$job, labels = taken$labels,
-    na.action = if (frame_size(frame) < taken$n) {
-      structure(setdiff(seq_len(taken$n), frame$row), class = "omit")
-    }
+    contrasts = if (!is.null(model$designs)) getOption("contrasts"),
+    checksums = if (borrows(inputs, frame)) checksums(frame),
+    na.action = dropped_rows(frame, taken$n)
   )
-  close_fit(warn_unconverged(arrange_fit(fit)))
+  fit <- arrange_fit(fit)
+  count_idle(fit)
+  close_fit(warn_unconverged(fit))
 }
 
 # With a `job`, the frame is only a sample of its shards.
@@ -45,6 +49,9 @@ run_model <- function(model, frame, job, start, control) {
     control$batch_size <- batch_rows(control, frame)
   }
   spec <- data_spec(model, frame, job, control$threads)
+  warn_unused(
+    c(starts = !is.null(start) && isTRUE(control$starts > 1)), "with a `start`"
+  )
   theta <- if (!is.null(start)) start_theta(start, model, frame, control)
   work <- function(control) {
     if (is.null(theta)) {

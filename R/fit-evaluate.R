@@ -15,8 +15,53 @@ evaluate_fit <- function(fit, theta = NULL) {
 fit_log_lik <- function(fit) {
   structure(
     fit$log_lik %||% cached(fit, "log_lik", evaluate_fit(fit)$log_lik),
-    df = length(fit$theta), nobs = fit$nobs, class = "logLik"
+    df = length(fit$theta) - count_idle(fit), nobs = fit$nobs, class = "logLik"
   )
+}
+
+# The names of the parameters that the user fixed at the ends of their ranges.
+fixed_at_ends <- function(fit) {
+  table <- fit$model$parameters$table
+  rows <- which(!is.na(table$given))
+  if (length(rows) > 0) {
+    ends <- row_ranges(fit$model$parameters, rows)
+    table$name[rows[rowSums(table$given[rows] == ends) > 0]]
+  }
+}
+
+# The names of the parameters that the user fixed at the ends of their ranges.
+fixed_at_ends <- function(fit) {
+  table <- fit$model$parameters$table
+  rows <- which(!is.na(table$given))
+  if (length(rows) > 0) {
+    ends <- row_ranges(fit$model$parameters, rows)
+    table$name[rows[rowSums(table$given[rows] == ends) > 0]]
+  }
+}
+
+# The parameters that others, fixed at the ends of their ranges, leave without
+# any effect: such as the spread of a component whose weight is zero.
+count_idle <- function(fit) {
+  parameters <- fit$model$parameters
+  if (length(fixed_at_ends(fit)) == 0) {
+    return(0L)
+  }
+  cached(fit, "idle", lasting = TRUE, {
+    fit$model$parameters$log_prior <- prior_spec(parameters, NULL)
+    raw <- parameters$table$role == "raw"
+    neutral <- raw_to_theta(
+      parameters, row_property(parameters, "neutral")[raw]
+    )
+    sizes <- parameters$spec$magnitudes
+    moves <- sizes * golden_offsets(length(sizes))
+    still <- function(theta) {
+      abs(evaluate_fit(fit, theta)$gradient * sizes) < 1e-12 * fit$nobs
+    }
+    sum(
+      still(softened_theta(fit) + moves / 100) & still(neutral + moves / 3),
+      na.rm = TRUE
+    )
+  })
 }
 
 describe_rows <- function(fit, frame, wanted = "prob") {

@@ -16,7 +16,7 @@ explain_failure <- function(outcome, model, frame) {
     "collapsed", "A component collapsed in ", all,
     ": it closed in on a few rows, and its variance went towards zero.",
     tied_values(model, frame),
-    hint = paste(
+    hint = coded_hint(model, frame) %||% paste(
       "Use `prior = em_prior()`, which keeps variances away from zero,",
       "or a smaller `k`, or shared variances."
     )
@@ -41,6 +41,29 @@ tied_values <- function(model, frame) {
     paste0(
       " Column ", code(worst$name), " has ", format_count(worst$count),
       " values tied at ", worst$value, "."
+    )
+  }
+}
+
+# The responses that are modelled as continuous, but have only a few whole
+# values.
+coded_responses <- function(model, frame) {
+  continuous <- Filter(Negate(is_discrete), model$terms)
+  Filter(function(name) {
+    y <- frame$y[[name]]
+    few <- function(values) sum(!is.na(unique(values))) <= 7
+    few(utils::head(y, 100)) && few(y) && all(y == round(y), na.rm = TRUE) &&
+      count_observations(frame) >= 20
+  }, unlist(lapply(continuous, `[[`, "variables")))
+}
+
+coded_hint <- function(model, frame) {
+  coded <- coded_responses(model, frame)
+  if (length(coded) > 0) {
+    paste0(
+      enumerate(code(coded)), if (length(coded) == 1) " has" else " have",
+      " only a few whole values. For codes of answers, ordinal or not, use ",
+      "`family = \"categorical\"`."
     )
   }
 }

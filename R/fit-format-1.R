@@ -9,6 +9,14 @@ migrate_format_1 <- function(old) {
   fit$model <- migrate_model_1(old$model)
   if (!is.null(old$frame)) fit$frame <- migrate_frame_1(old$frame, fit$model)
   if (!is.null(old$unfitted)) fit$unfitted <- migrate_frame_1(old$unfitted)
+  # A renumbered fit had its `known` as the new numbers.
+  if (is.numeric(old$inputs$known) && !is.null(old$labels) &&
+    !identical(old$labels, known_labels(old$inputs$known, old$model$k))) {
+    fit$inputs$known <- with_components(
+      old$labels[old$inputs$known], old$labels
+    )
+  }
+  if (!is.null(old$na.action)) class(fit$na.action) <- "exclude"
   fit$model$n_units <- old$model$sequences %||% old$nobs
   # The user's copy stays in format 1, so its cache keeps what takes time here.
   kept <- old$cache$format_2

@@ -3,11 +3,12 @@
 #   format, call, inputs, control
 #   model      its definition: see model-interface.R
 #   frame      its data: see data-frame.R. With it go `n_input`, `nobs`,
-#              `unfitted`, `na.action`, `labels` and `shards`
+#              `unfitted`, `na.action`, `labels`, `shards`, `contrasts` and
+#              `checksums`
 #   estimates  by name, and `optima`, the rival optima in the same form
 #   theta      the estimates' last digits, on the working scale
 #   objective, log_lik, outcome, converged, problem, starts, traces, chosen,
-#   sampled, streamed   its results
+#   sampled, streamed   its results. A streamed fit began with `n_first` rows
 #   cache      an environment with the results that could not be had again, and
 #              a weak reference to the open fit. R never saves what that holds.
 
@@ -38,6 +39,7 @@ close_fit <- function(fit) {
   )
   fit$model <- model_definition(fit$model)
   fit[c("collapsed", "memory")] <- NULL
+  if (!is.null(fit$frame)) fit$frame$y <- pack_views(fit$frame$y, fit$inputs$x)
   remember(fit, internals)
   fit
 }
@@ -45,8 +47,13 @@ close_fit <- function(fit) {
 # What a fit's internals were made from.
 fit_definition <- function(fit) fit[c("model", "inputs", "frame", "estimates")]
 
+# Internals hold code, which is stale once the package has been loaded again.
+this_load <- new.env(parent = emptyenv())
+
 remember <- function(fit, internals) {
-  held <- list2env(list(definition = fit_definition(fit), fields = internals))
+  held <- list2env(list(
+    definition = fit_definition(fit), fields = internals, load = this_load
+  ))
   fit$cache$open <- rlang::new_weakref(fit$cache, held)
   internals
 }
@@ -54,7 +61,10 @@ remember <- function(fit, internals) {
 # NULL if the fit has been saved and read since, or changed.
 recall <- function(fit) {
   held <- if (!is.null(fit$cache$open)) rlang::wref_value(fit$cache$open)
-  if (identical(held$definition, fit_definition(fit))) held$fields
+  if (identical(held$load, this_load) &&
+    identical(held$definition, fit_definition(fit))) {
+    held$fields
+  }
 }
 
 # Every verb starts here.
@@ -75,9 +85,26 @@ open_fit <- function(fit, argument = "fit") {
     )
   }
   if (fit$format == 1) fit <- migrate_format_1(fit)
-  internals <- recall(fit) %||% remember(fit, rebuild_internals(fit))
+  stored <- fit
+  if (!is.null(fit$frame)) {
+    fit$frame$y <- unpack_views(fit$frame$y, fit$inputs$x)
+  }
+  check_unchanged(fit)
+  internals <- recall(stored) %||% remember(stored, rebuild_internals(fit))
   fit[names(internals)] <- internals
   fit
+}
+
+# Only data.table could have changed the large data that a fit left in place.
+check_unchanged <- function(fit) {
+  if (!is.null(fit$checksums) && isNamespaceLoaded("data.table") &&
+    !identical(checksums(fit$frame), fit$checksums)) {
+    fail(
+      "changed",
+      "This fit's data have been changed in place since it was made.",
+      hint = "Fit again. With data.table loaded, a fit keeps its own copy."
+    )
+  }
 }
 
 # The estimates by name decide. Theta is used only where it still gives them.

@@ -19,13 +19,10 @@ is_bulky <- function(x) {
   !is.language(x) && (is.function(x) || is.list(x) || length(x) > 20)
 }
 
-# Inputs as plain data: families as recipes, and formulas with just the
-# variables that they need from their surroundings.
+# Inputs as plain data, with families as recipes.
 portable_inputs <- function(inputs) {
   pack <- function(x) {
-    if (is_formula(x)) {
-      self_contained(x, if (!is_shards(inputs$data)) names(inputs$data))
-    } else if (inherits(x, c("em_family", "family")) || is.function(x)) {
+    if (inherits(x, c("em_family", "family")) || is.function(x)) {
       structure(family_recipe(as_family(x)), class = "em_recipe")
     } else if (is.list(x) && !is.object(x)) {
       lapply(x, pack)
@@ -33,11 +30,31 @@ portable_inputs <- function(inputs) {
       x
     }
   }
-  packed <- intersect(
-    names(inputs), c("x", "family", "membership", "transition", "initial")
-  )
-  inputs[packed] <- lapply(inputs[packed], pack)
+  if (!is.null(inputs$family)) inputs$family <- pack(inputs$family)
   inputs
+}
+
+# Inputs that nothing outside can change: copies of the data, and formulas and
+# families with all that they need from their surroundings.
+own_inputs <- function(inputs) {
+  columns <- if (!is_shards(inputs$data)) names(inputs$data)
+  own <- function(x) {
+    if (is_formula(x)) {
+      self_contained(x, columns)
+    } else if (inherits(x, "em_family")) {
+      args <- lapply(enclose_all(x$args), owned)
+      if (identical(args, x$args)) {
+        x
+      } else {
+        from_recipe(list(name = x$name, args = args))
+      }
+    } else if (is.list(x) && !is.object(x)) {
+      replace(x, seq_along(x), lapply(x, own))
+    } else {
+      owned(x)
+    }
+  }
+  own(inputs)
 }
 
 revive_inputs <- function(inputs) {

@@ -17,6 +17,8 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
     check_lengths(newdata, NROW(newdata[[1]]))
     newdata <- list2DF(newdata)
   }
+  newdata <- as_fitted(fit, newdata)
+  model$designs <- frozen_designs(fit)
   columns <- lapply(new_responses(fit, newdata, optional), blank_to_missing)
   n <- length(columns[[1]])
   if (n == 0) {
@@ -29,6 +31,45 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
     carried_over(fit, "id", newdata, "is taken as one sequence")
   }
   list(frame = model_arrange(model, frame, id, fitted = FALSE), n = n)
+}
+
+# New columns of dates and durations, in the units of the fitted ones.
+as_fitted <- function(fit, newdata) {
+  old <- c(as.list(table_of(fit$inputs$x)), as.list(table_of(fit$inputs$data)))
+  for (name in intersect(names(table_of(newdata)), names(old))) {
+    if (is.object(old[[name]]) || is.object(newdata[[name]])) {
+      newdata[[name]] <- in_fitted_units(newdata[[name]], old[[name]], name)
+    }
+  }
+  newdata
+}
+
+# What freezes the calls of one of a fit's formulas. The pieces of shards were
+# read row by row already.
+fit_freezer <- function(fit, formula) {
+  if (!is.null(fit$shards)) {
+    return(identity)
+  }
+  delayedAssign(
+    "freeze", freezer(formula, fit$inputs$data, fit$n_first %||% fit$n_input)
+  )
+  function(expr) {
+    if (!is.call(expr)) {
+      return(expr)
+    }
+    frozen <- cached(fit, paste("frozen", rlang::hash(expr)), freeze(expr))
+    warn_afresh(frozen)
+    frozen
+  }
+}
+
+frozen_designs <- function(fit) {
+  lapply(fit$model$designs, function(design) {
+    calls <- attr(design$terms, "predvars")
+    calls[-1] <- lapply(as.list(calls)[-1], fit_freezer(fit, design$terms))
+    attr(design$terms, "predvars") <- calls
+    design
+  })
 }
 
 response_columns <- function(model) {
@@ -81,10 +122,10 @@ formula_responses <- function(formula, data, fit) {
   }
   absent <- Filter(function(name) {
     name %in% c(names(fit$inputs$data), fit$shards$columns) ||
-      NROW(get0(name, environment(formula))) == fit$n_input
+      NROW(get0(name, environment(formula))) == (fit$n_first %||% fit$n_input)
   }, setdiff(used, names(data)))
   data[absent] <- NA
-  columns <- formula_columns(formula, data)
+  columns <- formula_columns(formula, data, fit_freezer(fit, formula))
   columns[!names(columns) %in% absent]
 }
 
@@ -114,7 +155,7 @@ frame_table <- function(fit) {
   y <- if (is.null(fit$model$terms)) {
     fit$frame$y
   } else {
-    decode_responses(fit$model, fit$frame$y)
+    decode_responses(fit$model, lapply(fit$frame$y, unshared))
   }
   in_input_order(as_table(c(y, fit$frame$covariates)), fit$frame, fit$n_input)
 }

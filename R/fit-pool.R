@@ -19,6 +19,7 @@ fit_pool <- function(inputs, call) {
   modes <- from_modes(em_control(tol = 1e-8, progress = FALSE))
   warn_unconverged(new_fit(
     model, result, inputs, call,
+    na.action = dropped_rows(taken$frame, taken$n),
     frame = taken$frame, n_input = taken$n, nobs = frame_size(taken$frame),
     modes = describe_modes(model, spec, modes, brackets$valleys),
     sources = describe_sources(model, result$best$theta)

@@ -12,17 +12,11 @@ permute_fit <- function(fit, order) {
   if (!is.null(fit$frame$known)) {
     fit$frame$known <- match(fit$frame$known, order)
     fit$labels <- fit$labels[order]
+    if (is.null(fit$shards)) {
+      inputs$known <- with_components(inputs$known, fit$labels)
+    }
   }
-  if (!is.null(fit$shards)) {
-    fit$shards$order <- fit$shards$order[order]
-  } else if (!is.null(fit$frame$known)) {
-    inputs$known <- match(
-      check_known(
-        if (is.list(inputs$known)) join_values(inputs$known) else inputs$known,
-        fit$n_input, model$k
-      ), order
-    )
-  }
+  if (!is.null(fit$shards)) fit$shards$order <- fit$shards$order[order]
   changed <- is_restricted(model) || !prior_symmetry(parameters)(from)
   if (changed) model <- complete_model(model, inputs)
   move <- function(theta) {

@@ -79,12 +79,24 @@ check_theta <- function(theta, fit, argument = "theta") {
       argument, paste(size, "finite numbers on the working scale"), theta
     )
   }
-  names <- if (!is.null(names(theta))) working_names(fit$model$parameters)
-  as.double(
-    if (setequal(names(theta), names) && !is.null(names)) {
-      theta[names]
-    } else {
-      theta
-    }
-  )
+  if (!is.null(names(theta))) {
+    theta <- by_names(
+      theta, working_names(fit$model$parameters), code(argument)
+    )
+  }
+  as.double(theta)
+}
+
+check_not_survey <- function(fit, what) {
+  if (is_survey(fit$model)) {
+    fail(
+      "unsupported", what,
+      " needs a likelihood, and a fit with `sampling_weights` has none.",
+      hint = "Use `confint()`, whose errors allow for the weights."
+    )
+  }
+}
+
+check_scale <- function(scale) {
+  check_choice(scale, "scale", c("natural", "working"))
 }

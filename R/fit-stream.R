@@ -1,14 +1,19 @@
 # Adding rows to a fit, without a new E-step for the old ones.
 
 absorb_rows <- function(fit, newdata, given) {
+  check_not_survey(fit, "`em_update()`")
   taken <- frame_for(fit, newdata, id = given$id)
   frame <- taken$frame
+
   weights <- given$weights %||% carried_over(
     fit, "weights", newdata, "has a weight of 1 in every row"
   )
   known <- given$known %||% carried_over(
     fit, "known", newdata, "has no known labels"
   )
+  if (!is.null(frame$id)) {
+    weights <- spread_weights(weights, in_input_order(frame$id, frame, taken$n))
+  }
   frame$weights <- check_weights(weights, taken$n)[frame$row]
   if (!is.null(known) && !is.null(fit$labels)) {
     known <- encode_levels(
@@ -28,22 +33,37 @@ absorb_rows <- function(fit, newdata, given) {
     fail("impossible", "The new rows have zero probability under the fit.")
   }
   frame$row <- frame$row + fit$n_input
-  fit$model$n_units <- fit$model$n_units + count_units(frame)
-  fit$frame <- append_frame(fit$frame, frame)
+  if (is_sequence_list(newdata) && !rlang::is_dictionaryish(newdata)) {
+    frame$id <- NULL
+  }
+  fit$frame <- append_frame(fit$frame, frame, fit$model)
+  fit$model$n_units <- count_units(fit$frame)
   fit["collapsed"] <- list(collapse_rows(fit$frame, merge = FALSE))
+  fit$n_first <- fit$n_first %||% fit$n_input
   fit$n_input <- fit$n_input + taken$n
   fit$nobs <- fit$nobs + count_observations(frame)
-  fit[c("objective", "log_lik")] <- NULL
+  fit[c("objective", "log_lik", "checksums")] <- NULL
   fit[c("converged", "outcome", "streamed")] <- list(FALSE, "approximate", TRUE)
   fit <- set_estimate(fit, fit$model, out$theta)
   cached(fit, "statistics", out$statistics, lasting = TRUE)
   fit
 }
 
-append_frame <- function(old, new) {
-  labelled <- !is.null(old$id) && !is.null(new$id) && !any(new$id %in% old$id)
-  if (!labelled) old$id <- new$id <- NULL
+# Rows with an id that has been seen continue that unit.
+append_frame <- function(old, new, model) {
+  if (is.null(old$unit)) {
+    return(stack_frames(list(old, new)))
+  }
+  old$id <- old$id %||% old$unit
+  new$id <- new$id %||% unused_labels(old$id, max(new$unit))[new$unit]
   frame <- stack_frames(list(old, new))
-  if (!labelled) frame$id <- frame$unit
-  frame
+  model_arrange(model, frame, frame$id, fitted = TRUE)
+}
+
+unused_labels <- function(used, n) {
+  if (is.numeric(used)) {
+    return(max(used) + seq_len(n))
+  }
+  used <- unique(as.character(used))
+  utils::tail(make.unique(c(used, as.character(length(used) + seq_len(n)))), n)
 }

@@ -61,11 +61,18 @@ model_scores.composed_model <- function(model, fit, frame, root) {
 
 #' @export
 model_resampler.composed_model <- function(model, fit, resample) {
-  cases <- check_resample(model, resample) == "cases"
+  cases <- check_resample(
+    model, resample %||% if (is_survey(model)) "cases"
+  ) == "cases"
+  if (!cases) check_not_survey(fit, "The parametric bootstrap")
   check_local(fit, "the bootstrap")
   match_labels <- label_matcher(fit)
   function() {
-    frame <- if (cases) resample_units(fit$frame) else simulated_frame(fit)
+    frame <- if (cases) {
+      resample_units(fit$frame, is_survey(model))
+    } else {
+      simulated_frame(fit)
+    }
     run <- refit_frame(fit, frame)
     if (!is.null(run)) estimates(match_labels(at_theta(fit, run$theta)))$value
   }

@@ -1,8 +1,10 @@
 # Forecasts from a chain.
 
-forecast_chain <- function(fit, h, newdata, level, draws, id) {
-  past <- choose_sequences(fit$frame, id)
-  frame <- extend_sequences(fit$model, past, h, newdata)
+# `past` is the frame of what has been observed.
+forecast_chain <- function(fit, past, h, newdata, level, draws, id) {
+  future <- read_future(fit, past, newdata)
+  past <- choose_sequences(past, id %||% unique(future$id))
+  frame <- extend_sequences(fit, past, h, future)
   ahead <- which(is.na(frame$row))
   future <- subset_frame(frame, ahead)
   thetas <- if (is.null(draws)) {
@@ -41,17 +43,22 @@ choose_sequences <- function(frame, id) {
   if (is.null(id)) {
     return(frame)
   }
-  unknown <- setdiff(id, frame$id %||% 1)
+  id <- clean_labels(id)
+  unknown <- unique(id[!id %in% (frame$id %||% 1)])
   if (length(unknown) > 0 || length(id) == 0) {
     fail(
       "argument", "The fit has no sequence ", enumerate(quoted(unknown)), "."
     )
   }
-  if (is.null(frame$id)) frame else subset_frame(frame, frame$id %in% id)
+  if (is.null(frame$id)) {
+    return(frame)
+  }
+  take_units(frame, match(unique(id), frame$id[unit_starts(frame)]))
 }
 
 # Adds h rows without responses to each sequence. Their `row` is NA.
-extend_sequences <- function(model, frame, h, newdata) {
+extend_sequences <- function(fit, frame, h, future) {
+  model <- fit$model
   times <- rep(1, frame_size(frame))
   times[cumsum(unit_sizes(frame))] <- h + 1
   check_limit(sum(times) * model$k, "cells", "probabilities")
@@ -61,56 +68,9 @@ extend_sequences <- function(model, frame, h, newdata) {
   frame$y <- lapply(frame$y, replace, ahead, NA)
   if (!is.null(frame$known)) frame$known[ahead] <- NA
   frame <- check_chain_covariates(
-    fill_future(model, frame, ahead, h, newdata), model
+    fill_future(fit, frame, ahead, h, future), model
   )
   frame$row[ahead] <- NA
-  frame
-}
-
-# The designs, and the responses' extra row data, that future rows must be
-# given.
-future_inputs <- function(model, frame) {
-  varies <- function(extra) any(lengths(lapply(extra, unique)) > 1)
-  Filter(length, list(
-    designs = model$designs[names(model$designs) != "initial"],
-    extra = Filter(varies, frame$extra)
-  ))
-}
-
-fill_future <- function(model, frame, ahead, h, newdata) {
-  needed <- future_inputs(model, frame)
-  designs <- needed$designs
-  varying <- needed$extra
-  # The last row's covariates are enough for one move.
-  if (is.null(newdata) && h == 1) designs$transition <- NULL
-  if (length(designs) + length(varying) == 0) {
-    return(frame)
-  }
-  n <- NROW(newdata)
-  if (!n %in% c(h, sum(ahead))) {
-    fail(
-      "newdata", "The forecast needs the covariates or trials of ",
-      counted(h, "future row"),
-      " in `newdata`, which has ", n, "."
-    )
-  }
-  from <- rep_len(seq_len(n), sum(ahead))
-  covariates <- new_covariates(designs, newdata)
-  for (name in names(designs)) {
-    values <- apply_design(designs[[name]], covariates, n)
-    frame$designs[[name]]$x[ahead, ] <- values$x[from, ]
-    if (!is.null(values$offset)) {
-      frame$designs[[name]]$offset[ahead] <- values$offset[from]
-    }
-  }
-  for (name in names(varying)) {
-    term <- term_of(model, name)
-    extra <- term$family$row_data(term, rep(NA, n), NULL, newdata, FALSE)
-    frame$extra[[name]] <- Map(
-      function(old, new) replace(old, ahead, new[from]), varying[[name]], extra
-    )
-  }
-  frame$row[ahead] <- paste(from, "of `newdata`")
   frame
 }
 

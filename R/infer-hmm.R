@@ -50,3 +50,36 @@ model_free_energy.hmm_model <- function(model, fit, q, theta) {
   }
   parts
 }
+
+#' @export
+model_restart.hmm_model <- function(model, fit, frame, initial) {
+  if (is.null(initial)) note_certain_start(model, fit, frame)
+  laws <- c("fitted", "stationary", "estimate")
+  if (check_choice(initial %||% "fitted", "initial", laws) != "stationary") {
+    return(identity)
+  }
+  model$designs$initial <- NULL
+  settled <- complete_model(model, list(initial = "stationary"))
+  if (length(long_run_rows(model, estimates(fit)$value)) == model$k) {
+    fail("argument", "This chain has no single stationary law to start from.")
+  }
+  rows <- match(settled$parameters$table$name, model$parameters$table$name)
+  function(fit) {
+    theta <- natural_to_theta(settled$parameters, natural_values(fit)[rows])
+    set_estimate(fit, settled, theta)
+  }
+}
+
+note_certain_start <- function(model, fit, frame) {
+  rows <- model$parameters$parts$initial
+  opening <- function(own) lapply(own$y, `[`, unit_starts(own))
+  if (model$n_units == 1 && any(settled_status(fit)[rows] == "boundary") &&
+    !identical(opening(frame), opening(fit$frame))) {
+    tell(
+      "initial",
+      "The fit had one sequence, so it starts every new one in state ",
+      which.max(estimates(fit)$value[rows]),
+      ". Use `initial = \"stationary\"` unless that is what you mean."
+    )
+  }
+}

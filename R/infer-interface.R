@@ -46,3 +46,17 @@ model_posterior <- function(model, fit, log_prior) UseMethod("model_posterior")
 finding <- function(check, status, finding, next_step = "") {
   list(check = check, status = status, finding = finding, next_step = next_step)
 }
+
+# A function that gives a fit as it is to predict a frame: its units start as
+# `initial` says.
+model_restart <- function(model, fit, frame, initial) UseMethod("model_restart")
+
+#' @export
+model_restart.default <- function(model, fit, frame, initial) {
+  if (!is.null(initial)) {
+    fail(
+      "argument", "`initial` is for chains. This model's rows are independent."
+    )
+  }
+  identity
+}

@@ -3,7 +3,7 @@
 
 laplace_of <- function(fit) {
   cached(fit, "laplace", {
-    gaussian <- information_of(fit)$laplace
+    gaussian <- gaussian_of(fit)
     if (is.null(gaussian)) {
       fail("not_at_mode", "The Hessian is not finite at this estimate.")
     }
@@ -109,26 +109,26 @@ wald_intervals <- function(fit, rows, se, level) {
 # Columns of working parameters, drawn from Laplace's approximation.
 working_draws <- function(fit, n) {
   trusted_laplace(fit)
-  root <- information_of(fit)$laplace$root
+  root <- gaussian_of(fit)$root
   check_limit(nrow(root) * as.double(n), "cells", "drawn values")
   fit$theta + root %*% matrix(stats::rnorm(ncol(root) * n), ncol(root), n)
 }
 
 covariance_of <- function(root, unknown) {
   root[unknown, ] <- 0
-  out <- tcrossprod(root)
+  out <- long_tcrossprod(root)
   out[unknown, ] <- NA
   out[, unknown] <- NA
   out
 }
 
-working_covariance <- function(fit, widen) {
-  gaussian <- information_of(fit)$laplace
+working_covariance <- function(fit) {
+  gaussian <- gaussian_of(fit)
   table <- fit$model$parameters$table
   leads <- free_rows(fit$model$parameters)
   # Ratios to a baseline of zero are infinite, even where differences are not.
   adrift <- table$simplex[table$baseline & estimates(fit)$boundary]
   unknown <- !seq_along(leads) %in% gaussian$interior | gaussian$saddle |
     is_involved(gaussian$flat, gaussian$root) | table$simplex[leads] %in% adrift
-  covariance_of(widen(gaussian$root), unknown)
+  covariance_of(gaussian$root, unknown)
 }

@@ -68,7 +68,8 @@ model_scores.pool_model <- function(model, fit, frame, root) {
   sources <- fit$sources
   scores <- sources$n * (sources$mean - fit$theta) / sources$noise^2
   list(
-    row = seq_along(scores), scores = cbind(scores, deparse.level = 0) %*% root
+    row = seq_along(scores), input_row = frame$row[unit_starts(frame)],
+    scores = cbind(scores, deparse.level = 0) %*% root
   )
 }
 

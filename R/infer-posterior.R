@@ -37,11 +37,12 @@ posterior_modes <- function(fit, proper) {
     symmetry_maps(parameters, group)
   }
   # A relabelling that is no symmetry may still lead to a mode.
-  others <- lapply(
-    utils::head(group$broken, 120), permuted_theta,
-    theta = fit$theta,
-    parameters = parameters
-  )
+  others <- lapply(group$broken, permuted_theta, fit$theta, parameters)
+  untried <- group$partial || length(others) > 120
+  if (length(others) > 120) {
+    heights <- fit_objectives(proper, do.call(cbind, others))
+    others <- others[utils::head(order(-heights), 120)]
+  }
   control <- em_control(tol = 1e-5, progress = FALSE)
   runs <- lapply(
     c(list(fit$theta), proper$optima, others),
@@ -66,7 +67,13 @@ posterior_modes <- function(fit, proper) {
       if (is.null(fit$model$prior)) "the default ",
       format_prior(proper$model$prior)
     ),
-    problem = evidence_problem(fit, proper, modes[[1]])
+    problem = evidence_problem(fit, proper, modes[[1]]) %||%
+      if (untried && length(modes) > 1) {
+        paste(
+          "The constraints leave too many relabellings to try, so the evidence",
+          "may miss some modes."
+        )
+      }
   )
 }
 

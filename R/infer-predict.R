@@ -20,34 +20,35 @@ predict_rows <- function(fit, frame, type) {
   )
 }
 
-predict_intervals <- function(fit, data, type, level) {
+wants_interval <- function(interval, has_level) {
+  wanted <- check_choice(
+    interval, "interval", c("none", "confidence")
+  ) != "none"
+  warn_unused(c(level = has_level && !wanted), "without `interval`")
+  wanted
+}
+
+predict_intervals <- function(fit, data, type, level, restart = identity) {
   if (!type %in% c("response", "prob", "filter", "log_density", "scores")) {
     fail(
       "argument", "A prediction of `type = ", quoted(type), "` has no interval."
     )
   }
-  value <- predict_rows(fit, data$frame, type)
+  value <- predict_rows(restart(fit), data$frame, type)
   check_limit(
     length(value) * as.double(length(fit$theta)), "cells", "derivatives"
   )
-  moved <- function(theta) predict_rows(at_theta(fit, theta), data$frame, type)
+  scale <- prediction_scale(fit$model, data$frame, type, length(value))
+  moved <- function(theta) {
+    other <- predict_rows(restart(at_theta(fit, theta)), data$frame, type)
+    ifelse(scale$periodic, wrap_angle(other - value), other)
+  }
   se <- delta_errors(
     fit, function(along) central_derivatives(moved, fit$theta, along),
-    information_of(fit)$laplace
+    gaussian_of(fit)
   )
-  ends <- switch(type,
-    response = response_ranges(fit$model),
-    prob = ,
-    filter = rbind(0:1),
-    rbind(c(-Inf, Inf))
-  )
-  column <- rep_len(rep(seq_len(nrow(ends)), each = NROW(value)), length(value))
-  se <- replace(
-    rep_len(se, length(value)),
-    value < ends[column, 1] + 1e-200 | value > ends[column, 2] - 1e-12, 0
-  )
-  limits <- bounded_interval(
-    as.vector(value), se, ends[column, 1], ends[column, 2], level
+  limits <- prediction_limits(
+    as.vector(value), rep_len(se, length(value)), scale, level
   )
   out <- lapply(
     list(fit = value, lwr = limits[, 1], upr = limits[, 2]),
@@ -58,19 +59,53 @@ predict_intervals <- function(fit, data, type, level) {
   if (is.matrix(value)) out else do.call(cbind, out)
 }
 
-# The range of each column of the expected responses.
-response_ranges <- function(model) {
-  do.call(rbind, lapply(model$variables, function(name) {
-    levels <- term_of(model, name)$levels[[name]]
-    range <- switch(response_support(model, name),
-      real = ,
-      angle = c(-Inf, Inf),
-      category = ,
-      proportion = 0:1,
-      c(0, Inf)
+# For each of `size` predicted values: its `lower` and `upper` ends, any `link`
+# from its share of the upper end, and whether it is `periodic`.
+prediction_scale <- function(model, frame, type, size) {
+  scale <- function(
+    size, lower = -Inf, upper = Inf, link = NA,
+    periodic = FALSE
+  ) {
+    lapply(
+      list(lower = lower, upper = upper, link = link, periodic = periodic),
+      rep_len, size
     )
-    matrix(range, max(1, length(levels)), 2, byrow = TRUE)
-  }))
+  }
+  n <- frame_size(frame)
+  of_response <- function(name) {
+    term <- term_of(model, name)
+    most <- term_exposure(term, frame)
+    switch(term$family$support,
+      real = scale(n),
+      angle = scale(n, periodic = TRUE),
+      category = scale(n * length(term$levels[[name]]), 0, 1),
+      proportion = scale(n, 0, 1),
+      if (is.null(most)) scale(n, 0) else scale(n, 0, most, term$family$link)
+    )
+  }
+  discrete <- all(vapply(model$terms, is_discrete, NA))
+  switch(type,
+    response = bind_rows(lapply(model$variables, of_response)),
+    prob = ,
+    filter = scale(size, 0, 1),
+    scale(size, upper = if (type == "log_density" && discrete) 0 else Inf)
+  )
+}
+
+prediction_limits <- function(value, se, scale, level) {
+  se[value < scale$lower + 1e-200 | value > scale$upper - 1e-12] <- 0
+  limits <- bounded_interval(value, se, scale$lower, scale$upper, level)
+  for (name in setdiff(scale$link, NA)) {
+    at <- which(scale$link == name & se > 0)
+    link <- stats::make.link(name)
+    if (length(at) == 0) next
+    eta <- link$linkfun(value[at] / scale$upper[at])
+    reach <- stats::qnorm((1 + level) / 2) * se[at] /
+      (scale$upper[at] * link$mu.eta(eta))
+    ends <- c(eta - reach, eta + reach)
+    limits[at, ] <- scale$upper[at] * link$linkinv(ends)
+  }
+  limits
 }
 
 # For each response, its mean, or the probabilities of its levels.
@@ -91,7 +126,7 @@ simplify_responses <- function(values) {
   for (name in names(values)[vapply(values, is.matrix, NA)]) {
     colnames(values[[name]]) <- paste0(name, ".", colnames(values[[name]]))
   }
-  do.call(cbind, values)
+  bind_columns(values)
 }
 
 impute_responses <- function(fit, frame, prob) {

@@ -9,6 +9,7 @@ profile_intervals <- function(fit, rows, level) {
   if (model_traits(fit$model)$stochastic) {
     fail("unsupported", "Profiles need an E-step that is not random.")
   }
+  check_not_survey(fit, "A profile")
   problem <- off_mode(fit)
   if (!is.null(problem)) {
     fail(
@@ -21,7 +22,7 @@ profile_intervals <- function(fit, rows, level) {
   optima <- c(list(fit), close_rivals(fit, top - z^2 / 2))
   limits <- do.call(rbind, map_tasks(length(rows), function(i) {
     range(vapply(optima, profile_interval, numeric(2), rows[i], z, top))
-  }))
+  }, here = !is.null(fit$shards)))
   dimnames(limits) <- list(
     fit$model$parameters$table$name[rows], percent(c(1 - level, 1 + level) / 2)
   )
@@ -57,6 +58,11 @@ profile_interval <- function(fit, row, z, top) {
   }
   range <- drop(interval_ranges(fit$model$parameters, row))
   scale <- line_scale(range)
+  periodic <- periodic_rows(fit$model$parameters)[row]
+  if (periodic) {
+    range <- value + c(-pi, pi)
+    scale$to <- function(x) value + wrap_angle(x - value)
+  }
   origin <- list(theta = softened_theta(fit), r = 0)
   parameters <- fit$model$parameters
   at <- natural_at(
@@ -77,7 +83,7 @@ profile_interval <- function(fit, row, z, top) {
       return(range[end])
     }
     side <- 2 * end - 3
-    reach <- if (any(is.finite(range))) 25 else 1e3 * se
+    reach <- profile_reach(range, se, periodic)
     # From a boundary, the search must be free to go back towards it.
     inner <- if (laplace$status[row] == "boundary") {
       replace(origin, "t", origin$t - side * reach)
@@ -90,6 +96,11 @@ profile_interval <- function(fit, row, z, top) {
     )
     if (is.infinite(found)) range[end] else scale$from(found)
   }, 0)
+}
+
+# How far from the estimate an end is looked for.
+profile_reach <- function(range, se, periodic) {
+  if (periodic) 2 else if (any(is.finite(range))) 25 else 1e3 * se
 }
 
 # Newton's method for the signed root r of the deviance, kept within a bracket.

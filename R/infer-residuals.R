@@ -40,7 +40,11 @@ pseudo_residuals <- function(fit) {
     }
     below <- tail(TRUE)
     above <- tail(FALSE)
-    stats::qnorm(pmin(below, above), log.p = TRUE) *
-      ifelse(below < above, 1, -1)
+    size <- -stats::qnorm(pmin(below, above), log.p = TRUE)
+    # A value at the very end of its range counts as the most extreme one.
+    size[is.infinite(size)] <- max(
+      size[is.finite(size)], -stats::qnorm(0.5 / length(size))
+    )
+    size * ifelse(below < above, -1, 1)
   }, frame$y, names(frame$y))
 }

@@ -30,7 +30,11 @@ loading_table <- function(fit, rotation, standardise, level) {
     component = seq_len(model$k), stringsAsFactors = FALSE,
     KEEP.OUT.ATTRS = FALSE
   )
-  cbind(out[c(3, 1, 2)], estimate_columns(rotated(natural), se, level))
+  # On orthogonal factors, standardised loadings are correlations.
+  most <- if (standardise && rotation != "promax") 1 else Inf
+  cbind(
+    out[c(3, 1, 2)], estimate_columns(rotated(natural), se, level, -most, most)
+  )
 }
 
 # Complex loadings go through the same steps as their real parts.

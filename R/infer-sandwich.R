@@ -1,24 +1,66 @@
 # The sandwich covariance, from the scores of independent units.
 
-is_sandwich <- function(type) {
-  check_choice(type, "type", c("laplace", "sandwich")) == "sandwich"
-}
-
-free_root <- function(fit) {
-  laplace <- trusted_laplace(fit)
-  rows <- fit$model$parameters$listed
-  rows <- rows[laplace$status[rows] == "free"]
-  if (length(rows) == 0) {
-    fail("unsupported", "No parameter of this fit has a standard error.")
+# The fit, with its uncertainty to be taken by the `type` of covariance. A
+# `cluster` or `strata` has a value for each row of the input.
+with_errors <- function(fit, type = NULL, cluster = NULL, strata = NULL) {
+  design <- Filter(Negate(is.null), list(cluster = cluster, strata = strata))
+  usual <- if (length(design) > 0) "sandwich" else "laplace"
+  type <- check_choice(type %||% usual, "type", c("laplace", "sandwich"))
+  if (type == "laplace") {
+    if (length(design) > 0) {
+      fail("argument", "Clusters and strata need `type = \"sandwich\"`.")
+    }
+    return(fit)
   }
-  structure(
-    laplace$root[rows, , drop = FALSE],
-    dimnames = list(fit$model$parameters$table$name[rows], NULL)
+  if (length(design) > 0) check_local(fit, "a clustered covariance")
+  information_of(fit)
+  fit$memory <- list2env(
+    as.list(fit$memory)[setdiff(ls(fit$memory), "laplace")]
   )
+  fit$memory$gaussian <- NULL
+  fit$sandwich <- Map(read_design_column, design, names(design), list(fit))
+  fit
 }
 
-fit_scores <- function(fit) {
-  model_scores(fit$model, fit, fit$frame, information_of(fit)$laplace$root)
+read_design_column <- function(x, name, fit) {
+  if (is_formula(x)) {
+    x <- explain_errors(
+      eval(check_one_sided(x, name)[[2]], fit$inputs$data, environment(x)),
+      "argument", paste("Cannot evaluate", code(name))
+    )
+  }
+  if (!is_column(x)) refuse_argument(name, "a vector or a formula", x)
+  check_lengths(stats::setNames(list(x), name), fit$n_input)
+  x <- clean_labels(x)
+  if (anyNA(x[fit$frame$row])) {
+    refuse_value("value", name, x, is.na(x), "but each row needs one")
+  }
+  x
+}
+
+has_sandwich <- function(fit) !is.null(fit$sandwich) || is_survey(fit$model)
+
+# The Gaussian on the working scale that all errors come from: Laplace's, or
+# that with the sandwich's covariance.
+gaussian_of <- function(fit) {
+  gaussian <- information_of(fit)$laplace
+  if (has_sandwich(fit) && length(gaussian$root) > 0) {
+    gaussian$root <- cached(
+      fit, "gaussian", gaussian$root %*% sandwich_factor(fit, gaussian$root)
+    )
+  }
+  gaussian
+}
+
+# What turns a root of the Laplace covariance into one of the sandwich.
+sandwich_factor <- function(fit, root) {
+  products <- if (is_survey(fit$model) || length(fit$sandwich) > 0) {
+    design_products(fit, model_scores(fit$model, fit, fit$frame, root))
+  } else {
+    sum_over_data(fit, score_products, root)
+  }
+  axes <- eigen(products, symmetric = TRUE)
+  t(t(axes$vectors) * sqrt(pmax(axes$values, 0)))
 }
 
 # The scores' cross-products. Whole units are summed first, if there are enough.
@@ -32,25 +74,27 @@ score_products <- function(fit, frame, root) {
   }
 }
 
-# What turns a root of the Laplace covariance into one of the sandwich.
-sandwich_factor <- function(fit) {
-  root <- information_of(fit)$laplace$root
-  if (ncol(root) == 0) {
-    return(diag(0))
-  }
-  axes <- eigen(sum_over_data(fit, score_products, root), symmetric = TRUE)
-  t(t(axes$vectors) * sqrt(pmax(axes$values, 0)))
-}
-
-row_errors <- function(fit, rows, sandwich) {
-  if (is_wide(fit) && !sandwich) {
-    return(wide_errors(fit, rows))
-  }
-  laplace <- trusted_laplace(fit)
-  if (!sandwich) {
-    return(laplace$se[rows])
-  }
-  0 * laplace$se[rows] + sqrt(
-    rowSums((laplace$root[rows, , drop = FALSE] %*% sandwich_factor(fit))^2)
+# The variance of the total score, for clusters that are drawn with replacement
+# within strata. Without clusters, a frequency stands for that many of them.
+design_products <- function(fit, terms) {
+  design <- lapply(fit$sandwich, `[`, terms$input_row %||% terms$row)
+  weights <- frame_weights(terms)
+  stratum <- row_ids(list(design$strata %||% numeric(length(weights))))
+  cluster <- row_ids(
+    list(stratum, design$cluster %||% terms$unit %||% terms$row)
   )
+  first <- !duplicated(cluster)
+  counted <- is.null(design$cluster) && !is_survey(fit$model)
+  copies <- if (counted) weights[first] else rep(1, sum(first))
+  totals <- rowsum(terms$scores * if (counted) 1 else weights, cluster)
+  stratum <- stratum[first]
+  sizes <- as.vector(rowsum(copies, stratum))[stratum]
+  if (any(sizes <= 1)) {
+    fail(
+      "design", "A stratum has only one cluster, so it shows no variance.",
+      hint = "Merge it with a stratum that is like it."
+    )
+  }
+  means <- rowsum(totals * copies, stratum)[stratum, , drop = FALSE] / sizes
+  crossprod((totals - means) * sqrt(copies * sizes / (sizes - 1)))
 }

@@ -2,8 +2,46 @@
 
 criteria <- c("BIC", "AIC", "ICL", "log_evidence")
 
+# A row finds its fit by what it says, so rows can be moved, dropped or joined.
+selection_keys <- function(table) {
+  paste(table$k, table$df, sprintf("%.17g", as.double(table$logLik)))
+}
+
 selected_fits <- function(selection) {
-  attr(selection, "fits")[rownames(selection)]
+  fits <- attr(selection, "fits")
+  keys <- vapply(fits, function(fit) {
+    if (is.null(fit)) {
+      return("")
+    }
+    log_lik <- fit_log_lik(open_fit(fit))
+    selection_keys(list(
+      k = fit$model$k, df = attr(log_lik, "df"), logLik = as.numeric(log_lik)
+    ))
+  }, "")
+  at <- match(selection_keys(selection), keys)
+  if (length(at) != nrow(selection) || any(
+    is.na(at) & !is.na(selection$logLik)
+  )) {
+    fail(
+      "selection", "Some rows of this selection have lost their fits.",
+      hint = "Keep `k`, `df` and `logLik` as they are, and join with `rbind()`."
+    )
+  }
+  fits[at]
+}
+
+# Names such as `sd[2]` mean the same components whatever k is.
+warn_partial_constraints <- function(arguments, k) {
+  names <- as.character(c(unlist(arguments$equal), names(arguments$fixed)))
+  inside <- regmatches(names, regexpr("(?<=\\[)[0-9]+", names, perl = TRUE))
+  most <- max(0, as.integer(inside))
+  if (most > 1 && most < k) {
+    caution(
+      "constraint", "`fixed` and `equal` name only the components up to ", most,
+      ", so with a larger `k` the others are left free.",
+      hint = "For variances that all components share, use `shared = TRUE`."
+    )
+  }
 }
 
 # The row, or none.

@@ -1,7 +1,7 @@
 # New responses from a fit.
 
 simulate_sets <- function(fit, nsim, n, seed) {
-  before <- random_state()
+  record <- seed_record(seed)
   n <- if (!is.null(n)) check_count(n, "n")
   # Each row also has its state, and the work behind it.
   width <- length(fit$frame$y) + 3
@@ -26,28 +26,23 @@ simulate_sets <- function(fit, nsim, n, seed) {
     class = "data.frame",
     states = do.call(cbind, lapply(draws, function(draw) draw$states[back])),
     id = frame$id[back],
-    seed = if (is.null(seed)) {
-      before
-    } else {
-      structure(seed, kind = as.list(RNGkind()))
-    }
+    seed = record
   )
 }
 
-# The rows for which to draw, with weights turned into repeats. With `keep`,
-# known labels and fractional weights stay.
+# The rows for which to draw, with frequencies turned into repeats. With `keep`,
+# known labels stay, and so does what rounding leaves of each weight.
 simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   frame <- fit$frame
-  weights <- frame$weights
   if (!keep) frame$known <- NULL
-  whole <- !is.null(weights) && all(weights == round(weights))
-  if (!is.null(n) || whole) {
-    check_limit(4 * (n %||% sum(weights)), "cells", "simulated values")
+  repeated <- !is.null(frame$weights) && !is_survey(fit$model)
+  if (!is.null(n) || repeated) {
+    check_limit(4 * (n %||% sum(frame$weights)), "cells", "simulated values")
   }
   if (!is.null(n)) {
     frame <- model_sample(fit$model, frame, n, fresh = TRUE)
     frame$row <- seq_len(n)
-  } else if (whole) {
+  } else if (repeated) {
     frame <- repeat_units(frame)
   }
   if (!keep) frame$weights <- NULL

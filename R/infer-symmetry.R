@@ -20,9 +20,9 @@ order_checker <- function(fit) {
 
 most_listed_components <- 7
 
-# `log_size` counts the group. `orders` lists its relabellings, and `broken` the
-# rest, unless there are too many; `flips` has the rows whose signs can change
-# together.
+# `log_size` counts the group, and `orders` lists its relabellings unless there
+# are too many. `broken` has one of each kind of the rest, or if it is `partial`
+# only the swaps. `flips` has the rows whose signs can change together.
 symmetries <- function(fit) {
   k <- fit$model$k
   flips <- sign_sets(fit$model$parameters)
@@ -36,14 +36,41 @@ symmetries <- function(fit) {
     ) %||% b
   }
   out <- list(flips = flips, log_size = sum(lfactorial(tabulate(class))))
+  out$partial <- lfactorial(k) - out$log_size > log(5041)
+  others <- if (out$partial) {
+    pairs <- which(outer(class, class, `<`), arr.ind = TRUE)
+    Map(swap, pairs[, 1], pairs[, 2])
+  } else {
+    class_orders(class)[-1]
+  }
+  kept <- vapply(others, allowed, NA)
+  out$broken <- others[!kept]
+  out$log_size <- out$log_size + log1p(sum(kept))
   if (k <= most_listed_components) {
-    orders <- all_orders(k)
-    kept <- if (all(class == 1)) TRUE else vapply(orders, allowed, NA)
-    out[c("orders", "broken")] <- list(orders[kept], orders[!kept])
-    out$log_size <- log(length(out$orders))
+    out$orders <- if (all(class == 1)) {
+      all_orders(k)
+    } else {
+      Filter(allowed, all_orders(k))
+    }
   }
   out$log_size <- out$log_size + length(flips) * log(2)
   out
+}
+
+# The orders that differ by more than swaps within classes, the identity first.
+class_orders <- function(class, left = seq_along(class)) {
+  own <- which(class == class[1])
+  if (length(own) == length(class)) {
+    return(list(left))
+  }
+  choices <- utils::combn(length(left), length(own), simplify = FALSE)
+  choices <- unique(c(list(own), choices))
+  unlist(lapply(choices, function(at) {
+    lapply(class_orders(class[-own], left[-at]), function(rest) {
+      order <- replace(left, own, left[at])
+      replace(order, -own, rest)
+    })
+  }), recursive = FALSE)
 }
 
 # A function that renumbers another estimate of the same model, so that its
@@ -60,7 +87,7 @@ label_matcher <- function(fit) {
 }
 
 component_matcher <- function(fit) {
-  frame <- subset_frame(fit$frame, evenly_spaced(frame_size(fit$frame), 5000))
+  frame <- subset_frame(fit$frame, scattered(frame_size(fit$frame), 5000))
   allowed <- order_checker(fit)
   claims <- describe_rows(fit, frame)$prob * frame_weights(frame)
   function(other) {

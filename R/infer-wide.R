@@ -107,3 +107,11 @@ wide_derived_errors <- function(fit, f, rows, held) {
     working_gradients(fit, rows[used], derivatives[chunk, , drop = FALSE])
   })
 }
+
+row_errors <- function(fit, rows) {
+  if (is_wide(fit) && !has_sandwich(fit)) {
+    wide_errors(fit, rows)
+  } else {
+    trusted_laplace(fit)$se[rows]
+  }
+}

@@ -11,14 +11,15 @@
 #'   finishes with Newton's method, taking only steps that do not lower the
 #'   objective. `"none"` takes textbook EM steps.
 #' @param method The variant of EM: see below.
-#' @param batch_size The rows in each batch of incremental and online EM. The
+#' @param batch_size The rows in each batch of incremental and online EM, and of
+#'   [em_update()]. The
 #'   default is a twentieth of the data, within 50 and 5,000.
 #' @param epochs How many times online EM goes through the data.
 #' @param decay Online EM's t-th batch has the weight `t^-decay`, for a `decay`
 #'   above 0.5 and at most 1.
 #' @param checkpoint A file in which a mixture, chain or factor model keeps its
 #'   best parameters so far, once the short runs are over. Each write is atomic,
-#'   and `start = file` resumes from it.
+#'   one that fails is a warning, and `start = file` resumes from it.
 #' @param threads How many threads to use. The result does not depend on it.
 #' @param progress Whether a fit that lasts more than a few seconds shows a
 #'   progress bar.
@@ -73,6 +74,11 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
     refuse_argument("decay", "a number above 0.5 and at most 1", decay)
   }
   methods <- c("batch", "hard", "incremental", "sparse", "online")
+  method <- check_choice(method, "method", methods)
+  warn_unused(
+    c(epochs = !missing(epochs), decay = !missing(decay)) & method != "online",
+    paste("on", method, "EM")
+  )
   accelerations <- c("quasi-newton", "none")
   structure(
     list(
@@ -80,7 +86,7 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
       tol = as.double(tol),
       starts = if (!is.null(starts)) check_count(starts, "starts", max = 1e5),
       accelerate = check_choice(accelerate, "accelerate", accelerations),
-      method = check_choice(method, "method", methods),
+      method = method,
       batch_size = if (!is.null(batch_size)) {
         check_count(batch_size, "batch_size")
       },
@@ -122,3 +128,14 @@ batch_rows <- function(control, frame) {
 
 # A fit that was told to take a set number of steps has done as it was told.
 ran_to_order <- function(control) control$tol == 0 || control$max_iter == 0
+
+# For the models that neither search from many starts nor keep checkpoints.
+warn_search_settings <- function(control) {
+  check_made_by(control, "control", "em_control")
+  warn_unused(
+    c(
+      starts = isTRUE(control$starts > 1),
+      checkpoint = !is.null(control$checkpoint)
+    ), "on this model"
+  )
+}

@@ -80,7 +80,7 @@ principal_loadings <- function(term, frame, q) {
     sd
   }
   y <- t(
-    (t(do.call(cbind, lapply(frame$y, `[`, rows))) - term$summary$mean) / scale
+    (t(bind_columns(lapply(frame$y, `[`, rows))) - term$summary$mean) / scale
   )
   y[is.na(y)] <- 0
   axes <- svd(y, 0, q)
@@ -145,7 +145,7 @@ model_collapse.factor_model <- function(model, frame) {
   }
   summary <- summarise_term(model$terms[[1]], frame)
   total <- summary$count[1]
-  centred <- do.call(cbind, Map(`-`, frame$y, summary$mean))
+  centred <- bind_columns(Map(`-`, frame$y, summary$mean))
   root <- cross_root(centred, frame$weights) * sqrt(d / total)
   list(
     rows = seq_len(2 * d), weights = rep(total / (2 * d), 2 * d),

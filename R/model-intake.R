@@ -15,12 +15,13 @@ take_data <- function(inputs, model) {
   whole$weights <- inputs$weights
   whole$known <- check_known(inputs$known, n, model$k)
   frame <- model_arrange(model, whole, inputs$id, fitted = TRUE)
+  if (is_survey(model)) frame <- scale_sampling_weights(frame)
   summary <- summarise_frame(model, frame)
   list(
     model = settle_summary(model, summary, inputs), frame = frame, n = n,
-    nobs = summary$nobs,
+    nobs = if (is_survey(model)) count_sampled_rows(frame) else summary$nobs,
     labels = if (!is.null(whole$known)) {
-      known_labels(clean_covariate(inputs$known), model$k)
+      known_labels(inputs$known, model$k)
     },
     unfitted = if (frame_size(frame) < n) {
       subset_frame(
@@ -36,7 +37,8 @@ learn_model <- function(inputs, model) {
   sources <- read_sources(inputs$x, inputs$data)
   columns <- unlist(sources, recursive = FALSE)
   n <- length(columns[[1]])
-  inputs["weights"] <- list(check_weights(inputs$weights, n))
+  inputs["weights"] <- list(read_weights(inputs, n))
+  model$survey <- if (!is.null(inputs$sampling_weights)) TRUE
   learnt <- learn_designs(inputs, model, n)
   model$designs <- learnt$designs
   model$terms <- settle_terms(sources, inputs, names(model$designs))

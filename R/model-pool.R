@@ -54,6 +54,7 @@ model_spec.pool_model <- function(model, frame, threads) {
 read_measurements <- function(x, data) {
   if (is_formula(x) && length(x) == 3) {
     columns <- formula_columns(x, data)
+    check_one_source(x)
     source <- explain_errors(
       eval(x[[3]], data, environment(x)), "formula", "Cannot find the sources"
     )
@@ -74,24 +75,32 @@ read_measurements <- function(x, data) {
   y <- encode_numbers(blank_to_missing(columns[[1]]), names(columns), family)
   frame <- list(
     y = stats::setNames(list(y), names(columns)),
-    source = clean_covariate(source), row = seq_len(n)
+    source = clean_labels(source), row = seq_len(n)
   )
   frame <- drop_rows(
     frame, is.na(y) | is.na(frame$source), "a missing value or source"
   )
-  if (is_text(frame$source)) {
-    warn_similar_levels(as.character(unique(frame$source)), "source")
-  }
+
   source <- frame$source
   frame$source <- NULL
   list(frame = group_sources(frame, source), n = n)
+}
+
+# Several variables must be joined by `interaction()` or `:`, as factors.
+check_one_source <- function(formula) {
+  right <- formula[[3]]
+  if (rlang::is_call(right, setdiff(formula_operators, c(":", "(")))) {
+    refuse_term(
+      formula, right, "For a source of each combination, use `interaction()`."
+    )
+  }
 }
 
 # The frame with its sources as units, in the order of their levels.
 group_sources <- function(frame, source) {
   source <- factor(source)
   turn <- order(source)
-  group_units(subset_frame(frame, turn), source[turn])
+  group_units(subset_frame(frame, turn), source[turn], "source")
 }
 
 # The inverse gamma prior of each source's variance.
@@ -129,7 +138,9 @@ pool_noise <- function(prior, sources, sd) {
       "`variance = prior_inverse_gamma()` for all sources or for each."
     )
   }
-  lapply(noise[-1], rep_len, size)
+  lapply(noise[-1], function(values) {
+    rep_len(by_names(values, sources$name, "The prior for `variance`"), size)
+  })
 }
 
 # The objective at each of some values of the mean.

@@ -12,7 +12,7 @@ linear_block <- function(name, design, level, magnitude, ..., sets = 1,
   new_block(
     c(class, "linear_block"), name, "real", neutral,
     new_prior("normal", neutral, 3 * magnitude),
-    detail = design$columns, magnitude = magnitude,
+    detail = design$columns, coefficient = TRUE, magnitude = magnitude,
     role = widen("raw", "aliased"), combined = widen(!design$plain, FALSE), ...,
     about = design[c("basis", "inverse")]
   )

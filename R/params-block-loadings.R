@@ -22,16 +22,22 @@ loadings_block <- function(loadings, variables, sd, open, anchors, group) {
   )
 }
 
+# Columns that have equal loadings change sign together.
 #' @export
 block_sign_sets.loadings_block <- function(block, table) {
   each <- block$each
-  columns <- split(seq_along(block$rows), list(each$factor, each$component))
+  rows <- block$rows
+  open <- is.na(table$fixed[rows])
+  set <- row_ids(list(each$factor, each$component))
+  ties <- table$tie[rows]
+  for (tie in unique(ties[open][duplicated(ties[open])])) {
+    set <- merge_ties(set, which(ties == tie))
+  }
   flippable <- Filter(function(at) {
-    rows <- block$rows[at]
-    all(table$fixed[rows] %in% 0 | !table$constrained[rows]) &&
-      all(each$first[at] == 0) && anyNA(table$fixed[rows])
-  }, unname(columns))
+    all(table$fixed[rows[at]] %in% c(0, NA), each$first[at] == 0) &&
+      any(open[at]) && !any(ties[at][open[at]] %in% table$tie[-rows])
+  }, unname(split(seq_along(rows), set)))
   lapply(flippable, function(at) {
-    list(rows = block$rows[at], weights = each$sign_weight[at])
+    list(rows = rows[at], weights = each$sign_weight[at])
   })
 }

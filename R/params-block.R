@@ -12,6 +12,10 @@ block_defaults <- list(
   # responses, and `rectangular` details that are the same for each response.
   component = NA_integer_, target = NA_integer_, variable = NA_character_,
   detail = NA_character_, whole = FALSE, rectangular = FALSE, listed = TRUE,
+  # Whether it multiplies a covariate.
+  coefficient = FALSE,
+  # Whether it multiplies a covariate.
+  coefficient = FALSE,
   # "raw" if the core holds it, and otherwise "derived" or "aliased". Within a
   # component, raw parameters lie in the order of their slots and then blocks.
   role = "raw", slot = 0L,

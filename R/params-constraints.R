@@ -174,8 +174,14 @@ number_free <- function(table, preferred, position) {
 interval_ranges <- function(parameters, rows) {
   ends <- row_ranges(parameters, rows)
   simplex <- parameters$table$simplex[rows]
-  # Probabilities can use only what the fixed ones beside them leave.
+  # Probabilities can use only what the fixed ones beside them leave, and equal
+  # ones must share it.
   shares <- !is.na(simplex)
-  ends[shares, 2] <- simplex_mass(parameters$table)[simplex[shares]]
+  if (any(shares)) {
+    table <- parameters$table
+    equals <- row_ids(table[c("simplex", "tie")])
+    ends[shares, 2] <- simplex_mass(table)[simplex[shares]] /
+      tabulate(equals)[equals[rows[shares]]]
+  }
   ends
 }

@@ -40,8 +40,11 @@ apply_prior <- function(parameters, prior, k) {
 }
 
 spread_prior <- function(values, parameters, rows, k, name) {
+  labels <- prior_labels(parameters, rows, names(values))
   each <- length(rows) / k
-  if (length(values) == each && each > 1) {
+  if (!is.null(labels)) {
+    unname(by_names(values, labels, paste("The prior for", code(name))))
+  } else if (length(values) == each && each > 1) {
     values[stats::ave(rows, parameters$table$component[rows], FUN = seq_along)]
   } else if (length(values) %in% c(1, length(rows))) {
     values
@@ -51,6 +54,22 @@ spread_prior <- function(values, parameters, rows, k, name) {
       " values, and needs 1 or ", if (each == 1) k else each, "."
     )
   }
+}
+
+# The rows' labels of the kind that the `given` names are of: whole names,
+# variables, levels or covariates, or components. NULL if they are of none.
+prior_labels <- function(parameters, rows, given) {
+  table <- parameters$table
+  detail <- row_property(parameters, "detail")
+  kinds <- list(
+    table$name[rows], table$variable[rows], detail[rows],
+    as.character(table$component[rows])
+  )
+  kinds <- Filter(function(labels) {
+    any(given %in% labels) && length(unique(labels)) > 1
+  }, kinds)
+  fitting <- Find(function(labels) setequal(labels, given), kinds)
+  fitting %||% if (length(kinds) > 0) kinds[[1]]
 }
 
 # What blocks need to know of the whole table. Equal parameters share the prior

@@ -19,8 +19,9 @@
 #'   Like `mean` in `prior_normal()`, each is one number, or one for each
 #'   parameter of the block within a component (such as each variable). Where a
 #'   component has just one, it can be one number for each component, and the
-#'   components then keep that numbering. For `transition`, `alpha` can be a
-#'   matrix.
+#'   components then keep that numbering. Values that are named, by variable,
+#'   level, covariate or parameter, are matched by name. For `transition`,
+#'   `alpha` can be a matrix.
 #'
 #' @section Blocks and their defaults:
 #' For a response with mean \eqn{m} and standard deviation \eqn{s}, among

@@ -1,7 +1,9 @@
 # A chain's forecasts.
 
 plot_fit_forecast <- function(fit, view) {
-  forecast <- forecast_chain(fit, 20L, NULL, view$level, NULL, fit$frame$id[1])
+  forecast <- forecast_chain(
+    fit, fit$frame, 20L, NULL, view$level, NULL, fit$frame$id[1]
+  )
   draw_forecast(forecast, view)
 }
 

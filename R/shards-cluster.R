@@ -58,12 +58,14 @@ ask_workers <- function(workers, pieces, message, setup) {
   if (message$sum) results else results[order(unlist(shares))]
 }
 
-# One message to each worker. NULL if one of them has died.
+# One message to each worker. NULL if it must be sent again, because one of them
+# has died or had older replies waiting.
 exchange <- function(workers, nodes, messages) {
   token <- unique_token()
-  replies <- NULL
-  on.exit(if (is.null(replies)) find_survivors(workers))
   before <- sum(workers$alive)
+  # An interrupt must not leave the user's cluster a reply behind.
+  settled <- FALSE
+  on.exit(if (!settled) find_survivors(workers))
   result <- tryCatch(
     parallel::clusterApply(
       workers$cluster[nodes], lapply(messages, c, token = token), serve_pieces
@@ -77,13 +79,16 @@ exchange <- function(workers, nodes, messages) {
         NA
       )
     )
+  behind <- if (!answered) find_survivors(workers)
+  settled <- TRUE
   if (answered) {
-    replies <- result
-    return(replies)
+    return(result)
   }
-  replies <- list()
-  find_survivors(workers)
+  if (inherits(result, "error") && is_time_limit(result)) stop(result)
   if (sum(workers$alive) == before) {
+    if (behind) {
+      return(NULL)
+    }
     fail(
       "cluster", "The cluster's workers cannot run emlaplace",
       if (inherits(result, "error")) {
@@ -101,24 +106,28 @@ exchange <- function(workers, nodes, messages) {
   NULL
 }
 
-# A broken exchange leaves replies unread, so each worker is asked for an echo,
-# and is read until that arrives.
+# A broken exchange, ours or the user's, leaves replies unread. So each worker
+# is asked for an echo, and is read until that arrives. Says whether any was
+# behind.
 find_survivors <- function(workers) {
-  receive <- utils::getFromNamespace("recvResult", "parallel")
+  behind <- vapply(which(workers$alive), function(i) {
+    stale <- tryCatch(catch_up(workers$cluster[i]), error = function(e) NA)
+    workers$alive[i] <- !is.na(stale)
+    isTRUE(stale)
+  }, NA)
+  any(behind)
+}
+
+# The parallel package exports no way to read a reply without sending a call.
+catch_up <- function(one) {
   token <- unique_token()
-  for (i in which(workers$alive)) {
-    workers$alive[i] <- tryCatch(
-      {
-        reply <- tryCatch(parallel::clusterCall(
-          workers$cluster[i], identity,
-          token
-        )[[1]], error = function(e) NULL)
-        if (!identical(reply, token)) reply <- receive(workers$cluster[[i]])
-        identical(reply, token)
-      },
-      error = function(e) FALSE
-    )
-  }
+  reply <- tryCatch(
+    parallel::clusterCall(one, identity, token)[[1]],
+    error = function(e) NULL
+  )
+  stale <- !identical(reply, token)
+  while (!identical(reply, token)) reply <- unserialize(one[[1]]$con)$value
+  stale
 }
 
 # The spec of a model on a frame. With a `job`, the frame is only a sample, and

@@ -9,7 +9,12 @@ take_shards <- function(inputs, quoted, model) {
   example <- merge_surveys(surveys, job)
   job$columns <- names(example)
   known <- piece_inputs(job, example)$known
-  if (is_text(known)) job$labels <- levels(as.factor(known))
+  if (!is.null(known)) {
+    job$labels <- known_labels(with_components(
+      if (is.character(known)) factor(known) else known,
+      attr(known, "components")
+    ), model$k)
+  }
   inputs[c("x", "data")] <- NULL
   model <- withCallingHandlers(
     learn_from_rows(example, job, inputs, model),
@@ -45,6 +50,9 @@ new_job <- function(inputs, quoted, model) {
   }
   check_control(inputs$control, "em_shards", c("batch", "hard"))
   written <- Filter(Negate(is.null), lapply(quoted, rlang::quo_squash))
+  if (!is.null(written$sampling_weights)) {
+    fail("unsupported", "Shards cannot take `sampling_weights`.")
+  }
   for (name in names(written)[lengths(lapply(written, all.vars)) == 0]) {
     fail(
       "argument", "With shards, ", code(name),

@@ -19,10 +19,14 @@ piece_data <- function(piece, job) {
       fail("piece", "`read` must return a data frame, not ", found(data), ".")
     }
     piece$data <- if (is.data.frame(data)) {
-      list2DF(as.list(check_data(data)), nrow(data))
+      as_table(as.list(check_data(data)))
     } else {
       list2DF(as_columns(data, "read"))
     }
+    piece$data[] <- Map(
+      plain_integers, piece$data,
+      names(piece$data) %in% all.vars(job$written$id)
+    )
     piece$cells <- prod(dim(piece$data))
     if (!is.null(job$sizes) && nrow(piece$data) != job$sizes[piece$index]) {
       fail(
@@ -34,6 +38,17 @@ piece_data <- function(piece, job) {
   piece$data
 }
 
+# Without bit64 loaded, taking rows of its integers would lose their class.
+plain_integers <- function(x, as_label) {
+  if (!inherits(x, "integer64")) {
+    x
+  } else if (as_label) {
+    integer64_to_text(x)
+  } else {
+    integer64_to_double(x)
+  }
+}
+
 # The inputs of a fitting function, for one data frame.
 piece_inputs <- function(job, data) {
   absent <- setdiff(job$needed, names(data))
@@ -43,7 +58,9 @@ piece_inputs <- function(job, data) {
     )
   }
   given <- look_up(lapply(job$written, rlang::new_quosure, globalenv()), data)
-  if (!is.null(job$labels)) given$known <- factor(given$known, job$labels)
+  if (!is.null(job$labels)) {
+    given$known <- with_components(given$known, job$labels)
+  }
   c(
     list(
       x = job$x %||% data[setdiff(job$columns %||% names(data), job$needed)],

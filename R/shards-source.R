@@ -8,9 +8,11 @@
 #'   queries, or any other keys.
 #' @param read A function that turns one of them into a data frame, such as
 #'   [read.csv()], [readRDS()] or `arrow::read_parquet()`. It must give the same
-#'   rows each time, and must not need the workspace if there is a cluster.
-#' @param cluster `NULL`, or any cluster of the parallel package's interface.
-#'   Its workers need emlaplace installed.
+#'   rows each time. It keeps copies of what it uses from the workspace.
+#' @param cluster `NULL`, or a socket cluster whose workers have emlaplace
+#'   installed: a PSOCK or fork cluster from [parallel::makeCluster()], or one
+#'   from `parallelly::makeClusterPSOCK()`. MPI and mirai clusters are refused.
+#'   Under a [future::plan()], work on shards is not split further.
 #' @param x The result.
 #' @param ... Not used.
 #'
@@ -58,13 +60,25 @@ em_shards <- function(sources, read, cluster = NULL) {
     !(inherits(cluster, "cluster") && length(cluster) > 0)) {
     refuse_argument("cluster", "a cluster from the parallel package", cluster)
   }
+  check_sockets(cluster)
   structure(
     list(
-      sources = sources, read = check_function(read, "read"),
+      sources = owned(sources), read = enclosed(check_function(read, "read")),
       cluster_token = if (!is.null(cluster)) register_cluster(cluster)
     ),
     class = "em_shards"
   )
+}
+
+# A piece stays with one worker, so each must be reachable by itself.
+check_sockets <- function(cluster) {
+  socket <- function(node) is.list(node) && inherits(node$con, "connection")
+  if (!all(vapply(unclass(cluster), socket, NA))) {
+    fail(
+      "cluster", "Shards need a socket cluster, not ", found(cluster), ".",
+      hint = "Make one with `parallel::makeCluster()`."
+    )
+  }
 }
 
 is_shards <- function(x) inherits(x, "em_shards")

@@ -13,6 +13,14 @@ check_no_dots <- function(...) {
   )
 }
 
+# For the methods that other packages call with arguments of their own, where an
+# error would stop them.
+warn_dots <- function(...) {
+  names <- ...names() %||% character(...length())
+  names[is.na(names) | !nzchar(names)] <- "..."
+  warn_unused(stats::setNames(!logical(...length()), names), "here")
+}
+
 is_number <- function(x) is.numeric(x) && length(x) == 1 && is.finite(x)
 
 refuse_argument <- function(name, wanted, x) {
@@ -38,7 +46,7 @@ check_numbers <- function(x, name, positive = FALSE) {
   if (!valid || (positive && any(x <= 0))) {
     refuse_argument(name, if (positive) "positive and finite" else "finite", x)
   }
-  as.double(x)
+  stats::setNames(as.double(x), names(x))
 }
 
 check_positive <- function(x, name) {
@@ -60,12 +68,30 @@ check_flag <- function(x, name) {
   x
 }
 
-check_choice <- function(x, name, choices) {
-  at <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
+# A choice may be shortened, but not to one of the `foreign` names, which mean
+# something else in R.
+check_choice <- function(x, name, choices, foreign = NULL) {
+  at <- if (!rlang::is_string(x)) {
+    NA
+  } else if (x %in% foreign) {
+    match(x, choices)
+  } else {
+    pmatch(x, choices)
+  }
   if (is.na(at)) {
     refuse_argument(name, enumerate(quoted(choices), Inf, "or"), x)
   }
   choices[at]
+}
+
+# Warns of the arguments that were `given`, but have no effect here.
+warn_unused <- function(given, why) {
+  if (any(given)) {
+    caution(
+      "unused", enumerate(code(names(given)[given])),
+      if (sum(given) == 1) " has" else " have", " no effect ", why, "."
+    )
+  }
 }
 
 check_made_by <- function(x, name, class, maker = class) {
@@ -100,4 +126,20 @@ check_one_sided <- function(formula, argument) {
     refuse_argument(argument, "a one-sided formula, such as `~ x`", formula)
   }
   formula
+}
+
+# Values in the order of the `wanted` names, if they have any of them. Names
+# that mean nothing here, such as those of quantiles, leave the order as it is.
+by_names <- function(values, wanted, what) {
+  given <- rlang::names2(values)
+  if (!any(given %in% wanted)) {
+    return(values)
+  }
+  if (!setequal(given, wanted) || anyDuplicated(given)) {
+    fail(
+      "names", what, " has the names ", enumerate(code(given)),
+      ", but needs ", enumerate(code(unique(wanted))), ", each once."
+    )
+  }
+  values[match(wanted, given)]
 }

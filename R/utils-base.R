@@ -10,6 +10,15 @@ evenly_spaced <- function(n, most) {
   unique(round(seq(1, n, length.out = min(n, most))))
 }
 
+# Likewise, but never in step with rows that come in a cycle.
+scattered <- function(n, most) {
+  if (n <= most) {
+    seq_len(n)
+  } else {
+    sort(unique(ceiling(n * (golden_offsets(most) + 1) / 2)))
+  }
+}
+
 in_chunks <- function(x, size = 32) {
   unname(split(x, ceiling(seq_along(x) / size)))
 }
@@ -38,7 +47,9 @@ as_table <- function(columns) {
   structure(
     columns,
     class = "data.frame",
-    row.names = .set_row_names(NROW(columns[[1]]))
+    row.names = .set_row_names(
+      if (length(columns) > 0) NROW(columns[[1]]) else 0L
+    )
   )
 }
 
@@ -67,3 +78,13 @@ bind_rows <- function(tables) {
 }
 
 take_rows <- function(table, rows) lapply(table, `[`, rows)
+
+# Unlike `do.call(cbind)`, this takes no column's name for an argument.
+bind_columns <- function(columns) {
+  out <- do.call(cbind, unname(columns))
+  labels <- Map(function(column, name) {
+    colnames(column) %||% rep(name, NCOL(column))
+  }, columns, rlang::names2(columns))
+  colnames(out) <- unlist(labels, use.names = FALSE)
+  out
+}

@@ -27,8 +27,13 @@ tell <- function(cause, ...) {
 # Gives an error from other code, such as a formula's, our class and context.
 explain_errors <- function(expr, cause, context) {
   withCallingHandlers(expr, error = function(e) {
-    if (!inherits(e, "emlaplace_error")) {
+    if (!inherits(e, "emlaplace_error") && !is_time_limit(e)) {
       fail(cause, context, ": ", conditionMessage(e))
     }
   })
+}
+
+is_time_limit <- function(error) {
+  limits <- paste("reached", c("elapsed", "CPU"), "time limit")
+  conditionMessage(error) %in% gettext(limits, domain = "R")
 }

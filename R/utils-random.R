@@ -33,3 +33,13 @@ unique_token <- function() {
     format(as.numeric(Sys.time()), digits = 16)
   )
 }
+
+# The attribute "seed" of stats::simulate(), to be taken before anything is
+# drawn.
+seed_record <- function(seed) {
+  if (is.null(seed)) {
+    random_state()
+  } else {
+    structure(seed, kind = as.list(RNGkind()))
+  }
+}

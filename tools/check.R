@@ -1,9 +1,11 @@
 # R CMD check --as-cran on a fresh tarball. Any error, warning or note fails.
 source("tools/setup.R")
-install_missing(dependencies(c("Imports", "LinkingTo", "Suggests")))
+install_missing(c(dependencies(), usual_suggestions()))
+install_missing(dependencies("Suggests"), required = FALSE)
 
 Sys.setenv(
   MAKEFLAGS = paste0("-j", cores()),
+  "_R_CHECK_FORCE_SUGGESTS_" = "false",
   # These need the network, or concern a submission to CRAN.
   "_R_CHECK_CRAN_INCOMING_" = "false",
   "_R_CHECK_CRAN_INCOMING_REMOTE_" = "false",

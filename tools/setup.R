@@ -56,9 +56,18 @@ dependencies <- function(fields = c("Imports", "LinkingTo")) {
   unique(trimws(unlist(strsplit(listed, ","))))
 }
 
+# The packages that only the extended tests need are slow to install.
+usual_suggestions <- function() {
+  extended <- nzchar(Sys.getenv("EMLAPLACE_EXTENDED_TESTS"))
+  setdiff(
+    dependencies("Suggests"),
+    if (!extended) dependencies("Config/Needs/extended")
+  )
+}
+
 # Tests that need a package which cannot be had for this R are skipped.
 prepare_tests <- function() {
-  suggested <- setdiff(dependencies("Suggests"), c("knitr", "rmarkdown"))
+  suggested <- setdiff(usual_suggestions(), c("knitr", "rmarkdown"))
   install_missing(suggested, required = FALSE)
   install_missing(grep("^(testthat|withr)", suggested, value = TRUE))
   # The second lets callr and forked processes both see their children end.

@@ -107,7 +107,8 @@ off_the_mode <- function(fit) {
 promise_monotone <- function(fit, data, fit_to, ...) {
   expect_true(fit$converged)
   expect_monotone(fit)
-  expect_monotone(fit_to(data, control = em_control(25, 0, 3, "none")))
+  plain <- em_control(25, 0, min(3, nrow(fit$starts)), "none")
+  expect_monotone(fit_to(data, control = plain))
 }
 
 promise_derivatives <- function(fit, data, fit_to, oracle) {

@@ -9,7 +9,7 @@ for (file in fixtures) {
       answers <- saved_answers(fit, saved$newdata)
       expect_equal(
         answers[names(saved$answers)], saved$answers,
-        tolerance = 1e-7
+        tolerance = 1e-7, ignore_attr = "seed"
       )
     }
     if (saved$fit$converged) {

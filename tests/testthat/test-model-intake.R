@@ -119,9 +119,11 @@ test_that("a large matrix is read in place, and safe from later changes", {
   fit <- em_mixture(x, 2)
   kept <- x + 0
   x[1, ] <- 99
-  column <- fit$frame$y$b
+  column <- open_fit(fit)$frame$y$b
   column[2] <- 99
-  expect_identical(do.call(cbind, fit$frame$y), kept)
-  expect_identical(unserialize(serialize(fit, NULL))$frame$y$b, kept[, 2])
+  expect_identical(do.call(cbind, open_fit(fit)$frame$y), kept)
+  expect_identical(
+    open_fit(unserialize(serialize(fit, NULL)))$frame$y$b, kept[, 2]
+  )
   expect_same_fit(fit, em_mixture(as.data.frame(kept), 2))
 })

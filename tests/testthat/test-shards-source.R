@@ -208,3 +208,26 @@ test_that("when a worker dies, the others take its pieces", {
   tools::pskill(unlist(parallel::clusterEvalQ(cluster[2:3], Sys.getpid())))
   expect_refusal(suppressMessages(em_mixture(shards, 2)), "cluster", "died")
 })
+
+test_that("a cluster that is replies behind is brought back in step", {
+  skip_on_cran()
+  cluster <- parallel::makePSOCKcluster(2)
+  withr::defer(parallel::stopCluster(cluster))
+  # What an interrupted clusterCall() leaves: calls whose replies are unread.
+  for (node in cluster[c(1, 1, 2)]) {
+    call <- list(fun = identity, args = list("old"), return = TRUE, tag = NULL)
+    serialize(list(type = "EXEC", data = call, tag = NULL), node$con)
+  }
+  set.seed(1)
+  shards <- in_pieces(faithful, rep_len(1:4, 272), cluster)
+  expect_same_fit(expect_silent(em_mixture(shards, 2)), em_mixture(faithful, 2))
+  expect_identical(parallel::clusterCall(cluster, identity, 1), list(1, 1))
+  skip_on_os("windows")
+  forked <- parallel::mclapply(1:2, function(k) logLik(em_mixture(shards, k)))
+  expect_close(forked[[2]], logLik(em_mixture(faithful, 2)), 1e-6)
+})
+
+test_that("a cluster without sockets is refused", {
+  other <- structure(list(new.env()), class = c("miraiCluster", "cluster"))
+  expect_refusal(em_shards(1:2, identity, other), "cluster", "miraiCluster")
+})

@@ -1,0 +1,32 @@
+#' What data and formulas can hold
+#'
+#' A column, formula or argument is either understood or refused by name.
+#'
+#' @section Columns:
+#' Numbers, logicals, text and factors are taken as they are, also within time
+#' series and labelled vectors. Dates and durations can be covariates, and new
+#' data must have them in the same class. Other classed objects, such as `Surv`,
+#' `dist` and `stslist`, are refused, as are tables of counts and matrices of
+#' covariances or distances. Whole numbers of any length can be ids.
+#'
+#' Whatever has names is matched by name: columns of `newdata`, families,
+#' priors, bounds, and the weights of sequences.
+#'
+#' @section Formulas:
+#' Terms are those of [lm()]. The notation of other packages, such as `|`,
+#' `cluster()` and `strata()`, is refused. A `.` stands for the columns of
+#' `data` that are not responses.
+#'
+#' An expression that learns from its column, such as `scale(y)`, `poly(x, 2)`,
+#' `cut(x, 3)` or `I(x - mean(x))`, keeps what it learnt when it meets new data.
+#' One that cannot, such as `rank(x)`, gives a warning.
+#'
+#' @section A fit owns its data:
+#' It keeps its data, its contrasts, and whatever its formulas and families take
+#' from the workspace, so later changes to those do not reach it. Data of
+#' 100,000 cells or more are not copied if they are a matrix, or if data.table,
+#' which can change a data frame in place, is not loaded. Should it be loaded
+#' later and change them, the fit says so and gives no answer.
+#'
+#' @name emlaplace-data
+NULL

@@ -1,0 +1,113 @@
+# What a formula may say, and how to make it independent of its surroundings.
+
+formula_operators <- c("+", "-", "*", "/", ":", "^", "%in%", "(")
+
+# Other packages give these a meaning that `model.frame()` would lose.
+group_hint <- paste(
+  "Groups and random effects are not supported in formulas. A chain takes its",
+  "sequences as `id`. For a logical \"or\", write `I(a | b)`."
+)
+
+foreign_terms <- c(
+  "|" = group_hint, "||" = group_hint, Error = group_hint, frailty = group_hint,
+  "~" = "A formula has one `~`.",
+  cluster = "For clustered errors, use `vcov(fit, cluster = )`.",
+  strata = "For stratified errors, use `vcov(fit, strata = )`.",
+  "stats::offset" = "Write `offset()`, without `stats::`.",
+  pspline = "Terms are not penalised. Use `splines::ns()`.",
+  ridge = "Terms are not penalised. Use `em_prior()`."
+)
+
+# The operands of a formula's right-hand side.
+formula_leaves <- function(expr) {
+  if (rlang::is_call(expr, formula_operators, ns = "")) {
+    unlist(lapply(as.list(expr)[-1], formula_leaves))
+  } else {
+    list(expr)
+  }
+}
+
+refuse_term <- function(formula, term, hint) {
+  fail(
+    "formula", "The formula ", code(deparse1(formula)), " has ",
+    code(deparse1(term)), ", which has no meaning here.",
+    hint = hint
+  )
+}
+
+check_formula <- function(formula) {
+  left <- if (length(formula) == 3) formula[[2]]
+  if (rlang::is_call(left, c("|", "||", "~"))) {
+    refuse_term(formula, left, foreign_terms[[as.character(left[[1]])]])
+  }
+  for (term in Filter(is.call, formula_leaves(formula[[length(formula)]]))) {
+    name <- sub("^survival::", "", deparse1(term[[1]]))
+    if (name %in% names(foreign_terms)) {
+      refuse_term(formula, term, foreign_terms[[name]])
+    }
+  }
+  for (lag in all_calls(formula, "lag")) {
+    f <- try(eval(lag[[1]], formula_env(formula)), silent = TRUE)
+    if (identical(f, stats::lag)) {
+      refuse_term(
+        formula, lag,
+        "`stats::lag()` moves no values. Make the lagged column yourself."
+      )
+    }
+  }
+  formula
+}
+
+formula_env <- function(formula) environment(formula) %||% globalenv()
+
+# The expressions that give a formula's responses.
+response_calls <- function(formula) {
+  left <- formula[[2]]
+  if (rlang::is_call(left, "cbind")) as.list(left[-1]) else list(left)
+}
+
+check_not_own_covariate <- function(formula, responses) {
+  leaves <- formula_leaves(formula[[length(formula)]])
+  subtracted <- "-" %in% all.names(formula[[length(formula)]])
+  own <- intersect(vapply(leaves, deparse1, ""), responses)
+  if (length(own) > 0 && !subtracted) {
+    fail(
+      "formula", "In ", code(deparse1(formula)), ", the response ",
+      code(own[1]), " would be its own covariate."
+    )
+  }
+}
+
+# The formula with its `.` written out, as the columns of `data` but `except`.
+expand_dot <- function(formula, data, except = NULL) {
+  if (!"." %in% all.vars(formula[[length(formula)]]) || !is.list(data)) {
+    return(formula)
+  }
+  columns <- setdiff(
+    names(data), c(except, all.vars(formula[-length(formula)]))
+  )
+  all <- Reduce(function(a, b) call("+", a, b), lapply(columns, as.name))
+  formula[[length(formula)]] <- do.call(
+    substitute,
+    list(formula[[length(formula)]], list(. = call("(", all %||% 1)))
+  )
+  formula
+}
+
+# A formula whose environment has its own copy of all that it needs, but for the
+# variables `in_data` and R's standard functions.
+self_contained <- function(formula, in_data) {
+  own <- new.env(parent = globalenv())
+  variables <- all.vars(formula)
+  for (name in setdiff(all.names(formula), intersect(in_data, variables))) {
+    value <- get0(
+      name, formula_env(formula),
+      mode = if (name %in% variables) "any" else "function"
+    )
+    if (!is.null(value) && !is_standard(value, name)) {
+      own[[name]] <- if (is.function(value)) enclosed(value) else owned(value)
+    }
+  }
+  environment(formula) <- own
+  formula
+}

@@ -1,0 +1,89 @@
+# The arguments of a fit, as update() changes them. `changes` are quosures.
+
+# What was looked up in the old data is looked up again in the new.
+look_up_again <- function(changes, fit, caller) {
+  if (any(c("x", "data") %in% names(changes))) {
+    again <- setdiff(
+      intersect(names(fit$call), per_row_arguments), names(changes)
+    )
+    columns <- c(names(fit$inputs$data), fit$shards$columns)
+    for (name in if (!is.null(changes$data)) again) {
+      written <- fit$call[[name]]
+      if (!any(all.vars(written) %in% columns) || "$" %in% all.names(written)) {
+        tell(
+          "update", code(name), " is still ", code(deparse1(written)),
+          ", which is not a column of `data`. Check that its rows match."
+        )
+      }
+    }
+    # A new formula leaves the rows as they were.
+    if (is.null(changes$data) && is_formula(rlang::quo_get_expr(changes$x))) {
+      return(changes)
+    }
+    changes[again] <- lapply(
+      as.list(fit$call)[again], rlang::new_quosure, caller
+    )
+  }
+  changes
+}
+
+# Labels that are looked up again must mean the components that they now mean.
+keep_numbering <- function(known, fit) {
+  order <- fit$shards$order
+  labels <- if (is.null(order)) {
+    attr(fit$inputs$known, "components")
+  } else if (is.unsorted(order)) {
+    (fit$shards$labels %||% as.character(seq_along(order)))[order]
+  } else if (rlang::is_call(fit$inputs$known, "structure")) {
+    fit$shards$labels
+  }
+  if (is.null(labels) || !is.language(known)) {
+    return(known)
+  }
+  rlang::quo(structure(!!known, components = !!labels))
+}
+
+change_formulas <- function(changes, inputs) {
+  changes <- unclass(changes)
+  main <- which(rlang::names2(changes) %in% c("", "formula.", "formula"))
+  if (length(main) > 0) {
+    new <- rlang::eval_tidy(changes[[main[1]]])
+    if (rlang::is_string(new)) {
+      new <- explain_errors(
+        stats::as.formula(new, rlang::quo_get_env(changes[[main[1]]])),
+        "formula", "Cannot read the new formula"
+      )
+    }
+    if (length(main) > 1 || !is_formula(new) || !is_formula(inputs$x)) {
+      fail("argument", "The arguments to change in `update()` need names.")
+    }
+    changes[[main]] <- rlang::new_quosure(merge_formulas(inputs$x, new, inputs))
+    names(changes)[main] <- "x"
+  }
+  if (anyDuplicated(names(changes))) {
+    twice <- names(changes)[duplicated(names(changes))]
+    fail("argument", code(twice[1]), " is given twice.")
+  }
+  for (name in intersect(names(Filter(is_formula, inputs)), names(changes))) {
+    new <- rlang::eval_tidy(changes[[name]])
+    # `x = y ~ .` is a whole formula, on all the columns.
+    dotted <- is_formula(new) && "." %in% all.vars(new[[2]])
+    changes[[name]] <- if (dotted) {
+      rlang::new_quosure(merge_formulas(inputs[[name]], new, inputs))
+    } else {
+      changes[[name]]
+    }
+  }
+  changes
+}
+
+# What the new formula names comes from its own surroundings, if they have it.
+merge_formulas <- function(old, new, inputs) {
+  merged <- explain_errors(
+    stats::update(expand_dot(old, inputs$data), new),
+    "formula", "Cannot update the formula"
+  )
+  own <- environment(self_contained(new, c(".", names(inputs$data))))
+  environment(merged) <- list2env(as.list(own, TRUE), NULL, environment(old))
+  merged
+}

@@ -1,0 +1,46 @@
+# What a fit says of rows of which only the covariates are known.
+
+# A frame with no responses, for the named designs.
+covariate_frame <- function(fit, newdata, designs = names(fit$model$designs)) {
+  newdata <- as_fitted(fit, as_table(as.list(newdata)))
+  designs <- frozen_designs(fit)[designs]
+  frame <- list(row = seq_len(nrow(newdata)))
+  with_designs(frame, designs, new_covariates(designs, newdata))
+}
+
+# The term of the named response, or else of the first with covariates.
+regression_of <- function(model, response = NULL) {
+  terms <- Filter(function(term) !is.null(term$design), model$terms)
+  if (is.null(response)) {
+    return(if (length(terms) > 0) terms[[1]])
+  }
+  names <- vapply(terms, `[[`, "", "variables")
+  terms[[match(check_choice(response, "response", names), names)]]
+}
+
+# A column for each component. A response with an exposure is given for one.
+component_means <- function(fit, frame, variable) {
+  natural <- natural_values(fit)
+  means <- lapply(seq_len(fit$model$k), function(component) {
+    response <- response_in(fit$model, natural, frame, variable, component)
+    response_mean(at_exposure(response, 1), frame_size(frame))
+  })
+  do.call(cbind, means)
+}
+
+membership_probabilities <- function(fit, frame) {
+  if (!"membership" %in% names(fit$model$parameters$parts)) {
+    fail("unsupported", "This model has no probabilities of membership.")
+  }
+  prob <- state_probabilities(fit$model, fit$theta, frame, "membership")
+  prob <- for_each_row(prob, frame_size(frame))
+  prob[rows_without_covariates(frame), ] <- NA
+  prob
+}
+
+check_has_covariates <- function(fit, package) {
+  if (is.null(fit$model$designs)) {
+    fail("unsupported", package, " needs a fit with covariates.")
+  }
+  check_local(fit, package)
+}

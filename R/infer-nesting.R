@@ -1,0 +1,83 @@
+# Whether the first of two fits can be tested against the second.
+
+check_nested <- function(fits, verb) {
+  for (fit in fits) {
+    check_local(open_composed_fit(fit, verb), code(paste0(verb, "()")))
+    check_not_survey(fit, "A likelihood-ratio test")
+    if (!fit$converged) {
+      fail(
+        "not_at_mode", "Both fits must have converged.",
+        hint = how_to_continue(fit)
+      )
+    }
+  }
+  data <- lapply(fits, function(fit) {
+    frame <- subset_frame(fit$frame, frame_weights(fit$frame) > 0)
+    list(frame$y, frame_weights(frame), frame$extra)
+  })
+  if (!identical(data[[1]], data[[2]]) && !same_repeats(fits)) {
+    fail(
+      "argument",
+      "The two must be fits to the same responses, in the same rows."
+    )
+  }
+  if (attr(
+    fit_log_lik(fits[[1]]), "df"
+  ) >= attr(fit_log_lik(fits[[2]]), "df")) {
+    fail("argument", "`small` must have fewer free parameters than `large`.")
+  }
+}
+
+# Frequencies and the rows that they stand for are the same data.
+same_repeats <- function(fits) {
+  data <- lapply(fits, function(fit) {
+    unname(simulation_frame(fit, keep = TRUE)[c("y", "weights")])
+  })
+  identical(data[[1]], data[[2]])
+}
+
+check_chi_squared <- function(fits) {
+  check_nested(fits, "anova")
+  small <- fits[[1]]
+  large <- fits[[2]]
+  if (!is.null(c(small$model$prior, large$model$prior))) {
+    fail("unsupported", "The chi-squared test needs fits without a prior.")
+  }
+  if (!identical(small$frame$known, large$frame$known) ||
+    !all(vapply(names(small$frame$designs), spans, NA, small, large))) {
+    fail(
+      "argument", "The smaller fit has covariates or labels that the larger ",
+      "lacks, so they are not nested."
+    )
+  }
+  if (fit_log_lik(small) > fit_log_lik(large) + 1e-4) {
+    fail(
+      "not_at_mode", "The larger fit has the lower likelihood, so it has ",
+      "missed its optimum or does not contain the smaller.",
+      hint = "Refit it with more starts."
+    )
+  }
+  held <- lapply(fits, fixed_at_ends)
+  if (length(setdiff(held[[1]], held[[2]])) > 0) {
+    caution(
+      "boundary", "The smaller fit holds ",
+      enumerate(code(setdiff(held[[1]], held[[2]]))),
+      " on a boundary, where the chi-squared distribution does not hold.",
+      hint = "Use `em_lrt()`."
+    )
+  }
+}
+
+# Whether the larger fit's covariates can stand for one design of the smaller's.
+spans <- function(name, small, large) {
+  own <- small$frame$designs[[name]]
+  other <- large$frame$designs[[name]]
+  if (is.null(other) || nrow(other$x) != nrow(own$x)) {
+    return(FALSE)
+  }
+  wanted <- cbind(own$x, (own$offset %||% 0) - (other$offset %||% 0))
+  rows <- stats::complete.cases(wanted, other$x)
+  wanted <- wanted[rows, , drop = FALSE]
+  left <- qr.resid(qr(other$x[rows, , drop = FALSE]), wanted)
+  all(colSums(left^2) <= 1e-12 * colSums(wanted^2))
+}
