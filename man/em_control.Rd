@@ -43,7 +43,8 @@ progress bar.}
 
 \item{...}{Must be empty.}
 
-\item{batch_size}{The rows in each batch of incremental and online EM. The
+\item{batch_size}{The rows in each batch of incremental and online EM, and of
+\code{\link[=em_update]{em_update()}}. The
 default is a twentieth of the data, within 50 and 5,000.}
 
 \item{epochs}{How many times online EM goes through the data.}
@@ -53,7 +54,7 @@ above 0.5 and at most 1.}
 
 \item{checkpoint}{A file in which a mixture, chain or factor model keeps its
 best parameters so far, once the short runs are over. Each write is atomic,
-and \code{start = file} resumes from it.}
+one that fails is a warning, and \code{start = file} resumes from it.}
 }
 \value{
 A list of class \code{em_control}.

@@ -48,7 +48,7 @@ Estimates and intervals stay within them.}
 }
 \value{
 An object of class \code{em_custom} and \code{em_fit}: see \link{em_fit}. It keeps
-your functions, but not what they use from the workspace.
+your functions, with copies of what they use from the workspace.
 }
 \description{
 Gives an E-step and an M-step that you write in R acceleration, a check that

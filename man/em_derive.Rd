@@ -13,7 +13,8 @@ em_derive(fit, f, level = 0.95, lower = -Inf, upper = Inf)
 
 \item{level}{The intervals' coverage.}
 
-\item{lower, upper}{The range of the results. Intervals are made on a log or
+\item{lower, upper}{The range of the results: one for all, one for each, or by
+name. Intervals are made on a log or
 logit scale to stay within it.}
 }
 \value{

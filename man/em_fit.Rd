@@ -8,7 +8,7 @@
 \alias{em_parameters}
 \title{A fitted model}
 \usage{
-\method{coef}{em_fit}(object, scale = "natural", ...)
+\method{coef}{em_fit}(object, scale = "natural", ..., complete = TRUE)
 
 \method{logLik}{em_fit}(object, ...)
 
@@ -22,13 +22,18 @@ em_parameters(fit)
 \item{scale}{\code{"natural"}, or \code{"working"}.}
 
 \item{...}{Not used.}
+
+\item{complete}{If \code{FALSE}, parameters without a standard error are left out,
+as they are by \code{vcov(complete = FALSE)}.}
 }
 \value{
 \code{coef()} gives a named vector. \code{em_parameters()} gives the same
 values as a list of vectors, matrices and arrays, with the covariance
 matrices too. \code{logLik()} leaves out any prior, and carries the number of
-free parameters for \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}}. \code{nobs()} is the sum of the weights
-of the rows that have a response.
+free parameters for \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}}. Those leave out any that fixed
+values make idle, such as the mean of a component of weight zero. \code{nobs()}
+is the sum of the frequencies of the rows that have a response, and
+\code{weights()} gives each row's.
 }
 \description{
 Every fitting function returns an \code{em_fit}. It holds the call's arguments,

@@ -13,7 +13,8 @@ em_forecast(
   level = 0.95,
   uncertainty = FALSE,
   draws = 200,
-  id = NULL
+  id = NULL,
+  history = NULL
 )
 
 \method{plot}{em_forecast}(x, ...)
@@ -24,7 +25,8 @@ em_forecast(
 \item{h}{How many steps ahead to go.}
 
 \item{newdata}{If the model has covariates, their values in the \code{h} future
-rows: the same for every sequence, or \code{h} rows for each in turn.}
+rows: the same for every sequence, or \code{h} rows for each. These are matched
+by the column that was the fit's \code{id}, and without it are taken in turn.}
 
 \item{...}{Graphical parameters for \code{plot()}, and otherwise empty.}
 
@@ -35,7 +37,12 @@ averaging over \code{draws} draws from Laplace's approximation.}
 
 \item{draws}{See \code{uncertainty}.}
 
-\item{id}{The sequences to forecast. The default is all.}
+\item{id}{The sequences to forecast, in the order wanted. The default is
+those of \code{newdata}, or all.}
+
+\item{history}{The observations to forecast from, in place of those that were
+fitted, in the form that \link[=predict.em_fit]{predict()} takes. The parameters
+stay as they are.}
 
 \item{x}{A forecast.}
 }

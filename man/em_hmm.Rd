@@ -19,7 +19,8 @@ em_hmm(
   start = NULL,
   fixed = NULL,
   equal = NULL,
-  control = em_control()
+  control = em_control(),
+  sampling_weights = NULL
 )
 }
 \arguments{
@@ -66,6 +67,11 @@ Only this one start is run.}
 estimated as one.}
 
 \item{control}{Settings from \code{\link[=em_control]{em_control()}}.}
+
+\item{sampling_weights}{Survey weights, in place of \code{weights}. They are
+scaled to sum to the number of rows, or of a chain's sequences, and all
+standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
+clusters and strata.}
 }
 \value{
 An object of class \code{em_hmm} and \code{em_fit}: see \link{em_fit}. Its

@@ -17,7 +17,8 @@ em_mixture(
   start = NULL,
   fixed = NULL,
   equal = NULL,
-  control = em_control()
+  control = em_control(),
+  sampling_weights = NULL
 )
 }
 \arguments{
@@ -57,6 +58,11 @@ Only this one start is run.}
 estimated as one.}
 
 \item{control}{Settings from \code{\link[=em_control]{em_control()}}.}
+
+\item{sampling_weights}{Survey weights, in place of \code{weights}. They are
+scaled to sum to the number of rows, or of a chain's sequences, and all
+standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
+clusters and strata.}
 }
 \value{
 An object of class \code{em_mixture} and \code{em_fit}: see \link{em_fit}.
@@ -70,6 +76,10 @@ when it is first needed.
 Components are numbered by the rising mean of the first numeric response,
 or by falling size where there is none. Under \code{start}, \code{fixed}, \code{equal} or
 \code{known} they keep your numbering.
+
+Where \code{x} is a table, a column that serves for \code{weights}, \code{known}, \code{id}, a
+binomial's \code{size} or a covariate of \code{membership} is not also a response. See
+\link{emlaplace-data} for what columns and formulas can hold.
 
 A formula with covariates fits a regression in each component. Missing
 responses are integrated out, which assumes that they are missing at random.

@@ -42,8 +42,9 @@ of probabilities, variances and rates.}
 Like \code{mean} in \code{prior_normal()}, each is one number, or one for each
 parameter of the block within a component (such as each variable). Where a
 component has just one, it can be one number for each component, and the
-components then keep that numbering. For \code{transition}, \code{alpha} can be a
-matrix.}
+components then keep that numbering. Values that are named, by variable,
+level, covariate or parameter, are matched by name. For \code{transition},
+\code{alpha} can be a matrix.}
 }
 \value{
 \code{em_prior()} gives an object to pass as \code{prior}; the others give its

@@ -4,16 +4,19 @@
 \alias{em_sandwich}
 \alias{estfun.em_fit}
 \alias{bread.em_fit}
+\alias{vcovHAC.em_fit}
 \title{Scores for the sandwich package}
 \usage{
 estfun.em_fit(x, ...)
 
 bread.em_fit(x, ...)
+
+vcovHAC.em_fit(x, ...)
 }
 \arguments{
 \item{x}{A fit.}
 
-\item{...}{Not used.}
+\item{...}{For \code{vcovHAC()}, its usual arguments.}
 }
 \value{
 \code{estfun()} has a row for each row of the data that was fitted: its
@@ -25,8 +28,9 @@ source. \code{bread()} is the number of rows times the Laplace covariance.
 \description{
 With these methods, \code{sandwich::vcovCL(fit, cluster = )} and its relatives
 give clustered covariances of the parameters that are neither fixed nor on a
-boundary. Give \code{cluster} as a vector. For a covariance without clusters, see
-\link[=vcov.em_fit]{vcov()}.
+boundary. \code{sandwich::NeweyWest()} works too. \code{sandwich::vcovOPG()} leaves out
+the parameters that follow from others, such as the last weight. For survey
+designs, see \link[=vcov.em_fit]{vcov()}.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

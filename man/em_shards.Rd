@@ -19,10 +19,12 @@ queries, or any other keys.}
 
 \item{read}{A function that turns one of them into a data frame, such as
 \code{\link[=read.csv]{read.csv()}}, \code{\link[=readRDS]{readRDS()}} or \code{arrow::read_parquet()}. It must give the same
-rows each time, and must not need the workspace if there is a cluster.}
+rows each time. It keeps copies of what it uses from the workspace.}
 
-\item{cluster}{\code{NULL}, or any cluster of the parallel package's interface.
-Its workers need emlaplace installed.}
+\item{cluster}{\code{NULL}, or a socket cluster whose workers have emlaplace
+installed: a PSOCK or fork cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or one
+from \code{parallelly::makeClusterPSOCK()}. MPI and mirai clusters are refused.
+Under a \code{\link[future:plan]{future::plan()}}, work on shards is not split further.}
 }
 \value{
 An object of class \code{em_shards}.

@@ -7,7 +7,14 @@
 \alias{augment.em_fit}
 \title{Tidy summaries}
 \usage{
-\method{tidy}{em_fit}(x, conf.int = FALSE, conf.level = 0.95, ...)
+\method{tidy}{em_fit}(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  ...,
+  exponentiate = FALSE,
+  vcov = NULL
+)
 
 \method{glance}{em_fit}(x, ...)
 
@@ -20,6 +27,13 @@
 
 \item{...}{For \code{tidy()}, arguments of \link[=confint.em_fit]{confint()}, such as
 \code{method}.}
+
+\item{exponentiate}{Whether to give the coefficients of covariates, and their
+intervals, as ratios. Standard errors and other parameters stay as they
+are.}
+
+\item{vcov}{A covariance matrix to take the errors from, such as one from
+\code{sandwich::vcovCL()}.}
 
 \item{data}{The data to add columns to. The default is what was fitted.}
 

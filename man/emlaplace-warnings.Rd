@@ -13,8 +13,7 @@ select.
 
 \describe{
 \item{\code{convergence}}{The fit reached its step limit or stalled, so it is not
-at
-an optimum. Continue with \code{update(fit, start = fit, control = em_control())}. If it stalls again, a parameter is probably heading for
+at an optimum. Continue with \code{update(fit, start = fit, control = em_control())}. If it stalls again, a parameter is probably heading for
 infinity: use \code{\link[=em_prior]{em_prior()}} or a simpler model.}
 \item{\code{not_at_mode}}{Standard errors were asked for away from a mode: after a
 fixed number of steps, hard or online EM, or \code{\link[=em_update]{em_update()}}, or at a saddle.
@@ -30,14 +29,20 @@ over 0.7.}
 \item{\code{profile}}{A profile could not be followed, or found a higher optimum
 than the fit's, and its ends are \code{NA}. Refit with more starts or a prior.}
 \item{\code{refits}}{More than 2\% of bootstrap refits collapsed or did not
-converge.
-Leaving them out biases the result; a prior prevents most.}
+converge. Leaving them out biases the result; a prior prevents most.}
 \item{\code{disagreement}}{The functions given to \code{\link[=em_custom]{em_custom()}} do not describe
-one
-model. Check the one that is named.}
-\item{\code{levels}}{Levels differ only in case or spaces, and were kept apart.
-Recode
-them if they mean the same.}
+one model. Check the one that is named.}
+\item{\code{levels}}{Levels differ only in case, spaces, punctuation or Unicode
+form, and were kept apart. Recode them if they mean the same.}
+\item{\code{unused}}{An argument has no effect beside the others given.}
+\item{\code{afresh}}{A term of the formula depends on other rows, so it means
+something else in new data. Make it a column.}
+\item{\code{newdata}}{A forecast was given responses, which belong in \code{history}.}
+\item{\code{constraint}}{In \code{\link[=em_select]{em_select()}}, \code{fixed} or \code{equal} names only some of
+the components.}
+\item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
+range. Use \code{\link[=em_lrt]{em_lrt()}}.}
+\item{\code{checkpoint}}{The checkpoint could not be written. The fit goes on.}
 }
 }
 
@@ -66,8 +71,8 @@ overlap or are small, and intervals are likely to be too short. See
 collinear
 rows. Use \code{\link[=em_prior]{em_prior()}}, shared variances or a smaller \code{k}.}
 \item{\code{file}, \code{text}, \code{column}, \code{value}, \code{level}}{The data are not what the
-model
-takes. The message names the column and a value.}
+model takes. The message names the column and a value.}
+\item{\code{class}, \code{summary}, \code{formula}, \code{changed}}{See \link{emlaplace-data}.}
 \item{\code{limit}}{See \link{emlaplace-limits}.}
 }
 }

@@ -22,9 +22,14 @@
 \item \code{"fit"}: the model over the data. That is a density for one response,
 ellipses (holding 50\% and 95\% of a component) for two, and all pairs for
 more; class profiles for categories; curves for regressions; and for a
-chain, the series coloured by its most probable path;
+chain, \code{"series"}, or with over 30 short sequences \code{"waves"}. A skewed
+positive response has a logarithmic axis;
+\item \code{"series"}, for a chain: the rows coloured by their most probable path;
+\item \code{"waves"}, for a chain: the responses, and the states' shares of the
+sequences, at each step from their starts;
 \item \code{"densities"}, for a chain: what \code{"fit"} draws for a mixture;
-\item \code{"profiles"}: the probabilities of categorical responses, with intervals;
+\item \code{"profiles"}: the probabilities of categorical or binomial responses, with
+intervals;
 \item \code{"effects"}: the probabilities of components or transitions against each
 of their covariates, with the others at typical values;
 \item \code{"residuals"}: checks of the \link[=residuals.em_fit]{pseudo-residuals};

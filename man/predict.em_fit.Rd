@@ -12,7 +12,8 @@
   ...,
   id = NULL,
   interval = "none",
-  level = 0.95
+  level = 0.95,
+  initial = NULL
 )
 
 \method{fitted}{em_fit}(object, ...)
@@ -49,11 +50,16 @@ the fit's own \code{id}, if \code{newdata} has that column. \code{newdata} can a
 list of sequences.}
 
 \item{interval}{\code{"confidence"} adds pointwise intervals for the parameters'
-uncertainty, by the delta method with central differences. The result then
+uncertainty, by the delta method with central differences, on the scale of
+the link or another that keeps them within their range. The result then
 has the columns \code{fit}, \code{lwr} and \code{upr}, or is a list of three such
 matrices.}
 
 \item{level}{The intervals' coverage.}
+
+\item{initial}{For a chain, how each sequence starts: \code{"fitted"}, by the
+fit's initial law, or \code{"stationary"}. A fit to one sequence is certain of
+its first state, which says little about another sequence.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the

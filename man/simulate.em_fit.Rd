@@ -25,8 +25,8 @@ are categorical). The attribute \code{"states"} is a matrix of the components
 that were drawn, and \code{"id"} gives the sequences of a chain.
 }
 \description{
-Draws data sets the size of the one fitted. A row with a whole-number weight
-is drawn that many times.
+Draws data sets the size of the one fitted. A row is drawn as many times as
+its frequency, to the nearest whole number but at least once.
 }
 \examples{
 fit <- em_mixture(faithful, k = 2)

@@ -4,13 +4,17 @@
 \alias{update.em_fit}
 \title{Refit with some arguments changed}
 \usage{
-\method{update}{em_fit}(object, ...)
+\method{update}{em_fit}(object, ..., evaluate = TRUE)
 }
 \arguments{
 \item{object}{A fit.}
 
 \item{...}{Arguments of the function that made it, by name. A formula without
-a name changes the model's formula, as in \code{\link[=update.formula]{update.formula()}}.}
+a name, or named \code{formula.}, changes the model's formula, as in
+\code{\link[=update.formula]{update.formula()}}. So does a \code{.} in a new \code{membership}, \code{transition} or
+\code{initial}.}
+
+\item{evaluate}{If \code{FALSE}, the new call is returned and not run.}
 }
 \value{
 A new fit.
@@ -18,6 +22,11 @@ A new fit.
 \description{
 A fit remembers the values of its arguments, so this works even where the
 original data are no longer in the workspace.
+}
+\details{
+Variables that a new formula names are looked up in \code{data}, and then where
+that formula was written. With new data, \code{weights}, \code{id} and \code{known} are
+looked up again. The contrasts stay those of the fit.
 }
 \examples{
 fit <- em_mixture(faithful, k = 2)

@@ -11,12 +11,22 @@
   level = 0.95,
   method = "laplace",
   ...,
-  type = "laplace",
+  type = NULL,
   replicates = 999,
-  resample = NULL
+  resample = NULL,
+  cluster = NULL,
+  strata = NULL
 )
 
-\method{vcov}{em_fit}(object, type = "laplace", scale = "natural", ...)
+\method{vcov}{em_fit}(
+  object,
+  type = NULL,
+  scale = "natural",
+  ...,
+  complete = TRUE,
+  cluster = NULL,
+  strata = NULL
+)
 }
 \arguments{
 \item{object}{A fit.}
@@ -27,13 +37,13 @@
 
 \item{method}{\code{"laplace"}, \code{"profile"} or \code{"bootstrap"}: see below.}
 
-\item{...}{Must be empty, but for the \code{complete} argument that other packages
-pass to \code{vcov()}, which is ignored.}
+\item{...}{Must be empty.}
 
-\item{type}{\code{"laplace"}; or \code{"sandwich"}, which stays valid if the model is
-wrong and its rows are independent. A chain's units are its sequences if
-there are at least 30, and twice as many as parameters; otherwise they are
-its rows, each given the earlier ones. For clusters, see \link{em_sandwich}.}
+\item{type}{\code{"laplace"}, the default; or \code{"sandwich"}, which stays valid if
+the model is wrong and its rows are independent. A chain's units are its
+sequences if there are at least 30, and twice as many as parameters;
+otherwise they are its rows, each given the earlier ones. A fit with
+\code{sampling_weights} always has the sandwich.}
 
 \item{replicates}{How many bootstrap refits.}
 
@@ -41,7 +51,14 @@ its rows, each given the earlier ones. For clusters, see \link{em_sandwich}.}
 simulates from the fit, and is the default for chains and pooling. For
 \code{\link[=em_custom]{em_custom()}}, a function that returns a resample of \code{data}.}
 
+\item{cluster, strata}{Each row's cluster and stratum: a vector, a column of
+the fit's \code{data}, or a one-sided formula. Clusters are taken as drawn with
+replacement within their strata, as the survey package takes them. See also
+\link{em_sandwich}.}
+
 \item{scale}{\code{"natural"}, or \code{"working"}: see \link{em_fit}.}
+
+\item{complete}{If \code{FALSE}, parameters without a standard error are left out.}
 }
 \value{
 A matrix, with rows named and ordered as in \link[=coef.em_fit]{coef()}.

@@ -1,0 +1,101 @@
+# Methods for the emmeans package: see ?emlaplace-packages.
+
+# The design that a grid is for, and its term if it is a response's.
+grid_part <- function(fit, part, response) {
+  check_has_covariates(fit, "emmeans")
+  term <- regression_of(fit$model, response)
+  parts <- c(
+    if (!is.null(term)) "response",
+    intersect("membership", names(fit$model$designs))
+  )
+  if (length(parts) == 0) {
+    fail(
+      "unsupported", "emmeans needs covariates of a response or of membership."
+    )
+  }
+  if (check_choice(part %||% parts[1], "part", parts) == "response") {
+    list(name = term$design, term = term)
+  } else {
+    list(name = "membership")
+  }
+}
+
+# nolint start: object_name_linter.
+
+#' @exportS3Method emmeans::recover_data
+recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
+                                response = NULL) {
+  fit <- open_fit(object)
+  design <- fit$model$designs[[grid_part(fit, part, response)$name]]
+  data <- data %||% as_table(fit$frame$covariates[design$covariates])
+  out <- emmeans::recover_data(
+    quote(em_fit()), design$terms, NULL,
+    data = data, params = setdiff(all.vars(design$terms), design$covariates)
+  )
+  if (nrow(out) == length(fit$frame$weights)) {
+    out[["(weights)"]] <- fit$frame$weights
+  }
+  out
+}
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.em_fit <- function(object, trms, xlev, grid, ..., part = NULL,
+                             response = NULL, vcov. = NULL) {
+  fit <- open_fit(object)
+  chosen <- grid_part(fit, part, response)
+  frame <- covariate_frame(fit, grid, chosen$name)
+  basis <- if (is.null(chosen$term)) {
+    warn_unused(
+      c(vcov. = !is.null(vcov.)), "on the probabilities of membership"
+    )
+    membership_basis(fit, frame)
+  } else {
+    regression_basis(fit, frame, chosen$term, testable(object, vcov.))
+  }
+  basis$misc$ylevs <- list(component = seq_len(fit$model$k))
+  c(basis, list(dffun = function(k, dfargs) Inf, dfargs = list()))
+}
+
+# nolint end
+
+regression_basis <- function(fit, frame, term, tested) {
+  table <- fit$model$parameters$table
+  design <- fit$model$designs[[term$design]]
+  rows <- fit$model$parameters$listed
+  own <- table$block[rows] %in% table$block[term$rows] &
+    row_property(fit$model$parameters, "coefficient")[rows]
+  at <- which(own)[order(
+    table$component[rows[own]],
+    match(
+      row_property(fit$model$parameters, "detail")[rows[own]], design$columns
+    )
+  )]
+  values <- tested$coef[at]
+  known <- names(values)[!is.na(values)]
+  each <- function(x) kronecker(diag(fit$model$k), x)
+  # Combinations are not estimable along what is aliased or has no error.
+  x <- fit$frame$designs[[term$design]]$x
+  x <- each(cross_root(x[stats::complete.cases(x), , drop = FALSE], NULL))
+  x[, is.na(values) & !is.na(listed_estimates(fit)[at])] <- 0
+  list(
+    X = each(frame$designs[[term$design]]$x), bhat = unname(values),
+    V = tested$vcov[known, known, drop = FALSE],
+    nbasis = if (anyNA(values)) estimability::nonest.basis(x) else matrix(NA),
+    misc = if (term$family$link != "identity") {
+      list(tran = term$family$link, inv.lbl = term$family$location)
+    }
+  )
+}
+
+membership_basis <- function(fit, frame) {
+  prob <- function(theta) {
+    as.vector(membership_probabilities(at_theta(fit, theta), frame))
+  }
+  along <- function(directions) central_derivatives(prob, fit$theta, directions)
+  se <- delta_errors(fit, along, gaussian_of(fit))
+  list(
+    X = diag(length(se)), bhat = prob(fit$theta), nbasis = matrix(NA),
+    V = covariance_of(along(gaussian_of(fit)$root), is.na(se)),
+    misc = list()
+  )
+}

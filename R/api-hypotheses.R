@@ -1,0 +1,118 @@
+#' Working with other packages
+#'
+#' Fits work with these packages, for which nothing more need be loaded.
+#'
+#' * **broom** and **modelsummary**, through [tidy()][em_tidiers]. That includes
+#'   `statistic = "conf.int"`, `exponentiate = TRUE` and `vcov = ~id`.
+#' * **sandwich** and **lmtest**: see [em_sandwich].
+#' * **car**'s `deltaMethod()` and `linearHypothesis()`, and **multcomp**'s
+#'   `glht()`. Write a parameter's name between backticks for `deltaMethod()`
+#'   and `glht()`. A parameter without a standard error cannot be tested: car
+#'   gives `NA` or an error, and `glht()` a standard error of 1e100.
+#' * **emmeans**, for fits with covariates. The grid has the further factor
+#'   `component`. By default it holds the linear predictor of the first response
+#'   that has covariates, and `response` names another. With `part =
+#'   "membership"`, which is the default where no response has covariates, it
+#'   holds the probabilities of the components.
+#' * **marginaleffects**, for fits with covariates, with `type = "response"` for
+#'   the mean response given the covariates alone, `"components"` for each
+#'   component's mean, and `"membership"` for the probabilities of the
+#'   components. A chain has only `"components"`.
+#'
+#' @examplesIf requireNamespace("emmeans", quietly = TRUE)
+#' fit <- em_mixture(breaks ~ tension, k = 2, "poisson", data = warpbreaks)
+#' emmeans::emmeans(fit, ~ tension | component, type = "response")
+#' @name emlaplace-packages
+NULL
+
+# nolint start: object_name_linter.
+
+#' @exportS3Method car::deltaMethod
+deltaMethod.em_fit <- function(object, g., vcov. = vcov(object), ...,
+                               envir = parent.frame()) {
+  values <- coef(object)
+  covariance <- if (is.function(vcov.)) vcov.(object) else vcov.
+  # car drops these brackets from the expression, but from only one name.
+  plain <- function(x) gsub("(Intercept)", "Intercept", x, fixed = TRUE)
+  used <- plain(names(values)) %in% all.vars(str2lang(plain(g.)))
+  if (!any(used)) {
+    fail(
+      "parameter", "The expression names no parameter of the fit.",
+      hint = paste("Put names between backticks, as in", code(names(values)[1]))
+    )
+  }
+  at <- match(names(values)[used], rownames(covariance) %||% names(values))
+  car::deltaMethod(
+    stats::setNames(values[used], plain(names(values)[used])), g.,
+    covariance[at, at, drop = FALSE], ...,
+    envir = envir
+  )
+}
+
+#' @exportS3Method car::linearHypothesis
+linearHypothesis.em_fit <- function(model, hypothesis.matrix, ...,
+                                    vcov. = NULL) {
+  tested <- testable(model, vcov.)
+  if (is.numeric(hypothesis.matrix)) {
+    hypothesis.matrix <- testable_columns(rbind(hypothesis.matrix), tested)
+  }
+  car::linearHypothesis.default(
+    model, hypothesis.matrix, ...,
+    coef. = tested$coef[!is.na(tested$coef)], vcov. = tested$vcov,
+    suppress.vcov.msg = is.null(vcov.)
+  )
+}
+
+#' @exportS3Method multcomp::modelparm
+modelparm.em_fit <- function(
+  model, coef. = NULL, vcov. = NULL, df = NULL,
+  ...
+) {
+  tested <- testable(model, vcov.)
+  values <- if (is.function(coef.)) coef.(model) else coef. %||% coef(model)
+  # An NA would spoil every hypothesis. This spoils only those that use it.
+  covariance <- diag(1e200, length(values))
+  dimnames(covariance) <- list(names(values), names(values))
+  covariance[rownames(tested$vcov), rownames(tested$vcov)] <- tested$vcov
+  structure(
+    list(
+      coef = replace(values, !is.finite(values), 0), vcov = covariance,
+      df = df %||% 0, estimable = rep(TRUE, length(values))
+    ),
+    class = "modelparm"
+  )
+}
+
+# nolint end
+
+# The covariance of the parameters that have one, and the estimates with NA for
+# the rest.
+testable <- function(fit, covariance) {
+  values <- coef(fit)
+  if (is.function(covariance)) covariance <- covariance(fit)
+  covariance <- covariance %||% vcov(fit)
+  if (is.null(rownames(covariance))) {
+    dimnames(covariance) <- list(names(values), names(values))
+  }
+  kept <- intersect(
+    names(values), rownames(covariance)[!is.na(diag(covariance))]
+  )
+  list(
+    coef = replace(values, !names(values) %in% kept, NA),
+    vcov = covariance[kept, kept, drop = FALSE]
+  )
+}
+
+testable_columns <- function(hypotheses, tested) {
+  if (ncol(hypotheses) != length(tested$coef)) {
+    return(hypotheses)
+  }
+  lost <- is.na(tested$coef) & colSums(hypotheses != 0) > 0
+  if (any(lost)) {
+    fail(
+      "parameter", enumerate(code(names(which(lost)))),
+      " has no standard error, and cannot be tested."
+    )
+  }
+  hypotheses[, !is.na(tested$coef), drop = FALSE]
+}

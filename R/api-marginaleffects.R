@@ -1,0 +1,136 @@
+# Methods for the marginaleffects and insight packages: see ?emlaplace-packages.
+
+# marginaleffects takes only the classes that an option lists. It is set when
+# that package is loaded, and not before.
+.onLoad <- function(libname, pkgname) {
+  declare <- function(...) {
+    classes <- getOption("marginaleffects_model_classes")
+    options(marginaleffects_model_classes = union(classes, "em_fit"))
+  }
+  setHook(packageEvent("marginaleffects", "onLoad"), declare)
+  if (isNamespaceLoaded("marginaleffects")) declare()
+}
+
+# nolint start: object_name_linter.
+
+#' @exportS3Method marginaleffects::get_coef
+get_coef.em_fit <- function(model, ...) {
+  model$varied %||% coef(model, complete = FALSE)
+}
+
+#' @exportS3Method marginaleffects::get_vcov
+get_vcov.em_fit <- function(model, vcov = NULL, ...) {
+  if (isFALSE(vcov)) {
+    return(NULL)
+  }
+  given <- if (is_formula(vcov)) {
+    stats::vcov(model, cluster = vcov)
+  } else if (is.character(vcov)) {
+    stats::vcov(model, type = vcov)
+  } else if (!isTRUE(vcov)) {
+    vcov
+  }
+  names <- names(coef(model, complete = FALSE))
+  given <- testable(model, given)$vcov
+  out <- matrix(0, length(names), length(names), dimnames = list(names, names))
+  out[rownames(given), rownames(given)] <- given
+  out
+}
+
+# The estimates stay as they are. Only get_predict() reads the varied ones.
+#' @exportS3Method marginaleffects::set_coef
+set_coef.em_fit <- function(model, coefs, ...) {
+  model$varied <- coefs
+  model
+}
+
+#' @exportS3Method marginaleffects::get_predict
+get_predict.em_fit <- function(model, newdata, type = NULL, ...) {
+  fit <- check_has_covariates(open_fit(model), "marginaleffects")
+  parameters <- fit$model$parameters
+  if (!is.null(model$varied)) {
+    rows <- find_parameters(names(model$varied), parameters, "coefs")
+    natural <- replace(natural_values(fit), rows, model$varied)
+    fit <- at_theta(fit, natural_to_theta(parameters, natural))
+  }
+  values <- effect_values(fit, as.data.frame(newdata), type)
+  out <- data.frame(
+    rowid = newdata$rowid %||% seq_len(NROW(values)),
+    estimate = as.vector(values)
+  )
+  if (is.matrix(values)) out$group <- as.character(col(values))
+  out
+}
+
+#' @exportS3Method insight::get_data
+get_data.em_fit <- function(x, ...) {
+  fit <- open_fit(x)
+  data <- fit$inputs$data
+  if (!is.data.frame(data) || nrow(data) != fit$n_input) {
+    data <- frame_table(fit)
+  }
+  data[sort(fit$frame$row), , drop = FALSE]
+}
+
+#' @exportS3Method insight::find_formula
+find_formula.em_fit <- function(x, ...) {
+  model <- open_fit(x)$model
+  covariates <- unique(unlist(lapply(model$designs, `[[`, "covariates")))
+  right <- Reduce(function(a, b) call("+", a, b), lapply(covariates, as.name))
+  left <- as_formulas(x$inputs$x)[[1]][[2]] %||% as.name(
+    c(model$variables, "y")[1]
+  )
+  structure(
+    list(conditional = rlang::new_formula(left, right %||% 1, globalenv())),
+    class = c("insight_formula", "list")
+  )
+}
+
+#' @exportS3Method insight::get_varcov
+get_varcov.em_fit <- function(x, vcov = NULL, vcov_args = NULL, ...) {
+  if (!is.character(vcov)) {
+    return(testable(x, vcov)$vcov)
+  }
+  if (is_formula(vcov_args$cluster)) {
+    vcov_args$cluster <- stats::model.frame(
+      vcov_args$cluster, open_fit(x)$inputs$data,
+      na.action = stats::na.pass
+    )
+  }
+  name <- grep(
+    paste0("^(vcov)?", sub("^vcov", "", vcov), "$"),
+    setdiff(getNamespaceExports("sandwich"), "vcovHC"),
+    value = TRUE
+  )
+  if (length(name) == 0) {
+    return(
+      stats::vcov(x, type = sub("^HC0?$", "sandwich", vcov), complete = FALSE)
+    )
+  }
+  do.call(getExportedValue("sandwich", name[1]), c(list(x), vcov_args))
+}
+
+# nolint end
+
+effect_values <- function(fit, newdata, type) {
+  term <- regression_of(fit$model) %||% fit$model$terms[[1]]
+  mixes <- "membership" %in% names(fit$model$parameters$parts)
+  numeric <- is.null(term$levels) && term$family$support != "angle"
+  types <- c("response", "components", "membership")[
+    c(mixes && numeric, numeric, mixes)
+  ]
+  if (length(types) == 0) {
+    fail(
+      "unsupported", "marginaleffects needs a numeric response, or a mixture."
+    )
+  }
+  frame <- covariate_frame(fit, newdata)
+  switch(check_choice(type %||% types[1], "type", types),
+    response = rowSums(
+      component_means(fit, frame, term$variables[1]) *
+        membership_probabilities(fit, frame)
+    ),
+    components = component_means(fit, frame, term$variables[1]),
+    membership = membership_probabilities(fit, frame)
+  )
+}
