@@ -17,8 +17,9 @@ is_continuous <- function(x) {
 }
 
 # A frame in which one covariate of a design varies and the rest are typical.
+# `held` gives some of them other values.
 # `at` places its rows on an axis, and `place` the rows of the data.
-covariate_grid <- function(fit, name, covariate) {
+covariate_grid <- function(fit, name, covariate, held = list()) {
   design <- fit$model$designs[[name]]
   x <- fit$frame$covariates[[covariate]]
   values <- if (is_continuous(x)) {
@@ -27,9 +28,9 @@ covariate_grid <- function(fit, name, covariate) {
     sort(unique(x))
   }
   n <- length(values)
-  covariates <- lapply(fit$frame$covariates[design$covariates], function(x) {
-    take_cells(typical_value(x), rep(1, n))
-  })
+  typical <- lapply(fit$frame$covariates[design$covariates], typical_value)
+  typical[names(held)] <- held
+  covariates <- lapply(typical, take_cells, rep(1, n))
   covariates[[covariate]] <- values
   discrete <- is_text(x) || is.logical(x)
   list(
@@ -38,7 +39,8 @@ covariate_grid <- function(fit, name, covariate) {
     ),
     at = if (discrete) seq_len(n) else as.double(values),
     place = function(x) if (discrete) match(x, values) else as.double(x),
-    labels = if (discrete) as.character(values)
+    labels = if (discrete) as.character(values),
+    held = typical[setdiff(names(typical), c(covariate, names(held)))]
   )
 }
 
@@ -50,13 +52,16 @@ axis_covariates <- function(fit, name) {
 }
 
 # A curve for each column of `curves`, or points where the covariate has levels.
-draw_effects <- function(grid, curves, bands, colours) {
+draw_effects <- function(grid, curves, bands, colours, lty = 1) {
   k <- ncol(curves)
   for (j in seq_len(k)) {
     limits <- band_of(bands, j, nrow(curves))
     if (is.null(grid$labels)) {
       shade(grid$at, limits, colours[j])
-      graphics::lines(grid$at, curves[, j], col = colours[j], lwd = 2)
+      graphics::lines(
+        grid$at, curves[, j],
+        col = colours[j], lwd = 2, lty = lty
+      )
     } else {
       draw_points(grid$at + dodge(j, k), curves[, j], limits, colours[j])
     }
@@ -70,6 +75,39 @@ covariate_panel <- function(view, grid, y, ...) {
     xaxt = if (discrete) "n" else "s", ...
   )
   if (discrete) graphics::axis(1, grid$at, grid$labels)
+}
+
+# An axis's title, with the values at which other covariates are held.
+covariate_title <- function(covariate, grid) {
+  held <- Filter(function(value) length(value) == 1, grid$held)
+  values <- vapply(held, format, "", digits = 3)
+  if (length(grid$held) == 0) {
+    covariate
+  } else if (length(grid$held) > 3 || length(held) < length(grid$held)) {
+    paste(covariate, "(other covariates at typical values)")
+  } else {
+    paste0(covariate, " (at ", toString(paste(names(held), "=", values)), ")")
+  }
+}
+
+# The few values of a second covariate that each get curves of their own, as
+# lists to hold; or one empty list.
+curve_levels <- function(fit, name) {
+  covariates <- fit$frame$covariates[axis_covariates(fit, name)]
+  few <- Filter(function(x) length(unique(x)) <= 4, covariates[-1])
+  if (length(few) == 0 || is_text(
+    covariates[[1]]
+  ) || is.logical(covariates[[1]])) {
+    return(list(list()))
+  }
+  values <- sort(unique(few[[1]]))
+  stats::setNames(
+    lapply(
+      seq_along(values),
+      function(i) stats::setNames(list(values[i]), names(few)[1])
+    ),
+    paste(names(few)[1], "=", values)
+  )
 }
 
 regression_panel <- function(fit, scene, view, variable, legend) {
@@ -87,14 +125,10 @@ regression_panel <- function(fit, scene, view, variable, legend) {
       )
     )
   }
-  grid <- covariate_grid(fit, term$design, covariate)
-  curves <- function(theta) {
-    natural <- natural_at(model$parameters, theta)$value
-    do.call(cbind, lapply(seq_len(model$k), function(component) {
-      response <- response_in(model, natural, grid$frame, variable, component)
-      response$p[[term$family$location]]
-    }))
-  }
+  grids <- lapply(curve_levels(fit, term$design), function(held) {
+    covariate_grid(fit, term$design, covariate, held)
+  })
+  grid <- grids[[1]]
   x <- grid$place(scene$frame$covariates[[covariate]])
   if (!is.null(grid$labels)) {
     x <- x + dodge(scene$class, model$k) + 0.06 * golden_offsets(length(x))
@@ -103,17 +137,30 @@ regression_panel <- function(fit, scene, view, variable, legend) {
   if (any(exposure > 1, na.rm = TRUE)) {
     label <- paste(variable, "/", term$family$exposure)
   }
-  covariate_panel(view, grid, y, xlab = covariate, ylab = label)
+  covariate_panel(
+    view, grid, y,
+    xlab = covariate_title(covariate, grid), ylab = label
+  )
   graphics::points(
     x, y,
     pch = 16, cex = 0.7,
     col = faint(scene$colours, if (length(y) > 3000) 0.12 else 0.4)[scene$class]
   )
-  range <- location_range(term, model$k)
-  draw_effects(
-    grid, curves(fit$theta), plot_band(fit, curves, view$level, range),
-    scene$colours
-  )
+  for (i in seq_along(grids)) {
+    curves <- function(theta) {
+      component_means(at_theta(fit, theta), grids[[i]]$frame, variable)
+    }
+    band <- plot_band(fit, curves, view$level, location_range(term, model$k))
+    draw_effects(grid, curves(fit$theta), band, scene$colours, lty = i)
+  }
+  if (length(grids) > 1) {
+    rising <- isTRUE(stats::cov(x, y, "complete.obs") > 0)
+    graphics::legend(
+      if (rising) "topleft" else "topright",
+      legend = names(grids), lty = seq_along(grids), lwd = 2, bty = "n",
+      cex = 0.8
+    )
+  }
   if (legend) top_legend(component_labels(fit), col = scene$colours, lwd = 2)
 }
 
@@ -149,7 +196,7 @@ plot_effects <- function(fit, view) {
     }
     covariate_panel(
       view, grid, 0:1,
-      xlab = cases$covariate[i],
+      xlab = covariate_title(cases$covariate[i], grid),
       ylab = switch(name,
         membership = "probability",
         initial = "probability of first state",

@@ -8,7 +8,7 @@ plot_scene <- function(fit) {
   prob <- describe_rows(fit, frame)$prob
   used <- which(weights > 0)
   shown <- used[
-    evenly_spaced(length(used), 2e4)
+    scattered(length(used), 2e4)
   ]
   list(
     frame = subset_frame(frame, shown), class = max.col(prob, "first")[shown],
@@ -37,28 +37,42 @@ plot_data <- function(fit, view) {
   } else if (d == 2) {
     scatter_panel(fit, scene, view, variables)
   } else {
-    with_panels(d^2, shape = c(d, d), mar = c(
+    plot_pairs(fit, scene, view, variables)
+  }
+}
+
+plot_pairs <- function(fit, scene, view, variables) {
+  d <- length(variables)
+  with_panels(d^2,
+    shape = c(d, d), mar = c(
       2.8, 2.8, 0.4, 0.4
-    ), mgp = c(1.7, 0.5, 0), function(i) {
+    ), oma = c(0, 0, 1.5, 0),
+    mgp = c(1.7, 0.5, 0), function(i) {
       pair <- variables[c((i - 1) %% d + 1, (i - 1) %/% d + 1)]
       small <- list(
         level = view$level,
         style = c(view$style, if (is.null(view$style$las)) list(las = 0))
       )
       if (pair[1] == pair[2]) {
-        density_panel(fit, scene, small, pair[1], legend = i == 1)
+        density_panel(fit, scene, small, pair[1], legend = FALSE)
       } else {
         scatter_panel(fit, scene, small, pair, legend = FALSE)
       }
-    })
-  }
+      if (i == d) {
+        top_legend(component_labels(fit), col = scene$colours, lwd = 2)
+      }
+    }
+  )
 }
 
 response_kind <- function(variable, model) {
   term <- term_of(model, variable)
   if (!is.null(term$design)) {
     "regression"
-  } else if (!is.null(term$levels)) {
+  } else if (variable %in% profile_variables(model) &&
+    (!is.null(term$levels) || (term$summary$max <= 1 && length(
+      model$variables
+    ) > 1))) {
     "category"
   } else if (is.null(term$family$ellipse)) {
     "density"
@@ -67,31 +81,6 @@ response_kind <- function(variable, model) {
   }
 }
 
-# The bars of a histogram, and the points at which to draw densities over it.
-response_histogram <- function(fit, variable) {
-  y <- fit$frame$y[[variable]]
-  weights <- frame_weights(fit$frame)[!is.na(y)]
-  y <- y[!is.na(y)]
-  ends <- range(y[weights > 0])
-  counts <- response_support(fit$model, variable) == "count"
-  single <- counts && diff(ends) <= 60
-  bins <- min(80, max(10, ceiling(2.5 * length(y)^(1 / 3))))
-  breaks <- if (single) {
-    seq(ends[1] - 0.5, ends[2] + 0.5)
-  } else {
-    pretty(ends, bins)
-  }
-  grid <- seq(min(breaks), max(breaks), length.out = 402)[2:401]
-  bin <- factor(
-    findInterval(y, breaks, rightmost.closed = TRUE), seq_along(breaks[-1])
-  )
-  list(
-    breaks = breaks, grid = if (counts) unique(round(grid)) else grid,
-    single = single,
-    heights = tapply(weights, bin, sum, default = 0) / sum(weights) /
-      diff(breaks)
-  )
-}
 
 # Each component's share of the density at the points of a grid, averaged over
 # the rows' exposures.
@@ -118,19 +107,21 @@ density_curves <- function(fit, scene, variable, grid, theta = fit$theta) {
 density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   bars <- response_histogram(fit, variable)
   grid <- bars$grid
-  curves <- density_curves(fit, scene, variable, grid)
+  curves_at <- function(theta) {
+    density_curves(fit, scene, variable, grid, theta) * bars$stretch
+  }
+  curves <- curves_at(fit$theta)
   total <- rowSums(curves)
   # Where the shares are no parameters, each component has a band of its own.
   together <- !is.null(model_traits(fit$model)$shares)
   band <- plot_band(fit, function(theta) {
-    curves <- density_curves(fit, scene, variable, grid, theta)
-    if (together) rowSums(curves) else curves
+    if (together) rowSums(curves_at(theta)) else curves_at(theta)
   }, view$level, c(0, Inf))
   panel(
     view, bars$breaks,
     c(0, bars$heights, min(max(total, band), 3 * max(bars$heights))),
-    xlab = response_label(fit, variable),
-    ylab = if (bars$single) "probability" else "density"
+    xlab = paste0(response_label(fit, variable), bars$note), ylab = bars$label,
+    log = bars$log
   )
   graphics::rect(
     utils::head(bars$breaks, -1), 0, bars$breaks[-1], bars$heights,
@@ -152,7 +143,8 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   if (legend) {
     k <- fit$model$k
     corner_legend(
-      grid, total, c(component_labels(fit), "together"),
+      c(grid, bars$breaks[-1]), c(total, bars$heights),
+      c(component_labels(fit), "together"),
       col = c(scene$colours, "black"), lty = c(rep(1, k), 2),
       lwd = c(rep(2, k), 1)
     )

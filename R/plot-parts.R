@@ -45,28 +45,41 @@ with_panels <- function(count, draw, shape = grDevices::n2mfrow(count), ...) {
   for (i in seq_len(count)) draw(i)
 }
 
-# In the upper corner that the marks at (x, y) leave emptier.
-corner_legend <- function(x, y, ...) {
-  box <- graphics::par("usr")
-  across <- (x - box[1]) / (box[2] - box[1])
-  high <- (y - box[3]) / (box[4] - box[3]) > 0.7
-  left <- sum(
-    high & across < 0.35,
-    na.rm = TRUE
-  ) < sum(high & across > 0.65, na.rm = TRUE)
-  graphics::legend(
-    if (left) "topleft" else "topright", ...,
-    bty = "n", cex = 0.85
-  )
+# Past this many entries, a legend would hide the data and help no one.
+most_legend_entries <- 9
+
+# In an upper corner that the marks at (x, y) leave empty, or else above them.
+corner_legend <- function(x, y, labels, ...) {
+  draw <- function(corner, plot) {
+    graphics::legend(
+      corner,
+      legend = labels, ..., bty = "n", cex = 0.85, plot = plot
+    )
+  }
+  if (graphics::par("xlog")) x <- log10(x)
+  empty <- Find(function(corner) {
+    box <- draw(corner, plot = FALSE)$rect
+    !any(
+      x >= box$left & x <= box$left + box$w & y >= box$top - box$h,
+      na.rm = TRUE
+    )
+  }, if (length(labels) <= most_legend_entries) c("topright", "topleft"))
+  if (is.null(empty)) top_legend(labels, ...) else draw(empty, plot = TRUE)
 }
 
-# In one line above the panel.
+# In one line above the panel. Labels that differ only in a number say the rest
+# once.
 top_legend <- function(labels, ..., gap = 0.5) {
-  box <- graphics::par("usr")
+  if (length(labels) > most_legend_entries) {
+    return(invisible())
+  }
+  if (length(labels) > 3) {
+    labels[-1] <- sub("^[a-z]+ ([0-9]+)$", "\\1", labels[-1])
+  }
   graphics::legend(
-    box[2], box[4], utils::head(labels, 8), ...,
+    graphics::grconvertX(1, "npc"), graphics::par("usr")[4], labels, ...,
     xjust = 1, yjust = 0.15, horiz = TRUE, bty = "n", cex = 0.8, xpd = NA,
-    seg.len = 1, x.intersp = gap
+    seg.len = 1, x.intersp = gap, text.width = NA
   )
 }
 
@@ -118,7 +131,7 @@ plot_band <- function(fit, f, level, range) {
     return(NULL)
   }
   value <- as.vector(f(fit$theta))
-  root <- information_of(fit)$laplace$root
+  root <- gaussian_of(fit)$root
   se <- sqrt(rowSums(
     (central_derivatives(f, fit$theta, root) %||% cbind(0 * value))^2
   ))

@@ -1,11 +1,19 @@
 # Class profiles: the probabilities of categorical responses in each component.
 
+# The responses whose parameters are all probabilities.
+profile_variables <- function(model) {
+  unlist(lapply(model$terms, function(term) {
+    share <- !is.null(term$family$exposure) && is.null(term$design)
+    if (share || !is.null(term$levels)) term$variables
+  }))
+}
+
 plot_profiles <- function(fit, view) {
   items <- intersect(
-    view$variables %||% fit$model$variables, categorical_variables(fit$model)
+    view$variables %||% fit$model$variables, profile_variables(fit$model)
   )
   if (length(items) == 0) {
-    fail("argument", "Profiles need a categorical response.")
+    fail("argument", "Profiles need a categorical or binomial response.")
   }
   table <- fit$model$parameters$table
   sizes <- tabulate(
@@ -38,29 +46,28 @@ profile_panel <- function(fit, view, items, legend) {
   rows <- rows[order(table$component[rows])]
   several <- length(items) > 1
   if (several) {
-    rows <- rows[!duplicated(table$simplex[rows], fromLast = TRUE)]
+    own <- row_ids(list(table$component[rows], table$variable[rows]))
+    rows <- rows[!duplicated(own, fromLast = TRUE)]
   }
   rows <- matrix(rows, ncol = k)
   labels <- row_property(fit$model$parameters, "detail")[rows[, 1]]
+  labels[is.na(labels)] <- "success"
   same <- several && all(labels == labels[1])
   at <- seq_along(labels)
-  panel(
-    view, c(0.6, length(at) + 0.4), 0:1,
-    xaxt = "n",
-    xlab = if (several) "item" else response_label(fit, items),
-    ylab = if (same) {
-      paste("probability of", quoted(labels[1]))
-    } else {
-      "probability"
-    }
-  )
+  ylab <- if (same) {
+    paste("probability of", quoted(labels[1]))
+  } else {
+    "probability"
+  }
   if (several) {
     labels <- paste0(table$variable[rows[, 1]], if (!same) paste0("\n", labels))
+  } else {
+    labels <- sub("^(.{5,}?) ", "\\1\n", labels)
   }
-  if (!several) labels <- sub("^(.{5,}?) ", "\\1\n", labels)
-  graphics::axis(
-    1, at, labels,
-    cex.axis = 0.8, padj = 1, gap.axis = 0.1, mgp = c(2, 0.1, 0)
+  before <- graphics::par("mar")
+  on.exit(graphics::par(mar = before))
+  labelled_panel(
+    view, labels, if (several) "item" else response_label(fit, items), ylab
   )
   colours <- component_colours(k)
   se <- plot_errors(fit)
@@ -75,4 +82,28 @@ profile_panel <- function(fit, view, items, legend) {
     )
   }
   if (legend) top_legend(component_labels(fit), col = colours, pch = 19)
+}
+
+# Axes for probabilities, with every label shown: upright, if they need to be.
+labelled_panel <- function(view, labels, xlab, ylab) {
+  at <- seq_along(labels)
+  room <- graphics::par("pin")[1] / (length(at) + 0.5)
+  upright <- max(graphics::strwidth(labels, "inches", 0.8)) > 0.95 * room
+  if (upright) {
+    labels <- strtrim(gsub("\n", " ", labels, fixed = TRUE), 30)
+    graphics::par(mar = replace(graphics::par("mar"), 1, label_width(labels)))
+  }
+  panel(
+    view, c(0.6, length(at) + 0.4), 0:1,
+    xaxt = "n", xlab = if (upright) "" else xlab, ylab = ylab
+  )
+  if (upright) {
+    size <- min(0.8, 1.2 * room / graphics::par("csi"))
+    graphics::axis(1, at, labels, cex.axis = size, las = 2, gap.axis = -1)
+  } else {
+    graphics::axis(
+      1, at, labels,
+      cex.axis = 0.8, padj = 1, gap.axis = -1, mgp = c(2, 0.1, 0)
+    )
+  }
 }

@@ -49,9 +49,15 @@ series_rows <- function(time, xlim) {
   utils::head(shown, 5000)
 }
 
-probability_panel <- function(view, time, prob, colours) {
-  panel(view, time, 0:1, xlab = "time", ylab = "probability")
+probability_panel <- function(
+  view, time, prob, colours, xlab = "time",
+  ylab = "probability", padded = FALSE
+) {
   half <- if (length(time) > 1) (time[2] - time[1]) / 2 else 0.5
+  panel(
+    view, range(time) + c(-half, half) * padded, 0:1,
+    xlab = xlab, ylab = ylab
+  )
   edges <- rep(time, each = 2) + c(-half, half)
   below <- numeric(length(edges))
   for (state in seq_along(colours)) {

@@ -10,7 +10,7 @@ model_plots.default <- function(model, fit) {
 model_plots.composed_model <- function(model, fit) {
   c(
     list(residuals = plot_residuals),
-    if (length(categorical_variables(model)) > 0) {
+    if (length(profile_variables(model)) > 0) {
       list(profiles = plot_profiles)
     },
     if (length(laws_with_covariates(model)) > 0) list(effects = plot_effects),
@@ -34,7 +34,10 @@ model_plots.factor_model <- function(model, fit) {
 #' @export
 model_plots.hmm_model <- function(model, fit) {
   c(
-    list(fit = plot_series, densities = plot_data),
+    list(
+      fit = plot_chain, series = plot_series, waves = plot_waves,
+      densities = plot_data
+    ),
     if (length(c(fit$shards, future_inputs(model, fit$frame))) == 0) {
       list(forecast = plot_fit_forecast)
     },

@@ -1,0 +1,62 @@
+# A panel of sequences, wave by wave.
+
+# Many short sequences are better seen together than one after another.
+plot_chain <- function(fit, view) {
+  sizes <- unit_sizes(fit$frame)
+  panel <- length(sizes) > 30 && stats::median(sizes) <= 100
+  if (panel && is.null(view$style$xlim)) {
+    plot_waves(fit, view)
+  } else {
+    plot_series(fit, view)
+  }
+}
+
+plot_waves <- function(fit, view) {
+  frame <- fit$frame
+  variables <- view$variables %||% utils::head(fit$model$variables, 2)
+  prob <- describe_rows(fit, frame)$prob
+  wave <- sequence(unit_sizes(frame))
+  colours <- component_colours(fit$model$k)
+  shares <- function(x) {
+    totals <- rowsum(replace(x, is.na(x), 0) * frame_weights(frame), wave)
+    totals / pmax(rowSums(totals), 1e-300)
+  }
+  stack <- function(x, colours, ylab, labels) {
+    probability_panel(
+      view, seq_len(max(wave)), shares(x), colours, "wave", ylab, TRUE
+    )
+    top_legend(labels, fill = colours, border = NA)
+  }
+  count <- length(variables) + 1
+  with_panels(count, shape = c(count, 1), function(i) {
+    if (i == count) {
+      view$style[c("main", "ylim")] <<- NULL
+      return(stack(prob, colours, "share of states", component_labels(fit)))
+    }
+    y <- frame$y[[variables[i]]]
+    levels <- term_of(fit$model, variables[i])$levels[[variables[i]]]
+    if (is.null(levels)) {
+      wave_panel(fit, view, variables[i], wave, colours[max.col(prob, "first")])
+    } else {
+      stack(
+        outer(y, seq_along(levels), `==`),
+        grDevices::grey.colors(length(levels)),
+        paste("share of", response_label(fit, variables[i])), levels
+      )
+    }
+  })
+}
+
+# Up to 2,000 values, in the colours of their most probable states.
+wave_panel <- function(fit, view, variable, wave, colours) {
+  y <- fit$frame$y[[variable]]
+  shown <- scattered(length(y), 2000)
+  response_panel(
+    fit, view, range(wave) + c(-0.5, 0.5), y, variable,
+    xlab = "wave"
+  )
+  graphics::points(
+    wave[shown] + 0.3 * golden_offsets(length(shown)), y[shown],
+    col = faint(colours[shown], 0.6), pch = 16, cex = 0.6
+  )
+}
