@@ -10,7 +10,7 @@ confint.em_fit <- function(object, parm, level = 0.95, method = "laplace", ...,
   level <- check_level(level)
   design <- look_up(
     list(cluster = rlang::enquo(cluster), strata = rlang::enquo(strata)),
-    fit$inputs$data
+    fitted_columns(fit)
   )
   fit <- with_errors(fit, type, design$cluster, design$strata)
   if (!is.null(fit$sandwich) && method != "laplace") {

@@ -39,7 +39,7 @@ em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
   )
   check_supplied(h, "h")
   forecast_chain(
-    fit, frame_for(fit, history)$frame, check_count(h, "h", max = 1e6), newdata,
+    fit, history_frame(fit, history), check_count(h, "h", max = 1e6), newdata,
     check_level(level),
     if (check_flag(uncertainty, "uncertainty")) check_count(draws, "draws"), id
   )

@@ -20,16 +20,27 @@ grid_part <- function(fit, part, response) {
   }
 }
 
+# emmeans reads a response's transformation from the call's first argument.
+response_call <- function(fit, term) {
+  left <- if (!is.null(term)) as_formulas(fit$inputs$x)[[term$source]][[2]]
+  if (rlang::is_call(left) && !rlang::is_call(left, "cbind")) {
+    call("em_fit", call("~", left, 1))
+  } else {
+    call("em_fit", call("~", quote(y), 1))
+  }
+}
+
 # nolint start: object_name_linter.
 
 #' @exportS3Method emmeans::recover_data
 recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
                                 response = NULL) {
   fit <- open_fit(object)
-  design <- fit$model$designs[[grid_part(fit, part, response)$name]]
+  chosen <- grid_part(fit, part, response)
+  design <- fit$model$designs[[chosen$name]]
   data <- data %||% as_table(fit$frame$covariates[design$covariates])
   out <- emmeans::recover_data(
-    quote(em_fit()), design$terms, NULL,
+    response_call(fit, chosen$term), design$terms, NULL,
     data = data, params = setdiff(all.vars(design$terms), design$covariates)
   )
   if (nrow(out) == length(fit$frame$weights)) {
@@ -88,14 +99,15 @@ regression_basis <- function(fit, frame, term, tested) {
 }
 
 membership_basis <- function(fit, frame) {
-  prob <- function(theta) {
-    as.vector(membership_probabilities(at_theta(fit, theta), frame))
+  odds <- function(theta) {
+    prob <- membership_probabilities(at_theta(fit, theta), frame)
+    stats::qlogis(as.vector(pmin(pmax(prob, tiny), 1 - tiny)))
   }
-  along <- function(directions) central_derivatives(prob, fit$theta, directions)
+  along <- function(directions) central_derivatives(odds, fit$theta, directions)
   se <- delta_errors(fit, along, gaussian_of(fit))
   list(
-    X = diag(length(se)), bhat = prob(fit$theta), nbasis = matrix(NA),
+    X = diag(length(se)), bhat = odds(fit$theta), nbasis = matrix(NA),
     V = covariance_of(along(gaussian_of(fit)$root), is.na(se)),
-    misc = list()
+    misc = list(tran = "logit", inv.lbl = "prob", predict.type = "response")
   )
 }

@@ -13,11 +13,16 @@
 #'   `component`. By default it holds the linear predictor of the first response
 #'   that has covariates, and `response` names another. With `part =
 #'   "membership"`, which is the default where no response has covariates, it
-#'   holds the probabilities of the components.
+#'   holds each component's log odds against all the others, shown as
+#'   probabilities.
 #' * **marginaleffects**, for fits with covariates, with `type = "response"` for
 #'   the mean response given the covariates alone, `"components"` for each
 #'   component's mean, and `"membership"` for the probabilities of the
-#'   components. A chain has only `"components"`.
+#'   components. A chain has only `"components"`. Several responses are groups.
+#'   Its intervals are symmetric, so near the end of a range prefer those of
+#'   [predict()][predict.em_fit].
+#'
+#' Both average over the rows as they do for [lm()], without their weights.
 #'
 #' @examplesIf requireNamespace("emmeans", quietly = TRUE)
 #' fit <- em_mixture(breaks ~ tension, k = 2, "poisson", data = warpbreaks)

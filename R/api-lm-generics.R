@@ -30,3 +30,16 @@ weights.em_fit <- function(object, ...) {
     in_input_order(frame_weights(fit$frame), fit$frame, fit$n_input)
   }
 }
+
+#' @export
+sigma.em_fit <- function(object, ...) {
+  fail(
+    "unsupported", "A latent-variable model has no single residual scale.",
+    hint = "See `em_parameters()`."
+  )
+}
+
+#' @export
+model.matrix.em_fit <- function(object, ...) {
+  fail("unsupported", "A latent-variable model has no single model matrix.")
+}

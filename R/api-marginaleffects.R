@@ -26,7 +26,7 @@ get_vcov.em_fit <- function(model, vcov = NULL, ...) {
   given <- if (is_formula(vcov)) {
     stats::vcov(model, cluster = vcov)
   } else if (is.character(vcov)) {
-    stats::vcov(model, type = vcov)
+    robust_vcov(model, vcov)
   } else if (!isTRUE(vcov)) {
     vcov
   }
@@ -58,7 +58,7 @@ get_predict.em_fit <- function(model, newdata, type = NULL, ...) {
     rowid = newdata$rowid %||% seq_len(NROW(values)),
     estimate = as.vector(values)
   )
-  if (is.matrix(values)) out$group <- as.character(col(values))
+  if (is.matrix(values)) out$group <- colnames(values)[col(values)]
   out
 }
 
@@ -69,7 +69,17 @@ get_data.em_fit <- function(x, ...) {
   if (!is.data.frame(data) || nrow(data) != fit$n_input) {
     data <- frame_table(fit)
   }
-  data[sort(fit$frame$row), , drop = FALSE]
+  data <- data[sort(fit$frame$row), , drop = FALSE]
+  for (design in fit$model$designs) {
+    calls <- lapply(
+      c("factor", "as.factor", "ordered"), all_calls,
+      expr = design$terms
+    )
+    for (name in Filter(is.name, lapply(unlist(calls), `[[`, 2))) {
+      data[[name]] <- factor(data[[name]])
+    }
+  }
+  data
 }
 
 #' @exportS3Method insight::find_formula
@@ -103,34 +113,57 @@ get_varcov.em_fit <- function(x, vcov = NULL, vcov_args = NULL, ...) {
     value = TRUE
   )
   if (length(name) == 0) {
-    return(
-      stats::vcov(x, type = sub("^HC0?$", "sandwich", vcov), complete = FALSE)
-    )
+    return(robust_vcov(x, vcov))
   }
   do.call(getExportedValue("sandwich", name[1]), c(list(x), vcov_args))
 }
 
 # nolint end
 
+# A vector, or a matrix with a named column for each group.
 effect_values <- function(fit, newdata, type) {
-  term <- regression_of(fit$model) %||% fit$model$terms[[1]]
-  mixes <- "membership" %in% names(fit$model$parameters$parts)
-  numeric <- is.null(term$levels) && term$family$support != "angle"
-  types <- c("response", "components", "membership")[
-    c(mixes && numeric, numeric, mixes)
-  ]
+  model <- fit$model
+  terms <- Filter(function(term) !is.null(term$design), model$terms)
+  terms <- Filter(
+    function(term) is.null(term$levels) && term$family$support != "angle",
+    if (length(terms) > 0) terms else model$terms
+  )
+  variables <- unlist(lapply(terms, `[[`, "variables"))
+  has <- c(
+    length(variables) > 0, "membership" %in% names(model$parameters$parts)
+  )
+  types <- c("response", "components", "membership")[c(all(has), has)]
   if (length(types) == 0) {
     fail(
       "unsupported", "marginaleffects needs a numeric response, or a mixture."
     )
   }
+  type <- check_choice(type %||% types[1], "type", types)
   frame <- covariate_frame(fit, newdata)
-  switch(check_choice(type %||% types[1], "type", types),
-    response = rowSums(
-      component_means(fit, frame, term$variables[1]) *
-        membership_probabilities(fit, frame)
-    ),
-    components = component_means(fit, frame, term$variables[1]),
-    membership = membership_probabilities(fit, frame)
-  )
+  numbered <- function(x) `colnames<-`(x, seq_len(model$k))
+  if (type == "membership") {
+    return(numbered(membership_probabilities(fit, frame)))
+  }
+  simplify_responses(lapply(stats::setNames(nm = variables), function(name) {
+    means <- component_means(fit, frame, name)
+    if (type == "components") {
+      numbered(means)
+    } else {
+      rowSums(means * membership_probabilities(fit, frame))
+    }
+  }))
+}
+
+# Other packages' names for the sandwich. Those past HC1 need leverages.
+robust_vcov <- function(fit, name) {
+  if (name %in% c("HC2", "HC3", "HC4", "HC4m", "HC5", "robust")) {
+    fail(
+      "unsupported", "Errors of the type ", name, " need leverages, which a ",
+      "latent-variable model does not have.",
+      hint = "Use `vcov = \"HC0\"`, which is the plain sandwich."
+    )
+  }
+  n <- stats::nobs(fit)
+  scale <- if (name == "HC1") n / (n - attr(logLik(fit), "df")) else 1
+  scale * vcov(fit, sub("^(vcov)?HC[01]?$", "sandwich", name), complete = FALSE)
 }

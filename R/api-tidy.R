@@ -9,11 +9,6 @@
 #'   are.
 #' @param vcov A covariance matrix to take the errors from, such as one from
 #'   `sandwich::vcovCL()`.
-#' @param exponentiate Whether to give the coefficients of covariates, and their
-#'   intervals, as ratios. Standard errors and other parameters stay as they
-#'   are.
-#' @param vcov A covariance matrix to take the errors from, such as one from
-#'   `sandwich::vcovCL()`.
 #' @param data The data to add columns to. The default is what was fitted.
 #' @param newdata New data instead, as for [predict()][predict.em_fit].
 #' @param ... For `tidy()`, arguments of [confint()][confint.em_fit], such as
@@ -110,42 +105,7 @@ tidy_arguments <- function(dots, fit) {
   if (!caller %in% c("modelsummary", "broom", "parameters", "broom.helpers")) {
     do.call(warn_dots, lapply(dots[!own], is.null))
   }
-  look_up(dots[own], fit$inputs$data)
-}
-
-# Parameters that the matrix lacks keep a zero if they are fixed.
-errors_by_name <- function(vcov, fit) {
-  names <- listed_names(fit$model$parameters)
-  if (is.null(rownames(vcov)) && nrow(vcov) == length(names)) {
-    rownames(vcov) <- names
-  }
-  if (is.null(rownames(vcov)) || !all(rownames(vcov) %in% names)) {
-    refuse_argument("vcov", "named as `coef()` is", vcov)
-  }
-  se <- sqrt(unname(diag(vcov)))[match(names, rownames(vcov))]
-  replace(se, settled_status(fit)[fit$model$parameters$listed] == "fixed", 0)
-}
-
-# Coefficients of covariates become ratios. The rest are on their natural scales
-# already.
-as_ratios <- function(table, fit) {
-  parameters <- fit$model$parameters
-  rows <- row_property(parameters, "coefficient")[parameters$listed]
-  warn_unused(c(exponentiate = !any(rows)), "without covariates")
-  columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
-  table[rows, columns] <- exp(table[rows, columns])
-  table
-}
-
-# The arguments that are for confint(). Table makers pass on many of their own.
-tidy_arguments <- function(dots, fit) {
-  own <- rlang::names2(dots) %in%
-    c("method", "type", "replicates", "resample", "cluster", "strata")
-  caller <- environmentName(topenv(parent.frame(2)))
-  if (!caller %in% c("modelsummary", "broom", "parameters", "broom.helpers")) {
-    do.call(warn_dots, lapply(dots[!own], is.null))
-  }
-  look_up(dots[own], fit$inputs$data)
+  look_up(dots[own], fitted_columns(fit))
 }
 
 # Parameters that the matrix lacks keep a zero if they are fixed.
@@ -190,6 +150,7 @@ glance.em_fit <- function(x, ...) {
 augment.em_fit <- function(x, data = NULL, newdata = NULL, ...) {
   fit <- open_composed_fit(x, "augment")
   check_no_dots(...)
+  if (is.null(newdata)) check_same_rows(data, fitted_columns(fit))
   add_columns(fit, newdata %||% data, row_columns(fit, newdata))
 }
 
@@ -201,6 +162,21 @@ augment.em_pool <- function(x, data = NULL, newdata = NULL, ...) {
     list(.fitted = predict(fit, newdata)),
     if (is.null(newdata)) list(.resid = residuals(fit))
   ))
+}
+
+# A column that has the fitted values in another order gives the rows away.
+check_same_rows <- function(data, fitted) {
+  for (name in intersect(names(table_of(data)), names(fitted))) {
+    own <- list(data[[name]], fitted[[name]])
+    if (all(vapply(own, is_column, NA)) &&
+      identical(sort(as.vector(own[[1]])), sort(as.vector(own[[2]]))) &&
+      !identical(as.vector(own[[1]]), as.vector(own[[2]]))) {
+      fail(
+        "argument", "The rows of `data` are not in the order that was fitted.",
+        hint = "Give them as `newdata`."
+      )
+    }
+  }
 }
 
 add_columns <- function(fit, data, added) {
@@ -219,7 +195,10 @@ fitted_data <- function(fit) {
     (NROW(given) == fit$n_input || is_sequence_list(inputs$x))) {
     return(given)
   }
-  frame_table(fit)
+  table <- frame_table(fit)
+  others <- setdiff(names(fit$columns), names(table))
+  table[others] <- fit$columns[others]
+  table
 }
 
 row_columns <- function(fit, newdata) {

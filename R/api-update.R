@@ -12,7 +12,8 @@
 #' @details
 #' Variables that a new formula names are looked up in `data`, and then where
 #' that formula was written. With new data, `weights`, `id` and `known` are
-#' looked up again. The contrasts stay those of the fit.
+#' looked up again; and if the responses were a table, its columns are taken
+#' from the new `data`. The contrasts stay those of the fit.
 #' @return A new fit.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
@@ -29,7 +30,8 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
   }
   inputs <- revive_inputs(fit$inputs)
   changes <- change_formulas(rlang::enquos(...), inputs)
-  changes <- look_up_again(changes, fit, parent.frame())
+  check_changes(changes, fit)
+  changes <- look_up_again(data_as_table(changes, fit), fit, parent.frame())
   call <- fit$call
   if ("k" %in% names(changes) && !"start" %in% names(changes)) {
     inputs["start"] <- list(NULL)

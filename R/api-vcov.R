@@ -61,7 +61,7 @@ vcov.em_fit <- function(object, type = NULL, scale = "natural", ...,
   check_no_dots(...)
   design <- look_up(
     list(cluster = rlang::enquo(cluster), strata = rlang::enquo(strata)),
-    fit$inputs$data
+    fitted_columns(fit)
   )
   fit <- with_errors(fit, type, design$cluster, design$strata)
   working <- check_scale(scale) == "working"

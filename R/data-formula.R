@@ -111,3 +111,14 @@ self_contained <- function(formula, in_data) {
   environment(formula) <- own
   formula
 }
+
+# For a formula that gives groups, in which `a + b` would add two columns.
+check_one_variable <- function(formula) {
+  right <- formula[[length(formula)]]
+  while (rlang::is_call(right, "(")) right <- right[[2]]
+  if (rlang::is_call(right, c("|", setdiff(formula_operators, ":")))) {
+    refuse_term(
+      formula, right, "For a group of each combination, use `interaction()`."
+    )
+  }
+}

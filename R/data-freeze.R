@@ -83,3 +83,11 @@ warn_afresh <- function(frozen) {
     )
   }
 }
+
+depends_on_other_rows <- function(expr, data, env) {
+  on_rows <- function(expr, rows = seq_len(nrow(data))) {
+    own <- lapply(data, take_cells, rows)
+    tryCatch(suppressWarnings(eval(expr, own, env)), error = function(e) NULL)
+  }
+  is.call(expr) && !is_row_wise(expr, on_rows, nrow(data))
+}

@@ -5,10 +5,11 @@ per_row_arguments <- c("weights", "sampling_weights", "id", "known")
 # Evaluates quoted arguments in `data`, and then where they were written.
 look_up <- function(quosures, data) {
   Map(function(quosure, name) {
-    explain_errors(
+    value <- explain_errors(
       rlang::eval_tidy(quosure, if (is.list(data)) as.list(data)),
       "argument", paste("Cannot evaluate", code(name))
     )
+    if (name %in% per_row_arguments) named_column(value, data) else value
   }, quosures, names(quosures))
 }
 
@@ -35,23 +36,23 @@ check_weights <- function(weights, n, name = "weights") {
   as.double(weights)
 }
 
-check_known <- function(known, n, k) {
+check_known <- function(known, n, k, name = "known") {
   if (is.null(known)) {
     return(NULL)
   }
   if (!is_column(known)) {
-    refuse_argument("known", "a vector", known)
+    refuse_argument(name, "a vector", known)
   }
-  check_lengths(list(known = known), n)
+  check_lengths(stats::setNames(list(known), name), n)
 
   labels <- known_labels(known, k)
   known <- clean_covariate(known)
-  if (is_text(known)) warn_similar_levels(find_levels(known), "known")
+  if (is_text(known)) warn_similar_levels(find_levels(known), name)
   codes <- known_codes(known, labels)
   bad <- !is.na(codes) & !codes %in% seq_len(k)
   if (any(bad)) {
     refuse_value(
-      "known", "known", known, bad,
+      name, name, known, bad,
       paste0(
         "but it must be `NA`, a number from 1 to ", k, " or one of ", k,
         " levels"
@@ -85,3 +86,14 @@ with_components <- function(known, labels) {
 
 # A table of responses is also where its own columns can be looked up.
 table_of <- function(x) if (is.data.frame(x)) x
+
+# A column's name stands for the column.
+named_column <- function(x, data) {
+  named <- rlang::is_string(x) && x %in% names(data) && NROW(data[[x]]) > 1
+  if (named) data[[x]] else x
+}
+
+# What a call wrote for such an argument, with a column's name as a symbol.
+written_argument <- function(expr) {
+  if (rlang::is_string(expr)) as.name(expr) else expr
+}

@@ -8,7 +8,7 @@ look_up_again <- function(changes, fit, caller) {
     )
     columns <- c(names(fit$inputs$data), fit$shards$columns)
     for (name in if (!is.null(changes$data)) again) {
-      written <- fit$call[[name]]
+      written <- written_argument(fit$call[[name]])
       if (!any(all.vars(written) %in% columns) || "$" %in% all.names(written)) {
         tell(
           "update", code(name), " is still ", code(deparse1(written)),
@@ -54,8 +54,14 @@ change_formulas <- function(changes, inputs) {
         "formula", "Cannot read the new formula"
       )
     }
-    if (length(main) > 1 || !is_formula(new) || !is_formula(inputs$x)) {
+    if (length(main) > 1 || !is_formula(new)) {
       fail("argument", "The arguments to change in `update()` need names.")
+    }
+    if (!is_formula(inputs$x)) {
+      fail(
+        "argument", "This fit has no single formula to update.",
+        hint = "Give the whole of the new model by name, as `x`."
+      )
     }
     changes[[main]] <- rlang::new_quosure(merge_formulas(inputs$x, new, inputs))
     names(changes)[main] <- "x"
@@ -86,4 +92,61 @@ merge_formulas <- function(old, new, inputs) {
   own <- environment(self_contained(new, c(".", names(inputs$data))))
   environment(merged) <- list2env(as.list(own, TRUE), NULL, environment(old))
   merged
+}
+
+check_changes <- function(changes, fit) {
+  unknown <- setdiff(names(changes), fit_arguments(fit))
+  if (length(unknown) > 0) {
+    fail(
+      "argument", "Unknown argument: ", enumerate(code(unknown)), ".",
+      hint = "Check the spelling. Arguments must be named in full."
+    )
+  }
+  if (!is.null(changes$data) && is.null(changes$x)) note_outside_variables(fit)
+}
+
+fit_arguments <- function(fit) names(formals(class(fit)[1]))
+
+note_outside_variables <- function(fit) {
+  formulas <- c(as_formulas(fit$inputs$x), Filter(is_formula, fit$inputs))
+  outside <- unique(unlist(lapply(formulas, function(formula) {
+    values <- as.list(environment(formula))
+    names(Filter(function(x) isTRUE(NROW(x) == fit$n_input), values))
+  })))
+  if (length(outside) > 0 && !is.null(fit$inputs$data)) {
+    tell(
+      "update", enumerate(code(outside)),
+      " came from outside `data`, and stays ",
+      "as it was unless the new `data` have it. Check that its rows match."
+    )
+  }
+}
+
+# Where the responses are a table and no formula, new `data` alone would change
+# none of them. So those columns are taken from it.
+data_as_table <- function(changes, fit) {
+  x <- fit$inputs$x
+  if (any(
+    is.null(changes$data), !is.null(changes$x), is.null(x),
+    length(as_formulas(x)) > 0
+  )) {
+    return(changes)
+  }
+  data <- rlang::eval_tidy(changes$data)
+  columns <- column_names(x)
+  if (is_shards(data) || is_shards(x)) {
+    names(changes)[names(changes) == "data"] <- "x"
+  } else if (length(columns) > 0 && all(columns %in% column_names(data))) {
+    changes$x <- rlang::quo_set_expr(
+      changes$data,
+      bquote(as.data.frame(.(rlang::quo_get_expr(changes$data)))[.(columns)])
+    )
+  } else if (is.null(fit$inputs$data)) {
+    caution(
+      "unused",
+      "The responses are still those of `x`: `data` does not have them.",
+      hint = "To fit other responses, change `x`."
+    )
+  }
+  changes
 }

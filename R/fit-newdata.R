@@ -94,8 +94,23 @@ find_responses <- function(fit, newdata) {
   # Without names on both sides, go by position.
   if (length(given) == length(wanted) && !(named && fit$model$named)) {
     names(given) <- wanted
+    note_transformed(formulas)
   }
   given
+}
+
+note_transformed <- function(formulas) {
+  calls <- Filter(is.call, unlist(lapply(formulas, response_calls)))
+  calls <- Filter(
+    function(call) !rlang::is_call(call, c("$", "[[", "[")), calls
+  )
+  if (length(calls) > 0) {
+    caution(
+      "newdata", "The new values have no names, so they are taken as ",
+      enumerate(code(vapply(calls, deparse1, ""))), " itself.",
+      hint = "To have them transformed, give a data frame."
+    )
+  }
 }
 
 new_responses <- function(fit, newdata, optional) {
@@ -132,16 +147,20 @@ formula_responses <- function(formula, data, fit) {
 # What the fit's call gave for each row, worked out for new rows. If that cannot
 # be done, says what happens `otherwise`.
 carried_over <- function(fit, name, newdata, otherwise) {
-  written <- fit$call[[name]]
+  written <- written_argument(fit$call[[name]])
   if (is.null(written)) {
     return(NULL)
   }
   used <- all.vars(written)
   if (length(used) > 0 && all(used %in% column_names(newdata))) {
+    data <- check_data(newdata)
+    if (name != "id" && depends_on_other_rows(written, data, globalenv())) {
+      warn_afresh(structure(written, afresh = deparse1(written)))
+    }
     quosure <- stats::setNames(
       list(rlang::new_quosure(written, globalenv())), name
     )
-    return(look_up(quosure, check_data(newdata))[[1]])
+    return(look_up(quosure, data)[[1]])
   }
   tell(
     "newdata", "`newdata` ", otherwise, ". Use ", code(name),
@@ -158,4 +177,14 @@ frame_table <- function(fit) {
     decode_responses(fit$model, lapply(fit$frame$y, unshared))
   }
   in_input_order(as_table(c(y, fit$frame$covariates)), fit$frame, fit$n_input)
+}
+
+# The columns in which to look up a value for each row that was fitted. A
+# streamed fit has those that all its batches had.
+fitted_columns <- function(fit) {
+  if (isTRUE(fit$streamed)) {
+    fit$columns
+  } else {
+    fit$inputs$data %||% table_of(fit$inputs$x)
+  }
 }

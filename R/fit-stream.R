@@ -1,7 +1,12 @@
 # Adding rows to a fit, without a new E-step for the old ones.
 
 absorb_rows <- function(fit, newdata, given) {
-  check_not_survey(fit, "`em_update()`")
+  if (is_survey(fit$model)) {
+    fail(
+      "unsupported", "Sampling weights are scaled over all the rows at once.",
+      hint = "Fit the old rows and the new together."
+    )
+  }
   taken <- frame_for(fit, newdata, id = given$id)
   frame <- taken$frame
 
@@ -31,6 +36,13 @@ absorb_rows <- function(fit, newdata, given) {
   )
   if (!is.finite(out$statistics[1])) {
     fail("impossible", "The new rows have zero probability under the fit.")
+  }
+  old <- fitted_columns(fit)
+  shared <- if (is.data.frame(old)) {
+    intersect(names(old), names(table_of(newdata)))
+  }
+  fit$columns <- if (length(shared) > 0) {
+    as_table(bind_frames(list(as.list(old)[shared], as.list(newdata)[shared])))
   }
   frame$row <- frame$row + fit$n_input
   if (is_sequence_list(newdata) && !rlang::is_dictionaryish(newdata)) {

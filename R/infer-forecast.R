@@ -47,7 +47,7 @@ choose_sequences <- function(frame, id) {
   unknown <- unique(id[!id %in% (frame$id %||% 1)])
   if (length(unknown) > 0 || length(id) == 0) {
     fail(
-      "argument", "The fit has no sequence ", enumerate(quoted(unknown)), "."
+      "argument", "There is no sequence ", enumerate(quoted(unknown)), "."
     )
   }
   if (is.null(frame$id)) {

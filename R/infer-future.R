@@ -37,7 +37,7 @@ read_future <- function(fit, past, newdata) {
 }
 
 future_ids <- function(fit, data) {
-  used <- all.vars(fit$call$id)
+  used <- all.vars(written_argument(fit$call$id))
   id <- if (length(used) > 0 && all(used %in% names(data))) {
     carried_over(fit, "id", data, "")
   } else {
@@ -111,4 +111,19 @@ fill_future <- function(fit, frame, ahead, h, future) {
   }
   frame$row[ahead] <- paste(from, "of `newdata`")
   frame
+}
+
+history_frame <- function(fit, history) {
+  withCallingHandlers(
+    frame_for(fit, history)$frame,
+    emlaplace_message_newdata = function(m) {
+      if (grepl("one sequence", conditionMessage(m), fixed = TRUE)) {
+        tell(
+          "history", "`history` is taken as one sequence. For several, give a ",
+          "named list of them."
+        )
+        rlang::cnd_muffle(m)
+      }
+    }
+  )
 }

@@ -58,11 +58,12 @@ model_restart.hmm_model <- function(model, fit, frame, initial) {
   if (check_choice(initial %||% "fitted", "initial", laws) != "stationary") {
     return(identity)
   }
-  model$designs$initial <- NULL
-  settled <- complete_model(model, list(initial = "stationary"))
-  if (length(long_run_rows(model, estimates(fit)$value)) == model$k) {
+  if (!is_homogeneous(model) ||
+    length(long_run_rows(model, estimates(fit)$value)) == model$k) {
     fail("argument", "This chain has no single stationary law to start from.")
   }
+  model$designs$initial <- NULL
+  settled <- complete_model(model, list(initial = "stationary"))
   rows <- match(settled$parameters$table$name, model$parameters$table$name)
   function(fit) {
     theta <- natural_to_theta(settled$parameters, natural_values(fit)[rows])
@@ -79,7 +80,7 @@ note_certain_start <- function(model, fit, frame) {
       "initial",
       "The fit had one sequence, so it starts every new one in state ",
       which.max(estimates(fit)$value[rows]),
-      ". Use `initial = \"stationary\"` unless that is what you mean."
+      ".", if (is_homogeneous(model)) " See `initial = \"stationary\"`."
     )
   }
 }

@@ -4,9 +4,13 @@
 # `cluster` or `strata` has a value for each row of the input.
 with_errors <- function(fit, type = NULL, cluster = NULL, strata = NULL) {
   design <- Filter(Negate(is.null), list(cluster = cluster, strata = strata))
+  asked <- !is.null(type)
   usual <- if (length(design) > 0) "sandwich" else "laplace"
   type <- check_choice(type %||% usual, "type", c("laplace", "sandwich"))
   if (type == "laplace") {
+    warn_unused(
+      c(type = asked && is_survey(fit$model)), "with sampling weights"
+    )
     if (length(design) > 0) {
       fail("argument", "Clusters and strata need `type = \"sandwich\"`.")
     }
@@ -23,12 +27,15 @@ with_errors <- function(fit, type = NULL, cluster = NULL, strata = NULL) {
 }
 
 read_design_column <- function(x, name, fit) {
+  data <- fitted_columns(fit)
   if (is_formula(x)) {
+    check_one_variable(check_one_sided(x, name))
     x <- explain_errors(
-      eval(check_one_sided(x, name)[[2]], fit$inputs$data, environment(x)),
+      eval(x[[2]], data, environment(x)),
       "argument", paste("Cannot evaluate", code(name))
     )
   }
+  x <- named_column(x, data)
   if (!is_column(x)) refuse_argument(name, "a vector or a formula", x)
   check_lengths(stats::setNames(list(x), name), fit$n_input)
   x <- clean_labels(x)
@@ -91,8 +98,11 @@ design_products <- function(fit, terms) {
   sizes <- as.vector(rowsum(copies, stratum))[stratum]
   if (any(sizes <= 1)) {
     fail(
-      "design", "A stratum has only one cluster, so it shows no variance.",
-      hint = "Merge it with a stratum that is like it."
+      "design", "There is only one cluster",
+      if (!is.null(design$strata)) {
+        paste(" in the stratum", quoted(design$strata[first][sizes <= 1][1]))
+      }, ", which shows no variance.",
+      hint = if (!is.null(design$strata)) "Merge it with a stratum like it."
     )
   }
   means <- rowsum(totals * copies, stratum)[stratum, , drop = FALSE] / sizes

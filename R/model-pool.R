@@ -54,7 +54,7 @@ model_spec.pool_model <- function(model, frame, threads) {
 read_measurements <- function(x, data) {
   if (is_formula(x) && length(x) == 3) {
     columns <- formula_columns(x, data)
-    check_one_source(x)
+    check_one_variable(x)
     source <- explain_errors(
       eval(x[[3]], data, environment(x)), "formula", "Cannot find the sources"
     )
@@ -87,14 +87,6 @@ read_measurements <- function(x, data) {
 }
 
 # Several variables must be joined by `interaction()` or `:`, as factors.
-check_one_source <- function(formula) {
-  right <- formula[[3]]
-  if (rlang::is_call(right, setdiff(formula_operators, c(":", "(")))) {
-    refuse_term(
-      formula, right, "For a source of each combination, use `interaction()`."
-    )
-  }
-}
 
 # The frame with its sources as units, in the order of their levels.
 group_sources <- function(frame, source) {

@@ -49,7 +49,9 @@ new_job <- function(inputs, quoted, model) {
     )
   }
   check_control(inputs$control, "em_shards", c("batch", "hard"))
-  written <- Filter(Negate(is.null), lapply(quoted, rlang::quo_squash))
+  written <- Filter(
+    Negate(is.null), lapply(lapply(quoted, rlang::quo_squash), written_argument)
+  )
   if (!is.null(written$sampling_weights)) {
     fail("unsupported", "Shards cannot take `sampling_weights`.")
   }
@@ -115,6 +117,13 @@ check_row_by_row <- function(model, job, example) {
     )[c("y", "designs")]
   }
   n <- nrow(example)
+  for (name in setdiff(names(job$written), "id")) {
+    check_row_wise(job$written[[name]], example, globalenv())
+  }
+  for (design in model$designs) {
+    calls <- as.list(attr(design$terms, "predvars"))[-1]
+    lapply(calls, check_row_wise, example, environment(design$terms))
+  }
   whole <- values(seq_len(n))
   agrees <- function(rows) {
     part <- tryCatch(values(rows), emlaplace_error = function(e) NULL)
@@ -125,6 +134,16 @@ check_row_by_row <- function(model, job, example) {
     fail(
       "formula", "A term of the formula depends on other rows, ",
       "so it would differ between pieces.",
+      hint = "Work it out in `read`."
+    )
+  }
+}
+
+check_row_wise <- function(expr, example, env) {
+  if (depends_on_other_rows(expr, example, env)) {
+    fail(
+      "formula", code(deparse1(expr, nlines = 1)),
+      " depends on other rows, so it would differ between pieces.",
       hint = "Work it out in `read`."
     )
   }

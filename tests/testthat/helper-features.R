@@ -55,13 +55,14 @@ features <- list(
   },
   priors = function(r) c(r, list(prior = em_prior())),
   covariates = function(r) {
-    if (r$fitter != "em_factor") with_term(r, . ~ . + poly(x, 2) + f)
+    # Repeated rows would give poly() and scale() other constants.
+    change <- if (is.null(r$weights)) . ~ . + poly(x, 2) + f else . ~ . + x * f
+    if (r$fitter != "em_factor") with_term(r, change)
   },
   state_covariates = function(r) {
     if (is.null(r$fixed)) {
-      r[[if (r$fitter == "em_hmm") "transition" else "membership"]] <- ~ scale(
-        x
-      )
+      r[[if (r$fitter == "em_hmm") "transition" else "membership"]] <-
+        if (is.null(r$weights)) ~ scale(x) else ~x
       r
     }
   },
@@ -247,6 +248,7 @@ expect_in_range <- function(fit, rows) {
 
 # The answer of a parallel plan is the sequential one.
 expect_same_in_parallel <- function(fit) {
+  force(fit)
   ask <- function() {
     set.seed(1)
     some <- which(standard_errors(fit) > 0)[1:2]

@@ -141,3 +141,53 @@ test_that("weights, dropped rows and seeds follow the conventions of stats", {
     attr(simulate(lm(Speed ~ 1, morley), seed = 3), "seed")
   )
 })
+
+test_that("new data reach a fit that was made from a table", {
+  set.seed(1)
+  fit <- em_mixture(faithful, 2)
+  expect_same_fit(
+    update(fit, data = faithful[1:99, 2:1]), em_mixture(faithful[1:99, ], 2)
+  )
+  expect_warning(update(fit, data = cars), class = "emlaplace_warning_unused")
+  expect_refusal(update(fit, subset = waiting > 50), "argument", "`subset`")
+  expect_refusal(augment(fit, data = faithful[272:1, ]), "argument", "order")
+})
+
+test_that("groups are one variable, by any name, and follow a stream", {
+  data <- contract_data()
+  fit <- em_mixture(line ~ x, 1, data = data)
+  expect_refusal(vcov(fit, cluster = ~ id + trials), "formula", "interaction()")
+  expect_equal(vcov(fit, cluster = "id"), vcov(fit, cluster = data$id))
+  streamed <- em_update(
+    update(fit, data = data[1:90, ]), data[91:150, ],
+    finish = TRUE
+  )
+  expect_equal(
+    vcov(streamed, cluster = id), vcov(fit, cluster = id),
+    tolerance = 1e-6
+  )
+})
+
+test_that("what depends on other rows is not worked out by pieces unsaid", {
+  data <- contract_data()
+  pieces <- em_shards(split(data, data$id > 5), identity)
+  expect_refusal(
+    em_mixture(a ~ 1, 1, data = pieces, weights = trials / mean(trials)),
+    "formula", "mean(trials)"
+  )
+  fit <- em_mixture(a ~ 1, 1, data = data, weights = rank(x))
+  expect_warning(
+    em_update(fit, data[1:9, ]),
+    class = "emlaplace_warning_afresh"
+  )
+  logs <- em_mixture(log(size) ~ 1, 1, data = data)
+  expect_warning(predict(logs, 5), "log(size)", fixed = TRUE)
+})
+
+test_that("fits to different data are not compared in silence", {
+  both <- suppressMessages(rbind(
+    em_select(Temp ~ Wind, 1, data = airquality),
+    em_select(Temp ~ Wind + Solar.R, 1, data = airquality)
+  ))
+  expect_warning(em_best(both), "different rows")
+})

@@ -115,3 +115,27 @@ test_that("emmeans and marginaleffects know components and membership", {
   shares <- marginaleffects::avg_predictions(fit, by = "f", type = "membership")
   expect_relative(shares$std.error[shares$f == 1][2], first$std.error, 1e-3)
 })
+
+test_that("other packages see transformations, levels and every response", {
+  skip_unless_extended()
+  skip_if_not_installed("emmeans")
+  local_marginaleffects()
+  formula <- log(mpg) ~ factor(cyl)
+  models <- list(
+    em_mixture(formula, 1, data = mtcars), lm(log(mpg) ~ factor(cyl), mtcars)
+  )
+  means <- lapply(models, function(model) {
+    summary(emmeans::emmeans(model, ~cyl, type = "response"))[[2]]
+  })
+  expect_relative(means[[1]], means[[2]], 1e-8)
+  expect_relative(
+    marginaleffects::avg_slopes(models[[1]])$estimate, coef(models[[2]])[-1],
+    1e-6
+  )
+  two <- em_mixture(list(mpg ~ wt, qsec ~ hp), 1, data = mtcars)
+  slopes <- marginaleffects::avg_slopes(two, variables = "hp")
+  expect_relative(
+    slopes$estimate[slopes$group == "qsec"], coef(lm(qsec ~ hp, mtcars))[2],
+    1e-6
+  )
+})
