@@ -15,7 +15,7 @@ reference:
   - title: Describe a model
     contents: [family_gaussian, family_student, em_families, family_custom, em_prior, em_control, em_shards, emlaplace-data]
   - title: Read a fit
-    contents: [em_fit, summary.em_fit, plot.em_fit, em_loadings, em_relabel]
+    contents: [em_fit, summary.em_fit, plot.em_fit, em_loadings, em_relabel, em_optima]
   - title: Uncertainty
     contents: [vcov.em_fit, em_derive, em_draws, em_diagnose]
   - title: Choose a model

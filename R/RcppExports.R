@@ -17,12 +17,24 @@ core_checksum <- function(column) {
     .Call(`_emlaplace_core_checksum`, column)
 }
 
+core_lowest <- function(values, count) {
+    .Call(`_emlaplace_core_lowest`, values, count)
+}
+
 core_optimise <- function(spec, theta, control, progress) {
     .Call(`_emlaplace_core_optimise`, spec, theta, control, progress)
 }
 
-core_search <- function(spec, sample_spec, sampled, seeds, control, progress) {
-    .Call(`_emlaplace_core_search`, spec, sample_spec, sampled, seeds, control, progress)
+core_search <- function(spec, sample_spec, plan, relatives, control, progress) {
+    .Call(`_emlaplace_core_search`, spec, sample_spec, plan, relatives, control, progress)
+}
+
+core_climb <- function(spec, theta, seed, control) {
+    .Call(`_emlaplace_core_climb`, spec, theta, seed, control)
+}
+
+core_start_from <- function(spec, shares) {
+    .Call(`_emlaplace_core_start_from`, spec, shares)
 }
 
 core_start <- function(spec, seed) {

@@ -21,8 +21,8 @@
 #' @section Elements:
 #' `converged` is `TRUE` if the fit stopped within `tol` of an optimum.
 #' `starts` is a data frame with the objective, the numbers of steps and of
-#' passes over the data, and the outcome of each start. Other elements are
-#' internal.
+#' passes over the data, the outcome, and the moves that gained, of each start.
+#' Other elements are internal.
 #'
 #' @param object,fit A fit.
 #' @param scale `"natural"`, or `"working"`.

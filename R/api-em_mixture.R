@@ -1,8 +1,8 @@
 #' Fit a finite mixture
 #'
-#' Fits a mixture of `k` components by EM from many starts, and returns the best
-#' optimum found. Standard errors come from the exact Hessian, which is computed
-#' when it is first needed.
+#' Fits a mixture of `k` components by EM, and returns the best optimum that
+#' its [search][em_optima] finds. Standard errors come from the exact Hessian,
+#' which is computed when it is first needed.
 #'
 #' @param x The responses: a vector, factor, time series, matrix or data frame;
 #'   or a formula, or a list of formulas, with `data`; or [em_shards()].
@@ -26,7 +26,8 @@
 #'   mode.
 #' @param start A fit, a checkpoint's file, or a vector named as
 #'   [coef()][coef.em_fit] names it. What is left out is initialised as usual.
-#'   Only this one start is run.
+#'   Or a partition: a component for each row, or a matrix of probabilities with
+#'   a column for each component. Only this one start is run.
 #' @param fixed A vector of parameters to hold at given values, named as
 #'   `coef()` names them.
 #' @param equal A list of vectors of parameter names. Those in one vector are
@@ -35,8 +36,8 @@
 #'
 #' @details
 #' Components are numbered by the rising mean of the first numeric response,
-#' or by falling size where there is none. Under `start`, `fixed`, `equal` or
-#' `known` they keep your numbering.
+#' or by falling size where there is none. Under `start` they keep your
+#' numbering, and so do those that `fixed`, `equal` or `known` tell apart.
 #'
 #' Where `x` is a table, a column that serves for `weights`, `known`, `id`, a
 #' binomial's `size` or a covariate of `membership` is not also a response. See

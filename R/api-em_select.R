@@ -24,7 +24,8 @@
 #'   is `NA` where that cannot be trusted;
 #' * `status`: `"ok"`, or the verdict of [em_diagnose()], or why the fit failed.
 #'
-#' `em_best()` gives the best fit among those that converged. A selection can be
+#' `em_best()` gives the best fit among those that converged, with a warning if
+#' it may be spurious (see [em_optima()]). A selection can be
 #' sorted, filtered, and joined to others with [rbind()].
 #' @examples
 #' models <- em_select(faithful, k = 1:3, shared = c(FALSE, TRUE))
@@ -193,7 +194,16 @@ em_best <- function(selection, criterion = "BIC") {
   if (length(row) == 0) {
     fail("selection", "No model that converged has a value of ", criterion, ".")
   }
-  selected_fits(selection)[[row]]
+  fit <- selected_fits(selection)[[row]]
+  warn_incomparable(selection)
+  if (is_spurious(open_fit(fit))) {
+    caution(
+      "spurious", "The best model by ", criterion, " may be spurious. ",
+      diagnose_support(open_fit(fit))$finding,
+      hint = "To choose among the others, leave its row out of the selection."
+    )
+  }
+  fit
 }
 
 #' @export
@@ -231,15 +241,11 @@ print.em_selection <- function(x, ...) {
     x$status == "ok", "ok", paste0("[", match(x$status, notes), "]")
   )
   print(shown, row.names = FALSE)
-  best <- vapply(
-    criteria, function(criterion) {
-      c(selection_labels(x)[best_row(x, criterion)], "none")[1]
-    }, ""
-  )
+  best <- vapply(criteria, best_label, "", x = x, notes = notes)
   lines <- c(
     sprintf("[%d] %s", seq_along(notes), notes),
     "Lower is better for AIC, BIC, ICL and entropy; higher for log_evidence.",
-    sprintf("Best by %s: %s", criteria, best)
+    sprintf("Best by %s: %s", criteria, best), incomparable(x)
   )
   writeLines(c("", strwrap(lines, getOption("width"), exdent = 4)))
   invisible(x)

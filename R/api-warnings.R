@@ -30,10 +30,14 @@
 #'   one model. Check the one that is named.}
 #' \item{`levels`}{Levels differ only in case, spaces, punctuation or Unicode
 #'   form, and were kept apart. Recode them if they mean the same.}
+#' \item{`spurious`, `selection`}{The model that [em_best()] chose rests on too
+#'   few rows, or the models compared are not fits to the same data.}
 #' \item{`unused`}{An argument has no effect beside the others given.}
 #' \item{`afresh`}{A term of the formula depends on other rows, so it means
 #'   something else in new data. Make it a column.}
-#' \item{`newdata`}{A forecast was given responses, which belong in `history`.}
+#' \item{`newdata`}{A forecast was given responses, which belong in `history`;
+#' or
+#'   unnamed new values stand for a transformed response.}
 #' \item{`constraint`}{In [em_select()], `fixed` or `equal` names only some of
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
@@ -48,11 +52,13 @@
 #' \item{On a boundary}{A probability, rate or uniqueness is zero, or a `df` or
 #'   `size` infinite. It has no standard error, and `confint(method =
 #'   "profile")` gives a one-sided interval.}
-#' \item{One start reached the best value}{A better optimum may exist. Raise
-#'   `starts` in [em_control()].}
+#' \item{A component rests on too few rows, or on ties}{It may be spurious. See
+#'   [em_optima()].}
+#' \item{A better optimum may exist}{The search did not settle. Raise `starts`
+#' in
+#'   [em_control()].}
 #' \item{Another optimum is close}{Two different estimates explain the data
-#' about
-#'   equally well. Profile intervals span both.}
+#'   about equally well. Profile intervals span both.}
 #' \item{Much information is lost, or the posterior is skewed}{The components
 #'   overlap or are small, and intervals are likely to be too short. See
 #'   `vignette("uncertainty")` for how short.}

@@ -1,13 +1,13 @@
 # Running the engine, and gathering what its runs reached.
 
-# The outcomes of a run that leave an estimate. The others are "collapsed",
-# "spurious" and "invalid".
+# The outcomes of a run that leave an estimate. The others are "abandoned",
+# "collapsed", "spurious" and "invalid".
 usable_outcomes <- c("converged", "step limit", "stalled", "approximate")
 
 run_settings <- function(control) {
   keys <- c(
     "max_iter", "tol", "accelerate", "method", "batch_size", "epochs", "decay",
-    "observe"
+    "observe", "rival"
   )
   unclass(control)[intersect(keys, names(control))]
 }
@@ -23,12 +23,38 @@ run_from <- function(spec, theta, control) {
   gather_starts(list(list(run)), sampled = FALSE)
 }
 
-# Short runs on the model `short`, of which the best are finished on `spec`.
-run_search <- function(spec, short, sampled, seeds, control) {
-  runs <- with_progress(control, length(seeds), function(progress) {
-    core_search(spec, short, sampled, seeds, run_settings(control), progress)
+# Short runs on the model `short`, of which the best are finished on `spec`. See
+# SearchSettings in src/engine/search.h for the `plan` and the `relatives`.
+run_search <- function(spec, short, plan, relatives, control) {
+  found <- with_progress(control, length(plan$seeds), function(progress) {
+    core_search(spec, short, plan, relatives, run_settings(control), progress)
   })
-  gather_starts(runs, sampled)
+  result <- gather_starts(found$starts, plan$sampled)
+  if (is.null(result$best)) {
+    return(result)
+  }
+  result$starts$moves <- as.integer(found$gains)
+  below <- vapply(found$finished, function(run) {
+    if (run$outcome == "converged") {
+      result$best$objective - run$objective
+    } else {
+      NA
+    }
+  }, 0)
+  lower <- which(below > 0.01)[order(below[which(below > 0.01)])]
+  lower <- lower[diff(c(0, below[lower])) > 0.01]
+  rivals <- c(found$finished[lower], found$rivals)
+  result$optima <- lapply(rivals, `[[`, "theta")
+  tops <- rep(
+    c(result$best$objective, max(result$starts$objective[result$starts$best])),
+    c(length(lower), length(found$rivals))
+  )
+  near <- sum(tops - vapply(rivals, `[[`, 0, "objective") < 20)
+  result$search <- c(
+    found[c("support", "moves", "exhausted")],
+    list(gap = min(Inf, below[lower]), near = near)
+  )
+  result
 }
 
 with_progress <- function(control, starts, work) {

@@ -26,6 +26,13 @@ elliptical_family <- function(name, args, spread, scatter, ...) {
     rank = function(term) {
       if (is_correlated(term)) length(term$variables) else 1
     },
+    simpler = function(term) {
+      forms <- list(replace(args, "shared", TRUE))
+      if (is_correlated(term)) {
+        forms <- c(forms, list(replace(args, "covariance", "diagonal")))
+      }
+      Filter(function(form) !identical(form, args), forms)
+    },
     details = function(term) {
       several <- length(term$variables) > 1
       c(

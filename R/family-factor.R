@@ -1,6 +1,6 @@
 # The factor analyser, as a family. Only em_factor() uses it, and its model adds
-# to the term a first guess at the `loadings`, the `anchors`, and whether the
-# M-step is `expanded`.
+# to the term a first guess at the `loadings`, the `anchors`, any `classical`
+# uniquenesses, and whether the M-step is `expanded`.
 
 family_factor <- function(factors, noise, shared) {
   spread <- function(p) sqrt(sum(p$loading^2) + p$uniqueness)
@@ -67,9 +67,21 @@ factor_blocks <- function(term, k) {
       "uniqueness", "variance", noise,
       variance_prior(if (isotropic) sqrt(mean(sd^2)) else sd, k, d),
       variable = term$variables, slot = seq_len(d), group = group, tie = group,
-      shared = form$shared, floor = if (isotropic) NA else noise_floor(term)
+      shared = form$shared, floor = if (isotropic) NA else noise_floor(term),
+      jitter = if (!isotropic) 0.5,
+      retreat = if (!isotropic) heywood_values(term, k),
+      classical = if (!is.null(term$classical)) log(term$classical) / 2
     )
   )
+}
+
+# Raw uniquenesses near zero, for the columns that the factors explain best.
+heywood_values <- function(term, k) {
+  sd <- term$summary$sd
+  explained <- rowSums(term$loadings^2) / sd^2
+  # With many columns to a factor, none of them alone can stand for it.
+  most <- if (length(sd) <= 12 * ncol(term$loadings)) 24 / k else 0
+  ifelse(rank(-explained, ties.method = "first") <= most, log(0.1 * sd), NA)
 }
 
 noise_floor <- function(term) 2e-9 * term$summary$sd^2

@@ -50,6 +50,8 @@ family_defaults <- list(
   # For starts: the rows that determine a component, less two, and the number of
   # M-steps to take on a partition.
   rank = function(term) 1, start_rounds = 1,
+  # The arguments of simpler forms, whose fits are good starts.
+  simpler = function(term) list(),
   # Whether the core must call R for it, which only R's own thread can do.
   in_r = FALSE,
   # For printed output: words on the term's form, and a sentence on the fit.

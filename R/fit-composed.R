@@ -23,8 +23,12 @@ fit_composed <- function(model, inputs, quoted, call) {
   model <- model_learn(taken$model, taken$guide %||% frame, inputs)
   model <- complete_model(model, inputs)
   collapsed <- model_collapse(model, frame)
+  start <- inputs$start
+  if (is_partition(start, taken$n)) {
+    start <- partition_start(start, model, taken, control)
+  }
   result <- run_model(
-    model, collapsed_frame(frame, collapsed), taken$job, inputs$start, control
+    model, collapsed_frame(frame, collapsed), taken$job, start, control
   )
   fit <- new_fit(
     model, result, inputs, call,
@@ -55,7 +59,7 @@ run_model <- function(model, frame, job, start, control) {
   theta <- if (!is.null(start)) start_theta(start, model, frame, control)
   work <- function(control) {
     if (is.null(theta)) {
-      run_starts(model, frame, control, spec, partial = !is.null(job))
+      run_starts(model, frame, control, spec, job)
     } else {
       run_from(spec, theta, control)
     }
@@ -81,7 +85,7 @@ arrange_fit <- function(fit) {
   if (is.null(fit$inputs$start)) {
     fit <- at_theta(fit, oriented_theta(fit$model$parameters, fit$theta))
   }
-  if (keeps_numbering(fit)) fit else permute_fit(fit, usual_order(fit))
+  if (is.null(fit$inputs$start)) in_usual_order(fit) else fit
 }
 
 # Batches should be alike, however the data were sorted.

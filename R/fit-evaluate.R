@@ -29,16 +29,6 @@ fixed_at_ends <- function(fit) {
   }
 }
 
-# The names of the parameters that the user fixed at the ends of their ranges.
-fixed_at_ends <- function(fit) {
-  table <- fit$model$parameters$table
-  rows <- which(!is.na(table$given))
-  if (length(rows) > 0) {
-    ends <- row_ranges(fit$model$parameters, rows)
-    table$name[rows[rowSums(table$given[rows] == ends) > 0]]
-  }
-}
-
 # The parameters that others, fixed at the ends of their ranges, leave without
 # any effect: such as the spread of a component whose weight is zero.
 count_idle <- function(fit) {

@@ -12,6 +12,17 @@ explain_failure <- function(outcome, model, frame) {
       hint = "Check that `start`, `fixed` and `known` allow every row."
     )
   }
+  far <- far_rows(model, frame)
+  if (length(far) > 0) {
+    fail(
+      "collapsed", "A component collapsed in ", all, ", on ",
+      if (length(far) == 1) "row " else "rows ", enumerate(far),
+      ", far from all the others.",
+      hint = paste(
+        outlier_remedy, "`prior = em_prior()` also prevents a collapse."
+      )
+    )
+  }
   fail(
     "collapsed", "A component collapsed in ", all,
     ": it closed in on a few rows, and its variance went towards zero.",
@@ -23,11 +34,27 @@ explain_failure <- function(outcome, model, frame) {
   )
 }
 
+outlier_remedy <- paste(
+  "Correct or leave out what is an error, such as a row of totals, or allow",
+  "for outliers with `family_student()`."
+)
+
+# The input's rows that are extreme outliers, if they are few.
+far_rows <- function(model, frame) {
+  far <- lapply(frame$y[continuous_variables(model)], function(y) {
+    ends <- stats::quantile(y, c(0.1, 0.9), na.rm = TRUE, names = FALSE)
+    # Where many values are tied, those are the likelier cause.
+    tied <- max(tabulate(match(y, y, incomparables = NA))) > 0.2 * length(y)
+    if (!tied) which(abs(y - mean(ends)) > 2.5 * diff(ends))
+  })
+  far <- sort(unique(unlist(far)))
+  if (length(far) <= 2 + length(frame$y)) frame$row[far]
+}
+
 # A sentence on the most repeated value among the continuous responses.
 tied_values <- function(model, frame) {
-  continuous <- Filter(Negate(is_discrete), model$terms)
   worst <- list(count = 2)
-  for (name in unlist(lapply(continuous, `[[`, "variables"))) {
+  for (name in continuous_variables(model)) {
     y <- frame$y[[name]]
     counts <- rowsum(frame_weights(frame)[!is.na(y)], y[!is.na(y)])
     if (max(counts) > worst$count) {
@@ -45,20 +72,14 @@ tied_values <- function(model, frame) {
   }
 }
 
-# The responses that are modelled as continuous, but have only a few whole
-# values.
-coded_responses <- function(model, frame) {
-  continuous <- Filter(Negate(is_discrete), model$terms)
-  Filter(function(name) {
+# For those of some continuous responses that have only a few whole values.
+coded_hint <- function(model, frame, names = continuous_variables(model)) {
+  coded <- Filter(function(name) {
     y <- frame$y[[name]]
     few <- function(values) sum(!is.na(unique(values))) <= 7
     few(utils::head(y, 100)) && few(y) && all(y == round(y), na.rm = TRUE) &&
       count_observations(frame) >= 20
-  }, unlist(lapply(continuous, `[[`, "variables")))
-}
-
-coded_hint <- function(model, frame) {
-  coded <- coded_responses(model, frame)
+  }, names)
   if (length(coded) > 0) {
     paste0(
       enumerate(code(coded)), if (length(coded) == 1) " has" else " have",

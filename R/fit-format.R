@@ -8,8 +8,9 @@
 #   estimates  by name, and `optima`, the rival optima in the same form
 #   theta      the estimates' last digits, on the working scale
 #   objective, log_lik, outcome, converged, problem, starts, traces, chosen,
-#   sampled, streamed   its results. A streamed fit began with `n_first` rows
-#   cache      an environment with the results that could not be had again, and
+#   sampled, search, streamed   its results. A streamed fit began with `n_first`
+#   rows, and has its batches' `columns` cache      an environment with the
+#   results that could not be had again, and
 #              a weak reference to the open fit. R never saves what that holds.
 
 # Raise this when that layout changes, and migrate in open_fit().

@@ -29,10 +29,6 @@ permute_fit <- function(fit, order) {
   set_estimate(fit, model, move(fit$theta))
 }
 
-is_restricted <- function(model) {
-  any(model$parameters$table$constrained, model$blocked)
-}
-
 # Constraints and priors follow their components.
 permute_inputs <- function(inputs, model, order, from) {
   parameters <- model$parameters
@@ -69,19 +65,28 @@ permute_inputs <- function(inputs, model, order, from) {
   inputs
 }
 
-keeps_numbering <- function(fit) {
+# As near to the usual order as constraints, priors and known labels allow.
+in_usual_order <- function(fit) {
   model <- fit$model
-  if (model$k == 1 || is_restricted(model) ||
-    !is.null(fit$inputs$start %||% fit$frame$known)) {
-    return(TRUE)
+  if (model$k == 1) {
+    return(fit)
   }
-  # A rotation and one swap generate every order.
-  orders <- list(
-    c(seq_len(model$k)[-1], 1L), replace(seq_len(model$k), 1:2, 2:1)
-  )
-  from <- lapply(orders, permuted_rows, parameters = model$parameters)
-  !is.null(model$prior) &&
-    !all(vapply(from, prior_symmetry(model$parameters), NA))
+  usual <- usual_order(fit)
+  if (is_exchangeable(model) && is.null(fit$frame$known)) {
+    return(permute_fit(fit, usual))
+  }
+  rank <- order(usual)
+  group <- symmetries(fit)
+  best <- if (is.null(group$orders)) {
+    replace(usual, order(group$class), order(group$class, rank))
+  } else {
+    ranks <- vapply(group$orders, function(order) rank[order], rank)
+    group$orders[[do.call(order, asplit(ranks, 1))[1]]]
+  }
+  if (!is.unsorted(best)) {
+    return(fit)
+  }
+  at_theta(fit, permuted_theta(best, fit$theta, model$parameters))
 }
 
 usual_order <- function(fit) {

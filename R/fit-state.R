@@ -17,6 +17,7 @@ set_result <- function(fit, model, result) {
     best[c("objective", "log_lik", "outcome")]
   fit$converged <- best$outcome == "converged"
   runs <- c("starts", "traces", "chosen", "sampled", "optima")
+  fit$search <- result$search
   fit[runs] <- result[runs]
   set_estimate(fit, model, best$theta)
 }
@@ -99,4 +100,9 @@ check_not_survey <- function(fit, what) {
 
 check_scale <- function(scale) {
   check_choice(scale, "scale", c("natural", "working"))
+}
+
+# The other optima that are high enough to bear on intervals or the evidence.
+near_optima <- function(fit) {
+  utils::head(fit$optima, fit$search$near %||% length(fit$optima))
 }

@@ -9,9 +9,13 @@ order_checker <- function(fit) {
   held <- (table$constrained & !is.na(table$fixed)) | table$determined
   values <- ifelse(held, signif(natural_values(fit), 12), NA)
   known <- unique(fit$frame$known[!is.na(fit$frame$known)])
+  against <- by_block(parameters, block_baselines)
+  bound <- which(table$constrained & !is.na(against))
   function(order) {
     from <- permuted_rows(parameters, order)
-    all(order[known] == known) && identical(values, values[from]) &&
+    all(
+      order[known] == known, from[against[bound]] == against[from[bound]]
+    ) && identical(values, values[from]) &&
       identical(table$tie, match(table$tie[from], table$tie[from])) &&
       identical(model$blocked, model$blocked[order, order, drop = FALSE]) &&
       (is.null(model$prior) || same_prior(from))
@@ -35,7 +39,9 @@ symmetries <- function(fit) {
       function(a) allowed(swap(a, b)), unique(class[seq_len(b - 1)])
     ) %||% b
   }
-  out <- list(flips = flips, log_size = sum(lfactorial(tabulate(class))))
+  out <- list(
+    flips = flips, class = class, log_size = sum(lfactorial(tabulate(class)))
+  )
   out$partial <- lfactorial(k) - out$log_size > log(5041)
   others <- if (out$partial) {
     pairs <- which(outer(class, class, `<`), arr.ind = TRUE)
@@ -47,7 +53,9 @@ symmetries <- function(fit) {
   out$broken <- others[!kept]
   out$log_size <- out$log_size + log1p(sum(kept))
   if (k <= most_listed_components) {
-    out$orders <- if (all(class == 1)) {
+    out$orders <- if (out$log_size == 0) {
+      list(seq_len(k))
+    } else if (all(class == 1)) {
       all_orders(k)
     } else {
       Filter(allowed, all_orders(k))

@@ -10,6 +10,7 @@ diagnose <- function(fit, with_hessian) {
   sound <- at_mode && length(flat) == 0
   checks <- list2DF(bind_rows(list(
     diagnose_convergence(fit, off, with_hessian),
+    diagnose_support(fit),
     if (at_mode) diagnose_flatness(flat),
     if (sound) diagnose_information(fit),
     about$optima %||% diagnose_optima(fit),
@@ -51,10 +52,13 @@ starts_sentence <- function(fit) {
   if (nrow(starts) == 1) {
     return("One start was run.")
   }
-  dropped <- sum(!starts$outcome %in% usable_outcomes)
+  dropped <- sum(!starts$outcome %in% c(usable_outcomes, "abandoned"))
   paste0(
     sum(starts$best), " of ", nrow(starts), " starts reached the best value",
     if (fit$sampled) " on a sample of the rows",
+    if (any(starts$moves[starts$best] > 0)) {
+      paste0(", ", sum(starts$moves[starts$best] > 0), " of them by moves")
+    },
     if (dropped > 0) {
       paste0(
         "; ", dropped, " collapsed and ", if (dropped == 1) "was" else "were",
@@ -66,31 +70,48 @@ starts_sentence <- function(fit) {
 }
 
 diagnose_optima <- function(fit) {
-  starts <- fit$starts
   text <- starts_sentence(fit)
-  others <- starts$objective[!starts$best & starts$outcome == "converged"]
-  gap <- if (length(others) > 0) {
-    max(starts$objective[starts$best]) - max(others)
-  } else {
-    Inf
+  search <- fit$search %||% search_of_starts(fit)
+  if (isTRUE(search$below > 0)) {
+    return(finding(
+      "optima", "problem",
+      paste0(
+        "This optimum is ", format(signif(search$below, 2)), " below the best."
+      ),
+      "See `em_optima()`."
+    ))
   }
-  if (nrow(starts) > 1 && sum(starts$best) == 1) {
+  doubt <- if (search$exhausted) {
+    "The search ran out of effort before it had tried every move."
+  } else if (nrow(fit$starts) > 1 && search$support < 2) {
+    if (sum(fit$starts$best) > 1) "They began at one point." else ""
+  }
+  if (!is.null(doubt)) {
+    sentences <- c(text, doubt, "A better optimum may exist.")
     finding(
-      "optima", "problem", paste(text, "A better optimum may exist."),
+      "optima", "problem", paste(sentences[nzchar(sentences)], collapse = " "),
       "Refit with more starts, as in `em_control(starts = 200)`."
     )
-  } else if (gap < 3 && !fit$sampled) {
+  } else if (search$gap < 3) {
     finding(
       "optima", "problem",
       paste0(
-        "Another optimum is only ", format(signif(gap, 2)),
+        "Another optimum is only ", format(signif(search$gap, 2)),
         " lower, and the intervals ignore it."
       ),
-      "Compare the optima in `fit$starts`, or try a smaller `k`."
+      "Compare them with `em_optima()`, or try a smaller `k`."
     )
   } else {
     finding("optima", "ok", text)
   }
+}
+
+# For a fit that has no record of its search but its starts.
+search_of_starts <- function(fit) {
+  starts <- fit$starts
+  others <- starts$objective[!starts$best & starts$outcome == "converged"]
+  gaps <- if (!fit$sampled) max(starts$objective[starts$best]) - others
+  list(support = sum(starts$best), exhausted = FALSE, gap = min(Inf, gaps))
 }
 
 diagnose_boundaries <- function(names, why) {

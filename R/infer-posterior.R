@@ -45,7 +45,7 @@ posterior_modes <- function(fit, proper) {
   }
   control <- em_control(tol = 1e-5, progress = FALSE)
   runs <- lapply(
-    c(list(fit$theta), proper$optima, others),
+    c(list(fit$theta), near_optima(proper), others),
     function(theta) optimise_from(spec, theta, control)
   )
   runs <- Filter(function(run) run$outcome == "converged", runs)
@@ -67,7 +67,7 @@ posterior_modes <- function(fit, proper) {
       if (is.null(fit$model$prior)) "the default ",
       format_prior(proper$model$prior)
     ),
-    problem = evidence_problem(fit, proper, modes[[1]]) %||%
+    problem = modes_problem(fit, proper, modes) %||%
       if (untried && length(modes) > 1) {
         paste(
           "The constraints leave too many relabellings to try, so the evidence",
@@ -111,6 +111,25 @@ describe_mode <- function(run, spec, group, maps, angles) {
     log_copies = group$log_size - log(sum(distances < 0.1)),
     nearest = min(Inf, distances[distances >= 0.1])
   )
+}
+
+# The highest mode must be sound, and so must any that adds much to the sum.
+modes_problem <- function(fit, proper, modes) {
+  shares <- vapply(modes, mode_evidence, 0)
+  shares <- exp(shares - log_sum(as.list(shares)))
+  for (mode in modes[union(1, which(shares > 0.1))]) {
+    problem <- evidence_problem(fit, proper, mode)
+    if (!is.null(problem)) {
+      return(problem)
+    }
+  }
+  if (length(modes) > 2 && shares[1] < 0.5 &&
+    is_exchangeable(proper$model)) {
+    paste(
+      "Most of the evidence lies in lesser modes, of which the search may have",
+      "missed some, so it cannot be trusted."
+    )
+  }
 }
 
 evidence_problem <- function(fit, proper, mode) {

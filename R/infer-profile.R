@@ -41,7 +41,7 @@ profile_intervals <- function(fit, rows, level) {
 
 # Other optima that are high enough to lie within the intervals, as fits.
 close_rivals <- function(fit, lowest) {
-  rivals <- lapply(fit$optima, function(theta) at_theta(fit, theta))
+  rivals <- lapply(near_optima(fit), function(theta) at_theta(fit, theta))
   rivals <- Filter(
     function(rival) {
       evaluate_fit(rival)$objective > lowest + 0.01 && is.null(off_mode(rival))

@@ -5,7 +5,8 @@
 refit_frame <- function(fit, frame, search = FALSE) {
   model <- fit$model
   control <- em_control(
-    starts = fit$control$starts, threads = fit$control$threads, progress = FALSE
+    starts = fit$control$starts, improve = !isFALSE(fit$control$improve),
+    threads = fit$control$threads, progress = FALSE
   )
   frame <- collapsed_frame(frame, model_collapse(model, frame))
   spec <- model_spec(model, frame, control$threads)

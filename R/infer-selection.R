@@ -89,3 +89,40 @@ selection_layout <- function(x, criterion) {
     best = best_row(x, criterion)
   )
 }
+
+best_label <- function(x, criterion, notes) {
+  row <- best_row(x, criterion)
+  if (length(row) == 0) {
+    return("none")
+  }
+  labels <- selection_labels(x)
+  paste0(
+    labels[row], if (sum(labels == labels[row]) > 1) paste0(" (row ", row, ")"),
+    if (is_spurious(open_fit(selected_fits(x)[[row]]))) {
+      paste0(", which may be spurious: see [", match(x$status[row], notes), "]")
+    }
+  )
+}
+
+# A sentence on why the rows' criteria cannot be compared as they stand, or
+# NULL.
+incomparable <- function(selection) {
+  fits <- lapply(Filter(length, selected_fits(selection)), open_fit)
+  data <- lapply(fits, function(fit) {
+    totals <- unlist(lapply(fit$model$terms, function(term) {
+      # Categories are compared by name, since their codes are arbitrary.
+      if (is_discrete(term)) term$variables else signif(term$summary$mean, 8)
+    }))
+    c(signif(fit$nobs, 10), sort(as.character(totals)))
+  })
+  if (length(unique(data)) > 1) {
+    "These fits are to different rows or responses, so they cannot be compared."
+  } else if (any(vapply(fits, function(fit) is_survey(fit$model), NA))) {
+    "With sampling weights these criteria ignore the design, and are rough."
+  }
+}
+
+warn_incomparable <- function(selection) {
+  why <- incomparable(selection)
+  if (!is.null(why)) caution("selection", why)
+}

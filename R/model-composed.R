@@ -83,3 +83,36 @@ design_rows <- function(model, name, frame) {
 structure_formulas <- function(model, inputs) {
   Filter(is_formula, inputs[names(model_traits(model)$formulas)])
 }
+
+is_restricted <- function(model) {
+  any(model$parameters$table$constrained, model$blocked)
+}
+
+# Whether constraints and priors are sure to leave the numbering arbitrary.
+is_exchangeable <- function(model) {
+  if (model$k == 1 || is.null(model$prior) || is_restricted(model)) {
+    return(model$k == 1 || !is_restricted(model))
+  }
+  # A rotation and one swap generate every order.
+  orders <- list(
+    c(seq_len(model$k)[-1], 1L), replace(seq_len(model$k), 1:2, 2:1)
+  )
+  from <- lapply(orders, permuted_rows, parameters = model$parameters)
+  all(vapply(from, prior_symmetry(model$parameters), NA))
+}
+
+# For each component, the most free parameters of its own that it has for one
+# response. With `spreads`, only continuous responses count in which it also has
+# a spread of its own, so that its density has no upper bound.
+needed_rows <- function(model, spreads = FALSE) {
+  table <- model$parameters$table
+  shared <- table$tie[table$component != table$component[table$tie]]
+  counts <- lapply(model$terms, function(term) {
+    rows <- term$rows[!is.na(table$free[term$rows])]
+    rows <- rows[!table$tie[rows] %in% shared & table$tie[rows] == rows]
+    own <- tabulate(table$component[rows], model$k) / length(term$variables)
+    centres <- max(1, length(model$designs[[term$design %||% ""]]$kept))
+    if (spreads) own * (own > centres & !is_discrete(term)) else own
+  })
+  do.call(pmax, counts)
+}

@@ -4,9 +4,11 @@
 #'   evaluated at the start.
 #' @param tol Stop when the estimate is within this many standard errors of the
 #'   optimum. With 0, run all `max_iter` steps.
-#' @param starts How many starting points to try. The default is 24, or `6 * k`
-#'   (at most 60) if that is more. A fit with a `start`, or with one component,
-#'   makes one run.
+#' @param starts How many starting points to try. By default an easy search
+#'   stops after 8, and others try 24, or `6 * k` (at most 60) if that is more.
+#'   A fit with a `start`, or with one component and no factors, makes one run.
+#' @param improve Whether batch EM from several starts goes on to improve the
+#'   best of them by moves: see [em_optima()].
 #' @param accelerate `"quasi-newton"` extrapolates from recent EM steps and
 #'   finishes with Newton's method, taking only steps that do not lower the
 #'   objective. `"none"` takes textbook EM steps.
@@ -26,10 +28,7 @@
 #' @param ... Must be empty.
 #'
 #' @details
-#' Each start begins from a different partition of the rows and takes a short
-#' run. When there are many rows, those runs use a random sample of them. The
-#' best few are then carried to the optimum on all the data.
-#'
+
 #' The distance to the optimum is the length of Newton's step, measured with the
 #' exact Hessian. Where that would cost much more than the fit itself, the
 #' distance is estimated from EM's rate of convergence, and must be a hundred
@@ -65,7 +64,7 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
                        accelerate = "quasi-newton", method = "batch",
                        threads = getOption("emlaplace.threads", 2),
                        progress = TRUE, ..., batch_size = NULL, epochs = 10,
-                       decay = 0.7, checkpoint = NULL) {
+                       decay = 0.7, checkpoint = NULL, improve = TRUE) {
   check_no_dots(...)
   if (!is_number(tol) || tol < 0) {
     refuse_argument("tol", "a number of at least 0", tol)
@@ -92,6 +91,7 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
       },
       epochs = check_count(epochs, "epochs"), decay = as.double(decay),
       checkpoint = check_checkpoint(checkpoint),
+      improve = check_flag(improve, "improve"),
       threads = check_count(threads, "threads", max = limits$threads),
       progress = check_flag(progress, "progress")
     ),

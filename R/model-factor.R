@@ -34,7 +34,9 @@ model_learn.factor_model <- function(model, frame, inputs) {
   }
   check_spread(term)
   check_factor_count(length(term$variables), q, model, inputs)
-  loadings <- principal_loadings(term, frame, q)
+  y <- spaced_rows(term, frame)
+  loadings <- principal_loadings(term, y, q)
+  term$classical <- if (inputs$noise == "diagonal") classical_noise(term, y, q)
   held <- sum(startsWith(rlang::names2(inputs$fixed), "loading"))
   if (q == 1 || held < model$k * choose(q, 2) || !is.null(inputs$anchors)) {
     term$anchors <- given_anchors(inputs$anchors, term$variables, q) %||%
@@ -67,22 +69,35 @@ check_factor_count <- function(d, q, model, inputs) {
   }
 }
 
-# Principal components of a few hundred evenly spaced rows.
-principal_loadings <- function(term, frame, q) {
+# A few hundred evenly spaced rows, centred, with their gaps at the means.
+spaced_rows <- function(term, frame) {
   used <- which(frame_weights(frame) > 0)
-  rows <- used[
-    evenly_spaced(length(used), 300)
-  ]
+  rows <- used[evenly_spaced(length(used), 300)]
+  y <- t(t(bind_columns(lapply(frame$y, `[`, rows))) - term$summary$mean)
+  unname(replace(y, is.na(y), 0))
+}
+
+# Joreskog's start, which is that of factanal(); or NULL.
+classical_noise <- function(term, y, q) {
+  if (nrow(y) > ncol(y)) {
+    root <- tryCatch(
+      chol(crossprod(standardise(y)) / nrow(y)),
+      error = function(e) NULL
+    )
+    if (!is.null(root)) {
+      (1 - q / (2 * ncol(y))) * term$summary$sd^2 / diag(chol2inv(root))
+    }
+  }
+}
+
+principal_loadings <- function(term, y, q) {
   sd <- term$summary$sd
   scale <- if (term$family$args$noise == "isotropic") {
     rep(sqrt(mean(sd^2)), length(sd))
   } else {
     sd
   }
-  y <- t(
-    (t(bind_columns(lapply(frame$y, `[`, rows))) - term$summary$mean) / scale
-  )
-  y[is.na(y)] <- 0
+  y <- t(t(y) / scale)
   axes <- svd(y, 0, q)
   sizes <- c(axes$d, numeric(q))[seq_len(q)] / sqrt(nrow(y))
   0.8 * scale * t(t(axes$v) * pmax(sizes, 1e-3 * sizes[1]))
@@ -109,7 +124,7 @@ anchors_of_start <- function(start, variables, q) {
       }
     )
   }
-  if (!is.numeric(start)) {
+  if (!is.numeric(start) || is.null(names(start))) {
     return(NULL)
   }
   zero <- matrix(

@@ -115,3 +115,7 @@ draw_term <- function(model, natural, frame, term, component) {
     family$draw(n, response_in(model, natural, frame, name, component)$p)
   })
 }
+
+continuous_variables <- function(model) {
+  unlist(lapply(Filter(Negate(is_discrete), model$terms), `[[`, "variables"))
+}

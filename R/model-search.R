@@ -13,7 +13,10 @@ short_run_frame <- function(model, frame) {
 }
 
 # The model's spec, with the guide to its starts.
-short_run_spec <- function(model, frame, control) {
+short_run_spec <- function(
+  model, frame, control,
+  views = start_views(model, frame)
+) {
   spec <- model_spec(model, frame, control$threads)
   parameters <- model$parameters
   rank <- max(vapply(model$terms, function(term) {
@@ -23,23 +26,28 @@ short_run_spec <- function(model, frame, control) {
   }, 0))
   approaches <- c(
     "k_means", "best_column", "other_view", "subsets", "slices",
-    "random_centres"
+    "random_centres", "ward"
   )
   # Lines are found from a few rows at a time, more than by clustering.
-  if (!is.null(frame$covariates) && rank > 1) {
-    approaches <- approaches[c(1, 4, 2, 4, 5, 4, 3, 4, 6)]
+  if (!is.null(frame$designs) && rank > 1) {
+    approaches <- approaches[c(1, 4, 2, 4, 5, 7, 3, 4, 6, 4)]
   }
+  if (model$k == 1) approaches <- "random_centres"
   categories <- length(categorical_variables(model)) > 0
   neutral <- row_property(parameters, "neutral")[parameters$table$role == "raw"]
   spec$start <- list(
     rows = frame_size(frame), k = model$k, weights = frame$weights,
     known = frame$known, approaches = approaches, subset = rank + 2,
-    views = lapply(start_views(model, frame), function(x) list(x = x)),
+    views = lapply(views, function(x) list(x = x)),
     # Categories split on their own values would start at probabilities of zero.
     smoothing = if (categories) 0.2 / model$k else 0,
     rounds = max(vapply(model$terms, function(t) t$family$start_rounds, 0)),
     jitter = row_property(parameters, "jitter")[free_rows(parameters)],
-    neutral = raw_to_theta(parameters, neutral)
+    neutral = raw_to_theta(parameters, neutral),
+    least_rows = 2 * needed_rows(model, spreads = TRUE),
+    serial = model_traits(model)$serial,
+    symmetric = is_exchangeable(model) && is.null(frame$known),
+    kicks = parameter_kicks(parameters)
   )
   spec
 }
@@ -83,31 +91,4 @@ regression_features <- function(term, model, frame) {
     )$residuals
   }
   y
-}
-
-# If no start survives, there is one more attempt: on all the rows if this one
-# used a sample, and otherwise with more starts. With `partial`, the frame is
-# itself only a sample of the rows in `spec`.
-run_starts <- function(model, frame, control, spec, partial = FALSE,
-                       sample = TRUE) {
-  usual <- default_starts(model)
-  count <- control$starts %||% usual
-  seeds <- sample.int(.Machine$integer.max, if (usual == 1) 1 else count)
-  rows <- if (sample) short_run_frame(model, frame) else frame
-  sampled <- frame_size(rows) < frame_size(frame)
-  short <- short_run_spec(model, rows, control)
-  result <- run_search(spec, short, sampled || partial, seeds, control)
-  if (!is.null(result$best) || !(sampled || is.null(control$starts))) {
-    return(result)
-  }
-  control$starts <- if (sampled) count else 4 * count
-  run_starts(model, frame, control, spec, partial, sample = FALSE)
-}
-
-# Only factors give a single component several optima.
-default_starts <- function(model) {
-  if (model$k > 1) {
-    return(min(max(24, 6 * model$k), 60))
-  }
-  if (any(row_property(model$parameters, "jitter") > 0)) 8 else 1
 }

@@ -97,3 +97,55 @@ fill_simplexes <- function(natural, open, table) {
   }
   natural
 }
+
+# Whether `start` gives the rows' components, and not parameters.
+is_partition <- function(start, n) {
+  if (is.matrix(start) || is.data.frame(start) || is_text(start)) {
+    return(TRUE)
+  }
+  is_column(start) && length(start) >= n / 2 && length(start) > 1 &&
+    !any(grepl("[", utils::head(names(start)), fixed = TRUE))
+}
+
+# The parameters, by name, that one M-step on a partition gives.
+partition_start <- function(start, model, taken, control) {
+  if (!is.null(taken$job)) {
+    fail("start", "Shards cannot start from a partition of their rows.")
+  }
+  frame <- taken$frame
+  shares <- partition_shares(
+    start, taken$n, model$k, taken$labels
+  )[frame$row, , drop = FALSE]
+  empty <- which(colSums(shares * frame_weights(frame)) == 0)
+  if (length(empty) > 0) {
+    fail("start", "`start` gives no row to component ", enumerate(empty), ".")
+  }
+  spec <- short_run_spec(
+    model, frame, control, list(numeric(frame_size(frame)))
+  )
+  listed_values(model$parameters, call_core(core_start_from(spec, shares)))
+}
+
+# A row that is missing counts for no component. Text takes the `labels` of any
+# known components.
+partition_shares <- function(start, n, k, labels) {
+  if (is.null(dim(start))) {
+    if (is_text(start) && all(start %in% c(labels, NA))) {
+      start <- with_components(start, labels)
+    }
+    codes <- check_known(start, n, k, "start") %||% rep(NA, n)
+    return(outer(replace(codes, is.na(codes), 0), seq_len(k), `==`) + 0)
+  }
+  shares <- as.matrix(start)
+  shares[is.na(shares)] <- 0
+  totals <- if (is.numeric(shares) || is.logical(shares)) rowSums(shares)
+  if (is.null(totals) || any(
+    dim(shares) != c(n, k), shares < 0, totals > 0 & abs(totals - 1) > 0.02
+  )) {
+    fail(
+      "start", "A matrix in `start` needs ", counted(n, "row"), " of ", k,
+      " probabilities that sum to one."
+    )
+  }
+  shares + 0
+}

@@ -41,3 +41,15 @@ block_sign_sets.loadings_block <- function(block, table) {
     list(rows = rows[at], weights = each$sign_weight[at])
   })
 }
+
+# Constraints that fix a factor's sign may have fixed the wrong one.
+#' @export
+block_kicks.loadings_block <- function(block, table) {
+  free <- unlist(lapply(block_sign_sets(block, table), `[[`, "rows"))
+  columns <- split(block$rows, block$each[c("factor", "component")])
+  lapply(Filter(
+    function(rows) !any(rows %in% free), unname(columns)
+  ), function(rows) {
+    list(rows = rows, times = -1, plus = numeric(length(rows)))
+  })
+}

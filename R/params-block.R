@@ -14,8 +14,6 @@ block_defaults <- list(
   detail = NA_character_, whole = FALSE, rectangular = FALSE, listed = TRUE,
   # Whether it multiplies a covariate.
   coefficient = FALSE,
-  # Whether it multiplies a covariate.
-  coefficient = FALSE,
   # "raw" if the core holds it, and otherwise "derived" or "aliased". Within a
   # component, raw parameters lie in the order of their slots and then blocks.
   role = "raw", slot = 0L,
@@ -176,4 +174,22 @@ block_sign_sets.default <- function(block, table) list()
 rows_in_groups <- function(block, rows) {
   group <- block_property(block, "group")
   block$rows[group %in% group[block$rows %in% rows]]
+}
+
+# Changes that may lead from one optimum to another. Each multiplies the raw
+# values of some `rows` by `times`, and adds `plus`. By default, each parameter
+# that has a `retreat` goes there, or all go to their `classical` values.
+block_kicks <- function(block, table) UseMethod("block_kicks")
+
+#' @export
+block_kicks.default <- function(block, table) {
+  at <- which(!is.na(block$each$retreat))
+  kicks <- lapply(at, function(i) {
+    list(rows = block$rows[i], times = 0, plus = block$each$retreat[i])
+  })
+  if (!is.null(block$each$classical)) {
+    all <- list(rows = block$rows, times = 0, plus = block$each$classical)
+    kicks <- c(list(all), kicks)
+  }
+  kicks
 }

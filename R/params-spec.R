@@ -67,3 +67,14 @@ m_step_spec <- function(parameters) {
   method[groups %in% group[asked == "newton"]] <- "newton"
   list(group = match(group[leads], groups), method = method)
 }
+
+# The blocks' kicks, as they act on theta.
+parameter_kicks <- function(parameters) {
+  kicks <- lapply(parameters$blocks, block_kicks, parameters$table)
+  kicks <- lapply(unlist(kicks, recursive = FALSE), function(kick) {
+    at <- parameters$table$free[kick$rows]
+    used <- !is.na(at) & !duplicated(at)
+    list(at = at[used], times = kick$times, plus = kick$plus[used])
+  })
+  unique(Filter(function(kick) length(kick$at) > 0, kicks))
+}

@@ -58,7 +58,7 @@ plot_trace <- function(fit, view) {
     fail("unsupported", "The trace of Monte Carlo EM needs `log_lik`.")
   }
   stages <- split(trace, factor(trace$data, unique(trace$data)))
-  dropped <- which(!fit$starts$outcome %in% usable_outcomes)
+  dropped <- which(!fit$starts$outcome %in% c(usable_outcomes, "abandoned"))
   objective <- objective_label(fit)
   colours <- c(component_colours(2), "grey65")
   with_panels(length(stages), mar = c(4.1, 5.6, 2, 1), function(i) {

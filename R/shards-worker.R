@@ -73,6 +73,12 @@ piece_tasks <- list(
     frame <- piece_frame(piece, setup)
     if (!is.null(frame)) summarise_piece(frame, setup, piece$index, argument)
   },
+  unusual = function(piece, setup, theta) {
+    frame <- piece_frame(piece, setup)
+    if (!is.null(frame)) {
+      unusual_rows(setup$model, frame, theta, setup$job$threads)
+    }
+  },
   answer = function(piece, setup, request) {
     if (!identical(piece$key, setup$key)) {
       frame <- piece_frame(piece, setup)

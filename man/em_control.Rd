@@ -16,7 +16,8 @@ em_control(
   batch_size = NULL,
   epochs = 10,
   decay = 0.7,
-  checkpoint = NULL
+  checkpoint = NULL,
+  improve = TRUE
 )
 }
 \arguments{
@@ -26,9 +27,9 @@ evaluated at the start.}
 \item{tol}{Stop when the estimate is within this many standard errors of the
 optimum. With 0, run all \code{max_iter} steps.}
 
-\item{starts}{How many starting points to try. The default is 24, or \code{6 * k}
-(at most 60) if that is more. A fit with a \code{start}, or with one component,
-makes one run.}
+\item{starts}{How many starting points to try. By default an easy search
+stops after 8, and others try 24, or \code{6 * k} (at most 60) if that is more.
+A fit with a \code{start}, or with one component and no factors, makes one run.}
 
 \item{accelerate}{\code{"quasi-newton"} extrapolates from recent EM steps and
 finishes with Newton's method, taking only steps that do not lower the
@@ -55,6 +56,9 @@ above 0.5 and at most 1.}
 \item{checkpoint}{A file in which a mixture, chain or factor model keeps its
 best parameters so far, once the short runs are over. Each write is atomic,
 one that fails is a warning, and \code{start = file} resumes from it.}
+
+\item{improve}{Whether batch EM from several starts goes on to improve the
+best of them by moves: see \code{\link[=em_optima]{em_optima()}}.}
 }
 \value{
 A list of class \code{em_control}.
@@ -63,10 +67,6 @@ A list of class \code{em_control}.
 Settings for fitting
 }
 \details{
-Each start begins from a different partition of the rows and takes a short
-run. When there are many rows, those runs use a random sample of them. The
-best few are then carried to the optimum on all the data.
-
 The distance to the optimum is the length of Newton's step, measured with the
 exact Hessian. Where that would cost much more than the fit itself, the
 distance is estimated from EM's rate of convergence, and must be a hundred

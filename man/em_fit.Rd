@@ -62,8 +62,8 @@ Cholesky factor divided by its diagonal. Derivatives are on this scale.
 
 \code{converged} is \code{TRUE} if the fit stopped within \code{tol} of an optimum.
 \code{starts} is a data frame with the objective, the numbers of steps and of
-passes over the data, and the outcome of each start. Other elements are
-internal.
+passes over the data, the outcome, and the moves that gained, of each start.
+Other elements are internal.
 }
 
 \examples{

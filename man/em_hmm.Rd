@@ -58,7 +58,8 @@ mode.}
 
 \item{start}{A fit, a checkpoint's file, or a vector named as
 \link[=coef.em_fit]{coef()} names it. What is left out is initialised as usual.
-Only this one start is run.}
+Or a partition: a component for each row, or a matrix of probabilities with
+a column for each component. Only this one start is run.}
 
 \item{fixed}{A vector of parameters to hold at given values, named as
 \code{coef()} names them.}

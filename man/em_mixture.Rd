@@ -49,7 +49,8 @@ mode.}
 
 \item{start}{A fit, a checkpoint's file, or a vector named as
 \link[=coef.em_fit]{coef()} names it. What is left out is initialised as usual.
-Only this one start is run.}
+Or a partition: a component for each row, or a matrix of probabilities with
+a column for each component. Only this one start is run.}
 
 \item{fixed}{A vector of parameters to hold at given values, named as
 \code{coef()} names them.}
@@ -68,14 +69,14 @@ clusters and strata.}
 An object of class \code{em_mixture} and \code{em_fit}: see \link{em_fit}.
 }
 \description{
-Fits a mixture of \code{k} components by EM from many starts, and returns the best
-optimum found. Standard errors come from the exact Hessian, which is computed
-when it is first needed.
+Fits a mixture of \code{k} components by EM, and returns the best optimum that
+its \link[=em_optima]{search} finds. Standard errors come from the exact Hessian,
+which is computed when it is first needed.
 }
 \details{
 Components are numbered by the rising mean of the first numeric response,
-or by falling size where there is none. Under \code{start}, \code{fixed}, \code{equal} or
-\code{known} they keep your numbering.
+or by falling size where there is none. Under \code{start} they keep your
+numbering, and so do those that \code{fixed}, \code{equal} or \code{known} tell apart.
 
 Where \code{x} is a table, a column that serves for \code{weights}, \code{known}, \code{id}, a
 binomial's \code{size} or a covariate of \code{membership} is not also a response. See

@@ -57,7 +57,8 @@ is \code{NA} where that cannot be trusted;
 \item \code{status}: \code{"ok"}, or the verdict of \code{\link[=em_diagnose]{em_diagnose()}}, or why the fit failed.
 }
 
-\code{em_best()} gives the best fit among those that converged. A selection can be
+\code{em_best()} gives the best fit among those that converged, with a warning if
+it may be spurious (see \code{\link[=em_optima]{em_optima()}}). A selection can be
 sorted, filtered, and joined to others with \code{\link[=rbind]{rbind()}}.
 }
 \description{

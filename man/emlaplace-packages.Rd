@@ -18,12 +18,17 @@ gives \code{NA} or an error, and \code{glht()} a standard error of 1e100.
 \item \strong{emmeans}, for fits with covariates. The grid has the further factor
 \code{component}. By default it holds the linear predictor of the first response
 that has covariates, and \code{response} names another. With \code{part = "membership"}, which is the default where no response has covariates, it
-holds the probabilities of the components.
+holds each component's log odds against all the others, shown as
+probabilities.
 \item \strong{marginaleffects}, for fits with covariates, with \code{type = "response"} for
 the mean response given the covariates alone, \code{"components"} for each
 component's mean, and \code{"membership"} for the probabilities of the
-components. A chain has only \code{"components"}.
+components. A chain has only \code{"components"}. Several responses are groups.
+Its intervals are symmetric, so near the end of a range prefer those of
+\link[=predict.em_fit]{predict()}.
 }
+
+Both average over the rows as they do for \code{\link[=lm]{lm()}}, without their weights.
 }
 \examples{
 \dontshow{if (requireNamespace("emmeans", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

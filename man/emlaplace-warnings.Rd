@@ -34,10 +34,14 @@ converge. Leaving them out biases the result; a prior prevents most.}
 one model. Check the one that is named.}
 \item{\code{levels}}{Levels differ only in case, spaces, punctuation or Unicode
 form, and were kept apart. Recode them if they mean the same.}
+\item{\code{spurious}, \code{selection}}{The model that \code{\link[=em_best]{em_best()}} chose rests on too
+few rows, or the models compared are not fits to the same data.}
 \item{\code{unused}}{An argument has no effect beside the others given.}
 \item{\code{afresh}}{A term of the formula depends on other rows, so it means
 something else in new data. Make it a column.}
-\item{\code{newdata}}{A forecast was given responses, which belong in \code{history}.}
+\item{\code{newdata}}{A forecast was given responses, which belong in \code{history};
+or
+unnamed new values stand for a transformed response.}
 \item{\code{constraint}}{In \code{\link[=em_select]{em_select()}}, \code{fixed} or \code{equal} names only some of
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
@@ -53,11 +57,13 @@ raise no warning.
 \describe{
 \item{On a boundary}{A probability, rate or uniqueness is zero, or a \code{df} or
 \code{size} infinite. It has no standard error, and \code{confint(method = "profile")} gives a one-sided interval.}
-\item{One start reached the best value}{A better optimum may exist. Raise
-\code{starts} in \code{\link[=em_control]{em_control()}}.}
+\item{A component rests on too few rows, or on ties}{It may be spurious. See
+\code{\link[=em_optima]{em_optima()}}.}
+\item{A better optimum may exist}{The search did not settle. Raise \code{starts}
+in
+\code{\link[=em_control]{em_control()}}.}
 \item{Another optimum is close}{Two different estimates explain the data
-about
-equally well. Profile intervals span both.}
+about equally well. Profile intervals span both.}
 \item{Much information is lost, or the posterior is skewed}{The components
 overlap or are small, and intervals are likely to be too short. See
 \code{vignette("uncertainty")} for how short.}

@@ -26,7 +26,8 @@ original data are no longer in the workspace.
 \details{
 Variables that a new formula names are looked up in \code{data}, and then where
 that formula was written. With new data, \code{weights}, \code{id} and \code{known} are
-looked up again. The contrasts stay those of the fit.
+looked up again; and if the responses were a table, its columns are taken
+from the new \code{data}. The contrasts stay those of the fit.
 }
 \examples{
 fit <- em_mixture(faithful, k = 2)

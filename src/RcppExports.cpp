@@ -52,6 +52,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_lowest
+std::vector<int> core_lowest(const Rcpp::NumericVector& values, int count);
+RcppExport SEXP _emlaplace_core_lowest(SEXP valuesSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lowest(values, count));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_optimise
 Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress);
 RcppExport SEXP _emlaplace_core_optimise(SEXP specSEXP, SEXP thetaSEXP, SEXP controlSEXP, SEXP progressSEXP) {
@@ -66,17 +77,41 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_search
-Rcpp::List core_search(SEXP spec, SEXP sample_spec, bool sampled, const Rcpp::IntegerVector& seeds, SEXP control, SEXP progress);
-RcppExport SEXP _emlaplace_core_search(SEXP specSEXP, SEXP sample_specSEXP, SEXP sampledSEXP, SEXP seedsSEXP, SEXP controlSEXP, SEXP progressSEXP) {
+Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control, SEXP progress);
+RcppExport SEXP _emlaplace_core_search(SEXP specSEXP, SEXP sample_specSEXP, SEXP planSEXP, SEXP relativesSEXP, SEXP controlSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< SEXP >::type sample_spec(sample_specSEXP);
-    Rcpp::traits::input_parameter< bool >::type sampled(sampledSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type relatives(relativesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
     Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_search(spec, sample_spec, sampled, seeds, control, progress));
+    rcpp_result_gen = Rcpp::wrap(core_search(spec, sample_spec, plan, relatives, control, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_climb
+Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, int seed, SEXP control);
+RcppExport SEXP _emlaplace_core_climb(SEXP specSEXP, SEXP thetaSEXP, SEXP seedSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_climb(spec, theta, seed, control));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_start_from
+Rcpp::NumericVector core_start_from(SEXP spec, std::vector<double> shares);
+RcppExport SEXP _emlaplace_core_start_from(SEXP specSEXP, SEXP sharesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type shares(sharesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_start_from(spec, shares));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -369,8 +404,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
     {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},
     {"_emlaplace_core_checksum", (DL_FUNC) &_emlaplace_core_checksum, 1},
+    {"_emlaplace_core_lowest", (DL_FUNC) &_emlaplace_core_lowest, 2},
     {"_emlaplace_core_optimise", (DL_FUNC) &_emlaplace_core_optimise, 4},
     {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 6},
+    {"_emlaplace_core_climb", (DL_FUNC) &_emlaplace_core_climb, 4},
+    {"_emlaplace_core_start_from", (DL_FUNC) &_emlaplace_core_start_from, 2},
     {"_emlaplace_core_start", (DL_FUNC) &_emlaplace_core_start, 2},
     {"_emlaplace_core_kernels", (DL_FUNC) &_emlaplace_core_kernels, 1},
     {"_emlaplace_core_evaluate", (DL_FUNC) &_emlaplace_core_evaluate, 2},

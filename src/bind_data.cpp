@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <queue>
 
 // The weighted count, mean, standard deviation and range of the values that are not missing.
 // [[Rcpp::export(rng = false)]]
@@ -78,4 +79,19 @@ double core_checksum(SEXP column) {
     sum_of_sums += sum;
   }
   return static_cast<double>((sum + 3 * sum_of_sums) % ((std::uint64_t{1} << 52) - 47));
+}
+
+// Where the lowest values are, from the lowest and counting from one.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> core_lowest(const Rcpp::NumericVector& values, int count) {
+  std::priority_queue<std::pair<double, int>> lowest;
+  for (int i = 0, n = static_cast<int>(values.size()); i < n && count > 0; ++i) {
+    const bool full = static_cast<int>(lowest.size()) == count;
+    if (std::isnan(values[i]) || (full && values[i] >= lowest.top().first)) continue;
+    if (full) lowest.pop();
+    lowest.emplace(values[i], i + 1);
+  }
+  std::vector<int> out(lowest.size());
+  for (auto at = out.rbegin(); at != out.rend(); ++at, lowest.pop()) *at = lowest.top().second;
+  return out;
 }

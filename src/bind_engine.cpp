@@ -30,7 +30,8 @@ RunSettings read_settings(Reader& spec) {
           variant,
           observe,
           spec.count("epochs", 1),
-          {}};
+          {},
+          spec.number_or("rival", -kInfinity)};
 }
 
 RunSettings to_settings(SEXP control) { return bindings::read(control, "control", read_settings); }
@@ -45,6 +46,8 @@ const char* outcome_name(Outcome outcome) {
       return "stalled";
     case Outcome::kApproximate:
       return "approximate";
+    case Outcome::kAbandoned:
+      return "abandoned";
     case Outcome::kCollapsed:
       return "collapsed";
     case Outcome::kSpurious:
@@ -63,6 +66,22 @@ Rcpp::List from_run(const Run& run) {
                             Rcpp::Named("passes") = static_cast<double>(run.passes));
 }
 
+Rcpp::List from_runs(const std::vector<Run>& runs) {
+  Rcpp::List out(length(runs));
+  for (Index i = 0; i < length(runs); ++i) out[i] = from_run(runs[i]);
+  return out;
+}
+
+SearchSettings read_plan(Reader& spec) {
+  const std::vector<Index> seeds = spec.counts("seeds", Reader::kAnySize, 0, Reader::kMostCount);
+  spec.require(!seeds.empty(), "seeds", "is empty");
+  return {{seeds.begin(), seeds.end()},
+          spec.count("first", 1),
+          spec.number("effort"),
+          spec.flag("sampled"),
+          {}};
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -73,21 +92,53 @@ Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP contr
   return from_run(optimise(*session.model, start, to_settings(control), session.monitor));
 }
 
+// `relatives` is NULL, or a function that gives a list of matrices.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_search(SEXP spec, SEXP sample_spec, bool sampled, const Rcpp::IntegerVector& seeds,
-                       SEXP control, SEXP progress) {
+Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control,
+                       SEXP progress) {
   const bindings::Session session(spec, progress);
   const Patience patience = session.patience();
-  const std::vector<Start> starts =
-      search(*session.model, bindings::ModelSpec(sample_spec).make, sampled,
-             {seeds.begin(), seeds.end()}, to_settings(control), session.workers);
-  Rcpp::List out(length(starts));
-  for (Index s = 0; s < length(starts); ++s) {
-    Rcpp::List runs = Rcpp::List::create(from_run(starts[s].short_run));
-    if (const auto& finish = starts[s].finish) runs.push_back(from_run(*finish));
-    out[s] = runs;
+  SearchSettings settings = bindings::read(plan, "plan", read_plan);
+  if (!Rf_isNull(relatives)) {
+    settings.relatives = [relatives] {
+      return Rcpp::as<std::vector<Reals>>(Rcpp::Function(relatives)());
+    };
   }
-  return out;
+  const Search found = search(*session.model, bindings::ModelSpec(sample_spec).make, settings,
+                              to_settings(control), session.workers);
+  Rcpp::List starts(length(found.starts));
+  Reals moves;
+  for (Index s = 0; s < length(found.starts); ++s) {
+    Rcpp::List runs = Rcpp::List::create(from_run(found.starts[s].short_run));
+    if (const auto& finish = found.starts[s].finish) runs.push_back(from_run(*finish));
+    starts[s] = runs;
+    moves.push_back(static_cast<double>(found.starts[s].moves));
+  }
+  using Rcpp::Named;
+  return Rcpp::List::create(
+      Named("starts") = starts, Named("gains") = moves, Named("rivals") = from_runs(found.rivals),
+      Named("finished") = from_runs(found.finished),
+      Named("support") = static_cast<double>(found.support),
+      Named("moves") = static_cast<double>(found.moves), Named("exhausted") = found.exhausted);
+}
+
+// Where the moves from theta lead: to theta's own optimum, if none gains.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, int seed, SEXP control) {
+  const bindings::Session session(spec);
+  Explorer explorer(session.spec.make, to_settings(control), session.workers, 0.2, seed);
+  const Vector from = bindings::to_vector(theta, session.model->size());
+  Run run = explorer.run({[&](Model&) { return Vector(from); }}, -kInfinity)[0];
+  if (!run.usable()) run = {session.model->evaluate(from), Outcome::kStepLimit, {0}};
+  const double first = run.point.objective;
+  if (run.point.valid()) explorer.climb(run, false);
+  return Rcpp::List::create(Rcpp::Named("run") = from_run(run),
+                            Rcpp::Named("gain") = run.point.objective - first);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_start_from(SEXP spec, std::vector<double> shares) {
+  return bindings::from_vector(bindings::Session(spec).composed().start_from(std::move(shares)));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -39,6 +39,7 @@ class Optimiser {
     if (!at_.valid()) outcome = Outcome::kInvalid;
     while (!outcome && run_.steps() < settings_.max_steps) {
       outcome = at_.collapsed ? Outcome::kCollapsed : advance();
+      if (!outcome && hopeless()) outcome = Outcome::kAbandoned;
     }
     run_.outcome = outcome.value_or(Outcome::kStepLimit);
     if (run_.usable() && settings_.tolerance > 0 && settings_.max_steps > 0) {
@@ -55,6 +56,16 @@ class Optimiser {
     ++run_.passes;
     return settings_.variant.method == Method::kHard ? model_.evaluate_hard(theta)
                                                      : model_.evaluate(theta);
+  }
+
+  bool hopeless() const {
+    constexpr Index kRecent = 4;
+
+    if (run_.steps() <= kRecent || !(at_.objective < settings_.rival)) return false;
+    const double gain = at_.objective - run_.trace[run_.steps() - kRecent];
+    const double last = at_.objective - run_.trace[run_.steps() - 1];
+    // A run that is gathering speed is leaving a saddle.
+    return 2 * last < gain && at_.objective + settings_.prospect * gain / kRecent < settings_.rival;
   }
 
   void record() {

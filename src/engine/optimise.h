@@ -15,6 +15,9 @@ struct RunSettings {
   std::function<void(const Point&)> observe;
   Index max_sweeps;  // of online EM
   Matrix boost;      // see secants.h
+  // A run is abandoned if it would not reach the rival in this many more steps at its recent rate.
+  double rival = -kInfinity;
+  double prospect = 50;
 };
 
 // kApproximate: a method that does not end at a mode has run its course.
@@ -23,6 +26,7 @@ enum class Outcome {
   kStepLimit,
   kStalled,
   kApproximate,
+  kAbandoned,
   kCollapsed,
   kSpurious,
   kInvalid

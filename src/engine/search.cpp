@@ -1,42 +1,28 @@
 #include "engine/search.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "laplace/curvature.h"
 
 namespace emlaplace {
 namespace {
 
-constexpr Index kShortRunSteps = 150;
-constexpr double kShortRunTolerance = 3e-3;
-constexpr Index kMostFinishes = 3;
+constexpr Index kStartBatch = 8;
+// A start that cannot come within this of the best so far is abandoned.
+constexpr double kStartMargin = 20;
+constexpr Index kWantedSupport = 3;
+constexpr Index kMostClimbs = 10;
+constexpr Index kMostRetries = 4;
+constexpr Index kMostFinishes = 4;
+constexpr Index kMostRivals = 20;
 constexpr double kBoostPasses = 20;  // the most that a sample's Hessian may cost
-constexpr double kSameObjective = 1e-2;
-// A start that trails by less than this may yet win, given more steps or all the data.
+// An optimum that trails by less than this may yet win, given more steps or all the data.
 constexpr double kWithinReach = 5;
 
-std::vector<Start> short_runs(Index size, const ModelMaker& make_sample,
-                              const std::vector<std::uint64_t>& seeds, RunSettings settings,
-                              const Workers& workers) {
-  settings.observe = nullptr;
-  if (settings.tolerance > 0) {
-    settings.max_steps = std::min(settings.max_steps, kShortRunSteps);
-    settings.tolerance = std::max(settings.tolerance, kShortRunTolerance);
-    settings.certify = false;
-    if (settings.variant.method == Method::kOnline) settings.variant.method = Method::kBatch;
-  }
-  std::vector<Start> starts(seeds.size());
-  std::vector<std::unique_ptr<Model>> models(workers.threads);
-  const Workers within{length(seeds) == 1 ? workers.threads : 1, workers.monitor};
-  run_tasks(length(seeds), workers, [&](Index s, Index worker) {
-    if (!models[worker]) models[worker] = make_sample(within);
-    Model& model = *models[worker];
-    if (model.size() != size) throw std::invalid_argument("the sample is of another model");
-    starts[s].short_run = optimise(model, model.start(s, seeds[s]), settings, *workers.monitor);
-    workers.monitor->count_start();
-  });
-  return starts;
-}
+double height(const Run& run) { return run.usable() ? run.point.objective : -kInfinity; }
+
+bool is_same(double a, double b) { return std::abs(a - b) < kSameObjective; }
 
 // A sample shows the directions in which EM is slow, and by how much.
 Matrix boost_from(Model& sample, const Vector& theta) {
@@ -50,43 +36,261 @@ Matrix boost_from(Model& sample, const Vector& theta) {
                   multiply(shape.directions().transpose(), information.complete));
 }
 
-}  // namespace
-
-std::vector<Start> search(Model& model, const ModelMaker& make_sample, bool sampled,
-                          const std::vector<std::uint64_t>& seeds, const RunSettings& settings,
-                          const Workers& workers) {
-  std::vector<Start> starts = short_runs(model.size(), make_sample, seeds, settings, workers);
-  std::vector<Start*> ranked;
-  for (Start& start : starts) {
-    if (start.short_run.usable()) ranked.push_back(&start);
-  }
-  std::stable_sort(ranked.begin(), ranked.end(), [](const Start* a, const Start* b) {
-    return a->short_run.point.objective > b->short_run.point.objective;
-  });
-
-  Reals finished;  // the short_run objectives of the starts that finished well
-  for (Start* start : ranked) {
-    const Run& short_run = start->short_run;
-    if (!finished.empty()) {
-      const double objective = short_run.point.objective;
-      if (length(finished) == kMostFinishes || finished.front() - objective > kWithinReach) break;
-      if (finished.back() - objective < kSameObjective) continue;
-      if (!sampled && short_run.outcome != Outcome::kStepLimit &&
-          short_run.outcome != Outcome::kStalled)
-        continue;
+class Searcher {
+ public:
+  Searcher(Model& model, const ModelMaker& make_sample, const SearchSettings& plan,
+           const RunSettings& settings, const Workers& workers)
+      : model_(model),
+        plan_(plan),
+        settings_(settings),
+        monitor_(*workers.monitor),
+        explorer_(make_sample, settings, workers, plan.effort, plan.seeds.at(0)) {
+    if (explorer_.model().size() != model.size()) {
+      throw std::invalid_argument("the sample is of another model");
     }
-    RunSettings rest = settings;
-    if (!sampled) rest.max_steps -= short_run.steps();
-    if (sampled && settings.accelerate && settings.variant.method == Method::kBatch) {
-      const auto sample = make_sample(workers);
-      if (sample->work().curvature(model.size()) < kBoostPasses * model.work().step) {
-        rest.boost = boost_from(*sample, short_run.point.theta);
+  }
+
+  Search run() {
+    add_starts(std::min(plan_.first, length(plan_.seeds)));
+    if (plan_.effort > 0) {
+      improve();
+    } else {
+      add_starts(length(plan_.seeds));
+    }
+    out_.support = support();
+    out_.moves = explorer_.moves_tried();
+    finish();
+    return std::move(out_);
+  }
+
+ private:
+  void add_starts(Index count) {
+    // Costly starts leave at least half of the effort to the moves.
+    const auto affordable = [&] {
+      return length(out_.starts) < plan_.first || plan_.effort == 0 || explorer_.spent() < 0.5;
+    };
+    while (length(out_.starts) < count && affordable()) {
+      std::vector<Move> points;
+      for (Index s = length(out_.starts); s < count && length(points) < kStartBatch; ++s) {
+        points.emplace_back([this, s](Model& model) {
+          monitor_.count_start();
+          return model.start(s, plan_.seeds[s]);
+        });
+      }
+      const double rival = plan_.effort > 0 ? top() - kStartMargin : -kInfinity;
+      for (Run& run : explorer_.run(points, rival)) {
+        if (length(out_.starts) >= plan_.first) explorer_.charge(run);
+        out_.starts.push_back({std::move(run), {}});
       }
     }
-    start->finish = optimise(model, short_run.point.theta, rest, *workers.monitor);
-    if (start->finish->usable()) finished.push_back(short_run.point.objective);
   }
-  return starts;
+
+  // The starts that are usable, from the highest.
+  std::vector<Start*> ranked() {
+    std::vector<Start*> out;
+    for (Start& start : out_.starts) {
+      if (start.short_run.usable()) out.push_back(&start);
+    }
+    std::stable_sort(out.begin(), out.end(), [](const Start* a, const Start* b) {
+      return height(a->short_run) > height(b->short_run);
+    });
+    return out;
+  }
+
+  double top() const {
+    double most = -kInfinity;
+    for (const Start& start : out_.starts) most = std::max(most, height(start.short_run));
+    return most;
+  }
+
+  // The different points from which the best was reached. Starts from one partition count once.
+  Index support() const {
+    const double best = top();
+    Reals origins;
+    for (const Start& start : out_.starts) {
+      if (is_same(height(start.short_run), best)) origins.push_back(start.short_run.trace[0]);
+    }
+    std::sort(origins.begin(), origins.end());
+    const auto equal = [](double a, double b) { return b - a <= 1e-9 * std::abs(a); };
+    return (std::unique(origins.begin(), origins.end(), equal) - origins.begin()) +
+           (is_same(related_height_, best) ? 1 : 0);
+  }
+
+  // The highest start from whose optimum no climb has been made yet, or null.
+  Start* next_to_climb() {
+    for (Start* start : ranked()) {
+      const auto same = [&](double done) { return is_same(done, height(start->short_run)); };
+      if (std::any_of(climbed_.begin(), climbed_.end(), same)) continue;
+      explorer_.settle(start->short_run);
+      if (start->short_run.usable() && std::none_of(climbed_.begin(), climbed_.end(), same)) {
+        return start;
+      }
+    }
+    return nullptr;
+  }
+
+  void climb(Start& start) {
+    const double best = top();
+    const bool first = climbed_.empty();
+    climbed_.push_back(height(start.short_run));
+    // A climb ends where an earlier one has been.
+    const auto is_new = [&] {
+      const auto same = [&](double done) { return is_same(done, height(start.short_run)); };
+      return std::none_of(climbed_.begin(), climbed_.end(), same);
+    };
+    while (!explorer_.exhausted() && explorer_.attempt(start.short_run, moves_from(start, true))) {
+      ++start.moves;
+      if (!is_new()) return;
+      climbed_.push_back(height(start.short_run));
+    }
+    if (height(start.short_run) > best || first) out_.exhausted = explorer_.exhausted();
+  }
+
+  Moves moves_from(const Start& start, bool thorough) {
+    return explorer_.model().moves(start.short_run.point, thorough, explorer_.seed());
+  }
+
+  // Whether nearly all the first starts agree, and a few moves gain nothing.
+  bool is_easy() {
+    Start* best = next_to_climb();
+    if (best == nullptr) return false;
+    const auto agrees = [&](const Start& start) { return is_same(height(start.short_run), top()); };
+    const Index agreeing = std::count_if(out_.starts.begin(), out_.starts.end(), agrees);
+    if (4 * agreeing < 3 * length(out_.starts) || support() < kWantedSupport) return false;
+    if (!explorer_.attempt(best->short_run, moves_from(*best, false))) return true;
+    ++best->moves;
+    return false;
+  }
+
+  // Whether many starts end at an optimum that no move betters and no other comes close to.
+  bool is_clear() {
+    Start* best = next_to_climb();
+    if (best == nullptr || 4 * support() < length(out_.starts)) return false;
+    climb(*best);
+    return best->moves == 0 && !is_rugged();
+  }
+
+  void improve() {
+    if (is_easy()) return;
+    add_starts(std::min(2 * plan_.first, length(plan_.seeds)));
+    if (is_clear()) return;
+    add_starts(length(plan_.seeds));
+    Start* start = next_to_climb();
+    if (start != nullptr && height(start->short_run) >= top()) climb(*start);
+    if (ranked().empty()) return;
+    Start* best = ranked()[0];
+    try_relatives(*best);
+    for (Index climbs = 1; climbs < kMostClimbs && !explorer_.exhausted(); ++climbs) {
+      const Index wanted = is_rugged() ? 2 * kWantedSupport : kWantedSupport;
+      start = climbs < wanted || support() < kWantedSupport ? next_to_climb() : nullptr;
+      if (start == nullptr) break;
+      climb(*start);
+    }
+    // Many of the moves are random, so among close optima it pays to try them again.
+    for (Index round = 0; round < kMostRetries && is_rugged() && explorer_.spent() < 0.7; ++round) {
+      climb(*ranked()[0]);
+    }
+  }
+
+  // Whether several other optima are nearly as high as the best.
+  bool is_rugged() {
+    const double best = top();
+    double last = best;
+    Index count = 0;
+    for (const auto& [run, start] : optima()) {
+      if (height(*run) < best - kWithinReach || is_same(height(*run), last)) continue;
+      last = height(*run);
+      ++count;
+    }
+    return count >= 2;
+  }
+
+  void try_relatives(Start& best) {
+    if (!plan_.relatives || explorer_.exhausted()) return;
+    for (const Reals& shares : plan_.relatives()) {
+      const Moves moves = explorer_.model().moves_from(shares, explorer_.seed());
+      Index returns = 0;
+      if (explorer_.attempt(best.short_run, moves, &returns)) {
+        ++best.moves;
+        climb(best);
+      } else if (returns > 0) {
+        related_height_ = height(best.short_run);
+      }
+    }
+  }
+
+  Run run_to_mode(const Run& short_run) {
+    RunSettings rest = settings_;
+    if (!plan_.sampled) rest.max_steps = std::max<Index>(rest.max_steps - short_run.steps(), 0);
+    Model& sample = explorer_.model();
+    if (plan_.sampled && rest.accelerate && rest.variant.method == Method::kBatch &&
+        sample.work().curvature(model_.size()) < kBoostPasses * model_.work().step) {
+      rest.boost = boost_from(sample, short_run.point.theta);
+    }
+    return optimise(model_, short_run.point.theta, rest, monitor_);
+  }
+
+  // Each optimum once, from the highest, with the start that ended there if one did.
+  std::vector<std::pair<const Run*, Start*>> optima() {
+    std::vector<std::pair<const Run*, Start*>> all;
+    for (Start* start : ranked()) all.emplace_back(&start->short_run, start);
+    const double best = top();
+    for (const Run& run : explorer_.seen()) {
+      if (height(run) < best - kSameObjective) all.emplace_back(&run, nullptr);
+    }
+    std::stable_sort(all.begin(), all.end(),
+                     [](auto a, auto b) { return height(*a.first) > height(*b.first); });
+    return all;
+  }
+
+  void finish() {
+    Start* leader = nullptr;
+    Reals heights;  // of the short runs that stand for an optimum
+    Index finishes = 0;
+    for (const auto& [run, start] : optima()) {
+      if (!heights.empty() && is_same(heights.back(), height(*run))) continue;
+      const bool close = heights.empty() || heights[0] - height(*run) < kWithinReach;
+      if (close && finishes < kMostFinishes && (leader != nullptr || start != nullptr)) {
+        if (!carry(*run, start, leader)) continue;
+        ++finishes;
+      } else if (length(out_.rivals) < kMostRivals && leader != nullptr) {
+        out_.rivals.push_back(*run);
+      }
+      heights.push_back(height(*run));
+    }
+  }
+
+  // Runs to the mode, and says whether that was usable. An optimum that only a move had reached
+  // counts as one more move of the leading start.
+  bool carry(const Run& run, Start* start, Start*& leader) {
+    Run end = run_to_mode(run);
+    const bool usable = end.usable();
+    const bool leads = usable && (leader == nullptr || height(end) > height(*leader->finish));
+    if (usable) out_.finished.push_back(end);
+    if (start == nullptr && leads) {
+      if (!plan_.sampled) end.trace = {height(leader->short_run), height(end)};
+      start = leader;
+    }
+    if (start != nullptr) start->finish = std::move(end);
+    if (leads) leader = start;
+    return usable;
+  }
+
+  Model& model_;
+  const SearchSettings& plan_;
+  const RunSettings& settings_;
+  Monitor& monitor_;
+  Explorer explorer_;
+  Search out_;
+  Reals climbed_;
+  double related_height_ = kNotANumber;
+};
+
+}  // namespace
+
+Search search(Model& model, const ModelMaker& make_sample, const SearchSettings& plan,
+              const RunSettings& settings, const Workers& workers) {
+  return Searcher(model, make_sample, plan, settings, workers).run();
 }
 
 }  // namespace emlaplace

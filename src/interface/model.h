@@ -50,6 +50,17 @@ struct Variant {
   double decay = 1;  // the power by which online steps shrink
 };
 
+class Model;
+
+// Gives a point to run from. It can be called on any thread, with any model of the same spec.
+using Move = std::function<Vector(Model&)>;
+
+struct Moves {
+  std::vector<Move> tried;     // in the order of their promise
+  std::vector<Move> screened;  // of which only the best few need be followed
+  bool thorough = true;        // if not, a move is given up as soon as it falls behind
+};
+
 class Model {
  public:
   virtual ~Model() = default;
@@ -60,6 +71,13 @@ class Model {
   virtual Vector start(Index /*index*/, std::uint64_t /*seed*/) {
     throw std::invalid_argument("the model needs a start");
   }
+  // Ways to leave an optimum: a few, or with `thorough` many.
+  virtual Moves moves(const Point& /*at*/, bool /*thorough*/, std::uint64_t /*seed*/) { return {}; }
+  // Ways to start from another model's probabilities for each row, in a column for each state.
+  virtual Moves moves_from(const Reals& /*shares*/, std::uint64_t /*seed*/) { return {}; }
+  // The number of components that rest on a few rows which lie close together by chance: fewer than
+  // some multiple of what they need.
+  virtual Index accidents(const Point& /*at*/, double /*multiple*/) { return 0; }
   virtual Point evaluate(const Vector& theta) = 0;
   virtual double objective(const Vector& theta) { return evaluate(theta).objective; }
   virtual Information information(const Point& at) = 0;

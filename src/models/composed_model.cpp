@@ -1,7 +1,5 @@
 #include "models/composed_model.h"
 
-#include "math/random.h"
-
 namespace emlaplace {
 namespace {
 
@@ -21,12 +19,6 @@ std::vector<ComposedModel::Group> read_groups(Reader& spec, Index size) {
 }
 
 }  // namespace
-
-ComposedModel::StartSpec::StartSpec(Reader& spec, Index size)
-    : partition(spec, {spec.count("rows", 1), spec.count("k", 1)}),
-      neutral(spec.reals("neutral", size)),
-      jitter(spec.reals("jitter", size)),
-      rounds(spec.count("rounds", 1, 100)) {}
 
 ComposedModel::Spec::Spec(Reader& spec)
     : parameters(read_parameters(spec)),
@@ -64,34 +56,6 @@ Structure& ComposedModel::at(const Vector& theta) {
   raw_ = map().expand(theta.data());
   structure_->set(raw_.data());
   return *structure_;
-}
-
-Vector ComposedModel::start(Index index, std::uint64_t seed) {
-  if (!spec_.start) return Model::start(index, seed);
-  const StartSpec& guide = *spec_.start;
-  const Labels labels = partition(guide.partition, index, seed);
-  Vector theta = Eigen::Map<const Vector>(guide.neutral, size());
-  const bool exact = std::none_of(groups_.begin(), groups_.end(),
-                                  [](const Group& group) { return group.step == kOneNewton; });
-  if (index > 0) {
-    Random random(seed);
-    for (Index i = 0; i < size(); ++i) theta[i] += guide.jitter[i] * (2 * random.uniform() - 1);
-  }
-  const Index rounds = std::max<Index>(guide.rounds, exact ? 1 : 4);
-  Reals statistics = at(theta).statistics(labels);
-  for (Index round = 0; round < rounds; ++round) {
-    Vector step = m_step(theta, statistics) - theta;
-    if (collapsed(theta + step)) break;
-    const double slope = gradient(theta, statistics).dot(step);
-    // A partial step may overshoot, or leave the range of a link.
-    for (Index halving = 0; round + 1 < rounds || !exact; ++halving, step /= 2) {
-      if (halving == 20) return theta;
-      statistics = at(theta + step).statistics(labels);
-      if (exact || gradient(theta + step, statistics).dot(step) >= -std::abs(slope) - 1e-8) break;
-    }
-    theta += step;
-  }
-  return theta;
 }
 
 template <class T>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "models/mapped_model.h"
-#include "structures/partition.h"
+#include "structures/rearrange.h"
 
 namespace emlaplace {
 
@@ -20,14 +20,24 @@ class ComposedModel final : public MappedModel {
     std::vector<Index> members;
     Step step = kClosed;
   };
-  // How to make starting points.
+  // A move that multiplies some elements of theta, and adds to them.
+  struct Kick {
+    std::vector<Index> at;
+    double times;
+    const double* plus;
+  };
+  // How to make starting points, and moves.
   struct StartSpec {
     StartSpec(Reader& spec, Index size);
 
     PartitionSpec partition;
-    const double* neutral;  // a theta that suits all the data
-    const double* jitter;   // how far starts scatter about it
-    Index rounds;           // the least number of M-steps on a partition
+    const double* neutral;     // a theta that suits all the data
+    const double* jitter;      // how far starts scatter about it
+    Index rounds;              // the least number of M-steps on a partition
+    const double* least_rows;  // for each component, below which it may be an accident
+    bool serial;               // whether the rows are in the order of time
+    bool symmetric;            // whether the numbering of the components is arbitrary
+    std::vector<Kick> kicks;
   };
   struct Spec {
     explicit Spec(Reader& spec);
@@ -45,6 +55,11 @@ class ComposedModel final : public MappedModel {
 
   Work work() const override;
   Vector start(Index index, std::uint64_t seed) override;
+  // From probabilities for each row, in a column for each component.
+  Vector start_from(Reals shares);
+  Moves moves(const Point& at, bool thorough, std::uint64_t seed) override;
+  Moves moves_from(const Reals& shares, std::uint64_t seed) override;
+  Index accidents(const Point& at, double multiple) override;
   Point evaluate(const Vector& theta) override;
   Information information(const Point& at) override;
   Matrix information_times(const Point& at, const Matrix& directions) override;
@@ -85,6 +100,12 @@ class ComposedModel final : public MappedModel {
                  const std::function<void(Lanes, Index, Index)>& use) const;
   Matrix missing_times(const Vector& theta, const Matrix& directions);
   Matrix missing_information(const Vector& theta);
+
+  // In starts.cpp and moves.cpp.
+  class Mover;
+  const StartSpec& guide() const;
+  Vector neutral() const { return Eigen::Map<const Vector>(guide().neutral, size()); }
+  Vector from_labels(const Labels& labels, Vector theta);
 
   // In m_step.cpp.
   Vector m_step(const Vector& theta, const Reals& statistics) const;

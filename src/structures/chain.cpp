@@ -187,7 +187,7 @@ Reals Chain::statistics() {
 // Labels are only a guess, so every transition gets some weight, and all rows speak for the initial
 // law.
 Reals Chain::statistics(const Labels& labels) {
-  const double spare = 0.1 / static_cast<double>(k());
+  const double spare = labels.mixing / static_cast<double>(k());
   return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
     for (Index b = 0; b < task.blocks(); ++b) {
       const Rows rows = enter(task, b, space).rows;
@@ -197,14 +197,15 @@ Reals Chain::statistics(const Labels& labels) {
       families_.accumulate(rows, r, sum, space.scratch);
       initial_.accumulate(rows, r, sum, space.scratch);
       double* pairs = space.pairs.zero_columns(k() * k());
+      Reals to(k());
       for (const Segment& segment : space.block.segments) {
         for (Index t = segment.first_moved(); t < segment.end; ++t) {
-          const Index* label = &labels.component[rows.first + t];
+          for (Index j = 0; j < k(); ++j) to[j] = spare + labels.share(rows.first + t, j);
           for (Index i = 0; i < k(); ++i) {
-            const double from = w[t] * (label[-1] == i ? 1 : spare / 10);
+            const double from = w[t] * std::max(labels.share(rows.first + t - 1, i), spare / 10);
             for (Index j = 0; j < k(); ++j) {
               pairs[(i * k() + j) * kStride + t] =
-                  from * (spare + (*label == j ? 1 : 0) + (i == j ? labels.persistence : 0));
+                  from * (to[j] + (i == j ? labels.persistence : 0));
             }
           }
         }

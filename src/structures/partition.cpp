@@ -1,8 +1,10 @@
 #include "structures/partition.h"
 
 #include <numeric>
+#include <utility>
 
 #include "math/random.h"
+#include "structures/ward.h"
 
 namespace emlaplace {
 namespace {
@@ -50,6 +52,18 @@ class Partitioner {
     if (misfit != nullptr) {
       *misfit = std::inner_product(nearest.begin(), nearest.end(), weights_.begin(), 0.0);
     }
+    return groups;
+  }
+
+  // Ward's method, on the cells of a much finer k-means.
+  Groups agglomerate(const View& view) {
+    const Index k = std::exchange(k_, std::min({rows_, 5 * k_ + 15, k_ + 1000}));
+    Groups groups = k_means(view, true, 1);
+    Reals counts(k_, 0.0);
+    for (Index t = 0; t < rows_; ++t) counts[groups[t]] += weights_[t];
+    const Groups joined = ward(means(view, groups), counts, length(view), k);
+    for (Index& group : groups) group = joined[group];
+    k_ = k;
     return groups;
   }
 
@@ -186,7 +200,8 @@ PartitionSpec::PartitionSpec(Reader& spec, Shape data)
                                          {"other_view", Approach::kOtherView},
                                          {"subsets", Approach::kSubsets},
                                          {"slices", Approach::kSlices},
-                                         {"random_centres", Approach::kRandomCentres}})),
+                                         {"random_centres", Approach::kRandomCentres},
+                                         {"ward", Approach::kWard}})),
       smoothing(spec.number("smoothing")),
       subset(spec.count("subset", 1, 100000)),
       weights(spec.weights("weights", data.rows)) {
@@ -225,6 +240,9 @@ Labels partition(const PartitionSpec& spec, Index index, std::uint64_t seed) {
       break;
     case Approach::kSlices:
       labels.component = round == 0 ? rule.shells() : rule.random_slices(round);
+      break;
+    case Approach::kWard:
+      labels.component = rule.agglomerate(rule.view(round));
       break;
     case Approach::kRandomCentres:
       labels.component = rule.k_means(rule.view(round), false, round % 2);

@@ -8,7 +8,15 @@
 namespace emlaplace {
 
 struct PartitionSpec {
-  enum class Approach { kKMeans, kBestColumn, kOtherView, kSubsets, kSlices, kRandomCentres };
+  enum class Approach {
+    kKMeans,
+    kBestColumn,
+    kOtherView,
+    kSubsets,
+    kSlices,
+    kRandomCentres,
+    kWard
+  };
 
   PartitionSpec(Reader& spec, Shape data);
 

@@ -7,8 +7,7 @@ namespace emlaplace {
 void Labels::fill(Rows rows, Index k, const double* w, double* r) const {
   for (Index c = 0; c < k; ++c) {
     for (Index t = 0; t < rows.padded(); ++t) {
-      const bool own = t < rows.count && component[rows.first + t] == c;
-      r[c * kStride + t] = w[t] * (smoothing + (own ? 1 : 0));
+      r[c * kStride + t] = w[t] * (smoothing + (t < rows.count ? share(rows.first + t, c) : 0));
     }
   }
 }

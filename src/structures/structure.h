@@ -15,6 +15,16 @@ struct Labels {
   std::vector<Index> component;  // -1: none
   double smoothing;              // the weight that every row gives to every component
   double persistence = 0;        // in a chain, the weight that every row gives to staying
+  double mixing = 0.1;           // and to moving at random
+  // If set, the rows without a component have these probabilities: each component takes one of
+  // their columns, or with -1 none.
+  const double* shares = nullptr;
+  std::vector<Index> columns = {};
+
+  double share(Index row, Index c) const {
+    if (component[row] >= 0 || shares == nullptr) return component[row] == c ? 1 : 0;
+    return columns[c] < 0 ? 0 : shares[columns[c] * length(component) + row];
+  }
 
   // Writes k columns of weights for a block whose rows have the frequencies w.
   void fill(Rows rows, Index k, const double* w, double* r) const;

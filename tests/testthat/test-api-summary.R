@@ -3,7 +3,7 @@ expect_printed <- function(expr) {
   withr::local_seed(1)
   text <- capture.output(print(expr))
   text <- gsub("[0-9]+ steps?", "N steps", text)
-  text <- gsub("[0-9]+ (of [0-9]+ starts)", "N \\1", text)
+  text <- gsub("[0-9]+ of [0-9]+ starts", "N of N starts", text)
   expect_snapshot(writeLines(text))
 }
 

@@ -1,0 +1,94 @@
+#' The optima that the search found
+#'
+#' Lists the distinct optima of a fit's objective, best first, each as a fit. It
+#' also describes the search by which [em_mixture()], [em_hmm()] and
+#' [em_factor()] find them.
+#'
+#' @inheritParams em_trace
+#' @param x The result.
+#' @param ... Not used.
+#' @return A list of fits, of class `em_optima`. It prints as a table, which
+#'   `as.data.frame()` gives: each optimum's `objective`, how far it is `below`
+#'   the best, the rows in its `smallest` component, and whether it is `sound`
+#'   by the rule below. Up to 20 or so are kept, and each is run to its mode
+#'   first.
+#'
+#' @section Starts:
+#' Each start takes a short run from another partition of the rows: by k-means,
+#' Ward's agglomeration, single columns, slices or a few random rows. A run that
+#' has no prospect of catching the best is abandoned. If six of the first eight
+#' agree and a few moves gain nothing, the search ends there.
+#'
+#' @section Moves:
+#' Otherwise more starts are made, and the best are improved until no move
+#' gains. A move frees the component that is least missed, by merging it with
+#' others. It then gives it half of another component, the rows that fit worst,
+#' the rows that fit best, or an unusual stretch of a series (Ueda et al.,
+#' 2000). Other moves start from the fits with a component fewer, with simpler
+#' covariances and without constraints. Where constraints, priors or known
+#' labels make the numbering or a factor's sign matter, the other numberings and
+#' signs are tried. Factor models also try the start of [factanal()], and each
+#' column as a Heywood case.
+#'
+#' With many rows, all this is done on a sample. The rows or stretches of the
+#' whole data that the fit explains worst are then added to it, and the moves
+#' are tried again. The result depends on the seed, and on nothing else.
+#'
+#' @section When the search is in doubt:
+#' The verdict says that a better optimum may exist unless two routes from
+#' different starting points led to the best, and every move from it was tried.
+#' It also reports another optimum within 3 of the best, once that has been run
+#' to its mode. No search can prove that it has found the best.
+#'
+#' @section Spurious optima:
+#' A component with a variance of its own can raise the likelihood without
+#' bound. A run is dropped if a variance goes to zero, or if a component has
+#' hardly more rows than it can fit exactly and under a hundredth of the others'
+#' variance. Short of that, with or without a prior, the verdict names a
+#' component and its rows if
+#'
+#' * it has fewer than two rows for each parameter of its own, counted for one
+#'   response: so under 4 rows for a mean and a variance, or 6 for a line;
+#' * over three quarters of its rows have one value of a continuous response; or
+#' * one row makes over 70% of its Gaussian variance.
+#'
+#' Moves never add a component of the first kind, unless its rows lie some five
+#' standard deviations from all the others. [em_best()] warns of such a fit.
+#'
+#' @references Ueda, N., Nakano, R., Ghahramani, Z. and Hinton, G. E. (2000).
+#'   SMEM algorithm for mixture models. *Neural Computation*, 12, 2109-2128.
+#' @examples
+#' fit <- em_mixture(MASS::galaxies / 1000, k = 3)
+#' optima <- em_optima(fit)
+#' optima
+#' coef(optima[[2]])
+#' @export
+em_optima <- function(fit) {
+  structure(lapply(list_optima(open_fit(fit)), close_fit), class = "em_optima")
+}
+
+#' @export
+as.data.frame.em_optima <- function(x, ...) {
+  fits <- lapply(x, open_fit)
+  objective <- vapply(fits, function(fit) evaluate_fit(fit)$objective, 0)
+  data.frame(
+    objective = objective, below = max(objective) - objective,
+    smallest = vapply(fits, function(fit) {
+      if (is.null(fit$model$terms)) {
+        NA
+      } else {
+        min(sum_over_data(fit, component_sizes))
+      }
+    }, 0),
+    sound = !vapply(fits, is_spurious, NA)
+  )
+}
+
+#' @rdname em_optima
+#' @export
+print.em_optima <- function(x, ...) {
+  table <- as.data.frame(x)
+  table[1:3] <- Map(round, table[1:3], c(3, 3, 1))
+  print(table)
+  invisible(x)
+}

@@ -1,0 +1,96 @@
+# The search for a model's best optimum: see ?em_optima.
+
+# If no start survives, there is one more attempt: on all the rows if this one
+# used a sample, and otherwise with more starts. With a `job`, the frame is
+# itself only a sample of the rows in `spec`.
+run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
+  rows <- if (sample) short_run_frame(model, frame) else frame
+  sampled <- frame_size(rows) < frame_size(frame)
+  plan <- search_plan(model, control, sampled || !is.null(job))
+  views <- start_views(model, rows)
+  result <- run_search(
+    spec, short_run_spec(model, rows, control, views), plan,
+    if (model$k > 1) {
+      function() {
+        related_shares(model, rows, views, plan$seeds, control)
+      }
+    },
+    control
+  )
+  if (!is.null(result$best)) {
+    hidden <- sampled || isTRUE(job$rows > frame_size(frame))
+    if (all(hidden, plan$effort > 0, model$k > 1)) {
+      result <- look_beyond(
+        result, model, frame, rows, spec, job, control, plan$seeds
+      )
+    }
+    return(result)
+  }
+  if (!sampled && !is.null(control$starts)) {
+    return(result)
+  }
+  control$starts <- length(plan$seeds) * if (sampled) 1 else 4
+  run_starts(model, frame, control, spec, job, sample = FALSE)
+}
+
+search_plan <- function(model, control, sampled) {
+  usual <- default_starts(model)
+  count <- if (usual == 1) 1 else control$starts %||% usual
+  improves <- count > 1 && !isFALSE(
+    control$improve
+  ) && control$method == "batch" &&
+    control$tol > 0 && control$max_iter > 150
+  list(
+    seeds = sample.int(.Machine$integer.max, count),
+    first = as.integer(control$starts %||% if (model$k == 1) 4 else 8),
+    # Each pass through a user's functions takes a hundred times as long.
+    effort = improves * max(
+      1, count / usual
+    ) * if (model_traits(model)$calls_user) 0.02 else 1,
+    sampled = sampled
+  )
+}
+
+# Only factors give a single component several optima.
+default_starts <- function(model) {
+  if (model$k > 1) {
+    return(min(max(24, 6 * model$k), 60))
+  }
+  if (any(row_property(model$parameters, "jitter") > 0)) 12 else 1
+}
+
+# Adds to the sample the rows that the fit explains worst. If moves then find
+# something for them, it is tried on all the data.
+look_beyond <- function(
+  result, model, frame, sample, spec, job, control,
+  seeds
+) {
+  control$observe <- NULL
+  for (seed in utils::head(seeds, model$k)) {
+    best <- result$best
+    findings <- if (is.null(job)) {
+      list(unusual_rows(model, frame, best$theta, control$threads))
+    } else {
+      piece_runner(job, model)("unusual", best$theta)
+    }
+    sample <- with_unusual_rows(sample, findings)
+    short <- short_run_spec(model, sample, control)
+    found <- call_core(
+      core_climb(short, best$theta, seed, run_settings(control))
+    )
+    if (!isTRUE(found$gain > 10)) break
+    run <- optimise_from(
+      spec, found$run$theta, c(control, rival = best$objective)
+    )
+    usable <- run$outcome %in% usable_outcomes
+    if (!usable || run$objective < best$objective + 0.01) break
+    result$optima <- c(list(best$theta), result$optima)
+    result$best <- run
+    result$search$near <- result$search$near + 1
+    result$search$gap <- run$objective - best$objective
+    result$traces[[result$chosen]] <- c(
+      result$traces[[result$chosen]], run$objective
+    )
+  }
+  result
+}

@@ -1,0 +1,153 @@
+# The rows that each component rests on, and whether they can bear it.
+
+# A finding() on the first component that they cannot, or NULL.
+diagnose_support <- function(fit) {
+  if (is.null(fit$model$terms) || fit$model$k == 1) {
+    return(NULL)
+  }
+  cached(fit, "support", {
+    rows <- supporting_rows(fit)
+    few_rows(fit, rows) %||% tied_rows(fit, rows) %||% lone_outlier(fit, rows)
+  })
+}
+
+# The `frame`, and its rows' `shares` in each component with their weights. A
+# sample serves, if it shows that every component is large.
+supporting_rows <- function(fit, most = 2e4) {
+  frame <- fit$frame
+  shares <- function(frame) {
+    prob <- describe_rows(fit, frame)$prob * frame_weights(frame)
+    list(frame = frame, shares = prob * !(blank_rows(frame) %||% FALSE))
+  }
+  if (frame_size(frame) > most) {
+    part <- shares(seeded(1, model_sample(fit$model, frame, most)))
+    if (all(colSums(part$shares) > 20 * needed_rows(fit$model))) {
+      return(part)
+    }
+  }
+  shares(frame)
+}
+
+row_names <- function(fit, rows, at) {
+  if (is.null(fit$shards) && length(at) > 0) {
+    paste0(
+      " (", if (length(at) == 1) "row " else "rows ",
+      enumerate(sort(rows$frame$row[at]), 8), ")"
+    )
+  }
+}
+
+state_name <- function(fit, component) {
+  name <- paste(model_traits(fit$model)$state, component)
+  paste0(toupper(substr(name, 1, 1)), substring(name, 2))
+}
+
+few_rows <- function(fit, rows) {
+  sizes <- colSums(rows$shares)
+  needed <- 2 * needed_rows(fit$model)
+  few <- which(sizes < needed - 0.01 & sizes > 1e-3)
+  if (length(few) > 0 && !is.null(fit$shards)) {
+    sizes <- cached(fit, "sizes", sum_over_data(fit, component_sizes), TRUE)
+    few <- which(sizes < needed - 0.01 & sizes > 1e-3)
+  }
+  if (length(few) == 0) {
+    return(NULL)
+  }
+  text <- vapply(utils::head(few, 3), function(component) {
+    shares <- rows$shares[, component] / frame_weights(rows$frame)
+    at <- which(shares > min(0.5, max(shares, na.rm = TRUE) / 2))
+    paste0(
+      state_name(fit, component), " rests on ",
+      counted(signif(sizes[component], 2), "row"), row_names(fit, rows, at), "."
+    )
+  }, "")
+  finding(
+    "support", "problem",
+    paste(
+      c(
+        text, "That is too few rows for its parameters, so it may be spurious."
+      ),
+      collapse = " "
+    ),
+    paste(
+      "Check those rows for outliers and errors. Then try a smaller `k`,",
+      "shared variances or `family_student()`."
+    )
+  )
+}
+
+component_sizes <- function(fit, frame) {
+  colSums(describe_rows(fit, frame)$prob * frame_weights(frame))
+}
+
+tied_rows <- function(fit, rows) {
+  for (name in utils::head(continuous_variables(fit$model), 200)) {
+    y <- rows$frame$y[[name]]
+    seen <- !is.na(y)
+    if (!anyDuplicated(y[seen]) && is.null(rows$frame$weights)) next
+    values <- unique(y[seen])
+    totals <- rowsum(rows$shares[seen, , drop = FALSE], match(y[seen], values))
+    most <- apply(totals, 2, max)
+    component <- which(most > 0.75 * colSums(totals) & most >= 3)[1]
+    if (!is.na(component)) {
+      value <- values[which.max(totals[, component])]
+      return(tie_finding(fit, rows, name, value, component))
+    }
+  }
+}
+
+tie_finding <- function(fit, rows, name, value, component) {
+  y <- rows$frame$y[[name]]
+  at <- which(y == value)
+  remedy <- coded_hint(fit$model, rows$frame, name) %||%
+    if (value %in% range(y, na.rm = TRUE)) {
+      paste(
+        "They are at the end of the range, as censored values are. Censoring",
+        "needs a model of its own: see `family_custom()`."
+      )
+    } else {
+      "If the value is a code or the result of rounding, model it apart."
+    }
+  finding(
+    "support", "problem",
+    paste0(
+      state_name(fit, component), " is a spike on ",
+      counted(signif(sum(frame_weights(rows$frame)[at]), 6), "value"), " of ",
+      code(name), " tied at ", format(value), row_names(fit, rows, at), ". ",
+      remedy
+    ),
+    remedy
+  )
+}
+
+# A row that makes most of a Gaussian component's variance.
+lone_outlier <- function(fit, rows) {
+  natural <- natural_values(fit)
+  for (name in utils::head(continuous_variables(fit$model), 200)) {
+    term <- term_of(fit$model, name)
+    if (is.null(term$family$ellipse)) next
+    for (component in seq_len(fit$model$k)) {
+      p <- response_in(fit$model, natural, rows$frame, name, component)$p
+      squares <- rows$shares[, component] * (rows$frame$y[[name]] - p$mean)^2
+      at <- which.max(squares / frame_weights(rows$frame))
+      if (isTRUE(all(
+        is.null(p$df), sum(rows$shares[, component]) >= 6,
+        squares[at] / frame_weights(rows$frame)[at] > 0.7 * sum(
+          squares,
+          na.rm = TRUE
+        )
+      )) && length(at) == 1) {
+        return(finding(
+          "support", "problem",
+          paste0(
+            state_name(fit, component), " owes its spread in ", code(name),
+            " to one outlier", row_names(fit, rows, at), "."
+          ),
+          outlier_remedy
+        ))
+      }
+    }
+  }
+}
+
+is_spurious <- function(fit) !is.null(diagnose_support(fit))

@@ -1,0 +1,44 @@
+# The simpler models whose fits are starts for a model.
+
+# Without the constraints, with a component fewer, and with simpler families.
+related_models <- function(model, frame) {
+  bare <- model
+  bare$blocked <- NULL
+  fewer <- if (model$k > 2) replace(bare, "k", model$k - 1L)
+  simpler <- lapply(1:2, function(form) {
+    changed <- FALSE
+    bare$terms <- lapply(bare$terms, function(term) {
+      forms <- term$family$simpler(term)
+      if (length(forms) >= form) {
+        changed <<- TRUE
+        term$family <- from_recipe(
+          list(name = term$family$name, args = forms[[form]])
+        )
+      }
+      term
+    })
+    if (changed) bare
+  })
+  free <- if (!is_exchangeable(model) || !is.null(frame$known)) bare
+  inputs <- list(prior = if (!is.null(model$prior)) em_prior())
+  lapply(Filter(length, c(list(free, fewer), simpler)), complete_model, inputs)
+}
+
+# For each of them that can be fitted, the rows' probabilities in k columns.
+related_shares <- function(model, frame, views, seeds, control) {
+  relatives <- related_models(model, frame)
+  frame$known <- NULL
+  control <- em_control(200, 1e-2, threads = control$threads, progress = FALSE)
+  shares <- lapply(relatives, function(relative) {
+    spec <- short_run_spec(relative, frame, control, views)
+    plan <- list(
+      seeds = utils::head(seeds, 8), first = 8L, effort = 0.05, sampled = FALSE
+    )
+    best <- run_search(spec, spec, plan, NULL, control)$best
+    if (!is.null(best)) {
+      prob <- call_core(core_rows(spec, best$theta, "prob"))$prob
+      c(prob, numeric(nrow(prob) * (model$k - relative$k)))
+    }
+  })
+  Filter(length, shares)
+}
