@@ -17,7 +17,7 @@ reference:
   - title: Read a fit
     contents: [em_fit, summary.em_fit, plot.em_fit, em_loadings, em_relabel, em_optima]
   - title: Uncertainty
-    contents: [vcov.em_fit, em_derive, em_draws, em_diagnose]
+    contents: [vcov.em_fit, em_derive, em_sample, em_draws, em_diagnose]
   - title: Choose a model
     contents: [em_select, log_evidence, em_lrt, anova.em_fit]
   - title: Predict and simulate

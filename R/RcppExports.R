@@ -73,6 +73,10 @@ core_natural <- function(spec, theta, directions) {
     .Call(`_emlaplace_core_natural`, spec, theta, directions)
 }
 
+core_naturals <- function(spec, thetas) {
+    .Call(`_emlaplace_core_naturals`, spec, thetas)
+}
+
 core_raw <- function(natural_spec, natural) {
     .Call(`_emlaplace_core_raw`, natural_spec, natural)
 }
@@ -103,6 +107,14 @@ core_hidden_means <- function(spec, raw, component) {
 
 core_hidden_divergence <- function(spec, raw, other, component) {
     .Call(`_emlaplace_core_hidden_divergence`, spec, raw, other, component)
+}
+
+core_sample <- function(spec, plan) {
+    .Call(`_emlaplace_core_sample`, spec, plan)
+}
+
+core_slopes <- function(spec, thetas) {
+    .Call(`_emlaplace_core_slopes`, spec, thetas)
 }
 
 core_open <- function(spec) {

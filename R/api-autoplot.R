@@ -6,6 +6,7 @@
 #' @param type `"fit"`, `"estimates"` or `"trace"`. `"fit"` draws the series of
 #'   a chain, the density of one response, or two responses coloured by
 #'   component, and for other models the estimates.
+#' @param method As for [plot()][plot.em_fit].
 #' @param level The intervals' coverage.
 #' @inheritParams em_select
 #' @param ... Must be empty.
@@ -30,8 +31,8 @@ colour_scale <- function(k, name = NULL) {
 #' @rdname em_autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.em_fit <- function(object, type = "fit", # nolint: object_name_linter.
-                            level = 0.95, ...) {
-  fit <- open_fit(object)
+                            level = 0.95, ..., method = "laplace") {
+  fit <- with_method(open_fit(object), method, boundaries = TRUE)
   check_no_dots(...)
   switch(check_choice(type, "type", c("fit", "estimates", "trace")),
     fit = gg_data(fit) %||% gg_estimates(fit, level),
@@ -50,8 +51,11 @@ autoplot.em_fit <- function(object, type = "fit", # nolint: object_name_linter.
 }
 
 gg_estimates <- function(fit, level) {
-  values <- as.data.frame(tidy.em_fit(fit, TRUE, level))
+  values <- as.data.frame(tidy.em_fit(fit))
   parameters <- fit$model$parameters
+  values[c("conf.low", "conf.high")] <- unname(
+    row_intervals(fit, parameters$listed, check_level(level), display = TRUE)
+  )
   values$block <- row_property(parameters, "name")[parameters$listed]
   values$term <- factor(values$term, rev(values$term))
   values$component <- factor(values$component)

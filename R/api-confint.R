@@ -5,7 +5,6 @@ confint.em_fit <- function(object, parm, level = 0.95, method = "laplace", ...,
                            resample = NULL, cluster = NULL, strata = NULL) {
   fit <- open_fit(object)
   check_no_dots(...)
-  method <- check_choice(method, "method", c("laplace", "profile", "bootstrap"))
   rows <- choose_rows(fit$model$parameters, if (!missing(parm)) parm)
   level <- check_level(level)
   design <- look_up(
@@ -13,18 +12,26 @@ confint.em_fit <- function(object, parm, level = 0.95, method = "laplace", ...,
     fitted_columns(fit)
   )
   fit <- with_errors(fit, type, design$cluster, design$strata)
-  if (!is.null(fit$sandwich) && method != "laplace") {
-    fail(
-      "argument",
-      "`type`, `cluster` and `strata` apply only to `method = \"laplace\"`."
-    )
-  }
+  fit <- with_method(
+    fit, method, rows, c(interval_methods, "profile", "bootstrap"),
+    boundaries = TRUE
+  )
+  method <- fit$method
   warn_unused(
     c(replicates = !missing(replicates), resample = !is.null(resample)) &
       method != "bootstrap", "without `method = \"bootstrap\"`"
   )
   switch(method,
-    laplace = wald_intervals(fit, rows, row_errors(fit, rows), level),
+    laplace = {
+      limits <- wald_intervals(fit, rows, row_errors(fit, rows), level)
+      note_rough(fit, rows)
+      limits
+    },
+    posterior = row_intervals(fit, rows, level),
+    auto = structure(
+      row_intervals(fit, rows, level),
+      method = row_methods(fit, rows)
+    ),
     profile = profile_intervals(fit, rows, level),
     bootstrap = bootstrap_intervals(
       fit, rows, level, check_count(replicates, "replicates", min = 2), resample

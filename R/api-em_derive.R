@@ -10,6 +10,11 @@
 #' @param lower,upper The range of the results: one for all, one for each, or by
 #'   name. Intervals are made on a log or
 #'   logit scale to stay within it.
+#' @param ... Must be empty.
+#' @param method `"laplace"`; `"posterior"`, or the result of [em_sample()], for
+#'   the spread and quantiles of `f` over draws; or `"auto"`, which takes those
+#'   if `f` depends on a parameter that is [rough][em_diagnose] or on a
+#'   boundary.
 #' @return A data frame with the columns `term`, `estimate`, `std.error`,
 #'   `conf.low` and `conf.high`. Parameters on a boundary are held there. What
 #'   depends on them alone, or on a flat direction, has `NA`.
@@ -19,8 +24,12 @@
 #' em_derive(fit, function(p) c(gap = p[["mean[2]"]] - p[["mean[1]"]]))
 #' em_derive(fit, function(p) p[["sd[2]"]] / p[["sd[1]"]], lower = 0)
 #' @export
-em_derive <- function(fit, f, level = 0.95, lower = -Inf, upper = Inf) {
+em_derive <- function(
+  fit, f, level = 0.95, lower = -Inf, upper = Inf, ...,
+  method = "laplace"
+) {
   fit <- open_fit(fit)
+  check_no_dots(...)
   check_function(f, "f")
   rows <- fit$model$parameters$listed
   values <- coef(fit)
@@ -34,31 +43,29 @@ em_derive <- function(fit, f, level = 0.95, lower = -Inf, upper = Inf) {
   if (any(value < lower | value > upper, na.rm = TRUE)) {
     fail("argument", "The results of `f` must lie between `lower` and `upper`.")
   }
-  held <- settled_status(fit)[rows] != "free"
-  se <- if (is_wide(fit) && !has_sandwich(fit)) {
-    wide_derived_errors(fit, run, rows, held)
-  } else {
-    delta_errors(fit, function(along) {
-      along <- along[rows, , drop = FALSE] * !held
-      # Flat directions can be of any length.
-      typical <- pmax(
-        abs(values), row_property(fit$model$parameters, "magnitude")[rows]
-      )
-      size <- pmax(1, apply(abs(along) / typical, 2, max, na.rm = TRUE))
-      t(t(checked_derivatives(run, values, t(t(along) / size), 0.02)) * size)
-    })
-  }
-  edge <- estimates(fit)$boundary[rows]
-  if (any(edge) && any(se == 0, na.rm = TRUE)) {
-    se[se %in% 0 & changes_with(run, values, which(edge), value)] <- NA
-  }
+  fit <- with_method(
+    fit, method, used_rows(fit, method, run, value),
+    boundaries = TRUE
+  )
   terms <- rlang::names2(value)
-  cbind(
-    term = ifelse(nzchar(terms), terms, seq_along(value)),
+  columns <- if (is.null(fit$posterior)) {
+    se <- derived_errors(fit, run, value)
     estimate_columns(
       value, replace(se, is.nan(se), NA), check_level(level), lower, upper
     )
-  )
+  } else {
+    drawn <- apply(fit$posterior$values[rows, , drop = FALSE], 2, function(p) {
+      run(stats::setNames(p, names(values)))
+    })
+    drawn_columns(value, matrix(drawn, length(value)), check_level(level))
+  }
+  out <- cbind(term = ifelse(nzchar(terms), terms, seq_along(value)), columns)
+  if (fit$method == "auto") {
+    out$method <- if (is.null(fit$posterior)) "laplace"
+  } else {
+    "posterior"
+  }
+  out
 }
 
 derived_bound <- function(bound, value, default, argument) {

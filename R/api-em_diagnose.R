@@ -4,9 +4,23 @@
 #' of missing information and how Gaussian the posterior is, and says what to do
 #' about each problem.
 #'
-#' The last check goes two standard errors each way along each parameter (up to
-#' 40), with the others following as Laplace's approximation says, and compares
-#' the objective's fall with the Gaussian's.
+#' @section Rough intervals:
+#' Each parameter is judged by itself, and `summary()` marks those whose Laplace
+#' intervals are rough. For these, [`method = "auto"`][vcov.em_fit] takes
+#' intervals from the posterior. A parameter is rough if
+#'
+#' * the posterior is skewed along it: two standard errors away, with the other
+#'   parameters following, the objective's fall implies a distance that is over
+#'   20% from the Gaussian's;
+#' * an optimum within 3 of the best has it over half a standard error away; or
+#' * the components are small or overlap. They pass with over 12 rows for each
+#'   parameter of one response if under 60% of the information is lost (70%
+#'   without variances of their own), with over 40 if nothing is skewed, and
+#'   with over 75 if this parameter is hardly skewed.
+#'
+#' The verdict calls it a problem if over half of the parameters are rough.
+#' `vignette("uncertainty")` shows how well those that pass are covered. For
+#' rival and spurious optima, see [em_optima()].
 #'
 #' @inheritParams em_trace
 #' @return A list of class `em_diagnosis`:
@@ -15,7 +29,8 @@
 #' * `checks`: a data frame with each check's `status` (`"ok"`, `"note"` or
 #'   `"problem"`), `finding` and `next_step`;
 #' * `boundary` and `flat`: the names of the parameters that have no standard
-#'   error for those reasons.
+#'   error for those reasons;
+#' * `rough`: the names of those whose Laplace intervals cannot be trusted.
 #' @examples
 #' em_diagnose(em_mixture(faithful, k = 2))
 #' @export

@@ -10,6 +10,7 @@
 #'   [coef()][coef.em_fit]. Parameters on a boundary stay there, and those that
 #'   the data do not determine are `NA`. `posterior::as_draws()` gives the same
 #'   as a `draws_matrix`.
+#' @seealso [em_sample()], for the posterior itself.
 #' @examples
 #' draws <- em_draws(em_mixture(faithful$waiting, k = 2), 1000)
 #' mean(draws[, "sd[1]"] > draws[, "sd[2]"])

@@ -49,6 +49,7 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
       as.call(c(quote(cbind), columns)), 1, environment(x)
     )
   }
+  start <- find_start(rlang::enquo(start), data %||% table_of(x))
   inputs <- list(
     x = x, factors = check_count(factors, "factors", max = limits$factors),
     k = k,

@@ -9,7 +9,9 @@
 #'   by the column that was the fit's `id`, and without it are taken in turn.
 #' @param level The coverage of the prediction intervals.
 #' @param uncertainty Whether to allow for the parameters' uncertainty, by
-#'   averaging over `draws` draws from Laplace's approximation.
+#'   averaging over `draws` draws of them. It is implied by `method`.
+#' @param method Where those come from: `"laplace"`, `"posterior"`, `"auto"` or
+#'   the result of [em_sample()], as for [predict()][predict.em_fit].
 #' @param draws See `uncertainty`.
 #' @param id The sequences to forecast, in the order wanted. The default is
 #'   those of `newdata`, or all.
@@ -30,14 +32,19 @@
 #' @export
 em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
                         uncertainty = FALSE, draws = 200, id = NULL,
-                        history = NULL) {
+                        history = NULL,
+                        method = "laplace") {
   fit <- check_made_by(open_composed_fit(fit, "em_forecast"), "fit", "em_hmm")
   check_no_dots(...)
   if (is.null(history)) check_local(fit, "a forecast without `history`")
+  if (missing(uncertainty)) uncertainty <- !missing(method)
   warn_unused(
-    c(draws = !missing(draws) && isFALSE(uncertainty)), "without `uncertainty`"
+    c(
+      draws = !missing(draws), method = !missing(method)
+    ) & isFALSE(uncertainty), "without `uncertainty`"
   )
   check_supplied(h, "h")
+  if (isTRUE(uncertainty)) fit <- with_method(fit, method)
   forecast_chain(
     fit, history_frame(fit, history), check_count(h, "h", max = 1e6), newdata,
     check_level(level),

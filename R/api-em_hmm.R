@@ -51,6 +51,7 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
   } else {
     check_choice(initial, "initial", c("estimate", "stationary"))
   }
+  start <- find_start(rlang::enquo(start), data %||% table_of(x))
   inputs <- list(
     x = x, k = k, family = family, data = data,
     transition = check_one_sided(transition, "transition"), initial = initial,

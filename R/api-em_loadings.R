@@ -9,6 +9,8 @@
 #' @param standardise Whether to divide by each column's fitted standard
 #'   deviation first, as [factanal()] does.
 #' @param level The intervals' coverage.
+#' @param ... Must be empty.
+#' @param method As for [predict()][predict.em_fit].
 #' @return A data frame with the columns `component`, `variable`, `factor`,
 #'   `estimate`, `std.error`, `conf.low` and `conf.high`.
 #' @examples
@@ -17,9 +19,11 @@
 #' plot(fit, "loadings", rotation = "promax")
 #' @export
 em_loadings <- function(fit, rotation = "none", standardise = FALSE,
-                        level = 0.95) {
+                        level = 0.95, ..., method = "laplace") {
+  check_no_dots(...)
+  fit <- check_made_by(open_fit(fit), "fit", "em_factor")
   loading_table(
-    check_made_by(open_fit(fit), "fit", "em_factor"), rotation,
+    with_method(fit, method), rotation,
     check_flag(standardise, "standardise"), check_level(level)
   )
 }

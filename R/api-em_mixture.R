@@ -75,6 +75,7 @@ em_mixture <- function(x, k, family = NULL, data = NULL, ...,
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
+  start <- find_start(rlang::enquo(start), data %||% table_of(x))
   inputs <- list(
     x = x, k = k, family = family, data = data,
     membership = check_one_sided(membership, "membership"), prior = prior,

@@ -23,16 +23,17 @@
 #' Otherwise more starts are made, and the best are improved until no move
 #' gains. A move frees the component that is least missed, by merging it with
 #' others. It then gives it half of another component, the rows that fit worst,
-#' the rows that fit best, or an unusual stretch of a series (Ueda et al.,
-#' 2000). Other moves start from the fits with a component fewer, with simpler
-#' covariances and without constraints. Where constraints, priors or known
-#' labels make the numbering or a factor's sign matter, the other numberings and
-#' signs are tried. Factor models also try the start of [factanal()], and each
-#' column as a Heywood case.
+#' the rows that fit best, a crowd of close rows, or an unusual stretch of a
+#' series (Ueda et al., 2000). Other moves start from the fits with a component
+#' fewer, with simpler covariances and without constraints. Where constraints,
+#' priors or known labels make the numbering or a factor's sign matter, the
+#' other numberings and signs are tried. Factor models also try the start of
+#' [factanal()], and each column as a Heywood case.
 #'
 #' With many rows, all this is done on a sample. The rows or stretches of the
 #' whole data that the fit explains worst are then added to it, and the moves
-#' are tried again. The result depends on the seed, and on nothing else.
+#' are tried again. If a component adds little, they are also tried on a sample
+#' twelve times as large. The result depends on the seed, and on nothing else.
 #'
 #' @section When the search is in doubt:
 #' The verdict says that a better optimum may exist unless two routes from
@@ -61,11 +62,14 @@
 #' fit <- em_mixture(MASS::galaxies / 1000, k = 3)
 #' optima <- em_optima(fit)
 #' optima
-#' coef(optima[[2]])
+#' lapply(optima, coef)
 #' @export
 em_optima <- function(fit) {
   structure(lapply(list_optima(open_fit(fit)), close_fit), class = "em_optima")
 }
+
+#' @export
+`[.em_optima` <- function(x, i) structure(unclass(x)[i], class = class(x))
 
 #' @export
 as.data.frame.em_optima <- function(x, ...) {

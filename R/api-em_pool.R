@@ -49,7 +49,8 @@ em_pool <- function(x, data = NULL, ..., prior = NULL, start = NULL,
 
 #' @export
 predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
-                            interval = "none", level = 0.95) {
+                            interval = "none", level = 0.95,
+                            method = "laplace") {
   fit <- open_fit(object)
   check_no_dots(...)
   check_choice(type, "type", "response")
@@ -58,10 +59,12 @@ predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
   } else {
     rep(fit$theta, NROW(newdata))
   }
-  if (!wants_interval(interval, !missing(level))) {
+  if (!wants_interval(
+    interval, c(level = !missing(level), method = !missing(method))
+  )) {
     return(value)
   }
-  reach <- confint(fit, level = level) - fit$theta
+  reach <- confint(fit, level = level, method = method) - fit$theta
   cbind(fit = value, lwr = value + reach[1], upr = value + reach[2])
 }
 

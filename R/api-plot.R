@@ -28,6 +28,8 @@
 #' @param ... Graphical parameters for each panel, such as `main` or `xlim`.
 #' @param parm The parameter along which to draw the bound.
 #' @param rotation Of the loadings: see [em_loadings()].
+#' @param method For intervals and bands: `"laplace"`, `"auto"`, `"posterior"`
+#'   or the result of [em_sample()], as for [summary()][summary.em_fit].
 #' @return The fit, invisibly.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
@@ -36,7 +38,7 @@
 #' plot(fit, "trace")
 #' @export
 plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
-                        parm = NULL, rotation = "none") {
+                        parm = NULL, rotation = "none", method = "laplace") {
   fit <- open_fit(x)
   type <- check_choice(type, "type", plot_types(fit), foreign = letters)
   warn_unused(
@@ -56,6 +58,7 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
     variables = variables, level = check_level(level), style = list(...),
     parm = parm, rotation = rotation
   )
+  fit <- with_method(fit, method, boundaries = TRUE)
   model_plots(fit$model, fit)[[type]](fit, view)
   invisible(x)
 }

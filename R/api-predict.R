@@ -28,6 +28,9 @@
 #'   has the columns `fit`, `lwr` and `upr`, or is a list of three such
 #'   matrices.
 #' @param level The intervals' coverage.
+#' @param method For the intervals: `"laplace"`; `"posterior"`, or the result of
+#'   [em_sample()], for quantiles over 1,000 draws; or `"auto"`, which takes
+#'   those if any parameter is [rough][em_diagnose].
 #' @param initial For a chain, how each sequence starts: `"fitted"`, by the
 #'   fit's initial law, or `"stationary"`. A fit to one sequence is certain of
 #'   its first state, which says little about another sequence.
@@ -41,7 +44,8 @@
 #' round(predict(fit, new, type = "prob"), 3)
 #' @export
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
-                           interval = "none", level = 0.95, initial = NULL) {
+                           interval = "none", level = 0.95, initial = NULL,
+                           method = "laplace") {
   fit <- open_composed_fit(object, "predict")
   check_no_dots(...)
   types <- model_traits(fit$model)$predictions
@@ -51,8 +55,14 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   )$id
   data <- frame_for(fit, newdata, optional = type == "response", id)
   restart <- model_restart(fit$model, fit, data$frame, initial)
-  if (wants_interval(interval, !missing(level))) {
-    return(predict_intervals(fit, data, type, check_level(level), restart))
+  if (wants_interval(
+    interval, c(level = !missing(level), method = !missing(method))
+  )) {
+    return(
+      predict_intervals(
+        with_method(fit, method), data, type, check_level(level), restart
+      )
+    )
   }
   values <- predict_rows(restart(fit), data$frame, type)
   if (type == "impute" && is.null(newdata) && frame_size(fit$unfitted) > 0) {

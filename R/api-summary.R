@@ -2,10 +2,15 @@
 #'
 #' Both show what was fitted, the estimates and a verdict. `summary()` adds
 #' intervals. `print()` shows standard errors only when they cost little or are
-#' already known, and shortens a long table.
+#' already known, and shortens a long table. Both mark the parameters whose
+#' Laplace intervals are [rough][em_diagnose]. For an estimate within a standard
+#' error of a boundary, the summary's interval stops where the natural scale
+#' says it should, though that of `confint()` can span the whole range.
 #'
 #' @param object,x A fit, or its summary.
 #' @param level The intervals' coverage.
+#' @param method `"laplace"`, `"auto"`, `"posterior"` or the result of
+#'   [em_sample()], as for [confint()][confint.em_fit].
 #' @param digits Significant digits to show.
 #' @param ... Not used.
 #' @return `summary()` gives a list of class `summary.em_fit`. Its
@@ -17,13 +22,12 @@
 #' fit
 #' summary(fit)$coefficients
 #' @export
-summary.em_fit <- function(object, level = 0.95, ...) {
+summary.em_fit <- function(object, level = 0.95, ..., method = "laplace") {
   fit <- open_fit(object)
   warn_dots(...)
   with_hessian <- length(fit$theta) <= limits$dense
-  if (with_hessian) {
-    trusted_laplace(fit)
-  }
+  fit <- with_method(fit, method, fit$model$parameters$order, boundaries = TRUE)
+  if (with_hessian && fit$method == "laplace") trusted_laplace(fit)
   summarise_fit(fit, with_hessian, check_level(level))
 }
 

@@ -79,11 +79,15 @@ tidy.em_fit <- function(x,
     p.value = 2 * stats::pnorm(-abs(statistic))
   )
   if (check_flag(conf.int, "conf.int")) {
-    out[c("conf.low", "conf.high")] <- unname(if (is.null(vcov)) {
+    limits <- if (is.null(vcov)) {
       do.call(confint, c(list(fit, level = conf.level), asked))
     } else {
       wald_intervals(fit, rows, se, check_level(conf.level))
-    })
+    }
+    out[c("conf.low", "conf.high")] <- list(
+      unname(limits[, 1]), unname(limits[, 2])
+    )
+    out$method <- unname(attr(limits, "method"))
   } else {
     given <- c(
       conf.level = conf.level != 0.95,

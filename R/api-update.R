@@ -33,7 +33,7 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
   check_changes(changes, fit)
   changes <- look_up_again(data_as_table(changes, fit), fit, parent.frame())
   call <- fit$call
-  if ("k" %in% names(changes) && !"start" %in% names(changes)) {
+  if (outdates_start(changes, fit)) {
     inputs["start"] <- list(NULL)
     call$start <- NULL
   }

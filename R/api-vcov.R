@@ -20,7 +20,8 @@
 #' @param scale `"natural"`, or `"working"`: see [em_fit].
 #' @param parm The parameters wanted, by name or number. The default is all.
 #' @param level The intervals' coverage.
-#' @param method `"laplace"`, `"profile"` or `"bootstrap"`: see below.
+#' @param method `"laplace"`, `"auto"`, `"posterior"`, `"profile"` or
+#'   `"bootstrap"`: see below. It can also be the result of [em_sample()].
 #' @param replicates How many bootstrap refits.
 #' @param resample `"cases"` resamples rows, or whole sequences. `"parametric"`
 #'   simulates from the fit, and is the default for chains and pooling. For
@@ -28,6 +29,14 @@
 #' @param ... Must be empty.
 #'
 #' @details
+#' Laplace's intervals are too short where components are small or overlap, and
+#' a message says so. `"posterior"` gives central intervals from 2,000 draws of
+#' [em_sample()], or 8,000 if those mix badly. For an estimate on a boundary,
+#' the interval runs from there. `"auto"` keeps Laplace's interval for each
+#' parameter that [em_diagnose()] passes, takes the posterior's for the rest,
+#' and says which in the attribute `"method"`. With `sampling_weights` there is
+#' no posterior, and it is the same as `"laplace"`.
+#'
 #' A profile interval holds the values at which the objective, maximised over
 #' the other parameters, is within `qchisq(level, 1) / 2` of its top. It spans
 #' any rival optima that are as high, and is one-sided at a boundary.
@@ -52,6 +61,7 @@
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' sqrt(diag(vcov(fit)))
 #' confint(fit, c("weight[1]", "sd[1]"), level = 0.9)
+#' confint(fit, "sd[1]", method = "posterior")
 #' confint(fit, "sd[1]", method = "profile")
 #' confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
 #' @export

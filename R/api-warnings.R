@@ -32,6 +32,8 @@
 #'   form, and were kept apart. Recode them if they mean the same.}
 #' \item{`spurious`, `selection`}{The model that [em_best()] chose rests on too
 #'   few rows, or the models compared are not fits to the same data.}
+#' \item{`sampling`}{The chains of [em_sample()] have not mixed, or have
+#'   diverged. Take more `draws`, or raise `acceptance`.}
 #' \item{`unused`}{An argument has no effect beside the others given.}
 #' \item{`afresh`}{A term of the formula depends on other rows, so it means
 #'   something else in new data. Make it a column.}
@@ -51,7 +53,7 @@
 #' \describe{
 #' \item{On a boundary}{A probability, rate or uniqueness is zero, or a `df` or
 #'   `size` infinite. It has no standard error, and `confint(method =
-#'   "profile")` gives a one-sided interval.}
+#'   "auto")` gives a one-sided interval.}
 #' \item{A component rests on too few rows, or on ties}{It may be spurious. See
 #'   [em_optima()].}
 #' \item{A better optimum may exist}{The search did not settle. Raise `starts`
@@ -59,9 +61,10 @@
 #'   [em_control()].}
 #' \item{Another optimum is close}{Two different estimates explain the data
 #'   about equally well. Profile intervals span both.}
-#' \item{Much information is lost, or the posterior is skewed}{The components
-#'   overlap or are small, and intervals are likely to be too short. See
-#'   `vignette("uncertainty")` for how short.}
+#' \item{Laplace's intervals are rough}{The posterior is skewed, or the
+#' components
+#'   are small or overlap, and those intervals are likely to be too short. Use
+#'   `method = "auto"`.}
 #' }
 #'
 #' @section The usual errors:

@@ -64,7 +64,7 @@ check_known <- function(known, n, k, name = "known") {
 
 # A value that is no label gets a code that is no component.
 known_codes <- function(known, labels) {
-  if (is.logical(known)) known <- as.integer(known)
+  if (is.logical(known) && !"FALSE" %in% labels) known <- as.integer(known)
   values <- unique(known)
   codes <- match(as.character(values), labels, nomatch = 0L)
   replace(codes, is.na(values), NA)[match(known, values)]
@@ -75,6 +75,9 @@ known_codes <- function(known, labels) {
 known_labels <- function(known, k) {
   first <- attr(known, "components", exact = TRUE)
   known <- clean_covariate(known)
+  if (is.logical(known) && !all(known, na.rm = TRUE)) {
+    known <- factor(known, c(FALSE, TRUE))
+  }
   levels <- if (is_text(known)) levels(known) %||% find_levels(known)
   if (all(levels %in% seq_len(k))) levels <- as.character(seq_len(k))
   c(first, setdiff(levels, first))

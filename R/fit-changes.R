@@ -150,3 +150,10 @@ data_as_table <- function(changes, fit) {
   }
   changes
 }
+
+outdates_start <- function(changes, fit) {
+  rows <- !is.null(fit$n_input) && is_partition(fit$inputs$start, fit$n_input)
+  !"start" %in% names(changes) && any(
+    c("k", if (rows) "data") %in% names(changes)
+  )
+}

@@ -78,7 +78,7 @@ migrate_cache_1 <- function(old) {
       any(vapply(old$model$terms, function(term) {
         term$family$name %in% c("custom", "natural")
       }, NA))
-    wanted <- c("statistics", if (outside) c("information", "shape"))
+    wanted <- c("statistics", if (outside) "information")
     for (name in intersect(wanted, ls(old$cache))) {
       cache[[name]] <- list(theta = old$theta, value = old$cache[[name]])
     }

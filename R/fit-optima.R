@@ -7,8 +7,8 @@ list_optima <- function(fit) {
   results <- Filter(
     function(own) identical(own$best$outcome, "converged"), results
   )
-  top <- fit$objective %||% evaluate_fit(fit)$objective
-  heights <- c(top, vapply(results, function(own) own$best$objective, 0))
+  own <- fit$objective %||% evaluate_fit(fit)$objective
+  heights <- c(own, vapply(results, function(own) own$best$objective, 0))
   distinct <- Filter(
     function(i) all(abs(heights[i] - heights[seq_len(i - 1)]) > 0.01),
     seq_along(heights)
@@ -19,8 +19,10 @@ list_optima <- function(fit) {
     }
     other <- set_result(fit, fit$model, results[[i - 1]])
     other$control <- control
+    other$optima <- c(list(fit$theta), fit$optima)
     other$search <- list(
-      support = 1, exhausted = FALSE, gap = Inf, below = top - heights[i]
+      support = 1, exhausted = FALSE, gap = Inf,
+      below = max(heights) - heights[i], near = 0
     )
     arrange_fit(other)
   })

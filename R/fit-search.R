@@ -20,9 +20,9 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
   if (!is.null(result$best)) {
     hidden <- sampled || isTRUE(job$rows > frame_size(frame))
     if (all(hidden, plan$effort > 0, model$k > 1)) {
-      result <- look_beyond(
-        result, model, frame, rows, spec, job, control, plan$seeds
-      )
+      result <- leave_boundaries(result, model, spec, control)
+      result <- look_closer(result, model, frame, rows, spec, job, control)
+      result <- look_beyond(result, model, frame, rows, spec, job, control)
     }
     return(result)
   }
@@ -61,12 +61,8 @@ default_starts <- function(model) {
 
 # Adds to the sample the rows that the fit explains worst. If moves then find
 # something for them, it is tried on all the data.
-look_beyond <- function(
-  result, model, frame, sample, spec, job, control,
-  seeds
-) {
-  control$observe <- NULL
-  for (seed in utils::head(seeds, model$k)) {
+look_beyond <- function(result, model, frame, sample, spec, job, control) {
+  for (round in seq_len(model$k)) {
     best <- result$best
     findings <- if (is.null(job)) {
       list(unusual_rows(model, frame, best$theta, control$threads))
@@ -74,16 +70,72 @@ look_beyond <- function(
       piece_runner(job, model)("unusual", best$theta)
     }
     sample <- with_unusual_rows(sample, findings)
-    short <- short_run_spec(model, sample, control)
-    found <- call_core(
-      core_climb(short, best$theta, seed, run_settings(control))
-    )
-    if (!isTRUE(found$gain > 10)) break
-    run <- optimise_from(
-      spec, found$run$theta, c(control, rival = best$objective)
-    )
-    usable <- run$outcome %in% usable_outcomes
-    if (!usable || run$objective < best$objective + 0.01) break
+
+    result <- climb_on(sample, result, model, spec, control)
+    if (identical(result$best, best)) break
+  }
+  result
+}
+
+# Whether a component adds so little that it may stand in for something which
+# the sample was too small to show.
+has_spare_component <- function(model, frame, theta) {
+  prob <- call_core(core_rows(model_spec(model, frame, 1L), theta, "prob"))$prob
+  any(colSums(prob^2) <= 0.55 * colSums(prob) | colSums(prob) < 15)
+}
+
+
+# If so, the moves are tried on many more rows.
+look_closer <- function(result, model, frame, sample, spec, job, control) {
+  if (has_spare_component(model, sample, result$best$theta)) {
+    size <- 12 * short_run_size(model)
+    rows <- if (frame_size(frame) > size) {
+      model_sample(model, frame, size)
+    } else {
+      frame
+    }
+    result <- climb_on(rows, result, model, spec, control)
+    result$search$spare <- frame_size(rows) < (job$rows %||% frame_size(
+      frame
+    )) &&
+      has_spare_component(model, rows, result$best$theta)
+  }
+  result
+}
+
+# The result, or a better one that moves on some of the rows lead to.
+climb_on <- function(rows, result, model, spec, control) {
+  control$observe <- NULL
+  short <- short_run_spec(model, rows, control)
+  seed <- sample.int(.Machine$integer.max, 1)
+  found <- call_core(
+    core_climb(short, result$best$theta, seed, run_settings(control))
+  )
+  if (isTRUE(found$gain > 10)) {
+    try_point(found$run$theta, result, spec, control)
+  } else {
+    result
+  }
+}
+
+# A sample's zeros need not be the data's. Where the search was hard, the run is
+# made again from within the boundaries.
+leave_boundaries <- function(result, model, spec, control) {
+  theta <- soften(model$parameters, result$best$theta)
+  inside <- isTRUE(all.equal(theta, result$best$theta))
+  if (inside || result$search$moves < 15) {
+    result
+  } else {
+    try_point(theta, result, spec, control)
+  }
+}
+
+try_point <- function(theta, result, spec, control) {
+  best <- result$best
+  control$observe <- NULL
+  run <- optimise_from(spec, theta, c(control, rival = best$objective))
+  usable <- run$outcome %in% usable_outcomes
+  if (usable && run$objective > best$objective + 0.01) {
     result$optima <- c(list(best$theta), result$optima)
     result$best <- run
     result$search$near <- result$search$near + 1

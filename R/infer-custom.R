@@ -82,15 +82,7 @@ model_posterior.custom_model <- function(model, fit, log_prior) {
     )
   }
   objective <- function(theta) {
-    values <- as_template(from_working(theta, model$bounds), model$user$start)
-    prior <- check_result(
-      call_user("log_prior", log_prior, values), 1, "log_prior"
-    )
-    as.vector(
-      log_lik(theta) + prior + sum(
-        log(abs(working_derivative(theta, model$bounds)))
-      )
-    )
+    log_lik(theta) + working_log_prior(model, log_prior, theta)
   }
   safely <- function(theta) {
     tryCatch(suppressWarnings(objective(theta)),
@@ -123,5 +115,42 @@ model_posterior.custom_model <- function(model, fit, log_prior) {
     angles = logical(length(theta)),
     objectives = function(thetas) apply(thetas, 2, safely),
     prior = "`log_prior`"
+  )
+}
+
+# A user's log prior density, carried to the working scale.
+working_log_prior <- function(model, log_prior, theta, name = "log_prior") {
+  values <- as_template(from_working(theta, model$bounds), model$user$start)
+  as.vector(check_result(call_user(name, log_prior, values), 1, name)) +
+    sum(log(abs(working_derivative(theta, model$bounds))))
+}
+
+#' @export
+model_target.custom_model <- function(model, fit, prior) {
+  if (is.null(model$user$log_lik) || model$stochastic) {
+    fail(
+      "unsupported",
+      "Sampling needs `log_lik`, and an E-step that is not random."
+    )
+  }
+  flat <- function(theta) 0
+  log_prior <- check_function(prior, "prior", optional = TRUE) %||% flat
+  density <- function(theta) working_log_prior(model, log_prior, theta, "prior")
+  theta <- softened_theta(fit)
+  steps <- smooth_steps(model, theta)
+  spec <- custom_spec(model)
+  evaluate <- spec$evaluate
+  evaluate(theta)
+  spec$evaluate <- function(theta) {
+    slope <- central_derivatives(density, theta, diag(steps, length(steps)))
+    evaluate(theta) + c(density(theta), slope / steps, 0 * theta)
+  }
+  mode <- list(
+    theta = theta, objective = 0,
+    information = custom_information(model, theta)$observed
+  )
+  list(
+    spec = spec, fit = fit, modes = list(mode),
+    prior = if (is.null(prior)) "flat within the bounds" else "your function"
   )
 }

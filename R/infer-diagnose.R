@@ -13,7 +13,7 @@ diagnose <- function(fit, with_hessian) {
     diagnose_support(fit),
     if (at_mode) diagnose_flatness(flat),
     if (sound) diagnose_information(fit),
-    about$optima %||% diagnose_optima(fit),
+    about$optima %||% diagnose_optima(fit, sound),
     if (sound) diagnose_shape(fit),
     diagnose_boundaries(boundary, about$boundary)
   )))
@@ -21,14 +21,19 @@ diagnose <- function(fit, with_hessian) {
   verdict <- if (any(problems)) {
     checks$finding[problems][1]
   } else if (with_hessian) {
-    "The fit is at a mode, and no check found a problem."
+    paste0("The fit is at a mode, and no check found a problem", if (any(
+      is_rough(fit)
+    )) {
+      paste0(" beyond ", counted(length(rough_names(fit)), "rough interval"))
+    }, ".")
   } else {
     "The fit converged. Its curvature has not been checked."
   }
   structure(
     list(
       ok = !any(problems), verdict = verdict, checks = checks,
-      boundary = boundary, flat = flat
+      boundary = boundary, flat = flat,
+      rough = if (at_mode) rough_names(fit) else character()
     ),
     class = "em_diagnosis"
   )
@@ -69,7 +74,7 @@ starts_sentence <- function(fit) {
   )
 }
 
-diagnose_optima <- function(fit) {
+diagnose_optima <- function(fit, sound = FALSE) {
   text <- starts_sentence(fit)
   search <- fit$search %||% search_of_starts(fit)
   if (isTRUE(search$below > 0)) {
@@ -83,6 +88,8 @@ diagnose_optima <- function(fit) {
   }
   doubt <- if (search$exhausted) {
     "The search ran out of effort before it had tried every move."
+  } else if (isTRUE(search$spare)) {
+    "One component adds little, and the sample may have hidden a use for it."
   } else if (nrow(fit$starts) > 1 && search$support < 2) {
     if (sum(fit$starts$best) > 1) "They began at one point." else ""
   }
@@ -93,11 +100,15 @@ diagnose_optima <- function(fit) {
       "Refit with more starts, as in `em_control(starts = 200)`."
     )
   } else if (search$gap < 3) {
+    # One that differs in few parameters leaves the others as they are.
+    slight <- sound && any(is_rough(fit)) && free_share(
+      fit, roughness(fit) %in% "rival"
+    ) < 0.1
     finding(
-      "optima", "problem",
+      "optima", if (slight) "note" else "problem",
       paste0(
         "Another optimum is only ", format(signif(search$gap, 2)),
-        " lower, and the intervals ignore it."
+        " lower, and Laplace's intervals ignore it."
       ),
       "Compare them with `em_optima()`, or try a smaller `k`."
     )
@@ -107,12 +118,6 @@ diagnose_optima <- function(fit) {
 }
 
 # For a fit that has no record of its search but its starts.
-search_of_starts <- function(fit) {
-  starts <- fit$starts
-  others <- starts$objective[!starts$best & starts$outcome == "converged"]
-  gaps <- if (!fit$sampled) max(starts$objective[starts$best]) - others
-  list(support = sum(starts$best), exhausted = FALSE, gap = min(Inf, gaps))
-}
 
 diagnose_boundaries <- function(names, why) {
   if (length(names) == 0) {
@@ -125,7 +130,7 @@ diagnose_boundaries <- function(names, why) {
       enumerate(code(names), 10), ".",
       if (!is.null(why)) paste0(" ", why)
     ),
-    "The other standard errors hold these fixed."
+    "Other errors hold these fixed. `method = \"auto\"` gives them intervals."
   )
 }
 
@@ -138,48 +143,44 @@ diagnose_flatness <- function(names) {
 
 # The worst ratio of the objective's fall to a Gaussian's, as a ratio of
 # distances.
-worst_shape <- function(fit, most = 40) {
-  information <- information_of(fit)
-  root <- information$laplace$root
-  se <- sqrt(rowSums(root^2))
-  tested <- utils::head(
-    order(-se^2 * diag(information$complete)), min(most, ncol(root))
-  )
-  moves <- 2 * tcrossprod(root, root[tested, , drop = FALSE] / se[tested])
-  values <- fit_objectives(fit, fit$theta + cbind(0, moves, -moves))
-  ratios <- abs(log(pmax(values[1] - values[-1], 0) / 2)) / 2
-  worst <- which.max(replace(ratios, is.na(ratios), Inf))
-  parameters <- fit$model$parameters
-  list(
-    ratio = exp(
-      max(ratios[worst], if (is.na(ratios[worst])) Inf, na.rm = TRUE)
-    ),
-    name = parameters$table$name[free_rows(parameters)[rep(tested, 2)[worst]]]
-  )
-}
 
+# The intervals are a problem once over half of them are rough.
 diagnose_shape <- function(fit) {
   if (model_traits(fit$model)$stochastic || ncol(laplace_of(fit)$root) == 0) {
     return(NULL)
   }
-  worst <- cached(fit, "shape", worst_shape(fit), needs_outside(fit))
-  if (worst$ratio < 1.2) {
+  rough <- rough_names(fit)
+  if (length(rough) == 0) {
     return(finding("shape", "ok", "The posterior is close to Gaussian."))
   }
-  # Where components overlap, even a mild skew goes with poor coverage.
-  overlap <- fit$model$k > 1 && isTRUE(missing_rate(fit) > 0.5)
-  rough <- worst$ratio >= 1.5 || overlap
-  finding(
-    "shape", if (rough) "problem" else "note",
-    paste0(
-      "The posterior is ",
-      if (worst$ratio < 1.5) "somewhat skewed" else "far from Gaussian",
-      ", most of all along ",
-      code(worst$name), if (rough) ", so the intervals are rough",
-      "."
-    ),
-    "Compare with `confint(fit, method = \"profile\")`."
+  causes <- c(
+    skewed = "The posterior is skewed there.",
+    weak = "The components are small or overlap.",
+    rival = "Another optimum has them elsewhere."
   )
+  finding(
+    "shape", if (free_share(fit, is_rough(fit)) > 1 / 2) "problem" else "note",
+    paste(
+      rough_sentence(rough), causes[[names(which.max(table(roughness(fit))))]]
+    ),
+    paste(
+      rough_remedy(fit),
+      if (!is_survey(fit$model)) {
+        "Or compare with `\"profile\"`, which needs no prior."
+      }
+    )
+  )
+}
+
+rough_names <- function(fit) {
+  parameters <- fit$model$parameters
+  listed_names(parameters)[is_rough(fit)[parameters$listed]]
+}
+
+# The share of the free parameters for which something holds.
+free_share <- function(fit, holds) {
+  rows <- fit$model$parameters$listed
+  mean(holds[rows][laplace_of(fit)$status[rows] == "free"])
 }
 
 diagnose_information <- function(fit) {
@@ -195,7 +196,7 @@ diagnose_information <- function(fit) {
     return(finding("information", "ok", text))
   }
   finding(
-    "information", "problem", paste(text, "Intervals may be too short."),
+    "information", "note", text,
     if (fit$model$k > 1) {
       "The components overlap heavily: consider a smaller `k`."
     } else {

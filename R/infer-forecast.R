@@ -9,6 +9,8 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id) {
   future <- subset_frame(frame, ahead)
   thetas <- if (is.null(draws)) {
     list(fit$theta)
+  } else if (!is.null(fit$posterior)) {
+    asplit(at_draws(fit, identity, draws), 2)
   } else {
     asplit(working_draws(fit, draws), 2)
   }

@@ -60,3 +60,8 @@ model_restart.default <- function(model, fit, frame, initial) {
   }
   identity
 }
+
+# What em_sample() draws from: the core's `spec`, the `fit` whose parameters
+# that has, the `modes` with their `theta`, `objective` and `information`, and
+# words for the `prior`.
+model_target <- function(model, fit, prior) UseMethod("model_target")

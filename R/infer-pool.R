@@ -108,3 +108,15 @@ model_posterior.pool_model <- function(model, fit, log_prior) {
   proper$optima <- as.list(bracket_modes(proper$model)$modes)
   posterior_modes(fit, proper)
 }
+
+# The objective is the exact posterior already.
+#' @export
+model_target.pool_model <- function(model, fit, prior) {
+  proper <- under_prior(fit, prior %||% model$prior)
+  proper$optima <- as.list(bracket_modes(proper$model)$modes)
+  target_of(fit, proper, if (is.null(proper$model$prior)) {
+    "flat for the mean, and 1 / v for each variance"
+  } else {
+    format_prior(proper$model$prior)
+  })
+}

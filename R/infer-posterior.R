@@ -24,21 +24,21 @@ with_proper_prior <- function(fit, log_prior, prior = fit$model$prior) {
       hint = "Compare by `BIC()` or `em_lrt()`."
     )
   }
-  fit$inputs$prior <- replace(prior %||% em_prior(), "jacobian", TRUE)
+  under_prior(fit, prior %||% em_prior())
+}
+
+# Its objective is then the posterior density of the working parameters.
+under_prior <- function(fit, prior) {
+  fit$inputs$prior <- if (!is.null(prior)) replace(prior, "jacobian", TRUE)
   fit$problem <- NULL
   set_estimate(fit, complete_model(fit$model, fit$inputs), fit$theta)
 }
 
-posterior_modes <- function(fit, proper) {
-  spec <- fit_spec(proper)
-  parameters <- proper$model$parameters
-  group <- symmetries(proper)
-  maps <- if (!is.null(group$orders) && group$log_size < log(5041)) {
-    symmetry_maps(parameters, group)
-  }
+runs_to_modes <- function(fit, proper, spec, group) {
   # A relabelling that is no symmetry may still lead to a mode.
-  others <- lapply(group$broken, permuted_theta, fit$theta, parameters)
-  untried <- group$partial || length(others) > 120
+  others <- lapply(
+    group$broken, permuted_theta, fit$theta, proper$model$parameters
+  )
   if (length(others) > 120) {
     heights <- fit_objectives(proper, do.call(cbind, others))
     others <- others[utils::head(order(-heights), 120)]
@@ -52,6 +52,18 @@ posterior_modes <- function(fit, proper) {
   if (length(runs) == 0) {
     fail("not_at_mode", "No mode of the posterior was found from this fit.")
   }
+  runs
+}
+
+posterior_modes <- function(fit, proper) {
+  spec <- fit_spec(proper)
+  parameters <- proper$model$parameters
+  group <- symmetries(proper)
+  maps <- if (!is.null(group$orders) && group$log_size < log(5041)) {
+    symmetry_maps(parameters, group)
+  }
+  runs <- runs_to_modes(fit, proper, spec, group)
+  untried <- group$partial || length(group$broken) > 120
   heights <- vapply(runs, `[[`, 0, "objective")
   angles <- periodic_rows(parameters)[free_rows(parameters)]
   modes <- list()

@@ -20,11 +20,11 @@ predict_rows <- function(fit, frame, type) {
   )
 }
 
-wants_interval <- function(interval, has_level) {
+wants_interval <- function(interval, given) {
   wanted <- check_choice(
     interval, "interval", c("none", "confidence")
   ) != "none"
-  warn_unused(c(level = has_level && !wanted), "without `interval`")
+  warn_unused(given & !wanted, "without `interval`")
   wanted
 }
 
@@ -41,15 +41,19 @@ predict_intervals <- function(fit, data, type, level, restart = identity) {
   scale <- prediction_scale(fit$model, data$frame, type, length(value))
   moved <- function(theta) {
     other <- predict_rows(restart(at_theta(fit, theta)), data$frame, type)
-    ifelse(scale$periodic, wrap_angle(other - value), other)
+    ifelse(scale$periodic, value + wrap_angle(other - value), other)
   }
-  se <- delta_errors(
-    fit, function(along) central_derivatives(moved, fit$theta, along),
-    gaussian_of(fit)
-  )
-  limits <- prediction_limits(
-    as.vector(value), rep_len(se, length(value)), scale, level
-  )
+  limits <- if (is.null(fit$posterior)) {
+    se <- delta_errors(
+      fit, function(along) central_derivatives(moved, fit$theta, along),
+      gaussian_of(fit)
+    )
+    prediction_limits(
+      as.vector(value), rep_len(se, length(value)), scale, level
+    )
+  } else {
+    quantile_limits(at_draws(fit, moved), level)
+  }
   out <- lapply(
     list(fit = value, lwr = limits[, 1], upr = limits[, 2]),
     function(x) {

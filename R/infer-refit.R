@@ -46,14 +46,5 @@ bootstrap_intervals <- function(fit, rows, level, replicates, resample) {
   for (j in which(periodic_rows(fit$model$parameters)[rows])) {
     draws[, j] <- value[j] + wrap_angle(draws[, j] - value[j])
   }
-  tails <- c(1 - level, 1 + level) / 2
-  limits <- t(apply(draws, 2, function(x) {
-    if (anyNA(x)) {
-      c(NA, NA)
-    } else {
-      stats::quantile(x, tails, names = FALSE, type = 6)
-    }
-  }))
-  dimnames(limits) <- list(names(value), percent(tails))
-  limits
+  quantile_limits(`rownames<-`(t(draws), names(value)), level)
 }

@@ -18,7 +18,7 @@ loading_table <- function(fit, rotation, standardise, level) {
     }))
   }
   natural <- natural_values(fit)
-  se <- if (is_wide(fit)) {
+  se <- if (is_wide(fit) || !is.null(fit$posterior)) {
     NA_real_
   } else {
     delta_errors(fit, function(along) {
@@ -32,9 +32,30 @@ loading_table <- function(fit, rotation, standardise, level) {
   )
   # On orthogonal factors, standardised loadings are correlations.
   most <- if (standardise && rotation != "promax") 1 else Inf
-  cbind(
-    out[c(3, 1, 2)], estimate_columns(rotated(natural), se, level, -most, most)
-  )
+  value <- rotated(natural)
+  cbind(out[c(3, 1, 2)], if (is.null(fit$posterior)) {
+    estimate_columns(value, se, level, -most, most)
+  } else {
+    drawn_columns(value, at_draws(fit, function(theta) {
+      match_factors(
+        rotated(natural_at(model$parameters, theta)$value), value,
+        dim(term$loadings)
+      )
+    }), level)
+  })
+}
+
+# Rotated factors come in any order and sign, so each component's are matched to
+# those of the `reference`.
+match_factors <- function(values, reference, shape) {
+  unlist(lapply(in_chunks(seq_along(values), prod(shape)), function(at) {
+    own <- matrix(values[at], shape[1])
+    wanted <- matrix(reference[at], shape[1])
+    own <- own[, cheapest_assignment(
+      -abs(crossprod(wanted, own))
+    ), drop = FALSE]
+    t(t(own) * ifelse(colSums(own * wanted) < 0, -1, 1))
+  }))
 }
 
 # Complex loadings go through the same steps as their real parts.

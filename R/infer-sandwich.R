@@ -18,12 +18,25 @@ with_errors <- function(fit, type = NULL, cluster = NULL, strata = NULL) {
   }
   if (length(design) > 0) check_local(fit, "a clustered covariance")
   information_of(fit)
-  fit$memory <- list2env(
-    as.list(fit$memory)[setdiff(ls(fit$memory), "laplace")]
-  )
-  fit$memory$gaussian <- NULL
+  fit <- forget_errors(fit)
   fit$sandwich <- Map(read_design_column, design, names(design), list(fit))
   fit
+}
+
+forget_errors <- function(fit) {
+  kept <- setdiff(ls(fit$memory), c("laplace", "gaussian"))
+  fit$memory <- list2env(as.list(fit$memory)[kept])
+  fit
+}
+
+# The fit, with the errors that its objective's curvature alone gives.
+without_sandwich <- function(fit) {
+  if (!has_sandwich(fit)) {
+    return(fit)
+  }
+  information_of(fit)
+  fit$sandwich <- FALSE
+  forget_errors(fit)
 }
 
 read_design_column <- function(x, name, fit) {
@@ -45,7 +58,9 @@ read_design_column <- function(x, name, fit) {
   x
 }
 
-has_sandwich <- function(fit) !is.null(fit$sandwich) || is_survey(fit$model)
+has_sandwich <- function(fit) {
+  if (is.null(fit$sandwich)) is_survey(fit$model) else is.list(fit$sandwich)
+}
 
 # The Gaussian on the working scale that all errors come from: Laplace's, or
 # that with the sandwich's covariance.

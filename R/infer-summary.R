@@ -3,11 +3,16 @@
 summarise_fit <- function(fit, with_hessian, level = NULL) {
   about <- model_describe(fit$model, fit)
   status <- if (with_hessian) laplace_of(fit)$status else settled_status(fit)
+  marks <- status
+  if (with_hessian) marks[is_rough(fit)] <- "rough"
+  if (!is.null(fit$posterior)) marks[is_sampled(fit)] <- "posterior"
   columns <- function(rows) {
     se <- if (with_hessian) laplace_of(fit)$se[rows]
     cbind(
       Estimate = estimates(fit)$value[rows], "Std. Error" = se,
-      if (with_hessian && !is.null(level)) wald_intervals(fit, rows, se, level)
+      if (with_hessian && !is.null(level)) {
+        row_intervals(fit, rows, level, display = TRUE)
+      }
     )
   }
   rows <- fit$model$parameters$listed
@@ -18,11 +23,14 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
       chain = if (!is.null(level) && !is.null(about$long_run)) {
         structure(
           `rownames<-`(columns(about$long_run), names(about$long_run)),
-          status = status[about$long_run]
+          status = marks[about$long_run]
         )
       },
-      notes = about$notes, tables = if (!is.null(level)) about$tables,
-      status = status[rows], log_lik = fit_log_lik(fit), starts = about$search,
+      notes = c(about$notes, if (!is.null(fit$posterior)) {
+        paste0("Prior for the posterior intervals: ", fit$posterior$prior, ".")
+      }), tables = if (!is.null(level)) about$tables,
+      status = status[rows], marks = marks[rows], log_lik = fit_log_lik(fit),
+      starts = about$search,
       diagnosis = diagnose(fit, with_hessian),
       convergence = if (fit$converged) convergence_sentence(fit)
     ),
@@ -53,7 +61,10 @@ show_summary <- function(x, digits, most) {
   writeLines(c(x$heading, ""))
   rows <- nrow(x$coefficients)
   shown <- seq_len(if (rows > most) most - 10 else rows)
-  show_table(x$coefficients[shown, , drop = FALSE], x$status[shown], digits)
+  show_table(
+    x$coefficients[shown, , drop = FALSE], (x$marks %||% x$status)[shown],
+    digits
+  )
   if (rows > most) {
     writeLines(
       paste(

@@ -16,6 +16,8 @@ diagnose_support <- function(fit) {
 supporting_rows <- function(fit, most = 2e4) {
   frame <- fit$frame
   shares <- function(frame) {
+    # A row that was sampled is one row, whatever it stands for.
+    if (is_survey(fit$model)) frame$weights <- as.double(frame$weights > 0)
     prob <- describe_rows(fit, frame)$prob * frame_weights(frame)
     list(frame = frame, shares = prob * !(blank_rows(frame) %||% FALSE))
   }
@@ -42,8 +44,18 @@ state_name <- function(fit, component) {
   paste0(toupper(substr(name, 1, 1)), substring(name, 2))
 }
 
+# Each component's rows, counting only those with a value of whichever
+# continuous response it has fewest of.
+observed_sizes <- function(fit, rows) {
+  gapped <- Filter(anyNA, rows$frame$y[continuous_variables(fit$model)])
+  sizes <- lapply(
+    unname(gapped), function(y) drop(crossprod(rows$shares, !is.na(y)))
+  )
+  do.call(pmin, c(list(colSums(rows$shares)), sizes))
+}
+
 few_rows <- function(fit, rows) {
-  sizes <- colSums(rows$shares)
+  sizes <- observed_sizes(fit, rows)
   needed <- 2 * needed_rows(fit$model)
   few <- which(sizes < needed - 0.01 & sizes > 1e-3)
   if (length(few) > 0 && !is.null(fit$shards)) {
@@ -58,7 +70,12 @@ few_rows <- function(fit, rows) {
     at <- which(shares > min(0.5, max(shares, na.rm = TRUE) / 2))
     paste0(
       state_name(fit, component), " rests on ",
-      counted(signif(sizes[component], 2), "row"), row_names(fit, rows, at), "."
+      counted(floor(10 * sizes[component] + 0.05) / 10, "row"),
+      if (sizes[component] < 0.9 * sum(rows$shares[, component])) {
+        " in a response that has gaps"
+      } else {
+        row_names(fit, rows, at)
+      }, "."
     )
   }, "")
   finding(
@@ -77,6 +94,7 @@ few_rows <- function(fit, rows) {
 }
 
 component_sizes <- function(fit, frame) {
+  if (is_survey(fit$model)) frame$weights <- as.double(frame$weights > 0)
   colSums(describe_rows(fit, frame)$prob * frame_weights(frame))
 }
 

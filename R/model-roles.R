@@ -49,10 +49,10 @@ without_other_roles <- function(inputs, model) {
     roles[names %in% all.vars(formulas[[role]])] <- role
   }
   given <- c(
-    inputs[intersect(per_row_arguments, names(inputs))],
+    inputs[intersect(c(per_row_arguments, "start"), names(inputs))],
     family_row_arguments(inputs$family)
   )
-  for (i in which(lengths(given) == nrow(x))) {
+  for (i in which(lengths(given) == nrow(x) & vapply(given, is_column, NA))) {
     roles[same_columns(x, given[[i]])] <- names(given)[i]
   }
   other <- !is.na(roles)

@@ -149,3 +149,11 @@ partition_shares <- function(start, n, k, labels) {
   }
   shares + 0
 }
+
+# Unlike other arguments, `start` is a column of the data only if it is nothing
+# else.
+find_start <- function(quosure, data) {
+  tryCatch(rlang::eval_tidy(quosure), error = function(e) {
+    look_up(list(start = quosure), data)$start
+  })
+}

@@ -42,7 +42,10 @@ read_parameter_values <- function(values, parameters, argument,
     values <- unlist(values)
   }
   if (!is.numeric(values) || !rlang::is_named(values)) {
-    refuse_argument(argument, "a vector named as `coef()` names it", values)
+    refuse_argument(argument, paste0(
+      "a vector named as `coef()` names it",
+      if (raw_only) ", a fit, or a component for each row"
+    ), values)
   }
   rows <- find_parameters(names(values), parameters, argument)
   if (anyDuplicated(rows)) {

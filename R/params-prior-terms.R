@@ -28,12 +28,8 @@ apply_prior <- function(parameters, prior, k) {
     given <- prior$blocks[[name]]
     rows <- prior_rows(parameters, name, given$law)
     for (field in c("first", "second")) {
-      values <- row_property(parameters, field)
-      values[rows] <- spread_prior(given[[field]], parameters, rows, k, name)
-      for (b in unique(parameters$table$block[rows])) {
-        own <- parameters$blocks[[b]]$rows
-        parameters$blocks[[b]]$each[[field]] <- values[own]
-      }
+      values <- spread_prior(given[[field]], parameters, rows, k, name)
+      parameters <- set_row_property(parameters, field, rows, values)
     }
   }
   parameters

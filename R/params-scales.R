@@ -93,3 +93,10 @@ estimates_at <- function(parameters, theta) {
   value[given] <- table$given[given]
   list(value = stats::setNames(value, table$name), boundary = boundary | lone)
 }
+
+# A column of natural values for each column of `thetas`.
+naturals_at <- function(parameters, thetas) {
+  values <- call_core(core_naturals(parameters$spec, thetas))
+  aliased <- length(parameters$table$name) - nrow(values)
+  rbind(values, matrix(NA_real_, aliased, ncol(values)))
+}

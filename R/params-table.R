@@ -123,6 +123,14 @@ row_property <- function(parameters, name) {
   unlist(values, use.names = FALSE)[parameters$from]
 }
 
+set_row_property <- function(parameters, name, rows, values) {
+  values <- replace(row_property(parameters, name), rows, values)
+  for (b in unique(parameters$table$block[rows])) {
+    parameters$blocks[[b]]$each[[name]] <- values[parameters$blocks[[b]]$rows]
+  }
+  parameters
+}
+
 # The lowest and highest natural value of some rows, in two columns.
 row_ranges <- function(parameters, rows) {
   ends <- by_block(parameters, block_ends)[rows, , drop = FALSE]

@@ -123,10 +123,7 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
     xlab = paste0(response_label(fit, variable), bars$note), ylab = bars$label,
     log = bars$log
   )
-  graphics::rect(
-    utils::head(bars$breaks, -1), 0, bars$breaks[-1], bars$heights,
-    col = "grey90", border = "white"
-  )
+  draw_bars(bars)
   shades <- if (together) "grey30" else scene$colours
   for (j in seq_along(shades)) {
     shade(

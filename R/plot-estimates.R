@@ -24,13 +24,13 @@ plot_estimates <- function(fit, view) {
     )
     groups <- lapply(utils::head(groups, 12), utils::head, 30)
   }
-  se <- trusted_laplace(fit)$se
+  if (is.null(fit$posterior)) trusted_laplace(fit)
   colours <- component_colours(fit$model$k)
   width <- label_width(table$name[unlist(groups)])
   with_panels(length(groups), mar = c(4.1, width, 0.8, 0.8), function(i) {
     own <- groups[[i]]
     value <- estimates(fit)$value[own]
-    limits <- wald_intervals(fit, own, se[own], view$level)
+    limits <- row_intervals(fit, own, view$level, display = TRUE)
     at <- rev(seq_along(own))
     panel(
       view, c(value, limits), c(0.5, length(own) + 0.5),
@@ -47,7 +47,7 @@ plot_estimates <- function(fit, view) {
     graphics::segments(limits[, 1], at, limits[, 2], at, col = colour, lwd = 2)
     graphics::points(
       value, at,
-      pch = ifelse(is.na(se[own]), 1, 19), col = colour
+      pch = ifelse(is.na(limits[, 1]), 1, 19), col = colour
     )
   })
 }

@@ -52,3 +52,10 @@ even_bars <- function(y, weights, counts) {
     label = if (single) "probability" else "density"
   )
 }
+
+draw_bars <- function(bars) {
+  graphics::rect(
+    utils::head(bars$breaks, -1), 0, bars$breaks[-1], bars$heights,
+    col = "grey90", border = "white"
+  )
+}

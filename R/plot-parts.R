@@ -126,6 +126,9 @@ plot_errors <- function(fit) {
 
 # Pointwise intervals for f(theta), whose values lie within `range`.
 plot_band <- function(fit, f, level, range) {
+  if (!is.null(fit$posterior)) {
+    return(quantile_limits(at_draws(fit, f, 400), level))
+  }
   if (is.null(plot_errors(fit)) || "flat" %in% laplace_of(fit)$status ||
     length(fit$theta) > 200) {
     return(NULL)

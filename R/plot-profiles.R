@@ -70,14 +70,14 @@ profile_panel <- function(fit, view, items, legend) {
     view, labels, if (several) "item" else response_label(fit, items), ylab
   )
   colours <- component_colours(k)
-  se <- plot_errors(fit)
+  shown <- !is.null(fit$posterior %||% plot_errors(fit))
   for (component in seq_len(k)) {
     own <- rows[, component]
     x <- at + dodge(component, k)
     value <- estimates(fit)$value[own]
     graphics::lines(x, value, col = faint(colours[component]))
     draw_points(
-      x, value, if (!is.null(se)) wald_intervals(fit, own, se[own], view$level),
+      x, value, if (shown) row_intervals(fit, own, view$level, display = TRUE),
       colours[component]
     )
   }

@@ -7,7 +7,7 @@
 \alias{autoplot.em_forecast}
 \title{Plots by ggplot2}
 \usage{
-autoplot.em_fit(object, type = "fit", level = 0.95, ...)
+autoplot.em_fit(object, type = "fit", level = 0.95, ..., method = "laplace")
 
 autoplot.em_selection(object, criterion = "BIC", ...)
 
@@ -23,6 +23,8 @@ component, and for other models the estimates.}
 \item{level}{The intervals' coverage.}
 
 \item{...}{Must be empty.}
+
+\item{method}{As for \link[=plot.em_fit]{plot()}.}
 
 \item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"} or \code{"log_evidence"}.}
 }

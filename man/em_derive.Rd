@@ -4,7 +4,15 @@
 \alias{em_derive}
 \title{Any function of the parameters, with its uncertainty}
 \usage{
-em_derive(fit, f, level = 0.95, lower = -Inf, upper = Inf)
+em_derive(
+  fit,
+  f,
+  level = 0.95,
+  lower = -Inf,
+  upper = Inf,
+  ...,
+  method = "laplace"
+)
 }
 \arguments{
 \item{fit}{A fit.}
@@ -16,6 +24,13 @@ em_derive(fit, f, level = 0.95, lower = -Inf, upper = Inf)
 \item{lower, upper}{The range of the results: one for all, one for each, or by
 name. Intervals are made on a log or
 logit scale to stay within it.}
+
+\item{...}{Must be empty.}
+
+\item{method}{\code{"laplace"}; \code{"posterior"}, or the result of \code{\link[=em_sample]{em_sample()}}, for
+the spread and quantiles of \code{f} over draws; or \code{"auto"}, which takes those
+if \code{f} depends on a parameter that is \link[=em_diagnose]{rough} or on a
+boundary.}
 }
 \value{
 A data frame with the columns \code{term}, \code{estimate}, \code{std.error},

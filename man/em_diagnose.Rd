@@ -17,7 +17,8 @@ A list of class \code{em_diagnosis}:
 \item \code{checks}: a data frame with each check's \code{status} (\code{"ok"}, \code{"note"} or
 \code{"problem"}), \code{finding} and \code{next_step};
 \item \code{boundary} and \code{flat}: the names of the parameters that have no standard
-error for those reasons.
+error for those reasons;
+\item \code{rough}: the names of those whose Laplace intervals cannot be trusted.
 }
 }
 \description{
@@ -25,11 +26,27 @@ Checks convergence, rival optima, boundaries, flat directions, the fraction
 of missing information and how Gaussian the posterior is, and says what to do
 about each problem.
 }
-\details{
-The last check goes two standard errors each way along each parameter (up to
-40), with the others following as Laplace's approximation says, and compares
-the objective's fall with the Gaussian's.
+\section{Rough intervals}{
+
+Each parameter is judged by itself, and \code{summary()} marks those whose Laplace
+intervals are rough. For these, \code{\link[=vcov.em_fit]{method = "auto"}} takes
+intervals from the posterior. A parameter is rough if
+\itemize{
+\item the posterior is skewed along it: two standard errors away, with the other
+parameters following, the objective's fall implies a distance that is over
+20\% from the Gaussian's;
+\item an optimum within 3 of the best has it over half a standard error away; or
+\item the components are small or overlap. They pass with over 12 rows for each
+parameter of one response if under 60\% of the information is lost (70\%
+without variances of their own), with over 40 if nothing is skewed, and
+with over 75 if this parameter is hardly skewed.
 }
+
+The verdict calls it a problem if over half of the parameters are rough.
+\code{vignette("uncertainty")} shows how well those that pass are covered. For
+rival and spurious optima, see \code{\link[=em_optima]{em_optima()}}.
+}
+
 \examples{
 em_diagnose(em_mixture(faithful, k = 2))
 }

@@ -30,3 +30,6 @@ a valid set of parameters.
 draws <- em_draws(em_mixture(faithful$waiting, k = 2), 1000)
 mean(draws[, "sd[1]"] > draws[, "sd[2]"])
 }
+\seealso{
+\code{\link[=em_sample]{em_sample()}}, for the posterior itself.
+}

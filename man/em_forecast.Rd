@@ -14,7 +14,8 @@ em_forecast(
   uncertainty = FALSE,
   draws = 200,
   id = NULL,
-  history = NULL
+  history = NULL,
+  method = "laplace"
 )
 
 \method{plot}{em_forecast}(x, ...)
@@ -33,7 +34,7 @@ by the column that was the fit's \code{id}, and without it are taken in turn.}
 \item{level}{The coverage of the prediction intervals.}
 
 \item{uncertainty}{Whether to allow for the parameters' uncertainty, by
-averaging over \code{draws} draws from Laplace's approximation.}
+averaging over \code{draws} draws of them. It is implied by \code{method}.}
 
 \item{draws}{See \code{uncertainty}.}
 
@@ -43,6 +44,9 @@ those of \code{newdata}, or all.}
 \item{history}{The observations to forecast from, in place of those that were
 fitted, in the form that \link[=predict.em_fit]{predict()} takes. The parameters
 stay as they are.}
+
+\item{method}{Where those come from: \code{"laplace"}, \code{"posterior"}, \code{"auto"} or
+the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=predict.em_fit]{predict()}.}
 
 \item{x}{A forecast.}
 }

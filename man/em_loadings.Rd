@@ -4,7 +4,14 @@
 \alias{em_loadings}
 \title{Factor loadings, rotated, with their standard errors}
 \usage{
-em_loadings(fit, rotation = "none", standardise = FALSE, level = 0.95)
+em_loadings(
+  fit,
+  rotation = "none",
+  standardise = FALSE,
+  level = 0.95,
+  ...,
+  method = "laplace"
+)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=em_factor]{em_factor()}}.}
@@ -15,6 +22,10 @@ em_loadings(fit, rotation = "none", standardise = FALSE, level = 0.95)
 deviation first, as \code{\link[=factanal]{factanal()}} does.}
 
 \item{level}{The intervals' coverage.}
+
+\item{...}{Must be empty.}
+
+\item{method}{As for \link[=predict.em_fit]{predict()}.}
 }
 \value{
 A data frame with the columns \code{component}, \code{variable}, \code{factor},

@@ -41,16 +41,17 @@ agree and a few moves gain nothing, the search ends there.
 Otherwise more starts are made, and the best are improved until no move
 gains. A move frees the component that is least missed, by merging it with
 others. It then gives it half of another component, the rows that fit worst,
-the rows that fit best, or an unusual stretch of a series (Ueda et al.,
-2000). Other moves start from the fits with a component fewer, with simpler
-covariances and without constraints. Where constraints, priors or known
-labels make the numbering or a factor's sign matter, the other numberings and
-signs are tried. Factor models also try the start of \code{\link[=factanal]{factanal()}}, and each
-column as a Heywood case.
+the rows that fit best, a crowd of close rows, or an unusual stretch of a
+series (Ueda et al., 2000). Other moves start from the fits with a component
+fewer, with simpler covariances and without constraints. Where constraints,
+priors or known labels make the numbering or a factor's sign matter, the
+other numberings and signs are tried. Factor models also try the start of
+\code{\link[=factanal]{factanal()}}, and each column as a Heywood case.
 
 With many rows, all this is done on a sample. The rows or stretches of the
 whole data that the fit explains worst are then added to it, and the moves
-are tried again. The result depends on the seed, and on nothing else.
+are tried again. If a component adds little, they are also tried on a sample
+twelve times as large. The result depends on the seed, and on nothing else.
 }
 
 \section{When the search is in doubt}{
@@ -83,7 +84,7 @@ standard deviations from all the others. \code{\link[=em_best]{em_best()}} warns
 fit <- em_mixture(MASS::galaxies / 1000, k = 3)
 optima <- em_optima(fit)
 optima
-coef(optima[[2]])
+lapply(optima, coef)
 }
 \references{
 Ueda, N., Nakano, R., Ghahramani, Z. and Hinton, G. E. (2000).

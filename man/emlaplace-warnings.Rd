@@ -36,6 +36,8 @@ one model. Check the one that is named.}
 form, and were kept apart. Recode them if they mean the same.}
 \item{\code{spurious}, \code{selection}}{The model that \code{\link[=em_best]{em_best()}} chose rests on too
 few rows, or the models compared are not fits to the same data.}
+\item{\code{sampling}}{The chains of \code{\link[=em_sample]{em_sample()}} have not mixed, or have
+diverged. Take more \code{draws}, or raise \code{acceptance}.}
 \item{\code{unused}}{An argument has no effect beside the others given.}
 \item{\code{afresh}}{A term of the formula depends on other rows, so it means
 something else in new data. Make it a column.}
@@ -56,7 +58,7 @@ These are printed by \link[=summary.em_fit]{summary()} and \code{\link[=em_diagn
 raise no warning.
 \describe{
 \item{On a boundary}{A probability, rate or uniqueness is zero, or a \code{df} or
-\code{size} infinite. It has no standard error, and \code{confint(method = "profile")} gives a one-sided interval.}
+\code{size} infinite. It has no standard error, and \code{confint(method = "auto")} gives a one-sided interval.}
 \item{A component rests on too few rows, or on ties}{It may be spurious. See
 \code{\link[=em_optima]{em_optima()}}.}
 \item{A better optimum may exist}{The search did not settle. Raise \code{starts}
@@ -64,9 +66,10 @@ in
 \code{\link[=em_control]{em_control()}}.}
 \item{Another optimum is close}{Two different estimates explain the data
 about equally well. Profile intervals span both.}
-\item{Much information is lost, or the posterior is skewed}{The components
-overlap or are small, and intervals are likely to be too short. See
-\code{vignette("uncertainty")} for how short.}
+\item{Laplace's intervals are rough}{The posterior is skewed, or the
+components
+are small or overlap, and those intervals are likely to be too short. Use
+\code{method = "auto"}.}
 }
 }
 

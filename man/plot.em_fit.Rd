@@ -11,7 +11,8 @@
   level = 0.95,
   ...,
   parm = NULL,
-  rotation = "none"
+  rotation = "none",
+  method = "laplace"
 )
 }
 \arguments{
@@ -51,6 +52,9 @@ out where the fit is not at a mode, or has a flat direction.}
 \item{parm}{The parameter along which to draw the bound.}
 
 \item{rotation}{Of the loadings: see \code{\link[=em_loadings]{em_loadings()}}.}
+
+\item{method}{For intervals and bands: \code{"laplace"}, \code{"auto"}, \code{"posterior"}
+or the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=summary.em_fit]{summary()}.}
 }
 \value{
 The fit, invisibly.

@@ -13,7 +13,8 @@
   id = NULL,
   interval = "none",
   level = 0.95,
-  initial = NULL
+  initial = NULL,
+  method = "laplace"
 )
 
 \method{fitted}{em_fit}(object, ...)
@@ -60,6 +61,10 @@ matrices.}
 \item{initial}{For a chain, how each sequence starts: \code{"fitted"}, by the
 fit's initial law, or \code{"stationary"}. A fit to one sequence is certain of
 its first state, which says little about another sequence.}
+
+\item{method}{For the intervals: \code{"laplace"}; \code{"posterior"}, or the result of
+\code{\link[=em_sample]{em_sample()}}, for quantiles over 1,000 draws; or \code{"auto"}, which takes
+those if any parameter is \link[=em_diagnose]{rough}.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the

@@ -6,7 +6,7 @@
 \alias{print.em_fit}
 \title{Print and summarise a fit}
 \usage{
-\method{summary}{em_fit}(object, level = 0.95, ...)
+\method{summary}{em_fit}(object, level = 0.95, ..., method = "laplace")
 
 \method{print}{summary.em_fit}(x, digits = 4, ...)
 
@@ -19,6 +19,9 @@
 
 \item{...}{Not used.}
 
+\item{method}{\code{"laplace"}, \code{"auto"}, \code{"posterior"} or the result of
+\code{\link[=em_sample]{em_sample()}}, as for \link[=confint.em_fit]{confint()}.}
+
 \item{digits}{Significant digits to show.}
 }
 \value{
@@ -30,7 +33,10 @@ matrix for the stationary law and the mean dwell times.
 \description{
 Both show what was fitted, the estimates and a verdict. \code{summary()} adds
 intervals. \code{print()} shows standard errors only when they cost little or are
-already known, and shortens a long table.
+already known, and shortens a long table. Both mark the parameters whose
+Laplace intervals are \link[=em_diagnose]{rough}. For an estimate within a standard
+error of a boundary, the summary's interval stops where the natural scale
+says it should, though that of \code{confint()} can span the whole range.
 }
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)

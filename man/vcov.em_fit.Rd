@@ -35,7 +35,8 @@
 
 \item{level}{The intervals' coverage.}
 
-\item{method}{\code{"laplace"}, \code{"profile"} or \code{"bootstrap"}: see below.}
+\item{method}{\code{"laplace"}, \code{"auto"}, \code{"posterior"}, \code{"profile"} or
+\code{"bootstrap"}: see below. It can also be the result of \code{\link[=em_sample]{em_sample()}}.}
 
 \item{...}{Must be empty.}
 
@@ -80,6 +81,14 @@ or Fisher's z scale and transformed back, so they stay within each
 parameter's range.
 }
 \details{
+Laplace's intervals are too short where components are small or overlap, and
+a message says so. \code{"posterior"} gives central intervals from 2,000 draws of
+\code{\link[=em_sample]{em_sample()}}, or 8,000 if those mix badly. For an estimate on a boundary,
+the interval runs from there. \code{"auto"} keeps Laplace's interval for each
+parameter that \code{\link[=em_diagnose]{em_diagnose()}} passes, takes the posterior's for the rest,
+and says which in the attribute \code{"method"}. With \code{sampling_weights} there is
+no posterior, and it is the same as \code{"laplace"}.
+
 A profile interval holds the values at which the objective, maximised over
 the other parameters, is within \code{qchisq(level, 1) / 2} of its top. It spans
 any rival optima that are as high, and is one-sided at a boundary.
@@ -95,6 +104,7 @@ For a wide model (see \link{emlaplace-limits}), \code{vcov()} is refused, and
 fit <- em_mixture(faithful$waiting, k = 2)
 sqrt(diag(vcov(fit)))
 confint(fit, c("weight[1]", "sd[1]"), level = 0.9)
+confint(fit, "sd[1]", method = "posterior")
 confint(fit, "sd[1]", method = "profile")
 confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
 }

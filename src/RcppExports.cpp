@@ -220,6 +220,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_naturals
+Rcpp::NumericMatrix core_naturals(SEXP spec, const Rcpp::NumericMatrix& thetas);
+RcppExport SEXP _emlaplace_core_naturals(SEXP specSEXP, SEXP thetasSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type thetas(thetasSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_naturals(spec, thetas));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_raw
 std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural);
 RcppExport SEXP _emlaplace_core_raw(SEXP natural_specSEXP, SEXP naturalSEXP) {
@@ -309,6 +320,28 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type other(otherSEXP);
     Rcpp::traits::input_parameter< int >::type component(componentSEXP);
     rcpp_result_gen = Rcpp::wrap(core_hidden_divergence(spec, raw, other, component));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sample
+Rcpp::List core_sample(SEXP spec, SEXP plan);
+RcppExport SEXP _emlaplace_core_sample(SEXP specSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sample(spec, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_slopes
+Rcpp::NumericMatrix core_slopes(SEXP spec, const Rcpp::NumericMatrix& thetas);
+RcppExport SEXP _emlaplace_core_slopes(SEXP specSEXP, SEXP thetasSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type thetas(thetasSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_slopes(spec, thetas));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -418,6 +451,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_rows", (DL_FUNC) &_emlaplace_core_rows, 3},
     {"_emlaplace_core_expected_transitions", (DL_FUNC) &_emlaplace_core_expected_transitions, 3},
     {"_emlaplace_core_natural", (DL_FUNC) &_emlaplace_core_natural, 3},
+    {"_emlaplace_core_naturals", (DL_FUNC) &_emlaplace_core_naturals, 2},
     {"_emlaplace_core_raw", (DL_FUNC) &_emlaplace_core_raw, 2},
     {"_emlaplace_core_contract", (DL_FUNC) &_emlaplace_core_contract, 2},
     {"_emlaplace_core_soften", (DL_FUNC) &_emlaplace_core_soften, 3},
@@ -426,6 +460,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_state_log_probabilities", (DL_FUNC) &_emlaplace_core_state_log_probabilities, 2},
     {"_emlaplace_core_hidden_means", (DL_FUNC) &_emlaplace_core_hidden_means, 3},
     {"_emlaplace_core_hidden_divergence", (DL_FUNC) &_emlaplace_core_hidden_divergence, 4},
+    {"_emlaplace_core_sample", (DL_FUNC) &_emlaplace_core_sample, 2},
+    {"_emlaplace_core_slopes", (DL_FUNC) &_emlaplace_core_slopes, 2},
     {"_emlaplace_core_open", (DL_FUNC) &_emlaplace_core_open, 1},
     {"_emlaplace_core_answer", (DL_FUNC) &_emlaplace_core_answer, 2},
     {"_emlaplace_core_close", (DL_FUNC) &_emlaplace_core_close, 1},

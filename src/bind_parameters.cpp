@@ -43,6 +43,22 @@ Rcpp::List core_natural(SEXP spec, const Rcpp::NumericVector& theta,
       Named("at_upper") = bindings::from_indices(own.boundaries.reached(raw, 1)));
 }
 
+// The natural parameters at each column of `thetas`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_naturals(SEXP spec, const Rcpp::NumericMatrix& thetas) {
+  const Parameters own = to_parameters(spec);
+  const Matrix points = bindings::to_matrix(thetas, own.map.size());
+  Matrix out;
+  for (Index i = 0; i < points.cols(); ++i) {
+    if (i % 256 == 255) bindings::check_interrupt();
+    const Reals raw = own.map.expand(points.col(i).data());
+    const std::vector<Dual> values = own.natural({raw.begin(), raw.end()});
+    if (i == 0) out.resize(length(values), points.cols());
+    for (Index j = 0; j < length(values); ++j) out(j, i) = values[j].value;
+  }
+  return bindings::from_matrix(out);
+}
+
 // The raw parameters, from the natural value of each.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural) {

@@ -9,6 +9,8 @@ library(emlaplace)
 options(emlaplace.threads = 1)
 source("tools/coverage/models.R")
 
+`%||%` <- function(x, y) if (is.null(x)) y else x
+
 quietly <- function(expr) {
   tryCatch(suppressMessages(suppressWarnings(expr)),
     emlaplace_error = function(e) NULL
@@ -32,61 +34,71 @@ fit_simulated <- function(case) {
   fits[[which.min(misses)]]
 }
 
-# For each method, whether each interval covers. One that is NA does not.
-study_once <- function(seed, case, methods) {
+# For each parameter: whether each interval covers, which one that is NA does
+# not; the ratio of their widths; and whether the verdict passes it.
+study_once <- function(seed, case) {
   set.seed(seed)
   fit <- fit_simulated(case)
   if (is.null(fit)) {
     return(NULL)
   }
   truth <- coef(case$truth)[case$free]
-  covered <- vapply(methods, function(method) {
-    limits <- quietly(
-      confint(fit, case$free, method = method, replicates = 199)
-    )
-    if (is.null(limits)) {
-      logical(length(truth))
-    } else {
-      (limits[, 1] <= truth & truth <= limits[, 2]) %in% TRUE
-    }
-  }, logical(length(truth)))
-  list(covered = matrix(covered, length(truth)), warned = !em_diagnose(fit)$ok)
+  limits <- lapply(c(laplace = "laplace", auto = "auto"), function(method) {
+    quietly(confint(fit, case$free, method = method)) %||% cbind(NA * truth, NA)
+  })
+  covers <- function(ends) (ends[, 1] <= truth & truth <= ends[, 2]) %in% TRUE
+  width <- function(ends) ends[, 2] - ends[, 1]
+  diagnosis <- em_diagnose(fit)
+  data.frame(
+    seed = seed, parameter = case$free, laplace = covers(limits$laplace),
+    auto = covers(limits$auto), width = width(limits$auto),
+    usual = width(limits$laplace),
+    passed = (attr(limits$auto, "method") %||% "") == "laplace",
+    flagged = !diagnosis$ok || length(diagnosis$rough) > 0
+  )
 }
 
-study <- function(make, sets, methods) {
+study <- function(make, sets) {
   set.seed(1)
   case <- suppressMessages(make())
   runs <- parallel::mclapply(
-    seq_len(sets), study_once, case, methods,
+    seq_len(sets), study_once, case,
     mc.cores = cores()
   )
   stopifnot(!any(vapply(runs, inherits, NA, "try-error")))
-  runs <- Filter(Negate(is.null), runs)
-  share <- function(runs) {
-    100 * Reduce(`+`, lapply(runs, `[[`, "covered")) / length(runs)
+  runs <- do.call(rbind, runs)
+  by_parameter <- function(x, rows = TRUE) {
+    tapply(x[rows], runs$parameter[rows], mean)
   }
-  warned <- vapply(runs, `[[`, NA, "warned")
-  rates <- share(runs)
+  both <- is.finite(runs$width + runs$usual)
   values <- c(
-    rows = nrow(case$data), parameters = length(case$free), sets = sets,
-    failed = sets - length(runs),
-    stats::setNames(colMeans(rates), methods), lowest = min(rates[, 1]),
-    warned = 100 * mean(warned),
-    unwarned = if (sum(!warned) >= 20) mean(share(runs[!warned])[, 1]) else NA
+    rows = nrow(case$data), sets = sets,
+    failed = sets - length(unique(runs$seed)),
+    100 * c(
+      laplace = mean(runs$laplace),
+      laplace_lowest = min(by_parameter(runs$laplace)),
+      auto = mean(runs$auto), auto_lowest = min(by_parameter(runs$auto)),
+      flagged = mean(runs$flagged), passed = mean(runs$passed),
+      passed_cover = if (sum(runs$passed) >= 20) {
+        mean(runs$laplace[runs$passed])
+      } else {
+        NA
+      }
+    ),
+    width = mean(
+      by_parameter(runs$width, both) / by_parameter(runs$usual, both)
+    )
   )
-  print(round(values, 1))
+  print(round(values, ifelse(names(values) == "width", 2, 1)))
 }
 
-write_study <- function(models, file, ...) {
-  rows <- do.call(rbind, lapply(models, study, ...))
+write_study <- function(models, file, sets) {
+  rows <- do.call(rbind, lapply(models, study, sets))
   utils::write.csv(
     data.frame(model = names(models), rows), file,
     row.names = FALSE
   )
 }
 
-write_study(regular_models, "vignettes/coverage-regular.csv", 1000, "laplace")
-write_study(
-  hard_models, "vignettes/coverage-hard.csv", 400,
-  c("laplace", "profile", "bootstrap")
-)
+write_study(hard_models, "vignettes/coverage-hard.csv", 300)
+write_study(regular_models, "vignettes/coverage-regular.csv", 400)

@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "math/dense.h"
+#include "math/random.h"
 #include "pass/tasks.h"
 
 namespace emlaplace {
@@ -79,6 +80,10 @@ class Model {
   // some multiple of what they need.
   virtual Index accidents(const Point& /*at*/, double /*multiple*/) { return 0; }
   virtual Point evaluate(const Vector& theta) = 0;
+  // Only the objective and its gradient.
+  virtual Point slope(const Vector& theta) { return evaluate(theta); }
+  // Draws the prior's own parameters given theta, and says whether it has any.
+  virtual bool refresh(const Vector& /*theta*/, Random& /*random*/) { return false; }
   virtual double objective(const Vector& theta) { return evaluate(theta).objective; }
   virtual Information information(const Point& at) = 0;
   // The observed information times each column.

@@ -98,7 +98,30 @@ double ComposedModel::log_prior() const {
   return sum;
 }
 
-Point ComposedModel::finish_evaluation(const Vector& theta, Reals statistics) const {
+Point ComposedModel::slope(const Vector& theta) {
+  Point point = slope_from(theta, at(theta).statistics());
+  point.statistics = point.raw_gradient = Reals();
+  return point;
+}
+
+// The log prior falls in a straight line with a pool's scale, so two values give the rate of that
+// scale's gamma posterior.
+bool ComposedModel::refresh(const Vector& theta, Random& random) {
+  if (prior_.pools().empty()) return false;
+  at(theta);
+  for (Index p = 0; p < length(prior_.pools()); ++p) {
+    const Pool& pool = prior_.pools()[p];
+    const double scale = pool.scale;
+    const double before = log_prior();
+    prior_.rescale(p, 2 * scale);
+    const double rate = pool.rate + std::max(before - log_prior(), 0.0) / scale;
+    const double drawn = random.gamma(pool.shape) / rate;
+    prior_.rescale(p, std::isnormal(drawn) ? drawn : scale);
+  }
+  return true;
+}
+
+Point ComposedModel::slope_from(const Vector& theta, Reals statistics) const {
   Point point;
   point.theta = theta;
   point.statistics = std::move(statistics);
@@ -106,6 +129,11 @@ Point ComposedModel::finish_evaluation(const Vector& theta, Reals statistics) co
   point.objective = point.log_likelihood + log_prior();
   point.raw_gradient = raw_gradient(raw_, point.statistics);
   point.gradient = to_vector(map().pull_back(raw_, point.raw_gradient));
+  return point;
+}
+
+Point ComposedModel::finish_evaluation(const Vector& theta, Reals statistics) const {
+  Point point = slope_from(theta, std::move(statistics));
   point.update = point.valid() ? m_step(theta, point.statistics) : theta;
   point.collapsed = collapsed(point.update);
   return point;

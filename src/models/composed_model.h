@@ -61,6 +61,8 @@ class ComposedModel final : public MappedModel {
   Moves moves_from(const Reals& shares, std::uint64_t seed) override;
   Index accidents(const Point& at, double multiple) override;
   Point evaluate(const Vector& theta) override;
+  Point slope(const Vector& theta) override;
+  bool refresh(const Vector& theta, Random& random) override;
   Information information(const Point& at) override;
   Matrix information_times(const Point& at, const Matrix& directions) override;
   bool spurious(const Point& at) override;
@@ -93,6 +95,7 @@ class ComposedModel final : public MappedModel {
   std::vector<Matrix> complete_blocks(const Vector& theta, const Reals& statistics,
                                       const std::vector<Group>& groups) const;
 
+  Point slope_from(const Vector& theta, Reals statistics) const;
   Point finish_evaluation(const Vector& theta, Reals statistics) const;
   double log_prior() const;
   // Calls use(lanes, first, count) for as many of the directions at a time as one pass carries.
@@ -126,7 +129,7 @@ class ComposedModel final : public MappedModel {
 
   const Spec& spec_;
   Monitor& monitor_;
-  const Prior& prior_;
+  Prior prior_;
   std::unique_ptr<Structure> structure_;
   const std::vector<Group>& groups_;
   Reals raw_;

@@ -115,6 +115,15 @@ class ComposedModel::Mover {
     }
   }
 
+  void add_crowd(double width) {
+    if (length(guide_.partition.views[0]) > 6 || guide_.partition.shape.rows < 500) return;
+    add([=, freed = spare_[0]](const Rearranger& rows, Random& random) {
+      return rows.to_crowd(freed, width, random);
+    });
+  }
+
+  bool overlaps() const { return rows_->clarity() < 0.9; }
+
   void add_core(Index spare, double share) {
     if (spare >= k_) return;
     add([=, own = spare_[spare]](const Rearranger& rows, Random&) {
@@ -180,10 +189,15 @@ Moves ComposedModel::moves(const Point& point, bool thorough, std::uint64_t seed
   mover.add_kicks();
   const Index k = structure_->k();
   if (k == 1) return mover.take(thorough);
+  // Where components overlap, starts agree more readily than they should.
+  thorough = thorough || (structure_->rows() < 2000 && mover.overlaps());
   mover.add_relabellings();
   mover.add_split(0, 0, Cut::kMainAxis);
   mover.add_worst(0, 3, false);
   mover.add_stretches(0, 100);
+  if (thorough || mover.overlaps()) {
+    for (const double width : {0.01, 0.05, 0.15}) mover.add_crowd(width);
+  }
   // These are the slowest to come back, so on many rows they wait for a thorough round.
   for (Index spare = 0; spare < 2 && (thorough || structure_->rows() < 2000); ++spare) {
     mover.add_core(spare, 0.4);

@@ -40,6 +40,15 @@ struct PriorTerm {
   }
 };
 
+// Terms whose b are in proportion to one scale, which has a gamma prior of its own. The log prior
+// is linear in that scale, apart from a power of it that `shape` includes.
+struct Pool {
+  std::vector<Index> at;
+  double shape;
+  double rate;
+  double scale;
+};
+
 class Prior {
  public:
   // A flat one.
@@ -61,6 +70,23 @@ class Prior {
       for (Index i = 0; i < length(at); ++i) terms_[at[i]] = {kind, a[i], b[i]};
       return kind;
     });
+    if (!spec.has("pools")) return;
+    pools_ = spec.lists("pools", [&](Reader& own) {
+      const Pool pool{own.indices("at", Reader::kAnySize, size), own.number("shape"),
+                      own.number("rate"), own.number("scale")};
+      const auto positive = [](double x) { return x > 0 && x < kInfinity; };
+      own.require(positive(pool.shape) && positive(pool.rate) && positive(pool.scale), "shape",
+                  "is not positive");
+      return pool;
+    });
+  }
+
+  const std::vector<Pool>& pools() const { return pools_; }
+
+  // This leaves the constant as it was.
+  void rescale(Index pool, double scale) {
+    for (const Index j : pools_[pool].at) terms_[j].b *= scale / pools_[pool].scale;
+    pools_[pool].scale = scale;
   }
 
   const std::vector<PriorTerm>& terms() const { return terms_; }
@@ -86,6 +112,7 @@ class Prior {
  private:
   double constant_;
   std::vector<PriorTerm> terms_;
+  std::vector<Pool> pools_;
 };
 
 }  // namespace emlaplace

@@ -1,5 +1,6 @@
 #include "structures/rearrange.h"
 
+#include <map>
 #include <numeric>
 
 namespace emlaplace {
@@ -69,6 +70,16 @@ void Rearranger::summarise() {
     const double lead = std::max(logs_[own] - logs_[second_[t] * rows_ + t], 0.0);
     losses_[first_[t]] += weight(t) * (rest > 1e-9 ? -std::log(rest) : std::max(lead, 20.0));
   }
+}
+
+double Rearranger::clarity() const {
+  double least = 1;
+  for (Index c = 0; c < k_; ++c) {
+    double squares = 0;
+    for (Index t = 0; t < rows_; ++t) squares += weight(t) * std::pow(shares_[c * rows_ + t], 2);
+    least = std::min(least, sizes_[c] > 0 ? squares / sizes_[c] : 0);
+  }
+  return least;
 }
 
 Labels Rearranger::unchanged() const {
@@ -284,6 +295,40 @@ Labels Rearranger::to_stretch(Index freed, Index width, double side) const {
   Members rows = counting(width);
   for (Index& t : rows) t += best;
   return give(without(freed, false), rows, freed);
+}
+
+// Under the fit, the reciprocals of the densities in a cell have the same sum in every cell.
+Labels Rearranger::to_crowd(Index freed, double width, Random& random) const {
+  std::vector<std::uint64_t> keys(rows_, 0);
+  for (const double* column : spec_.views[0]) {
+    const double offset = random.uniform();
+    for (Index t = 0; t < rows_; ++t) {
+      const double place = std::clamp(std::floor(column[t] / width + offset), -1e9, 1e9);
+      keys[t] = keys[t] * 1000003 + static_cast<std::uint64_t>(place + 1e9);
+    }
+  }
+  std::map<std::uint64_t, Members> cells;
+  for (Index t = 0; t < rows_; ++t) cells[keys[t]].push_back(t);
+  std::vector<std::pair<double, const Members*>> sums;
+  for (const auto& [key, rows] : cells) {
+    if (length(rows) < 2 * spec_.subset) continue;
+    double logs = 0;
+    for (const Index t : rows) logs += log_density_[t];
+    const auto count = static_cast<double>(rows.size());
+    sums.emplace_back(std::log(count) - logs / count, &rows);
+  }
+  if (sums.empty()) return unchanged();
+  std::stable_sort(sums.begin(), sums.end(), [](auto a, auto b) { return a.first < b.first; });
+  const auto surprise = [usual = sums[sums.size() / 4].first](auto cell) {
+    const double excess = std::max(cell.first - usual, 0.0);
+    return static_cast<double>(cell.second->size()) * (excess + std::expm1(-excess));
+  };
+  const auto less = [&](auto a, auto b) { return surprise(a) < surprise(b); };
+  Labels labels =
+      give(without(freed, false), *std::max_element(sums.begin(), sums.end(), less)->second, freed);
+  // Any share of the other rows would swamp so small a spread.
+  labels.smoothing *= width * width;
+  return labels;
 }
 
 Labels Rearranger::to_core(Index component, double share) const {

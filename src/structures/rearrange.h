@@ -19,6 +19,8 @@ class Rearranger {
   // By component: its rows, and the log-likelihood that would be lost without it.
   const Reals& sizes() const { return sizes_; }
   const Reals& losses() const { return losses_; }
+  // The least, over the components, of the mean probability with which each holds its rows.
+  double clarity() const;
   // What each would gain by a cut along its main axis, were it Gaussian.
   Reals split_gains() const;
 
@@ -31,6 +33,8 @@ class Rearranger {
   Labels to_worst(Index freed, Index count, bool near, Random& random) const;
   // It takes the run of rows that fits most unlike the rest: better (1) or worse (-1).
   Labels to_stretch(Index freed, Index width, double side) const;
+  // It takes the rows of the cell, in a grid of this width, that is most crowded beyond the fit.
+  Labels to_crowd(Index freed, double width, Random& random) const;
   // It keeps only the share of its rows that it fits best.
   Labels to_core(Index component, double share) const;
 

@@ -1,5 +1,10 @@
 standard_errors <- function(fit, ...) sqrt(diag(vcov(fit, ...)))
 
+# Most tests fit small data, and have no use for the word on rough intervals.
+confint <- function(...) {
+  suppressMessages(stats::confint(...), classes = "emlaplace_message_rough")
+}
+
 # Exactly n textbook steps; with 0, the model at its start.
 exactly <- function(n) em_control(max_iter = n, tol = 0, accelerate = "none")
 

@@ -74,7 +74,7 @@ test_that("changing an argument changes the result, or is named", {
       conf.int = TRUE, conf.level = 0.5, exponentiate = TRUE, type = "sandwich",
       method = "profile", replicates = 5
     ),
-    list(quote(c(summary(chain))), level = 0.5, method = "profile"),
+    list(quote(c(summary(chain))), level = 0.5, method = "posterior"),
     list(quote(c(log_evidence(chain))), draws = 200, log_prior = identity),
     list(
       quote(coef(em_update(chain, future))),

@@ -124,3 +124,20 @@ test_that("components that constraints leave alike come in the usual order", {
     expect_false(is.unsorted(em_parameters(fit)$mean))
   }
 })
+
+test_that("a sample does not hide a tight cluster within a wide one", {
+  set.seed(2)
+  z <- rep(1:3, c(10000, 10000, 100))
+  x <- rnorm(length(z), c(0, 6, 1)[z], c(1, 1, 0.01)[z])
+  expect_reaches(
+    logLik(em_mixture(x, 3, start = z)), function() em_mixture(x, 3)
+  )
+})
+
+test_that("a partition can be a column, and gives way to new data", {
+  data <- transform(faithful, long = eruptions > 3)
+  fit <- em_mixture(waiting ~ 1, 2, data = data, start = long)
+  set.seed(1)
+  expect_same_fit(fit, em_mixture(faithful$waiting, 2))
+  expect_equal(nobs(update(fit, data = data[1:100, ])), 100)
+})

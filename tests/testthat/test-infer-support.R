@@ -60,3 +60,15 @@ test_that("the evidence of an overfitted model is stable or missing", {
   }, 0)
   expect_true(all(is.na(evidence)) || diff(range(evidence)) < 0.5)
 })
+
+test_that("rows are counted as they were observed and sampled", {
+  set.seed(1)
+  x <- cbind(
+    a = c(rnorm(100), rnorm(30, 8)), b = c(rnorm(100), 5, 5.01, rep(NA, 28))
+  )
+  fit <- em_mixture(x, 2, family_gaussian("diagonal"))
+  expect_match(em_diagnose(fit)$verdict, "2 rows in a response that has gaps")
+  y <- c(rnorm(200), 30, 30.5)
+  fit <- em_mixture(y, 2, sampling_weights = rep(c(1, 3), c(200, 2)))
+  expect_match(em_diagnose(fit)$verdict, "rows 201 and 202")
+})

@@ -35,6 +35,7 @@ test_that("design-based errors are those of the weighted mean's formula", {
   expect_same_fit(em_mixture(y, 1, sampling_weights = w / 50), fit)
   expect_refusal(confint(fit, method = "profile"), "unsupported")
   expect_refusal(log_evidence(fit), "unsupported")
+  expect_refusal(em_sample(fit), "unsupported")
   expect_refusal(em_mixture(y, 1, weights = w, sampling_weights = w), "weights")
 })
 

@@ -41,11 +41,11 @@ poisson_chain <- function(n, rates) {
   )
 }
 
-correlated_pair <- function(gaps) {
+correlated_pair <- function(gaps, n = 800, gap = 3) {
   true_model(
     function(data, ...) em_mixture(data, 2, ...),
-    data.frame(a = rnorm(800), b = rnorm(800)),
-    c(0.4, 0.6, 0, 0, 3, 3, 1, 1.5, 1.2, 0.8, 0.5, -0.3), gaps
+    data.frame(a = rnorm(n), b = rnorm(n)),
+    c(0.4, 0.6, 0, 0, gap, gap, 1, 1.5, 1.2, 0.8, 0.5, -0.3), gaps
   )
 }
 
@@ -104,13 +104,48 @@ regular_models <- list(
   }
 )
 
+two_lines <- function(n, second) {
+  true_model(
+    function(data, ...) em_mixture(y ~ x, 2, data = data, ...),
+    data.frame(y = rnorm(n), x = runif(n, -1, 1)),
+    c(0.6, 0.4, 0, 1, second, 0.6, 0.8)
+  )
+}
+
 hard_models <- list(
   "Gaussian mixture, small" = function() gaussian_pair(50, 0.35, 4, 1.3),
   "Gaussian mixture, overlapping" = function() gaussian_pair(300, 0.35, 2, 1),
-  "Latent classes, small" = function() {
+  "Gaussian mixture, one rare" = function() gaussian_pair(200, 0.1, 3, 1),
+  "Gaussian mixture, one wide" = function() gaussian_pair(150, 0.6, 2.5, 2),
+  "Gaussian mixture, 2 columns" = function() correlated_pair(0, 80, 2.5),
+  "Poisson mixture" = function() {
+    true_model(
+      function(data, ...) em_mixture(y ~ 1, 2, "poisson", data, ...),
+      data.frame(y = rpois(120, 4)), c(0.7, 0.3, 2.5, 6)
+    )
+  },
+  "Crossing regressions" = function() two_lines(80, c(1, -1)),
+  "Latent classes, 4 items" = function() {
     latent_classes(100, c(0.2, 0.3), items = 4)
   },
-  "Poisson chain, short and overlapping" = function() {
-    poisson_chain(100, c(2, 5))
+  "Latent classes, rare answers" = function() {
+    latent_classes(150, c(0.04, 0.3, 0.35), items = 5)
+  },
+  "Poisson chain" = function() poisson_chain(100, c(2, 5)),
+  "Gaussian chain" = function() {
+    true_model(
+      function(data, ...) {
+        em_hmm(y ~ 1, 2, data = data, initial = "stationary", ...)
+      },
+      data.frame(y = rnorm(100)),
+      c(2 / 3, 1 / 3, 0.9, 0.1, 0.2, 0.8, 0, 2, 1, 1.2)
+    )
+  },
+  "One weak factor" = function() {
+    true_model(
+      function(data, ...) em_factor(data, 1, ...),
+      as.data.frame(matrix(rnorm(240), 60)),
+      c(1, 1:4, 0.85, 0.6, 0.5, 0.45, 0.3, 0.65, 0.75, 0.8)
+    )
   }
 )

@@ -1,0 +1,180 @@
+# Which parameters' Laplace intervals cannot be trusted. The thresholds were set
+# on the models of tools/coverage/models.R, with other seeds than the study's.
+
+# For each row of the table: why its interval is rough, or NA.
+roughness <- function(fit) {
+  cached(fit, "roughness", lasting = needs_outside(fit), {
+    plain <- without_sandwich(fit)
+    status <- laplace_of(plain)$status
+    rows <- fit$model$parameters$order
+    rows <- rows[status[rows] == "free"]
+    why <- rep(NA_character_, length(status))
+    if (length(rows) > 0 && !model_traits(fit$model)$stochastic) {
+      skew <- skew_of_worst(plain, rows)
+      why[rows[skew >= 0.2]] <- "skewed"
+      why[rows[is_weak(plain, rows, skew)]] <- "weak"
+      why[rows[differs_in_rivals(plain, rows)]] <- "rival"
+    }
+    why
+  })
+}
+
+# The rows are tested from the least precise, for as long as any is skewed.
+skew_of_worst <- function(fit, rows) {
+  parameters <- fit$model$parameters
+  size <- (fit$shards$rows %||% max(
+    frame_size(fit$frame), 100
+  )) * as.double(length(fit$theta))
+  relative <- line_errors(fit, rows) / row_property(
+    parameters, "magnitude"
+  )[rows]
+  skew <- numeric(length(rows))
+  for (at in in_chunks(order(-relative), max(8, 1e7 %/% size))) {
+    skew[at] <- skew_along(fit, rows[at])
+    if (max(skew[at]) < 0.12) break
+  }
+  skew
+}
+
+# For each row, the scale on which its interval is made.
+row_scales <- function(fit, rows) {
+  lapply(asplit(interval_ranges(fit$model$parameters, rows), 1), line_scale)
+}
+
+line_errors <- function(fit, rows) {
+  slopes <- Map(
+    function(scale, x) scale$slope(x), row_scales(fit, rows),
+    natural_values(fit)[rows]
+  )
+  laplace_of(fit)$se[rows] * unlist(slopes)
+}
+
+# Goes two standard errors each way along each parameter, with the others
+# following. The objective's fall, and the fall after a Newton step in the
+# others, each imply a distance. This is the worst logarithm of its ratio to the
+# Gaussian's.
+skew_along <- function(fit, rows) {
+  laplace <- laplace_of(fit)
+  root <- gaussian_of(fit)$root
+  along <- t(laplace$root[rows, , drop = FALSE] / laplace$se[rows])
+  along <- cbind(along, -along)
+  thetas <- fit$theta + cbind(0, 2 * root %*% along)
+  at <- call_core(core_slopes(fit_spec(fit), thetas))
+  fall <- at[1, 1] - at[1, -1]
+  slopes <- crossprod(root, at[-1, -1, drop = FALSE])
+  regained <- (colSums(slopes^2) - colSums(slopes * along)^2) / 2
+  values <- drawn_values(fit, thetas)[rows, , drop = FALSE]
+  moved <- t(vapply(seq_along(rows), function(i) {
+    line <- vapply(
+      values[i, 1 + c(0, i, i + length(rows))],
+      row_scales(fit, rows[i])[[1]]$to, 0
+    )
+    abs(line[-1] - line[1])
+  }, numeric(2))) / line_errors(fit, rows)
+  ratios <- cbind(
+    matrix(pmax(fall, 0) / 2, ncol = 2), 2 * pmax(fall - regained, 0) / moved^2
+  )
+  apply(replace(abs(log(ratios)) / 2, is.na(ratios), Inf), 1, max)
+}
+
+# With few rows or much overlap, the optimum itself strays in ways that its
+# neighbourhood does not show.
+is_weak <- function(fit, rows, skew) {
+  model <- fit$model
+  if (model$k == 1) {
+    return(logical(length(rows)))
+  }
+  sizes <- component_totals(fit) / pmax(needed_rows(model), 1)
+  # Only the hidden states count here, and not a family's own hidden variables.
+  lost <- if (model_traits(model)$judges_information) {
+    missing_rate(fit)
+  } else {
+    state_overlap(fit)
+  }
+  if (!isTRUE(lost >= 0.2)) {
+    return(model$parameters$table$component[rows] %in% which(sizes <= 12))
+  }
+  least <- min(sizes)
+  clear <- least > 12 && lost < if (any(
+    needed_rows(model, TRUE) > 0
+  )) {
+    0.6
+  } else {
+    0.7
+  }
+  regular <- least > 40 && max(skew) < 0.2
+  !(clear | regular | (least > 75 & skew < 0.12))
+}
+
+component_totals <- function(fit) {
+  rows <- supporting_rows(fit)
+  colSums(rows$shares) * fit$nobs / sum(rows$shares)
+}
+
+state_overlap <- function(fit) {
+  rows <- supporting_rows(fit)
+  prob <- rows$shares / pmax(rowSums(rows$shares), 1e-300)
+  min(
+    1,
+    4 * max(
+      1 - colSums(rows$shares * prob) / colSums(rows$shares),
+      na.rm = TRUE
+    )
+  )
+}
+
+# Whether an optimum that is nearly as high has the parameter elsewhere.
+differs_in_rivals <- function(fit, rows) {
+  differs <- logical(length(rows))
+  if (!isTRUE((fit$search %||% search_of_starts(fit))$gap < 3)) {
+    return(differs)
+  }
+  top <- evaluate_fit(fit)$objective
+  align <- label_matcher(fit)
+  for (theta in utils::head(near_optima(fit), 4)) {
+    rival <- at_theta(fit, theta)
+    if (isTRUE(evaluate_fit(rival)$objective > top - 3)) {
+      values <- drawn_values(
+        fit, cbind(fit$theta, align(rival)$theta)
+      )[rows, , drop = FALSE]
+      differs <- differs | abs(
+        values[, 2] - values[, 1]
+      ) > laplace_of(fit)$se[rows] / 2
+    }
+  }
+  differs
+}
+
+# For a fit that has no record of its search but its starts.
+search_of_starts <- function(fit) {
+  starts <- fit$starts
+  others <- starts$objective[!starts$best & starts$outcome == "converged"]
+  gaps <- if (!fit$sampled) max(starts$objective[starts$best]) - others
+  list(support = sum(starts$best), exhausted = FALSE, gap = min(Inf, gaps))
+}
+
+# Whether each row is rough. None is where that cannot be judged: in a wide
+# model, away from a mode, or when the data are no longer to be had.
+is_rough <- function(fit) {
+  none <- logical(length(fit$model$parameters$table$name))
+  if (is_wide(fit) || !is.null(off_mode(fit))) {
+    return(none)
+  }
+  tryCatch(!is.na(roughness(fit)), emlaplace_error = function(e) {
+    if (needs_outside(fit)) none else stop(e)
+  })
+}
+
+rough_sentence <- function(names) {
+  paste0(
+    "Laplace's ", if (length(names) == 1) "interval is" else "intervals are",
+    " rough for ", enumerate(code(names), 4), "."
+  )
+}
+
+rough_remedy <- function(fit) {
+  paste0(
+    "Use `method = ", quoted(if (is_survey(fit$model)) "bootstrap" else "auto"),
+    "`."
+  )
+}
