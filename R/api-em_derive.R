@@ -40,9 +40,7 @@ em_derive <- function(
   }
   lower <- derived_bound(lower, value, -Inf, "lower")
   upper <- derived_bound(upper, value, Inf, "upper")
-  if (any(value < lower | value > upper, na.rm = TRUE)) {
-    fail("argument", "The results of `f` must lie between `lower` and `upper`.")
-  }
+  check_derived_range(value, lower, upper)
   fit <- with_method(
     fit, method, used_rows(fit, method, run, value),
     boundaries = TRUE
@@ -57,7 +55,9 @@ em_derive <- function(
     drawn <- apply(fit$posterior$values[rows, , drop = FALSE], 2, function(p) {
       run(stats::setNames(p, names(values)))
     })
-    drawn_columns(value, matrix(drawn, length(value)), check_level(level))
+    drawn <- matrix(drawn, length(value))
+    check_derived_range(drawn, lower, upper)
+    drawn_columns(value, drawn, check_level(level))
   }
   out <- cbind(term = ifelse(nzchar(terms), terms, seq_along(value)), columns)
   if (fit$method == "auto") {
@@ -71,4 +71,10 @@ em_derive <- function(
 derived_bound <- function(bound, value, default, argument) {
   if (!any(names(bound) %in% names(value))) bound <- unname(bound)
   spread_bound(bound, value, default, argument)
+}
+
+check_derived_range <- function(values, lower, upper) {
+  if (any(values < lower | values > upper, na.rm = TRUE)) {
+    fail("argument", "The results of `f` must lie between `lower` and `upper`.")
+  }
 }

@@ -1,7 +1,10 @@
 #' Draws from the posterior
 #'
-#' Samples the posterior of any fit's parameters, where Laplace's approximation
+#' Samples the posterior of a fit's parameters, where Laplace's approximation
 #' is not good enough: with small or overlapping components, or near a boundary.
+#'
+#' A fit with `sampling_weights` has no posterior, and [em_custom()] needs
+#' `log_lik`.
 #'
 #' @inheritParams em_trace
 #' @param draws How many draws to keep, from all the chains together.
@@ -45,11 +48,12 @@
 #'   `confint()`, `summary()`, `predict()` and the other verbs of its fit.
 #' * `summary()` gives a data frame with each parameter's posterior `mean`, `sd`
 #'   and central interval, `rhat`, `ess_bulk` and `ess_tail`.
+#' * `coef()` and `vcov()` give the posterior means and covariances.
 #' * `as.matrix()` has a row for each draw, and `posterior::as_draws()` keeps
 #'   the chains apart.
-#' * `loo::loo()` leaves out one row at a time, or one of a chain's sequences.
-#'   With a single sequence it leaves out each row's density given the earlier
-#'   ones.
+#' * `loo::loo()`, for a mixture, chain or factor model, leaves out one row at a
+#'   time, or one of a chain's sequences. With a single sequence it leaves out
+#'   each row's density given the earlier ones.
 #' * The element `chains` has each chain's `divergences`, leapfrog `steps`,
 #'   `jumps` between modes and `step_size`.
 #' @references
@@ -102,6 +106,12 @@ as.matrix.em_sample <- function(x, ...) {
     x$sample$values[parameters$listed, , drop = FALSE]
   ), listed_names(parameters))
 }
+
+#' @export
+coef.em_sample <- function(object, ...) colMeans(as.matrix(object))
+
+#' @export
+vcov.em_sample <- function(object, ...) stats::cov(as.matrix(object))
 
 #' @rdname em_sample
 #' @export

@@ -76,7 +76,7 @@ get_data.em_fit <- function(x, ...) {
       expr = design$terms
     )
     for (name in Filter(is.name, lapply(unlist(calls), `[[`, 2))) {
-      data[[name]] <- factor(data[[name]])
+      data[as.character(name)] <- lapply(data[as.character(name)], factor)
     }
   }
   data

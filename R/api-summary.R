@@ -10,7 +10,8 @@
 #' @param object,x A fit, or its summary.
 #' @param level The intervals' coverage.
 #' @param method `"laplace"`, `"auto"`, `"posterior"` or the result of
-#'   [em_sample()], as for [confint()][confint.em_fit].
+#'   [em_sample()], as for [confint()][confint.em_fit]. It changes only the
+#'   intervals, and not the standard errors.
 #' @param digits Significant digits to show.
 #' @param ... Not used.
 #' @return `summary()` gives a list of class `summary.em_fit`. Its

@@ -12,7 +12,7 @@
 #' @param data The data to add columns to. The default is what was fitted.
 #' @param newdata New data instead, as for [predict()][predict.em_fit].
 #' @param ... For `tidy()`, arguments of [confint()][confint.em_fit], such as
-#'   `method`.
+#'   `method`, which changes only the intervals.
 #' @return A data frame, or a tibble if that package is installed.
 #' * `tidy()` has a row for each parameter: `term`, `component`, `estimate`,
 #'   `std.error`, and perhaps `conf.low` and `conf.high`. `statistic` and
@@ -56,6 +56,9 @@ tidy.em_fit <- function(x,
                         ..., exponentiate = FALSE, vcov = NULL) {
   fit <- open_fit(x)
   asked <- tidy_arguments(rlang::enquos(...), fit)
+  if (!is.null(vcov) && length(asked) > 0) {
+    fail("argument", "Give `vcov` or ", code(names(asked)[1]), ", not both.")
+  }
   parameters <- fit$model$parameters
   rows <- parameters$listed
   estimate <- unname(coef(fit))

@@ -34,6 +34,8 @@
 #'   few rows, or the models compared are not fits to the same data.}
 #' \item{`sampling`}{The chains of [em_sample()] have not mixed, or have
 #'   diverged. Take more `draws`, or raise `acceptance`.}
+#' \item{`posterior`}{An estimate lies outside the central 99% of its posterior.
+#'   Report the posterior's summary, or check the prior.}
 #' \item{`unused`}{An argument has no effect beside the others given.}
 #' \item{`afresh`}{A term of the formula depends on other rows, so it means
 #'   something else in new data. Make it a column.}

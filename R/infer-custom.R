@@ -137,6 +137,12 @@ model_target.custom_model <- function(model, fit, prior) {
   log_prior <- check_function(prior, "prior", optional = TRUE) %||% flat
   density <- function(theta) working_log_prior(model, log_prior, theta, "prior")
   theta <- softened_theta(fit)
+  if (!is.finite(density(theta))) {
+    fail(
+      "prior",
+      "`prior` must be finite at the estimate, and throughout the bounds."
+    )
+  }
   steps <- smooth_steps(model, theta)
   spec <- custom_spec(model)
   evaluate <- spec$evaluate

@@ -6,25 +6,27 @@ interval_methods <- c("laplace", "posterior", "auto")
 # rows. `method` can also be the result of em_sample().
 with_method <- function(fit, method, rows = fit$model$parameters$listed,
                         methods = interval_methods, boundaries = FALSE) {
-  if (inherits(method, "em_sample")) {
-    if (!identical(method$theta, fit$theta)) {
-      fail("argument", "The draws in `method` are from another fit.")
-    }
-    fit$method <- "posterior"
-    fit$posterior <- method$sample
-    return(fit)
+  given <- inherits(method, "em_sample")
+  if (given && !identical(method$theta, fit$theta)) {
+    fail("argument", "The draws in `method` are from another fit.")
   }
   # "p" has always stood for the profile.
   if (identical(method, "p") && "profile" %in% methods) method <- "profile"
-  fit$method <- check_choice(method, "method", methods)
-  if (fit$method != "laplace" && is.list(fit$sandwich)) {
-    fail(
-      "argument",
-      "`type`, `cluster` and `strata` apply only to `method = \"laplace\"`."
-    )
+  fit$method <- if (given) {
+    "posterior"
+  } else {
+    check_choice(method, "method", methods)
   }
   if (fit$method == "auto" && is_survey(fit$model)) fit$method <- "laplace"
-  if (any(is_sampled(fit, boundaries)[rows])) {
+  if (fit$method != "laplace" && is.list(fit$sandwich)) {
+    fail(
+      "argument", "`type`, `cluster` and `strata` apply only to ",
+      "`method = \"laplace\"`."
+    )
+  }
+  if (given) {
+    fit$posterior <- method$sample
+  } else if (any(is_sampled(fit, boundaries)[rows])) {
     fit$posterior <- checked_sample(fit, rows)
   }
   fit
@@ -95,6 +97,22 @@ sampled_intervals <- function(fit, rows, level) {
       names = FALSE
     )
     limits[i, ] <- sort(c(estimate[i], inner), na.last = TRUE)
+  }
+  bulk <- quantile_limits(values, max(level, 0.99))
+  far <- which(
+    !estimates(
+      fit
+    )$boundary[rows] & (estimate < bulk[, 1] | estimate > bulk[, 2])
+  )
+  if (length(far) > 0) {
+    caution(
+      "posterior", "The posterior lies away from the estimate of ",
+      enumerate(code(names(estimate)[far]), 4), ".",
+      hint = paste(
+        "The estimate may be a narrow optimum, or the prior may disagree with",
+        "it or number the components otherwise. See `em_optima()`."
+      )
+    )
   }
   limits
 }

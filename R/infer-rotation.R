@@ -37,10 +37,12 @@ loading_table <- function(fit, rotation, standardise, level) {
     estimate_columns(value, se, level, -most, most)
   } else {
     drawn_columns(value, at_draws(fit, function(theta) {
-      match_factors(
-        rotated(natural_at(model$parameters, theta)$value), value,
-        dim(term$loadings)
-      )
+      drawn <- rotated(natural_at(model$parameters, theta)$value)
+      if (rotation == "none") {
+        drawn
+      } else {
+        match_factors(drawn, value, dim(term$loadings))
+      }
     }), level)
   })
 }

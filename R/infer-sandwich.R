@@ -99,6 +99,9 @@ score_products <- function(fit, frame, root) {
 # The variance of the total score, for clusters that are drawn with replacement
 # within strata. Without clusters, a frequency stands for that many of them.
 design_products <- function(fit, terms) {
+  if (is_survey(fit$model) && !is.null(fit$na.action)) {
+    terms <- with_dropped_rows(terms, fit)
+  }
   design <- lapply(fit$sandwich, `[`, terms$input_row %||% terms$row)
   weights <- frame_weights(terms)
   stratum <- row_ids(list(design$strata %||% numeric(length(weights))))
@@ -122,4 +125,17 @@ design_products <- function(fit, terms) {
   }
   means <- rowsum(totals * copies, stratum)[stratum, , drop = FALSE] / sizes
   crossprod((totals - means) * sqrt(copies * sizes / (sizes - 1)))
+}
+
+# Rows that were sampled but could not be fitted stay in the design, with scores
+# of zero.
+with_dropped_rows <- function(terms, fit) {
+  placed <- Reduce(
+    `&`, lapply(fit$sandwich, Negate(is.na)), !logical(fit$n_input)
+  )
+  rows <- intersect(fit$na.action, which(placed))
+  bind_frames(list(terms, list(
+    row = rows, weights = numeric(length(rows)),
+    scores = matrix(0, length(rows), ncol(terms$scores))
+  )))
 }

@@ -108,6 +108,12 @@ show_table <- function(values, status, digits) {
     ifelse(is.finite(x) & x != 0, floor(log10(abs(x))), NA)
   }
   se <- if (ncol(values) > 1) values[, 2] else NA
+  # On a boundary, only the interval shows the scale.
+  if (ncol(values) > 2) {
+    se <- ifelse(
+      is.na(se), pmin(values[, 4] - values[, 3], abs(values[, 3]) + 1) / 4, se
+    )
+  }
   decimals <- pmax(
     pmin(
       digits - 1 - magnitude(values[, 1]), digits - 1 - magnitude(se),

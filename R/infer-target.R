@@ -14,7 +14,7 @@ model_target.default <- function(model, fit, prior) {
   pooled <- !is.null(proper$model$parameters$log_prior$pools)
   target_of(fit, proper, paste0(
     if (is.null(given)) "the default ", format_prior(proper$model$prior),
-    if (pooled) ", with the components' variances pooled"
+    if (pooled) ", with pooled variances"
   ))
 }
 

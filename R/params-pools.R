@@ -4,7 +4,9 @@
 pool_shape <- 2
 pool_scale_shape <- 0.2
 
-# For each response whose components have several variances, their rows.
+# For each response, the rows of its variances. A lone variance is a pool too,
+# since outliers or far components can make it much less than the response's;
+# but not one that can be zero, which this prior would favour.
 variance_pools <- function(parameters) {
   table <- parameters$table
   rows <- which(
@@ -15,9 +17,10 @@ variance_pools <- function(parameters) {
   for (tie in unique(table$tie[rows][duplicated(table$tie[rows])])) {
     pool <- merge_ties(pool, which(table$tie[rows] == tie))
   }
-  Filter(
-    function(own) length(unique(table$tie[own])) > 1, unname(split(rows, pool))
-  )
+  bounded <- !is.na(row_property(parameters, "lower"))
+  Filter(function(own) {
+    length(unique(table$tie[own])) > 1 || !any(bounded[own])
+  }, unname(split(rows, pool)))
 }
 
 # The parameters with that prior in their spec, and each scale starting from the

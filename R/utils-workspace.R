@@ -41,7 +41,7 @@ reached_functions <- function(functions) {
 
 all_calls <- function(expr, name) {
   if (is.call(expr)) {
-    inner <- lapply(Filter(is.call, as.list(expr)), all_calls, name)
+    inner <- lapply(Filter(is.call, as.list(unclass(expr))), all_calls, name)
     c(if (rlang::is_call(expr, name)) list(expr), unlist(inner))
   }
 }

@@ -56,20 +56,24 @@ An object of class \code{em_sample}, which can be given as \code{method} to
 \itemize{
 \item \code{summary()} gives a data frame with each parameter's posterior \code{mean}, \code{sd}
 and central interval, \code{rhat}, \code{ess_bulk} and \code{ess_tail}.
+\item \code{coef()} and \code{vcov()} give the posterior means and covariances.
 \item \code{as.matrix()} has a row for each draw, and \code{posterior::as_draws()} keeps
 the chains apart.
-\item \code{loo::loo()} leaves out one row at a time, or one of a chain's sequences.
-With a single sequence it leaves out each row's density given the earlier
-ones.
+\item \code{loo::loo()}, for a mixture, chain or factor model, leaves out one row at a
+time, or one of a chain's sequences. With a single sequence it leaves out
+each row's density given the earlier ones.
 \item The element \code{chains} has each chain's \code{divergences}, leapfrog \code{steps},
 \code{jumps} between modes and \code{step_size}.
 }
 }
 \description{
-Samples the posterior of any fit's parameters, where Laplace's approximation
+Samples the posterior of a fit's parameters, where Laplace's approximation
 is not good enough: with small or overlapping components, or near a boundary.
 }
 \details{
+A fit with \code{sampling_weights} has no posterior, and \code{\link[=em_custom]{em_custom()}} needs
+\code{log_lik}.
+
 The sampler is the no-U-turn sampler (Hoffman and Gelman, 2014), on the
 working scale and with the hidden variables integrated out. Its gradient
 comes from the E-step, and its first metric is Laplace's covariance. Between

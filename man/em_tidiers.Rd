@@ -26,7 +26,7 @@
 \item{conf.int, conf.level}{Whether to add intervals, and their coverage.}
 
 \item{...}{For \code{tidy()}, arguments of \link[=confint.em_fit]{confint()}, such as
-\code{method}.}
+\code{method}, which changes only the intervals.}
 
 \item{exponentiate}{Whether to give the coefficients of covariates, and their
 intervals, as ratios. Standard errors and other parameters stay as they

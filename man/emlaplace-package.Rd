@@ -6,7 +6,7 @@
 \alias{emlaplace-package}
 \title{emlaplace: Latent-Variable Models by EM, with Exact Laplace Uncertainty}
 \description{
-Fits finite mixtures, latent classes, mixtures of regressions, hidden Markov models, factor analysers, pooled sources and users' own models by the expectation-maximisation (EM) algorithm, and gives every estimate its uncertainty by Laplace's approximation. The gradient comes from the EM auxiliary and the exact Hessian from differentiating that gradient, so standard errors need neither a bootstrap nor finite differences. Also gives the evidence for each model. Boundaries, flat directions and failures to converge are reported in plain words.
+Fits finite mixtures, latent classes, mixtures of regressions, hidden Markov models, factor analysers, pooled sources and users' own models by the expectation-maximisation (EM) algorithm, and gives every estimate its uncertainty by Laplace's approximation. The gradient comes from the EM auxiliary and the exact Hessian from differentiating that gradient, so standard errors need neither a bootstrap nor finite differences. Also gives the evidence for each model, and draws from the posterior where the approximation fails. Boundaries, flat directions and failures to converge are reported in plain words.
 }
 \author{
 \strong{Maintainer}: The emlaplace developers \email{maintainers@emlaplace.invalid}

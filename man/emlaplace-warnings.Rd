@@ -38,6 +38,8 @@ form, and were kept apart. Recode them if they mean the same.}
 few rows, or the models compared are not fits to the same data.}
 \item{\code{sampling}}{The chains of \code{\link[=em_sample]{em_sample()}} have not mixed, or have
 diverged. Take more \code{draws}, or raise \code{acceptance}.}
+\item{\code{posterior}}{An estimate lies outside the central 99\% of its posterior.
+Report the posterior's summary, or check the prior.}
 \item{\code{unused}}{An argument has no effect beside the others given.}
 \item{\code{afresh}}{A term of the formula depends on other rows, so it means
 something else in new data. Make it a column.}

@@ -20,7 +20,8 @@
 \item{...}{Not used.}
 
 \item{method}{\code{"laplace"}, \code{"auto"}, \code{"posterior"} or the result of
-\code{\link[=em_sample]{em_sample()}}, as for \link[=confint.em_fit]{confint()}.}
+\code{\link[=em_sample]{em_sample()}}, as for \link[=confint.em_fit]{confint()}. It changes only the
+intervals, and not the standard errors.}
 
 \item{digits}{Significant digits to show.}
 }

@@ -73,10 +73,10 @@ test_that("every verb with an interval takes the posterior's", {
   )
   forecast <- em_forecast(
     fit, 60, data.frame(x = numeric(60)),
-    id = NULL, method = draws
+    draws = 1000, method = draws
   )
   expect_relative(
-    forecast$mean[60], mean(rowSums(cbind(first, 1 - first) * rates)), 0.03
+    forecast$mean[60], mean(rowSums(cbind(first, 1 - first) * rates)), 1e-3
   )
   for (type in c("densities", "estimates")) {
     expect_draws(
@@ -87,5 +87,29 @@ test_that("every verb with an interval takes the posterior's", {
   loadings <- em_loadings(factors, "varimax", method = "posterior")
   expect_relative(
     loadings$std.error, em_loadings(factors, "varimax")$std.error, 0.3
+  )
+})
+
+test_that("outliers do not set the prior of a lone scale", {
+  set.seed(1)
+  fit <- em_mixture(as.numeric(islands), 1, "student")
+  limits <- suppressWarnings(confint(fit, "scale[1]", method = "posterior"))
+  expect_relative(limits, confint(fit, "scale[1]", method = "profile"), 0.4)
+})
+
+test_that("draws are used as they are, or refused, and a far estimate is named", {
+  set.seed(1)
+  fit <- em_factor(swiss, 2)
+  draws <- suppressWarnings(em_sample(fit, 800))
+  loadings <- em_loadings(fit, method = draws)
+  names <- sprintf("loading[1,%s,%d]", loadings$variable, loadings$factor)
+  expect_equal(loadings$conf.low, unname(confint(draws, names)[, 1]))
+  expect_refusal(confint(fit, method = draws, type = "sandwich"), "argument")
+  fit <- em_mixture(precip, 2)
+  prior <- em_prior(mean = prior_normal(c(40, 10), 5))
+  draws <- suppressWarnings(em_sample(fit, 800, prior = prior))
+  expect_warning(
+    confint(fit, method = draws),
+    class = "emlaplace_warning_posterior"
   )
 })

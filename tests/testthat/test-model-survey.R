@@ -45,14 +45,15 @@ test_that("clusters and strata give the survey package's errors", {
   data(api, package = "survey", envir = environment())
   compare <- function(design, ...) {
     peer <- survey::svyglm(api00 ~ ell + meals, design)
-    fit <- em_mixture(
+    fit <- suppressMessages(em_mixture(
       api00 ~ ell + meals, 1,
       data = design$variables, sampling_weights = pw
-    )
+    ))
     own <- startsWith(names(coef(fit)), "coef")
     expect_relative(coef(fit)[own], coef(peer), 1e-7)
     expect_relative(vcov(fit, ...)[own, own], vcov(peer), 1e-6)
   }
+  apiclus2$api00[apiclus2$dnum < 100] <- NA
   compare(
     survey::svydesign(~dnum, weights = ~pw, data = apiclus2),
     cluster = dnum
