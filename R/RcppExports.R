@@ -141,6 +141,10 @@ core_row_scores <- function(spec, theta, directions) {
     .Call(`_emlaplace_core_row_scores`, spec, theta, directions)
 }
 
+core_tcrossprod <- function(x) {
+    .Call(`_emlaplace_core_tcrossprod`, x)
+}
+
 core_column <- function(matrix, column) {
     .Call(`_emlaplace_core_column`, matrix, column)
 }

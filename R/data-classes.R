@@ -4,7 +4,8 @@
 plain_classes <- c(
   "factor", "Date", "POSIXt", "difftime", "integer64", "AsIs", "ts", "zoo",
   "irts", "timeSeries", "labelled", "haven_labelled", "avector", "units",
-  "noquote", "glue", "poly", "basis", "loadings", "numeric", "integer",
+  "noquote", "glue", "poly", "basis", "loadings", "numeric", "double",
+  "integer", "matrix", "array",
   "character", "logical"
 )
 

@@ -116,7 +116,7 @@ working_draws <- function(fit, n) {
 
 covariance_of <- function(root, unknown) {
   root[unknown, ] <- 0
-  out <- long_tcrossprod(root)
+  out <- call_core(core_tcrossprod(root))
   out[unknown, ] <- NA
   out[, unknown] <- NA
   out

@@ -74,16 +74,3 @@ cheapest_assignment <- function(cost) {
 }
 
 # tcrossprod(x), in pieces between which R can be interrupted.
-long_tcrossprod <- function(x) {
-  if (nrow(x) <= 500) {
-    return(tcrossprod(x))
-  }
-  out <- matrix(0, nrow(x), nrow(x))
-  for (rows in in_chunks(seq_len(nrow(x)), 100)) {
-    upto <- seq_len(max(rows))
-    piece <- tcrossprod(x[upto, , drop = FALSE], x[rows, , drop = FALSE])
-    out[upto, rows] <- piece
-    out[rows, upto] <- t(piece)
-  }
-  out
-}

@@ -410,6 +410,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_tcrossprod
+Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _emlaplace_core_tcrossprod(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_tcrossprod(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_column
 SEXP core_column(SEXP matrix, int column);
 RcppExport SEXP _emlaplace_core_column(SEXP matrixSEXP, SEXP columnSEXP) {
@@ -468,6 +478,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_objectives", (DL_FUNC) &_emlaplace_core_objectives, 2},
     {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
     {"_emlaplace_core_row_scores", (DL_FUNC) &_emlaplace_core_row_scores, 3},
+    {"_emlaplace_core_tcrossprod", (DL_FUNC) &_emlaplace_core_tcrossprod, 1},
     {"_emlaplace_core_column", (DL_FUNC) &_emlaplace_core_column, 2},
     {"_emlaplace_core_column_source", (DL_FUNC) &_emlaplace_core_column_source, 1},
     {NULL, NULL, 0}

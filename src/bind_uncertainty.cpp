@@ -1,6 +1,7 @@
 // What evidence, robust errors and wide models need of a model.
 #include "bindings.h"
 #include "laplace/solve.h"
+#include "math/large.h"
 
 using namespace emlaplace;
 
@@ -44,4 +45,11 @@ Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
   auto& model = session.composed();
   return bindings::from_matrix(model.row_scores(bindings::to_vector(theta, model.size()),
                                                 bindings::to_matrix(directions, model.size())));
+}
+
+// As R's tcrossprod(), which cannot be interrupted.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x) {
+  const Patience patience(bindings::check_interrupt);
+  return bindings::from_matrix(large::outer_product(bindings::to_matrix(x, x.nrow())));
 }

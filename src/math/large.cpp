@@ -88,6 +88,18 @@ Matrix multiply(const Matrix& a, const Matrix& b) {
   return out;
 }
 
+Matrix outer_product(const Matrix& a) {
+  Matrix out(a.rows(), a.rows());
+  each_panel(0, a.rows(), [&](Index first, Index count) {
+    const Index reach = first + count;
+    out.block(0, first, reach, count).noalias() =
+        a.topRows(reach) * a.middleRows(first, count).transpose();
+    for (Index j = first; j < reach; ++j)
+      out.row(j).head(j) = out.col(j).head(j).transpose().eval();
+  });
+  return out;
+}
+
 std::optional<Matrix> inverse_root(Matrix a) {
   const Index n = a.rows();
   // Cholesky's factor U, with a = U'U, a row of blocks at a time.

@@ -7,6 +7,8 @@
 namespace emlaplace::large {
 
 Matrix multiply(const Matrix& a, const Matrix& b);
+// a a'
+Matrix outer_product(const Matrix& a);
 std::optional<Matrix> inverse_root(Matrix a);
 Eigensystem symmetric_eigensystem(Matrix a);
 

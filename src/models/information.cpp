@@ -120,6 +120,7 @@ Matrix ComposedModel::missing_information(const Vector& theta) {
   const auto pull_columns = [&](const double* columns, Index count) {
     Matrix out(count, size());
     for (Index j = 0; j < count; ++j) {
+      monitor_.check();
       Reals column(columns + j * raw_size, columns + (j + 1) * raw_size);
       out.row(j) = to_vector(map().pull_back(raw_, column));
     }

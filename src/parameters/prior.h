@@ -72,8 +72,8 @@ class Prior {
     });
     if (!spec.has("pools")) return;
     pools_ = spec.lists("pools", [&](Reader& own) {
-      const Pool pool{own.indices("at", Reader::kAnySize, size), own.number("shape"),
-                      own.number("rate"), own.number("scale")};
+      Pool pool{own.indices("at", Reader::kAnySize, size), own.number("shape"), own.number("rate"),
+                own.number("scale")};
       const auto positive = [](double x) { return x > 0 && x < kInfinity; };
       own.require(positive(pool.shape) && positive(pool.rate) && positive(pool.scale), "shape",
                   "is not positive");

@@ -4,7 +4,13 @@
 stan_program <- local({
   program <- NULL
   function() {
-    if (is.null(program)) program <<- rstan::stan_model("tools/bench/pair.stan")
+    # Debian's BH leaves Boost's headers to the system.
+    boost <- system.file("include", package = "BH")
+    if (is.null(program)) {
+      program <<- rstan::stan_model(
+        "tools/bench/pair.stan", boost_lib = if (nzchar(boost)) boost else "/usr/include"
+      )
+    }
     program
   }
 })
@@ -20,7 +26,7 @@ against_stan <- function(label, y, serial, fit) {
     peer <- rstan::sampling(program, data, cores = 2, refresh = 0)
   )
   ours <- system.time(draws <- em_sample(fit()))
-  peer <- as.array(peer, c("p", "mu", "variance"))
+  peer <- as.array(peer, c("p", "mu", "squares"))
   gap <- mean(peer[, , "mu[2]"]) - summary(draws)["mean[2]", "mean"]
   if (abs(gap) > 0.15 * sd(peer[, , "mu[2]"])) {
     stop("The posteriors differ for ", label)

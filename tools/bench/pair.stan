@@ -11,14 +11,14 @@ parameters {
   // A weight, or the chances of leaving each state.
   vector<lower=0, upper=1>[1 + serial] p;
   ordered[2] mu;
-  vector<lower=0>[2] variance;
+  vector<lower=0>[2] squares;
   real<lower=0> scale;
 }
 model {
-  vector[2] sigma = sqrt(variance);
+  vector[2] sigma = sqrt(squares);
   mu ~ normal(centre, 3 * spread);
   scale ~ gamma(0.2, 0.4 / square(spread));
-  variance ~ inv_gamma(2, scale);
+  squares ~ inv_gamma(2, scale);
   if (serial) {
     // The scaled forward recursion, which is faster than that in logarithms.
     vector[n] first = exp(-0.5 * square((y - mu[1]) / sigma[1])) / sigma[1];
