@@ -84,7 +84,6 @@ has_spare_component <- function(model, frame, theta) {
   any(colSums(prob^2) <= 0.55 * colSums(prob) | colSums(prob) < 15)
 }
 
-
 # If so, the moves are tried on many more rows.
 look_closer <- function(result, model, frame, sample, spec, job, control) {
   if (has_spare_component(model, sample, result$best$theta)) {
@@ -118,22 +117,34 @@ climb_on <- function(rows, result, model, spec, control) {
   }
 }
 
-# A sample's zeros need not be the data's. Where the search was hard, the run is
-# made again from within the boundaries.
+# A sample's zeros need not be the data's, and it cannot tell which component
+# should take the rare values. Where the search was hard, the run is made again
+# from within the boundaries, and with those values given to each in turn.
 leave_boundaries <- function(result, model, spec, control) {
-  theta <- soften(model$parameters, result$best$theta)
-  inside <- isTRUE(all.equal(theta, result$best$theta))
-  if (inside || result$search$moves < 15) {
-    result
-  } else {
-    try_point(theta, result, spec, control)
+  parameters <- model$parameters
+  theta <- soften(parameters, result$best$theta)
+  if (isTRUE(all.equal(theta, result$best$theta)) || result$search$moves < 15) {
+    return(result)
   }
+  table <- parameters$table
+  raw <- natural_at(parameters, result$best$theta)$raw
+  rows <- unlist(lapply(model$terms, `[[`, "rows"))
+  rare <- rows[!is.na(table$simplex[rows]) & raw[rows] < log(0.05)]
+  owners <- unique(table$component[rare])
+  points <- lapply(utils::head(owners, 8), function(owner) {
+    raw[rare] <- log(ifelse(table$component[rare] == owner, 0.03, 1e-5))
+    raw_to_theta(parameters, raw)
+  })
+  for (point in c(list(theta), points)) {
+    result <- try_point(point, result, spec, control)
+  }
+  result
 }
 
 try_point <- function(theta, result, spec, control) {
   best <- result$best
   control$observe <- NULL
-  run <- optimise_from(spec, theta, c(control, rival = best$objective))
+  run <- optimise_from(spec, theta, c(control, rival = best$objective - 1))
   usable <- run$outcome %in% usable_outcomes
   if (usable && run$objective > best$objective + 0.01) {
     result$optima <- c(list(best$theta), result$optima)
