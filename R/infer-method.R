@@ -6,30 +6,32 @@ interval_methods <- c("laplace", "posterior", "auto")
 # rows. `method` can also be the result of em_sample().
 with_method <- function(fit, method, rows = fit$model$parameters$listed,
                         methods = interval_methods, boundaries = FALSE) {
-  given <- inherits(method, "em_sample")
-  if (given && !identical(method$theta, fit$theta)) {
-    fail("argument", "The draws in `method` are from another fit.")
-  }
-  # "p" has always stood for the profile.
-  if (identical(method, "p") && "profile" %in% methods) method <- "profile"
-  fit$method <- if (given) {
-    "posterior"
-  } else {
-    check_choice(method, "method", methods)
-  }
-  if (fit$method == "auto" && is_survey(fit$model)) fit$method <- "laplace"
+  fit$method <- read_method(method, fit, methods)
   if (fit$method != "laplace" && is.list(fit$sandwich)) {
     fail(
       "argument", "`type`, `cluster` and `strata` apply only to ",
       "`method = \"laplace\"`."
     )
   }
-  if (given) {
+  if (inherits(method, "em_sample")) {
     fit$posterior <- method$sample
   } else if (any(is_sampled(fit, boundaries)[rows])) {
     fit$posterior <- checked_sample(fit, rows)
   }
   fit
+}
+
+read_method <- function(method, fit, methods) {
+  if (inherits(method, "em_sample")) {
+    if (!identical(method$theta, fit$theta)) {
+      fail("argument", "The draws in `method` are from another fit.")
+    }
+    return("posterior")
+  }
+  # "p" has always stood for the profile.
+  if (identical(method, "p") && "profile" %in% methods) method <- "profile"
+  method <- check_choice(method, "method", methods)
+  if (method == "auto" && is_survey(fit$model)) "laplace" else method
 }
 
 # For each row of the table, whether its interval is the posterior's.

@@ -97,7 +97,7 @@ test_that("outliers do not set the prior of a lone scale", {
   expect_relative(limits, confint(fit, "scale[1]", method = "profile"), 0.4)
 })
 
-test_that("draws are used as they are, or refused, and a far estimate is named", {
+test_that("draws are used as they are or refused, and far ones are named", {
   set.seed(1)
   fit <- em_factor(swiss, 2)
   draws <- suppressWarnings(em_sample(fit, 800))

@@ -191,10 +191,11 @@ problems <- list(
   "crabs, 4 factor analysers" = problem(
     -1262.129, MASS::crabs[4:8], function(x) em_factor(x, 1, 4, shared = TRUE)
   ),
-  "galaxies, k = 5, tied" = problem(-195.609, MASS::galaxies / 1000, function(y) {
-    em_mixture(
-      y, 5,
-      equal = list(c("sd[1]", "sd[2]"), c("sd[3]", "sd[4]", "sd[5]"))
-    )
-  })
+  "galaxies, k = 5, tied" = problem(
+    -195.609, MASS::galaxies / 1000,
+    function(y) {
+      ties <- list(c("sd[1]", "sd[2]"), c("sd[3]", "sd[4]", "sd[5]"))
+      em_mixture(y, 5, equal = ties)
+    }
+  )
 )
