@@ -8,7 +8,8 @@ stan_program <- local({
     boost <- system.file("include", package = "BH")
     if (is.null(program)) {
       program <<- rstan::stan_model(
-        "tools/bench/pair.stan", boost_lib = if (nzchar(boost)) boost else "/usr/include"
+        "tools/bench/pair.stan",
+        boost_lib = if (nzchar(boost)) boost else "/usr/include"
       )
     }
     program
