@@ -71,8 +71,7 @@ join_labels <- function(known, id) {
 
 # Stretches of the sequences, of about `size` rows in all.
 sample_windows <- function(frame, size, window = 250) {
-  pieces <- ceiling(unit_sizes(frame) / window)
-  first <- sequence(pieces, unit_starts(frame), by = window)
+  first <- window_starts(frame, window)
   sizes <- diff(c(first, frame_size(frame) + 1))
   shuffled <- sample.int(length(first))
   if (!is.null(frame$known)) {

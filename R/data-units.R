@@ -17,6 +17,13 @@ unit_sizes <- function(frame) {
   diff(c(unit_starts(frame), frame_size(frame) + 1L))
 }
 
+# The first row of each window, when every unit is cut into windows of a width.
+window_starts <- function(frame, width) {
+  starts <- unit_starts(frame)
+  sizes <- diff(c(starts, frame_size(frame) + 1L))
+  sequence(ceiling(sizes / width), starts, by = width)
+}
+
 opens_unit <- function(frame) {
   replace(logical(frame_size(frame)), unit_starts(frame), TRUE)
 }

@@ -19,11 +19,7 @@ unusual_rows <- function(model, frame, theta, threads) {
 # Blocks of rows are judged by their sums and by their worst rows, and come with
 # their neighbours.
 unusual_stretches <- function(frame, logs, width = 50) {
-  starts <- unit_starts(frame)
-  first <- sequence(
-    ceiling(diff(c(starts, length(logs) + 1)) / width), starts,
-    by = width
-  )
+  first <- window_starts(frame, width)
   ends <- c(first[-1], length(logs) + 1)
   sums <- diff(c(0, cumsum(logs)[ends - 1]))
   sums <- (sums - sum(sums) / length(logs) * (ends - first)) / sqrt(

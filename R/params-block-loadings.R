@@ -28,11 +28,10 @@ block_sign_sets.loadings_block <- function(block, table) {
   each <- block$each
   rows <- block$rows
   open <- is.na(table$fixed[rows])
-  set <- row_ids(list(each$factor, each$component))
   ties <- table$tie[rows]
-  for (tie in unique(ties[open][duplicated(ties[open])])) {
-    set <- merge_ties(set, which(ties == tie))
-  }
+  set <- join_tied(
+    row_ids(list(each$factor, each$component)), replace(ties, !open, NA)
+  )
   flippable <- Filter(function(at) {
     all(table$fixed[rows[at]] %in% c(0, NA), each$first[at] == 0) &&
       any(open[at]) && !any(ties[at][open[at]] %in% table$tie[-rows])

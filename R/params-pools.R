@@ -13,10 +13,9 @@ variance_pools <- function(parameters) {
     row_property(parameters, "law") %in% "inverse_gamma" & table$role == "raw" &
       !is.na(row_property(parameters, "first")) & is.na(table$fixed)
   )
-  pool <- row_ids(list(table$block[rows], table$variable[rows]))
-  for (tie in unique(table$tie[rows][duplicated(table$tie[rows])])) {
-    pool <- merge_ties(pool, which(table$tie[rows] == tie))
-  }
+  pool <- join_tied(
+    row_ids(list(table$block[rows], table$variable[rows])), table$tie[rows]
+  )
   bounded <- !is.na(row_property(parameters, "lower"))
   Filter(function(own) {
     length(unique(table$tie[own])) > 1 || !any(bounded[own])
