@@ -4,6 +4,7 @@
 #pragma once
 
 #include "families/collapse.h"
+#include "families/ellipse.h"
 #include "families/least_squares.h"
 #include "families/scatter_spec.h"
 
@@ -63,15 +64,12 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
       return (spec_.shared ? 0 : c) * d_ + (spec_.spherical ? 0 : j);
     };
     PooledSpreads spreads(k() * d_);
-    for (Index c = 0; c < k(); ++c) {
+    for (Index c = 0; c < k(); ++c, statistics += statistics_width()) {
+      const Reals shift = mean_shift(c, statistics);
       for (Index j = 0; j < d_; ++j) {
-        const double* s = statistics + 3 * (d_ * c + j);
-        const PriorTerm& centre = prior(c)[j];
-        const double pull = centre.b * exp(2 * raw(c)[d_ + j]);
-        const double shift =
-            s[0] + pull > 0 ? (s[1] + pull * (centre.a - raw(c)[j])) / (s[0] + pull) : 0;
-        next[c * width() + j] += shift;
-        spreads.add(pool(c, j), squares(s, shift), s[0], prior(c)[d_ + j]);
+        const double* s = statistics + 3 * j;
+        next[c * width() + j] += shift[j];
+        spreads.add(pool(c, j), squares(s, shift[j]), s[0], prior(c)[d_ + j]);
       }
     }
     for (Index c = 0; c < k(); ++c) {
@@ -102,6 +100,32 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
       if (is_spurious(footprint(c, statistics))) return true;
     }
     return false;
+  }
+
+  // For decomposed.h, which gives the variances another form.
+  static EllipseLayout layout_of(const Spec& spec) { return {spec.y.size(), false, false}; }
+
+  template <class T>
+  Moments<T> moments(Index c, const T* at, const double* statistics) const {
+    Moments<T> out{std::vector<T>(d_), Square<T>(d_), Reals(d_)};
+    for (Index j = 0; j < d_; ++j, statistics += 3) {
+      const T shift = at[j] - raw(c)[j];
+      out.first[j] = statistics[1] - statistics[0] * shift;
+      out.scatter(j, j) = squares(statistics, shift);
+      out.counts[j] = statistics[0];
+    }
+    return out;
+  }
+
+  Reals mean_shift(Index c, const double* statistics) const {
+    Reals shift(d_, 0.0);
+    for (Index j = 0; j < d_; ++j, statistics += 3) {
+      const PriorTerm& centre = prior(c)[j];
+      const double pull = centre.b == 0 ? 0 : centre.b * exp(2 * raw(c)[d_ + j]);
+      if (!(statistics[0] + pull > 0)) continue;
+      shift[j] = (statistics[1] + pull * (centre.a - raw(c)[j])) / (statistics[0] + pull);
+    }
+    return shift;
   }
 
  private:

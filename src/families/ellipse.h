@@ -6,24 +6,37 @@
 
 namespace emlaplace {
 
-// Raw parameters: d means, d log standard deviations, the numbers of correlation.h if
-// `correlated`, and the log degrees of freedom if `heavy`.
+// Raw parameters: d means, or p coefficients for each response in turn; d log standard deviations;
+// the numbers of correlation.h if `correlated`; and the log degrees of freedom if `heavy`.
 struct EllipseLayout {
   Index d;
   bool correlated;
   bool heavy;
+  Index p = 0;  // covariates
 
-  Index log_df() const { return 2 * d + (correlated ? pairs(d) : 0); }
+  Index each() const { return std::max<Index>(p, 1); }
+  Index centres() const { return d * each(); }
+  Index numbers() const { return centres() + d; }
+  Index log_df() const { return numbers() + (correlated ? pairs(d) : 0); }
   Index width() const { return log_df() + (heavy ? 1 : 0); }
 
-  // Statistics: the lower triangle of the moments of (1, e), with e about the current mean, in a
-  // row-major square. Then the count, and the score and curvature of the log degrees of freedom.
-  Index first(Index i) const { return (i + 1) * (d + 1); }
-  Index second(Index i, Index j) const { return first(i) + j + 1; }
-  Index count() const { return (d + 1) * (d + 1); }
+  // Statistics: the lower triangle of the moments of (1, e, x), with e about the current centre, in
+  // a row-major square. Then the count, and the score and curvature of the log degrees of freedom.
+  Index moment(Index i, Index j) const { return std::max(i, j) * (1 + d + p) + std::min(i, j); }
+  Index regressor(Index a) const { return p > 0 ? 1 + d + a : 0; }
+  Index gram(Index a, Index b) const { return moment(regressor(a), regressor(b)); }
+  Index first(Index i, Index a) const { return moment(i + 1, regressor(a)); }
+  Index second(Index i, Index j) const { return moment(i + 1, j + 1); }
+  Index count() const { return (1 + d + p) * (1 + d + p); }
   Index df_score() const { return count() + 1; }
   Index df_curvature() const { return count() + 2; }
   Index statistics_width() const { return count() + 3; }
+
+  template <class T>
+  void add_df_gradient(const double* current, const T* at, const double* statistics, T* out) const {
+    const Index df = log_df();
+    out[df] += statistics[df_score()] + statistics[df_curvature()] * (at[df] - current[df]);
+  }
 };
 
 template <class T>
@@ -34,13 +47,16 @@ struct Ellipse {
   Square<T> precision;  // W' W
   T log_root = 0.0;     // log |C|
   std::vector<T> raw;
+  std::vector<T> centre;  // zero where there are covariates, since rows then come as residuals
 
   Ellipse() = default;
   Ellipse(const EllipseLayout& shape, const T* at) : layout(shape), raw(at, at + shape.width()) {
     const Index d = layout.d;
-    correlation_factor(layout.correlated ? at + 2 * d : nullptr, d, factor);
+    centre.assign(d + layout.p, T(0.0));
+    if (layout.p == 0) std::copy_n(at, d, centre.begin());
+    correlation_factor(layout.correlated ? at + layout.numbers() : nullptr, d, factor);
     for (Index i = 0; i < d; ++i) {
-      const T sd = exp(at[d + i]);
+      const T sd = exp(at[layout.centres() + i]);
       for (Index j = 0; j <= i; ++j) factor(i, j) *= sd;
       log_root += log(factor(i, i));
     }
@@ -50,7 +66,7 @@ struct Ellipse {
 
   // The share of variable i's variance that the earlier variables leave unexplained.
   T unexplained(Index i) const {
-    return factor(i, i) * factor(i, i) * exp(-2.0 * raw[layout.d + i]);
+    return factor(i, i) * factor(i, i) * exp(-2.0 * raw[layout.centres() + i]);
   }
 
   // Adds the gradient of -count log |C| - trace(W' W S) / 2 for the log standard deviations and
@@ -60,11 +76,11 @@ struct Ellipse {
     for (Index i = 0; i < d; ++i) {
       T along = -count;
       for (Index j = 0; j <= i; ++j) along += b(i, j) * factor(i, j);
-      out[d + i] += along;
+      out[layout.centres() + i] += along;
       if (!layout.correlated) continue;
       along *= unexplained(i);
       for (Index j = 0; j < i; ++j) {
-        const Index at = 2 * d + pairs(i) + j;
+        const Index at = layout.numbers() + pairs(i) + j;
         out[at] += factor(i, i) * b(i, j) - raw[at] * along;
       }
     }
@@ -77,7 +93,9 @@ struct Ellipse {
     const Square<T> white = whiten(whitener, scatter);
     Square<T> b(d);
     for (Index i = 0; i < d; ++i) {
-      for (Index j = 0; j < d; ++j) out[i] += precision(i, j) * first[j];
+      for (Index a = 0, each = layout.each(); a < each; ++a) {
+        for (Index j = 0; j < d; ++j) out[i * each + a] += precision(i, j) * first[j * each + a];
+      }
       for (Index m = i; m < d; ++m) {
         for (Index j = 0; j <= i; ++j) b(i, j) += whitener(m, i) * white(m, j);
       }
@@ -97,18 +115,26 @@ struct Ellipse {
   }
 };
 
-// The sums of residuals and of their outer products about a mean that has moved by `shift`.
+// The sums of the residuals times each regressor, and of their outer products, about a centre whose
+// parameters have moved by `shift`.
 template <class T>
 void recentre(const EllipseLayout& layout, const double* statistics, const std::vector<T>& shift,
               std::vector<T>& first, Square<T>& scatter) {
-  first.resize(layout.d);
+  const Index each = layout.each();
+  first.resize(layout.centres());
   scatter.reset(layout.d);
   for (Index i = 0; i < layout.d; ++i) {
-    first[i] = statistics[layout.first(i)] - statistics[0] * shift[i];
+    for (Index a = 0; a < each; ++a) {
+      T& sum = first[i * each + a] = statistics[layout.first(i, a)];
+      for (Index b = 0; b < each; ++b) sum -= statistics[layout.gram(a, b)] * shift[i * each + b];
+    }
     for (Index j = 0; j <= i; ++j) {
-      scatter(i, j) = statistics[layout.second(i, j)] - first[i] * shift[j] -
-                      shift[i] * statistics[layout.first(j)];
-      scatter(j, i) = scatter(i, j);
+      T sum = statistics[layout.second(i, j)];
+      for (Index a = 0; a < each; ++a) {
+        sum -= first[i * each + a] * shift[j * each + a] +
+               shift[i * each + a] * statistics[layout.first(j, a)];
+      }
+      scatter(j, i) = scatter(i, j) = sum;
     }
   }
 }

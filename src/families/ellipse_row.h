@@ -23,6 +23,20 @@ struct StudentTail {
   }
 };
 
+// The expectation of a row's hidden scale.
+inline double expected_scale(const StudentTail<SecondOrder>& tail, double distance) {
+  const double df = value_of(tail.df);
+  return (df + tail.d) / (df + distance);
+}
+
+// The derivative of a t's log-density for the log degrees of freedom.
+template <class T>
+T df_score(const StudentTail<SecondOrder>& tail, const T& distance) {
+  const double df = value_of(tail.df);
+  return tail.constant.derivative.value - 0.5 * df * log1p(distance / df) +
+         0.5 * (df + tail.d) * distance / (df + distance);
+}
+
 template <class T>
 class EllipseRow {
  public:
@@ -36,7 +50,7 @@ class EllipseRow {
     for (Index j = 0; j < d; ++j) {
       const bool absent = std::isnan(y[j * step]);
       if (absent) missing_.push_back(j);
-      residual_[j] = absent ? T(0.0) : y[j * step] - ellipse_.raw[j];
+      residual_[j] = absent ? T(0.0) : y[j * step] - ellipse_.centre[j];
     }
     if (missing_ != previous_) condition();
     const Index m = length(missing_);

@@ -2,7 +2,10 @@
 // layout of the parameters and statistics; elliptical_rows.cpp has the passes over rows.
 #pragma once
 
+#include <optional>
+
 #include "families/collapse.h"
+#include "families/design.h"
 #include "families/ellipse_row.h"
 #include "families/scatter_spec.h"
 
@@ -14,8 +17,11 @@ class Elliptical final : public FamilyOf<Elliptical> {
     Spec(Reader& spec, Shape shape)
         : ScatterSpec(spec, shape),
           layout{y.size(), spec.flag("correlated"), spec.flag("heavy")},
-          incomplete(spec.flag("incomplete")) {}
+          incomplete(spec.flag("incomplete")) {
+      if (spec.has("x")) layout.p = design.emplace(spec, shape.rows).size();
+    }
 
+    std::optional<Design> design;
     EllipseLayout layout;
     bool incomplete;  // whether any value is missing
   };
@@ -42,6 +48,18 @@ class Elliptical final : public FamilyOf<Elliptical> {
   bool spurious(const double* statistics) const override;
   double log_joint_prior() const override;
 
+  // For decomposed.h, which gives the scatter matrices another form.
+  static EllipseLayout layout_of(const Spec& spec) { return spec.layout; }
+  template <class T>
+  Moments<T> moments(Index c, const T* at, const double* statistics) const {
+    std::vector<T> shift(layout_.centres());
+    for (Index i = 0; i < length(shift); ++i) shift[i] = at[i] - raw(c)[i];
+    Moments<T> out{{}, {}, Reals(layout_.d, statistics[layout_.count()])};
+    recentre(layout_, statistics, shift, out.first, out.scatter);
+    return out;
+  }
+  Reals mean_shift(Index c, const double* statistics) const;
+
  private:
   // For each row of a block, under one component.
   struct Completed {
@@ -51,6 +69,11 @@ class Elliptical final : public FamilyOf<Elliptical> {
   };
 
   void prepare() override;
+  // The responses; or where there are covariates, the residuals and then the covariates.
+  double* load(Rows rows, Index c, Scratch& scratch) const;
+  // Adds a multiple of the linear predictors to a block that has been loaded.
+  void add_predictors(Rows rows, Index c, double sign, double* y, Scratch& scratch) const;
+  const double* centre(Index c) const { return ellipses_[c].centre.data(); }
   // Fills in a block, calling visit(t, row) for each incomplete row.
   template <class Visit>
   Completed complete(Rows rows, Index c, Scratch& scratch, Visit visit) const;
@@ -59,7 +82,6 @@ class Elliptical final : public FamilyOf<Elliptical> {
   }
   template <class T>
   void add_prior(Index c, Square<T>& scatter, T& count) const;
-  Reals mean_shift(Index c, const double* statistics) const;
   void write_scatter(Square<double> scatter, double count, double* next) const;
   Footprint footprint(Index c, const double* statistics) const;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "families/family.h"
+#include "math/small_matrix.h"
 
 namespace emlaplace {
 
@@ -18,6 +19,14 @@ struct ScatterSpec {
   bool shared;           // whether the components have one scatter matrix
   bool spherical;
   bool guarded;  // whether to look for spurious maxima
+};
+
+// One component's statistics, about some centre.
+template <class T>
+struct Moments {
+  std::vector<T> first;  // the sums of the residuals, times each regressor
+  Square<T> scatter;
+  Reals counts;  // for each response
 };
 
 }  // namespace emlaplace
