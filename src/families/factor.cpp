@@ -14,15 +14,23 @@ Factor::Spec::Spec(Reader& spec, Shape shape)
       floor(spec.reals("floor", y.size())),
       shared(spec.flag("shared")),
       isotropic(spec.flag("isotropic")),
+      heavy(spec.flag("heavy")),
       expanded(spec.flag("expanded")) {}
 
 Factor::Factor(const Spec& spec, const Setting& setting)
-    : FamilyOf(setting, spec.y.size() * (spec.factors + 2),
+    : FamilyOf(setting, spec.y.size() * (spec.factors + 2) + (spec.heavy ? 1 : 0),
                spec.y.size() * LeastSquares::size(spec.factors + 1) +
-                   (spec.factors + 1) * (spec.factors + 1)),
+                   (spec.factors + 1) * (spec.factors + 1) + 3),
       spec_(spec),
       d_(spec.y.size()),
       q_(spec.factors) {}
+
+void Factor::prepare() {
+  tails_.clear();
+  for (Index i = 0; spec_.heavy && i < k() * (d_ + 1); ++i) {
+    tails_.emplace_back(variable(raw(i / (d_ + 1))[width() - 1]), i % (d_ + 1));
+  }
+}
 
 void Factor::add_log_density(Rows rows, double* out, Scratch& scratch) const {
   const double* y = spec_.y.load(rows, scratch.data);
@@ -30,21 +38,27 @@ void Factor::add_log_density(Rows rows, double* out, Scratch& scratch) const {
     FactorRow<double> row(raw(c), d_, q_);
     for (Index t = 0; t < rows.count; ++t) {
       row.read(y + t, kStride);
-      out[c * kStride + t] += row.log_density();
+      double& own = out[c * kStride + t] += row.log_constant();
+      if (spec_.heavy) {
+        const StudentTail<SecondOrder>& shape = tail(c, row);
+        own += value_of(shape.log_density(row.distance())) + 0.5 * shape.d * kLogTwoPi;
+      } else {
+        own -= 0.5 * row.distance();
+      }
     }
   }
 }
 
 template <class T>
-void Factor::add_moments(const T* at, const double* y, const double* r, Index count,
+void Factor::add_moments(Index c, const T* at, const double* y, const double* r, Index count,
                          T* statistics) const {
   const Index p = q_ + 1;
   FactorRow<T> row(at, d_, q_);
   // The moments of x are summed once for each run of rows with the same gaps.
   Square<T> run(p);
+  double weight = 0;
   const auto end_run = [&] {
-    const T weight = run(0, 0);
-    if (value_of(weight) == 0) return;
+    if (weight == 0) return;
     const Square<T> covariance = row.covariance();
     for (Index a = 0; a < p; ++a) {
       for (Index b = 0; b <= a; ++b) {
@@ -55,18 +69,30 @@ void Factor::add_moments(const T* at, const double* y, const double* r, Index co
       }
     }
     for (const Index j : row.observed()) statistics[(j + 1) * each_statistics() - 1] += weight;
+    statistics[count_at()] += std::exchange(weight, 0);
     run.reset(p);
   };
   for (Index t = 0; t < count; ++t) {
     if (r[t] == 0) continue;
     if (!row.has_same_gaps(y + t, kStride)) end_run();
     row.read(y + t, kStride);
+    weight += r[t];
+    T scale = 1.0;
+    if (spec_.heavy) {
+      const StudentTail<SecondOrder>& shape = tail(c, row);
+      const T df = exp(at[width() - 1]);
+      const T distance = row.distance();
+      scale = (df + shape.d) / (df + distance);
+      statistics[count_at() + 1] += r[t] * df_score(shape, distance);
+      statistics[count_at() + 2] +=
+          r[t] * shape.log_density(value_of(distance)).derivative.derivative;
+    }
     for (Index a = 0; a < p; ++a) {
-      for (Index b = 0; b <= a; ++b) run(a, b) += r[t] * row.x()[a] * row.x()[b];
+      for (Index b = 0; b <= a; ++b) run(a, b) += r[t] * scale * row.x()[a] * row.x()[b];
     }
     for (const Index j : row.observed()) {
       T* last = statistics + j * each_statistics() + p * each();
-      for (Index i = 0; i <= p; ++i) last[i] += r[t] * row.product(j, i);
+      for (Index i = 0; i <= p; ++i) last[i] += r[t] * row.product(j, i, scale);
     }
   }
   end_run();
@@ -75,7 +101,7 @@ void Factor::add_moments(const T* at, const double* y, const double* r, Index co
 void Factor::accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const {
   const double* y = spec_.y.load(rows, scratch.data);
   for (Index c = 0; c < k(); ++c) {
-    add_moments(raw(c), y, r + c * kStride, rows.count, statistics + c * statistics_width());
+    add_moments(c, raw(c), y, r + c * kStride, rows.count, statistics + c * statistics_width());
   }
 }
 
@@ -85,10 +111,12 @@ void Factor::scores(Rows rows, Index c, double* out, Scratch& scratch) const {
   FactorRow<double> row(raw(c), d_, q_);
   for (Index t = 0; t < rows.count; ++t) {
     row.read(y + t, kStride);
+    const double scale = spec_.heavy ? expected_scale(tail(c, row), row.distance()) : 1;
+    if (spec_.heavy) out[(width() - 1) * kStride + t] = df_score(tail(c, row), row.distance());
     for (const Index j : row.observed()) {
       for (Index i = 0; i < each(); ++i) {
         out[(j * each() + i) * kStride + t] =
-            row.product(j, i) * row.precision(j) - (i > q_ ? 1 : 0);
+            row.product(j, i, scale) * row.precision(j) - (i > q_ ? 1 : 0);
       }
     }
   }
@@ -102,7 +130,7 @@ void Factor::add_hidden_curvature(Rows rows, const double* r, const double* dire
   for (Index c = 0; c < k(); ++c, r += kStride) {
     for (Index i = 0; i < width(); ++i) seeded[i] = Dual(raw(c)[i], direction[i]);
     std::vector<Dual> statistics(statistics_width());
-    add_moments(seeded.data(), y, r, rows.count, statistics.data());
+    add_moments(c, seeded.data(), y, r, rows.count, statistics.data());
     for (Index j = 0; j < d_; ++j, direction += each(), out += each()) {
       const Dual* own = &statistics[j * each_statistics()];
       const double precision = exp(-2 * raw(c)[j * each() + p]);
@@ -116,6 +144,9 @@ void Factor::add_hidden_curvature(Rows rows, const double* r, const double* dire
         out[i] += precision * tangent;
       }
     }
+    if (!spec_.heavy) continue;
+    *out++ += statistics[count_at() + 1].derivative;
+    ++direction;
   }
 }
 
@@ -135,6 +166,7 @@ void Factor::hidden_means(Rows rows, Index c, double* out, Scratch& /*scratch*/)
 
 void Factor::add_hidden_divergence(Rows rows, Index c, const double* other, double* out,
                                    Scratch& scratch) const {
+  if (spec_.heavy) return;  // the factors are then integrated out, with the scales
   const double* y = spec_.y.load(rows, scratch.data);
   FactorRow<double> own(raw(c), d_, q_);
   FactorRow<double> theirs(other, d_, q_);
@@ -162,8 +194,9 @@ void Factor::maximise(const double* statistics, double* next) const {
     }
     if (spec_.expanded) standardise_factors(statistics, next + c * width());
   }
-  for (Index i = 0; i < k() * d_; ++i)
-    next[(i + 1) * each() - 1] = spreads.log_sd(pool(i / d_, i % d_));
+  for (Index c = 0; c < k(); ++c, next += width()) {
+    for (Index j = 0; j < d_; ++j) next[(j + 1) * each() - 1] = spreads.log_sd(pool(c, j));
+  }
 }
 
 // Parameter expansion: the factors' own mean and covariance are estimated too, and folded into the
@@ -177,6 +210,11 @@ void Factor::standardise_factors(const double* statistics, double* next) const {
     for (Index b = 0; b <= a; ++b) root(a, b) = moments[a * p + b] / moments[0];
   }
   cholesky(root);
+  // A Student's moments are weighted by the rows' scales, but their covariance is still per row.
+  const double stretch = sqrt(moments[0] / statistics[count_at()]);
+  for (Index a = 1; a < p; ++a) {
+    for (Index b = 1; b <= a; ++b) root(a, b) *= stretch;
+  }
   for (Index j = 0; j < d_; ++j, next += each()) {
     for (Index b = 0; b < p; ++b) {
       next[b] *= root(b, b);
@@ -189,11 +227,14 @@ void Factor::shift(const double* from, const double* to, double* statistics) con
   for (Index j = 0; j < d_; ++j) {
     regression(j, from, statistics).shift(to + j * each(), statistics + j * each_statistics());
   }
+  statistics[count_at() + 1] += statistics[count_at() + 2] * (to[width() - 1] - from[width() - 1]);
 }
 
 bool Factor::collapsed(const double* at) const {
-  for (Index i = 0; i < k() * d_; ++i, at += each()) {
-    if (vanished(1e-4 * exp(at[q_ + 1]), 0, spec_.spread[i % d_] * 1e-2)) return true;
+  for (Index c = 0; c < k(); ++c, at += width()) {
+    for (Index j = 0; j < d_; ++j) {
+      if (vanished(1e-4 * exp(at[(j + 1) * each() - 1]), 0, spec_.spread[j] * 1e-2)) return true;
+    }
   }
   return false;
 }

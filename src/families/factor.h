@@ -2,10 +2,14 @@
 // parameters.
 //
 // Given the factors, each variable is a regression on them. The statistics are those of
-// LeastSquares for each variable, and then the moments of (1, z) over all rows.
+// LeastSquares for each variable, and then the moments of (1, z) over all rows, and their count.
+// With Student errors, the log degrees of freedom are a last parameter, and their score and
+// curvature the last statistics.
 #pragma once
 
 #include "families/collapse.h"
+#include "families/ellipse_row.h"
+#include "families/factor_row.h"
 #include "families/family.h"
 #include "families/least_squares.h"
 
@@ -23,6 +27,7 @@ class Factor final : public FamilyOf<Factor> {
     const double* floor;  // of the log standard deviations
     bool shared;
     bool isotropic;
+    bool heavy;
     bool expanded;  // whether the M-step may use parameter expansion
   };
 
@@ -44,6 +49,9 @@ class Factor final : public FamilyOf<Factor> {
     for (Index j = 0; j < d_; ++j) {
       regression(j, raw(c), statistics).add_gradient(at + j * each(), out + j * each());
     }
+    if (!spec_.heavy) return;
+    const double* own = statistics + count_at();
+    out[width() - 1] += own[1] + own[2] * (at[width() - 1] - raw(c)[width() - 1]);
   }
 
   void maximise(const double* statistics, double* next) const override;
@@ -52,19 +60,27 @@ class Factor final : public FamilyOf<Factor> {
   bool spurious(const double* statistics) const override;
 
  private:
+  void prepare() override;
   Index each() const { return q_ + 2; }
+  Index count_at() const { return statistics_width() - 3; }
+  template <class T>
+  const StudentTail<SecondOrder>& tail(Index c, const FactorRow<T>& row) const {
+    return tails_[c * (d_ + 1) + length(row.observed())];
+  }
   Index each_statistics() const { return LeastSquares::size(q_ + 1); }
   LeastSquares regression(Index j, const double* raw, const double* statistics) const {
     return {q_ + 1, raw + j * each(), statistics + j * each_statistics()};
   }
 
   template <class T>
-  void add_moments(const T* at, const double* y, const double* r, Index count, T* statistics) const;
+  void add_moments(Index c, const T* at, const double* y, const double* r, Index count,
+                   T* statistics) const;
   void standardise_factors(const double* statistics, double* next) const;
 
   Spec spec_;
   Index d_;
   Index q_;
+  std::vector<StudentTail<SecondOrder>> tails_;  // for each component and number of values
 };
 
 }  // namespace emlaplace

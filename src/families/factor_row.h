@@ -54,16 +54,21 @@ class FactorRow {
   const T* x() const { return x_.data(); }
   const T& precision(Index j) const { return precision_[j]; }
 
-  // The expectation of x[i] times variable j's noise or, for i = q + 1, of its square.
-  T product(Index j, Index i) const {
-    if (i > q_) return residual_[j] * residual_[j] + explained_[j];
-    return i == 0 ? residual_[j] : x_[i] * residual_[j] - leverage_[j * q_ + i - 1];
+  // The expectation of x[i] times variable j's noise or, for i = q + 1, of its square; each times
+  // the hidden scale of a Student's row, whose own expectation is `scale`.
+  T product(Index j, Index i, const T& scale) const {
+    const T scaled = scale * residual_[j];
+    if (i > q_) return scaled * residual_[j] + explained_[j];
+    return i == 0 ? scaled : x_[i] * scaled - leverage_[j * q_ + i - 1];
   }
 
-  T log_density() const {
-    T sum = log_constant_;
-    for (Index f = 1; f <= q_; ++f) sum -= 0.5 * x_[f] * x_[f];
-    for (const Index j : observed_) sum -= 0.5 * residual_[j] * residual_[j] * precision_[j];
+  // The Gaussian log-density is this constant, less half the squared distance.
+  const T& log_constant() const { return log_constant_; }
+
+  T distance() const {
+    T sum = 0.0;
+    for (Index f = 1; f <= q_; ++f) sum += x_[f] * x_[f];
+    for (const Index j : observed_) sum += residual_[j] * residual_[j] * precision_[j];
     return sum;
   }
 
