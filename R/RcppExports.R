@@ -77,8 +77,8 @@ core_naturals <- function(spec, thetas) {
     .Call(`_emlaplace_core_naturals`, spec, thetas)
 }
 
-core_raw <- function(natural_spec, natural) {
-    .Call(`_emlaplace_core_raw`, natural_spec, natural)
+core_raw <- function(natural_spec, natural, raw_size) {
+    .Call(`_emlaplace_core_raw`, natural_spec, natural, raw_size)
 }
 
 core_contract <- function(spec, raw) {

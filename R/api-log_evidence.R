@@ -62,10 +62,13 @@ log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
   if (method == "importance") {
     out <- sample_evidence(target, draws)
   }
+  out$problem <- target$obstacle %||% out$problem
   if (!is.null(out$problem)) {
     caution(
       "evidence", out$problem,
-      hint = if (method == "laplace") {
+      hint = if (!is.null(target$obstacle)) {
+        "Compare by `BIC()` or `em_cv()`."
+      } else if (method == "laplace") {
         "Try `method = \"importance\"`."
       } else {
         "Try more `draws`, or a simpler model."

@@ -1,18 +1,5 @@
 # What the Gaussian and Student families share: a centre and a scatter matrix.
 
-covariance_forms <- c("full", "diagonal", "spherical")
-
-check_form <- function(covariance, shared) {
-  list(
-    covariance = check_choice(covariance, "covariance", covariance_forms),
-    shared = check_flag(shared, "shared")
-  )
-}
-
-is_correlated <- function(term) {
-  identical(term$family$args$covariance, "full") && length(term$variables) > 1
-}
-
 # `spread` is the key of the standard deviations, and `scatter` what
 # em_parameters() calls their matrix.
 elliptical_family <- function(name, args, spread, scatter, ...) {
@@ -26,21 +13,7 @@ elliptical_family <- function(name, args, spread, scatter, ...) {
     rank = function(term) {
       if (is_correlated(term)) length(term$variables) else 1
     },
-    simpler = function(term) {
-      forms <- list(replace(args, "shared", TRUE))
-      if (is_correlated(term)) {
-        forms <- c(forms, list(replace(args, "covariance", "diagonal")))
-      }
-      Filter(function(form) !identical(form, args), forms)
-    },
-    details = function(term) {
-      several <- length(term$variables) > 1
-      c(
-        if (args$shared) "shared",
-        if (several) paste(args$covariance, "covariance"),
-        if (!several && args$shared) "variance"
-      )
-    },
+    simpler = function(term) simpler_forms(args, term), details = describe_form,
     matrices = function(p) {
       sd <- p[[spread]]
       cor <- correlations_of(p, length(sd))
@@ -62,36 +35,39 @@ correlations_of <- function(p, d) {
 
 # With `separate`, uncorrelated responses have M-steps of their own.
 elliptical_blocks <- function(term, k, spread, separate) {
-  form <- term$family$args
+  form <- term_form(term, k)
   variables <- term$variables
   d <- length(variables)
   summary <- term$summary
   spherical <- form$covariance == "spherical"
   sd <- if (spherical) rep(sqrt(mean(summary$sd^2)), d) else summary$sd
-  group <- if (separate && !spherical && !is_correlated(term)) seq_len(d)
+  apart <- separate && !spherical && !is_correlated(term) && is.null(form$code)
+  group <- if (apart) seq_len(d)
   prior <- variance_prior(sd, k, d)
-  list(
-    scalar_block(
-      "mean", "real", summary$mean,
-      new_prior("normal", summary$mean, 3 * summary$sd),
-      variable = variables, magnitude = sd, group = group
-    ),
-    if (is_correlated(term)) {
-      check_limit(k * choose(d, 2), "parameters", "correlations")
-      covariance_block(spread, variables, sd, prior, form$shared)
-    } else {
-      scalar_block(
-        spread, "positive", sd, prior,
-        variable = variables, group = group, prior_name = "variance",
-        shared = form$shared, tie = if (spherical) 1L else seq_len(d)
-      )
-    }
+  if (is_correlated(term)) {
+    check_limit(k * choose(d, 2), "parameters", "correlations")
+  }
+  means <- scalar_block(
+    "mean", "real", summary$mean,
+    new_prior("normal", summary$mean, 3 * summary$sd),
+    variable = variables, magnitude = sd, group = group
   )
+  c(list(means), if (!is.null(form$code)) {
+    decomposed_blocks(spread, variables, sd, k, form$code)
+  } else if (is_correlated(term)) {
+    list(covariance_block(spread, variables, sd, prior, form$shared))
+  } else {
+    list(scalar_block(
+      spread, "positive", sd, prior,
+      variable = variables, group = group, prior_name = "variance",
+      shared = form$shared, tie = if (spherical) 1L else seq_len(d)
+    ))
+  })
 }
 
 # The parts of src/families/scatter_spec.h.
 scatter_spec <- function(term, model, spread) {
-  form <- term$family$args
+  form <- term_form(term, model$k)
   list(
     spread = term$summary$sd, shared = form$shared,
     spherical = form$covariance == "spherical",
@@ -99,11 +75,24 @@ scatter_spec <- function(term, model, spread) {
   )
 }
 
+# `spec` is for an ordinary family, which a decomposed one works through.
+decomposed_spec <- function(spec, term, model) {
+  code <- term_form(term, model$k)$code
+  if (is.null(code)) {
+    return(spec)
+  }
+  spec$type <- paste0("decomposed_", spec$type)
+  c(
+    spec, decomposition(code),
+    list(scales = shape_scales(term$summary$sd, code))
+  )
+}
+
 elliptical_spec <- function(term, frame, model, spread, heavy) {
-  c(scatter_spec(term, model, spread), list(
+  decomposed_spec(c(scatter_spec(term, model, spread), list(
     type = "elliptical", heavy = heavy, correlated = is_correlated(term),
     incomplete = has_gaps(term, frame)
-  ))
+  )), term, model)
 }
 
 has_gaps <- function(term, frame) anyNA(frame$y[term$variables], TRUE)
@@ -117,13 +106,15 @@ check_scatter <- function(term, frame, model) {
 }
 
 check_enough_rows <- function(term, k, n) {
-  form <- term$family$args
+  form <- term_form(term, k)
   d <- length(term$variables)
   needed <- function(covariance, shared) {
     rank <- if (covariance == "full") d else 1
     if (shared) k + rank else k * (rank + 1)
   }
-  wanted <- needed(form$covariance, form$shared)
+  wanted <- needed(
+    form$covariance, form$shared || identical(substr(form$code, 2, 2), "E")
+  )
   if (n >= wanted) {
     return(invisible())
   }
@@ -150,7 +141,7 @@ check_enough_rows <- function(term, k, n) {
 check_regression_rows <- function(term, frame, model) {
   k <- model$k
   size <- length(model$designs[[term$design]]$kept)
-  needed <- k * size + if (term$family$args$shared) 1 else k
+  needed <- k * size + if (term_form(term, k)$shared) 1 else k
   n <- sum(!is.na(frame$y[[term$variables]]))
   if (n < needed) {
     fail(

@@ -92,7 +92,7 @@ factor_spec <- function(term, frame, model) {
     type = "factor", factors = form$factors, open = open_loadings(term),
     spread = term$summary$sd,
     floor = log(noise_floor(term)) / 2 - 99 * (form$noise == "isotropic"),
-    shared = form$shared, isotropic = form$noise == "isotropic",
+    shared = form$shared, isotropic = form$noise == "isotropic", heavy = FALSE,
     expanded = term$expanded && is.null(model$prior) &&
       !any(model$parameters$table$constrained[term$rows])
   )

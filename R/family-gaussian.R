@@ -3,14 +3,48 @@
 #' Numeric responses that are jointly Gaussian within each component.
 #'
 #' @param covariance `"full"`, `"diagonal"` (the responses are independent
-#'   within a component) or `"spherical"` (and have one variance too). With one
-#'   response the three are the same.
+#'   within a component) or `"spherical"` (and have one variance too); or one of
+#'   the fourteen codes below. With one response the three words mean the same,
+#'   and only a code's first letter counts, so `"E"` and `"V"` are codes too.
 #' @param shared Whether all components have the same covariance.
+#'
+#' @section The fourteen forms:
+#' The covariance matrix of component \eqn{j} can be written
+#' \deqn{\Sigma_j = \lambda_j D_j A_j D_j^\top,}{S_j = v_j D_j A_j D_j',}
+#' where the number \eqn{\lambda_j}{v_j} is its *volume*, the diagonal matrix
+#' \eqn{A_j} of determinant one its *shape*, and the orthogonal matrix \eqn{D_j}
+#' its *orientation* (Banfield and Raftery, 1993; Celeux and Govaert, 1995). A
+#' code has a letter for each of the three, in that order: E if it is equal in
+#' all components, V if it varies, and I for the identity matrix.
+#'
+#' | Matrices | Codes |
+#' |---|---|
+#' | spherical | `EII`, `VII` |
+#' | diagonal | `EEI`, `VEI`, `EVI`, `VVI` |
+#' | full | `EEE`, `VEE`, `EVE`, `VVE`, `EEV`, `VEV`, `EVV`, `VVV` |
+#'
+#' Every form is reported by its standard deviations and correlations, with
+#' their standard errors, and has the degrees of freedom of its free parameters.
+#' Where components share only a part of their matrices, a single standard
+#' deviation or correlation cannot be `fixed` or made `equal`.
+#'
+#' The spherical forms, and `EVE`, `VVE`, `EEV` and `VEV`, depend on the units
+#' of the responses. They make sense for columns in the same units, or
+#' standardised ones.
+#'
 #' @return A family, to pass as `family`. Its parameters are `mean`, `sd` and
 #'   `cor`.
+#' @references
+#' Banfield, J. D. and Raftery, A. E. (1993). Model-based Gaussian and
+#' non-Gaussian clustering. *Biometrics*, 49, 803-821.
+#'
+#' Celeux, G. and Govaert, G. (1995). Gaussian parsimonious clustering models.
+#' *Pattern Recognition*, 28, 781-793.
 #' @family families
+#' @seealso [em_select()], to compare the forms.
 #' @examples
 #' em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
+#' em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
 #' @export
 family_gaussian <- function(covariance = "full", shared = FALSE) {
   form <- check_form(covariance, shared)
@@ -22,7 +56,8 @@ family_gaussian <- function(covariance = "full", shared = FALSE) {
       if (is_correlated(term)) {
         elliptical_spec(term, frame, model, "sd", heavy = FALSE)
       } else {
-        c(scatter_spec(term, model, "sd"), type = "diagonal_gaussian")
+        spec <- c(scatter_spec(term, model, "sd"), type = "diagonal_gaussian")
+        decomposed_spec(spec, term, model)
       }
     },
     regression_step = "closed",

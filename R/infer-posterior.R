@@ -34,6 +34,23 @@ under_prior <- function(fit, prior) {
   set_estimate(fit, complete_model(fit$model, fit$inputs), fit$theta)
 }
 
+# For integrals, the objective needs the volume element of any rotations.
+with_volume <- function(fit) {
+  rotations <- parameter_rotations(fit$model$parameters)
+  if (length(rotations) > 0) {
+    fit$model$parameters$log_prior$rotations <- rotations
+  }
+  fit
+}
+
+# The elements of theta that give rotations.
+rotation_elements <- function(parameters) {
+  parameters$table$free[unlist(lapply(
+    parameter_rotations(parameters),
+    function(own) own$first + seq_len(choose(own$size, 2)) - 1
+  ))]
+}
+
 runs_to_modes <- function(fit, proper, spec, group) {
   # A relabelling that is no symmetry may still lead to a mode.
   others <- lapply(
@@ -66,15 +83,31 @@ posterior_modes <- function(fit, proper) {
   untried <- group$partial || length(group$broken) > 120
   heights <- vapply(runs, `[[`, 0, "objective")
   angles <- periodic_rows(parameters)[free_rows(parameters)]
+  turning <- rotation_elements(parameters)
+  whole <- with_volume(proper)
   modes <- list()
   for (run in runs[order(-heights)][sort(heights, TRUE) > max(heights) - 15]) {
-    if (!any(vapply(modes, is_same_mode, NA, run, maps, angles))) {
-      modes <- c(modes, list(describe_mode(run, spec, group, maps, angles)))
+    # The same axes can come in any order, so their height must identify them.
+    copies <- if (length(turning) == 0) maps
+    if (!any(vapply(modes, is_same_mode, NA, run, copies, angles))) {
+      mode <- describe_mode(run, spec, group, maps, angles)
+      if (length(turning) > 0) {
+        mode$log_volume <- fit_objectives(
+          whole, cbind(run$theta)
+        ) - run$objective
+      }
+      modes <- c(modes, list(mode))
     }
   }
   list(
     modes = modes, maps = maps, angles = angles,
-    objectives = function(thetas) fit_objectives(proper, thetas),
+    objectives = function(thetas) fit_objectives(whole, thetas),
+    obstacle = if (any(rowSums(modes[[1]]$root^2)[turning] > 0.25^2)) {
+      paste(
+        "A component is too nearly round for its axes to be known, so the",
+        "evidence cannot be trusted."
+      )
+    },
     prior = paste0(
       if (is.null(fit$model$prior)) "the default ",
       format_prior(proper$model$prior)
@@ -168,6 +201,6 @@ evidence_problem <- function(fit, proper, mode) {
 }
 
 mode_evidence <- function(mode) {
-  mode$objective + mode$log_copies +
+  mode$objective + mode$log_copies + (mode$log_volume %||% 0) +
     (ncol(mode$root) * log(2 * pi) - mode$log_determinant) / 2
 }

@@ -6,7 +6,7 @@ roughness <- function(fit) {
   cached(fit, "roughness", lasting = needs_outside(fit), {
     plain <- without_sandwich(fit)
     status <- laplace_of(plain)$status
-    rows <- fit$model$parameters$order
+    rows <- public_rows(fit$model$parameters)
     rows <- rows[status[rows] == "free"]
     why <- rep(NA_character_, length(status))
     if (length(rows) > 0 && !model_traits(fit$model)$stochastic) {

@@ -33,7 +33,7 @@ component_features <- function(thetas, fit, group) {
     pmax(values[logged, ], 1e-3 * rowMeans(values[logged, , drop = FALSE]))
   )
   own <- which(
-    table$component %in% 1 & table$role == "raw" & is.na(
+    table$component %in% 1 & defining_rows(parameters) & is.na(
       parameters$copies$target
     ) &
       is.na(by_block(parameters, block_baselines))

@@ -36,7 +36,10 @@ target_of <- function(fit, proper, words) {
       information = call_core(core_information(spec, theta, FALSE))$observed
     )
   })
-  list(spec = spec, fit = proper, modes = modes, prior = words)
+  list(
+    spec = fit_spec(with_volume(proper)), fit = proper, modes = modes,
+    prior = words
+  )
 }
 
 # The modes that hold mass, as src/sampler/jumps.h has them. No direction is

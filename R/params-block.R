@@ -12,6 +12,9 @@ block_defaults <- list(
   # responses, and `rectangular` details that are the same for each response.
   component = NA_integer_, target = NA_integer_, variable = NA_character_,
   detail = NA_character_, whole = FALSE, rectangular = FALSE, listed = TRUE,
+  # Raw values that are `internal` mean nothing to users, who give and save the
+  # derived values that `define` them.
+  internal = FALSE, defines = FALSE,
   # Whether it multiplies a covariate.
   coefficient = FALSE,
   # "raw" if the core holds it, and otherwise "derived" or "aliased". Within a
@@ -22,7 +25,7 @@ block_defaults <- list(
   # The raw limits that stand for boundaries, and a value well between them.
   lower = NA_real_, upper = NA_real_, centre = 0,
   # The M-step maximises each group together: "closed", "refine" (Newton's
-  # method on the statistics) or "newton" (one step).
+  # method after that), "constrained" (in place of it) or "newton" (one step).
   group = 1L, m_step = "closed",
   # Restrictions of the block's own: a raw value, a set that sums to one, and
   # the member of that set to take as its baseline.
@@ -34,7 +37,7 @@ block_defaults <- list(
 
 # `name` is for display alone. Code finds a parameter by its `key`. `neutral` is
 # a raw value that suits all the data at once. Parameters with one `tie` are
-# equal, and in a `shared` block that holds across components.
+# equal, and for those that are `shared` that holds across components.
 new_block <- function(class, name, scale, neutral, prior = NULL, ...,
                       shared = FALSE, about = list()) {
   each <- list(
@@ -193,3 +196,9 @@ block_kicks.default <- function(block, table) {
   }
   kicks
 }
+
+# The `size` and `first` row of each set of raw values that gives a rotation.
+block_rotations <- function(block, table) UseMethod("block_rotations")
+
+#' @export
+block_rotations.default <- function(block, table) list()

@@ -34,7 +34,8 @@ check_constrainable <- function(parameters, rows, argument) {
   indirect <- rows[table$role[rows] != "raw"]
   if (length(indirect) > 0) {
     refuse_constraint(
-      table, indirect, argument, "it is aliased, or follows from the others"
+      table, indirect, argument,
+      "it is aliased, or follows from other parameters"
     )
   }
   for (block in parameters$blocks[unique(table$block[rows])]) {

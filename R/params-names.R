@@ -52,7 +52,7 @@ read_parameter_values <- function(values, parameters, argument,
     twice <- table$name[rows[duplicated(rows)]]
     fail("parameter", code(argument), " gives ", code(twice[1]), " twice.")
   }
-  used <- table$role[rows] == "raw" |
+  used <- defining_rows(parameters)[rows] |
     (!raw_only & (table$role[rows] != "aliased" | !is.na(values)))
   given <- list(rows = rows[used], values = as.double(values[used]))
   check_in_range(given, parameters, argument)

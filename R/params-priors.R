@@ -44,6 +44,13 @@
 #' | `uniqueness` | inverse gamma | 1, \eqn{s^2 / (10 k^{2/d})} |
 #' | `coef`, and logits such as `membership` | normal | see below |
 #'
+#' Where components share only some of their volume, shape and orientation (see
+#' [family_gaussian()]), `variance` is the prior of each volume, with \eqn{s}
+#' the geometric mean over the responses. The matrix of unit volume is a scaled
+#' inverse Wishart matrix with \eqn{d + 1} degrees of freedom. In the forms that
+#' part shape from orientation, its eigenvalues are scaled from independent
+#' inverse gammas of shape 1, and its axes are uniform.
+#'
 #' The mean of a von Mises is uniform on the circle. By default, regression
 #' coefficients have independent priors on orthogonal covariates of unit size,
 #' with a standard deviation of \eqn{3 s} for a Gaussian and 3 on a log or logit

@@ -32,8 +32,10 @@ natural_at <- function(parameters, theta, directions = NULL) {
 # simplex stay exact.
 natural_to_raw <- function(parameters, natural, rows) {
   table <- parameters$table
-  held <- natural[table$role == "raw"]
-  raw <- call_core(core_raw(natural_spec(parameters), held))[rows]
+  raw <- call_core(core_raw(
+    natural_spec(parameters), natural[table$role != "aliased"],
+    sum(table$role == "raw")
+  ))[rows]
   low <- which(raw == -Inf & is.na(table$simplex[rows]))
   high <- which(raw == Inf)
   raw[low] <- row_property(parameters, "lower")[rows[low]]
@@ -42,6 +44,9 @@ natural_to_raw <- function(parameters, natural, rows) {
     first <- rows[is.na(raw)][1]
     block <- parameters$blocks[[table$block[first]]]
     involved <- intersect(rows, block_sources(block, first))
+    if (!any(involved %in% parameters$listed)) {
+      involved <- intersect(parameters$listed, block$rows)
+    }
     fail(
       "parameter", enumerate(code(table$name[involved])),
       " do not make a positive definite matrix."
@@ -83,7 +88,8 @@ estimates_at <- function(parameters, theta) {
   lone <- open & table$simplex %in% table$simplex[boundary] &
     tabulate(table$simplex[distinct], length(value))[table$simplex] == 1
   value[lone & value > 1 - 1e-12] <- 1
-  for (row in which(table$role == "derived" & !is.na(value))) {
+  derived <- table$role == "derived" & !row_property(parameters, "defines")
+  for (row in which(derived & !is.na(value))) {
     own <- ends[row, ]
     near <- abs(value[row] - own) < 1e-12 | (own == Inf & value[row] > 1e12)
     boundary[row] <- any(near, na.rm = TRUE)

@@ -3,8 +3,9 @@
 # `parts` is as for assemble_parameters(). A `prior` whose settings are already
 # in the blocks comes without `k`.
 make_parameters <- function(parts, prior = NULL, k = NULL, fixed = NULL,
-                            equal = NULL, several_responses = FALSE) {
-  parameters <- assemble_parameters(parts, several_responses)
+                            equal = NULL, several_responses = FALSE,
+                            labels = NULL) {
+  parameters <- assemble_parameters(parts, several_responses, labels)
   if (!is.null(k)) parameters <- apply_prior(parameters, prior, k)
   parameters <- constrain(parameters, fixed, equal)
   parameters$spec <- parameter_spec(parameters)
@@ -63,7 +64,7 @@ m_step_spec <- function(parameters) {
   groups <- unique(group[leads])
   method <- rep("closed", length(groups))
   method[groups %in% group[asked == "refine"]] <- "refine"
-  method[groups %in% group[bound]] <- "constrained"
+  method[groups %in% group[bound | asked == "constrained"]] <- "constrained"
   method[groups %in% group[asked == "newton"]] <- "newton"
   list(group = match(group[leads], groups), method = method)
 }
@@ -77,4 +78,9 @@ parameter_kicks <- function(parameters) {
     list(at = at[used], times = kick$times, plus = kick$plus[used])
   })
   unique(Filter(function(kick) length(kick$at) > 0, kicks))
+}
+
+parameter_rotations <- function(parameters) {
+  sets <- lapply(parameters$blocks, block_rotations, parameters$table)
+  unlist(sets, recursive = FALSE)
 }

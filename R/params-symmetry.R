@@ -1,9 +1,10 @@
 # How relabellings and changes of sign act on the parameters.
 
 # For each row of the table, the row that it is taken from when the components
-# come in a new order.
+# come in a new order. Any that it does not reach stay where they are.
 permuted_rows <- function(parameters, order) {
-  k <- length(order)
+  k <- max(length(order), parameters$table$component, na.rm = TRUE)
+  order <- replace(seq_len(k), seq_along(order), order)
   place <- function(order) {
     label <- function(x) replace(order[x], is.na(x), 0)
     (parameters$copies$id * (k + 1) + label(parameters$table$component)) *

@@ -25,15 +25,15 @@ for_components <- function(blocks, k) {
     each$component <- turn + 1L
     each$slot <- slots[before + seq_len(n)] + width * turn
     each$group <- block_property(block, "group") + width * turn
-    if (!block$shared) each$tie <- each$tie + n * turn
+    each$tie <- each$tie + n * turn * !block$shared
     if (!is.null(each$simplex)) each$simplex <- each$simplex + n * turn
     block$each <- each
     block
   }, blocks, cumsum(sizes) - sizes)
 }
 
-# `parts` is a named list of lists of blocks.
-assemble_parameters <- function(parts, several_responses) {
+# `parts` is a named list of lists of blocks. `labels` names the components.
+assemble_parameters <- function(parts, several_responses, labels = NULL) {
   blocks <- unlist(unname(parts), recursive = FALSE)
   sizes <- vapply(blocks, block_size, 0L)
   check_limit(sum(as.double(sizes)), "parameters", "parameters")
@@ -63,7 +63,7 @@ assemble_parameters <- function(parts, several_responses) {
   ties <- within(block, stacked("tie"))
   table <- c(
     take_rows(list(
-      name = stacked_names(stacked, labelled), key = stacked("key"),
+      name = stacked_names(stacked, labelled, labels), key = stacked("key"),
       block = block, component = stacked("component"),
       variable = stacked("variable"), role = stacked("role"),
       fixed = stacked("fixed")
@@ -83,10 +83,11 @@ assemble_parameters <- function(parts, several_responses) {
   )
 }
 
-stacked_names <- function(stacked, labelled) {
+stacked_names <- function(stacked, labelled, labels) {
+  label <- function(x) if (is.null(labels)) x else labels[x]
   piece <- function(x, used = !is.na(x)) ifelse(used, paste0(",", x), "")
   inside <- paste0(
-    piece(stacked("component")), piece(stacked("target")),
+    piece(label(stacked("component"))), piece(label(stacked("target"))),
     piece(stacked("variable"), labelled), piece(stacked("detail"))
   )
   paste0(
@@ -158,4 +159,15 @@ working_support <- function(parameters, rows) {
     split(rows, table$block[rows])
   )
   sort(unique(table$free[unlist(sources)]))
+}
+
+# The rows that mean something to users, in the order of listing.
+public_rows <- function(parameters) {
+  parameters$order[!row_property(parameters, "internal")[parameters$order]]
+}
+
+# Whether each row's natural value is needed to give the raw ones.
+defining_rows <- function(parameters) {
+  (parameters$table$role == "raw" & !row_property(parameters, "internal")) |
+    row_property(parameters, "defines")
 }

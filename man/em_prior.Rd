@@ -77,6 +77,13 @@ For a response with mean \eqn{m} and standard deviation \eqn{s}, among
 }
 
 
+Where components share only some of their volume, shape and orientation (see
+\code{\link[=family_gaussian]{family_gaussian()}}), \code{variance} is the prior of each volume, with \eqn{s} the
+geometric mean over the responses. The matrix of unit volume is a scaled
+inverse Wishart matrix with \eqn{d + 1} degrees of freedom. In the forms that
+part shape from orientation, its eigenvalues are scaled from independent
+inverse gammas of shape 1, and its axes are uniform.
+
 The mean of a von Mises is uniform on the circle. By default, regression
 coefficients have independent priors on orthogonal covariates of unit size,
 with a standard deviation of \eqn{3 s} for a Gaussian and 3 on a log or logit

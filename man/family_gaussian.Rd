@@ -8,8 +8,9 @@ family_gaussian(covariance = "full", shared = FALSE)
 }
 \arguments{
 \item{covariance}{\code{"full"}, \code{"diagonal"} (the responses are independent
-within a component) or \code{"spherical"} (and have one variance too). With one
-response the three are the same.}
+within a component) or \code{"spherical"} (and have one variance too); or one of
+the fourteen codes below. With one response the three words mean the same,
+and only a code's first letter counts, so \code{"E"} and \code{"V"} are codes too.}
 
 \item{shared}{Whether all components have the same covariance.}
 }
@@ -20,10 +21,46 @@ A family, to pass as \code{family}. Its parameters are \code{mean}, \code{sd} an
 \description{
 Numeric responses that are jointly Gaussian within each component.
 }
+\section{The fourteen forms}{
+
+The covariance matrix of component \eqn{j} can be written
+\deqn{\Sigma_j = \lambda_j D_j A_j D_j^\top,}{S_j = v_j D_j A_j D_j',}
+where the number \eqn{\lambda_j}{v_j} is its \emph{volume}, the diagonal matrix
+\eqn{A_j} of determinant one its \emph{shape}, and the orthogonal matrix \eqn{D_j}
+its \emph{orientation} (Banfield and Raftery, 1993; Celeux and Govaert, 1995). A
+code has a letter for each of the three, in that order: E if it is equal in
+all components, V if it varies, and I for the identity matrix.\tabular{ll}{
+   Matrices \tab Codes \cr
+   spherical \tab \code{EII}, \code{VII} \cr
+   diagonal \tab \code{EEI}, \code{VEI}, \code{EVI}, \code{VVI} \cr
+   full \tab \code{EEE}, \code{VEE}, \code{EVE}, \code{VVE}, \code{EEV}, \code{VEV}, \code{EVV}, \code{VVV} \cr
+}
+
+
+Every form is reported by its standard deviations and correlations, with
+their standard errors, and has the degrees of freedom of its free parameters.
+Where components share only a part of their matrices, a single standard
+deviation or correlation cannot be \code{fixed} or made \code{equal}.
+
+The spherical forms, and \code{EVE}, \code{VVE}, \code{EEV} and \code{VEV}, depend on the units of
+the responses. They make sense for columns in the same units, or standardised
+ones.
+}
+
 \examples{
 em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
+em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
+}
+\references{
+Banfield, J. D. and Raftery, A. E. (1993). Model-based Gaussian and
+non-Gaussian clustering. \emph{Biometrics}, 49, 803-821.
+
+Celeux, G. and Govaert, G. (1995). Gaussian parsimonious clustering models.
+\emph{Pattern Recognition}, 28, 781-793.
 }
 \seealso{
+\code{\link[=em_select]{em_select()}}, to compare the forms.
+
 Other families: 
 \code{\link{family_beta}()},
 \code{\link{family_custom}()},

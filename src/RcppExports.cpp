@@ -232,13 +232,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_raw
-std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural);
-RcppExport SEXP _emlaplace_core_raw(SEXP natural_specSEXP, SEXP naturalSEXP) {
+std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural, int raw_size);
+RcppExport SEXP _emlaplace_core_raw(SEXP natural_specSEXP, SEXP naturalSEXP, SEXP raw_sizeSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type natural_spec(natural_specSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type natural(naturalSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_raw(natural_spec, natural));
+    Rcpp::traits::input_parameter< int >::type raw_size(raw_sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_raw(natural_spec, natural, raw_size));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -462,7 +463,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_expected_transitions", (DL_FUNC) &_emlaplace_core_expected_transitions, 3},
     {"_emlaplace_core_natural", (DL_FUNC) &_emlaplace_core_natural, 3},
     {"_emlaplace_core_naturals", (DL_FUNC) &_emlaplace_core_naturals, 2},
-    {"_emlaplace_core_raw", (DL_FUNC) &_emlaplace_core_raw, 2},
+    {"_emlaplace_core_raw", (DL_FUNC) &_emlaplace_core_raw, 3},
     {"_emlaplace_core_contract", (DL_FUNC) &_emlaplace_core_contract, 2},
     {"_emlaplace_core_soften", (DL_FUNC) &_emlaplace_core_soften, 3},
     {"_emlaplace_core_to_natural", (DL_FUNC) &_emlaplace_core_to_natural, 2},

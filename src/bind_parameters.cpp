@@ -59,10 +59,11 @@ Rcpp::NumericMatrix core_naturals(SEXP spec, const Rcpp::NumericMatrix& thetas) 
   return bindings::from_matrix(out);
 }
 
-// The raw parameters, from the natural value of each.
+// The raw parameters, from the natural values of those and of the derived ones.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural) {
-  const auto parse = [&](Reader& spec) { return NaturalScale(spec, length(natural)); };
+std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural, int raw_size) {
+  if (raw_size < 0) throw std::invalid_argument("a size is negative");
+  const auto parse = [&](Reader& spec) { return NaturalScale(spec, raw_size); };
   return bindings::read(natural_spec, "natural", parse).invert(natural);
 }
 

@@ -3,12 +3,14 @@
 #include "families/beta.h"
 #include "families/binomial.h"
 #include "families/categorical.h"
+#include "families/decomposed.h"
 #include "families/diagonal_gaussian.h"
 #include "families/elliptical.h"
 #include "families/exponential.h"
 #include "families/factor.h"
 #include "families/gamma.h"
 #include "families/gaussian_regression.h"
+#include "families/given.h"
 #include "families/negbin.h"
 #include "families/poisson.h"
 #include "families/regression.h"
@@ -25,6 +27,8 @@ FamilyMaker read_family(Reader& spec, Shape shape) {
       {"binomial", read_as<Sufficient<Binomial>>},
       {"binomial_regression", read_as<Regression<Binomial>>},
       {"categorical", read_as<Categorical>},
+      {"decomposed_diagonal_gaussian", read_as<Decomposed<DiagonalGaussian>>},
+      {"decomposed_elliptical", read_as<Decomposed<Elliptical>>},
       {"diagonal_gaussian", read_as<DiagonalGaussian>},
       {"elliptical", read_as<Elliptical>},
       {"exponential", read_as<Sufficient<Exponential>>},
@@ -32,6 +36,7 @@ FamilyMaker read_family(Reader& spec, Shape shape) {
       {"gamma", read_as<Sufficient<Gamma>>},
       {"gamma_regression", read_as<Regression<Gamma>>},
       {"gaussian_regression", read_as<GaussianRegression>},
+      {"given", read_as<Given>},
       {"negbin_regression", read_as<Regression<NegativeBinomial>>},
       {"poisson", read_as<Sufficient<Poisson>>},
       {"poisson_regression", read_as<Regression<Poisson>>},

@@ -2,6 +2,7 @@
 // would serve, but instantiating them for dual numbers takes most of the compile-time budget.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "math/dual.h"
@@ -83,6 +84,40 @@ void invert_lower(const Square<T>& lower, Square<T>& inverse) {
       inverse(i, j) = sum * inverse(i, i);
     }
   }
+}
+
+// By elimination without pivoting, which suits a matrix whose symmetric part is positive definite.
+template <class T>
+void invert(Square<T>& a) {
+  for (Index p = 0; p < a.size(); ++p) {
+    const T scale = 1.0 / a(p, p);
+    a(p, p) = 1.0;
+    for (Index j = 0; j < a.size(); ++j) a(p, j) *= scale;
+    for (Index i = 0; i < a.size(); ++i) {
+      if (i == p) continue;
+      const T factor = std::exchange(a(i, p), T(0.0));
+      for (Index j = 0; j < a.size(); ++j) a(i, j) -= factor * a(p, j);
+    }
+  }
+}
+
+template <class T>
+Square<T> product(const Square<T>& a, const Square<T>& b) {
+  Square<T> out(a.size());
+  for (Index i = 0; i < a.size(); ++i) {
+    for (Index m = 0; m < a.size(); ++m) {
+      for (Index j = 0; j < a.size(); ++j) out(i, j) += a(i, m) * b(m, j);
+    }
+  }
+  return out;
+}
+
+template <class T>
+Square<T> transposed(Square<T> a) {
+  for (Index i = 0; i < a.size(); ++i) {
+    for (Index j = 0; j < i; ++j) std::swap(a(i, j), a(j, i));
+  }
+  return a;
 }
 
 // W' W for a lower triangular W.

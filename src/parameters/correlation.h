@@ -27,7 +27,8 @@ void correlation_factor(const T* z, Index d, Square<T>& factor) {
 
 // The inverse: writes the numbers of a covariance matrix, of which it reads the lower triangle.
 // From the first row that is not positive definite, they are not finite.
-inline void correlation_numbers(Square<double> covariance, double* z) {
+template <class T>
+void correlation_numbers(Square<T> covariance, T* z) {
   cholesky(covariance);
   for (Index i = 1; i < covariance.size(); ++i) {
     for (Index j = 0; j < i; ++j) z[pairs(i) + j] = covariance(i, j) / covariance(i, i);

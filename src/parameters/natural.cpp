@@ -4,6 +4,7 @@
 
 #include "math/stationary.h"
 #include "parameters/correlation.h"
+#include "parameters/decomposition.h"
 #include "parameters/scale.h"
 
 namespace emlaplace {
@@ -120,6 +121,55 @@ class Correlation final : public Transform {
   std::vector<Index> first_;
 };
 
+// The standard deviations and then the correlations of decomposed matrices. Though derived, they
+// are what users give and save, so the way back is from them: to the nearest matrices of the form.
+class Decomposed final : public Transform {
+ public:
+  Decomposed(Reader& spec, Sizes sizes)
+      : form_(spec, spec.count("size", 2, sizes.raw)),
+        first_(spec.indices("first", Reader::kAnySize, sizes.raw - form_.width() + 1)),
+        to_(spec.indices("to", length(first_), sizes.natural - form_.width() + 1)) {
+    spec.require(!first_.empty(), "first", "is empty");
+  }
+
+  void to_natural(const Duals& raw, Duals& natural) const override {
+    for (Index c = 0; c < length(first_); ++c) {
+      const Square<Dual> covariance = form_.covariance(&raw[first_[c]]);
+      Dual* sd = &natural[to_[c]];
+      for (Index i = 0; i < form_.d; ++i) {
+        sd[i] = sqrt(covariance(i, i));
+        for (Index j = 0; form_.correlated() && j < i; ++j) {
+          sd[form_.d + pairs(i) + j] = covariance(i, j) / (sd[i] * sd[j]);
+        }
+      }
+    }
+  }
+
+  void to_raw(const Reals& natural, Reals& raw) const override {
+    const Index width = form_.width();
+    std::vector<ScatterEvidence> evidence;
+    for (const Index to : to_) {
+      Square<double> matrix(form_.d);
+      const double* sd = &natural[to];
+      for (Index i = 0; i < form_.d; ++i) {
+        matrix(i, i) = sd[i] * sd[i];
+        for (Index j = 0; form_.correlated() && j < i; ++j) {
+          matrix(j, i) = matrix(i, j) = sd[i] * sd[j] * sd[form_.d + pairs(i) + j];
+        }
+      }
+      evidence.push_back({matrix, 1});
+    }
+    Reals values(length(to_) * width, 0.0);
+    fit_decomposition(form_, evidence, nullptr, 300, 1e-14, width, values.data());
+    for (Index c = 0; c < length(to_); ++c) std::copy_n(&values[c * width], width, &raw[first_[c]]);
+  }
+
+ private:
+  Decomposition form_;
+  std::vector<Index> first_;
+  std::vector<Index> to_;
+};
+
 // The stationary law and then the mean dwell times, derived from a transition matrix.
 class LongRun final : public Transform {
  public:
@@ -163,6 +213,7 @@ NaturalScale::NaturalScale(Reader& spec, Index raw_size)
             one.choice<Shared (*)(Reader&, Sizes)>("type", {{"elementwise", make<Elementwise>},
                                                             {"linear", make<Linear>},
                                                             {"correlation", make<Correlation>},
+                                                            {"decomposed", make<Decomposed>},
                                                             {"long_run", make<LongRun>}});
         return read(one, {raw_size, size_});
       })) {}
@@ -175,6 +226,7 @@ Duals NaturalScale::operator()(const Duals& raw) const {
 }
 
 Reals NaturalScale::invert(const Reals& natural) const {
+  if (length(natural) != size_) throw std::invalid_argument("a vector has the wrong length");
   Reals raw = natural;
   for (const Shared& transform : transforms_) transform->to_raw(natural, raw);
   return raw;

@@ -25,7 +25,7 @@ class NaturalScale {
 
   // One value for each raw parameter, and then those that are derived from them.
   std::vector<Dual> operator()(const std::vector<Dual>& raw) const;
-  // From one value for each raw parameter. NaN where those are not valid.
+  // The raw parameters come first in the result. NaN where those are not valid.
   Reals invert(const Reals& natural) const;
 
   // The typical size of a change in each raw parameter, as a multiple of its stated magnitude.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "math/special.h"
+#include "parameters/correlation.h"
 #include "spec/reader.h"
 
 namespace emlaplace {
@@ -49,6 +50,44 @@ struct Pool {
   double scale;
 };
 
+// The logarithm of the uniform measure on rotations, as a density of Cayley's numbers (see
+// decomposition.h). It is for integrals. A mode must not depend on how the axes are ordered.
+struct Rotation {
+  Index d;
+  Index first;
+
+  // I - S, whose determinant to the power 1 - d is the density.
+  template <class T>
+  Square<T> matrix(const std::vector<T>& raw) const {
+    Square<T> out(d);
+    for (Index i = 0; i < d; ++i) {
+      out(i, i) = 1.0;
+      for (Index j = 0; j < i; ++j) out(i, j) = -(out(j, i) = raw[first + pairs(i) + j]);
+    }
+    return out;
+  }
+
+  double log_density(const Reals& raw) const {
+    const Square<double> own = matrix(raw);
+    Square<double> square = product(own, transposed(own));
+    cholesky(square);
+    double sum = 0;
+    for (Index i = 0; i < d; ++i) sum -= static_cast<double>(d - 1) * log(square(i, i));
+    return sum;
+  }
+
+  template <class T>
+  void add_gradient(const std::vector<T>& raw, std::vector<T>& out) const {
+    Square<T> inverse = matrix(raw);
+    invert(inverse);
+    for (Index i = 1; i < d; ++i) {
+      for (Index j = 0; j < i; ++j) {
+        out[first + pairs(i) + j] -= static_cast<double>(d - 1) * (inverse(i, j) - inverse(j, i));
+      }
+    }
+  }
+};
+
 class Prior {
  public:
   // A flat one.
@@ -70,6 +109,12 @@ class Prior {
       for (Index i = 0; i < length(at); ++i) terms_[at[i]] = {kind, a[i], b[i]};
       return kind;
     });
+    if (spec.has("rotations")) {
+      rotations_ = spec.lists("rotations", [&](Reader& own) {
+        const Index d = own.count("size", 2, size);
+        return Rotation{d, own.indices("first", 1, size - pairs(d) + 1)[0]};
+      });
+    }
     if (!spec.has("pools")) return;
     pools_ = spec.lists("pools", [&](Reader& own) {
       Pool pool{own.indices("at", Reader::kAnySize, size), own.number("shape"), own.number("rate"),
@@ -94,11 +139,13 @@ class Prior {
   double log_density(const Reals& raw) const {
     double sum = constant_;
     for (Index j = 0; j < length(raw); ++j) sum += terms_[j](raw[j]);
+    for (const Rotation& rotation : rotations_) sum += rotation.log_density(raw);
     return sum;
   }
 
   template <class T>
   void add_gradient(const std::vector<T>& raw, std::vector<T>& out) const {
+    for (const Rotation& rotation : rotations_) rotation.add_gradient(raw, out);
     for (Index j = 0; j < length(raw); ++j) {
       const PriorTerm& term = terms_[j];
       if (term.kind == PriorTerm::kDirichlet) {
@@ -113,6 +160,7 @@ class Prior {
   double constant_;
   std::vector<PriorTerm> terms_;
   std::vector<Pool> pools_;
+  std::vector<Rotation> rotations_;
 };
 
 }  // namespace emlaplace

@@ -1,0 +1,100 @@
+# The forms that a Gaussian or Student family's scatter matrices can take.
+
+covariance_forms <- c("full", "diagonal", "spherical")
+
+# By their volume, shape and orientation. The plain ones have a word as well.
+plain_codes <- c(
+  EII = "spherical", VII = "spherical", EEI = "diagonal", VVI = "diagonal",
+  EEE = "full", VVV = "full", E = "full", V = "full"
+)
+covariance_codes <- c(
+  "EII", "VII", "EEI", "VEI", "EVI", "VVI", "EEE", "VEE", "EVE", "VVE", "EEV",
+  "VEV", "EVV", "VVV"
+)
+
+check_covariance <- function(covariance) {
+  codes <- c(covariance_codes, "E", "V")
+  check_choice(
+    covariance, "covariance", c(covariance_forms, codes),
+    foreign = substr(codes, 1, 2)
+  )
+}
+
+check_form <- function(covariance, shared) {
+  form <- list(
+    covariance = check_covariance(covariance),
+    shared = check_flag(shared, "shared")
+  )
+  code <- form$covariance
+  if (code %in% covariance_forms) {
+    return(form)
+  }
+  equal <- !grepl("V", code, fixed = TRUE)
+  if (form$shared && !equal) {
+    fail(
+      "argument", "The form ", quoted(code),
+      " varies between components, so it cannot be `shared`."
+    )
+  }
+  if (code %in% names(plain_codes)) code <- plain_codes[[code]]
+  list(covariance = code, shared = equal)
+}
+
+# "full", "diagonal" or "spherical": what one of the form's matrices is like.
+matrix_kind <- function(covariance) {
+  if (covariance %in% covariance_forms) {
+    covariance
+  } else if (endsWith(covariance, "I")) {
+    "diagonal"
+  } else {
+    "full"
+  }
+}
+
+is_correlated <- function(term) {
+  matrix_kind(term$family$args$covariance) == "full" &&
+    length(term$variables) > 1
+}
+
+# A term's `covariance` as a word and whether it is `shared`, with its `code` if
+# that says more. With one component or one response, it never does.
+term_form <- function(term, k) {
+  form <- term$family$args[c("covariance", "shared")]
+  code <- form$covariance
+  if (code %in% covariance_forms) {
+    return(form)
+  }
+  several <- length(term$variables) > 1
+  list(
+    covariance = matrix_kind(code), shared = !several && startsWith(code, "E"),
+    code = if (several && k > 1) code
+  )
+}
+
+# The arguments of plainer forms.
+simpler_forms <- function(args, term) {
+  plain <- replace(args, "covariance", matrix_kind(args$covariance))
+  other <- if (identical(plain, args) && is_correlated(term)) {
+    replace(args, "covariance", "diagonal")
+  } else {
+    plain
+  }
+  forms <- list(replace(plain, "shared", TRUE), other)
+  Filter(function(form) !identical(form, args), forms)
+}
+
+describe_form <- function(term) {
+  form <- term_form(term, 2)
+  if (!is.null(form$code)) {
+    words <- c(E = "equal", V = "varying")[strsplit(form$code, "")[[1]]]
+    words <- paste(words, c("volume", "shape", "orientation"))
+    if (endsWith(form$code, "I")) words[3] <- "no correlations"
+    return(paste0(form$code, " (", toString(words), ")"))
+  }
+  several <- length(term$variables) > 1
+  c(
+    if (form$shared) "shared",
+    if (several) paste(form$covariance, "covariance"),
+    if (!several && form$shared) "variance"
+  )
+}
