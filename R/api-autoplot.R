@@ -68,7 +68,7 @@ gg_estimates <- function(fit, level) {
     ) +
     ggplot2::geom_point(na.rm = TRUE, show.legend = FALSE) +
     ggplot2::facet_wrap("block", scales = "free") +
-    colour_scale(fit$model$k) +
+    colour_scale(state_count(fit$model)) +
     ggplot2::guides(colour = "none") +
     ggplot2::labs(
       x = paste0("estimate (", 100 * level, "% interval)"), y = NULL
@@ -84,7 +84,7 @@ gg_data <- function(fit) {
     return(NULL)
   }
   scene <- plot_scene(fit)
-  colours <- colour_scale(model$k, model_traits(model)$state)
+  colours <- colour_scale(state_count(model), model_traits(model)$state)
   design <- term_of(model, numeric[1])$design
   axes <- c(
     if (model_traits(model)$serial) {
@@ -101,7 +101,7 @@ gg_data <- function(fit) {
   points <- data.frame(
     x = axes[[1]],
     y = if (names(axes)[1] %in% numeric) axes[[2]] else axes[[numeric[1]]],
-    class = factor(scene$class, seq_len(model$k))
+    class = factor(scene$class, seq_len(state_count(model)), state_names(model))
   )
   ggplot2::ggplot(points, mapping(x = "x", y = "y", colour = "class")) +
     ggplot2::geom_point(alpha = 0.7, na.rm = TRUE) +
@@ -120,7 +120,8 @@ gg_density <- function(fit, scene, variable) {
     height = as.vector(bars$heights)
   )
   lines <- data.frame(
-    x = bars$grid, y = as.vector(curves), class = factor(col(curves))
+    x = bars$grid, y = as.vector(curves),
+    class = factor(col(curves), labels = state_names(fit$model))
   )
   ggplot2::ggplot() +
     ggplot2::geom_rect(

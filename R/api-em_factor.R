@@ -44,10 +44,7 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
   check_supplied(x, "x")
   check_supplied(factors, "factors")
   if (is_formula(x) && length(x) == 2) {
-    columns <- listed_columns(x, if (!is_shards(data)) data)
-    x <- rlang::new_formula(
-      as.call(c(quote(cbind), columns)), 1, environment(x)
-    )
+    x <- columns_formula(x, if (!is_shards(data)) data)
   }
   start <- find_start(rlang::enquo(start), data %||% table_of(x))
   inputs <- list(

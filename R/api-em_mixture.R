@@ -33,6 +33,8 @@
 #' @param equal A list of vectors of parameter names. Those in one vector are
 #'   estimated as one.
 #' @param control Settings from [em_control()].
+#' @param outliers `TRUE` adds a component for outliers, and a number does so
+#'   and gives its volume. See below.
 #'
 #' @details
 #' Components are numbered by the rising mean of the first numeric response,
@@ -55,6 +57,15 @@
 #'
 #' Starts use R's random numbers, so [set.seed()] fixes the result.
 #'
+#' @section Outliers:
+#' The component for outliers has the constant density \eqn{1 / V} (Banfield and
+#' Raftery, 1993). Its weight is `weight[outliers]`, and its rows are predicted
+#' as class 0. By default the volume \eqn{V} is that of the smaller of two boxes
+#' that hold the data, along the responses or along their principal axes. It
+#' then counts as one degree of freedom, though standard errors take it as
+#' known. A response by itself, as in a row with gaps, is uniform on its range.
+#' [em_diagnose()] says when a Gaussian mixture needs this component.
+#'
 #' @return An object of class `em_mixture` and `em_fit`: see [em_fit].
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
@@ -71,7 +82,8 @@
 em_mixture <- function(x, k, family = NULL, data = NULL, ...,
                        membership = NULL, weights = NULL, known = NULL,
                        prior = NULL, start = NULL, fixed = NULL, equal = NULL,
-                       control = em_control(), sampling_weights = NULL) {
+                       control = em_control(), sampling_weights = NULL,
+                       outliers = FALSE) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
@@ -79,7 +91,8 @@ em_mixture <- function(x, k, family = NULL, data = NULL, ...,
   inputs <- list(
     x = x, k = k, family = family, data = data,
     membership = check_one_sided(membership, "membership"), prior = prior,
-    start = start, fixed = fixed, equal = equal, control = control
+    start = start, fixed = fixed, equal = equal, control = control,
+    outliers = check_outliers(outliers)
   )
   quoted <- list(
     weights = rlang::enquo(weights), known = rlang::enquo(known),

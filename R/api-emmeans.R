@@ -63,7 +63,10 @@ emm_basis.em_fit <- function(object, trms, xlev, grid, ..., part = NULL,
   } else {
     regression_basis(fit, frame, chosen$term, testable(object, vcov.))
   }
-  basis$misc$ylevs <- list(component = seq_len(fit$model$k))
+  states <- state_names(fit$model)[seq_len(nrow(basis$X) / nrow(grid))]
+  basis$misc$ylevs <- list(
+    component = utils::type.convert(states, as.is = TRUE)
+  )
   c(basis, list(dffun = function(k, dfargs) Inf, dfargs = list()))
 }
 

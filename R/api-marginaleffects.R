@@ -140,7 +140,7 @@ effect_values <- function(fit, newdata, type) {
   }
   type <- check_choice(type %||% types[1], "type", types)
   frame <- covariate_frame(fit, newdata)
-  numbered <- function(x) `colnames<-`(x, seq_len(model$k))
+  numbered <- function(x) `colnames<-`(x, state_names(model))
   if (type == "membership") {
     return(numbered(membership_probabilities(fit, frame)))
   }

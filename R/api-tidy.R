@@ -212,20 +212,20 @@ row_columns <- function(fit, newdata) {
   taken <- frame_for(fit, newdata, optional = TRUE)
   frame <- taken$frame
   prob <- predict_rows(fit, frame, "prob")
-  class <- max.col(prob, "first")
-  numbered <- function(x, prefix) {
+  numbered <- function(x, prefix, labels = seq_len(ncol(x))) {
     stats::setNames(
-      lapply(seq_len(ncol(x)), function(j) x[, j]),
-      paste0(prefix, seq_len(ncol(x)))
+      lapply(seq_len(ncol(x)), function(j) x[, j]), paste0(prefix, labels)
     )
   }
-  states <- function(codes) factor(codes, seq_len(fit$model$k))
+  class <- max.col(prob, "first")
+  labels <- replace(colnames(prob), seq_len(ncol(prob)) > fit$model$k, "0")
+  states <- function(codes) factor(codes, seq_along(labels), labels)
   augments <- model_traits(fit$model)$augments
   out <- c(
     list(
       .class = states(class),
       .uncertainty = 1 - prob[cbind(seq_along(class), class)]
-    ), numbered(prob, ".prob_"),
+    ), numbered(prob, ".prob_", colnames(prob)),
     unlist(Map(function(type, name) {
       values <- predict_rows(fit, frame, type)
       if (is.matrix(values)) {
@@ -236,7 +236,7 @@ row_columns <- function(fit, newdata) {
     }, unname(augments), names(augments), USE.NAMES = FALSE), recursive = FALSE)
   )
   if (length(frame$y) == 1 && is.null(fit$model$terms[[1]]$levels)) {
-    out$.fitted <- expected_responses(fit, frame, prob)[[1]]
+    out$.fitted <- predict_rows(fit, frame, "response")
     out$.resid <- response_residuals(fit, frame)[[1]]
   }
   lapply(out, in_input_order, frame, taken$n)

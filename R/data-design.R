@@ -195,8 +195,8 @@ rows_without_covariates <- function(frame) {
 
 describe_design <- function(design) deparse1(stats::formula(design$terms)[[2]])
 
-# The expressions of a formula such as `~ a + b + c`.
-listed_columns <- function(formula, data) {
+# From `~ a + b + c` to `cbind(a, b, c) ~ 1`.
+columns_formula <- function(formula, data) {
   terms <- design_terms(formula, data)
   if (any(attr(terms, "order") > 1) || !is.null(attr(terms, "offset"))) {
     fail(
@@ -204,5 +204,6 @@ listed_columns <- function(formula, data) {
       " must list columns, without interactions or offsets."
     )
   }
-  lapply(labels(terms), str2lang)
+  columns <- as.call(c(quote(cbind), lapply(labels(terms), str2lang)))
+  rlang::new_formula(columns, 1, environment(formula))
 }

@@ -1,6 +1,6 @@
 # The arguments that have a value for each row.
 
-per_row_arguments <- c("weights", "sampling_weights", "id", "known")
+per_row_arguments <- c("weights", "sampling_weights", "id", "known", "class")
 
 # Evaluates quoted arguments in `data`, and then where they were written.
 look_up <- function(quosures, data) {

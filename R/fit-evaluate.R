@@ -15,7 +15,10 @@ evaluate_fit <- function(fit, theta = NULL) {
 fit_log_lik <- function(fit) {
   structure(
     fit$log_lik %||% cached(fit, "log_lik", evaluate_fit(fit)$log_lik),
-    df = length(fit$theta) - count_idle(fit), nobs = fit$nobs, class = "logLik"
+    df = length(fit$theta) - count_idle(fit) + isTRUE(
+      fit$model$outliers$estimated
+    ),
+    nobs = fit$nobs, class = "logLik"
   )
 }
 
@@ -68,7 +71,7 @@ describe_rows <- function(fit, frame, wanted = "prob") {
     )
   }
   for (name in setdiff(wanted, "viterbi")) {
-    colnames(out[[name]]) <- seq_len(fit$model$k)
+    colnames(out[[name]]) <- state_names(fit$model)
   }
   out
 }
@@ -99,4 +102,9 @@ log_likelihoods <- function(fit, frame, thetas) {
   call_core(
     core_objectives(model_spec(fit$model, frame, fit$control$threads), thetas)
   )
+}
+
+# The rows' probabilities of the k components, which leave out any for outliers.
+component_probabilities <- function(fit, frame) {
+  describe_rows(fit, frame)$prob[, seq_len(fit$model$k), drop = FALSE]
 }

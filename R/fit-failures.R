@@ -36,7 +36,7 @@ explain_failure <- function(outcome, model, frame) {
 
 outlier_remedy <- paste(
   "Correct or leave out what is an error, such as a row of totals, or allow",
-  "for outliers with `family_student()`."
+  "for outliers with `outliers = TRUE` or `family_student()`."
 )
 
 # The input's rows that are extreme outliers, if they are few.

@@ -9,9 +9,13 @@ permute_fit <- function(fit, order) {
   from <- permuted_rows(parameters, order)
   check_baselines(parameters, from)
   inputs <- permute_inputs(fit$inputs, model, order, from)
-  if (!is.null(fit$frame$known)) {
-    fit$frame$known <- match(fit$frame$known, order)
-    fit$labels <- fit$labels[order]
+  turn <- class_order(model, order)
+  if (is.null(turn) || (is.unsorted(turn) && isTRUE(model$classes$named))) {
+    fail("argument", "This `order` moves a component out of its class.")
+  }
+  if (!is.null(fit$frame$known) && is.unsorted(turn)) {
+    fit$frame$known <- match(fit$frame$known, turn)
+    fit$labels <- fit$labels[turn]
     if (is.null(fit$shards)) {
       inputs$known <- with_components(inputs$known, fit$labels)
     }
@@ -95,7 +99,9 @@ usual_order <- function(fit) {
   numeric <- unlist(lapply(numeric, `[[`, "variables"))
   variable <- model$variables[model$variables %in% numeric][1]
   frame <- collapsed_frame(fit$frame, fit$collapsed)
-  shares <- function() describe_rows(fit, frame)$prob * frame_weights(frame)
+  shares <- function() {
+    component_probabilities(fit, frame) * frame_weights(frame)
+  }
   if (is.na(variable)) {
     return(order(-colSums(shares())))
   }

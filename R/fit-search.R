@@ -53,7 +53,7 @@ search_plan <- function(model, control, sampled) {
 
 # Only factors give a single component several optima.
 default_starts <- function(model) {
-  if (model$k > 1) {
+  if (state_count(model) > 1 && !isTRUE(model$labelled)) {
     return(min(max(24, 6 * model$k), 60))
   }
   if (any(row_property(model$parameters, "jitter") > 0)) 12 else 1

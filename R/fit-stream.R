@@ -14,7 +14,7 @@ absorb_rows <- function(fit, newdata, given) {
     fit, "weights", newdata, "has a weight of 1 in every row"
   )
   known <- given$known %||% carried_over(
-    fit, "known", newdata, "has no known labels"
+    fit, model_traits(fit$model)$labels_from, newdata, "has no known labels"
   )
   if (!is.null(frame$id)) {
     weights <- spread_weights(weights, in_input_order(frame$id, frame, taken$n))

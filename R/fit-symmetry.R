@@ -13,8 +13,10 @@ order_checker <- function(fit) {
   bound <- which(table$constrained & !is.na(against))
   function(order) {
     from <- permuted_rows(parameters, order)
+    turn <- class_order(model, order)
     all(
-      order[known] == known, from[against[bound]] == against[from[bound]]
+      !is.null(turn), turn[known] == known,
+      from[against[bound]] == against[from[bound]]
     ) && identical(values, values[from]) &&
       identical(table$tie, match(table$tie[from], table$tie[from])) &&
       identical(model$blocked, model$blocked[order, order, drop = FALSE]) &&
@@ -50,7 +52,8 @@ symmetries <- function(fit) {
     class_orders(class)[-1]
   }
   kept <- vapply(others, allowed, NA)
-  out$broken <- others[!kept]
+  whole <- lengths(lapply(others, class_order, model = fit$model)) > 0
+  out$broken <- others[!kept & whole & !isTRUE(fit$model$classes$named)]
   out$log_size <- out$log_size + log1p(sum(kept))
   if (k <= most_listed_components) {
     out$orders <- if (out$log_size == 0) {
@@ -97,10 +100,10 @@ label_matcher <- function(fit) {
 component_matcher <- function(fit) {
   frame <- subset_frame(fit$frame, scattered(frame_size(fit$frame), 5000))
   allowed <- order_checker(fit)
-  claims <- describe_rows(fit, frame)$prob * frame_weights(frame)
+  claims <- component_probabilities(fit, frame) * frame_weights(frame)
   function(other) {
     order <- cheapest_assignment(
-      -crossprod(claims, describe_rows(other, frame)$prob)
+      -crossprod(claims, component_probabilities(other, frame))
     )
     if (!is.unsorted(order) || !allowed(order)) {
       return(other)

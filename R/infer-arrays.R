@@ -21,6 +21,11 @@ model_arrays.default <- function(model, fit) {
   rows <- take_rows(
     c(rows, list(value = value)), setdiff(parameters$listed, covered)
   )
+  for (index in c("component", "target")) {
+    rows[[index]] <- factor(
+      rows[[index]], seq_len(state_count(model)), state_names(model)
+    )
+  }
   out <- lapply(
     split(seq_along(rows$name), factor(rows$name, unique(rows$name))),
     function(at) shape_values(take_rows(rows, at))
@@ -37,7 +42,9 @@ term_matrices <- function(term, model, value) {
   layers <- lapply(seq_len(model$k), function(component) {
     term$family$matrices(component_values(model, value, term, component))
   })
-  labels <- list(term$variables, term$variables, seq_len(model$k))
+  labels <- list(
+    term$variables, term$variables, state_names(model)[seq_len(model$k)]
+  )
   lapply(stats::setNames(nm = names(layers[[1]])), function(name) {
     array(unlist(lapply(layers, `[[`, name)), lengths(labels), labels)
   })
@@ -63,7 +70,7 @@ shape_values <- function(rows) {
     return(rows$value)
   }
   factors <- lapply(indices, function(index) {
-    if (is.numeric(index)) {
+    if (is.factor(index)) {
       factor(index)
     } else {
       factor(index, unique(index), exclude = NULL)

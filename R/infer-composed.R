@@ -21,7 +21,33 @@ model_describe.composed_model <- function(model, fit) {
 
 #' @export
 model_describe.mixture_model <- function(model, fit) {
-  c(NextMethod(), title = paste("Mixture of", counted(model$k, "component")))
+  about <- NextMethod()
+  about$title <- paste("Mixture of", counted(model$k, "component"))
+  if (!is.null(model$outliers)) {
+    about$title <- paste(about$title, "and outliers")
+    volume <- format(exp(model$outliers$log_volume), digits = 4)
+    about$lines <- c(
+      about$lines, paste("outliers: uniform on a volume of", volume)
+    )
+  }
+  about
+}
+
+#' @export
+model_describe.discriminant_model <- function(model, fit) {
+  classes <- length(model$classes$labels)
+  about <- NextMethod()
+  about$title <- paste0(
+    "Discriminant analysis of ", classes, " classes",
+    if (model$k > classes) paste(" in", model$k, "components")
+  )
+  unknown <- sum(frame_weights(fit$frame)[is.na(fit$frame$known)])
+  if (unknown > 0) {
+    about$lines <- c(
+      about$lines, paste("without a class:", counted(unknown, "row"))
+    )
+  }
+  about
 }
 
 #' @export

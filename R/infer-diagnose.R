@@ -11,6 +11,7 @@ diagnose <- function(fit, with_hessian) {
   checks <- list2DF(bind_rows(list(
     diagnose_convergence(fit, off, with_hessian),
     diagnose_support(fit),
+    diagnose_outliers(fit),
     if (at_mode) diagnose_flatness(flat),
     if (sound) diagnose_information(fit),
     about$optima %||% diagnose_optima(fit, sound),

@@ -21,7 +21,7 @@ regression_of <- function(model, response = NULL) {
 # A column for each component. A response with an exposure is given for one.
 component_means <- function(fit, frame, variable) {
   natural <- natural_values(fit)
-  means <- lapply(seq_len(fit$model$k), function(component) {
+  means <- lapply(seq_len(state_count(fit$model)), function(component) {
     response <- response_in(fit$model, natural, frame, variable, component)
     response_mean(at_exposure(response, 1), frame_size(frame))
   })

@@ -72,9 +72,11 @@ hidden_terms <- function(fit, theta, prob) {
 }
 
 check_row_probabilities <- function(q, fit) {
-  if (!is.numeric(q) || !identical(dim(q), c(fit$n_input, fit$model$k))) {
+  if (!is.numeric(q) || !identical(
+    dim(q), c(fit$n_input, state_count(fit$model))
+  )) {
     refuse_argument(
-      "q", paste("a matrix of", fit$n_input, "by", fit$model$k), q
+      "q", paste("a matrix of", fit$n_input, "by", state_count(fit$model)), q
     )
   }
   prob <- q[fit$frame$row, , drop = FALSE]

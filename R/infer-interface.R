@@ -12,6 +12,9 @@
 #   optima     a finding() in place of the usual one on rival optima
 model_describe <- function(model, fit) UseMethod("model_describe")
 
+# One of its traits' `predictions`, for the rows of a frame.
+model_predict <- function(model, fit, frame, type) UseMethod("model_predict")
+
 # The estimates as em_parameters() gives them.
 model_arrays <- function(model, fit) UseMethod("model_arrays")
 

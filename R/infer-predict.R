@@ -1,22 +1,53 @@
 # Predictions for the rows of a frame.
 
 predict_rows <- function(fit, frame, type) {
-  wanted <- switch(type,
-    log_density = character(),
-    viterbi = ,
-    filter = type,
-    "prob"
-  )
-  rows <- describe_rows(fit, frame, wanted)
+  model_predict(fit$model, fit, frame, type)
+}
+
+#' @export
+model_predict.composed_model <- function(model, fit, frame, type) {
+  prob <- function() describe_rows(fit, frame)$prob
+  log_density <- function() describe_rows(fit, frame, character())$log_density
   switch(type,
-    viterbi = rows$viterbi + 1L,
-    filter = rows$filter,
-    scores = latent_scores(fit, frame, rows$prob),
-    class = max.col(rows$prob, "first"),
-    prob = rows$prob,
-    log_density = rows$log_density,
-    response = simplify_responses(expected_responses(fit, frame, rows$prob)),
-    impute = impute_responses(fit, frame, rows$prob)
+    class = state_numbers(model)[max.col(prob(), "first")],
+    prob = prob(),
+    log_density = log_density(),
+    density = exp(log_density()),
+    cdf = response_cdf(fit, frame),
+    response = simplify_responses(expected_responses(fit, frame, prob())),
+    impute = impute_responses(fit, frame, prob())
+  )
+}
+
+#' @export
+model_predict.hmm_model <- function(model, fit, frame, type) {
+  switch(type,
+    viterbi = describe_rows(fit, frame, type)$viterbi + 1L,
+    filter = describe_rows(fit, frame, type)$filter,
+    NextMethod()
+  )
+}
+
+#' @export
+model_predict.factor_model <- function(model, fit, frame, type) {
+  if (type != "scores") {
+    return(NextMethod())
+  }
+  factor_scores(fit, frame, fit$rotation %||% fit$inputs$rotation %||% "none")
+}
+
+# A classifier's answer must not rest on the row's own label.
+#' @export
+model_predict.discriminant_model <- function(model, fit, frame, type) {
+  if (!type %in% c("class", "prob", "subclass")) {
+    return(NextMethod())
+  }
+  frame$known <- NULL
+  prob <- describe_rows(fit, frame)$prob
+  switch(type,
+    subclass = prob,
+    prob = class_totals(model, prob),
+    class = model$classes$labels[max.col(class_totals(model, prob), "first")]
   )
 }
 
@@ -29,7 +60,7 @@ wants_interval <- function(interval, given) {
 }
 
 predict_intervals <- function(fit, data, type, level, restart = identity) {
-  if (!type %in% c("response", "prob", "filter", "log_density", "scores")) {
+  if (type %in% c("class", "viterbi", "impute")) {
     fail(
       "argument", "A prediction of `type = ", quoted(type), "` has no interval."
     )
@@ -91,7 +122,10 @@ prediction_scale <- function(model, frame, type, size) {
   switch(type,
     response = bind_rows(lapply(model$variables, of_response)),
     prob = ,
+    subclass = ,
+    cdf = ,
     filter = scale(size, 0, 1),
+    density = scale(size, 0, if (discrete) 1 else Inf),
     scale(size, upper = if (type == "log_density" && discrete) 0 else Inf)
   )
 }
@@ -116,10 +150,10 @@ prediction_limits <- function(value, se, scale, level) {
 expected_responses <- function(fit, frame, prob) {
   natural <- natural_values(fit)
   lapply(stats::setNames(nm = fit$model$variables), function(variable) {
-    real_mean(Reduce(`+`, lapply(seq_len(fit$model$k), function(component) {
-      response <- response_in(fit$model, natural, frame, variable, component)
-      as.vector(prob[, component]) * response_mean(response, nrow(prob))
-    })))
+    parts <- response_parts(fit$model, natural, frame, variable, prob)
+    real_mean(
+      average_parts(parts, function(part) response_mean(part, nrow(prob)))
+    )
   })
 }
 
@@ -142,7 +176,11 @@ impute_responses <- function(fit, frame, prob) {
       prob[, component] * hidden_means(model, raw, frame, term, component)
     }))
     for (j in seq_len(min(ncol(filled), length(term$variables)))) {
-      expected[[term$variables[j]]] <- filled[, j]
+      name <- term$variables[j]
+      stray <- if (ncol(prob) > model$k) {
+        prob[, ncol(prob)] * mean(model$outliers$ends[name, ])
+      }
+      expected[[name]] <- filled[, j] + (stray %||% 0)
     }
   }
   decode_responses(model, Map(function(y, value) {
@@ -150,21 +188,4 @@ impute_responses <- function(fit, frame, prob) {
       is.na(y), if (is.matrix(value)) max.col(value, "first") else value, y
     )
   }, frame$y, expected))
-}
-
-# The expectations of the first term's latent variables, in each row's most
-# probable component.
-latent_scores <- function(fit, frame, prob) {
-  model <- fit$model
-  term <- model$terms[[1]]
-  raw <- natural_at(model$parameters, fit$theta)$raw
-  class <- max.col(prob, "first")
-  scores <- lapply(sort(unique(class)), function(component) {
-    own <- subset_frame(frame, class == component)
-    means <- hidden_means(model, raw, own, term, component)
-    means[, -seq_along(term$variables), drop = FALSE]
-  })
-  scores <- do.call(rbind, scores)[order(order(class)), , drop = FALSE]
-  colnames(scores) <- paste0("factor_", seq_len(ncol(scores)))
-  scores
 }

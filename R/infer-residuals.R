@@ -26,7 +26,7 @@ pseudo_residuals <- function(fit) {
       0
     }
     tail <- function(lower) {
-      terms <- lapply(seq_len(model$k), function(component) {
+      terms <- lapply(seq_len(ncol(log_prob)), function(component) {
         response <- response_in(model, natural, frame, name, component)
         lapply(steps, function(step) {
           log_prob[, component] - log(length(steps)) +

@@ -24,7 +24,10 @@ simulate_sets <- function(fit, nsim, n, seed) {
     sets,
     names = paste0("sim_", seq_len(nsim)), row.names = .set_row_names(size),
     class = "data.frame",
-    states = do.call(cbind, lapply(draws, function(draw) draw$states[back])),
+    states = do.call(
+      cbind,
+      lapply(draws, function(draw) state_numbers(fit$model)[draw$states[back]])
+    ),
     id = frame$id[back],
     seed = record
   )
@@ -58,7 +61,9 @@ simulated_frame <- function(fit) {
     function(new, old) replace(new, is.na(old), NA), drawn$y, frame$y
   )
   if (!is.null(frame$known)) {
-    frame$known <- ifelse(is.na(frame$known), NA, drawn$states)
+    frame$known <- ifelse(
+      is.na(frame$known), NA, state_classes(fit$model)[drawn$states]
+    )
   }
   frame
 }

@@ -18,7 +18,7 @@ supporting_rows <- function(fit, most = 2e4) {
   shares <- function(frame) {
     # A row that was sampled is one row, whatever it stands for.
     if (is_survey(fit$model)) frame$weights <- as.double(frame$weights > 0)
-    prob <- describe_rows(fit, frame)$prob * frame_weights(frame)
+    prob <- component_probabilities(fit, frame) * frame_weights(frame)
     list(frame = frame, shares = prob * !(blank_rows(frame) %||% FALSE))
   }
   if (frame_size(frame) > most) {
@@ -40,7 +40,9 @@ row_names <- function(fit, rows, at) {
 }
 
 state_name <- function(fit, component) {
-  name <- paste(model_traits(fit$model)$state, component)
+  name <- paste(
+    model_traits(fit$model)$state, state_names(fit$model)[component]
+  )
   paste0(toupper(substr(name, 1, 1)), substring(name, 2))
 }
 
@@ -95,7 +97,7 @@ few_rows <- function(fit, rows) {
 
 component_sizes <- function(fit, frame) {
   if (is_survey(fit$model)) frame$weights <- as.double(frame$weights > 0)
-  colSums(describe_rows(fit, frame)$prob * frame_weights(frame))
+  colSums(component_probabilities(fit, frame) * frame_weights(frame))
 }
 
 tied_rows <- function(fit, rows) {

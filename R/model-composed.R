@@ -5,7 +5,9 @@ model_traits.composed_model <- function(model) {
   in_r <- vapply(model$terms, function(term) isTRUE(term$family$in_r), NA)
   with_traits(
     NextMethod(),
-    predictions = c("class", "prob", "log_density", "response", "impute"),
+    predictions = c(
+      "class", "prob", "log_density", "response", "impute", "density", "cdf"
+    ),
     calls_user = any(in_r)
   )
 }
@@ -22,7 +24,8 @@ with_term_parameters <- function(model, parts, fixed, equal) {
   })
   names(own) <- paste0("term", seq_along(own))
   model$parameters <- make_parameters(
-    c(parts, own), model$prior, k, fixed, equal, length(model$variables) > 1
+    c(parts, own), model$prior, k, fixed, equal, length(model$variables) > 1,
+    state_names(model)
   )
   model$terms <- Map(
     function(term, rows) replace(term, "rows", list(rows)),
@@ -49,6 +52,17 @@ term_spec <- function(term, frame, model) {
   c(spec, frame$extra[[term$variables[1]]], list(first = term$rows[1]))
 }
 
+response_specs <- function(model, frame) {
+  specs <- lapply(model$terms, term_spec, frame, model)
+  if (is.null(model$outliers)) {
+    return(specs)
+  }
+  c(lapply(specs, c, list(components = c(1L, model$k))), list(list(
+    type = "given", first = 1L, components = rep(model$k + 1L, 2),
+    logs = outlier_log_density(model$outliers, frame)
+  )))
+}
+
 # `structure` has the keys that are the structure's own.
 composed_spec <- function(model, frame, threads, structure) {
   parameters <- model$parameters
@@ -58,16 +72,18 @@ composed_spec <- function(model, frame, threads, structure) {
     parameters = parameters$spec, prior = parameters$log_prior,
     m_step = parameters$m_step, metric_cap = model$metric_cap,
     structure = c(structure, list(
-      rows = frame_size(frame), k = model$k, weights = frame$weights,
-      responses = lapply(model$terms, term_spec, frame, model),
-      known = if (!is.null(frame$known)) list(labels = frame$known)
+      rows = frame_size(frame), k = state_count(model), weights = frame$weights,
+      responses = response_specs(model, frame),
+      known = if (!is.null(frame$known)) {
+        list(labels = frame$known, classes = state_classes(model))
+      }
     ))
   )
 }
 
 # For the core's functions of one part by itself.
-lone_part <- function(model, frame, part) {
-  list(rows = frame_size(frame), k = model$k, part = part)
+lone_part <- function(model, frame, part, k = model$k) {
+  list(rows = frame_size(frame), k = k, part = part)
 }
 
 # The rows of a frame whose covariates a design reads.

@@ -13,7 +13,9 @@ take_data <- function(inputs, model) {
     fitted = TRUE
   )
   whole$weights <- inputs$weights
-  whole$known <- check_known(inputs$known, n, model$k)
+  whole$known <- check_known(
+    inputs$known, n, model$k, model_traits(model)$labels_from
+  )
   frame <- model_arrange(model, whole, inputs$id, fitted = TRUE)
   if (is_survey(model)) frame <- scale_sampling_weights(frame)
   summary <- summarise_frame(model, frame)

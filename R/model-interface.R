@@ -42,6 +42,9 @@ model_traits.default <- function(model) {
     # Whether its objective is only simulated, and whether it calls functions of
     # the user's, which may need more than a saved fit holds.
     stochastic = FALSE, calls_user = FALSE,
+    # Whether it can be given a component for outliers, and the argument that
+    # gives its known labels.
+    takes_outliers = FALSE, labels_from = "known",
     # The part whose natural values are the components' shares of the data.
     shares = NULL
   )

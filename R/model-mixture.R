@@ -11,7 +11,7 @@ model_traits.mixture_model <- function(model) {
   with_traits(
     NextMethod(),
     methods = c("batch", "hard", "incremental", "sparse", "online"),
-    formulas = c(membership = "all"),
+    formulas = c(membership = "all"), takes_outliers = TRUE,
     shares = if (is.null(model$designs$membership)) "membership"
   )
 }
@@ -23,6 +23,18 @@ model_arrange.mixture_model <- function(model, frame, id, fitted) {
   }
   if (fitted) frame <- drop_rows(frame, blank_rows(frame), "no responses")
   drop_rows(frame, rows_without_covariates(frame), "a missing covariate")
+}
+
+#' @export
+model_learn.mixture_model <- function(model, frame, inputs) {
+  if (!isFALSE(inputs$outliers %||% FALSE)) {
+    model$outliers <- learn_outliers(model, frame, inputs)
+  }
+  # With every row's component known, all starts are the same.
+  model$labelled <- if (!is.null(frame$known) && !anyNA(frame$known)) {
+    !anyDuplicated(state_classes(model))
+  }
+  model
 }
 
 #' @export

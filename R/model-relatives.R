@@ -4,7 +4,8 @@
 related_models <- function(model, frame) {
   bare <- model
   bare$blocked <- NULL
-  fewer <- if (model$k > 2) replace(bare, "k", model$k - 1L)
+  plain <- is.null(model$classes)
+  fewer <- if (plain && model$k > 2) replace(bare, "k", model$k - 1L)
   simpler <- lapply(1:2, function(form) {
     changed <- FALSE
     bare$terms <- lapply(bare$terms, function(term) {
@@ -19,7 +20,7 @@ related_models <- function(model, frame) {
     })
     if (changed) bare
   })
-  free <- if (!is_exchangeable(model) || !is.null(frame$known)) bare
+  free <- if (!is_exchangeable(model) || (plain && !is.null(frame$known))) bare
   inputs <- list(prior = if (!is.null(model$prior)) em_prior())
   lapply(Filter(length, c(list(free, fewer), simpler)), complete_model, inputs)
 }
@@ -27,7 +28,7 @@ related_models <- function(model, frame) {
 # For each of them that can be fitted, the rows' probabilities in k columns.
 related_shares <- function(model, frame, views, seeds, control) {
   relatives <- related_models(model, frame)
-  frame$known <- NULL
+  if (is.null(model$classes)) frame$known <- NULL
   control <- em_control(200, 1e-2, threads = control$threads, progress = FALSE)
   shares <- lapply(relatives, function(relative) {
     spec <- short_run_spec(relative, frame, control, views)
@@ -37,7 +38,10 @@ related_shares <- function(model, frame, views, seeds, control) {
     best <- run_search(spec, spec, plan, NULL, control)$best
     if (!is.null(best)) {
       prob <- call_core(core_rows(spec, best$theta, "prob"))$prob
-      c(prob, numeric(nrow(prob) * (model$k - relative$k)))
+      append(
+        prob, numeric(nrow(prob) * (model$k - relative$k)),
+        nrow(prob) * relative$k
+      )
     }
   })
   Filter(length, shares)

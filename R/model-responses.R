@@ -23,6 +23,9 @@ term_of <- function(model, variable) {
 # The family and parameters of one response in one component, for the rows of a
 # frame.
 response_in <- function(model, natural, frame, variable, component) {
+  if (component > model$k) {
+    return(outlier_response(model$outliers, variable))
+  }
   term <- term_of(model, variable)
   p <- component_values(model, natural, term, component, variable)
   if (!is.null(term$design)) {
@@ -36,6 +39,21 @@ response_in <- function(model, natural, frame, variable, component) {
     family = term$family, levels = term$levels[[variable]],
     p = c(p, frame$extra[[variable]])
   )
+}
+
+# The same for every state, each with its column of `prob`.
+response_parts <- function(model, natural, frame, variable, prob) {
+  lapply(seq_len(ncol(prob)), function(state) {
+    c(
+      response_in(model, natural, frame, variable, state),
+      list(prob = as.vector(prob[, state]))
+    )
+  })
+}
+
+# The sum over such parts of their probabilities times value(part).
+average_parts <- function(parts, value) {
+  Reduce(`+`, lapply(parts, function(part) part$prob * value(part)))
 }
 
 response_support <- function(model, variable) {
@@ -95,9 +113,13 @@ draw_frame <- function(model, theta, frame) {
   for (component in unique(states)) {
     rows <- which(states == component)
     own <- subset_frame(frame[names(frame) != "y"], rows)
-    drawn <- unlist(lapply(model$terms, function(term) {
-      draw_term(model, natural, own, term, component)
-    }), recursive = FALSE)
+    drawn <- if (component > model$k) {
+      draw_outliers(model$outliers, length(rows))
+    } else {
+      unlist(lapply(model$terms, function(term) {
+        draw_term(model, natural, own, term, component)
+      }), recursive = FALSE)
+    }
     for (name in names(drawn)) y[[name]][rows] <- drawn[[name]]
   }
   list(y = y, states = states)

@@ -36,7 +36,9 @@ short_run_spec <- function(
   categories <- length(categorical_variables(model)) > 0
   neutral <- row_property(parameters, "neutral")[parameters$table$role == "raw"]
   spec$start <- list(
-    rows = frame_size(frame), k = model$k, weights = frame$weights,
+    rows = frame_size(frame), k = state_count(model), weights = frame$weights,
+    classes = state_classes(model),
+    isolation = if (!is.null(model$outliers)) isolation_ranks(views[[1]]),
     known = frame$known, approaches = approaches, subset = rank + 2,
     views = lapply(views, function(x) list(x = x)),
     # Categories split on their own values would start at probabilities of zero.
@@ -44,9 +46,13 @@ short_run_spec <- function(
     rounds = max(vapply(model$terms, function(t) t$family$start_rounds, 0)),
     jitter = row_property(parameters, "jitter")[free_rows(parameters)],
     neutral = raw_to_theta(parameters, neutral),
-    least_rows = 2 * needed_rows(model, spreads = TRUE),
+    least_rows = c(
+      2 * needed_rows(model, spreads = TRUE), if (!is.null(model$outliers)) 0
+    ),
     serial = model_traits(model)$serial,
-    symmetric = is_exchangeable(model) && is.null(frame$known),
+    symmetric = is_exchangeable(model) && (is.null(frame$known) || !is.null(
+      model$classes
+    )),
     kicks = parameter_kicks(parameters)
   )
   spec

@@ -13,7 +13,7 @@ start_theta <- function(start, model, frame, control) {
   natural <- with_fixed_values(
     parameters, ifelse(is.na(natural), natural[lead], natural)
   )
-  open <- is.na(natural) & table$role == "raw"
+  open <- is.na(natural) & defining_rows(parameters)
   if (any(open)) {
     natural[open] <- usual_start(model, frame, control, natural)[open]
   }
@@ -55,8 +55,7 @@ usual_start <- function(model, frame, control, given) {
   theta <- call_core(core_start(spec, sample.int(.Machine$integer.max, 1)))
   natural <- natural_at(parameters, theta)$value
   rows <- which(
-    !is.na(given) & is.na(parameters$copies$target) &
-      parameters$table$role == "raw"
+    !is.na(given) & is.na(parameters$copies$target) & defining_rows(parameters)
   )
   ranges <- row_ranges(parameters, rows)
   # On the scale of each parameter's interval.
@@ -113,9 +112,12 @@ partition_start <- function(start, model, taken, control) {
     fail("start", "Shards cannot start from a partition of their rows.")
   }
   frame <- taken$frame
-  shares <- partition_shares(
-    start, taken$n, model$k, taken$labels
-  )[frame$row, , drop = FALSE]
+  k <- state_count(model)
+  if (is.numeric(start) && is.null(dim(start)) && k > model$k) {
+    start[start %in% 0] <- k
+  }
+  shares <- partition_shares(start, taken$n, k, taken$labels)
+  shares <- shares[frame$row, , drop = FALSE]
   empty <- which(colSums(shares * frame_weights(frame)) == 0)
   if (length(empty) > 0) {
     fail("start", "`start` gives no row to component ", enumerate(empty), ".")

@@ -6,7 +6,7 @@
 # name that a simplex is shown by.
 state_law_block <- function(model, name, label = name, transitions = FALSE,
                             ...) {
-  k <- model$k
+  k <- state_count(model)
   from <- if (transitions) seq_len(k) else NA
   law <- rep(seq_along(from), each = k)
   outcome <- rep(seq_len(k), length(from))
@@ -38,7 +38,7 @@ state_law_block <- function(model, name, label = name, transitions = FALSE,
 # The states that cannot follow the state `from`, under a logit.
 blocked_states <- function(model, from) {
   if (is.na(from) || is.null(model$blocked)) {
-    logical(model$k)
+    logical(state_count(model))
   } else {
     model$blocked[from, ]
   }
@@ -81,7 +81,7 @@ state_probabilities <- function(model, theta, frame, name, from = NA) {
   x <- law_covariates(model, name, frame)
   spec <- lone_part(
     model, if (is.null(x)) list(row = 1) else frame,
-    state_law_spec(model, name, x, from)
+    state_law_spec(model, name, x, from), state_count(model)
   )
   raw <- natural_at(model$parameters, theta)$raw
   exp(call_core(core_state_log_probabilities(spec, raw)))

@@ -148,7 +148,8 @@ regression_panel <- function(fit, scene, view, variable, legend) {
   )
   for (i in seq_along(grids)) {
     curves <- function(theta) {
-      component_means(at_theta(fit, theta), grids[[i]]$frame, variable)
+      means <- component_means(at_theta(fit, theta), grids[[i]]$frame, variable)
+      means[, seq_len(model$k), drop = FALSE]
     }
     band <- plot_band(fit, curves, view$level, location_range(term, model$k))
     draw_effects(grid, curves(fit$theta), band, scene$colours, lty = i)
@@ -186,7 +187,7 @@ plot_effects <- function(fit, view) {
     fail("argument", "No covariate of this model can be drawn along an axis.")
   }
   if (nrow(cases) > 12) tell("plot", "Showing the first 12 effects.")
-  colours <- component_colours(model$k)
+  colours <- state_colours(model)
   with_panels(min(nrow(cases), 12), function(i) {
     name <- cases$name[i]
     from <- cases$from[i]

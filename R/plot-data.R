@@ -14,7 +14,7 @@ plot_scene <- function(fit) {
     frame = subset_frame(frame, shown), class = max.col(prob, "first")[shown],
     shares = colSums(prob * weights) / sum(weights),
     natural = natural_values(fit),
-    colours = component_colours(fit$model$k)
+    colours = state_colours(fit$model)
   )
 }
 
@@ -95,7 +95,7 @@ density_curves <- function(fit, scene, variable, grid, theta = fit$theta) {
   }
   exposure <- term_exposure(term_of(model, variable), scene$frame) %||% 1
   exposures <- proportions(table(exposure))
-  do.call(cbind, lapply(seq_len(model$k), function(component) {
+  do.call(cbind, lapply(seq_along(shares), function(component) {
     response <- response_in(model, natural, NULL, variable, component)
     densities <- vapply(as.numeric(names(exposures)), function(value) {
       response$family$density(grid, at_exposure(response, value)$p)
@@ -138,7 +138,7 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   )
   graphics::lines(grid, total, lty = 2)
   if (legend) {
-    k <- fit$model$k
+    k <- ncol(curves)
     corner_legend(
       c(grid, bars$breaks[-1]), c(total, bars$heights),
       c(component_labels(fit), "together"),
@@ -159,7 +159,7 @@ scatter_panel <- function(fit, scene, view, pair, legend = TRUE) {
     view, c(x, outline[, 1]), c(y, outline[, 2]),
     xlab = pair[1], ylab = pair[2]
   )
-  symbols <- rep_len(c(16, 17, 15, 18), fit$model$k)
+  symbols <- state_symbols(fit$model)
   graphics::points(
     x, y,
     col = faint(

@@ -25,7 +25,7 @@ plot_estimates <- function(fit, view) {
     groups <- lapply(utils::head(groups, 12), utils::head, 30)
   }
   if (is.null(fit$posterior)) trusted_laplace(fit)
-  colours <- component_colours(fit$model$k)
+  colours <- state_colours(fit$model)
   width <- label_width(table$name[unlist(groups)])
   with_panels(length(groups), mar = c(4.1, width, 0.8, 0.8), function(i) {
     own <- groups[[i]]

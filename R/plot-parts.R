@@ -9,7 +9,15 @@ component_colours <- function(k) {
 }
 
 component_labels <- function(fit) {
-  paste(model_traits(fit$model)$state, seq_len(fit$model$k))
+  names <- state_names(fit$model)
+  ifelse(
+    grepl("^[0-9.]+$", names), paste(model_traits(fit$model)$state, names),
+    names
+  )
+}
+
+state_colours <- function(model) {
+  c(component_colours(model$k), if (!is.null(model$outliers)) "grey55")
 }
 
 faint <- function(colour, alpha = 0.45) grDevices::adjustcolor(colour, alpha)
@@ -158,4 +166,8 @@ row_times <- function(fit) {
   } else {
     seq_len(frame_size(fit$frame))
   }
+}
+
+state_symbols <- function(model) {
+  c(rep_len(c(16, 17, 15, 18), model$k), if (!is.null(model$outliers)) 4)
 }

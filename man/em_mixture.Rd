@@ -18,7 +18,8 @@ em_mixture(
   fixed = NULL,
   equal = NULL,
   control = em_control(),
-  sampling_weights = NULL
+  sampling_weights = NULL,
+  outliers = FALSE
 )
 }
 \arguments{
@@ -64,6 +65,9 @@ estimated as one.}
 scaled to sum to the number of rows, or of a chain's sequences, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
+
+\item{outliers}{\code{TRUE} adds a component for outliers, and a number does so
+and gives its volume. See below.}
 }
 \value{
 An object of class \code{em_mixture} and \code{em_fit}: see \link{em_fit}.
@@ -94,6 +98,17 @@ remedy.
 
 Starts use R's random numbers, so \code{\link[=set.seed]{set.seed()}} fixes the result.
 }
+\section{Outliers}{
+
+The component for outliers has the constant density \eqn{1 / V} (Banfield and
+Raftery, 1993). Its weight is \code{weight[outliers]}, and its rows are predicted
+as class 0. By default the volume \eqn{V} is that of the smaller of two boxes
+that hold the data, along the responses or along their principal axes. It
+then counts as one degree of freedom, though standard errors take it as known.
+A response by itself, as in a row with gaps, is uniform on its range.
+\code{\link[=em_diagnose]{em_diagnose()}} says when a Gaussian mixture needs this component.
+}
+
 \examples{
 fit <- em_mixture(faithful, k = 2)
 summary(fit)

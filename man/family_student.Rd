@@ -8,8 +8,9 @@ family_student(covariance = "full", shared = FALSE, df = NULL)
 }
 \arguments{
 \item{covariance}{\code{"full"}, \code{"diagonal"} (the responses are independent
-within a component) or \code{"spherical"} (and have one variance too). With one
-response the three are the same.}
+within a component) or \code{"spherical"} (and have one variance too); or one of
+the fourteen codes below. With one response the three words mean the same,
+and only a code's first letter counts, so \code{"E"} and \code{"V"} are codes too.}
 
 \item{shared}{Whether all components have the same scatter matrix.}
 

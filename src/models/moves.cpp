@@ -61,7 +61,11 @@ class ComposedModel::Mover {
         neutral_(std::make_shared<const Vector>(model.neutral())),
         random_(seed),
         spare_(ranking(rows_->losses(), 1)),
-        divisible_(ranking(rows_->split_gains(), -1)) {}
+        divisible_(ranking(rows_->split_gains(), -1)) {
+    // A component for outliers can give rows away, but cannot be put to another use.
+    const Index clusters = guide_.partition.clusters();
+    std::stable_partition(spare_.begin(), spare_.end(), [&](Index c) { return c < clusters; });
+  }
 
   Moves take(bool thorough = true) {
     moves_.thorough = thorough;
@@ -75,7 +79,7 @@ class ComposedModel::Mover {
   // The component that comes `spare`-th in how easily it is spared takes part of the one that comes
   // `divisible`-th in how well it splits.
   void add_split(Index spare, Index divisible, Cut cut) {
-    if (spare >= k_ || divisible >= k_ - 1) return;
+    if (spare >= guide_.partition.clusters() || divisible >= k_ - 1) return;
     const Index freed = spare_[spare];
     Order others = divisible_;
     others.erase(std::find(others.begin(), others.end(), freed));
@@ -99,7 +103,7 @@ class ComposedModel::Mover {
 
   // `size` is a multiple of the rows that a component needs.
   void add_worst(Index spare, Index size, bool near) {
-    if (spare >= k_) return;
+    if (spare >= guide_.partition.clusters()) return;
     const Index count = std::min(size * guide_.partition.subset, guide_.partition.shape.rows / 3);
     add([=, freed = spare_[spare]](const Rearranger& rows, Random& random) {
       return rows.to_worst(freed, count, near, random);
@@ -107,7 +111,9 @@ class ComposedModel::Mover {
   }
 
   void add_stretches(Index spare, Index width) {
-    if (!guide_.serial || spare >= k_ || 4 * width > guide_.partition.shape.rows) return;
+    if (!guide_.serial || spare >= guide_.partition.clusters() ||
+        4 * width > guide_.partition.shape.rows)
+      return;
     for (const double side : {1, -1}) {
       add([=, freed = spare_[spare]](const Rearranger& rows, Random&) {
         return rows.to_stretch(freed, width, side);
@@ -125,7 +131,7 @@ class ComposedModel::Mover {
   bool overlaps() const { return rows_->clarity() < 0.9; }
 
   void add_core(Index spare, double share) {
-    if (spare >= k_) return;
+    if (spare >= guide_.partition.clusters()) return;
     add([=, own = spare_[spare]](const Rearranger& rows, Random&) {
       return rows.to_core(own, share);
     });
@@ -134,6 +140,7 @@ class ComposedModel::Mover {
   void add_relabellings() {
     if (guide_.symmetric) return;
     for (const Order& order : other_orders(k_, random_)) {
+      if (order.back() < guide_.partition.clusters() && guide_.partition.clusters() < k_) continue;
       add_reordered([](const Rearranger& rows, Random&) { return rows.unchanged(); }, order, true);
     }
   }

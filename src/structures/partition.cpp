@@ -14,14 +14,13 @@ using Groups = std::vector<Index>;
 
 class Partitioner {
  public:
-  Partitioner(const PartitionSpec& spec, std::uint64_t seed)
-      : rows_(spec.shape.rows),
-        k_(spec.shape.k),
-        weights_(rows_, 1.0),
+  Partitioner(const std::vector<View>& views, Reals weights, Index k, std::uint64_t seed)
+      : rows_(length(weights)),
+        k_(k),
+        weights_(std::move(weights)),
         cumulative_(rows_),
-        views_(spec.views),
+        views_(views),
         random_(seed) {
-    if (spec.weights != nullptr) std::copy_n(spec.weights, rows_, weights_.begin());
     std::partial_sum(weights_.begin(), weights_.end(), cumulative_.begin());
   }
 
@@ -136,7 +135,8 @@ class Partitioner {
   void obey(Groups& groups, const std::vector<Index>& known) const {
     Reals overlap(k_ * k_, 0.0);
     for (Index t = 0; t < rows_; ++t) {
-      if (groups[t] >= 0 && known[t] >= 0) overlap[groups[t] * k_ + known[t]] += weights_[t];
+      if (groups[t] >= 0 && known[t] >= 0 && known[t] < k_)
+        overlap[groups[t] * k_ + known[t]] += weights_[t];
     }
     Groups target(k_);
     for (Index i = 0; i < k_; ++i) {
@@ -204,51 +204,101 @@ PartitionSpec::PartitionSpec(Reader& spec, Shape data)
                                          {"ward", Approach::kWard}})),
       smoothing(spec.number("smoothing")),
       subset(spec.count("subset", 1, 100000)),
-      weights(spec.weights("weights", data.rows)) {
+      weights(spec.weights("weights", data.rows)),
+      classes(spec.indices("classes", data.k, data.k)),
+      isolation(spec.reals_or_null("isolation", data.rows)) {
+  const auto read_view = [&](Reader& view) { return view.columns("x", data.rows); };
+  if (spec.has("class_views")) class_views = spec.lists("class_views", read_view);
+  spec.require(clusters() > 0, "isolation", "leaves no component");
   spec.require(!views.empty(), "views", "is empty");
   spec.require(!approaches.empty(), "approaches", "is empty");
   // Sorting is undefined for keys that cannot be compared.
   const auto finite = [](double x) { return std::abs(x) < 1e150; };
-  for (const View& view : views) {
-    for (const double* column : view) {
-      spec.require(std::all_of(column, column + data.rows, finite), "views", "is not finite");
+  for (const std::vector<View>* set : {&views, &class_views}) {
+    for (const View& view : *set) {
+      for (const double* column : view) {
+        spec.require(std::all_of(column, column + data.rows, finite), "views", "is not finite");
+      }
     }
   }
   if (spec.has("known")) known = spec.indices_or_none("known", data.rows, data.k);
 }
 
-Labels partition(const PartitionSpec& spec, Index index, std::uint64_t seed) {
-  const std::vector<Approach>& approaches = spec.approaches;
-  const Index rows = spec.shape.rows;
-  const Index round = index / length(approaches);
-  Partitioner rule(spec, seed);
-  Labels labels{{}, std::max(spec.smoothing, 1 / static_cast<double>(rows + 100))};
-  labels.persistence = (index + round) % 2 == 0 ? 0 : 5;
-  switch (approaches[index % length(approaches)]) {
+namespace {
+
+Groups guess(Partitioner& rule, const PartitionSpec& spec, Index index) {
+  const Index round = index / length(spec.approaches);
+  switch (spec.approaches[index % length(spec.approaches)]) {
     case Approach::kKMeans:
-      labels.component = rule.k_means(rule.view(0), true, 10);
-      break;
+      return rule.k_means(rule.view(0), true, 10);
     case Approach::kBestColumn:
-      labels.component = rule.split_column(round);
-      break;
+      return rule.split_column(round);
     case Approach::kOtherView:
-      labels.component = rule.k_means(rule.view(round + 1), true, round % 2 == 0 ? 10 : 0);
-      break;
+      return rule.k_means(rule.view(round + 1), true, round % 2 == 0 ? 10 : 0);
     case Approach::kSubsets:
-      labels.component = rule.subsets(spec.subset);
-      labels.smoothing = 1 / static_cast<double>(rows);
-      break;
+      return rule.subsets(spec.subset);
     case Approach::kSlices:
-      labels.component = round == 0 ? rule.shells() : rule.random_slices(round);
-      break;
+      return round == 0 ? rule.shells() : rule.random_slices(round);
     case Approach::kWard:
-      labels.component = rule.agglomerate(rule.view(round));
-      break;
-    case Approach::kRandomCentres:
-      labels.component = rule.k_means(rule.view(round), false, round % 2);
+      return rule.agglomerate(rule.view(round));
+    default:
+      return rule.k_means(rule.view(round), false, round % 2);
   }
+}
+
+// Shares the rows of each class among its components.
+Groups subdivide(const Groups& classes, const PartitionSpec& spec, const Reals& weights,
+                 Index index, std::uint64_t seed) {
+  Groups out(classes.size(), -1);
+  for (Index label = 0; label < spec.clusters(); ++label) {
+    Groups members;
+    for (Index c = 0; c < spec.clusters(); ++c) {
+      if (spec.classes[c] == label) members.push_back(c);
+    }
+    if (members.empty()) continue;
+    Reals own = weights;
+    for (Index t = 0; t < length(own); ++t) own[t] *= classes[t] == label ? 1 : 0;
+    Partitioner rule(spec.views, own, length(members), seed + label + 1);
+    Groups groups = guess(rule, spec, index);
+    rule.renumber(groups, true);
+    for (Index t = 0; t < length(out); ++t) {
+      if (classes[t] == label && groups[t] >= 0) out[t] = members[groups[t]];
+    }
+  }
+  return out;
+}
+
+}  // namespace
+
+Labels partition(const PartitionSpec& spec, Index index, std::uint64_t seed) {
+  constexpr double kOutlying[] = {0.05, 0.3, 0.6, 0.15, 0.01};
+  const Index rows = spec.shape.rows;
+  const Index turns = length(spec.approaches);
+  const auto outlying = [&](Index t) {
+    return spec.isolation != nullptr && spec.isolation[t] > 1 - kOutlying[index % 5];
+  };
+  Reals weights(rows, 1.0);
+  for (Index t = 0; t < rows; ++t) {
+    weights[t] = outlying(t) ? 0 : spec.weights != nullptr ? spec.weights[t] : 1;
+  }
+  Labels labels{{}, std::max(spec.smoothing, 1 / static_cast<double>(rows + 100))};
+  labels.persistence = (index + index / turns) % 2 == 0 ? 0 : 5;
+  const bool few = spec.approaches[index % turns] == Approach::kSubsets;
+  if (few) labels.smoothing = 1 / static_cast<double>(rows);
+
+  const Index count =
+      1 + *std::max_element(spec.classes.begin(), spec.classes.begin() + spec.clusters());
+  const bool nested = count < spec.clusters();
+  Partitioner rule(spec.class_views.empty() ? spec.views : spec.class_views, weights,
+                   std::min(count, spec.clusters()), seed);
+  labels.component = guess(rule, spec, nested && few ? index + 2 : index);
   rule.renumber(labels.component, index < 2);
   if (!spec.known.empty()) rule.obey(labels.component, spec.known);
+  if (nested) labels.component = subdivide(labels.component, spec, weights, index, seed);
+  for (Index t = 0; t < rows; ++t) {
+    const bool known = !spec.known.empty() && spec.known[t] >= 0;
+    if (outlying(t) && !known) labels.component[t] = spec.clusters();
+  }
   return labels;
 }
 

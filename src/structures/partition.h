@@ -28,6 +28,14 @@ struct PartitionSpec {
   Index subset;  // rows enough to estimate a component
   const double* weights;
   std::vector<Index> known;  // empty if no label is known
+  // For each component, its class, which is what labels give. If some components have one class,
+  // the rows are shared among the classes first, by `class_views` if there are any.
+  std::vector<Index> classes;
+  std::vector<std::vector<const double*>> class_views;
+  // If the last component is for outliers: each row's rank in how alone it lies, from 0 to 1.
+  const double* isolation;
+
+  Index clusters() const { return shape.k - (isolation != nullptr ? 1 : 0); }
 };
 
 // Successive values of `index` take different approaches.

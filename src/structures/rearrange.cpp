@@ -91,7 +91,15 @@ Labels Rearranger::unchanged() const {
 Labels Rearranger::give(Labels labels, const Members& rows, Index component) const {
   for (const Index t : rows) labels.component[t] = component;
   for (Index t = 0; t < length(spec_.known); ++t) {
-    if (spec_.known[t] >= 0) labels.component[t] = spec_.known[t];
+    const Index label = spec_.known[t];
+    Index& own = labels.component[t];
+    if (label < 0 || (own >= 0 && spec_.classes[own] == label)) continue;
+    // The row goes to the component of its class that it belongs to most.
+    own = -1;
+    for (Index c = 0; c < k_; ++c) {
+      if (spec_.classes[c] != label) continue;
+      if (own < 0 || labels.share_before(t, c) > labels.share_before(t, own)) own = c;
+    }
   }
   return labels;
 }

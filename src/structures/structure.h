@@ -23,6 +23,10 @@ struct Labels {
 
   double share(Index row, Index c) const {
     if (component[row] >= 0 || shares == nullptr) return component[row] == c ? 1 : 0;
+    return share_before(row, c);
+  }
+
+  double share_before(Index row, Index c) const {
     return columns[c] < 0 ? 0 : shares[columns[c] * length(component) + row];
   }
 

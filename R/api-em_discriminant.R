@@ -1,0 +1,85 @@
+#' Discriminant analysis by mixtures
+#'
+#' Fits a distribution, or a mixture of them, within each of some known classes,
+#' and classifies new rows by Bayes's rule.
+#'
+#' @inheritParams em_mixture
+#' @param x The responses, as for [em_mixture()]. If `class` is not given, it
+#'   can be a formula such as `Species ~ .`, with the class on its left.
+#' @param class Each row's class, or `NA` where it is not known. Rows without a
+#'   class still help to estimate the distributions.
+#' @param k The number of components in each class: one number, or one for each
+#'   class, in the order of their levels or by name.
+#'
+#' @details
+#' Component \eqn{j} has the weight \eqn{\pi_j} and the density \eqn{f_j}. A row
+#' of class \eqn{c} has the likelihood \eqn{\sum_{j \in c} \pi_j f_j(y)}, and a
+#' row without a class the same sum over all components. So the weights within a
+#' class add up to its prior probability, which is estimated from the data.
+#'
+#' The `family` applies to all components together. With `k = 1`, the default
+#' Gaussian gives quadratic discriminant analysis, and a shared covariance the
+#' linear kind; the other [forms][family_gaussian] lie between them (Bensmail
+#' and Celeux, 1996). A shared covariance with a larger `k` gives the mixture
+#' discriminant analysis of Hastie and Tibshirani (1996). [em_select()] with
+#' `model = em_discriminant` compares them.
+#'
+#' @return An object of class `em_discriminant` and `em_fit`: see [em_fit].
+#'   Parameters are named by class, as `mean[setosa,Petal.Width]`, or with
+#'   several components `mean[setosa.2,Petal.Width]`.
+#'
+#'   `predict()` gives each row's most probable class, in the labels of `class`;
+#'   with `type = "prob"` the probabilities of the classes; and with
+#'   `type = "subclass"` those of the components. These never use a row's own
+#'   label.
+#' @references
+#' Bensmail, H. and Celeux, G. (1996). Regularized Gaussian discriminant
+#' analysis through eigenvalue decomposition. *Journal of the American
+#' Statistical Association*, 91, 1743-1748.
+#'
+#' Hastie, T. and Tibshirani, R. (1996). Discriminant analysis by Gaussian
+#' mixtures. *Journal of the Royal Statistical Society B*, 58, 155-176.
+#' @seealso [em_cv()] for honest error rates, and [em_agreement()] for a
+#'   confusion table.
+#' @examples
+#' fit <- em_discriminant(iris[1:4], iris$Species, family =
+#' family_gaussian("VEV")) predict(fit, iris[c(1, 71, 134), ]) em_agreement(fit)
+#' plot(fit, "projection")
+#' @export
+em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,
+                            membership = NULL, weights = NULL, prior = NULL,
+                            start = NULL, fixed = NULL, equal = NULL,
+                            control = em_control(), sampling_weights = NULL) {
+  check_no_dots(...)
+  check_supplied(x, "x")
+  if (is_shards(x) || is_shards(data)) {
+    fail(
+      "unsupported", "`em_discriminant()` needs its rows in memory.",
+      hint = "With shards, give the classes to `em_mixture()` as `known`."
+    )
+  }
+  call <- match.call()
+  class <- rlang::enquo(class)
+  if (rlang::quo_is_missing(class)) {
+    if (!is_formula(x) || length(x) != 3) {
+      fail("argument", "`class` is missing, and has no default.")
+    }
+    call$class <- x[[2]]
+    class <- rlang::new_quosure(x[[2]], formula_env(x))
+    call$x <- x <- columns_formula(expand_dot(x, check_data(data))[-2], data)
+  }
+  table <- check_data(data) %||% table_of(x)
+  inputs <- list(
+    x = x, class = look_up(list(class = class), table)$class, k = k,
+    family = family, data = data,
+    membership = check_one_sided(membership, "membership"), prior = prior,
+    start = find_start(rlang::enquo(start), table), fixed = fixed,
+    equal = equal,
+    control = control
+  )
+  quoted <- list(
+    weights = rlang::enquo(weights),
+    sampling_weights = rlang::enquo(sampling_weights)
+  )
+  fit_composed(discriminant_model(inputs$class, k), inputs, quoted, call)
+}

@@ -1,0 +1,68 @@
+# A mixture within each of some classes, which are known for some or all rows.
+
+discriminant_model <- function(class, k) {
+  if (!is_column(class)) refuse_argument("class", "a vector", class)
+  class <- clean_labels(class)
+  names <- find_levels(class)
+  if (length(names) < 2) {
+    fail("argument", "`class` must have at least two different values.")
+  }
+  check_text(class, "class", declared = TRUE)
+  if (!length(k) %in% c(1, length(names))) {
+    refuse_argument("k", "one number, or one for each class", k)
+  }
+  if (!is.null(names(k))) k <- k[match(names, check_class_names(k, names))]
+  k <- rep_len(vapply(k, check_count, 0L, "k"), length(names))
+  model <- mixture_model(sum(k), "discriminant")
+  labels <- class[match(names, level_text(class))]
+  model$classes <- list(
+    of = rep(seq_along(k), k), named = TRUE,
+    labels = if (is.factor(labels)) droplevels(labels) else labels
+  )
+  model
+}
+
+check_class_names <- function(k, classes) {
+  if (!setequal(names(k), classes) || anyDuplicated(names(k))) {
+    fail(
+      "names", "`k` has the names ", enumerate(code(names(k))),
+      ", but the classes are ", enumerate(code(classes)), "."
+    )
+  }
+  names(k)
+}
+
+#' @export
+model_traits.discriminant_model <- function(model) {
+  traits <- NextMethod()
+  with_traits(
+    traits,
+    predictions = c(traits$predictions, "subclass"), takes_outliers = FALSE,
+    labels_from = "class"
+  )
+}
+
+#' @export
+model_prepare.discriminant_model <- function(model, inputs) {
+  if (!is.null(inputs$class)) {
+    inputs$known <- with_components(
+      level_text(clean_labels(inputs$class)), level_text(model$classes$labels)
+    )
+  }
+  inputs
+}
+
+#' @export
+model_check.discriminant_model <- function(model, frame) {
+  labels <- model$classes$labels
+  sizes <- tabulate(frame$known, length(labels))
+  needed <- if (anyNA(frame$known)) 1 else tabulate(model$classes$of)
+  short <- which(sizes < needed)[1]
+  if (!is.na(short)) {
+    fail(
+      "too_few_rows", "The class ", quoted(labels[short]), " has ",
+      counted(sizes[short], "row"), " to fit, which is too few."
+    )
+  }
+  NextMethod()
+}
