@@ -14,8 +14,27 @@
 #' @param anchors The columns that pin down the rotation, by name or number, one
 #'   for each factor. By default they are the first that load strongly enough.
 #'
+#' @param covmat,n_obs In place of `x`: a covariance or correlation matrix, and
+#'   the number of rows behind it. `covmat` can also be a list as from
+#'   [cov.wt()], such as [ability.cov], which has that number.
+#' @param rotation The rotation, among those of [em_loadings()], in which the
+#'   fit is printed and plotted and gives its scores. Without one, it is printed
+#'   after a varimax rotation, and is otherwise left as it is.
+#' @param common_loadings Whether all components have the same loadings.
+#' @param errors,df With `errors = "student"`, each component is a multivariate
+#'   t with the factor model as its scatter matrix, so that outliers have little
+#'   pull (McLachlan et al., 2007). `df` holds its degrees of freedom at a
+#'   value.
+#'
 #' @details
-#' The first anchor loads only on the first factor, the second only on the first
+#' In component \eqn{j}, a row of \eqn{d} values is Gaussian with the mean
+#' \eqn{\mu_j}{m_j} and the covariance
+#' \deqn{\Lambda_j \Lambda_j^\top + \Psi_j,}{L_j L_j' + P_j,}
+#' where \eqn{\Lambda_j}{L_j} has a column of loadings for each factor, and the
+#' diagonal \eqn{\Psi_j}{P_j} has the uniquenesses (Rubin and Thayer, 1982).
+#'
+#' Any rotation of the loadings gives the same likelihood, so one is chosen. The
+#' first anchor loads only on the first factor, the second only on the first
 #' two, and so on; each has a positive loading on its own factor. For other
 #' rotations, with their standard errors, see [em_loadings()]. If `fixed` holds
 #' at least as many loadings as the anchors would, it takes their place, and the
@@ -24,40 +43,88 @@
 #' A uniqueness of zero (a Heywood case) is a boundary. One below 1e-7 of its
 #' column's variance counts as zero.
 #'
+#' `covmat` is taken as the covariance of `n_obs` Gaussian rows, as [cov()]
+#' gives it. Such a fit has means only if the list has a `center`, and has no
+#' residuals, sandwich errors or bootstrap. For a correlation matrix, use the
+#' standard errors of `em_loadings(fit, standardise = TRUE)`, which allow for
+#' the columns' having been scaled.
+#'
 #' @return An object of class `em_factor` and `em_fit`: see [em_fit]. Its
-#'   parameters are `mean`, `loading` and `uniqueness`, in the data's units.
+#'   parameters are `mean`, `loading` and `uniqueness`, in the data's units. Its
+#'   elements `loadings` and `uniquenesses` are standardised and rotated as they
+#'   are printed, so [loadings()] works as for [factanal()]. With several
+#'   components they are lists.
+#'
 #'   `predict(type = "scores")` gives the factors' expectations, in each row's
-#'   most probable component; with `k = 1` that is the default.
+#'   most probable component; with `k = 1` that is the default. [em_goodness()]
+#'   gives the chi-squared test and the RMSEA.
+#' @references
+#' McLachlan, G. J., Bean, R. W. and Ben-Tovim Jones, L. (2007). Extension of
+#' the mixture of factor analyzers model to incorporate the multivariate
+#' t-distribution. *Computational Statistics and Data Analysis*, 51, 5327-5338.
+#'
+#' Rubin, D. B. and Thayer, D. T. (1982). EM algorithms for ML factor analysis.
+#' *Psychometrika*, 47, 69-76.
 #' @examples
 #' fit <- em_factor(attitude, factors = 2)
-#' em_parameters(fit)$loading[1, , ]
+#' fit
 #' head(predict(fit))
 #' plot(fit)
+#'
+#' em_factor(factors = 2, covmat = ability.cov, rotation = "promax")
 #' @export
 em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
-                      shared = FALSE,
-                      anchors = NULL, data = NULL, membership = NULL,
-                      weights = NULL, known = NULL, prior = NULL, start = NULL,
-                      fixed = NULL, equal = NULL, control = em_control(),
-                      sampling_weights = NULL) {
+                      shared = FALSE, anchors = NULL, data = NULL,
+                      membership = NULL, weights = NULL, known = NULL,
+                      prior = NULL, start = NULL, fixed = NULL, equal = NULL,
+                      control = em_control(), sampling_weights = NULL,
+                      covmat = NULL, n_obs = NULL, rotation = NULL,
+                      common_loadings = FALSE, errors = "gaussian", df = NULL) {
   check_no_dots(...)
-  check_supplied(x, "x")
   check_supplied(factors, "factors")
+  errors <- check_choice(errors, "errors", c("gaussian", "student"))
+  quoted <- list(
+    weights = rlang::enquo(weights), known = rlang::enquo(known),
+    sampling_weights = rlang::enquo(sampling_weights)
+  )
+  if (is.null(covmat)) {
+    check_supplied(x, "x")
+    warn_unused(c(n_obs = !is.null(n_obs)), "without `covmat`")
+  } else {
+    refuse_with_moments(c(
+      x = !missing(x) && !is.null(x), k = !isTRUE(k == 1),
+      data = !is.null(data), membership = !is.null(membership),
+      errors = errors != "gaussian", !vapply(quoted, rlang::quo_is_null, NA)
+    ))
+    x <- NULL
+  }
+  warn_unused(
+    c(df = !is.null(df) && errors == "gaussian"), "on Gaussian errors"
+  )
   if (is_formula(x) && length(x) == 2) {
     x <- columns_formula(x, if (!is_shards(data)) data)
   }
   start <- find_start(rlang::enquo(start), data %||% table_of(x))
   inputs <- list(
     x = x, factors = check_count(factors, "factors", max = limits$factors),
-    k = k,
-    noise = check_choice(noise, "noise", c("diagonal", "isotropic")),
+    k = k, noise = check_choice(noise, "noise", c("diagonal", "isotropic")),
     shared = check_flag(shared, "shared"), anchors = anchors, data = data,
     membership = check_one_sided(membership, "membership"), prior = prior,
-    start = start, fixed = fixed, equal = equal, control = control
-  )
-  quoted <- list(
-    weights = rlang::enquo(weights), known = rlang::enquo(known),
-    sampling_weights = rlang::enquo(sampling_weights)
+    start = start, fixed = fixed, equal = equal, control = control,
+    covmat = covmat, n_obs = n_obs,
+    rotation = if (!is.null(rotation)) check_rotation(rotation),
+    common_loadings = check_flag(common_loadings, "common_loadings"),
+    errors = errors, df = check_df(df)
   )
   fit_composed(factor_model(k), inputs, quoted, match.call())
+}
+
+refuse_with_moments <- function(given) {
+  if (any(given)) {
+    fail(
+      "argument",
+      "A covariance matrix has no rows, so `covmat` cannot go with ",
+      enumerate(code(names(given)[given]), last = "or"), "."
+    )
+  }
 }

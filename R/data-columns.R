@@ -70,7 +70,7 @@ check_raw_rows <- function(x, argument) {
       hint = paste0(
         "Give the rows that it came from.",
         if (kind != "distance") {
-          " To find factors in the matrix alone, use `factanal(covmat = )`."
+          " To find factors in the matrix alone, use `em_factor(covmat = )`."
         }
       )
     )

@@ -180,3 +180,19 @@ draw_correlated <- function(n, sd, cor) {
   }
   z * rep(sd, each = n)
 }
+
+check_df <- function(df) {
+  if (!is.null(df) && !(is_number(df) && df > 0)) {
+    refuse_argument("df", "a positive number or NULL", df)
+  }
+  df
+}
+
+# A Student's degrees of freedom, which are held at `df` if that is given.
+df_block <- function(term, df, ...) {
+  scalar_block(
+    "df", "positive", 8, new_prior("gamma", 2, 0.1),
+    variable = term$variables[1], m_step = "newton", ceiling = 1e10,
+    fixed = log(df %||% NA), whole = TRUE, ...
+  )
+}

@@ -2,12 +2,21 @@
 # to the term a first guess at the `loadings`, the `anchors`, any `classical`
 # uniquenesses, and whether the M-step is `expanded`.
 
-family_factor <- function(factors, noise, shared) {
+family_factor <- function(factors, noise, shared, common = FALSE,
+                          errors = "gaussian", df = NULL) {
+  args <- list(
+    factors = factors, noise = noise, shared = shared, common = common,
+    errors = errors, df = df
+  )
   spread <- function(p) sqrt(sum(p$loading^2) + p$uniqueness)
+  standard <- function(y, p) (y - p$mean) / spread(p)
   new_family(
-    "factor", list(factors = factors, noise = noise, shared = shared),
-    label = paste0(if (shared) "shared ", noise, " noise"), support = "real",
-    joint = TRUE, blocks = factor_blocks, core = factor_spec,
+    "factor", args,
+    label = paste0(
+      if (common) "common loadings, ", if (errors == "student") "Student t, ",
+      if (shared) "shared ", noise, " noise"
+    ),
+    support = "real", joint = TRUE, blocks = factor_blocks, core = factor_spec,
     check = check_factor_rows, start_rounds = 8,
     details = function(term) {
       if (length(term$anchors) > 1) {
@@ -15,18 +24,25 @@ family_factor <- function(factors, noise, shared) {
       }
     },
     mean = function(p) p$mean,
-    density = function(y, p) stats::dnorm(y, p$mean, spread(p)),
-    cdf = function(y, p, ...) stats::pnorm(y, p$mean, spread(p), ...),
-    draw = function(n, p) stats::rnorm(n, p$mean, spread(p)),
+    density = function(y, p) {
+      stats::dt(standard(y, p), p$df %||% Inf) / spread(p)
+    },
+    cdf = function(y, p, ...) stats::pt(standard(y, p), p$df %||% Inf, ...),
+    draw = function(n, p) p$mean + spread(p) * stats::rt(n, p$df %||% Inf),
     draw_joint = function(n, p) {
       z <- matrix(stats::rnorm(n * factors), n)
-      tcrossprod(z, loading_matrix(p)) +
-        draw_correlated(n, sqrt(p$uniqueness), NULL) + rep(p$mean, each = n)
+      y <- tcrossprod(z, loading_matrix(p)) +
+        draw_correlated(n, sqrt(p$uniqueness), NULL)
+      if (!is.null(p$df)) y <- y / sqrt(stats::rchisq(n, p$df) / p$df)
+      y + rep(p$mean, each = n)
     },
     ellipse = function(p, at) {
       common <- tcrossprod(loading_matrix(p)[at, , drop = FALSE])
       sd <- sqrt(diag(common) + p$uniqueness[at])
-      list(mean = p$mean[at], sd = sd, cor = common[1, 2] / prod(sd), df = Inf)
+      list(
+        mean = p$mean[at], sd = sd, cor = common[1, 2] / prod(sd),
+        df = p$df %||% Inf
+      )
     }
   )
 }
@@ -52,16 +68,17 @@ factor_blocks <- function(term, k) {
   if (isotropic) noise <- rep(mean(noise), d)
   # One noise variance joins all the columns.
   group <- if (isotropic) rep(1L, d) else seq_len(d)
-  list(
+  blocks <- list(
     scalar_block(
       "mean", "real", term$summary$mean,
       new_prior("normal", term$summary$mean, 3 * sd),
       variable = term$variables, magnitude = sd, slot = seq_len(d),
-      group = group
+      group = group, fixed = if (isTRUE(term$centred)) 0,
+      listed = !isTRUE(term$centred)
     ),
     loadings_block(
       term$loadings, term$variables, sd, open_loadings(term), term$anchors,
-      group
+      group, form$common && k > 1
     ),
     scalar_block(
       "uniqueness", "variance", noise,
@@ -73,6 +90,10 @@ factor_blocks <- function(term, k) {
       classical = if (!is.null(term$classical)) log(term$classical) / 2
     )
   )
+  if (form$errors == "gaussian") {
+    return(blocks)
+  }
+  c(blocks, list(df_block(term, form$df, slot = d + 1L, group = d + 1L)))
 }
 
 # Raw uniquenesses near zero, for the columns that the factors explain best.
@@ -92,8 +113,9 @@ factor_spec <- function(term, frame, model) {
     type = "factor", factors = form$factors, open = open_loadings(term),
     spread = term$summary$sd,
     floor = log(noise_floor(term)) / 2 - 99 * (form$noise == "isotropic"),
-    shared = form$shared, isotropic = form$noise == "isotropic", heavy = FALSE,
-    expanded = term$expanded && is.null(model$prior) &&
+    shared = form$shared, isotropic = form$noise == "isotropic",
+    heavy = form$errors == "student",
+    expanded = term$expanded && is.null(model$prior) && !form$common &&
       !any(model$parameters$table$constrained[term$rows])
   )
 }

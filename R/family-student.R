@@ -19,19 +19,15 @@
 #' @export
 family_student <- function(covariance = "full", shared = FALSE, df = NULL) {
   args <- check_form(covariance, shared)
-  if (!is.null(df) && !(is_number(df) && df > 0)) {
-    refuse_argument("df", "a positive number or NULL", df)
-  }
-  args$df <- df
+  args$df <- check_df(df)
   elliptical_family(
     "student", args, "scale", "scatter",
     label = "Student t",
     blocks = function(term, k) {
-      c(elliptical_blocks(term, k, "scale", FALSE), list(scalar_block(
-        "df", "positive", 8, new_prior("gamma", 2, 0.1),
-        variable = term$variables[1], group = 2L, m_step = "newton",
-        ceiling = 1e10, fixed = log(df %||% NA), whole = TRUE
-      )))
+      c(
+        elliptical_blocks(term, k, "scale", FALSE),
+        list(df_block(term, df, group = 2L))
+      )
     },
     core = function(term, frame, model) {
       elliptical_spec(term, frame, model, "scale", heavy = TRUE)

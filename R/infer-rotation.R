@@ -1,79 +1,111 @@
 # Rotations of factor loadings.
 
-rotations <- c("none", "varimax", "promax")
+# Beyond varimax and promax, GPArotation's names for them.
+gradient_rotations <- c(
+  quartimax = "quartimax", oblimin = "oblimin", quartimin = "quartimin",
+  geomin = "geomin", bentler = "bentler", infomax = "infomax"
+)
+orthogonal_rotations <- c("none", "varimax", "quartimax")
 
-# The table that em_loadings() gives.
-loading_table <- function(fit, rotation, standardise, level) {
-  rotation <- check_choice(rotation, "rotation", rotations)
-  model <- fit$model
-  term <- model$terms[[1]]
-  rotated <- function(natural) {
-    unlist(lapply(seq_len(model$k), function(component) {
-      p <- component_values(model, natural, term, component)
-      loadings <- loading_matrix(p)
-      if (standardise) {
-        loadings <- loadings / sqrt(rowSums(loadings^2) + p$uniqueness)
-      }
-      rotate(loadings, rotation)
-    }))
+check_rotation <- function(rotation) {
+  rotation <- check_choice(
+    rotation, "rotation", c("none", "varimax", "promax", gradient_rotations)
+  )
+  if (rotation %in% gradient_rotations &&
+    !requireNamespace("GPArotation", quietly = TRUE)) {
+    fail(
+      "argument", "The ", rotation, " rotation needs the GPArotation package."
+    )
   }
-  natural <- natural_values(fit)
-  se <- if (is_wide(fit) || !is.null(fit$posterior)) {
-    NA_real_
-  } else {
-    delta_errors(fit, function(along) {
-      complex_derivatives(rotated, natural, along)
+  unname(rotation)
+}
+
+# A function from natural parameters near a fit's to each component's rotated
+# `loadings`, its `uniquenesses`, and the matrix that was applied to `turn`
+# them.
+rotator <- function(fit, rotation, standardise) {
+  model <- fit$model
+  unrotated <- function(natural, component) {
+    p <- component_values(model, natural, model$terms[[1]], component)
+    loadings <- loading_matrix(p)
+    total <- if (standardise) rowSums(loadings^2) + p$uniqueness else 1
+    list(loadings = loadings / sqrt(total), uniquenesses = p$uniqueness / total)
+  }
+  rules <- lapply(seq_len(model$k), function(component) {
+    rotation_rule(unrotated(natural_values(fit), component)$loadings, rotation)
+  })
+  function(natural) {
+    lapply(seq_len(model$k), function(component) {
+      own <- unrotated(natural, component)
+      own$turn <- rules[[component]](own$loadings)
+      own$loadings <- own$loadings %*% own$turn
+      own
     })
   }
-  out <- expand.grid(
-    variable = model$variables, factor = seq_len(ncol(term$loadings)),
-    component = seq_len(model$k), stringsAsFactors = FALSE,
-    KEEP.OUT.ATTRS = FALSE
+}
+
+# A function that gives the matrix which rotates loadings, with the factors in
+# the order and signs of the `reference`. Under varimax and promax, complex
+# loadings go through the same steps as their real parts.
+rotation_rule <- function(reference, rotation) {
+  if (rotation == "none" || ncol(reference) == 1) {
+    return(function(loadings) diag(ncol(reference)))
+  }
+  rotate <- switch(rotation,
+    varimax = varimax_loadings,
+    promax = promax_loadings,
+    gradient_rotation(reference, rotation)
   )
-  # On orthogonal factors, standardised loadings are correlations.
-  most <- if (standardise && rotation != "promax") 1 else Inf
-  value <- rotated(natural)
-  cbind(out[c(3, 1, 2)], if (is.null(fit$posterior)) {
-    estimate_columns(value, se, level, -most, most)
-  } else {
-    drawn_columns(value, at_draws(fit, function(theta) {
-      drawn <- rotated(natural_at(model$parameters, theta)$value)
-      if (rotation == "none") {
-        drawn
-      } else {
-        match_factors(drawn, value, dim(term$loadings))
-      }
-    }), level)
-  })
-}
-
-# Rotated factors come in any order and sign, so each component's are matched to
-# those of the `reference`.
-match_factors <- function(values, reference, shape) {
-  unlist(lapply(in_chunks(seq_along(values), prod(shape)), function(at) {
-    own <- matrix(values[at], shape[1])
-    wanted <- matrix(reference[at], shape[1])
-    own <- own[, cheapest_assignment(
-      -abs(crossprod(wanted, own))
-    ), drop = FALSE]
-    t(t(own) * ifelse(colSums(own * wanted) < 0, -1, 1))
-  }))
-}
-
-# Complex loadings go through the same steps as their real parts.
-rotate <- function(loadings, rotation) {
-  if (rotation == "none" || ncol(loadings) == 1) {
-    return(loadings)
+  wanted <- rotate(reference)
+  wanted <- wanted[, order(-colSums(wanted^2))]
+  wanted <- t(t(wanted) * ifelse(colSums(wanted) < 0, -1, 1))
+  function(loadings) {
+    own <- rotate(loadings)
+    agreement <- crossprod(wanted, Re(own)) / rep(
+      sqrt(colSums(Re(own)^2)),
+      each = ncol(own)
+    )
+    own <- own[, cheapest_assignment(-abs(agreement))]
+    own <- t(t(own) * ifelse(colSums(Re(own) * wanted) < 0, -1, 1))
+    solve(crossprod(loadings), crossprod(loadings, own))
   }
+}
+
+promax_loadings <- function(loadings) {
   loadings <- varimax_loadings(loadings)
-  if (rotation == "promax") {
-    target <- loadings^4 * sign(Re(loadings))
-    turn <- solve(crossprod(loadings), crossprod(loadings, target))
-    loadings <- loadings %*% t(t(turn) * sqrt(diag(solve(crossprod(turn)))))
-  }
-  loadings <- loadings[, order(-colSums(Re(loadings)^2))]
-  t(t(loadings) * ifelse(colSums(Re(loadings)) < 0, -1, 1))
+  target <- loadings^4 * sign(Re(loadings))
+  turn <- solve(crossprod(loadings), crossprod(loadings, target))
+  loadings %*% t(t(turn) * sqrt(diag(solve(crossprod(turn)))))
 }
+
+# These criteria have local minima. So several starts are tried on the
+# reference, and other loadings start from the best.
+gradient_rotation <- function(reference, rotation) {
+  q <- ncol(reference)
+  descend <- if (rotation %in% orthogonal_rotations) {
+    GPArotation::GPForth
+  } else {
+    GPArotation::GPFoblq
+  }
+  run <- function(loadings, start, eps = 1e-7) {
+    suppressWarnings(
+      descend(loadings, start, eps = eps, maxit = 3000, method = rotation)
+    )
+  }
+  starts <- c(
+    list(qr.solve(reference, varimax_loadings(reference))),
+    seeded(1, replicate(9, qr.Q(qr(matrix(stats::rnorm(q^2), q))), FALSE))
+  )
+  runs <- lapply(starts, run, loadings = reference, eps = 1e-5)
+  ends <- vapply(runs, function(own) own$Table[nrow(own$Table), 2], 0)
+  best <- run(reference, runs[[which.min(ends)]]$Th)
+  if (best$Table[nrow(best$Table), 3] > -5) {
+    caution("rotation", "The ", rotation, " rotation did not converge.")
+  }
+  function(loadings) matrix(run(loadings, best$Th)$loadings, ncol = q)
+}
+
+factor_correlations <- function(turn) solve(crossprod(turn))
 
 # Kaiser's method: each pair of factors in turn, until no pair moves.
 varimax_loadings <- function(loadings) {

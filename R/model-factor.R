@@ -19,7 +19,16 @@ model_traits.factor_model <- function(model) {
 #' @export
 model_prepare.factor_model <- function(model, inputs) {
   if (!is.null(inputs$factors)) {
-    inputs$family <- family_factor(inputs$factors, inputs$noise, inputs$shared)
+    inputs$family <- family_factor(
+      inputs$factors, inputs$noise, inputs$shared,
+      inputs$common_loadings %||% FALSE, inputs$errors %||% "gaussian",
+      inputs[["df"]]
+    )
+  }
+  if (!is.null(inputs$covmat)) {
+    moments <- read_moments(inputs$covmat, inputs$n_obs)
+    inputs$x <- moment_rows(moments$root, moments$centre)
+    inputs$weights <- rep(moments$n / nrow(inputs$x), nrow(inputs$x))
   }
   inputs
 }
@@ -38,7 +47,8 @@ model_learn.factor_model <- function(model, frame, inputs) {
   loadings <- principal_loadings(term, y, q)
   term$classical <- if (inputs$noise == "diagonal") classical_noise(term, y, q)
   held <- sum(startsWith(rlang::names2(inputs$fixed), "loading"))
-  if (q == 1 || held < model$k * choose(q, 2) || !is.null(inputs$anchors)) {
+  sets <- if (term$family$args$common) 1 else model$k
+  if (q == 1 || held < sets * choose(q, 2) || !is.null(inputs$anchors)) {
     term$anchors <- given_anchors(inputs$anchors, term$variables, q) %||%
       anchors_of_start(inputs$start, term$variables, q) %||%
       choose_anchors(loadings / term$summary$sd)
@@ -47,6 +57,10 @@ model_learn.factor_model <- function(model, frame, inputs) {
     )
   }
   term$loadings <- loadings
+  if (!is.null(inputs$covmat)) {
+    model$from_moments <- TRUE
+    term$centred <- !is.list(inputs$covmat) || is.null(inputs$covmat$center)
+  }
   term$expanded <- inputs$control$accelerate != "none" &&
     inputs$control$method == "batch"
   model$terms[[1]] <- term
@@ -154,19 +168,18 @@ choose_anchors <- function(loadings) {
 model_collapse.factor_model <- function(model, frame) {
   d <- length(frame$y)
   n <- frame_size(frame)
-  if (any(model$k > 1, d > 200, n < 4 * d, !is.null(frame$designs)) ||
+  heavy <- model$terms[[1]]$family$args$errors == "student"
+  if (any(model$k > 1, d > 200, n < 4 * d, !is.null(frame$designs), heavy) ||
     anyNA(frame$y, recursive = TRUE)) {
     return(NextMethod())
   }
   summary <- summarise_term(model$terms[[1]], frame)
   total <- summary$count[1]
   centred <- bind_columns(Map(`-`, frame$y, summary$mean))
-  root <- cross_root(centred, frame$weights) * sqrt(d / total)
+  root <- cross_root(centred, frame$weights) / sqrt(total)
+  colnames(root) <- names(frame$y)
   list(
     rows = seq_len(2 * d), weights = rep(total / (2 * d), 2 * d),
-    y = Map(
-      function(mean, j) mean + c(root[, j], -root[, j]),
-      stats::setNames(summary$mean, names(frame$y)), seq_len(d)
-    )
+    y = as.list(moment_rows(root, summary$mean))
   )
 }

@@ -6,7 +6,10 @@ is_survey <- function(model) isTRUE(model$survey)
 # The weights of either kind, checked.
 read_weights <- function(inputs, n) {
   if (is.null(inputs$sampling_weights)) {
-    return(note_odd_frequencies(check_weights(inputs$weights, n)))
+    weights <- check_weights(inputs$weights, n)
+    return(
+      if (is.null(inputs$covmat)) note_odd_frequencies(weights) else weights
+    )
   }
   if (!is.null(inputs$weights)) {
     fail("weights", "Give `weights` or `sampling_weights`, not both.")

@@ -2,7 +2,7 @@
 
 # `open` is the number of each variable's loadings that come before its
 # structural zeros. A factor's anchor, if it has one, loads positively on it.
-loadings_block <- function(loadings, variables, sd, open, anchors, group) {
+loadings_block <- function(loadings, variables, sd, open, anchors, group, shared) {
   q <- ncol(loadings)
   variable <- rep(seq_along(variables), each = q)
   factor <- rep(seq_len(q), length(variables))
@@ -13,7 +13,8 @@ loadings_block <- function(loadings, variables, sd, open, anchors, group) {
     variable = variables[variable], detail = as.character(factor),
     rectangular = TRUE, slot = variable, group = group[variable],
     magnitude = sd[variable], jitter = sd[variable] / sqrt(q),
-    fixed = ifelse(zero, 0, NA_real_), factor = factor,
+    fixed = ifelse(zero, 0, NA_real_), factor = factor, shared = shared,
+    m_step = if (shared) "constrained",
     sign_weight = if (is.null(anchors)) {
       1 / sd[variable]
     } else {

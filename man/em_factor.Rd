@@ -21,7 +21,13 @@ em_factor(
   fixed = NULL,
   equal = NULL,
   control = em_control(),
-  sampling_weights = NULL
+  sampling_weights = NULL,
+  covmat = NULL,
+  n_obs = NULL,
+  rotation = NULL,
+  common_loadings = FALSE,
+  errors = "gaussian",
+  df = NULL
 )
 }
 \arguments{
@@ -72,12 +78,32 @@ estimated as one.}
 scaled to sum to the number of rows, or of a chain's sequences, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
+
+\item{covmat, n_obs}{In place of \code{x}: a covariance or correlation matrix, and
+the number of rows behind it. \code{covmat} can also be a list as from
+\code{\link[=cov.wt]{cov.wt()}}, such as \link{ability.cov}, which has that number.}
+
+\item{rotation}{The rotation, among those of \code{\link[=em_loadings]{em_loadings()}}, in which the
+fit is printed and plotted and gives its scores. Without one, it is printed
+after a varimax rotation, and is otherwise left as it is.}
+
+\item{common_loadings}{Whether all components have the same loadings.}
+
+\item{errors, df}{With \code{errors = "student"}, each component is a multivariate
+t with the factor model as its scatter matrix, so that outliers have little
+pull (McLachlan et al., 2007). \code{df} holds its degrees of freedom at a
+value.}
 }
 \value{
 An object of class \code{em_factor} and \code{em_fit}: see \link{em_fit}. Its
-parameters are \code{mean}, \code{loading} and \code{uniqueness}, in the data's units.
+parameters are \code{mean}, \code{loading} and \code{uniqueness}, in the data's units. Its
+elements \code{loadings} and \code{uniquenesses} are standardised and rotated as they
+are printed, so \code{\link[=loadings]{loadings()}} works as for \code{\link[=factanal]{factanal()}}. With several
+components they are lists.
+
 \code{predict(type = "scores")} gives the factors' expectations, in each row's
-most probable component; with \code{k = 1} that is the default.
+most probable component; with \code{k = 1} that is the default. \code{\link[=em_goodness]{em_goodness()}}
+gives the chi-squared test and the RMSEA.
 }
 \description{
 Within each of \code{k} components, the columns are their means, plus loadings
@@ -85,7 +111,14 @@ times standard normal factors, plus independent noise. A step costs time in
 proportion to the number of columns. Missing values are integrated out.
 }
 \details{
-The first anchor loads only on the first factor, the second only on the first
+In component \eqn{j}, a row of \eqn{d} values is Gaussian with the mean
+\eqn{\mu_j}{m_j} and the covariance
+\deqn{\Lambda_j \Lambda_j^\top + \Psi_j,}{L_j L_j' + P_j,}
+where \eqn{\Lambda_j}{L_j} has a column of loadings for each factor, and the
+diagonal \eqn{\Psi_j}{P_j} has the uniquenesses (Rubin and Thayer, 1982).
+
+Any rotation of the loadings gives the same likelihood, so one is chosen. The
+first anchor loads only on the first factor, the second only on the first
 two, and so on; each has a positive loading on its own factor. For other
 rotations, with their standard errors, see \code{\link[=em_loadings]{em_loadings()}}. If \code{fixed} holds
 at least as many loadings as the anchors would, it takes their place, and the
@@ -93,10 +126,26 @@ analysis is confirmatory.
 
 A uniqueness of zero (a Heywood case) is a boundary. One below 1e-7 of its
 column's variance counts as zero.
+
+\code{covmat} is taken as the covariance of \code{n_obs} Gaussian rows, as \code{\link[=cov]{cov()}}
+gives it. Such a fit has means only if the list has a \code{center}, and has no
+residuals, sandwich errors or bootstrap. For a correlation matrix, use the
+standard errors of \code{em_loadings(fit, standardise = TRUE)}, which allow for
+the columns' having been scaled.
 }
 \examples{
 fit <- em_factor(attitude, factors = 2)
-em_parameters(fit)$loading[1, , ]
+fit
 head(predict(fit))
 plot(fit)
+
+em_factor(factors = 2, covmat = ability.cov, rotation = "promax")
+}
+\references{
+McLachlan, G. J., Bean, R. W. and Ben-Tovim Jones, L. (2007). Extension of
+the mixture of factor analyzers model to incorporate the multivariate
+t-distribution. \emph{Computational Statistics and Data Analysis}, 51, 5327-5338.
+
+Rubin, D. B. and Thayer, D. T. (1982). EM algorithms for ML factor analysis.
+\emph{Psychometrika}, 47, 69-76.
 }

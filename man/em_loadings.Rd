@@ -6,17 +6,20 @@
 \usage{
 em_loadings(
   fit,
-  rotation = "none",
+  rotation = NULL,
   standardise = FALSE,
   level = 0.95,
   ...,
-  method = "laplace"
+  method = "laplace",
+  what = "loadings"
 )
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=em_factor]{em_factor()}}.}
 
-\item{rotation}{\code{"none"}, \code{"varimax"} or \code{"promax"}.}
+\item{rotation}{\code{"none"}; the orthogonal \code{"varimax"} or \code{"quartimax"}; or the
+oblique \code{"promax"}, \code{"oblimin"}, \code{"quartimin"}, \code{"geomin"}, \code{"bentler"} or
+\code{"infomax"}. The default is the fit's own \code{rotation}, or else none.}
 
 \item{standardise}{Whether to divide by each column's fitted standard
 deviation first, as \code{\link[=factanal]{factanal()}} does.}
@@ -26,18 +29,40 @@ deviation first, as \code{\link[=factanal]{factanal()}} does.}
 \item{...}{Must be empty.}
 
 \item{method}{As for \link[=predict.em_fit]{predict()}.}
+
+\item{what}{\code{"loadings"}, \code{"correlations"} or \code{"uniquenesses"}.}
 }
 \value{
 A data frame with the columns \code{component}, \code{variable}, \code{factor},
-\code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}.
+\code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. Correlations have
+\code{factor} and \code{other} in place of \code{variable} and \code{factor}.
 }
 \description{
-The errors allow for the rotation's own dependence on the estimates.
-Rotations follow \code{\link[stats:varimax]{stats::varimax()}} and \code{\link[stats:varimax]{stats::promax()}}. Rotated factors
-are ordered by their sums of squares, and have loadings with a positive sum.
+Gives the loadings of a factor model after a rotation, or the correlations
+between the rotated factors, or the uniquenesses. The standard errors allow
+for the rotation's own dependence on the estimates.
+}
+\details{
+Varimax and promax follow \code{\link[stats:varimax]{stats::varimax()}} and \code{\link[stats:varimax]{stats::promax()}}, with
+Kaiser's normalisation, and their derivatives are exact. The others come from
+the GPArotation package (Bernaards and Jennrich, 2005), without that
+normalisation. They take the best of ten starts, and their derivatives are by
+central differences.
+
+Rotated factors are ordered by their sums of squared loadings, and have
+loadings with a positive sum. Oblique loadings are the pattern matrix: the
+coefficients of each column's regression on the factors. For the factors'
+scores, give the same \code{rotation} to \link[=predict.em_fit]{predict()}. Those go
+with the standardised loadings.
 }
 \examples{
 fit <- em_factor(attitude, factors = 2)
 em_loadings(fit, "varimax", standardise = TRUE)
+em_loadings(fit, "promax", standardise = TRUE, what = "correlations")
 plot(fit, "loadings", rotation = "promax")
+}
+\references{
+Bernaards, C. A. and Jennrich, R. I. (2005). Gradient projection
+algorithms and software for arbitrary rotation criteria in factor analysis.
+\emph{Educational and Psychological Measurement}, 65, 676-696.
 }

@@ -20,7 +20,7 @@ Factor::Spec::Spec(Reader& spec, Shape shape)
 Factor::Factor(const Spec& spec, const Setting& setting)
     : FamilyOf(setting, spec.y.size() * (spec.factors + 2) + (spec.heavy ? 1 : 0),
                spec.y.size() * LeastSquares::size(spec.factors + 1) +
-                   (spec.factors + 1) * (spec.factors + 1) + 3),
+                   (spec.factors + 1) * (spec.factors + 1) + (spec.heavy ? 3 : 0)),
       spec_(spec),
       d_(spec.y.size()),
       q_(spec.factors) {}
@@ -69,7 +69,8 @@ void Factor::add_moments(Index c, const T* at, const double* y, const double* r,
       }
     }
     for (const Index j : row.observed()) statistics[(j + 1) * each_statistics() - 1] += weight;
-    statistics[count_at()] += std::exchange(weight, 0);
+    if (spec_.heavy) statistics[count_at()] += weight;
+    weight = 0;
     run.reset(p);
   };
   for (Index t = 0; t < count; ++t) {
@@ -211,7 +212,7 @@ void Factor::standardise_factors(const double* statistics, double* next) const {
   }
   cholesky(root);
   // A Student's moments are weighted by the rows' scales, but their covariance is still per row.
-  const double stretch = sqrt(moments[0] / statistics[count_at()]);
+  const double stretch = spec_.heavy ? sqrt(moments[0] / statistics[count_at()]) : 1;
   for (Index a = 1; a < p; ++a) {
     for (Index b = 1; b <= a; ++b) root(a, b) *= stretch;
   }
@@ -227,6 +228,7 @@ void Factor::shift(const double* from, const double* to, double* statistics) con
   for (Index j = 0; j < d_; ++j) {
     regression(j, from, statistics).shift(to + j * each(), statistics + j * each_statistics());
   }
+  if (!spec_.heavy) return;
   statistics[count_at() + 1] += statistics[count_at() + 2] * (to[width() - 1] - from[width() - 1]);
 }
 

@@ -2,9 +2,9 @@
 // parameters.
 //
 // Given the factors, each variable is a regression on them. The statistics are those of
-// LeastSquares for each variable, and then the moments of (1, z) over all rows, and their count.
-// With Student errors, the log degrees of freedom are a last parameter, and their score and
-// curvature the last statistics.
+// LeastSquares for each variable, and then the moments of (1, z) over all rows. With Student
+// errors, the log degrees of freedom are a last parameter, and the statistics end with the count of
+// the rows and that parameter's score and curvature.
 #pragma once
 
 #include "families/collapse.h"
