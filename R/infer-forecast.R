@@ -80,17 +80,11 @@ forecast_response <- function(fit, future, scenarios, name, level) {
   model <- fit$model
   rows <- seq_len(frame_size(future))
   parts <- unlist(lapply(scenarios, function(scenario) {
-    lapply(seq_len(model$k), function(state) {
-      c(
-        response_in(model, scenario$natural, future, name, state),
-        list(prob = scenario$prob[, state])
-      )
-    })
+    response_parts(model, scenario$natural, future, name, scenario$prob)
   }), recursive = FALSE)
-  average <- function(value) {
-    Reduce(`+`, lapply(parts, function(part) part$prob * value(part)))
-  }
-  mean <- real_mean(average(function(part) response_mean(part, length(rows))))
+  mean <- real_mean(
+    average_parts(parts, function(part) response_mean(part, length(rows)))
+  )
   if (is.matrix(mean)) {
     return(data.frame(
       row = rows, response = name, level = colnames(mean)[col(mean)],
@@ -98,44 +92,11 @@ forecast_response <- function(fit, future, scenarios, name, level) {
     ))
   }
   ends <- lapply(c(1 - level, 1 + level) / 2, function(p) {
-    invert_cdf(
-      function(y) average(function(part) part$family$cdf(y, part$p)), p, mean,
-      parts[[1]]$family$support
-    )
+    parts_quantile(parts, p, length(rows))
   })
   data.frame(
     row = rows, response = name, level = NA_character_, mean = mean,
     lower = ends[[1]], upper = ends[[2]]
-  )
-}
-
-# Quantiles by bisection, from brackets about `centre` that widen until they
-# hold.
-invert_cdf <- function(cdf, p, centre, support) {
-  if (support == "angle") {
-    # The circle is cut opposite the mean.
-    whole <- cdf
-    turns <- function(y) whole(y) + round((y - wrap_angle(y)) / (2 * pi))
-    cdf <- function(y) turns(y) - turns(centre - pi)
-  }
-  width <- 1e-9 * abs(centre) + (centre == 0) * 1e-9
-  for (i in 1:200) {
-    short <- cdf(centre - width) >= p | cdf(centre + width) < p
-    if (!any(short)) break
-    width[short] <- 16 * width[short]
-  }
-  low <- centre - width
-  high <- centre + width
-  for (i in 1:45) {
-    middle <- (low + high) / 2
-    reached <- cdf(if (support == "count") floor(middle) else middle) >= p
-    high[reached] <- middle[reached]
-    low[!reached] <- middle[!reached]
-  }
-  switch(support,
-    count = round(high),
-    angle = wrap_angle(high),
-    high
   )
 }
 

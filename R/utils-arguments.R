@@ -143,3 +143,10 @@ by_names <- function(values, wanted, what) {
   }
   values[match(wanted, given)]
 }
+
+check_probabilities <- function(x, name) {
+  if (!is.numeric(x) || length(x) == 0 || !isTRUE(all(x > 0 & x < 1))) {
+    refuse_argument(name, "numbers strictly between 0 and 1", x)
+  }
+  as.double(x)
+}

@@ -88,3 +88,5 @@ bind_columns <- function(columns) {
   colnames(out) <- unlist(labels, use.names = FALSE)
   out
 }
+
+is_shards <- function(x) inherits(x, "em_shards")

@@ -50,3 +50,33 @@ line_scale <- function(range) {
     }
   )
 }
+
+# Quantiles by bisection, from brackets about `centre` that widen until they
+# hold.
+invert_cdf <- function(cdf, p, centre, support) {
+  if (support == "angle") {
+    # The circle is cut opposite the mean.
+    whole <- cdf
+    turns <- function(y) whole(y) + round((y - wrap_angle(y)) / (2 * pi))
+    cdf <- function(y) turns(y) - turns(centre - pi)
+  }
+  width <- 1e-9 * abs(centre) + (centre == 0) * 1e-9
+  for (i in 1:200) {
+    short <- cdf(centre - width) >= p | cdf(centre + width) < p
+    if (!any(short)) break
+    width[short] <- 16 * width[short]
+  }
+  low <- centre - width
+  high <- centre + width
+  for (i in 1:45) {
+    middle <- (low + high) / 2
+    reached <- cdf(if (support == "count") floor(middle) else middle) >= p
+    high[reached] <- middle[reached]
+    low[!reached] <- middle[!reached]
+  }
+  switch(support,
+    count = round(high),
+    angle = wrap_angle(high),
+    high
+  )
+}

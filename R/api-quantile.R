@@ -1,0 +1,121 @@
+#' Quantiles and highest-density regions of a fitted distribution
+#'
+#' `quantile()` inverts the distribution function that a fit gives one response.
+#' `em_hdr()` gives the smallest regions that hold given shares of the
+#' probability. For the distribution function and the density themselves, use
+#' [predict()][predict.em_fit] with `type = "cdf"` or `"density"`.
+#'
+#' @param x,fit A fit from [em_mixture()], [em_hmm()] or their relatives.
+#' @param probs Probabilities, strictly between 0 and 1.
+#' @param variable The response's name, if there are several. For `em_hdr()` it
+#'   can name several, and the default is all.
+#' @param newdata Rows at whose covariates to take the distribution. In a chain
+#'   it is also given their earlier responses. Without `newdata`, the components
+#'   have their average shares of the fitted rows.
+#' @param interval `"confidence"` adds intervals for the quantiles of a
+#'   continuous response, by the delta method.
+#' @param level Their coverage.
+#' @param draws How many rows to simulate, for a region of several responses.
+#' @param ... Must be empty.
+#'
+#' @details
+#' The highest-density region for the probability \eqn{p} is the set on which
+#' the density is at least some level, chosen so that the set has the
+#' probability \eqn{p} (Hyndman, 1996). A mixture's can be several intervals,
+#' and a count's holds at least \eqn{p}. For several responses the level is a
+#' quantile of the density at simulated rows, and a new row lies in the region
+#' if its `predict(type = "density")` is no lower.
+#'
+#' @return `quantile()` gives a named vector; with `newdata`, a matrix with a
+#'   column for each probability. With intervals it gives a matrix with the
+#'   columns `fit`, `lwr` and `upr`, or with `newdata` a list of three matrices.
+#'
+#'   `em_hdr()` gives a data frame with each `prob` and its `density`. For one
+#'   response it has a row for each interval, from `lower` to `upper`.
+#' @references Hyndman, R. J. (1996). Computing and graphing highest density
+#'   regions. *The American Statistician*, 50, 120-126.
+#' @examples
+#' fit <- em_mixture(faithful$waiting, k = 2)
+#' quantile(fit, c(0.1, 0.5, 0.9), interval = "confidence")
+#' em_hdr(fit)
+#' plot(fit, "cdf")
+#' plot(em_mixture(faithful, k = 2), "contours")
+#' @export
+quantile.em_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., variable = NULL,
+                            newdata = NULL, interval = "none", level = 0.95) {
+  fit <- open_composed_fit(x, "quantile")
+  check_no_dots(...)
+  probs <- check_probabilities(probs, "probs")
+  variable <- only_response(fit$model, variable, "A quantile")
+  data <- if (!is.null(newdata)) frame_for(fit, newdata, optional = TRUE)
+  n <- if (is.null(data)) 1 else frame_size(data$frame)
+  at <- function(theta) {
+    fit <- at_theta(fit, theta)
+    if (is.null(data)) {
+      return(parts_quantile(marginal_parts(fit, variable), probs))
+    }
+    parts <- predictive_parts(fit, data$frame, variable)
+    vapply(probs, parts_quantile, numeric(n), parts = parts, n = n)
+  }
+  labels <- paste0(100 * probs, "%")
+  shaped <- function(values) {
+    if (is.null(data)) {
+      return(stats::setNames(as.vector(values), labels))
+    }
+    in_input_order(
+      matrix(values, n, dimnames = list(NULL, labels)), data$frame, data$n
+    )
+  }
+  value <- at(fit$theta)
+  if (!wants_interval(interval, c(level = !missing(level)))) {
+    return(shaped(value))
+  }
+  limits <- quantile_intervals(
+    fit, variable, at, as.vector(value), check_level(level)
+  )
+  out <- lapply(list(fit = value, lwr = limits[, 1], upr = limits[, 2]), shaped)
+  if (is.null(data)) do.call(cbind, out) else out
+}
+
+quantile_intervals <- function(fit, variable, at, value, level) {
+  support <- response_support(fit$model, variable)
+  if (support %in% discrete_supports) {
+    fail(
+      "unsupported",
+      "The quantiles of counts move in steps, and have no interval."
+    )
+  }
+  se <- delta_errors(
+    fit, function(along) central_derivatives(at, fit$theta, along, 1e-3),
+    gaussian_of(fit)
+  )
+  note_rough(fit, fit$model$parameters$listed)
+  bounded_interval(
+    value, rep_len(se, length(value)),
+    if (support %in% c("real", "angle")) -Inf else 0,
+    if (support == "proportion") 1 else Inf, level
+  )
+}
+
+#' @rdname quantile.em_fit
+#' @export
+em_hdr <- function(fit, probs = c(
+                     0.5, 0.95
+                   ), ..., variable = NULL, draws = 1e5) {
+  fit <- open_composed_fit(fit, "em_hdr")
+  check_no_dots(...)
+  probs <- check_probabilities(probs, "probs")
+  model <- fit$model
+  variables <- vapply(
+    variable %||% model$variables, only_response, "",
+    model = model
+  )
+  if (length(variables) == 1) {
+    warn_unused(c(draws = !missing(draws)), "on one response")
+    return(dense_intervals(marginal_parts(fit, unname(variables)), probs))
+  }
+  draws <- check_count(draws, "draws", min = 100)
+  data.frame(
+    prob = probs, density = density_levels(fit, variables, probs, draws)
+  )
+}

@@ -1,0 +1,159 @@
+# The distribution that a fit gives one response.
+
+only_response <- function(model, variable, what) {
+  if (is.null(variable) && length(model$variables) > 1) {
+    fail(
+      "argument", what, " is for one response, and this fit has ",
+      length(model$variables), ".",
+      hint = "`quantile()` and `em_hdr()` take its name as `variable`."
+    )
+  }
+  check_choice(variable %||% model$variables, "variable", model$variables)
+}
+
+# Its parts for the rows of a frame, before their responses are seen.
+predictive_parts <- function(fit, frame, variable) {
+  prob <- describe_rows(fit, frame, "predicted")$predicted
+  response_parts(fit$model, natural_values(fit), frame, variable, prob)
+}
+
+# The states' shares of the fitted rows.
+state_shares <- function(fit) {
+  part <- model_traits(fit$model)$shares
+  if (!is.null(part)) {
+    return(natural_values(fit)[fit$model$parameters$parts[[part]]])
+  }
+  prob <- describe_rows(fit, fit$frame, "predicted")$predicted
+  proportions(colSums(prob * frame_weights(fit$frame)))
+}
+
+has_one_distribution <- function(fit, variable) {
+  varies <- vapply(
+    fit$frame$extra[[variable]], function(x) any(x != x[1], na.rm = TRUE), NA
+  )
+  is.null(term_of(fit$model, variable)$design) && !any(varies)
+}
+
+# Its parts for a row taken at random.
+marginal_parts <- function(fit, variable) {
+  if (!has_one_distribution(fit, variable)) {
+    fail(
+      "newdata", "The distribution of ", code(variable),
+      " differs from row to row.",
+      hint = "Give the covariates to `quantile()` or `predict()` as `newdata`."
+    )
+  }
+  response_parts(
+    fit$model, natural_values(fit), subset_frame(fit$frame, 1), variable,
+    rbind(state_shares(fit))
+  )
+}
+
+parts_cdf <- function(parts, y) {
+  average_parts(parts, function(part) part$family$cdf(y, part$p))
+}
+
+parts_density <- function(parts, y) {
+  average_parts(parts, function(part) part$family$density(y, part$p))
+}
+
+response_cdf <- function(fit, frame) {
+  variable <- only_response(fit$model, NULL, "The distribution function")
+  pmin(
+    parts_cdf(predictive_parts(fit, frame, variable), frame$y[[variable]]), 1
+  )
+}
+
+# For `n` rows, each with its element of `p`.
+parts_quantile <- function(parts, p, n = length(p)) {
+  support <- parts[[1]]$family$support
+  if (support == "category") {
+    fail("unsupported", "A categorical response has no quantiles.")
+  }
+  centre <- real_mean(
+    average_parts(parts, function(part) response_mean(part, n))
+  )
+  invert_cdf(function(y) parts_cdf(parts, y), p, centre, support)
+}
+
+# The highest-density regions of one response, as a table of intervals.
+dense_intervals <- function(parts, prob) {
+  if (parts[[1]]$family$support == "count") {
+    return(dense_counts(parts, prob))
+  }
+  tails <- 10^-(9:4)
+  points <- sort(
+    parts_quantile(parts, c(tails, stats::ppoints(2000), 1 - tails))
+  )
+  heights <- parts_density(parts, points)
+  ends_at <- function(level) {
+    above <- heights >= level
+    cuts <- vapply(which(diff(above) != 0), function(i) {
+      stats::uniroot(
+        function(y) parts_density(parts, y) - level, points[i + 0:1],
+        tol = 1e-9 * diff(points[i + 0:1])
+      )$root
+    }, 0)
+    last <- length(points)
+    matrix(c(points[1][above[1]], cuts, points[last][above[last]]), 2)
+  }
+  # An angle's distribution function starts again at each turn.
+  mass <- function(ends) {
+    sum(diff(matrix(parts_cdf(parts, c(ends)), 2)) %% (1 + 1e-9))
+  }
+  do.call(rbind, lapply(prob, function(wanted) {
+    level <- exp(stats::uniroot(
+      function(at) mass(ends_at(exp(at))) - wanted,
+      log(pmax(range(heights), 1e-300)) + c(1e-9, -1e-9),
+      tol = 1e-9
+    )$root)
+    ends <- ends_at(level)
+    data.frame(
+      prob = wanted, density = level, lower = ends[1, ], upper = ends[2, ]
+    )
+  }))
+}
+
+dense_counts <- function(parts, prob) {
+  ends <- parts_quantile(parts, c(1e-9, 1 - 1e-9))
+  check_limit(100 * diff(ends), "cells", "probabilities")
+  values <- seq(ends[1], ends[2])
+  mass <- parts_density(parts, values)
+  sorted <- sort(mass, decreasing = TRUE)
+  do.call(rbind, lapply(prob, function(wanted) {
+    level <- sorted[min(sum(cumsum(sorted) < wanted) + 1, length(sorted))]
+    steps <- diff(c(FALSE, mass >= level, FALSE))
+    data.frame(
+      prob = wanted, density = level, lower = values[which(steps > 0)],
+      upper = values[which(steps < 0) - 1]
+    )
+  }))
+}
+
+# The log-density of some responses alone, at the points in a list of them. Each
+# point is a unit of its own.
+marginal_log_density <- function(fit, y) {
+  n <- length(y[[1]])
+  frame <- list(
+    y = lapply(fit$frame$y, function(own) rep(NA_real_, n)), row = seq_len(n)
+  )
+  frame$y[names(y)] <- y
+  describe_rows(fit, frame, character())$log_density
+}
+
+has_one_density <- function(fit) {
+  is.null(c(fit$model$designs, fit$frame$extra, fit$frame$unit))
+}
+
+# The densities that the given shares of simulated rows lie above.
+density_levels <- function(fit, variables, prob, draws) {
+  if (!has_one_density(fit)) {
+    fail(
+      "unsupported",
+      "Regions for several responses need independent rows without covariates."
+    )
+  }
+  frame <- simulation_frame(fit, draws)
+  y <- draw_frame(fit$model, fit$theta, frame)$y[variables]
+  exp(stats::quantile(marginal_log_density(fit, y), 1 - prob, names = FALSE))
+}
