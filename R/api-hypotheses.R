@@ -68,6 +68,18 @@ linearHypothesis.em_fit <- function(model, hypothesis.matrix, ...,
   )
 }
 
+# lmtest would take a table's residual degrees of freedom for those of a t.
+#' @exportS3Method lmtest::coeftest
+coeftest.em_fit <- function(x, vcov. = NULL, df = Inf, ...) {
+  lmtest::coeftest.default(x, vcov. = vcov., df = df %||% Inf, ...)
+}
+
+#' @exportS3Method lmtest::coefci
+coefci.em_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = Inf,
+                          ...) {
+  lmtest::coefci.default(x, parm, level, vcov. = vcov., df = df %||% Inf, ...)
+}
+
 #' @exportS3Method multcomp::modelparm
 modelparm.em_fit <- function(
   model, coef. = NULL, vcov. = NULL, df = NULL,

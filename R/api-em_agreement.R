@@ -1,0 +1,84 @@
+#' Compare a classification with known classes
+#'
+#' Gives the confusion table, the share of rows that are misclassified, and the
+#' adjusted Rand index of Hubert and Arabie (1985). That index counts the pairs
+#' of rows that two labellings both put together or both put apart. It is 1 if
+#' they agree, and 0 on average if they are unrelated, whatever the labels are
+#' called.
+#'
+#' @param x A fit, or a vector of predicted labels; for `print()`, the result.
+#' @param truth Each row's true class, or `NA`. It is looked up in the data. The
+#'   default is the fit's own `class` or `known`.
+#' @param newdata New rows to classify, as for [predict()][predict.em_fit].
+#' @param ... Must be empty.
+#'
+#' @details
+#' Rows are classified without their own labels, and count with their weights.
+#' Where the predicted labels are not the true ones, as in clustering, each
+#' component is matched to a different class so that few rows are wrong.
+#'
+#' On the rows that a classifier was fitted to, the error is too low: see
+#' [em_cv()].
+#'
+#' @return A list of class `em_agreement`, with the `table`, which has a row for
+#'   each true class; the `error` rate; and the index `ari`.
+#' @references Hubert, L. and Arabie, P. (1985). Comparing partitions. *Journal
+#'   of Classification*, 2, 193-218.
+#' @examples
+#' em_agreement(em_mixture(iris[1:4], k = 3), iris$Species)
+#' @export
+em_agreement <- function(x, truth = NULL, newdata = NULL, ...) {
+  check_no_dots(...)
+  check_supplied(x, "x")
+  if (!inherits(x, "em_fit")) {
+    warn_unused(c(newdata = !is.null(newdata)), "without a fit")
+    labels <- list(
+      x = read_classes(x, "x"), truth = read_classes(truth, "truth")
+    )
+    check_lengths(labels, length(x))
+    matched <- is_text(x) && all(find_levels(labels$x) %in% labels$truth)
+    return(compare_labels(labels$x, labels$truth, rep(1, length(x)), matched))
+  }
+  fit <- open_composed_fit(x, "em_agreement")
+  data <- frame_for(fit, newdata)
+  table <- if (is.null(newdata)) fitted_columns(fit) else table_of(newdata)
+  truth <- named_column(
+    look_up(list(truth = rlang::enquo(truth)), table)$truth, table
+  )
+  truth <- read_classes(truth %||% own_classes(fit, newdata), "truth")
+  check_lengths(list(truth = truth), data$n)
+  codes <- max.col(unlabelled_probabilities(fit, data$frame), "first")
+  named <- !is.null(fit$labels)
+  compare_labels(
+    if (named) known_names(fit, codes) else state_numbers(fit$model)[codes],
+    truth[data$frame$row],
+    frame_weights(if (is.null(newdata)) fit$frame else data$frame),
+    named && any(fit$labels %in% truth)
+  )
+}
+
+read_classes <- function(x, name) {
+  if (!is_column(x)) refuse_argument(name, "a vector of classes", x)
+  clean_labels(x)
+}
+
+own_classes <- function(fit, newdata) {
+  name <- model_traits(fit$model)$labels_from
+  if (!is.null(newdata)) {
+    suppressMessages(carried_over(fit, name, newdata, ""))
+  } else if (!is.null(fit$frame$known)) {
+    in_input_order(known_names(fit, fit$frame$known), fit$frame, fit$n_input)
+  }
+}
+
+#' @rdname em_agreement
+#' @export
+print.em_agreement <- function(x, ...) {
+  print(x$table)
+  writeLines(c("", paste0(
+    "Misclassified", if (!x$matched) ", once the labels are matched", ": ",
+    format(round(100 * x$error, 1), nsmall = 1), "%. Adjusted Rand index: ",
+    format(round(x$ari, 3), nsmall = 3), "."
+  )))
+  invisible(x)
+}

@@ -1,0 +1,54 @@
+# How two labellings of the same rows agree.
+
+compare_labels <- function(predicted, truth, weights, matched) {
+  used <- !is.na(predicted) & !is.na(truth)
+  if (!any(used)) {
+    fail("empty", "No row has both a prediction and a known class.")
+  }
+  as_factor <- function(x) factor(level_text(x[used]), find_levels(x[used]))
+  truth <- as_factor(truth)
+  predicted <- as_factor(predicted)
+  if (matched) {
+    predicted <- factor(predicted, union(levels(truth), levels(predicted)))
+  }
+  check_limit(max(nlevels(truth), nlevels(predicted)), "levels", "classes")
+  counts <- as.table(tapply(
+    weights[used], list(truth = truth, predicted = predicted), sum,
+    default = 0
+  ))
+  size <- max(dim(counts))
+  square <- matrix(0, size, size)
+  square[seq_len(nrow(counts)), seq_len(ncol(counts))] <- counts
+  partner <- if (matched) seq_len(size) else cheapest_assignment(-square)
+  structure(
+    list(
+      table = counts, ari = adjusted_rand(counts),
+      error = 1 - sum(square[cbind(seq_len(size), partner)]) / sum(counts),
+      matched = matched
+    ),
+    class = "em_agreement"
+  )
+}
+
+adjusted_rand <- function(counts) {
+  pairs <- function(x) sum(x * (x - 1)) / 2
+  margins <- c(pairs(rowSums(counts)), pairs(colSums(counts)))
+  chance <- prod(margins) / pairs(sum(counts))
+  if (isTRUE(mean(margins) == chance)) {
+    1
+  } else {
+    (pairs(counts) - chance) / (mean(margins) - chance)
+  }
+}
+
+# The probabilities of the classes that labels refer to, without those labels.
+unlabelled_probabilities <- function(fit, frame) {
+  frame$known <- NULL
+  class_totals(fit$model, describe_rows(fit, frame)$prob)
+}
+
+# For codes of those classes.
+known_names <- function(fit, codes) {
+  names <- c(fit$labels, state_names(fit$model)[-seq_along(fit$labels)])
+  factor(names[codes], unique(names))
+}

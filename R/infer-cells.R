@@ -1,0 +1,119 @@
+# The table of counts that categorical responses make, beside a fit's.
+
+has_cell_table <- function(fit) {
+  plain <- vapply(fit$model$terms, function(term) {
+    !is.null(term$levels) && is.null(term$design)
+  }, NA)
+  all(plain) && is.null(c(fit$frame$unit, fit$shards)) &&
+    any(!Reduce(`|`, lapply(fit$frame$y, is.na)) & frame_weights(fit$frame) > 0)
+}
+
+# For each item, the probabilities of its levels in a column for each component.
+item_probabilities <- function(fit) {
+  model <- fit$model
+  natural <- natural_values(fit)
+  lapply(stats::setNames(nm = model$variables), function(name) {
+    do.call(cbind, lapply(seq_len(model$k), function(component) {
+      drop(response_mean(response_in(model, natural, NULL, name, component), 1))
+    }))
+  })
+}
+
+# For each row, its weight times each component's probability before its items
+# are seen.
+expected_members <- function(fit, frame) {
+  describe_rows(fit, frame, "predicted")$predicted * frame_weights(frame)
+}
+
+# Of the complete rows. The `cells` are those that occur, or with `all` the
+# empty ones too if the table is small.
+cell_table <- function(fit, frame, all = FALSE) {
+  complete <- !Reduce(`|`, lapply(frame$y, is.na))
+  frame <- subset_frame(frame, complete & frame_weights(frame) > 0)
+  items <- item_probabilities(fit)
+  sizes <- vapply(items, nrow, 0)
+  y <- frame$y
+  weights <- frame_weights(frame)
+  if (all && prod(sizes) <= 4096) {
+    y <- Map(c, rev(expand.grid(lapply(rev(sizes), seq_len))), y)
+    weights <- c(numeric(prod(sizes)), weights)
+  }
+  cell <- row_ids(y)
+  y <- lapply(y, `[`, !duplicated(cell))
+  observed <- as.vector(rowsum(weights, cell))
+  within <- Reduce(
+    `*`, Map(function(prob, codes) prob[codes, , drop = FALSE], items, y)
+  )
+  expected <- as.vector(within %*% colSums(expected_members(fit, frame)))
+  seen <- observed > 0
+  list(
+    n = sum(observed), size = prod(sizes), gaps = !all(complete),
+    g2 = max(0, 2 * sum((observed * log(observed / expected))[seen])),
+    x2 = max(0, sum((observed^2 / expected)[seen]) - sum(observed)),
+    cells = if (all) {
+      cbind(
+        decode_responses(fit$model, y), observed, expected,
+        residual = (observed - expected) / sqrt(pmax(expected, 1e-300))
+      )
+    }
+  )
+}
+
+# The `obstacle` is why the chi-squared distribution gives no p-value.
+table_test <- function(fit, table) {
+  model <- fit$model
+  df <- table$size - 1 - attr(fit_log_lik(fit), "df")
+  causes <- c(
+    "the weights are a survey's" = is_survey(model),
+    "the items have gaps, and only complete rows count here" = table$gaps,
+    "membership has covariates or known labels" = length(
+      c(model$designs, fit$frame$known)
+    ) > 0,
+    "the table is sparse" = table$n < 5 * table$size,
+    "the fit has a prior" = !is.null(model$prior)
+  )
+  tested <- df > 0 && !any(causes)
+  list(
+    g2 = table$g2, x2 = table$x2, df = df,
+    p_value = if (tested) {
+      stats::pchisq(table$g2, df, lower.tail = FALSE)
+    } else {
+      NA_real_
+    },
+    p_value_x2 = if (tested) {
+      stats::pchisq(table$x2, df, lower.tail = FALSE)
+    } else {
+      NA_real_
+    },
+    obstacle = if (df > 0 && any(causes)) {
+      paste0(
+        "The chi-squared distribution does not hold, since ",
+        names(which(causes))[1],
+        if (!is_survey(model)) ": `em_goodness()` simulates a p-value", "."
+      )
+    }
+  )
+}
+
+# For each pair of items, Pearson's statistic for its two-way table over that
+# table's degrees of freedom.
+pair_residuals <- function(fit, frame) {
+  items <- item_probabilities(fit)
+  members <- expected_members(fit, frame)
+  weights <- frame_weights(frame)
+  pairs <- which(upper.tri(diag(length(items))), arr.ind = TRUE)
+  residual <- vapply(seq_len(nrow(pairs)), function(i) {
+    a <- items[[pairs[i, 1]]]
+    b <- items[[pairs[i, 2]]]
+    cell <- frame$y[[pairs[i, 1]]] + nrow(a) * (frame$y[[pairs[i, 2]]] - 1)
+    seen <- !is.na(cell) & weights > 0
+    expected <- a %*% (t(b) * colSums(members[seen, , drop = FALSE]))
+    observed <- rowsum(weights[seen], cell[seen])
+    x2 <- sum(observed^2 / expected[sort(unique(cell[seen]))]) - sum(observed)
+    max(x2, 0) / ((nrow(a) - 1) * (nrow(b) - 1))
+  }, 0)
+  data.frame(
+    item = names(items)[pairs[, 1]], other = names(items)[pairs[, 2]],
+    residual = replace(residual, !is.finite(residual), NA)
+  )
+}

@@ -1,0 +1,142 @@
+# How well a composed model fits its data, and tells its components apart.
+
+#' @export
+model_goodness.composed_model <- function(model, fit, replicates) {
+  check_local(fit, "`em_goodness()`")
+  out <- c(classification_quality(fit), list(sabic = adjusted_bic(fit)))
+  if (!has_cell_table(fit)) {
+    warn_unused(
+      c(replicates = !is.null(replicates)), "without a table of counts"
+    )
+    return(out)
+  }
+  table <- cell_table(fit, fit$frame, all = TRUE)
+  test <- table_test(fit, table)
+  out <- c(
+    test, out,
+    list(cells = table$cells, residuals = pair_residuals(fit, fit$frame))
+  )
+  usable <- !is_survey(model) && !model_traits(model)$stepwise
+  replicates <- replicates %||% if (is.na(
+    test$p_value
+  ) && test$df > 0 && usable) {
+    199
+  } else {
+    0
+  }
+  if (replicates > 0) bootstrap_goodness(fit, out, replicates) else out
+}
+
+#' @export
+model_deviance.composed_model <- function(model, fit) {
+  if (has_cell_table(fit)) {
+    cached(fit, "deviance", table_test(fit, cell_table(fit, fit$frame)))
+  }
+}
+
+# Sclove's.
+adjusted_bic <- function(fit) {
+  stats::AIC(fit_log_lik(fit), k = log((fit$nobs + 2) / 24))
+}
+
+# A row for each thing that is classified: its probabilities and its weight.
+classified_rows <- function(fit, frame) {
+  prob <- describe_rows(fit, frame)$prob
+  weights <- frame_weights(frame)
+  if (model_traits(fit$model)$serial) {
+    return(list(prob = prob, weights = weights))
+  }
+  starts <- unit_starts(frame)
+  list(prob = prob[starts, , drop = FALSE], weights = weights[starts])
+}
+
+# Sums that can be taken over pieces of the data: a row for each state, of its
+# expected counts by most probable state, and then its part of the entropy.
+classification_sums <- function(fit, frame) {
+  rows <- classified_rows(fit, frame)
+  shares <- rows$prob * rows$weights
+  modal <- outer(max.col(shares, "first"), seq_len(ncol(shares)), `==`)
+  cbind(
+    crossprod(shares, modal), -colSums(shares * log(pmax(rows$prob, 1e-300)))
+  )
+}
+
+classification_quality <- function(fit) {
+  sums <- sum_over_data(fit, classification_sums)
+  k <- nrow(sums)
+  counts <- sums[, seq_len(k), drop = FALSE]
+  names <- state_names(fit$model)
+  dimnames(counts) <- list(true = names, assigned = names)
+  list(
+    entropy = if (k > 1) {
+      1 - sum(sums[, k + 1]) / (sum(counts) * log(k))
+    } else {
+      NA_real_
+    },
+    shares = proportions(rowSums(counts)), errors = proportions(counts, 1),
+    error = 1 - sum(diag(counts)) / sum(counts)
+  )
+}
+
+bootstrap_goodness <- function(fit, out, replicates) {
+  check_likelihood(fit, "The parametric bootstrap")
+  statistics <- function(fit, frame) {
+    table <- cell_table(fit, frame)
+    c(table$g2, table$x2, pair_residuals(fit, frame)$residual)
+  }
+  simulated <- report_failures(map_tasks(replicates, function(i) {
+    frame <- simulated_frame(fit)
+    run <- refit_frame(fit, frame, search = TRUE)
+    if (!is.null(run)) statistics(at_theta(fit, run$theta), frame)
+  }))
+  beyond <- do.call(cbind, simulated) >= statistics(fit, fit$frame) - 1e-6
+  p <- (1 + rowSums(beyond)) / (1 + ncol(beyond))
+  out[c(
+    "p_value", "p_value_x2", "replicates"
+  )] <- list(p[1], p[2], ncol(beyond))
+  out$residuals$p_value <- p[-(1:2)]
+  out
+}
+
+# What em_goodness() and summaries say of its fields.
+goodness_sentences <- function(x) {
+  two <- function(value) format(round(value, 2), nsmall = 2)
+  three <- function(value) format(round(value, 3), nsmall = 3)
+  p <- if (isTRUE(x$p_value >= 0)) paste0(", p = ", format.pval(x$p_value, 3))
+  c(
+    if (!is.null(x$corrected)) {
+      paste0(
+        "Chi-squared ", two(x$x2), " on ", x[["df"]], " df", p,
+        if (x$corrected) ", with Bartlett's correction", "."
+      )
+    } else if (isTRUE(x$g2 >= 0)) {
+      paste0(
+        "G-squared ", two(x$g2), " and X-squared ", two(x$x2), " on ",
+        format_count(x[["df"]]), " df",
+        if (!is.null(p)) paste("; for G-squared", substring(p, 3)),
+        if (!is.null(x$replicates)) paste(" from", x$replicates, "simulations"),
+        ".",
+        if (is.null(x$replicates) && !is.null(x$obstacle)) {
+          paste0(" ", x$obstacle)
+        }
+      )
+    },
+    if (!is.null(x$rmsea)) {
+      paste0(
+        "RMSEA ", three(x$rmsea[1]), " (90% interval ", three(x$rmsea[2]),
+        " to ", three(x$rmsea[3]), ")."
+      )
+    },
+    if (!is.null(x$sabic)) {
+      paste0(
+        if (!is.na(x$entropy)) {
+          paste0(
+            "Entropy ", three(x$entropy), "; expected classification error ",
+            three(x$error), ". "
+          )
+        },
+        "Sample-size-adjusted BIC ", two(x$sabic), "."
+      )
+    }
+  )
+}
