@@ -1,7 +1,22 @@
 # From a composed model's checked inputs to a fit.
 
 fit_composed <- function(model, inputs, quoted, call) {
-  control <- check_control(
+  job <- prepare_fit(model, inputs, quoted)
+  control <- job$inputs$control
+  start <- job$inputs$start
+  if (is_partition(start, job$taken$n)) {
+    start <- partition_start(start, job$model, job$taken, control)
+  }
+  result <- run_model(job$model, job$rows, job$taken$job, start, control)
+  fit <- arrange_fit(composed_fit(job, result, call))
+  count_idle(fit)
+  close_fit(warn_unconverged(fit))
+}
+
+# The complete `model`, its `inputs`, what was `taken` of the data, and the
+# `rows` to fit.
+prepare_fit <- function(model, inputs, quoted) {
+  check_control(
     inputs$control, paste0("em_", model$structure), model_traits(model)$methods
   )
   if (rlang::is_string(inputs$start)) {
@@ -23,24 +38,24 @@ fit_composed <- function(model, inputs, quoted, call) {
   model <- model_learn(taken$model, taken$guide %||% frame, inputs)
   model <- complete_model(model, inputs)
   collapsed <- model_collapse(model, frame)
-  start <- inputs$start
-  if (is_partition(start, taken$n)) {
-    start <- partition_start(start, model, taken, control)
-  }
-  result <- run_model(
-    model, collapsed_frame(frame, collapsed), taken$job, start, control
+  list(
+    model = model, inputs = inputs, taken = taken, collapsed = collapsed,
+    rows = collapsed_frame(frame, collapsed)
   )
-  fit <- new_fit(
-    model, result, inputs, call,
-    frame = frame, collapsed = collapsed, n_input = taken$n, nobs = taken$nobs,
-    unfitted = taken$unfitted, shards = taken$job, labels = taken$labels,
-    contrasts = if (!is.null(model$designs)) getOption("contrasts"),
-    checksums = if (borrows(inputs, frame)) checksums(frame),
+}
+
+composed_fit <- function(job, result, call) {
+  taken <- job$taken
+  frame <- taken$frame
+  new_fit(
+    job$model, result, job$inputs, call,
+    frame = frame, collapsed = job$collapsed, n_input = taken$n,
+    nobs = taken$nobs, unfitted = taken$unfitted, shards = taken$job,
+    labels = taken$labels,
+    contrasts = if (!is.null(job$model$designs)) getOption("contrasts"),
+    checksums = if (borrows(job$inputs, frame)) checksums(frame),
     na.action = dropped_rows(frame, taken$n)
   )
-  fit <- arrange_fit(fit)
-  count_idle(fit)
-  close_fit(warn_unconverged(fit))
 }
 
 # With a `job`, the frame is only a sample of its shards.

@@ -7,7 +7,21 @@ make_parameters <- function(parts, prior = NULL, k = NULL, fixed = NULL,
                             labels = NULL) {
   parameters <- assemble_parameters(parts, several_responses, labels)
   if (!is.null(k)) parameters <- apply_prior(parameters, prior, k)
-  parameters <- constrain(parameters, fixed, equal)
+  with_specs(constrain(parameters, fixed, equal), prior)
+}
+
+# The parameters with some more `rows` fixed, at their `raw` values.
+hold_rows <- function(parameters, rows, raw, prior) {
+  parameters$table$fixed[rows] <- raw
+  parameters$table$constrained[rows] <- TRUE
+  parameters$table <- number_free(
+    parameters$table, row_property(parameters, "preferred"),
+    order(parameters$order)
+  )
+  with_specs(parameters, prior)
+}
+
+with_specs <- function(parameters, prior) {
   parameters$spec <- parameter_spec(parameters)
   parameters$log_prior <- prior_spec(parameters, prior)
   parameters$m_step <- m_step_spec(parameters)

@@ -1,5 +1,6 @@
 # How often 95% intervals cover the truth, in simulated data sets. Writes the
-# tables that the vignette on uncertainty shows.
+# tables that the vignette on uncertainty shows. An argument picks studies by a
+# regular expression.
 #
 # With --installed, the installed package is studied instead of the working
 # tree.
@@ -8,6 +9,7 @@ if (!"--installed" %in% commandArgs()) install_privately()
 library(emlaplace)
 options(emlaplace.threads = 1)
 source("tools/coverage/models.R")
+source("tools/coverage/two-step.R")
 
 `%||%` <- function(x, y) if (is.null(x)) y else x
 
@@ -100,5 +102,12 @@ write_study <- function(models, file, sets) {
   )
 }
 
-write_study(hard_models, "vignettes/coverage-hard.csv", 300)
-write_study(regular_models, "vignettes/coverage-regular.csv", 400)
+studies <- list(
+  hard = function(file) write_study(hard_models, file, 300),
+  regular = function(file) write_study(regular_models, file, 400),
+  "two-step" = write_two_step_study
+)
+pattern <- c(setdiff(commandArgs(TRUE), "--installed"), "")[1]
+for (name in grep(pattern, names(studies), value = TRUE)) {
+  studies[[name]](paste0("vignettes/coverage-", name, ".csv"))
+}
