@@ -42,7 +42,7 @@ em_hessian <- function(fit, theta = NULL) {
   information <- if (is.null(theta)) {
     information_of(fit)
   } else {
-    information_at(fit, check_theta(theta, fit), laplace = FALSE)
+    information_at(fit, check_theta(theta, fit))
   }
   with_working_names(-information$observed, fit)
 }

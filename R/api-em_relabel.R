@@ -11,7 +11,7 @@
 #' coef(em_relabel(fit, c(2, 1)))
 #' @export
 em_relabel <- function(fit, order) {
-  fit <- open_fit(fit)
+  fit <- check_one_step(open_fit(fit), "`em_relabel()`")
   check_supplied(order, "order")
   k <- fit$model$k
   if (!is.numeric(order) || length(order) != k ||

@@ -8,13 +8,16 @@
 #'   selection.
 #' @param k The numbers of components or states.
 #' @param ... Other arguments for `model`, by name; or graphical parameters.
-#' @param model [em_mixture()], [em_hmm()] or [em_factor()].
+#' @param model [em_mixture()], [em_hmm()], [em_factor()] or
+#'   [em_discriminant()].
 #' @param covariance,shared Forms of a Gaussian or Student family, as in
-#'   [family_gaussian()]. `shared` also applies to [em_factor()].
+#'   [family_gaussian()]. `covariance = "all"` stands for the fourteen codes, or
+#'   with one response for `"E"` and `"V"`. `shared` also applies to
+#'   [em_factor()].
 #' @param factors The numbers of factors. With these, `model` is `em_factor`.
 #' @param evidence Whether to compute [log_evidence()] for each model.
 #' @param selection The result of `em_select()`.
-#' @param criterion `"BIC"`, `"AIC"`, `"ICL"` or `"log_evidence"`.
+#' @param criterion `"BIC"`, `"AIC"`, `"ICL"`, `"SABIC"` or `"log_evidence"`.
 #' @return `em_select()` gives a data frame with a row for each model:
 #' * `logLik` and `df`;
 #' * `AIC`, `BIC` and `ICL`, for which lower is better;
@@ -22,7 +25,13 @@
 #'   they are better separated. `ICL` is `BIC + 2 * entropy`;
 #' * `log_evidence`, by Laplace's approximation, for which higher is better. It
 #'   is `NA` where that cannot be trusted;
-#' * `status`: `"ok"`, or the verdict of [em_diagnose()], or why the fit failed.
+#' * `status`: `"ok"`, or the verdict of [em_diagnose()], or why the fit failed;
+#' * `SABIC`, `rel_entropy`, `smallest`, `G2` and `resid_df`: the
+#'   sample-size-adjusted BIC, the entropy from 0 to 1, the smallest component's
+#'   share, and for latent classes and factors the test of [em_goodness()].
+#'
+#' It prints the columns that papers on its kind of model report, and of over 20
+#' models only the best ten. `as.data.frame()` has them all.
 #'
 #' `em_best()` gives the best fit among those that converged, with a warning if
 #' it may be spurious (see [em_optima()]). A selection can be
@@ -36,20 +45,25 @@
 em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
                       shared = NULL,
                       factors = NULL, evidence = TRUE) {
+  if (missing(x) && "covmat" %in% ...names()) x <- NULL
   check_supplied(x, "x")
   check_flag(evidence, "evidence")
   if (missing(model) && !is.null(factors)) model <- em_factor
   name <- Find(
     function(name) identical(model, get(name)),
-    c("em_mixture", "em_hmm", "em_factor")
+    c("em_mixture", "em_hmm", "em_factor", "em_discriminant")
   )
   if (is.null(name)) {
-    refuse_argument("model", "`em_mixture`, `em_hmm` or `em_factor`", model)
+    refuse_argument(
+      "model", "`em_mixture`, `em_hmm`, `em_factor` or `em_discriminant`", model
+    )
   }
-  grid <- selection_grid(k, covariance, shared, factors)
   dots <- rlang::enquos(...)
+
   written <- c(list(x = substitute(x)), lapply(dots, rlang::quo_squash))
   arguments <- own_inputs(c(list(x = x), evaluate_arguments(dots, x)))
+  if (identical(covariance, "all")) covariance <- all_forms(arguments, shared)
+  grid <- selection_grid(k, covariance, shared, factors)
   warn_partial_constraints(arguments, max(grid$k))
   results <- map_tasks(nrow(grid), function(i) {
     select_one(
@@ -68,11 +82,65 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   ]) {
     rlang::cnd_signal(condition)
   }
-  table <- cbind(grid, do.call(rbind, lapply(results, `[[`, "row")))
+  table <- cbind(grid, list2DF(bind_rows(lapply(results, `[[`, "row"))))
   structure(
     table,
     class = c("em_selection", "data.frame"),
     fits = stats::setNames(lapply(results, `[[`, "fit"), rownames(table))
+  )
+}
+
+all_forms <- function(arguments, shared) {
+  if (!is.null(shared)) {
+    fail(
+      "argument", "The forms of `covariance = \"all\"` say what is `shared`."
+    )
+  }
+  if (is_shards(arguments$x) || is_shards(arguments[["data"]])) {
+    return(covariance_codes)
+  }
+  x <- model_prepare(hmm_model(1), arguments["x"])$x
+  columns <- unlist(
+    read_sources(x, check_data(arguments[["data"]])),
+    recursive = FALSE
+  )
+  if (sum(vapply(columns, is.numeric, NA)) > 1) {
+    covariance_codes
+  } else {
+    c("E", "V")
+  }
+}
+
+selection_row <- function(...) {
+  row <- list(
+    logLik = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = NA_real_,
+    ICL = NA_real_, entropy = NA_real_, log_evidence = NA_real_, status = "ok",
+    SABIC = NA_real_, rel_entropy = NA_real_, smallest = NA_real_,
+    G2 = NA_real_,
+    resid_df = NA_real_
+  )
+  utils::modifyList(row, Filter(length, list(...)))
+}
+
+score_fit <- function(fit, evidence) {
+  log_lik <- fit_log_lik(fit)
+  entropy <- max(0, sum_over_data(fit, state_entropy))
+  diagnosis <- em_diagnose(fit)
+  quality <- classification_quality(fit)
+  test <- model_deviance(fit$model, fit)
+  selection_row(
+    logLik = as.numeric(log_lik), df = attr(log_lik, "df"),
+    AIC = stats::AIC(log_lik), BIC = stats::BIC(log_lik),
+    ICL = stats::BIC(log_lik) + 2 * entropy, entropy = entropy,
+    log_evidence = if (evidence) {
+      tryCatch(as.numeric(log_evidence(fit)),
+        emlaplace_warning = function(w) NULL,
+        emlaplace_error = function(e) NULL
+      )
+    },
+    status = if (!diagnosis$ok) diagnosis$verdict, SABIC = adjusted_bic(fit),
+    rel_entropy = quality$entropy, smallest = min(quality$shares), G2 = test$g2,
+    resid_df = test[["df"]]
   )
 }
 
@@ -85,9 +153,7 @@ selection_grid <- function(k, covariance, shared, factors) {
   }
   choices <- list(
     k = each(k, check_count, "k", max = limits$components),
-    covariance = each(
-      covariance, check_choice, "covariance", covariance_forms
-    ),
+    covariance = each(covariance, check_covariance),
     shared = each(shared, check_flag, "shared"),
     factors = each(factors, check_count, "factors")
   )
@@ -118,6 +184,10 @@ form_call <- function(choice, family) {
     )
   }
   forms <- choice[names(choice) %in% c("covariance", "shared")]
+  # A code says what is shared.
+  if (!(forms$covariance %||% "full") %in% covariance_forms) {
+    recipe$args$shared <- NULL
+  }
   as.call(
     c(
       as.name(paste0("family_", recipe$name)),
@@ -150,40 +220,14 @@ select_one <- function(name, arguments, written, choice, evidence) {
     ),
     emlaplace_error = identity
   )
-  row <- data.frame(
-    logLik = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = NA_real_,
-    ICL = NA_real_, entropy = NA_real_, log_evidence = NA_real_
-  )
+
   if (inherits(fit, "emlaplace_error_interrupt")) stop(fit)
   if (inherits(fit, "error")) {
-    return(
-      list(
-        row = cbind(
-          row,
-          status = paste("Failed:", sub("\n.*", "", conditionMessage(fit)))
-        ), error = fit, said = said
-      )
-    )
+    status <- paste("Failed:", sub("\n.*", "", conditionMessage(fit)))
+    return(list(row = selection_row(status = status), error = fit, said = said))
   }
   fit$call <- portable_call(as.call(c(as.name(name), written, choice)))
-  entropy <- max(0, sum_over_data(open_fit(fit), state_entropy))
-  diagnosis <- em_diagnose(fit)
-  row[] <- list(
-    as.numeric(logLik(fit)), attr(logLik(fit), "df"), stats::AIC(fit),
-    stats::BIC(fit), stats::BIC(fit) + 2 * entropy, entropy,
-    if (evidence) {
-      tryCatch(as.numeric(log_evidence(fit)),
-        emlaplace_warning = function(w) NA_real_,
-        emlaplace_error = function(e) NA_real_
-      )
-    } else {
-      NA_real_
-    }
-  )
-  list(
-    row = cbind(row, status = if (diagnosis$ok) "ok" else diagnosis$verdict),
-    fit = fit, said = said
-  )
+  list(row = score_fit(open_fit(fit), evidence), fit = fit, said = said)
 }
 
 #' @rdname em_select
@@ -216,8 +260,13 @@ em_best <- function(selection, criterion = "BIC") {
 #' @export
 rbind.em_selection <- function(...) {
   parts <- Filter(Negate(is.null), list(...))
+  columns <- unique(unlist(lapply(parts, names)))
+  tables <- lapply(lapply(parts, as.data.frame), function(table) {
+    table[setdiff(columns, names(table))] <- list(rep(NA, nrow(table)))
+    table
+  })
   structure(
-    do.call(rbind, lapply(parts, as.data.frame)),
+    do.call(rbind, tables),
     class = c("em_selection", "data.frame"),
     fits = do.call(c, unname(lapply(parts, attr, "fits")))
   )
@@ -227,27 +276,11 @@ rbind.em_selection <- function(...) {
 #' @export
 print.em_selection <- function(x, ...) {
   if (is.null(attr(x, "fits")) || !all(
-    c(criteria, "status", "k", "logLik", "df") %in% names(x)
+    c(usual_criteria, "status", "k", "logLik", "df") %in% names(x)
   )) {
     return(NextMethod())
   }
-  shown <- as.data.frame(x)
-  numbers <- vapply(shown, is.double, NA)
-  shown[numbers] <- lapply(
-    shown[numbers], function(column) format(round(column, 2), nsmall = 2)
-  )
-  notes <- unique(x$status[x$status != "ok"])
-  shown$status <- ifelse(
-    x$status == "ok", "ok", paste0("[", match(x$status, notes), "]")
-  )
-  print(shown, row.names = FALSE)
-  best <- vapply(criteria, best_label, "", x = x, notes = notes)
-  lines <- c(
-    sprintf("[%d] %s", seq_along(notes), notes),
-    "Lower is better for AIC, BIC, ICL and entropy; higher for log_evidence.",
-    sprintf("Best by %s: %s", criteria, best), incomparable(x)
-  )
-  writeLines(c("", strwrap(lines, getOption("width"), exdent = 4)))
+  print_selection(x)
   invisible(x)
 }
 
@@ -258,19 +291,26 @@ plot.em_selection <- function(x, criterion = "BIC", ...) {
   at <- x[[layout$axis]]
   y <- layout$values
   groups <- split(seq_along(y), layout$forms)
-  colours <- component_colours(length(groups))
+  styles <- line_styles(length(groups))
+  # Many forms get a margin for their legend, and poor models are cut off.
+  many <- length(groups) > 6
+  shown <- y
+  if (many) {
+    loss <- abs(y - y[layout$best[1]])
+    shown <- y[!(loss > stats::quantile(loss, 0.8, na.rm = TRUE)) %in% TRUE]
+  }
   panel(
-    list(style = list(...)), at, y,
-    xlab = layout$axis, xaxt = "n",
-    ylab = layout$label
+    list(style = list(...)), c(at, max(at) + many * 0.22 * diff(range(at))),
+    shown,
+    xlab = layout$axis, xaxt = "n", ylab = layout$label
   )
   graphics::axis(1, unique(at))
   for (g in seq_along(groups)) {
     rows <- groups[[g]][order(at[groups[[g]]])]
     graphics::lines(
       at[rows], y[rows],
-      type = "b", col = colours[g], lwd = 2,
-      pch = ifelse(x$status[rows] == "ok", 19, 1)
+      type = "b", col = styles$col[g], lty = styles$lty[g], lwd = 2 - many / 2,
+      pch = ifelse(x$status[rows] %in% "ok", 19, 1)
     )
   }
   graphics::points(at[layout$best], y[layout$best], cex = 2.5)
@@ -281,7 +321,8 @@ plot.em_selection <- function(x, criterion = "BIC", ...) {
   if (length(groups) > 1) {
     graphics::legend(
       if (criterion == "log_evidence") "bottomright" else "topright",
-      legend = names(groups), col = colours, lwd = 2, bty = "n", cex = 0.85
+      legend = sub("^covariance = ([A-Z]+)$", "\\1", names(groups)),
+      col = styles$col, lty = styles$lty, lwd = 2, bty = "n", cex = 0.85
     )
   }
   invisible(x)

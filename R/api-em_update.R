@@ -23,6 +23,7 @@
 em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
                       weights = NULL, known = NULL) {
   fit <- check_local(open_composed_fit(fit, "em_update"), "`em_update()`")
+  check_one_step(fit, "`em_update()`")
   check_no_dots(...)
   check_flag(finish, "finish")
   if (!is.null(newdata)) {

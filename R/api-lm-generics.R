@@ -26,7 +26,7 @@ model.frame.em_fit <- function(formula, ...) {
 #' @export
 weights.em_fit <- function(object, ...) {
   fit <- open_fit(object)
-  if (!is.null(fit$frame) && is.null(fit$shards)) {
+  if (!is.null(fit$frame) && is.null(c(fit$shards, fit$model$from_moments))) {
     in_input_order(frame_weights(fit$frame), fit$frame, fit$n_input)
   }
 }

@@ -49,7 +49,7 @@ log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
   warn_unused(
     c(draws = has_draws && method == "laplace"), "on Laplace's evidence"
   )
-  check_not_survey(fit, "The evidence")
+  check_likelihood(fit, "The evidence")
   check_dense(fit)
   target <- model_posterior(fit$model, fit, log_prior)
   modes <- data.frame(

@@ -15,6 +15,13 @@
 #'   intervals;
 #' * `"effects"`: the probabilities of components or transitions against each
 #'   of their covariates, with the others at typical values;
+#' * `"uncertainty"`: the rows, drawn larger where their component is less sure;
+#' * `"projection"`, for several Gaussian or Student responses: the rows on the
+#'   two directions that [best separate][em_project] the components, over the
+#'   regions in which each is the most probable;
+#' * `"contours"`, for two or more continuous responses: the [highest-density
+#'   regions][em_hdr] of the first two of the `variables`;
+#' * `"cdf"`: the fitted distribution function over the empirical one;
 #' * `"residuals"`: checks of the [pseudo-residuals][residuals.em_fit];
 #' * `"forecast"`, for a chain: see [em_forecast()];
 #' * `"loadings"`, for a factor model: standardised, with intervals. With one
@@ -38,8 +45,10 @@
 #' plot(fit, "trace")
 #' @export
 plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
-                        parm = NULL, rotation = "none", method = "laplace") {
+                        parm = NULL, rotation = NULL, method = "laplace") {
   fit <- open_fit(x)
+  # "pro" has always stood for the profiles.
+  if (identical(type, "pro") || identical(type, "pr")) type <- "profiles"
   type <- check_choice(type, "type", plot_types(fit), foreign = letters)
   warn_unused(
     c(
@@ -56,7 +65,7 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
   }
   view <- list(
     variables = variables, level = check_level(level), style = list(...),
-    parm = parm, rotation = rotation
+    parm = parm, rotation = rotation %||% fit$inputs$rotation %||% "none"
   )
   fit <- with_method(fit, method, boundaries = TRUE)
   model_plots(fit$model, fit)[[type]](fit, view)

@@ -6,7 +6,9 @@
 #' @param type What to give for each row:
 #' * `"class"`, the default: its most probable component;
 #' * `"prob"`: the probability of each component;
-#' * `"log_density"`: the logarithm of its density under the model;
+#' * `"log_density"`: the logarithm of its density under the model, or
+#'   `"density"` for that itself;
+#' * `"cdf"`, with one response: the probability of a value no greater;
 #' * `"response"`: the components' means, averaged with those probabilities,
 #'   which is what `fitted()` gives. Responses that `newdata` lacks count as
 #'   missing. A binomial's mean is its expected number of successes;
@@ -34,6 +36,7 @@
 #' @param initial For a chain, how each sequence starts: `"fitted"`, by the
 #'   fit's initial law, or `"stationary"`. A fit to one sequence is certain of
 #'   its first state, which says little about another sequence.
+#' @param rotation For factor scores: see [em_loadings()].
 #' @param ... Must be empty.
 #' @return A vector, or a matrix or data frame with a row for each row of the
 #'   data, in their order. Rows that were dropped have `NA`.
@@ -45,11 +48,15 @@
 #' @export
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
                            interval = "none", level = 0.95, initial = NULL,
-                           method = "laplace") {
+                           method = "laplace", rotation = NULL) {
   fit <- open_composed_fit(object, "predict")
   check_no_dots(...)
   types <- model_traits(fit$model)$predictions
   type <- check_choice(type %||% types[1], "type", types)
+  warn_unused(
+    c(rotation = !is.null(rotation) && type != "scores"), "but on scores"
+  )
+  fit$rotation <- rotation
   id <- look_up(
     list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
   )$id

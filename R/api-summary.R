@@ -1,11 +1,13 @@
 #' Print and summarise a fit
 #'
-#' Both show what was fitted, the estimates and a verdict. `summary()` adds
-#' intervals. `print()` shows standard errors only when they cost little or are
-#' already known, and shortens a long table. Both mark the parameters whose
-#' Laplace intervals are [rough][em_diagnose]. For an estimate within a standard
-#' error of a boundary, the summary's interval stops where the natural scale
-#' says it should, though that of `confint()` can span the whole range.
+#' Both show what was fitted, the estimates and a verdict. `print()` has a
+#' column for each component, and `summary()` a row for each parameter, with its
+#' interval. For latent classes it adds the [goodness of fit][em_goodness].
+#' `print()` shows standard errors only when they cost little or are already
+#' known, and shortens a long table. Both mark the parameters whose Laplace
+#' intervals are [rough][em_diagnose]. For an estimate within a standard error
+#' of a boundary, the summary's interval stops where the natural scale says it
+#' should, though that of `confint()` can span the whole range.
 #'
 #' @param object,x A fit, or its summary.
 #' @param level The intervals' coverage.

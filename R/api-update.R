@@ -20,7 +20,7 @@
 #' update(fit, k = 3, family = family_gaussian(shared = TRUE))
 #' @export
 update.em_fit <- function(object, ..., evaluate = TRUE) {
-  fit <- open_fit(object)
+  fit <- check_one_step(open_fit(object), "`update()`")
   if (isTRUE(fit$streamed)) {
     fail(
       "unsupported",

@@ -46,6 +46,7 @@
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
 #'   range. Use [em_lrt()].}
+#' \item{`rotation`}{An oblique rotation did not converge. Try another.}
 #' \item{`checkpoint`}{The checkpoint could not be written. The fit goes on.}
 #' }
 #'
@@ -58,6 +59,9 @@
 #'   "auto")` gives a one-sided interval.}
 #' \item{A component rests on too few rows, or on ties}{It may be spurious. See
 #'   [em_optima()].}
+#' \item{Rows lie far from every component}{They pull the estimates of a
+#' Gaussian
+#'   mixture. Check them, or use `outliers = TRUE` or [family_student()].}
 #' \item{A better optimum may exist}{The search did not settle. Raise `starts`
 #' in
 #'   [em_control()].}

@@ -35,6 +35,8 @@ close_fit <- function(fit) {
   parameters <- fit$model$parameters
   internals <- unclass(fit)[intersect(internal_fields, names(fit))]
   fit$estimates <- listed_estimates(fit)
+  fields <- model_fields(fit$model, fit)
+  fit[names(fields)] <- fields
   fit["optima"] <- list(
     lapply(fit$optima, listed_values, parameters = parameters)
   )

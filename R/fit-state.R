@@ -50,6 +50,12 @@ check_local <- function(fit, what) {
       " needs them."
     )
   }
+  if (isTRUE(fit$model$from_moments)) {
+    fail(
+      "unsupported", "A fit to a covariance matrix has no rows, and ", what,
+      " needs them."
+    )
+  }
   fit
 }
 
@@ -88,7 +94,8 @@ check_theta <- function(theta, fit, argument = "theta") {
   as.double(theta)
 }
 
-check_not_survey <- function(fit, what) {
+# For what needs the estimate to be the mode of a true likelihood or posterior.
+check_likelihood <- function(fit, what) {
   if (is_survey(fit$model)) {
     fail(
       "unsupported", what,
@@ -96,6 +103,18 @@ check_not_survey <- function(fit, what) {
       hint = "Use `confint()`, whose errors allow for the weights."
     )
   }
+  check_one_step(fit, what)
+}
+
+check_one_step <- function(fit, what) {
+  if (model_traits(fit$model)$stepwise) {
+    fail(
+      "unsupported", what,
+      " does not apply to a fit that was made in two steps.",
+      hint = "Apply it to the first step, or fit the whole model at once."
+    )
+  }
+  fit
 }
 
 check_scale <- function(scale) {

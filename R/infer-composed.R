@@ -90,7 +90,7 @@ model_resampler.composed_model <- function(model, fit, resample) {
   cases <- check_resample(
     model, resample %||% if (is_survey(model)) "cases"
   ) == "cases"
-  if (!cases) check_not_survey(fit, "The parametric bootstrap")
+  if (!cases) check_likelihood(fit, "The parametric bootstrap")
   check_local(fit, "the bootstrap")
   match_labels <- label_matcher(fit)
   function() {

@@ -147,7 +147,7 @@ diagnose_flatness <- function(names) {
 
 # The intervals are a problem once over half of them are rough.
 diagnose_shape <- function(fit) {
-  if (model_traits(fit$model)$stochastic || ncol(laplace_of(fit)$root) == 0) {
+  if (!has_shape(fit) || ncol(laplace_of(fit)$root) == 0) {
     return(NULL)
   }
   rough <- rough_names(fit)

@@ -9,14 +9,15 @@ check_dense <- function(fit) {
   )
 }
 
-information_at <- function(fit, theta, laplace) {
+information_at <- function(fit, theta) {
   check_dense(fit)
-  call_core(core_information(fit_spec(fit), theta, laplace))
+  call_core(core_information(fit_spec(fit), theta, FALSE))
 }
 
 information_of <- function(fit) {
+  check_dense(fit)
   cached(
-    fit, "information", information_at(fit, fit$theta, laplace = TRUE),
+    fit, "information", model_information(fit$model, fit),
     lasting = needs_outside(fit)
   )
 }

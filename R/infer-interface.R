@@ -68,3 +68,29 @@ model_restart.default <- function(model, fit, frame, initial) {
 # that has, the `modes` with their `theta`, `objective` and `information`, and
 # words for the `prior`.
 model_target <- function(model, fit, prior) UseMethod("model_target")
+
+# What printed output shows beside the table of parameters: `tables` of text, by
+# heading; `notes`; and whether they `replace` it, as they may if it is `brief`.
+model_exhibits <- function(model, fit, brief) UseMethod("model_exhibits")
+
+#' @export
+model_exhibits.default <- function(model, fit, brief) list()
+
+# The likelihood-ratio statistic `g2` against a saturated model, with its `df`;
+# or NULL if there is none.
+model_deviance <- function(model, fit) UseMethod("model_deviance")
+
+#' @export
+model_deviance.default <- function(model, fit) NULL
+
+# The fields of em_goodness().
+model_goodness <- function(model, fit, replicates) UseMethod("model_goodness")
+
+# The information matrices, with the Gaussian that errors come from as
+# `laplace`.
+model_information <- function(model, fit) UseMethod("model_information")
+
+#' @export
+model_information.default <- function(model, fit) {
+  call_core(core_information(fit_spec(fit), fit$theta, TRUE))
+}

@@ -31,7 +31,8 @@ read_method <- function(method, fit, methods) {
   # "p" has always stood for the profile.
   if (identical(method, "p") && "profile" %in% methods) method <- "profile"
   method <- check_choice(method, "method", methods)
-  if (method == "auto" && is_survey(fit$model)) "laplace" else method
+  sampled <- !is_survey(fit$model) && !model_traits(fit$model)$stepwise
+  if (method == "auto" && !sampled) "laplace" else method
 }
 
 # For each row of the table, whether its interval is the posterior's.

@@ -3,7 +3,7 @@
 check_nested <- function(fits, verb) {
   for (fit in fits) {
     check_local(open_composed_fit(fit, verb), code(paste0(verb, "()")))
-    check_not_survey(fit, "A likelihood-ratio test")
+    check_likelihood(fit, "A likelihood-ratio test")
     if (!fit$converged) {
       fail(
         "not_at_mode", "Both fits must have converged.",

@@ -16,8 +16,9 @@ diagnose_outliers <- function(fit) {
     frame <- subset_frame(frame, frame_weights(frame) > 0)
     if (is_survey(model)) frame$weights <- NULL
     rows <- describe_rows(fit, frame)
-    # The logarithm of the uniform density, as a ratio to the fit's.
-    ratio <- outlier_log_density(outlier_box(model, frame), frame) -
+    # The logarithm of the uniform density, as a ratio to the fit's. A box along
+    # the principal axes would also gain from correlations that the form omits.
+    ratio <- outlier_log_density(outlier_box(model), frame) -
       rows$log_density
     stray_rows(fit, frame, ratio) %||% diffuse_component(
       fit, frame, rows, ratio
@@ -28,7 +29,8 @@ diagnose_outliers <- function(fit) {
 stray_rows <- function(fit, frame, ratio) {
   weights <- frame_weights(frame)
   needed <- log(sum(weights)) + 5
-  if (!isTRUE(sum(weights * pmax(ratio, 0)) > needed)) {
+  # Rows that are only somewhat unlikely show a wrong shape, and not outliers.
+  if (!isTRUE(sum(weights * pmax(ratio - 2, 0)) > needed)) {
     return(NULL)
   }
   gain <- function(odds) {

@@ -28,14 +28,6 @@ model_predict.hmm_model <- function(model, fit, frame, type) {
   )
 }
 
-#' @export
-model_predict.factor_model <- function(model, fit, frame, type) {
-  if (type != "scores") {
-    return(NextMethod())
-  }
-  factor_scores(fit, frame, fit$rotation %||% fit$inputs$rotation %||% "none")
-}
-
 # A classifier's answer must not rest on the row's own label.
 #' @export
 model_predict.discriminant_model <- function(model, fit, frame, type) {

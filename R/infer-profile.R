@@ -9,7 +9,7 @@ profile_intervals <- function(fit, rows, level) {
   if (model_traits(fit$model)$stochastic) {
     fail("unsupported", "Profiles need an E-step that is not random.")
   }
-  check_not_survey(fit, "A profile")
+  check_likelihood(fit, "A profile")
   problem <- off_mode(fit)
   if (!is.null(problem)) {
     fail(

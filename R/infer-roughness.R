@@ -9,7 +9,7 @@ roughness <- function(fit) {
     rows <- public_rows(fit$model$parameters)
     rows <- rows[status[rows] == "free"]
     why <- rep(NA_character_, length(status))
-    if (length(rows) > 0 && !model_traits(fit$model)$stochastic) {
+    if (length(rows) > 0 && has_shape(fit)) {
       skew <- skew_of_worst(plain, rows)
       why[rows[skew >= 0.2]] <- "skewed"
       why[rows[is_weak(plain, rows, skew)]] <- "weak"
@@ -17,6 +17,13 @@ roughness <- function(fit) {
     }
     why
   })
+}
+
+# Whether the objective's shape about the estimate can be measured, and means
+# anything.
+has_shape <- function(fit) {
+  traits <- model_traits(fit$model)
+  !traits$stochastic && !traits$stepwise
 }
 
 # The rows are tested from the least precise, for as long as any is skewed.

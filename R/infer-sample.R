@@ -3,7 +3,7 @@
 # `thetas` has a column for each draw, one chain after another.
 sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
                              acceptance = 0.85) {
-  check_not_survey(fit, "The posterior")
+  check_likelihood(fit, "The posterior")
   check_dense(fit)
   each <- ceiling(draws / chains)
   parameters <- fit$model$parameters

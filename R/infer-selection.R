@@ -1,6 +1,7 @@
 # Reading the result of em_select().
 
-criteria <- c("BIC", "AIC", "ICL", "log_evidence")
+usual_criteria <- c("BIC", "AIC", "ICL", "log_evidence")
+criteria <- c(usual_criteria, "SABIC")
 
 # A row finds its fit by what it says, so rows can be moved, dropped or joined.
 selection_keys <- function(table) {
@@ -15,7 +16,7 @@ selected_fits <- function(selection) {
     }
     log_lik <- fit_log_lik(open_fit(fit))
     selection_keys(list(
-      k = fit$model$k, df = attr(log_lik, "df"), logLik = as.numeric(log_lik)
+      k = fit$inputs$k, df = attr(log_lik, "df"), logLik = as.numeric(log_lik)
     ))
   }, "")
   at <- match(selection_keys(selection), keys)
@@ -99,7 +100,9 @@ best_label <- function(x, criterion, notes) {
   paste0(
     labels[row], if (sum(labels == labels[row]) > 1) paste0(" (row ", row, ")"),
     if (is_spurious(open_fit(selected_fits(x)[[row]]))) {
-      paste0(", which may be spurious: see [", match(x$status[row], notes), "]")
+      paste0(", which may be spurious", if (x$status[row] %in% notes) {
+        paste0(": see [", match(x$status[row], notes), "]")
+      })
     }
   )
 }
@@ -125,4 +128,45 @@ incomparable <- function(selection) {
 warn_incomparable <- function(selection) {
   why <- incomparable(selection)
   if (!is.null(why)) caution("selection", why)
+}
+
+# Of many models, only the best ten.
+print_selection <- function(x) {
+  shown <- as.data.frame(x)
+  if (nrow(x) > 20) shown <- utils::head(shown[order(x$BIC), ], 10)
+  tested <- any(!is.na(x$G2))
+  hidden <- if (tested) {
+    c(
+      "ICL", "entropy", "log_evidence",
+      if (all(x$k == 1)) c("rel_entropy", "smallest")
+    )
+  } else {
+    c("SABIC", "rel_entropy", "smallest", "G2", "resid_df")
+  }
+  shown <- shown[c(setdiff(names(shown), c(hidden, "status")), "status")]
+  numbers <- vapply(shown, is.double, NA) & names(shown) != "resid_df"
+  names(shown) <- sub("^rel_", "", names(shown))
+  shown[numbers] <- lapply(
+    shown[numbers], function(column) format(round(column, 2), nsmall = 2)
+  )
+  notes <- setdiff(shown$status, "ok")
+  shown$status <- ifelse(
+    shown$status == "ok", "ok", paste0("[", match(shown$status, notes), "]")
+  )
+  print(shown, row.names = FALSE)
+  used <- if (tested) c("BIC", "AIC", "SABIC") else usual_criteria
+  best <- vapply(used, best_label, "", x = x, notes = notes)
+  lines <- c(
+    if (nrow(shown) < nrow(x)) {
+      paste("These are the best 10 of", nrow(x), "models by BIC.")
+    },
+    sprintf("[%d] %s", seq_along(notes), notes),
+    if (tested) {
+      "Lower is better for AIC, BIC and SABIC. An entropy of 1 is best."
+    } else {
+      "Lower is better for AIC, BIC, ICL and entropy; higher for log_evidence."
+    },
+    sprintf("Best by %s: %s", used, best), incomparable(x)
+  )
+  writeLines(c("", strwrap(lines, getOption("width"), exdent = 4)))
 }

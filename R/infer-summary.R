@@ -20,6 +20,7 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
     list(
       call = fit$call, heading = heading(fit, about),
       coefficients = columns(rows),
+      exhibits = model_exhibits(fit$model, fit, brief = is.null(level)),
       chain = if (!is.null(level) && !is.null(about$long_run)) {
         structure(
           `rownames<-`(columns(about$long_run), names(about$long_run)),
@@ -58,20 +59,9 @@ heading <- function(fit, about) {
 }
 
 show_summary <- function(x, digits, most) {
-  writeLines(c(x$heading, ""))
-  rows <- nrow(x$coefficients)
-  shown <- seq_len(if (rows > most) most - 10 else rows)
-  show_table(
-    x$coefficients[shown, , drop = FALSE], (x$marks %||% x$status)[shown],
-    digits
-  )
-  if (rows > most) {
-    writeLines(
-      paste(
-        "... and", format_count(rows - length(shown)), "more: see `coef()`."
-      )
-    )
-  }
+  writeLines(x$heading)
+  if (!isTRUE(x$exhibits$replaces)) show_parameters(x, digits, most)
+  show_exhibits(x$exhibits$tables)
   if (!is.null(x$chain)) {
     writeLines(c("", "Share of time in each state, and steps in each visit:"))
     show_table(x$chain, attr(x$chain, "status"), digits)
@@ -91,7 +81,7 @@ show_summary <- function(x, digits, most) {
   )
   checks <- x$diagnosis$checks
   lines <- c(
-    if (!is.na(x$log_lik)) sizes,
+    if (!is.na(x$log_lik)) sizes, x$exhibits$notes,
     paste(c(x$convergence, x$starts), collapse = " "), x$notes,
     checks$finding[checks$status == "note"],
     paste(c(
@@ -102,32 +92,34 @@ show_summary <- function(x, digits, most) {
   writeLines(c("", strwrap(lines, getOption("width"), exdent = 2)))
 }
 
-# Each row gets enough decimals for its own estimate and standard error.
-show_table <- function(values, status, digits) {
-  magnitude <- function(x) {
-    ifelse(is.finite(x) & x != 0, floor(log10(abs(x))), NA)
+show_exhibits <- function(tables) {
+  for (i in seq_along(tables)) {
+    title <- rlang::names2(tables)[i]
+    writeLines(c("", if (nzchar(title)) paste0(title, ":")))
+    print(tables[[i]][, , drop = FALSE], quote = FALSE, right = TRUE)
+    writeLines(strwrap(attr(tables[[i]], "key"), getOption("width")))
   }
-  se <- if (ncol(values) > 1) values[, 2] else NA
-  # On a boundary, only the interval shows the scale.
-  if (ncol(values) > 2) {
-    se <- ifelse(
-      is.na(se), pmin(values[, 4] - values[, 3], abs(values[, 3]) + 1) / 4, se
+}
+
+show_parameters <- function(x, digits, most) {
+  rows <- nrow(x$coefficients)
+  shown <- seq_len(if (rows > most) most - 10 else rows)
+  writeLines("")
+  show_table(
+    x$coefficients[shown, , drop = FALSE], (x$marks %||% x$status)[shown],
+    digits
+  )
+  if (rows > most) {
+    writeLines(
+      paste(
+        "... and", format_count(rows - length(shown)), "more: see `coef()`."
+      )
     )
   }
-  decimals <- pmax(
-    pmin(
-      digits - 1 - magnitude(values[, 1]), digits - 1 - magnitude(se),
-      na.rm = TRUE
-    ),
-    1 - magnitude(se), 0,
-    na.rm = TRUE
-  )
-  text <- ifelse(
-    rep(decimals > 9, ncol(values)),
-    sprintf("%.*g", as.integer(digits), values),
-    sprintf("%.*f", as.integer(pmin(decimals, 9)), values)
-  )
-  text <- matrix(text, nrow(values), dimnames = dimnames(values))
+}
+
+show_table <- function(values, status, digits) {
+  text <- format_decimals(values, wanted_decimals(values, digits), digits)
   text[status == "fixed", -1] <- ""
   if (any(status != "free")) {
     text <- cbind(text, " " = ifelse(status == "free", "", status))

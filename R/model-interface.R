@@ -42,6 +42,8 @@ model_traits.default <- function(model) {
     # Whether its objective is only simulated, and whether it calls functions of
     # the user's, which may need more than a saved fit holds.
     stochastic = FALSE, calls_user = FALSE,
+    # Whether some parameters were estimated first, and then held.
+    stepwise = FALSE,
     # Whether it can be given a component for outliers, and the argument that
     # gives its known labels.
     takes_outliers = FALSE, labels_from = "known",
@@ -119,4 +121,19 @@ model_definition <- function(model) {
     })
   }
   model
+}
+
+# Plain values that an open fit shows among its own elements, where other
+# packages look for them.
+model_fields <- function(model, fit) UseMethod("model_fields")
+
+#' @export
+model_fields.default <- function(model, fit) list()
+
+continuous_variables <- function(model) {
+  unlist(lapply(Filter(Negate(is_discrete), model$terms), `[[`, "variables"))
+}
+
+categorical_variables <- function(model) {
+  unlist(lapply(model$terms, function(term) names(term$levels)))
 }

@@ -13,8 +13,8 @@ check_outliers <- function(outliers) {
 }
 
 # With `volume = TRUE`, the smaller of the boxes that hold the rows along the
-# responses and along their principal axes.
-outlier_box <- function(model, frame, volume = TRUE) {
+# responses and, given a `frame`, along their principal axes.
+outlier_box <- function(model, frame = NULL, volume = TRUE) {
   ends <- do.call(rbind, lapply(model$terms, function(term) {
     `rownames<-`(cbind(term$summary$min, term$summary$max), term$variables)
   }))[model$variables, , drop = FALSE]
@@ -27,7 +27,7 @@ outlier_box <- function(model, frame, volume = TRUE) {
     centre = rowMeans(ends), edges = diag(widths, length(widths)),
     log_volume = sum(log(widths))
   )
-  turned <- if (isTRUE(volume) && length(widths) > 1) principal_box(frame)
+  turned <- if (isTRUE(volume) && length(frame$y) > 1) principal_box(frame)
   if (isTRUE(turned$log_volume < box$log_volume)) box <- turned
   c(box, list(ends = ends, estimated = isTRUE(volume)))
 }

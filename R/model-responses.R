@@ -81,10 +81,6 @@ response_mean <- function(response, n) {
 # The means of angles are complex until they have been averaged.
 real_mean <- function(mean) if (is.complex(mean)) Arg(mean) else mean
 
-categorical_variables <- function(model) {
-  unlist(lapply(model$terms, function(term) names(term$levels)))
-}
-
 # A frame's responses as a data frame, with categories as factors.
 decode_responses <- function(model, y) {
   for (term in model$terms) {
@@ -136,8 +132,4 @@ draw_term <- function(model, natural, frame, term, component) {
   lapply(variables, function(name) {
     family$draw(n, response_in(model, natural, frame, name, component)$p)
   })
-}
-
-continuous_variables <- function(model) {
-  unlist(lapply(Filter(Negate(is_discrete), model$terms), `[[`, "variables"))
 }

@@ -171,3 +171,24 @@ row_times <- function(fit) {
 state_symbols <- function(model) {
   c(rep_len(c(16, 17, 15, 18), model$k), if (!is.null(model$outliers)) 4)
 }
+
+# Opaque, so that cells which overlap show no seams.
+paled <- function(colours, strength) {
+  grDevices::rgb(t(1 - strength * (1 - grDevices::col2rgb(colours) / 255)))
+}
+
+# Points that cover the open panel.
+panel_grid <- function(size) {
+  ends <- graphics::par("usr")
+  x <- seq(ends[1], ends[2], length.out = size)
+  y <- seq(ends[3], ends[4], length.out = size)
+  list(x = x, y = y, points = cbind(rep(x, size), rep(y, each = size)))
+}
+
+# The safe colours, and then the same again with other kinds of line.
+line_styles <- function(count) {
+  list(
+    col = rep_len(component_colours(min(count, 7)), count),
+    lty = (seq_len(count) - 1) %/% 7 %% 6 + 1
+  )
+}

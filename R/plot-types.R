@@ -8,12 +8,17 @@ model_plots.default <- function(model, fit) {
 
 #' @export
 model_plots.composed_model <- function(model, fit) {
+  elliptical <- length(projected_variables(model)) > 1
   c(
     list(residuals = plot_residuals),
     if (length(profile_variables(model)) > 0) {
       list(profiles = plot_profiles)
     },
     if (length(laws_with_covariates(model)) > 0) list(effects = plot_effects),
+    if (state_count(model) > 1) list(uncertainty = plot_uncertainty),
+    if (elliptical && model$k > 1) list(projection = plot_projection),
+    if (elliptical && has_one_density(fit)) list(contours = plot_contours),
+    if (length(cdf_variables(fit)) > 0) list(cdf = plot_cdf),
     if (is.null(fit$shards)) bound_plots(),
     NextMethod()
   )
@@ -28,6 +33,9 @@ model_plots.mixture_model <- function(model, fit) {
 model_plots.factor_model <- function(model, fit) {
   plots <- c(NextMethod(), list(loadings = plot_loadings, data = plot_data))
   if (model$k == 1) plots$fit <- plot_loadings
+  if (isTRUE(model$from_moments)) {
+    plots <- plots[c("fit", "loadings", "estimates", "trace")]
+  }
   plots
 }
 

@@ -81,8 +81,6 @@ check_sockets <- function(cluster) {
   }
 }
 
-is_shards <- function(x) inherits(x, "em_shards")
-
 piece_label <- function(shards, i) {
   source <- shards$sources[[i]]
   paste0(

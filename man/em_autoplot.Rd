@@ -26,7 +26,7 @@ component, and for other models the estimates.}
 
 \item{method}{As for \link[=plot.em_fit]{plot()}.}
 
-\item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"} or \code{"log_evidence"}.}
+\item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"}, \code{"SABIC"} or \code{"log_evidence"}.}
 }
 \value{
 A ggplot.

@@ -89,21 +89,20 @@ class add up to its prior probability, which is estimated from the data.
 
 The \code{family} applies to all components together. With \code{k = 1}, the default
 Gaussian gives quadratic discriminant analysis, and a shared covariance the
-linear kind; the other \link[=family_gaussian]{forms} lie between them (Bensmail and
-Celeux, 1996). A shared covariance with a larger \code{k} gives the mixture
+linear kind; the other \link[=family_gaussian]{forms} lie between them (Bensmail
+and Celeux, 1996). A shared covariance with a larger \code{k} gives the mixture
 discriminant analysis of Hastie and Tibshirani (1996). \code{\link[=em_select]{em_select()}} with
 \code{model = em_discriminant} compares them.
 }
 \examples{
-fit <- em_discriminant(iris[1:4], iris$Species, family = family_gaussian("VEV"))
-predict(fit, iris[c(1, 71, 134), ])
-em_agreement(fit)
+fit <- em_discriminant(iris[1:4], iris$Species, family =
+family_gaussian("VEV")) predict(fit, iris[c(1, 71, 134), ]) em_agreement(fit)
 plot(fit, "projection")
 }
 \references{
-Bensmail, H. and Celeux, G. (1996). Regularized Gaussian discriminant analysis
-through eigenvalue decomposition. \emph{Journal of the American Statistical
-Association}, 91, 1743-1748.
+Bensmail, H. and Celeux, G. (1996). Regularized Gaussian discriminant
+analysis through eigenvalue decomposition. \emph{Journal of the American
+Statistical Association}, 91, 1743-1748.
 
 Hastie, T. and Tibshirani, R. (1996). Discriminant analysis by Gaussian
 mixtures. \emph{Journal of the Royal Statistical Society B}, 58, 155-176.

@@ -104,8 +104,8 @@ The component for outliers has the constant density \eqn{1 / V} (Banfield and
 Raftery, 1993). Its weight is \code{weight[outliers]}, and its rows are predicted
 as class 0. By default the volume \eqn{V} is that of the smaller of two boxes
 that hold the data, along the responses or along their principal axes. It
-then counts as one degree of freedom, though standard errors take it as known.
-A response by itself, as in a row with gaps, is uniform on its range.
+then counts as one degree of freedom, though standard errors take it as
+known. A response by itself, as in a row with gaps, is uniform on its range.
 \code{\link[=em_diagnose]{em_diagnose()}} says when a Gaussian mixture needs this component.
 }
 

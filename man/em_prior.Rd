@@ -78,8 +78,8 @@ For a response with mean \eqn{m} and standard deviation \eqn{s}, among
 
 
 Where components share only some of their volume, shape and orientation (see
-\code{\link[=family_gaussian]{family_gaussian()}}), \code{variance} is the prior of each volume, with \eqn{s} the
-geometric mean over the responses. The matrix of unit volume is a scaled
+\code{\link[=family_gaussian]{family_gaussian()}}), \code{variance} is the prior of each volume, with \eqn{s}
+the geometric mean over the responses. The matrix of unit volume is a scaled
 inverse Wishart matrix with \eqn{d + 1} degrees of freedom. In the forms that
 part shape from orientation, its eigenvalues are scaled from independent
 inverse gammas of shape 1, and its axes are uniform.

@@ -32,10 +32,13 @@ selection.}
 
 \item{...}{Other arguments for \code{model}, by name; or graphical parameters.}
 
-\item{model}{\code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}} or \code{\link[=em_factor]{em_factor()}}.}
+\item{model}{\code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}}, \code{\link[=em_factor]{em_factor()}} or
+\code{\link[=em_discriminant]{em_discriminant()}}.}
 
 \item{covariance, shared}{Forms of a Gaussian or Student family, as in
-\code{\link[=family_gaussian]{family_gaussian()}}. \code{shared} also applies to \code{\link[=em_factor]{em_factor()}}.}
+\code{\link[=family_gaussian]{family_gaussian()}}. \code{covariance = "all"} stands for the fourteen codes, or
+with one response for \code{"E"} and \code{"V"}. \code{shared} also applies to
+\code{\link[=em_factor]{em_factor()}}.}
 
 \item{factors}{The numbers of factors. With these, \code{model} is \code{em_factor}.}
 
@@ -43,7 +46,7 @@ selection.}
 
 \item{selection}{The result of \code{em_select()}.}
 
-\item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"} or \code{"log_evidence"}.}
+\item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"}, \code{"SABIC"} or \code{"log_evidence"}.}
 }
 \value{
 \code{em_select()} gives a data frame with a row for each model:
@@ -54,8 +57,14 @@ selection.}
 they are better separated. \code{ICL} is \code{BIC + 2 * entropy};
 \item \code{log_evidence}, by Laplace's approximation, for which higher is better. It
 is \code{NA} where that cannot be trusted;
-\item \code{status}: \code{"ok"}, or the verdict of \code{\link[=em_diagnose]{em_diagnose()}}, or why the fit failed.
+\item \code{status}: \code{"ok"}, or the verdict of \code{\link[=em_diagnose]{em_diagnose()}}, or why the fit failed;
+\item \code{SABIC}, \code{rel_entropy}, \code{smallest}, \code{G2} and \code{resid_df}: the
+sample-size-adjusted BIC, the entropy from 0 to 1, the smallest component's
+share, and for latent classes and factors the test of \code{\link[=em_goodness]{em_goodness()}}.
 }
+
+It prints the columns that papers on its kind of model report, and of over 20
+models only the best ten. \code{as.data.frame()} has them all.
 
 \code{em_best()} gives the best fit among those that converged, with a warning if
 it may be spurious (see \code{\link[=em_optima]{em_optima()}}). A selection can be

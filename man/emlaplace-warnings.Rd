@@ -50,6 +50,7 @@ unnamed new values stand for a transformed response.}
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
 range. Use \code{\link[=em_lrt]{em_lrt()}}.}
+\item{\code{rotation}}{An oblique rotation did not converge. Try another.}
 \item{\code{checkpoint}}{The checkpoint could not be written. The fit goes on.}
 }
 }
@@ -63,6 +64,9 @@ raise no warning.
 \code{size} infinite. It has no standard error, and \code{confint(method = "auto")} gives a one-sided interval.}
 \item{A component rests on too few rows, or on ties}{It may be spurious. See
 \code{\link[=em_optima]{em_optima()}}.}
+\item{Rows lie far from every component}{They pull the estimates of a
+Gaussian
+mixture. Check them, or use \code{outliers = TRUE} or \code{\link[=family_student]{family_student()}}.}
 \item{A better optimum may exist}{The search did not settle. Raise \code{starts}
 in
 \code{\link[=em_control]{em_control()}}.}

@@ -42,9 +42,9 @@ their standard errors, and has the degrees of freedom of its free parameters.
 Where components share only a part of their matrices, a single standard
 deviation or correlation cannot be \code{fixed} or made \code{equal}.
 
-The spherical forms, and \code{EVE}, \code{VVE}, \code{EEV} and \code{VEV}, depend on the units of
-the responses. They make sense for columns in the same units, or standardised
-ones.
+The spherical forms, and \code{EVE}, \code{VVE}, \code{EEV} and \code{VEV}, depend on the units
+of the responses. They make sense for columns in the same units, or
+standardised ones.
 }
 
 \examples{

@@ -11,7 +11,7 @@
   level = 0.95,
   ...,
   parm = NULL,
-  rotation = "none",
+  rotation = NULL,
   method = "laplace"
 )
 }
@@ -33,6 +33,12 @@ sequences, at each step from their starts;
 intervals;
 \item \code{"effects"}: the probabilities of components or transitions against each
 of their covariates, with the others at typical values;
+\item \code{"uncertainty"}: the rows, drawn larger where their component is less sure;
+\item \code{"projection"}, for several Gaussian or Student responses: the rows on the
+two directions that \link[=em_project]{best separate} the components, over the
+regions in which each is the most probable;
+\item \code{"contours"}, for two or more continuous responses: the \link[=em_hdr]{highest-density regions} of the first two of the \code{variables};
+\item \code{"cdf"}: the fitted distribution function over the empirical one;
 \item \code{"residuals"}: checks of the \link[=residuals.em_fit]{pseudo-residuals};
 \item \code{"forecast"}, for a chain: see \code{\link[=em_forecast]{em_forecast()}};
 \item \code{"loadings"}, for a factor model: standardised, with intervals. With one

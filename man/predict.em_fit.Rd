@@ -14,7 +14,8 @@
   interval = "none",
   level = 0.95,
   initial = NULL,
-  method = "laplace"
+  method = "laplace",
+  rotation = NULL
 )
 
 \method{fitted}{em_fit}(object, ...)
@@ -29,7 +30,9 @@ default is the fitted data.}
 \itemize{
 \item \code{"class"}, the default: its most probable component;
 \item \code{"prob"}: the probability of each component;
-\item \code{"log_density"}: the logarithm of its density under the model;
+\item \code{"log_density"}: the logarithm of its density under the model, or
+\code{"density"} for that itself;
+\item \code{"cdf"}, with one response: the probability of a value no greater;
 \item \code{"response"}: the components' means, averaged with those probabilities,
 which is what \code{fitted()} gives. Responses that \code{newdata} lacks count as
 missing. A binomial's mean is its expected number of successes;
@@ -65,6 +68,8 @@ its first state, which says little about another sequence.}
 \item{method}{For the intervals: \code{"laplace"}; \code{"posterior"}, or the result of
 \code{\link[=em_sample]{em_sample()}}, for quantiles over 1,000 draws; or \code{"auto"}, which takes
 those if any parameter is \link[=em_diagnose]{rough}.}
+
+\item{rotation}{For factor scores: see \code{\link[=em_loadings]{em_loadings()}}.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the

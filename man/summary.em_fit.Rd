@@ -32,12 +32,14 @@ its \code{diagnosis} is as from \code{\link[=em_diagnose]{em_diagnose()}}. For a
 matrix for the stationary law and the mean dwell times.
 }
 \description{
-Both show what was fitted, the estimates and a verdict. \code{summary()} adds
-intervals. \code{print()} shows standard errors only when they cost little or are
-already known, and shortens a long table. Both mark the parameters whose
-Laplace intervals are \link[=em_diagnose]{rough}. For an estimate within a standard
-error of a boundary, the summary's interval stops where the natural scale
-says it should, though that of \code{confint()} can span the whole range.
+Both show what was fitted, the estimates and a verdict. \code{print()} has a
+column for each component, and \code{summary()} a row for each parameter, with its
+interval. For latent classes it adds the \link[=em_goodness]{goodness of fit}.
+\code{print()} shows standard errors only when they cost little or are already
+known, and shortens a long table. Both mark the parameters whose Laplace
+intervals are \link[=em_diagnose]{rough}. For an estimate within a standard error
+of a boundary, the summary's interval stops where the natural scale says it
+should, though that of \code{confint()} can span the whole range.
 }
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)
