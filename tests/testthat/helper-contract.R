@@ -43,6 +43,9 @@ contract_data <- function(n = 150) {
   data[paste0("z", 1:6)] <- factors + stats::rnorm(6 * n, 0, 0.8)
   data[paste0("w", 1:6)] <- data[paste0("z", 1:6)] + c(0, 9)[state] %o%
     c(1, -1, 0, 0.5, 0, 1)
+  data$class <- factor(
+    ifelse(seq_len(n) %% 3 == 0, NA, c("low", "high")[state])
+  )
   data$label <- ifelse(seq_len(n) %% 10 == 0, state, NA)
   data
 }
@@ -212,7 +215,10 @@ promise_rows <- function(fit, data, fit_to, ...) {
   prob <- predict(fit, type = "prob")
   expect_equal(rowSums(prob), rep(1, n))
   expect_equal(predict(fit, data, type = "prob"), prob)
-  expect_identical(predict(fit, type = "class"), max.col(prob, "first"))
+  expect_identical(
+    predict(fit, type = "class"),
+    state_numbers(fit$model)[max.col(prob, "first")]
+  )
   expect_equal(sum(predict(fit, type = "log_density")), as.numeric(logLik(fit)))
   expect_false(anyNA(predict(fit, type = "impute")))
   expect_identical(NROW(fitted(fit)), n)
@@ -222,7 +228,10 @@ promise_rows <- function(fit, data, fit_to, ...) {
   swapped <- em_relabel(fit, back)
   expect_equal(em_objective(swapped), em_objective(fit))
   expect_equal(
-    unname(predict(swapped, type = "prob")), unname(prob[, back, drop = FALSE])
+    unname(predict(swapped, type = "prob")),
+    unname(
+      prob[, replace(seq_len(ncol(prob)), seq_along(back), back), drop = FALSE]
+    )
   )
   expect_same_fit(em_relabel(swapped, back), fit)
   again <- unserialize(serialize(fit, NULL))

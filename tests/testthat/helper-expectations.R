@@ -75,3 +75,17 @@ reference_data <- function(file) {
   skip_if_not(file.exists(path), "EMLAPLACE_REFERENCE_DIR is not set")
   utils::read.csv(path)
 }
+
+# A data set of another package.
+peer_data <- function(name, package) {
+  skip_if_not_installed(package)
+  home <- new.env()
+  utils::data(list = name, package = package, envir = home)
+  home[[name]]
+}
+
+# mclust's functions look for one another on the search path.
+local_mclust <- function(frame = parent.frame()) {
+  skip_if_not_installed("mclust")
+  suppressMessages(withr::local_package("mclust", .local_envir = frame))
+}

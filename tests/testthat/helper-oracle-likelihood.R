@@ -21,6 +21,17 @@ oracle_elliptical <- function(y, mean, scatter, shape) {
   out
 }
 
+# That shape for a t, or without `df` for a Gaussian.
+oracle_shape <- function(df) {
+  function(q, d) {
+    if (is.null(df)) {
+      return(-(q + d * log(2 * pi)) / 2)
+    }
+    complex_lgamma((df + d) / 2) - complex_lgamma(df / 2) -
+      d / 2 * log(df * pi) - (df + d) / 2 * log(1 + q / df)
+  }
+}
+
 complex_bessel <- function(x) mean(exp(x * cos(seq_len(400) * pi / 200)))
 
 # Exact for the infinitesimal imaginary part of a complex step.
@@ -43,9 +54,7 @@ oracle_densities <- list(
     }
     oracle_elliptical(
       as.matrix(y), p$mean, oracle_scatter(p$sd, p$cor),
-      function(q, d) {
-        -(q + d * log(2 * pi)) / 2
-      }
+      oracle_shape(NULL)
     )
   },
   student = function(y, p) {
@@ -54,20 +63,14 @@ oracle_densities <- list(
       p$mean <- 0
     }
     oracle_elliptical(
-      as.matrix(y), p$mean, oracle_scatter(p$scale, p$cor),
-      function(q, d) {
-        complex_lgamma((p$df + d) / 2) - complex_lgamma(p$df / 2) -
-          d / 2 * log(p$df * pi) - (p$df + d) / 2 * log(1 + q / p$df)
-      }
+      as.matrix(y), p$mean, oracle_scatter(p$scale, p$cor), oracle_shape(p$df)
     )
   },
   factor = function(y, p) {
     loadings <- matrix(p$loading, length(p$mean), byrow = TRUE)
     oracle_elliptical(
-      as.matrix(y), p$mean,
-      loadings %*% t(loadings) + diag(p$uniqueness), function(q, d) {
-        -(q + d * log(2 * pi)) / 2
-      }
+      as.matrix(y), p$mean, loadings %*% t(loadings) + diag(p$uniqueness),
+      oracle_shape(p$df)
     )
   },
   poisson = function(y, p) y * log(p$rate) - p$rate - lfactorial(y),
@@ -145,9 +148,11 @@ oracle_term <- function(term, fit, data) {
 oracle_emissions <- function(fit, data) {
   table <- oracle_table(fit)
   terms <- lapply(fit$model$terms, oracle_term, fit, data)
-  known <- fit$inputs$known %||% NA
+  known <- fit$inputs$known %||% as.integer(fit$inputs$class %||% NA)
+  classes <- fit$model$classes$of %||% seq_len(fit$model$k)
+  stray <- if (is.numeric(fit$inputs$outliers)) -log(fit$inputs$outliers)
   function(natural) {
-    matrix(vapply(seq_len(fit$model$k), function(component) {
+    logs <- matrix(vapply(seq_len(fit$model$k), function(component) {
       logs <- Reduce(`+`, Map(function(density, term) {
         own <- table$variable %in% term$variables &
           table$component == component
@@ -156,17 +161,17 @@ oracle_emissions <- function(fit, data) {
           unname(natural[own])
         )
       }, terms, fit$model$terms))
-      replace(logs, which(known != component), -1e5)
+      replace(logs, which(known != classes[component]), -1e5)
     }, complex(nrow(data))), nrow(data))
+    cbind(logs, stray)
   }
 }
 
 # A function from natural parameters to a choice's probabilities in each row.
 oracle_choice <- function(fit, data, block, from = NULL) {
-  k <- fit$model$k
-  prefix <- paste0(
-    block, "[", if (!is.null(from)) paste0(from, ","), seq_len(k)
-  )
+  states <- state_names(fit$model)
+  k <- length(states)
+  prefix <- paste0(block, "[", if (!is.null(from)) paste0(from, ","), states)
   formula <- fit$inputs[[block]]
   if (!is_formula(formula)) {
     return(function(natural) {
@@ -203,6 +208,7 @@ oracle_mixture <- function(fit, data) {
 oracle_structures <- list(
   mixture = oracle_mixture,
   factor = oracle_mixture,
+  discriminant = oracle_mixture,
   hmm = function(fit, data) {
     k <- fit$model$k
     initial <- oracle_choice(fit, data, "initial")

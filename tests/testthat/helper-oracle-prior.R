@@ -67,7 +67,7 @@ oracle_settings <- function(fit, data, table) {
   given <- fit$inputs$prior$blocks
   lapply(seq_along(table$name), function(row) {
     label <- table$label[row]
-    name <- if (label %in% c("sd", "scale")) "variance" else label
+    name <- if (label %in% c("sd", "scale", "volume")) "variance" else label
     if (!is.null(given[[name]])) {
       return(unname(unclass(given[[name]])))
     }
@@ -78,6 +78,17 @@ oracle_settings <- function(fit, data, table) {
     form <- term$family$args
     sphere <- identical(form$covariance, "spherical") ||
       identical(form$noise, "isotropic")
+    if (label == "volume") {
+      spreads <- vapply(
+        data[term$variables], function(y) oracle_moments(y)$s, 0
+      )
+      typical <- exp(2 * mean(log(spreads)))
+      return(
+        list(
+          "inverse_gamma", 1, typical / (10 * fit$model$k^(2 / length(spreads)))
+        )
+      )
+    }
     columns <- data[if (sphere) term$variables else table$variable[row]]
     oracle_default(
       term$family$name, label, data[[table$variable[row]]], fit$model$k,
@@ -127,6 +138,50 @@ oracle_logit_prior <- function(name, fit, data, beta) {
   oracle_coefficients(beta, x, 3, (diag(ncol(beta)) + 1) / 2)
 }
 
+# For two responses in a decomposed form, normalised by quadrature. The axes of
+# an orthogonal form are uniform on a quarter of the circle, in Cayley's number
+# at zero.
+oracle_shape_prior <- function(fit, data, table, lead) {
+  rows <- which(table$label == "contrast" & lead)
+  if (length(rows) == 0) {
+    return(function(natural) NULL)
+  }
+  term <- term_of(fit$model, table$variable[rows[1]])
+  code <- term$family$args$covariance
+  triangular <- code %in% c("VEE", "EVV")
+  orthogonal <- !triangular && !endsWith(code, "I")
+  ratio <- Reduce(
+    `/`, lapply(data[term$variables], function(y) oracle_moments(y)$s)
+  )
+  if (orthogonal) ratio <- 1
+  density <- function(h, u) {
+    (exp(
+      -sqrt(2) * h
+    ) * ratio + exp(sqrt(2) * h) * (u^2 * ratio + 1 / ratio))^-(2 + triangular)
+  }
+  whole <- function(f, reach) {
+    stats::integrate(Vectorize(f), -reach, reach, rel.tol = 1e-12)$value
+  }
+  total <- whole(function(h) {
+    if (triangular) {
+      width <- sqrt(exp(-2 * sqrt(2) * h) + 1 / ratio^2)
+      width * whole(function(u) density(h, u * width), Inf)
+    } else {
+      density(h, 0)
+    }
+  }, 12)
+  turns <- orthogonal * (sum(
+    table$label == "axis" & lead
+  ) * log(2 / pi) + log(2))
+  function(natural) {
+    sum(
+      log(
+        density(natural[rows], if (triangular) natural[rows + 1] else 0) / total
+      )
+    ) + turns
+  }
+}
+
 # A function of the natural parameters.
 oracle_prior <- function(fit, data) {
   if (is.null(fit$inputs$prior)) {
@@ -136,9 +191,11 @@ oracle_prior <- function(fit, data) {
   settings <- oracle_settings(fit, data, table)
   lead <- table$tie == seq_along(table$tie) & is.na(table$fixed) &
     table$role == "raw"
-  correlated <- table$block %in% table$block[table$label == "cor"]
+  shapes <- table$block %in% table$block[table$label == "contrast"]
+  correlated <- table$block %in% table$block[table$label == "cor"] & !shapes
+  shape_prior <- oracle_shape_prior(fit, data, table, lead)
   logit <- table$label %in% names(Filter(is_formula, fit$inputs)) & lead
-  alone <- which(lead & !correlated & !logit & table$label != "coef")
+  alone <- which(lead & !correlated & !shapes & !logit & table$label != "coef")
   shares <- intersect(alone, which(!is.na(table$simplex)))
   setting <- function(rows, i) vapply(settings[rows], `[[`, 0, i)
   by_component <- function(rows) {
@@ -149,6 +206,7 @@ oracle_prior <- function(fit, data) {
     variances <- table$scale == "variance"
     natural[variances] <- sqrt(natural[variances])
     sum(unlist(c(
+      shape_prior(natural),
       lapply(alone, function(row) {
         own <- settings[[row]]
         oracle_laws[[own[[1]]]](natural[[row]], own[[2]], own[[3]])

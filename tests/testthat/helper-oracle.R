@@ -48,11 +48,28 @@ oracle_table <- function(fit) {
   table
 }
 
+# A covariance matrix from its volume, the contrasts of its shape, and its axes.
+oracle_decomposed <- function(volume, contrasts, numbers, code) {
+  d <- length(contrasts) + 1
+  helmert <- -stats::contr.helmert(d)
+  lengths <- volume + helmert %*% (contrasts / sqrt(colSums(helmert^2)))
+  upper <- matrix(0i, d, d)
+  if (length(numbers) > 0) upper[upper.tri(upper)] <- numbers
+  skew <- t(upper) - upper
+  back <- if (code %in% c("VEE", "EVV")) {
+    solve(diag(d) + t(upper))
+  } else {
+    solve(diag(d) + skew, diag(d) - skew)
+  }
+  back %*% diag(drop(exp(2 * lengths))) %*% t(back)
+}
+
 # A function from theta to the named natural parameters.
 oracle_natural <- function(fit) {
   table <- oracle_table(fit)
   simplexes <- split(seq_along(table$name), table$simplex)
-  pairs <- which(table$label == "cor")
+  pairs <- which(table$label == "cor" & table$role == "raw")
+  volumes <- which(table$label == "volume")
   correlations <- split(pairs, list(table$block[pairs], table$component[pairs]))
   linear <- Filter(
     function(block) !is.null(block$basis), open_fit(fit)$model$parameters$blocks
@@ -78,6 +95,21 @@ oracle_natural <- function(fit) {
       out[rows] <- (product / sqrt(
         diag(product) %o% diag(product)
       ))[upper.tri(root)]
+    }
+    for (row in volumes) {
+      form <- term_of(fit$model, table$variable[row])
+      own <- which(
+        table$component == table$component[row] & table$block == table$block[row] + 1
+      )
+      scatter <- oracle_decomposed(
+        raw[row], raw[own[table$label[own] == "contrast"]],
+        raw[own[table$label[own] == "axis"]], form$family$args$covariance
+      )
+      derived <- own[table$role[own] == "derived"]
+      sd <- sqrt(diag(scatter))
+      out[derived] <- c(
+        sd, (scatter / sd %o% sd)[upper.tri(scatter)]
+      )[seq_along(derived)]
     }
     for (block in linear) {
       rows <- block$rows[table$role[block$rows] == "raw"]

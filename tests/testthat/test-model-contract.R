@@ -149,3 +149,46 @@ contract(
     function(theta) unname(linkage_parts$log_lik(1 / (1 + exp(-theta)), y))
   }
 )
+
+ab <- cbind(a, b) ~ 1
+for (code in c("VEI", "EVI", "VEE", "EVE", "VVE", "EEV", "VEV", "EVV")) {
+  contract(code, em_mixture, abc, 2, form(code))
+  contract(
+    paste0(code, ", chain, prior"), em_hmm, ab, 2, form(code),
+    id = quote(id), prior = weak, promises = common_promises[1:3]
+  )
+}
+contract(
+  "VEV, chain, gaps", em_hmm, abc, 2, form("VEV"),
+  id = quote(id),
+  data = with_gaps("a", "b", "c")
+)
+contract(
+  "EVI, gaps", em_mixture, abc, 2, form("EVI"),
+  data = with_gaps("a", "b", "c")
+)
+contract(
+  "VVE, Student", em_mixture, cbind(u, v) ~ 1, 2, family_student("VVE"),
+  prior = weak
+)
+
+contract("outliers", em_mixture, cbind(u, v) ~ 1, 2, outliers = 900)
+contract(
+  "outliers, membership", em_mixture, u ~ 1, 2,
+  outliers = 40, membership = ~x,
+  prior = weak
+)
+contract(
+  "discriminant", em_discriminant, cbind(a, count) ~ 1,
+  class = quote(class), k = c(2, 1), family = list(NULL, "poisson"),
+  promises = c(common_promises, composed_promises[1])
+)
+contract(
+  "common loadings", em_factor, ws, 2, 2,
+  anchors = 1:2, common_loadings = TRUE,
+  shared = TRUE
+)
+contract(
+  "Student factors, gaps", em_factor, ws, 1, 2,
+  errors = "student", prior = weak, data = with_gaps("w1", "w2")
+)

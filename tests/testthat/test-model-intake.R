@@ -34,7 +34,7 @@ test_that("odd names appear as typed", {
   odd <- stats::setNames(faithful, c("dur\u00e9e, min", "{x} %s"))
   fit <- fit_with_seed(odd)
   expect_identical(unname(coef(fit)), unname(coef(fit_with_seed(faithful))))
-  expect_output(print(fit), "mean[1,{x} %s]", fixed = TRUE)
+  expect_output(print(fit), "mean[{x} %s]", fixed = TRUE)
   expect_identical(predict(fit, rev(odd)), predict(fit))
   expect_draws(plot(fit))
   odd[5, 2] <- Inf
