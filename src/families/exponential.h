@@ -15,6 +15,12 @@ struct Exponential : ExponentialLaw<Exponential> {
     out[1] = -exp(raw[0]);
   }
 
+  template <class T>
+  static T log_tail(double y, const T* raw, bool upper) {
+    const T above = exp(raw[0]) * -y;
+    return upper ? above : log_complement(above);
+  }
+
   static void maximise(const double* sums, const PriorTerm* prior, double* raw) {
     raw[0] = log(std::max(sums[0] + prior->a, 1e-300) / (sums[1] + prior->b));
   }

@@ -49,6 +49,9 @@ class Family {
   }
   const double* raw(Index c) const { return raw_ + c * width_; }
 
+  // The work for each of its rows, as a multiple of the usual.
+  virtual double cost() const { return 1; }
+
   // Passes over rows. These run on several threads at once.
 
   virtual void add_log_density(Rows rows, double* out, Scratch& scratch) const = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "families/law.h"
+#include "math/incomplete.h"
 
 namespace emlaplace {
 
@@ -29,6 +30,11 @@ struct Gamma : ExponentialLaw<Gamma> {
   static T dispersion(const T& log_shape, double /*y*/) {
     const T shape = exp(log_shape);
     return shape * log_shape - log_gamma(shape);
+  }
+
+  template <class T>
+  static T log_tail(double y, const T* raw, bool upper) {
+    return log_gamma_tail(exp(raw[1]), raw[1] - raw[0] + log(y), upper);
   }
 
   static void maximise(const double* sums, const PriorTerm* /*prior*/, double* raw) {

@@ -4,8 +4,9 @@
 //   kLocation                 the scale of that location, which decides what each link means
 //   log_density(row, raw)     for any scalar type, with the response as row[1]
 //
-// Regression<Law> makes a family of it, with or without covariates, and takes all derivatives by
-// dual numbers. Law's other members are defaults that a law may replace.
+// DensityOf<Law> takes all its derivatives, and Regression makes a family of that, with or without
+// covariates. A law that also has log_tail(y, raw, upper) can be censored. Law's other members are
+// defaults that a law may replace.
 #pragma once
 
 #include <array>
@@ -45,6 +46,9 @@ struct Law {
   // What grows without bound as a component closes in on tied values, from the `end` of its raw
   // parameters.
   static double log_precision(const double* end) { return end[-1]; }
+
+  // Whether it has write_block(), as in poisson.h, which is then used in place of log_density().
+  static constexpr bool kBlockwise = false;
 };
 
 // A law whose log-density is the sum of its features times functions of its parameters. It has
@@ -64,27 +68,27 @@ struct ExponentialLaw : Law {
   }
 };
 
-template <class L>
-struct LawSpec {
-  LawSpec(Reader& spec, Shape shape) : data(spec.columns("y", shape.rows)), guard(spec) {
-    spec.require(data.size() == 1, "y", "is not one column");
-    for (const char* key : L::kRowData) data.push_back(spec.reals(key, shape.rows));
-  }
+// The response, and then its row data.
+using RowColumns = std::vector<const double*>;
 
-  std::vector<const double*> data;  // the response, and then its row data
-  Guard guard;
-};
+template <class L>
+RowColumns read_row_columns(Reader& spec, Shape shape) {
+  RowColumns data = spec.columns("y", shape.rows);
+  spec.require(data.size() == 1, "y", "is not one column");
+  for (const char* key : L::kRowData) data.push_back(spec.reals(key, shape.rows));
+  return data;
+}
 
 // The features and then the base of every row, worked out once. All are zero where y is missing.
 template <class L>
 class Features {
  public:
-  Features(const LawSpec<L>& spec, Index rows)
+  Features(const RowColumns& columns, Index rows)
       : rows_(rows), values_((L::kFeatures + 1) * rows, 0.0) {
     for (Index t = 0; t < rows; ++t) {
-      if (std::isnan(spec.data[0][t])) continue;
+      if (std::isnan(columns[0][t])) continue;
       std::array<double, 1 + L::kRowData.size()> data{};
-      for (Index j = 0; j < length(data); ++j) data[j] = spec.data[j][t];
+      for (Index j = 0; j < length(data); ++j) data[j] = columns[j][t];
       double row[L::kFeatures + 1] = {1};
       row[L::kFeatures] = L::describe(data.data(), row);
       for (Index j = 0; j <= L::kFeatures; ++j) values_[j * rows + t] = row[j];

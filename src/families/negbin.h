@@ -14,10 +14,34 @@ struct NegativeBinomial : Law {
     return -log_factorial(data[0]);
   }
 
-  template <class T>
-  static T log_density(FeatureRow row, const T* raw) {
-    const T excess = softplus(raw[0] - raw[1]);
-    return (raw[0] - excess) * row[1] - exp(raw[1]) * excess;
+  static constexpr bool kBlockwise = true;
+  // With e = log(1 + mean / size), this is y (log mean - e) - size e.
+  static void write_block(const double* features, const double* location, const double* others,
+                          Index n, bool derivatives, double* out) {
+    const double size = exp(others[0]);
+    const double* y = features + kStride;
+    double* ratio = out + kStride;
+    double* total = out + 2 * kStride;
+    for (Index t = 0; t < n; ++t) ratio[t] = std::min(location[t] - others[0], 600.0);
+    kernels().exp(ratio, n, ratio);
+    for (Index t = 0; t < n; ++t) total[t] = 1 + ratio[t];
+    kernels().log(total, n, out);
+    for (Index t = 0; t < n; ++t) {
+      const double inverse = 1 / total[t];
+      // The second term restores what the sum with one lost.
+      const double excess = out[t] + (ratio[t] - (total[t] - 1)) * inverse;
+      const double spread = features[t] * size;
+      out[t] = y[t] * (location[t] - excess) - spread * excess;
+      if (!derivatives) continue;
+      const double share = ratio[t] * inverse;
+      const double bend = (y[t] + spread) * share * inverse;
+      const double rest = spread * (share - excess);
+      out[kStride + t] = y[t] * inverse - spread * share;
+      out[2 * kStride + t] = y[t] * share + rest;
+      out[3 * kStride + t] = -bend;
+      out[4 * kStride + t] = bend - spread * share;
+      out[5 * kStride + t] = rest + spread * share - bend;
+    }
   }
 
   static constexpr bool kDispersionByCount = true;

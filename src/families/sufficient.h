@@ -8,11 +8,16 @@ namespace emlaplace {
 template <class L>
 class Sufficient final : public FamilyOf<Sufficient<L>> {
  public:
-  using Spec = LawSpec<L>;
+  struct Spec {
+    Spec(Reader& spec, Shape shape) : data(read_row_columns<L>(spec, shape)), guard(spec) {}
+
+    RowColumns data;
+    Guard guard;
+  };
 
   Sufficient(const Spec& spec, const Setting& setting)
       : FamilyOf<Sufficient>(setting, kWidth, kFeatures),
-        features_(spec, setting.rows),
+        features_(spec.data, setting.rows),
         guard_(spec.guard),
         coefficients_(setting.k * (kFeatures + 1), 1.0),
         derivatives_(setting.k * kWidth * kFeatures) {}

@@ -11,10 +11,12 @@
 #include "families/gamma.h"
 #include "families/gaussian_regression.h"
 #include "families/given.h"
-#include "families/negbin.h"
+#include "families/grouped.h"
+#include "families/mixed.h"
+#include "families/multinomial.h"
+#include "families/ordinal.h"
 #include "families/poisson.h"
 #include "families/regression.h"
-#include "families/student.h"
 #include "families/sufficient.h"
 #include "families/user.h"
 #include "families/von_mises.h"
@@ -25,7 +27,6 @@ FamilyMaker read_family(Reader& spec, Shape shape) {
   const Reader::Options<FamilyReader> families = {
       {"beta", read_as<Sufficient<Beta>>},
       {"binomial", read_as<Sufficient<Binomial>>},
-      {"binomial_regression", read_as<Regression<Binomial>>},
       {"categorical", read_as<Categorical>},
       {"decomposed_diagonal_gaussian", read_as<Decomposed<DiagonalGaussian>>},
       {"decomposed_elliptical", read_as<Decomposed<Elliptical>>},
@@ -34,13 +35,14 @@ FamilyMaker read_family(Reader& spec, Shape shape) {
       {"exponential", read_as<Sufficient<Exponential>>},
       {"factor", read_as<Factor>},
       {"gamma", read_as<Sufficient<Gamma>>},
-      {"gamma_regression", read_as<Regression<Gamma>>},
       {"gaussian_regression", read_as<GaussianRegression>},
       {"given", read_as<Given>},
-      {"negbin_regression", read_as<Regression<NegativeBinomial>>},
+      {"grouped", read_as<Grouped>},
+      {"mixed", read_as<Mixed>},
+      {"multinomial", read_as<Multinomial>},
+      {"ordinal", read_as<Ordinal>},
       {"poisson", read_as<Sufficient<Poisson>>},
-      {"poisson_regression", read_as<Regression<Poisson>>},
-      {"student_regression", read_as<Regression<Student>>},
+      {"regression", read_as<Regression>},
       {"user_density", read_as<UserDensity>},
       {"user_natural", read_as<UserNatural>},
       {"von_mises", read_as<Sufficient<VonMises>>},

@@ -1,5 +1,7 @@
 // The stationary law, as the initial law of a chain. It has no parameters of its own: it reads the
 // k by k log transition probabilities, and adds to their gradient. Its statistics are counts.
+//
+// The matrix may be of several separate chains, with `each` states and a law of their own.
 #pragma once
 
 #include "families/family.h"
@@ -9,7 +11,7 @@ namespace emlaplace {
 
 class Stationary final : public Family {
  public:
-  explicit Stationary(const Setting& setting) : Family(setting, setting.k, 1) {}
+  Stationary(const Setting& setting, Index each) : Family(setting, setting.k, 1), each_(each) {}
 
   void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {
     for (Index c = 0; c < k(); ++c)
@@ -41,22 +43,33 @@ class Stationary final : public Family {
   }
 
   void add_gradient(const double* raw, const double* statistics, double* out) const override {
-    StationaryLaw<double>(raw, k()).add_gradient(statistics, out);
+    gradient(raw, statistics, out);
   }
   void add_gradient(const Dual* raw, const double* statistics, Dual* out) const override {
-    StationaryLaw<Dual>(raw, k()).add_gradient(statistics, out);
+    gradient(raw, statistics, out);
   }
 
  private:
+  template <class T>
+  void gradient(const T* raw, const double* statistics, T* out) const {
+    for (Index head = 0; head < k(); head += each_) {
+      const Index corner = head * (k() + 1);
+      StationaryLaw<T>(raw + corner, each_, k()).add_gradient(statistics + head, out + corner);
+    }
+  }
+
   void prepare() override {
-    const StationaryLaw<double> law(raw(0), k());
     logs_.clear();
     derivatives_.assign(k() * k() * k(), 0.0);
-    for (Index c = 0; c < k(); ++c) {
-      Reals one(k(), 0.0);
-      one[c] = 1;
-      logs_.push_back(log(law[c]));
-      law.add_gradient(one.data(), &derivatives_[c * k() * k()]);
+    for (Index head = 0; head < k(); head += each_) {
+      const Index corner = head * (k() + 1);
+      const StationaryLaw<double> law(raw(0) + corner, each_, k());
+      for (Index c = 0; c < each_; ++c) {
+        Reals one(each_, 0.0);
+        one[c] = 1;
+        logs_.push_back(log(law[c]));
+        law.add_gradient(one.data(), &derivatives_[(head + c) * k() * k() + corner]);
+      }
     }
   }
 
@@ -68,6 +81,7 @@ class Stationary final : public Family {
     }
   }
 
+  Index each_;
   Reals logs_;
   Reals derivatives_;  // of each state's log probability
 };

@@ -18,6 +18,15 @@ T logistic(const T& x) {
   return exp(-softplus(-x));
 }
 
+// log(1 - exp(x)), for x < 0.
+inline double log_complement(double x) { return x > -1 ? log(-std::expm1(x)) : log1p(-exp(x)); }
+
+template <class T>
+DualOf<T> log_complement(const DualOf<T>& x) {
+  const T value = log_complement(x.value);
+  return {value, -(exp(x.value - value) * x.derivative)};
+}
+
 // From here up, Stirling's series is exact to rounding.
 constexpr double kStirlingFrom = 15;
 

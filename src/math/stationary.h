@@ -9,10 +9,12 @@ namespace emlaplace {
 template <class T>
 class StationaryLaw {
  public:
-  // From the logarithms of a row-major transition matrix. NaN unless all states reach the first.
-  StationaryLaw(const T* logs, Index k) : k_(k), logs_(logs), p_(k), exits_(k), x_(k, T(0.0)) {
+  // From the logarithms of a transition matrix, whose rows lie `step` apart. NaN unless all states
+  // reach the first.
+  StationaryLaw(const T* logs, Index k, Index step)
+      : k_(k), step_(step), logs_(logs), p_(k), exits_(k), x_(k, T(0.0)) {
     for (Index i = 0; i < k; ++i) {
-      for (Index j = 0; j < k; ++j) p_(i, j) = exp(logs[i * k + j]);
+      for (Index j = 0; j < k; ++j) p_(i, j) = exp(logs[i * step + j]);
     }
     for (Index n = k - 1; n > 0; --n) {
       exits_[n] = 0.0;
@@ -57,12 +59,13 @@ class StationaryLaw {
       for (Index j = 0; j < n; ++j) p(n, j) += exit;
     }
     for (Index i = 0; i < k_; ++i) {
-      for (Index j = 0; j < k_; ++j) out[i * k_ + j] += p(i, j) * exp(logs_[i * k_ + j]);
+      for (Index j = 0; j < k_; ++j) out[i * step_ + j] += p(i, j) * exp(logs_[i * step_ + j]);
     }
   }
 
  private:
   Index k_;
+  Index step_;
   const T* logs_;
   Square<T> p_;
   std::vector<T> exits_;

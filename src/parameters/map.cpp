@@ -21,6 +21,11 @@ ParameterMap::ParameterMap(Reader& spec)
     spec.require(simplex_of_[baselines[s]] == s, "baseline", "is not in its simplex");
     simplexes_.push_back({{}, baselines[s], log_mass[s]});
   }
+  links_ = spec.lists("links", [&](Reader& own) {
+    const std::vector<Index> from = own.indices("from", Reader::kAnySize, raw_size());
+    return Link{own.indices("at", 1, raw_size())[0], own.number("constant"), from,
+                own.reals("times", length(from))};
+  });
   std::vector<bool> used(size_, false);
   for (Index j = 0; j < raw_size(); ++j) {
     if (free_[j] >= 0) used[free_[j]] = true;
@@ -41,6 +46,11 @@ template <class T>
 std::vector<T> ParameterMap::expand(const T* theta) const {
   std::vector<T> raw(free_.size());
   for (Index j = 0; j < raw_size(); ++j) raw[j] = free_[j] >= 0 ? theta[free_[j]] : T(fixed_[j]);
+  for (const Link& link : links_) {
+    raw[link.raw] = link.constant;
+    for (Index i = 0; i < length(link.from); ++i)
+      raw[link.raw] += link.times[i] * raw[link.from[i]];
+  }
   for (const Simplex& simplex : simplexes_) {
     const Index top =
         *std::max_element(simplex.members.begin(), simplex.members.end(),
@@ -83,6 +93,11 @@ std::vector<T> ParameterMap::pull_back(const std::vector<T>& raw, std::vector<T>
   std::vector<T> out(size_, T(0.0));
   for (Index j = 0; j < raw_size(); ++j) {
     if (free_[j] >= 0) out[free_[j]] += gradient[j];
+  }
+  for (const Link& link : links_) {
+    for (Index i = 0; i < length(link.from); ++i) {
+      if (free_[link.from[i]] >= 0) out[free_[link.from[i]]] += link.times[i] * gradient[link.raw];
+    }
   }
   return out;
 }

@@ -17,7 +17,7 @@ class ParameterMap {
 
   Index size() const { return size_; }
   Index raw_size() const { return length(free_); }
-  // The element of theta behind a raw parameter; -1 if it is fixed or a simplex's baseline.
+  // The element of theta behind a raw parameter; -1 if it is fixed, linked or a baseline.
   Index free_index(Index raw) const { return free_[raw]; }
   // The element of theta to hold still while a raw parameter is on a boundary.
   Index anchor(Index raw, const Reals& at) const;
@@ -41,11 +41,21 @@ class ParameterMap {
     double log_mass;  // what the fixed members leave
   };
 
+  // A raw parameter that is a constant plus a combination of others, which are not linked
+  // themselves.
+  struct Link {
+    Index raw;
+    double constant;
+    std::vector<Index> from;
+    const double* times;
+  };
+
   Index size_;
   std::vector<Index> free_;
   std::vector<Index> simplex_of_;
   const double* fixed_;
   std::vector<Simplex> simplexes_;
+  std::vector<Link> links_;
 };
 
 }  // namespace emlaplace

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "math/stationary.h"
+#include "parameters/cholesky.h"
 #include "parameters/correlation.h"
 #include "parameters/decomposition.h"
 #include "parameters/scale.h"
@@ -121,6 +122,117 @@ class Correlation final : public Transform {
   std::vector<Index> first_;
 };
 
+// Between the lower triangle of a covariance matrix, and its standard deviations and correlations.
+void write_spreads(const Square<Dual>& covariance, bool correlated, Dual* sd) {
+  const Index d = covariance.size();
+  for (Index i = 0; i < d; ++i) {
+    sd[i] = sqrt(covariance(i, i));
+    for (Index j = 0; correlated && j < i; ++j) {
+      sd[d + pairs(i) + j] = covariance(i, j) / (sd[i] * sd[j]);
+    }
+  }
+}
+
+Square<double> read_spreads(const double* sd, Index d, bool correlated) {
+  Square<double> matrix(d);
+  for (Index i = 0; i < d; ++i) {
+    matrix(i, i) = sd[i] * sd[i];
+    for (Index j = 0; correlated && j < i; ++j) {
+      matrix(j, i) = matrix(i, j) = sd[i] * sd[j] * sd[d + pairs(i) + j];
+    }
+  }
+  return matrix;
+}
+
+template <class T>
+Square<T> from_columns(const double* values, Index size) {
+  Square<T> out(size);
+  for (Index i = 0; i < size * size; ++i) out(i % size, i / size) = values[i];
+  return out;
+}
+
+// The standard deviations and correlations of a basis times variables that have a Cholesky factor.
+// The way back is from these, as for Decomposed.
+class Factored final : public Transform {
+ public:
+  Factored(Reader& spec, Sizes sizes)
+      : d_(spec.count("size", 2, sizes.raw)),
+        first_(spec.indices("first", Reader::kAnySize, sizes.raw - pairs(d_ + 1) + 1)),
+        to_(spec.indices("to", length(first_), sizes.natural - pairs(d_ + 1) + 1)),
+        basis_(from_columns<Dual>(spec.reals("basis", d_ * d_), d_)),
+        inverse_(from_columns<double>(spec.reals("inverse", d_ * d_), d_)) {}
+
+  void to_natural(const Duals& raw, Duals& natural) const override {
+    for (Index c = 0; c < length(first_); ++c) {
+      const Square<Dual> root = product(basis_, cholesky_factor(&raw[first_[c]], d_, true));
+      write_spreads(product(root, transposed(root)), true, &natural[to_[c]]);
+    }
+  }
+
+  void to_raw(const Reals& natural, Reals& raw) const override {
+    for (Index c = 0; c < length(first_); ++c) {
+      Square<double> root = product(product(inverse_, read_spreads(&natural[to_[c]], d_, true)),
+                                    transposed(inverse_));
+      // A singular matrix is on a boundary, and is brought just inside it.
+      for (Index i = 0; i < d_; ++i) root(i, i) += 1e-14 * root(i, i) + 1e-200;
+      cholesky(root);
+      for (Index i = 0; i < d_; ++i) {
+        raw[first_[c] + i] = log(root(i, i));
+        std::copy_n(&root(i, 0), i, &raw[first_[c]] + d_ + pairs(i));
+      }
+    }
+  }
+
+ private:
+  Index d_;
+  std::vector<Index> first_;
+  std::vector<Index> to_;
+  Square<Dual> basis_;
+  Square<double> inverse_;
+};
+
+// Rising thresholds, from the first and the logarithms of the gaps. The raw ones go with centred
+// covariates, so they differ by a sum of the raw coefficients that come just before them.
+class Thresholds final : public Transform {
+ public:
+  Thresholds(Reader& spec, Sizes sizes)
+      : size_(spec.count("size", 1, sizes.raw)),
+        first_(spec.indices("first", Reader::kAnySize, sizes.raw - size_ + 1)),
+        p_(spec.size("centring")),
+        centring_(spec.reals("centring", p_)) {
+    for (const Index first : first_) spec.require(first >= p_, "first", "has no coefficients");
+  }
+
+  void to_natural(const Duals& raw, Duals& natural) const override {
+    for (const Index first : first_) {
+      natural[first] = raw[first] - centre(raw, first);
+      for (Index j = first + 1; j < first + size_; ++j) natural[j] = natural[j - 1] + exp(raw[j]);
+    }
+  }
+
+  void to_raw(const Reals& natural, Reals& raw) const override {
+    for (const Index first : first_) {
+      raw[first] = natural[first] + centre(raw, first);
+      for (Index j = first + 1; j < first + size_; ++j) {
+        raw[j] = std::max(log(natural[j] - natural[j - 1]), -30.0);
+      }
+    }
+  }
+
+ private:
+  template <class T>
+  T centre(const std::vector<T>& raw, Index first) const {
+    T sum = 0.0;
+    for (Index j = 0; j < p_; ++j) sum += centring_[j] * raw[first - p_ + j];
+    return sum;
+  }
+
+  Index size_;
+  std::vector<Index> first_;
+  Index p_;
+  const double* centring_;
+};
+
 // The standard deviations and then the correlations of decomposed matrices. Though derived, they
 // are what users give and save, so the way back is from them: to the nearest matrices of the form.
 class Decomposed final : public Transform {
@@ -134,14 +246,7 @@ class Decomposed final : public Transform {
 
   void to_natural(const Duals& raw, Duals& natural) const override {
     for (Index c = 0; c < length(first_); ++c) {
-      const Square<Dual> covariance = form_.covariance(&raw[first_[c]]);
-      Dual* sd = &natural[to_[c]];
-      for (Index i = 0; i < form_.d; ++i) {
-        sd[i] = sqrt(covariance(i, i));
-        for (Index j = 0; form_.correlated() && j < i; ++j) {
-          sd[form_.d + pairs(i) + j] = covariance(i, j) / (sd[i] * sd[j]);
-        }
-      }
+      write_spreads(form_.covariance(&raw[first_[c]]), form_.correlated(), &natural[to_[c]]);
     }
   }
 
@@ -149,15 +254,7 @@ class Decomposed final : public Transform {
     const Index width = form_.width();
     std::vector<ScatterEvidence> evidence;
     for (const Index to : to_) {
-      Square<double> matrix(form_.d);
-      const double* sd = &natural[to];
-      for (Index i = 0; i < form_.d; ++i) {
-        matrix(i, i) = sd[i] * sd[i];
-        for (Index j = 0; form_.correlated() && j < i; ++j) {
-          matrix(j, i) = matrix(i, j) = sd[i] * sd[j] * sd[form_.d + pairs(i) + j];
-        }
-      }
-      evidence.push_back({matrix, 1});
+      evidence.push_back({read_spreads(&natural[to], form_.d, form_.correlated()), 1});
     }
     Reals values(length(to_) * width, 0.0);
     fit_decomposition(form_, evidence, nullptr, 300, 1e-14, width, values.data());
@@ -170,21 +267,28 @@ class Decomposed final : public Transform {
   std::vector<Index> to_;
 };
 
-// The stationary law and then the mean dwell times, derived from a transition matrix.
+// The stationary law and then the mean dwell times, derived from a transition matrix. That may be
+// of several separate chains, with `each` states.
 class LongRun final : public Transform {
  public:
   LongRun(Reader& spec, Sizes sizes)
       : k_(spec.count("size", 1, sizes.raw)),
+        each_(spec.count("each", 1, k_)),
         first_(spec.indices("first", 1, sizes.raw - k_ * k_ + 1)[0]),
-        to_(spec.indices("to", 1, sizes.natural - 2 * k_ + 1)[0]) {}
+        to_(spec.indices("to", 1, sizes.natural - 2 * k_ + 1)[0]) {
+    spec.require(k_ % each_ == 0, "each", "does not divide the states");
+  }
 
   void to_natural(const Duals& raw, Duals& natural) const override {
     const Dual* logs = &raw[first_];
-    const StationaryLaw<Dual> law(logs, k_);
+    for (Index head = 0; head < k_; head += each_) {
+      const StationaryLaw<Dual> law(logs + head * (k_ + 1), each_, k_);
+      for (Index i = 0; i < each_; ++i) natural[to_ + head + i] = law[i];
+    }
     for (Index i = 0; i < k_; ++i) {
       Dual leaving = 1e-300;
       for (Index j = 0; j < k_; ++j) leaving += j == i ? Dual() : exp(logs[i * k_ + j]);
-      natural[to_ + i] = law[i];
+
       natural[to_ + k_ + i] = 1.0 / leaving;
     }
   }
@@ -193,6 +297,7 @@ class LongRun final : public Transform {
 
  private:
   Index k_;
+  Index each_;
   Index first_;
   Index to_;
 };
@@ -214,6 +319,8 @@ NaturalScale::NaturalScale(Reader& spec, Index raw_size)
                                                             {"linear", make<Linear>},
                                                             {"correlation", make<Correlation>},
                                                             {"decomposed", make<Decomposed>},
+                                                            {"factored", make<Factored>},
+                                                            {"thresholds", make<Thresholds>},
                                                             {"long_run", make<LongRun>}});
         return read(one, {raw_size, size_});
       })) {}

@@ -47,6 +47,8 @@ struct Scratch {
   Buffer work;
   Buffer extra;
   Buffer scores;
+  Buffer density;  // for a density that is built on another
+  Buffer rows;     // for a family of groups, which works through one of rows
 };
 
 // Copies a block of one column. The padding repeats the last row, so it is valid data.

@@ -1,16 +1,14 @@
 #include "structures/chain.h"
 
+#include "latent/classes.h"
 #include "latent/stationary.h"
 #include "latent/table.h"
+#include "pass/units.h"
 
 namespace emlaplace {
 
 Chain::Spec::Spec(Reader& spec, Index raw_size)
-    : StructureSpec(spec, raw_size), starts(spec.indices("starts", Reader::kAnySize, shape.rows)) {
-  starts.push_back(shape.rows);
-  const bool rising =
-      std::adjacent_find(starts.begin(), starts.end(), std::greater_equal<>()) == starts.end();
-  spec.require(starts[0] == 0 && rising, "starts", "does not rise from the first row");
+    : StructureSpec(spec, raw_size), starts(read_starts(spec, shape.rows)) {
   const auto read_law = [&](Reader& part) {
     part.require(!part.has("components"), "components", "cannot restrict a law of the states");
     return PartSpec(part, shape, raw_size, read_state_law);
@@ -24,11 +22,26 @@ Chain::Spec::Spec(Reader& spec, Index raw_size)
     spec.require(transitions[i].first == transitions[0].first + i * shape.k, "transitions",
                  "does not make one matrix");
   }
+  const Index classes = spec.count("classes", 1, shape.k);
+  const Index each = shape.k / classes;
+  spec.require(each * classes == shape.k, "classes", "does not divide the states");
   if (spec.flag("stationary")) {
     spec.require(homogeneous, "stationary", "needs constant transitions");
+    initial.emplace_back(shape, transitions[0].first, [each](const Setting& setting) {
+      return std::make_unique<Stationary>(setting, each);
+    });
   } else {
-    initial = spec.list("initial", read_law);
+    initial = spec.lists(
+        "initial", [&](Reader& part) { return PartSpec(part, shape, raw_size, read_state_law); });
   }
+  if (classes == 1) return;
+  PartSpec& law = initial.emplace_back(spec.list("membership", [&](Reader& part) {
+    part.require(!part.has("components"), "components", "cannot restrict the classes");
+    return PartSpec(part, {shape.rows, classes}, raw_size, read_state_law);
+  }));
+  law.make = [inner = law.make, each](const Setting& setting) {
+    return std::make_unique<Classes>(setting, inner(setting), each);
+  };
 }
 
 Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
@@ -36,11 +49,7 @@ Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
       homogeneous_(spec.homogeneous),
       starts_(spec.starts),
       spaces_(workers.threads) {
-  const auto stationary = [](const Setting& setting) {
-    return std::make_unique<Stationary>(setting);
-  };
-  initial_ = add_parts(
-      {spec.initial.value_or(PartSpec(spec.shape, spec.transitions[0].first, stationary))});
+  initial_ = add_parts(spec.initial);
   transitions_ = add_parts(spec.transitions);
   families_ = add_parts(spec.responses);
   check_ownership();

@@ -23,7 +23,9 @@ class Chain final : public Structure {
     std::vector<Index> starts;  // of the sequences, and then the number of rows
     bool homogeneous = true;
     std::vector<PartSpec> transitions;
-    std::optional<PartSpec> initial;  // without one, the chain starts from its stationary law
+    // Their product is the law of the first state. In a mixture of chains, that is the law of the
+    // classes times one for the states of each.
+    std::vector<PartSpec> initial;
   };
 
   Chain(const Spec& spec, const Prior& prior, const Workers& workers);

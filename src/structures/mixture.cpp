@@ -20,12 +20,13 @@ Mixture::Mixture(const Spec& spec, const Prior& prior, const Workers& workers)
   std::vector<const Part*> before_responses;
   for (const Part& part : parts()) {
     width_ += part.family->width();
+    cost_ = std::max(cost_, part.family->cost());
     if (&part == &parts().front() || !part.owner) before_responses.push_back(&part);
   }
   prior_ = Product(before_responses);
 }
 
-double Mixture::step_work() const { return static_cast<double>(k() * (2 * width_ + 40)); }
+double Mixture::step_work() const { return cost_ * static_cast<double>(k() * (2 * width_ + 40)); }
 
 double Mixture::hessian_work(Index size) const {
   const auto raw = static_cast<double>(raw_size());

@@ -63,6 +63,7 @@ class Mixture final : public Structure {
   Rows focus_;
   Reals frozen_;     // for sparse EM, k for each row: a probability, or -1 where it may move
   Index width_ = 0;  // raw parameters for each component
+  double cost_ = 1;
   std::vector<Workspace> spaces_;
 };
 

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <algorithm>
+
+#include "spec/reader.h"
+
+namespace emlaplace {
+
+// The first row of each of some runs of rows, and then the number of rows. There are `count` runs,
+// or any number.
+inline std::vector<Index> read_starts(Reader& spec, Index rows, Index count = Reader::kAnySize) {
+  std::vector<Index> starts = spec.indices("starts", count, rows);
+  starts.push_back(rows);
+  const bool rising =
+      std::adjacent_find(starts.begin(), starts.end(), std::greater_equal<>()) == starts.end();
+  spec.require(starts[0] == 0 && rising, "starts", "does not rise from the first row");
+  return starts;
+}
+
+}  // namespace emlaplace
