@@ -1,12 +1,13 @@
 #' @rdname em_families
 #' @export
-family_beta <- function() {
+family_beta <- function(link = "logit") {
+  args <- check_link(link, c("logit", "probit", "cloglog", "cauchit"))
   with_shapes <- function(f, x, p, ...) {
     f(x, p$mean * p$precision, (1 - p$mean) * p$precision, ...)
   }
   new_family(
-    "beta", list(),
-    support = "proportion",
+    "beta", args,
+    support = "proportion", location = "mean", link = args$link,
     blocks = function(term, k) {
       mean <- term$summary$mean
       precision <- min(mean * (1 - mean) / term$summary$sd^2, 1e8)
@@ -21,8 +22,8 @@ family_beta <- function() {
         )
       )
     },
-    core = function(term, frame, model) {
-      guarded_spec("beta", "precision", 1e10 / term$summary$mean, term, model)
+    guard = function(term, model) {
+      guard("precision", 1e10 / term$summary$mean, term, model)
     },
     check = check_varies,
     mean = function(p) p$mean,

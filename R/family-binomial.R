@@ -3,7 +3,9 @@
 family_binomial <- function(size = NULL, link = "logit") {
   args <- c(
     list(size = capture_size(rlang::enquo(size))),
-    check_link(link, c("logit", "probit", "cloglog"))
+    check_link(
+      link, c("logit", "probit", "cloglog", "cauchit", "log", "identity")
+    )
   )
   new_family(
     "binomial", args,

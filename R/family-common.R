@@ -7,22 +7,47 @@
 #' |---|---|---|---|
 #' | `poisson` | counts | `rate` | log, identity, sqrt |
 #' | `negbin` | counts | `mean`, `size` | log, identity, sqrt |
-#' | `binomial` | counts up to `size` | `prob` | logit, probit, cloglog |
-#' | `categorical` | levels | `prob` for each level | |
-#' | `exponential` | not negative | `rate` | |
+#' | `binomial` | counts up to `size` | `prob` | those of [binomial()] |
+#' | `beta_binomial` | the same | `prob`, `precision` | the same |
+#' | `categorical` | levels | `prob` for each level | multinomial logit |
+#' | `exponential` | not negative | `rate` | log |
 #' | `gamma` | positive | `mean`, `shape` | log, inverse, identity |
-#' | `beta` | between 0 and 1 | `mean`, `precision` | |
-#' | `von_mises` | radians | `mean`, `concentration` | |
+#' | `lognormal` | positive | `meanlog`, `sdlog` | identity |
+#' | `weibull` | positive | `scale`, `shape` | log |
+#' | `beta` | between 0 and 1 | `mean`, `precision` | logit, probit, cloglog |
+#' | `von_mises` | radians | `mean`, `concentration` | identity |
+#' | `wrapped_cauchy` | radians | `mean`, `concentration` | identity |
 #'
 #' With covariates, the block `coef` takes the place of the first parameter. A
-#' negative binomial has the variance `mean + mean^2 / size`, and a `size` of
+#' categorical response has coefficients for the log odds of each level against
+#' the first, such as `coef[1,high,x]`. See also [family_ordinal()] and
+#' [family_zero()].
+#'
+#' A negative binomial has the variance `mean + mean^2 / size`, and a `size` of
 #' `Inf` (a Poisson) is a boundary. A beta's `precision` is the sum of its two
-#' shapes.
+#' shapes, and a beta-binomial with a `precision` of `Inf` is a binomial. The
+#' log-normal and Weibull have the parameters of [dlnorm()] and [dweibull()]. A
+#' wrapped Cauchy's `concentration` is its mean resultant length, between 0 and
+#' 1.
+#'
+#' @section Censored responses:
+#' A response made by [survival::Surv()] can be censored on the right, on the
+#' left or in an interval. A censored row contributes the probability of the
+#' values that it could have, which assumes that censoring says nothing more
+#' about them. This works for the Gaussian, Student, log-normal, Weibull, gamma
+#' and exponential families. Coefficients are those of [survival::survreg()],
+#' whose `scale` is one over a Weibull's `shape`; but an exponential's are for
+#' the rate, and so have the other sign.
+#'
+#' Simulated responses are not censored. The parametric bootstrap censors them
+#' again, and so needs limits that are the same for all rows.
 #'
 #' @param link The link function, if the response has covariates.
 #' @param size The number of trials: one number, one for each row, or the name
-#'   of a column of `data`. The default is 1; and a formula can then have
-#'   `cbind(successes, failures)` on its left, as in [glm()].
+#'   of a column of `data`. The default is 1. As in [glm()], a formula can then
+#'   have `cbind(successes, failures)` on its left, or proportions with the
+#'   trials as `weights`. The weights of a response that is all 0 or 1 stay
+#'   frequencies.
 #' @return A family, to pass as `family`.
 #' @family families
 #' @examples
@@ -33,6 +58,8 @@
 #' em_mixture(c(5, 9, 8, 4, 7), k = 2, family = family_binomial(10))
 #' em_mixture(faithful$waiting, k = 2, family = family_gamma())
 #' em_mixture(breaks ~ tension, k = 1, family_negbin(), data = warpbreaks)
+#'
+#' em_mixture(survival::Surv(time, status) ~ sex, 1, "weibull", survival::lung)
 #' @name em_families
 NULL
 
@@ -53,13 +80,27 @@ count_block <- function(name, term, ...) {
   )
 }
 
-# The spec of a law that closes in on tied values as the parameter `key` takes
-# its precision past `ceiling`.
-guarded_spec <- function(type, key, ceiling, term, model, ...) {
+# The part of a spec for a law that closes in on tied values as the parameter
+# `key` takes its precision past `ceiling`.
+guard <- function(key, ceiling, term, model) {
   list(
-    type = type, ceiling = log(ceiling),
-    guarded = model$k > 1 && can_collapse(term, model, key), ...
+    ceiling = log(ceiling),
+    guarded = model$k > 1 && can_collapse(term, model, key)
   )
 }
 
 check_varies <- function(term, frame, model) check_spread(term)
+
+angle_block <- function(term, ...) {
+  scalar_block(
+    "mean", "angle", 0, new_prior("uniform", 2 * pi),
+    variable = term$variables, ...
+  )
+}
+
+# The probability from -pi to y, given the distribution function about a mean of
+# zero.
+circular_cdf <- function(about_zero, y, mean) {
+  turns <- function(x) round(x / (2 * pi)) + about_zero(wrap_angle(x))
+  turns(wrap_angle(y) - mean) - turns(-pi - mean)
+}

@@ -5,7 +5,13 @@
 elliptical_family <- function(name, args, spread, scatter, ...) {
   new_family(
     name, args, ...,
-    support = "real", joint = TRUE, location = "mean",
+    support = "real", joint = TRUE, location = "mean", censorable = TRUE,
+    guard = function(term, model) {
+      list(
+        ceiling = log(1e20 / term$summary$sd^2),
+        guarded = scatter_spec(term, model, spread)$guarded
+      )
+    },
     check = function(term, frame, model) {
       check_spread(term)
       if (can_collapse(term, model, spread)) check_scatter(term, frame, model)
@@ -98,10 +104,11 @@ elliptical_spec <- function(term, frame, model, spread, heavy) {
 has_gaps <- function(term, frame) anyNA(frame$y[term$variables], TRUE)
 
 check_scatter <- function(term, frame, model) {
-  if (!is.null(term$design)) {
-    return(check_regression_rows(term, frame, model))
+  if (is.null(term$design)) {
+    check_enough_rows(term, model$k, frame_size(frame))
+  } else {
+    check_regression_rows(term, frame, model)
   }
-  check_enough_rows(term, model$k, frame_size(frame))
   if (is_correlated(term)) check_collinear(frame$y[term$variables])
 }
 
@@ -141,8 +148,14 @@ check_enough_rows <- function(term, k, n) {
 check_regression_rows <- function(term, frame, model) {
   k <- model$k
   size <- length(model$designs[[term$design]]$kept)
-  needed <- k * size + if (term_form(term, k)$shared) 1 else k
-  n <- sum(!is.na(frame$y[[term$variables]]))
+  needed <- k * size + term$family$rank(term) * if (term_form(
+    term, k
+  )$shared) {
+    1
+  } else {
+    k
+  }
+  n <- max(vapply(frame$y[term$variables], function(y) sum(!is.na(y)), 0))
   if (n < needed) {
     fail(
       "too_few_rows", counted(k, "regression"), " with ",
@@ -195,4 +208,9 @@ df_block <- function(term, df, ...) {
     variable = term$variables[1], m_step = "newton", ceiling = 1e10,
     fixed = log(df %||% NA), whole = TRUE, ...
   )
+}
+
+# With covariates, each row has a centre of its own already.
+each_centre <- function(mean, n) {
+  if (is.matrix(mean)) mean else rep(mean, each = n)
 }

@@ -3,12 +3,13 @@
 family_exponential <- function() {
   new_family(
     "exponential", list(),
-    support = "non_negative",
+    support = "non_negative", location = "rate", link = "log",
+    censorable = TRUE,
     blocks = function(term, k) {
       list(positive_block("rate", 1 / term$summary$mean, term, reach = 10 * k))
     },
-    core = function(term, frame, model) {
-      list(type = "exponential", ceiling = log(1e14 / term$summary$mean))
+    guard = function(term, model) {
+      if (is.null(term$design)) list(ceiling = log(1e14 / term$summary$mean))
     },
     check = function(term, frame, model) {
       if (term$summary$max == 0) check_spread(term)

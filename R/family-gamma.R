@@ -13,15 +13,8 @@ family_gamma <- function(link = "log") {
         positive_block("shape", shape, term, 10 * k^2, m_step = "refine")
       )
     },
-    core = function(term, frame, model) {
-      guarded_spec("gamma", "shape", 1e10, term, model)
-    },
-    regression = function(term, frame, model) {
-      guarded_spec(
-        "gamma_regression", "shape", 1e10, term, model,
-        link = args$link
-      )
-    },
+    guard = function(term, model) guard("shape", 1e10, term, model),
+    censorable = TRUE,
     check = check_varies,
     mean = function(p) p$mean,
     density = function(y, p) stats::dgamma(y, p$shape, p$shape / p$mean),

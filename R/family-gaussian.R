@@ -1,12 +1,16 @@
 #' The Gaussian family
 #'
-#' Numeric responses that are jointly Gaussian within each component.
+#' Numeric responses that are jointly Gaussian within each component. With
+#' covariates, as in `cbind(a, b) ~ x`, each has a regression of its own, and
+#' the covariance is that of their residuals.
 #'
 #' @param covariance `"full"`, `"diagonal"` (the responses are independent
 #'   within a component) or `"spherical"` (and have one variance too); or one of
 #'   the fourteen codes below. With one response the three words mean the same,
 #'   and only a code's first letter counts, so `"E"` and `"V"` are codes too.
 #' @param shared Whether all components have the same covariance.
+#' @param link For one response with covariates: `"identity"`, `"log"` or
+#'   `"inverse"`.
 #'
 #' @section The fourteen forms:
 #' The covariance matrix of component \eqn{j} can be written
@@ -46,8 +50,10 @@
 #' em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
 #' em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
 #' @export
-family_gaussian <- function(covariance = "full", shared = FALSE) {
+family_gaussian <- function(covariance = "full", shared = FALSE, link = "identity") {
   form <- check_form(covariance, shared)
+  link <- check_link(link, c("identity", "log", "inverse"))$link
+  if (link != "identity") form$link <- link
   elliptical_family(
     "gaussian", form, "sd", "covariance",
     label = "Gaussian", separable = form$covariance == "diagonal",
@@ -60,8 +66,12 @@ family_gaussian <- function(covariance = "full", shared = FALSE) {
         decomposed_spec(spec, term, model)
       }
     },
-    regression_step = "closed",
+    link = link,
+    is_linear = function(term) link == "identity" && !isTRUE(term$censored),
     regression = function(term, frame, model) {
+      if (length(term$variables) > 1) {
+        return(elliptical_spec(term, frame, model, "sd", heavy = FALSE))
+      }
       c(scatter_spec(term, model, "sd")[c("spread", "shared", "guarded")], list(
         type = "gaussian_regression", centre = term$summary$mean,
         incomplete = has_gaps(term, frame)
@@ -71,7 +81,7 @@ family_gaussian <- function(covariance = "full", shared = FALSE) {
     cdf = function(y, p, ...) stats::pnorm(y, p$mean, p$sd, ...),
     draw = function(n, p) stats::rnorm(n, p$mean, p$sd),
     draw_joint = function(n, p) {
-      draw_correlated(n, p$sd, p$cor) + rep(p$mean, each = n)
+      draw_correlated(n, p$sd, p$cor) + each_centre(p$mean, n)
     }
   )
 }

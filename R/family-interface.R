@@ -21,21 +21,33 @@
 #              by key, and its extra row data by name.
 # It may replace any of these defaults.
 family_defaults <- list(
-  # Whether it models several responses at once, and if so whether they can be
-  # taken one by one when they have covariates.
+  # Whether it models several responses at once, and if so whether they are
+  # independent, so that they can be taken one by one.
   joint = FALSE, separable = FALSE,
-  # The spec of its C++ class, less the responses and their row data.
-  core = function(term, frame, model) list(type = term$family$name),
+  # The spec of its C++ class, less the responses and their row data. One that
+  # is not `closed` has none, and is fitted as a regression on a constant.
+  closed = TRUE,
+  core = function(term, frame, model) {
+    c(list(type = term$family$name), term$family$guard(term, model))
+  },
+  # What keeps a component from closing in on tied values: see guard().
+  guard = function(term, model) NULL,
+  # Its law in src/families/laws.cpp, and whether that can be censored.
+  law = function(term, model) {
+    c(list(law = term$family$name), term$family$guard(term, model))
+  },
+  censorable = FALSE,
   # Stops if the term cannot be fitted.
   check = function(term, frame, model) NULL,
-  # With covariates: the key of the block that they act on, through `link`; the
-  # spec, less the design; and the kind of M-step.
-  location = NULL, link = "identity", regression_step = "newton",
-  regression = function(term, frame, model) {
-    list(
-      type = paste0(term$family$name, "_regression"), link = term$family$link
-    )
-  },
+  # With covariates: the key of the block that they act on, through `link`; and
+  # the spec, less the design, of any class of its own with a closed M-step.
+  location = NULL, link = "identity", is_linear = function(term) FALSE,
+  regression = NULL,
+  # If covariates act on it in another way: its blocks, from those without them;
+  # and `p` for the rows of a frame.
+  regression_blocks = NULL, locate = NULL,
+  # A value that has a probability of its own, in a continuous family.
+  atom = NULL,
   # The term that two of one formula's responses make together, or NULL.
   pair = function(term, other) NULL,
   # Adds to the term what it must learn of its columns before it reads them.
@@ -67,6 +79,12 @@ new_family <- function(name, args, ..., label = name) {
   given <- list(...)
   family[names(given)] <- given
   structure(family, class = "em_family")
+}
+
+# A family like another, but for what is given.
+vary_family <- function(family, name, args, ...) {
+  given <- list(name = name, args = args, ...)
+  replace(family, names(given), given)
 }
 
 family_recipe <- function(family) list(name = family$name, args = family$args)
@@ -117,4 +135,10 @@ check_spread <- function(term) {
       hint = "Rescale it."
     )
   }
+}
+
+# In a list, the rows' exposures, if a term has any that vary.
+varying_exposure <- function(term, frame) {
+  exposure <- frame$extra[[term$variables[1]]][term$family$exposure]
+  if (length(unique(unlist(exposure))) > 1) exposure
 }

@@ -5,12 +5,15 @@ family_names <- function() {
   exports <- sort(getNamespaceExports("emlaplace"))
   setdiff(
     sub("^family_", "", grep("^family_", exports, value = TRUE)),
-    c("custom", "natural")
+    c("custom", "natural", "zero")
   )
 }
 
 find_constructor <- function(name) {
-  aliases <- c(normal = "gaussian", t = "student", multinomial = "categorical")
+  aliases <- c(
+    normal = "gaussian", t = "student", multinomial = "categorical",
+    log_normal = "lognormal", betabinomial = "beta_binomial"
+  )
   key <- gsub("[ .-]", "_", tolower(name))
   key <- if (key %in% names(aliases)) aliases[[key]] else key
   if (!key %in% family_names()) {
@@ -27,7 +30,7 @@ from_stats_family <- function(x) {
   if ("link" %in% names(formals(constructor))) {
     return(constructor(link = x$link))
   }
-  if (x$link != "identity") {
+  if (x$link != constructor()$link) {
     fail(
       "family", "The ", x$family, " family has no ", quoted(x$link),
       " link here."

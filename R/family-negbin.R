@@ -5,20 +5,15 @@ family_negbin <- function(link = "log") {
   new_family(
     "negbin", args,
     label = "negative binomial", support = "count", location = "mean",
-    link = args$link,
+    link = args$link, closed = FALSE,
     blocks = function(term, k) {
       list(
-        count_block("mean", term, m_step = "newton"),
+        count_block("mean", term),
         positive_block(
           "size", 2, term,
-          m_step = "newton", ceiling = 1e10 * max(1, term$summary$mean)
+          ceiling = 1e10 * max(1, term$summary$mean)
         )
       )
-    },
-    # With no closed M-step, it is a regression on a constant.
-    core = function(term, frame, model) {
-      ones <- rep(1, frame_size(frame))
-      list(type = "negbin_regression", link = "log", x = ones)
     },
     mean = function(p) p$mean,
     density = function(y, p) stats::dnbinom(y, p$size, mu = p$mean),

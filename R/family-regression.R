@@ -1,7 +1,7 @@
 # Responses with covariates: a linear predictor takes the place of the block
 # that their family names as its `location`.
 
-# A term for each response of a term that has covariates.
+# The terms that a term with covariates is fitted as.
 regression_terms <- function(term, design) {
   family <- term$family
   if (is.null(family$location)) {
@@ -14,56 +14,154 @@ regression_terms <- function(term, design) {
       )
     )
   }
-  if (length(term$variables) > 1 && !family$separable) {
-    fail(
-      "formula", "The regressions of ", enumerate(code(term$variables)),
-      " cannot share a ", paste(family$details(term), collapse = " "), ".",
-      hint = paste0(
-        "Give each its own formula, in a list, ",
-        "or use `family_gaussian(\"diagonal\")`."
-      )
-    )
+  term$design <- design
+  if (family$separable) {
+    return(separate_terms(term))
   }
-  lapply(term$variables, function(name) {
-    replace(term, c("variables", "design"), list(name, design))
-  })
+  if (length(term$variables) > 1 && family$link != "identity") {
+    refuse_joint(term, paste("have the", family$link, "link"))
+  }
+  list(term)
+}
+
+separate_terms <- function(term) {
+  lapply(term$variables, function(name) replace(term, "variables", list(name)))
+}
+
+refuse_joint <- function(term, what) {
+  fail(
+    "formula", enumerate(code(term$variables)),
+    " are modelled jointly, so they cannot ",
+    what, ".",
+    hint = "Give each its own formula, in a list, or use `family_gaussian(\"diagonal\")`."
+  )
+}
+
+link_functions <- function(link) {
+  if (link != "loglog") {
+    return(stats::make.link(link))
+  }
+  list(linkfun = function(p) -log(-log(p)), linkinv = function(x) exp(-exp(-x)))
 }
 
 location_place <- function(blocks, family) {
   Position(function(block) block$each$key[1] == family$location, blocks)
 }
 
-location_range <- function(term, k) {
-  blocks <- term$family$blocks(term, k)
-  block_ends(blocks[[location_place(blocks, term$family)]])[1, ]
+mean_range <- function(term) {
+  support <- term$family$support
+  bounded <- support == "proportion" || !is.null(term$family$exposure)
+  c(if (support %in% c("real", "angle")) -Inf else 0, if (bounded) 1 else Inf)
 }
 
-regression_blocks <- function(blocks, term, design, k) {
+# Whether the core fits a term through its law, by Newton's method.
+uses_law <- function(term) {
   family <- term$family
-  check_limit(k * length(design$kept)^2, "sums", "sums for the regressions")
-  at <- location_place(blocks, family)
-  location <- blocks[[at]]
-  level <- stats::make.link(family$link)$linkfun(
-    to_natural(location$each$neutral, location$each$scale)
-  )
-  # Links that have an edge at zero take steps in proportion to the distance.
-  edged <- location$each$scale == "positive" && family$link != "log"
-  coefficients <- linear_block(
-    "coef", design, level,
-    if (edged) level / 3 else block_property(location, "magnitude"),
-    variable = term$variables
-  )
-  lapply(c(list(coefficients), blocks[-at]), function(block) {
-    block$each$group <- NULL
-    block$each$m_step <- rep(family$regression_step, block_size(block))
+  if (is.null(term$design)) {
+    !family$closed || isTRUE(term$censored)
+  } else {
+    is.null(family$regression_blocks) && !family$is_linear(term)
+  }
+}
+
+# One component's blocks.
+term_blocks <- function(term, model) {
+  blocks <- term$family$blocks(term, model$k)
+  if (!is.null(term$design)) {
+    size <- length(model$designs[[term$design]]$kept) * length(term$variables)
+    check_limit(model$k * size^2, "sums", "sums for the regressions")
+    blocks <- (term$family$regression_blocks %||% with_coefficients)(blocks, term, model)
+  }
+  if (uses_law(term)) in_one_step(blocks) else blocks
+}
+
+in_one_step <- function(blocks, group = 1L) {
+  lapply(blocks, function(block) {
+    block$each$group <- rep(group, block_size(block))
+    block$each$m_step <- rep("newton", block_size(block))
     block
   })
 }
 
-# The location for each row, from the coefficients that are not aliased.
-regression_location <- function(term, design, values, coefficients) {
-  all <- replace(numeric(length(design$columns)), design$kept, coefficients)
-  stats::make.link(term$family$link)$linkinv(
-    drop(values$x %*% all) + (values$offset %||% 0)
+with_coefficients <- function(blocks, term, model) {
+  family <- term$family
+  design <- model$designs[[term$design]]
+  at <- location_place(blocks, family)
+  location <- blocks[[at]]
+  scale <- location$each$scale[1]
+  level <- suppressWarnings(
+    link_functions(family$link)$linkfun(
+      to_natural(location$each$neutral, scale)
+    )
   )
+  if (!all(is.finite(level))) {
+    refuse_column(
+      "value", term$variables[1], "has a mean that the ", family$link,
+      " link cannot give"
+    )
+  }
+  # Links that have an edge at zero take steps in proportion to the distance.
+  edged <- family$link %in% c("inverse", "sqrt") ||
+    (family$link == "identity" && scale %in% c("positive", "probability"))
+  magnitude <- if (edged) {
+    abs(level) / 3
+  } else if (family$link == "identity") {
+    block_property(location, "magnitude")
+  } else {
+    1
+  }
+  coefficients <- linear_block(
+    "coef", design, level, magnitude,
+    sets = length(term$variables),
+    variable = rep(term$variables, each = length(design$columns))
+  )
+  c(list(coefficients), blocks[-at])
+}
+
+# The spec of a term's class in the core, less its responses.
+family_spec <- function(term, frame, model) {
+  family <- term$family
+  x <- if (!is.null(term$design)) {
+    design_spec(model$designs[[term$design]], frame$designs[[term$design]])
+  }
+  if (!uses_law(term)) {
+    own <- if (is.null(x)) family$core else family$regression
+    spec <- own(term, frame, model)
+    return(c(spec, x[setdiff(names(x), names(spec))]))
+  }
+  link <- family$link
+  if (is.null(x)) {
+    x <- list(x = rep(1, frame_size(frame)))
+    link <- switch(row_property(model$parameters, "scale")[term$rows[1]],
+      positive = "log",
+      probability = "logit",
+      "identity"
+    )
+  }
+  c(list(type = "regression", link = link), family$law(term, model), x)
+}
+
+# A column for each set of the coefficients that are not aliased.
+linear_predictors <- function(design, values, coefficients, columns = design$kept) {
+  x <- if (length(columns) < ncol(values$x)) {
+    values$x[, columns, drop = FALSE]
+  } else {
+    values$x
+  }
+  x %*% matrix(coefficients, length(columns)) + (values$offset %||% 0)
+}
+
+# `p` with its location in each row of a frame.
+locate <- function(p, term, model, frame) {
+  family <- term$family
+  if (!is.null(family$locate)) {
+    return(family$locate(p, term, model, frame))
+  }
+  predictors <- linear_predictors(
+    model$designs[[term$design]], frame$designs[[term$design]], p$coef
+  )
+  p[[family$location]] <- link_functions(family$link)$linkinv(
+    if (ncol(predictors) == 1) predictors[, 1] else predictors
+  )
+  p
 }

@@ -1,10 +1,11 @@
 #' Student's t family
 #'
 #' Like [family_gaussian()], with heavy tails, so that outliers have little
-#' pull. Several responses are jointly t, with one `df` in each component. A
-#' single response can have covariates, which gives a robust regression.
+#' pull. Several responses are jointly t, with one `df` in each component. With
+#' covariates this gives a robust regression.
 #'
-#' @inheritParams family_gaussian
+#' @param covariance The form of the scatter matrices, as in
+#'   [family_gaussian()].
 #' @param shared Whether all components have the same scatter matrix.
 #' @param df The degrees of freedom, if they are not to be estimated.
 #' @return A family, to pass as `family`. Its parameters are `mean` (the
@@ -32,19 +33,16 @@ family_student <- function(covariance = "full", shared = FALSE, df = NULL) {
     core = function(term, frame, model) {
       elliptical_spec(term, frame, model, "scale", heavy = TRUE)
     },
+    is_linear = function(term) length(term$variables) > 1,
     regression = function(term, frame, model) {
-      list(
-        type = "student_regression", link = "identity",
-        ceiling = log(1e20 / term$summary$sd^2),
-        guarded = scatter_spec(term, model, "scale")$guarded
-      )
+      elliptical_spec(term, frame, model, "scale", heavy = TRUE)
     },
     density = function(y, p) stats::dt((y - p$mean) / p$scale, p$df) / p$scale,
     cdf = function(y, p, ...) stats::pt((y - p$mean) / p$scale, p$df, ...),
     draw = function(n, p) p$mean + p$scale * stats::rt(n, p$df),
     draw_joint = function(n, p) {
       draw_correlated(n, p$scale, p$cor) / sqrt(stats::rchisq(n, p$df) / p$df) +
-        rep(p$mean, each = n)
+        each_centre(p$mean, n)
     }
   )
 }

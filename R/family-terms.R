@@ -67,11 +67,50 @@ settle_terms <- function(sources, inputs, designs) {
     design <- paste0("response", term$source)
     if (design %in% designs) regression_terms(term, design) else list(term)
   }), recursive = FALSE)
+  terms <- unlist(lapply(terms, censored_terms, columns), recursive = FALSE)
   lapply(terms, function(term) {
     term$family$settle(
       term, columns[term$variables], inputs$data, inputs$weights
     )
   })
+}
+
+censored_terms <- function(term, columns) {
+  censored <- lengths(lapply(columns[term$variables], censoring_of)) > 0
+  if (!any(censored)) {
+    return(list(term))
+  }
+  if (!term$family$censorable) {
+    refuse_column(
+      "family", term$variables[censored][1], "is censored, which the ",
+      term$family$label,
+      " family cannot take"
+    )
+  }
+  if (length(censored) > 1 && !term$family$separable) {
+    refuse_joint(term, "be censored")
+  }
+  Map(replace, separate_terms(term), "censored", unname(censored))
+}
+
+# The bounds of a term's response. A law of positive values has no use for a
+# lower bound of zero.
+read_bounds <- function(term, y, columns) {
+  name <- term$variables[1]
+  bounds <- censoring_of(columns[[name]])
+  if (!isTRUE(term$censored)) {
+    if (!is.null(bounds)) {
+      refuse_column("newdata", name, "is censored, but in the fit it was not")
+    }
+    return(NULL)
+  }
+  bounds <- bounds %||% list(at_least = y, at_most = y)
+  if (term$family$support != "real") {
+    bounds$at_least[which(
+      bounds$at_least <= 0 & bounds$at_most > 0 & is.finite(bounds$at_most)
+    )] <- -Inf
+  }
+  bounds
 }
 
 encode_responses <- function(terms, columns, strict) {
@@ -86,7 +125,11 @@ encode_responses <- function(terms, columns, strict) {
 # By response, the extra row data of those that have any; NULL if none do.
 read_row_data <- function(terms, y, columns, data, fitted) {
   extra <- lapply(terms, function(term) {
-    term$family$row_data(term, y[[term$variables[1]]], columns, data, fitted)
+    own <- y[[term$variables[1]]]
+    c(
+      term$family$row_data(term, own, columns, data, fitted),
+      read_bounds(term, own, columns)
+    )
   })
   names(extra) <- vapply(terms, function(term) term$variables[1], "")
   if (any(lengths(extra) > 0)) Filter(length, extra)
@@ -95,7 +138,7 @@ read_row_data <- function(terms, y, columns, data, fitted) {
 # For each row, what a term's response is in proportion to; or NULL.
 term_exposure <- function(term, frame) {
   name <- term$family$exposure
-  if (!is.null(name)) frame$extra[[term$variables]][[name]]
+  if (!is.null(name)) frame$extra[[term$variables[1]]][[name]]
 }
 
 # What a term needs to know of the rows that it is fitted to.

@@ -3,19 +3,14 @@
 family_von_mises <- function() {
   new_family(
     "von_mises", list(),
-    label = "von Mises", support = "angle",
+    label = "von Mises", support = "angle", location = "mean",
     blocks = function(term, k) {
       list(
-        scalar_block(
-          "mean", "angle", 0, new_prior("uniform", 2 * pi),
-          variable = term$variables, m_step = "refine"
-        ),
+        angle_block(term, m_step = "refine"),
         positive_block("concentration", 1, term, 10 * k^2, m_step = "refine")
       )
     },
-    core = function(term, frame, model) {
-      guarded_spec("von_mises", "concentration", 1e10, term, model)
-    },
+    guard = function(term, model) guard("concentration", 1e10, term, model),
     check = check_varies,
     # The mean of exp(i y), which unlike the mean angle can be averaged.
     mean = function(p) {
@@ -36,12 +31,10 @@ family_von_mises <- function() {
     },
     cdf = function(y, p, ...) {
       table <- von_mises_table(p$concentration)
-      turns <- function(x) {
-        angle <- wrap_angle(x)
-        round((x - angle) / (2 * pi)) +
-          stats::approx(table$angle, table$cdf, angle, rule = 2)$y
+      about_zero <- function(x) {
+        stats::approx(table$angle, table$cdf, x, rule = 2)$y
       }
-      tabled_cdf(turns(wrap_angle(y) - p$mean) - turns(-pi - p$mean), ...)
+      tabled_cdf(circular_cdf(about_zero, y, p$mean), ...)
     },
     draw = function(n, p) {
       table <- von_mises_table(p$concentration)

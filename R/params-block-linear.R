@@ -1,19 +1,25 @@
 # The coefficients of linear predictors. Their raw values are in the design's
 # orthogonal basis: see data-design-basis.R.
 
-# Each of `sets` predictors is near `level`, and changes by `magnitude`.
+# Each of `sets` predictors is near its `level`, and changes by its `magnitude`.
+# Components share the design's `common` columns.
 linear_block <- function(name, design, level, magnitude, ..., sets = 1,
                          class = NULL) {
   widen <- function(values, other) {
     rep(replace(rep(other, length(design$columns)), design$kept, values), sets)
   }
-  neutral <- widen(level * design$constant - design$offset, 0)
-  magnitude <- widen(magnitude / design$size, 1)
+  each <- function(values) {
+    rep(rep_len(values, sets), each = length(design$columns))
+  }
+  neutral <- each(level) * widen(design$constant, 0) - widen(design$offset, 0)
+  magnitude <- each(magnitude) / widen(design$size, 1)
+  common <- rep(design$common %||% FALSE, length.out = length(neutral))
   new_block(
     c(class, "linear_block"), name, "real", neutral,
     new_prior("normal", neutral, 3 * magnitude),
     detail = design$columns, coefficient = TRUE, magnitude = magnitude,
-    role = widen("raw", "aliased"), combined = widen(!design$plain, FALSE), ...,
+    role = widen("raw", "aliased"), combined = widen(!design$plain, FALSE),
+    m_step = if (any(common)) "constrained", ..., shared = common,
     about = design[c("basis", "inverse")]
   )
 }

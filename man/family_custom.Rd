@@ -96,8 +96,10 @@ em_hmm(discoveries, k = 2, family = counts)
 }
 \seealso{
 Other families: 
-\code{\link{family_beta}()},
+\code{\link{family_beta_binomial}()},
 \code{\link{family_gaussian}()},
-\code{\link{family_student}()}
+\code{\link{family_ordinal}()},
+\code{\link{family_student}()},
+\code{\link{family_zero}()}
 }
 \concept{families}

@@ -4,7 +4,7 @@
 \alias{family_gaussian}
 \title{The Gaussian family}
 \usage{
-family_gaussian(covariance = "full", shared = FALSE)
+family_gaussian(covariance = "full", shared = FALSE, link = "identity")
 }
 \arguments{
 \item{covariance}{\code{"full"}, \code{"diagonal"} (the responses are independent
@@ -13,13 +13,18 @@ the fourteen codes below. With one response the three words mean the same,
 and only a code's first letter counts, so \code{"E"} and \code{"V"} are codes too.}
 
 \item{shared}{Whether all components have the same covariance.}
+
+\item{link}{For one response with covariates: \code{"identity"}, \code{"log"} or
+\code{"inverse"}.}
 }
 \value{
 A family, to pass as \code{family}. Its parameters are \code{mean}, \code{sd} and
 \code{cor}.
 }
 \description{
-Numeric responses that are jointly Gaussian within each component.
+Numeric responses that are jointly Gaussian within each component. With
+covariates, as in \code{cbind(a, b) ~ x}, each has a regression of its own, and the
+covariance is that of their residuals.
 }
 \section{The fourteen forms}{
 
@@ -62,8 +67,10 @@ Celeux, G. and Govaert, G. (1995). Gaussian parsimonious clustering models.
 \code{\link[=em_select]{em_select()}}, to compare the forms.
 
 Other families: 
-\code{\link{family_beta}()},
+\code{\link{family_beta_binomial}()},
 \code{\link{family_custom}()},
-\code{\link{family_student}()}
+\code{\link{family_ordinal}()},
+\code{\link{family_student}()},
+\code{\link{family_zero}()}
 }
 \concept{families}

@@ -7,10 +7,7 @@
 family_student(covariance = "full", shared = FALSE, df = NULL)
 }
 \arguments{
-\item{covariance}{\code{"full"}, \code{"diagonal"} (the responses are independent
-within a component) or \code{"spherical"} (and have one variance too); or one of
-the fourteen codes below. With one response the three words mean the same,
-and only a code's first letter counts, so \code{"E"} and \code{"V"} are codes too.}
+\item{covariance}{The form of the scatter matrices, as in \code{\link[=family_gaussian]{family_gaussian()}}.}
 
 \item{shared}{Whether all components have the same scatter matrix.}
 
@@ -23,8 +20,8 @@ of \code{mean}. A \code{df} of \code{Inf}, which is the Gaussian, is a boundary.
 }
 \description{
 Like \code{\link[=family_gaussian]{family_gaussian()}}, with heavy tails, so that outliers have little
-pull. Several responses are jointly t, with one \code{df} in each component. A
-single response can have covariates, which gives a robust regression.
+pull. Several responses are jointly t, with one \code{df} in each component. With
+covariates this gives a robust regression.
 }
 \examples{
 returns <- diff(log(EuStockMarkets[, 1:2]))
@@ -34,8 +31,10 @@ em_mixture(stack.loss ~ Air.Flow, 1, family_student(df = 4), stackloss)
 }
 \seealso{
 Other families: 
-\code{\link{family_beta}()},
+\code{\link{family_beta_binomial}()},
 \code{\link{family_custom}()},
-\code{\link{family_gaussian}()}
+\code{\link{family_gaussian}()},
+\code{\link{family_ordinal}()},
+\code{\link{family_zero}()}
 }
 \concept{families}

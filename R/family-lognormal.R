@@ -1,0 +1,29 @@
+#' @rdname em_families
+#' @export
+family_lognormal <- function() {
+  new_family(
+    "lognormal", list(),
+    label = "log-normal", support = "positive", location = "meanlog",
+    closed = FALSE, censorable = TRUE, start_rounds = 8,
+    blocks = function(term, k) {
+      sd <- sqrt(log1p((term$summary$sd / term$summary$mean)^2))
+      centre <- log(term$summary$mean) - sd^2 / 2
+      list(
+        scalar_block(
+          "meanlog", "real", centre, new_prior("normal", centre, 3 * sd),
+          variable = term$variables, magnitude = sd
+        ),
+        scalar_block(
+          "sdlog", "positive", sd, variance_prior(sd, k),
+          variable = term$variables, prior_name = "variance"
+        )
+      )
+    },
+    guard = function(term, model) guard("sdlog", 1e20, term, model),
+    check = check_varies,
+    mean = function(p) exp(p$meanlog + p$sdlog^2 / 2),
+    density = function(y, p) stats::dlnorm(y, p$meanlog, p$sdlog),
+    cdf = function(y, p, ...) stats::plnorm(y, p$meanlog, p$sdlog, ...),
+    draw = function(n, p) stats::rlnorm(n, p$meanlog, p$sdlog)
+  )
+}

@@ -1,0 +1,112 @@
+# A Gaussian regression with random effects, as a family. A formula's `(z | id)`
+# asks for it, and its term names the design of those effects as `random`.
+
+family_mixed <- function(shared, shared_random, correlated) {
+  base <- family_gaussian(shared = shared)
+  vary_family(
+    base, "mixed",
+    list(
+      shared = shared, shared_random = shared_random, correlated = correlated
+    ),
+    censorable = FALSE, start_rounds = 6, rank = function(term) 1,
+    simpler = function(term) list(), ellipse = NULL,
+    check = function(term, frame, model) {
+      check_spread(term)
+      check_replication(term, frame, model)
+    },
+    details = function(term) {
+      c(
+        if (shared) "shared variance,", if (shared_random) "shared",
+        "random effects"
+      )
+    },
+    blocks = function(term, k) {
+      base$blocks(replace(term, "family", list(base)), k)
+    },
+    regression_blocks = mixed_blocks, regression = mixed_spec,
+    locate = locate_mixed,
+    matrices = function(p) NULL,
+    draw = function(n, p) {
+      effects <- draw_correlated(max(p$unit), p$random_sd, p$random_cor)
+      stats::rnorm(
+        n, p$mean + rowSums(p$z * effects[p$unit, , drop = FALSE]), p$noise
+      )
+    }
+  )
+}
+
+# The term that a formula's random effects make of one of its others.
+with_random_effects <- function(term, design, correlated, shared_random) {
+  if (!identical(term$family$name, "gaussian") || length(term$variables) > 1 ||
+    !term$family$is_linear(term)) {
+    fail(
+      "formula",
+      "Random effects need one Gaussian response, with the identity ",
+      "link and no censoring, and ", enumerate(code(term$variables)),
+      " is not that.",
+      hint = "For groups that share a component, write `y ~ x | id`."
+    )
+  }
+  term$family <- family_mixed(
+    term_form(term, 2)$shared, shared_random, correlated
+  )
+  replace(term, "random", design)
+}
+
+has_correlated_effects <- function(term, model) {
+  term$family$args$correlated && length(model$designs[[term$random]]$kept) > 1
+}
+
+mixed_blocks <- function(blocks, term, model) {
+  blocks <- with_coefficients(blocks, term, model)
+  random <- random_blocks(
+    model$designs[[term$random]], term$variables, term$summary$sd,
+    has_correlated_effects(term, model), term$family$args$shared_random
+  )
+  c(in_one_step(blocks[1]), in_one_step(c(blocks[-1], random), 2L))
+}
+
+mixed_spec <- function(term, frame, model) {
+  design <- model$designs[[term$design]]
+  list(
+    type = "mixed", rows = frame_size(frame), starts = unit_starts(frame),
+    z = design_spec(
+      model$designs[[term$random]], frame$designs[[term$random]]
+    )$x,
+    origin = term$summary$mean * design$constant - design$offset,
+    correlated = has_correlated_effects(term, model),
+    ceiling = log(1e14 / term$summary$sd^2),
+    guarded = model$k > 1 && !term$family$args$shared && can_collapse(
+      term, model, "sd"
+    )
+  )
+}
+
+# `sd` becomes that of a row by itself, and `noise` what it was.
+locate_mixed <- function(p, term, model, frame) {
+  p$mean <- linear_predictors(
+    model$designs[[term$design]], frame$designs[[term$design]], p$coef
+  )[, 1]
+  z <- frame$designs[[term$random]]$x
+  if (is.null(z)) {
+    return(p)
+  }
+  z <- z[, model$designs[[term$random]]$kept, drop = FALSE]
+  scaled <- t(t(z) * p$random_sd)
+  cor <- correlations_of(list(cor = p$random_cor), ncol(z))
+  c(
+    replace(p, "sd", list(sqrt(p$sd^2 + rowSums(scaled * scaled %*% cor)))),
+    list(noise = p$sd, z = z, unit = cumsum(opens_unit(frame)))
+  )
+}
+
+check_replication <- function(term, frame, model) {
+  seen <- rowsum(as.double(!is.na(frame$y[[term$variables]])), frame$unit)
+  if (max(seen) < 2 || length(seen) < 2) {
+    fail(
+      "too_few_rows",
+      "Random effects need several groups, and several rows in some.",
+      hint = "Check the variable after `|`."
+    )
+  }
+}

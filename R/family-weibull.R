@@ -1,0 +1,25 @@
+#' @rdname em_families
+#' @export
+family_weibull <- function() {
+  new_family(
+    "weibull", list(),
+    label = "Weibull", support = "positive", location = "scale", link = "log",
+    closed = FALSE, censorable = TRUE, start_rounds = 8,
+    blocks = function(term, k) {
+      shape <- min(term$summary$mean / term$summary$sd, 1e4, na.rm = TRUE)
+      list(
+        positive_block(
+          "scale", term$summary$mean, term, 3,
+          magnitude = 1 / max(shape, 1)
+        ),
+        positive_block("shape", shape, term, 10 * k)
+      )
+    },
+    guard = function(term, model) guard("shape", 1e14, term, model),
+    check = check_varies,
+    mean = function(p) p$scale * gamma(1 + 1 / p$shape),
+    density = function(y, p) stats::dweibull(y, p$shape, p$scale),
+    cdf = function(y, p, ...) stats::pweibull(y, p$shape, p$scale, ...),
+    draw = function(n, p) pmax(stats::rweibull(n, p$shape, p$scale), 1e-300)
+  )
+}

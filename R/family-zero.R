@@ -1,0 +1,116 @@
+#' Families with too many zeros, or none
+#'
+#' Changes the probability of zero in another family. Write \eqn{f} for that
+#' family's density, and \eqn{\pi}{z} for the new parameter `zero`.
+#'
+#' * `"inflated"`: a value is zero with probability \eqn{\pi}{z}, and otherwise
+#'   comes from \eqn{f}, which can also give zero (Lambert, 1992).
+#' * `"hurdle"`: a value is zero with probability \eqn{\pi}{z}, and otherwise
+#'   has the density \eqn{f(y) / (1 - f(0))} (Mullahy, 1986).
+#' * `"truncated"`: there are no zeros, and the density is \eqn{f(y) / (1 -
+#'   f(0))}. This has no parameter `zero`.
+#'
+#' @param family A family of counts (Poisson, negative binomial, binomial or
+#'   beta-binomial), or its name. It can also be gamma, log-normal, Weibull or
+#'   exponential, for which the first two types are the same.
+#' @param type `"inflated"`, `"hurdle"` or `"truncated"`.
+#' @param ... If `family` is a name, the arguments of its constructor.
+#' @details
+#' Each component has its own `zero`, which does not depend on covariates. Those
+#' act on \eqn{f}. An estimate of 0 is a boundary. Predicted means include the
+#' zeros.
+#' @return A family, to pass as `family`.
+#' @references
+#' Lambert, D. (1992). Zero-inflated Poisson regression, with an application to
+#' defects in manufacturing. *Technometrics*, 34, 1-14.
+#'
+#' Mullahy, J. (1986). Specification and testing of some modified count data
+#' models. *Journal of Econometrics*, 33, 341-365.
+#' @family families
+#' @examples
+#' em_mixture(Days ~ Eth, 1, family_zero("negbin"), MASS::quine)
+#' @export
+family_zero <- function(family, type = "inflated", ...) {
+  check_supplied(family, "family")
+  base <- if (rlang::is_string(family)) {
+    explain_errors(
+      find_constructor(family)(...), "argument", "Cannot make `family`"
+    )
+  } else {
+    check_no_dots(...)
+    as_family(family)
+  }
+  type <- check_choice(type, "type", c("inflated", "hurdle", "truncated"))
+  counts <- base$support == "count"
+  if (base$in_r || base$name == "zero" ||
+    !(counts || (type != "truncated" && base$support %in% c(
+      "positive", "non_negative"
+    )))) {
+    fail(
+      "family", "The ", base$label, " family has no ", quoted(type), " form."
+    )
+  }
+  # What the family's own probabilities are multiplied by, above zero.
+  scale <- function(p) {
+    (1 - (p$zero %||% 0)) / if (counts && type != "inflated") {
+      base$cdf(
+        0, p,
+        lower.tail = FALSE
+      )
+    } else {
+      1
+    }
+  }
+  cdf <- function(y, p, ...) {
+    above <- log(scale(p)) + base$cdf(y, p, lower.tail = FALSE, log.p = TRUE)
+    stats::pexp(ifelse(y + 0 * scale(p) < 0, 0, -above), ...)
+  }
+  vary_family(
+    base, "zero", c(list(family = base$name, type = type), base$args),
+    label = paste(
+      c(
+        inflated = "zero-inflated", hurdle = "hurdle",
+        truncated = "zero-truncated"
+      )[[type]], base$label
+    ),
+    support = if (counts) "count" else "non_negative", atom = if (!counts) 0,
+    closed = FALSE, censorable = FALSE, start_rounds = 6,
+    blocks = function(term, k) {
+      c(base$blocks(term, k), if (type != "truncated") {
+        list(scalar_block(
+          "zero", "probability", 0.1, new_prior("beta", 1, 1),
+          variable = term$variables, floor = tiny, ceiling = 1 - tiny
+        ))
+      })
+    },
+    law = function(term, model) {
+      c(
+        list(law = base$name, zeros = if (counts) type else "atom"),
+        base$guard(term, model)
+      )
+    },
+    encode = function(x, name, term, strict) {
+      y <- base$encode(x, name, term, strict)
+      if (type == "truncated" && any(y %in% 0)) {
+        refuse_value("value", name, y, y %in% 0, "but its family has no zeros")
+      }
+      y
+    },
+    mean = function(p) scale(p) * base$mean(p),
+    density = function(y, p) {
+      ifelse(y + 0 * scale(p) == 0, cdf(0, p), scale(p) * base$density(y, p))
+    },
+    cdf = cdf,
+    draw = function(n, p) {
+      kept <- stats::runif(n) >= (p$zero %||% 0)
+      if (!counts || type == "inflated") {
+        return(kept * base$draw(n, p))
+      }
+      p$zero <- 0
+      kept * invert_cdf(
+        function(y) cdf(y, p), stats::runif(n), rep_len(1 + base$mean(p), n),
+        "count"
+      )
+    }
+  )
+}
