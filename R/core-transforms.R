@@ -16,5 +16,5 @@ to_raw <- function(values, scale) {
 # The natural values that the ends of the raw scale stand for.
 scale_ends <- rbind(
   real = c(-Inf, Inf), angle = c(-Inf, Inf), positive = c(0, Inf),
-  variance = c(0, Inf), probability = c(0, 1)
+  variance = c(0, Inf), probability = c(0, 1), correlation = c(-1, 1)
 )

@@ -37,11 +37,6 @@ block_transforms.covariance_block <- function(block) {
 }
 
 #' @export
-block_ends.covariance_block <- function(block) {
-  rbind(c(0, Inf), c(-1, 1))[1 + (block$each$scale == "correlation"), ]
-}
-
-#' @export
 block_log_prior.covariance_block <- function(block, setting) {
   d <- block$d
   spreads <- block$each$scale == "positive"

@@ -78,12 +78,6 @@ block_transforms.decomposed_block <- function(block) {
   )))
 }
 
-#' @export
-block_ends.decomposed_block <- function(block) {
-  ends <- rbind(scale_ends, correlation = c(-1, 1))
-  ends[block$each$scale, , drop = FALSE]
-}
-
 # A matrix of unit volume has the law of an inverse Wishart matrix that has been
 # scaled to that volume. With orthogonal axes, its eigenvalues are instead
 # scaled from independent inverse gammas, and the axes are uniform. The constant

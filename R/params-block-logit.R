@@ -2,8 +2,7 @@
 # that law's baseline.
 
 # The other arguments have an element for each outcome of each law in turn.
-logit_block <- function(name, design, law, baseline, blocked, component,
-                        target) {
+logit_block <- function(name, design, law, baseline, blocked, component, target, ...) {
   p <- length(design$columns)
   widen <- function(values) rep(values, each = p)
   open <- widen(!baseline & !blocked)
@@ -12,7 +11,8 @@ logit_block <- function(name, design, law, baseline, blocked, component,
     sets = length(law), class = "logit_block",
     component = widen(component), target = widen(target), copy = seq_len(p),
     group = widen(law), m_step = "newton", listed = open,
-    fixed = ifelse(open, NA_real_, 0), blocked = widen(blocked), coupled = TRUE
+    fixed = ifelse(open, NA_real_, 0), blocked = widen(blocked), coupled = TRUE,
+    ...
   )
   # Where the same covariate of the law's baseline lies in the block.
   against <- widen(which(baseline)[law] - 1L) * p + seq_len(p)

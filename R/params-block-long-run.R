@@ -1,9 +1,10 @@
 # What the core derives from a transition matrix: the stationary law, and then
 # the mean dwell times.
 
-# `source` is the name of the part that holds the matrix. With `initial`, the
-# law is also that of the first state, and is listed as such.
-long_run_block <- function(k, source, initial) {
+# Its k states are those of separate chains, of `each` states. `source` is the
+# name of the part that holds the matrix. With `initial`, the law is also that
+# of the first state, and is listed as such.
+long_run_block <- function(k, each, source, initial) {
   new_block(
     "long_run_block",
     rep(c(if (initial) "initial" else "stationary", "dwell"), each = k),
@@ -11,14 +12,15 @@ long_run_block <- function(k, source, initial) {
     key = rep(c("stationary", "dwell"), each = k), role = "derived",
     component = seq_len(k), copy = rep(1:2, each = k),
     listed = rep(c(initial, FALSE), each = k),
-    about = list(k = k, source = source)
+    about = list(k = k, chain_size = each, source = source)
   )
 }
 
 #' @export
 block_transforms.long_run_block <- function(block) {
   list(list(
-    type = "long_run", size = block$k, first = block$source_rows[1],
+    type = "long_run", size = block$k, each = block$chain_size,
+    first = block$source_rows[1],
     to = block$rows[1]
   ))
 }

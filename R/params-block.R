@@ -15,6 +15,8 @@ block_defaults <- list(
   # Raw values that are `internal` mean nothing to users, who give and save the
   # derived values that `define` them.
   internal = FALSE, defines = FALSE,
+  # Whether it belongs to a whole class, whose first `component` it then has.
+  by_class = FALSE,
   # Whether it multiplies a covariate.
   coefficient = FALSE,
   # "raw" if the core holds it, and otherwise "derived" or "aliased". Within a
@@ -46,6 +48,7 @@ new_block <- function(class, name, scale, neutral, prior = NULL, ...,
   )
   if (!is.null(prior)) each <- c(each, list(prior_name = name), unclass(prior))
   given <- list(...)
+  given <- given[!duplicated(names(given), fromLast = TRUE)]
   each[names(given)] <- given
   each <- lapply(each[lengths(each) > 0], rep_len, length(neutral))
   structure(c(list(each = each, shared = shared), about), class = class)
@@ -202,3 +205,10 @@ block_rotations <- function(block, table) UseMethod("block_rotations")
 
 #' @export
 block_rotations.default <- function(block, table) list()
+
+# The `value` and `boundary` of all the table's rows, with those of the block's
+# derived ones put right.
+block_boundaries <- function(block, estimates) UseMethod("block_boundaries")
+
+#' @export
+block_boundaries.default <- function(block, estimates) estimates

@@ -4,14 +4,20 @@
 #   constrained  whether the user restricted it
 #   baseline     whether it is the reference of its simplex
 #   determined   whether the fixed probabilities beside it leave it no freedom
+#   linked       whether `constraints` make it a combination of others
 #   free         its place in theta, or NA
 
-constrain <- function(parameters, fixed = NULL, equal = NULL) {
+constrain <- function(parameters, restrictions) {
+  fixed <- restrictions$fixed
+  equal <- restrictions$equal
   n <- length(parameters$table$tie)
-  parameters$table$constrained <- logical(n)
+  parameters$table$constrained <- parameters$table$linked <- logical(n)
   parameters$table$given <- rep(NA_real_, n)
   if (length(equal) > 0) parameters$table <- apply_equal(parameters, equal)
   if (length(fixed) > 0) parameters$table <- apply_fixed(parameters, fixed)
+  if (length(restrictions$constraints) > 0) {
+    parameters <- apply_links(parameters, restrictions$constraints)
+  }
   table <- parameters$table
   if (length(equal) > 0) table <- tie_simplexes(table)
   table$constrained <- table$tie %in% table$tie[table$constrained]
@@ -19,33 +25,6 @@ constrain <- function(parameters, fixed = NULL, equal = NULL) {
     table, row_property(parameters, "preferred"), order(parameters$order)
   )
   parameters
-}
-
-refuse_constraint <- function(table, rows, argument, why, hint = NULL) {
-  fail(
-    "constraint", code(argument), " cannot take ",
-    enumerate(code(table$name[rows])), ": ", why, ".",
-    hint = hint
-  )
-}
-
-check_constrainable <- function(parameters, rows, argument) {
-  table <- parameters$table
-  indirect <- rows[table$role[rows] != "raw"]
-  if (length(indirect) > 0) {
-    refuse_constraint(
-      table, indirect, argument,
-      "it is aliased, or follows from other parameters"
-    )
-  }
-  for (block in parameters$blocks[unique(table$block[rows])]) {
-    objection <- block_objection(block, rows, table$given)
-    if (!is.null(objection)) {
-      refuse_constraint(
-        table, objection$rows, argument, objection$why, objection$hint
-      )
-    }
-  }
 }
 
 merge_ties <- function(tie, rows) {
@@ -161,7 +140,7 @@ tie_simplexes <- function(table) {
 # `position` is each row's place in the order of listing.
 number_free <- function(table, preferred, position) {
   n <- length(table$tie)
-  open <- table$role == "raw" & is.na(table$fixed)
+  open <- table$role == "raw" & is.na(table$fixed) & !table$linked
   members <- which(open & !is.na(table$simplex))
   # Simplexes that are tied together have the same first tie.
   ordered <- members[order(table$tie[members])]

@@ -68,8 +68,9 @@ check_in_range <- function(given, parameters, argument) {
     values == ends[, end] & is.na(row_property(parameters, limit)[rows])
   }
   bad <- is.na(values) | values < range[, 1] | values > range[, 2] |
-    open_end(1, "lower") |
-    (open_end(2, "upper") & is.na(parameters$table$simplex[rows]))
+    (open_end(1, "lower") & !row_property(parameters, "defines")[rows]) |
+    (open_end(2, "upper") & is.na(parameters$table$simplex[rows]) &
+      !row_property(parameters, "defines")[rows])
   if (any(bad)) {
     at <- which(bad)[1]
     fail(
@@ -84,4 +85,31 @@ check_in_range <- function(given, parameters, argument) {
 working_names <- function(parameters) {
   names <- by_block(parameters, block_working_names, parameters$table)
   as.character(names[free_rows(parameters)])
+}
+
+refuse_constraint <- function(table, rows, argument, why, hint = NULL) {
+  fail(
+    "constraint", code(argument), " cannot take ",
+    enumerate(code(table$name[rows])), ": ", why, ".",
+    hint = hint
+  )
+}
+
+check_constrainable <- function(parameters, rows, argument) {
+  table <- parameters$table
+  indirect <- rows[table$role[rows] != "raw"]
+  if (length(indirect) > 0) {
+    refuse_constraint(
+      table, indirect, argument,
+      "it is aliased, or follows from other parameters"
+    )
+  }
+  for (block in parameters$blocks[unique(table$block[rows])]) {
+    objection <- block_objection(block, rows, table$given)
+    if (!is.null(objection)) {
+      refuse_constraint(
+        table, objection$rows, argument, objection$why, objection$hint
+      )
+    }
+  }
 }

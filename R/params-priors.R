@@ -40,6 +40,11 @@
 #' | `shape` | gamma | 1, \eqn{s^2 / (10 k^2 m^2)} |
 #' | `precision` | gamma | 1, \eqn{s^2 / (10 k^2 m (1 - m))} |
 #' | `concentration` | gamma | 1, \eqn{1 / (10 k^2)} |
+#' | `zero`, wrapped Cauchy `concentration` | beta | 1, 1 |
+#' | beta-binomial `precision` | gamma | 1, 0.02 |
+#' | Weibull `scale` | gamma | 1, \eqn{1 / (3 m)} |
+#' | Weibull `shape` | gamma | 1, \eqn{s / (10 k m)} |
+#' | `random_sd`, for a covariate of unit size | gamma | 1, \eqn{1 / s} |
 #' | `loading` | normal | 0, \eqn{s} |
 #' | `uniqueness` | inverse gamma | 1, \eqn{s^2 / (10 k^{2/d})} |
 #' | `coef`, and logits such as `membership` | normal | see below |
@@ -51,7 +56,13 @@
 #' part shape from orientation, its eigenvalues are scaled from independent
 #' inverse gammas of shape 1, and its axes are uniform.
 #'
-#' The mean of a von Mises is uniform on the circle. By default, regression
+#' A log-normal has the priors of a Gaussian, for the \eqn{m} and \eqn{s} of the
+#' logarithm that would match the response's. Correlated random effects have
+#' their prior on a Cholesky factor, for orthogonal covariates: that of
+#' `random_sd` on its diagonal, and normal with the standard deviation \eqn{s}
+#' below it.
+#'
+#' A mean angle is uniform on the circle. By default, regression
 #' coefficients have independent priors on orthogonal covariates of unit size,
 #' with a standard deviation of \eqn{3 s} for a Gaussian and 3 on a log or logit
 #' scale. A prior that you give applies to the coefficients as `coef()` lists

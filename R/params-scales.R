@@ -36,7 +36,11 @@ natural_to_raw <- function(parameters, natural, rows) {
     natural_spec(parameters), natural[table$role != "aliased"],
     sum(table$role == "raw")
   ))[rows]
-  low <- which(raw == -Inf & is.na(table$simplex[rows]))
+  # A derived value on its boundary can lead past the limit too.
+  limit <- ifelse(
+    row_property(parameters, "internal"), row_property(parameters, "lower"), NA
+  )
+  low <- which((raw == -Inf | raw < limit[rows]) & is.na(table$simplex[rows]))
   high <- which(raw == Inf)
   raw[low] <- row_property(parameters, "lower")[rows[low]]
   raw[high] <- row_property(parameters, "upper")[rows[high]]
@@ -49,7 +53,11 @@ natural_to_raw <- function(parameters, natural, rows) {
     }
     fail(
       "parameter", enumerate(code(table$name[involved])),
-      " do not make a positive definite matrix."
+      if (any(row_property(parameters, "scale")[involved] == "correlation")) {
+        " do not make a positive definite matrix."
+      } else {
+        " are not possible together."
+      }
     )
   }
   raw
@@ -97,7 +105,12 @@ estimates_at <- function(parameters, theta) {
   }
   given <- which(!is.na(table$given))
   value[given] <- table$given[given]
-  list(value = stats::setNames(value, table$name), boundary = boundary | lone)
+  out <- list(
+    value = stats::setNames(value, table$name), boundary = boundary | lone
+  )
+  Reduce(
+    function(out, block) block_boundaries(block, out), parameters$blocks, out
+  )
 }
 
 # A column of natural values for each column of `thetas`.

@@ -1,13 +1,13 @@
 # A model's parameters, complete with their specs for the core.
 
 # `parts` is as for assemble_parameters(). A `prior` whose settings are already
-# in the blocks comes without `k`.
-make_parameters <- function(parts, prior = NULL, k = NULL, fixed = NULL,
-                            equal = NULL, several_responses = FALSE,
-                            labels = NULL) {
-  parameters <- assemble_parameters(parts, several_responses, labels)
+# in the blocks comes without `k`. `restrictions` has any `fixed`, `equal` and
+# `constraints`.
+make_parameters <- function(parts, prior = NULL, k = NULL, restrictions = list(),
+                            several_responses = FALSE, states = NULL) {
+  parameters <- assemble_parameters(parts, several_responses, states)
   if (!is.null(k)) parameters <- apply_prior(parameters, prior, k)
-  with_specs(constrain(parameters, fixed, equal), prior)
+  with_specs(constrain(parameters, restrictions), prior)
 }
 
 # The parameters with some more `rows` fixed, at their `raw` values.
@@ -33,12 +33,13 @@ parameter_spec <- function(parameters) {
   leads <- free_rows(parameters)
   baselines <- which(table$baseline)
   baselines <- baselines[!duplicated(table$simplex[baselines])]
-  open <- is.na(table$fixed)
+  open <- is.na(table$fixed) & !table$linked
   simplex <- match(table$simplex, table$simplex[baselines])
   list(
     map = list(
       size = length(leads), free = table$free,
-      fixed = replace(table$fixed, open, 0),
+      fixed = replace(table$fixed, is.na(table$fixed), 0),
+      links = as.list(parameters$links),
       simplex = replace(simplex, !open, NA), baseline = baselines,
       log_mass = log(simplex_mass(table)[table$simplex[baselines]])
     ),
@@ -66,10 +67,15 @@ boundary_spec <- function(parameters, open, tie) {
 m_step_spec <- function(parameters) {
   table <- parameters$table
   own <- group <- parameters$groups
-  crossing <- which(!is.na(table$free) & own != own[table$tie])
+  crossing <- which((!is.na(table$free) | table$linked) & own != own[table$tie])
   links <- row_ids(list(own[crossing], own[table$tie[crossing]]))
   for (row in crossing[!duplicated(links)]) {
     group <- merge_ties(group, c(row, table$tie[row]))
+  }
+  for (link in parameters$links) {
+    group <- merge_ties(
+      group, c(link$at, link$from)
+    )
   }
   asked <- row_property(parameters, "m_step")
   # Fixed probabilities leave the closed step of a simplex exact.

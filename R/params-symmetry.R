@@ -7,7 +7,10 @@ permuted_rows <- function(parameters, order) {
   order <- replace(seq_len(k), seq_along(order), order)
   place <- function(order) {
     label <- function(x) replace(order[x], is.na(x), 0)
-    (parameters$copies$id * (k + 1) + label(parameters$table$component)) *
+    own <- label(parameters$table$component)
+    whole <- parameters$copies$by_class
+    own[whole] <- parameters$copies$heads[own[whole]]
+    (parameters$copies$id * (k + 1) + own) *
       (k + 1) + label(parameters$copies$target)
   }
   match(place(order), place(seq_len(k)))

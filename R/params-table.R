@@ -4,7 +4,9 @@
 #   from     each row's place among the blocks' parameters, taken in turn
 #   order    the rows in the order of listing; `listed` has those coef() shows
 #   groups   each row's group in the M-step
-#   copies   each row's `target`, and an `id` that its relabellings share
+#   copies   each row's `target`, and an `id` that its relabellings share; the
+#            rows that are `by_class`, and the `heads` of the components'
+#            classes
 #   table    a row for each component's copy of each parameter, with the raw
 #            ones first and in the core's order
 # The table's columns are
@@ -32,8 +34,9 @@ for_components <- function(blocks, k) {
   }, blocks, cumsum(sizes) - sizes)
 }
 
-# `parts` is a named list of lists of blocks. `labels` names the components.
-assemble_parameters <- function(parts, several_responses, labels = NULL) {
+# `parts` is a named list of lists of blocks. `states` has the components'
+# `names`, and their `classes`.
+assemble_parameters <- function(parts, several_responses, states = NULL) {
   blocks <- unlist(unname(parts), recursive = FALSE)
   sizes <- vapply(blocks, block_size, 0L)
   check_limit(sum(as.double(sizes)), "parameters", "parameters")
@@ -63,7 +66,7 @@ assemble_parameters <- function(parts, several_responses, labels = NULL) {
   ties <- within(block, stacked("tie"))
   table <- c(
     take_rows(list(
-      name = stacked_names(stacked, labelled, labels), key = stacked("key"),
+      name = stacked_names(stacked, labelled, states), key = stacked("key"),
       block = block, component = stacked("component"),
       variable = stacked("variable"), role = stacked("role"),
       fixed = stacked("fixed")
@@ -78,13 +81,21 @@ assemble_parameters <- function(parts, several_responses, labels = NULL) {
     listed = check_unique_names(shown[stacked("listed")[from][shown]], table),
     groups = within(part, stacked("group")),
     copies = list(
-      id = within(block, stacked("copy")), target = stacked("target")[from]
+      id = within(block, stacked("copy")), target = stacked("target")[from],
+      by_class = which(stacked("by_class")[from]),
+      heads = match(states$classes, states$classes)
     )
   )
 }
 
-stacked_names <- function(stacked, labelled, labels) {
-  label <- function(x) if (is.null(labels)) x else labels[x]
+stacked_names <- function(stacked, labelled, states) {
+  label <- function(x) {
+    if (is.null(states)) {
+      x
+    } else {
+      ifelse(stacked("by_class"), states$classes[x], states$names[x])
+    }
+  }
   piece <- function(x, used = !is.na(x)) ifelse(used, paste0(",", x), "")
   inside <- paste0(
     piece(label(stacked("component"))), piece(label(stacked("target"))),
@@ -158,7 +169,8 @@ working_support <- function(parameters, rows) {
     block_sources, parameters$blocks[sort(unique(table$block[rows]))],
     split(rows, table$block[rows])
   )
-  sort(unique(table$free[unlist(sources)]))
+  linked <- Filter(function(link) link$at %in% rows, parameters$links)
+  sort(unique(table$free[unlist(c(sources, lapply(linked, `[[`, "from")))]))
 }
 
 # The rows that mean something to users, in the order of listing.
