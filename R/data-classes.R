@@ -11,7 +11,7 @@ plain_classes <- c(
 
 # What to do with the classes that are met most often.
 class_hints <- c(
-  Surv = "Censored responses are not supported.",
+  Surv = "Only a response can be censored.",
   stslist = "Give a list with a vector for each sequence.",
   dist = "Give the rows that the distances came from.",
   Period = "Convert it with `as.numeric()`."

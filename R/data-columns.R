@@ -14,6 +14,9 @@ check_data <- function(data, argument = "data") {
 
 # With `in_place`, the columns of a large matrix are views of it.
 as_columns <- function(x, argument, name = "y", in_place = FALSE) {
+  if (inherits(x, "Surv")) {
+    return(stats::setNames(list(censored_column(x, argument)), name))
+  }
   check_raw_rows(x, argument)
   check_class(x, argument)
   if (is.data.frame(x)) {
@@ -26,6 +29,7 @@ as_columns <- function(x, argument, name = "y", in_place = FALSE) {
       inner
     }), recursive = FALSE)
   } else if (is.matrix(x)) {
+    warn_lost_censoring(x, argument)
     columns <- matrix_columns(x, in_place)
     names(columns) <- colnames(x) %||% if (ncol(x) == 1) name
   } else if (is_column(x)) {
@@ -39,7 +43,9 @@ as_columns <- function(x, argument, name = "y", in_place = FALSE) {
   names <- clean_names(names(columns)) %||% character(length(columns))
   blank <- is.na(names) | !nzchar(names)
   names(columns) <- replace(names, blank, paste0("V", which(blank)))
-  lapply(columns, plain_column)
+  lapply(
+    columns, function(x) if (is.null(censoring_of(x))) plain_column(x) else x
+  )
 }
 
 matrix_columns <- function(x, in_place) {
@@ -49,7 +55,9 @@ matrix_columns <- function(x, in_place) {
   })
 }
 
-column_names <- function(x) if (length(dim(x)) == 2) colnames(x)
+column_names <- function(x) {
+  if (length(dim(x)) == 2 && !inherits(x, "Surv")) colnames(x)
+}
 
 # Summaries of data can look like data.
 check_raw_rows <- function(x, argument) {

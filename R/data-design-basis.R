@@ -35,7 +35,7 @@ unaliased_columns <- function(x, intercept) {
   c(1L, kept[-1][independent_columns(centred, 1e-7)])
 }
 
-# `restricted` are the names in `fixed` and `equal`; with `as_given`, the
+# `restricted` is text with the names that are constrained; with `as_given`, the
 # columns stay as they are.
 add_basis <- function(design, root, restricted, as_given) {
   root <- root / sqrt(sum(root[, 1]^2))
@@ -43,8 +43,14 @@ add_basis <- function(design, root, restricted, as_given) {
   kept <- unaliased_columns(x, attr(design$terms, "intercept") == 1)
   report_aliased(design, kept)
   x <- x[, kept, drop = FALSE]
-  plain <- as_given | vapply(design$columns[kept], function(column) {
-    any(endsWith(squeeze(restricted), paste0(",", squeeze(column), "]")))
+  plain <- as_given | (design$common[kept] %||% FALSE) | vapply(design$columns[kept], function(column) {
+    any(
+      grepl(
+        paste0(",", squeeze(column), "]"), squeeze(restricted),
+        fixed = TRUE,
+        useBytes = TRUE
+      )
+    )
   }, NA, USE.NAMES = FALSE)
   inverse <- basis <- diag(length(kept))
   if (!all(plain)) {
@@ -83,4 +89,14 @@ design_spec <- function(design, values) {
     x <- x[, design$kept, drop = FALSE]
   }
   list(x = x %*% design$basis, offset = values$offset)
+}
+
+# The other combinations stay centred, if they were.
+without_intercept <- function(design) {
+  vectors <- c("columns", "plain", "size", "constant", "offset", "common")
+  design[vectors] <- lapply(design[vectors], `[`, -1)
+  design$kept <- design$kept[-1] - 1L
+  design$basis <- design$basis[-1, -1, drop = FALSE]
+  design$inverse <- design$inverse[-1, -1, drop = FALSE]
+  design
 }

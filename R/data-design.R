@@ -87,7 +87,7 @@ learn_design <- function(formula, data, n) {
     covariates = names(covariates),
     columns = colnames(first)
   )
-  list(design = design, covariates = covariates)
+  list(design = design, covariates = covariates, assign = attr(first, "assign"))
 }
 
 # A contrast function of the user's may not be there when the fit is next used.
@@ -106,6 +106,7 @@ character_to_factor <- function(frame) {
 }
 
 check_covariate <- function(x, name) {
+  if (inherits(x, "Surv")) check_class(x, name)
   if (all(is.na(x))) {
     refuse_column("missing", name, "has no values", hint = "Leave it out.")
   }

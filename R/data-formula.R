@@ -4,8 +4,8 @@ formula_operators <- c("+", "-", "*", "/", ":", "^", "%in%", "(")
 
 # Other packages give these a meaning that `model.frame()` would lose.
 group_hint <- paste(
-  "Groups and random effects are not supported in formulas. A chain takes its",
-  "sequences as `id`. For a logical \"or\", write `I(a | b)`."
+  "Groups are written `y ~ x | id`, and random effects `y ~ x + (1 | id)`. For a",
+  "logical \"or\", write `I(a | b)`."
 )
 
 foreign_terms <- c(

@@ -11,6 +11,11 @@ stack_sequences <- function(sequences, argument) {
     fail("empty", code(argument), " has an empty sequence, or none.")
   }
   pieces <- lapply(sequences, as_columns, argument)
+  if (any(
+    lengths(lapply(unlist(pieces, recursive = FALSE), censoring_of)) > 0
+  )) {
+    fail("class", "Give censored sequences as one `Surv`, with `id`.")
+  }
   columns <- stats::setNames(nm = names(pieces[[1]]))
   odd <- Position(function(piece) !setequal(names(piece), columns), pieces)
   if (!is.na(odd)) {
@@ -40,6 +45,10 @@ prepare_sequences <- function(inputs) {
       inputs$known <- join_labels(inputs$known, inputs$id)
     }
   }
+  spread_unit_weights(inputs)
+}
+
+spread_unit_weights <- function(inputs) {
   for (name in intersect(c("weights", "sampling_weights"), names(inputs))) {
     inputs[name] <- list(spread_weights(inputs[[name]], inputs$id))
   }

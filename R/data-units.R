@@ -74,8 +74,8 @@ check_unit_weights <- function(frame) {
   }
   if (any(varies)) {
     fail(
-      "weights", "`weights` changes within a sequence, in row ",
-      frame$row[varies][1], ", but they are frequencies of whole sequences."
+      "weights", "`weights` changes within a sequence or group, in row ",
+      frame$row[varies][1], ", but they are frequencies of whole ones."
     )
   }
   frame

@@ -85,6 +85,12 @@ change_formulas <- function(changes, inputs) {
 
 # What the new formula names comes from its own surroundings, if they have it.
 merge_formulas <- function(old, new, inputs) {
+  # update.formula() would put brackets round a `|`, as if for random effects.
+  right <- right_side(new)
+  if (rlang::is_call(right, "|")) {
+    merged <- merge_formulas(old, with_right_side(new, right[[2]]), inputs)
+    return(with_right_side(merged, call("|", right_side(merged), right[[3]])))
+  }
   merged <- explain_errors(
     stats::update(expand_dot(old, inputs$data), new),
     "formula", "Cannot update the formula"

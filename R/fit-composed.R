@@ -1,7 +1,9 @@
 # From a composed model's checked inputs to a fit.
 
 fit_composed <- function(model, inputs, quoted, call) {
-  job <- prepare_fit(model, inputs, quoted)
+  request <- read_shorthand(list(inputs = inputs, quoted = quoted, call = call))
+  call <- request$call
+  job <- prepare_fit(model, request$inputs, request$quoted)
   control <- job$inputs$control
   start <- job$inputs$start
   if (is_partition(start, job$taken$n)) {
@@ -26,11 +28,15 @@ prepare_fit <- function(model, inputs, quoted) {
   }
   if (is_shards(inputs$x) || is_shards(inputs$data)) {
     inputs <- own_inputs(inputs)
+    model <- with_groups(
+      model, rlang::quo_get_expr(quoted$id %||% rlang::quo(NULL))
+    )
     taken <- take_shards(inputs, quoted, model)
     inputs <- c(inputs, taken$job$written)
   } else {
     inputs["data"] <- list(check_data(inputs$data))
     inputs <- c(inputs, look_up(quoted, inputs$data %||% table_of(inputs$x)))
+    model <- with_groups(model, inputs[["id"]])
     inputs <- own_inputs(assign_columns(inputs, model))
     taken <- take_data(inputs, model)
   }
@@ -42,6 +48,11 @@ prepare_fit <- function(model, inputs, quoted) {
     model = model, inputs = inputs, taken = taken, collapsed = collapsed,
     rows = collapsed_frame(frame, collapsed)
   )
+}
+
+with_groups <- function(model, id) {
+  if (!is.null(id) && !model_traits(model)$serial) model$grouped <- TRUE
+  model
 }
 
 composed_fit <- function(job, result, call) {

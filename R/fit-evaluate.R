@@ -61,7 +61,7 @@ describe_rows <- function(fit, frame, wanted = "prob") {
   frame$weights <- NULL
   check_limit(frame_size(frame) * fit$model$k, "cells", "probabilities")
   spec <- model_spec(fit$model, frame, fit$control$threads)
-  out <- call_core(core_rows(spec, fit$theta, wanted))
+  out <- frame_results(fit$model, frame, spec, fit$theta, wanted)
   impossible <- which(!(out$log_density > -1e299))
   out$log_density[impossible] <- -Inf
   if (!all(wanted == "logs") && length(impossible) > 0) {

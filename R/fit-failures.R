@@ -19,7 +19,7 @@ explain_failure <- function(outcome, model, frame) {
       if (length(far) == 1) "row " else "rows ", enumerate(far),
       ", far from all the others.",
       hint = paste(
-        outlier_remedy, "`prior = em_prior()` also prevents a collapse."
+        outlier_remedy(model), "`prior = em_prior()` also prevents a collapse."
       )
     )
   }
@@ -34,10 +34,14 @@ explain_failure <- function(outcome, model, frame) {
   )
 }
 
-outlier_remedy <- paste(
-  "Correct or leave out what is an error, such as a row of totals, or allow",
-  "for outliers with `outliers = TRUE` or `family_student()`."
-)
+outlier_remedy <- function(model) {
+  paste0(
+    "Correct or leave out what is an error, such as a row of totals, or allow ",
+    "for outliers with ",
+    if (model_traits(model)$takes_outliers) "`outliers = TRUE` or ",
+    "`family_student()`."
+  )
+}
 
 # The input's rows that are extreme outliers, if they are few.
 far_rows <- function(model, frame) {
@@ -83,8 +87,8 @@ coded_hint <- function(model, frame, names = continuous_variables(model)) {
   if (length(coded) > 0) {
     paste0(
       enumerate(code(coded)), if (length(coded) == 1) " has" else " have",
-      " only a few whole values. For codes of answers, ordinal or not, use ",
-      "`family = \"categorical\"`."
+      " only a few whole values. For codes of answers, use ",
+      "`family = \"categorical\"` or `\"ordinal\"`."
     )
   }
 }

@@ -28,7 +28,14 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   frame <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
   # New data are split as the fit's own were, unless `id` says otherwise.
   id <- stacked$id %||% if (n > 1) {
-    carried_over(fit, "id", newdata, "is taken as one sequence")
+    carried_over(
+      fit, "id", newdata,
+      if (has_groups(model)) {
+        "has each row as a group of its own"
+      } else {
+        "is taken as one sequence"
+      }
+    )
   }
   list(frame = model_arrange(model, frame, id, fitted = FALSE), n = n)
 }

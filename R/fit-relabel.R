@@ -6,13 +6,14 @@ permute_fit <- function(fit, order) {
   }
   model <- fit$model
   parameters <- model$parameters
-  from <- permuted_rows(parameters, order)
-  check_baselines(parameters, from)
-  inputs <- permute_inputs(fit$inputs, model, order, from)
+
   turn <- class_order(model, order)
   if (is.null(turn) || (is.unsorted(turn) && isTRUE(model$classes$named))) {
     fail("argument", "This `order` moves a component out of its class.")
   }
+  from <- permuted_rows(parameters, order)
+  check_baselines(parameters, from)
+  inputs <- permute_inputs(fit$inputs, model, order, from)
   if (!is.null(fit$frame$known) && is.unsorted(turn)) {
     fit$frame$known <- match(fit$frame$known, turn)
     fit$labels <- fit$labels[turn]
@@ -43,7 +44,8 @@ permute_inputs <- function(inputs, model, order, from) {
     rows <- match(find_parameters(names[own], parameters, argument), from)
     names[own] <- parameters$table$name[rows]
     names[!own] <- transition_names(
-      match(blocked[zero[!own], 1], order), match(blocked[zero[!own], 2], order)
+      model, match(blocked[zero[!own], 1], order),
+      match(blocked[zero[!own], 2], order)
     )
     names
   }
@@ -55,6 +57,11 @@ permute_inputs <- function(inputs, model, order, from) {
       list(inputs$equal), rename,
       how = "list", argument = "equal"
     )[[1]]
+  }
+  equations <- parameters$equations
+  if (!is.null(equations)) {
+    names <- parameters$table$name[match(equations$rows, from)]
+    inputs$constraints <- write_equations(equations, names)
   }
   inputs["start"] <- list(NULL)
   for (name in names(inputs$prior$blocks)) {
@@ -76,6 +83,10 @@ in_usual_order <- function(fit) {
     return(fit)
   }
   usual <- usual_order(fit)
+  if (has_alike_classes(model)) {
+    of <- model$classes$of[usual]
+    usual <- usual[order(match(of, unique(of)))]
+  }
   if (is_exchangeable(model) && is.null(fit$frame$known)) {
     return(permute_fit(fit, usual))
   }

@@ -111,7 +111,10 @@ check_one_step <- function(fit, what) {
     fail(
       "unsupported", what,
       " does not apply to a fit that was made in two steps.",
-      hint = "Apply it to the first step, or fit the whole model at once."
+      hint = paste(
+        "Apply it to the first step and call `em_two_step()` again, or fit the",
+        "whole model at once."
+      )
     )
   }
   fit
@@ -124,4 +127,12 @@ check_scale <- function(scale) {
 # The other optima that are high enough to bear on intervals or the evidence.
 near_optima <- function(fit) {
   utils::head(fit$optima, fit$search$near %||% length(fit$optima))
+}
+
+sample_size <- function(fit, count) {
+  count <- check_choice(count, "count", c("rows", "sequences", "groups"))
+  if (count == "rows" || is.null(fit$frame$unit)) {
+    return(fit$nobs)
+  }
+  fit$model$n_units %||% count_units(fit$frame)
 }

@@ -26,7 +26,9 @@ absorb_rows <- function(fit, newdata, given) {
       strict = TRUE
     )
   }
-  frame$known <- check_known(known, taken$n, fit$model$k)[frame$row]
+  frame$known <- check_known(
+    known, taken$n, count_classes(fit$model)
+  )[frame$row]
   frame <- model_arrange(fit$model, frame, frame$id, fitted = TRUE)
   statistics <- cached(fit, "statistics", evaluate_fit(fit)$statistics, TRUE)
   used <- collapsed_frame(frame, collapse_rows(frame, merge = FALSE))

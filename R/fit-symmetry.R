@@ -16,6 +16,7 @@ order_checker <- function(fit) {
     turn <- class_order(model, order)
     all(
       !is.null(turn), turn[known] == known,
+      keeps_equations(parameters$equations, from),
       from[against[bound]] == against[from[bound]]
     ) && identical(values, values[from]) &&
       identical(table$tie, match(table$tie[from], table$tie[from])) &&
@@ -45,7 +46,15 @@ symmetries <- function(fit) {
     flips = flips, class = class, log_size = sum(lfactorial(tabulate(class)))
   )
   out$partial <- lfactorial(k) - out$log_size > log(5041)
-  others <- if (out$partial) {
+  others <- if (has_alike_classes(fit$model) && max(
+    fit$model$classes$of
+  ) <= 7) {
+    out$partial <- is_restricted(fit$model)
+    lapply(
+      all_orders(max(fit$model$classes$of))[-1], order_of_classes,
+      model = fit$model
+    )
+  } else if (out$partial) {
     pairs <- which(outer(class, class, `<`), arr.ind = TRUE)
     Map(swap, pairs[, 1], pairs[, 2])
   } else {

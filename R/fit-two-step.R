@@ -3,6 +3,12 @@
 # The inputs of em_mixture() for the whole model.
 two_step_inputs <- function(first, membership, outcome, family, data) {
   inputs <- revive_inputs(first$inputs)
+  if (!is.null(outcome) && !is.null(inputs[["common"]])) {
+    fail(
+      "unsupported",
+      "`common` would apply to the outcomes too, so the first step cannot have it."
+    )
+  }
   old <- inputs$data
   formulas <- as_formulas(inputs$x)
   if (is.null(formulas)) {
@@ -18,7 +24,12 @@ two_step_inputs <- function(first, membership, outcome, family, data) {
   data <- c(data, as.list(old)[setdiff(names(old), names(data))])
   families <- unlist(lapply(first$model$terms, function(term) {
     names <- c(term$variables, term$companions)
-    stats::setNames(rep(list(term$family), length(names)), names)
+    family <- if (is.null(term$random)) {
+      term$family
+    } else {
+      family_gaussian(shared = term$family$args$shared)
+    }
+    stats::setNames(rep(list(family), length(names)), names)
   }), recursive = FALSE)
   if (!is.null(outcome)) {
     sources <- read_sources(outcome, data)
@@ -43,10 +54,10 @@ run_second_step <- function(model, frame, first, control) {
   own <- match(frame$row, first$frame$row)
   shares <- describe_rows(first, first$frame)$prob[own, , drop = FALSE]
   shares[is.na(shares)] <- 1 / ncol(shares)
-  spec <- short_run_spec(
-    second, frame, control, list(numeric(frame_size(frame)))
+  spec <- model_spec(second, frame, control$threads)
+  result <- run_from(
+    spec, theta_from_shares(second, frame, shares, control), control
   )
-  result <- run_from(spec, call_core(core_start_from(spec, shares)), control)
   if (!is.null(result$best)) {
     result$best$theta <- carry_theta(result$best$theta, second, model)
     whole <- model_spec(model, frame, control$threads)

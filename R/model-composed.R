@@ -6,26 +6,26 @@ model_traits.composed_model <- function(model) {
   with_traits(
     NextMethod(),
     predictions = c(
-      "class", "prob", "log_density", "response", "impute", "density", "cdf"
+      "class", "prob", "log_density", "response", "impute", "density", "cdf",
+      "components",
+      if (any(vapply(model$terms, function(term) !is.null(term$random), NA))) {
+        "random"
+      }
     ),
     calls_user = any(in_r)
   )
 }
 
 # Adds the parameters of the terms to `parts`, which has the structure's own.
-with_term_parameters <- function(model, parts, fixed, equal) {
+with_term_parameters <- function(model, parts, inputs) {
   k <- model$k
-  own <- lapply(model$terms, function(term) {
-    blocks <- term$family$blocks(term, k)
-    if (!is.null(term$design)) {
-      blocks <- regression_blocks(blocks, term, model$designs[[term$design]], k)
-    }
-    for_components(blocks, k)
-  })
+  own <- lapply(
+    model$terms, function(term) for_components(term_blocks(term, model), k)
+  )
   names(own) <- paste0("term", seq_along(own))
   model$parameters <- make_parameters(
-    c(parts, own), model$prior, k, fixed, equal, length(model$variables) > 1,
-    state_names(model)
+    c(parts, own), model$prior, k, inputs, length(model$variables) > 1,
+    list(names = state_names(model), classes = state_classes(model))
   )
   model$terms <- Map(
     function(term, rows) replace(term, "rows", list(rows)),
@@ -40,16 +40,48 @@ model_check.composed_model <- function(model, frame) {
 }
 
 term_spec <- function(term, frame, model) {
-  spec <- if (is.null(term$design)) {
-    term$family$core(term, frame, model)
-  } else {
-    c(
-      term$family$regression(term, frame, model),
-      design_spec(model$designs[[term$design]], frame$designs[[term$design]])
-    )
-  }
+  spec <- family_spec(term, frame, model)
   if (!term$family$in_r) spec$y <- unname(frame$y[term$variables])
   c(spec, frame$extra[[term$variables[1]]], list(first = term$rows[1]))
+}
+
+# What the core takes for a frame's rows. With groups, those are their first
+# rows.
+case_rows <- function(model, frame) {
+  if (has_groups(model)) unit_starts(frame)
+}
+
+at_cases <- function(x, cases) {
+  if (is.null(cases) || is.null(x)) x else take_cells(x, cases)
+}
+
+count_cases <- function(model, frame) {
+  if (has_groups(model)) length(unit_starts(frame)) else frame_size(frame)
+}
+
+# A part for groups, from one for their rows.
+grouped_spec <- function(spec, frame) {
+  if (!is.null(spec$starts)) {
+    return(spec)
+  }
+  outer <- names(spec) %in% c("first", "components")
+  c(spec[outer], list(
+    type = "grouped", rows = frame_size(frame), starts = unit_starts(frame),
+    family = spec[!outer]
+  ))
+}
+
+# As core_rows(), for each row of a frame. A group's rows have its
+# probabilities, and equal shares of its logarithms.
+frame_results <- function(model, frame, spec, theta, wanted) {
+  out <- call_core(core_rows(spec, theta, wanted))
+  if (!has_groups(model)) {
+    return(out)
+  }
+  sizes <- unit_sizes(frame)
+  logs <- names(out) %in% c("log_density", "logs")
+  out[logs] <- lapply(out[logs], `/`, sizes)
+  lapply(out, take_cells, rep(seq_along(sizes), sizes))
 }
 
 response_specs <- function(model, frame) {
@@ -66,16 +98,21 @@ response_specs <- function(model, frame) {
 # `structure` has the keys that are the structure's own.
 composed_spec <- function(model, frame, threads, structure) {
   parameters <- model$parameters
+  cases <- case_rows(model, frame)
+  responses <- response_specs(model, frame)
+  if (!is.null(cases)) responses <- lapply(responses, grouped_spec, frame)
   list(
     type = "composed",
     threads = if (model_traits(model)$calls_user) 1L else threads,
     parameters = parameters$spec, prior = parameters$log_prior,
     m_step = parameters$m_step, metric_cap = model$metric_cap,
     structure = c(structure, list(
-      rows = frame_size(frame), k = state_count(model), weights = frame$weights,
-      responses = response_specs(model, frame),
+      rows = count_cases(model, frame), k = state_count(model),
+      weights = at_cases(frame$weights, cases), responses = responses,
       known = if (!is.null(frame$known)) {
-        list(labels = frame$known, classes = state_classes(model))
+        list(
+          labels = at_cases(frame$known, cases), classes = state_classes(model)
+        )
       }
     ))
   )
@@ -84,6 +121,12 @@ composed_spec <- function(model, frame, threads, structure) {
 # For the core's functions of one part by itself.
 lone_part <- function(model, frame, part, k = model$k) {
   list(rows = frame_size(frame), k = k, part = part)
+}
+
+term_part <- function(model, frame, term) {
+  part <- lone_part(model, frame, term_spec(term, frame, model))
+  if (!is.null(term$random)) part$rows <- count_cases(model, frame)
+  part
 }
 
 # The rows of a frame whose covariates a design reads.
@@ -109,10 +152,7 @@ is_exchangeable <- function(model) {
   if (model$k == 1 || is.null(model$prior) || is_restricted(model)) {
     return(model$k == 1 || !is_restricted(model))
   }
-  # A rotation and one swap generate every order.
-  orders <- list(
-    c(seq_len(model$k)[-1], 1L), replace(seq_len(model$k), 1:2, 2:1)
-  )
+  orders <- generating_orders(model)
   from <- lapply(orders, permuted_rows, parameters = model$parameters)
   all(vapply(from, prior_symmetry(model$parameters), NA))
 }

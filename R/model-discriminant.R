@@ -44,9 +44,10 @@ model_traits.discriminant_model <- function(model) {
 
 #' @export
 model_prepare.discriminant_model <- function(model, inputs) {
-  if (!is.null(inputs$class)) {
+  if (!is.null(inputs[["class"]])) {
     inputs$known <- with_components(
-      level_text(clean_labels(inputs$class)), level_text(model$classes$labels)
+      level_text(clean_labels(inputs[["class"]])),
+      level_text(model$classes$labels)
     )
   }
   inputs
@@ -64,5 +65,45 @@ model_check.discriminant_model <- function(model, frame) {
       counted(sizes[short], "row"), " to fit, which is too few."
     )
   }
+  for (term in model$terms) {
+    if (!anyNA(frame$known) && has_own_scatter(term, model)) {
+      for (class in seq_along(labels)) {
+        check_class_scatter(
+          term, subset_frame(frame, frame$known == class), labels[class]
+        )
+      }
+    }
+  }
   NextMethod()
+}
+
+has_own_scatter <- function(term, model) {
+  form <- term$family$args
+  is.null(c(model$prior, term$design)) && isFALSE(form$shared) &&
+    isTRUE(
+      form$covariance %in% c("full", "diagonal", "VVE", "EVV", "EVE", "EVI")
+    )
+}
+
+check_class_scatter <- function(term, frame, label) {
+  y <- frame$y[term$variables]
+  constant <- names(
+    Filter(function(x) length(unique(stats::na.omit(x))) < 2, y)
+  )
+  few <- is_correlated(term) && frame_size(frame) <= length(y)
+  if (length(constant) > 0 || few) {
+    fail(
+      "collapsed", "The class ", quoted(label),
+      " cannot have a covariance of its own: ",
+      if (few) {
+        paste(
+          "it has", counted(frame_size(frame), "row"), "for", length(y),
+          "columns"
+        )
+      } else {
+        paste("it is constant in", enumerate(code(constant)))
+      }, ".",
+      hint = "Use `family_gaussian(shared = TRUE)`, or `prior = em_prior()`."
+    )
+  }
 }

@@ -20,7 +20,7 @@ model_traits.factor_model <- function(model) {
 model_prepare.factor_model <- function(model, inputs) {
   if (!is.null(inputs$factors)) {
     inputs$family <- family_factor(
-      inputs$factors, inputs$noise, inputs$shared,
+      inputs$factors, inputs$noise, inputs[["shared"]],
       inputs$common_loadings %||% FALSE, inputs$errors %||% "gaussian",
       inputs[["df"]]
     )

@@ -1,7 +1,23 @@
 # A hidden Markov chain. Its units are sequences.
 
-hmm_model <- function(k) {
-  new_model(c("hmm", "composed"), check_count(k, "k", max = limits$states))
+hmm_model <- function(k, classes = 1) {
+  k <- check_count(k, "k", max = limits$states)
+  classes <- check_count(classes, "classes", max = limits$states %/% k)
+  model <- new_model(c("hmm", "composed"), k * classes)
+  if (classes > 1) {
+    model$classes <- list(
+      of = rep(seq_len(classes), each = k), labels = seq_len(classes)
+    )
+  }
+  model
+}
+
+count_chains <- function(model) max(1L, length(model$classes$labels))
+
+# Whether two states belong to one chain.
+same_chain <- function(model) {
+  of <- model$classes$of %||% rep(1L, model$k)
+  outer(of, of, `==`)
 }
 
 #' @export
@@ -10,8 +26,13 @@ model_traits.hmm_model <- function(model) {
   with_traits(
     traits,
     state = "state", methods = c("batch", "hard", "incremental", "online"),
-    formulas = c(transition = "departure", initial = "first"), serial = TRUE,
-    predictions = c(traits$predictions, "viterbi", "filter"),
+    formulas = c(
+      transition = "departure", initial = "first", membership = "first"
+    ), serial = TRUE,
+    predictions = c(
+      traits$predictions, "viterbi", "filter",
+      if (count_chains(model) > 1) c("chain", "chain_prob", "membership")
+    ),
     residuals = c("pseudo", "response"), augments = c(.viterbi = "viterbi"),
     resample = "parametric"
   )
@@ -55,7 +76,7 @@ model_parameters.hmm_model <- function(model, inputs) {
   k <- model$k
   stationary <- model$stationary <- identical(inputs$initial, "stationary")
   model$blocked <- if (!is_homogeneous(model)) read_blocked(model, inputs$fixed)
-  transitions <- state_law_block(model, "transition", transitions = TRUE)
+  transitions <- state_law_block(model, "transition")
   if (stationary) {
     # The stationary law joins the rows of the matrix, and has no closed step.
     transitions$each$group[] <- 1L
@@ -63,15 +84,19 @@ model_parameters.hmm_model <- function(model, inputs) {
   }
   parts <- list(
     long_run = if (is_homogeneous(model)) {
-      list(long_run_block(k, "transition", stationary))
+      list(
+        long_run_block(k, k %/% count_chains(model), "transition", stationary)
+      )
+    },
+    membership = if (count_chains(model) > 1) {
+      list(state_law_block(model, "membership", "weight"))
     },
     initial = if (!stationary) list(state_law_block(model, "initial")),
     transition = list(transitions)
   )
   in_table <- !squeeze(rlang::names2(inputs$fixed)) %in% blocked_names(model)
-  with_term_parameters(
-    model, Filter(length, parts), inputs$fixed[in_table], inputs$equal
-  )
+  inputs$fixed <- inputs$fixed[in_table]
+  with_term_parameters(model, Filter(length, parts), inputs)
 }
 
 # The transitions that `fixed` forbids, where they have covariates.
@@ -86,8 +111,10 @@ read_blocked <- function(model, fixed) {
   states <- seq_len(model$k)
   fixed <- unlist(fixed)
   zeros <- squeeze(names(fixed)[fixed %in% 0])
-  blocked <- matrix(outer(states, states, transition_names) %in% zeros, model$k)
-  if (any(rowSums(!blocked) == 0)) {
+  blocked <- matrix(
+    outer(states, states, transition_names, model = model) %in% zeros, model$k
+  )
+  if (any(rowSums(!blocked & same_chain(model)) == 0)) {
     fail("constraint", "`fixed` forbids every move out of a state.")
   }
   blocked
@@ -98,20 +125,26 @@ model_spec.hmm_model <- function(model, frame, threads) {
   x <- law_covariates(model, "transition", frame)
   # The core reads a transition's covariates in the row that is moved to.
   if (!is.null(x)) x <- x[pmax(seq_len(nrow(x)) - 1, 1), , drop = FALSE]
+  specs <- function(name) {
+    state_law_specs(model, name, law_covariates(model, name, frame))
+  }
+  each <- model$k %/% count_chains(model)
   composed_spec(model, frame, threads, list(
     type = "chain", starts = unit_starts(frame), stationary = model$stationary,
+    classes = count_chains(model),
+    membership = if (count_chains(model) > 1) specs("membership")[[1]],
     initial = if (!model$stationary) {
-      state_law_spec(model, "initial", law_covariates(model, "initial", frame))
+      Map(function(spec, last) {
+        c(spec, list(components = c(last - each + 1L, last)))
+      }, specs("initial"), each * seq_len(count_chains(model)))
     },
-    transitions = lapply(seq_len(model$k), function(from) {
-      state_law_spec(model, "transition", x, from)
-    })
+    transitions = state_law_specs(model, "transition", x)
   ))
 }
 
 # From a value for each row of the table.
 transition_matrix <- function(model, values) {
-  matrix(values[law_rows(model, "transition")], model$k, byrow = TRUE)
+  matrix(values[model$parameters$parts$transition], model$k, byrow = TRUE)
 }
 
 #' @export
@@ -121,6 +154,14 @@ model_check.hmm_model <- function(model, frame) {
     as.double(longest) * model$k, "cells",
     "probabilities for the longest sequence"
   )
+  if (length(unit_starts(frame)) < count_chains(model)) {
+    fail(
+      "sequence", "`classes` is ", count_chains(model),
+      ", but the data have only ",
+      counted(length(unit_starts(frame)), "sequence"), ".",
+      hint = "Each sequence follows one chain. Check `id`."
+    )
+  }
   if (model$k > 1 && longest == 1) {
     fail(
       "sequence", "Every sequence has one row, so there are no transitions.",
@@ -128,7 +169,9 @@ model_check.hmm_model <- function(model, frame) {
     )
   }
   possible <- !model$parameters$table$fixed %in% -Inf
-  if (model$stationary && !all(reachable(transition_matrix(model, possible)))) {
+  if (model$stationary && !all(
+    reachable(transition_matrix(model, possible))[same_chain(model)]
+  )) {
     fail(
       "constraint",
       "With these zeros some states cannot reach others, ",
@@ -139,7 +182,8 @@ model_check.hmm_model <- function(model, frame) {
   # Few distinct values can still show many states, through their order.
   ordered <- all(vapply(model$terms, is_discrete, NA)) &&
     frame_size(frame) >= 10 * model$k^2
-  check_distinct_rows(frame, model$k, if (ordered) min(2, model$k) else model$k)
+  each <- model$k / count_chains(model)
+  check_distinct_rows(frame, each, if (ordered) min(2, each) else each)
   NextMethod()
 }
 
@@ -167,6 +211,12 @@ model_draw.hmm_model <- function(model, theta, frame) {
     rbind(natural_at(model$parameters, theta)$value[law])
   } else {
     state_probabilities(model, theta, frame, "initial")
+  }
+  if (count_chains(model) > 1) {
+    chains <- state_probabilities(model, theta, frame, "membership")
+    initial <- for_each_row(
+      initial, n
+    ) * for_each_row(chains, n)[, model$classes$of, drop = FALSE]
   }
   states <- draw_category(initial, u)
   # For each row and each state of the row before, where the chain goes.

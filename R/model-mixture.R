@@ -8,21 +8,55 @@ mixture_model <- function(k, kind = NULL) {
 
 #' @export
 model_traits.mixture_model <- function(model) {
+  traits <- NextMethod()
   with_traits(
-    NextMethod(),
+    traits,
     methods = c("batch", "hard", "incremental", "sparse", "online"),
-    formulas = c(membership = "all"), takes_outliers = TRUE,
+    formulas = c(membership = if (has_groups(model)) "first" else "all"),
+    predictions = c(traits$predictions, "membership"), takes_outliers = TRUE,
     shares = if (is.null(model$designs$membership)) "membership"
   )
 }
 
 #' @export
 model_arrange.mixture_model <- function(model, frame, id, fitted) {
-  if (!is.null(id)) {
-    fail("argument", "`id` is for chains. This model's rows are independent.")
+  if (has_groups(model)) {
+    frame <- check_unit_weights(group_units(frame, id %||% frame$row))
+  } else if (!is.null(id)) {
+    fail(
+      "argument",
+      "`id` is for groups and chains. This model's rows are independent."
+    )
   }
   if (fitted) frame <- drop_rows(frame, blank_rows(frame), "no responses")
-  drop_rows(frame, rows_without_covariates(frame), "a missing covariate")
+  frame <- drop_rows(
+    frame, rows_without_covariates(frame), "a missing covariate"
+  )
+  if (has_groups(model)) settle_groups(frame) else frame
+}
+
+# A label in any row of a group holds for all of it.
+settle_groups <- function(frame) {
+  frame$unit <- cumsum(opens_unit(frame))
+  if (!is.null(frame$designs$membership)) {
+    check_within_units(
+      frame, frame$designs$membership$x, "A covariate of `membership`",
+      "covariate"
+    )
+  }
+  if (!is.null(frame$known)) {
+    given <- !is.na(frame$known)
+    check_within_units(
+      subset_frame(frame, given), frame$known[given], "`known`", "known"
+    )
+    frame$known <- frame$known[given][match(frame$unit, frame$unit[given])]
+  }
+  frame
+}
+
+#' @export
+model_prepare.mixture_model <- function(model, inputs) {
+  spread_unit_weights(inputs)
 }
 
 #' @export
@@ -41,31 +75,46 @@ model_learn.mixture_model <- function(model, frame, inputs) {
 model_parameters.mixture_model <- function(model, inputs) {
   mixing <- state_law_block(model, "membership", label = "weight")
   with_term_parameters(
-    model, list(membership = list(mixing)), inputs$fixed, inputs$equal
+    model, list(membership = list(mixing)), inputs
   )
 }
 
 #' @export
 model_spec.mixture_model <- function(model, frame, threads) {
-  x <- law_covariates(model, "membership", frame)
+  x <- at_cases(
+    law_covariates(model, "membership", frame), case_rows(model, frame)
+  )
   composed_spec(model, frame, threads, list(
-    type = "mixture", mixing = state_law_spec(model, "membership", x)
+    type = "mixture", mixing = state_law_specs(model, "membership", x)[[1]]
   ))
 }
 
 #' @export
 model_check.mixture_model <- function(model, frame) {
-  check_distinct_rows(frame, model$k)
+  if (!has_groups(model)) {
+    check_distinct_rows(frame, model$k)
+  } else if (count_cases(model, frame) < model$k) {
+    fail(
+      "too_few_rows", "`k` is ", model$k, ", but the data have only ",
+      counted(count_cases(model, frame), "group"), "."
+    )
+  }
   NextMethod()
 }
 
 #' @export
 model_collapse.mixture_model <- function(model, frame) {
-  collapse_rows(frame, merge = all(vapply(model$terms, is_discrete, NA)))
+  collapse_rows(
+    frame,
+    merge = !has_groups(model) && all(vapply(model$terms, is_discrete, NA))
+  )
 }
 
 #' @export
 model_sample.mixture_model <- function(model, frame, size, fresh = FALSE) {
+  if (has_groups(model)) {
+    return(sample_groups(frame, size, if (!fresh) 100 * model$k))
+  }
   n <- frame_size(frame)
   if (fresh) {
     return(subset_frame(frame, sample.int(n, size, TRUE, frame$weights)))
@@ -79,8 +128,7 @@ model_sample.mixture_model <- function(model, frame, size, fresh = FALSE) {
 
 #' @export
 model_draw.mixture_model <- function(model, theta, frame) {
-  draw_category(
-    state_probabilities(model, theta, frame, "membership"),
-    stats::runif(frame_size(frame))
-  )
+  prob <- state_probabilities(model, theta, frame, "membership")
+  u <- stats::runif(length(unit_starts(frame)))
+  draw_category(prob, rep(u, unit_sizes(frame)))
 }

@@ -61,6 +61,9 @@ learn_outliers <- function(model, frame, inputs) {
   ) && (is_shards(inputs$x) || is_shards(inputs$data))) {
     fail("argument", "With shards, give `outliers` as a volume.")
   }
+  if (any(vapply(model$terms, function(term) isTRUE(term$censored), NA))) {
+    fail("argument", "`outliers` cannot go with a censored response.")
+  }
   for (term in model$terms) check_spread(term)
   outlier_box(model, frame, inputs$outliers)
 }

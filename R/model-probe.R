@@ -12,6 +12,11 @@ unusual_rows <- function(model, frame, theta, threads) {
   if (model_traits(model)$serial) {
     return(unusual_stretches(frame, logs))
   }
+  if (has_groups(model)) {
+    logs <- logs / unit_sizes(frame)
+    units <- core_lowest(logs, 20L)
+    return(list(frame = take_units(frame, units), score = -logs[units]))
+  }
   rows <- core_lowest(logs, 60L)
   list(frame = subset_frame(frame, rows), score = -logs[rows])
 }

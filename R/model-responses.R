@@ -29,9 +29,7 @@ response_in <- function(model, natural, frame, variable, component) {
   term <- term_of(model, variable)
   p <- component_values(model, natural, term, component, variable)
   if (!is.null(term$design)) {
-    p[[term$family$location]] <- regression_location(
-      term, model$designs[[term$design]], frame$designs[[term$design]], p$coef
-    )
+    p <- locate(p, term, model, frame)
   }
   at <- match(variable, term$variables)
   p$range <- c(term$summary$min[at], term$summary$max[at])
@@ -72,10 +70,7 @@ response_mean <- function(response, n) {
   if (is.null(response$levels)) {
     return(rep_len(mean, n))
   }
-  matrix(
-    mean, n, length(mean),
-    byrow = TRUE, dimnames = list(NULL, response$levels)
-  )
+  `dimnames<-`(for_each_row(rbind(mean), n), list(NULL, response$levels))
 }
 
 # The means of angles are complex until they have been averaged.
@@ -97,8 +92,17 @@ decode_responses <- function(model, y) {
 # if the term's responses say nothing of one another.
 hidden_means <- function(model, raw, frame, term, component) {
   call_core(core_hidden_means(
-    lone_part(model, frame, term_spec(term, frame, model)), raw, component
+    term_part(model, frame, term), raw, component
   ))
+}
+
+# Under one component, each group's expected random effects.
+random_effects <- function(model, raw, frame, term, component) {
+  design <- model$designs[[term$random]]
+  effects <- tcrossprod(
+    hidden_means(model, raw, frame, term, component), design$basis
+  )
+  `colnames<-`(effects, design$columns[design$kept])
 }
 
 # New responses `y` for a frame's rows, and the `states` behind them.
@@ -126,7 +130,10 @@ draw_term <- function(model, natural, frame, term, component) {
   family <- term$family
   n <- frame_size(frame)
   if (length(variables) > 1 && !is.null(family$draw_joint)) {
-    y <- family$draw_joint(n, component_values(model, natural, term, component))
+    p <- component_values(model, natural, term, component)
+    if (!is.null(term$design)) p <- locate(p, term, model, frame)
+
+    y <- family$draw_joint(n, p)
     return(lapply(variables, function(name) y[, match(name, variables)]))
   }
   lapply(variables, function(name) {

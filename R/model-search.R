@@ -19,6 +19,8 @@ short_run_spec <- function(
 ) {
   spec <- model_spec(model, frame, control$threads)
   parameters <- model$parameters
+  cases <- case_rows(model, frame)
+  each <- frame_size(frame) / count_cases(model, frame)
   rank <- max(vapply(model$terms, function(term) {
     max(
       term$family$rank(term), length(model$designs[[term$design %||% ""]]$kept)
@@ -36,10 +38,17 @@ short_run_spec <- function(
   categories <- length(categorical_variables(model)) > 0
   neutral <- row_property(parameters, "neutral")[parameters$table$role == "raw"]
   spec$start <- list(
-    rows = frame_size(frame), k = state_count(model), weights = frame$weights,
+    rows = count_cases(model, frame), k = state_count(model),
+    weights = at_cases(frame$weights, cases),
+    class_views = if (has_alike_classes(model)) {
+      sequence_views(views[[1]], frame)
+    },
     classes = state_classes(model),
     isolation = if (!is.null(model$outliers)) isolation_ranks(views[[1]]),
-    known = frame$known, approaches = approaches, subset = rank + 2,
+    known = at_cases(frame$known, cases), approaches = approaches,
+    subset = ceiling(
+      (rank + 2) / each
+    ) + 3 * ("random" %in% model_traits(model)$predictions),
     views = lapply(views, function(x) list(x = x)),
     # Categories split on their own values would start at probabilities of zero.
     smoothing = if (categories) 0.2 / model$k else 0,
@@ -47,7 +56,8 @@ short_run_spec <- function(
     jitter = row_property(parameters, "jitter")[free_rows(parameters)],
     neutral = raw_to_theta(parameters, neutral),
     least_rows = c(
-      2 * needed_rows(model, spreads = TRUE), if (!is.null(model$outliers)) 0
+      2 * needed_rows(model, spreads = TRUE) / each,
+      if (!is.null(model$outliers)) 0
     ),
     serial = model_traits(model)$serial,
     symmetric = is_exchangeable(model) && (is.null(frame$known) || !is.null(
@@ -66,6 +76,7 @@ start_views <- function(model, frame) {
   for (term in Filter(function(term) !is.null(term$design), model$terms)) {
     x <- cbind(x, regression_features(term, model, frame))
   }
+  if (has_groups(model)) x <- group_features(x, model, frame)
   most <- max(50, 5e6 %/% nrow(x))
   if (ncol(x) > most) {
     x <- x[, sort(sample.int(ncol(x), most)), drop = FALSE]
@@ -80,21 +91,69 @@ start_views <- function(model, frame) {
     views <- c(views, list(whitened, standardise(x, scale = FALSE)))
   }
   # Within a unit, rows may be like their neighbours.
-  if (!is.null(frame$unit)) {
+  if (model_traits(model)$serial) {
     views <- append(views, list(standardise(running_means(main, frame))), 1)
   }
   views
 }
 
-# What a single regression leaves of a response.
+# What a single regression leaves of the responses.
 regression_features <- function(term, model, frame) {
   y <- term_features(term, frame)
   x <- design_spec(model$designs[[term$design]], frame$designs[[term$design]])$x
-  seen <- !is.na(y)
-  if (any(seen)) {
-    y[seen] <- stats::lm.fit(
-      cbind(1, x[seen, , drop = FALSE]), y[seen]
+  for (j in which(colSums(!is.na(y)) > 0)) {
+    seen <- !is.na(y[, j])
+    y[seen, j] <- stats::lm.fit(
+      cbind(1, x[seen, , drop = FALSE]), y[seen, j]
     )$residuals
   }
   y
+}
+
+unit_means <- function(x, frame) {
+  rowsum(x, cumsum(opens_unit(frame))) / unit_sizes(frame)
+}
+
+# For each group: the means of its rows' features, the spread of the first, and
+# how each regression's residuals lean along its covariates.
+group_features <- function(x, model, frame) {
+  x <- standardise(x)
+  leanings <- lapply(Filter(
+    function(term) !is.null(term$design), model$terms
+  ), function(term) {
+    covariates <- design_spec(
+      model$designs[[term$design]], frame$designs[[term$design]]
+    )$x
+    residuals <- standardise(regression_features(term, model, frame))[, 1]
+    standardise(covariates) * residuals
+  })
+  means <- unit_means(do.call(cbind, c(list(x), leanings)), frame)
+  spread <- sqrt(pmax(unit_means(x[, 1]^2, frame) - means[, 1]^2, 0))
+  kept <- c(
+    TRUE, apply(means[, -1, drop = FALSE], 2, stats::sd) > 1e-8
+  ) %in% TRUE
+  cbind(means[, kept, drop = FALSE], if (length(leanings) == 0) spread)
+}
+
+# For each row, descriptions of its whole sequence: its means, and its changes.
+sequence_views <- function(x, frame) {
+  x <- as.matrix(x)
+  steps <- abs(
+    x - x[c(1, seq_len(nrow(x) - 1)), , drop = FALSE]
+  ) * !opens_unit(frame)
+  views <- lapply(list(cbind(x, steps), steps, x), function(own) {
+    standardise(
+      unit_means(own, frame)[cumsum(opens_unit(frame)), , drop = FALSE]
+    )
+  })
+  lapply(views, function(own) list(x = own))
+}
+
+# Theta after M-steps on probabilities for each row of a frame.
+theta_from_shares <- function(model, frame, shares, control) {
+  spec <- short_run_spec(
+    model, frame, control, list(numeric(count_cases(model, frame)))
+  )
+  if (has_groups(model)) shares <- unit_means(shares, frame)
+  call_core(core_start_from(spec, shares))
 }

@@ -122,10 +122,9 @@ partition_start <- function(start, model, taken, control) {
   if (length(empty) > 0) {
     fail("start", "`start` gives no row to component ", enumerate(empty), ".")
   }
-  spec <- short_run_spec(
-    model, frame, control, list(numeric(frame_size(frame)))
+  listed_values(
+    model$parameters, theta_from_shares(model, frame, shares, control)
   )
-  listed_values(model$parameters, call_core(core_start_from(spec, shares)))
 }
 
 # A row that is missing counts for no component. Text takes the `labels` of any

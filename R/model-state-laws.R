@@ -2,57 +2,68 @@
 # the next state from each one. Without covariates each is a simplex, and with
 # them a multinomial logit. `name` is that of the part, and of any design.
 
-# With `transitions`, there is a law for each state that is left. `label` is the
-# name that a simplex is shown by.
-state_law_block <- function(model, name, label = name, transitions = FALSE,
-                            ...) {
-  k <- state_count(model)
-  from <- if (transitions) seq_len(k) else NA
-  law <- rep(seq_along(from), each = k)
-  outcome <- rep(seq_len(k), length(from))
-  component <- if (transitions) law else outcome
-  target <- if (transitions) outcome
+# A part's laws, with an element for each outcome of each in turn: its `law`,
+# the state that it is `from` if any, its own `state`, and whether it is
+# `blocked`. In a mixture of chains, a class goes by its first state.
+law_outcomes <- function(model, name) {
+  states <- seq_len(state_count(model))
+  of <- if (has_alike_classes(model)) {
+    model$classes$of
+  } else {
+    rep(1L, length(states))
+  }
+  if (name == "transition") {
+    from <- rep(states, each = length(states))
+    return(list(
+      law = from, from = from, state = rep(states, length(states)),
+      blocked = as.vector(t((model$blocked %||% FALSE) | outer(of, of, `!=`)))
+    ))
+  }
+  by_class <- name == "membership" && has_alike_classes(model)
+  if (by_class) states <- which(!duplicated(of))
+  list(
+    law = if (name == "initial") of else rep(1L, length(states)),
+    state = states,
+    blocked = logical(length(states)), by_class = by_class
+  )
+}
+
+# Staying, where that is possible, and otherwise the first outcome that is.
+law_baselines <- function(outcomes) {
+  staying <- outcomes$state == (outcomes$from %||% 0)
+  ranked <- order(outcomes$law, outcomes$blocked, !staying)
+  seq_along(ranked) %in% ranked[!duplicated(outcomes$law[ranked])]
+}
+
+# `label` is the name that a simplex is shown by.
+state_law_block <- function(model, name, label = name) {
+  outcomes <- law_outcomes(model, name)
+  law <- outcomes$law
+  component <- outcomes$from %||% outcomes$state
+  target <- if (!is.null(outcomes$from)) outcomes$state
   design <- model$designs[[name]]
   if (is.null(design)) {
     return(simplex_block(
       label, law,
       component = component, target = target, copy = 1L,
-      preferred = transitions & outcome == law, ...
+      preferred = outcomes$state == (outcomes$from %||% 0),
+      listed = !outcomes$blocked,
+      fixed = ifelse(outcomes$blocked, -Inf, NA_real_),
+      by_class = outcomes$by_class
     ))
   }
   if (!is.null(attr(design$terms, "offset"))) {
     fail("formula", code(name), " cannot take an offset.")
   }
   check_limit(
-    (k * length(design$kept))^2 * length(from), "sums",
+    (length(law) * length(design$kept))^2 / max(law), "sums",
     paste("sums for", code(name))
   )
   logit_block(
-    name, design, law,
-    baseline = outcome == vapply(from, law_baseline, 0L, model = model)[law],
-    blocked = unlist(lapply(from, blocked_states, model = model)),
-    component = component, target = target
+    name, design, law, law_baselines(outcomes), outcomes$blocked, component,
+    target,
+    by_class = outcomes$by_class
   )
-}
-
-# The states that cannot follow the state `from`, under a logit.
-blocked_states <- function(model, from) {
-  if (is.na(from) || is.null(model$blocked)) {
-    logical(state_count(model))
-  } else {
-    model$blocked[from, ]
-  }
-}
-
-law_baseline <- function(model, from) {
-  open <- which(!blocked_states(model, from))
-  if (from %in% open) from else open[1]
-}
-
-# The rows of one law's raw parameters.
-law_rows <- function(model, name, from = NA) {
-  rows <- model$parameters$parts[[name]]
-  if (is.na(from)) rows else matrix(rows, ncol = model$k)[, from]
 }
 
 # The covariates of a law, for the core; or NULL. Rows that the structure never
@@ -65,36 +76,51 @@ law_covariates <- function(model, name, frame) {
   }
 }
 
-state_law_spec <- function(model, name, x, from = NA) {
-  first <- law_rows(model, name, from)[1]
-  if (is.null(x)) {
-    return(list(type = "constant", first = first))
-  }
-  list(
-    type = "logit", first = first, x = x,
-    blocked = blocked_states(model, from), baseline = law_baseline(model, from)
-  )
+# One for each of a part's laws.
+state_law_specs <- function(model, name, x) {
+  outcomes <- law_outcomes(model, name)
+  rows <- model$parameters$parts[[name]]
+  first <- matrix(rows, ncol = length(outcomes$law))[1, ]
+  baselines <- law_baselines(outcomes)
+  lapply(unname(split(seq_along(first), outcomes$law)), function(at) {
+    if (is.null(x)) {
+      return(list(type = "constant", first = first[at[1]]))
+    }
+    list(
+      type = "logit", first = first[at[1]], x = x,
+      blocked = outcomes$blocked[at],
+      baseline = which(baselines[at])
+    )
+  })
 }
 
-# A row of probabilities for each row of a frame, or a single row for all.
+# A row of probabilities for each row of a frame, or a single row for all: of
+# the moves `from` a state, or else of all the part's laws side by side.
 state_probabilities <- function(model, theta, frame, name, from = NA) {
   x <- law_covariates(model, name, frame)
-  spec <- lone_part(
-    model, if (is.null(x)) list(row = 1) else frame,
-    state_law_spec(model, name, x, from), state_count(model)
-  )
+  specs <- state_law_specs(model, name, x)
+  size <- length(law_outcomes(model, name)$law) / length(specs)
   raw <- natural_at(model$parameters, theta)$raw
-  exp(call_core(core_state_log_probabilities(spec, raw)))
-}
-
-for_each_row <- function(prob, n) {
-  prob[rep_len(seq_len(nrow(prob)), n), , drop = FALSE]
+  do.call(cbind, lapply(if (is.na(
+    from
+  )) {
+    specs
+  } else {
+    specs[from]
+  }, function(spec) {
+    part <- lone_part(
+      model, if (is.null(x)) list(row = 1) else frame, spec, size
+    )
+    exp(call_core(core_state_log_probabilities(part, raw)))
+  }))
 }
 
 # The names of the blocked transitions, which have no rows in the table.
 blocked_names <- function(model) {
   at <- which(model$blocked %||% matrix(FALSE), arr.ind = TRUE)
-  transition_names(at[, 1], at[, 2])
+  transition_names(model, at[, 1], at[, 2])
 }
 
-transition_names <- function(from, to) sprintf("transition[%d,%d]", from, to)
+transition_names <- function(model, from, to) {
+  sprintf("transition[%s,%s]", state_names(model)[from], state_names(model)[to])
+}

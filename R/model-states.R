@@ -24,6 +24,9 @@ state_names <- function(model) {
 
 # As predictions give them.
 state_numbers <- function(model) {
+  if (has_alike_classes(model)) {
+    return(factor(state_names(model), state_names(model)))
+  }
   c(seq_len(model$k), if (!is.null(model$outliers)) 0L)
 }
 
@@ -43,4 +46,54 @@ class_order <- function(model, order) {
   of <- state_classes(model)[seq_along(order)]
   turn <- of[order][!duplicated(of)]
   if (identical(turn[of], of[order])) turn
+}
+
+has_groups <- function(model) isTRUE(model$grouped)
+
+# Whether the model is a mixture of classes that are alike, and have no names.
+has_alike_classes <- function(model) {
+  !is.null(model$classes) && !isTRUE(model$classes$named)
+}
+
+# The order of the components, when such classes come in a new one.
+order_of_classes <- function(model, turn) {
+  order(match(model$classes$of, turn))
+}
+
+# A rotation and one swap generate every order.
+generating_orders <- function(model) {
+  both <- function(n) {
+    list(c(seq_len(n)[-1], 1L), replace(seq_len(n), 1:min(n, 2), min(n, 2):1))
+  }
+  if (!has_alike_classes(model)) {
+    return(both(model$k))
+  }
+  count <- length(model$classes$labels)
+  c(
+    lapply(
+      both(model$k / count),
+      function(own) replace(seq_len(model$k), seq_along(own), own)
+    ),
+    lapply(both(count), order_of_classes, model = model)
+  )
+}
+
+# The outcomes of the law of membership.
+membership_names <- function(model) {
+  if (has_alike_classes(model)) {
+    as.character(model$classes$labels)
+  } else {
+    state_names(model)
+  }
+}
+
+# What known labels can refer to.
+count_classes <- function(model) max(state_classes(model)[seq_len(model$k)])
+
+# For each listed parameter: its component, or its class if it has a whole one.
+listed_components <- function(model) {
+  component <- model$parameters$table$component
+  whole <- model$parameters$copies$by_class
+  if (length(whole) > 0) component[whole] <- model$classes$of[component[whole]]
+  component[model$parameters$listed]
 }

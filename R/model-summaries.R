@@ -48,7 +48,9 @@ settle_summary <- function(model, summary, inputs) {
     }
     replace(term, "summary", list(own))
   }, model$terms, summary$terms)
-  restricted <- as.character(c(names(inputs$fixed), unlist(inputs$equal)))
+  restricted <- as.character(
+    c(names(inputs$fixed), unlist(inputs$equal), inputs$constraints)
+  )
   own <- names(model_traits(model)$formulas)
   for (name in names(model$designs)) {
     if (is.null(summary$roots[[name]])) {
@@ -57,7 +59,11 @@ settle_summary <- function(model, summary, inputs) {
     block <- if (name %in% own) name else "coef"
     model$designs[[name]] <- add_basis(
       model$designs[[name]], summary$roots[[name]], restricted,
-      as_given = is.list(inputs$prior) && block %in% names(inputs$prior$blocks)
+      as_given = isTRUE(model$designs[[name]]$as_given) ||
+        (startsWith(name, "random") && length(
+          model$designs[[name]]$columns
+        ) == 1) ||
+        (is.list(inputs$prior) && block %in% names(inputs$prior$blocks))
     )
   }
   model

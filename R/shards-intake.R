@@ -71,7 +71,9 @@ new_job <- function(inputs, quoted, model) {
       unlist(lapply(c(written, if (is.null(formulas)) own), all.vars))
     ),
     used = if (!is.null(formulas)) {
-      unique(unlist(lapply(c(formulas, own, written), all.vars)))
+      unique(
+        unlist(lapply(c(formulas, own, written, inputs[["common"]]), all.vars))
+      )
     },
     threads = inputs$control$threads, order = seq_len(model$k)
   )

@@ -101,7 +101,7 @@ read_frame <- function(model, job, inputs) {
     fitted = FALSE
   )
   frame$weights <- inputs$weights
-  frame$known <- check_known(inputs$known, n, model$k)
+  frame$known <- check_known(inputs$known, n, count_classes(model))
   frame <- tryCatch(model_arrange(model, frame, inputs$id, fitted = TRUE),
     emlaplace_error_empty = function(e) NULL
   )

@@ -52,10 +52,10 @@ check_whole_units <- function(ids, job) {
   if (twice > 0) {
     pieces <- rep(seq_along(ids), lengths(ids))[all == all[twice]]
     fail(
-      "piece", "Sequence ", quoted(all[twice]), " is in both ",
+      "piece", "The sequence or group ", quoted(all[twice]), " is in both ",
       piece_label(job$shards, pieces[1]), " and ",
       piece_label(job$shards, pieces[2]), ".",
-      hint = "Each piece must hold whole sequences, with ids of its own."
+      hint = "Each piece must hold whole ones, with ids of its own."
     )
   }
 }

@@ -1,0 +1,158 @@
+# Formulas with groups, as in `y ~ x | id`, and with random effects, as in
+# `y ~ x + (1 + x | id)`.
+
+is_bar <- function(expr) rlang::is_call(expr, c("|", "||"))
+
+right_side <- function(formula) formula[[length(formula)]]
+
+with_right_side <- function(formula, right) {
+  formula[[length(formula)]] <- right
+  formula
+}
+
+# The terms that `+` joins at the top of an expression.
+summands <- function(expr) {
+  if (rlang::is_call(expr, "+", n = 2)) {
+    c(summands(expr[[2]]), summands(expr[[3]]))
+  } else if (rlang::is_call(expr, "-", n = 2)) {
+    c(summands(expr[[2]]), list(call("-", expr[[3]])))
+  } else {
+    list(expr)
+  }
+}
+
+is_random_term <- function(expr) rlang::is_call(expr, "(") && is_bar(expr[[2]])
+
+# The formula without its random effects.
+fixed_part <- function(formula) {
+  terms <- summands(right_side(formula))
+  random <- vapply(terms, is_random_term, NA)
+  if (!any(random)) {
+    return(formula)
+  }
+  with_right_side(
+    formula, Reduce(function(a, b) call("+", a, b), terms[!random]) %||% 1
+  )
+}
+
+# The `formula` of its random effects, their `group` and whether they are
+# `correlated`; or NULL.
+random_part <- function(formula) {
+  terms <- Filter(is_random_term, summands(right_side(formula)))
+  if (length(terms) > 1) {
+    refuse_term(
+      formula, terms[[2]],
+      "There can be one term of random effects. For uncorrelated ones, use `||`."
+    )
+  }
+  if (length(terms) == 1) {
+    bar <- terms[[1]][[2]]
+    list(
+      formula = rlang::new_formula(NULL, bar[[2]], formula_env(formula)),
+      group = bar[[3]], correlated = rlang::is_call(bar, "|")
+    )
+  }
+}
+
+# `x` without any `| id`, and the quosure of the `id` that it or its random effects
+# name. `data` is for a `.`, which leaves that out.
+take_groups <- function(x, data) {
+  formulas <- as_formulas(x)
+  groups <- list()
+  for (i in seq_along(formulas)) {
+    formula <- formulas[[i]]
+    right <- right_side(formula)
+    own <- if (rlang::is_call(right, "|")) right[[3]]
+    if (!is.null(own)) formula <- with_right_side(formula, right[[2]])
+    own <- c(own, random_part(formula)$group)
+    if (length(own) > 0) {
+      formula <- expand_dot(
+        formula, if (!is_shards(data)) data, unlist(lapply(own, all.vars))
+      )
+    }
+    formulas[[i]] <- formula
+    groups <- c(groups, lapply(own, rlang::new_quosure, formula_env(formula)))
+  }
+  if (length(groups) == 0) {
+    return(list(x = x))
+  }
+  written <- unique(lapply(groups, rlang::quo_get_expr))
+  if (length(written) > 1) {
+    fail(
+      "formula", "A model has one grouping, and this has ",
+      enumerate(code(vapply(written, deparse1, ""))), "."
+    )
+  }
+  check_one_variable(rlang::new_formula(NULL, written[[1]]))
+  list(x = if (is_formula(x)) formulas[[1]] else formulas, id = groups[[1]])
+}
+
+# A formula with the terms of a `common` one added.
+with_common_terms <- function(formula, common) {
+  if (is.null(common)) {
+    return(formula)
+  }
+  labels <- labels(design_terms(common, NULL))
+  offsets <- attr(design_terms(common, NULL), "offset")
+  if (length(offsets) > 0) {
+    fail(
+      "formula", "An offset belongs in the model's formula, not in `common`."
+    )
+  }
+  right <- Reduce(
+    function(a, b) call("+", a, b), lapply(labels, str2lang),
+    right_side(formula)
+  )
+  formula <- with_right_side(formula, right)
+  environment(formula) <- list2env(
+    as.list(environment(common), TRUE), NULL, environment(formula)
+  )
+  formula
+}
+
+# Whether each of a design's columns belongs to a `common` formula. The
+# intercept does only if that is `~ 1`.
+common_columns <- function(design, assign, common) {
+  contents <- function(terms) {
+    factors <- attr(terms, "factors")
+    lapply(
+      labels(terms),
+      function(label) sort(rownames(factors)[factors[, label] > 0])
+    )
+  }
+  wanted <- contents(design_terms(common, NULL))
+  c(length(wanted) == 0, contents(design$terms) %in% wanted)[assign + 1]
+}
+
+# Stops unless a value for each row of a frame is the same throughout each unit.
+check_within_units <- function(frame, values, name, cause) {
+  first <- rep(unit_starts(frame), unit_sizes(frame))
+  changes <- which(rowSums(cbind(values != take_cells(values, first))) > 0)
+  if (length(changes) > 0) {
+    fail(
+      cause, name, " changes within a group, in row ", frame$row[changes[1]],
+      ", but all of a group's rows have one component."
+    )
+  }
+}
+
+# Whole groups with about `size` rows, but at `least` that many of them. Without
+# `least`, they are drawn with replacement and cut to exactly that size.
+sample_groups <- function(frame, size, least) {
+  sizes <- unit_sizes(frame)
+  if (is.null(least)) {
+    drawn <- sample.int(
+      length(sizes), ceiling(size / min(sizes)), TRUE, unit_weights(frame)
+    )
+    frame <- take_units(
+      frame, drawn[cumsum(sizes[drawn]) - sizes[drawn] < size]
+    )
+    frame$id <- frame$unit
+    return(subset_frame(frame, seq_len(size)))
+  }
+  count <- min(length(sizes), max(ceiling(size / mean(sizes)), least))
+  known <- utils::head(
+    which(!is.na(frame$known[unit_starts(frame)])), count %/% 8
+  )
+  take_units(frame, sort(union(known, sample.int(length(sizes), count))))
+}
