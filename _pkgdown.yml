@@ -4,7 +4,7 @@ template:
 articles:
   - title: Models
     navbar: ~
-    contents: [emlaplace, classes, hmm, custom]
+    contents: [emlaplace, classes, trajectories, hmm, custom]
   - title: In depth
     navbar: In depth
     contents: [uncertainty, method, speed, switching]
@@ -13,7 +13,7 @@ reference:
   - title: Fit
     contents: [em_mixture, em_hmm, em_factor, em_discriminant, em_two_step, em_pool, em_custom, update.em_fit, em_update]
   - title: Describe a model
-    contents: [family_gaussian, family_student, em_families, family_custom, em_prior, em_control, em_shards, emlaplace-data]
+    contents: [family_gaussian, family_student, em_families, family_zero, family_ordinal, family_custom, em_prior, em_control, em_shards, emlaplace-data]
   - title: Read a fit
     contents: [em_fit, summary.em_fit, plot.em_fit, em_loadings, em_project, em_agreement, em_relabel, em_optima]
   - title: Uncertainty
@@ -21,7 +21,7 @@ reference:
   - title: Choose a model
     contents: [em_select, em_goodness, em_cv, log_evidence, em_lrt, anova.em_fit]
   - title: Predict and simulate
-    contents: [predict.em_fit, quantile.em_fit, residuals.em_fit, em_forecast, simulate.em_fit]
+    contents: [predict.em_fit, em_shares, quantile.em_fit, residuals.em_fit, em_forecast, simulate.em_fit]
   - title: Inside EM
     contents: [em_objective, em_information, em_free_energy, em_trace, em_kernels]
   - title: Other packages

@@ -5,17 +5,19 @@
 #' @section Columns:
 #' Numbers, logicals, text and factors are taken as they are, also within time
 #' series and labelled vectors. Dates and durations can be covariates, and new
-#' data must have them in the same class. Other classed objects, such as `Surv`,
-#' `dist` and `stslist`, are refused, as are tables of counts and matrices of
-#' covariances or distances. Whole numbers of any length can be ids.
+#' data must have them in the same class. A response can be
+#' [censored][em_families]. Other classed objects, such as `dist` and `stslist`,
+#' are refused, as are tables of counts and matrices of covariances or
+#' distances. Whole numbers of any length can be ids.
 #'
 #' Whatever has names is matched by name: columns of `newdata`, families,
 #' priors, bounds, and the weights of sequences.
 #'
 #' @section Formulas:
-#' Terms are those of [lm()]. The notation of other packages, such as `|`,
-#' `cluster()` and `strata()`, is refused. A `.` stands for the columns of
-#' `data` that are not responses.
+#' Terms are those of [lm()]. A response's formula can also have [groups and
+#' random effects][em_mixture]. Other notation, such as `cluster()` and
+#' `strata()`, is refused. A `.` stands for the columns of `data` that are not
+#' responses.
 #'
 #' An expression that learns from its column, such as `scale(y)`, `poly(x, 2)`,
 #' `cut(x, 3)` or `I(x - mean(x))`, keeps what it learnt when it meets new data.

@@ -46,7 +46,9 @@ em_cv <- function(fit, folds = 10, ...) {
   )
   if (length(folds) == 1) {
     folds <- check_count(folds, "folds", min = 2)
-  } else if (!is_column(folds) || anyNA(folds) || length(unique(folds)) < 2) {
+  } else if (anyNA(folds)) {
+    fail("argument", "`folds` is missing in row ", which(is.na(folds))[1], ".")
+  } else if (!is_column(folds) || length(unique(folds)) < 2) {
     refuse_argument(
       "folds", "a number, or two or more folds of the rows", folds
     )

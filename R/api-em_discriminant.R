@@ -81,5 +81,5 @@ em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,
     weights = rlang::enquo(weights),
     sampling_weights = rlang::enquo(sampling_weights)
   )
-  fit_composed(discriminant_model(inputs$class, k), inputs, quoted, call)
+  fit_composed(discriminant_model(inputs[["class"]], k), inputs, quoted, call)
 }

@@ -28,6 +28,9 @@
 #' @param scale `"natural"`, or `"working"`.
 #' @param complete If `FALSE`, parameters without a standard error are left out,
 #'   as they are by `vcov(complete = FALSE)`.
+#' @param count What the sample size counts: `"rows"`, or whole `"sequences"` or
+#'   `"groups"`, which mean the same. So `BIC(logLik(fit, count = "groups"))` is
+#'   the BIC of lcmm and LMest.
 #' @param ... Not used.
 #' @return `coef()` gives a named vector. `em_parameters()` gives the same
 #'   values as a list of vectors, matrices and arrays, with the covariance
@@ -66,11 +69,16 @@ coef.em_fit <- function(object, scale = "natural", ..., complete = TRUE) {
 
 #' @rdname em_fit
 #' @export
-logLik.em_fit <- function(object, ...) fit_log_lik(open_fit(object))
+logLik.em_fit <- function(object, ..., count = "rows") {
+  fit <- open_fit(object)
+  structure(fit_log_lik(fit), nobs = sample_size(fit, count))
+}
 
 #' @rdname em_fit
 #' @export
-nobs.em_fit <- function(object, ...) open_fit(object)$nobs
+nobs.em_fit <- function(object, ..., count = "rows") {
+  sample_size(open_fit(object), count)
+}
 
 #' @rdname em_fit
 #' @export

@@ -15,7 +15,12 @@
 #'   `"stationary"`, or a one-sided formula for covariates in its first row.
 #' @param weights Frequencies of whole sequences: one for each sequence, or one
 #'   for each row that is the same throughout a sequence.
-#' @param known Each row's state, or `NA` where it is not known.
+#' @param known Each row's state, or with `classes` its chain; or `NA` where
+#'   that is not known.
+#' @param classes The number of chains to mix, each with `k` states of its own.
+#'   Every sequence follows one of them throughout.
+#' @param membership With `classes`, a one-sided formula for covariates of the
+#'   chains' weights, which are read in each sequence's first row.
 #'
 #' @details
 #' A missing response is a gap in time: the chain moves on through it. A missing
@@ -23,6 +28,10 @@
 #'
 #' `fixed = c("transition[1,3]" = 0)` forbids a move, also when transitions have
 #' covariates.
+#'
+#' In a mixture of chains, state 2 of chain 1 is called `1.2`, as in `mean[1.2]`
+#' and `transition[1.2,1.1]`, and the chains have the weights `weight[1]` and so
+#' on. `predict(type = "chain")` classifies the sequences.
 #'
 #' Estimates often lie on a boundary. With one sequence the initial law always
 #' does. Such a parameter has no standard error, and `summary()` names it.
@@ -41,11 +50,16 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
                    transition = NULL, initial = "estimate", weights = NULL,
                    known = NULL, prior = NULL, start = NULL, fixed = NULL,
                    equal = NULL, control = em_control(),
-                   sampling_weights = NULL) {
+                   sampling_weights = NULL, classes = 1, membership = NULL,
+                   common = NULL, constraints = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
-  model <- hmm_model(k)
+  model <- hmm_model(k, classes)
+  warn_unused(
+    c(membership = !is.null(membership) && classes == 1),
+    "without several `classes`"
+  )
   initial <- if (is_formula(initial)) {
     check_one_sided(initial, "initial")
   } else {
@@ -56,7 +70,9 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
     x = x, k = k, family = family, data = data,
     transition = check_one_sided(transition, "transition"), initial = initial,
     prior = prior, start = start, fixed = fixed, equal = equal,
-    control = control
+    control = control, classes = classes,
+    membership = if (classes > 1) check_one_sided(membership, "membership"),
+    common = check_one_sided(common, "common"), constraints = constraints
   )
   quoted <- list(
     id = rlang::enquo(id), weights = rlang::enquo(weights),

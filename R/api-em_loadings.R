@@ -22,6 +22,10 @@
 #' normalisation. They take the best of ten starts, and their derivatives are by
 #' central differences.
 #'
+#' A rotation is found from the standardised loadings, so that it does not
+#' depend on the columns' units. The exception is varimax or promax when it is
+#' not the fit's own `rotation`: these then rotate the loadings as they are.
+#'
 #' Rotated factors are ordered by their sums of squared loadings, and have
 #' loadings with a positive sum. Oblique loadings are the pattern matrix: the
 #' coefficients of each column's regression on the factors. For the factors'

@@ -33,7 +33,10 @@ em_lrt <- function(small, large, replicates = 199) {
     frame <- simulated_frame(small)
     runs <- list(
       refit_frame(small, frame, search = TRUE),
-      refit_frame(large, replace(other, "y", list(frame$y)), search = TRUE)
+      refit_frame(
+        large, replace(other, c("y", "extra"), list(frame$y, frame$extra)),
+        search = TRUE
+      )
     )
     if (all(lengths(runs) > 0)) 2 * (runs[[2]]$log_lik - runs[[1]]$log_lik)
   })))

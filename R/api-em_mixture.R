@@ -32,6 +32,15 @@
 #'   `coef()` names them.
 #' @param equal A list of vectors of parameter names. Those in one vector are
 #'   estimated as one.
+#' @param id Each row's group, such as its subject. All of a group's rows come
+#'   from one component. A formula can say the same, as `y ~ x | id`.
+#' @param common A one-sided formula for covariates whose coefficients all
+#'   components share. They are added to each response's formula if it lacks
+#'   them. `~ 1` shares the intercept.
+#' @param constraints Linear equations that coefficients or means must satisfy,
+#'   such as `"coef[1,x] = -coef[2,x]"` or `"mean[1] + mean[3] = 2 * mean[2]"`.
+#' @param shared_random Whether all components have the same covariance of their
+#'   random effects.
 #' @param control Settings from [em_control()].
 #' @param outliers `TRUE` adds a component for outliers, and a number does so
 #'   and gives its volume. See below.
@@ -57,14 +66,36 @@
 #'
 #' Starts use R's random numbers, so [set.seed()] fixes the result.
 #'
+#' @section Groups and random effects:
+#' With `id`, a group with the rows \eqn{y_1, \ldots, y_m}{y_1, ..., y_m} has
+#' the likelihood \eqn{\sum_j \pi_j \prod_t f_j(y_t)}{sum_j w_j prod_t
+#' f_j(y_t)}. Weights, known labels and the covariates of `membership` belong to
+#' whole groups. The sandwich, the bootstrap and cross-validation take groups as
+#' their units. `nobs()` and `BIC()` count rows, unless you [ask for
+#' groups][em_fit].
+#'
+#' The formula `y ~ t + (1 + t | id)` also gives each group Gaussian random effects
+#' \eqn{b}. Within component \eqn{j},
+#' \deqn{y = X \beta_j + Z b + e, \qquad b \sim N(0, G_j), \qquad e \sim N(0,
+#' \sigma_j^2 I),}{y = X beta_j + Z b + e, with b ~ N(0, G_j) and e ~ N(0, s_j^2
+#' I),} which is the growth mixture model (Verbeke and Lesaffre, 1996). It is
+#' fitted by maximum likelihood, not REML. \eqn{G_j} is given as `random_sd` and
+#' `random_cor`; with `||` in place of `|` it is diagonal. A singular \eqn{G_j}
+#' is a boundary. `family_gaussian(shared = TRUE)` shares \eqn{\sigma}{s}. The
+#' response must be Gaussian, and there can be one grouping. See
+#' `vignette("trajectories")`.
+#'
 #' @section Outliers:
 #' The component for outliers has the constant density \eqn{1 / V} (Banfield and
 #' Raftery, 1993). Its weight is `weight[outliers]`, and its rows are predicted
 #' as class 0. By default the volume \eqn{V} is that of the smaller of two boxes
 #' that hold the data, along the responses or along their principal axes. It
 #' then counts as one degree of freedom, though standard errors take it as
-#' known. A response by itself, as in a row with gaps, is uniform on its range.
-#' [em_diagnose()] says when a Gaussian mixture needs this component.
+#' known. The density is the same for new rows outside the box, so that those
+#' are classed as outliers. A response by itself, as in a row with gaps or in a
+#' distribution function, is uniform on its range, which is stretched about its
+#' middle to match a volume that you give. [em_diagnose()] says when a Gaussian
+#' mixture needs this component.
 #'
 #' @return An object of class `em_mixture` and `em_fit`: see [em_fit].
 #' @examples
@@ -83,7 +114,9 @@ em_mixture <- function(x, k, family = NULL, data = NULL, ...,
                        membership = NULL, weights = NULL, known = NULL,
                        prior = NULL, start = NULL, fixed = NULL, equal = NULL,
                        control = em_control(), sampling_weights = NULL,
-                       outliers = FALSE) {
+                       outliers = FALSE, id = NULL, common = NULL,
+                       constraints = NULL,
+                       shared_random = FALSE) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
@@ -92,11 +125,19 @@ em_mixture <- function(x, k, family = NULL, data = NULL, ...,
     x = x, k = k, family = family, data = data,
     membership = check_one_sided(membership, "membership"), prior = prior,
     start = start, fixed = fixed, equal = equal, control = control,
-    outliers = check_outliers(outliers)
+    outliers = check_outliers(outliers),
+    common = check_one_sided(common, "common"),
+    constraints = constraints,
+    shared_random = check_flag(shared_random, "shared_random")
   )
   quoted <- list(
     weights = rlang::enquo(weights), known = rlang::enquo(known),
-    sampling_weights = rlang::enquo(sampling_weights)
+    sampling_weights = rlang::enquo(sampling_weights), id = rlang::enquo(id)
+  )
+  random <- unlist(lapply(as_formulas(take_groups(x, data)$x), random_part))
+  warn_unused(
+    c(shared_random = shared_random && is.null(random)),
+    "without random effects"
   )
   fit_composed(mixture_model(k), inputs, quoted, match.call())
 }

@@ -15,6 +15,9 @@
 #'   with one response for `"E"` and `"V"`. `shared` also applies to
 #'   [em_factor()].
 #' @param factors The numbers of factors. With these, `model` is `em_factor`.
+#' @param classes The numbers of chains to mix. With these, `model` is `em_hmm`.
+#' @param count The sample size for BIC and its relatives: the number of
+#'   `"rows"`, or of `"sequences"` or `"groups"`.
 #' @param evidence Whether to compute [log_evidence()] for each model.
 #' @param selection The result of `em_select()`.
 #' @param criterion `"BIC"`, `"AIC"`, `"ICL"`, `"SABIC"` or `"log_evidence"`.
@@ -44,11 +47,16 @@
 #' @export
 em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
                       shared = NULL,
-                      factors = NULL, evidence = TRUE) {
+                      factors = NULL, evidence = TRUE, classes = NULL,
+                      count = "rows") {
   if (missing(x) && "covmat" %in% ...names()) x <- NULL
   check_supplied(x, "x")
-  check_flag(evidence, "evidence")
+  scoring <- list(
+    evidence = check_flag(evidence, "evidence"),
+    count = check_choice(count, "count", c("rows", "sequences", "groups"))
+  )
   if (missing(model) && !is.null(factors)) model <- em_factor
+  if (missing(model) && !is.null(classes)) model <- em_hmm
   name <- Find(
     function(name) identical(model, get(name)),
     c("em_mixture", "em_hmm", "em_factor", "em_discriminant")
@@ -63,11 +71,11 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   written <- c(list(x = substitute(x)), lapply(dots, rlang::quo_squash))
   arguments <- own_inputs(c(list(x = x), evaluate_arguments(dots, x)))
   if (identical(covariance, "all")) covariance <- all_forms(arguments, shared)
-  grid <- selection_grid(k, covariance, shared, factors)
+  grid <- selection_grid(k, covariance, shared, factors, classes)
   warn_partial_constraints(arguments, max(grid$k))
   results <- map_tasks(nrow(grid), function(i) {
     select_one(
-      name, arguments, written, as.list(grid[i, , drop = FALSE]), evidence
+      name, arguments, written, as.list(grid[i, , drop = FALSE]), scoring
     )
   }, here = is_shards(x) || is_shards(arguments[["data"]]))
   errors <- lapply(results, `[[`, "error")
@@ -100,14 +108,15 @@ all_forms <- function(arguments, shared) {
     return(covariance_codes)
   }
   x <- model_prepare(hmm_model(1), arguments["x"])$x
+  if (is_formula(x)) x[[length(x)]] <- 1
   columns <- unlist(
     read_sources(x, check_data(arguments[["data"]])),
     recursive = FALSE
   )
-  if (sum(vapply(columns, is.numeric, NA)) > 1) {
-    covariance_codes
-  } else {
+  if (sum(vapply(columns, is.numeric, NA)) == 1) {
     c("E", "V")
+  } else {
+    covariance_codes
   }
 }
 
@@ -122,8 +131,8 @@ selection_row <- function(...) {
   utils::modifyList(row, Filter(length, list(...)))
 }
 
-score_fit <- function(fit, evidence) {
-  log_lik <- fit_log_lik(fit)
+score_fit <- function(fit, scoring) {
+  log_lik <- logLik(fit, count = scoring$count)
   entropy <- max(0, sum_over_data(fit, state_entropy))
   diagnosis <- em_diagnose(fit)
   quality <- classification_quality(fit)
@@ -132,19 +141,20 @@ score_fit <- function(fit, evidence) {
     logLik = as.numeric(log_lik), df = attr(log_lik, "df"),
     AIC = stats::AIC(log_lik), BIC = stats::BIC(log_lik),
     ICL = stats::BIC(log_lik) + 2 * entropy, entropy = entropy,
-    log_evidence = if (evidence) {
+    log_evidence = if (scoring$evidence) {
       tryCatch(as.numeric(log_evidence(fit)),
         emlaplace_warning = function(w) NULL,
         emlaplace_error = function(e) NULL
       )
     },
-    status = if (!diagnosis$ok) diagnosis$verdict, SABIC = adjusted_bic(fit),
+    status = if (!diagnosis$ok) diagnosis$verdict,
+    SABIC = adjusted_bic(fit, attr(log_lik, "nobs")),
     rel_entropy = quality$entropy, smallest = min(quality$shares), G2 = test$g2,
     resid_df = test[["df"]]
   )
 }
 
-selection_grid <- function(k, covariance, shared, factors) {
+selection_grid <- function(k, covariance, shared, factors, classes) {
   each <- function(values, check, ...) {
     unique(unlist(lapply(values, check, ...)))
   }
@@ -155,7 +165,8 @@ selection_grid <- function(k, covariance, shared, factors) {
     k = each(k, check_count, "k", max = limits$components),
     covariance = each(covariance, check_covariance),
     shared = each(shared, check_flag, "shared"),
-    factors = each(factors, check_count, "factors")
+    factors = each(factors, check_count, "factors"),
+    classes = each(classes, check_count, "classes")
   )
   expand.grid(
     Filter(length, choices),
@@ -196,7 +207,7 @@ form_call <- function(choice, family) {
   )
 }
 
-select_one <- function(name, arguments, written, choice, evidence) {
+select_one <- function(name, arguments, written, choice, scoring) {
   said <- list()
   keep <- function(condition) {
     if (!inherits(condition, "emlaplace_warning_convergence")) {
@@ -226,8 +237,12 @@ select_one <- function(name, arguments, written, choice, evidence) {
     status <- paste("Failed:", sub("\n.*", "", conditionMessage(fit)))
     return(list(row = selection_row(status = status), error = fit, said = said))
   }
-  fit$call <- portable_call(as.call(c(as.name(name), written, choice)))
-  list(row = score_fit(open_fit(fit), evidence), fit = fit, said = said)
+  # A formula may have given the fit its groups.
+  own <- as.list(fit$call)[intersect(c("id", "class"), names(fit$call))]
+  own <- own[!names(own) %in% names(written)]
+  if (length(own) > 0) written$x <- fit$call$x
+  fit$call <- portable_call(as.call(c(as.name(name), written, own, choice)))
+  list(row = score_fit(open_fit(fit), scoring), fit = fit, said = said)
 }
 
 #' @rdname em_select

@@ -60,7 +60,7 @@ em_two_step <- function(fit, ..., membership = NULL, outcome = NULL, data = NULL
   )
   data <- check_data(data)
   check_lengths(as.list(data)[seq_len(min(1, length(data)))], first$n_input)
-  check_same_rows(data, fitted_columns(first))
+  check_same_rows(data, fitted_columns(first), NULL)
   if (is_formula(outcome) && length(outcome) == 2) {
     outcome <- columns_formula(outcome, data %||% fitted_columns(first))
   }

@@ -13,8 +13,9 @@
 #' @param id,weights,known As in [em_hmm()], for the new rows. The defaults are
 #'   the fit's own, where those are columns of `newdata`.
 #' @param ... Must be empty.
-#' @return A fit that holds the old rows and the new. Levels, spline bases and
-#'   default priors stay those of the first data, so [update()] does not apply.
+#' @return A fit that holds the old rows and the new. Levels, spline bases,
+#'   default priors and the volume for outliers stay those of the first data, so
+#'   [update()] does not apply.
 #' @examples
 #' fit <- em_mixture(faithful[1:150, ], k = 2)
 #' fit <- em_update(fit, faithful[151:200, ])

@@ -14,6 +14,13 @@ grid_part <- function(fit, part, response) {
     )
   }
   if (check_choice(part %||% parts[1], "part", parts) == "response") {
+    if (!is.null(term$levels)) {
+      fail(
+        "unsupported", "emmeans cannot take a categorical response.",
+        hint = "Use `predict(type = \"components\")`."
+      )
+    }
+    term$variables <- response %||% term$variables[1]
     list(name = term$design, term = term)
   } else {
     list(name = "membership")
@@ -63,7 +70,12 @@ emm_basis.em_fit <- function(object, trms, xlev, grid, ..., part = NULL,
   } else {
     regression_basis(fit, frame, chosen$term, testable(object, vcov.))
   }
-  states <- state_names(fit$model)[seq_len(nrow(basis$X) / nrow(grid))]
+  states <- if (is.null(chosen$term)) {
+    membership_names(fit$model)
+  } else {
+    state_names(fit$model)
+  }
+  states <- states[seq_len(nrow(basis$X) / nrow(grid))]
   basis$misc$ylevs <- list(
     component = utils::type.convert(states, as.is = TRUE)
   )
@@ -76,7 +88,7 @@ regression_basis <- function(fit, frame, term, tested) {
   table <- fit$model$parameters$table
   design <- fit$model$designs[[term$design]]
   rows <- fit$model$parameters$listed
-  own <- table$block[rows] %in% table$block[term$rows] &
+  own <- table$block[rows] %in% table$block[term$rows] & table$variable[rows] %in% term$variables &
     row_property(fit$model$parameters, "coefficient")[rows]
   at <- which(own)[order(
     table$component[rows[own]],

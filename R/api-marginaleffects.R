@@ -132,7 +132,9 @@ effect_values <- function(fit, newdata, type) {
   has <- c(
     length(variables) > 0, "membership" %in% names(model$parameters$parts)
   )
-  types <- c("response", "components", "membership")[c(all(has), has)]
+  types <- c("response", "components", "membership")[c(
+    all(has) && !model_traits(model)$serial, has
+  )]
   if (length(types) == 0) {
     fail(
       "unsupported", "marginaleffects needs a numeric response, or a mixture."
@@ -140,14 +142,14 @@ effect_values <- function(fit, newdata, type) {
   }
   type <- check_choice(type %||% types[1], "type", types)
   frame <- covariate_frame(fit, newdata)
-  numbered <- function(x) `colnames<-`(x, state_names(model))
+
   if (type == "membership") {
-    return(numbered(membership_probabilities(fit, frame)))
+    return(membership_probabilities(fit, frame))
   }
   simplify_responses(lapply(stats::setNames(nm = variables), function(name) {
     means <- component_means(fit, frame, name)
     if (type == "components") {
-      numbered(means)
+      means
     } else {
       rowSums(means * membership_probabilities(fit, frame))
     }

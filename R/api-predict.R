@@ -11,7 +11,16 @@
 #' * `"cdf"`, with one response: the probability of a value no greater;
 #' * `"response"`: the components' means, averaged with those probabilities,
 #'   which is what `fitted()` gives. Responses that `newdata` lacks count as
-#'   missing. A binomial's mean is its expected number of successes;
+#'   missing. A binomial's mean is its expected number of successes.
+#'   With random effects, it includes those that the group's responses imply;
+#' * `"components"`: each component's mean response at the row's covariates,
+#'   which for a binomial is a probability;
+#' * `"membership"`: the probability of each component, or of each chain in a
+#'   mixture of them, given the covariates alone. See also [em_shares()];
+#' * `"random"`: the expected random effects of the row's group, averaged over
+#'   the components with their probabilities;
+#' * `"chain"` and `"chain_prob"`, for a mixture of chains: the most probable
+#'   chain of the row's sequence, and the probability of each;
 #' * `"impute"`: the responses, with missing values at their expectations,
 #'   or most probable levels;
 #' * `"scores"`: see [em_factor()];
@@ -20,8 +29,9 @@
 #'   to this one.
 #'
 #' In a chain, the other probabilities are given the whole sequence, and the
-#' density is given the earlier rows.
-#' @param id For a chain, the sequence of each row of `newdata`. The default is
+#' density is given the earlier rows. The rows of a group share its
+#' probabilities, and have equal parts of its `"log_density"`.
+#' @param id The group or sequence of each row of `newdata`. The default is
 #'   the fit's own `id`, if `newdata` has that column. `newdata` can also be a
 #'   list of sequences.
 #' @param interval `"confidence"` adds pointwise intervals for the parameters'
@@ -60,7 +70,10 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   id <- look_up(
     list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
   )$id
-  data <- frame_for(fit, newdata, optional = type == "response", id)
+  data <- frame_for(
+    fit, newdata,
+    optional = type %in% c("response", "components", "membership"), id
+  )
   restart <- model_restart(fit$model, fit, data$frame, initial)
   if (wants_interval(
     interval, c(level = !missing(level), method = !missing(method))
@@ -73,7 +86,7 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   }
   values <- predict_rows(restart(fit), data$frame, type)
   if (type == "impute" && is.null(newdata) && frame_size(fit$unfitted) > 0) {
-    values <- rbind(values, predict_rows(fit, fit$unfitted, type))
+    values <- rbind(values, impute_unfitted(fit))
     data$frame <- list(row = c(data$frame$row, fit$unfitted$row))
   }
   in_input_order(values, data$frame, data$n)
@@ -83,4 +96,23 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
 #' @export
 fitted.em_fit <- function(object, ...) {
   predict(object, type = "response", ...)
+}
+
+# For the rows that were dropped since they have no responses. In a group, those
+# still take its component.
+impute_unfitted <- function(fit) {
+  blank <- fit$unfitted
+  if (!has_groups(fit$model)) {
+    return(predict_rows(fit, blank, "impute"))
+  }
+  frame <- bind_frames(list(blank, fit$frame[names(blank)]))
+  id <- if (is.null(fit$inputs[["id"]])) {
+    frame$row
+  } else {
+    fit$inputs[["id"]][frame$row]
+  }
+  frame <- suppressMessages(model_arrange(fit$model, frame, id, fitted = FALSE))
+  predict_rows(
+    fit, frame, "impute"
+  )[match(blank$row, frame$row), , drop = FALSE]
 }

@@ -46,7 +46,7 @@ quantile.em_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., variable = NULL,
   fit <- open_composed_fit(x, "quantile")
   check_no_dots(...)
   probs <- check_probabilities(probs, "probs")
-  variable <- only_response(fit$model, variable, "A quantile")
+  variable <- only_response(check_located(fit$model), variable, "A quantile")
   data <- if (!is.null(newdata)) frame_for(fit, newdata, optional = TRUE)
   n <- if (is.null(data)) 1 else frame_size(data$frame)
   at <- function(theta) {
@@ -105,7 +105,7 @@ em_hdr <- function(fit, probs = c(
   fit <- open_composed_fit(fit, "em_hdr")
   check_no_dots(...)
   probs <- check_probabilities(probs, "probs")
-  model <- fit$model
+  model <- check_located(fit$model)
   variables <- vapply(
     variable %||% model$variables, only_response, "",
     model = model
@@ -118,4 +118,11 @@ em_hdr <- function(fit, probs = c(
   data.frame(
     prob = probs, density = density_levels(fit, variables, probs, draws)
   )
+}
+
+check_located <- function(model) {
+  if (isTRUE(model$terms[[1]]$centred)) {
+    fail("unsupported", "A fit to a covariance matrix alone has no means.")
+  }
+  model
 }

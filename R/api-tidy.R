@@ -77,7 +77,7 @@ tidy.em_fit <- function(x,
   )
   out <- data.frame(
     term = parameters$table$name[rows],
-    component = parameters$table$component[rows], estimate = estimate,
+    component = listed_components(fit$model), estimate = estimate,
     std.error = se, statistic = statistic,
     p.value = 2 * stats::pnorm(-abs(statistic))
   )
@@ -172,7 +172,7 @@ augment.em_pool <- function(x, data = NULL, newdata = NULL, ...) {
 }
 
 # A column that has the fitted values in another order gives the rows away.
-check_same_rows <- function(data, fitted) {
+check_same_rows <- function(data, fitted, hint = "Give them as `newdata`.") {
   for (name in intersect(names(table_of(data)), names(fitted))) {
     own <- list(data[[name]], fitted[[name]])
     if (all(vapply(own, is_column, NA)) &&
@@ -180,7 +180,7 @@ check_same_rows <- function(data, fitted) {
       !identical(as.vector(own[[1]]), as.vector(own[[2]]))) {
       fail(
         "argument", "The rows of `data` are not in the order that was fitted.",
-        hint = "Give them as `newdata`."
+        hint = hint
       )
     }
   }
@@ -219,7 +219,7 @@ row_columns <- function(fit, newdata) {
   }
   class <- max.col(prob, "first")
   labels <- replace(colnames(prob), seq_len(ncol(prob)) > fit$model$k, "0")
-  states <- function(codes) factor(codes, seq_along(labels), labels)
+  states <- function(codes) factor(as.integer(codes), seq_along(labels), labels)
   augments <- model_traits(fit$model)$augments
   out <- c(
     list(

@@ -46,6 +46,9 @@
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
 #'   range. Use [em_lrt()].}
+#' \item{`region`}{No highest-density region has the probability asked for,
+#' since
+#'   the density is flat. The result gives the probability that it has.}
 #' \item{`rotation`}{An oblique rotation did not converge. Try another.}
 #' \item{`checkpoint`}{The checkpoint could not be written. The fit goes on.}
 #' }

@@ -12,7 +12,11 @@ model_describe.composed_model <- function(model, fit) {
   list(
     lines = c(
       responses,
-      sprintf("%s ~ %s", names(own), vapply(own, describe_design, ""))
+      sprintf("%s ~ %s", names(own), vapply(own, describe_design, "")),
+      if (!is.null(fit$inputs[["common"]])) {
+        paste("common ~", deparse1(fit$inputs[["common"]][[2]]))
+      },
+      fit$inputs$constraints
     ),
     notes = unique(unlist(lapply(model$terms, function(t) t$family$note))),
     search = starts_sentence(fit)
@@ -23,6 +27,9 @@ model_describe.composed_model <- function(model, fit) {
 model_describe.mixture_model <- function(model, fit) {
   about <- NextMethod()
   about$title <- paste("Mixture of", counted(model$k, "component"))
+  if (has_groups(model)) {
+    about$title <- paste(about$title, "in", counted(model$n_units, "group"))
+  }
   if (!is.null(model$outliers)) {
     about$title <- paste(about$title, "and outliers")
     volume <- format(exp(model$outliers$log_volume), digits = 4)
@@ -68,11 +75,19 @@ describe_term <- function(term, model) {
     if (!is.null(term$design)) {
       paste(" ~", describe_design(model$designs[[term$design]]))
     },
+    if (!is.null(term$random)) {
+      bar <- if (family$args$correlated) "|" else "||"
+      paste0(
+        " + (", describe_design(model$designs[[term$random]]), " ", bar,
+        " group)"
+      )
+    },
     ": ", family$label,
     if (!is.null(term$design) && !is.null(family$args$link)) {
       paste0(", ", family$link, " link")
     },
-    if (length(details) > 0) paste0(", ", paste(details, collapse = " "))
+    if (length(details) > 0) paste0(", ", paste(details, collapse = " ")),
+    if (isTRUE(term$censored)) ", censored"
   )
 }
 
@@ -82,7 +97,14 @@ model_scores.composed_model <- function(model, fit, frame, root) {
   terms <- frame[intersect(c("row", "weights", "unit"), names(frame))]
   frame$weights <- NULL
   spec <- model_spec(model, frame, fit$control$threads)
-  c(terms, list(scores = call_core(core_row_scores(spec, fit$theta, root))))
+  scores <- call_core(core_row_scores(spec, fit$theta, root))
+  # A group's score goes to its first row.
+  if (has_groups(model)) {
+    scores <- scores[cumsum(
+      opens_unit(frame)
+    ), , drop = FALSE] * opens_unit(frame)
+  }
+  c(terms, list(scores = scores))
 }
 
 #' @export

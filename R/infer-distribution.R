@@ -28,10 +28,8 @@ state_shares <- function(fit) {
 }
 
 has_one_distribution <- function(fit, variable) {
-  varies <- vapply(
-    fit$frame$extra[[variable]], function(x) any(x != x[1], na.rm = TRUE), NA
-  )
-  is.null(term_of(fit$model, variable)$design) && !any(varies)
+  term <- term_of(fit$model, variable)
+  is.null(c(term$design, varying_exposure(term, fit$frame)))
 }
 
 # Its parts for a row taken at random.
@@ -55,6 +53,15 @@ parts_cdf <- function(parts, y) {
 
 parts_density <- function(parts, y) {
   average_parts(parts, function(part) part$family$density(y, part$p))
+}
+
+# Of each row by itself, or in a chain given the earlier ones.
+row_densities <- function(fit, frame) {
+  if (has_groups(fit$model)) frame$unit <- seq_len(frame_size(frame))
+  replace(
+    exp(describe_rows(fit, frame, character())$log_density), blank_rows(frame),
+    NA
+  )
 }
 
 response_cdf <- function(fit, frame) {
@@ -90,7 +97,7 @@ dense_intervals <- function(parts, prob) {
     above <- heights >= level
     cuts <- vapply(which(diff(above) != 0), function(i) {
       stats::uniroot(
-        function(y) parts_density(parts, y) - level, points[i + 0:1],
+        function(y) (parts_density(parts, y) >= level) - 0.5, points[i + 0:1],
         tol = 1e-9 * diff(points[i + 0:1])
       )$root
     }, 0)
@@ -102,16 +109,36 @@ dense_intervals <- function(parts, prob) {
     sum(diff(matrix(parts_cdf(parts, c(ends)), 2)) %% (1 + 1e-9))
   }
   do.call(rbind, lapply(prob, function(wanted) {
-    level <- exp(stats::uniroot(
-      function(at) mass(ends_at(exp(at))) - wanted,
-      log(pmax(range(heights), 1e-300)) + c(1e-9, -1e-9),
-      tol = 1e-9
-    )$root)
+    level <- level_holding(function(at) mass(ends_at(at)), wanted, heights)
     ends <- ends_at(level)
+    held <- mass(ends)
+    if (abs(held - wanted) > 1e-4) {
+      caution(
+        "region", "The density is flat at the edge of the ", 100 * wanted,
+        "% region, so the region given holds ", signif(100 * held, 3), "%."
+      )
+    } else {
+      held <- wanted
+    }
     data.frame(
-      prob = wanted, density = level, lower = ends[1, ], upper = ends[2, ]
+      prob = held, density = level, lower = ends[1, ], upper = ends[2, ]
     )
   }))
+}
+
+# The highest density above which lies at least the mass wanted.
+level_holding <- function(mass_above, wanted, heights) {
+  ends <- log(pmax(range(heights), 1e-300)) + c(-1e-9, -1e-9)
+  if (mass_above(exp(ends[2])) >= wanted) {
+    return(exp(ends[2]))
+  }
+  if (mass_above(exp(ends[1])) <= wanted) {
+    return(exp(ends[1]))
+  }
+  exp(stats::uniroot(
+    function(at) mass_above(exp(at)) - wanted, ends,
+    tol = 1e-9
+  )$root - 1e-8)
 }
 
 dense_counts <- function(parts, prob) {

@@ -14,18 +14,25 @@ regression_of <- function(model, response = NULL) {
   if (is.null(response)) {
     return(if (length(terms) > 0) terms[[1]])
   }
-  names <- vapply(terms, `[[`, "", "variables")
-  terms[[match(check_choice(response, "response", names), names)]]
+  term_of(
+    model,
+    check_choice(response, "response", unlist(lapply(terms, `[[`, "variables")))
+  )
 }
 
-# A column for each component. A response with an exposure is given for one.
+# A column for each component, or for each of its levels. A response with an
+# exposure is given for one.
 component_means <- function(fit, frame, variable) {
   natural <- natural_values(fit)
   means <- lapply(seq_len(state_count(fit$model)), function(component) {
     response <- response_in(fit$model, natural, frame, variable, component)
-    response_mean(at_exposure(response, 1), frame_size(frame))
+    real_mean(response_mean(at_exposure(response, 1), frame_size(frame)))
   })
-  do.call(cbind, means)
+  levels <- colnames(means[[1]])
+  names <- rep(state_names(fit$model), each = max(1, length(levels)))
+  `colnames<-`(do.call(cbind, means), paste0(
+    names, if (!is.null(levels)) ".", levels
+  ))
 }
 
 membership_probabilities <- function(fit, frame) {
@@ -34,8 +41,12 @@ membership_probabilities <- function(fit, frame) {
   }
   prob <- state_probabilities(fit$model, fit$theta, frame, "membership")
   prob <- for_each_row(prob, frame_size(frame))
-  prob[rows_without_covariates(frame), ] <- NA
-  prob
+  if (model_traits(fit$model)$serial) {
+    prob <- prob[rep(unit_starts(frame), unit_sizes(frame)), , drop = FALSE]
+  } else {
+    prob[rows_without_covariates(frame), ] <- NA
+  }
+  `colnames<-`(prob, membership_names(fit$model))
 }
 
 check_has_covariates <- function(fit, package) {

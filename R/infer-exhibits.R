@@ -12,7 +12,7 @@ model_exhibits.composed_model <- function(model, fit, brief) {
     return(list(notes = notes))
   }
   rows <- model$parameters$listed
-  pairs <- row_property(model$parameters, "scale")[rows] == "correlation"
+  pairs <- model$parameters$table$key[rows] == "cor"
   hidden <- pairs & sum(pairs) > 3 * model$k
   shown <- component_table(fit, rows[!hidden])
   list(tables = list(shown), replaces = TRUE, notes = if (any(hidden)) {
@@ -30,7 +30,10 @@ component_table <- function(fit, rows, most = 40) {
   own <- !is.na(state)
   # The label is the name without its component.
   head <- row_property(parameters, "name")[rows]
-  rest <- substring(label, nchar(head) + nchar(names[state]) + 3)
+  whole <- rows %in% parameters$copies$by_class
+  shown <- ifelse(whole, state_classes(fit$model)[state], names[state])
+  rest <- substring(label, nchar(head) + nchar(shown) + 3)
+  head[whole] <- paste(head[whole], "of chain")
   label[own] <- paste0(head, ifelse(nzchar(rest), "[", ""), rest)[own]
   target <- !is.na(parameters$copies$target[rows])
   label[target] <- sub("[", "[to ", label[target], fixed = TRUE)

@@ -6,6 +6,11 @@ loading_table <- function(fit, rotation, standardise, level, what = "loadings") 
   model <- fit$model
   factors <- seq_len(ncol(model$terms[[1]]$loadings))
   pairs <- which(upper.tri(diag(length(factors))), arr.ind = TRUE)
+  if (what == "correlations" && (length(
+    factors
+  ) == 1 || rotation %in% orthogonal_rotations)) {
+    fail("argument", "Factors are correlated only under an oblique `rotation`.")
+  }
   rotate <- rotator(fit, rotation, standardise)
   values <- function(natural) {
     unlist(lapply(rotate(natural), function(own) {
@@ -20,11 +25,6 @@ loading_table <- function(fit, rotation, standardise, level, what = "loadings") 
     uniquenesses = list(variable = model$variables),
     correlations = list(factor = pairs[, 1], other = pairs[, 2])
   )
-  if (what == "correlations" && (length(
-    factors
-  ) == 1 || rotation %in% orthogonal_rotations)) {
-    fail("argument", "Factors are correlated only under an oblique `rotation`.")
-  }
   # On orthogonal factors, standardised loadings are correlations.
   range <- switch(what,
     loadings = c(-1, 1) / (standardise && rotation %in% orthogonal_rotations),
@@ -64,8 +64,7 @@ rotated_columns <- function(fit, values, rotation, level, range) {
 
 #' @export
 model_predict.factor_model <- function(model, fit, frame, type) {
-  if (isTRUE(model$terms[[1]]$centred) && is.null(fit$memory$told)) {
-    fit$memory$told <- TRUE
+  if (isTRUE(model$terms[[1]]$centred)) {
     tell(
       "newdata", "The fit has no means, so `newdata` is taken as centred, and ",
       "in the units of `covmat`."
@@ -219,8 +218,11 @@ model_exhibits.factor_model <- function(model, fit, brief) {
     notes = c(
       if (model$k == 1) goodness_sentences(model_goodness(model, fit, NULL)),
       paste0(
-        "`em_loadings()` has the standard errors.",
-        if (rotated) " It and `predict()` rotate only if given a `rotation`."
+        "`em_loadings(fit, ", quoted(shown_rotation(fit)),
+        ", standardise = TRUE)` has the standard errors.",
+        if (rotated) {
+          " `predict()` rotates the scores only if given a `rotation`."
+        }
       )
     )
   )

@@ -16,9 +16,13 @@ model_free_energy.composed_model <- function(model, fit, q, theta) {
   frame <- check_local(fit, "`em_free_energy()`")$frame
   if (is.matrix(q)) {
     prob <- check_row_probabilities(q, fit)
+    if (has_groups(model)) check_within_units(frame, prob, "`q`", "argument")
     return(list(
       expected = expected_rows(at_theta(fit, theta), frame, prob),
-      entropy = -expectation(prob, log(prob), frame_weights(frame))
+      entropy = -expectation(
+        prob, log(prob),
+        frame_weights(frame) * (opens_unit(frame) | !has_groups(model))
+      )
     ))
   }
   source <- at_theta(fit, check_theta(q, fit, "q"))
@@ -59,8 +63,9 @@ hidden_terms <- function(fit, theta, prob) {
   from <- natural_at(model$parameters, fit$theta)$raw
   to <- natural_at(model$parameters, theta)$raw
   total <- c(0, 0)
-  for (term in model$terms) {
-    spec <- lone_part(model, frame, term_spec(term, frame, model))
+  # Random effects are integrated out.
+  for (term in Filter(function(own) is.null(own$random), model$terms)) {
+    spec <- term_part(model, frame, term)
     for (j in seq_len(model$k)) {
       own <- call_core(core_hidden_divergence(spec, from, to, j))
       total <- total + apply(own, 2, function(x) {

@@ -73,10 +73,12 @@ future_rows <- function(future, frame, ahead, h) {
 # The designs, and the responses' extra row data, that future rows must be
 # given.
 future_inputs <- function(model, frame) {
-  varies <- function(extra) any(lengths(lapply(extra, unique)) > 1)
+  extra <- lapply(model$terms, varying_exposure, frame)
+  names(extra) <- vapply(model$terms, function(term) term$variables[1], "")
+  first <- names(which(model_traits(model)$formulas == "first"))
   Filter(length, list(
-    designs = model$designs[names(model$designs) != "initial"],
-    extra = Filter(varies, frame$extra)
+    designs = model$designs[!names(model$designs) %in% first],
+    extra = Filter(length, extra)
   ))
 }
 

@@ -35,12 +35,20 @@ model_deviance.composed_model <- function(model, fit) {
 }
 
 # Sclove's.
-adjusted_bic <- function(fit) {
-  stats::AIC(fit_log_lik(fit), k = log((fit$nobs + 2) / 24))
+adjusted_bic <- function(fit, n = fit$nobs) {
+  stats::AIC(fit_log_lik(fit), k = log((n + 2) / 24))
 }
 
 # A row for each thing that is classified: its probabilities and its weight.
 classified_rows <- function(fit, frame) {
+  if (isTRUE(fit$model$classes$named)) {
+    return(
+      list(
+        prob = unlabelled_probabilities(fit, frame),
+        weights = frame_weights(frame)
+      )
+    )
+  }
   prob <- describe_rows(fit, frame)$prob
   weights <- frame_weights(frame)
   if (model_traits(fit$model)$serial) {
@@ -65,7 +73,11 @@ classification_quality <- function(fit) {
   sums <- sum_over_data(fit, classification_sums)
   k <- nrow(sums)
   counts <- sums[, seq_len(k), drop = FALSE]
-  names <- state_names(fit$model)
+  names <- if (k == state_count(fit$model)) {
+    state_names(fit$model)
+  } else {
+    fit$model$classes$labels
+  }
   dimnames(counts) <- list(true = names, assigned = names)
   list(
     entropy = if (k > 1) {
@@ -102,7 +114,9 @@ bootstrap_goodness <- function(fit, out, replicates) {
 goodness_sentences <- function(x) {
   two <- function(value) format(round(value, 2), nsmall = 2)
   three <- function(value) format(round(value, 3), nsmall = 3)
-  p <- if (isTRUE(x$p_value >= 0)) paste0(", p = ", format.pval(x$p_value, 3))
+  p <- if (isTRUE(x$p_value >= 0)) {
+    paste0(", p ", sub("= <", "< ", paste("=", format.pval(x$p_value, 3))))
+  }
   c(
     if (!is.null(x$corrected)) {
       paste0(

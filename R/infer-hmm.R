@@ -5,7 +5,12 @@ model_describe.hmm_model <- function(model, fit) {
   about <- NextMethod()
   parts <- model$parameters$parts
   about$title <- paste(
-    "Hidden Markov model of", counted(model$k, "state"), "in",
+    if (count_chains(model) == 1) {
+      "Hidden Markov model of"
+    } else {
+      paste("Mixture of", count_chains(model), "hidden Markov chains of")
+    },
+    counted(model$k / count_chains(model), "state"), "in",
     counted(model$n_units, "sequence")
   )
   about$lines <- c(about$lines, if (model$stationary) "initial law: stationary")
@@ -23,9 +28,13 @@ model_describe.hmm_model <- function(model, fit) {
 long_run_rows <- function(model, value) {
   table <- model$parameters$table
   rows <- model$parameters$parts$long_run
-  names(rows) <- paste0(table$key[rows], "[", table$component[rows], "]")
+  names(rows) <- paste0(
+    table$key[rows], "[", state_names(model)[table$component[rows]], "]"
+  )
   reach <- reachable(transition_matrix(model, value > 0))
-  unique_law <- any(colSums(reach) == nrow(reach)) && !anyNA(value[rows])
+  unique_law <- all(
+    same_chain(model) %*% (colSums(reach) == colSums(same_chain(model))) > 0
+  ) && !anyNA(value[rows])
   if (unique_law) rows else rows[-seq_len(model$k)]
 }
 

@@ -176,7 +176,9 @@ unit_log_densities <- function(fit) {
   frame$weights <- NULL
   spec <- model_spec(fit$model, frame, fit$control$threads)
   at_draws(fit, most = Inf, function(theta) {
-    logs <- call_core(core_rows(spec, theta, character()))$log_density
+    logs <- frame_results(
+      fit$model, frame, spec, theta, character()
+    )$log_density
     if (length(weights) == 1) {
       return(logs[!(blank_rows(frame) %||% logical(length(logs)))])
     }

@@ -4,10 +4,12 @@
 diagnose_outliers <- function(fit) {
   model <- fit$model
   light <- function(term) {
-    !is.null(term$family$ellipse) &&
+    !is.null(term$family$ellipse) && !isTRUE(term$censored) &&
       !"df" %in% model$parameters$table$key[term$rows]
   }
-  if (!model_traits(model)$takes_outliers || !is.null(model$outliers) ||
+  if (!model_traits(model)$takes_outliers || !is.null(
+    model$outliers
+  ) || has_groups(model) ||
     !all(vapply(model$terms, light, NA))) {
     return(NULL)
   }
@@ -47,7 +49,7 @@ stray_rows <- function(fit, frame, ratio) {
         "for outliers would raise the log-likelihood by at least ",
         floor(best$objective), "."
       ),
-      outlier_remedy
+      outlier_remedy(fit$model)
     )
   }
 }

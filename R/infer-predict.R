@@ -12,8 +12,15 @@ model_predict.composed_model <- function(model, fit, frame, type) {
     class = state_numbers(model)[max.col(prob(), "first")],
     prob = prob(),
     log_density = log_density(),
-    density = exp(log_density()),
+    density = row_densities(fit, frame),
     cdf = response_cdf(fit, frame),
+    components = simplify_responses(lapply(
+      stats::setNames(nm = model$variables), component_means,
+      fit = fit,
+      frame = frame
+    )),
+    membership = membership_probabilities(fit, frame),
+    random = expected_effects(fit, frame, prob()),
     response = simplify_responses(expected_responses(fit, frame, prob())),
     impute = impute_responses(fit, frame, prob())
   )
@@ -22,7 +29,13 @@ model_predict.composed_model <- function(model, fit, frame, type) {
 #' @export
 model_predict.hmm_model <- function(model, fit, frame, type) {
   switch(type,
-    viterbi = describe_rows(fit, frame, type)$viterbi + 1L,
+    viterbi = state_numbers(model)[describe_rows(
+      fit, frame, type
+    )$viterbi + 1L],
+    chain = max.col(
+      class_totals(model, describe_rows(fit, frame)$prob), "first"
+    ),
+    chain_prob = class_totals(model, describe_rows(fit, frame)$prob),
     filter = describe_rows(fit, frame, type)$filter,
     NextMethod()
   )
@@ -52,7 +65,7 @@ wants_interval <- function(interval, given) {
 }
 
 predict_intervals <- function(fit, data, type, level, restart = identity) {
-  if (type %in% c("class", "viterbi", "impute")) {
+  if (type %in% c("class", "viterbi", "impute", "chain")) {
     fail(
       "argument", "A prediction of `type = ", quoted(type), "` has no interval."
     )
@@ -99,9 +112,8 @@ prediction_scale <- function(model, frame, type, size) {
     )
   }
   n <- frame_size(frame)
-  of_response <- function(name) {
+  of_response <- function(name, n, most = term_exposure(term, frame)) {
     term <- term_of(model, name)
-    most <- term_exposure(term, frame)
     switch(term$family$support,
       real = scale(n),
       angle = scale(n, periodic = TRUE),
@@ -112,9 +124,17 @@ prediction_scale <- function(model, frame, type, size) {
   }
   discrete <- all(vapply(model$terms, is_discrete, NA))
   switch(type,
-    response = bind_rows(lapply(model$variables, of_response)),
+    response = bind_rows(lapply(model$variables, of_response, n)),
+    components = bind_rows(lapply(model$variables, function(name) {
+      of_response(
+        name, n * state_count(model),
+        if (!is.null(term_of(model, name)$family$exposure)) 1
+      )
+    })),
     prob = ,
     subclass = ,
+    membership = ,
+    chain_prob = ,
     cdf = ,
     filter = scale(size, 0, 1),
     density = scale(size, 0, if (discrete) 1 else Inf),
@@ -127,6 +147,7 @@ prediction_limits <- function(value, se, scale, level) {
   limits <- bounded_interval(value, se, scale$lower, scale$upper, level)
   for (name in setdiff(scale$link, NA)) {
     at <- which(scale$link == name & se > 0)
+    if (name %in% c("log", "identity")) next
     link <- stats::make.link(name)
     if (length(at) == 0) next
     eta <- link$linkfun(value[at] / scale$upper[at])
@@ -143,10 +164,34 @@ expected_responses <- function(fit, frame, prob) {
   natural <- natural_values(fit)
   lapply(stats::setNames(nm = fit$model$variables), function(variable) {
     parts <- response_parts(fit$model, natural, frame, variable, prob)
+    term <- term_of(fit$model, variable)
+    for (j in if (!is.null(term$random)) seq_len(fit$model$k)) {
+      p <- parts[[j]]$p
+      parts[[j]]$p$mean <- p$mean + rowSums(
+        p$z * row_effects(fit, frame, term, j)
+      )
+    }
     real_mean(
       average_parts(parts, function(part) response_mean(part, nrow(prob)))
     )
   })
+}
+
+row_effects <- function(fit, frame, term, component) {
+  raw <- natural_at(fit$model$parameters, fit$theta)$raw
+  effects <- random_effects(fit$model, raw, frame, term, component)
+  effects[cumsum(opens_unit(frame)), , drop = FALSE]
+}
+
+# For each row, its group's random effects.
+expected_effects <- function(fit, frame, prob) {
+  terms <- Filter(function(term) !is.null(term$random), fit$model$terms)
+  names(terms) <- vapply(terms, `[[`, "", "variables")
+  simplify_responses(lapply(terms, function(term) {
+    Reduce(`+`, lapply(seq_len(fit$model$k), function(component) {
+      prob[, component] * row_effects(fit, frame, term, component)
+    }))
+  }))
 }
 
 simplify_responses <- function(values) {

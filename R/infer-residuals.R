@@ -2,15 +2,33 @@
 
 response_residuals <- function(fit, frame = fit$frame) {
   expected <- expected_responses(fit, frame, describe_rows(fit, frame)$prob)
-  Map(function(y, value, name) {
-    if (is.matrix(value)) {
-      -value + (col(value) == y)
-    } else if (response_support(fit$model, name) == "angle") {
-      wrap_angle(y - value)
-    } else {
-      y - value
-    }
-  }, frame$y, expected, names(frame$y))
+  Map(
+    function(y, value, name) {
+      if (is.matrix(value)) {
+        -value + (col(value) == y)
+      } else if (response_support(fit$model, name) == "angle") {
+        wrap_angle(y - value)
+      } else {
+        y - value
+      }
+    },
+    lapply(stats::setNames(nm = names(frame$y)), exact_values, frame = frame),
+    expected, names(frame$y)
+  )
+}
+
+# The values between which the distribution function passes each row: one, if it
+# is continuous there.
+step_ends <- function(model, frame, name) {
+  y <- frame$y[[name]]
+  term <- term_of(model, name)
+  if (isTRUE(term$censored)) {
+    frame$extra[[name]]
+  } else if (is_discrete(term) || !is.null(term$family$atom)) {
+    list(y, y - (is_discrete(term) | y %in% term$family$atom))
+  } else {
+    list(y)
+  }
 }
 
 # Each tail is summed in logarithms, so that a far outlier stays finite.
@@ -20,18 +38,14 @@ pseudo_residuals <- function(fit) {
   natural <- natural_values(fit)
   log_prob <- log(describe_rows(fit, frame, "predicted")$predicted)
   Map(function(y, name) {
-    steps <- if (response_support(model, name) %in% discrete_supports) {
-      0:1
-    } else {
-      0
-    }
+    ends <- step_ends(model, frame, name)
     tail <- function(lower) {
       terms <- lapply(seq_len(ncol(log_prob)), function(component) {
         response <- response_in(model, natural, frame, name, component)
-        lapply(steps, function(step) {
-          log_prob[, component] - log(length(steps)) +
+        lapply(ends, function(end) {
+          log_prob[, component] - log(length(ends)) +
             response$family$cdf(
-              y - step, response$p,
+              end, response$p,
               lower.tail = lower, log.p = TRUE
             )
         })

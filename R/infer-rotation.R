@@ -25,19 +25,26 @@ check_rotation <- function(rotation) {
 # them.
 rotator <- function(fit, rotation, standardise) {
   model <- fit$model
+  scale_free <- standardise || rotation %in% c(
+    gradient_rotations, fit$inputs$rotation
+  )
   unrotated <- function(natural, component) {
     p <- component_values(model, natural, model$terms[[1]], component)
     loadings <- loading_matrix(p)
-    total <- if (standardise) rowSums(loadings^2) + p$uniqueness else 1
-    list(loadings = loadings / sqrt(total), uniquenesses = p$uniqueness / total)
+    total <- rowSums(loadings^2) + p$uniqueness
+    list(
+      loadings = if (standardise) loadings / sqrt(total) else loadings,
+      uniquenesses = if (standardise) p$uniqueness / total else p$uniqueness,
+      guide = if (scale_free) loadings / sqrt(total) else loadings
+    )
   }
   rules <- lapply(seq_len(model$k), function(component) {
-    rotation_rule(unrotated(natural_values(fit), component)$loadings, rotation)
+    rotation_rule(unrotated(natural_values(fit), component)$guide, rotation)
   })
   function(natural) {
     lapply(seq_len(model$k), function(component) {
       own <- unrotated(natural, component)
-      own$turn <- rules[[component]](own$loadings)
+      own$turn <- rules[[component]](own$guide)
       own$loadings <- own$loadings %*% own$turn
       own
     })

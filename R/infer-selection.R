@@ -33,14 +33,19 @@ selected_fits <- function(selection) {
 
 # Names such as `sd[2]` mean the same components whatever k is.
 warn_partial_constraints <- function(arguments, k) {
-  names <- as.character(c(unlist(arguments$equal), names(arguments$fixed)))
+  names <- as.character(
+    c(
+      unlist(arguments$equal), names(arguments$fixed),
+      unlist(strsplit(as.character(arguments$constraints), "]", fixed = TRUE))
+    )
+  )
   inside <- regmatches(names, regexpr("(?<=\\[)[0-9]+", names, perl = TRUE))
   most <- max(0, as.integer(inside))
   if (most > 1 && most < k) {
     caution(
-      "constraint", "`fixed` and `equal` name only the components up to ", most,
+      "constraint", "The constraints name only the components up to ", most,
       ", so with a larger `k` the others are left free.",
-      hint = "For variances that all components share, use `shared = TRUE`."
+      hint = "For what all components share, use `shared = TRUE` or `common`."
     )
   }
 }
@@ -57,8 +62,8 @@ best_row <- function(selection, criterion) {
 }
 
 selection_labels <- function(x, columns = c(
-                               "k", "covariance", "shared",
-                               "factors"
+                               "k", "covariance", "shared", "factors",
+                               "classes"
                              )) {
   columns <- intersect(columns, names(x))
   vapply(seq_len(nrow(x)), function(i) {
@@ -75,13 +80,12 @@ selection_layout <- function(x, criterion) {
   if (all(is.na(x[[criterion]]))) {
     fail("selection", "No model has a value of ", criterion, ".")
   }
-  axis <- if (length(unique(x$k)) == 1 && !is.null(x$factors)) {
-    "factors"
-  } else {
-    "k"
+  others <- if (length(unique(x$k)) == 1) {
+    intersect(c("factors", "classes"), names(x))
   }
+  axis <- c(others, "k")[1]
   forms <- selection_labels(
-    x, setdiff(c("covariance", "shared", "factors"), axis)
+    x, setdiff(c("covariance", "shared", "factors", "classes"), axis)
   )
   better <- if (criterion == "log_evidence") "higher" else "lower"
   list(
@@ -162,7 +166,13 @@ print_selection <- function(x) {
     },
     sprintf("[%d] %s", seq_along(notes), notes),
     if (tested) {
-      "Lower is better for AIC, BIC and SABIC. An entropy of 1 is best."
+      paste(
+        c(
+          "Lower is better for AIC, BIC and SABIC.",
+          if (any(x$k > 1)) "An entropy of 1 is best."
+        ),
+        collapse = " "
+      )
     } else {
       "Lower is better for AIC, BIC, ICL and entropy; higher for log_evidence."
     },

@@ -26,7 +26,10 @@ simulate_sets <- function(fit, nsim, n, seed) {
     class = "data.frame",
     states = do.call(
       cbind,
-      lapply(draws, function(draw) state_numbers(fit$model)[draw$states[back]])
+      lapply(
+        draws,
+        function(draw) as.integer(state_numbers(fit$model))[draw$states[back]]
+      )
     ),
     id = frame$id[back],
     seed = record
@@ -57,9 +60,14 @@ simulation_frame <- function(fit, n = NULL, keep = FALSE) {
 simulated_frame <- function(fit) {
   frame <- simulation_frame(fit, keep = TRUE)
   drawn <- draw_frame(fit$model, fit$theta, frame)
-  frame$y <- Map(
-    function(new, old) replace(new, is.na(old), NA), drawn$y, frame$y
-  )
+  for (name in names(frame$y)) {
+    y <- replace(drawn$y[[name]], is.na(frame$y[[name]]), NA)
+    if (isTRUE(term_of(fit$model, name)$censored)) {
+      frame <- censor_again(frame, name, y)
+    } else {
+      frame$y[[name]] <- y
+    }
+  }
   if (!is.null(frame$known)) {
     frame$known <- ifelse(
       is.na(frame$known), NA, state_classes(fit$model)[drawn$states]

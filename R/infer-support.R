@@ -7,7 +7,11 @@ diagnose_support <- function(fit) {
   }
   cached(fit, "support", {
     rows <- supporting_rows(fit)
-    few_rows(fit, rows) %||% tied_rows(fit, rows) %||% lone_outlier(fit, rows)
+    few_rows(
+      fit, rows
+    ) %||% few_groups(
+      fit, rows
+    ) %||% tied_rows(fit, rows) %||% lone_outlier(fit, rows)
   })
 }
 
@@ -95,6 +99,31 @@ few_rows <- function(fit, rows) {
   )
 }
 
+# A component needs groups enough for the spread of its own random effects.
+few_groups <- function(fit, rows) {
+  random <- Filter(
+    function(term) isFALSE(term$family$args$shared_random), fit$model$terms
+  )
+  if (length(random) == 0) {
+    return(NULL)
+  }
+  sizes <- colSums(rows$shares[unit_starts(rows$frame), , drop = FALSE])
+  few <- which(
+    sizes < 2 * (1 + length(fit$model$designs[[random[[1]]$random]]$kept))
+  )[1]
+  if (!is.na(few) && is.null(fit$shards)) {
+    finding(
+      "support", "problem",
+      paste0(
+        state_name(fit, few), " rests on ",
+        counted(round(sizes[[few]], 1), "group"),
+        ". That is too few for random effects of its own, so it may be spurious."
+      ),
+      "Try a smaller `k`, or `shared_random = TRUE`."
+    )
+  }
+}
+
 component_sizes <- function(fit, frame) {
   if (is_survey(fit$model)) frame$weights <- as.double(frame$weights > 0)
   colSums(component_probabilities(fit, frame) * frame_weights(frame))
@@ -102,8 +131,8 @@ component_sizes <- function(fit, frame) {
 
 tied_rows <- function(fit, rows) {
   for (name in utils::head(continuous_variables(fit$model), 200)) {
-    y <- rows$frame$y[[name]]
-    seen <- !is.na(y)
+    y <- exact_values(rows$frame, name)
+    seen <- !is.na(y) & !y %in% term_of(fit$model, name)$family$atom
     if (!anyDuplicated(y[seen]) && is.null(rows$frame$weights)) next
     values <- unique(y[seen])
     totals <- rowsum(rows$shares[seen, , drop = FALSE], match(y[seen], values))
@@ -122,8 +151,8 @@ tie_finding <- function(fit, rows, name, value, component) {
   remedy <- coded_hint(fit$model, rows$frame, name) %||%
     if (value %in% range(y, na.rm = TRUE)) {
       paste(
-        "They are at the end of the range, as censored values are. Censoring",
-        "needs a model of its own: see `family_custom()`."
+        "They are at the end of the range, as censored values are. If they",
+        "are, use `survival::Surv()`; for zeros, use `family_zero()`."
       )
     } else {
       "If the value is a code or the result of rounding, model it apart."
@@ -148,10 +177,13 @@ lone_outlier <- function(fit, rows) {
     if (is.null(term$family$ellipse)) next
     for (component in seq_len(fit$model$k)) {
       p <- response_in(fit$model, natural, rows$frame, name, component)$p
-      squares <- rows$shares[, component] * (rows$frame$y[[name]] - p$mean)^2
+      squares <- rows$shares[, component] * (exact_values(
+        rows$frame, name
+      ) - p$mean)^2
       at <- which.max(squares / frame_weights(rows$frame))
       if (isTRUE(all(
-        is.null(p$df), sum(rows$shares[, component]) >= 6,
+        is.null(p$df), !isTRUE(term$censored),
+        sum(rows$shares[, component]) >= 6,
         squares[at] / frame_weights(rows$frame)[at] > 0.7 * sum(
           squares,
           na.rm = TRUE
@@ -163,7 +195,7 @@ lone_outlier <- function(fit, rows) {
             state_name(fit, component), " owes its spread in ", code(name),
             " to one outlier", row_names(fit, rows, at), "."
           ),
-          outlier_remedy
+          outlier_remedy(fit$model)
         ))
       }
     }

@@ -67,6 +67,7 @@ model_folds.composed_model <- function(model, fit, folds) {
     }
     return(stretch_folds(fit, folds))
   }
+  check_classes_kept(frame$known[unit_starts(frame)], weights - held)
   map_tasks(ncol(held), function(fold) {
     frame$weights <- rep(weights - held[, fold], unit_sizes(frame))
     run <- refit_frame(fit, frame, search = TRUE)
@@ -77,6 +78,18 @@ model_folds.composed_model <- function(model, fit, folds) {
       )
     }
   })
+}
+
+check_classes_kept <- function(labels, kept) {
+  known <- !is.na(labels)
+  if (any(known) && any(
+    rowsum(kept[known, , drop = FALSE], labels[known]) == 0
+  )) {
+    fail(
+      "argument",
+      "One fold holds all the rows of a class, which then cannot be learnt."
+    )
+  }
 }
 
 score_units <- function(fit, frame) {

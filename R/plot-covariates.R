@@ -60,7 +60,7 @@ draw_effects <- function(grid, curves, bands, colours, lty = 1) {
       shade(grid$at, limits, colours[j])
       graphics::lines(
         grid$at, curves[, j],
-        col = colours[j], lwd = 2, lty = lty
+        col = colours[j], lwd = 2.5, lty = rep_len(lty, k)[j]
       )
     } else {
       draw_points(grid$at + dodge(j, k), curves[, j], limits, colours[j])
@@ -110,10 +110,63 @@ curve_levels <- function(fit, name) {
   )
 }
 
+# With `joined`, each group's rows make a line, and at most 200 groups are
+# drawn.
+draw_rows <- function(x, y, scene, joined) {
+  if (!joined) {
+    alpha <- if (length(y) > 3000) 0.12 else 0.4
+    return(
+      graphics::points(
+        x, y,
+        pch = 16, cex = 0.7,
+        col = faint(scene$colours, alpha)[scene$class]
+      )
+    )
+  }
+  units <- split(seq_along(y), scene$frame$unit)
+  for (rows in units[scattered(length(units), 200)]) {
+    rows <- rows[order(x[rows])]
+    graphics::lines(
+      x[rows], y[rows],
+      type = if (length(rows) > 1) "l" else "p",
+      col = faint(scene$colours[scene$class[rows[1]]], 0.25)
+    )
+  }
+}
+
+# The probability of each level of a response, in each component.
+levels_panel <- function(fit, view, term, covariate) {
+  grid <- covariate_grid(fit, term$design, covariate)
+  levels <- term$levels[[1]]
+  k <- fit$model$k
+  curves <- function(theta) {
+    component_means(at_theta(fit, theta), grid$frame, term$variables)
+  }
+  covariate_panel(
+    view, grid, 0:1,
+    xlab = covariate_title(covariate, grid),
+    ylab = paste("probability of", term$variables)
+  )
+  colours <- component_colours(length(levels))
+  draw_effects(
+    grid, curves(fit$theta), plot_band(fit, curves, view$level, 0:1),
+    rep(colours, k),
+    rep(seq_len(k), each = length(levels))
+  )
+  top_legend(
+    c(levels, if (k > 1) component_labels(fit)),
+    col = c(colours, rep("black", k)),
+    lty = c(rep(1, length(levels)), seq_len(k)), lwd = 2
+  )
+}
+
 regression_panel <- function(fit, scene, view, variable, legend) {
   model <- fit$model
   term <- term_of(model, variable)
   covariate <- axis_covariates(fit, term$design)[1]
+  if (!is.null(term$levels) && !is.na(covariate)) {
+    return(levels_panel(fit, view, term, covariate))
+  }
   exposure <- term_exposure(term, scene$frame) %||% 1
   y <- scene$frame$y[[variable]] / exposure
   if (is.na(covariate)) {
@@ -141,17 +194,13 @@ regression_panel <- function(fit, scene, view, variable, legend) {
     view, grid, y,
     xlab = covariate_title(covariate, grid), ylab = label
   )
-  graphics::points(
-    x, y,
-    pch = 16, cex = 0.7,
-    col = faint(scene$colours, if (length(y) > 3000) 0.12 else 0.4)[scene$class]
-  )
+  draw_rows(x, y, scene, joined = has_groups(model))
   for (i in seq_along(grids)) {
     curves <- function(theta) {
       means <- component_means(at_theta(fit, theta), grids[[i]]$frame, variable)
       means[, seq_len(model$k), drop = FALSE]
     }
-    band <- plot_band(fit, curves, view$level, location_range(term, model$k))
+    band <- plot_band(fit, curves, view$level, mean_range(term))
     draw_effects(grid, curves(fit$theta), band, scene$colours, lty = i)
   }
   if (length(grids) > 1) {
@@ -208,6 +257,14 @@ plot_effects <- function(fit, view) {
       grid, curves(fit$theta),
       plot_band(fit, curves, view$level, 0:1), colours
     )
-    if (i == 1) top_legend(component_labels(fit), col = colours, lwd = 2)
+    chains <- name == "membership" && has_alike_classes(model)
+    if (i == 1 || has_alike_classes(model)) {
+      labels <- if (chains) {
+        paste("chain", membership_names(model))
+      } else {
+        component_labels(fit)
+      }
+      top_legend(labels, col = colours, lwd = 2)
+    }
   })
 }

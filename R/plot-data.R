@@ -7,9 +7,11 @@ plot_scene <- function(fit) {
   weights <- frame_weights(frame)
   prob <- describe_rows(fit, frame)$prob
   used <- which(weights > 0)
-  shown <- used[
-    scattered(length(used), 2e4)
-  ]
+  shown <- if (has_groups(fit$model)) {
+    utils::head(used, 2e4)
+  } else {
+    used[scattered(length(used), 2e4)]
+  }
   list(
     frame = subset_frame(frame, shown), class = max.col(prob, "first")[shown],
     shares = colSums(prob * weights) / sum(weights),

@@ -33,7 +33,9 @@ plot_contours <- function(fit, view) {
 cdf_variables <- function(fit) {
   numeric <- setdiff(fit$model$variables, categorical_variables(fit$model))
   Filter(
-    function(name) has_one_distribution(fit, name), utils::head(numeric, 100)
+    function(name) {
+      has_one_distribution(fit, name) && !any(is_censored(fit$frame, name))
+    }, utils::head(numeric, 100)
   )
 }
 

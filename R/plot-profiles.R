@@ -3,8 +3,8 @@
 # The responses whose parameters are all probabilities.
 profile_variables <- function(model) {
   unlist(lapply(model$terms, function(term) {
-    share <- !is.null(term$family$exposure) && is.null(term$design)
-    if (share || !is.null(term$levels)) term$variables
+    share <- !is.null(term$family$exposure) && term$family$closed
+    if (is.null(term$design) && (share || !is.null(term$levels))) term$variables
   }))
 }
 

@@ -90,3 +90,5 @@ bind_columns <- function(columns) {
 }
 
 is_shards <- function(x) inherits(x, "em_shards")
+
+for_each_row <- function(x, n) x[rep_len(seq_len(nrow(x)), n), , drop = FALSE]

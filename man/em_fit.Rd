@@ -10,9 +10,9 @@
 \usage{
 \method{coef}{em_fit}(object, scale = "natural", ..., complete = TRUE)
 
-\method{logLik}{em_fit}(object, ...)
+\method{logLik}{em_fit}(object, ..., count = "rows")
 
-\method{nobs}{em_fit}(object, ...)
+\method{nobs}{em_fit}(object, ..., count = "rows")
 
 em_parameters(fit)
 }
@@ -25,6 +25,10 @@ em_parameters(fit)
 
 \item{complete}{If \code{FALSE}, parameters without a standard error are left out,
 as they are by \code{vcov(complete = FALSE)}.}
+
+\item{count}{What the sample size counts: \code{"rows"}, or whole \code{"sequences"} or
+\code{"groups"}, which mean the same. So \code{BIC(logLik(fit, count = "groups"))} is the
+BIC of lcmm and LMest.}
 }
 \value{
 \code{coef()} gives a named vector. \code{em_parameters()} gives the same

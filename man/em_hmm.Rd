@@ -20,7 +20,11 @@ em_hmm(
   fixed = NULL,
   equal = NULL,
   control = em_control(),
-  sampling_weights = NULL
+  sampling_weights = NULL,
+  classes = 1,
+  membership = NULL,
+  common = NULL,
+  constraints = NULL
 )
 }
 \arguments{
@@ -51,7 +55,8 @@ move to the next, by a multinomial logit with staying as the baseline.}
 \item{weights}{Frequencies of whole sequences: one for each sequence, or one
 for each row that is the same throughout a sequence.}
 
-\item{known}{Each row's state, or \code{NA} where it is not known.}
+\item{known}{Each row's state, or with \code{classes} its chain; or \code{NA} where that is
+not known.}
 
 \item{prior}{\code{NULL} for maximum likelihood, or \code{\link[=em_prior]{em_prior()}} for the posterior
 mode.}
@@ -73,6 +78,19 @@ estimated as one.}
 scaled to sum to the number of rows, or of a chain's sequences, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
+
+\item{classes}{The number of chains to mix, each with \code{k} states of its own.
+Every sequence follows one of them throughout.}
+
+\item{membership}{With \code{classes}, a one-sided formula for covariates of the
+chains' weights, which are read in each sequence's first row.}
+
+\item{common}{A one-sided formula for covariates whose coefficients all
+components share. They are added to each response's formula if it lacks them.
+\code{~ 1} shares the intercept.}
+
+\item{constraints}{Linear equations that coefficients or means must satisfy,
+such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2]"}.}
 }
 \value{
 An object of class \code{em_hmm} and \code{em_fit}: see \link{em_fit}. Its
@@ -89,6 +107,10 @@ covariate is an error.
 
 \code{fixed = c("transition[1,3]" = 0)} forbids a move, also when transitions have
 covariates.
+
+In a mixture of chains, state 2 of chain 1 is called \code{1.2}, as in \code{mean[1.2]}
+and \code{transition[1.2,1.1]}, and the chains have the weights \code{weight[1]} and so
+on. \code{predict(type = "chain")} classifies the sequences.
 
 Estimates often lie on a boundary. With one sequence the initial law always
 does. Such a parameter has no standard error, and \code{summary()} names it.

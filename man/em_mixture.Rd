@@ -19,7 +19,11 @@ em_mixture(
   equal = NULL,
   control = em_control(),
   sampling_weights = NULL,
-  outliers = FALSE
+  outliers = FALSE,
+  id = NULL,
+  common = NULL,
+  constraints = NULL,
+  shared_random = FALSE
 )
 }
 \arguments{
@@ -68,6 +72,19 @@ clusters and strata.}
 
 \item{outliers}{\code{TRUE} adds a component for outliers, and a number does so
 and gives its volume. See below.}
+
+\item{id}{Each row's group, such as its subject. All of a group's rows come
+from one component. A formula can say the same, as \code{y ~ x | id}.}
+
+\item{common}{A one-sided formula for covariates whose coefficients all
+components share. They are added to each response's formula if it lacks them.
+\code{~ 1} shares the intercept.}
+
+\item{constraints}{Linear equations that coefficients or means must satisfy,
+such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2]"}.}
+
+\item{shared_random}{Whether all components have the same covariance of their
+random effects.}
 }
 \value{
 An object of class \code{em_mixture} and \code{em_fit}: see \link{em_fit}.
@@ -98,6 +115,26 @@ remedy.
 
 Starts use R's random numbers, so \code{\link[=set.seed]{set.seed()}} fixes the result.
 }
+\section{Groups and random effects}{
+
+With \code{id}, a group with the rows \eqn{y_1, \ldots, y_m}{y_1, ..., y_m} has the
+likelihood \eqn{\sum_j \pi_j \prod_t f_j(y_t)}{sum_j w_j prod_t f_j(y_t)}.
+Weights, known labels and the covariates of \code{membership} belong to whole groups.
+The sandwich, the bootstrap and cross-validation take groups as their units.
+\code{nobs()} and \code{BIC()} count rows, unless you \link[=em_fit]{ask for groups}.
+
+The formula \code{y ~ t + (1 + t | id)} also gives each group Gaussian random effects
+\eqn{b}. Within component \eqn{j},
+\deqn{y = X \beta_j + Z b + e, \qquad b \sim N(0, G_j), \qquad e \sim N(0,
+\sigma_j^2 I),}{y = X beta_j + Z b + e, with b ~ N(0, G_j) and e ~ N(0, s_j^2 I),}
+which is the growth mixture model (Verbeke and Lesaffre, 1996). It is fitted by
+maximum likelihood, not REML. \eqn{G_j} is given as \code{random_sd} and
+\code{random_cor}; with \code{||} in place of \code{|} it is diagonal. A singular \eqn{G_j} is
+a boundary. \code{family_gaussian(shared = TRUE)} shares \eqn{\sigma}{s}. The response
+must be Gaussian, and there can be one grouping. See
+\code{vignette("trajectories")}.
+}
+
 \section{Outliers}{
 
 The component for outliers has the constant density \eqn{1 / V} (Banfield and
@@ -105,7 +142,10 @@ Raftery, 1993). Its weight is \code{weight[outliers]}, and its rows are predicte
 as class 0. By default the volume \eqn{V} is that of the smaller of two boxes
 that hold the data, along the responses or along their principal axes. It
 then counts as one degree of freedom, though standard errors take it as
-known. A response by itself, as in a row with gaps, is uniform on its range.
+known. The density is the same for new rows outside the box, so that those are classed
+as outliers. A response by itself, as in a row with gaps or in a distribution
+function, is uniform on its range, which is stretched about its middle to
+match a volume that you give.
 \code{\link[=em_diagnose]{em_diagnose()}} says when a Gaussian mixture needs this component.
 }
 

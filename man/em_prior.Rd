@@ -71,6 +71,11 @@ For a response with mean \eqn{m} and standard deviation \eqn{s}, among
    \code{shape} \tab gamma \tab 1, \eqn{s^2 / (10 k^2 m^2)} \cr
    \code{precision} \tab gamma \tab 1, \eqn{s^2 / (10 k^2 m (1 - m))} \cr
    \code{concentration} \tab gamma \tab 1, \eqn{1 / (10 k^2)} \cr
+   \code{zero}, wrapped Cauchy \code{concentration} \tab beta \tab 1, 1 \cr
+   beta-binomial \code{precision} \tab gamma \tab 1, 0.02 \cr
+   Weibull \code{scale} \tab gamma \tab 1, \eqn{1 / (3 m)} \cr
+   Weibull \code{shape} \tab gamma \tab 1, \eqn{s / (10 k m)} \cr
+   \code{random_sd}, for a covariate of unit size \tab gamma \tab 1, \eqn{1 / s} \cr
    \code{loading} \tab normal \tab 0, \eqn{s} \cr
    \code{uniqueness} \tab inverse gamma \tab 1, \eqn{s^2 / (10 k^{2/d})} \cr
    \code{coef}, and logits such as \code{membership} \tab normal \tab see below \cr
@@ -84,7 +89,12 @@ inverse Wishart matrix with \eqn{d + 1} degrees of freedom. In the forms that
 part shape from orientation, its eigenvalues are scaled from independent
 inverse gammas of shape 1, and its axes are uniform.
 
-The mean of a von Mises is uniform on the circle. By default, regression
+A log-normal has the priors of a Gaussian, for the \eqn{m} and \eqn{s} of the
+logarithm that would match the response's. Correlated random effects have their
+prior on a Cholesky factor, for orthogonal covariates: that of \code{random_sd} on its
+diagonal, and normal with the standard deviation \eqn{s} below it.
+
+A mean angle is uniform on the circle. By default, regression
 coefficients have independent priors on orthogonal covariates of unit size,
 with a standard deviation of \eqn{3 s} for a Gaussian and 3 on a log or logit
 scale. A prior that you give applies to the coefficients as \code{coef()} lists

@@ -15,7 +15,9 @@ em_select(
   covariance = NULL,
   shared = NULL,
   factors = NULL,
-  evidence = TRUE
+  evidence = TRUE,
+  classes = NULL,
+  count = "rows"
 )
 
 em_best(selection, criterion = "BIC")
@@ -43,6 +45,11 @@ with one response for \code{"E"} and \code{"V"}. \code{shared} also applies to
 \item{factors}{The numbers of factors. With these, \code{model} is \code{em_factor}.}
 
 \item{evidence}{Whether to compute \code{\link[=log_evidence]{log_evidence()}} for each model.}
+
+\item{classes}{The numbers of chains to mix. With these, \code{model} is \code{em_hmm}.}
+
+\item{count}{The sample size for BIC and its relatives: the number of \code{"rows"},
+or of \code{"sequences"} or \code{"groups"}.}
 
 \item{selection}{The result of \code{em_select()}.}
 

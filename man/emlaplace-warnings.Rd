@@ -50,6 +50,8 @@ unnamed new values stand for a transformed response.}
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
 range. Use \code{\link[=em_lrt]{em_lrt()}}.}
+\item{\code{region}}{No highest-density region has the probability asked for, since
+the density is flat. The result gives the probability that it has.}
 \item{\code{rotation}}{An oblique rotation did not converge. Try another.}
 \item{\code{checkpoint}}{The checkpoint could not be written. The fit goes on.}
 }

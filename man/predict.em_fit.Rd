@@ -35,7 +35,16 @@ default is the fitted data.}
 \item \code{"cdf"}, with one response: the probability of a value no greater;
 \item \code{"response"}: the components' means, averaged with those probabilities,
 which is what \code{fitted()} gives. Responses that \code{newdata} lacks count as
-missing. A binomial's mean is its expected number of successes;
+missing. A binomial's mean is its expected number of successes.
+With random effects, it includes those that the group's responses imply;
+\item \code{"components"}: each component's mean response at the row's covariates, which
+for a binomial is a probability;
+\item \code{"membership"}: the probability of each component, or of each chain in a
+mixture of them, given the covariates alone. See also \code{\link[=em_shares]{em_shares()}};
+\item \code{"random"}: the expected random effects of the row's group, averaged over the
+components with their probabilities;
+\item \code{"chain"} and \code{"chain_prob"}, for a mixture of chains: the most probable chain
+of the row's sequence, and the probability of each;
 \item \code{"impute"}: the responses, with missing values at their expectations,
 or most probable levels;
 \item \code{"scores"}: see \code{\link[=em_factor]{em_factor()}};
@@ -45,11 +54,12 @@ to this one.
 }
 
 In a chain, the other probabilities are given the whole sequence, and the
-density is given the earlier rows.}
+density is given the earlier rows. The rows of a group share its probabilities,
+and have equal parts of its \code{"log_density"}.}
 
 \item{...}{Must be empty.}
 
-\item{id}{For a chain, the sequence of each row of \code{newdata}. The default is
+\item{id}{The group or sequence of each row of \code{newdata}. The default is
 the fit's own \code{id}, if \code{newdata} has that column. \code{newdata} can also be a
 list of sequences.}
 
