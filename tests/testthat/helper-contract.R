@@ -47,7 +47,48 @@ contract_data <- function(n = 150) {
     ifelse(seq_len(n) %% 3 == 0, NA, c("low", "high")[state])
   )
   data$label <- ifelse(seq_len(n) %% 10 == 0, state, NA)
+  kept <- stats::runif(n) > c(0.4, 0.25)[state]
+  data$rare <- kept * stats::rpois(n, c(4, 25)[state] * exp(0.3 * x))
+  data$rain <- kept * data$size
+  data$some <- pmax(data$count, 1)
+  data$many <- stats::rbinom(
+    n, 60, stats::rbeta(n, c(4, 16)[state], c(16, 4)[state])
+  )
+  data$grade <- cut(
+    c(2, -2)[state] * x + stats::rlogis(n), c(-Inf, -1, 0, 1, Inf), letters[1:4]
+  )
   data
+}
+
+# Forty subjects of two kinds, each with a line of its own.
+group_data <- function() {
+  withr::local_seed(8)
+  id <- rep(1:40, rep(c(5, 1, 6, 3), 10))
+  z <- stats::rnorm(40)
+  kind <- 1 + (z + stats::rlogis(40) > 0)[id]
+  x <- stats::runif(150, 0, 3)
+  own <- function() stats::rnorm(40)[id]
+  level <- own()
+  data.frame(
+    id = id, x = x, z = z[id], f = gl(3, 1, 150),
+    line = c(0, 3)[kind] + c(1, -1)[kind] * x + stats::rnorm(150),
+    count = stats::rpois(150, c(2, 7)[kind] * exp(0.2 * x)),
+    growth = c(0, 9)[kind] + level + (kind + 0.3 * level + 0.6 * own()) * x +
+      stats::rnorm(150, 0, 0.4)
+  )
+}
+
+# Sequences from two chains that differ in their levels and persistence.
+chain_mixture_data <- function(count = 60, length = 20) {
+  withr::local_seed(4)
+  z <- stats::rnorm(count)
+  id <- rep(seq_len(count), each = length)
+  class <- (1 + (stats::runif(count) < stats::plogis(z)))[id]
+  state <- 1 + cumsum(stats::runif(length(id)) < c(0.15, 0.6)[class]) %% 2
+  data.frame(
+    id = id, z = z[id], class = class, x = stats::rnorm(length(id)),
+    y = stats::rnorm(length(id), c(0, 5)[state] + c(0, 2)[class])
+  )
 }
 
 # The same data, with every seventh value of some columns missing.
@@ -153,13 +194,13 @@ promise_mode <- function(fit, data, fit_to, oracle) {
 promise_weights <- function(fit, data, fit_to, ...) {
   unit <- data$id %||% seq_len(nrow(data))
   times <- rep_len(c(2, 1, 0, 3, 1), max(unit))[unit]
-  copies <- lapply(1:3, function(copy) {
-    rows <- data[times >= copy, ]
-    if (!is.null(data$id)) rows$id <- rows$id + copy * max(unit)
-    rows
-  })
+  copies <- lapply(1:3, function(copy) which(times >= copy))
+  long <- data[unlist(copies), ]
+  if (!is.null(data$id)) {
+    long$id <- long$id + rep(1:3, lengths(copies)) * max(unit)
+  }
   weighted <- fit_to(data, weights = times, start = fit)
-  repeated <- fit_to(do.call(rbind, copies), start = fit)
+  repeated <- fit_to(long, start = fit)
   expect_same_fit(weighted, repeated)
   expect_equal(BIC(weighted), BIC(repeated))
 }
@@ -178,7 +219,10 @@ promise_recovery <- function(fit, data, fit_to, ...) {
   se <- standard_errors(refit)
   free <- !is.na(se) & se > 0 & !is.na(standard_errors(fit))
   miss <- function(other) {
-    orders <- list(seq_len(fit$model$k), rev(seq_len(fit$model$k)))
+    orders <- Filter(
+      function(order) !is.null(class_order(fit$model, order)),
+      all_orders(fit$model$k)
+    )
     min(vapply(orders, function(order) {
       max(abs(coef(em_relabel(other, order)) - coef(fit))[free] / se[free])
     }, 0))

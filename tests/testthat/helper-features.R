@@ -31,6 +31,10 @@ base_request <- function(fitter, data) {
   )
 }
 
+is_grouped <- function(request) {
+  request$fitter == "em_mixture" && !is.null(request$id)
+}
+
 with_term <- function(request, change) {
   request$x[[1]] <- stats::update(request$x[[1]], change)
   request
@@ -44,8 +48,11 @@ features <- list(
     r$data[c(41, 90), c("z2", "answer")] <- NA
     r
   },
-  ids = function(r) if (r$fitter == "em_hmm") c(r, id = quote(id)),
-  known = function(r) c(r, known = quote(label)),
+  ids = function(r) if (r$fitter != "em_factor") c(r, id = quote(id)),
+  known = function(r) {
+    if (is_grouped(r)) r$data$label <- ifelse(r$data$id == "l", "low", NA)
+    c(r, known = quote(label))
+  },
   constraints = function(r) {
     c(r, switch(r$fitter,
       em_mixture = list(fixed = c("weight[1]" = 0.45)),
@@ -60,7 +67,7 @@ features <- list(
     if (r$fitter != "em_factor") with_term(r, change)
   },
   state_covariates = function(r) {
-    if (is.null(r$fixed)) {
+    if (is.null(r$fixed) && !is_grouped(r)) {
       r[[if (r$fitter == "em_hmm") "transition" else "membership"]] <-
         if (is.null(r$weights)) ~ scale(x) else ~x
       r
@@ -74,6 +81,26 @@ features <- list(
       r$x <- c(r$x, cbind(z1, z2) ~ 1, answer ~ 1)
       r$family <- c(r$family, "gaussian", "categorical")
       r
+    }
+  },
+  common = function(r) {
+    if (r$fitter != "em_factor" && length(r$x) == 1) c(r, common = ~ I(x > 0))
+  },
+  zeros = function(r) {
+    if (r$fitter != "em_factor") {
+      r$data$count[seq(1, 240, by = 5)] <- 0
+      r$family[[1]] <- family_zero("poisson")
+      r
+    }
+  },
+  random = function(r) {
+    if (r$fitter == "em_mixture" && length(r$x) == 1 && is.null(
+      c(r$known, r$membership)
+    )) {
+      r$data$z3 <- r$data$z3 / 4 + sin(match(r$data$id, letters))
+      r$x <- c(r$x, z3 ~ x + (1 | id))
+      r$family <- c(r$family, "gaussian")
+      replace(r, c("id", "shared_random"), list(quote(id), TRUE))
     }
   },
   shards = function(r) {

@@ -13,7 +13,7 @@ oracle_elliptical <- function(y, mean, scatter, shape) {
   for (rows in split(seq_len(nrow(y)), pattern)) {
     seen <- !is.na(y[rows[1], ])
     if (!any(seen)) next
-    e <- t(y[rows, seen, drop = FALSE]) - mean[seen]
+    e <- t((y - each_centre(mean, nrow(y)))[rows, seen, drop = FALSE])
     part <- scatter[seen, seen, drop = FALSE]
     distance <- (rep(1, sum(seen)) %*% (e * solve(part, e)))[1, ]
     out[rows] <- shape(distance, sum(seen)) - log(complex_det(part)) / 2
@@ -49,19 +49,12 @@ oracle_links <- list(
 # By family: the log-density of y, given one component's parameters by block.
 oracle_densities <- list(
   gaussian = function(y, p) {
-    if (!is.null(p$coef)) {
-      return(-((y - p$mean) / p$sd)^2 / 2 - log(p$sd * sqrt(2 * pi)))
-    }
     oracle_elliptical(
       as.matrix(y), p$mean, oracle_scatter(p$sd, p$cor),
       oracle_shape(NULL)
     )
   },
   student = function(y, p) {
-    if (!is.null(p$coef)) {
-      y <- y - p$mean
-      p$mean <- 0
-    }
     oracle_elliptical(
       as.matrix(y), p$mean, oracle_scatter(p$scale, p$cor), oracle_shape(p$df)
     )
@@ -83,6 +76,10 @@ oracle_densities <- list(
     lchoose(p$trials, y) + y * log(p$prob) + (p$trials - y) * log(1 - p$prob)
   },
   categorical = function(y, p) {
+    if (!is.null(p$predictors)) {
+      odds <- cbind(0, p$predictors)
+      return(odds[cbind(seq_along(y), y)] - log_sum_exp(odds))
+    }
     Reduce(`+`, lapply(seq_along(p$items), function(j) {
       logs <- log(p$items[[j]][as.character(as.data.frame(y)[[j]])])
       replace(logs, is.na(logs), 0)
@@ -103,8 +100,69 @@ oracle_densities <- list(
   von_mises = function(y, p) {
     p$concentration * cos(y - p$mean) -
       log(2 * pi * complex_bessel(p$concentration))
+  },
+  wrapped_cauchy = function(y, p) {
+    rho <- p$concentration
+    log((1 - rho^2) / (1 + rho^2 - 2 * rho * cos(y - p$mean)) / (2 * pi))
+  },
+  lognormal = function(y, p) {
+    oracle_laws$normal(log(y), p$meanlog, p$sdlog) - log(y)
+  },
+  weibull = function(y, p) {
+    log(p$shape / y) + p$shape * log(y / p$scale) - (y / p$scale)^p$shape
+  },
+  beta_binomial = function(y, p) {
+    part <- function(count, a) complex_lgamma(count + a) - complex_lgamma(a)
+    lchoose(p$trials, y) - part(p$trials, p$precision) +
+      part(y, p$prob * p$precision) +
+      part(p$trials - y, (1 - p$prob) * p$precision)
+  },
+  ordinal = function(y, p) {
+    below <- oracle_links[[p$link]](outer(-p$predictors[, 1], p$threshold, `+`))
+    log((cbind(below, 1) - cbind(0, below))[cbind(seq_along(y), y)])
+  },
+  zero = function(y, p) {
+    density <- function(y) exp(oracle_densities[[p$family]](y, p))
+    counts <- p$family %in% c("poisson", "negbin", "binomial")
+    own <- density(ifelse(y == 0 & !counts, 1, y))
+    kept <- 1 - (p[["zero"]] %||% 0)
+    if (counts && p$type == "inflated") {
+      return(log((1 - kept) * (y == 0) + kept * own))
+    }
+    log(
+      ifelse(y == 0, 1 - kept, kept * own / if (counts) 1 - density(0) else 1)
+    )
+  },
+  # A group's density goes to its first row.
+  mixed = function(y, p) {
+    effects <- oracle_scatter(p$random_sd, p$random_cor)
+    out <- complex(length(y))
+    for (rows in split(which(!is.na(y)), p$id[!is.na(y)])) {
+      z <- p$z[rows, , drop = FALSE]
+      out[rows[1]] <- oracle_elliptical(
+        rbind(y[rows]), p$mean[rows],
+        z %*% effects %*% t(z) + p$sd^2 * diag(length(rows)), oracle_shape(NULL)
+      )
+    }
+    out
   }
 )
+
+oracle_cdfs <- list(
+  gaussian = function(y, p) complex_pnorm((y - p$mean) / p$sd),
+  lognormal = function(y, p) complex_pnorm((log(y) - p$meanlog) / p$sdlog),
+  weibull = function(y, p) 1 - exp(-(y / p$scale)^p$shape)
+)
+
+# `y` is a Surv of the interval type.
+oracle_censored <- function(name, y, p) {
+  cdf <- function(column) oracle_cdfs[[name]](y[, column], p)
+  logs <- cbind(
+    log(1 - cdf(1)), oracle_densities[[name]](y[, 1], p), log(cdf(1)),
+    log(cdf(2) - cdf(1))
+  )
+  logs[cbind(seq_len(nrow(y)), y[, 3] + 1)]
+}
 
 oracle_design <- function(formula, data) {
   formula <- if (length(formula) == 3) formula[-2] else formula
@@ -119,36 +177,55 @@ oracle_design <- function(formula, data) {
 # term's log-densities.
 oracle_term <- function(term, fit, data) {
   y <- data[, term$variables]
-  design <- if (!is.null(term$design)) {
-    oracle_design(as_formulas(fit$inputs$x)[[term$source]], data)
-  }
-  size <- term$family$args$size
-  link <- oracle_links[[term$family$args$link %||% "identity"]]
+  formula <- as_formulas(fit$inputs$x)[[term$source]]
+  design <- if (!is.null(term$design)) oracle_response_design(fit, term, data)
+  name <- term$family$name
+  if (name == "ordinal") design$x <- design$x[, -1, drop = FALSE]
+  given <- c(term$family$args[c("family", "type", "link")], list(
+    trials = oracle_trials(term$family$args$size, data), id = data$id,
+    z = if (name == "mixed") oracle_design(random_part(formula)$formula, data)$x
+  ))
+  link <- oracle_links[[from_recipe(term$family)$link]]
   location <- from_recipe(term$family)$location
   function(rows, values) {
-    p <- split(values, rows$label)
+    p <- c(split(values, rows$label), given)
     p$items <- split(
       stats::setNames(values, rows$detail),
       factor(rows$variable, term$variables)
     )
-    p$trials <- if (is.null(attr(size, "column"))) {
-      size %||% 1
-    } else {
-      data[[attr(size, "column")]]
-    }
     if (!is.null(design)) {
-      p[[location]] <- link(drop(design$x %*% p$coef) + design$offset)
+      p$predictors <- design$x %*% matrix(
+        p$coef, ncol(design$x)
+      ) + design$offset
+      p[[location]] <- link(p$predictors)
     }
-    logs <- oracle_densities[[term$family$name]](y, p)
-    replace(logs, is.na(logs), 0)
+    logs <- if (inherits(y, "Surv")) {
+      oracle_censored(name, y, p)
+    } else {
+      oracle_densities[[name]](y, p)
+    }
+    replace(as.vector(logs), is.na(logs), 0)
   }
+}
+
+oracle_trials <- function(size, data) {
+  if (is.null(attr(size, "column"))) {
+    size %||% 1
+  } else {
+    data[[attr(size, "column")]]
+  }
+}
+
+oracle_response_design <- function(fit, term, data) {
+  formula <- fixed_part(as_formulas(fit$inputs$x)[[term$source]])
+  oracle_design(with_common_terms(formula, fit$inputs[["common"]]), data)
 }
 
 # A function from natural parameters to the n by k log-densities.
 oracle_emissions <- function(fit, data) {
   table <- oracle_table(fit)
   terms <- lapply(fit$model$terms, oracle_term, fit, data)
-  known <- fit$inputs$known %||% as.integer(fit$inputs$class %||% NA)
+  known <- fit$inputs$known %||% as.integer(fit$inputs[["class"]] %||% NA)
   classes <- fit$model$classes$of %||% seq_len(fit$model$k)
   stray <- if (is.numeric(fit$inputs$outliers)) -log(fit$inputs$outliers)
   function(natural) {
@@ -168,8 +245,8 @@ oracle_emissions <- function(fit, data) {
 }
 
 # A function from natural parameters to a choice's probabilities in each row.
-oracle_choice <- function(fit, data, block, from = NULL) {
-  states <- state_names(fit$model)
+oracle_choice <- function(fit, data, block, states = state_names(fit$model),
+                          from = NULL) {
   k <- length(states)
   prefix <- paste0(block, "[", if (!is.null(from)) paste0(from, ","), states)
   formula <- fit$inputs[[block]]
@@ -201,7 +278,46 @@ oracle_stationary <- function(moves) {
 
 oracle_mixture <- function(fit, data) {
   weights <- oracle_choice(fit, data, "membership")
-  function(natural, logs) sum(log_sum_exp(logs + log(weights(natural))))
+  group <- if (is.null(fit$inputs[["id"]])) seq_len(nrow(data)) else data$id
+  function(natural, logs) {
+    sums <- rowsum(Re(logs), group, FALSE) + 1i * rowsum(Im(logs), group, FALSE)
+    sum(log_sum_exp(sums + log(weights(natural)[!duplicated(group), ])))
+  }
+}
+
+# The states of each class of chains.
+oracle_chains <- function(fit) {
+  k <- fit$inputs$k
+  lapply(seq_len(fit$model$k / k) - 1, function(before) before * k + seq_len(k))
+}
+
+# The log-likelihood of each sequence under the chain of some states.
+oracle_chain <- function(own, fit, data) {
+  states <- state_names(fit$model)[own]
+  k <- length(own)
+  initial <- oracle_choice(fit, data, "initial", states)
+  movers <- lapply(states, function(from) {
+    oracle_choice(fit, data, "transition", states, from)
+  })
+  arrival <- identical(fit$inputs$transition_row, "arrival")
+  sequences <- split(seq_len(nrow(data)), data$id %||% 1)
+  function(natural, logs) {
+    first <- initial(natural)
+    moves <- unlist(lapply(movers, function(f) f(natural)))
+    moves <- aperm(array(moves, c(nrow(data), k, k)), 3:1)
+    shift <- log_sum_exp(logs[, own, drop = FALSE])
+    densities <- exp(logs[, own, drop = FALSE] - shift)
+    vapply(sequences, function(rows) {
+      prior <- first[rows[1], ]
+      total <- sum(shift[rows])
+      for (t in rows) {
+        joint <- prior * densities[t, ]
+        total <- total + log(sum(joint))
+        prior <- joint %*% moves[, , min(t + arrival, nrow(data))] / sum(joint)
+      }
+      total
+    }, 0i)
+  }
 }
 
 # By structure: a function of the natural parameters and the log-densities.
@@ -210,31 +326,14 @@ oracle_structures <- list(
   factor = oracle_mixture,
   discriminant = oracle_mixture,
   hmm = function(fit, data) {
-    k <- fit$model$k
-    initial <- oracle_choice(fit, data, "initial")
-    movers <- lapply(
-      seq_len(k), function(from) oracle_choice(fit, data, "transition", from)
-    )
-    sequences <- split(seq_len(nrow(data)), data$id %||% 1)
+    chains <- lapply(oracle_chains(fit), oracle_chain, fit, data)
+    weights <- oracle_choice(fit, data, "membership", seq_along(chains))
     function(natural, logs) {
-      first <- initial(natural)
-      moves <- aperm(
-        array(
-          unlist(lapply(movers, function(f) f(natural))), c(nrow(data), k, k)
-        ), 3:1
-      )
-      shift <- log_sum_exp(logs)
-      densities <- exp(logs - shift)
-      sum(shift) + sum(vapply(sequences, function(rows) {
-        prior <- first[rows[1], ]
-        total <- 0
-        for (t in rows) {
-          joint <- prior * densities[t, ]
-          total <- total + log(sum(joint))
-          prior <- joint %*% moves[, , t] / sum(joint)
-        }
-        total
-      }, 0i))
+      logs <- do.call(cbind, lapply(chains, function(f) f(natural, logs)))
+      if (length(chains) > 1) {
+        logs <- logs + log(weights(natural)[!duplicated(data$id), ])
+      }
+      sum(log_sum_exp(logs))
     }
   }
 )

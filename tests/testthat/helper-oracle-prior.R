@@ -40,9 +40,19 @@ oracle_default <- function(family, label, y, k, d, v) {
   s <- oracle_moments(y)$s
   switch(paste(family, label),
     "categorical prob" = list("dirichlet", 1, NA),
+    "wrapped_cauchy mean" = ,
     "von_mises mean" = list("uniform", 2 * pi, NA),
+    "beta_binomial precision" = list("gamma", 1, 1 / 50),
+    "weibull shape" = list("gamma", 1, s / (10 * k * m)),
+    "lognormal meanlog" = list(
+      "normal", log(m) - log1p(s^2 / m^2) / 2, 3 * sqrt(log1p(s^2 / m^2))
+    ),
+    "lognormal sdlog" = list("inverse_gamma", 1, log1p(s^2 / m^2) / (10 * k^2)),
+    "wrapped_cauchy concentration" = ,
+    "beta_binomial prob" = ,
     "binomial prob" = ,
     "beta mean" = list("beta", 1, 1),
+    "weibull scale" = ,
     "poisson rate" = ,
     "negbin mean" = ,
     "gamma mean" = list("gamma", 1, 1 / (3 * m)),
@@ -54,6 +64,7 @@ oracle_default <- function(family, label, y, k, d, v) {
       uniqueness = list("inverse_gamma", 1, v / (10 * k^(2 / d))),
       rate = list("gamma", 1, m / (10 * k)),
       df = list("gamma", 2, 0.1),
+      zero = list("beta", 1, 1),
       size = list("gamma", 1, 0.05),
       shape = list("gamma", 1, s^2 / (10 * k^2 * m^2)),
       precision = list("gamma", 1, s^2 / (10 * k^2 * m * (1 - m))),
@@ -91,7 +102,8 @@ oracle_settings <- function(fit, data, table) {
     }
     columns <- data[if (sphere) term$variables else table$variable[row]]
     oracle_default(
-      term$family$name, label, data[[table$variable[row]]], fit$model$k,
+      form[["family"]] %||% term$family$name, label,
+      data[[table$variable[row]]], fit$model$k,
       length(term$variables),
       mean(vapply(columns, function(y) oracle_moments(y)$s^2, 0))
     )
@@ -109,7 +121,7 @@ oracle_coefficients <- function(beta, x, sd, between = diag(ncol(beta))) {
 
 oracle_regression_prior <- function(term, fit, data, beta) {
   y <- data[[term$variables]]
-  design <- oracle_design(as_formulas(fit$inputs$x)[[term$source]], data)
+  design <- oracle_response_design(fit, term, data)
   x <- design$x[!is.na(y), , drop = FALSE]
   moments <- oracle_moments(y)
   mean <- if (term$family$name == "binomial") {
@@ -129,9 +141,11 @@ oracle_regression_prior <- function(term, fit, data, beta) {
 oracle_logit_prior <- function(name, fit, data, beta) {
   id <- data$id %||% rep(1, nrow(data))
   used <- switch(name,
-    initial = !duplicated(id),
-    transition = duplicated(id, fromLast = TRUE),
-    TRUE
+    transition = duplicated(
+      id,
+      fromLast = !identical(fit$inputs$transition_row, "arrival")
+    ),
+    is.null(fit$inputs[["id"]]) | !duplicated(id)
   )
   x <- oracle_design(fit$inputs[[name]], data)$x[used, , drop = FALSE]
   beta <- matrix(beta, ncol(x))

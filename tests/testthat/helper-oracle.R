@@ -64,64 +64,115 @@ oracle_decomposed <- function(volume, contrasts, numbers, code) {
   back %*% diag(drop(exp(2 * lengths))) %*% t(back)
 }
 
+# The raw value of each row of the table.
+oracle_raw <- function(theta, table, links) {
+  raw <- ifelse(is.na(table$free), table$fixed, theta[table$free]) + 0i
+  raw[table$baseline] <- 0
+  for (link in links) {
+    raw[link$at] <- link$constant + sum(link$times * raw[link$from])
+  }
+  raw
+}
+
+# The standard deviations of a covariance matrix, and then its correlations.
+oracle_spreads <- function(scatter) {
+  sd <- sqrt(diag(scatter))
+  c(sd, (scatter / sd %o% sd)[upper.tri(scatter)])
+}
+
+# Each takes the natural values `out` of single parameters, and puts right those
+# that are defined together.
+oracle_joint_scales <- list(
+  simplexes = function(out, raw, table, fit) {
+    for (rows in split(seq_along(table$name), table$simplex)) {
+      open <- rows[is.na(table$fixed[rows])]
+      out[open] <- out[open] / sum(out[open]) *
+        (1 - sum(out[setdiff(rows, open)]))
+    }
+    out
+  },
+  correlations = function(out, raw, table, fit) {
+    at <- which(table$label == "cor" & table$role == "raw")
+    for (rows in split(at, list(table$block[at], table$component[at]), TRUE)) {
+      root <- diag((1 + sqrt(1 + 8 * length(rows))) / 2) + 0i
+      root[upper.tri(root)] <- raw[rows]
+      out[rows] <- oracle_spreads(t(root) %*% root)[-seq_len(nrow(root))]
+    }
+    out
+  },
+  forms = function(out, raw, table, fit) {
+    for (row in which(table$label == "volume")) {
+      own <- which(
+        table$component == table$component[row] &
+          table$block == table$block[row] + 1
+      )
+      scatter <- oracle_decomposed(
+        raw[row], raw[own[table$label[own] == "contrast"]],
+        raw[own[table$label[own] == "axis"]],
+        term_of(fit$model, table$variable[row])$family$args$covariance
+      )
+      derived <- own[table$role[own] == "derived"]
+      out[derived] <- oracle_spreads(scatter)[seq_along(derived)]
+    }
+    out
+  },
+  coefficients = function(out, raw, table, fit) {
+    for (block in oracle_blocks(fit, "linear_block")) {
+      rows <- block$rows[table$role[block$rows] == "raw"]
+      out[rows] <- block$basis %*% matrix(raw[rows], nrow(block$basis))
+    }
+    out
+  },
+  thresholds = function(out, raw, table, fit) {
+    for (block in oracle_blocks(fit, "threshold_block")) {
+      for (rows in split(block$rows, table$component[block$rows])) {
+        slopes <- raw[rows[1] - rev(seq_along(block$centring))]
+        out[rows] <- cumsum(c(
+          raw[rows[1]] - sum(block$centring * slopes), exp(raw[rows[-1]])
+        ))
+      }
+    }
+    out
+  },
+  random = function(out, raw, table, fit) {
+    for (block in oracle_blocks(fit, "random_block")) {
+      for (rows in split(block$rows, table$component[block$rows])) {
+        entries <- rows[table$role[rows] == "raw"]
+        root <- diag(out[entries[1] - rev(seq_len(block$q))])
+        root[upper.tri(root)] <- raw[entries]
+        root <- block$basis %*% t(root)
+        out[setdiff(rows, entries)] <- oracle_spreads(root %*% t(root))
+      }
+    }
+    out
+  },
+  stationary = function(out, raw, table, fit) {
+    if (identical(fit$inputs$initial, "stationary")) {
+      moves <- t(matrix(out[table$label == "transition"], fit$model$k))
+      out[table$label == "initial"] <- unlist(lapply(
+        oracle_chains(fit), function(own) oracle_stationary(moves[own, own])
+      ))
+    }
+    out
+  }
+)
+
+oracle_blocks <- function(fit, class) {
+  Filter(function(own) inherits(own, class), fit$model$parameters$blocks)
+}
+
 # A function from theta to the named natural parameters.
 oracle_natural <- function(fit) {
+  fit <- open_fit(fit)
   table <- oracle_table(fit)
-  simplexes <- split(seq_along(table$name), table$simplex)
-  pairs <- which(table$label == "cor" & table$role == "raw")
-  volumes <- which(table$label == "volume")
-  correlations <- split(pairs, list(table$block[pairs], table$component[pairs]))
-  linear <- Filter(
-    function(block) !is.null(block$basis), open_fit(fit)$model$parameters$blocks
-  )
   function(theta) {
-    raw <- ifelse(is.na(table$free), table$fixed, theta[table$free]) + 0i
-    raw[table$baseline] <- 0
-    out <- raw
+    out <- raw <- oracle_raw(theta, table, fit$model$parameters$links)
     positive <- table$scale %in% c("positive", "simplex")
     out[positive] <- exp(raw[positive])
     out[table$scale == "variance"] <- exp(2 * raw[table$scale == "variance"])
     logit <- table$scale == "probability"
     out[logit] <- 1 / (1 + exp(-raw[logit]))
-    for (rows in simplexes) {
-      open <- rows[is.na(table$fixed[rows])]
-      out[open] <- out[open] / sum(out[open]) *
-        (1 - sum(out[setdiff(rows, open)]))
-    }
-    for (rows in correlations) {
-      root <- diag((1 + sqrt(1 + 8 * length(rows))) / 2) + 0i
-      root[upper.tri(root)] <- raw[rows]
-      product <- t(root) %*% root
-      out[rows] <- (product / sqrt(
-        diag(product) %o% diag(product)
-      ))[upper.tri(root)]
-    }
-    for (row in volumes) {
-      form <- term_of(fit$model, table$variable[row])
-      own <- which(
-        table$component == table$component[row] & table$block == table$block[row] + 1
-      )
-      scatter <- oracle_decomposed(
-        raw[row], raw[own[table$label[own] == "contrast"]],
-        raw[own[table$label[own] == "axis"]], form$family$args$covariance
-      )
-      derived <- own[table$role[own] == "derived"]
-      sd <- sqrt(diag(scatter))
-      out[derived] <- c(
-        sd, (scatter / sd %o% sd)[upper.tri(scatter)]
-      )[seq_along(derived)]
-    }
-    for (block in linear) {
-      rows <- block$rows[table$role[block$rows] == "raw"]
-      out[rows] <- block$basis %*% matrix(raw[rows], nrow(block$basis))
-    }
-    if (identical(fit$inputs$initial, "stationary")) {
-      moves <- matrix(
-        out[table$label == "transition"], fit$model$k,
-        byrow = TRUE
-      )
-      out[table$label == "initial"] <- oracle_stationary(moves)
-    }
+    for (scale in oracle_joint_scales) out <- scale(out, raw, table, fit)
     stats::setNames(out, table$name)
   }
 }

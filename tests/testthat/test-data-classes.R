@@ -14,9 +14,7 @@ test_that("objects whose cells are not plain values are refused by name", {
   expect_refusal(em_mixture(degrees, 1, "von_mises"), "class", "degrees")
   skip_if_not_installed("survival")
   expect_refusal(
-    em_mixture(
-      survival::Surv(time, status) ~ 1, 1, "exponential", survival::aml
-    ),
+    em_mixture(time ~ survival::Surv(time, status), 1, data = survival::aml),
     "class", "Surv"
   )
 })

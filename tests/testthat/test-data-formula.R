@@ -1,7 +1,7 @@
 test_that("operators and terms of other packages are refused by name", {
   data <- contract_data()
   for (formula in list(
-    line ~ x | id, line ~ x + (1 | id), line ~ x + (x || id), line | a ~ x,
+    line ~ x || id, line ~ x + (1 | id / f), line | a ~ x,
     line ~ x + cluster(id), line ~ survival::strata(f), line ~ lag(x),
     line ~ stats::offset(x), line ~ line + x
   )) {

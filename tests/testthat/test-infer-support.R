@@ -32,7 +32,7 @@ test_that("a spike on tied values is named, with its remedy", {
   )
   items <- matrix(findInterval(rnorm(400) + rnorm(2400), -2:1 + 0.5) + 1, 400)
   fit <- em_mixture(items, 5, family_gaussian("diagonal"), prior = em_prior())
-  expect_match(em_diagnose(fit)$verdict, "ordinal.*categorical")
+  expect_match(em_diagnose(fit)$verdict, "categorical.*ordinal")
 })
 
 test_that("an unfinished run is not another optimum", {

@@ -192,3 +192,109 @@ contract(
   "Student factors, gaps", em_factor, ws, 1, 2,
   errors = "student", prior = weak, data = with_gaps("w1", "w2")
 )
+
+contract_both(
+  "zero-inflated", list(rare ~ x, a ~ 1), 2, list(family_zero("poisson"), NULL)
+)
+contract_both(
+  "hurdle, prior", cbind(rare, a) ~ 1, 2,
+  list(family_zero("poisson", "hurdle"), NULL),
+  prior = weak
+)
+contract(
+  "truncated", em_mixture, some ~ x, 2, family_zero("poisson", "truncated")
+)
+contract_both(
+  "gamma hurdle", list(rain ~ x, a ~ 1), 2,
+  list(family_zero("gamma", "hurdle"), NULL)
+)
+contract_both(
+  "more families, gaps, prior", cbind(size, wait, many, angle) ~ 1, 2,
+  list("lognormal", "weibull", family_beta_binomial(60), "wrapped_cauchy"),
+  prior = weak, data = with_gaps("size", "wait", "many", "angle")
+)
+contract(
+  "more regressions", em_mixture, cbind(size, wait, many, angle, share) ~ x, 2,
+  list("lognormal", "weibull", family_beta_binomial(60), "von_mises", "beta")
+)
+graded <- list(grade ~ x + f, a ~ 1)
+contract_both(
+  "ordinal", graded, 2, list("ordinal", NULL),
+  data = with_gaps("grade")
+)
+contract_both("categorical regression", list(grade ~ x, a ~ 1), 2)
+contract_both(
+  "joint regression, gaps", cbind(a, line) ~ x, 2,
+  data = with_gaps("a", "line")
+)
+contract("joint Student regression", em_mixture, cbind(u, v) ~ x, 2, "student")
+contract(
+  "joint regression, VEV", em_mixture, cbind(a, line) ~ x, 2, form("VEV")
+)
+contract_both("common", line ~ x, 2, common = ~f)
+contract_both(
+  "linear constraints", line ~ x + f, 2,
+  constraints = c("coef[1,x] = -coef[2,x]", "coef[1,f2] + coef[2,f3] = 0.1")
+)
+
+if (requireNamespace("survival", quietly = TRUE)) {
+  censored <- contract_data()
+  censored$size <- with(censored, survival::Surv(
+    ifelse(size < 7, NA, ifelse(x > 0.5, floor(size), pmin(size, 55))),
+    ifelse(size > 55, NA, ifelse(x > 0.5, ceiling(size), pmax(size, 7))),
+    type = "interval2"
+  ))
+  for (name in c("gaussian", "lognormal", "weibull")) {
+    contract(
+      paste("censored", name), if (name == "weibull") em_hmm else em_mixture,
+      size ~ x, 2, name,
+      id = if (name == "weibull") quote(id), data = censored,
+      promises = c(common_promises, composed_promises[-2])
+    )
+  }
+}
+
+subjects <- group_data()
+contract(
+  "groups, prior", em_mixture, list(line ~ x | id, count ~ x), 2,
+  list("gaussian", "poisson"),
+  membership = ~z, prior = weak, data = with_gaps("count", data = subjects)
+)
+contract(
+  "random slopes", em_mixture, growth ~ x + (x | id), 2,
+  membership = ~z, data = subjects
+)
+contract(
+  "shared random slopes", em_mixture, growth ~ x + (x | id), 2,
+  form(shared = TRUE),
+  shared_random = TRUE, common = ~f, data = subjects
+)
+contract(
+  "uncorrelated effects, gaps", em_mixture,
+  list(growth ~ x + (x || id), count ~ 1), 2, list("gaussian", "poisson"),
+  data = with_gaps("growth", data = subjects)
+)
+
+panel <- chain_mixture_data(30, 10)
+contract("chains", em_hmm, y ~ 1, 2, id = quote(id), classes = 2, data = panel)
+contract(
+  "chains, stationary, prior", em_hmm, y ~ 1, 2,
+  id = quote(id), classes = 2, initial = "stationary", membership = ~z,
+  prior = weak, data = panel
+)
+contract(
+  "chains, covariates", em_hmm, y ~ 1, 2,
+  id = quote(id), classes = 2, transition = ~x, data = panel
+)
+
+# These priors are normal or exponential on the working scale, and are tested
+# apart.
+unchecked <- common_promises[-(2:3)]
+contract(
+  "ordinal, prior", em_mixture, graded, 2, list("ordinal", NULL),
+  prior = weak, promises = unchecked
+)
+contract(
+  "random slopes, prior", em_mixture, growth ~ x + (x | id), 2,
+  prior = weak, data = subjects, promises = unchecked
+)
