@@ -2,22 +2,23 @@
 
 #include "parameters/cholesky.h"
 #include "pass/units.h"
+#include "math/pack.h"
 
 namespace emlaplace {
 
-// One component's view of a group. With V the covariance of its rows and s the noise's variance,
+// One component's view of a pack of groups. With V the covariance of a group's rows and s the noise's variance,
 // V^-1 = (I - Z S Z') / s, where s S is the covariance of the effects given the rows.
 template <class T>
 class Mixed::Group {
  public:
-  Group(const Mixed& family, const T* raw)
+  Group(const Mixed& family, const std::vector<T>& raw)
       : family_(family),
         p_(family.p_),
         q_(family.q_),
         log_sd_(raw[p_]),
         precision_(exp(-2.0 * log_sd_)),
-        root_(cholesky_factor(raw + p_ + 1, q_, family.spec_.correlated)),
-        shift_(p_),
+        root_(cholesky_factor(&raw[p_ + 1], q_, family.spec_.correlated)),
+        shift_(p_), w_(family.side_ * family.side_ + 1),
         residual_(p_ + q_),
         effects_(q_),
         work_(q_),
@@ -25,8 +26,8 @@ class Mixed::Group {
     for (Index i = 0; i < p_; ++i) shift_[i] = raw[i] - family.spec_.origin[i];
   }
 
-  void read(Index group) {
-    w_ = family_.products(group);
+  void read(Index first) {
+    for (Index i = 0; i < length(w_); ++i) load(family_.products(i) + first, w_[i]);
     const Index last = p_ + q_;
     squares_ = w(last, last);
     for (Index i = 0; i < last; ++i) {
@@ -46,11 +47,19 @@ class Mixed::Group {
       lower_(a, a) += 1.0;
     }
     cholesky(lower_);
+    invert_lower(lower_, inner_);
+    // S is the precision times half' half.
+    half_.reset(q_);
+    for (Index a = 0; a < q_; ++a) {
+      for (Index i = 0; i < q_; ++i) {
+        for (Index b = 0; b <= std::min(a, i); ++b) half_(a, i) += inner_(a, b) * root_(i, b);
+      }
+    }
     apply_s(&residual_[p_], effects_.data());
   }
 
   const std::vector<T>& effects() const { return effects_; }
-  double rows() const { return w_[family_.side_ * family_.side_]; }
+  const T& rows() const { return w_.back(); }
 
   T log_density() const {
     T left = squares_;
@@ -62,7 +71,7 @@ class Mixed::Group {
     return -0.5 * precision_ * left - rows() * (log_sd_ + 0.5 * kLogTwoPi) - log(determinant);
   }
 
-  void add_gradient(double weight, T* out) {
+  void add_gradient(const T& weight, T* out) {
     find_leverage();
     T left = squares_;
     T freedom = rows();
@@ -86,17 +95,17 @@ class Mixed::Group {
   }
 
   // Subtracts the expected information from a lower triangle, after add_gradient().
-  void subtract_information(double weight, double* out) {
+  void subtract_information(const T& weight, T* out) {
     const Index size = family_.width();
     for (Index i = 0; i < p_; ++i) {
-      apply_s(w_ + i * family_.side_ + p_, pull_.data());
+      apply_s(&w(i, p_), pull_.data());
       for (Index j = 0; j <= i; ++j) {
-        double sum = w(i, j);
+        T sum = w(i, j);
         for (Index a = 0; a < q_; ++a) sum -= pull_[a] * w(j, p_ + a);
         out[i * size + j] -= weight * precision_ * sum;
       }
     }
-    double trace = rows();
+    T trace = rows();
     turned_.reset(q_);
     lower_.reset(q_);
     for (Index a = 0; a < q_; ++a) {
@@ -106,18 +115,18 @@ class Mixed::Group {
         for (Index m = b; m < q_; ++m) turned_(a, b) += inner_(a, m) * root_(m, b);
       }
     }
-    Square<double>& both = lower_;  // L' A L, beside A L in turned_
+    Square<T>& both = lower_;  // L' A L, beside A L in turned_
     for (Index a = 0; a < q_; ++a) {
       for (Index b = 0; b < q_; ++b) {
         for (Index m = a; m < q_; ++m) both(a, b) += root_(m, a) * turned_(m, b);
       }
     }
     out[p_ * size + p_] -= 2 * weight * trace;
-    each_entry([&](Index at, Index i, Index j, double rate) {
-      double with_noise = turned_(i, j);
+    each_entry([&](Index at, Index i, Index j, const T& rate) {
+T with_noise = turned_(i, j);
       for (Index m = 0; m < q_; ++m) with_noise -= leverage_(i, m) * turned_(m, j);
       out[at * size + p_] -= 2 * weight * rate * with_noise;
-      each_entry([&](Index other, Index a, Index b, double its_rate) {
+      each_entry([&](Index other, Index a, Index b, const T& its_rate) {
         if (other > at) return;
         out[at * size + other] -=
             weight * rate * its_rate * (inner_(i, a) * both(j, b) + turned_(i, b) * turned_(a, j));
@@ -126,19 +135,18 @@ class Mixed::Group {
   }
 
  private:
-  double w(Index i, Index j) const { return w_[i * family_.side_ + j]; }
-  double zz(Index i, Index j) const { return w(p_ + i, p_ + j); }
+  const T& w(Index i, Index j) const { return w_[i * family_.side_ + j]; }
+  static void load(const double* from, Pack& to) { to = Pack::load(from); }
+  static void load(const double* from, DualOf<Pack>& to) { to.value = Pack::load(from); }
+  const T& zz(Index i, Index j) const { return w(p_ + i, p_ + j); }
 
-  template <class From>
-  void apply_s(const From* x, T* out) {
+  void apply_s(const T* x, T* out) {
+    std::fill_n(out, q_, T(0.0));
     for (Index a = 0; a < q_; ++a) {
-      work_[a] = 0.0;
-      for (Index i = a; i < q_; ++i) work_[a] += root_(i, a) * x[i];
-    }
-    cholesky_solve(lower_, work_.data());
-    for (Index i = 0; i < q_; ++i) {
-      out[i] = 0.0;
-      for (Index a = 0; a <= i; ++a) out[i] += precision_ * root_(i, a) * work_[a];
+      T sum = half_(a, 0) * x[0];
+      for (Index i = 1; i < q_; ++i) sum += half_(a, i) * x[i];
+      sum *= precision_;
+      for (Index i = 0; i < q_; ++i) out[i] += half_(a, i) * sum;
     }
   }
 
@@ -147,7 +155,7 @@ class Mixed::Group {
     leverage_.reset(q_);
     inner_.reset(q_);
     for (Index i = 0; i < q_; ++i) {
-      apply_s(w_ + (p_ + i) * family_.side_ + p_, &leverage_(i, 0));
+      apply_s(&zz(i, 0), &leverage_(i, 0));
       for (Index j = 0; j < q_; ++j) {
         T sum = zz(i, j);
         for (Index a = 0; a < q_; ++a) sum -= leverage_(i, a) * zz(a, j);
@@ -173,13 +181,14 @@ class Mixed::Group {
   T precision_;
   Square<T> root_;
   std::vector<T> shift_;
-  const double* w_ = nullptr;
+  std::vector<T> w_;
   T squares_ = 0.0;
   std::vector<T> residual_;  // X'e and then Z'e
   std::vector<T> effects_;
   std::vector<T> work_;
   std::vector<T> pull_;
   Square<T> lower_;  // the factor of I + L' Z'Z L / s
+  Square<T> half_;
   Square<T> leverage_;
   Square<T> inner_;
   Square<T> turned_;
@@ -204,7 +213,8 @@ Mixed::Mixed(const Spec& spec, const Setting& setting)
       p_(spec.design.size()),
       q_(spec.z.size()),
       side_(p_ + q_ + 1),
-      products_(setting.rows * (side_ * side_ + 1), 0.0) {
+      padded_(setting.rows + Pack::kSize),
+ products_(padded_ * (side_ * side_ + 1), 0.0) {
   Buffer buffer;
   double* x = buffer.columns(side_);
   double* e = x + (side_ - 1) * kStride;
@@ -217,75 +227,82 @@ Mixed::Mixed(const Spec& spec, const Setting& setting)
       if (rows.first + t == spec.starts[group + 1]) ++group;
       e[t] = spec.y[rows.first + t] - e[t];
       if (std::isnan(e[t])) continue;
-      double* own = &products_[group * (side_ * side_ + 1)];
+      double* own = &products_[group];
       for (Index i = 0; i < side_; ++i) {
-        for (Index j = 0; j < side_; ++j) *own++ += x[i * kStride + t] * x[j * kStride + t];
+        for (Index j = 0; j < side_; ++j, own += padded_) *own += x[i * kStride + t] * x[j * kStride + t];
       }
       ++*own;
     }
   }
 }
 
+template <class Visit>
+void Mixed::each_pack(Rows groups, Index c, Visit visit) const {
+  Group<Pack> group(*this, {raw(c), raw(c) + width()});
+  for (Index t = 0; t < groups.count; t += Pack::kSize) {
+    group.read(groups.first + t);
+    visit(group, t);
+  }
+}
+
 void Mixed::add_log_density(Rows groups, double* out, Scratch& /*scratch*/) const {
   for (Index c = 0; c < k(); ++c, out += kStride) {
-    Group<double> group(*this, raw(c));
-    for (Index t = 0; t < groups.count; ++t) {
-      group.read(groups.first + t);
-      out[t] += group.log_density();
-    }
+    each_pack(groups, c, [&](const Group<Pack>& group, Index t) {
+      (Pack::load(out + t) + group.log_density()).store(out + t);
+    });
   }
 }
 
 void Mixed::accumulate(Rows groups, const double* r, double* statistics,
                        Scratch& /*scratch*/) const {
   for (Index c = 0; c < k(); ++c, r += kStride, statistics += statistics_width()) {
-    Group<double> group(*this, raw(c));
-    for (Index t = 0; t < groups.count; ++t) {
-      if (r[t] == 0) continue;
-      group.read(groups.first + t);
-      group.add_gradient(r[t], statistics);
-      group.subtract_information(r[t], statistics + width());
-      statistics[statistics_width() - 1] += r[t] * group.rows();
-    }
+    std::vector<Pack> sums(statistics_width(), 0.0);
+    each_pack(groups, c, [&](Group<Pack>& group, Index t) {
+      const Pack weight = Pack::load(r + t);
+      group.add_gradient(weight, sums.data());
+      group.subtract_information(weight, &sums[width()]);
+      sums.back() += weight * group.rows();
+    });
+    for (Index j = 0; j < statistics_width(); ++j) statistics[j] += sums[j].sum();
   }
 }
 
 void Mixed::scores(Rows groups, Index c, double* out, Scratch& /*scratch*/) const {
   std::fill_n(out, width() * kStride, 0.0);
-  Group<double> group(*this, raw(c));
-  Reals score;
-  for (Index t = 0; t < groups.count; ++t) {
+  std::vector<Pack> score;
+  each_pack(groups, c, [&](Group<Pack>& group, Index t) {
     score.assign(width(), 0.0);
-    group.read(groups.first + t);
-    group.add_gradient(1, score.data());
-    for (Index j = 0; j < width(); ++j) out[j * kStride + t] = score[j];
-  }
+    group.add_gradient(1.0, score.data());
+    for (Index j = 0; j < width(); ++j) score[j].store(out + j * kStride + t);
+  });
 }
 
 void Mixed::add_hidden_curvature(Rows groups, const double* r, const double* direction, double* out,
                                  Scratch& scratch) const {
+  using Duals = std::vector<DualOf<Pack>>;
   Reals statistics(k() * statistics_width(), 0.0);
   accumulate(groups, r, statistics.data(), scratch);
   for (Index c = 0; c < k(); ++c, r += kStride, direction += width(), out += width()) {
-    std::vector<Dual> moved(width()), exact(width()), assumed(width());
-    for (Index j = 0; j < width(); ++j) moved[j] = Dual(raw(c)[j], direction[j]);
-    Group<Dual> group(*this, moved.data());
-    for (Index t = 0; t < groups.count; ++t) {
-      if (r[t] == 0) continue;
+    std::vector<Dual> moved(width()), assumed(width());
+    Duals packed(width()), exact(width());
+    for (Index j = 0; j < width(); ++j) {
+      moved[j] = {raw(c)[j], direction[j]};
+      packed[j] = {raw(c)[j], direction[j]};
+    }
+    Group<DualOf<Pack>> group(*this, packed);
+    for (Index t = 0; t < groups.count; t += Pack::kSize) {
       group.read(groups.first + t);
-      group.add_gradient(r[t], exact.data());
+      group.add_gradient({Pack::load(r + t), 0.0}, exact.data());
     }
     gradient(c, moved.data(), &statistics[c * statistics_width()], assumed.data());
-    for (Index j = 0; j < width(); ++j) out[j] += exact[j].derivative - assumed[j].derivative;
+    for (Index j = 0; j < width(); ++j) out[j] += exact[j].derivative.sum() - assumed[j].derivative;
   }
 }
 
 void Mixed::hidden_means(Rows groups, Index c, double* out, Scratch& /*scratch*/) const {
-  Group<double> group(*this, raw(c));
-  for (Index t = 0; t < groups.count; ++t) {
-    group.read(groups.first + t);
-    for (Index a = 0; a < q_; ++a) out[a * kStride + t] = group.effects()[a];
-  }
+  each_pack(groups, c, [&](const Group<Pack>& group, Index t) {
+    for (Index a = 0; a < q_; ++a) group.effects()[a].store(out + a * kStride + t);
+  });
 }
 
 bool Mixed::collapsed(const double* at) const {

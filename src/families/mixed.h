@@ -34,7 +34,7 @@ class Mixed final : public QuadraticFamily {
 
   Mixed(const Spec& spec, const Setting& setting);
 
-  double cost() const override { return 20; }
+  double cost() const override { return 6; }
   void add_log_density(Rows groups, double* out, Scratch& scratch) const override;
   void accumulate(Rows groups, const double* r, double* statistics,
                   Scratch& scratch) const override;
@@ -54,13 +54,17 @@ class Mixed final : public QuadraticFamily {
   template <class T>
   class Group;
 
-  // Of (X, Z, e) in a square, and then the number of rows that have a response.
-  const double* products(Index group) const { return &products_[group * (side_ * side_ + 1)]; }
+  // Calls visit(group, t) for each pack of a block's groups, under one component.
+  template <class Visit>
+  void each_pack(Rows groups, Index c, Visit visit) const;
+  // A column for each cross-product of (X, Z, e), and then one of the rows that have a response.
+  const double* products(Index entry) const { return &products_[entry * padded_]; }
 
   Spec spec_;
   Index p_;
   Index q_;
   Index side_;
+  Index padded_;
   Reals products_;
 };
 
