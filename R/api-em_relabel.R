@@ -4,7 +4,7 @@
 #'
 #' @inheritParams em_trace
 #' @param order The old numbers in their new order: `c(2, 1)` swaps two
-#'   components.
+#'   components. In a mixture of chains it can number the chains instead.
 #' @return The fit, renumbered.
 #' @examples
 #' fit <- em_mixture(faithful$waiting, k = 2)
@@ -14,6 +14,11 @@ em_relabel <- function(fit, order) {
   fit <- check_one_step(open_fit(fit), "`em_relabel()`")
   check_supplied(order, "order")
   k <- fit$model$k
+  if (has_alike_classes(fit$model) && setequal(
+    order, fit$model$classes$of
+  ) && !anyDuplicated(order)) {
+    order <- order_of_classes(fit$model, order)
+  }
   if (!is.numeric(order) || length(order) != k ||
     !setequal(order, seq_len(k))) {
     refuse_argument(

@@ -54,7 +54,7 @@ censor_again <- function(frame, variable, y) {
       "unsupported", "The rows of ", code(variable),
       " were censored at different ",
       "limits, so it is not known how simulated ones would be.",
-      hint = "Use `resample = \"cases\"`, or compare models by `BIC()` or `em_cv()`."
+      hint = "For intervals, resample cases. Compare models by `BIC()` or `em_cv()`."
     )
   }
   kept <- pmin(pmax(y, max(low, -Inf)), min(high, Inf))

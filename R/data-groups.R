@@ -83,6 +83,12 @@ take_groups <- function(x, data) {
       enumerate(code(vapply(written, deparse1, ""))), "."
     )
   }
+  if (!is.language(written[[1]])) {
+    fail(
+      "formula", "What follows `|` must name the groups.",
+      hint = "For a model of zeros, use `family_zero()`, whose `zero` has no covariates."
+    )
+  }
   check_one_variable(rlang::new_formula(NULL, written[[1]]))
   list(x = if (is_formula(x)) formulas[[1]] else formulas, id = groups[[1]])
 }
@@ -111,7 +117,7 @@ with_common_terms <- function(formula, common) {
 }
 
 # Whether each of a design's columns belongs to a `common` formula. The
-# intercept does only if that is `~ 1`.
+# intercept does only if that has a `1`.
 common_columns <- function(design, assign, common) {
   contents <- function(terms) {
     factors <- attr(terms, "factors")
@@ -121,7 +127,8 @@ common_columns <- function(design, assign, common) {
     )
   }
   wanted <- contents(design_terms(common, NULL))
-  c(length(wanted) == 0, contents(design$terms) %in% wanted)[assign + 1]
+  written <- is_among(1, summands(right_side(common)))
+  c(written, contents(design$terms) %in% wanted)[assign + 1]
 }
 
 # Stops unless a value for each row of a frame is the same throughout each unit.
@@ -155,4 +162,14 @@ sample_groups <- function(frame, size, least) {
     which(!is.na(frame$known[unit_starts(frame)])), count %/% 8
   )
   take_units(frame, sort(union(known, sample.int(length(sizes), count))))
+}
+
+# The names of the columns that describe whole groups, since they never change
+# within one.
+constant_in_groups <- function(columns, id) {
+  names(Filter(function(x) {
+    seen <- which(!is.na(x))
+    first <- seen[match(id[seen], id[seen])]
+    sum(first != seen) >= 10 && all(x[first] == x[seen])
+  }, columns))
 }

@@ -20,8 +20,13 @@ family_mixed <- function(shared, shared_random, correlated) {
         "random effects"
       )
     },
+    learn = function(term, frame) {
+      replace(term, "noise", within_spread(term, frame))
+    },
     blocks = function(term, k) {
-      base$blocks(replace(term, "family", list(base)), k)
+      blocks <- base$blocks(replace(term, "family", list(base)), k)
+      blocks[[2]]$each$second <- variance_prior(term$noise, k)$second
+      blocks
     },
     regression_blocks = mixed_blocks, regression = mixed_spec,
     locate = locate_mixed,
@@ -108,5 +113,24 @@ check_replication <- function(term, frame, model) {
       "Random effects need several groups, and several rows in some.",
       hint = "Check the variable after `|`."
     )
+  }
+}
+
+# The spread about each group's own regression, in a few hundred groups.
+within_spread <- function(term, frame) {
+  frame <- take_units(frame, scattered(length(unit_starts(frame)), 200))
+  y <- frame$y[[term$variables]]
+  sums <- Reduce(`+`, lapply(split(
+    which(!is.na(y)), frame$unit[!is.na(y)]
+  ), function(rows) {
+    own <- stats::.lm.fit(
+      frame$designs[[term$random]]$x[rows, , drop = FALSE], y[rows]
+    )
+    c(sum(own$residuals^2), length(rows) - own$rank)
+  }))
+  if (sums[2] < 5) {
+    term$summary$sd
+  } else {
+    max(sqrt(sums[1] / sums[2]), 1e-6 * term$summary$sd)
   }
 }

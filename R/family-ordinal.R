@@ -78,7 +78,7 @@ ordinal_blocks <- function(blocks, term, model) {
     ),
     threshold_block(
       neutral + design$offset[1], design$basis[1, -1], term$variables,
-      paste0(levels[-size], "|", levels[-1])
+      paste0(levels[-size], "|", levels[-1]), isTRUE(design$common[1])
     )
   ))
 }

@@ -18,7 +18,11 @@
 #' @details
 #' Each component has its own `zero`, which does not depend on covariates. Those
 #' act on \eqn{f}. An estimate of 0 is a boundary. Predicted means include the
-#' zeros.
+#' zeros. A `|` in the formula gives groups, and not, as in the pscl package, a
+#' second formula for the zeros.
+#'
+#' With several components and only one response, the data cannot tell which
+#' component the extra zeros belong to. Tie the `zero` parameters with `equal`.
 #' @return A family, to pass as `family`.
 #' @references
 #' Lambert, D. (1992). Zero-inflated Poisson regression, with an application to

@@ -123,7 +123,7 @@ usual_order <- function(fit) {
   }))
   if (nrow(means) > 1) {
     weights <- shares()
-    means <- colSums(means * weights) / colSums(weights)
+    means <- colSums(means * weights, TRUE) / colSums(weights * !is.na(means))
   }
   order(real_mean(means))
 }

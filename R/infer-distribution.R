@@ -13,8 +13,17 @@ only_response <- function(model, variable, what) {
 
 # Its parts for the rows of a frame, before their responses are seen.
 predictive_parts <- function(fit, frame, variable) {
+  model_parts(fit$model, fit, frame, variable)[[1]]
+}
+
+#' @export
+model_parts.composed_model <- function(model, fit, frame, variables) {
+  fit <- as_markov(fit)
   prob <- describe_rows(fit, frame, "predicted")$predicted
-  response_parts(fit$model, natural_values(fit), frame, variable, prob)
+  lapply(
+    stats::setNames(nm = variables), response_parts,
+    model = fit$model, natural = natural_values(fit), frame = frame, prob = prob
+  )
 }
 
 # The states' shares of the fitted rows.
@@ -29,7 +38,9 @@ state_shares <- function(fit) {
 
 has_one_distribution <- function(fit, variable) {
   term <- term_of(fit$model, variable)
-  is.null(c(term$design, varying_exposure(term, fit$frame)))
+  traits <- model_traits(fit$model)
+  traits$has_states && traits$memory == 0 &&
+    is.null(c(term$design, varying_exposure(term, fit$frame)))
 }
 
 # Its parts for a row taken at random.
@@ -80,7 +91,13 @@ parts_quantile <- function(parts, p, n = length(p)) {
   centre <- real_mean(
     average_parts(parts, function(part) response_mean(part, n))
   )
-  invert_cdf(function(y) parts_cdf(parts, y), p, centre, support)
+  values <- invert_cdf(function(y) parts_cdf(parts, y), p, centre, support)
+  atom <- parts[[1]]$family$atom
+  if (is.null(atom)) {
+    values
+  } else {
+    ifelse(parts_cdf(parts, atom + 0 * values) >= p, atom, values)
+  }
 }
 
 # The highest-density regions of one response, as a table of intervals.
@@ -181,6 +198,6 @@ density_levels <- function(fit, variables, prob, draws) {
     )
   }
   frame <- simulation_frame(fit, draws)
-  y <- draw_frame(fit$model, fit$theta, frame)$y[variables]
+  y <- model_simulate(fit$model, fit$theta, frame, 1)[[1]]$y[variables]
   exp(stats::quantile(marginal_log_density(fit, y), 1 - prob, names = FALSE))
 }

@@ -55,6 +55,11 @@ read_design_column <- function(x, name, fit) {
   if (anyNA(x[fit$frame$row])) {
     refuse_value("value", name, x, is.na(x), "but each row needs one")
   }
+  if (has_groups(fit$model)) {
+    check_within_units(
+      fit$frame, row_ids(list(x[fit$frame$row])), code(name), "design"
+    )
+  }
   x
 }
 

@@ -2,8 +2,9 @@
 # correlated, the raw values are those of src/parameters/cholesky.h, in the
 # design's basis.
 
-# `sd` is that of the response.
-random_blocks <- function(design, variable, sd, correlated, shared) {
+# `sd` is that of the response, and `prefix` begins the parameters' names.
+random_blocks <- function(design, variable, sd, correlated, shared, prefix = "random") {
+  named <- function(part) paste0(prefix, "_", part)
   typical <- sd / (2 * design$size)
   columns <- design$columns[design$kept]
   diagonal <- function(name, ...) {
@@ -14,7 +15,7 @@ random_blocks <- function(design, variable, sd, correlated, shared) {
     )
   }
   if (!correlated) {
-    return(list(diagonal("random_sd")))
+    return(list(diagonal(named("sd"))))
   }
   q <- length(columns)
   pairs <- which(upper.tri(diag(q)), arr.ind = TRUE)
@@ -31,11 +32,11 @@ random_blocks <- function(design, variable, sd, correlated, shared) {
   size <- each(typical[pairs[, 2]], 1, 1)
   list(
     diagonal(
-      "random_root",
+      named("root"),
       listed = FALSE, internal = TRUE, prior_name = NA_character_
     ),
     new_block(
-      "random_block", each("random_entry", "random_sd", "random_cor"),
+      "random_block", each(named("entry"), named("sd"), named("cor")),
       each("real", "positive", "correlation"), numeric(length(raw)),
       new_prior("normal", 0, 2 * size),
       prior_name = NA_character_, variable = variable,
@@ -57,7 +58,7 @@ random_blocks <- function(design, variable, sd, correlated, shared) {
 random_rows <- function(block, derived = FALSE) {
   rows <- matrix(
     block$rows[block$each$defines == derived],
-    ncol = max(block$each$component)
+    ncol = max(1, block$each$component)
   )
   if (derived) {
     rows
@@ -94,7 +95,7 @@ block_kicks.random_block <- function(block, table) {
 block_boundaries.random_block <- function(block, estimates) {
   spreads <- seq_len(block$q)
   least <- 1e-5 * sqrt(drop(block$basis^2 %*% block$typical^2))
-  for (component in seq_len(max(block$each$component))) {
+  for (component in seq_len(max(1, block$each$component))) {
     if (any(estimates$boundary[random_rows(block)[spreads, component]])) {
       rows <- random_rows(block, TRUE)[, component]
       value <- estimates$value[rows]
@@ -106,4 +107,13 @@ block_boundaries.random_block <- function(block, estimates) {
     }
   }
   estimates
+}
+
+#' @export
+block_objection.random_block <- function(block, rows, given) {
+  list(
+    rows = intersect(rows, block$rows),
+    why = "a correlated matrix is estimated as a whole",
+    hint = "Standard deviations can be constrained where there are no correlations."
+  )
 }

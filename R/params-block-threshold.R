@@ -2,11 +2,12 @@
 # values are the first of them, and the logarithms of the gaps.
 
 # `centring` is what each raw coefficient adds to the raw thresholds.
-threshold_block <- function(neutral, centring, variable, labels) {
+threshold_block <- function(neutral, centring, variable, labels, shared) {
   raw <- c(neutral[1], log(diff(neutral)))
   new_block(
     "threshold_block", "threshold", "real", raw, new_prior("normal", raw, 3),
     variable = variable, detail = labels, prior_name = NA_character_,
+    shared = shared,
     about = list(size = length(raw), centring = centring)
   )
 }

@@ -33,40 +33,51 @@ plot_contours <- function(fit, view) {
 cdf_variables <- function(fit) {
   numeric <- setdiff(fit$model$variables, categorical_variables(fit$model))
   Filter(
-    function(name) {
-      has_one_distribution(fit, name) && !any(is_censored(fit$frame, name))
-    }, utils::head(numeric, 100)
+    function(name) has_one_distribution(fit, name), utils::head(numeric, 100)
   )
 }
 
 plot_cdf <- function(fit, view) {
   variables <- view$variables %||% utils::head(cdf_variables(fit), 6)
+  with_panels(
+    length(variables), function(i) cdf_panel(fit, view, variables[i], i == 1)
+  )
+}
+
+# With censoring, this is Kaplan and Meier's estimate, or Turnbull's.
+empirical_cdf <- function(frame, name) {
+  y <- frame$y[[name]]
+  rows <- order(y, na.last = NA)
+  weights <- frame_weights(frame)[rows]
+  if (!any(is_censored(frame, name))) {
+    return(list(x = y[rows], y = cumsum(proportions(weights))))
+  }
+  ends <- take_rows(frame$extra[[name]], rows)
+  curve <- survival::survfit(
+    survival::Surv(ends$at_least, ends$at_most, type = "interval2") ~ 1,
+    weights = weights, se.fit = FALSE
+  )
+  list(x = curve$time, y = 1 - curve$surv)
+}
+
+cdf_panel <- function(fit, view, name, legend) {
   colour <- component_colours(1)
-  with_panels(length(variables), function(i) {
-    name <- variables[i]
-    y <- fit$frame$y[[name]]
-    rows <- order(y, na.last = NA)
-    shares <- cumsum(proportions(frame_weights(fit$frame)[rows]))
-    grid <- seq(y[rows[1]], y[rows[length(rows)]], length.out = 300)
-    steps <- is_discrete(term_of(fit$model, name))
-    if (steps) grid <- unique(round(grid))
-    curve <- function(theta) {
-      parts_cdf(marginal_parts(at_theta(fit, theta), name), grid)
-    }
-    panel(
-      view, grid, 0:1,
-      xlab = response_label(fit, name), ylab = "probability"
-    )
-    if (!steps) shade(grid, plot_band(fit, curve, view$level, 0:1), colour)
-    shown <- evenly_spaced(length(rows), 5000)
-    graphics::lines(y[rows][shown], shares[shown], type = "s")
-    graphics::lines(
-      grid, curve(fit$theta),
-      type = if (steps) "s" else "l", col = colour,
-      lwd = 2
-    )
-    if (i == 1) {
-      top_legend(c("data", "fit"), col = c("black", colour), lwd = 1:2)
-    }
-  })
+  data <- empirical_cdf(fit$frame, name)
+  grid <- seq(min(data$x), max(data$x), length.out = 300)
+  steps <- is_discrete(term_of(fit$model, name))
+  if (steps) grid <- unique(round(grid))
+  curve <- function(theta) {
+    parts_cdf(marginal_parts(at_theta(fit, theta), name), grid)
+  }
+  panel(view, grid, 0:1, xlab = response_label(fit, name), ylab = "probability")
+  if (!steps) shade(grid, plot_band(fit, curve, view$level, 0:1), colour)
+  graphics::lines(
+    take_rows(data, evenly_spaced(length(data$x), 5000)),
+    type = "s"
+  )
+  graphics::lines(
+    grid, curve(fit$theta),
+    type = if (steps) "s" else "l", col = colour, lwd = 2
+  )
+  if (legend) top_legend(c("data", "fit"), col = c("black", colour), lwd = 1:2)
 }

@@ -46,9 +46,10 @@ family_wrapped_cauchy()
 }
 \arguments{
 \item{size}{The number of trials: one number, one for each row, or the name
-of a column of \code{data}. The default is 1. As in \code{\link[=glm]{glm()}}, a formula can then have
-\code{cbind(successes, failures)} on its left, or proportions with the trials as
-\code{weights}. The weights of a response that is all 0 or 1 stay frequencies.}
+of a column of \code{data}. The default is 1. As in \code{\link[=glm]{glm()}}, a formula can then
+have \code{cbind(successes, failures)} on its left, or proportions with the
+trials as \code{weights}. The weights of a response that is all 0 or 1 stay
+frequencies.}
 
 \item{link}{The link function, if the response has covariates.}
 }
@@ -86,17 +87,18 @@ A negative binomial has the variance \code{mean + mean^2 / size}, and a \code{si
 \code{Inf} (a Poisson) is a boundary. A beta's \code{precision} is the sum of its two
 shapes, and a beta-binomial with a \code{precision} of \code{Inf} is a binomial. The
 log-normal and Weibull have the parameters of \code{\link[=dlnorm]{dlnorm()}} and \code{\link[=dweibull]{dweibull()}}. A
-wrapped Cauchy's \code{concentration} is its mean resultant length, between 0 and 1.
+wrapped Cauchy's \code{concentration} is its mean resultant length, between 0 and
+1.
 }
 \section{Censored responses}{
 
-A response made by \code{\link[survival:Surv]{survival::Surv()}} can be censored on the right, on the left
-or in an interval. A censored row contributes the probability of the values that
-it could have, which assumes that censoring says nothing more about them. This
-works for the Gaussian, Student, log-normal, Weibull, gamma and exponential
-families. Coefficients are those of \code{\link[survival:survreg]{survival::survreg()}}, whose \code{scale} is one
-over a Weibull's \code{shape}; but an exponential's are for the rate, and so have the
-other sign.
+A response made by \code{\link[survival:Surv]{survival::Surv()}} can be censored on the right, on the
+left or in an interval. A censored row contributes the probability of the
+values that it could have, which assumes that censoring says nothing more
+about them. This works for the Gaussian, Student, log-normal, Weibull, gamma
+and exponential families. Coefficients are those of \code{\link[survival:survreg]{survival::survreg()}},
+whose \code{scale} is one over a Weibull's \code{shape}; but an exponential's are for
+the rate, and so have the other sign.
 
 Simulated responses are not censored. The parametric bootstrap censors them
 again, and so needs limits that are the same for all rows.

@@ -90,9 +90,10 @@ part shape from orientation, its eigenvalues are scaled from independent
 inverse gammas of shape 1, and its axes are uniform.
 
 A log-normal has the priors of a Gaussian, for the \eqn{m} and \eqn{s} of the
-logarithm that would match the response's. Correlated random effects have their
-prior on a Cholesky factor, for orthogonal covariates: that of \code{random_sd} on its
-diagonal, and normal with the standard deviation \eqn{s} below it.
+logarithm that would match the response's. Correlated random effects have
+their prior on a Cholesky factor, for orthogonal covariates: that of
+\code{random_sd} on its diagonal, and normal with the standard deviation \eqn{s}
+below it.
 
 A mean angle is uniform on the circle. By default, regression
 coefficients have independent priors on orthogonal covariates of unit size,

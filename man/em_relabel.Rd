@@ -10,7 +10,7 @@ em_relabel(fit, order)
 \item{fit}{A fit.}
 
 \item{order}{The old numbers in their new order: \code{c(2, 1)} swaps two
-components.}
+components. In a mixture of chains it can number the chains instead.}
 }
 \value{
 The fit, renumbered.

@@ -23,8 +23,8 @@ A family, to pass as \code{family}. Its parameters are \code{mean}, \code{sd} an
 }
 \description{
 Numeric responses that are jointly Gaussian within each component. With
-covariates, as in \code{cbind(a, b) ~ x}, each has a regression of its own, and the
-covariance is that of their residuals.
+covariates, as in \code{cbind(a, b) ~ x}, each has a regression of its own, and
+the covariance is that of their residuals.
 }
 \section{The fourteen forms}{
 

@@ -25,16 +25,16 @@ so that a positive coefficient goes with higher levels. The rising thresholds
 The response is a factor, whose levels give the order, or numbers. Without
 covariates the order says nothing, and this is the categorical family.
 
-Thresholds cannot be \code{fixed} or made \code{equal}. Under \code{\link[=em_prior]{em_prior()}}, the first of
-them at the covariates' means, and the logarithms of the gaps between them, are
-normal with a standard deviation of 3.
+Thresholds cannot be \code{fixed} or made \code{equal}. Under \code{\link[=em_prior]{em_prior()}}, the first
+of them at the covariates' means, and the logarithms of the gaps between
+them, are normal with a standard deviation of 3.
 }
 \examples{
 em_mixture(Sat ~ Infl + Cont, 1, "ordinal", MASS::housing, weights = Freq)
 }
 \references{
-McCullagh, P. (1980). Regression models for ordinal data. \emph{Journal
-of the Royal Statistical Society B}, 42, 109-142.
+McCullagh, P. (1980). Regression models for ordinal data.
+\emph{Journal of the Royal Statistical Society B}, 42, 109-142.
 }
 \seealso{
 Other families: 

@@ -7,7 +7,8 @@
 family_student(covariance = "full", shared = FALSE, df = NULL)
 }
 \arguments{
-\item{covariance}{The form of the scatter matrices, as in \code{\link[=family_gaussian]{family_gaussian()}}.}
+\item{covariance}{The form of the scatter matrices, as in
+\code{\link[=family_gaussian]{family_gaussian()}}.}
 
 \item{shared}{Whether all components have the same scatter matrix.}
 

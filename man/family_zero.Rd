@@ -26,15 +26,19 @@ family's density, and \eqn{\pi}{z} for the new parameter \code{zero}.
 \itemize{
 \item \code{"inflated"}: a value is zero with probability \eqn{\pi}{z}, and otherwise
 comes from \eqn{f}, which can also give zero (Lambert, 1992).
-\item \code{"hurdle"}: a value is zero with probability \eqn{\pi}{z}, and otherwise has
-the density \eqn{f(y) / (1 - f(0))} (Mullahy, 1986).
+\item \code{"hurdle"}: a value is zero with probability \eqn{\pi}{z}, and otherwise
+has the density \eqn{f(y) / (1 - f(0))} (Mullahy, 1986).
 \item \code{"truncated"}: there are no zeros, and the density is \eqn{f(y) / (1 -
   f(0))}. This has no parameter \code{zero}.
 }
 
 Each component has its own \code{zero}, which does not depend on covariates. Those
 act on \eqn{f}. An estimate of 0 is a boundary. Predicted means include the
-zeros.
+zeros. A \code{|} in the formula gives groups, and not, as in the pscl package, a
+second formula for the zeros.
+
+With several components and only one response, the data cannot tell which
+component the extra zeros belong to. Tie the \code{zero} parameters with \code{equal}.
 }
 \examples{
 em_mixture(Days ~ Eth, 1, family_zero("negbin"), MASS::quine)

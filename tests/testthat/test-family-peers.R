@@ -239,3 +239,13 @@ test_that("each new family's functions describe one distribution", {
     expect_lt(Mod(mean(y) / family$mean(p) - 1), 0.03)
   }
 })
+
+test_that("a hurdle is not tested against inflation by chi-squared", {
+  fit <- function(formula, type) {
+    em_mixture(formula, 1, family_zero("poisson", type), InsectSprays)
+  }
+  expect_error(
+    anova(fit(count ~ 1, "hurdle"), fit(count ~ spray, "inflated")),
+    class = "emlaplace_error_unsupported"
+  )
+})

@@ -152,3 +152,24 @@ test_that("a selection keeps groups and common coefficients for every k", {
   expect_same_fit(update(best, start = best), best)
   expect_equal(predict(best, ChickWeight), predict(best))
 })
+
+test_that("a response that is constant in its groups counts once for each", {
+  chicks <- as.data.frame(ChickWeight)
+  expect_message(
+    fit <- em_mixture(chicks[c("weight", "Diet")], 1, id = chicks$Chick),
+    class = "emlaplace_message_groups"
+  )
+  diets <- table(chicks$Diet[!duplicated(chicks$Chick)])
+  expect_equal(
+    c(logLik(fit)),
+    c(logLik(lm(weight ~ 1, chicks))) + sum(diets * log(diets / 50))
+  )
+})
+
+test_that("clusters cannot cut across groups", {
+  fit <- em_mixture(weight ~ Time | Chick, 2, data = ChickWeight)
+  expect_error(
+    vcov(fit, type = "sandwich", cluster = ChickWeight$Time),
+    class = "emlaplace_error_design"
+  )
+})
