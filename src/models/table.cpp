@@ -3,6 +3,7 @@
 
 #include "models/composed_model.h"
 #include "models/pooled_model.h"
+#include "models/state_space.h"
 #include "models/user_model.h"
 
 namespace emlaplace {
@@ -21,6 +22,7 @@ ModelMaker read_model(Reader& spec) {
   const Reader::Options<ModelMaker (*)(Reader&)> models = {
       {"composed", read<ComposedModel>},
       {"pool", read<PooledModel>},
+      {"state_space", read<StateSpaceModel>},
       {"user", read<UserModel>},
   };
   return spec.choice("type", models)(spec);
