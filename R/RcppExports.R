@@ -117,6 +117,18 @@ core_slopes <- function(spec, thetas) {
     .Call(`_emlaplace_core_slopes`, spec, thetas)
 }
 
+core_states <- function(spec, theta) {
+    .Call(`_emlaplace_core_states`, spec, theta)
+}
+
+core_system <- function(spec, theta) {
+    .Call(`_emlaplace_core_system`, spec, theta)
+}
+
+core_stationary <- function(logs, k) {
+    .Call(`_emlaplace_core_stationary`, logs, k)
+}
+
 core_open <- function(spec) {
     .Call(`_emlaplace_core_open`, spec)
 }

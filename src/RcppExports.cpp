@@ -346,6 +346,39 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_states
+Rcpp::List core_states(SEXP spec, const Rcpp::NumericVector& theta);
+RcppExport SEXP _emlaplace_core_states(SEXP specSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_states(spec, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_system
+Rcpp::List core_system(SEXP spec, const Rcpp::NumericVector& theta);
+RcppExport SEXP _emlaplace_core_system(SEXP specSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_system(spec, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_stationary
+Rcpp::NumericMatrix core_stationary(const Rcpp::NumericMatrix& logs, int k);
+RcppExport SEXP _emlaplace_core_stationary(SEXP logsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type logs(logsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stationary(logs, k));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_open
 SEXP core_open(SEXP spec);
 RcppExport SEXP _emlaplace_core_open(SEXP specSEXP) {
@@ -473,6 +506,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_hidden_divergence", (DL_FUNC) &_emlaplace_core_hidden_divergence, 4},
     {"_emlaplace_core_sample", (DL_FUNC) &_emlaplace_core_sample, 2},
     {"_emlaplace_core_slopes", (DL_FUNC) &_emlaplace_core_slopes, 2},
+    {"_emlaplace_core_states", (DL_FUNC) &_emlaplace_core_states, 2},
+    {"_emlaplace_core_system", (DL_FUNC) &_emlaplace_core_system, 2},
+    {"_emlaplace_core_stationary", (DL_FUNC) &_emlaplace_core_stationary, 2},
     {"_emlaplace_core_open", (DL_FUNC) &_emlaplace_core_open, 1},
     {"_emlaplace_core_answer", (DL_FUNC) &_emlaplace_core_answer, 2},
     {"_emlaplace_core_close", (DL_FUNC) &_emlaplace_core_close, 1},

@@ -42,7 +42,7 @@ Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
 Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
                                     const Rcpp::NumericMatrix& directions) {
   const bindings::Session session(spec);
-  auto& model = session.composed();
+  Model& model = *session.model;
   return bindings::from_matrix(model.row_scores(bindings::to_vector(theta, model.size()),
                                                 bindings::to_matrix(directions, model.size())));
 }

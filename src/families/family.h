@@ -52,6 +52,10 @@ class Family {
   // The work for each of its rows, as a multiple of the usual.
   virtual double cost() const { return 1; }
 
+  // The earlier rows whose states its density depends on. With m of them it has k^(m + 1) columns,
+  // one for each sequence of states, in which the row's own varies fastest.
+  virtual Index memory() const { return 0; }
+
   // Passes over rows. These run on several threads at once.
 
   virtual void add_log_density(Rows rows, double* out, Scratch& scratch) const = 0;

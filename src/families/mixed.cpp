@@ -1,13 +1,14 @@
 #include "families/mixed.h"
 
+#include "math/pack.h"
 #include "parameters/cholesky.h"
 #include "pass/units.h"
-#include "math/pack.h"
 
 namespace emlaplace {
 
-// One component's view of a pack of groups. With V the covariance of a group's rows and s the noise's variance,
-// V^-1 = (I - Z S Z') / s, where s S is the covariance of the effects given the rows.
+// One component's view of a pack of groups. With V the covariance of a group's rows and s the
+// noise's variance, V^-1 = (I - Z S Z') / s, where s S is the covariance of the effects given the
+// rows.
 template <class T>
 class Mixed::Group {
  public:
@@ -18,7 +19,8 @@ class Mixed::Group {
         log_sd_(raw[p_]),
         precision_(exp(-2.0 * log_sd_)),
         root_(cholesky_factor(&raw[p_ + 1], q_, family.spec_.correlated)),
-        shift_(p_), w_(family.side_ * family.side_ + 1),
+        shift_(p_),
+        w_(family.side_ * family.side_ + 1),
         residual_(p_ + q_),
         effects_(q_),
         work_(q_),
@@ -123,7 +125,7 @@ class Mixed::Group {
     }
     out[p_ * size + p_] -= 2 * weight * trace;
     each_entry([&](Index at, Index i, Index j, const T& rate) {
-T with_noise = turned_(i, j);
+      T with_noise = turned_(i, j);
       for (Index m = 0; m < q_; ++m) with_noise -= leverage_(i, m) * turned_(m, j);
       out[at * size + p_] -= 2 * weight * rate * with_noise;
       each_entry([&](Index other, Index a, Index b, const T& its_rate) {
@@ -214,7 +216,7 @@ Mixed::Mixed(const Spec& spec, const Setting& setting)
       q_(spec.z.size()),
       side_(p_ + q_ + 1),
       padded_(setting.rows + Pack::kSize),
- products_(padded_ * (side_ * side_ + 1), 0.0) {
+      products_(padded_ * (side_ * side_ + 1), 0.0) {
   Buffer buffer;
   double* x = buffer.columns(side_);
   double* e = x + (side_ - 1) * kStride;
@@ -229,7 +231,8 @@ Mixed::Mixed(const Spec& spec, const Setting& setting)
       if (std::isnan(e[t])) continue;
       double* own = &products_[group];
       for (Index i = 0; i < side_; ++i) {
-        for (Index j = 0; j < side_; ++j, own += padded_) *own += x[i * kStride + t] * x[j * kStride + t];
+        for (Index j = 0; j < side_; ++j, own += padded_)
+          *own += x[i * kStride + t] * x[j * kStride + t];
       }
       ++*own;
     }

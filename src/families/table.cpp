@@ -1,5 +1,6 @@
 // Every family of responses that the core knows, by the name that its R constructor gives as
 // `type`.
+#include "families/autoregression.h"
 #include "families/beta.h"
 #include "families/binomial.h"
 #include "families/categorical.h"
@@ -27,6 +28,7 @@ FamilyMaker read_family(Reader& spec, Shape shape) {
   const Reader::Options<FamilyReader> families = {
       {"beta", read_as<Sufficient<Beta>>},
       {"binomial", read_as<Sufficient<Binomial>>},
+      {"autoregression", read_as<Autoregression>},
       {"categorical", read_as<Categorical>},
       {"decomposed_diagonal_gaussian", read_as<Decomposed<DiagonalGaussian>>},
       {"decomposed_elliptical", read_as<Decomposed<Elliptical>>},

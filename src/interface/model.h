@@ -91,6 +91,11 @@ class Model {
     return multiply(information(at).observed, directions);
   }
 
+  // A column for each direction, with the derivative of each row's log-density.
+  virtual Matrix row_scores(const Vector& /*theta*/, const Matrix& /*directions*/) {
+    throw std::invalid_argument("the model has no rows");
+  }
+
   // Multiplies by a rough inverse of the complete information.
   using Preconditioner = std::function<Vector(const Vector&)>;
   virtual Preconditioner preconditioner(const Point& at) {

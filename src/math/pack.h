@@ -33,19 +33,35 @@ struct Pack {
     return out;
   }
 
-  friend Pack operator-(const Pack& a) { return each([&](Index i) { return -a.at[i]; }); }
-  friend Pack operator+(const Pack& a, const Pack& b) { return each([&](Index i) { return a.at[i] + b.at[i]; }); }
-  friend Pack operator-(const Pack& a, const Pack& b) { return each([&](Index i) { return a.at[i] - b.at[i]; }); }
-  friend Pack operator*(const Pack& a, const Pack& b) { return each([&](Index i) { return a.at[i] * b.at[i]; }); }
-  friend Pack operator/(const Pack& a, const Pack& b) { return each([&](Index i) { return a.at[i] / b.at[i]; }); }
+  friend Pack operator-(const Pack& a) {
+    return each([&](Index i) { return -a.at[i]; });
+  }
+  friend Pack operator+(const Pack& a, const Pack& b) {
+    return each([&](Index i) { return a.at[i] + b.at[i]; });
+  }
+  friend Pack operator-(const Pack& a, const Pack& b) {
+    return each([&](Index i) { return a.at[i] - b.at[i]; });
+  }
+  friend Pack operator*(const Pack& a, const Pack& b) {
+    return each([&](Index i) { return a.at[i] * b.at[i]; });
+  }
+  friend Pack operator/(const Pack& a, const Pack& b) {
+    return each([&](Index i) { return a.at[i] / b.at[i]; });
+  }
   Pack& operator+=(const Pack& b) { return *this = *this + b; }
   Pack& operator-=(const Pack& b) { return *this = *this - b; }
   Pack& operator*=(const Pack& b) { return *this = *this * b; }
   Pack& operator/=(const Pack& b) { return *this = *this / b; }
 
-  friend Pack exp(const Pack& a) { return each([&](Index i) { return std::exp(a.at[i]); }); }
-  friend Pack log(const Pack& a) { return each([&](Index i) { return std::log(a.at[i]); }); }
-  friend Pack sqrt(const Pack& a) { return each([&](Index i) { return std::sqrt(a.at[i]); }); }
+  friend Pack exp(const Pack& a) {
+    return each([&](Index i) { return std::exp(a.at[i]); });
+  }
+  friend Pack log(const Pack& a) {
+    return each([&](Index i) { return std::log(a.at[i]); });
+  }
+  friend Pack sqrt(const Pack& a) {
+    return each([&](Index i) { return std::sqrt(a.at[i]); });
+  }
 
   double at[kSize];
 };

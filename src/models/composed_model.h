@@ -76,8 +76,7 @@ class ComposedModel final : public MappedModel {
   // theta. Returns the new parameters, and leaves the statistics about those.
   Vector absorb(Vector theta, Reals& statistics, Index batch_rows);
 
-  // A column for each direction, with the derivative of each row's log-density.
-  Matrix row_scores(const Vector& theta, const Matrix& directions);
+  Matrix row_scores(const Vector& theta, const Matrix& directions) override;
 
   // The structure, with its families set to theta.
   Structure& at(const Vector& theta);

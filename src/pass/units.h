@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "pass/block.h"
 #include "spec/reader.h"
 
 namespace emlaplace {
@@ -15,6 +16,17 @@ inline std::vector<Index> read_starts(Reader& spec, Index rows, Index count = Re
       std::adjacent_find(starts.begin(), starts.end(), std::greater_equal<>()) == starts.end();
   spec.require(starts[0] == 0 && rising, "starts", "does not rise from the first row");
   return starts;
+}
+
+// Some rows as whole runs, in groups of at least `size` rows.
+inline std::vector<Rows> whole_units(const std::vector<Index>& starts, Rows rows, Index size) {
+  std::vector<Rows> out;
+  for (Index first = rows.first; first < rows.end(); first = out.back().end()) {
+    const Index end =
+        *std::lower_bound(starts.begin(), starts.end(), std::min(first + size, rows.end()));
+    out.push_back({first, end - first});
+  }
+  return out;
 }
 
 }  // namespace emlaplace

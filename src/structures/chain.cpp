@@ -53,18 +53,8 @@ Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
   transitions_ = add_parts(spec.transitions);
   families_ = add_parts(spec.responses);
   check_ownership();
-  tasks_ = group({0, rows()}, task_rows());
+  focus({0, rows()});
   for (const Part* part : families_.parts()) width_ += part->family->width();
-}
-
-std::vector<Rows> Chain::group(Rows rows, Index size) const {
-  std::vector<Rows> out;
-  for (Index first = rows.first; first < rows.end(); first = out.back().end()) {
-    const Index end =
-        *std::lower_bound(starts_.begin(), starts_.end(), std::min(first + size, rows.end()));
-    out.push_back({first, end - first});
-  }
-  return out;
 }
 
 double Chain::step_work() const {
@@ -196,7 +186,6 @@ Reals Chain::statistics() {
 // Labels are only a guess, so every transition gets some weight, and all rows speak for the initial
 // law.
 Reals Chain::statistics(const Labels& labels) {
-  const double spare = labels.mixing / static_cast<double>(k());
   return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
     for (Index b = 0; b < task.blocks(); ++b) {
       const Rows rows = enter(task, b, space).rows;
@@ -206,15 +195,11 @@ Reals Chain::statistics(const Labels& labels) {
       families_.accumulate(rows, r, sum, space.scratch);
       initial_.accumulate(rows, r, sum, space.scratch);
       double* pairs = space.pairs.zero_columns(k() * k());
-      Reals to(k());
       for (const Segment& segment : space.block.segments) {
         for (Index t = segment.first_moved(); t < segment.end; ++t) {
-          for (Index j = 0; j < k(); ++j) to[j] = spare + labels.share(rows.first + t, j);
           for (Index i = 0; i < k(); ++i) {
-            const double from = w[t] * std::max(labels.share(rows.first + t - 1, i), spare / 10);
             for (Index j = 0; j < k(); ++j) {
-              pairs[(i * k() + j) * kStride + t] =
-                  from * (to[j] + (i == j ? labels.persistence : 0));
+              pairs[(i * k() + j) * kStride + t] = w[t] * labels.pair(rows.first + t, i, j, k());
             }
           }
         }

@@ -11,6 +11,7 @@
 //   chain_viterbi.cpp   the most probable path, and training on it
 #pragma once
 
+#include "pass/units.h"
 #include "structures/structure.h"
 
 namespace emlaplace {
@@ -34,8 +35,10 @@ class Chain final : public Structure {
   Reals statistics() override;
   Reals statistics(const Labels& labels) override;
   Reals hard_statistics() override;
-  std::vector<Rows> batches(Index size) const override { return group({0, rows()}, size); }
-  void focus(Rows rows) override { tasks_ = group(rows, task_rows()); }
+  std::vector<Rows> batches(Index size) const override {
+    return whole_units(starts_, {0, rows()}, size);
+  }
+  void focus(Rows rows) override { tasks_ = whole_units(starts_, rows, task_rows()); }
   Reals missing_products(Lanes directions) override;
   void row_scores(Lanes directions, double* out) override;
   double step_work() const override;
@@ -97,8 +100,7 @@ class Chain final : public Structure {
 
   // chain.cpp
   Reals sum_tasks(Index size, double work, const TaskSum& add);
-  // Whole sequences, in runs of at least `size` rows.
-  std::vector<Rows> group(Rows rows, Index size) const;
+
   void read_transitions();
   bool scalable() const;
   // Makes block b of a task the workspace's block. The functions below work on that.

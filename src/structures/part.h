@@ -33,10 +33,13 @@ struct PartSpec {
       : shape(whole), first(at), owner(false), make(std::move(maker)) {}
 
   // The prior has a term for each raw parameter, and must outlive the part.
-  Part build(const Prior& prior) const {
+  Part build(const Prior& prior, Index memory = 0) const {
     Part part{make({shape, prior.terms().data() + first}), first, first_component, owner};
     if (part.family->width() > (length(prior.terms()) - first) / shape.k) {
       throw std::invalid_argument("a part runs past the last parameter");
+    }
+    if (part.family->memory() != 0 && part.family->memory() != memory) {
+      throw std::invalid_argument("a part depends on states that its structure forgets");
     }
     return part;
   }

@@ -27,10 +27,10 @@ StructureSpec::StructureSpec(Reader& spec, Index raw_size)
 Structure::Structure(Shape shape, const double* weights, const Prior& prior, const Workers& workers)
     : rows_(shape.rows), k_(shape.k), weights_(weights), prior_(prior), workers_(workers) {}
 
-Product Structure::add_parts(const std::vector<PartSpec>& specs) {
+Product Structure::add_parts(const std::vector<PartSpec>& specs, Index memory) {
   std::vector<const Part*> added;
   for (const PartSpec& spec : specs) {
-    Part& part = parts_.emplace_back(spec.build(prior_));
+    Part& part = parts_.emplace_back(spec.build(prior_, memory));
     part.first_statistic = statistics_size_;
     statistics_size_ += part.family->k() * part.family->statistics_width();
     added.push_back(&part);

@@ -30,6 +30,13 @@ struct Labels {
     return columns[c] < 0 ? 0 : shares[columns[c] * length(component) + row];
   }
 
+  // In a chain, the weight of the move into a row. Every move gets some.
+  double pair(Index row, Index from, Index to, Index k) const {
+    const double spare = mixing / static_cast<double>(k);
+    return std::max(share(row - 1, from), spare / 10) *
+           (spare + share(row, to) + (from == to ? persistence : 0));
+  }
+
   // Writes k columns of weights for a block whose rows have the frequencies w.
   void fill(Rows rows, Index k, const double* w, double* r) const;
 };
@@ -104,7 +111,7 @@ class Structure {
 
  protected:
   // Builds some parts, and gives them their statistics.
-  Product add_parts(const std::vector<PartSpec>& specs);
+  Product add_parts(const std::vector<PartSpec>& specs, Index memory = 0);
   // Throws unless each raw parameter belongs to just one of the parts so far.
   void check_ownership() const;
   // The block's frequencies, with zeros in the padding.

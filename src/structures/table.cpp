@@ -1,5 +1,6 @@
 // Every structure that the core knows.
 #include "structures/chain.h"
+#include "structures/long_chain.h"
 #include "structures/mixture.h"
 #include "structures/remote.h"
 
@@ -18,6 +19,7 @@ StructureMaker read(Reader& reader, Index raw_size) {
 StructureMaker read_structure(Reader& spec, Index raw_size) {
   const Reader::Options<StructureMaker (*)(Reader&, Index)> structures = {
       {"chain", read<Chain>},
+      {"long_chain", read<LongChain>},
       {"mixture", read<Mixture>},
       {"remote", read<Remote>},
   };
