@@ -1,8 +1,16 @@
-#' Forecast a hidden Markov model
+#' Forecast a series
 #'
-#' Carries the filtered state probabilities on from the end of each sequence.
+#' Gives the distribution of the next responses in each sequence, by carrying
+#' the filtered states on from its end.
 #'
-#' @param fit A fit from [em_hmm()].
+#' @details
+#' The forecast is exact, given the parameters, unless the responses depend on
+#' their own past through `lag()` or `ar`. Then the first step is exact, and
+#' later ones come from 20,000 simulated paths, or fewer if there are many
+#' sequences and steps. Those have a seed of their own, so the result is the
+#' same at each call.
+#'
+#' @param fit A fit from [em_hmm()] or [em_state_space()].
 #' @param h How many steps ahead to go.
 #' @param newdata If the model has covariates, their values in the `h` future
 #'   rows: the same for every sequence, or `h` rows for each. These are matched
@@ -17,7 +25,8 @@
 #'   those of `newdata`, or all.
 #' @param history The observations to forecast from, in place of those that were
 #'   fitted, in the form that [predict()][predict.em_fit] takes. The parameters
-#'   stay as they are.
+#'   stay as they are. With lags, it must be longer than they are, and must not
+#'   end in a gap.
 #' @param x A forecast.
 #' @param ... Graphical parameters for `plot()`, and otherwise empty.
 #' @return A data frame of class `em_forecast`, with a row for each sequence
@@ -34,7 +43,7 @@ em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
                         uncertainty = FALSE, draws = 200, id = NULL,
                         history = NULL,
                         method = "laplace") {
-  fit <- check_made_by(open_composed_fit(fit, "em_forecast"), "fit", "em_hmm")
+  fit <- open_series(fit)
   check_no_dots(...)
   if (is.null(history)) check_local(fit, "a forecast without `history`")
   if (missing(uncertainty)) uncertainty <- !missing(method)

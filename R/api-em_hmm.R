@@ -5,12 +5,17 @@
 #'
 #' @inheritParams em_mixture
 #' @param x As in [em_mixture()], with the rows in the order of time; or a list
-#'   of sequences, each a vector, matrix or data frame.
+#'   of sequences, each a vector, matrix or data frame; or a TraMineR sequence
+#'   object. [em_sequences()] reads other wide tables.
 #' @param k The number of states.
 #' @param id Which sequence each row belongs to. Rows of different sequences may
 #'   be interleaved, and results come back in the order of the input.
-#' @param transition A one-sided formula. The covariates in one row govern the
-#'   move to the next, by a multinomial logit with staying as the baseline.
+#' @param transition A one-sided formula for covariates of the moves out of each
+#'   state, which follow a multinomial logit with staying as the baseline.
+#' @param transition_row Which row's covariates govern a move: those of the row
+#'   of `"departure"`, as in depmixS4, or of `"arrival"`, as in moveHMM,
+#'   momentuHMM and LMest.
+#' @param ar The order of the autoregression in Hamilton's model: see below.
 #' @param initial The law of each sequence's first state: `"estimate"`,
 #'   `"stationary"`, or a one-sided formula for covariates in its first row.
 #' @param weights Frequencies of whole sequences: one for each sequence, or one
@@ -24,7 +29,8 @@
 #'
 #' @details
 #' A missing response is a gap in time: the chain moves on through it. A missing
-#' covariate is an error.
+#' covariate is an error, unless the likelihood never reads it: as in a row
+#' without a response, or for `transition` in a sequence's last row.
 #'
 #' `fixed = c("transition[1,3]" = 0)` forbids a move, also when transitions have
 #' covariates.
@@ -36,10 +42,46 @@
 #' Estimates often lie on a boundary. With one sequence the initial law always
 #' does. Such a parameter has no standard error, and `summary()` names it.
 #'
+#' @section Switching autoregressions:
+#' In any formula, `lag(y)` is the value of `y` in the row before, within the
+#' same sequence, and `lag(y, 1:2)` gives the two covariates `lag(y,1)` and
+#' `lag(y,2)`. So `y ~ lag(y)` is
+#' \deqn{y_t = a_{s_t} + \phi_{s_t} y_{t-1} + \sigma_{s_t} e_t,}{y[t] = a[s(t)]
+#' + phi[s(t)] y[t-1] + sigma[s(t)] e[t],} in which everything switches with the
+#' state \eqn{s_t}{s(t)}. Put the lag in `common` for one coefficient in all
+#' states. `cbind(a, b) ~ lag(cbind(a, b))` is a switching vector
+#' autoregression. Other families can have lags too.
+#'
+#' With `ar = p`, it is the mean that switches (Hamilton, 1989):
+#' \deqn{y_t - \mu_{s_t} = \sum_{j=1}^p \phi_j (y_{t-j} - \mu_{s_{t-j}}) +
+#' \sigma_{s_t} e_t.}{y[t] - mu[s(t)] = sum over j of phi[j] (y[t-j] -
+#' mu[s(t-j)]) + sigma[s(t)] e[t].} After a change of state the series then
+#' jumps to its new mean, where with `lag()` it approaches that by degrees. The
+#' parameters are `mean`, `sd` and `ar[1]` to `ar[p]`. The work grows as
+#' \eqn{k^{p+1}}{k^(p+1)}.
+#'
+#' In both forms the likelihood is conditional on the first rows of each
+#' sequence, and on any row whose lags fall in a gap. So to compare criteria
+#' between different lags, give the shorter ones correspondingly fewer first
+#' rows; to test a lag, hold its coefficients at zero with `fixed`. With
+#' `lag()` the chain starts after those rows, and results for them are `NA`.
+#' [simulate()], [em_forecast()] and the parametric bootstrap feed each drawn
+#' response back into the lags. Stationarity is not imposed. A missing response
+#' is imputed only if its own lags are known, and without the help of later rows
+#' whose lags it is. With one state, [em_state_space()] uses those too.
+#'
+#' @references
+#' Hamilton, J. D. (1989). A new approach to the economic analysis of
+#' nonstationary time series and the business cycle. *Econometrica*, 57,
+#' 357-384.
+#'
+#' Zucchini, W., MacDonald, I. L. and Langrock, R. (2016). *Hidden Markov Models
+#' for Time Series*, 2nd edition. CRC Press.
+#'
 #' @return An object of class `em_hmm` and `em_fit`: see [em_fit]. Its
 #'   [summary][summary.em_fit] also has the stationary law and the mean dwell
 #'   times, unless transitions have covariates.
-#' @seealso [em_forecast()], [predict.em_fit()]
+#' @seealso [em_forecast()], [predict.em_fit()], [em_paths()]
 #' @examples
 #' fit <- em_hmm(discoveries, k = 2, family = "poisson", initial = "stationary")
 #' summary(fit)
@@ -51,11 +93,16 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
                    known = NULL, prior = NULL, start = NULL, fixed = NULL,
                    equal = NULL, control = em_control(),
                    sampling_weights = NULL, classes = 1, membership = NULL,
-                   common = NULL, constraints = NULL) {
+                   common = NULL, constraints = NULL, ar = 0,
+                   transition_row = "departure") {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
-  model <- hmm_model(k, classes)
+  transition_row <- check_choice(
+    transition_row, "transition_row", c("departure", "arrival")
+  )
+  model <- hmm_model(k, classes, transition_row)
+  if (check_count(ar, "ar", min = 0) > 0) model <- switching_model(model, ar)
   warn_unused(
     c(membership = !is.null(membership) && classes == 1),
     "without several `classes`"
@@ -72,7 +119,9 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
     prior = prior, start = start, fixed = fixed, equal = equal,
     control = control, classes = classes,
     membership = if (classes > 1) check_one_sided(membership, "membership"),
-    common = check_one_sided(common, "common"), constraints = constraints
+    common = check_one_sided(common, "common"), constraints = constraints,
+    ar = ar,
+    transition_row = transition_row
   )
   quoted <- list(
     id = rlang::enquo(id), weights = rlang::enquo(weights),

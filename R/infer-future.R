@@ -76,8 +76,15 @@ future_inputs <- function(model, frame) {
   extra <- lapply(model$terms, varying_exposure, frame)
   names(extra) <- vapply(model$terms, function(term) term$variables[1], "")
   first <- names(which(model_traits(model)$formulas == "first"))
+  feedback <- lag_names(feedback_lags(model$lags))
+  # Such a design needs nothing that the forecast does not make itself.
+  own <- function(design) {
+    length(design$covariates) > 0 && all(design$covariates %in% feedback)
+  }
   Filter(length, list(
-    designs = model$designs[!names(model$designs) %in% first],
+    designs = Filter(
+      Negate(own), model$designs[!names(model$designs) %in% first]
+    ),
     extra = Filter(length, extra)
   ))
 }
@@ -90,13 +97,36 @@ fill_future <- function(fit, frame, ahead, h, future) {
   designs <- needed$designs
   varying <- needed$extra
   # The last row's covariates are enough for one move.
-  if (is.null(newdata) && h == 1) designs$transition <- NULL
+  if (is.null(newdata) && h == 1) {
+    if (!isTRUE(model$arrival)) designs$transition <- NULL
+    designs <- Filter(
+      function(design) !all(design$covariates %in% lag_names(model$lags)),
+      designs
+    )
+  }
   if (length(designs) + length(varying) == 0) {
     return(frame)
   }
   n <- NROW(newdata)
   from <- future_rows(future, frame, ahead, h)
+  if (!is.null(model$lags)) {
+    # The lags are worked out later, from each row's own values.
+    newdata[names(frame$lags)] <- lapply(frame$lags, `[`, rep(NA_integer_, n))
+    for (lag in frozen_lags(
+      fit, newdata, Filter(function(own) !own$feedback, model$lags)
+    )) {
+      frame$lags[[lag$names[1]]] <- with_cells(
+        frame$lags[[lag$names[1]]], ahead,
+        lag_values(lag, list(seq_len(n)), newdata)[from]
+      )
+    }
+  }
   covariates <- new_covariates(designs, newdata)
+  for (name in names(covariates)) {
+    frame$covariates[[name]] <- with_cells(
+      frame$covariates[[name]], ahead, take_cells(covariates[[name]], from)
+    )
+  }
   for (name in names(designs)) {
     values <- apply_design(designs[[name]], covariates, n)
     frame$designs[[name]]$x[ahead, ] <- values$x[from, ]
@@ -118,6 +148,10 @@ fill_future <- function(fit, frame, ahead, h, future) {
 history_frame <- function(fit, history) {
   withCallingHandlers(
     frame_for(fit, history)$frame,
+    emlaplace_error_newdata = function(e) {
+      e$message <- gsub("`newdata`", "`history`", e$message, fixed = TRUE)
+      stop(e)
+    },
     emlaplace_message_newdata = function(m) {
       if (grepl("one sequence", conditionMessage(m), fixed = TRUE)) {
         tell(

@@ -8,9 +8,7 @@ simulate_sets <- function(fit, nsim, n, seed) {
   check_limit((n %||% fit$nobs) * width * nsim, "cells", "simulated values")
   frame <- simulation_frame(fit, n)
   size <- frame_size(frame)
-  draws <- lapply(seq_len(nsim), function(i) {
-    draw_frame(fit$model, fit$theta, frame)
-  })
+  draws <- model_simulate(fit$model, fit$theta, frame, nsim)
   back <- order(frame$row)
   sets <- lapply(draws, function(draw) {
     y <- decode_responses(fit$model, lapply(draw$y, `[`, back))
@@ -24,15 +22,21 @@ simulate_sets <- function(fit, nsim, n, seed) {
     sets,
     names = paste0("sim_", seq_len(nsim)), row.names = .set_row_names(size),
     class = "data.frame",
-    states = do.call(
-      cbind,
-      lapply(
-        draws,
-        function(draw) as.integer(state_numbers(fit$model))[draw$states[back]]
-      )
+    states = drawn_states(
+      fit$model, lapply(draws, function(draw) take_cells(draw$states, back))
     ),
     id = frame$id[back],
     seed = record
+  )
+}
+
+drawn_states <- function(model, states) {
+  if (!model_traits(model)$has_states) {
+    return(simplify2array(states, except = NULL))
+  }
+  matrix(
+    as.integer(state_numbers(model))[unlist(states)],
+    ncol = length(states)
   )
 }
 
@@ -55,14 +59,12 @@ simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   frame
 }
 
-# The frame with new responses from a fit. It keeps the data's gaps, and knows
-# the labels of the same rows.
-simulated_frame <- function(fit) {
-  frame <- simulation_frame(fit, keep = TRUE)
-  drawn <- draw_frame(fit$model, fit$theta, frame)
+# A frame of a model's with responses that were `drawn`. It keeps its gaps, and
+# knows the labels of the same rows.
+with_draws <- function(drawn, frame, model) {
   for (name in names(frame$y)) {
     y <- replace(drawn$y[[name]], is.na(frame$y[[name]]), NA)
-    if (isTRUE(term_of(fit$model, name)$censored)) {
+    if (isTRUE(term_of(model, name)$censored)) {
       frame <- censor_again(frame, name, y)
     } else {
       frame$y[[name]] <- y
@@ -70,8 +72,22 @@ simulated_frame <- function(fit) {
   }
   if (!is.null(frame$known)) {
     frame$known <- ifelse(
-      is.na(frame$known), NA, state_classes(fit$model)[drawn$states]
+      is.na(frame$known), NA, state_classes(model)[drawn$states]
     )
   }
-  frame
+  lags <- feedback_lags(model$lags)
+  if (length(lags) == 0) {
+    return(frame)
+  }
+  refresh_designs(
+    follow_lags(feed_back(model, frame, drawn$y), lags), model$designs
+  )
+}
+
+simulated_frames <- function(fit, count) {
+  frame <- simulation_frame(fit, keep = TRUE)
+  lapply(
+    model_simulate(fit$model, fit$theta, frame, count), with_draws, frame,
+    fit$model
+  )
 }

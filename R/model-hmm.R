@@ -1,9 +1,10 @@
 # A hidden Markov chain. Its units are sequences.
 
-hmm_model <- function(k, classes = 1) {
+hmm_model <- function(k, classes = 1, transition_row = "departure") {
   k <- check_count(k, "k", max = limits$states)
   classes <- check_count(classes, "classes", max = limits$states %/% k)
   model <- new_model(c("hmm", "composed"), k * classes)
+  if (transition_row == "arrival") model$arrival <- TRUE
   if (classes > 1) {
     model$classes <- list(
       of = rep(seq_len(classes), each = k), labels = seq_len(classes)
@@ -27,10 +28,11 @@ model_traits.hmm_model <- function(model) {
     traits,
     state = "state", methods = c("batch", "hard", "incremental", "online"),
     formulas = c(
-      transition = "departure", initial = "first", membership = "first"
-    ), serial = TRUE,
+      transition = if (isTRUE(model$arrival)) "arrival" else "departure",
+      initial = "first", membership = "first"
+    ), serial = TRUE, takes_lags = TRUE,
     predictions = c(
-      traits$predictions, "viterbi", "filter",
+      traits$predictions, "viterbi", "filter", "transition", "stationary",
       if (count_chains(model) > 1) c("chain", "chain_prob", "membership")
     ),
     residuals = c("pseudo", "response"), augments = c(.viterbi = "viterbi"),
@@ -43,31 +45,10 @@ model_prepare.hmm_model <- function(model, inputs) prepare_sequences(inputs)
 
 #' @export
 model_arrange.hmm_model <- function(model, frame, id, fitted) {
-  check_chain_covariates(check_unit_weights(group_units(frame, id)), model)
+  arrange_sequences(model, frame, id)
 }
 
-check_chain_covariates <- function(frame, model) {
-  for (name in names(frame$designs)) {
-    lacking <- lacks_covariate(frame$designs[[name]]) &
-      design_rows(model, name, frame)
-    if (any(lacking)) {
-      row <- which(lacking)[1]
-      design <- model$designs[[name]]
-      gaps <- Filter(
-        function(x) anyNA(take_cells(x, row)),
-        frame$covariates[design$covariates]
-      )
-      fail(
-        "covariate", "The covariate ",
-        code(c(names(gaps), deparse1(stats::formula(design$terms)))[1]),
-        " is missing in row ", frame$row[row],
-        ", and a chain cannot drop a row.",
-        hint = "Fill it in, or start a new sequence there."
-      )
-    }
-  }
-  frame
-}
+
 
 is_homogeneous <- function(model) is.null(model$designs$transition)
 
@@ -124,7 +105,9 @@ read_blocked <- function(model, fixed) {
 model_spec.hmm_model <- function(model, frame, threads) {
   x <- law_covariates(model, "transition", frame)
   # The core reads a transition's covariates in the row that is moved to.
-  if (!is.null(x)) x <- x[pmax(seq_len(nrow(x)) - 1, 1), , drop = FALSE]
+  if (!is.null(x) && !isTRUE(model$arrival)) {
+    x <- x[pmax(seq_len(nrow(x)) - 1, 1), , drop = FALSE]
+  }
   specs <- function(name) {
     state_law_specs(model, name, law_covariates(model, name, frame))
   }
@@ -187,43 +170,7 @@ model_check.hmm_model <- function(model, frame) {
   NextMethod()
 }
 
-# Fresh rows make one sequence.
 #' @export
 model_sample.hmm_model <- function(model, frame, size, fresh = FALSE) {
-  if (!fresh) {
-    return(sample_windows(frame, size))
-  }
-  if (!is.null(frame$designs)) {
-    fail(
-      "argument", "A chain with covariates cannot be simulated at another `n`."
-    )
-  }
-  frame$id <- NULL
-  group_units(subset_frame(frame, rep_len(seq_along(frame$row), size)), NULL)
-}
-
-#' @export
-model_draw.hmm_model <- function(model, theta, frame) {
-  n <- frame_size(frame)
-  u <- stats::runif(n)
-  initial <- if (model$stationary) {
-    law <- model$parameters$parts$long_run[seq_len(model$k)]
-    rbind(natural_at(model$parameters, theta)$value[law])
-  } else {
-    state_probabilities(model, theta, frame, "initial")
-  }
-  if (count_chains(model) > 1) {
-    chains <- state_probabilities(model, theta, frame, "membership")
-    initial <- for_each_row(
-      initial, n
-    ) * for_each_row(chains, n)[, model$classes$of, drop = FALSE]
-  }
-  states <- draw_category(initial, u)
-  # For each row and each state of the row before, where the chain goes.
-  onward <- vapply(seq_len(model$k), function(from) {
-    prob <- state_probabilities(model, theta, frame, "transition", from)
-    c(NA, draw_category(prob, c(u[-1], 0))[-n])
-  }, states)
-  for (t in which(!opens_unit(frame))) states[t] <- onward[t, states[t - 1]]
-  states
+  if (fresh) fresh_sequence(frame, size) else sample_windows(frame, size)
 }

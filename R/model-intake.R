@@ -27,7 +27,10 @@ take_data <- function(inputs, model) {
     },
     unfitted = if (frame_size(frame) < n) {
       subset_frame(
-        whole, !whole$row %in% frame$row & !rows_without_covariates(whole)
+        whole,
+        !whole$row %in% frame$row & (model_traits(
+          model
+        )$serial | !rows_without_covariates(whole))
       )
     }
   )
@@ -41,7 +44,14 @@ learn_model <- function(inputs, model) {
   n <- length(columns[[1]])
   inputs["weights"] <- list(read_weights(inputs, n))
   model$survey <- if (!is.null(inputs$sampling_weights)) TRUE
-  learnt <- learn_designs(inputs, model, n)
+  lagged <- learn_lags(inputs, model, columns)
+  model$lags <- lagged$lags
+  inputs["data"] <- list(
+    with_lag_columns(inputs$data, model$lags, columns, inputs[["id"]])
+  )
+  learnt <- learn_designs(
+    replace(inputs, names(lagged$formulas), lagged$formulas), model, n
+  )
   model$designs <- learnt$designs
   model$terms <- lapply(
     settle_terms(sources, inputs, names(model$designs)), add_random_effects,
@@ -51,12 +61,61 @@ learn_model <- function(inputs, model) {
   model$variables <- intersect(
     names(columns), unlist(lapply(model$terms, `[[`, "variables"))
   )
+  if (has_groups(model) && length(inputs[["id"]]) == n) {
+    model$of_groups <- group_responses(columns[model$variables], inputs[["id"]])
+  }
   model$named <- !is.null(as_formulas(inputs$x)) ||
     !is.null(column_names(inputs$x))
   list(
     model = model, inputs = inputs, columns = columns,
     covariates = learnt$covariates
   )
+}
+
+# The inputs that are `formulas`, without their lags; and those `lags`.
+learn_lags <- function(inputs, model, columns) {
+  traits <- model_traits(model)
+  if (!traits$takes_lags) {
+    return(list())
+  }
+  responses <- lapply(as_formulas(inputs$x), expand_dot, inputs$data)
+  others <- Filter(is_formula, inputs[c("common", names(traits$formulas))])
+  taken <- take_lags(c(unname(responses), others))
+  calls <- unlist(lapply(responses, response_calls))
+  if (length(calls) != length(columns)) calls <- lapply(names(columns), as.name)
+  lags <- lapply(
+    taken$lags, with_feedback, stats::setNames(calls, names(columns))
+  )
+  lags <- lapply(lags, freeze_feedback, inputs$data, length(columns[[1]]))
+  if (traits$memory > 0) {
+    name <- names(columns)[1]
+    lags <- c(lags, list(list(
+      expr = rlang::new_formula(NULL, as.name(name), baseenv()),
+      response = name,
+      feedback = TRUE, names = paste0("past", 0:traits$memory)
+    )))
+  }
+  if (length(taken$lags) > 0) {
+    formulas <- taken$formulas[names(others)]
+    formulas$x <- if (length(responses) > 0) {
+      taken$formulas[seq_along(responses)]
+    }
+    list(formulas = formulas, lags = lags)
+  } else {
+    list(lags = if (length(lags) > 0) lags)
+  }
+}
+
+group_responses <- function(columns, id) {
+  names <- constant_in_groups(columns, id)
+  if (length(names) > 0) {
+    tell(
+      "groups",
+      "The same in every row of a group, and so counted once for each: ",
+      enumerate(code(names)), "."
+    )
+    names
+  }
 }
 
 add_random_effects <- function(term, inputs, model) {
@@ -115,5 +174,6 @@ make_frame <- function(model, columns, covariates, data, fitted) {
     row = seq_along(columns[[1]])
   )
   frame$extra <- read_row_data(model$terms, frame$y, columns, data, fitted)
+  frame$lags <- if (!is.null(model$lags)) as.list(data)[lag_names(model$lags)]
   with_designs(frame, model$designs, covariates)
 }

@@ -3,7 +3,7 @@
 \name{em_forecast}
 \alias{em_forecast}
 \alias{plot.em_forecast}
-\title{Forecast a hidden Markov model}
+\title{Forecast a series}
 \usage{
 em_forecast(
   fit,
@@ -21,7 +21,7 @@ em_forecast(
 \method{plot}{em_forecast}(x, ...)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=em_hmm]{em_hmm()}}.}
+\item{fit}{A fit from \code{\link[=em_hmm]{em_hmm()}} or \code{\link[=em_state_space]{em_state_space()}}.}
 
 \item{h}{How many steps ahead to go.}
 
@@ -43,7 +43,8 @@ those of \code{newdata}, or all.}
 
 \item{history}{The observations to forecast from, in place of those that were
 fitted, in the form that \link[=predict.em_fit]{predict()} takes. The parameters
-stay as they are.}
+stay as they are. With lags, it must be longer than they are, and must not
+end in a gap.}
 
 \item{method}{Where those come from: \code{"laplace"}, \code{"posterior"}, \code{"auto"} or
 the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=predict.em_fit]{predict()}.}
@@ -58,7 +59,15 @@ of the states, \code{state_1} and so on. A categorical response has a row for
 each \code{level}, whose \code{mean} is its probability.
 }
 \description{
-Carries the filtered state probabilities on from the end of each sequence.
+Gives the distribution of the next responses in each sequence, by carrying
+the filtered states on from its end.
+}
+\details{
+The forecast is exact, given the parameters, unless the responses depend on
+their own past through \code{lag()} or \code{ar}. Then the first step is exact, and
+later ones come from 20,000 simulated paths, or fewer if there are many
+sequences and steps. Those have a seed of their own, so the result is the
+same at each call.
 }
 \examples{
 fit <- em_hmm(discoveries, k = 2, family = "poisson")

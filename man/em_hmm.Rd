@@ -24,12 +24,15 @@ em_hmm(
   classes = 1,
   membership = NULL,
   common = NULL,
-  constraints = NULL
+  constraints = NULL,
+  ar = 0,
+  transition_row = "departure"
 )
 }
 \arguments{
 \item{x}{As in \code{\link[=em_mixture]{em_mixture()}}, with the rows in the order of time; or a list
-of sequences, each a vector, matrix or data frame.}
+of sequences, each a vector, matrix or data frame; or a TraMineR sequence
+object. \code{\link[=em_sequences]{em_sequences()}} reads other wide tables.}
 
 \item{k}{The number of states.}
 
@@ -46,8 +49,8 @@ arguments that have a value for each row.}
 \item{id}{Which sequence each row belongs to. Rows of different sequences may
 be interleaved, and results come back in the order of the input.}
 
-\item{transition}{A one-sided formula. The covariates in one row govern the
-move to the next, by a multinomial logit with staying as the baseline.}
+\item{transition}{A one-sided formula for covariates of the moves out of each
+state, which follow a multinomial logit with staying as the baseline.}
 
 \item{initial}{The law of each sequence's first state: \code{"estimate"},
 \code{"stationary"}, or a one-sided formula for covariates in its first row.}
@@ -55,8 +58,8 @@ move to the next, by a multinomial logit with staying as the baseline.}
 \item{weights}{Frequencies of whole sequences: one for each sequence, or one
 for each row that is the same throughout a sequence.}
 
-\item{known}{Each row's state, or with \code{classes} its chain; or \code{NA} where that is
-not known.}
+\item{known}{Each row's state, or with \code{classes} its chain; or \code{NA} where
+that is not known.}
 
 \item{prior}{\code{NULL} for maximum likelihood, or \code{\link[=em_prior]{em_prior()}} for the posterior
 mode.}
@@ -86,11 +89,17 @@ Every sequence follows one of them throughout.}
 chains' weights, which are read in each sequence's first row.}
 
 \item{common}{A one-sided formula for covariates whose coefficients all
-components share. They are added to each response's formula if it lacks them.
-\code{~ 1} shares the intercept.}
+components share. They are added to each response's formula if it lacks
+them. \code{~ 1} shares the intercept.}
 
 \item{constraints}{Linear equations that coefficients or means must satisfy,
 such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2]"}.}
+
+\item{ar}{The order of the autoregression in Hamilton's model: see below.}
+
+\item{transition_row}{Which row's covariates govern a move: those of the row
+of \code{"departure"}, as in depmixS4, or of \code{"arrival"}, as in moveHMM,
+momentuHMM and LMest.}
 }
 \value{
 An object of class \code{em_hmm} and \code{em_fit}: see \link{em_fit}. Its
@@ -103,7 +112,8 @@ errors come from the exact Hessian, by differentiating forward-backward.
 }
 \details{
 A missing response is a gap in time: the chain moves on through it. A missing
-covariate is an error.
+covariate is an error, unless the likelihood never reads it: as in a row
+without a response, or for \code{transition} in a sequence's last row.
 
 \code{fixed = c("transition[1,3]" = 0)} forbids a move, also when transitions have
 covariates.
@@ -115,12 +125,50 @@ on. \code{predict(type = "chain")} classifies the sequences.
 Estimates often lie on a boundary. With one sequence the initial law always
 does. Such a parameter has no standard error, and \code{summary()} names it.
 }
+\section{Switching autoregressions}{
+
+In any formula, \code{lag(y)} is the value of \code{y} in the row before, within the
+same sequence, and \code{lag(y, 1:2)} gives the two covariates \code{lag(y,1)} and
+\code{lag(y,2)}. So \code{y ~ lag(y)} is
+\deqn{y_t = a_{s_t} + \phi_{s_t} y_{t-1} + \sigma_{s_t} e_t,}{y[t] = a[s(t)]
++ phi[s(t)] y[t-1] + sigma[s(t)] e[t],} in which everything switches with the
+state \eqn{s_t}{s(t)}. Put the lag in \code{common} for one coefficient in all
+states. \code{cbind(a, b) ~ lag(cbind(a, b))} is a switching vector
+autoregression. Other families can have lags too.
+
+With \code{ar = p}, it is the mean that switches (Hamilton, 1989):
+\deqn{y_t - \mu_{s_t} = \sum_{j=1}^p \phi_j (y_{t-j} - \mu_{s_{t-j}}) +
+\sigma_{s_t} e_t.}{y[t] - mu[s(t)] = sum over j of phi[j] (y[t-j] -
+mu[s(t-j)]) + sigma[s(t)] e[t].} After a change of state the series then
+jumps to its new mean, where with \code{lag()} it approaches that by degrees. The
+parameters are \code{mean}, \code{sd} and \code{ar[1]} to \code{ar[p]}. The work grows as
+\eqn{k^{p+1}}{k^(p+1)}.
+
+In both forms the likelihood is conditional on the first rows of each
+sequence, and on any row whose lags fall in a gap. So to compare criteria
+between different lags, give the shorter ones correspondingly fewer first
+rows; to test a lag, hold its coefficients at zero with \code{fixed}. With
+\code{lag()} the chain starts after those rows, and results for them are \code{NA}.
+\code{\link[=simulate]{simulate()}}, \code{\link[=em_forecast]{em_forecast()}} and the parametric bootstrap feed each drawn
+response back into the lags. Stationarity is not imposed. A missing response
+is imputed only if its own lags are known, and without the help of later rows
+whose lags it is. With one state, \code{\link[=em_state_space]{em_state_space()}} uses those too.
+}
+
 \examples{
 fit <- em_hmm(discoveries, k = 2, family = "poisson", initial = "stationary")
 summary(fit)
 plot(fit)
 predict(fit, type = "viterbi")
 }
+\references{
+Hamilton, J. D. (1989). A new approach to the economic analysis of
+nonstationary time series and the business cycle. \emph{Econometrica}, 57,
+357-384.
+
+Zucchini, W., MacDonald, I. L. and Langrock, R. (2016). \emph{Hidden Markov Models
+for Time Series}, 2nd edition. CRC Press.
+}
 \seealso{
-\code{\link[=em_forecast]{em_forecast()}}, \code{\link[=predict.em_fit]{predict.em_fit()}}
+\code{\link[=em_forecast]{em_forecast()}}, \code{\link[=predict.em_fit]{predict.em_fit()}}, \code{\link[=em_paths]{em_paths()}}
 }

@@ -1,0 +1,35 @@
+# Hamilton's switching mean, as a family. Only `em_hmm(ar = )` uses it.
+
+family_autoregression <- function(order, shared) {
+  base <- family_gaussian(shared = shared)
+  vary_family(
+    base, "autoregression", list(order = order, shared = shared),
+    label = paste("Gaussian autoregression of order", order),
+    ellipse = NULL, simpler = function(term) list(), rank = function(term) 1,
+    details = function(term) if (shared) "shared variance",
+    check = function(term, frame, model) check_spread(term),
+    blocks = function(term, k) {
+      blocks <- c(
+        base$blocks(replace(term, "family", list(base)), k),
+        list(scalar_block(
+          "ar", "real", numeric(order), new_prior("normal", 0, 1),
+          detail = as.character(seq_len(order)), shared = TRUE,
+          unnumbered = TRUE,
+          magnitude = 0.5, jitter = 0.5 / order
+        ))
+      )
+      in_one_step(blocks, step = "constrained")
+    },
+    core = function(term, frame, model) {
+      # A sample's windows begin within sequences.
+      y <- replace(frame$y[[1]], sequence(unit_sizes(frame)) <= order, NA)
+      past <- lapply(frame$lags[paste0("past", seq_len(order))], as.double)
+      list(
+        type = "autoregression", y = c(list(y), unname(past)),
+        centre = term$summary$mean,
+        ceiling = log(1e14 / term$summary$sd^2),
+        guarded = model$k > 1 && !shared && can_collapse(term, model, "sd")
+      )
+    }
+  )
+}

@@ -1,0 +1,86 @@
+# A chain whose response is a switching mean plus an autoregression. A row then
+# depends on its *history*: its own state, and those of `ar` rows before it. In
+# the `expanded` model, those histories are the states, numbered with the row's
+# own varying fastest.
+
+switching_model <- function(model, ar) {
+  model$ar <- check_count(ar, "ar", max = 100)
+  check_limit(
+    model$k^(model$ar + 1), "histories", "combinations of states",
+    hint = "Use a lower order, or `lag()` in a formula."
+  )
+  if (count_chains(model) > 1) {
+    fail(
+      "argument", "`ar` cannot go with `classes`.",
+      hint = "Use `lag()` in a formula."
+    )
+  }
+  structure(model, class = c("switching_model", class(model)))
+}
+
+#' @export
+model_traits.switching_model <- function(model) {
+  with_traits(NextMethod(), memory = model$ar)
+}
+
+#' @export
+model_learn.switching_model <- function(model, frame, inputs) {
+  term <- model$terms[[1]]
+  plain <- identical(
+    term$family$name, "gaussian"
+  ) && is.null(term$design) && !isTRUE(term$censored)
+  if (length(model$variables) > 1 || !plain) {
+    fail(
+      "argument",
+      "`ar` is for one Gaussian response, without covariates or censoring.",
+      hint = "For other models, use `lag()` in a formula."
+    )
+  }
+  model$terms[[1]]$family <- family_autoregression(
+    model$ar, term_form(term, 2)$shared
+  )
+  model
+}
+
+# An innovation has the means of several states, so they take one step together.
+#' @export
+model_parameters.switching_model <- function(model, inputs) {
+  model <- NextMethod()
+  rows <- model$terms[[1]]$rows
+  model$parameters$groups[rows] <- model$parameters$groups[rows[1]]
+  model$parameters$m_step <- m_step_spec(model$parameters)
+  model
+}
+
+#' @export
+model_spec.switching_model <- function(model, frame, threads) {
+  check_limit(
+    10 * frame_size(frame) * model$k^(model$ar + 1), "sums",
+    "probabilities of histories"
+  )
+  spec <- NextMethod()
+  spec$structure[c("type", "memory", "expanded")] <- list(
+    "long_chain", model$ar, isTRUE(model$expanded)
+  )
+  spec
+}
+
+#' @export
+model_markov.switching_model <- function(model) replace(model, "expanded", TRUE)
+
+#' @export
+response_in.switching_model <- function(model, natural, frame, variable, component) {
+  if (!isTRUE(model$expanded)) {
+    return(NextMethod())
+  }
+  states <- (component - 1) %/% model$k^(0:model$ar) %% model$k + 1
+  response <- response_in.default(model, natural, frame, variable, states[1])
+  rows <- model$terms[[1]]$rows
+  means <- natural[rows[model$parameters$table$key[rows] == "mean"]]
+  past <- bind_columns(frame$lags[paste0("past", seq_len(model$ar))])
+  ar <- response$p$ar
+  response$p$mean <- response$p$mean + drop(past %*% ar) - sum(
+    ar * means[states[-1]]
+  )
+  response
+}
