@@ -60,3 +60,53 @@ wave_panel <- function(fit, view, variable, wave, colours) {
     col = faint(colours[shown], 0.6), pch = 16, cex = 0.6
   )
 }
+
+# A line for each of up to 500 sequences, sorted by its most probable states.
+plot_sequences <- function(fit, view) {
+  frame <- take_units(fit$frame, scattered(length(unit_starts(fit$frame)), 500))
+  cells <- cbind(sequence(unit_sizes(frame)), frame$unit)
+  as_grid <- function(codes) {
+    replace(matrix(NA, max(cells[, 1]), max(cells[, 2])), cells, codes)
+  }
+  states <- as_grid(describe_rows(fit, frame, "viterbi")$viterbi + 1)
+  turn <- do.call(
+    order,
+    unname(
+      asplit(states[rev(evenly_spaced(nrow(states), 50)), , drop = FALSE], 1)
+    )
+  )
+  variables <- utils::head(
+    intersect(
+      view$variables %||% fit$model$variables, categorical_variables(fit$model)
+    ), 2
+  )
+  draw <- function(codes, colours, labels, title) {
+    panel(
+      view, c(0.5, nrow(codes) + 0.5), c(0.5, ncol(codes) + 0.5),
+      xlab = "wave",
+      ylab = paste("sequences:", title)
+    )
+    graphics::image(
+      0:nrow(codes) + 0.5, 0:ncol(codes) + 0.5, codes[, turn, drop = FALSE],
+      col = colours, breaks = 0:length(colours) + 0.5, add = TRUE
+    )
+    top_legend(labels, fill = colours, border = NA)
+  }
+  count <- length(variables) + 1
+  with_panels(count, shape = c(1, count), function(i) {
+    if (i == count) {
+      return(
+        draw(
+          states, state_colours(fit$model), component_labels(fit),
+          "most probable states"
+        )
+      )
+    }
+    levels <- term_of(fit$model, variables[i])$levels[[variables[i]]]
+    draw(
+      as_grid(whole_responses(frame)[[variables[i]]]),
+      grDevices::hcl.colors(length(levels), "Set 2"),
+      levels, response_label(fit, variables[i])
+    )
+  })
+}

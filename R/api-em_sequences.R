@@ -1,0 +1,41 @@
+#' Read sequences from wide tables
+#'
+#' Panel data often have a row for each subject and a column for each wave.
+#' This gives them the long form that [em_hmm()] and the other models take.
+#'
+#' @param wide A matrix or data frame with a row for each sequence and a column
+#'   for each time, in order; a sequence object from TraMineR; or a named list
+#'   of such tables.
+#' @param ... Further tables of the same size, by name. Each is a *channel*:
+#'   another response, or a covariate that varies in time.
+#' @param id A label for each sequence. The default is the row number.
+#' @param covariates A data frame with a row for each sequence.
+#' @details
+#' The columns of a table must be all numbers or all categories. Factors keep
+#' their levels. A missing cell is a gap in time. The *void* cells with which
+#' TraMineR pads shorter sequences are left out, and its weights become a
+#' column `weight` if they differ.
+#' @return A data frame with a row for each sequence and time, and the columns
+#'   `id`, `time`, one for each channel, and the covariates. A first table
+#'   without a name is called `y`.
+#' @examples
+#' long <- em_sequences(WorldPhones / 1000, id = rownames(WorldPhones))
+#' head(long, 9)
+#' @export
+em_sequences <- function(wide, ..., id = NULL, covariates = NULL) {
+  tables <- list(...)
+  if (!missing(wide)) {
+    tables <- c(if (is_sequence_list(wide)) wide else list(y = wide), tables)
+  }
+  if (length(tables) == 0 || !rlang::is_dictionaryish(tables)) {
+    fail("argument", "Give a table, and each further one a name of its own.")
+  }
+  covariates <- as.list(check_data(covariates, "covariates"))
+  weights <- if (is_sequence_object(tables[[1]])) {
+    attr(tables[[1]], "weights", exact = TRUE)
+  }
+  if (length(unique(weights)) > 1) {
+    covariates$weight <- covariates[["weight"]] %||% unname(weights)
+  }
+  long_table(tables, id, covariates)
+}
