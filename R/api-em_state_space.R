@@ -1,0 +1,207 @@
+#' Fit a linear Gaussian state-space model
+#'
+#' Fits a series, or several, as noisy views of hidden states that move
+#' continuously: a level, a trend, a season, dynamic factors or an
+#' autoregression. The E-step is the Kalman smoother, and the exact Hessian
+#' comes from differentiating it.
+#'
+#' @inheritParams em_hmm
+#' @param x A vector, `ts`, matrix or data frame with a row for each time; a
+#'   list of such sequences; or a formula such as `y ~ price`, whose covariates
+#'   act on the responses. Any values can be missing.
+#' @param type The kind of model: see below.
+#' @param period For `"seasonal"`, the number of times in a cycle. The default
+#'   is the frequency of a `ts`.
+#' @param slope For `"seasonal"`, whether the level has a slope.
+#' @param factors For `"factors"`, how many.
+#' @param dynamics Whether the factors follow a stationary vector
+#'   autoregression, `"var"`, or are independent random walks, `"walk"`.
+#' @param anchors As in [em_factor()].
+#' @param order The order of the autoregression, for `"var"` and `"factors"`.
+#' @param correlated For `"var"`, whether the states' shocks are correlated.
+#'
+#' @section The models:
+#' At time \eqn{t} the responses \eqn{y_t} depend on states \eqn{a_t} and
+#' covariates \eqn{x_t}:
+#' \deqn{y_t = Z a_t + B x_t + e_t, \qquad a_{t+1} = T a_t + u_t.}{y[t] = Z a[t]
+#' + B x[t] + e[t],  a[t+1] = T a[t] + u[t].} The noises \eqn{e_t} are
+#' independent Gaussians with the standard deviations `sd[noise]`, and the
+#' shocks \eqn{u_t} are Gaussian with the covariance \eqn{Q}. Times are equally
+#' spaced, so give a missed time as a row of `NA`.
+#'
+#' * `"level"`: the level is a random walk, with steps of `sd[level]`.
+#' * `"trend"`: the level also moves by a slope, which is a random walk with
+#'   steps of `sd[slope]`.
+#' * `"seasonal"`: as well as these, there are seasonal effects whose sum over a
+#'   cycle is a shock of `sd[seasonal]`. This is the basic structural model of
+#'   Harvey (1989).
+#' * `"factors"`: the responses have a `mean` and load on a few common factors,
+#'   whose shocks are independent with unit variance. `ar[i,j]` is the effect of
+#'   factor `j` on the next value of factor `i`. As in [em_factor()], zeros
+#'   among the `loading`s fix the rotation. Random walks start from zero, one
+#'   step before the first row.
+#' * `"var"`: each response is its `mean` plus a state and noise, and the states
+#'   follow a stationary vector autoregression, with coefficients `ar` and
+#'   shocks `shock_sd` and `shock_cor`. With one response these are `ar[1]` and
+#'   `sd[shock]`.
+#'
+#' In the first three, each of several responses has states of its own, as in
+#' `sd[a,level]`, and the level takes the place of an intercept. Their start is
+#' exactly diffuse (Durbin and Koopman, 2012, chapter 5), so the log-likelihood
+#' is conditional on the first values: one for each state. It can be compared
+#' only between fits of one `type`. To compare types, hold a standard deviation
+#' at zero with `fixed`, or use forecasts. Sequences share their parameters, and
+#' each has states of its own.
+#'
+#' A standard deviation is often estimated as zero. That is a boundary, and
+#' `summary()` names it. A slope with no shocks is a straight line's, and a
+#' season with none repeats exactly.
+#'
+#' @section What the fit gives:
+#' [predict()][predict.em_fit] has these types:
+#' * `"states"`, the default: the smoothed states, given the whole sequence;
+#' * `"filter"`: the states, given the rows so far;
+#' * `"response"`: the smoothed responses without their noise, as from
+#'   `fitted()`;
+#' * `"one_step"`: each response's forecast from the rows before it;
+#' * `"impute"` and `"log_density"`.
+#'
+#' With `interval = "confidence"`, the variance of the quantity itself is added
+#' to that which comes from the parameters. What the data cannot yet determine,
+#' such as a slope after one value, is `NA`.
+#'
+#' `residuals()` has the types `"pseudo"`, the standardised one-step errors,
+#' which are independent if the model is right; `"response"`; and `"deleted"`,
+#' each value's standardised error given all the others, which shows outliers.
+#' [plot()][plot.em_fit] has `"fit"`, `"states"`, `"filter"`, `"residuals"` and
+#' `"forecast"`; its bands take the parameters as known. [em_parameters()] gives
+#' the matrices \eqn{Z}, \eqn{T} and \eqn{Q}.
+#'
+#' @return An object of class `em_state_space` and `em_fit`: see [em_fit].
+#' @references
+#' Durbin, J. and Koopman, S. J. (2012). *Time Series Analysis by State Space
+#' Methods*, 2nd edition. Oxford University Press.
+#'
+#' Harvey, A. C. (1989). *Forecasting, Structural Time Series Models and the
+#' Kalman Filter*. Cambridge University Press.
+#'
+#' Shumway, R. H. and Stoffer, D. S. (1982). An approach to time series
+#' smoothing and forecasting using the EM algorithm. *Journal of Time Series
+#' Analysis*, 3, 253-264.
+#' @seealso [em_forecast()], [em_paths()]
+#' @examples
+#' fit <- em_state_space(Nile)
+#' summary(fit)
+#' plot(fit)
+#' em_forecast(fit, 3)
+#'
+#' gas <- em_state_space(log(UKgas), "seasonal")
+#' plot(gas, "states")
+#' @export
+em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
+                           period = NULL, slope = TRUE, factors = NULL,
+                           dynamics = "var",
+                           anchors = NULL, order = 1, correlated = TRUE,
+                           weights = NULL,
+                           prior = NULL, start = NULL, fixed = NULL,
+                           equal = NULL,
+                           control = em_control(), sampling_weights = NULL) {
+  check_no_dots(...)
+  check_supplied(x, "x")
+  if (is_shards(x) || is_shards(data)) {
+    fail("unsupported", "`em_state_space()` needs its rows in memory.")
+  }
+  if (missing(type) && !is.null(factors)) type <- "factors"
+  given <- list(
+    type = check_choice(type, "type", names(state_forms)), period = period,
+    slope = check_flag(slope, "slope"), factors = factors,
+    dynamics = check_choice(dynamics, "dynamics", c("var", "walk")),
+    anchors = anchors,
+    order = check_count(order, "order", max = limits$states),
+    correlated = check_flag(correlated, "correlated")
+  )
+  inputs <- c(
+    list(
+      x = x, data = data, prior = prior, start = start, fixed = fixed,
+      equal = equal, control = control
+    ),
+    given
+  )
+  quoted <- list(
+    id = rlang::enquo(id), weights = rlang::enquo(weights),
+    sampling_weights = rlang::enquo(sampling_weights)
+  )
+  fit_composed(
+    state_space_model(state_form(given, x, data)), inputs, quoted, match.call()
+  )
+}
+
+state_form <- function(given, x, data) {
+  type <- given$type
+  walks <- type == "factors" && given$dynamics == "walk"
+  warn_unused(
+    c(
+      c(
+        period = !is.null(given$period), slope = !given$slope
+      ) & type != "seasonal",
+      c(
+        factors = !is.null(given$factors), anchors = !is.null(given$anchors),
+        dynamics = given$dynamics != "var"
+      ) &
+        type != "factors",
+      order = given$order > 1 && (walks || !type %in% c("factors", "var")),
+      correlated = !given$correlated && type != "var"
+    ),
+    "on this type of model"
+  )
+  list(
+    type = type, dynamics = given$dynamics, correlated = given$correlated,
+    order = if (walks) 1L else given$order,
+    slope = type == "trend" || (type == "seasonal" && given$slope),
+    period = if (type == "seasonal") {
+      check_count(
+        given$period %||% series_frequency(x, data), "period",
+        min = 2,
+        max = limits$states
+      )
+    } else {
+      1L
+    },
+    factors = if (type == "factors") {
+      check_count(given$factors %||% 1, "factors", max = limits$factors)
+    }
+  )
+}
+
+series_frequency <- function(x, data) {
+  if (is_formula(x) && is.null(data)) {
+    x <- try(eval(x[[2]], formula_env(x)), silent = TRUE)
+  }
+  series <- Find(stats::is.ts, list(x, data))
+  if (is.null(series) || stats::frequency(series) == 1) {
+    fail(
+      "argument",
+      "A seasonal model needs `period`, the number of times in a cycle."
+    )
+  }
+  stats::frequency(series)
+}
+
+#' @rdname em_tidiers
+#' @export
+augment.em_state_space <- function(x, data = NULL, newdata = NULL, ...) {
+  fit <- open_fit(x)
+  check_no_dots(...)
+  if (is.null(newdata)) check_same_rows(data, fitted_columns(fit))
+  taken <- frame_for(fit, newdata, optional = TRUE)
+  columns <- response_list(predict_rows(fit, taken$frame, "states"))
+  names(columns) <- paste0(".", names(columns))
+  if (length(fit$model$variables) == 1) {
+    columns$.fitted <- predict_rows(fit, taken$frame, "response")
+    columns$.resid <- taken$frame$y[[1]] - columns$.fitted
+  }
+  add_columns(
+    fit, newdata %||% data,
+    lapply(columns, in_input_order, taken$frame, taken$n)
+  )
+}

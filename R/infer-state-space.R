@@ -1,0 +1,188 @@
+# Inference that is a state-space model's own.
+
+#' @export
+model_describe.state_space_model <- function(model, fit) {
+  form <- model$form
+  title <- switch(form$type,
+    level = "Local level model",
+    trend = "Local linear trend model",
+    seasonal = paste("Structural model with a season of", form$period),
+    factors = paste(
+      "Dynamic factor model with", counted(form$factors, "factor")
+    ),
+    var = paste("Latent autoregression of order", form$order)
+  )
+  design <- model$designs$response1
+  list(
+    title = paste(title, "in", counted(model$n_units, "sequence")),
+    lines = c(
+      paste0(
+        enumerate(model$variables),
+        if (!is.null(design)) paste(" ~", describe_design(design))
+      ),
+      if (form$type == "factors") {
+        paste0(
+          "factors: ",
+          if (form$dynamics == "walk") {
+            "random walks"
+          } else {
+            paste("autoregression of order", form$order)
+          },
+          ", anchored on ", enumerate(model$variables[model$anchors])
+        )
+      },
+      paste(
+        "start:",
+        if (has_diffuse_level(model)) {
+          "diffuse"
+        } else {
+          if (model$parameters$system$stationary) "stationary" else "from zero"
+        }
+      )
+    ),
+    boundary = "A standard deviation of zero means that this part has no randomness of its own.",
+    search = starts_sentence(fit)
+  )
+}
+
+# The `mean` and `variance` behind a type of prediction, in named columns.
+state_normal <- function(fit, frame, type) {
+  model <- fit$model
+  own <- describe_states(model, fit$theta, frame)[[c(
+    states = "smoothed", filter = "filtered", response = "signal",
+    one_step = "predicted"
+  )[[type]]]]
+  unknown <- is.infinite(own$variance) | is.na(own$mean)
+  lapply(own, function(x) {
+    x[unknown] <- NA
+    if (type %in% c("states", "filter")) {
+      named_states(model, x)
+    } else {
+      `colnames<-`(x, model$variables)
+    }
+  })
+}
+
+response_list <- function(x) {
+  stats::setNames(matrix_columns(x, FALSE), colnames(x))
+}
+
+#' @export
+model_predict.state_space_model <- function(model, fit, frame, type) {
+  if (type == "log_density") {
+    return(describe_rows(fit, frame, character())$log_density)
+  }
+  mean <- state_normal(
+    fit, frame, if (type == "impute") "response" else type
+  )$mean
+  switch(type,
+    impute = list2DF(
+      Map(
+        function(y, value) ifelse(is.na(y), value, y), frame$y,
+        response_list(mean)
+      )
+    ),
+    response = ,
+    one_step = simplify_responses(lapply(response_list(mean), unname)),
+    mean
+  )
+}
+
+#' @export
+model_spread.state_space_model <- function(model, fit, frame, type) {
+  if (type != "log_density") state_normal(fit, frame, type)$variance
+}
+
+#' @export
+model_parts.state_space_model <- function(model, fit, frame, variables) {
+  own <- state_normal(fit, frame, "one_step")
+  lapply(stats::setNames(nm = variables), function(name) {
+    p <- list(
+      mean = unname(own$mean[, name]), sd = sqrt(unname(own$variance[, name]))
+    )
+    list(list(family = family_gaussian(), p = p, prob = 1))
+  })
+}
+
+#' @export
+model_forecast.state_space_model <- function(model, fit, frame, ahead, paths) {
+  parts <- lapply(model_parts(
+    model, fit, frame, model$variables
+  ), function(own) {
+    own[[1]]$p <- take_rows(own[[1]]$p, ahead)
+    short <- ahead[is.na(own[[1]]$p$mean)][1]
+    if (!is.na(short)) {
+      fail(
+        "too_few_rows", "The sequence ", quoted(frame$id[short] %||% 1),
+        " has too few values to settle its states, and cannot be forecast.",
+        hint = "Choose other sequences with `id`."
+      )
+    }
+    own
+  })
+  list(parts = parts, states = matrix(0, length(ahead), 0))
+}
+
+#' @export
+model_residuals.state_space_model <- function(model, fit, type) {
+  frame <- fit$frame
+  if (type == "pseudo") {
+    return(pseudo_residuals(fit))
+  }
+  values <- if (type == "response") {
+    bind_columns(frame$y) - state_normal(fit, frame, "response")$mean
+  } else {
+    describe_states(model, fit$theta, frame)$deleted
+  }
+  response_list(
+    `colnames<-`(replace(values, !is.finite(values), NA), model$variables)
+  )
+}
+
+# A draw's error of smoothing is like that of the data.
+#' @export
+model_paths.state_space_model <- function(model, fit, frame, count) {
+  smooth <- function(frame) state_normal(fit, frame, "states")$mean
+  own <- smooth(frame)
+  paths <- lapply(draw_series(model, fit$theta, frame, count), function(drawn) {
+    own + named_states(model, drawn$states) - smooth(
+      with_draws(drawn, frame, model)
+    )
+  })
+  simplify2array(paths, except = NULL)
+}
+
+#' @export
+model_arrays.state_space_model <- function(model, fit) {
+  parameters <- model$parameters
+  value <- listed_estimates(fit)
+  key <- parameters$table$key[parameters$listed]
+  kind <- row_property(parameters, "kind")[parameters$listed]
+  system <- system_matrices(model, fit$theta, subset_frame(fit$frame, 1))
+  names <- parameters$system$names
+  m <- length(names)
+  names[is.na(names)] <- paste0("past_", seq_len(sum(is.na(names))))
+  square <- function(x) `dimnames<-`(x, list(names, names))
+  by_response <- function(x, columns) {
+    matrix(
+      x, length(model$variables),
+      byrow = TRUE,
+      dimnames = list(model$variables, columns)
+    )
+  }
+  Filter(length, list(
+    mean = if ("mean" %in% key) {
+      stats::setNames(value[key == "mean"], model$variables)
+    },
+    coef = if ("coef" %in% key) {
+      by_response(value[key == "coef"], state_design(model)$columns)
+    },
+    loadings = by_response(
+      t(system$weights[, seq_len(m), drop = FALSE]), names
+    ),
+    noise = stats::setNames(unname(value[kind == "noise"]), model$variables),
+    shock_sd = value[key != "shock_cor" & kind == "shock"],
+    shock_cor = value[key == "shock_cor"],
+    transition = square(system$transition), shocks = square(system$shocks)
+  ))
+}
