@@ -11,9 +11,9 @@ articles:
 
 reference:
   - title: Fit
-    contents: [em_mixture, em_hmm, em_factor, em_discriminant, em_two_step, em_pool, em_custom, update.em_fit, em_update]
+    contents: [em_mixture, em_hmm, em_state_space, em_factor, em_discriminant, em_two_step, em_pool, em_custom, update.em_fit, em_update]
   - title: Describe a model
-    contents: [family_gaussian, family_student, em_families, family_zero, family_ordinal, family_custom, em_prior, em_control, em_shards, emlaplace-data]
+    contents: [family_gaussian, family_student, em_families, family_zero, family_ordinal, family_custom, em_prior, em_control, em_shards, em_sequences, emlaplace-data]
   - title: Read a fit
     contents: [em_fit, summary.em_fit, plot.em_fit, em_loadings, em_project, em_agreement, em_relabel, em_optima]
   - title: Uncertainty
@@ -21,7 +21,7 @@ reference:
   - title: Choose a model
     contents: [em_select, em_goodness, em_cv, log_evidence, em_lrt, anova.em_fit]
   - title: Predict and simulate
-    contents: [predict.em_fit, em_shares, quantile.em_fit, residuals.em_fit, em_forecast, simulate.em_fit]
+    contents: [predict.em_fit, em_shares, quantile.em_fit, residuals.em_fit, em_forecast, em_paths, simulate.em_fit]
   - title: Inside EM
     contents: [em_objective, em_information, em_free_energy, em_trace, em_kernels]
   - title: Other packages

@@ -17,12 +17,17 @@
 #' @export
 anova.em_fit <- function(object, ..., test = "Chisq") {
   check_choice(test, "test", c("Chisq", "LRT"))
-  fits <- lapply(list(object, ...), open_composed_fit, "anova")
+  fits <- lapply(list(object, ...), open_response_fit, "anova")
+  check_same_start(fits, fail)
   forms <- lapply(fits, function(fit) {
     families <- lapply(fit$model$terms, function(term) {
-      c(term$family$name, term$family$link, term$family$args$factors)
+      form <- term$family$args[c("factors", "family", "type")]
+      c(term$family$name, term$family$link, unlist(form))
     })
-    list(class(fit), fit$model$k, unique(families))
+    list(
+      class(fit), fit$model$k, count_classes(fit$model), fit$model$form,
+      unique(families)
+    )
   })
   log_liks <- lapply(fits, logLik)
   df <- vapply(log_liks, function(value) as.double(attr(value, "df")), 0)

@@ -79,7 +79,9 @@ gg_estimates <- function(fit, level) {
 gg_data <- function(fit) {
   model <- fit$model
   numeric <- setdiff(model$variables, categorical_variables(model))
-  shows_data <- !identical(model_plots(model, fit)$fit, plot_loadings)
+  shows_data <- model_traits(model)$has_states &&
+    !identical(model_plots(model, fit)$fit, plot_loadings) &&
+    !any(is_censored(fit$frame, numeric[1]))
   if (length(numeric) == 0 || !shows_data) {
     return(NULL)
   }

@@ -74,6 +74,23 @@ logLik.em_fit <- function(object, ..., count = "rows") {
   structure(fit_log_lik(fit), nobs = sample_size(fit, count))
 }
 
+#' export
+AIC.em_fit <- function(object, ..., k = 2) {
+  warn_other_starts(list(object, ...))
+  NextMethod()
+}
+
+#' export
+BIC.em_fit <- function(object, ...) {
+  warn_other_starts(list(object, ...))
+  NextMethod()
+}
+
+warn_other_starts <- function(objects) {
+  fits <- Filter(function(x) inherits(x, "em_fit"), objects)
+  check_same_start(lapply(fits, open_fit), caution)
+}
+
 #' @rdname em_fit
 #' @export
 nobs.em_fit <- function(object, ..., count = "rows") {

@@ -28,16 +28,12 @@ em_lrt <- function(small, large, replicates = 199) {
   }
   small <- fits[[1]]
   large <- fits[[2]]
-  other <- simulation_frame(large, keep = TRUE)
+  frames <- lapply(fits, simulation_frame, keep = TRUE)
   simulated <- unlist(report_failures(map_tasks(replicates, function(i) {
-    frame <- simulated_frame(small)
-    runs <- list(
-      refit_frame(small, frame, search = TRUE),
-      refit_frame(
-        large, replace(other, c("y", "extra"), list(frame$y, frame$extra)),
-        search = TRUE
-      )
-    )
+    drawn <- model_simulate(small$model, small$theta, frames[[1]], 1)[[1]]
+    runs <- Map(function(fit, frame) {
+      refit_frame(fit, with_draws(drawn, frame, fit$model), search = TRUE)
+    }, fits, frames)
     if (all(lengths(runs) > 0)) 2 * (runs[[2]]$log_lik - runs[[1]]$log_lik)
   })))
   statistic <- 2 * as.numeric(logLik(large) - logLik(small))

@@ -74,6 +74,9 @@
 #' their units. `nobs()` and `BIC()` count rows, unless you [ask for
 #' groups][em_fit].
 #'
+#' A response that never changes within a group, such as a later outcome, is
+#' counted once for each group, with a message.
+#'
 #' The formula `y ~ t + (1 + t | id)` also gives each group Gaussian random effects
 #' \eqn{b}. Within component \eqn{j},
 #' \deqn{y = X \beta_j + Z b + e, \qquad b \sim N(0, G_j), \qquad e \sim N(0,

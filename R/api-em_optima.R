@@ -78,7 +78,7 @@ as.data.frame.em_optima <- function(x, ...) {
   data.frame(
     objective = objective, below = max(objective) - objective,
     smallest = vapply(fits, function(fit) {
-      if (is.null(fit$model$terms)) {
+      if (!model_traits(fit$model)$has_states) {
         NA
       } else {
         min(sum_over_data(fit, component_sizes))

@@ -8,8 +8,8 @@
 #'   selection.
 #' @param k The numbers of components or states.
 #' @param ... Other arguments for `model`, by name; or graphical parameters.
-#' @param model [em_mixture()], [em_hmm()], [em_factor()] or
-#'   [em_discriminant()].
+#' @param model [em_mixture()], [em_hmm()], [em_factor()],
+#'   [em_discriminant()] or [em_state_space()].
 #' @param covariance,shared Forms of a Gaussian or Student family, as in
 #'   [family_gaussian()]. `covariance = "all"` stands for the fourteen codes, or
 #'   with one response for `"E"` and `"V"`. `shared` also applies to
@@ -59,11 +59,11 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   if (missing(model) && !is.null(classes)) model <- em_hmm
   name <- Find(
     function(name) identical(model, get(name)),
-    c("em_mixture", "em_hmm", "em_factor", "em_discriminant")
+    c("em_mixture", "em_hmm", "em_factor", "em_discriminant", "em_state_space")
   )
   if (is.null(name)) {
     refuse_argument(
-      "model", "`em_mixture`, `em_hmm`, `em_factor` or `em_discriminant`", model
+      "model", "a fitting function such as `em_mixture` or `em_hmm`", model
     )
   }
   dots <- rlang::enquos(...)
@@ -133,9 +133,10 @@ selection_row <- function(...) {
 
 score_fit <- function(fit, scoring) {
   log_lik <- logLik(fit, count = scoring$count)
-  entropy <- max(0, sum_over_data(fit, state_entropy))
+  states <- model_traits(fit$model)$has_states
+  entropy <- if (states) max(0, sum_over_data(fit, state_entropy)) else NA_real_
   diagnosis <- em_diagnose(fit)
-  quality <- classification_quality(fit)
+  quality <- if (states) classification_quality(fit)
   test <- model_deviance(fit$model, fit)
   selection_row(
     logLik = as.numeric(log_lik), df = attr(log_lik, "df"),
@@ -149,7 +150,8 @@ score_fit <- function(fit, scoring) {
     },
     status = if (!diagnosis$ok) diagnosis$verdict,
     SABIC = adjusted_bic(fit, attr(log_lik, "nobs")),
-    rel_entropy = quality$entropy, smallest = min(quality$shares), G2 = test$g2,
+    rel_entropy = quality$entropy, smallest = if (states) min(quality$shares),
+    G2 = test$g2,
     resid_df = test[["df"]]
   )
 }
@@ -224,6 +226,7 @@ select_one <- function(name, arguments, written, choice, scoring) {
           arguments$family <- eval(written$family)
           choice[c("covariance", "shared")] <- NULL
         }
+        if (!"k" %in% names(formals(name)) && choice$k == 1) choice$k <- NULL
         do.call(name, c(arguments, choice))
       },
       emlaplace_message = keep,

@@ -42,12 +42,14 @@ em_shares <- function(fit, newdata = NULL, ..., level = 0.95, method = "laplace"
     boundaries = TRUE
   )
   cbind(component = names(value), if (is.null(fit$posterior)) {
-    note_rough(
-      fit,
-      intersect(
-        fit$model$parameters$parts$membership, fit$model$parameters$listed
+    if (!is_survey(fit$model)) {
+      note_rough(
+        fit,
+        intersect(
+          fit$model$parameters$parts$membership, fit$model$parameters$listed
+        )
       )
-    )
+    }
     se <- delta_errors(
       fit, function(along) central_derivatives(shares, fit$theta, along),
       gaussian_of(fit)

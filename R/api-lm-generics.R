@@ -18,7 +18,7 @@ formula.em_fit <- function(x, ...) {
 #' @export
 model.frame.em_fit <- function(formula, ...) {
   fit <- check_local(
-    open_composed_fit(formula, "model.frame"), "`model.frame()`"
+    open_response_fit(formula, "model.frame"), "`model.frame()`"
   )
   frame_table(fit)
 }

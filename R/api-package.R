@@ -3,5 +3,5 @@
 #' @importFrom Rcpp evalCpp
 #' @importFrom stats coef confint fitted logLik nobs predict residuals
 #' @importFrom stats anova formula model.frame simulate update vcov weights
-#' @importFrom stats model.matrix sigma quantile deviance df.residual
+#' @importFrom stats AIC BIC model.matrix sigma quantile deviance df.residual
 "_PACKAGE"

@@ -10,6 +10,11 @@
 #' * `"series"`, for a chain: the rows coloured by their most probable path;
 #' * `"waves"`, for a chain: the responses, and the states' shares of the
 #'   sequences, at each step from their starts;
+#' * `"sequences"`, for a chain: a sequence index plot, with a line for each
+#'   sequence, coloured by its most probable path;
+#' * `"stationary"`, for a chain: the long-run share of each state against each
+#'   covariate of the transitions;
+#' * `"states"` and `"filter"`: see [em_state_space()];
 #' * `"densities"`, for a chain: what `"fit"` draws for a mixture;
 #' * `"profiles"`: the probabilities of categorical or binomial responses, with
 #'   intervals;
@@ -48,6 +53,8 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
                         parm = NULL, rotation = NULL, method = "laplace") {
   fit <- open_fit(x)
   # "pro" has always stood for the profiles.
+  # Likewise "se" for the series.
+  if (identical(type, "se")) type <- "series"
   if (identical(type, "pro") || identical(type, "pr")) type <- "profiles"
   type <- check_choice(type, "type", plot_types(fit), foreign = letters)
   warn_unused(

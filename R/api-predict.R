@@ -12,7 +12,9 @@
 #' * `"response"`: the components' means, averaged with those probabilities,
 #'   which is what `fitted()` gives. Responses that `newdata` lacks count as
 #'   missing. A binomial's mean is its expected number of successes.
-#'   With random effects, it includes those that the group's responses imply;
+#'   With random effects, it includes those that the group's responses imply.
+#'   Only responses in `newdata` count, so to predict a fitted group give its
+#'   earlier rows too. Intervals leave out the effects' own uncertainty;
 #' * `"components"`: each component's mean response at the row's covariates,
 #'   which for a binomial is a probability;
 #' * `"membership"`: the probability of each component, or of each chain in a
@@ -22,11 +24,18 @@
 #' * `"chain"` and `"chain_prob"`, for a mixture of chains: the most probable
 #'   chain of the row's sequence, and the probability of each;
 #' * `"impute"`: the responses, with missing values at their expectations,
-#'   or most probable levels;
+#'   or most probable levels. A censored value stays at its limit;
 #' * `"scores"`: see [em_factor()];
 #' * `"viterbi"`, for a chain: its state on the most probable path;
 #' * `"filter"`, for a chain: the probability of each state, given the rows up
-#'   to this one.
+#'   to this one;
+#' * `"transition"`, for a chain: the probability of each move at the row's
+#'   covariates, in columns such as `1->2`;
+#' * `"stationary"`: the share of time that the chain would spend in each state
+#'   if the covariates stayed as they are in the row.
+#'
+#' The types `"components"`, `"membership"`, `"transition"` and `"stationary"`
+#' need only covariates in `newdata`. [em_state_space()] has types of its own.
 #'
 #' In a chain, the other probabilities are given the whole sequence, and the
 #' density is given the earlier rows. The rows of a group share its
@@ -59,7 +68,7 @@
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
                            interval = "none", level = 0.95, initial = NULL,
                            method = "laplace", rotation = NULL) {
-  fit <- open_composed_fit(object, "predict")
+  fit <- open_response_fit(object, "predict")
   check_no_dots(...)
   types <- model_traits(fit$model)$predictions
   type <- check_choice(type %||% types[1], "type", types)
@@ -70,11 +79,15 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   id <- look_up(
     list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
   )$id
-  data <- frame_for(
-    fit, newdata,
-    optional = type %in% c("response", "components", "membership"), id
-  )
-  restart <- model_restart(fit$model, fit, data$frame, initial)
+  of_covariates <- type %in% names(covariate_types)
+  data <- if (is.null(id)) covariates_for(fit, newdata, type)
+  data <- data %||%
+    frame_for(fit, newdata, optional = of_covariates || type == "response", id)
+  restart <- if (of_covariates) {
+    identity
+  } else {
+    model_restart(fit$model, fit, data$frame, initial)
+  }
   if (wants_interval(
     interval, c(level = !missing(level), method = !missing(method))
   )) {
@@ -102,6 +115,9 @@ fitted.em_fit <- function(object, ...) {
 # still take its component.
 impute_unfitted <- function(fit) {
   blank <- fit$unfitted
+  if (model_traits(fit$model)$serial) {
+    return(decode_responses(fit$model, blank$y))
+  }
   if (!has_groups(fit$model)) {
     return(predict_rows(fit, blank, "impute"))
   }

@@ -18,13 +18,10 @@
 #' plot(fit, "residuals")
 #' @export
 residuals.em_fit <- function(object, type = NULL, ...) {
-  fit <- check_local(open_composed_fit(object, "residuals"), "`residuals()`")
+  fit <- check_local(open_response_fit(object, "residuals"), "`residuals()`")
   check_no_dots(...)
   types <- model_traits(fit$model)$residuals
   type <- check_choice(type %||% types[1], "type", types)
-  values <- switch(type,
-    response = response_residuals(fit),
-    pseudo = pseudo_residuals(fit)
-  )
+  values <- model_residuals(fit$model, fit, type)
   in_input_order(simplify_responses(values), fit$frame, fit$n_input)
 }

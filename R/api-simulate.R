@@ -19,7 +19,7 @@
 #' coef(em_mixture(new, k = 2))
 #' @export
 simulate.em_fit <- function(object, nsim = 1, seed = NULL, n = NULL, ...) {
-  fit <- open_composed_fit(object, "simulate")
+  fit <- open_response_fit(object, "simulate")
   check_no_dots(...)
   nsim <- check_count(nsim, "nsim")
   if (is.null(n)) check_local(fit, "simulation without `n`")

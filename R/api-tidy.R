@@ -188,6 +188,9 @@ check_same_rows <- function(data, fitted, hint = "Give them as `newdata`.") {
 
 add_columns <- function(fit, data, added) {
   data <- data %||% fitted_data(fit)
+  if (is_sequence_object(data)) {
+    data <- long_table(list(y = data), rownames(data))
+  }
   if (is_sequence_list(data)) data <- stack_sequences(data, "data")$x
   if (!is.data.frame(data)) data <- list2DF(as_columns(data, "data"))
   check_lengths(list(data = data), length(added[[1]]))
@@ -199,7 +202,9 @@ fitted_data <- function(fit) {
   inputs <- fit$inputs
   given <- if (is.null(as_formulas(inputs$x))) inputs$x else inputs$data
   if (!isTRUE(fit$streamed) &&
-    (NROW(given) == fit$n_input || is_sequence_list(inputs$x))) {
+    (NROW(given) == fit$n_input || is_sequence_list(
+      inputs$x
+    ) || is_sequence_object(inputs$x))) {
     return(given)
   }
   table <- frame_table(fit)

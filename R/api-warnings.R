@@ -49,6 +49,8 @@
 #' \item{`region`}{No highest-density region has the probability asked for,
 #' since
 #'   the density is flat. The result gives the probability that it has.}
+#' \item{`comparison`}{State-space models of different types have likelihoods
+#'   that cannot be compared. See [em_state_space()].}
 #' \item{`rotation`}{An oblique rotation did not converge. Try another.}
 #' \item{`checkpoint`}{The checkpoint could not be written. The fit goes on.}
 #' }

@@ -12,7 +12,7 @@ plain_classes <- c(
 # What to do with the classes that are met most often.
 class_hints <- c(
   Surv = "Only a response can be censored.",
-  stslist = "Give a list with a vector for each sequence.",
+  stslist = "Give it to `em_hmm()` or `em_sequences()`.",
   dist = "Give the rows that the distances came from.",
   Period = "Convert it with `as.numeric()`."
 )

@@ -88,7 +88,9 @@ design_spec <- function(design, values) {
   if (length(design$kept) < ncol(x)) {
     x <- x[, design$kept, drop = FALSE]
   }
-  list(x = x %*% design$basis, offset = values$offset)
+  # Rows that are never read may lack their covariates.
+  filled <- function(x) if (anyNA(x)) replace(x, is.na(x), 0) else x
+  list(x = filled(x %*% design$basis), offset = filled(values$offset))
 }
 
 # The other combinations stay centred, if they were.

@@ -85,10 +85,15 @@ learn_design <- function(formula, data, n) {
     terms = terms, xlevels = stats::.getXlevels(terms, frame),
     contrasts = lasting_contrasts(attr(first, "contrasts"), frame),
     covariates = names(covariates),
-    columns = colnames(first)
+    columns = column_labels(first)
   )
   list(design = design, covariates = covariates, assign = attr(first, "assign"))
 }
+
+# Lags are named as they were written.
+column_labels <- function(x) without_lag_quotes(colnames(x))
+
+without_lag_quotes <- function(text) gsub("`(lag[(][^`]*[)])`", "\\1", text)
 
 # A contrast function of the user's may not be there when the fit is next used.
 lasting_contrasts <- function(contrasts, frame) {
@@ -139,7 +144,7 @@ apply_design <- function(design, covariates, n) {
     stats::model.matrix(design$terms, frame, design$contrasts),
     "formula", "Cannot make the model matrix"
   )
-  if (!identical(colnames(x), design$columns)) {
+  if (!identical(column_labels(x), design$columns)) {
     fail("newdata", "The covariates are not of the types that were fitted.")
   }
   attributes(x) <- list(dim = dim(x))
@@ -194,7 +199,9 @@ rows_without_covariates <- function(frame) {
   Reduce(`|`, lapply(frame$designs, lacks_covariate), FALSE)
 }
 
-describe_design <- function(design) deparse1(stats::formula(design$terms)[[2]])
+describe_design <- function(design) {
+  without_lag_quotes(deparse1(stats::formula(design$terms)[[2]]))
+}
 
 # From `~ a + b + c` to `cbind(a, b, c) ~ 1`.
 columns_formula <- function(formula, data) {

@@ -51,7 +51,7 @@ check_formula <- function(formula) {
     if (identical(f, stats::lag)) {
       refuse_term(
         formula, lag,
-        "`stats::lag()` moves no values. Make the lagged column yourself."
+        "Only `em_hmm()` reads `lag()`, written without `stats::`. Elsewhere, make the lagged column yourself."
       )
     }
   }

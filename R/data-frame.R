@@ -4,6 +4,8 @@
 #   extra       by response, any further columns that its family reads
 #   designs     for each formula, its model matrix `x` and any `offset`
 #   covariates  the variables that those were made from
+#   aside       by response, values that are known but not modelled
+#   lags        see data-lags.R
 #   weights, known   if the model has them
 #   unit, id    if rows are grouped: see data-units.R
 #   row         the row of the input that each came from
@@ -86,4 +88,23 @@ dropped_rows <- function(frame, n) {
   if (frame_size(frame) < n) {
     structure(setdiff(seq_len(n), frame$row), class = "exclude")
   }
+}
+
+# Takes a response's values in some rows out of the likelihood, but keeps them.
+set_aside <- function(frame, name, rows) {
+  y <- frame$y[[name]]
+  frame$aside[[name]] <- ifelse(
+    rows & !is.na(y), y, frame$aside[[name]] %||% NA_real_
+  )
+  frame$y[[name]] <- replace(y, rows, NA)
+  frame
+}
+
+# The responses, with any values that were set aside.
+whole_responses <- function(frame) {
+  for (name in names(frame$aside)) {
+    y <- frame$y[[name]]
+    frame$y[[name]] <- ifelse(is.na(y), frame$aside[[name]], y)
+  }
+  frame$y
 }

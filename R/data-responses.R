@@ -16,7 +16,7 @@ formula_columns <- function(formula, data, rewrite = identity) {
       "formula", "The formula ", code(deparse1(formula)), " has no response."
     )
   }
-  pieces <- response_calls(check_formula(fixed_part(formula)))
+  pieces <- response_calls(check_formula(with_right_side(formula, 1)))
   labels <- vapply(pieces, function(piece) {
     if (is.name(piece)) as.character(piece) else deparse1(piece)
   }, "")

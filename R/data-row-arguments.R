@@ -88,7 +88,7 @@ with_components <- function(known, labels) {
 }
 
 # A table of responses is also where its own columns can be looked up.
-table_of <- function(x) if (is.data.frame(x)) x
+table_of <- function(x) if (is.data.frame(x) && !is_sequence_object(x)) x
 
 # A column's name stands for the column.
 named_column <- function(x, data) {

@@ -36,6 +36,7 @@ stack_sequences <- function(sequences, argument) {
 }
 
 prepare_sequences <- function(inputs) {
+  if (is_sequence_object(inputs$x)) inputs$x <- split_sequence_object(inputs$x)
   if (is_sequence_list(inputs$x)) {
     if (!is.null(inputs$id)) {
       fail("argument", "`x` is a list of sequences, so `id` must not be given.")
@@ -91,4 +92,15 @@ sample_windows <- function(frame, size, window = 250) {
   }
   chosen <- sort(shuffled[cumsum(sizes[shuffled]) - sizes[shuffled] < size])
   take_runs(frame, first[chosen], sizes[chosen])
+}
+
+# One sequence of a given length, to draw new responses for.
+fresh_sequence <- function(frame, size) {
+  if (!is.null(frame$designs)) {
+    fail(
+      "argument", "A series with covariates cannot be simulated at another `n`."
+    )
+  }
+  frame$id <- NULL
+  group_units(subset_frame(frame, rep_len(seq_along(frame$row), size)), NULL)
 }

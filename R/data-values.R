@@ -119,3 +119,19 @@ find_levels <- function(x) {
   keys <- if (is.character(x)) enc2utf8(values) else values
   unique(level_text(values[order(keys, na.last = NA, method = "radix")]))
 }
+
+typical_value <- function(x) {
+  if (length(dim(x)) == 2) {
+    rbind(colMeans(x, na.rm = TRUE))
+  } else if (is_continuous(x)) {
+    mean(x, na.rm = TRUE)
+  } else {
+    seen <- x[!is.na(x)]
+    seen[which.max(tabulate(match(seen, seen)))]
+  }
+}
+
+# Few distinct numbers may be levels, as in `factor(x)`.
+is_continuous <- function(x) {
+  !is_text(x) && !is.logical(x) && length(unique(x)) > 12
+}

@@ -52,6 +52,8 @@ family_defaults <- list(
   pair = function(term, other) NULL,
   # Adds to the term what it must learn of its columns before it reads them.
   settle = function(term, columns, data, weights) term,
+  # Adds what it must learn of some rows, once they are read.
+  learn = function(term, frame) term,
   # One response as numbers.
   encode = function(x, name, term, strict) encode_numbers(x, name, term$family),
   # Named columns that describe each response beside its value. `exposure` names

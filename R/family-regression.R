@@ -75,10 +75,10 @@ term_blocks <- function(term, model) {
   if (uses_law(term)) in_one_step(blocks) else blocks
 }
 
-in_one_step <- function(blocks, group = 1L) {
+in_one_step <- function(blocks, group = 1L, step = "newton") {
   lapply(blocks, function(block) {
     block$each$group <- rep(group, block_size(block))
-    block$each$m_step <- rep("newton", block_size(block))
+    block$each$m_step <- rep(step, block_size(block))
     block
   })
 }

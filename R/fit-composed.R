@@ -6,7 +6,7 @@ fit_composed <- function(model, inputs, quoted, call) {
   job <- prepare_fit(model, request$inputs, request$quoted)
   control <- job$inputs$control
   start <- job$inputs$start
-  if (is_partition(start, job$taken$n)) {
+  if (model_traits(model)$has_states && is_partition(start, job$taken$n)) {
     start <- partition_start(start, job$model, job$taken, control)
   }
   result <- run_model(job$model, job$rows, job$taken$job, start, control)
@@ -85,7 +85,7 @@ run_model <- function(model, frame, job, start, control) {
   theta <- if (!is.null(start)) start_theta(start, model, frame, control)
   work <- function(control) {
     if (is.null(theta)) {
-      run_starts(model, frame, control, spec, job)
+      model_search(model, frame, control, spec, job)
     } else {
       run_from(spec, theta, control)
     }

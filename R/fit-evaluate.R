@@ -61,7 +61,7 @@ describe_rows <- function(fit, frame, wanted = "prob") {
   frame$weights <- NULL
   check_limit(frame_size(frame) * fit$model$k, "cells", "probabilities")
   spec <- model_spec(fit$model, frame, fit$control$threads)
-  out <- frame_results(fit$model, frame, spec, fit$theta, wanted)
+  out <- model_rows(fit$model, frame, spec, fit$theta, wanted)
   impossible <- which(!(out$log_density > -1e299))
   out$log_density[impossible] <- -Inf
   if (!all(wanted == "logs") && length(impossible) > 0) {
@@ -70,8 +70,9 @@ describe_rows <- function(fit, frame, wanted = "prob") {
       " has zero probability under the fit, so it has no component."
     )
   }
+  names <- state_names(fit$model)
   for (name in setdiff(wanted, "viterbi")) {
-    colnames(out[[name]]) <- state_names(fit$model)
+    if (ncol(out[[name]]) == length(names)) colnames(out[[name]]) <- names
   }
   out
 }
@@ -108,3 +109,5 @@ log_likelihoods <- function(fit, frame, thetas) {
 component_probabilities <- function(fit, frame) {
   describe_rows(fit, frame)$prob[, seq_len(fit$model$k), drop = FALSE]
 }
+
+as_markov <- function(fit) replace(fit, "model", list(model_markov(fit$model)))

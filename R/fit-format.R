@@ -117,6 +117,7 @@ rebuild_internals <- function(fit) {
   by_name <- function(values) {
     natural <- rep(NA_real_, length(parameters$table$name))
     natural[find_parameters(names(values), parameters, "fit")] <- values
+    natural <- ifelse(is.na(natural), natural[parameters$table$tie], natural)
     natural_to_theta(parameters, with_fixed_values(parameters, natural))
   }
   agrees <- length(fit$theta) == length(free_rows(parameters)) && isTRUE(
@@ -136,12 +137,31 @@ rebuild_internals <- function(fit) {
   )
 }
 
-# For the verbs that need a model with rows and families.
+# For the verbs that need a model with rows of responses.
+open_response_fit <- function(fit, verb) {
+  fit <- open_fit(fit)
+  if (is.null(fit$model$terms)) refuse_verb(verb)
+  fit
+}
+
+# For those that also need it to have components or states.
 open_composed_fit <- function(fit, verb) {
   fit <- open_fit(fit)
-  if (is.null(fit$model$terms)) {
-    fail(
-      "unsupported", code(paste0(verb, "()")), " does not apply to this model."
+  if (!model_traits(fit$model)$has_states) refuse_verb(verb)
+  fit
+}
+
+refuse_verb <- function(verb) {
+  fail(
+    "unsupported", code(paste0(verb, "()")), " does not apply to this model."
+  )
+}
+
+open_series <- function(fit) {
+  fit <- open_fit(fit)
+  if (!model_traits(fit$model)$serial) {
+    refuse_argument(
+      "fit", "the result of `em_hmm()` or `em_state_space()`", fit
     )
   }
   fit

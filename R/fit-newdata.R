@@ -24,19 +24,17 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   if (n == 0) {
     fail("empty", "`newdata` has no rows.")
   }
-  covariates <- new_covariates(model$designs, newdata)
-  frame <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
   # New data are split as the fit's own were, unless `id` says otherwise.
   id <- stacked$id %||% if (n > 1) {
-    carried_over(
-      fit, "id", newdata,
-      if (has_groups(model)) {
-        "has each row as a group of its own"
-      } else {
-        "is taken as one sequence"
-      }
-    )
+    carried_over(fit, "id", newdata, if (has_groups(model)) {
+      "has each row as a group of its own"
+    } else {
+      "is taken as one sequence"
+    })
   }
+  newdata <- with_lag_columns(newdata, frozen_lags(fit, newdata), columns, id)
+  covariates <- new_covariates(model$designs, newdata)
+  frame <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
   list(frame = model_arrange(model, frame, id, fitted = FALSE), n = n)
 }
 
@@ -76,6 +74,20 @@ frozen_designs <- function(fit) {
     calls[-1] <- lapply(as.list(calls)[-1], fit_freezer(fit, design$terms))
     attr(design$terms, "predvars") <- calls
     design
+  })
+}
+
+# Lags as new data are to be read for them, which must have their variables.
+frozen_lags <- function(fit, newdata, lags = fit$model$lags) {
+  lapply(lags, function(lag) {
+    if (is.null(lag$response)) {
+      wanted <- find_covariates(
+        lag$expr, fit$inputs$data, fit$n_first %||% fit$n_input
+      )
+      new_covariates(list(list(covariates = names(wanted))), newdata)
+      lag$expr[[2]] <- fit_freezer(fit, lag$expr)(lag$expr[[2]])
+    }
+    lag
   })
 }
 

@@ -157,3 +157,8 @@ try_point <- function(theta, result, spec, control) {
   }
   result
 }
+
+#' @export
+model_search.composed_model <- function(model, frame, control, spec, job = NULL) {
+  run_starts(model, frame, control, spec, job)
+}

@@ -131,6 +131,10 @@ near_optima <- function(fit) {
 
 sample_size <- function(fit, count) {
   count <- check_choice(count, "count", c("rows", "sequences", "groups"))
+  warn_unused(
+    c(count = count != "rows" && is.null(fit$frame$unit)),
+    "without groups or sequences"
+  )
   if (count == "rows" || is.null(fit$frame$unit)) {
     return(fit$nobs)
   }

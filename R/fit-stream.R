@@ -69,6 +69,12 @@ append_frame <- function(old, new, model) {
     return(stack_frames(list(old, new)))
   }
   old$id <- old$id %||% old$unit
+  if (!is.null(model$lags) && any(new$id %in% old$id)) {
+    fail(
+      "unsupported", "With lags, `em_update()` takes only whole new sequences.",
+      hint = "Use `update()` on all the rows, with `start = fit`."
+    )
+  }
   new$id <- new$id %||% unused_labels(old$id, max(new$unit))[new$unit]
   frame <- stack_frames(list(old, new))
   model_arrange(model, frame, frame$id, fitted = TRUE)

@@ -18,9 +18,10 @@ model_arrays.default <- function(model, fit) {
     stats::setNames(nm = pieces), row_property,
     parameters = parameters
   )
-  rows <- take_rows(
-    c(rows, list(value = value)), setdiff(parameters$listed, covered)
-  )
+  rows$component[row_property(parameters, "unnumbered")] <- NA
+  rows <- take_rows(c(rows, list(value = value)), setdiff(
+    parameters$listed, covered
+  ))
   for (index in c("component", "target")) {
     rows[[index]] <- factor(
       rows[[index]], seq_len(state_count(model)), state_names(model)

@@ -119,9 +119,15 @@ model_resampler.composed_model <- function(model, fit, resample) {
     frame <- if (cases) {
       resample_units(fit$frame, is_survey(model))
     } else {
-      simulated_frame(fit)
+      simulated_frames(fit, 1)[[1]]
     }
     run <- refit_frame(fit, frame)
     if (!is.null(run)) estimates(match_labels(at_theta(fit, run$theta)))$value
   }
 }
+
+#' @export
+model_scores.state_space_model <- model_scores.composed_model
+
+#' @export
+model_resampler.state_space_model <- model_resampler.composed_model

@@ -139,7 +139,7 @@ diagnose_flatness <- function(names) {
   if (length(names) == 0) {
     return(finding("identification", "ok", "No direction is flat."))
   }
-  finding("identification", "problem", flat_sentence(names), flat_remedy)
+  finding("identification", "problem", flat_sentence(names), flat_remedy(fit))
 }
 
 # The worst ratio of the objective's fall to a Gaussian's, as a ratio of

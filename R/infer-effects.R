@@ -8,6 +8,26 @@ covariate_frame <- function(fit, newdata, designs = names(fit$model$designs)) {
   with_designs(frame, designs, new_covariates(designs, newdata))
 }
 
+# As from frame_for(), if a type of prediction needs only some covariates and
+# `newdata` has no responses; otherwise NULL.
+covariates_for <- function(fit, newdata, type) {
+  prefix <- covariate_types[type]
+  used <- unlist(
+    lapply(as_formulas(fit$inputs$x), function(own) all.vars(own[[2]]))
+  )
+  if (is.na(prefix) || !is.data.frame(newdata) || any(
+    c(used, fit$model$variables) %in% names(newdata)
+  )) {
+    return(NULL)
+  }
+  if (nrow(newdata) == 0) fail("empty", "`newdata` has no rows.")
+  designs <- grep(prefix, names(fit$model$designs), value = TRUE)
+  list(
+    frame = covariate_frame(fit, check_data(newdata, "newdata"), designs),
+    n = nrow(newdata)
+  )
+}
+
 # The term of the named response, or else of the first with covariates.
 regression_of <- function(model, response = NULL) {
   terms <- Filter(function(term) !is.null(term$design), model$terms)
@@ -55,3 +75,9 @@ check_has_covariates <- function(fit, package) {
   }
   check_local(fit, package)
 }
+
+# The predictions that need only covariates, with the designs that each reads.
+covariate_types <- c(
+  components = "response", membership = "membership",
+  transition = "transition", stationary = "transition"
+)

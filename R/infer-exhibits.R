@@ -25,7 +25,9 @@ model_exhibits.composed_model <- function(model, fit, brief) {
 component_table <- function(fit, rows, most = 40) {
   parameters <- fit$model$parameters
   names <- state_names(fit$model)
-  state <- parameters$table$component[rows]
+  state <- replace(
+    parameters$table$component, row_property(parameters, "unnumbered"), NA
+  )[rows]
   label <- parameters$table$name[rows]
   own <- !is.na(state)
   # The label is the name without its component.

@@ -14,6 +14,9 @@ free_energy <- function(fit, q, theta) {
 #' @export
 model_free_energy.composed_model <- function(model, fit, q, theta) {
   frame <- check_local(fit, "`em_free_energy()`")$frame
+  if (is.matrix(q) && model_traits(model)$memory > 0) {
+    fail("unsupported", "With `ar`, `q` must be a parameter vector.")
+  }
   if (is.matrix(q)) {
     prob <- check_row_probabilities(q, fit)
     if (has_groups(model)) check_within_units(frame, prob, "`q`", "argument")
@@ -25,7 +28,7 @@ model_free_energy.composed_model <- function(model, fit, q, theta) {
       )
     ))
   }
-  source <- at_theta(fit, check_theta(q, fit, "q"))
+  source <- as_markov(at_theta(fit, check_theta(q, fit, "q")))
   rows <- describe_rows(source, frame)
   hidden <- hidden_terms(source, theta, rows$prob)
   list(
@@ -51,6 +54,7 @@ expected_joint <- function(fit, theta, frame, prob) {
 
 # The entropy of the posterior of all the rows' states.
 state_entropy <- function(fit, frame, rows = describe_rows(fit, frame)) {
+  fit <- as_markov(fit)
   expectation(1, rows$log_density, frame_weights(frame)) -
     expected_joint(fit, fit$theta, frame, rows$prob)
 }
@@ -63,8 +67,11 @@ hidden_terms <- function(fit, theta, prob) {
   from <- natural_at(model$parameters, fit$theta)$raw
   to <- natural_at(model$parameters, theta)$raw
   total <- c(0, 0)
-  # Random effects are integrated out.
-  for (term in Filter(function(own) is.null(own$random), model$terms)) {
+  # Random effects are integrated out, and an autoregression hides nothing.
+  plain <- function(term) {
+    is.null(term$random) && model_traits(model)$memory == 0
+  }
+  for (term in Filter(plain, model$terms)) {
     spec <- term_part(model, frame, term)
     for (j in seq_len(model$k)) {
       own <- call_core(core_hidden_divergence(spec, from, to, j))

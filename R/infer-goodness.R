@@ -97,7 +97,7 @@ bootstrap_goodness <- function(fit, out, replicates) {
     c(table$g2, table$x2, pair_residuals(fit, frame)$residual)
   }
   simulated <- report_failures(map_tasks(replicates, function(i) {
-    frame <- simulated_frame(fit)
+    frame <- simulated_frames(fit, 1)[[1]]
     run <- refit_frame(fit, frame, search = TRUE)
     if (!is.null(run)) statistics(at_theta(fit, run$theta), frame)
   }))

@@ -13,7 +13,12 @@ model_describe.hmm_model <- function(model, fit) {
     counted(model$k / count_chains(model), "state"), "in",
     counted(model$n_units, "sequence")
   )
-  about$lines <- c(about$lines, if (model$stationary) "initial law: stationary")
+  about$lines <- c(
+    about$lines, if (model$stationary) "initial law: stationary",
+    if (isTRUE(model$arrival) && !is_homogeneous(model)) {
+      "a row's covariates govern the move into it"
+    }
+  )
   if (model$n_units == 1 && any(estimates(fit)$boundary[parts$initial])) {
     about$boundary <-
       "With one sequence, the first state is always estimated as certain."
@@ -48,13 +53,13 @@ model_free_energy.hmm_model <- function(model, fit, q, theta) {
   }
   frame <- fit$frame
   prob <- check_row_probabilities(q, fit)
-  left <- which(design_rows(model, "transition", frame))
+  into <- which(!opens_unit(frame))
+  moves <- for_each_row(moves_into(model, theta, frame), nrow(prob))
   for (from in seq_len(model$k)) {
-    onward <- state_probabilities(model, theta, frame, "transition", from)
     parts$expected <- parts$expected + expectation(
-      prob[left, from] * prob[left + 1, , drop = FALSE],
-      log(for_each_row(onward, nrow(prob))[left, , drop = FALSE]),
-      frame_weights(frame)[left]
+      prob[into - 1, from] * prob[into, , drop = FALSE],
+      log(moves[into, (from - 1) * model$k + seq_len(model$k), drop = FALSE]),
+      frame_weights(frame)[into]
     )
   }
   parts
@@ -92,4 +97,77 @@ note_certain_start <- function(model, fit, frame) {
       ".", if (is_homogeneous(model)) " See `initial = \"stationary\"`."
     )
   }
+}
+
+transition_probabilities <- function(fit, frame) {
+  model <- fit$model
+  names <- state_names(model)
+  prob <- for_each_row(
+    state_probabilities(model, fit$theta, frame, "transition"),
+    frame_size(frame)
+  )
+  if (!is_homogeneous(model)) {
+    prob[lacks_covariate(frame$designs$transition), ] <- NA
+  }
+  `colnames<-`(prob, paste0(rep(names, each = model$k), "->", names))
+}
+
+# In a mixture of chains, each chain's own.
+stationary_probabilities <- function(fit, frame) {
+  model <- fit$model
+  each <- model$k / count_chains(model)
+  logs <- log(t(transition_probabilities(fit, frame)))
+  laws <- lapply(split(
+    seq_len(model$k), rep(seq_len(count_chains(model)), each = each)
+  ), function(own) {
+    cells <- logs[outer(own, (own - 1) * model$k, `+`), , drop = FALSE]
+    # The elimination ends at the first state, which all others must reach.
+    known <- which(!is.na(cells[1, ]))
+    reach <- if (length(known) > 0) {
+      reachable(t(matrix(cells[, known[1]] > -Inf, each)))
+    }
+    if (!is.null(reach) && !any(colSums(reach) == each)) {
+      fail("unsupported", "This chain has no single stationary law.")
+    }
+    turn <- order(-colSums(reach %||% diag(each)))
+    law <- core_stationary(
+      cells[outer(turn, (turn - 1) * each, `+`), , drop = FALSE], each
+    )
+    replace(law, is.nan(law), NA)[, order(turn), drop = FALSE]
+  })
+  `colnames<-`(do.call(cbind, laws), state_names(model))
+}
+
+# Backward, from the filter's probabilities.
+#' @export
+model_paths.hmm_model <- function(model, fit, frame, count) {
+  k <- model$k
+  rows <- describe_rows(as_markov(fit), frame, c("filter", "prob"))
+  size <- ncol(rows$filter)
+  moves <- for_each_row(moves_into(model, fit$theta, frame), frame_size(frame))
+  ends <- cumsum(unit_sizes(frame))
+  paths <- matrix(0L, frame_size(frame), count)
+  paths[ends, ] <- draw_category(
+    rows$prob[rep(ends, count), , drop = FALSE],
+    stats::runif(length(ends) * count)
+  )
+  for (back in seq_len(max(unit_sizes(frame)) - 1)) {
+    at <- ends[unit_sizes(frame) > back] - back
+    to <- as.vector(paths[at + 1, ]) - 1
+    from <- outer(to %/% k, (seq_len(k) - 1) * size / k, `+`)
+    cell <- function(values, rows, columns) {
+      matrix(
+        values[cbind(rep_len(rows, length(from)), as.vector(columns) + 1)],
+        ncol = k
+      )
+    }
+    # The smoothed probabilities stand in where the filter's have underflowed.
+    weights <- (cell(
+      rows$filter, at, from
+    ) + 1e-250 * cell(rows$prob, at, from)) *
+      cell(moves, at + 1, from %% k * k + to %% k)
+    drawn <- draw_category(weights / rowSums(weights), stats::runif(length(to)))
+    paths[at, ] <- as.integer(from[cbind(seq_along(to), drawn)] + 1)
+  }
+  (paths - 1L) %% k + 1L
 }

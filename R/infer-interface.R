@@ -94,3 +94,30 @@ model_information <- function(model, fit) UseMethod("model_information")
 model_information.default <- function(model, fit) {
   call_core(core_information(fit_spec(fit), fit$theta, TRUE))
 }
+
+# For each of some responses, as from response_parts(): its distribution in each
+# row of a frame, before that row is seen.
+model_parts <- function(model, fit, frame, variables) UseMethod("model_parts")
+
+# The variance of a prediction's hidden quantity, given the parameters; or NULL.
+model_spread <- function(model, fit, frame, type) UseMethod("model_spread")
+
+#' @export
+model_spread.default <- function(model, fit, frame, type) NULL
+
+# One of its traits' `residuals`, as a list with an element for each response.
+model_residuals <- function(model, fit, type) UseMethod("model_residuals")
+
+# For the rows `ahead` of a frame: the responses' `parts`, and any probabilities
+# of the `states`. At most `paths` are drawn for each sequence.
+model_forecast <- function(model, fit, frame, ahead, paths) {
+  UseMethod("model_forecast")
+}
+
+# `count` draws of the hidden states of a frame's rows, given its responses.
+model_paths <- function(model, fit, frame, count) UseMethod("model_paths")
+
+#' @export
+model_free_energy.default <- function(model, fit, q, theta) {
+  fail("unsupported", "`em_free_energy()` does not apply to this model.")
+}

@@ -71,7 +71,7 @@ trusted_laplace <- function(fit) {
       hint = how_to_continue(fit)
     )
   } else if (length(flat) > 0) {
-    caution("flat", flat_sentence(flat), hint = flat_remedy)
+    caution("flat", flat_sentence(flat), hint = flat_remedy(fit))
   }
   laplace
 }
@@ -83,7 +83,12 @@ flat_sentence <- function(names) {
   )
 }
 
-flat_remedy <- "Try a smaller `k`, a simpler model or `prior = em_prior()`."
+flat_remedy <- function(fit) {
+  paste0(
+    "Try ", if (fit$model$k > 1) "a smaller `k`, ",
+    "a simpler model or `prior = em_prior()`."
+  )
+}
 
 # Standard errors of functions of the natural parameters. `derivatives(along)`
 # gives their derivatives along the columns of a matrix. With the core's own

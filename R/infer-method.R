@@ -176,7 +176,7 @@ unit_log_densities <- function(fit) {
   frame$weights <- NULL
   spec <- model_spec(fit$model, frame, fit$control$threads)
   at_draws(fit, most = Inf, function(theta) {
-    logs <- frame_results(
+    logs <- model_rows(
       fit$model, frame, spec, theta, character()
     )$log_density
     if (length(weights) == 1) {

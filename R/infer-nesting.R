@@ -2,7 +2,7 @@
 
 check_nested <- function(fits, verb) {
   for (fit in fits) {
-    check_local(open_composed_fit(fit, verb), code(paste0(verb, "()")))
+    check_local(open_response_fit(fit, verb), code(paste0(verb, "()")))
     check_likelihood(fit, "A likelihood-ratio test")
     if (!fit$converged) {
       fail(
@@ -11,6 +11,7 @@ check_nested <- function(fits, verb) {
       )
     }
   }
+  check_same_start(fits, fail)
   data <- lapply(fits, function(fit) {
     frame <- subset_frame(fit$frame, frame_weights(fit$frame) > 0)
     list(frame$y, frame_weights(frame), frame$extra)
@@ -18,13 +19,29 @@ check_nested <- function(fits, verb) {
   if (!identical(data[[1]], data[[2]]) && !same_repeats(fits)) {
     fail(
       "argument",
-      "The two must be fits to the same responses, in the same rows."
+      "The two must be fits to the same responses, in the same rows.",
+      hint = if (!is.null(fits[[2]]$model$lags)) {
+        "To test a lag, hold its coefficients at zero with `fixed`."
+      }
     )
   }
   if (attr(
     fit_log_lik(fits[[1]]), "df"
   ) >= attr(fit_log_lik(fits[[2]]), "df")) {
     fail("argument", "`small` must have fewer free parameters than `large`.")
+  }
+}
+
+# A diffuse start conditions on a value for each state, so likelihoods with
+# different numbers of them are densities of different things.
+check_same_start <- function(fits, report) {
+  counts <- vapply(fits, function(fit) model_traits(fit$model)$diffuse, 0)
+  if (length(unique(counts)) > 1) {
+    report(
+      "comparison", "These likelihoods are conditional on different numbers ",
+      "of first values, and their difference depends on the units.",
+      hint = "Hold a standard deviation at zero with `fixed`, or use forecasts."
+    )
   }
 }
 

@@ -21,7 +21,7 @@ model_predict.composed_model <- function(model, fit, frame, type) {
     )),
     membership = membership_probabilities(fit, frame),
     random = expected_effects(fit, frame, prob()),
-    response = simplify_responses(expected_responses(fit, frame, prob())),
+    response = simplify_responses(expected_responses(fit, frame)),
     impute = impute_responses(fit, frame, prob())
   )
 }
@@ -37,6 +37,8 @@ model_predict.hmm_model <- function(model, fit, frame, type) {
     ),
     chain_prob = class_totals(model, describe_rows(fit, frame)$prob),
     filter = describe_rows(fit, frame, type)$filter,
+    transition = transition_probabilities(fit, frame),
+    stationary = stationary_probabilities(fit, frame),
     NextMethod()
   )
 }
@@ -79,16 +81,33 @@ predict_intervals <- function(fit, data, type, level, restart = identity) {
     other <- predict_rows(restart(at_theta(fit, theta)), data$frame, type)
     ifelse(scale$periodic, value + wrap_angle(other - value), other)
   }
+  spread <- function(theta) {
+    as.vector(model_spread(fit$model, at_theta(fit, theta), data$frame, type))
+  }
+  hidden <- spread(fit$theta)
   limits <- if (is.null(fit$posterior)) {
     se <- delta_errors(
       fit, function(along) central_derivatives(moved, fit$theta, along),
       gaussian_of(fit)
     )
+    # The hidden quantity's own variance stands, even where no parameter has
+    # one.
+    if (!is.null(hidden)) {
+      se <- sqrt(hidden + if (ncol(gaussian_of(fit)$root) > 0) se^2 else 0)
+    }
     prediction_limits(
       as.vector(value), rep_len(se, length(value)), scale, level
     )
   } else {
-    quantile_limits(at_draws(fit, moved), level)
+    quantile_limits(at_draws(fit, function(theta) {
+      moved(theta) + if (is.null(hidden)) {
+        0
+      } else {
+        sqrt(
+          spread(theta)
+        ) * stats::rnorm(length(value))
+      }
+    }), level)
   }
   out <- lapply(
     list(fit = value, lwr = limits[, 1], upr = limits[, 2]),
@@ -134,9 +153,15 @@ prediction_scale <- function(model, frame, type, size) {
     prob = ,
     subclass = ,
     membership = ,
+    transition = ,
+    stationary = ,
     chain_prob = ,
-    cdf = ,
-    filter = scale(size, 0, 1),
+    cdf = scale(size, 0, 1),
+    filter = if (model_traits(model)$has_states) {
+      scale(size, 0, 1)
+    } else {
+      scale(size)
+    },
     density = scale(size, 0, if (discrete) 1 else Inf),
     scale(size, upper = if (type == "log_density" && discrete) 0 else Inf)
   )
@@ -160,7 +185,9 @@ prediction_limits <- function(value, se, scale, level) {
 }
 
 # For each response, its mean, or the probabilities of its levels.
-expected_responses <- function(fit, frame, prob) {
+expected_responses <- function(fit, frame) {
+  fit <- as_markov(fit)
+  prob <- describe_rows(fit, frame)$prob
   natural <- natural_values(fit)
   lapply(stats::setNames(nm = fit$model$variables), function(variable) {
     parts <- response_parts(fit$model, natural, frame, variable, prob)
@@ -207,7 +234,7 @@ simplify_responses <- function(values) {
 impute_responses <- function(fit, frame, prob) {
   model <- fit$model
   raw <- natural_at(model$parameters, fit$theta)$raw
-  expected <- expected_responses(fit, frame, prob)
+  expected <- expected_responses(fit, frame)
   for (term in Filter(function(own) length(own$variables) > 1, model$terms)) {
     filled <- Reduce(`+`, lapply(seq_len(model$k), function(component) {
       prob[, component] * hidden_means(model, raw, frame, term, component)
@@ -224,5 +251,5 @@ impute_responses <- function(fit, frame, prob) {
     ifelse(
       is.na(y), if (is.matrix(value)) max.col(value, "first") else value, y
     )
-  }, frame$y, expected))
+  }, whole_responses(frame), expected))
 }

@@ -12,7 +12,7 @@ refit_frame <- function(fit, frame, search = FALSE) {
   spec <- model_spec(model, frame, control$threads)
   runs <- list(
     optimise_from(spec, softened_theta(fit), control),
-    if (search) run_starts(model, frame, control, spec)$best
+    if (search) model_search(model, frame, control, spec)$best
   )
   runs <- Filter(function(run) isTRUE(run$outcome == "converged"), runs)
   if (length(runs) > 0) runs[[which.max(vapply(runs, `[[`, 0, "objective"))]]

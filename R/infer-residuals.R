@@ -1,7 +1,15 @@
 # Residuals, as a list with an element for each response.
 
+#' @export
+model_residuals.composed_model <- function(model, fit, type) {
+  switch(type,
+    response = response_residuals(fit),
+    pseudo = pseudo_residuals(fit)
+  )
+}
+
 response_residuals <- function(fit, frame = fit$frame) {
-  expected <- expected_responses(fit, frame, describe_rows(fit, frame)$prob)
+  expected <- expected_responses(fit, frame)
   Map(
     function(y, value, name) {
       if (is.matrix(value)) {
@@ -35,15 +43,13 @@ step_ends <- function(model, frame, name) {
 pseudo_residuals <- function(fit) {
   frame <- fit$frame
   model <- fit$model
-  natural <- natural_values(fit)
-  log_prob <- log(describe_rows(fit, frame, "predicted")$predicted)
+  parts <- model_parts(model, fit, frame, model$variables)
   Map(function(y, name) {
     ends <- step_ends(model, frame, name)
     tail <- function(lower) {
-      terms <- lapply(seq_len(ncol(log_prob)), function(component) {
-        response <- response_in(model, natural, frame, name, component)
+      terms <- lapply(parts[[name]], function(response) {
         lapply(ends, function(end) {
-          log_prob[, component] - log(length(ends)) +
+          log(response$prob) - log(length(ends)) +
             response$family$cdf(
               end, response$p,
               lower.tail = lower, log.p = TRUE

@@ -16,7 +16,8 @@ selected_fits <- function(selection) {
     }
     log_lik <- fit_log_lik(open_fit(fit))
     selection_keys(list(
-      k = fit$inputs$k, df = attr(log_lik, "df"), logLik = as.numeric(log_lik)
+      k = fit$inputs[["k"]] %||% 1, df = attr(log_lik, "df"),
+      logLik = as.numeric(log_lik)
     ))
   }, "")
   at <- match(selection_keys(selection), keys)

@@ -212,3 +212,6 @@ weighted_total <- function(x, weights) {
   total <- sum(weights * x)
   c(total, sqrt(sum(weights * (x - total / n)^2) * n / (n - 1)))
 }
+
+#' @export
+model_folds.state_space_model <- model_folds.composed_model

@@ -41,7 +41,7 @@ iterative_errors <- function(fit, count, gradients) {
     caution(
       "flat", "The objective is flat, or curves the wrong way, for ",
       sum(is.na(se)), " of these: they have no standard error.",
-      hint = flat_remedy
+      hint = flat_remedy(fit)
     )
   }
   replace(se, is.na(se), NA)

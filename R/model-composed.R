@@ -12,7 +12,7 @@ model_traits.composed_model <- function(model) {
         "random"
       }
     ),
-    calls_user = any(in_r)
+    calls_user = any(in_r), has_states = TRUE
   )
 }
 
@@ -41,7 +41,9 @@ model_check.composed_model <- function(model, frame) {
 
 term_spec <- function(term, frame, model) {
   spec <- family_spec(term, frame, model)
-  if (!term$family$in_r) spec$y <- unname(frame$y[term$variables])
+  if (!term$family$in_r) {
+    spec[["y"]] <- spec[["y"]] %||% unname(frame$y[term$variables])
+  }
   c(spec, frame$extra[[term$variables[1]]], list(first = term$rows[1]))
 }
 
@@ -73,7 +75,8 @@ grouped_spec <- function(spec, frame) {
 
 # As core_rows(), for each row of a frame. A group's rows have its
 # probabilities, and equal shares of its logarithms.
-frame_results <- function(model, frame, spec, theta, wanted) {
+#' @export
+model_rows.composed_model <- function(model, frame, spec, theta, wanted) {
   out <- call_core(core_rows(spec, theta, wanted))
   if (!has_groups(model)) {
     return(out)
@@ -134,6 +137,7 @@ design_rows <- function(model, name, frame) {
   switch(model_traits(model)$formulas[name],
     first = opens_unit(frame),
     departure = !c(opens_unit(frame)[-1], TRUE),
+    arrival = !opens_unit(frame),
     TRUE
   )
 }

@@ -27,10 +27,18 @@ model_traits.default <- function(model) {
     # What its hidden values are called, and the variants of EM that it takes.
     state = "component", methods = "batch",
     # Its own formulas, each with the rows of a unit that it reads: "all", the
-    # "first", or each "departure", which is every row but the last.
+    # "first", each "departure", which is every row but the last, or each
+    # "arrival", which is every row but the first.
     formulas = character(),
     # Whether its rows are in the order of time.
     serial = FALSE,
+    # Whether its formulas can have lags, and the earlier rows whose states bear
+    # on a row's responses.
+    takes_lags = FALSE, memory = 0,
+    # How many first values of each sequence only settle a diffuse start.
+    diffuse = 0,
+    # Whether its hidden values are among k states.
+    has_states = FALSE,
     # The types that predict() and residuals() offer, with the default first,
     # and the types that augment() adds, by the names of their columns.
     predictions = NULL, residuals = c("response", "pseudo"), augments = NULL,
@@ -98,6 +106,32 @@ model_sample <- function(model, frame, size, fresh = FALSE) {
 
 # A hidden state for each row of a frame.
 model_draw <- function(model, theta, frame) UseMethod("model_draw")
+
+# The model with states that hold all that its responses depend on.
+model_markov <- function(model) UseMethod("model_markov")
+
+#' @export
+model_markov.default <- function(model) model
+
+# A list of `count` draws of new responses `y` for a frame's rows, each with the
+# `states` behind them.
+model_simulate <- function(model, theta, frame, count) {
+  UseMethod("model_simulate")
+}
+
+# The search for its best optimum, as from run_search(). With a `job`, the frame
+# is only a sample of the rows in `spec`.
+model_search <- function(model, frame, control, spec, job = NULL) {
+  UseMethod("model_search")
+}
+
+# Natural values to complete those that are `given` as a start.
+model_start <- function(model, frame, control, given) UseMethod("model_start")
+
+# Each row's `log_density`, and what else of core_rows() is `wanted`.
+model_rows <- function(model, frame, spec, theta, wanted) {
+  UseMethod("model_rows")
+}
 
 # Families are made from their recipes only if they are not alive already.
 complete_model <- function(model, inputs) {

@@ -32,6 +32,10 @@ model_arrange.mixture_model <- function(model, frame, id, fitted) {
   frame <- drop_rows(
     frame, rows_without_covariates(frame), "a missing covariate"
   )
+  for (name in model$of_groups) {
+    seen <- !is.na(frame$y[[name]])
+    frame <- set_aside(frame, name, duplicated(ifelse(seen, frame$unit, 0)))
+  }
   if (has_groups(model)) settle_groups(frame) else frame
 }
 
@@ -64,6 +68,9 @@ model_learn.mixture_model <- function(model, frame, inputs) {
   if (!isFALSE(inputs$outliers %||% FALSE)) {
     model$outliers <- learn_outliers(model, frame, inputs)
   }
+  model$terms <- lapply(
+    model$terms, function(term) term$family$learn(term, frame)
+  )
   # With every row's component known, all starts are the same.
   model$labelled <- if (!is.null(frame$known) && !anyNA(frame$known)) {
     !anyDuplicated(state_classes(model))

@@ -23,6 +23,11 @@ term_of <- function(model, variable) {
 # The family and parameters of one response in one component, for the rows of a
 # frame.
 response_in <- function(model, natural, frame, variable, component) {
+  UseMethod("response_in")
+}
+
+#' @export
+response_in.default <- function(model, natural, frame, variable, component) {
   if (component > model$k) {
     return(outlier_response(model$outliers, variable))
   }
@@ -105,15 +110,28 @@ random_effects <- function(model, raw, frame, term, component) {
   `colnames<-`(effects, design$columns[design$kept])
 }
 
-# New responses `y` for a frame's rows, and the `states` behind them.
-draw_frame <- function(model, theta, frame) {
+#' @export
+model_simulate.composed_model <- function(model, theta, frame, count) {
   natural <- natural_at(model$parameters, theta)$value
-  states <- model_draw(model, theta, frame)
+  lapply(seq_len(count), function(i) {
+    states <- model_draw(model, theta, frame)
+    list(y = draw_responses(model, natural, frame, states), states = states)
+  })
+}
+
+draw_responses <- function(model, natural, frame, states) {
   y <- frame$y
+  lacking <- Filter(any, lapply(frame$designs, lacks_covariate))
+  for (name in names(lacking)) {
+    frame$designs[[name]] <- lapply(
+      frame$designs[[name]],
+      function(x) replace(x, is.na(x), stats::median(x, TRUE))
+    )
+  }
   for (component in unique(states)) {
     rows <- which(states == component)
     own <- subset_frame(frame[names(frame) != "y"], rows)
-    drawn <- if (component > model$k) {
+    drawn <- if (!is.null(model$outliers) && component > model$k) {
       draw_outliers(model$outliers, length(rows))
     } else {
       unlist(lapply(model$terms, function(term) {
@@ -122,7 +140,14 @@ draw_frame <- function(model, theta, frame) {
     }
     for (name in names(drawn)) y[[name]][rows] <- drawn[[name]]
   }
-  list(y = y, states = states)
+  for (term in Filter(
+    function(own) isTRUE(own$design %in% names(lacking)), model$terms
+  )) {
+    y[term$variables] <- lapply(
+      y[term$variables], replace, lacking[[term$design]], NA
+    )
+  }
+  y
 }
 
 draw_term <- function(model, natural, frame, term, component) {

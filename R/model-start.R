@@ -15,7 +15,7 @@ start_theta <- function(start, model, frame, control) {
   )
   open <- is.na(natural) & defining_rows(parameters)
   if (any(open)) {
-    natural[open] <- usual_start(model, frame, control, natural)[open]
+    natural[open] <- model_start(model, frame, control, natural)[open]
   }
   natural_to_theta(parameters, fill_simplexes(natural, open, table))
 }
@@ -48,7 +48,8 @@ start_from_fit <- function(fit, model) {
 }
 
 # The first of the usual starts, with its components matched to given values.
-usual_start <- function(model, frame, control, given) {
+#' @export
+model_start.composed_model <- function(model, frame, control, given) {
   parameters <- model$parameters
   k <- model$k
   spec <- short_run_spec(model, short_run_frame(model, frame), control)

@@ -66,14 +66,10 @@ state_law_block <- function(model, name, label = name) {
   )
 }
 
-# The covariates of a law, for the core; or NULL. Rows that the structure never
-# reads may lack them.
+# The covariates of a law, for the core; or NULL.
 law_covariates <- function(model, name, frame) {
   design <- model$designs[[name]]
-  if (!is.null(design)) {
-    x <- design_spec(design, frame$designs[[name]])$x
-    if (anyNA(x)) replace(x, is.na(x), 0) else x
-  }
+  if (!is.null(design)) design_spec(design, frame$designs[[name]])$x
 }
 
 # One for each of a part's laws.

@@ -95,5 +95,7 @@ listed_components <- function(model) {
   component <- model$parameters$table$component
   whole <- model$parameters$copies$by_class
   if (length(whole) > 0) component[whole] <- model$classes$of[component[whole]]
-  component[model$parameters$listed]
+  replace(
+    component, row_property(model$parameters, "unnumbered"), NA
+  )[model$parameters$listed]
 }

@@ -22,13 +22,7 @@ add_summaries <- function(a, b) {
 
 # design_root() of the rows that bear on a design, or NULL if none do.
 frame_root <- function(name, model, frame) {
-  used <- design_rows(model, name, frame)
-  responses <- unlist(lapply(model$terms, function(term) {
-    if (identical(term$design, name)) term$variables
-  }))
-  if (length(responses) > 0) {
-    used <- used & !(blank_rows(list(y = frame$y[responses])) %||% FALSE)
-  }
+  used <- rows_read(model, name, frame)
   part <- list(values = frame$designs[[name]])
   part$weights <- frame$weights
   if (!all(used)) part <- subset_frame(part, used)

@@ -31,7 +31,8 @@ block_sign_sets.loadings_block <- function(block, table) {
   open <- is.na(table$fixed[rows])
   ties <- table$tie[rows]
   set <- join_tied(
-    row_ids(list(each$factor, each$component)), replace(ties, !open, NA)
+    row_ids(list(each$factor, block_property(block, "component"))),
+    replace(ties, !open, NA)
   )
   flippable <- Filter(function(at) {
     all(table$fixed[rows[at]] %in% c(0, NA), each$first[at] == 0) &&
@@ -52,4 +53,19 @@ block_kicks.loadings_block <- function(block, table) {
   ), function(rows) {
     list(rows = rows, times = -1, plus = numeric(length(rows)))
   })
+}
+
+# A dynamic factor's sign is also that of the coefficients that join it to the
+# others. The block's `joins` has their two factors.
+#' @export
+block_sign_sets.dynamic_loadings_block <- function(block, table) {
+  Filter(length, lapply(NextMethod(), function(set) {
+    factors <- block$each$factor[block$rows %in% set$rows]
+    rows <- block$source_rows[xor(
+      block$joins$to %in% factors, block$joins$from %in% factors
+    )]
+    if (!any(table$constrained[rows] & !table$fixed[rows] %in% 0)) {
+      list(rows = c(set$rows, rows), weights = c(set$weights, 0 * rows))
+    }
+  }))
 }

@@ -17,6 +17,9 @@ block_defaults <- list(
   internal = FALSE, defines = FALSE,
   # Whether it belongs to a whole class, whose first `component` it then has.
   by_class = FALSE,
+  # Whether it is shared by its nature, and so is listed once, without a
+  # component.
+  unnumbered = FALSE,
   # Whether it multiplies a covariate.
   coefficient = FALSE,
   # "raw" if the core holds it, and otherwise "derived" or "aliased". Within a

@@ -97,13 +97,6 @@ refuse_constraint <- function(table, rows, argument, why, hint = NULL) {
 
 check_constrainable <- function(parameters, rows, argument) {
   table <- parameters$table
-  indirect <- rows[table$role[rows] != "raw"]
-  if (length(indirect) > 0) {
-    refuse_constraint(
-      table, indirect, argument,
-      "it is aliased, or follows from other parameters"
-    )
-  }
   for (block in parameters$blocks[unique(table$block[rows])]) {
     objection <- block_objection(block, rows, table$given)
     if (!is.null(objection)) {
@@ -111,5 +104,12 @@ check_constrainable <- function(parameters, rows, argument) {
         table, objection$rows, argument, objection$why, objection$hint
       )
     }
+  }
+  indirect <- rows[table$role[rows] != "raw"]
+  if (length(indirect) > 0) {
+    refuse_constraint(
+      table, indirect, argument,
+      "it is aliased, or follows from other parameters"
+    )
   }
 }

@@ -28,6 +28,7 @@ for_components <- function(blocks, k) {
     each$slot <- slots[before + seq_len(n)] + width * turn
     each$group <- block_property(block, "group") + width * turn
     each$tie <- each$tie + n * turn * !block$shared
+    if (!is.null(each$unnumbered)) each$listed <- turn == 0
     if (!is.null(each$simplex)) each$simplex <- each$simplex + n * turn
     block$each <- each
     block
@@ -98,7 +99,8 @@ stacked_names <- function(stacked, labelled, states) {
   }
   piece <- function(x, used = !is.na(x)) ifelse(used, paste0(",", x), "")
   inside <- paste0(
-    piece(label(stacked("component"))), piece(label(stacked("target"))),
+    piece(label(replace(stacked("component"), stacked("unnumbered"), NA))),
+    piece(label(stacked("target"))),
     piece(stacked("variable"), labelled), piece(stacked("detail"))
   )
   paste0(

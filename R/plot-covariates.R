@@ -1,21 +1,5 @@
 # Plots against covariates: regressions, and the laws of the hidden state.
 
-typical_value <- function(x) {
-  if (length(dim(x)) == 2) {
-    rbind(colMeans(x, na.rm = TRUE))
-  } else if (is_continuous(x)) {
-    mean(x, na.rm = TRUE)
-  } else {
-    seen <- x[!is.na(x)]
-    seen[which.max(tabulate(match(seen, seen)))]
-  }
-}
-
-# Few distinct numbers may be levels, as in `factor(x)`.
-is_continuous <- function(x) {
-  !is_text(x) && !is.logical(x) && length(unique(x)) > 12
-}
-
 # A frame in which one covariate of a design varies and the rest are typical.
 # `held` gives some of them other values.
 # `at` places its rows on an axis, and `place` the rows of the data.
@@ -112,13 +96,12 @@ curve_levels <- function(fit, name) {
 
 # With `joined`, each group's rows make a line, and at most 200 groups are
 # drawn.
-draw_rows <- function(x, y, scene, joined) {
+draw_rows <- function(x, y, scene, joined, censored) {
   if (!joined) {
     alpha <- if (length(y) > 3000) 0.12 else 0.4
     return(
-      graphics::points(
-        x, y,
-        pch = 16, cex = 0.7,
+      graphics::points(x, y,
+        pch = ifelse(censored, 3, 16), cex = 0.7,
         col = faint(scene$colours, alpha)[scene$class]
       )
     )
@@ -194,7 +177,7 @@ regression_panel <- function(fit, scene, view, variable, legend) {
     view, grid, y,
     xlab = covariate_title(covariate, grid), ylab = label
   )
-  draw_rows(x, y, scene, joined = has_groups(model))
+  draw_rows(x, y, scene, has_groups(model), is_censored(scene$frame, variable))
   for (i in seq_along(grids)) {
     curves <- function(theta) {
       means <- component_means(at_theta(fit, theta), grids[[i]]$frame, variable)
@@ -266,5 +249,25 @@ plot_effects <- function(fit, view) {
       }
       top_legend(labels, col = colours, lwd = 2)
     }
+  })
+}
+
+plot_stationary <- function(fit, view) {
+  covariates <- utils::head(axis_covariates(fit, "transition"), 12)
+  colours <- state_colours(fit$model)
+  with_panels(length(covariates), function(i) {
+    grid <- covariate_grid(fit, "transition", covariates[i])
+    curves <- function(theta) {
+      stationary_probabilities(at_theta(fit, theta), grid$frame)
+    }
+    covariate_panel(
+      view, grid, 0:1,
+      xlab = covariate_title(covariates[i], grid),
+      ylab = "stationary probability"
+    )
+    draw_effects(
+      grid, curves(fit$theta), plot_band(fit, curves, view$level, 0:1), colours
+    )
+    if (i == 1) top_legend(component_labels(fit), col = colours, lwd = 2)
   })
 }

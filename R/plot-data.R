@@ -32,6 +32,7 @@ plot_data <- function(fit, view) {
     with_panels(d, function(i) {
       switch(kinds[i],
         category = profile_panel(fit, view, variables[i], i == 1),
+        censored = cdf_panel(fit, view, variables[i], i == 1),
         regression = regression_panel(fit, scene, view, variables[i], i == 1),
         density_panel(fit, scene, view, variables[i], i == 1)
       )
@@ -71,6 +72,8 @@ response_kind <- function(variable, model) {
   term <- term_of(model, variable)
   if (!is.null(term$design)) {
     "regression"
+  } else if (isTRUE(term$censored)) {
+    "censored"
   } else if (variable %in% profile_variables(model) &&
     (!is.null(term$levels) || (term$summary$max <= 1 && length(
       model$variables

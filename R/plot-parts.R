@@ -160,7 +160,7 @@ band_of <- function(band, j, n) band[(j - 1) * n + seq_len(n), , drop = FALSE]
 
 # The time of each row: that of a `ts`, or else its place among the sequences.
 row_times <- function(fit) {
-  x <- fit$inputs$x
+  x <- if (is_formula(fit$inputs$x)) fit$inputs$data else fit$inputs$x
   if (stats::is.ts(x)) {
     as.vector(stats::time(x))[fit$frame$row]
   } else {

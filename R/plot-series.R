@@ -15,7 +15,7 @@ plot_series <- function(fit, view) {
       view$style[c("main", "ylim")] <- NULL
       probability_panel(view, time, rows$prob[shown, , drop = FALSE], colours)
     } else {
-      y <- frame$y[[variables[i]]][shown]
+      y <- whole_responses(frame)[[variables[i]]][shown]
       response_panel(fit, view, time, y, variables[i], xlab = "")
       graphics::segments(
         time[-length(y)], y[-length(y)], time[-1], replace(y, opens, NA)[-1],

@@ -44,9 +44,14 @@ model_plots.hmm_model <- function(model, fit) {
   c(
     list(
       fit = plot_chain, series = plot_series, waves = plot_waves,
-      densities = plot_data
+      sequences = plot_sequences
     ),
-    if (length(c(fit$shards, future_inputs(model, fit$frame))) == 0) {
+    if (model_traits(model)$memory == 0) list(densities = plot_data),
+    if (!is_homogeneous(model) && !any(model$blocked)) {
+      list(stationary = plot_stationary)
+    },
+    if (length(c(fit$shards, future_inputs(model, fit$frame))) == 0 &&
+      !ends_in_gap(model, subset_frame(fit$frame, unit_sizes(fit$frame)[1]))) {
       list(forecast = plot_fit_forecast)
     },
     NextMethod()
@@ -63,6 +68,18 @@ model_plots.custom_model <- function(model, fit) {
   user <- model$user
   bound <- !is.null(user$q) && !is.null(user$log_lik) && !model$stochastic
   c(list(fit = plot_estimates), if (bound) bound_plots(), NextMethod())
+}
+
+#' @export
+model_plots.state_space_model <- function(model, fit) {
+  c(
+    list(
+      fit = plot_signal, states = plot_states("states"),
+      filter = plot_states("filter"), residuals = plot_residuals
+    ),
+    if (is.null(model$designs)) list(forecast = plot_fit_forecast),
+    NextMethod()
+  )
 }
 
 plot_types <- function(fit) names(model_plots(fit$model, fit))

@@ -113,6 +113,12 @@ read_frame <- function(model, job, inputs) {
 learn_from_rows <- function(data, job, inputs, model) {
   given <- c(inputs, piece_inputs(job, data)[c("x", "data")])
   learnt <- learn_model(given, model)
+  if (!is.null(learnt$model$lags)) {
+    fail(
+      "unsupported", "`lag()` and `ar` need their rows in memory.",
+      hint = "With shards, make the lagged columns in your reading function."
+    )
+  }
   make_frame(
     learnt$model, learnt$columns, learnt$covariates, data,
     fitted = TRUE

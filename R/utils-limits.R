@@ -3,6 +3,7 @@
 limits <- list(
   components = 1000,
   states = 200,
+  histories = 4096,
   factors = 100,
   parameters = 2e6,
   levels = 1000,
@@ -31,7 +32,8 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' | What | Limit |
 #' |---|---|
 #' | Components | 1,000 |
-#' | States of a chain | 200 |
+#' | States of a chain, or of a state-space model | 200 |
+#' | Combinations of states that `ar` needs in [em_hmm()] | 4,096 |
 #' | Factors | 100 |
 #' | Parameters | 2,000,000 |
 #' | Levels of one categorical column | 1,000 |

@@ -27,8 +27,8 @@ em_parameters(fit)
 as they are by \code{vcov(complete = FALSE)}.}
 
 \item{count}{What the sample size counts: \code{"rows"}, or whole \code{"sequences"} or
-\code{"groups"}, which mean the same. So \code{BIC(logLik(fit, count = "groups"))} is the
-BIC of lcmm and LMest.}
+\code{"groups"}, which mean the same. So \code{BIC(logLik(fit, count = "groups"))} is
+the BIC of lcmm and LMest.}
 }
 \value{
 \code{coef()} gives a named vector. \code{em_parameters()} gives the same

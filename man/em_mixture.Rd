@@ -77,8 +77,8 @@ and gives its volume. See below.}
 from one component. A formula can say the same, as \code{y ~ x | id}.}
 
 \item{common}{A one-sided formula for covariates whose coefficients all
-components share. They are added to each response's formula if it lacks them.
-\code{~ 1} shares the intercept.}
+components share. They are added to each response's formula if it lacks
+them. \code{~ 1} shares the intercept.}
 
 \item{constraints}{Linear equations that coefficients or means must satisfy,
 such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2]"}.}
@@ -117,21 +117,24 @@ Starts use R's random numbers, so \code{\link[=set.seed]{set.seed()}} fixes the 
 }
 \section{Groups and random effects}{
 
-With \code{id}, a group with the rows \eqn{y_1, \ldots, y_m}{y_1, ..., y_m} has the
-likelihood \eqn{\sum_j \pi_j \prod_t f_j(y_t)}{sum_j w_j prod_t f_j(y_t)}.
-Weights, known labels and the covariates of \code{membership} belong to whole groups.
-The sandwich, the bootstrap and cross-validation take groups as their units.
-\code{nobs()} and \code{BIC()} count rows, unless you \link[=em_fit]{ask for groups}.
+With \code{id}, a group with the rows \eqn{y_1, \ldots, y_m}{y_1, ..., y_m} has
+the likelihood \eqn{\sum_j \pi_j \prod_t f_j(y_t)}{sum_j w_j prod_t
+f_j(y_t)}. Weights, known labels and the covariates of \code{membership} belong to
+whole groups. The sandwich, the bootstrap and cross-validation take groups as
+their units. \code{nobs()} and \code{BIC()} count rows, unless you \link[=em_fit]{ask for groups}.
+
+A response that never changes within a group, such as a later outcome, is
+counted once for each group, with a message.
 
 The formula \code{y ~ t + (1 + t | id)} also gives each group Gaussian random effects
 \eqn{b}. Within component \eqn{j},
 \deqn{y = X \beta_j + Z b + e, \qquad b \sim N(0, G_j), \qquad e \sim N(0,
-\sigma_j^2 I),}{y = X beta_j + Z b + e, with b ~ N(0, G_j) and e ~ N(0, s_j^2 I),}
-which is the growth mixture model (Verbeke and Lesaffre, 1996). It is fitted by
-maximum likelihood, not REML. \eqn{G_j} is given as \code{random_sd} and
-\code{random_cor}; with \code{||} in place of \code{|} it is diagonal. A singular \eqn{G_j} is
-a boundary. \code{family_gaussian(shared = TRUE)} shares \eqn{\sigma}{s}. The response
-must be Gaussian, and there can be one grouping. See
+\sigma_j^2 I),}{y = X beta_j + Z b + e, with b ~ N(0, G_j) and e ~ N(0, s_j^2
+I),} which is the growth mixture model (Verbeke and Lesaffre, 1996). It is
+fitted by maximum likelihood, not REML. \eqn{G_j} is given as \code{random_sd} and
+\code{random_cor}; with \code{||} in place of \code{|} it is diagonal. A singular \eqn{G_j}
+is a boundary. \code{family_gaussian(shared = TRUE)} shares \eqn{\sigma}{s}. The
+response must be Gaussian, and there can be one grouping. See
 \code{vignette("trajectories")}.
 }
 
@@ -142,11 +145,11 @@ Raftery, 1993). Its weight is \code{weight[outliers]}, and its rows are predicte
 as class 0. By default the volume \eqn{V} is that of the smaller of two boxes
 that hold the data, along the responses or along their principal axes. It
 then counts as one degree of freedom, though standard errors take it as
-known. The density is the same for new rows outside the box, so that those are classed
-as outliers. A response by itself, as in a row with gaps or in a distribution
-function, is uniform on its range, which is stretched about its middle to
-match a volume that you give.
-\code{\link[=em_diagnose]{em_diagnose()}} says when a Gaussian mixture needs this component.
+known. The density is the same for new rows outside the box, so that those
+are classed as outliers. A response by itself, as in a row with gaps or in a
+distribution function, is uniform on its range, which is stretched about its
+middle to match a volume that you give. \code{\link[=em_diagnose]{em_diagnose()}} says when a Gaussian
+mixture needs this component.
 }
 
 \examples{

@@ -34,8 +34,8 @@ selection.}
 
 \item{...}{Other arguments for \code{model}, by name; or graphical parameters.}
 
-\item{model}{\code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}}, \code{\link[=em_factor]{em_factor()}} or
-\code{\link[=em_discriminant]{em_discriminant()}}.}
+\item{model}{\code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}}, \code{\link[=em_factor]{em_factor()}},
+\code{\link[=em_discriminant]{em_discriminant()}} or \code{\link[=em_state_space]{em_state_space()}}.}
 
 \item{covariance, shared}{Forms of a Gaussian or Student family, as in
 \code{\link[=family_gaussian]{family_gaussian()}}. \code{covariance = "all"} stands for the fourteen codes, or
@@ -48,8 +48,8 @@ with one response for \code{"E"} and \code{"V"}. \code{shared} also applies to
 
 \item{classes}{The numbers of chains to mix. With these, \code{model} is \code{em_hmm}.}
 
-\item{count}{The sample size for BIC and its relatives: the number of \code{"rows"},
-or of \code{"sequences"} or \code{"groups"}.}
+\item{count}{The sample size for BIC and its relatives: the number of
+\code{"rows"}, or of \code{"sequences"} or \code{"groups"}.}
 
 \item{selection}{The result of \code{em_select()}.}
 

@@ -9,8 +9,8 @@ em_shares(fit, newdata = NULL, ..., level = 0.95, method = "laplace")
 \arguments{
 \item{fit}{A mixture, or a mixture of chains.}
 
-\item{newdata}{Rows with the covariates of membership. The default is the rows
-that were fitted, with their weights. A group or sequence counts once.}
+\item{newdata}{Rows with the covariates of membership. The default is the
+rows that were fitted, with their weights. A group or sequence counts once.}
 
 \item{...}{Must be empty.}
 
@@ -21,8 +21,8 @@ that were fitted, with their weights. A group or sequence counts once.}
 those if any parameter is \link[=em_diagnose]{rough}.}
 }
 \value{
-A data frame with each \code{component}'s \code{estimate}, \code{std.error}, \code{conf.low}
-and \code{conf.high}.
+A data frame with each \code{component}'s \code{estimate}, \code{std.error},
+\code{conf.low} and \code{conf.high}.
 }
 \description{
 Averages the probabilities of membership over some rows. Without covariates

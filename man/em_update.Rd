@@ -30,7 +30,8 @@ the fit's own, where those are columns of \code{newdata}.}
 }
 \value{
 A fit that holds the old rows and the new. Levels, spline bases,
-default priors and the volume for outliers stay those of the first data, so \code{\link[=update]{update()}} does not apply.
+default priors and the volume for outliers stay those of the first data, so
+\code{\link[=update]{update()}} does not apply.
 }
 \description{
 Adds the expected statistics of the new rows to those that the fit has kept,

@@ -11,8 +11,9 @@ A column, formula or argument is either understood or refused by name.
 Numbers, logicals, text and factors are taken as they are, also within time
 series and labelled vectors. Dates and durations can be covariates, and new
 data must have them in the same class. A response can be
-\link[=em_families]{censored}. Other classed objects, such as \code{dist} and \code{stslist}, are refused, as are tables of counts and matrices of
-covariances or distances. Whole numbers of any length can be ids.
+\link[=em_families]{censored}. Other classed objects, such as \code{dist} and \code{stslist},
+are refused, as are tables of counts and matrices of covariances or
+distances. Whole numbers of any length can be ids.
 
 Whatever has names is matched by name: columns of \code{newdata}, families,
 priors, bounds, and the weights of sequences.
@@ -20,8 +21,9 @@ priors, bounds, and the weights of sequences.
 
 \section{Formulas}{
 
-Terms are those of \code{\link[=lm]{lm()}}. A response's formula can also have \link[=em_mixture]{groups and random effects}. Other notation, such as \code{cluster()} and \code{strata()}, is refused. A \code{.} stands for the columns of
-\code{data} that are not responses.
+Terms are those of \code{\link[=lm]{lm()}}. A response's formula can also have \link[=em_mixture]{groups and random effects}. Other notation, such as \code{cluster()} and
+\code{strata()}, is refused. A \code{.} stands for the columns of \code{data} that are not
+responses.
 
 An expression that learns from its column, such as \code{scale(y)}, \code{poly(x, 2)},
 \code{cut(x, 3)} or \code{I(x - mean(x))}, keeps what it learnt when it meets new data.

@@ -50,8 +50,11 @@ unnamed new values stand for a transformed response.}
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
 range. Use \code{\link[=em_lrt]{em_lrt()}}.}
-\item{\code{region}}{No highest-density region has the probability asked for, since
+\item{\code{region}}{No highest-density region has the probability asked for,
+since
 the density is flat. The result gives the probability that it has.}
+\item{\code{comparison}}{State-space models of different types have likelihoods
+that cannot be compared. See \code{\link[=em_state_space]{em_state_space()}}.}
 \item{\code{rotation}}{An oblique rotation did not converge. Try another.}
 \item{\code{checkpoint}}{The checkpoint could not be written. The fit goes on.}
 }

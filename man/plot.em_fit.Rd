@@ -28,6 +28,11 @@ positive response has a logarithmic axis;
 \item \code{"series"}, for a chain: the rows coloured by their most probable path;
 \item \code{"waves"}, for a chain: the responses, and the states' shares of the
 sequences, at each step from their starts;
+\item \code{"sequences"}, for a chain: a sequence index plot, with a line for each
+sequence, coloured by its most probable path;
+\item \code{"stationary"}, for a chain: the long-run share of each state against each
+covariate of the transitions;
+\item \code{"states"} and \code{"filter"}: see \code{\link[=em_state_space]{em_state_space()}};
 \item \code{"densities"}, for a chain: what \code{"fit"} draws for a mixture;
 \item \code{"profiles"}: the probabilities of categorical or binomial responses, with
 intervals;

@@ -36,26 +36,35 @@ default is the fitted data.}
 \item \code{"response"}: the components' means, averaged with those probabilities,
 which is what \code{fitted()} gives. Responses that \code{newdata} lacks count as
 missing. A binomial's mean is its expected number of successes.
-With random effects, it includes those that the group's responses imply;
-\item \code{"components"}: each component's mean response at the row's covariates, which
-for a binomial is a probability;
+With random effects, it includes those that the group's responses imply.
+Only responses in \code{newdata} count, so to predict a fitted group give its
+earlier rows too. Intervals leave out the effects' own uncertainty;
+\item \code{"components"}: each component's mean response at the row's covariates,
+which for a binomial is a probability;
 \item \code{"membership"}: the probability of each component, or of each chain in a
 mixture of them, given the covariates alone. See also \code{\link[=em_shares]{em_shares()}};
-\item \code{"random"}: the expected random effects of the row's group, averaged over the
-components with their probabilities;
-\item \code{"chain"} and \code{"chain_prob"}, for a mixture of chains: the most probable chain
-of the row's sequence, and the probability of each;
+\item \code{"random"}: the expected random effects of the row's group, averaged over
+the components with their probabilities;
+\item \code{"chain"} and \code{"chain_prob"}, for a mixture of chains: the most probable
+chain of the row's sequence, and the probability of each;
 \item \code{"impute"}: the responses, with missing values at their expectations,
-or most probable levels;
+or most probable levels. A censored value stays at its limit;
 \item \code{"scores"}: see \code{\link[=em_factor]{em_factor()}};
 \item \code{"viterbi"}, for a chain: its state on the most probable path;
 \item \code{"filter"}, for a chain: the probability of each state, given the rows up
-to this one.
+to this one;
+\item \code{"transition"}, for a chain: the probability of each move at the row's
+covariates, in columns such as \code{1->2};
+\item \code{"stationary"}: the share of time that the chain would spend in each state
+if the covariates stayed as they are in the row.
 }
 
+The types \code{"components"}, \code{"membership"}, \code{"transition"} and \code{"stationary"}
+need only covariates in \code{newdata}. \code{\link[=em_state_space]{em_state_space()}} has types of its own.
+
 In a chain, the other probabilities are given the whole sequence, and the
-density is given the earlier rows. The rows of a group share its probabilities,
-and have equal parts of its \code{"log_density"}.}
+density is given the earlier rows. The rows of a group share its
+probabilities, and have equal parts of its \code{"log_density"}.}
 
 \item{...}{Must be empty.}
 

@@ -87,15 +87,16 @@ features <- list(
     if (r$fitter != "em_factor" && length(r$x) == 1) c(r, common = ~ I(x > 0))
   },
   zeros = function(r) {
-    if (r$fitter != "em_factor") {
+    if (r$fitter != "em_factor" && length(r$x) == 1) {
       r$data$count[seq(1, 240, by = 5)] <- 0
       r$family[[1]] <- family_zero("poisson")
+      r$equal <- c("zero[1]", "zero[2]")
       r
     }
   },
   random = function(r) {
     if (r$fitter == "em_mixture" && length(r$x) == 1 && is.null(
-      c(r$known, r$membership)
+      c(r$known, r$membership, r$equal)
     )) {
       r$data$z3 <- r$data$z3 / 4 + sin(match(r$data$id, letters))
       r$x <- c(r$x, z3 ~ x + (1 | id))
@@ -103,7 +104,21 @@ features <- list(
       replace(r, c("id", "shared_random"), list(quote(id), TRUE))
     }
   },
+  lags = function(r) {
+    if (r$fitter == "em_hmm" && !anyNA(r$data$count)) {
+      r$id <- quote(id)
+      with_term(r, . ~ . + log(1 + lag(count)))
+    }
+  },
+  arrivals = function(r) {
+    if (r$fitter == "em_hmm" && is.null(r$fixed)) {
+      replace(r, c("transition", "transition_row"), list(~x, "arrival"))
+    }
+  },
   shards = function(r) {
+    if ("lag" %in% all.names(r$x[[1]])) {
+      return(NULL)
+    }
     if (r$fitter == "em_hmm") r$id <- quote(id)
     c(r, sharded = TRUE)
   }

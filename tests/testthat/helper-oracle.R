@@ -136,7 +136,7 @@ oracle_joint_scales <- list(
   },
   random = function(out, raw, table, fit) {
     for (block in oracle_blocks(fit, "random_block")) {
-      for (rows in split(block$rows, table$component[block$rows])) {
+      for (rows in split(block$rows, paste(table$component[block$rows]))) {
         entries <- rows[table$role[rows] == "raw"]
         root <- diag(out[entries[1] - rev(seq_len(block$q))])
         root[upper.tri(root)] <- raw[entries]

@@ -9,11 +9,16 @@ awkward_values <- function(family, n) {
   y <- switch(family,
     poisson = ,
     negbin = stats::rpois(n, one_of(0.1, 3, 1e6) * sample(c(1, 4), n, TRUE)),
+    beta_binomial = ,
     binomial = stats::rbinom(n, 3, one_of(0.02, 0.5, 0.99)),
     categorical = sample(letters[seq_len(one_of(1, 2, 2, 4))], n, TRUE),
+    ordinal = sample.int(one_of(1, 2, 4), n, TRUE),
+    lognormal = ,
+    weibull = ,
     exponential = ,
     gamma = size * stats::rgamma(n, one_of(0.2, 2, 500)),
     beta = stats::plogis(stats::rnorm(n, 0, one_of(0.01, 1, 8))),
+    wrapped_cauchy = ,
     von_mises = wrap_angle(stats::rnorm(n, 3, one_of(0.01, 1, 9))),
     size * (one_of(0, 0, 1e6) + stats::rt(n, one_of(1, 30)) + sample(
       c(0, 4), n, TRUE
@@ -28,11 +33,13 @@ random_call <- function() {
   n <- one_of(1, 2, 3, 6, 15, 40, 40, 90, 300)
   k <- one_of(1, 2, 2, 3, 5)
   kind <- one_of(
-    "em_mixture", "em_mixture", "em_hmm", "em_hmm", "em_factor", "em_pool"
+    "em_mixture", "em_mixture", "em_hmm", "em_hmm", "em_factor", "em_pool",
+    "em_state_space"
   )
   families <- switch(kind,
     em_factor = rep("gaussian", one_of(3, 5)),
     em_pool = "gaussian",
+    em_state_space = rep("gaussian", one_of(1, 1, 3)),
     rep(sample(family_names(), one_of(1, 1, 2)), one_of(1, 1, 2))
   )
   names <- paste0("y", seq_along(families))
@@ -49,6 +56,13 @@ random_call <- function() {
   formula <- stats::reformulate(
     sometimes("x") %||% "1", str2lang(paste0("cbind(", toString(names), ")"))
   )
+  if (kind == "em_state_space") {
+    return(list(kind, list(
+      formula, sample(names(state_forms), 1),
+      data = data, id = sometimes(quote(id), 0.3), period = 3, prior = prior,
+      control = em_control(300, starts = 2)
+    )))
+  }
   method <- one_of("hard", "incremental", "sparse", "online")
   arguments <- list(
     formula,
@@ -69,6 +83,8 @@ random_arguments <- function(kind, families, k) {
   family <- lapply(families, function(name) {
     switch(name,
       binomial = family_binomial(3, one_of("logit", "probit", "cloglog")),
+      beta_binomial = family_beta_binomial(3),
+      poisson = one_of(name, family_zero(name), family_zero(name, "hurdle")),
       gaussian = ,
       student = do.call(
         paste0("family_", name),
@@ -80,11 +96,13 @@ random_arguments <- function(kind, families, k) {
   switch(kind,
     em_mixture = list(
       family = family, membership = sometimes(~x),
+      id = sometimes(quote(id), 0.15),
       fixed = sometimes(c("weight[1]" = 0.3), 0.1)
     ),
     em_hmm = list(
       family = family, id = sometimes(quote(id), 0.5),
-      transition = sometimes(~x),
+      transition = sometimes(one_of(~x, ~ lag(y1))),
+      ar = sometimes(1, 0.1) %||% 0,
       initial = one_of("estimate", "estimate", "stationary", ~x),
       fixed = sometimes(c("transition[1,2]" = 0), 0.1)
     ),

@@ -18,12 +18,23 @@ spec_cases <- function() {
       id = data$id, initial = "stationary"
     ),
     still(em_hmm, b ~ 1, 2, id = data$id, transition = ~x, initial = ~x),
+    still(em_hmm, b ~ 1, 2, ar = 2),
+    still(em_hmm, b ~ 1, 2, id = data$id, classes = 2),
+    still(
+      em_mixture, list(line ~ x + (x | id), grade ~ x, rare ~ 1, q ~ x), 2,
+      list(NULL, "ordinal", family_zero("poisson"), NULL),
+      constraints = "coef[1,line,x] = -coef[2,line,x]"
+    ),
     still(em_factor, cbind(z1, z2, z3) ~ 1, 1)
   )
   specs <- lapply(fits, function(fit) {
     short_run_spec(fit$model, fit$frame, fit$control)
   })
-  others <- list(still(em_pool, b ~ f), open_fit(linkage()))
+  others <- list(
+    still(em_pool, b ~ f), open_fit(linkage()),
+    still(em_state_space, cbind(a, b) ~ x, "var"),
+    still(em_state_space, a ~ 1, "trend")
+  )
   Map(
     function(spec, fit) list(spec = spec, theta = fit$theta),
     c(specs, lapply(others, fit_spec)), c(fits, others)

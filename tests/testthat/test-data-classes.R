@@ -6,7 +6,7 @@ test_that("objects whose cells are not plain values are refused by name", {
   wide <- as_class(
     data.frame(a = gl(2, 5), b = gl(5, 2)), "stslist", "data.frame"
   )
-  expect_refusal(em_hmm(wide, 2), "class", "stslist")
+  expect_refusal(em_mixture(wide, 2), "class", "stslist")
   degrees <- structure(
     1:6,
     class = "circular", circularp = list(units = "degrees")
@@ -90,7 +90,7 @@ test_that("codes of answers get the advice to be categorical", {
 
 test_that("a name that means something else in R is not completed", {
   data <- contract_data()
-  expect_refusal(em_mixture(p ~ x, 1, binomial("log"), data), "argument", "log")
+  expect_refusal(family_ordinal("log"), "argument", "log")
   expect_refusal(plot(em_factor(attitude, 1), "l"), "argument")
   expect_message(em_mixture(size ~ x, 1, "Gamma", data), "inverse")
 })

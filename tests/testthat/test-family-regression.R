@@ -185,9 +185,9 @@ test_that("separation is reported as flat", {
 test_that("formulas that cannot be fitted are refused", {
   data <- contract_data()
   expect_refusal(
-    em_mixture(cbind(a, b) ~ x, 2, data = data), "formula", "diagonal"
+    em_mixture(cbind(size, wait) ~ x, 2, gaussian("log"), data), "formula",
+    "diagonal"
   )
-  expect_refusal(em_mixture(share ~ x, 2, "beta", data), "formula", "beta")
   expect_refusal(em_mixture(a ~ nothing, 2, data = data), "formula", "nothing")
   expect_refusal(em_mixture(a ~ 0, 2, data = data), "formula")
   expect_refusal(
@@ -216,8 +216,4 @@ test_that("a Student regression maximises its likelihood, written out", {
   expect_close(logLik(fit), -minus(p), 1e-9)
   hessian <- optimHess(p, minus, control = list(ndeps = rep(1e-4, 3)))
   expect_relative(standard_errors(fit)[2:4], sqrt(diag(solve(hessian))), 1e-3)
-  expect_refusal(
-    em_mixture(cbind(mpg, hp) ~ wt, 1, family_student("diagonal"), mtcars),
-    "formula", "own formula"
-  )
 })

@@ -298,3 +298,66 @@ contract(
   "random slopes, prior", em_mixture, growth ~ x + (x | id), 2,
   prior = weak, data = subjects, promises = unchecked
 )
+
+series <- series_data()
+series_promises <- c(common_promises, composed_promises[1])
+contract(
+  "arrivals, prior", em_hmm, a ~ 1, 2,
+  id = quote(id), transition = ~x, transition_row = "arrival", prior = weak
+)
+contract(
+  "lags", em_hmm, y ~ lag(y) + x, 2,
+  id = quote(id), transition = ~ lag(x), data = series,
+  promises = series_promises,
+  oracle = function(fit, data) {
+    data[c("y1", "x1")] <- lapply(data[c("y", "x")], shifted, data$id)
+    data <- data[!is.na(data$y1), ]
+    plain <- em_hmm(
+      y ~ y1 + x, 2,
+      data = data, id = id, transition = ~x1,
+      control = exactly(0)
+    )
+    oracle_objective(plain, data)
+  }
+)
+contract(
+  "switching mean, gaps", em_hmm, y ~ 1, 2,
+  id = quote(id), ar = 2, initial = "stationary",
+  data = with_gaps("y", data = series),
+  oracle = oracle_switching, promises = series_promises
+)
+contract(
+  "switching mean, covariates", em_hmm, y ~ 1, 2,
+  id = quote(id), ar = 1, transition = ~x, data = series,
+  oracle = oracle_switching, promises = series_promises
+)
+
+contract_series <- function(name, ..., data = series) {
+  contract(
+    paste("state space,", name), em_state_space, ...,
+    id = quote(id), data = data, oracle = oracle_state_space,
+    promises = series_promises
+  )
+}
+contract_series("level", walk ~ x, data = with_gaps("walk", data = series))
+contract_series(
+  "seasonal", season ~ 1, "seasonal",
+  period = 3,
+  data = with_gaps("season", data = series)
+)
+contract_series("autoregression", cycle ~ 1, "var", order = 2)
+contract_series(
+  "vector", cbind(v1, v2) ~ x, "var",
+  equal = c("sd[v1,noise]", "sd[v2,noise]"),
+  fixed = c("sd[v1,noise]" = 0.5)
+)
+short <- subset(series, id %in% c(1, 5, 8, 10))
+short$id <- match(short$id, unique(short$id))
+contract_series(
+  "factors", cbind(f1, f2, f3, f4, f5) ~ 1, "factors",
+  factors = 2, anchors = 1:2, data = with_gaps("f1", "f3", data = short)
+)
+contract_series(
+  "walks", cbind(f1, f3, f5) ~ 1, "factors",
+  dynamics = "walk", data = short
+)
