@@ -1,21 +1,38 @@
 #' Test a smaller model against a larger one
 #'
-#' The parametric bootstrap likelihood-ratio test. Data are simulated from the
-#' smaller model, with the gaps and covariates of the real ones, and both models
-#' are refitted from their usual starts. Unlike the chi-squared test, this is
-#' valid for the number of components.
+#' The parametric bootstrap likelihood-ratio test of McLachlan (1987). Unlike
+#' the chi-squared test, it is valid for the number of components.
 #'
-#' Refits run through future.apply if you have set a [future::plan()], with the
-#' same result.
+#' Data sets are simulated from the smaller fit, with the gaps and covariates of
+#' the real data, and both models are fitted to each. The statistic is twice the
+#' difference of their log-likelihoods. If \eqn{m} of \eqn{B} simulated
+#' statistics are at least as large as the real one, the p-value is
+#' \eqn{(m + 1) / (B + 1)}.
+#'
+#' The test is fair only if the real and the simulated data are searched alike.
+#' By default all of them get a brief search, in which the larger model starts
+#' from the smaller one's solution and from five points of its own. That can
+#' miss a narrow optimum which `large` has found. The statistic is then lower
+#' than that of the two fits, and a message says so. The p-value is still valid.
+#'
+#' Refits are spread over threads. They also run through future.apply if you
+#' have set a [future::plan()]. Neither changes the result.
 #'
 #' @param small,large Two fits to the same data.
 #' @param replicates How many data sets to simulate.
+#' @param thorough If `TRUE`, the statistic is that of the two fits, and every
+#'   simulated data set gets the whole search that they had. This can take fifty
+#'   times as long.
 #' @return An `htest`, which also has the simulated statistics as `replicates`.
+#' @references
+#' McLachlan, G. J. (1987). On bootstrapping the likelihood ratio test statistic
+#' for the number of components in a normal mixture. *Applied Statistics*, 36,
+#' 318-324.
 #' @examples
 #' one <- em_mixture(discoveries, k = 1, family = "poisson")
 #' em_lrt(one, update(one, k = 2), replicates = 19)
 #' @export
-em_lrt <- function(small, large, replicates = 199) {
+em_lrt <- function(small, large, replicates = 199, thorough = FALSE) {
   labels <- vapply(
     list(substitute(small), substitute(large)),
     function(x) deparse(x, nlines = 1), ""
@@ -27,16 +44,24 @@ em_lrt <- function(small, large, replicates = 199) {
     fail("unsupported", "`em_lrt()` takes no fits with `known` labels.")
   }
   small <- fits[[1]]
-  large <- fits[[2]]
   frames <- lapply(fits, simulation_frame, keep = TRUE)
-  simulated <- unlist(report_failures(map_tasks(replicates, function(i) {
-    drawn <- model_simulate(small$model, small$theta, frames[[1]], 1)[[1]]
-    runs <- Map(function(fit, frame) {
-      refit_frame(fit, with_draws(drawn, frame, fit$model), search = TRUE)
-    }, fits, frames)
-    if (all(lengths(runs) > 0)) 2 * (runs[[2]]$log_lik - runs[[1]]$log_lik)
+  ratios <- if (check_flag(thorough, "thorough")) {
+    thorough_ratios(fits)
+  } else {
+    brief_ratios(fits)
+  }
+  statistic <- 2 * as.numeric(logLik(fits[[2]]) - logLik(small))
+  if (!thorough) {
+    statistic <- alike_statistic(statistic, ratios(list(frames))[[1]])
+  }
+  simulated <- unlist(report_failures(map_replicates(small, replicates, function(count) {
+    draws <- model_simulate(small$model, small$theta, frames[[1]], count)
+    ratios(lapply(draws, function(drawn) {
+      Map(
+        function(fit, frame) with_draws(drawn, frame, fit$model), fits, frames
+      )
+    }))
   })))
-  statistic <- 2 * as.numeric(logLik(large) - logLik(small))
   structure(
     list(
       statistic = c(LR = statistic),

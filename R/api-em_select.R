@@ -48,7 +48,7 @@
 em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
                       shared = NULL,
                       factors = NULL, evidence = TRUE, classes = NULL,
-                      count = "rows") {
+                      count = "rows", screen = NULL) {
   if (missing(x) && "covmat" %in% ...names()) x <- NULL
   check_supplied(x, "x")
   scoring <- list(
@@ -70,14 +70,13 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
 
   written <- c(list(x = substitute(x)), lapply(dots, rlang::quo_squash))
   arguments <- own_inputs(c(list(x = x), evaluate_arguments(dots, x)))
+  screen <- check_flag(screen %||% identical(covariance, "all"), "screen") &&
+    can_screen(name, arguments, classes, asked = !is.null(screen))
   if (identical(covariance, "all")) covariance <- all_forms(arguments, shared)
   grid <- selection_grid(k, covariance, shared, factors, classes)
   warn_partial_constraints(arguments, max(grid$k))
-  results <- map_tasks(nrow(grid), function(i) {
-    select_one(
-      name, arguments, written, as.list(grid[i, , drop = FALSE]), scoring
-    )
-  }, here = is_shards(x) || is_shards(arguments[["data"]]))
+  request <- list(name = name, arguments = arguments, written = written)
+  results <- (if (screen) screen_grid else fit_grid)(request, grid, scoring)
   errors <- lapply(results, `[[`, "error")
   # A fault in the call or the data is not that of any one model.
   if (all(lengths(errors) > 0) &&
@@ -118,42 +117,6 @@ all_forms <- function(arguments, shared) {
   } else {
     covariance_codes
   }
-}
-
-selection_row <- function(...) {
-  row <- list(
-    logLik = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = NA_real_,
-    ICL = NA_real_, entropy = NA_real_, log_evidence = NA_real_, status = "ok",
-    SABIC = NA_real_, rel_entropy = NA_real_, smallest = NA_real_,
-    G2 = NA_real_,
-    resid_df = NA_real_
-  )
-  utils::modifyList(row, Filter(length, list(...)))
-}
-
-score_fit <- function(fit, scoring) {
-  log_lik <- logLik(fit, count = scoring$count)
-  states <- model_traits(fit$model)$has_states
-  entropy <- if (states) max(0, sum_over_data(fit, state_entropy)) else NA_real_
-  diagnosis <- em_diagnose(fit)
-  quality <- if (states) classification_quality(fit)
-  test <- model_deviance(fit$model, fit)
-  selection_row(
-    logLik = as.numeric(log_lik), df = attr(log_lik, "df"),
-    AIC = stats::AIC(log_lik), BIC = stats::BIC(log_lik),
-    ICL = stats::BIC(log_lik) + 2 * entropy, entropy = entropy,
-    log_evidence = if (scoring$evidence) {
-      tryCatch(as.numeric(log_evidence(fit)),
-        emlaplace_warning = function(w) NULL,
-        emlaplace_error = function(e) NULL
-      )
-    },
-    status = if (!diagnosis$ok) diagnosis$verdict,
-    SABIC = adjusted_bic(fit, attr(log_lik, "nobs")),
-    rel_entropy = quality$entropy, smallest = if (states) min(quality$shares),
-    G2 = test$g2,
-    resid_df = test[["df"]]
-  )
 }
 
 selection_grid <- function(k, covariance, shared, factors, classes) {
@@ -209,7 +172,30 @@ form_call <- function(choice, family) {
   )
 }
 
-select_one <- function(name, arguments, written, choice, scoring) {
+# For each row of the grid: its `row` of the table, its `fit` or `error`, and
+# what it `said`. `points` has any start of its own for each.
+fit_grid <- function(request, grid, scoring, points = NULL) {
+  arguments <- request$arguments
+  map_tasks(nrow(grid), function(i) {
+    result <- fit_choice(request, as.list(grid[i, , drop = FALSE]), points[[i]])
+    result$row <- if (is.null(result$fit)) {
+      failed_row(result$error)
+    } else {
+      score_fit(open_fit(result$fit), scoring)
+    }
+    result
+  }, here = is_shards(arguments$x) || is_shards(arguments[["data"]]))
+}
+
+fit_choice <- function(request, choice, point = NULL) {
+  name <- request$name
+  arguments <- request$arguments
+  written <- request$written
+  if (!is.null(point)) {
+    arguments$control <- replace(
+      arguments$control %||% em_control(), "points", list(list(point))
+    )
+  }
   said <- list()
   keep <- function(condition) {
     if (!inherits(condition, "emlaplace_warning_convergence")) {
@@ -234,18 +220,95 @@ select_one <- function(name, arguments, written, choice, scoring) {
     ),
     emlaplace_error = identity
   )
-
   if (inherits(fit, "emlaplace_error_interrupt")) stop(fit)
   if (inherits(fit, "error")) {
-    status <- paste("Failed:", sub("\n.*", "", conditionMessage(fit)))
-    return(list(row = selection_row(status = status), error = fit, said = said))
+    return(list(error = fit, said = said))
   }
   # A formula may have given the fit its groups.
   own <- as.list(fit$call)[intersect(c("id", "class"), names(fit$call))]
   own <- own[!names(own) %in% names(written)]
   if (length(own) > 0) written$x <- fit$call$x
   fit$call <- portable_call(as.call(c(as.name(name), written, own, choice)))
-  list(row = score_fit(open_fit(fit), scoring), fit = fit, said = said)
+  list(fit = fit, said = said)
+}
+
+finish_screened <- function(screened) {
+  request <- screened$request
+  request$arguments <- revive_inputs(request$arguments)
+  result <- fit_choice(request, screened$choice, screened$theta)
+  result$fit %||% stop(result$error)
+}
+
+can_screen <- function(name, arguments, classes, asked) {
+  control <- arguments$control
+  possible <- all(
+    name %in% c("em_mixture", "em_hmm", "em_factor"), is.null(classes),
+    lengths(arguments[c("known", "start")]) == 0,
+    !vapply(arguments, is_shards, NA),
+    is.null(control) || (inherits(
+      control, "em_control"
+    ) && control$method == "batch" && !ran_to_order(control))
+  )
+  warn_unused(
+    c(screen = asked && !possible), "with this model, start or source of data"
+  )
+  possible
+}
+
+# For each choice, an open fit that has taken no step; or NULL.
+unfitted_forms <- function(request, choices) {
+  threads <- (request$arguments$control %||% em_control())$threads
+  request$arguments$control <- em_control(0, starts = 1, threads = threads)
+  unfitted <- function(choice) {
+    fit <- fit_choice(request, choice)$fit
+    if (!is.null(fit)) open_fit(fit)
+  }
+  first <- unfitted(choices[[1]])
+  by_family <- !is.null(first) && "family" %in% names(formals(request$name))
+  c(list(first), lapply(choices[-1], function(choice) {
+    form <- if (by_family) {
+      tryCatch(
+        with_form(first, eval(form_call(choice, request$arguments$family))),
+        emlaplace_error = function(e) NULL
+      )
+    }
+    form %||% unfitted(choice)
+  }))
+}
+
+# As fit_grid(), but only the contenders get a whole search.
+screen_grid <- function(request, grid, scoring) {
+  choices <- lapply(seq_len(nrow(grid)), function(i) lapply(grid, `[`, i))
+  kind <- row_ids(c(list(0 * grid$k), grid[names(grid) != "k"]))
+  forms <- unfitted_forms(
+    request, lapply(choices[!duplicated(kind)], replace, "k", max(grid$k))
+  )
+  if (any(lengths(forms) == 0)) {
+    return(fit_grid(request, grid, scoring))
+  }
+  levels <- screen_forms(forms, unique(grid$k))
+  found <- Map(
+    function(k, form) levels[[as.character(k)]][[form]], grid$k, kind
+  )
+  saved <- replace(
+    request, "arguments", list(portable_inputs(request$arguments))
+  )
+  results <- Map(screened_result, found, choices, list(saved), list(scoring))
+  done <- logical(nrow(grid))
+  # A whole search can fail or change the order, so the leaders are found again.
+  repeat {
+    bic <- vapply(results, function(own) own$row$BIC, 0)
+    wanted <- contenders(bic)
+    if (all(done[wanted])) {
+      return(if (any(done)) results else fit_grid(request, grid, scoring))
+    }
+    wanted <- wanted[!done[wanted]]
+    results[wanted] <- fit_grid(
+      request, grid[wanted, , drop = FALSE], scoring,
+      lapply(found[wanted], `[[`, "theta")
+    )
+    done[wanted] <- TRUE
+  }
 }
 
 #' @rdname em_select
@@ -258,6 +321,7 @@ em_best <- function(selection, criterion = "BIC") {
   }
   fit <- selected_fits(selection)[[row]]
   warn_incomparable(selection)
+  if (is_screened(fit)) fit <- finish_screened(fit)
   if (is_spurious(open_fit(fit))) {
     caution(
       "spurious", "The best model by ", criterion, " may be spurious. ",

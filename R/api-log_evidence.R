@@ -60,7 +60,7 @@ log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
   laplace <- log_sum(as.list(modes$log_evidence))
   out <- list(value = laplace, problem = target$problem)
   if (method == "importance") {
-    out <- sample_evidence(target, draws)
+    out <- sample_evidence(c(target, threads = fit$control$threads), draws)
   }
   out$problem <- target$obstacle %||% out$problem
   if (!is.null(out$problem)) {

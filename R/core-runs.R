@@ -7,7 +7,7 @@ usable_outcomes <- c("converged", "step limit", "stalled", "approximate")
 run_settings <- function(control) {
   keys <- c(
     "max_iter", "tol", "accelerate", "method", "batch_size", "epochs", "decay",
-    "observe", "rival"
+    "observe", "rival", "certify"
   )
   unclass(control)[intersect(keys, names(control))]
 }
@@ -20,11 +20,30 @@ run_from <- function(spec, theta, control) {
   run <- with_progress(control, 1, function(progress) {
     optimise_from(spec, theta, control, progress)
   })
-  gather_starts(list(list(run)), sampled = FALSE)
+  c(gather_starts(list(list(run)), sampled = FALSE), list(optima = list()))
 }
 
-# Short runs on the model `short`, of which the best are finished on `spec`. See
-# SearchSettings in src/engine/search.h for the `plan` and the `relatives`.
+# See SearchSettings in src/engine/search.h. `points` is a list of thetas.
+new_plan <- function(seeds, first = length(seeds), effort = 0, sampled = FALSE,
+                     points = NULL, neighbours = NULL, brief = FALSE) {
+  list(
+    seeds = seeds, first = as.integer(first), effort = effort,
+    sampled = sampled,
+    points = lapply(points, function(theta) list(theta = theta)),
+    neighbours = as.list(neighbours), brief = brief
+  )
+}
+
+# The best run of each job, side by side: see run_job() in src/bind_engine.cpp.
+# R can get on with a function of its own `meanwhile`.
+run_jobs <- function(jobs, control, meanwhile = NULL) {
+  threads <- min(
+    control$threads, unlist(lapply(jobs, function(job) job$model$threads))
+  )
+  call_core(core_jobs(jobs, run_settings(control), threads, meanwhile))
+}
+
+# Short runs on the model `short`, of which the best are finished on `spec`.
 run_search <- function(spec, short, plan, relatives, control) {
   found <- with_progress(control, length(plan$seeds), function(progress) {
     core_search(spec, short, plan, relatives, run_settings(control), progress)
@@ -41,7 +60,8 @@ run_search <- function(spec, short, plan, relatives, control) {
       NA
     }
   }, 0)
-  lower <- which(below > 0.01)[order(below[which(below > 0.01)])]
+  lower <- which(below > 0.01)
+  lower <- lower[ordering(below[lower])]
   lower <- lower[diff(c(0, below[lower])) > 0.01]
   rivals <- c(found$finished[lower], found$rivals)
   result$optima <- lapply(rivals, `[[`, "theta")
@@ -109,19 +129,6 @@ gather_starts <- function(runs, sampled) {
   }
   list(
     best = last[[best]], starts = starts, traces = traces, chosen = chosen,
-    sampled = sampled, optima = rival_optima(last, starts)
+    sampled = sampled
   )
-}
-
-# Where the starts that did not reach the best value ended, once for each value.
-rival_optima <- function(runs, starts, most = 12) {
-  rivals <- which(
-    !starts$best & starts$outcome %in% c("converged", "step limit") &
-      starts$objective > max(starts$objective[starts$best]) - 20
-  )
-  rivals <- rivals[order(-starts$objective[rivals])]
-  rivals <- rivals[
-    c(TRUE, diff(starts$objective[rivals]) < -0.01)[seq_along(rivals)]
-  ]
-  lapply(runs[utils::head(rivals, most)], `[[`, "theta")
 }

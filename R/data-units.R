@@ -105,22 +105,26 @@ repeat_units <- function(frame) {
   frame
 }
 
-# The frame with the frequencies of a resample of its units. In a `survey` each
-# unit was drawn once, and keeps its weight.
-resample_units <- function(frame, survey = FALSE) {
+# `count` copies of the frame, each with the frequencies of a resample of its
+# units. In a `survey` each unit was drawn once, and keeps its weight.
+resample_units <- function(frame, survey, count) {
   kept <- if (survey) frame$weights else 1
   weights <- unit_weights(frame)
   if (survey) weights <- as.double(weights > 0)
-  if (sum(weights) < 2 || sum(weights) > .Machine$integer.max) {
+  total <- round(sum(weights))
+  if (sum(weights) < 2 || total > .Machine$integer.max) {
     fail(
       "argument",
       "There are too few or too many rows or sequences to resample.",
       hint = "Use `resample = \"parametric\"`."
     )
   }
-  counts <- stats::rmultinom(1, round(sum(weights)), weights)
-  frame$weights <- kept * rep(as.double(counts), unit_sizes(frame))
-  frame
+  counts <- stats::rmultinom(count, total, weights)
+  units <- cumsum(opens_unit(frame))
+  lapply(seq_len(count), function(i) {
+    frame$weights <- kept * as.double(counts[units, i])
+    frame
+  })
 }
 
 # Frames one after another, with their units kept apart. A column that only some

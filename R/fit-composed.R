@@ -5,6 +5,8 @@ fit_composed <- function(model, inputs, quoted, call) {
   call <- request$call
   job <- prepare_fit(model, request$inputs, request$quoted)
   control <- job$inputs$control
+  # Further starts that a selection has found are no part of the call.
+  job$inputs$control$points <- NULL
   start <- job$inputs$start
   if (model_traits(model)$has_states && is_partition(start, job$taken$n)) {
     start <- partition_start(start, job$model, job$taken, control)

@@ -41,10 +41,7 @@ count_idle <- function(fit) {
   }
   cached(fit, "idle", lasting = TRUE, {
     fit$model$parameters$log_prior <- prior_spec(parameters, NULL)
-    raw <- parameters$table$role == "raw"
-    neutral <- raw_to_theta(
-      parameters, row_property(parameters, "neutral")[raw]
-    )
+    neutral <- neutral_theta(parameters)
     sizes <- parameters$spec$magnitudes
     moves <- sizes * golden_offsets(length(sizes))
     still <- function(theta) {

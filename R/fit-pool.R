@@ -9,7 +9,9 @@ fit_pool <- function(inputs, call) {
     lapply(brackets$modes, function(at) list(optimise_from(spec, at, control)))
   }
   result <- if (is.null(inputs$start)) {
-    gather_starts(from_modes(inputs$control), sampled = FALSE)
+    runs <- from_modes(inputs$control)
+    found <- gather_starts(runs, sampled = FALSE)
+    c(found, list(optima = rival_optima(lapply(runs, `[[`, 1), found$starts)))
   } else {
     run_from(spec, pool_start(inputs$start), inputs$control)
   }
@@ -32,4 +34,19 @@ pool_start <- function(start) {
     refuse_argument("start", "a fit from `em_pool()`, or one number", start)
   }
   as.double(value)
+}
+
+# Where the starts that did not reach the best value ended, once for each value.
+rival_optima <- function(runs, starts, most = 12) {
+  rivals <- which(
+    !(starts$best %||% TRUE) & starts$outcome %in% c(
+      "converged", "step limit"
+    ) &
+      starts$objective > max(-Inf, starts$objective[starts$best]) - 20
+  )
+  rivals <- rivals[order(-starts$objective[rivals])]
+  rivals <- rivals[
+    c(TRUE, diff(starts$objective[rivals]) < -0.01)[seq_along(rivals)]
+  ]
+  lapply(runs[utils::head(rivals, most)], `[[`, "theta")
 }

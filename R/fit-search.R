@@ -40,23 +40,14 @@ search_plan <- function(model, control, sampled) {
     control$improve
   ) && control$method == "batch" &&
     control$tol > 0 && control$max_iter > 150
-  list(
-    seeds = sample.int(.Machine$integer.max, count),
-    first = as.integer(control$starts %||% if (model$k == 1) 4 else 8),
+  new_plan(
+    sample.int(.Machine$integer.max, count),
+    first = control$starts %||% if (model$k == 1) 4 else 8,
     # Each pass through a user's functions takes a hundred times as long.
-    effort = improves * max(
-      1, count / usual
-    ) * if (model_traits(model)$calls_user) 0.02 else 1,
-    sampled = sampled
+    effort = improves * max(1, count / usual) *
+      if (model_traits(model)$calls_user) 0.02 else 1,
+    sampled = sampled, points = control$points
   )
-}
-
-# Only factors give a single component several optima.
-default_starts <- function(model) {
-  if (state_count(model) > 1 && !isTRUE(model$labelled)) {
-    return(min(max(24, 6 * model$k), 60))
-  }
-  if (any(row_property(model$parameters, "jitter") > 0)) 12 else 1
 }
 
 # Adds to the sample the rows that the fit explains worst. If moves then find

@@ -30,7 +30,9 @@ most_listed_components <- 7
 # `log_size` counts the group, and `orders` lists its relabellings unless there
 # are too many. `broken` has one of each kind of the rest, or if it is `partial`
 # only the swaps. `flips` has the rows whose signs can change together.
-symmetries <- function(fit) {
+symmetries <- function(fit) cached(fit, "symmetries", find_symmetries(fit))
+
+find_symmetries <- function(fit) {
   k <- fit$model$k
   flips <- sign_sets(fit$model$parameters)
   allowed <- order_checker(fit)
@@ -93,30 +95,52 @@ class_orders <- function(class, left = seq_along(class)) {
   }), recursive = FALSE)
 }
 
-# A function that renumbers another estimate of the same model, so that its
-# components claim the same rows as the fit's, and its factors have their signs.
-label_matcher <- function(fit) {
+# A function that renumbers other estimates of the same model, which are the
+# columns of a matrix, so that their components claim the same rows as the
+# fit's, and their factors have its signs.
+theta_matcher <- function(fit) {
   parameters <- fit$model$parameters
   reference <- natural_at(parameters, fit$theta)$raw
   reference <- reference /
     row_property(parameters, "magnitude")[seq_along(reference)]^2
   relabel <- if (fit$model$k > 1) component_matcher(fit) else identity
-  function(other) {
-    at_theta(other, oriented_theta(parameters, relabel(other)$theta, reference))
+  signed <- length(sign_sets(parameters)) > 0
+  function(thetas) {
+    thetas <- relabel(thetas)
+    for (i in seq_len(signed * ncol(thetas))) {
+      thetas[, i] <- oriented_theta(parameters, thetas[, i], reference)
+    }
+    thetas
   }
 }
 
+# The same for one other fit.
+label_matcher <- function(fit) {
+  align <- theta_matcher(fit)
+  function(other) at_theta(other, drop(align(cbind(other$theta))))
+}
+
 component_matcher <- function(fit) {
+  model <- fit$model
+  k <- model$k
   frame <- subset_frame(fit$frame, scattered(frame_size(fit$frame), 5000))
   allowed <- order_checker(fit)
   claims <- component_probabilities(fit, frame) * frame_weights(frame)
-  function(other) {
-    order <- cheapest_assignment(
-      -crossprod(claims, component_probabilities(other, frame))
-    )
-    if (!is.unsorted(order) || !allowed(order)) {
-      return(other)
+  if (has_groups(model)) claims <- rowsum(claims, cumsum(opens_unit(frame)))
+  frame$weights <- NULL
+  spec <- model_spec(model, frame, 1L)
+  function(thetas) {
+    overlaps <- call_core(
+      core_overlaps(spec, thetas, claims)
+    )[seq_len(k^2), , drop = FALSE]
+    # Mostly each component is still the one that claims most of its own rows.
+    own <- overlaps[rep(diag(matrix(seq_len(k^2), k)), k), , drop = FALSE]
+    for (i in which(colSums(overlaps > own) > 0)) {
+      order <- cheapest_assignment(-matrix(overlaps[, i], k))
+      if (is.unsorted(order) && allowed(order)) {
+        thetas[, i] <- permuted_theta(order, thetas[, i], model$parameters)
+      }
     }
-    at_theta(other, permuted_theta(order, other$theta, fit$model$parameters))
+    thetas
   }
 }

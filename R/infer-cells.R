@@ -101,7 +101,7 @@ pair_residuals <- function(fit, frame) {
   items <- item_probabilities(fit)
   members <- expected_members(fit, frame)
   weights <- frame_weights(frame)
-  pairs <- which(upper.tri(diag(length(items))), arr.ind = TRUE)
+  pairs <- upper_pairs(length(items))
   residual <- vapply(seq_len(nrow(pairs)), function(i) {
     a <- items[[pairs[i, 1]]]
     b <- items[[pairs[i, 2]]]

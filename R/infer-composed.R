@@ -114,15 +114,36 @@ model_resampler.composed_model <- function(model, fit, resample) {
   ) == "cases"
   if (!cases) check_likelihood(fit, "The parametric bootstrap")
   check_local(fit, "the bootstrap")
-  match_labels <- label_matcher(fit)
-  function() {
-    frame <- if (cases) {
-      resample_units(fit$frame, is_survey(model))
+  control <- refit_control(fit)
+  align <- theta_matcher(fit)
+  start <- softened_theta(fit)
+  # Merged rows would lose the count of those that a survey drew.
+  rows <- if (is_survey(model)) {
+    fit$frame
+  } else {
+    collapsed_frame(fit$frame, fit$collapsed)
+  }
+  spec <- model_spec(model, rows, control$threads)
+  function(count) {
+    specs <- if (cases) {
+      lapply(
+        resample_units(rows, is_survey(model), count), model_reweigh,
+        model = model, spec = spec
+      )
     } else {
-      simulated_frames(fit, 1)[[1]]
+      lapply(simulated_frames(fit, count), function(frame) {
+        model_spec(model, fitted_rows(model, frame), control$threads)
+      })
     }
-    run <- refit_frame(fit, frame)
-    if (!is.null(run)) estimates(match_labels(at_theta(fit, run$theta)))$value
+    runs <- run_jobs(
+      lapply(specs, function(own) list(model = own, theta = start)), control
+    )
+    good <- vapply(runs, is_converged, NA)
+    thetas <- matrix(
+      vapply(runs[good], `[[`, start, "theta"), length(start), sum(good)
+    )
+    values <- naturals_at(model$parameters, align(thetas), snap = TRUE)
+    replace(vector("list", count), good, matrix_columns(values, FALSE))
   }
 }
 

@@ -60,7 +60,7 @@ model_resampler.custom_model <- function(model, fit, resample) {
   }
   model$theta <- softened_theta(fit)
   model$origin <- NULL
-  function() {
+  one_by_one(function() {
     model$user$data <- call_user("resample", resample, model$user$data)
     best <- tryCatch(run_custom(model, em_control(progress = FALSE))$best,
       emlaplace_error = function(e) NULL
@@ -68,7 +68,7 @@ model_resampler.custom_model <- function(model, fit, resample) {
     if (identical(best$outcome, "converged")) {
       estimates(at_theta(fit, best$theta))$value
     }
-  }
+  })
 }
 
 #' @export

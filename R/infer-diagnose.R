@@ -12,7 +12,7 @@ diagnose <- function(fit, with_hessian) {
     diagnose_convergence(fit, off, with_hessian),
     diagnose_support(fit),
     diagnose_outliers(fit),
-    if (at_mode) diagnose_flatness(flat),
+    if (at_mode) diagnose_flatness(fit, flat),
     if (sound) diagnose_information(fit),
     about$optima %||% diagnose_optima(fit, sound),
     if (sound) diagnose_shape(fit),
@@ -135,7 +135,7 @@ diagnose_boundaries <- function(names, why) {
   )
 }
 
-diagnose_flatness <- function(names) {
+diagnose_flatness <- function(fit, names) {
   if (length(names) == 0) {
     return(finding("identification", "ok", "No direction is flat."))
   }

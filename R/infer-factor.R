@@ -5,7 +5,7 @@ loading_table <- function(fit, rotation, standardise, level, what = "loadings") 
   rotation <- check_rotation(rotation)
   model <- fit$model
   factors <- seq_len(ncol(model$terms[[1]]$loadings))
-  pairs <- which(upper.tri(diag(length(factors))), arr.ind = TRUE)
+  pairs <- upper_pairs(length(factors))
   if (what == "correlations" && (length(
     factors
   ) == 1 || rotation %in% orthogonal_rotations)) {

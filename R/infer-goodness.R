@@ -35,8 +35,8 @@ model_deviance.composed_model <- function(model, fit) {
 }
 
 # Sclove's.
-adjusted_bic <- function(fit, n = fit$nobs) {
-  stats::AIC(fit_log_lik(fit), k = log((n + 2) / 24))
+adjusted_bic <- function(fit) {
+  stats::AIC(fit_log_lik(fit), k = log((fit$nobs + 2) / 24))
 }
 
 # A row for each thing that is classified: its probabilities and its weight.
@@ -61,16 +61,18 @@ classified_rows <- function(fit, frame) {
 # Sums that can be taken over pieces of the data: a row for each state, of its
 # expected counts by most probable state, and then its part of the entropy.
 classification_sums <- function(fit, frame) {
-  rows <- classified_rows(fit, frame)
-  shares <- rows$prob * rows$weights
-  modal <- outer(max.col(shares, "first"), seq_len(ncol(shares)), `==`)
-  cbind(
-    crossprod(shares, modal), -colSums(shares * log(pmax(rows$prob, 1e-300)))
-  )
+  do.call(summed_classes, classified_rows(fit, frame))
 }
 
-classification_quality <- function(fit) {
-  sums <- sum_over_data(fit, classification_sums)
+summed_classes <- function(prob, weights) {
+  shares <- prob * weights
+  modal <- diag(ncol(prob))[max.col(shares, "first"), , drop = FALSE]
+  cbind(crossprod(shares, modal), -colSums(shares * log(prob + 1e-300)))
+}
+
+classification_quality <- function(fit, sums = sum_over_data(
+                                     fit, classification_sums
+                                   )) {
   k <- nrow(sums)
   counts <- sums[, seq_len(k), drop = FALSE]
   names <- if (k == state_count(fit$model)) {
@@ -96,10 +98,19 @@ bootstrap_goodness <- function(fit, out, replicates) {
     table <- cell_table(fit, frame)
     c(table$g2, table$x2, pair_residuals(fit, frame)$residual)
   }
-  simulated <- report_failures(map_tasks(replicates, function(i) {
-    frame <- simulated_frames(fit, 1)[[1]]
-    run <- refit_frame(fit, frame, search = TRUE)
-    if (!is.null(run)) statistics(at_theta(fit, run$theta), frame)
+  control <- brief_control(fit, 1e-3)
+  searcher <- model_searcher(fit$model, fit$frame, control$threads)
+  simulated <- report_failures(map_replicates(fit, replicates, function(count) {
+    frames <- simulated_frames(fit, count)
+    jobs <- lapply(frames, function(frame) {
+      searcher(
+        fitted_rows(fit$model, frame), 8,
+        points = list(softened_theta(fit))
+      )
+    })
+    Map(function(run, frame) {
+      if (is_converged(run)) statistics(at_theta(fit, run$theta), frame)
+    }, run_jobs(jobs, control), frames)
   }))
   beyond <- do.call(cbind, simulated) >= statistics(fit, fit$frame) - 1e-6
   p <- (1 + rowSums(beyond)) / (1 + ncol(beyond))

@@ -80,29 +80,25 @@ first_proposal <- function(target) {
   }, target$modes[kept], shares), recursive = FALSE)
 }
 
-# For points in columns: their gaps from a part's centre, and its log-density.
-t_density <- function(part, thetas, target) {
+# See src/sampler/proposal.h.
+evaluate_proposal <- function(proposal, thetas, maps, target, apart = FALSE,
+                              log_weights = numeric()) {
   size <- nrow(thetas)
   df <- target$df
-  gaps <- thetas - part$centre
-  if (any(target$angles)) {
-    gaps[target$angles, ] <- wrap_angle(gaps[target$angles, ])
-  }
-  squares <- colSums(forwardsolve(part$root, gaps)^2)
-  constant <- lgamma((df + size) / 2) - lgamma(df / 2) - size / 2 *
-    log(df * pi) - sum(log(diag(part$root)))
-  list(
-    gaps = gaps, squares = squares,
-    log = log(part$share) + constant - (df + size) / 2 * log1p(squares / df)
-  )
-}
-
-# The logarithm of the proposal's density at the image under each map.
-image_densities <- function(proposal, thetas, maps, target) {
-  lapply(maps, function(map) {
-    image <- apply_map(map, thetas)
-    log_sum(lapply(proposal, function(part) t_density(part, image, target)$log))
+  constant <- lgamma((df + size) / 2) - lgamma(df / 2) - size / 2 * log(df * pi)
+  parts <- lapply(proposal, function(part) {
+    list(
+      centre = part$centre, whitener = t(forwardsolve(part$root, diag(size))),
+      log_constant = log(part$share) + constant - sum(log(diag(part$root)))
+    )
   })
+  spec <- c(
+    maps,
+    list(
+      maps = count_maps(maps), df = df, angles = target$angles, parts = parts
+    )
+  )
+  call_core(core_proposal(spec, thetas, apart, log_weights, target$threads))
 }
 
 weigh_draws <- function(proposal, target, n) {
@@ -122,10 +118,8 @@ weigh_draws <- function(proposal, target, n) {
     thetas[, owners == i] <- proposal[[i]]$centre + gaps
   }
   maps <- relevant_maps(proposal, thetas, target)
-  density <- Reduce(function(sum, map) {
-    log_sum(c(list(sum), image_densities(proposal, thetas, list(map), target)))
-  }, maps, -Inf)
-  logs <- target$objectives(thetas) - density + log(length(target$maps))
+  density <- drop(evaluate_proposal(proposal, thetas, maps, target))
+  logs <- target$objectives(thetas) - density + log(count_maps(target$maps))
   list(
     thetas = thetas, logs = replace(logs, is.na(logs) | !inside, -Inf),
     maps = maps, density = density
@@ -134,17 +128,13 @@ weigh_draws <- function(proposal, target, n) {
 
 # Of many symmetries, most carry the proposal far from all its own draws.
 relevant_maps <- function(proposal, thetas, target) {
-  if (length(target$maps) <= 6) {
+  if (count_maps(target$maps) <= 6) {
     return(target$maps)
   }
-  logs <- image_densities(
-    proposal, thetas[, seq_len(min(ncol(thetas), 300)), drop = FALSE],
-    target$maps, target
-  )
-  total <- log_sum(logs)
-  target$maps[
-    vapply(logs, function(own) mean(exp(own - total)), 0) > 1e-4 / length(logs)
-  ]
+  some <- thetas[, seq_len(min(ncol(thetas), 300)), drop = FALSE]
+  logs <- evaluate_proposal(proposal, some, target$maps, target, apart = TRUE)
+  shares <- colMeans(proportions(exp(logs - apply(logs, 1, max)), 1))
+  take_maps(target$maps, shares > 1e-4 / length(shares))
 }
 
 # A weighted EM step. With `grow`, new parts go to the heaviest draws.
@@ -152,7 +142,11 @@ adapt_proposal <- function(proposal, sample, target, grow) {
   weights <- exp(sample$logs - max(sample$logs))
   weights <- proportions(pmin(weights, mean(weights) * sqrt(length(weights))))
   adapting <- vapply(proposal, `[[`, NA, "adapts")
-  parts <- lapply(proposal[adapting], adapt_part, sample, weights, target)
+  sums <- evaluate_proposal(
+    proposal[adapting], sample$thetas, sample$maps, target,
+    log_weights = log(weights) - sample$density
+  )
+  parts <- Map(adapt_part, proposal[adapting], asplit(sums, 2))
   if (grow && max(weights) * length(weights) > 8) {
     parts <- c(parts, lapply(utils::head(order(-sample$logs), 2), function(i) {
       list(
@@ -168,18 +162,14 @@ adapt_proposal <- function(proposal, sample, target, grow) {
   )
 }
 
-adapt_part <- function(part, sample, weights, target) {
+adapt_part <- function(part, statistics) {
   size <- length(part$centre)
-  sums <- list(share = 0, squares = 0, pull = 0, first = 0, second = 0)
-  for (map in sample$maps) {
-    own <- t_density(part, apply_map(map, sample$thetas), target)
-    r <- weights * exp(own$log - sample$density)
-    pull <- r * (target$df + size) / (target$df + own$squares)
-    sums <- Map(`+`, sums, list(
-      sum(r), sum(r^2), sum(pull), drop(own$gaps %*% pull),
-      tcrossprod(own$gaps * rep(sqrt(pull), each = size))
-    ))
-  }
+  moments <- matrix(statistics[-(1:2)], size + 1)
+  moments <- moments + t(moments) - diag(diag(moments))
+  sums <- list(
+    share = statistics[1], squares = statistics[2], pull = moments[1, 1],
+    first = moments[1, -1], second = moments[-1, -1, drop = FALSE]
+  )
   if (!isTRUE(sums$squares > 0)) {
     return(replace(part, "share", 0))
   }

@@ -33,7 +33,8 @@ model_scores.default <- function(model, fit, frame, root) {
   fail("unsupported", "The sandwich does not apply to this model.")
 }
 
-# A function that gives the estimates for one resample, or NULL if that fails.
+# A function(count) that gives a list with the estimates for each of some
+# resamples, or NULL for one that fails.
 model_resampler <- function(model, fit, resample) UseMethod("model_resampler")
 
 check_resample <- function(model, resample) {

@@ -85,7 +85,7 @@ model_resampler.pool_model <- function(model, fit, resample) {
   cases <- check_resample(model, resample) == "cases"
   frame <- fit$frame
   inputs <- list(prior = model$prior, control = em_control())
-  function() {
+  one_by_one(function() {
     values <- if (cases) {
       lapply(split(frame$y[[1]], frame$id), function(v) {
         v[sample.int(length(v), replace = TRUE)]
@@ -96,7 +96,7 @@ model_resampler.pool_model <- function(model, fit, resample) {
     tryCatch(estimates(fit_pool(c(inputs, list(x = values)), fit$call))$value,
       emlaplace_error = function(e) NULL
     )
-  }
+  })
 }
 
 #' @export

@@ -122,21 +122,36 @@ posterior_modes <- function(fit, proper) {
   )
 }
 
-# The distances, in standard errors, from a mode to the images of a point.
+# The distances, in standard errors, from a mode to those images of a point that
+# may lie within two of it.
 image_distances <- function(mode, theta, maps, angles) {
-  gaps <- vapply(
-    maps, function(map) apply_map(map, theta) - mode$theta, mode$theta
-  )
-  gaps <- matrix(gaps, length(theta), length(maps))
-  gaps[angles, ] <- wrap_angle(gaps[angles, ])
+  gaps_in <- function(elements, which) {
+    gaps <- apply_maps(
+      take_maps(maps, which, elements), theta
+    ) - mode$theta[elements]
+    gaps[angles[elements], ] <- wrap_angle(gaps[angles[elements], ])
+    gaps
+  }
+  near <- seq_len(count_maps(maps))
+  # An image is at least as far away as it is in any one element.
+  if (ncol(mode$root) == length(theta)) {
+    se <- sqrt(rowSums(mode$root^2))
+    for (elements in in_chunks(order(se / pmax(abs(theta), se)), 8)) {
+      if (length(near) < 30) break
+      near <- near[colSums(
+        abs(gaps_in(elements, near)) > 2 * se[elements]
+      ) == 0]
+    }
+  }
+  gaps <- gaps_in(seq_along(theta), near)
   sqrt(pmax(colSums(gaps * mode$information %*% gaps), 0))
 }
 
 is_same_mode <- function(mode, run, maps, angles) {
   abs(mode$objective - run$objective) < 1e-5 &&
-    (is.null(maps) || ncol(mode$flat) > 0 || min(
-      image_distances(mode, run$theta, maps, angles)
-    ) < 0.1)
+    (is.null(maps) || ncol(mode$flat) > 0 || any(
+      image_distances(mode, run$theta, maps, angles) < 0.1
+    ))
 }
 
 describe_mode <- function(run, spec, group, maps, angles) {

@@ -143,6 +143,7 @@ profile_solver <- function(fit, row, scale, se, top) {
   magnitudes <- spec$parameters$magnitudes
   stiffness <- 100 / se^2
   directions <- diag(magnitudes, length(magnitudes))
+  information <- information_along(fit, spec)
   function(centre, from) {
     last <- NULL
     # In magnitudes, and about `from`, so that the optimiser sees numbers near
@@ -170,10 +171,7 @@ profile_solver <- function(fit, row, scale, se, top) {
     }
     hessian <- function(x) {
       at <- evaluate(x)
-      core_information(
-        spec, at$theta, FALSE
-      )$observed * tcrossprod(magnitudes) +
-        stiffness * tcrossprod(at$along)
+      information(at) + stiffness * tcrossprod(at$along)
     }
     best <- tryCatch(
       evaluate(
@@ -191,5 +189,39 @@ profile_solver <- function(fit, row, scale, se, top) {
       slope = stiffness * (best$t - centre), pull = centre - best$t,
       most_step = 3 * se
     )
+  }
+}
+
+# A function that gives the observed information, in magnitudes, at each of a
+# series of points. Where a user's functions must be differenced for it, the
+# last is brought up to date by the change in the gradient instead (the
+# symmetric rank-one update), and only now and then worked out afresh.
+information_along <- function(fit, spec) {
+  magnitudes <- spec$parameters$magnitudes
+  scaled <- function(information) information$observed * tcrossprod(magnitudes)
+  exact <- function(at) scaled(core_information(spec, at$theta, FALSE))
+  if (!model_traits(fit$model)$calls_user) {
+    return(exact)
+  }
+  information <- scaled(information_of(fit))
+  last <- NULL
+  age <- 0
+  function(at) {
+    age <<- age + 1
+    if (age %% 60 == 0) {
+      information <<- exact(at)
+    } else if (!is.null(last)) {
+      move <- (at$theta - last$theta) / magnitudes
+      error <- (last$gradient - at$gradient) * magnitudes - drop(
+        information %*% move
+      )
+      if (isTRUE(
+        abs(sum(error * move)) > 1e-2 * sqrt(sum(error^2) * sum(move^2))
+      )) {
+        information <<- information + tcrossprod(error) / sum(error * move)
+      }
+    }
+    last <<- at
+    information
   }
 }

@@ -1,20 +1,50 @@
 # Many refits of one model, to resampled or simulated data.
 
+refit_control <- function(fit, ...) {
+  em_control(
+    ...,
+    starts = fit$control$starts, improve = !isFALSE(fit$control$improve),
+    threads = fit$control$threads, progress = FALSE
+  )
+}
+
+# The results of task(count) for batches of replicates, as one list. A batch is
+# small enough for its data to be held at once, and has a seed of its own.
+map_replicates <- function(fit, replicates, task) {
+  cells <- max(1, frame_size(fit$frame) * (length(fit$frame$y) + 4))
+  sizes <- lengths(
+    in_chunks(seq_len(replicates), max(2, min(50, 4e6 %/% cells)))
+  )
+  unlist(
+    map_tasks(length(sizes), function(i) task(sizes[i])),
+    recursive = FALSE
+  )
+}
+
+# For brief searches, whose optima need only be near enough to compare.
+brief_control <- function(fit, tol = 0.01) {
+  c(refit_control(fit, max_iter = 2000, tol = tol), certify = FALSE)
+}
+
+is_converged <- function(run) isTRUE(run$outcome == "converged")
+
+# For a resampler that makes its replicates singly.
+one_by_one <- function(replicate) {
+  function(count) lapply(seq_len(count), function(i) replicate())
+}
+
 # The run from the fit's estimate, or with `search` the best of that and the
 # usual starts. NULL if none converged.
 refit_frame <- function(fit, frame, search = FALSE) {
   model <- fit$model
-  control <- em_control(
-    starts = fit$control$starts, improve = !isFALSE(fit$control$improve),
-    threads = fit$control$threads, progress = FALSE
-  )
-  frame <- collapsed_frame(frame, model_collapse(model, frame))
+  control <- refit_control(fit)
+  frame <- fitted_rows(model, frame)
   spec <- model_spec(model, frame, control$threads)
   runs <- list(
     optimise_from(spec, softened_theta(fit), control),
     if (search) model_search(model, frame, control, spec)$best
   )
-  runs <- Filter(function(run) isTRUE(run$outcome == "converged"), runs)
+  runs <- Filter(is_converged, runs)
   if (length(runs) > 0) runs[[which.max(vapply(runs, `[[`, 0, "objective"))]]
 }
 
@@ -38,10 +68,10 @@ report_failures <- function(results) {
 
 # Percentile intervals.
 bootstrap_intervals <- function(fit, rows, level, replicates, resample) {
-  replicate <- model_resampler(fit$model, fit, resample)
-  draws <- do.call(
-    rbind, report_failures(map_tasks(replicates, function(i) replicate()[rows]))
+  draws <- map_replicates(
+    fit, replicates, model_resampler(fit$model, fit, resample)
   )
+  draws <- do.call(rbind, report_failures(draws))[, rows, drop = FALSE]
   value <- estimates(fit)$value[rows]
   for (j in which(periodic_rows(fit$model$parameters)[rows])) {
     draws[, j] <- value[j] + wrap_angle(draws[, j] - value[j])

@@ -9,8 +9,8 @@ undo_switching <- function(thetas, fit) {
     for (at in split(seq_along(kinds), kinds)) {
       map <- symmetry_maps(
         parameters, list(orders = list(orders[at[1], ]))
-      )[[1]]
-      thetas[, at] <- apply_map(map, thetas[, at, drop = FALSE])
+      )
+      thetas[, at] <- apply_maps(map, thetas[, at, drop = FALSE])
     }
   }
   for (set in group$flips) {

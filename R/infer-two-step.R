@@ -63,8 +63,8 @@ model_resampler.two_step_model <- function(model, fit, resample) {
   first <- open_fit(fit$first)
   match_labels <- label_matcher(first)
   control <- em_control(threads = fit$control$threads, progress = FALSE)
-  function() {
-    drawn <- resample_units(first$frame, is_survey(model))
+  one_by_one(function() {
+    drawn <- resample_units(first$frame, is_survey(model), 1)[[1]]
     run <- refit_frame(first, drawn)
     if (is.null(run)) {
       return(NULL)
@@ -78,7 +78,7 @@ model_resampler.two_step_model <- function(model, fit, resample) {
     if (isTRUE(best$outcome == "converged")) {
       estimates(at_theta(fit, best$theta))$value
     }
-  }
+  })
 }
 
 #' @export

@@ -2,17 +2,19 @@
 
 #' @export
 model_traits.composed_model <- function(model) {
-  in_r <- vapply(model$terms, function(term) isTRUE(term$family$in_r), NA)
+  in_r <- random <- FALSE
+  for (term in .subset2(model, "terms")) {
+    in_r <- in_r || isTRUE(.subset2(term$family, "in_r"))
+    random <- random || !is.null(term$random)
+  }
   with_traits(
     NextMethod(),
     predictions = c(
       "class", "prob", "log_density", "response", "impute", "density", "cdf",
       "components",
-      if (any(vapply(model$terms, function(term) !is.null(term$random), NA))) {
-        "random"
-      }
+      if (random) "random"
     ),
-    calls_user = any(in_r), has_states = TRUE
+    calls_user = in_r, has_states = TRUE
   )
 }
 
@@ -119,6 +121,12 @@ composed_spec <- function(model, frame, threads, structure) {
       }
     ))
   )
+}
+
+#' @export
+model_reweigh.composed_model <- function(model, spec, frame) {
+  spec$structure$weights <- at_cases(frame$weights, case_rows(model, frame))
+  spec
 }
 
 # For the core's functions of one part by itself.

@@ -62,7 +62,8 @@ model_traits.default <- function(model) {
 
 with_traits <- function(traits, ...) {
   given <- list(...)
-  replace(traits, names(given), given)
+  traits[names(given)] <- given
+  traits
 }
 
 # The inputs of its fitting function, with `x` as one table of rows.
@@ -87,6 +88,9 @@ model_parameters <- function(model, inputs) UseMethod("model_parameters")
 # All that the core needs to evaluate the model on a frame.
 model_spec <- function(model, frame, threads) UseMethod("model_spec")
 
+# The spec of the same rows, with the frame's weights.
+model_reweigh <- function(model, spec, frame) UseMethod("model_reweigh")
+
 # Stops if the model cannot be fitted to a frame.
 model_check <- function(model, frame) UseMethod("model_check")
 
@@ -96,6 +100,10 @@ model_collapse <- function(model, frame) UseMethod("model_collapse")
 #' @export
 model_collapse.default <- function(model, frame) {
   collapse_rows(frame, merge = FALSE)
+}
+
+fitted_rows <- function(model, frame) {
+  collapsed_frame(frame, model_collapse(model, frame))
 }
 
 # About `size` of a frame's rows: to try the starts on, or with `fresh`, exactly
@@ -124,6 +132,11 @@ model_simulate <- function(model, theta, frame, count) {
 model_search <- function(model, frame, control, spec, job = NULL) {
   UseMethod("model_search")
 }
+
+# A function(frame, starts, points, neighbours) that gives a job for run_jobs():
+# a brief search on rows that are like this frame's. Each neighbour is a `model`
+# with its `theta`, and the number of `moves` from it to start from.
+model_searcher <- function(model, frame, threads) UseMethod("model_searcher")
 
 # Natural values to complete those that are `given` as a start.
 model_start <- function(model, frame, control, given) UseMethod("model_start")

@@ -32,17 +32,25 @@ related_shares <- function(model, frame, views, seeds, control) {
   control <- em_control(200, 1e-2, threads = control$threads, progress = FALSE)
   shares <- lapply(relatives, function(relative) {
     spec <- short_run_spec(relative, frame, control, views)
-    plan <- list(
-      seeds = utils::head(seeds, 8), first = 8L, effort = 0.05, sampled = FALSE
-    )
+    plan <- new_plan(utils::head(seeds, 8), effort = 0.05)
     best <- run_search(spec, spec, plan, NULL, control)$best
     if (!is.null(best)) {
-      prob <- call_core(core_rows(spec, best$theta, "prob"))$prob
-      append(
-        prob, numeric(nrow(prob) * (model$k - relative$k)),
-        nrow(prob) * relative$k
+      shares_for(
+        model, relative, call_core(core_rows(spec, best$theta, "prob"))$prob
       )
     }
   })
   Filter(length, shares)
+}
+
+# A relative's probabilities, in the columns of a model with no fewer
+# components.
+shares_for <- function(model, relative, prob) {
+  shares <- matrix(0, nrow(prob), state_count(model))
+  own <- seq_len(relative$k)
+  shares[, own] <- prob[, own]
+  if (ncol(prob) > relative$k && ncol(shares) > model$k) {
+    shares[, ncol(shares)] <- prob[, ncol(prob)]
+  }
+  shares
 }

@@ -13,13 +13,17 @@ short_run_frame <- function(model, frame) {
 }
 
 # The model's spec, with the guide to its starts.
-short_run_spec <- function(
-  model, frame, control,
-  views = start_views(model, frame)
-) {
+short_run_spec <- function(model, frame, control,
+                           views = start_views(model, frame)) {
   spec <- model_spec(model, frame, control$threads)
+  spec$start <- c(model_guide(model, frame), row_guide(model, frame, views))
+  spec
+}
+
+# The part of that guide which is the same for any rows like the frame's.
+model_guide <- function(model, frame) {
   parameters <- model$parameters
-  cases <- case_rows(model, frame)
+  traits <- model_traits(model)
   each <- frame_size(frame) / count_cases(model, frame)
   rank <- max(vapply(model$terms, function(term) {
     max(
@@ -36,36 +40,71 @@ short_run_spec <- function(
   }
   if (model$k == 1) approaches <- "random_centres"
   categories <- length(categorical_variables(model)) > 0
-  neutral <- row_property(parameters, "neutral")[parameters$table$role == "raw"]
-  spec$start <- list(
-    rows = count_cases(model, frame), k = state_count(model),
-    weights = at_cases(frame$weights, cases),
-    class_views = if (has_alike_classes(model)) {
-      sequence_views(views[[1]], frame)
-    },
-    classes = state_classes(model),
-    isolation = if (!is.null(model$outliers)) isolation_ranks(views[[1]]),
-    known = at_cases(frame$known, cases), approaches = approaches,
+  list(
+    k = state_count(model), classes = state_classes(model),
+    approaches = approaches,
     subset = ceiling(
       (rank + 2) / each
-    ) + 3 * ("random" %in% model_traits(model)$predictions),
-    views = lapply(views, function(x) list(x = x)),
+    ) + 3 * ("random" %in% traits$predictions),
     # Categories split on their own values would start at probabilities of zero.
     smoothing = if (categories) 0.2 / model$k else 0,
     rounds = max(vapply(model$terms, function(t) t$family$start_rounds, 0)),
     jitter = row_property(parameters, "jitter")[free_rows(parameters)],
-    neutral = raw_to_theta(parameters, neutral),
+    neutral = neutral_theta(parameters),
     least_rows = c(
       2 * needed_rows(model, spreads = TRUE) / each,
       if (!is.null(model$outliers)) 0
     ),
-    serial = model_traits(model)$serial,
-    symmetric = is_exchangeable(model) && (is.null(frame$known) || !is.null(
-      model$classes
-    )),
+    serial = traits$serial,
+    symmetric = is_exchangeable(model) &&
+      (is.null(frame$known) || !is.null(model$classes)),
     kicks = parameter_kicks(parameters)
   )
-  spec
+}
+
+row_guide <- function(model, frame, views) {
+  cases <- case_rows(model, frame)
+  list(
+    rows = count_cases(model, frame), weights = at_cases(frame$weights, cases),
+    known = at_cases(frame$known, cases),
+    views = lapply(views, function(x) list(x = x)),
+    class_views = if (has_alike_classes(model)) {
+      sequence_views(views[[1]], frame)
+    },
+    isolation = if (!is.null(model$outliers)) isolation_ranks(views[[1]])
+  )
+}
+
+#' @export
+model_searcher.composed_model <- function(model, frame, threads) {
+  guide <- model_guide(model, frame)
+  function(frame, starts, sample = short_run_frame(model, frame),
+           views = start_views(model, sample), points = NULL,
+           neighbours = NULL) {
+    neighbours <- lapply(neighbours, function(own) {
+      prob <- own$prob %||% call_core(
+        core_rows(model_spec(own$model, sample, 1L), own$theta, "prob")
+      )$prob
+      list(shares = shares_for(model, own$model, prob), moves = own$moves)
+    })
+    short <- model_spec(model, sample, threads)
+    short$start <- c(guide, row_guide(model, sample, views))
+    sampled <- frame_size(sample) < frame_size(frame)
+    if (default_starts(model) == 1) starts <- min(starts, 1)
+    plan <- new_plan(
+      sample.int(.Machine$integer.max, starts),
+      sampled = sampled,
+      points = points,
+      neighbours = neighbours, brief = TRUE
+    )
+    if (sampled) {
+      list(
+        model = model_spec(model, frame, threads), sample = short, plan = plan
+      )
+    } else {
+      list(model = short, plan = plan)
+    }
+  }
 }
 
 # Descriptions of the rows, in which those of one component may lie close.
@@ -156,4 +195,12 @@ theta_from_shares <- function(model, frame, shares, control) {
   )
   if (has_groups(model)) shares <- unit_means(shares, frame)
   call_core(core_start_from(spec, shares))
+}
+
+# Only factors give a single component several optima.
+default_starts <- function(model) {
+  if (state_count(model) > 1 && !isTRUE(model$labelled)) {
+    return(min(max(24, 6 * model$k), 60))
+  }
+  if (any(row_property(model$parameters, "jitter") > 0)) 12 else 1
 }

@@ -143,7 +143,7 @@ latent_var_system <- function(model) {
   }
   shocks[[1]]$each$jitter <- rep(1, d)
   shocks[[1]] <- as_entries(shocks[[1]], "shock", seq_len(d), seq_len(d))
-  pairs <- which(upper.tri(diag(d)), arr.ind = TRUE)
+  pairs <- upper_pairs(d)
   shocks[-1] <- lapply(shocks[-1], as_entries, "shock", pairs[, 2], pairs[, 1])
   system$states <- c(system$states, shocks)
   c(

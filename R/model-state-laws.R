@@ -31,7 +31,7 @@ law_outcomes <- function(model, name) {
 # Staying, where that is possible, and otherwise the first outcome that is.
 law_baselines <- function(outcomes) {
   staying <- outcomes$state == (outcomes$from %||% 0)
-  ranked <- order(outcomes$law, outcomes$blocked, !staying)
+  ranked <- ordering(outcomes$law, outcomes$blocked, !staying)
   seq_along(ranked) %in% ranked[!duplicated(outcomes$law[ranked])]
 }
 
@@ -77,11 +77,16 @@ state_law_specs <- function(model, name, x) {
   outcomes <- law_outcomes(model, name)
   rows <- model$parameters$parts[[name]]
   first <- matrix(rows, ncol = length(outcomes$law))[1, ]
+  if (is.null(x)) {
+    return(
+      lapply(
+        first[!duplicated(outcomes$law)],
+        function(at) list(type = "constant", first = at)
+      )
+    )
+  }
   baselines <- law_baselines(outcomes)
   lapply(unname(split(seq_along(first), outcomes$law)), function(at) {
-    if (is.null(x)) {
-      return(list(type = "constant", first = first[at[1]]))
-    }
     list(
       type = "logit", first = first[at[1]], x = x,
       blocked = outcomes$blocked[at],

@@ -233,10 +233,7 @@ model_rows.state_space_model <- function(model, frame, spec, theta, wanted) {
 # The neutral point, and then others that are scattered about it.
 start_points <- function(model, count) {
   parameters <- model$parameters
-  neutral <- raw_to_theta(
-    parameters,
-    row_property(parameters, "neutral")[parameters$table$role == "raw"]
-  )
+  neutral <- neutral_theta(parameters)
   jitter <- row_property(parameters, "jitter")[free_rows(parameters)]
   cbind(
     neutral,
@@ -257,11 +254,26 @@ model_search.state_space_model <- function(model, frame, control, spec, job = NU
   count <- control$starts %||% if (length(spec$group) > 30) 4 else 10
   if (length(spec$group) == 0) count <- 1
   spec$points <- start_points(model, count)
-  plan <- list(
-    seeds = seq_len(count), first = as.integer(count), effort = 0,
-    sampled = FALSE
-  )
+  plan <- new_plan(seq_len(count), points = control$points)
   run_search(spec, spec, plan, NULL, control)
+}
+
+#' @export
+model_searcher.state_space_model <- function(model, frame, threads) {
+  function(frame, starts, points = NULL, ...) {
+    spec <- model_spec(model, frame, threads)
+    spec$points <- start_points(model, max(starts, 1))
+    list(
+      model = spec,
+      plan = new_plan(seq_len(starts), points = points, brief = TRUE)
+    )
+  }
+}
+
+#' @export
+model_reweigh.state_space_model <- function(model, spec, frame) {
+  spec$weights <- frame$weights
+  spec
 }
 
 # The matrices of src/kalman/system.h.

@@ -48,7 +48,7 @@ class_order <- function(model, order) {
   if (identical(turn[of], of[order])) turn
 }
 
-has_groups <- function(model) isTRUE(model$grouped)
+has_groups <- function(model) isTRUE(.subset2(model, "grouped"))
 
 # Whether the model is a mixture of classes that are alike, and have no names.
 has_alike_classes <- function(model) {

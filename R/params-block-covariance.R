@@ -4,7 +4,7 @@
 # `name` is that of the standard deviations.
 covariance_block <- function(name, variables, sd, prior, shared) {
   d <- length(variables)
-  pairs <- which(upper.tri(diag(d)), arr.ind = TRUE)
+  pairs <- upper_pairs(d)
   both <- function(spread, correlation) {
     c(rep_len(spread, d), rep_len(correlation, nrow(pairs)))
   }

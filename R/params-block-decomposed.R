@@ -8,17 +8,17 @@
 decomposed_blocks <- function(name, variables, sd, k, code) {
   d <- length(variables)
   form <- decomposition(code)
-  pairs <- which(upper.tri(diag(d)), arr.ind = TRUE)
+  pairs <- upper_pairs(d)
   if (form$axes == "coordinate") pairs <- pairs[0, , drop = FALSE]
   each <- function(shape, axis, spread, correlation) {
-    unlist(Map(
-      rep_len, list(shape, axis, spread, correlation),
-      c(d - 1, nrow(pairs), d, nrow(pairs))
-    ))
+    c(
+      rep_len(shape, d - 1), rep_len(axis, nrow(pairs)), rep_len(spread, d),
+      rep_len(correlation, nrow(pairs))
+    )
   }
   volume <- exp(mean(log(sd)))
-  contrasts <- -stats::contr.helmert(d)
-  shape <- drop(log(sd) %*% contrasts) / sqrt(colSums(contrasts^2))
+  m <- seq_len(d - 1)
+  shape <- (cumsum(log(sd))[m] - m * log(sd[m + 1])) / sqrt(m * (m + 1))
   ratios <- if (form$axes == "triangular") sd[pairs[, 2]] / sd[pairs[, 1]]
   raw <- each(TRUE, TRUE, FALSE, FALSE)
   list(

@@ -18,7 +18,7 @@ random_blocks <- function(design, variable, sd, correlated, shared, prefix = "ra
     return(list(diagonal(named("sd"))))
   }
   q <- length(columns)
-  pairs <- which(upper.tri(diag(q)), arr.ind = TRUE)
+  pairs <- upper_pairs(q)
   pair_names <- paste0(columns[pairs[, 1]], ",", columns[pairs[, 2]])
   each <- function(entry, spread, correlation) {
     unlist(

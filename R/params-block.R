@@ -45,19 +45,22 @@ block_defaults <- list(
 # equal, and for those that are `shared` that holds across components.
 new_block <- function(class, name, scale, neutral, prior = NULL, ...,
                       shared = FALSE, about = list()) {
-  each <- list(
-    name = name, key = name, scale = scale, neutral = neutral,
-    tie = seq_along(neutral), copy = seq_along(neutral)
+  n <- length(neutral)
+  each <- c(
+    list(
+      name = name, key = name, scale = scale, neutral = neutral,
+      tie = seq_len(n), copy = seq_len(n)
+    ),
+    if (!is.null(prior)) c(list(prior_name = name), unclass(prior))
   )
-  if (!is.null(prior)) each <- c(each, list(prior_name = name), unclass(prior))
   given <- list(...)
-  given <- given[!duplicated(names(given), fromLast = TRUE)]
   each[names(given)] <- given
-  each <- lapply(each[lengths(each) > 0], rep_len, length(neutral))
-  structure(c(list(each = each, shared = shared), about), class = class)
+  each <- each[lengths(each) > 0]
+  for (i in seq_along(each)) each[[i]] <- rep_len(each[[i]], n)
+  `class<-`(c(list(each = each, shared = shared), about), class)
 }
 
-block_size <- function(block) length(block$each$neutral)
+block_size <- function(block) length(.subset2(block, "each")$neutral)
 
 block_property <- function(block, name) {
   each <- unclass(block)$each
@@ -215,3 +218,8 @@ block_boundaries <- function(block, estimates) UseMethod("block_boundaries")
 
 #' @export
 block_boundaries.default <- function(block, estimates) estimates
+
+# That property of some blocks, one after another.
+stacked_property <- function(blocks, name) {
+  core_stack(blocks, name, block_defaults[[name]])
+}

@@ -22,7 +22,7 @@ constrain <- function(parameters, restrictions) {
   if (length(equal) > 0) table <- tie_simplexes(table)
   table$constrained <- table$tie %in% table$tie[table$constrained]
   parameters$table <- number_free(
-    table, row_property(parameters, "preferred"), order(parameters$order)
+    table, row_property(parameters, "preferred"), ordering(parameters$order)
   )
   parameters
 }
@@ -86,6 +86,9 @@ apply_fixed <- function(parameters, fixed) {
 simplex_mass <- function(table) {
   rows <- which(!is.na(table$simplex))
   taken <- exp(table$fixed[rows])
+  if (all(is.na(taken))) {
+    return(rep(1, max(0, table$simplex[rows])))
+  }
   taken[is.na(taken)] <- 0
   1 - as.vector(rowsum(taken, table$simplex[rows]))
 }
@@ -143,18 +146,18 @@ number_free <- function(table, preferred, position) {
   open <- table$role == "raw" & is.na(table$fixed) & !table$linked
   members <- which(open & !is.na(table$simplex))
   # Simplexes that are tied together have the same first tie.
-  ordered <- members[order(table$tie[members])]
+  ordered <- members[ordering(table$tie[members])]
   family <- table$tie[ordered][
     match(table$simplex[members], table$simplex[ordered])
   ]
-  ranked <- order(table$simplex[members], !preferred[members])
+  ranked <- ordering(table$simplex[members], !preferred[members])
   references <- table$tie[members[ranked][!duplicated(family[ranked])]]
   table$baseline <- seq_len(n) %in% members & table$tie %in% references
   moving <- open & !table$baseline
   table$determined <- table$baseline &
     !table$simplex %in% table$simplex[moving]
   leads <- unique(table$tie[moving])
-  table$free <- match(table$tie, leads[order(position[leads])])
+  table$free <- match(table$tie, leads[ordering(position[leads])])
   table
 }
 

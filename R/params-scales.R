@@ -113,9 +113,22 @@ estimates_at <- function(parameters, theta) {
   )
 }
 
-# A column of natural values for each column of `thetas`.
-naturals_at <- function(parameters, thetas) {
-  values <- call_core(core_naturals(parameters$spec, thetas))
-  aliased <- length(parameters$table$name) - nrow(values)
-  rbind(values, matrix(NA_real_, aliased, ncol(values)))
+# A column of natural values for each column of `thetas`. With `snap`, those on
+# a boundary are at the ends of their ranges, as from estimates_at().
+naturals_at <- function(parameters, thetas, snap = FALSE) {
+  own <- call_core(core_naturals(parameters$spec, thetas))
+  aliased <- length(parameters$table$name) - nrow(own)
+  values <- rbind(own, matrix(NA_real_, aliased, ncol(own)))
+  for (i in which(
+    snap & (attr(own, "bounded") | any(is.infinite(parameters$table$given)))
+  )) {
+    values[, i] <- estimates_at(parameters, thetas[, i])$value
+  }
+  values
+}
+
+# A point that suits all the data at once.
+neutral_theta <- function(parameters) {
+  raw <- row_property(parameters, "neutral")[parameters$table$role == "raw"]
+  raw_to_theta(parameters, raw)
 }

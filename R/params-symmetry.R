@@ -1,19 +1,26 @@
 # How relabellings and changes of sign act on the parameters.
 
 # For each row of the table, the row that it is taken from when the components
-# come in a new order. Any that it does not reach stay where they are.
+# come in a new order. Any that it does not reach stay where they are. A matrix
+# of orders, in columns, gives a column for each.
 permuted_rows <- function(parameters, order) {
-  k <- max(length(order), parameters$table$component, na.rm = TRUE)
-  order <- replace(seq_len(k), seq_along(order), order)
-  place <- function(order) {
-    label <- function(x) replace(order[x], is.na(x), 0)
+  k <- max(NROW(order), parameters$table$component, na.rm = TRUE)
+  orders <- matrix(seq_len(k), k, NCOL(order))
+  orders[seq_len(NROW(order)), ] <- order
+  place <- function(orders) {
+    label <- function(x) {
+      rbind(0, orders)[replace(x, is.na(x), 0) + 1, , drop = FALSE]
+    }
     own <- label(parameters$table$component)
     whole <- parameters$copies$by_class
-    own[whole] <- parameters$copies$heads[own[whole]]
-    (parameters$copies$id * (k + 1) + own) *
-      (k + 1) + label(parameters$copies$target)
+    own[whole, ] <- parameters$copies$heads[own[whole, ]]
+    (parameters$copies$id * (k + 1) + own) * (k + 1) + label(
+      parameters$copies$target
+    )
   }
-  match(place(order), place(seq_len(k)))
+  `dim<-`(match(
+    place(orders), place(cbind(seq_len(k)))
+  ), if (is.matrix(order)) c(length(parameters$copies$id), ncol(order)))
 }
 
 # Theta for the parameters `to`, with the components in a new order.
@@ -71,8 +78,9 @@ oriented_theta <- function(parameters, theta, weights = NULL) {
 }
 
 # Each symmetry acts linearly on theta: theta[plus] - theta[minus], times a
-# sign, where an index past the end stands for zero. `group` has the `orders`
-# and the sets of rows whose signs can change (`flips`).
+# sign, where an index past the end stands for zero. These three have a column
+# for each symmetry. `group` has the `orders` and the sets of rows whose signs
+# can change (`flips`).
 symmetry_maps <- function(parameters, group) {
   table <- parameters$table
   leads <- free_rows(parameters)
@@ -82,25 +90,34 @@ symmetry_maps <- function(parameters, group) {
     is.na(table$simplex), by_block(parameters, block_baselines),
     baselines[match(table$simplex, table$simplex[baselines])]
   )[leads]
-  signs <- list(rep(1, length(leads)))
+  signs <- matrix(1, length(leads), 1)
   for (set in group$flips) {
-    flip <- ifelse(leads %in% set$rows, -1, 1)
-    signs <- c(signs, lapply(signs, `*`, flip))
+    signs <- cbind(signs, signs * ifelse(leads %in% set$rows, -1, 1))
   }
-  unlist(lapply(group$orders, function(order) {
-    from <- permuted_rows(parameters, order)
-    minus <- replace(index[from[base]], is.na(base), length(leads) + 1L)
-    lapply(signs, function(sign) {
-      list(plus = index[from[leads]], minus = minus, sign = sign)
-    })
-  }), recursive = FALSE)
+  from <- permuted_rows(parameters, do.call(cbind, group$orders))
+  from <- from[, rep(seq_len(ncol(from)), each = ncol(signs)), drop = FALSE]
+  places <- function(rows) {
+    at <- index[from[rows, ]]
+    matrix(
+      replace(at, is.na(at), length(leads) + 1L), length(leads), ncol(from)
+    )
+  }
+  list(
+    plus = places(leads), minus = places(base),
+    sign = matrix(signs, length(leads), ncol(from))
+  )
 }
 
-# `thetas` has a point in each column.
-apply_map <- function(map, thetas) {
+count_maps <- function(maps) ncol(maps$plus)
+
+take_maps <- function(maps, which, elements = seq_len(nrow(maps$plus))) {
+  lapply(maps, function(x) x[elements, which, drop = FALSE])
+}
+
+# The images of one point under all the maps, or of many points, in columns,
+# under one.
+apply_maps <- function(maps, thetas) {
   padded <- rbind(as.matrix(thetas), 0)
-  map$sign * (padded[map$plus, , drop = FALSE] - padded[
-    map$minus, ,
-    drop = FALSE
-  ])
+  images <- c(maps$sign) * (padded[c(maps$plus), ] - padded[c(maps$minus), ])
+  matrix(images, nrow(maps$plus), count_maps(maps) * ncol(padded))
 }

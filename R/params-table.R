@@ -19,7 +19,7 @@ for_components <- function(blocks, k) {
   sizes <- vapply(blocks, block_size, 0L)
   width <- sum(sizes)
   check_limit(as.double(width) * k, "parameters", "parameters")
-  slots <- order(order(unlist(lapply(blocks, block_property, "slot"))))
+  slots <- ordering(ordering(stacked_property(blocks, "slot")))
   Map(function(block, before) {
     n <- block_size(block)
     turn <- rep(seq_len(k) - 1L, each = n)
@@ -41,25 +41,30 @@ assemble_parameters <- function(parts, several_responses, states = NULL) {
   blocks <- unlist(unname(parts), recursive = FALSE)
   sizes <- vapply(blocks, block_size, 0L)
   check_limit(sum(as.double(sizes)), "parameters", "parameters")
-  stacked <- function(name) unlist(lapply(blocks, block_property, name))
+  stacked <- function(name) stacked_property(blocks, name)
   block <- rep(seq_along(blocks), sizes)
   part <- rep(seq_along(parts), lengths(parts))[block]
   role <- match(stacked("role"), c("raw", "derived", "aliased"))
-  from <- order(role, part, stacked("slot"))
+  from <- ordering(role, part, stacked("slot"))
   rows <- replace(from, from, seq_along(from))
   held <- which(role[from] < 3)
-  part_rows <- split(held, part[from][held])
+  part_rows <- lapply(
+    seq_along(parts), function(own) held[part[from[held]] == own]
+  )
   names(part_rows) <- names(parts)
   # What belongs to a whole term needs a variable only to tell two such apart.
   whole <- stacked("whole")
   labelled <- several_responses & !is.na(stacked("variable")) &
     !(whole & length(unique(part[whole])) == 1)
-  blocks <- Map(function(block, at) {
-    block$rows <- rows[at]
-    block$each$labelled <- labelled[at]
-    block$source_rows <- if (!is.null(block$source)) part_rows[[block$source]]
-    block
-  }, blocks, split(seq_along(block), block))
+  ends <- cumsum(sizes)
+  for (b in seq_along(blocks)) {
+    at <- ends[b] - sizes[b] + seq_len(sizes[b])
+    own <- unclass(blocks[[b]])
+    own$rows <- rows[at]
+    own$each$labelled <- labelled[at]
+    own$source_rows <- if (!is.null(own$source)) part_rows[[own$source]]
+    blocks[[b]] <- `class<-`(own, class(blocks[[b]]))
+  }
   within <- function(owner, key) {
     ids <- (owner * 2^32 + key)[from]
     match(ids, unique(ids[!is.na(ids)]))
@@ -75,7 +80,7 @@ assemble_parameters <- function(parts, several_responses, states = NULL) {
     list(tie = match(ties, ties), simplex = within(block, stacked("simplex")))
   )
   # Parameters are listed by block and name, though stored by component.
-  shown <- rows[order(row_ids(list(block, stacked("name"))))]
+  shown <- rows[ordering(row_ids(list(block, stacked("name"))))]
   list(
     blocks = blocks, parts = part_rows, table = table, from = from,
     order = shown,
@@ -90,23 +95,34 @@ assemble_parameters <- function(parts, several_responses, states = NULL) {
 }
 
 stacked_names <- function(stacked, labelled, states) {
+  by_class <- stacked("by_class")
   label <- function(x) {
     if (is.null(states)) {
       x
     } else {
-      ifelse(stacked("by_class"), states$classes[x], states$names[x])
+      replace(states$names[x], by_class, states$classes[x[by_class]])
     }
   }
-  piece <- function(x, used = !is.na(x)) ifelse(used, paste0(",", x), "")
-  inside <- paste0(
-    piece(label(replace(stacked("component"), stacked("unnumbered"), NA))),
-    piece(label(stacked("target"))),
-    piece(stacked("variable"), labelled), piece(stacked("detail"))
+  pieces <- list(
+    label(replace(stacked("component"), stacked("unnumbered"), NA)),
+    label(stacked("target")), replace(stacked("variable"), !labelled, NA),
+    stacked("detail")
   )
-  paste0(
-    stacked("name"),
-    ifelse(nzchar(inside), paste0("[", substring(inside, 2), "]"), "")
-  )
+  # Each piece that a name has comes after a bracket or a comma.
+  begun <- FALSE
+  parts <- list(stacked("name"))
+  for (piece in pieces) {
+    used <- !is.na(piece)
+    if (!any(used)) next
+    parts <- c(
+      parts,
+      list(
+        c("", "[", ",")[1 + used + (used & begun)], replace(piece, !used, "")
+      )
+    )
+    begun <- begun | used
+  }
+  do.call(paste0, c(parts, list(c("", "]")[1 + begun])))
 }
 
 check_unique_names <- function(listed, table) {
@@ -133,8 +149,7 @@ by_block <- function(parameters, f, ...) {
 }
 
 row_property <- function(parameters, name) {
-  values <- lapply(parameters$blocks, block_property, name)
-  unlist(values, use.names = FALSE)[parameters$from]
+  stacked_property(parameters$blocks, name)[parameters$from]
 }
 
 set_row_property <- function(parameters, name, rows, values) {

@@ -103,3 +103,6 @@ bind_columns <- function(columns) {
 is_shards <- function(x) inherits(x, "em_shards")
 
 for_each_row <- function(x, n) x[rep_len(seq_len(nrow(x)), n), , drop = FALSE]
+
+# As order(), for numbers with none missing, in a tenth of the time on a few.
+ordering <- function(...) core_order(list(...))

@@ -43,12 +43,15 @@ reachable <- function(possible) {
 }
 
 all_orders <- function(k) {
-  if (k == 1) {
-    return(list(1L))
+  orders <- matrix(1L)
+  for (last in seq_len(k)[-1]) {
+    before <- rbind(orders, last, deparse.level = 0)
+    places <- vapply(
+      last:1, function(at) append(seq_len(last - 1), last, at - 1), 1:last
+    )
+    orders <- matrix(before[c(places), ], last)
   }
-  unlist(lapply(all_orders(k - 1), function(order) {
-    lapply(rev(seq_len(k)), function(at) append(order, k, at - 1))
-  }), recursive = FALSE)
+  unname(split(orders, col(orders)))
 }
 
 # For each row of a cost matrix, a different column, so that the total is least:
@@ -74,3 +77,9 @@ cheapest_assignment <- function(cost) {
 }
 
 # tcrossprod(x), in pieces between which R can be interrupted.
+
+# The row and column of each entry above the diagonal of a square, by columns.
+upper_pairs <- function(d) {
+  before <- seq_len(d) - 1L
+  cbind(sequence(before), rep.int(before + 1L, before))
+}

@@ -4,27 +4,46 @@
 \alias{em_lrt}
 \title{Test a smaller model against a larger one}
 \usage{
-em_lrt(small, large, replicates = 199)
+em_lrt(small, large, replicates = 199, thorough = FALSE)
 }
 \arguments{
 \item{small, large}{Two fits to the same data.}
 
 \item{replicates}{How many data sets to simulate.}
+
+\item{thorough}{If \code{TRUE}, the statistic is that of the two fits, and every
+simulated data set gets the whole search that they had. This can take fifty
+times as long.}
 }
 \value{
 An \code{htest}, which also has the simulated statistics as \code{replicates}.
 }
 \description{
-The parametric bootstrap likelihood-ratio test. Data are simulated from the
-smaller model, with the gaps and covariates of the real ones, and both models
-are refitted from their usual starts. Unlike the chi-squared test, this is
-valid for the number of components.
+The parametric bootstrap likelihood-ratio test of McLachlan (1987). Unlike
+the chi-squared test, it is valid for the number of components.
 }
 \details{
-Refits run through future.apply if you have set a \code{\link[future:plan]{future::plan()}}, with the
-same result.
+Data sets are simulated from the smaller fit, with the gaps and covariates of
+the real data, and both models are fitted to each. The statistic is twice the
+difference of their log-likelihoods. If \eqn{m} of \eqn{B} simulated
+statistics are at least as large as the real one, the p-value is
+\eqn{(m + 1) / (B + 1)}.
+
+The test is fair only if the real and the simulated data are searched alike.
+By default all of them get a brief search, in which the larger model starts
+from the smaller one's solution and from five points of its own. That can miss
+a narrow optimum which \code{large} has found. The statistic is then lower than
+that of the two fits, and a message says so. The p-value is still valid.
+
+Refits are spread over threads. They also run through future.apply if you have
+set a \code{\link[future:plan]{future::plan()}}. Neither changes the result.
 }
 \examples{
 one <- em_mixture(discoveries, k = 1, family = "poisson")
 em_lrt(one, update(one, k = 2), replicates = 19)
+}
+\references{
+McLachlan, G. J. (1987). On bootstrapping the likelihood ratio test statistic
+for the number of components in a normal mixture. \emph{Applied Statistics}, 36,
+318-324.
 }

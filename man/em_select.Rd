@@ -17,7 +17,8 @@ em_select(
   factors = NULL,
   evidence = TRUE,
   classes = NULL,
-  count = "rows"
+  count = "rows",
+  screen = NULL
 )
 
 em_best(selection, criterion = "BIC")

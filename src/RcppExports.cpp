@@ -11,6 +11,28 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_stack
+SEXP core_stack(const Rcpp::List& blocks, const std::string& name, SEXP otherwise);
+RcppExport SEXP _emlaplace_core_stack(SEXP blocksSEXP, SEXP nameSEXP, SEXP otherwiseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type otherwise(otherwiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stack(blocks, name, otherwise));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_order
+std::vector<int> core_order(const std::vector<std::vector<double>>& keys);
+RcppExport SEXP _emlaplace_core_order(SEXP keysSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<std::vector<double>>& >::type keys(keysSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_order(keys));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_describe
 Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weights);
 RcppExport SEXP _emlaplace_core_describe(SEXP columnSEXP, SEXP weightsSEXP) {
@@ -88,6 +110,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
     Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
     rcpp_result_gen = Rcpp::wrap(core_search(spec, sample_spec, plan, relatives, control, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_jobs
+Rcpp::List core_jobs(SEXP jobs, SEXP control, int threads, SEXP meanwhile);
+RcppExport SEXP _emlaplace_core_jobs(SEXP jobsSEXP, SEXP controlSEXP, SEXP threadsSEXP, SEXP meanwhileSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type jobs(jobsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type meanwhile(meanwhileSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_jobs(jobs, control, threads, meanwhile));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -346,6 +381,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_proposal
+Rcpp::NumericMatrix core_proposal(SEXP spec, const Rcpp::NumericMatrix& thetas, bool apart, const std::vector<double>& log_weights, int threads);
+RcppExport SEXP _emlaplace_core_proposal(SEXP specSEXP, SEXP thetasSEXP, SEXP apartSEXP, SEXP log_weightsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type thetas(thetasSEXP);
+    Rcpp::traits::input_parameter< bool >::type apart(apartSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type log_weights(log_weightsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_proposal(spec, thetas, apart, log_weights, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_states
 Rcpp::List core_states(SEXP spec, const Rcpp::NumericVector& theta);
 RcppExport SEXP _emlaplace_core_states(SEXP specSEXP, SEXP thetaSEXP) {
@@ -420,6 +469,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_overlaps
+Rcpp::NumericMatrix core_overlaps(SEXP spec, const Rcpp::NumericMatrix& thetas, const Rcpp::NumericMatrix& claims);
+RcppExport SEXP _emlaplace_core_overlaps(SEXP specSEXP, SEXP thetasSEXP, SEXP claimsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type thetas(thetasSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type claims(claimsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_overlaps(spec, thetas, claims));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_variances
 Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta, const Rcpp::NumericMatrix& columns);
 RcppExport SEXP _emlaplace_core_variances(SEXP specSEXP, SEXP thetaSEXP, SEXP columnsSEXP) {
@@ -477,6 +538,8 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_emlaplace_core_stack", (DL_FUNC) &_emlaplace_core_stack, 3},
+    {"_emlaplace_core_order", (DL_FUNC) &_emlaplace_core_order, 1},
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
     {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
     {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},
@@ -484,6 +547,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_lowest", (DL_FUNC) &_emlaplace_core_lowest, 2},
     {"_emlaplace_core_optimise", (DL_FUNC) &_emlaplace_core_optimise, 4},
     {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 6},
+    {"_emlaplace_core_jobs", (DL_FUNC) &_emlaplace_core_jobs, 4},
     {"_emlaplace_core_climb", (DL_FUNC) &_emlaplace_core_climb, 4},
     {"_emlaplace_core_start_from", (DL_FUNC) &_emlaplace_core_start_from, 2},
     {"_emlaplace_core_start", (DL_FUNC) &_emlaplace_core_start, 2},
@@ -506,6 +570,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_hidden_divergence", (DL_FUNC) &_emlaplace_core_hidden_divergence, 4},
     {"_emlaplace_core_sample", (DL_FUNC) &_emlaplace_core_sample, 2},
     {"_emlaplace_core_slopes", (DL_FUNC) &_emlaplace_core_slopes, 2},
+    {"_emlaplace_core_proposal", (DL_FUNC) &_emlaplace_core_proposal, 5},
     {"_emlaplace_core_states", (DL_FUNC) &_emlaplace_core_states, 2},
     {"_emlaplace_core_system", (DL_FUNC) &_emlaplace_core_system, 2},
     {"_emlaplace_core_stationary", (DL_FUNC) &_emlaplace_core_stationary, 2},
@@ -513,6 +578,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_answer", (DL_FUNC) &_emlaplace_core_answer, 2},
     {"_emlaplace_core_close", (DL_FUNC) &_emlaplace_core_close, 1},
     {"_emlaplace_core_objectives", (DL_FUNC) &_emlaplace_core_objectives, 2},
+    {"_emlaplace_core_overlaps", (DL_FUNC) &_emlaplace_core_overlaps, 3},
     {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
     {"_emlaplace_core_row_scores", (DL_FUNC) &_emlaplace_core_row_scores, 3},
     {"_emlaplace_core_tcrossprod", (DL_FUNC) &_emlaplace_core_tcrossprod, 1},

@@ -26,7 +26,7 @@ RunSettings read_settings(Reader& spec) {
   return {spec.count("max_iter", 0),
           spec.number("tol"),
           spec.choice<bool>("accelerate", {{"quasi-newton", true}, {"none", false}}),
-          true,
+          !spec.has("certify") || spec.flag("certify"),
           variant,
           observe,
           spec.count("epochs", 1),
@@ -72,14 +72,39 @@ Rcpp::List from_runs(const std::vector<Run>& runs) {
   return out;
 }
 
+Reals all_reals(Reader& spec, const char* key) {
+  const double* values = spec.reals(key, Reader::kAnySize);
+  return {values, values + spec.size(key)};
+}
+
 SearchSettings read_plan(Reader& spec) {
   const std::vector<Index> seeds = spec.counts("seeds", Reader::kAnySize, 0, Reader::kMostCount);
-  spec.require(!seeds.empty(), "seeds", "is empty");
   return {{seeds.begin(), seeds.end()},
-          spec.count("first", 1),
+          spec.count("first", 0),
           spec.number("effort"),
           spec.flag("sampled"),
+          spec.lists("points", [](Reader& own) { return to_vector(all_reals(own, "theta")); }),
+          spec.lists("neighbours",
+                     [](Reader& own) {
+                       return Neighbour{all_reals(own, "shares"), own.count("moves", 1)};
+                     }),
+          spec.flag("brief"),
           {}};
+}
+
+// A job has a "model", and either a "theta" to run from, or a "plan" with perhaps a "sample".
+Run run_job(Reader& job, const RunSettings& settings, const Workers& workers) {
+  const ModelMaker make = job.list("model", bindings::ModelSpec::parse).make;
+  const std::unique_ptr<Model> model = make(workers);
+  if (job.has("theta")) {
+    const Vector theta = Eigen::Map<const Vector>(job.reals("theta", model->size()), model->size());
+    return optimise(*model, theta, settings, *workers.monitor);
+  }
+  const ModelMaker sample =
+      job.has("sample") ? job.list("sample", bindings::ModelSpec::parse).make : make;
+  const Search found = search(*model, sample, job.list("plan", read_plan), settings, workers);
+  if (found.best() != nullptr) return *found.best();
+  return found.starts.empty() ? Run{} : found.starts[0].finish.value_or(found.starts[0].short_run);
 }
 
 }  // namespace
@@ -104,7 +129,7 @@ Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, S
       return Rcpp::as<std::vector<Reals>>(Rcpp::Function(relatives)());
     };
   }
-  const Search found = search(*session.model, bindings::ModelSpec(sample_spec).make, settings,
+  const Search found = search(*session.model, bindings::ModelSpec::of(sample_spec).make, settings,
                               to_settings(control), session.workers);
   Rcpp::List starts(length(found.starts));
   Reals moves;
@@ -120,6 +145,30 @@ Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, S
       Named("finished") = from_runs(found.finished),
       Named("support") = static_cast<double>(found.support),
       Named("moves") = static_cast<double>(found.moves), Named("exhausted") = found.exhausted);
+}
+
+// The best run of each of many jobs. Threads take whole jobs, so there must be only one if any
+// model calls R. R's own thread first calls `meanwhile`, unless that is NULL.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_jobs(SEXP jobs, SEXP control, int threads, SEXP meanwhile) {
+  const Value list = bindings::to_value(jobs);
+  const RunSettings settings = to_settings(control);
+  Monitor monitor(bindings::poll(R_NilValue));
+  const Patience patience([&monitor] { monitor.check(); });
+  const Workers all{std::max(threads, 1), &monitor};
+  const Workers each{length(list.items) == 1 ? all.threads : 1, &monitor};
+  std::vector<Run> runs(list.items.size());
+  run_tasks(
+      length(runs), all,
+      [&](Index i, Index /*worker*/) {
+        runs[i] = Reader::parse_list(list.items[i], "job",
+                                     [&](Reader& job) { return run_job(job, settings, each); });
+        runs[i].point.statistics = Reals();
+      },
+      [meanwhile] {
+        if (!Rf_isNull(meanwhile)) static_cast<void>(Rcpp::Function(meanwhile)());
+      });
+  return from_runs(runs);
 }
 
 // Where the moves from theta lead: to theta's own optimum, if none gains.

@@ -43,20 +43,24 @@ Rcpp::List core_natural(SEXP spec, const Rcpp::NumericVector& theta,
       Named("at_upper") = bindings::from_indices(own.boundaries.reached(raw, 1)));
 }
 
-// The natural parameters at each column of `thetas`.
+// The natural parameters at each column of `thetas`, and whether any is "bounded" by a limit.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_naturals(SEXP spec, const Rcpp::NumericMatrix& thetas) {
   const Parameters own = to_parameters(spec);
   const Matrix points = bindings::to_matrix(thetas, own.map.size());
   Matrix out;
+  Rcpp::LogicalVector bounded(points.cols());
   for (Index i = 0; i < points.cols(); ++i) {
     if (i % 256 == 255) bindings::check_interrupt();
     const Reals raw = own.map.expand(points.col(i).data());
     const std::vector<Dual> values = own.natural({raw.begin(), raw.end()});
     if (i == 0) out.resize(length(values), points.cols());
     for (Index j = 0; j < length(values); ++j) out(j, i) = values[j].value;
+    bounded[i] = static_cast<int>(!own.boundaries.reached(raw).empty());
   }
-  return bindings::from_matrix(out);
+  Rcpp::NumericMatrix naturals = bindings::from_matrix(out);
+  naturals.attr("bounded") = bounded;
+  return naturals;
 }
 
 // The raw parameters, from the natural values of those and of the derived ones.

@@ -1,5 +1,6 @@
 // Sampling the posterior, and what is worked out at many draws.
 #include "bindings.h"
+#include "sampler/proposal.h"
 #include "sampler/sample.h"
 
 using namespace emlaplace;
@@ -58,4 +59,19 @@ Rcpp::NumericMatrix core_slopes(SEXP spec, const Rcpp::NumericMatrix& thetas) {
     out.col(i).tail(points.rows()) = at.gradient;
   }
   return bindings::from_matrix(out);
+}
+
+// With `log_weights`, Proposal::statistics(), and otherwise Proposal::log_density().
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_proposal(SEXP spec, const Rcpp::NumericMatrix& thetas, bool apart,
+                                  const std::vector<double>& log_weights, int threads) {
+  const Matrix points = bindings::to_matrix(thetas, thetas.nrow());
+  const Proposal proposal =
+      bindings::read(spec, "proposal", [&](Reader& own) { return Proposal(own, points.rows()); });
+  Monitor monitor(bindings::poll(R_NilValue));
+  const Workers workers{std::max(threads, 1), &monitor};
+  if (log_weights.empty())
+    return bindings::from_matrix(proposal.log_density(points, apart, workers));
+  bindings::check_length(length(log_weights), points.cols());
+  return bindings::from_matrix(proposal.statistics(points, log_weights.data(), workers));
 }

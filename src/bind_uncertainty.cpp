@@ -28,6 +28,26 @@ Rcpp::NumericVector core_objectives(SEXP spec, const Rcpp::NumericMatrix& thetas
   return bindings::from_vector(out);
 }
 
+// For each column of `thetas`, the matrix of the products of each column of `claims` with the rows'
+// probabilities of each state.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_overlaps(SEXP spec, const Rcpp::NumericMatrix& thetas,
+                                  const Rcpp::NumericMatrix& claims) {
+  const bindings::Session session(spec);
+  ComposedModel& model = session.composed();
+  const Matrix points = bindings::to_matrix(thetas, model.size());
+  const Matrix reference = bindings::to_matrix(claims, model.structure().rows()).transpose();
+  Matrix probabilities(reference.cols(), model.structure().k());
+  Reals log_density(reference.cols());
+  Matrix out(reference.rows() * probabilities.cols(), points.cols());
+  for (Index i = 0; i < points.cols(); ++i) {
+    model.at(points.col(i)).describe_rows({log_density.data(), probabilities.data()});
+    const Matrix own = multiply(reference, probabilities);
+    std::copy_n(own.data(), own.size(), out.col(i).data());
+  }
+  return bindings::from_matrix(out);
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
                                    const Rcpp::NumericMatrix& columns) {

@@ -78,15 +78,13 @@ Rcpp::IntegerVector from_indices(const std::vector<Index>& x) {
   return out;
 }
 
-ModelSpec::ModelSpec(SEXP list) {
-  make = read(list, "model", [&](Reader& spec) {
-    if (spec.has("threads")) threads = spec.count("threads", 1, 1024);
-    return read_model(spec);
-  });
+ModelSpec ModelSpec::parse(Reader& spec) {
+  const Index threads = spec.has("threads") ? spec.count("threads", 1, 1024) : 1;
+  return {read_model(spec), threads};
 }
 
 Session::Session(SEXP list, SEXP progress)
-    : spec(list),
+    : spec(ModelSpec::of(list)),
       monitor(poll(progress)),
       workers{spec.threads, &monitor},
       model(spec.make(workers)) {}

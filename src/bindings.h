@@ -37,7 +37,8 @@ void check_length(emlaplace::Index length, emlaplace::Index size);
 
 // A model's spec, once read.
 struct ModelSpec {
-  explicit ModelSpec(SEXP list);
+  static ModelSpec parse(emlaplace::Reader& spec);
+  static ModelSpec of(SEXP list) { return read(list, "model", parse); }
 
   emlaplace::ModelMaker make;
   emlaplace::Index threads = 1;

@@ -50,13 +50,13 @@ Model& Explorer::model(Index worker) {
   return *models_[worker];
 }
 
-std::vector<Run> Explorer::run(const std::vector<Move>& points, double rival, bool patient) {
+std::vector<Run> Explorer::run(const std::vector<Move>& points, double rival, double prospect) {
   RunSettings settings = settings_;
   settings.rival = rival;
-  if (!patient) settings.prospect = kHastyProspect;
+  settings.prospect = prospect;
   std::vector<Run> runs(points.size());
   // A lone run has the threads to itself.
-  const auto lone = length(points) == 1 ? make_(workers_) : nullptr;
+  const auto lone = length(points) == 1 && workers_.threads > 1 ? make_(workers_) : nullptr;
   run_tasks(length(points), workers_, [&](Index i, Index worker) {
     Model& own = lone ? *lone : model(worker);
     runs[i] = optimise(own, points[i](own), settings, *workers_.monitor);
@@ -119,8 +119,8 @@ bool Explorer::attempt(Run& run, const Moves& moves, Index* returns) {
   const double height = run.point.objective;
   for (Index first = 0; first < length(all) && !exhausted(); first += kBatch) {
     const Index end = std::min(first + kBatch, length(all));
-    std::vector<Run> runs =
-        this->run({&all[first], all.data() + end}, height - kMoveMargin, moves.thorough);
+    std::vector<Run> runs = this->run({&all[first], all.data() + end}, height - kMoveMargin,
+                                      moves.thorough ? kProspect : kHastyProspect);
     moves_tried_ += length(runs);
     std::stable_sort(runs.begin(), runs.end(), is_higher);
     bool gained = false;

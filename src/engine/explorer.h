@@ -18,8 +18,8 @@ class Explorer {
   Explorer(const ModelMaker& make, RunSettings settings, const Workers& workers, double effort,
            std::uint64_t seed);
 
-  // A run from each point. One that cannot reach `rival` is abandoned.
-  std::vector<Run> run(const std::vector<Move>& points, double rival, bool patient = true);
+  // A run from each point. See RunSettings for when one is abandoned.
+  std::vector<Run> run(const std::vector<Move>& points, double rival, double prospect = kProspect);
   // Carries on a run that stopped at the limit of a short one.
   void settle(Run& run);
 

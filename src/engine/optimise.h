@@ -5,6 +5,8 @@
 
 namespace emlaplace {
 
+constexpr double kProspect = 50;
+
 struct RunSettings {
   Index max_steps;
   double tolerance;  // the distance from the mode at which to stop, in standard errors
@@ -17,7 +19,7 @@ struct RunSettings {
   Matrix boost;      // see secants.h
   // A run is abandoned if it would not reach the rival in this many more steps at its recent rate.
   double rival = -kInfinity;
-  double prospect = 50;
+  double prospect = kProspect;
 };
 
 // kApproximate: a method that does not end at a mode has run its course.

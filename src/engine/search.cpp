@@ -1,6 +1,7 @@
 #include "engine/search.h"
 
 #include <algorithm>
+#include <iterator>
 #include <numeric>
 
 #include "laplace/curvature.h"
@@ -11,6 +12,7 @@ namespace {
 constexpr Index kStartBatch = 8;
 // A start that cannot come within this of the best so far is abandoned.
 constexpr double kStartMargin = 20;
+constexpr double kBriefProspect = 12;
 constexpr Index kWantedSupport = 3;
 constexpr Index kMostClimbs = 10;
 constexpr Index kMostRetries = 4;
@@ -44,18 +46,20 @@ class Searcher {
         plan_(plan),
         settings_(settings),
         monitor_(*workers.monitor),
-        explorer_(make_sample, settings, workers, plan.effort, plan.seeds.at(0)) {
+        explorer_(make_sample, settings, workers, plan.effort,
+                  plan.seeds.empty() ? 1 : plan.seeds[0]) {
     if (explorer_.model().size() != model.size()) {
       throw std::invalid_argument("the sample is of another model");
     }
+    list_starts();
   }
 
   Search run() {
-    add_starts(std::min(plan_.first, length(plan_.seeds)));
+    add_starts(first_);
     if (plan_.effort > 0) {
       improve();
     } else {
-      add_starts(length(plan_.seeds));
+      add_starts(length(points_));
     }
     out_.support = support();
     out_.moves = explorer_.moves_tried();
@@ -64,22 +68,40 @@ class Searcher {
   }
 
  private:
+  void list_starts() {
+    for (const Vector& theta : plan_.points) {
+      if (theta.size() != model_.size())
+        throw std::invalid_argument("a start has the wrong length");
+      points_.emplace_back([&theta](Model&) { return theta; });
+    }
+    for (const Neighbour& neighbour : plan_.neighbours) {
+      const Moves moves = explorer_.model().moves_from(neighbour.shares, explorer_.seed());
+      std::copy_n(moves.tried.begin(), std::min(neighbour.moves, length(moves.tried)),
+                  std::back_inserter(points_));
+    }
+    first_ = length(points_) + std::min(plan_.first, length(plan_.seeds));
+    for (Index s = 0; s < length(plan_.seeds); ++s) {
+      points_.emplace_back([this, s](Model& model) {
+        monitor_.count_start();
+        return model.start(s, plan_.seeds[s]);
+      });
+    }
+  }
+
   void add_starts(Index count) {
+    count = std::min(count, length(points_));
     // Costly starts leave at least half of the effort to the moves.
     const auto affordable = [&] {
-      return length(out_.starts) < plan_.first || plan_.effort == 0 || explorer_.spent() < 0.5;
+      return length(out_.starts) < first_ || plan_.effort == 0 || explorer_.spent() < 0.5;
     };
+    const double margin = plan_.brief ? 0 : plan_.effort > 0 ? kStartMargin : kInfinity;
     while (length(out_.starts) < count && affordable()) {
-      std::vector<Move> points;
-      for (Index s = length(out_.starts); s < count && length(points) < kStartBatch; ++s) {
-        points.emplace_back([this, s](Model& model) {
-          monitor_.count_start();
-          return model.start(s, plan_.seeds[s]);
-        });
-      }
-      const double rival = plan_.effort > 0 ? top() - kStartMargin : -kInfinity;
-      for (Run& run : explorer_.run(points, rival)) {
-        if (length(out_.starts) >= plan_.first) explorer_.charge(run);
+      const Index done = length(out_.starts);
+      const Index end = std::min(done + (plan_.brief ? 1 : kStartBatch), count);
+      const std::vector<Move> batch(points_.begin() + done, points_.begin() + end);
+      for (Run& run :
+           explorer_.run(batch, top() - margin, plan_.brief ? kBriefProspect : kProspect)) {
+        if (length(out_.starts) >= first_) explorer_.charge(run);
         out_.starts.push_back({std::move(run), {}});
       }
     }
@@ -172,9 +194,9 @@ class Searcher {
 
   void improve() {
     if (is_easy()) return;
-    add_starts(std::min(2 * plan_.first, length(plan_.seeds)));
+    add_starts(first_ + plan_.first);
     if (is_clear()) return;
-    add_starts(length(plan_.seeds));
+    add_starts(length(points_));
     Start* start = next_to_climb();
     if (start != nullptr && height(start->short_run) >= top()) climb(*start);
     if (ranked().empty()) return;
@@ -250,7 +272,8 @@ class Searcher {
     for (const auto& [run, start] : optima()) {
       if (!heights.empty() && is_same(heights.back(), height(*run))) continue;
       const bool close = heights.empty() || heights[0] - height(*run) < kWithinReach;
-      if (close && finishes < kMostFinishes && (leader != nullptr || start != nullptr)) {
+      if (close && finishes < (plan_.brief ? 1 : kMostFinishes) &&
+          (leader != nullptr || start != nullptr)) {
         if (!carry(*run, start, leader)) continue;
         ++finishes;
       } else if (length(out_.rivals) < kMostRivals && leader != nullptr) {
@@ -281,12 +304,19 @@ class Searcher {
   const RunSettings& settings_;
   Monitor& monitor_;
   Explorer explorer_;
+  std::vector<Move> points_;  // all the starts that may be made
+  Index first_ = 0;
   Search out_;
   Reals climbed_;
   double related_height_ = kNotANumber;
 };
 
 }  // namespace
+
+const Run* Search::best() const {
+  const auto lower = [](const Run& a, const Run& b) { return height(a) < height(b); };
+  return finished.empty() ? nullptr : &*std::max_element(finished.begin(), finished.end(), lower);
+}
 
 Search search(Model& model, const ModelMaker& make_sample, const SearchSettings& plan,
               const RunSettings& settings, const Workers& workers) {

@@ -6,11 +6,22 @@
 
 namespace emlaplace {
 
+// Another model's probabilities for each row, and how many of the moves from them to start from.
+struct Neighbour {
+  Reals shares;
+  Index moves;
+};
+
 struct SearchSettings {
-  std::vector<std::uint64_t> seeds;  // one for each start that may be made
-  Index first;                       // the starts after which an easy search may stop
+  std::vector<std::uint64_t> seeds;  // one for each of the model's own starts that may be made
+  Index first;                       // how many of those an easy search makes
   double effort;  // the work to spend on moves, as a multiple of the usual; 0 for none
   bool sampled;   // whether the short runs have only a sample of the data
+  // Starts that come before the model's own.
+  std::vector<Vector> points;
+  std::vector<Neighbour> neighbours;
+  // A brief search gives up any start that falls behind, and carries only the best to its mode.
+  bool brief;
   // For the fits of related models, each row's probabilities. It is called at most once.
   std::function<std::vector<Reals>()> relatives;
 };
@@ -28,6 +39,9 @@ struct Search {
   Index support = 0;          // the independent routes that led to the best
   Index moves = 0;            // how many were tried
   bool exhausted = false;     // whether the effort ran out while moves still gained
+
+  // The highest of the finished runs, or null.
+  const Run* best() const;
 };
 
 // `make_sample` gives the models on which the short runs go, side by side on threads.

@@ -30,9 +30,11 @@ void Monitor::check() {
   poll_(starts_, steps_);
 }
 
-void run_tasks(Index tasks, const Workers& workers, const std::function<void(Index, Index)>& work) {
+void run_tasks(Index tasks, const Workers& workers, const std::function<void(Index, Index)>& work,
+               const std::function<void()>& own) {
   const Index threads = std::min(workers.threads, tasks);
   if (threads <= 1) {
+    if (own) own();
     for (Index task = 0; task < tasks; ++task) work(task, 0);
     return;
   }
@@ -73,6 +75,7 @@ void run_tasks(Index tasks, const Workers& workers, const std::function<void(Ind
       break;  // The system has no more threads; those that started share the work.
     }
   }
+  if (own) guarded(own);
   drain(0);
   while (true) {
     std::unique_lock<std::mutex> lock(mutex);

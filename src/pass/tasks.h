@@ -38,9 +38,11 @@ struct Workers {
   Monitor* monitor;
 };
 
-// Calls work(task, worker) for each task, with worker < threads. Rethrows the first failure.
+// Calls work(task, worker) for each task, with worker < threads. Rethrows the first failure. The
+// calling thread does any work of its `own` before it joins in.
 void run_tasks(Index tasks, const Workers& workers,
-               const std::function<void(Index task, Index worker)>& work);
+               const std::function<void(Index task, Index worker)>& work,
+               const std::function<void()>& own = nullptr);
 
 // Each task adds into its own `size` zeros, and the results are summed in the tasks' order.
 Reals ordered_sum(Index tasks, Index size, const Workers& workers,

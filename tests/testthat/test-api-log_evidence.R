@@ -164,9 +164,9 @@ test_that(
     for (case in cases) {
       fit <- open_fit(case[[2]])
       maps <- symmetry_maps(fit$model$parameters, symmetries(fit))
-      expect_length(maps, case[[1]])
+      expect_equal(count_maps(maps), case[[1]])
       theta <- fit$theta + rnorm(length(fit$theta), 0, 0.1)
-      images <- vapply(maps, apply_map, theta, theta)
+      images <- apply_maps(maps, theta)
       expect_identical(anyDuplicated(t(images)), 0L)
       expect_close(
         core_objectives(fit_spec(fit), images),

@@ -90,10 +90,11 @@ test_that("the bootstrap agrees with Laplace in regular cases", {
 test_that("labels and signs are matched to the fit's", {
   set.seed(1)
   fit <- open_fit(em_factor(contract_data()[paste0("w", 1:6)], 1, 2))
-  for (map in symmetry_maps(fit$model$parameters, symmetries(fit))) {
+  maps <- symmetry_maps(fit$model$parameters, symmetries(fit))
+  for (i in seq_len(count_maps(maps))) {
     expect_equal(
       label_matcher(fit)(at_theta(
-        open_fit(fit), drop(apply_map(map, fit$theta))
+        open_fit(fit), drop(apply_maps(take_maps(maps, i), fit$theta))
       ))$theta,
       fit$theta
     )

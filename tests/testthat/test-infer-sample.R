@@ -82,7 +82,8 @@ test_that("labels and signs do not switch, and threads change nothing", {
   thetas <- working_draws(fit, 40)
   maps <- symmetry_maps(parameters, symmetries(fit))
   mixed <- vapply(
-    1:40, function(i) c(apply_map(maps[[i %% 8 + 1]], thetas[, i])), fit$theta
+    1:40, function(i) c(apply_maps(take_maps(maps, i %% 8 + 1), thetas[, i])),
+    fit$theta
   )
   expect_equal(undo_switching(mixed, fit), thetas)
 })

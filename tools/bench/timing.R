@@ -79,3 +79,46 @@ with_stand_in <- function(f, ...) {
   environment(f) <- list2env(list(...), parent = environment(f))
   f
 }
+
+# The library of version 0.1.0, which is built from git's history unless
+# EMLAPLACE_RELEASE_LIBRARY names one.
+release_library <- local({
+  library <- Sys.getenv("EMLAPLACE_RELEASE_LIBRARY")
+  function() {
+    if (!nzchar(library)) {
+      source <- tempfile("release")
+      archive <- paste0(source, ".tar")
+      system2("git", c("archive", "-o", shQuote(archive), "775cf41"))
+      utils::untar(archive, exdir = source)
+      dir.create(library <<- tempfile("library"))
+      run_r("INSTALL", paste0("--library=", shQuote(library)), shQuote(source))
+    }
+    library
+  }
+})
+
+# Runs a function here and in version 0.1.0. It gives a `time`, and a `value` on
+# which the two must agree.
+against_release <- function(label, task, goal, ..., tolerance = 1e-8) {
+  install_missing("callr")
+  timers <- mget(c("best_time", "step_time", "plain_steps"), globalenv())
+  theirs <- callr::r(function(task, timers, ...) {
+    library(emlaplace)
+    list2env(timers, globalenv())
+    set.seed(1)
+    task(...)
+  }, list(task, timers, ...), libpath = c(release_library(), .libPaths()))
+  set.seed(1)
+  ours <- task(...)
+  check_equal(ours$value, theirs$value, "version 0.1.0", tolerance)
+  report(label, ours$time, theirs$time, goal)
+}
+
+# For a step that is meant to take no more than some multiple of another.
+report_cost <- function(label, time, plain, goal) {
+  cat(sprintf(
+    "  %-24s %10.2f ms against %8.2f ms: %7.1f times as long (goal %g%s)\n",
+    label, 1000 * time, 1000 * plain, time / plain, goal,
+    if (time / plain > goal) ", missed" else ""
+  ))
+}
