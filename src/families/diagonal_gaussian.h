@@ -22,15 +22,17 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     const double* y = spec_.y.load(rows, scratch.data);
+    const bool gaps = has_gaps(y, rows);
     for (Index c = 0; c < k(); ++c) {
-      kernels().add_squares(y, d_, &terms_[3 * d_ * c], rows.padded(), out + c * kStride);
+      kernels().add_squares(y, d_, gaps, &terms_[3 * d_ * c], rows.padded(), out + c * kStride);
     }
   }
 
   void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override {
     const double* y = spec_.y.load(rows, scratch.data);
+    const bool gaps = has_gaps(y, rows);
     for (Index c = 0; c < k(); ++c) {
-      kernels().add_column_moments(y, d_, raw(c), r + c * kStride, rows.padded(),
+      kernels().add_column_moments(y, d_, gaps, raw(c), r + c * kStride, rows.padded(),
                                    statistics + 3 * d_ * c);
     }
   }
@@ -129,6 +131,12 @@ class DiagonalGaussian final : public FamilyOf<DiagonalGaussian> {
   }
 
  private:
+  bool has_gaps(const double* y, Rows rows) const {
+    double total = 0;
+    for (Index j = 0; j < d_; ++j) total += kernels().sum(y + j * kStride, rows.padded());
+    return std::isnan(total);
+  }
+
   // The sum of squares about a shifted mean.
   template <class T>
   static T squares(const double* s, const T& shift) {

@@ -1,6 +1,7 @@
 // One component of an elliptical family: its centre and scatter matrix, for any scalar type.
 #pragma once
 
+#include "families/conditional.h"
 #include "math/special.h"
 #include "parameters/correlation.h"
 
@@ -48,6 +49,8 @@ struct Ellipse {
   T log_root = 0.0;     // log |C|
   std::vector<T> raw;
   std::vector<T> centre;  // zero where there are covariates, since rows then come as residuals
+
+  std::vector<Conditional<T>> few_gaps;  // empty, unless it is worth having them at hand
 
   Ellipse() = default;
   Ellipse(const EllipseLayout& shape, const T* at) : layout(shape), raw(at, at + shape.width()) {

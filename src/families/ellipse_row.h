@@ -37,74 +37,86 @@ T df_score(const StudentTail<SecondOrder>& tail, const T& distance) {
          0.5 * (df + tail.d) * distance / (df + distance);
 }
 
+// A row of the precision matrix times the way from the observed values to the centre.
+template <class T>
+T pull(const T* precision, const T* centre, const double* y, Index step, Index d) {
+  T sum = 0.0;
+  for (Index j = 0; j < d; ++j) {
+    if (!std::isnan(y[j * step])) sum += precision[j] * (centre[j] - y[j * step]);
+  }
+  return sum;
+}
+
+inline Pack pull(const Pack* precision, const Pack* centre, const double* y, Index step, Index d) {
+  static_assert(sizeof(Pack) == kLanes * sizeof(double));
+  Pack sum;
+  kernels().pull_lanes(precision->at, centre->at, y, step, d, sum.at);
+  return sum;
+}
+
+// With T a Pack, it serves several components at once.
 template <class T>
 class EllipseRow {
  public:
-  explicit EllipseRow(const Ellipse<T>& ellipse) : ellipse_(ellipse), residual_(ellipse.layout.d) {}
+  explicit EllipseRow(const Ellipse<T>& ellipse) : ellipse_(ellipse), pull_(ellipse.layout.d) {}
 
   // Reads a row whose values lie `step` apart.
   void read(const double* y, Index step) {
     const Index d = ellipse_.layout.d;
-    missing_.swap(previous_);
-    missing_.clear();
+    missing_.resize(d + 1);
+    Index m = 0;
     for (Index j = 0; j < d; ++j) {
-      const bool absent = std::isnan(y[j * step]);
-      if (absent) missing_.push_back(j);
-      residual_[j] = absent ? T(0.0) : y[j * step] - ellipse_.centre[j];
+      missing_[m] = j;
+      m += std::isnan(y[j * step]) ? 1 : 0;
     }
-    if (missing_ != previous_) condition();
-    const Index m = length(missing_);
-    for (Index a = 0; a < m; ++a) {
-      pull_[a] = 0.0;
-      for (Index j = 0; j < d; ++j) pull_[a] -= ellipse_.precision(missing_[a], j) * residual_[j];
-    }
-    for (Index a = 0; a < m; ++a) {
-      for (Index b = 0; b < m; ++b) residual_[missing_[a]] += covariance_(a, b) * pull_[b];
-    }
+    missing_.resize(m);
+    condition();
+    for (Index a = 0; a < m; ++a)
+      pull_[a] = pull(&ellipse_.precision(missing_[a], 0), ellipse_.centre.data(), y, step, d);
   }
 
-  // With the missing values at their expectations. Its distance is that of the observed values.
-  const std::vector<T>& residual() const { return residual_; }
+  // The expectation of the a-th missing value, less its centre.
+  T expected(Index a) const {
+    T sum = covariance()(a, 0) * pull_[0];
+    for (Index b = 1; b < length(missing_); ++b) sum += covariance()(a, b) * pull_[b];
+    return sum;
+  }
+  // Of the row that was read, with those in its gaps. Its distance is that of the observed values.
+  void write_residual(const double* y, Index step, T* out) const {
+    for (Index j = 0; j < ellipse_.layout.d; ++j) out[j] = y[j * step] - ellipse_.centre[j];
+    for (Index a = 0; a < length(missing_); ++a) out[missing_[a]] = expected(a);
+  }
   const std::vector<Index>& missing() const { return missing_; }
   Index observed() const { return ellipse_.layout.d - length(missing_); }
-  // Of the missing values, given the others.
-  const Square<T>& covariance() const { return covariance_; }
-  // What to add to log |C| to get that of the observed values.
-  const T& log_root_change() const { return log_root_change_; }
+  const Square<T>& covariance() const { return law_->covariance; }
+  const T& log_root_change() const { return law_->log_root_change; }
 
-  // Adds the conditional covariance to the second moments.
-  void add_covariance(double weight, T* statistics) const {
+  // Calls add(at, value) for each conditional covariance, with its place among the statistics.
+  template <class Add>
+  void each_covariance(Add add) const {
     for (Index a = 0; a < length(missing_); ++a) {
-      for (Index b = 0; b <= a; ++b) {
-        statistics[ellipse_.layout.second(missing_[a], missing_[b])] += weight * covariance_(a, b);
-      }
+      for (Index b = 0; b <= a; ++b)
+        add(ellipse_.layout.second(missing_[a], missing_[b]), covariance()(a, b));
     }
   }
 
  private:
   void condition() {
-    const Index m = length(missing_);
-    pull_.resize(m);
-    block_.reset(m);
-    for (Index a = 0; a < m; ++a) {
-      for (Index b = 0; b <= a; ++b) block_(a, b) = ellipse_.precision(missing_[a], missing_[b]);
+    if (!ellipse_.few_gaps.empty() && !missing_.empty() && length(missing_) <= 2) {
+      law_ = &ellipse_.few_gaps[Conditional<T>::place(missing_.front(), missing_.back())];
+      return;
     }
-    cholesky(block_);
-    log_root_change_ = 0.0;
-    for (Index a = 0; a < m; ++a) log_root_change_ += log(block_(a, a));
-    invert_lower(block_, inverse_);
-    lower_crossproduct(inverse_, covariance_);
+    law_ = &own_;
+    if (missing_ != previous_) own_.set(ellipse_.precision, previous_ = missing_);
   }
 
   const Ellipse<T>& ellipse_;
-  std::vector<T> residual_;
+
   std::vector<T> pull_;
   std::vector<Index> missing_;
-  std::vector<Index> previous_;
-  Square<T> block_;
-  Square<T> inverse_;
-  Square<T> covariance_;
-  T log_root_change_ = 0.0;
+  std::vector<Index> previous_;  // the gaps that `own_` is for
+  Conditional<T> own_;
+  const Conditional<T>* law_ = nullptr;
 };
 
 }  // namespace emlaplace

@@ -11,6 +11,19 @@ void Elliptical::prepare() {
       tails_.emplace_back(variable(raw(c)[layout_.log_df()]), observed);
     }
   }
+  packs_.clear();
+  std::vector<Pack> packed(spec_.incomplete && !spec_.design && k() > 2 ? width() : 0);
+  for (Index first = 0; !packed.empty() && first < k(); first += Pack::kSize) {
+    for (Index j = 0; j < width(); ++j) {
+      packed[j] = Pack::each([&](Index i) { return raw(std::min(first + i, k() - 1))[j]; });
+    }
+    packs_.emplace_back(layout_, packed.data());
+  }
+  if (!tables_gaps_) return;
+  for (Ellipse<Pack>& own : packs_) own.few_gaps = Conditional<Pack>::for_few_gaps(own.precision);
+  for (Index c = 0; packs_.empty() && c < k(); ++c) {
+    ellipses_[c].few_gaps = Conditional<double>::for_few_gaps(ellipses_[c].precision);
+  }
 }
 
 // The inverse Wishart prior, -2 a log |C| - sum of b[i] precision[i, i], acts as extra rows.

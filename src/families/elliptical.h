@@ -29,7 +29,9 @@ class Elliptical final : public FamilyOf<Elliptical> {
   Elliptical(const Spec& spec, const Setting& setting)
       : FamilyOf(setting, spec.layout.width(), spec.layout.statistics_width()),
         spec_(spec),
-        layout_(spec.layout) {}
+        layout_(spec.layout),
+        tables_gaps_(spec.incomplete && layout_.d <= 40 &&
+                     setting.rows > 20 * layout_.d * layout_.d) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override;
   void accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const override;
@@ -74,11 +76,19 @@ class Elliptical final : public FamilyOf<Elliptical> {
   // Adds a multiple of the linear predictors to a block that has been loaded.
   void add_predictors(Rows rows, Index c, double sign, double* y, Scratch& scratch) const;
   const double* centre(Index c) const { return ellipses_[c].centre.data(); }
-  // Fills in a block, calling visit(t, row) for each incomplete row.
+  // Fills in a block for the components that `ellipse` holds, from `first` to before `end`. It
+  // calls visit(first, end, t, row) for each incomplete row, and then use(c, block) for each
+  // component.
+  template <class T, class Visit, class Use>
+  void complete(Rows rows, const Ellipse<T>& ellipse, Index first, Index end, Scratch& scratch,
+                Visit visit, Use use) const;
+  template <class Visit, class Use>
+  void complete_all(Rows rows, Scratch& scratch, Visit visit, Use use) const;
   template <class Visit>
-  Completed complete(Rows rows, Index c, Scratch& scratch, Visit visit) const;
-  const StudentTail<SecondOrder>& tail(Index c, double observed) const {
-    return tails_[c * (layout_.d + 1) + static_cast<Index>(observed)];
+  Completed complete_one(Rows rows, Index c, Scratch& scratch, Visit visit) const;
+
+  const StudentTail<SecondOrder>& tail(Index c, Index observed) const {
+    return tails_[c * (layout_.d + 1) + observed];
   }
   template <class T>
   void add_prior(Index c, Square<T>& scatter, T& count) const;
@@ -87,7 +97,10 @@ class Elliptical final : public FamilyOf<Elliptical> {
 
   Spec spec_;
   EllipseLayout layout_;
+  bool tables_gaps_;
   std::vector<Ellipse<double>> ellipses_;
+  // The same, side by side, where the components have the same rows to fill in.
+  std::vector<Ellipse<Pack>> packs_;
   // For each component and number of observed values, as functions of the log degrees of freedom.
   std::vector<StudentTail<SecondOrder>> tails_;
 };

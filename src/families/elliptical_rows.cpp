@@ -8,10 +8,11 @@ namespace emlaplace {
 namespace {
 
 bool incomplete(const double* y, Index d) {
+  double total = 0;
   for (Index j = 0; j < d; ++j) {
-    if (std::isnan(y[j * kStride])) return true;
+    total += y[j * kStride];
   }
-  return false;
+  return std::isnan(total);
 }
 
 }  // namespace
@@ -32,80 +33,122 @@ double* Elliptical::load(Rows rows, Index c, Scratch& scratch) const {
   return y;
 }
 
-template <class Visit>
-Elliptical::Completed Elliptical::complete(Rows rows, Index c, Scratch& scratch,
-                                           Visit visit) const {
+template <class T, class Visit, class Use>
+void Elliptical::complete(Rows rows, const Ellipse<T>& ellipse, Index first, Index end,
+                          Scratch& scratch, Visit visit, Use use) const {
   const Index d = layout_.d;
-  double* extra = scratch.extra.zero_columns(2);
-  const Completed block{load(rows, c, scratch), extra, extra + kStride};
-  std::fill_n(block.observed, rows.padded(), static_cast<double>(d));
-  EllipseRow<double> row(ellipses_[c]);
-  for (Index t = 0; spec_.incomplete && t < rows.padded(); ++t) {
-    if (!incomplete(block.y + t, d)) continue;
-    row.read(block.y + t, kStride);
-    for (const Index j : row.missing()) block.y[j * kStride + t] = centre(c)[j] + row.residual()[j];
-    block.observed[t] = static_cast<double>(row.observed());
-    visit(t, row);
+  const Index n = rows.padded();
+  double* extra = scratch.extra.columns(2);
+  const Completed block{load(rows, first, scratch), extra, extra + kStride};
+  std::fill_n(block.observed, n, static_cast<double>(d));
+  std::vector<std::pair<double*, T>> gaps;
+  if (spec_.incomplete) {
+    gaps.reserve(2 * n);
+    EllipseRow<T> row(ellipse);
+    for (Index t = 0; t < n; ++t) {
+      if (!incomplete(block.y + t, d)) continue;
+      row.read(block.y + t, kStride);
+      for (Index a = 0; a < length(row.missing()); ++a) {
+        const Index j = row.missing()[a];
+        gaps.emplace_back(block.y + j * kStride + t, ellipse.centre[j] + row.expected(a));
+      }
+      block.observed[t] = static_cast<double>(row.observed());
+      visit(first, end, t, row);
+    }
   }
-  if (layout_.heavy) {
-    kernels().add_distance(block.y, d, centre(c), ellipses_[c].whitener.data(), 1, 0, rows.padded(),
-                           scratch.work.columns(d), block.distance);
+  for (Index c = first; c < end; ++c) {
+    for (const auto& [cell, value] : gaps) *cell = member(value, c - first);
+    if (layout_.heavy) {
+      std::fill_n(block.distance, n, 0.0);
+      kernels().add_distance(block.y, d, centre(c), ellipses_[c].whitener.data(), 1, 0, n,
+                             scratch.work.columns(d), block.distance);
+    }
+    use(c, block);
   }
-  return block;
+}
+
+template <class Visit, class Use>
+void Elliptical::complete_all(Rows rows, Scratch& scratch, Visit visit, Use use) const {
+  for (Index p = 0; p < length(packs_); ++p) {
+    const Index first = p * Pack::kSize;
+    complete(rows, packs_[p], first, std::min(first + Pack::kSize, k()), scratch, visit, use);
+  }
+  // Without gaps or covariates, one block serves all the components.
+  const Index count = spec_.incomplete || spec_.design ? 1 : k();
+  for (Index c = 0; packs_.empty() && c < k(); c += count)
+    complete(rows, ellipses_[c], c, c + count, scratch, visit, use);
+}
+
+template <class Visit>
+Elliptical::Completed Elliptical::complete_one(Rows rows, Index c, Scratch& scratch,
+                                               Visit visit) const {
+  Completed out{};
+  complete(
+      rows, ellipses_[c], c, c + 1, scratch,
+      [&](Index, Index, Index t, const auto& row) { visit(t, row); },
+      [&](Index, const Completed& block) { out = block; });
+  return out;
 }
 
 void Elliptical::add_log_density(Rows rows, double* out, Scratch& scratch) const {
   const Index d = layout_.d;
-  const double* y = nullptr;
+  const Index n = rows.padded();
   const double per_value = layout_.heavy ? 0 : 0.5 * kLogTwoPi;
-  for (Index c = 0; c < k(); ++c, out += kStride) {
-    const double offset = -ellipses_[c].log_root - per_value * static_cast<double>(d);
-    if (has_hidden()) {
-      const Completed block = complete(rows, c, scratch, [&](Index t, const auto& row) {
-        out[t] += per_value * static_cast<double>(row.missing().size()) - row.log_root_change();
-      });
-      y = block.y;
-      for (Index t = 0; layout_.heavy && t < rows.count; ++t) {
-        const StudentTail<SecondOrder>& shape = tail(c, block.observed[t]);
-        const double df = value_of(shape.df);
-        out[t] += offset + value_of(shape.constant) -
-                  0.5 * (df + shape.d) * log1p(block.distance[t] / df);
-      }
-    } else if (c == 0 || spec_.design) {
-      y = load(rows, c, scratch);
+  const auto visit = [&](Index first, Index end, Index t, const auto& row) {
+    const auto change =
+        per_value * static_cast<double>(row.missing().size()) - row.log_root_change();
+    for (Index c = first; c < end; ++c) out[c * kStride + t] += member(change, c - first);
+    for (Index c = first; layout_.heavy && c < end; ++c) {
+      out[c * kStride + t] +=
+          value_of(tail(c, row.observed()).constant) - value_of(tail(c, d).constant);
     }
-    if (layout_.heavy) continue;
-    kernels().add_distance(y, d, centre(c), ellipses_[c].whitener.data(), -0.5, offset,
-                           rows.padded(), scratch.work.columns(d), out);
-  }
+  };
+  complete_all(rows, scratch, visit, [&](Index c, const Completed& block) {
+    double* own = out + c * kStride;
+    const double offset = -ellipses_[c].log_root - per_value * static_cast<double>(d);
+    if (layout_.heavy) {
+      kernels().add_constant(offset + value_of(tail(c, d).constant), n, own);
+      kernels().add_student(block.distance, block.observed, value_of(tail(c, d).df), n, own);
+    } else {
+      kernels().add_distance(block.y, d, centre(c), ellipses_[c].whitener.data(), -0.5, offset, n,
+                             scratch.work.columns(d), own);
+    }
+  });
 }
 
 void Elliptical::accumulate(Rows rows, const double* r, double* statistics,
                             Scratch& scratch) const {
   const Index d = layout_.d;
-  const double* y = nullptr;
-  for (Index c = 0; c < k(); ++c, r += kStride, statistics += statistics_width()) {
-    const double* weights = r;
-    if (has_hidden()) {
-      const Completed block = complete(rows, c, scratch, [&](Index t, const auto& row) {
-        row.add_covariance(r[t], statistics);
-      });
-      y = block.y;
-      for (Index t = 0; layout_.heavy && t < rows.padded(); ++t) {
-        const StudentTail<SecondOrder>& shape = tail(c, block.observed[t]);
-        const Dual derivatives = shape.log_density(block.distance[t]).derivative;
-        statistics[layout_.df_score()] += r[t] * derivatives.value;
-        statistics[layout_.df_curvature()] += r[t] * derivatives.derivative;
-        block.distance[t] = r[t] * expected_scale(shape, block.distance[t]);
+  const Index n = rows.padded();
+  const auto add_constant = [&](Index c, Index observed, double weight) {
+    const Dual& derivatives = tail(c, observed).constant.derivative;
+    statistics[c * statistics_width() + layout_.df_score()] += weight * derivatives.value;
+    statistics[c * statistics_width() + layout_.df_curvature()] += weight * derivatives.derivative;
+  };
+  const auto visit = [&](Index first, Index end, Index t, const auto& row) {
+    row.each_covariance([&](Index at, const auto& value) {
+      for (Index c = first; c < end; ++c) {
+        statistics[c * statistics_width() + at] += r[c * kStride + t] * member(value, c - first);
       }
-      if (layout_.heavy) weights = block.distance;
-    } else if (c == 0 || spec_.design) {
-      y = load(rows, c, scratch);
+    });
+    for (Index c = first; layout_.heavy && c < end; ++c) {
+      add_constant(c, row.observed(), r[c * kStride + t]);
+      add_constant(c, d, -r[c * kStride + t]);
     }
-    statistics[layout_.count()] += kernels().sum(r, rows.padded());
-    kernels().add_moments(y, d + layout_.p, centre(c), weights, rows.padded(),
-                          scratch.work.columns(d + layout_.p + 1), statistics);
-  }
+  };
+  complete_all(rows, scratch, visit, [&](Index c, const Completed& block) {
+    double* own = statistics + c * statistics_width();
+    const double count = kernels().sum(r + c * kStride, n);
+    own[layout_.count()] += count;
+    if (layout_.heavy) {
+      add_constant(c, d, count);
+      kernels().student_weights(block.distance, block.observed, value_of(tail(c, d).df),
+                                r + c * kStride, n, own + layout_.df_score());
+    }
+    kernels().add_moments(block.y, d + layout_.p, centre(c),
+                          layout_.heavy ? block.distance : r + c * kStride, n,
+                          scratch.work.columns(d + layout_.p + 1), own);
+  });
 }
 
 void Elliptical::scores(Rows rows, Index c, double* out, Scratch& scratch) const {
@@ -117,7 +160,7 @@ void Elliptical::scores(Rows rows, Index c, double* out, Scratch& scratch) const
   // A row's missing values add their covariance to the outer product of its residuals.
   Square<double> b;
   Reals added(width());
-  const Completed block = complete(rows, c, scratch, [&](Index t, const auto& row) {
+  const Completed block = complete_one(rows, c, scratch, [&](Index t, const auto& row) {
     b.reset(d);
     for (Index p = 0; p < length(row.missing()); ++p) {
       for (Index i = 0; i < d; ++i) {
@@ -143,7 +186,7 @@ void Elliptical::scores(Rows rows, Index c, double* out, Scratch& scratch) const
   kernels().add_combinations(ellipse.precision.data(), d, d, e, d, n, pull);
   if (layout_.heavy) {
     for (Index t = 0; t < n; ++t) {
-      const StudentTail<SecondOrder>& shape = tail(c, block.observed[t]);
+      const StudentTail<SecondOrder>& shape = tail(c, static_cast<Index>(block.observed[t]));
       out[layout_.log_df() * kStride + t] = df_score(shape, block.distance[t]);
       along[t] = expected_scale(shape, block.distance[t]);
     }
@@ -166,7 +209,7 @@ void Elliptical::scores(Rows rows, Index c, double* out, Scratch& scratch) const
 }
 
 void Elliptical::hidden_means(Rows rows, Index c, double* out, Scratch& scratch) const {
-  const Completed block = complete(rows, c, scratch, [](Index, const auto&) {});
+  const Completed block = complete_one(rows, c, scratch, [](Index, const auto&) {});
   add_predictors(rows, c, 1, block.y, scratch);
   std::copy_n(block.y, layout_.d * kStride, out);
 }
@@ -195,16 +238,17 @@ void Elliptical::add_hidden_curvature(Rows rows, const double* r, const double* 
         moved.centre[i].derivative = moves[i];
       }
       row.read(y + t, kStride);
-      row.add_covariance(r[t], statistics.data());
+      row.write_residual(y + t, kStride, e.data());
+      row.each_covariance([&](Index at, const Dual& value) { statistics[at] += r[t] * value; });
       Dual weight = r[t];
       if (layout_.heavy) {
-        const StudentTail<SecondOrder>& shape = tail(c, static_cast<double>(row.observed()));
-        const Dual distance = moved.distance(row.residual().data());
+        const StudentTail<SecondOrder>& shape = tail(c, row.observed());
+        const Dual distance = moved.distance(e.data());
         weight *= (df + shape.d) / (df + distance);
         out[layout_.log_df()] += r[t] * df_score(shape, distance).derivative;
       }
       for (Index i = 0; i < d; ++i) {
-        e[i] = row.residual()[i] + Dual(0, moves[i]);  // about the centre before it moved
+        e[i] += Dual(0, moves[i]);  // about the centre before it moved
         const Dual weighted = weight * e[i];
         for (Index a = 0; a < each; ++a) statistics[layout_.first(i, a)] += weighted * x[a];
         for (Index j = 0; j <= i; ++j) statistics[layout_.second(i, j)] += weighted * e[j];

@@ -16,6 +16,7 @@ Regression::Regression(const Spec& spec, const Setting& setting, std::unique_ptr
     : QuadraticFamily(setting, spec.design.size() + density->width() - 1),
       density_(std::move(density)),
       y_(spec.density.data[0]),
+      incomplete_(std::any_of(y_, y_ + setting.rows, [](double y) { return std::isnan(y); })),
       design_(spec.design),
       link_(spec.link),
       guard_(spec.guard) {}
@@ -66,12 +67,13 @@ void Regression::accumulate(Rows rows, const double* r, double* statistics,
     double* own = evaluate(rows, c, x, true, scratch);
     // A row that a component cannot give has no weight there, and perhaps no derivatives.
     for (Index t = 0; t < n; ++t) {
-      if (r[t] == 0) {
-        for (Index j = 1; j <= count; ++j) own[j * kStride + t] = 0;
-      } else if (!std::isnan(y_[rows.first + t])) {
-        statistics[size * (size + 1)] += r[t];
-      }
+      if (r[t] != 0) continue;
+      for (Index j = 1; j <= count; ++j) own[j * kStride + t] = 0;
     }
+    double seen = kernels().sum(r, n);
+    for (Index t = 0; incomplete_ && t < rows.count; ++t)
+      seen -= std::isnan(y_[rows.first + t]) ? r[t] : 0;
+    statistics[size * (size + 1)] += std::max(seen, 0.0);
     kernels().scale_rows(own + kStride, count, r, n, own + kStride);
     const auto second = [&](Index i, Index j) { return own + density_->curvature(i, j) * kStride; };
     double* hessian = statistics + size;

@@ -38,6 +38,7 @@ class Regression final : public QuadraticFamily {
 
   std::unique_ptr<Density> density_;
   const double* y_;
+  bool incomplete_;
   Design design_;
   Link link_;
   Guard guard_;

@@ -42,6 +42,18 @@ EMLAPLACE_KERNEL void add_pull_back(const double* scores, Index p, const double*
   }
 }
 
+EMLAPLACE_KERNEL void pull_lanes(const double* w, const double* centre, const double* x, Index step,
+                                 Index d, double* out) {
+  for (Index lane = 0; lane < kLanes; lane += kWidth) {
+    Vec sum{};
+    for (Index j = 0; j < d; ++j) {
+      const Vec gap = load(centre + j * kLanes + lane) - x[j * step];
+      sum += load(w + j * kLanes + lane) * (gap >= -kInfinity ? gap : Vec{});
+    }
+    store(out + lane, sum);
+  }
+}
+
 EMLAPLACE_KERNEL void centre_lanes(const double* p, Index k, Index count, double* lanes) {
   for (Index at = 0; at < count * kLanes; at += kWidth) {
     const double* row = p + at / kLanes;

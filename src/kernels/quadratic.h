@@ -70,45 +70,69 @@ EMLAPLACE_KERNEL void add_moments(const double* x, Index d, const double* mean, 
   add_cross(work, d + 1, work, d + 1, n, true, out, d + 1);
 }
 
-EMLAPLACE_KERNEL void add_squares(const double* x, Index d, const double* terms, Index n,
-                                  double* out) {
+template <bool Gaps>
+EMLAPLACE_KERNEL void add_squares_of(const double* x, Index d, const double* terms, Index n,
+                                     double* out) {
   for (Index t = 0; t < n; t += kRowVectors * kWidth) {
     Vec sums[kRowVectors] = {};
+    double constant = 0;
     for (Index j = 0; j < d; ++j) {
       const double* term = terms + 3 * j;
+      if (!Gaps) constant += term[2];
       EMLAPLACE_UNROLL
       for (Index u = 0; u < kRowVectors; ++u) {
         const Vec e = load(x + j * kStride + t + u * kWidth) - term[0];
         const Vec square = e * e;
-        sums[u] = square >= 0.0 ? sums[u] + (term[2] - term[1] * square) : sums[u];
+        if constexpr (Gaps) {
+          sums[u] = square >= 0.0 ? sums[u] + (term[2] - term[1] * square) : sums[u];
+        } else {
+          sums[u] -= term[1] * square;
+        }
       }
     }
     EMLAPLACE_UNROLL
-    for (Index u = 0; u < kRowVectors; ++u) add_to(out + t + u * kWidth, sums[u]);
+    for (Index u = 0; u < kRowVectors; ++u) add_to(out + t + u * kWidth, sums[u] + constant);
   }
 }
 
-EMLAPLACE_KERNEL void add_column_moments(const double* x, Index d, const double* mean,
-                                         const double* r, Index n, double* out) {
+EMLAPLACE_KERNEL void add_squares(const double* x, Index d, bool gaps, const double* terms, Index n,
+                                  double* out) {
+  (gaps ? add_squares_of<true> : add_squares_of<false>)(x, d, terms, n, out);
+}
+
+template <bool Gaps>
+EMLAPLACE_KERNEL void add_column_moments_of(const double* x, Index d, const double* mean,
+                                            const double* r, Index n, double* out) {
+  const double count = Gaps ? 0 : sum(r, n);
   for (Index j = 0; j < d; ++j) {
     const double centre = mean[j];
-    Vec sums[2][3] = {};
-    for (Index t = 0; t < n; t += 2 * kWidth) {
+    Vec sums[kRowVectors][3] = {};
+    for (Index t = 0; t < n; t += kRowVectors * kWidth) {
       EMLAPLACE_UNROLL
-      for (Index u = 0; u < 2; ++u) {
-        const Vec raw = load(x + j * kStride + t + u * kWidth) - centre;
-        const auto seen = raw >= -kInfinity;
-        const Vec e = seen ? raw : Vec{};
-        const Vec weight = seen ? load(r + t + u * kWidth) : Vec{};
+      for (Index u = 0; u < kRowVectors; ++u) {
+        Vec e = load(x + j * kStride + t + u * kWidth) - centre;
+        Vec weight = load(r + t + u * kWidth);
+        if constexpr (Gaps) {
+          const auto seen = e >= -kInfinity;
+          e = seen ? e : Vec{};
+          weight = seen ? weight : Vec{};
+          sums[u][0] += weight;
+        }
         const Vec first = weight * e;
-        sums[u][0] += weight;
         sums[u][1] += first;
         sums[u][2] += first * e;
       }
     }
+    out[3 * j] += count;
     EMLAPLACE_UNROLL
-    for (Index m = 0; m < 3; ++m) out[3 * j + m] += total(sums[0][m] + sums[1][m]);
+    for (Index m = Gaps ? 0 : 1; m < 3; ++m)
+      out[3 * j + m] += total((sums[0][m] + sums[1][m]) + (sums[2][m] + sums[3][m]));
   }
+}
+
+EMLAPLACE_KERNEL void add_column_moments(const double* x, Index d, bool gaps, const double* mean,
+                                         const double* r, Index n, double* out) {
+  (gaps ? add_column_moments_of<true> : add_column_moments_of<false>)(x, d, mean, r, n, out);
 }
 
 }  // namespace emlaplace::simd

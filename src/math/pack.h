@@ -66,4 +66,8 @@ struct Pack {
   double at[kSize];
 };
 
+// For code that takes either a pack or one number.
+inline double member(double x, Index /*i*/) { return x; }
+inline double member(const Pack& x, Index i) { return x.at[i]; }
+
 }  // namespace emlaplace

@@ -49,3 +49,34 @@ test_that("a missing covariate drops its row from a mixture, with a message", {
     expect_identical(is.na(predict(fit, data[1:2, ])), c(TRUE, FALSE))
   )
 })
+
+test_that("long tables with gaps have the density of their observed values", {
+  set.seed(1)
+  x <- matrix(
+    rnorm(2400), 600
+  ) %*% chol(0.5 + diag(4)) + 3 * rbinom(600, 2, 0.5)
+  x[runif(2400) < 0.25] <- NA
+  x <- x[rowSums(!is.na(x)) > 0, ]
+  for (k in c(2, 9)) {
+    fit <- em_mixture(x, k, control = em_control(3, tol = 0, starts = 1))
+    p <- em_parameters(fit)
+    density <- function(row, j) {
+      seen <- !is.na(row)
+      s <- matrix(p$covariance[seen, seen, j], sum(seen))
+      p$weight[j] * exp(
+        -mahalanobis(row[seen], p$mean[j, seen], s) / 2
+      ) / sqrt(det(2 * pi * s))
+    }
+    rows <- apply(
+      x, 1, function(row) sum(vapply(seq_len(k), density, 0, row = row))
+    )
+    expect_equal(c(logLik(fit)), sum(log(rows)))
+    theta <- coef(fit, "working")
+    v <- rnorm(length(theta), 0, 1e-5)
+    expect_equal(
+      sum(em_gradient(fit, theta) * v),
+      (em_objective(fit, theta + v) - em_objective(fit, theta - v)) / 2,
+      tolerance = 1e-5
+    )
+  }
+})
