@@ -24,14 +24,29 @@ EMLAPLACE_INLINE T advance(const double (&m)[K][K], const T* c, Index stride, T 
   return mass;
 }
 
-#if EMLAPLACE_WIDTH == 8
+#if EMLAPLACE_WIDTH > 2
 // A whole block is cut into one run of rows for each lane. The recursion is linear, so the product
 // of each run's matrices tells where the next run starts, and then all can go side by side. That is
-// K + 1 times the arithmetic, which pays only with the widest vectors and up to four states.
+// K + 1 times the arithmetic, which pays for up to four states with AVX-512, and three with AVX2.
 constexpr Index kRun = kBlock / kWidth;
 
 // Transposes a square whose rows are `from_step` apart, into rows `to_step` apart.
 EMLAPLACE_INLINE void transpose(const double* from, Index from_step, double* to, Index to_step) {
+#if EMLAPLACE_WIDTH == 4
+  Vec pairs[kWidth];
+  EMLAPLACE_UNROLL
+  for (Index i = 0; i < kWidth; i += 2) {
+    const Vec first = load(from + i * from_step);
+    const Vec second = load(from + (i + 1) * from_step);
+    pairs[i] = _mm256_unpacklo_pd(first, second);
+    pairs[i + 1] = _mm256_unpackhi_pd(first, second);
+  }
+  EMLAPLACE_UNROLL
+  for (Index i = 0; i < 2; ++i) {
+    store(to + i * to_step, _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x20));
+    store(to + (i + 2) * to_step, _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x31));
+  }
+#else
   const __m512i low = _mm512_set_epi64(11, 3, 10, 2, 9, 1, 8, 0);
   const __m512i high = _mm512_set_epi64(15, 7, 14, 6, 13, 5, 12, 4);
   Vec rows[4][kWidth];
@@ -47,6 +62,7 @@ EMLAPLACE_INLINE void transpose(const double* from, Index from_step, double* to,
   }
   EMLAPLACE_UNROLL
   for (Index i = 0; i < kWidth; ++i) store(to + i * to_step, rows[3][i]);
+#endif
 }
 
 // The place of the i-th of `count` things in the direction of `step`.
@@ -134,8 +150,8 @@ EMLAPLACE_KERNEL Index recur_few(const double* matrix, Index count, Index step, 
     x[i] = state[i];
     for (Index j = 0; j < K; ++j) m[i][j] = matrix[i * kLanes + j];
   }
-#if EMLAPLACE_WIDTH == 8
-  if constexpr (K <= 4) {
+#if EMLAPLACE_WIDTH > 2
+  if constexpr (K <= (kWidth == 8 ? 4 : 3)) {
     const auto done = count == kBlock ? recur_in_runs(m, step, least, state, c) : std::nullopt;
     if (done) return *done;
   }

@@ -43,11 +43,22 @@ struct Kernels {
   // Needs r >= 0. work: d + 1 columns.
   void (*add_moments)(const double* x, Index d, const double* mean, const double* r, Index n,
                       double* work, double* out);
-  // out += the sum over j of c[j] - b[j] (x[j] - a[j])^2, for terms (a, b, c) and x not NaN.
-  void (*add_squares)(const double* x, Index d, const double* terms, Index n, double* out);
-  // For each column, adds the sums of r, r e and r e^2 with e = x - mean, where x is not NaN.
-  void (*add_column_moments)(const double* x, Index d, const double* mean, const double* r, Index n,
-                             double* out);
+  // out += the sum over j of c[j] - b[j] (x[j] - a[j])^2, for terms (a, b, c). With `gaps`, an x
+  // can be NaN, and is then left out.
+  void (*add_squares)(const double* x, Index d, bool gaps, const double* terms, Index n,
+                      double* out);
+  // For each column, adds the sums of r, r e and r e^2 with e = x - mean, likewise.
+  void (*add_column_moments)(const double* x, Index d, bool gaps, const double* mean,
+                             const double* r, Index n, double* out);
+
+  // For Student's t, at squared distances in so many dimensions: adds the part of the log-density
+  // that depends on the distance.
+  void (*add_student)(const double* distance, const double* dimensions, double df, Index n,
+                      double* out);
+  // Replaces the distances by r times the expected scale, and adds the weighted sums of that part's
+  // first two derivatives for log df.
+  void (*student_weights)(double* distance, const double* dimensions, double df, const double* r,
+                          Index n, double* sums);
 
   // out[i * step + j] += a[i] . b[j]; with `lower`, only j <= i is written.
   void (*add_cross)(const double* a, Index p, const double* b, Index q, Index n, bool lower,
@@ -72,10 +83,18 @@ struct Kernels {
   // row's total, and returns their sum weighted by w. A row of -Inf becomes zeros.
   double (*softmax)(double* logs, Index k, const double* w, Index n, double* log_total);
 
+  // The same with no weights and no totals, for log odds against one of the columns. Returns the
+  // least probability, or zero for a NaN.
+  double (*probabilities)(double* logs, Index k, Index baseline, Index n);
+
   // Lane column out += the sum over j of scores[j] v[j], where v[j] is kLanes numbers.
   void (*add_tangents)(const double* scores, Index p, const double* v, Index count, double* out);
   // out[j] += the sum over rows of scores[j] times the lane column w: the transpose of the above.
   void (*add_pull_back)(const double* scores, Index p, const double* w, Index count, double* out);
+  // out = the sum of w[j] (centre[j] - x[j * step]) where that x is not NaN. Out, and each w and
+  // centre, is kLanes numbers.
+  void (*pull_lanes)(const double* w, const double* centre, const double* x, Index step, Index d,
+                     double* out);
   // Takes from each row of k lane columns its mean under the probabilities p.
   void (*centre_lanes)(const double* p, Index k, Index count, double* lanes);
   // Multiplies each of k lane columns by the matching column of w.
@@ -91,6 +110,10 @@ struct Kernels {
   // M has rows of whole_lanes(k), and `state` room for two of them.
   Index (*recur)(const double* m, Index k, Index count, Index step, double least, double* state,
                  double* c);
+  // The same with a matrix for each row, in k * k columns. Backwards (step -1), each row's c is
+  // multiplied by the state, the state becomes M c, and nothing is lifted.
+  Index (*recur_varying)(const double* m, Index k, Index count, Index step, double* state,
+                         double* c);
   // Turns k lane columns `a` from tangents of log-densities into those of the log filter, for the
   // rows from `first` to before `end`. `back` is as from Chain::look_back().
   void (*push_forward)(const double* back, Index k, TransitionLanes transitions, Index first,

@@ -34,6 +34,59 @@ EMLAPLACE_KERNEL Index recur(const double* matrix, Index k, Index count, Index s
   return lifts;
 }
 
+// K is the number of states, or zero if that is not known in advance.
+template <Index K, Index Step>
+EMLAPLACE_KERNEL Index recur_by_row(const double* m, Index states, Index count, double* state,
+                                    double* c) {
+  const Index k = K > 0 ? K : states;
+  double few[2 * K + 1];
+  double* x = K > 0 ? few : state;
+  double* next = x + k;
+  for (Index i = 0; K > 0 && i < k; ++i) x[i] = state[i];
+  Index lifts = 0;
+  for (Index t = 0; t < count; ++t, c += Step, m += Step) {
+    EMLAPLACE_UNROLL
+    for (Index j = 0; Step < 0 && j < k; ++j) x[j] = c[j * kStride] *= x[j];
+    double mass = 0;
+    EMLAPLACE_UNROLL
+    for (Index j = 0; j < k; ++j) {
+      const Index along = (Step > 0 ? k : 1) * kStride;
+      const double* line = m + j * (Step > 0 ? 1 : k) * kStride;
+      double sum = x[0] * line[0];
+      EMLAPLACE_UNROLL
+      for (Index i = 1; i < k; ++i) sum += x[i] * line[i * along];
+      mass += next[j] = Step > 0 ? sum * c[j * kStride] : sum;
+    }
+    if (__builtin_expect(Step > 0 && mass < 1, 0)) {
+      ++lifts;
+      EMLAPLACE_UNROLL
+      for (Index j = 0; j < k; ++j) next[j] *= kLift;
+    }
+    EMLAPLACE_UNROLL
+    for (Index j = 0; j < k; ++j) {
+      x[j] = next[j];
+      if (Step > 0) c[j * kStride] = x[j];
+    }
+  }
+  for (Index i = 0; K > 0 && i < k; ++i) state[i] = x[i];
+  return lifts;
+}
+
+template <Index Step>
+EMLAPLACE_KERNEL Index recur_towards(const double* m, Index k, Index count, double* state,
+                                     double* c) {
+  const auto run = k == 2   ? recur_by_row<2, Step>
+                   : k == 3 ? recur_by_row<3, Step>
+                   : k == 4 ? recur_by_row<4, Step>
+                            : recur_by_row<0, Step>;
+  return run(m, k, count, state, c);
+}
+
+EMLAPLACE_KERNEL Index recur_varying(const double* m, Index k, Index count, Index step,
+                                     double* state, double* c) {
+  return (step > 0 ? recur_towards<1> : recur_towards<-1>)(m, k, count, state, c);
+}
+
 // The tangent of the way into state j, averaged over the state that it comes from.
 EMLAPLACE_INLINE Vec arrival(const double* back, Index k, const double* before,
                              const double* transition, Index source_step) {

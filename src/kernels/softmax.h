@@ -47,4 +47,37 @@ EMLAPLACE_KERNEL double softmax(double* logs, Index k, const double* w, Index n,
   return total(weighted);
 }
 
+EMLAPLACE_KERNEL double probabilities(double* logs, Index k, Index baseline, Index n) {
+  // Usually the odds themselves are in range, and the baseline's are one.
+  Vec largest{};
+  for (Index c = 0; c < k; ++c) {
+    for (Index t = 0; c != baseline && t < n; t += kWidth)
+      largest = larger(load(logs + c * kStride + t), largest);
+  }
+  if (total(largest) < 600) {
+    for (Index c = 0; c < k; ++c) {
+      double* column = logs + c * kStride;
+      for (Index t = 0; t < n; t += kWidth)
+        store(column + t, c == baseline ? splat(1) : exp(load(column + t)));
+    }
+  } else {
+    double shift[kBlock];
+    shifted_exp(logs, k, n, shift);
+  }
+  Vec least = splat(1);
+  for (Index t = 0; t < n; t += kWidth) {
+    Vec mass{};
+    for (Index c = 0; c < k; ++c) mass += load(logs + c * kStride + t);
+    const Vec scale = 1.0 / mass;
+    for (Index c = 0; c < k; ++c) {
+      const Vec own = scale * load(logs + c * kStride + t);
+      store(logs + c * kStride + t, own);
+      least = least < own ? least : larger(own, Vec{});
+    }
+  }
+  double out = 1;
+  for (Index lane = 0; lane < kWidth; ++lane) out = least[lane] < out ? least[lane] : out;
+  return out;
+}
+
 }  // namespace emlaplace::simd

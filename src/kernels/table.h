@@ -7,6 +7,7 @@
 #include "kernels/quadratic.h"
 #include "kernels/recursions.h"
 #include "kernels/softmax.h"
+#include "kernels/student.h"
 
 namespace emlaplace {
 
@@ -16,6 +17,10 @@ static constexpr Kernels make_table(const char* name) {
   table.add_distance = simd::add_distance;
   table.add_moments = simd::add_moments;
   table.add_squares = simd::add_squares;
+  table.add_student = simd::add_student;
+  table.student_weights = simd::student_weights;
+  table.probabilities = simd::probabilities;
+  table.recur_varying = simd::recur_varying;
   table.add_column_moments = simd::add_column_moments;
   table.add_cross = simd::add_cross;
   table.add_combinations = simd::add_combinations;
@@ -28,6 +33,7 @@ static constexpr Kernels make_table(const char* name) {
   table.softmax = simd::softmax;
   table.add_tangents = simd::add_tangents;
   table.add_pull_back = simd::add_pull_back;
+  table.pull_lanes = simd::pull_lanes;
   table.centre_lanes = simd::centre_lanes;
   table.scale_lanes = simd::scale_lanes;
   table.divide = simd::divide;

@@ -7,60 +7,82 @@ Logit::Logit(const Spec& spec, const Setting& setting)
              spec.design.size() * (1 + spec.design.size() * setting.k)),
       spec_(spec) {}
 
-Logit::Block Logit::evaluate(Rows rows, Scratch& scratch) const {
-  const Index n = rows.padded();
+const double* Logit::predict(Rows rows, double* out, Scratch& scratch) const {
   const double* x = spec_.design.load(rows, scratch.data.columns(width()));
-  double* predictors = scratch.work.columns(2 * k() + 2);
-  double* probabilities = predictors + k() * kStride;
-  double* log_total = probabilities + k() * kStride;
-  double* ones = log_total + kStride;
-  for (Index c = 0; c < k(); ++c) {
-    if (c == spec_.baseline) {
-      std::fill_n(predictors + c * kStride, n, 0.0);
-    } else if (spec_.blocked[c]) {
-      std::fill_n(predictors + c * kStride, n, -kInfinity);
+  for (Index c = 0; c < k(); ++c, out += kStride) {
+    if (c == spec_.baseline || spec_.blocked[c]) {
+      std::fill_n(out, rows.padded(), c == spec_.baseline ? 0 : -kInfinity);
     } else {
-      spec_.design.predict(rows, x, raw(c), predictors + c * kStride);
+      spec_.design.predict(rows, x, raw(c), out);
     }
   }
-  std::copy_n(predictors, k() * kStride, probabilities);
-  std::fill_n(ones, n, 1.0);
-  kernels().softmax(probabilities, k(), ones, n, log_total);
-  return {x, predictors, probabilities, log_total};
+  return x;
+}
+
+double Logit::write_probabilities(Rows rows, double* out, Scratch& scratch) const {
+  predict(rows, out, scratch);
+  return kernels().probabilities(out, k(), spec_.baseline, rows.padded());
+}
+
+Logit::Block Logit::evaluate(Rows rows, Scratch& scratch) const {
+  double* probabilities = scratch.work.columns(k());
+  write_probabilities(rows, probabilities, scratch);
+  return {scratch.data.columns(width()), probabilities};
 }
 
 void Logit::add_log_density(Rows rows, double* out, Scratch& scratch) const {
-  const Block block = evaluate(rows, scratch);
-  for (Index c = 0; c < k(); ++c) {
-    for (Index t = 0, n = rows.padded(); t < n; ++t) {
-      out[c * kStride + t] += block.predictors[c * kStride + t] - block.log_total[t];
-    }
-  }
+  const Index n = rows.padded();
+  double* predictors = scratch.work.columns(k() + 2);
+  double* log_total = predictors + k() * kStride;
+  double* ones = log_total + kStride;
+  predict(rows, predictors, scratch);
+  const double signs[] = {1, -1};
+  for (Index c = 0; c < k() * kStride; c += kStride)
+    kernels().add_combinations(signs, 1, 1, predictors + c, 1, n, out + c);
+  std::fill_n(ones, n, 1.0);
+  kernels().softmax(predictors, k(), ones, n, log_total);
+  for (Index c = 0; c < k() * kStride; c += kStride)
+    kernels().add_combinations(signs + 1, 1, 1, log_total, 1, n, out + c);
 }
 
 void Logit::accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const {
+  accumulate_at(rows, evaluate(rows, scratch).probabilities, r, statistics, scratch);
+}
+
+void Logit::accumulate_at(Rows rows, const double* probabilities, const double* r,
+                          double* statistics, Scratch& scratch) const {
   const Index p = width();
   const Index n = rows.padded();
-  const Block block = evaluate(rows, scratch);
-  double* total = scratch.extra.zero_columns(p + 3);
-  double* expected = total + kStride;
-  double* weights = expected + kStride;
-  double* scaled = weights + kStride;
-  const Reals ones(k(), 1.0);
-  kernels().add_combinations(ones.data(), k(), 1, r, k(), n, total);
+  const double* x = spec_.design.load(rows, scratch.data.columns(p));
+  // Each component's probability times the covariates, in turn.
+  double* leaning = scratch.extra.columns((k() + 1) * p + 2);
+  double* scaled = leaning + k() * p * kStride;
+  double* total = scaled + p * kStride;
+  double* weights = total + kStride;
+  std::copy_n(r, n, total);
+  const double one = 1;
+  for (Index c = 1; c < k(); ++c)
+    kernels().add_combinations(&one, 1, 1, r + c * kStride, 1, n, total);
   for (Index c = 0; c < k(); ++c, statistics += statistics_width()) {
     if (c == spec_.baseline) continue;
-    kernels().scale_rows(block.probabilities + c * kStride, 1, total, n, expected);
-    for (Index t = 0; t < n; ++t) weights[t] = r[c * kStride + t] - expected[t];
-    kernels().add_cross(weights, 1, block.x, p, n, false, statistics, p);
-    for (Index other = 0; other <= c; ++other) {
+    const double* own = probabilities + c * kStride;
+    double* curvature = statistics + p;
+    std::copy_n(r + c * kStride, n, weights);
+    kernels().add_product(-1, own, total, 0, total, n, weights);
+    kernels().add_cross(weights, 1, x, p, n, false, statistics, p);
+
+    kernels().scale_rows(own, 1, total, n, weights);
+    kernels().scale_rows(x, p, weights, n, scaled);
+    for (Index other = 0; other < c; ++other) {
       if (other == spec_.baseline) continue;
-      std::fill_n(weights, n, 0.0);
-      kernels().add_product(1, expected, block.probabilities + other * kStride, other == c ? -1 : 0,
-                            expected, n, weights);
-      kernels().scale_rows(block.x, p, weights, n, scaled);
-      kernels().add_cross(scaled, p, block.x, p, n, false, statistics + p + other * p, k() * p);
+      kernels().add_cross(scaled, p, leaning + other * p * kStride, p, n, false,
+                          curvature + other * p, k() * p);
     }
+    kernels().scale_rows(x, p, own, n, leaning + c * p * kStride);
+    std::copy_n(own, n, weights);
+    kernels().add_constant(-1, n, weights);
+    kernels().scale_rows(scaled, p, weights, n, scaled);
+    kernels().add_cross(scaled, p, x, p, n, false, curvature + c * p, k() * p);
   }
 }
 

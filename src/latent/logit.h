@@ -36,13 +36,18 @@ class Logit final : public Family {
   void shift_all(const double* from, const double* to, double* statistics) const override;
   double log_joint_prior() const override;
 
+  // For a chain, which needs the probabilities themselves. The first returns the least of them.
+  double write_probabilities(Rows rows, double* out, Scratch& scratch) const;
+  void accumulate_at(Rows rows, const double* probabilities, const double* r, double* statistics,
+                     Scratch& scratch) const;
+
  private:
   struct Block {
     const double* x;
-    const double* predictors;
     const double* probabilities;
-    const double* log_total;
   };
+  // Writes k columns of log odds, and returns the covariates.
+  const double* predict(Rows rows, double* out, Scratch& scratch) const;
 
   Block evaluate(Rows rows, Scratch& scratch) const;
 

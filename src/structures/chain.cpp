@@ -53,12 +53,16 @@ Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
   transitions_ = add_parts(spec.transitions);
   families_ = add_parts(spec.responses);
   check_ownership();
+  for (const Part* part : transitions_.parts()) {
+    if (const auto* logit = dynamic_cast<const Logit*>(part->family.get()))
+      logits_.push_back(logit);
+  }
   focus({0, rows()});
   for (const Part* part : families_.parts()) width_ += part->family->width();
 }
 
 double Chain::step_work() const {
-  return static_cast<double>(k() * (2 * width_ + 100 + k() * (homogeneous_ ? 5 : 100)));
+  return static_cast<double>(k() * (2 * width_ + 100 + k() * (homogeneous_ ? 5 : 50)));
 }
 
 double Chain::hessian_work(Index size) const {
@@ -90,7 +94,8 @@ void Chain::read_transitions() {
 
 // One lift then makes up for the most that any row can take from the forward probabilities.
 bool Chain::scalable() const {
-  return homogeneous_ && *std::min_element(probabilities_.begin(), probabilities_.end()) > 1e-60;
+  if (!homogeneous_) return length(logits_) == k();
+  return *std::min_element(probabilities_.begin(), probabilities_.end()) > kLeastScalable;
 }
 
 const Chain::Block& Chain::enter(Rows task, Index b, Workspace& space) const {
@@ -170,14 +175,17 @@ void Chain::accumulate_pairs(Workspace& space, const double* pairs, double* sum)
 
 double Chain::log_likelihood() {
   return sum_tasks(1, step_work(), [&](Rows task, Workspace& space, double* sum) {
-    *sum = scalable() ? scaled_forward({task, 0, task.blocks(), nullptr}, space)
-                      : filter_task(task, space);
+    *sum = scalable() ? scaled_forward({task, 0, task.blocks(), nullptr}, space) : kNotANumber;
+    if (std::isnan(*sum)) *sum = filter_task(task, space);
   })[0];
 }
 
 Reals Chain::statistics() {
   if (homogeneous_) read_transitions();
-  if (scalable()) return scaled_statistics();
+  if (scalable()) {
+    Reals total = scaled_statistics();
+    if (homogeneous_ || !std::isnan(total[0])) return total;
+  }
   return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
     filtered_statistics(task, space, sum);
   });

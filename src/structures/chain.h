@@ -11,6 +11,7 @@
 //   chain_viterbi.cpp   the most probable path, and training on it
 #pragma once
 
+#include "latent/logit.h"
 #include "pass/units.h"
 #include "structures/structure.h"
 
@@ -101,6 +102,7 @@ class Chain final : public Structure {
   // chain.cpp
   Reals sum_tasks(Index size, double work, const TaskSum& add);
 
+  static constexpr double kLeastScalable = 1e-60;
   void read_transitions();
   bool scalable() const;
   // Makes block b of a task the workspace's block. The functions below work on that.
@@ -123,6 +125,12 @@ class Chain final : public Structure {
   };
   double scaled_forward(const Piece& piece, Workspace& space) const;
   void scaled_backward(const Piece& piece, Workspace& space, double* sum) const;
+  // Null if a probability is too small for the scaled recursions.
+  const double* varying_transitions(Workspace& space) const;
+  void predict(const Block& block, const double* moves, double* predicted) const;
+  void accumulate_varying(Workspace& space, const double* moves, const double* rho,
+                          double* sum) const;
+  // Its log-likelihood is NaN if some row's transitions cannot be scaled.
   Reals scaled_statistics();
   std::optional<Reals> statistics_in_pieces();
 
@@ -162,7 +170,8 @@ class Chain final : public Structure {
   Product initial_;
   Product transitions_;
   bool homogeneous_;
-  std::vector<Index> starts_;  // of the sequences, and then the number of rows
+  std::vector<const Logit*> logits_;  // the transitions, if all have covariates
+  std::vector<Index> starts_;         // of the sequences, and then the number of rows
   std::vector<Rows> tasks_;
   Index width_ = 0;
   Index margin_ = 1;  // in blocks

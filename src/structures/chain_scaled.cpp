@@ -5,6 +5,9 @@
 //
 // so the backward pass is the same recursion, and needs neither the densities nor any scaling.
 //
+// Where G depends on covariates, the state that goes back from row t is G rho[t], with that row's
+// G.
+//
 // A long sequence is cut into pieces that fit in cache and can run side by side. The result is kept
 // only if neighbouring pieces agree to rounding at every seam.
 #include "structures/chain.h"
@@ -36,6 +39,44 @@ bool agree(const double* a, const double* b, Index k) {
 
 }  // namespace
 
+const double* Chain::varying_transitions(Workspace& space) const {
+  double* moves = space.transitions.columns(k() * k());
+  for (Index i = 0; i < k(); ++i) {
+    const double least =
+        logits_[i]->write_probabilities(space.block.rows, moves + i * k() * kStride, space.scratch);
+    if (!(least > kLeastScalable)) return nullptr;
+  }
+  return moves;
+}
+
+// Adds to zeros.
+void Chain::predict(const Block& block, const double* moves, double* predicted) const {
+  const Index n = block.rows.padded();
+  if (homogeneous_) {
+    kernels().add_combinations(backward_, whole_lanes(k()), k(), block.alpha - 1, k(), n,
+                               predicted);
+    return;
+  }
+  for (Index move = 0; move < k() * k(); ++move, moves += kStride) {
+    kernels().add_product(1, block.alpha + move / k() * kStride - 1, moves, 0, moves, n,
+                          predicted + move % k() * kStride);
+  }
+}
+
+void Chain::accumulate_varying(Workspace& space, const double* moves, const double* rho,
+                               double* sum) const {
+  const Block& block = space.block;
+  const Index n = block.rows.padded();
+  double* pairs = space.pairs.columns(k());
+  for (Index i = 0; i < k(); ++i, moves += k() * kStride) {
+    kernels().scale_rows(rho, k(), block.alpha + i * kStride - 1, n, pairs);
+    for (Index j = 0; j < k() * kStride; j += kStride)
+      kernels().scale_rows(moves + j, 1, pairs + j, n, pairs + j);
+    logits_[i]->accumulate_at(block.rows, moves, pairs,
+                              sum + transitions_.parts()[i]->first_statistic, space.scratch);
+  }
+}
+
 double Chain::scaled_forward(const Piece& piece, Workspace& space) const {
   double* state = space.state.reserve(2 * whole_lanes(k()));
   double* shift = space.density.columns(1);
@@ -44,6 +85,8 @@ double Chain::scaled_forward(const Piece& piece, Workspace& space) const {
     const Block& block = enter(piece.rows, b, space);
     const Index n = block.rows.padded();
     kernels().shifted_exp(emissions(space, block.alpha), k(), n, shift);
+    const double* moves = homogeneous_ ? nullptr : varying_transitions(space);
+    if (!homogeneous_ && moves == nullptr) return kNotANumber;
     carry_alpha(block, b == 0);
     if (b == piece.first) {
       record(block.alpha - 1, kStride, k(), piece.seams, kAlphaIn);
@@ -53,8 +96,11 @@ double Chain::scaled_forward(const Piece& piece, Workspace& space) const {
     for (const Segment& segment : block.segments) {
       const Index first = segment.first_moved();
       for (Index c = 0; c < k(); ++c) state[c] = block.alpha[c * kStride + first - 1];
+      const Index count = segment.end - first;
       const Index lifts =
-          kernels().recur(forward_, k(), segment.end - first, 1, 1, state, block.alpha + first);
+          homogeneous_
+              ? kernels().recur(forward_, k(), count, 1, 1, state, block.alpha + first)
+              : kernels().recur_varying(moves + first, k(), count, 1, state, block.alpha + first);
       if (b < piece.first || b >= piece.end) continue;
       double own = -static_cast<double>(lifts) * log(kLift);
       if (segment.end - segment.first == n) {
@@ -74,7 +120,7 @@ double Chain::scaled_forward(const Piece& piece, Workspace& space) const {
 
 void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) const {
   double* state = space.state.reserve(2 * whole_lanes(k()));
-  double* counts = space.pairs.zeros(k() * k());
+  double* counts = space.back.zeros(k() * k());
   for (Index b = piece.rows.blocks() - 1; b >= piece.first; --b) {
     const Block& block = enter(piece.rows, b, space);
     const Index n = block.rows.padded();
@@ -83,8 +129,8 @@ void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) c
     const auto set_row = [&](double* columns, Index t, double value) {
       for (Index c = 0; c < k(); ++c) columns[c * kStride + t] = value;
     };
-    kernels().add_combinations(backward_, whole_lanes(k()), k(), block.alpha - 1, k(), n,
-                               predicted);
+    const double* moves = homogeneous_ ? nullptr : varying_transitions(space);
+    predict(block, moves, predicted);
     for (const Segment& segment : block.segments) {
       if (segment.opens) set_row(predicted, segment.first, 1);
     }
@@ -94,10 +140,16 @@ void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) c
       Index last = segment->end - 1;
       if (segment->closes || b + 1 == piece.rows.blocks()) {
         const double scale = segment->weight / row_total(block.alpha, k(), last);
-        for (Index c = 0; c < k(); ++c) state[c] = rho[c * kStride + last] *= scale;
-        --last;
+        for (Index c = 0; c < k(); ++c)
+          state[c] = homogeneous_ ? rho[c * kStride + last] *= scale : scale;
+        if (homogeneous_) --last;
       }
-      kernels().recur(backward_, k(), last + 1 - segment->first, -1, 0, state, rho + last);
+      const Index count = last + 1 - segment->first;
+      if (homogeneous_) {
+        kernels().recur(backward_, k(), count, -1, 0, state, rho + last);
+      } else {
+        kernels().recur_varying(moves + last, k(), count, -1, state, rho + last);
+      }
     }
     if (b == piece.first || b == piece.end)
       record(state, 1, k(), piece.seams, b == piece.end ? kRhoIn : kRhoOut);
@@ -109,9 +161,13 @@ void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) c
     for (const Segment& segment : block.segments) {
       if (segment.opens) set_row(rho, segment.first, 0);
     }
-    kernels().add_cross(block.alpha - 1, k(), rho, k(), n, false, counts, k());
+    if (homogeneous_) {
+      kernels().add_cross(block.alpha - 1, k(), rho, k(), n, false, counts, k());
+    } else {
+      accumulate_varying(space, moves, rho, sum);
+    }
   }
-  for (Index i = 0; i < k(); ++i) {
+  for (Index i = 0; homogeneous_ && i < k(); ++i) {
     double* own = sum + transitions_.parts()[i]->first_statistic;
     for (Index j = 0; j < k(); ++j) own[j] += counts[i * k() + j] * probabilities_[i * k() + j];
   }
@@ -131,8 +187,9 @@ std::optional<Reals> Chain::statistics_in_pieces() {
                           std::min(((i + 1) * each - first) / kBlock, own.blocks()),
                           &seams[i * size]};
         sum[0] = scaled_forward(piece, spaces_[worker]);
-        scaled_backward(piece, spaces_[worker], sum);
+        if (!std::isnan(sum[0])) scaled_backward(piece, spaces_[worker], sum);
       });
+  if (std::isnan(total[0])) return total;
   for (Index i = 1; i < count; ++i) {
     const double* before = &seams[(i - 1) * size];
     const double* after = before + size;
@@ -154,7 +211,7 @@ Reals Chain::scaled_statistics() {
   return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
     const Piece whole{task, 0, task.blocks(), nullptr};
     sum[0] = scaled_forward(whole, space);
-    scaled_backward(whole, space, sum);
+    if (!std::isnan(sum[0])) scaled_backward(whole, space, sum);
   });
 }
 

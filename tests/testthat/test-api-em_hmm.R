@@ -252,3 +252,29 @@ test_that("bad chains are refused by their cause", {
   )
   expect_refusal(em_hmm(c(1, 1, 2, 2), 3, "poisson"), "too_few_rows")
 })
+
+test_that("both recursions agree on a long chain with covariates", {
+  withr::defer(em_kernels(utils::tail(em_kernels()$available, 1)))
+  set.seed(1)
+  n <- 40000
+  data <- data.frame(
+    y = rnorm(n, 2 * (cumsum(runif(n) < 0.1) %% 3)), x = rnorm(n)
+  )
+  data$id <- rep(1:4, c(35000, 1, 256, n - 35257))
+  for (k in c(2, 3, 5)) {
+    fit <- em_hmm(
+      y ~ 1, k,
+      data = data, id = id, transition = ~x,
+      control = em_control(2, tol = 0, starts = 1)
+    )
+    # Predictions and scores come from the filter in logarithms.
+    open <- open_fit(fit)
+    unit <- diag(length(open$theta))
+    scores <- colSums(core_row_scores(fit_spec(open), open$theta, unit))
+    for (name in em_kernels()$available) {
+      em_kernels(name)
+      expect_equal(em_objective(fit), sum(predict(fit, type = "log_density")))
+      expect_equal(unname(em_gradient(fit)), scores, tolerance = 1e-8)
+    }
+  }
+})
