@@ -1,8 +1,30 @@
 #' Choose the number of components, and the form of a model
 #'
-#' Fits every combination of `k`, `covariance`, `shared` and `factors`. A model
-#' that fails keeps its row, with the reason. Fits run through future.apply if
-#' you have set a [future::plan()], with the same result.
+#' Fits every combination of `k`, `covariance`, `shared`, `factors` and
+#' `classes`, and tabulates the usual criteria. A model that fails keeps its
+#' row, with the reason. Fits run through future.apply if you have set a
+#' [future::plan()], with the same result.
+#'
+#' @section The criteria:
+#' With the log-likelihood \eqn{\ell}{l}, \eqn{P} free parameters and \eqn{n}
+#' observations, AIC is \eqn{-2\ell + 2P}{-2 l + 2 P} and BIC is
+#' \eqn{-2\ell + P \log n}{-2 l + P log(n)}. mclust reports BIC with the
+#' opposite sign. SABIC has \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
+#' 1987). ICL adds to BIC twice the entropy of the classification, and so
+#' prefers components that are well separated (Biernacki, Celeux and Govaert,
+#' 2000). BIC suits density estimation and counting classes, and ICL suits
+#' clustering.
+#'
+#' @section Screening:
+#' A whole search of each of a hundred models takes many seconds, most of them
+#' spent on models that no one would choose. With `screen = TRUE`, each model
+#' gets a brief search, from one start of its own and from the solutions of its
+#' neighbours: those with a component fewer, and the best of the other forms.
+#' The best model by BIC, and up to two more that are within 4 of it, then get
+#' the whole search, the diagnosis and the evidence. The other rows say in their
+#' `status` that they were only screened. Their log-likelihoods can be lower
+#' than a whole search would find, most of all at large `k`. If [em_best()]
+#' picks such a row, it gives that model the whole search first.
 #'
 #' @param x The data, as for `model`; or, for `print()` and `plot()`, a
 #'   selection.
@@ -19,6 +41,9 @@
 #' @param count The sample size for BIC and its relatives: the number of
 #'   `"rows"`, or of `"sequences"` or `"groups"`.
 #' @param evidence Whether to compute [log_evidence()] for each model.
+#' @param screen Whether to give most models only a brief search: see below. The
+#'   default is to do so with `covariance = "all"`. It is not possible with
+#'   `classes`, `known`, `start` or shards.
 #' @param selection The result of `em_select()`.
 #' @param criterion `"BIC"`, `"AIC"`, `"ICL"`, `"SABIC"` or `"log_evidence"`.
 #' @return `em_select()` gives a data frame with a row for each model:
@@ -39,6 +64,13 @@
 #' `em_best()` gives the best fit among those that converged, with a warning if
 #' it may be spurious (see [em_optima()]). A selection can be
 #' sorted, filtered, and joined to others with [rbind()].
+#' @references
+#' Biernacki, C., Celeux, G. and Govaert, G. (2000). Assessing a mixture model
+#' for clustering with the integrated completed likelihood. *IEEE Transactions
+#' on Pattern Analysis and Machine Intelligence*, 22, 719-725.
+#'
+#' Sclove, S. L. (1987). Application of model-selection criteria to some
+#' problems in multivariate analysis. *Psychometrika*, 52, 333-343.
 #' @examples
 #' models <- em_select(faithful, k = 1:3, shared = c(FALSE, TRUE))
 #' models

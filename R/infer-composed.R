@@ -117,24 +117,24 @@ model_resampler.composed_model <- function(model, fit, resample) {
   control <- refit_control(fit)
   align <- theta_matcher(fit)
   start <- softened_theta(fit)
-  # Merged rows would lose the count of those that a survey drew.
-  rows <- if (is_survey(model)) {
-    fit$frame
-  } else {
-    collapsed_frame(fit$frame, fit$collapsed)
+  respec <- function(frame) {
+    model_spec(model, fitted_rows(model, frame), control$threads)
   }
-  spec <- model_spec(model, rows, control$threads)
+  rows <- fit$frame
+  # Repeats can be resampled as counts, and only the weights then change. Rows
+  # that stand for moments cannot, and a survey's weights are not counts.
+  if (cases && is.null(fit$collapsed$y)) {
+    if (!is_survey(model)) rows <- collapsed_frame(rows, fit$collapsed)
+    spec <- model_spec(model, rows, control$threads)
+    respec <- function(frame) model_reweigh(model, spec, frame)
+  }
   function(count) {
-    specs <- if (cases) {
-      lapply(
-        resample_units(rows, is_survey(model), count), model_reweigh,
-        model = model, spec = spec
-      )
+    frames <- if (cases) {
+      resample_units(rows, is_survey(model), count)
     } else {
-      lapply(simulated_frames(fit, count), function(frame) {
-        model_spec(model, fitted_rows(model, frame), control$threads)
-      })
+      simulated_frames(fit, count)
     }
+    specs <- lapply(frames, respec)
     runs <- run_jobs(
       lapply(specs, function(own) list(model = own, theta = start)), control
     )

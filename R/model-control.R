@@ -44,14 +44,21 @@
 #' | `"online"` | a running average | no | mixtures, factors, chains |
 #'
 #' A chain's batches are whole sequences. A step of incremental, sparse or
-#' online EM is a sweep through the data, which a whole E-step then checks;
-#' accelerated batch EM is nearly always faster. Hard EM (classification EM, or
-#' Viterbi training) maximises the likelihood of the data together with their
-#' best states, which its trace shows. A fit that is not at a mode has
-#' `converged = FALSE`, and its standard errors come with a warning. See also
-#' [em_update()].
+#' online EM is a sweep through the data, which a whole E-step then checks.
+#' Incremental and sparse EM (Neal and Hinton, 1998) are here for study, and do
+#' not save time, even with many rows or components. They cannot be accelerated,
+#' and skipping a component in some rows costs a vector processor more than it
+#' saves. Expect them to be many times slower than batch EM. Hard EM
+#' (classification EM, or Viterbi training) maximises the likelihood of the data
+#' together with their best states, which its trace shows. A fit that is not at
+#' a mode has `converged = FALSE`, and its standard errors come with a warning.
+#' See also [em_update()].
 #'
 #' @return A list of class `em_control`.
+#' @references
+#' Neal, R. M. and Hinton, G. E. (1998). A view of the EM algorithm that
+#' justifies incremental, sparse, and other variants. In M. I. Jordan (ed.),
+#' *Learning in Graphical Models*, 355-368. Kluwer.
 #' @examples
 #' # Exactly five textbook EM steps from given means
 #' fit <- em_mixture(faithful$waiting,

@@ -31,12 +31,12 @@ statistics are at least as large as the real one, the p-value is
 
 The test is fair only if the real and the simulated data are searched alike.
 By default all of them get a brief search, in which the larger model starts
-from the smaller one's solution and from five points of its own. That can miss
-a narrow optimum which \code{large} has found. The statistic is then lower than
-that of the two fits, and a message says so. The p-value is still valid.
+from the smaller one's solution and from five points of its own. That can
+miss a narrow optimum which \code{large} has found. The statistic is then lower
+than that of the two fits, and a message says so. The p-value is still valid.
 
-Refits are spread over threads. They also run through future.apply if you have
-set a \code{\link[future:plan]{future::plan()}}. Neither changes the result.
+Refits are spread over threads. They also run through future.apply if you
+have set a \code{\link[future:plan]{future::plan()}}. Neither changes the result.
 }
 \examples{
 one <- em_mixture(discoveries, k = 1, family = "poisson")

@@ -52,6 +52,10 @@ with one response for \code{"E"} and \code{"V"}. \code{shared} also applies to
 \item{count}{The sample size for BIC and its relatives: the number of
 \code{"rows"}, or of \code{"sequences"} or \code{"groups"}.}
 
+\item{screen}{Whether to give most models only a brief search: see below. The
+default is to do so with \code{covariance = "all"}. It is not possible with
+\code{classes}, \code{known}, \code{start} or shards.}
+
 \item{selection}{The result of \code{em_select()}.}
 
 \item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"}, \code{"SABIC"} or \code{"log_evidence"}.}
@@ -79,13 +83,47 @@ it may be spurious (see \code{\link[=em_optima]{em_optima()}}). A selection can 
 sorted, filtered, and joined to others with \code{\link[=rbind]{rbind()}}.
 }
 \description{
-Fits every combination of \code{k}, \code{covariance}, \code{shared} and \code{factors}. A model
-that fails keeps its row, with the reason. Fits run through future.apply if
-you have set a \code{\link[future:plan]{future::plan()}}, with the same result.
+Fits every combination of \code{k}, \code{covariance}, \code{shared}, \code{factors} and
+\code{classes}, and tabulates the usual criteria. A model that fails keeps its
+row, with the reason. Fits run through future.apply if you have set a
+\code{\link[future:plan]{future::plan()}}, with the same result.
 }
+\section{The criteria}{
+
+With the log-likelihood \eqn{\ell}{l}, \eqn{P} free parameters and \eqn{n}
+observations, AIC is \eqn{-2\ell + 2P}{-2 l + 2 P} and BIC is
+\eqn{-2\ell + P \log n}{-2 l + P log(n)}. mclust reports BIC with the
+opposite sign. SABIC has \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
+1987). ICL adds to BIC twice the entropy of the classification, and so
+prefers components that are well separated (Biernacki, Celeux and Govaert,
+2000). BIC suits density estimation and counting classes, and ICL suits
+clustering.
+}
+
+\section{Screening}{
+
+A whole search of each of a hundred models takes many seconds, most of them
+spent on models that no one would choose. With \code{screen = TRUE}, each model
+gets a brief search, from one start of its own and from the solutions of its
+neighbours: those with a component fewer, and the best of the other forms.
+The best model by BIC, and up to two more that are within 4 of it, then get
+the whole search, the diagnosis and the evidence. The other rows say in their
+\code{status} that they were only screened. Their log-likelihoods can be lower
+than a whole search would find, most of all at large \code{k}. If \code{\link[=em_best]{em_best()}}
+picks such a row, it gives that model the whole search first.
+}
+
 \examples{
 models <- em_select(faithful, k = 1:3, shared = c(FALSE, TRUE))
 models
 plot(models)
 em_best(models, "ICL")
+}
+\references{
+Biernacki, C., Celeux, G. and Govaert, G. (2000). Assessing a mixture model
+for clustering with the integrated completed likelihood. \emph{IEEE Transactions
+on Pattern Analysis and Machine Intelligence}, 22, 719-725.
+
+Sclove, S. L. (1987). Application of model-selection criteria to some
+problems in multivariate analysis. \emph{Psychometrika}, 52, 333-343.
 }

@@ -84,3 +84,56 @@ test_that(
     expect_refusal(em_lrt(one, fits[[2]]), "argument", "same")
   }
 )
+
+test_that("a screened selection finds the model that whole searches find", {
+  set.seed(1)
+  x <- iris[1:4]
+  screened <- em_select(x, 1:3, covariance = "all")
+  whole <- em_select(
+    x, 1:3,
+    covariance = "all", screen = FALSE, evidence = FALSE
+  )
+  expect_equal(screened$df, whole$df)
+  expect_equal(which.min(screened$BIC), which.min(whole$BIC))
+  expect_lt(stats::median(abs(screened$logLik - whole$logLik)), 0.02)
+  same <- abs(screened$logLik - whole$logLik) < 1e-3
+  expect_close(screened$ICL[same], whole$ICL[same], 0.5)
+
+  brief <- startsWith(screened$status, "Screened")
+  expect_identical(brief, screened$BIC > min(screened$BIC) + 4)
+  expect_true(all(is.na(screened$log_evidence[brief])))
+  expect_output(print(screened), "only screened|Screened only")
+})
+
+test_that("a model that was only screened is searched when it is chosen", {
+  set.seed(1)
+  models <- em_select(faithful, 1:3, covariance = "all")
+  saved <- unserialize(serialize(models, NULL))
+  row <- saved[saved$k == 3 & saved$covariance == "VVV", ]
+  expect_match(row$status, "Screened")
+  fit <- em_best(row)
+  expect_close(logLik(fit), -1114.44, 0.01)
+  expect_null(fit$control$points)
+  expect_equal(logLik(update(fit)), logLik(fit), tolerance = 1e-6)
+})
+
+test_that("screening takes weights, gaps, chains and covariates", {
+  set.seed(1)
+  agree <- function(...) {
+    screened <- em_select(..., screen = TRUE, evidence = FALSE)
+    whole <- em_select(..., evidence = FALSE)
+    expect_close(screened$logLik, whole$logLik, 0.05)
+    expect_close(screened$entropy, whole$entropy, 1)
+    expect_equal(screened$df, whole$df)
+  }
+  forms <- c("VEI", "EEE", "VEV")
+  gaps <- replace(as.matrix(faithful), c(3, 300), NA)
+  agree(gaps, 1:2, covariance = forms, weights = rep(0:3, 68))
+  agree(faithful, 1:2, covariance = forms, model = em_hmm)
+  agree(waiting ~ eruptions, 1, shared = c(TRUE, FALSE), data = faithful)
+  agree(peer_data("values", "poLCA"), 1:2, family = "categorical")
+  expect_warning(
+    em_select(faithful, 2, known = c(1, rep(NA, 271)), screen = TRUE),
+    class = "emlaplace_warning_unused"
+  )
+})

@@ -82,9 +82,9 @@ kernel_steps <- function() {
 }
 
 variant_times <- function() {
-  x <- gaussian_rows(2e5, 2, 30) + 6 * as.matrix(
+  x <- gaussian_rows(2e4, 2, 30) + 6 * as.matrix(
     expand.grid(1:6, 1:5)
-  )[sample.int(30, 2e5, TRUE), ]
+  )[sample.int(30, 2e4, TRUE), ]
   first <- em_mixture(x, 30, control = em_control(0, starts = 1))
   for (method in c("batch", "sparse", "incremental")) {
     fit <- NULL
@@ -111,5 +111,5 @@ list(
   },
   "Other steps: covariance forms, n = 200,000, d = 10, k = 8" = form_steps,
   "Steps by instruction set" = kernel_steps,
-  "Variants of EM: n = 200,000, d = 2, k = 30" = variant_times
+  "Variants of EM: n = 20,000, d = 2, k = 30" = variant_times
 )
