@@ -22,9 +22,13 @@
 #' neighbours: those with a component fewer, and the best of the other forms.
 #' The best model by BIC, and up to two more that are within 4 of it, then get
 #' the whole search, the diagnosis and the evidence. The other rows say in their
-#' `status` that they were only screened. Their log-likelihoods can be lower
-#' than a whole search would find, most of all at large `k`. If [em_best()]
-#' picks such a row, it gives that model the whole search first.
+#' `status` that they were only screened. [em_best()] gives the whole search to
+#' any such rows that are in the running.
+#'
+#' A brief search can miss a model's best optimum, above all one with a
+#' component of few rows. So `screen = FALSE` can name another winner, most
+#' often where there are few rows for each parameter. Use it to confirm a choice
+#' that matters.
 #'
 #' @param x The data, as for `model`; or, for `print()` and `plot()`, a
 #'   selection.
@@ -87,18 +91,11 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
     evidence = check_flag(evidence, "evidence"),
     count = check_choice(count, "count", c("rows", "sequences", "groups"))
   )
-  if (missing(model) && !is.null(factors)) model <- em_factor
-  if (missing(model) && !is.null(classes)) model <- em_hmm
-  name <- Find(
-    function(name) identical(model, get(name)),
-    c("em_mixture", "em_hmm", "em_factor", "em_discriminant", "em_state_space")
-  )
-  if (is.null(name)) {
-    refuse_argument(
-      "model", "a fitting function such as `em_mixture` or `em_hmm`", model
-    )
-  }
+  if (missing(model)) model <- default_model(factors, classes)
+  name <- model_name(model)
   dots <- rlang::enquos(...)
+  unknown <- dots[!rlang::names2(dots) %in% c("", names(formals(name)))]
+  if (!is.null(peer_hint(names(unknown)))) do.call(check_no_dots, unknown)
 
   written <- c(list(x = substitute(x)), lapply(dots, rlang::quo_squash))
   arguments <- own_inputs(c(list(x = x), evaluate_arguments(dots, x)))
@@ -109,6 +106,28 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   warn_partial_constraints(arguments, max(grid$k))
   request <- list(name = name, arguments = arguments, written = written)
   results <- (if (screen) screen_grid else fit_grid)(request, grid, scoring)
+  as_selection(grid, results)
+}
+
+default_model <- function(factors, classes) {
+  if (!is.null(classes)) {
+    em_hmm
+  } else {
+    if (!is.null(factors)) em_factor else em_mixture
+  }
+}
+
+model_name <- function(model) {
+  names <- c(
+    "em_mixture", "em_hmm", "em_factor", "em_discriminant", "em_state_space"
+  )
+  Find(function(name) identical(model, get(name)), names) %||%
+    refuse_argument(
+      "model", "a fitting function such as `em_mixture` or `em_hmm`", model
+    )
+}
+
+as_selection <- function(grid, results) {
   errors <- lapply(results, `[[`, "error")
   # A fault in the call or the data is not that of any one model.
   if (all(lengths(errors) > 0) &&
@@ -116,11 +135,8 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
     stop(errors[[1]])
   }
   said <- unlist(lapply(results, `[[`, "said"), recursive = FALSE)
-  for (condition in said[
-    !duplicated(lapply(said, conditionMessage))
-  ]) {
-    rlang::cnd_signal(condition)
-  }
+  said <- said[!duplicated(lapply(said, conditionMessage))]
+  for (condition in said) rlang::cnd_signal(condition)
   table <- cbind(grid, list2DF(bind_rows(lapply(results, `[[`, "row"))))
   structure(
     table,
@@ -183,177 +199,29 @@ evaluate_arguments <- function(dots, x) {
   )
 }
 
-# The family of one row of the grid, as a call.
-form_call <- function(choice, family) {
-  recipe <- family_recipe(as_family(family %||% "gaussian"))
-  if (is.null(recipe$args$covariance)) {
-    fail(
-      "family", "`covariance` and `shared` need a Gaussian or Student family."
-    )
-  }
-  forms <- choice[names(choice) %in% c("covariance", "shared")]
-  # A code says what is shared.
-  if (!(forms$covariance %||% "full") %in% covariance_forms) {
-    recipe$args$shared <- NULL
-  }
-  as.call(
-    c(
-      as.name(paste0("family_", recipe$name)),
-      utils::modifyList(recipe$args, forms)
-    )
-  )
-}
-
-# For each row of the grid: its `row` of the table, its `fit` or `error`, and
-# what it `said`. `points` has any start of its own for each.
-fit_grid <- function(request, grid, scoring, points = NULL) {
-  arguments <- request$arguments
-  map_tasks(nrow(grid), function(i) {
-    result <- fit_choice(request, as.list(grid[i, , drop = FALSE]), points[[i]])
-    result$row <- if (is.null(result$fit)) {
-      failed_row(result$error)
-    } else {
-      score_fit(open_fit(result$fit), scoring)
-    }
-    result
-  }, here = is_shards(arguments$x) || is_shards(arguments[["data"]]))
-}
-
-fit_choice <- function(request, choice, point = NULL) {
-  name <- request$name
-  arguments <- request$arguments
-  written <- request$written
-  if (!is.null(point)) {
-    arguments$control <- replace(
-      arguments$control %||% em_control(), "points", list(list(point))
-    )
-  }
-  said <- list()
-  keep <- function(condition) {
-    if (!inherits(condition, "emlaplace_warning_convergence")) {
-      said <<- c(said, list(condition))
-    }
-    rlang::cnd_muffle(condition)
-  }
-  fit <- tryCatch(
-    withCallingHandlers(
-      {
-        if ("family" %in% names(formals(name)) &&
-          any(c("covariance", "shared") %in% names(choice))) {
-          written$family <- form_call(choice, arguments$family)
-          arguments$family <- eval(written$family)
-          choice[c("covariance", "shared")] <- NULL
-        }
-        if (!"k" %in% names(formals(name)) && choice$k == 1) choice$k <- NULL
-        do.call(name, c(arguments, choice))
-      },
-      emlaplace_message = keep,
-      emlaplace_warning = keep
-    ),
-    emlaplace_error = identity
-  )
-  if (inherits(fit, "emlaplace_error_interrupt")) stop(fit)
-  if (inherits(fit, "error")) {
-    return(list(error = fit, said = said))
-  }
-  # A formula may have given the fit its groups.
-  own <- as.list(fit$call)[intersect(c("id", "class"), names(fit$call))]
-  own <- own[!names(own) %in% names(written)]
-  if (length(own) > 0) written$x <- fit$call$x
-  fit$call <- portable_call(as.call(c(as.name(name), written, own, choice)))
-  list(fit = fit, said = said)
-}
-
-finish_screened <- function(screened) {
-  request <- screened$request
-  request$arguments <- revive_inputs(request$arguments)
-  result <- fit_choice(request, screened$choice, screened$theta)
-  result$fit %||% stop(result$error)
-}
-
-can_screen <- function(name, arguments, classes, asked) {
-  control <- arguments$control
-  possible <- all(
-    name %in% c("em_mixture", "em_hmm", "em_factor"), is.null(classes),
-    lengths(arguments[c("known", "start")]) == 0,
-    !vapply(arguments, is_shards, NA),
-    is.null(control) || (inherits(
-      control, "em_control"
-    ) && control$method == "batch" && !ran_to_order(control))
-  )
-  warn_unused(
-    c(screen = asked && !possible), "with this model, start or source of data"
-  )
-  possible
-}
-
-# For each choice, an open fit that has taken no step; or NULL.
-unfitted_forms <- function(request, choices) {
-  threads <- (request$arguments$control %||% em_control())$threads
-  request$arguments$control <- em_control(0, starts = 1, threads = threads)
-  unfitted <- function(choice) {
-    fit <- fit_choice(request, choice)$fit
-    if (!is.null(fit)) open_fit(fit)
-  }
-  first <- unfitted(choices[[1]])
-  by_family <- !is.null(first) && "family" %in% names(formals(request$name))
-  c(list(first), lapply(choices[-1], function(choice) {
-    form <- if (by_family) {
-      tryCatch(
-        with_form(first, eval(form_call(choice, request$arguments$family))),
-        emlaplace_error = function(e) NULL
-      )
-    }
-    form %||% unfitted(choice)
-  }))
-}
-
-# As fit_grid(), but only the contenders get a whole search.
-screen_grid <- function(request, grid, scoring) {
-  choices <- lapply(seq_len(nrow(grid)), function(i) lapply(grid, `[`, i))
-  kind <- row_ids(c(list(0 * grid$k), grid[names(grid) != "k"]))
-  forms <- unfitted_forms(
-    request, lapply(choices[!duplicated(kind)], replace, "k", max(grid$k))
-  )
-  if (any(lengths(forms) == 0)) {
-    return(fit_grid(request, grid, scoring))
-  }
-  levels <- screen_forms(forms, unique(grid$k))
-  found <- Map(
-    function(k, form) levels[[as.character(k)]][[form]], grid$k, kind
-  )
-  saved <- replace(
-    request, "arguments", list(portable_inputs(request$arguments))
-  )
-  results <- Map(screened_result, found, choices, list(saved), list(scoring))
-  done <- logical(nrow(grid))
-  # A whole search can fail or change the order, so the leaders are found again.
-  repeat {
-    bic <- vapply(results, function(own) own$row$BIC, 0)
-    wanted <- contenders(bic)
-    if (all(done[wanted])) {
-      return(if (any(done)) results else fit_grid(request, grid, scoring))
-    }
-    wanted <- wanted[!done[wanted]]
-    results[wanted] <- fit_grid(
-      request, grid[wanted, , drop = FALSE], scoring,
-      lapply(found[wanted], `[[`, "theta")
-    )
-    done[wanted] <- TRUE
-  }
-}
-
 #' @rdname em_select
 #' @export
 em_best <- function(selection, criterion = "BIC") {
   check_made_by(selection, "selection", "em_selection", "em_select")
-  row <- best_row(selection, check_choice(criterion, "criterion", criteria))
-  if (length(row) == 0) {
-    fail("selection", "No model that converged has a value of ", criterion, ".")
+  criterion <- check_choice(criterion, "criterion", criteria)
+  if (!all(c("k", "df", "logLik") %in% names(selection))) {
+    fail(
+      "selection",
+      "A selection needs its columns `k`, `df` and `logLik` to find its fits."
+    )
   }
-  fit <- selected_fits(selection)[[row]]
+  fits <- selected_fits(selection)
+  rows <- contenders(comparable_values(selection, criterion))
+  if (length(rows) == 0) {
+    fail(
+      "selection", "No model that converged has a value of ", criterion, ".",
+      hint = if (any(vapply(fits, is_screened, NA))) {
+        "Those that were only screened need `screen = FALSE`."
+      }
+    )
+  }
   warn_incomparable(selection)
-  if (is_screened(fit)) fit <- finish_screened(fit)
+  fit <- best_finished(fits[rows], selection[[criterion]][rows], criterion)
   if (is_spurious(open_fit(fit))) {
     caution(
       "spurious", "The best model by ", criterion, " may be spurious. ",

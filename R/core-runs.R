@@ -25,12 +25,14 @@ run_from <- function(spec, theta, control) {
 
 # See SearchSettings in src/engine/search.h. `points` is a list of thetas.
 new_plan <- function(seeds, first = length(seeds), effort = 0, sampled = FALSE,
-                     points = NULL, neighbours = NULL, brief = FALSE) {
+                     points = NULL, neighbours = NULL, brief = FALSE,
+                     skipped = 0L) {
   list(
     seeds = seeds, first = as.integer(first), effort = effort,
     sampled = sampled,
     points = lapply(points, function(theta) list(theta = theta)),
-    neighbours = as.list(neighbours), brief = brief
+    neighbours = as.list(neighbours), brief = brief,
+    skipped = as.integer(skipped)
   )
 }
 

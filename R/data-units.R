@@ -114,8 +114,8 @@ resample_units <- function(frame, survey, count) {
   total <- round(sum(weights))
   if (sum(weights) < 2 || total > .Machine$integer.max) {
     fail(
-      "argument",
-      "There are too few or too many rows or sequences to resample.",
+      "argument", "There are too ", if (sum(weights) < 2) "few" else "many",
+      " ", unit_word(frame), " to resample.",
       hint = "Use `resample = \"parametric\"`."
     )
   }
@@ -156,4 +156,8 @@ running_means <- function(x, frame, reach = 3) {
   totals <- apply(rbind(0, x), 2, cumsum)
   (totals[to + 1, , drop = FALSE] - totals[from, , drop = FALSE]) /
     (to - from + 1)
+}
+
+unit_word <- function(frame) {
+  if (is.null(frame$unit)) "rows" else "sequences or groups"
 }

@@ -114,6 +114,7 @@ model_resampler.composed_model <- function(model, fit, resample) {
   ) == "cases"
   if (!cases) check_likelihood(fit, "The parametric bootstrap")
   check_local(fit, "the bootstrap")
+  if (cases) warn_few_units(fit$frame)
   control <- refit_control(fit)
   align <- theta_matcher(fit)
   start <- softened_theta(fit)

@@ -66,12 +66,32 @@ report_failures <- function(results) {
   results[!failed]
 }
 
+warn_few_units <- function(frame) {
+  count <- count_units(frame)
+  if (count >= 2 && count < 10) {
+    caution(
+      "refits", "Resamples of only ", format(count), " ", unit_word(frame),
+      " vary too little, so these intervals are too short.",
+      hint = "Use `resample = \"parametric\"`."
+    )
+  }
+}
+
 # Percentile intervals.
 bootstrap_intervals <- function(fit, rows, level, replicates, resample) {
   draws <- map_replicates(
     fit, replicates, model_resampler(fit$model, fit, resample)
   )
   draws <- do.call(rbind, report_failures(draws))[, rows, drop = FALSE]
+  if ((nrow(draws) + 1) * (1 - level) / 2 < 1 - 1e-9) {
+    tell(
+      "replicates", "With ", nrow(draws),
+      paste(
+        " replicates, the ends of these intervals are only the extremes, and",
+        "fall short."
+      )
+    )
+  }
   value <- estimates(fit)$value[rows]
   for (j in which(periodic_rows(fit$model$parameters)[rows])) {
     draws[, j] <- value[j] + wrap_angle(draws[, j] - value[j])

@@ -18,33 +18,64 @@ screen_forms <- function(forms, ks) {
   build <- function(k) {
     if (!is.na(k)) Map(screened_model, forms, k, list(data), bears)
   }
-  ks <- sort(ks)
+  # Smaller models are the best starts, even where they were not asked for.
+  ks <- sort(union(ks, seq_len(min(max(ks), length(ks) + 10))))
   levels <- list()
   before <- NULL
   coming <- build(ks[1])
   for (k in ks) {
     level <- coming
-    # Each form grows from its own last fit, and from the best of them all.
+    # Each form grows from its own last fit and from the best of them all. Their
+    # own starts differ, so that together they make a varied search.
     leader <- screened_leaders(before, 1)
+    starts <- if (is.null(before[[1]]$prob) || before[[1]]$model$k < k - 1) {
+      3
+    } else {
+      1
+    }
+    starts <- max(starts, ceiling(6 / length(forms)))
     level <- search_briefly(level, data, control, function(i) {
-      list(starts = 1, neighbours = c(
+      list(starts = starts, skipped = (k > 1) * starts * ((i + k) %% length(
+        forms
+      )), neighbours = c(
         as_neighbours(before[i], 2),
         as_neighbours(before[setdiff(leader, i)], 1)
       ))
     }, function() coming <<- build(ks[ks > k][1]))
-    # Those that are in the running then learn from one another.
-    leaders <- screened_leaders(level, 2)
-    least <- min(
-      Inf, screened_bics(c(level, unlist(levels, recursive = FALSE)))
-    )
-    level <- search_briefly(level, data, control, function(i) {
-      near <- !isTRUE(level[[i]]$bic > least + 40)
-      others <- as_neighbours(level[setdiff(leaders, i)], 1)
-      if (k > 1 && near) list(starts = 0, neighbours = others)
-    })
+    least <- min(Inf, screened_bics(unlist(levels, recursive = FALSE)))
+    if (k > 1) level <- learn_from_others(level, least, data, control)
     levels[[as.character(k)]] <- before <- level
   }
   levels
+}
+
+# A model starts again from any smaller one that fits better, and if its BIC is
+# near the `least` so far, from the leaders. This goes on while the leader
+# changes.
+learn_from_others <- function(level, least, data, control) {
+  tried <- diag(length(level)) == 1
+  for (round in 1:3) {
+    bics <- screened_bics(level)
+    leaders <- screened_leaders(level, 2)
+    heights <- vapply(level, function(own) own$log_lik %||% -Inf, 0)
+    sizes <- vapply(level, function(own) length(own$theta), 0)
+    level <- search_briefly(level, data, control, function(i) {
+      better <- which(heights > heights[i] + 2 & sizes <= sizes[i])
+      near <- bics[i] < min(bics, least) + 30 || is.infinite(bics[i])
+      others <- setdiff(
+        c(better[which.max(heights[better])], if (near) leaders),
+        which(tried[i, ])
+      )
+      tried[i, others] <<- TRUE
+      if (length(others) > 0) {
+        list(starts = 0, neighbours = as_neighbours(level[others], 1))
+      }
+    })
+    gains <- bics - screened_bics(level)
+    if (!isTRUE(gains[screened_leaders(level, 1)] > 1)) break
+    tried[, which(gains > 1)] <- diag(length(level))[, which(gains > 1)] == 1
+  }
+  level
 }
 
 screened_model <- function(form, k, data, checked) {
@@ -88,7 +119,7 @@ search_briefly <- function(level, data, control, plan, meanwhile = NULL) {
     if (!is.null(own)) {
       level[[i]]$searcher(
         data$rows, own$starts, data$sample, data$views,
-        neighbours = own$neighbours
+        neighbours = own$neighbours, skipped = own$skipped %||% 0
       )
     }
   })
@@ -115,7 +146,7 @@ with_run <- function(own, run, job) {
   own
 }
 
-# The best few by BIC, if they are close enough to be rivals.
+# The best few by a criterion, if they are close enough to be rivals.
 contenders <- function(bic) {
   best <- utils::head(order(bic, na.last = NA), 3)
   best[bic[best] < bic[best[1]] + 4]
@@ -148,7 +179,7 @@ screened_result <- function(own, choice, request, scoring) {
   fit <- list(
     key = selection_keys(c(row, k = choice$k)), request = request,
     choice = choice,
-    theta = own$theta
+    theta = own$theta, count = scoring$count
   )
   list(row = row, fit = structure(fit, class = "em_screened"))
 }

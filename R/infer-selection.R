@@ -57,16 +57,19 @@ warn_partial_constraints <- function(arguments, k) {
   }
 }
 
+# Lower is better, and a model that did not converge has none.
+comparable_values <- function(selection, criterion) {
+  converged <- vapply(selected_fits(selection), function(fit) {
+    is_screened(fit) || isTRUE(fit$converged)
+  }, NA)
+  ifelse(
+    converged, selection[[criterion]], NA
+  ) * if (criterion == "log_evidence") -1 else 1
+}
+
 # The row, or none.
 best_row <- function(selection, criterion) {
-  converged <- vapply(
-    selected_fits(selection),
-    function(fit) is_screened(fit) || isTRUE(fit$converged), NA
-  )
-  which.min(
-    ifelse(converged, selection[[criterion]], NA) *
-      if (criterion == "log_evidence") -1 else 1
-  )
+  which.min(comparable_values(selection, criterion))
 }
 
 selection_labels <- function(x, columns = c(
@@ -192,77 +195,4 @@ print_selection <- function(x) {
     sprintf("Best by %s: %s", used, best), incomparable(x)
   )
   writeLines(c("", strwrap(lines, getOption("width"), exdent = 4)))
-}
-
-selection_row <- function(...) {
-  row <- list(
-    logLik = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = NA_real_,
-    ICL = NA_real_, entropy = NA_real_, log_evidence = NA_real_, status = "ok",
-    SABIC = NA_real_, rel_entropy = NA_real_, smallest = NA_real_,
-    G2 = NA_real_, resid_df = NA_real_
-  )
-  given <- list(...)
-  given <- given[lengths(given) > 0]
-  replace(row, names(given), given)
-}
-
-failed_row <- function(error) {
-  selection_row(
-    status = paste("Failed:", sub("\n.*", "", conditionMessage(error)))
-  )
-}
-
-screened_status <- paste(
-  "Screened only: it had a brief search and no checks, so its log-likelihood may be too low."
-)
-
-# A fit that was only `screened` gets neither a diagnosis nor its evidence.
-# `sums` are its classification_sums(), if they are at hand.
-score_fit <- function(fit, scoring, screened = FALSE, sums = NULL) {
-  log_lik <- fit_log_lik(fit)
-  df <- attr(log_lik, "df")
-  n <- sample_size(fit, scoring$count)
-  criterion <- function(penalty) penalty * df - 2 * c(log_lik)
-  traits <- model_traits(fit$model)
-  if (traits$has_states) {
-    sums <- sums %||% sum_over_data(fit, classification_sums)
-  }
-  quality <- if (traits$has_states) classification_quality(fit, sums)
-  entropy <- if (traits$serial && traits$has_states || isTRUE(
-    fit$model$classes$named
-  )) {
-    max(0, sum_over_data(fit, state_entropy))
-  } else if (traits$has_states) {
-    sum(sums[, ncol(sums)])
-  }
-  test <- model_deviance(fit$model, fit)
-  diagnosis <- if (!screened) diagnose(fit, with_hessian = !is_wide(fit))
-  selection_row(
-    logLik = c(log_lik), df = df, AIC = criterion(2), BIC = criterion(log(n)),
-    ICL = criterion(log(n)) + 2 * entropy, entropy = entropy,
-    log_evidence = if (scoring$evidence && !screened) trusted_evidence(fit),
-    status = if (screened) {
-      screened_status
-    } else {
-      if (!diagnosis$ok) diagnosis$verdict
-    },
-    SABIC = criterion(log((n + 2) / 24)), rel_entropy = quality$entropy,
-    smallest = if (traits$has_states) min(quality$shares),
-    G2 = test$g2, resid_df = test[["df"]]
-  )
-}
-
-# Laplace's, or NULL if that cannot be trusted.
-trusted_evidence <- function(fit) {
-  tryCatch(
-    {
-      check_dense(check_likelihood(fit, "The evidence"))
-      target <- model_posterior(fit$model, fit, NULL)
-      if (is.null(c(target$obstacle, target$problem))) {
-        log_sum(lapply(target$modes, mode_evidence))
-      }
-    },
-    emlaplace_warning = function(w) NULL,
-    emlaplace_error = function(e) NULL
-  )
 }

@@ -42,15 +42,3 @@ related_shares <- function(model, frame, views, seeds, control) {
   })
   Filter(length, shares)
 }
-
-# A relative's probabilities, in the columns of a model with no fewer
-# components.
-shares_for <- function(model, relative, prob) {
-  shares <- matrix(0, nrow(prob), state_count(model))
-  own <- seq_len(relative$k)
-  shares[, own] <- prob[, own]
-  if (ncol(prob) > relative$k && ncol(shares) > model$k) {
-    shares[, ncol(shares)] <- prob[, ncol(prob)]
-  }
-  shares
-}

@@ -80,7 +80,7 @@ model_searcher.composed_model <- function(model, frame, threads) {
   guide <- model_guide(model, frame)
   function(frame, starts, sample = short_run_frame(model, frame),
            views = start_views(model, sample), points = NULL,
-           neighbours = NULL) {
+           neighbours = NULL, skipped = 0) {
     neighbours <- lapply(neighbours, function(own) {
       prob <- own$prob %||% call_core(
         core_rows(model_spec(own$model, sample, 1L), own$theta, "prob")
@@ -95,7 +95,7 @@ model_searcher.composed_model <- function(model, frame, threads) {
       sample.int(.Machine$integer.max, starts),
       sampled = sampled,
       points = points,
-      neighbours = neighbours, brief = TRUE
+      neighbours = neighbours, brief = TRUE, skipped = skipped
     )
     if (sampled) {
       list(

@@ -99,3 +99,15 @@ listed_components <- function(model) {
     component, row_property(model$parameters, "unnumbered"), NA
   )[model$parameters$listed]
 }
+
+# A relative's probabilities, in the columns of a model with no fewer
+# components.
+shares_for <- function(model, relative, prob) {
+  shares <- matrix(0, nrow(prob), state_count(model))
+  own <- seq_len(relative$k)
+  shares[, own] <- prob[, own]
+  if (ncol(prob) > relative$k && ncol(shares) > model$k) {
+    shares[, ncol(shares)] <- prob[, ncol(prob)]
+  }
+  shares
+}

@@ -95,8 +95,9 @@ discriminant analysis of Hastie and Tibshirani (1996). \code{\link[=em_select]{e
 \code{model = em_discriminant} compares them.
 }
 \examples{
-fit <- em_discriminant(iris[1:4], iris$Species, family =
-family_gaussian("VEV")) predict(fit, iris[c(1, 71, 134), ]) em_agreement(fit)
+fit <- em_discriminant(iris[1:4], iris$Species)
+predict(fit, iris[c(1, 71, 134), ])
+em_agreement(fit)
 plot(fit, "projection")
 }
 \references{

@@ -108,9 +108,13 @@ gets a brief search, from one start of its own and from the solutions of its
 neighbours: those with a component fewer, and the best of the other forms.
 The best model by BIC, and up to two more that are within 4 of it, then get
 the whole search, the diagnosis and the evidence. The other rows say in their
-\code{status} that they were only screened. Their log-likelihoods can be lower
-than a whole search would find, most of all at large \code{k}. If \code{\link[=em_best]{em_best()}}
-picks such a row, it gives that model the whole search first.
+\code{status} that they were only screened. \code{\link[=em_best]{em_best()}} gives the whole search to
+any such rows that are in the running.
+
+A brief search can miss a model's best optimum, above all one with a
+component of few rows. So \code{screen = FALSE} can name another winner, most
+often where there are few rows for each parameter. Use it to confirm a choice
+that matters.
 }
 
 \examples{

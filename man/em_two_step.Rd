@@ -61,11 +61,11 @@ first step's responses. It is biased towards no relation where the classes
 are poorly separated, and the verdict says so below an entropy of 0.5.
 }
 \examples{
-classes <- em_mixture(cbind(Petal.Length, Petal.Width) ~ 1, k = 3, data =
-iris) em_two_step(classes, outcome = ~Sepal.Length)
+classes <- em_mixture(cbind(Petal.Length, Petal.Width) ~ 1, 3, data = iris)
+em_two_step(classes, outcome = ~Sepal.Length)
 
-cars <- em_mixture(mtcars[c("mpg", "disp")], 2, family_gaussian(shared =
-TRUE)) plot(em_two_step(cars, membership = ~qsec, data = mtcars), "effects")
+cars <- em_mixture(mtcars[c("mpg", "disp")], 2, family_gaussian("EEE"))
+plot(em_two_step(cars, membership = ~qsec, data = mtcars), "effects")
 }
 \references{
 Bakk, Z. and Kuha, J. (2018). Two-step estimation of models

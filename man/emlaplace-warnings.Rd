@@ -29,7 +29,8 @@ over 0.7.}
 \item{\code{profile}}{A profile could not be followed, or found a higher optimum
 than the fit's, and its ends are \code{NA}. Refit with more starts or a prior.}
 \item{\code{refits}}{More than 2\% of bootstrap refits collapsed or did not
-converge. Leaving them out biases the result; a prior prevents most.}
+converge. Leaving them out biases the result; a prior prevents most. Or
+there are fewer than ten sequences or groups to resample.}
 \item{\code{disagreement}}{The functions given to \code{\link[=em_custom]{em_custom()}} do not describe
 one model. Check the one that is named.}
 \item{\code{levels}}{Levels differ only in case, spaces, punctuation or Unicode

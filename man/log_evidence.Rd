@@ -22,8 +22,10 @@ sign. \code{"importance"} corrects that by importance sampling.}
 adapting the proposal.}
 
 \item{log_prior}{For \code{\link[=em_custom]{em_custom()}}, which also needs \code{log_lik}:
-\verb{function(theta)}, a normalised log prior density. Symmetries of a custom
-model are not counted.}
+\verb{function(theta)}, a normalised log prior density. The symmetries of a
+custom model are not known, so Laplace's value is for one mode, while
+importance sampling may also find the others. A prior that is zero for all
+but one labelling avoids the doubt.}
 
 \item{x}{The result.}
 }

@@ -83,6 +83,7 @@ SearchSettings read_plan(Reader& spec) {
           spec.count("first", 0),
           spec.number("effort"),
           spec.flag("sampled"),
+          spec.count("skipped", 0, 1000000),
           spec.lists("points", [](Reader& own) { return to_vector(all_reals(own, "theta")); }),
           spec.lists("neighbours",
                      [](Reader& own) {

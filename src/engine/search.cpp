@@ -83,7 +83,7 @@ class Searcher {
     for (Index s = 0; s < length(plan_.seeds); ++s) {
       points_.emplace_back([this, s](Model& model) {
         monitor_.count_start();
-        return model.start(s, plan_.seeds[s]);
+        return model.start(plan_.skipped + s, plan_.seeds[s]);
       });
     }
   }

@@ -17,6 +17,7 @@ struct SearchSettings {
   Index first;                       // how many of those an easy search makes
   double effort;  // the work to spend on moves, as a multiple of the usual; 0 for none
   bool sampled;   // whether the short runs have only a sample of the data
+  Index skipped;  // of the model's own series of starts
   // Starts that come before the model's own.
   std::vector<Vector> points;
   std::vector<Neighbour> neighbours;

@@ -137,3 +137,18 @@ test_that("screening takes weights, gaps, chains and covariates", {
     class = "emlaplace_warning_unused"
   )
 })
+
+test_that("screening finds a partition that few starts lead to", {
+  skip_if_not_installed("MASS")
+  for (seed in 1:3) {
+    set.seed(seed)
+    models <- em_select(
+      MASS::crabs[4:8], 4,
+      covariance = "all", evidence = FALSE
+    )
+    # That of mclust's EEV.
+    expect_lt(min(models$BIC), 2842.4)
+    heights <- stats::setNames(models$logLik, models$covariance)
+    expect_gt(min(heights[c("VEV", "EVV", "VVV")]), heights[["EEV"]] - 2)
+  }
+})

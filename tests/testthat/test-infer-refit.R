@@ -56,7 +56,7 @@ test_that("the real data of a test get the search that the simulated get", {
   )
   expect_lt(logLik(poor), logLik(two) - 1)
   expect_message(
-    test <- em_lrt(one, poor, 9),
+    test <- suppressWarnings(em_lrt(one, poor, 9)),
     class = "emlaplace_message_search"
   )
   expect_equal(test$statistic[[1]], ratio, tolerance = 1e-5)
@@ -76,4 +76,17 @@ test_that("under the smaller model, p-values are uniform", {
   })
   expect_lt(mean(p <= 0.05), 0.08)
   expect_close(mean(p), 0.5125, 0.05)
+})
+
+test_that("too few units or replicates are named", {
+  set.seed(1)
+  fit <- em_hmm(c(Nile), 1, id = rep(1:2, 50))
+  resampled <- function(...) confint(fit, "mean[1]", method = "bootstrap", ...)
+  expect_warning(
+    resampled(resample = "cases", replicates = 50), "only 2 sequences"
+  )
+  expect_message(
+    resampled(replicates = 10),
+    class = "emlaplace_message_replicates"
+  )
 })

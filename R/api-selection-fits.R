@@ -1,0 +1,178 @@
+# Fitting the models of a selection: each in full, or most of them briefly.
+
+# The family of one row of the grid, as a call.
+form_call <- function(choice, family) {
+  recipe <- family_recipe(as_family(family %||% "gaussian"))
+  if (is.null(recipe$args$covariance)) {
+    fail(
+      "family", "`covariance` and `shared` need a Gaussian or Student family."
+    )
+  }
+  forms <- choice[names(choice) %in% c("covariance", "shared")]
+  # A code says what is shared.
+  if (!(forms$covariance %||% "full") %in% covariance_forms) {
+    recipe$args$shared <- NULL
+  }
+  as.call(
+    c(
+      as.name(paste0("family_", recipe$name)),
+      utils::modifyList(recipe$args, forms)
+    )
+  )
+}
+
+# For each row of the grid: its `row` of the table, its `fit` or `error`, and
+# what it `said`. `points` has any start of its own for each.
+fit_grid <- function(request, grid, scoring, points = NULL) {
+  arguments <- request$arguments
+  map_tasks(nrow(grid), function(i) {
+    result <- fit_choice(request, as.list(grid[i, , drop = FALSE]), points[[i]])
+    result$row <- if (is.null(result$fit)) {
+      failed_row(result$error)
+    } else {
+      score_fit(open_fit(result$fit), scoring)
+    }
+    result
+  }, here = is_shards(arguments$x) || is_shards(arguments[["data"]]))
+}
+
+fit_choice <- function(request, choice, point = NULL) {
+  name <- request$name
+  arguments <- request$arguments
+  written <- request$written
+  if (!is.null(point)) {
+    arguments$control <- replace(
+      arguments$control %||% em_control(), "points", list(list(point))
+    )
+  }
+  said <- list()
+  keep <- function(condition) {
+    if (!inherits(condition, "emlaplace_warning_convergence")) {
+      said <<- c(said, list(condition))
+    }
+    rlang::cnd_muffle(condition)
+  }
+  fit <- tryCatch(
+    withCallingHandlers(
+      {
+        if ("family" %in% names(formals(name)) &&
+          any(c("covariance", "shared") %in% names(choice))) {
+          written$family <- form_call(choice, arguments$family)
+          arguments$family <- eval(written$family)
+          choice[c("covariance", "shared")] <- NULL
+        }
+        if (!"k" %in% names(formals(name)) && choice$k == 1) choice$k <- NULL
+        do.call(name, c(arguments, choice))
+      },
+      emlaplace_message = keep,
+      emlaplace_warning = keep
+    ),
+    emlaplace_error = identity
+  )
+  if (inherits(fit, "emlaplace_error_interrupt")) stop(fit)
+  if (inherits(fit, "error")) {
+    return(list(error = fit, said = said))
+  }
+  # A formula may have given the fit its groups.
+  own <- as.list(fit$call)[intersect(c("id", "class"), names(fit$call))]
+  own <- own[!names(own) %in% names(written)]
+  if (length(own) > 0) written$x <- fit$call$x
+  fit$call <- portable_call(as.call(c(as.name(name), written, own, choice)))
+  list(fit = fit, said = said)
+}
+
+# The best of some fits, the first of which leads so far. Any that was only
+# screened gets its whole search first.
+best_finished <- function(fits, values, criterion) {
+  screened <- which(vapply(fits, is_screened, NA))
+  for (i in screened) {
+    own <- fits[[i]]
+    own$request$arguments <- revive_inputs(own$request$arguments)
+    result <- fit_choice(own$request, own$choice, own$theta)
+
+    fits[i] <- list(result$fit)
+    values[i] <- if (is.null(result$fit)) {
+      Inf
+    } else {
+      score_fit(
+        open_fit(result$fit), own["count"],
+        screened = TRUE
+      )[[criterion]]
+    }
+  }
+  fits[[if (length(screened) > 0) which.min(values) else 1]] %||% stop(
+    result$error
+  )
+}
+
+can_screen <- function(name, arguments, classes, asked) {
+  control <- arguments$control
+  possible <- all(
+    name %in% c("em_mixture", "em_hmm", "em_factor"), is.null(classes),
+    lengths(arguments[c("known", "start")]) == 0,
+    !vapply(arguments, is_shards, NA),
+    is.null(control) || (inherits(
+      control, "em_control"
+    ) && control$method == "batch" && !ran_to_order(control))
+  )
+  warn_unused(
+    c(screen = asked && !possible), "with this model, start or source of data"
+  )
+  possible
+}
+
+# For each choice, an open fit that has taken no step; or NULL.
+unfitted_forms <- function(request, choices) {
+  threads <- (request$arguments$control %||% em_control())$threads
+  request$arguments$control <- em_control(0, starts = 1, threads = threads)
+  unfitted <- function(choice) {
+    fit <- fit_choice(request, choice)$fit
+    if (!is.null(fit)) open_fit(fit)
+  }
+  first <- unfitted(choices[[1]])
+  by_family <- !is.null(first) && "family" %in% names(formals(request$name))
+  c(list(first), lapply(choices[-1], function(choice) {
+    form <- if (by_family) {
+      tryCatch(
+        with_form(first, eval(form_call(choice, request$arguments$family))),
+        emlaplace_error = function(e) NULL
+      )
+    }
+    form %||% unfitted(choice)
+  }))
+}
+
+# As fit_grid(), but only the contenders get a whole search.
+screen_grid <- function(request, grid, scoring) {
+  choices <- lapply(seq_len(nrow(grid)), function(i) lapply(grid, `[`, i))
+  kind <- row_ids(c(list(0 * grid$k), grid[names(grid) != "k"]))
+  forms <- unfitted_forms(
+    request, lapply(choices[!duplicated(kind)], replace, "k", max(grid$k))
+  )
+  if (any(lengths(forms) == 0)) {
+    return(fit_grid(request, grid, scoring))
+  }
+  levels <- screen_forms(forms, unique(grid$k))
+  found <- Map(
+    function(k, form) levels[[as.character(k)]][[form]], grid$k, kind
+  )
+  saved <- replace(
+    request, "arguments", list(portable_inputs(request$arguments))
+  )
+  results <- Map(screened_result, found, choices, list(saved), list(scoring))
+  done <- logical(nrow(grid))
+  # A whole search can fail or change the order, so the leaders are found again.
+  repeat {
+    bic <- vapply(results, function(own) own$row$BIC, 0)
+    wanted <- contenders(bic)
+    if (all(done[wanted])) {
+      return(if (any(done)) results else fit_grid(request, grid, scoring))
+    }
+    wanted <- wanted[!done[wanted]]
+    results[wanted] <- fit_grid(
+      request, grid[wanted, , drop = FALSE], scoring,
+      lapply(found[wanted], `[[`, "theta")
+    )
+    done[wanted] <- TRUE
+  }
+}
