@@ -9,7 +9,8 @@ check_no_dots <- function(...) {
   fail(
     "argument", "Unknown argument: ",
     enumerate(ifelse(named, code(names), "one without a name")), ".",
-    hint = "Check the spelling. Arguments after `...` must be named in full."
+    hint = peer_hint(names) %||%
+      "Check the spelling. Arguments after `...` must be named in full."
   )
 }
 

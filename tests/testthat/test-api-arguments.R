@@ -191,3 +191,23 @@ test_that("fits to different data are not compared in silence", {
   ))
   expect_warning(em_best(both), "different rows")
 })
+
+test_that("another package's name for an argument leads to ours", {
+  expect_names <- function(expr, ours) {
+    expect_error(expr, ours, fixed = TRUE, class = "emlaplace_error_argument")
+  }
+  expect_names(em_hmm(Nile, nstates = 2), "In place of `nstates`, use `k`")
+  expect_names(em_mixture(faithful, G = 2), "use `k`")
+  expect_names(
+    em_mixture(formula = mpg ~ 1, data = mtcars, nclass = 2), "use `k`"
+  )
+  expect_names(em_mixture(faithful, 2, nrep = 5), "em_control(starts = )")
+  expect_names(em_mixture(faithful, 2, na.rm = FALSE), "always used")
+  expect_names(em_hmm(Nile, 2, ntimes = c(50, 50)), "use `id`")
+  expect_names(
+    em_factor(covmat = cov(attitude), factors = 1, n.obs = 30), "`n_obs`"
+  )
+  expect_names(em_select(faithful, G = 1:3), "use `k`")
+  expect_names(em_select(faithful, 1:2, modelNames = "VVV"), "`covariance`")
+  expect_names(em_forecast(em_state_space(Nile), n.ahead = 2), "use `h`")
+})
