@@ -1,6 +1,5 @@
 # Runs the linters and the compiler's warnings. Arguments pick among lintr,
-# format, layers, compiler, clang, tidy and arm64. The default is all but arm64,
-# which needs the cross-compiler aarch64-linux-gnu-g++.
+# format, layers, compiler, clang and tidy. The default is all.
 source("tools/setup.R")
 source("tools/layers.R")
 install_missing(c("lintr", "testthat", dependencies()))
@@ -84,7 +83,6 @@ linters <- list(
   layers = check_layers,
   compiler = compile_with("g++"),
   clang = compile_with("clang++"),
-  arm64 = compile_with("aarch64-linux-gnu-g++"),
   tidy = function() {
     on_sources("clang-tidy", function(file, flags) {
       c("--quiet", file, "--", flags, "-fno-caret-diagnostics")
@@ -93,5 +91,5 @@ linters <- list(
 )
 
 chosen <- intersect(commandArgs(trailingOnly = TRUE), names(linters))
-if (length(chosen) == 0) chosen <- setdiff(names(linters), "arm64")
+if (length(chosen) == 0) chosen <- names(linters)
 finish(vapply(linters[chosen], function(run) run(), NA))
