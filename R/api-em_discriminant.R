@@ -42,8 +42,9 @@
 #' @seealso [em_cv()] for honest error rates, and [em_agreement()] for a
 #'   confusion table.
 #' @examples
-#' fit <- em_discriminant(iris[1:4], iris$Species, family =
-#' family_gaussian("VEV")) predict(fit, iris[c(1, 71, 134), ]) em_agreement(fit)
+#' fit <- em_discriminant(iris[1:4], iris$Species)
+#' predict(fit, iris[c(1, 71, 134), ])
+#' em_agreement(fit)
 #' plot(fit, "projection")
 #' @export
 em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,

@@ -54,14 +54,17 @@ em_lrt <- function(small, large, replicates = 199, thorough = FALSE) {
   if (!thorough) {
     statistic <- alike_statistic(statistic, ratios(list(frames))[[1]])
   }
-  simulated <- unlist(report_failures(map_replicates(small, replicates, function(count) {
+  replicate <- function(count) {
     draws <- model_simulate(small$model, small$theta, frames[[1]], count)
     ratios(lapply(draws, function(drawn) {
       Map(
         function(fit, frame) with_draws(drawn, frame, fit$model), fits, frames
       )
     }))
-  })))
+  }
+  simulated <- unlist(
+    report_failures(map_replicates(small, replicates, replicate))
+  )
   structure(
     list(
       statistic = c(LR = statistic),

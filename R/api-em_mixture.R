@@ -77,8 +77,8 @@
 #' A response that never changes within a group, such as a later outcome, is
 #' counted once for each group, with a message.
 #'
-#' The formula `y ~ t + (1 + t | id)` also gives each group Gaussian random effects
-#' \eqn{b}. Within component \eqn{j},
+#' The formula `y ~ t + (1 + t | id)` also gives each group Gaussian random
+#' effects \eqn{b}. Within component \eqn{j},
 #' \deqn{y = X \beta_j + Z b + e, \qquad b \sim N(0, G_j), \qquad e \sim N(0,
 #' \sigma_j^2 I),}{y = X beta_j + Z b + e, with b ~ N(0, G_j) and e ~ N(0, s_j^2
 #' I),} which is the growth mixture model (Verbeke and Lesaffre, 1996). It is

@@ -18,7 +18,8 @@
 #' em_shares(fit)
 #' em_shares(fit, data.frame(qsec = 16))
 #' @export
-em_shares <- function(fit, newdata = NULL, ..., level = 0.95, method = "laplace") {
+em_shares <- function(fit, newdata = NULL, ..., level = 0.95,
+                      method = "laplace") {
   fit <- open_composed_fit(fit, "em_shares")
   check_no_dots(...)
   level <- check_level(level)

@@ -41,13 +41,14 @@
 #'   between latent classes and external variables. *Psychometrika*, 83,
 #'   871-892.
 #' @examples
-#' classes <- em_mixture(cbind(Petal.Length, Petal.Width) ~ 1, k = 3, data =
-#' iris) em_two_step(classes, outcome = ~Sepal.Length)
+#' classes <- em_mixture(cbind(Petal.Length, Petal.Width) ~ 1, 3, data = iris)
+#' em_two_step(classes, outcome = ~Sepal.Length)
 #'
-#' cars <- em_mixture(mtcars[c("mpg", "disp")], 2, family_gaussian(shared =
-#' TRUE)) plot(em_two_step(cars, membership = ~qsec, data = mtcars), "effects")
+#' cars <- em_mixture(mtcars[c("mpg", "disp")], 2, family_gaussian("EEE"))
+#' plot(em_two_step(cars, membership = ~qsec, data = mtcars), "effects")
 #' @export
-em_two_step <- function(fit, ..., membership = NULL, outcome = NULL, data = NULL,
+em_two_step <- function(fit, ..., membership = NULL, outcome = NULL,
+                        data = NULL,
                         family = NULL, control = em_control()) {
   first <- check_local(open_fit(fit), "a second step")
   check_no_dots(...)

@@ -88,7 +88,8 @@ regression_basis <- function(fit, frame, term, tested) {
   table <- fit$model$parameters$table
   design <- fit$model$designs[[term$design]]
   rows <- fit$model$parameters$listed
-  own <- table$block[rows] %in% table$block[term$rows] & table$variable[rows] %in% term$variables &
+  own <- table$block[rows] %in% table$block[term$rows] &
+    table$variable[rows] %in% term$variables &
     row_property(fit$model$parameters, "coefficient")[rows]
   at <- which(own)[order(
     table$component[rows[own]],

@@ -11,8 +11,10 @@
 #' @param draws How many draws the estimate rests on. About as many again go to
 #'   adapting the proposal.
 #' @param log_prior For [em_custom()], which also needs `log_lik`:
-#'   `function(theta)`, a normalised log prior density. Symmetries of a custom
-#'   model are not counted.
+#'   `function(theta)`, a normalised log prior density. The symmetries of a
+#'   custom model are not known, so Laplace's value is for one mode, while
+#'   importance sampling may also find the others. A prior that is zero for all
+#'   but one labelling avoids the doubt.
 #' @param x The result.
 #' @param ... Must be empty.
 #'

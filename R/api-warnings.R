@@ -25,7 +25,8 @@
 #' \item{`profile`}{A profile could not be followed, or found a higher optimum
 #'   than the fit's, and its ends are `NA`. Refit with more starts or a prior.}
 #' \item{`refits`}{More than 2% of bootstrap refits collapsed or did not
-#'   converge. Leaving them out biases the result; a prior prevents most.}
+#'   converge. Leaving them out biases the result; a prior prevents most. Or
+#'   there are fewer than ten sequences or groups to resample.}
 #' \item{`disagreement`}{The functions given to [em_custom()] do not describe
 #'   one model. Check the one that is named.}
 #' \item{`levels`}{Levels differ only in case, spaces, punctuation or Unicode

@@ -54,7 +54,10 @@ censor_again <- function(frame, variable, y) {
       "unsupported", "The rows of ", code(variable),
       " were censored at different ",
       "limits, so it is not known how simulated ones would be.",
-      hint = "For intervals, resample cases. Compare models by `BIC()` or `em_cv()`."
+      hint = paste(
+        "For intervals, resample cases. Compare models by `BIC()` or",
+        "`em_cv()`."
+      )
     )
   }
   kept <- pmin(pmax(y, max(low, -Inf)), min(high, Inf))

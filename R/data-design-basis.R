@@ -43,15 +43,16 @@ add_basis <- function(design, root, restricted, as_given) {
   kept <- unaliased_columns(x, attr(design$terms, "intercept") == 1)
   report_aliased(design, kept)
   x <- x[, kept, drop = FALSE]
-  plain <- as_given | (design$common[kept] %||% FALSE) | vapply(design$columns[kept], function(column) {
-    any(
-      grepl(
-        paste0(",", squeeze(column), "]"), squeeze(restricted),
-        fixed = TRUE,
-        useBytes = TRUE
+  plain <- as_given | (design$common[kept] %||% FALSE) |
+    vapply(design$columns[kept], function(column) {
+      any(
+        grepl(
+          paste0(",", squeeze(column), "]"), squeeze(restricted),
+          fixed = TRUE,
+          useBytes = TRUE
+        )
       )
-    )
-  }, NA, USE.NAMES = FALSE)
+    }, NA, USE.NAMES = FALSE)
   inverse <- basis <- diag(length(kept))
   if (!all(plain)) {
     turn <- order(plain)

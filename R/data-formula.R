@@ -4,8 +4,8 @@ formula_operators <- c("+", "-", "*", "/", ":", "^", "%in%", "(")
 
 # Other packages give these a meaning that `model.frame()` would lose.
 group_hint <- paste(
-  "Groups are written `y ~ x | id`, and random effects `y ~ x + (1 | id)`. For a",
-  "logical \"or\", write `I(a | b)`."
+  "Groups are written `y ~ x | id`, and random effects `y ~ x + (1 | id)`.",
+  "For a logical \"or\", write `I(a | b)`."
 )
 
 foreign_terms <- c(
@@ -51,7 +51,10 @@ check_formula <- function(formula) {
     if (identical(f, stats::lag)) {
       refuse_term(
         formula, lag,
-        "Only `em_hmm()` reads `lag()`, written without `stats::`. Elsewhere, make the lagged column yourself."
+        paste(
+          "Only `em_hmm()` reads `lag()`, written without `stats::`.",
+          "Elsewhere, make the lagged column yourself."
+        )
       )
     }
   }
@@ -120,5 +123,13 @@ check_one_variable <- function(formula) {
     refuse_term(
       formula, right, "For a group of each combination, use `interaction()`."
     )
+  }
+}
+
+as_formulas <- function(x) {
+  if (is_formula(x)) {
+    list(x)
+  } else if (is.list(x) && length(x) > 0 && all(vapply(x, is_formula, NA))) {
+    x
   }
 }

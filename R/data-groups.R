@@ -42,7 +42,10 @@ random_part <- function(formula) {
   if (length(terms) > 1) {
     refuse_term(
       formula, terms[[2]],
-      "There can be one term of random effects. For uncorrelated ones, use `||`."
+      paste(
+        "There can be one term of random effects. For uncorrelated ones, use",
+        "`||`."
+      )
     )
   }
   if (length(terms) == 1) {
@@ -54,8 +57,8 @@ random_part <- function(formula) {
   }
 }
 
-# `x` without any `| id`, and the quosure of the `id` that it or its random effects
-# name. `data` is for a `.`, which leaves that out.
+# `x` without any `| id`, and the quosure of the `id` that it or its random
+# effects name. `data` is for a `.`, which leaves that out.
 take_groups <- function(x, data) {
   formulas <- as_formulas(x)
   groups <- list()
@@ -86,7 +89,10 @@ take_groups <- function(x, data) {
   if (!is.language(written[[1]])) {
     fail(
       "formula", "What follows `|` must name the groups.",
-      hint = "For a model of zeros, use `family_zero()`, whose `zero` has no covariates."
+      hint = paste(
+        "For a model of zeros, use `family_zero()`, whose `zero` has no",
+        "covariates."
+      )
     )
   }
   check_one_variable(rlang::new_formula(NULL, written[[1]]))

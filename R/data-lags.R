@@ -201,7 +201,8 @@ follow_lags <- function(frame, lags, rows = !opens_unit(frame)) {
   at <- which(rows)
   for (lag in lags) {
     for (step in seq_along(lag$names)[-1]) {
-      frame$lags[[lag$names[step]]][at] <- frame$lags[[lag$names[step - 1]]][at - 1]
+      frame$lags[[lag$names[step]]][at] <- frame$lags[[lag$names[step -
+        1]]][at - 1]
     }
   }
   frame

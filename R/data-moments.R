@@ -43,7 +43,10 @@ check_covariance_matrix <- function(x) {
     fail(
       "argument",
       "`covmat` is not positive definite, so no data could have it.",
-      hint = "Check it for errors, for a redundant column, and for pairwise deletion."
+      hint = paste(
+        "Check it for errors, for a redundant column, and for pairwise",
+        "deletion."
+      )
     )
   }
   colnames(x) <- colnames(x) %||% rownames(x) %||% paste0("V", seq_len(ncol(x)))

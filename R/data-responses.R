@@ -1,13 +1,5 @@
 # The responses that `x` names or holds.
 
-as_formulas <- function(x) {
-  if (is_formula(x)) {
-    list(x)
-  } else if (is.list(x) && length(x) > 0 && all(vapply(x, is_formula, NA))) {
-    x
-  }
-}
-
 # The responses on the left of a formula. `cbind()` is taken apart before it
 # can turn factors into numbers. Each is evaluated after `rewrite(call)`.
 formula_columns <- function(formula, data, rewrite = identity) {

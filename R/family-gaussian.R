@@ -50,7 +50,8 @@
 #' em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
 #' em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
 #' @export
-family_gaussian <- function(covariance = "full", shared = FALSE, link = "identity") {
+family_gaussian <- function(covariance = "full", shared = FALSE,
+                            link = "identity") {
   form <- check_form(covariance, shared)
   link <- check_link(link, c("identity", "log", "inverse"))$link
   if (link != "identity") form$link <- link

@@ -65,7 +65,10 @@ ordinal_blocks <- function(blocks, term, model) {
   if (attr(design$terms, "intercept") == 0 || length(design$kept) < 2) {
     fail(
       "formula",
-      "An ordinal regression needs a covariate, and the intercept that its thresholds stand for."
+      paste(
+        "An ordinal regression needs a covariate, and the intercept that its",
+        "thresholds stand for."
+      )
     )
   }
   size <- count_levels(term)

@@ -33,7 +33,10 @@ refuse_joint <- function(term, what) {
     "formula", enumerate(code(term$variables)),
     " are modelled jointly, so they cannot ",
     what, ".",
-    hint = "Give each its own formula, in a list, or use `family_gaussian(\"diagonal\")`."
+    hint = paste(
+      "Give each its own formula, in a list, or use",
+      "`family_gaussian(\"diagonal\")`."
+    )
   )
 }
 
@@ -70,7 +73,8 @@ term_blocks <- function(term, model) {
   if (!is.null(term$design)) {
     size <- length(model$designs[[term$design]]$kept) * length(term$variables)
     check_limit(model$k * size^2, "sums", "sums for the regressions")
-    blocks <- (term$family$regression_blocks %||% with_coefficients)(blocks, term, model)
+    blocks <- (term$family$regression_blocks %||%
+      with_coefficients)(blocks, term, model)
   }
   if (uses_law(term)) in_one_step(blocks) else blocks
 }
@@ -142,7 +146,8 @@ family_spec <- function(term, frame, model) {
 }
 
 # A column for each set of the coefficients that are not aliased.
-linear_predictors <- function(design, values, coefficients, columns = design$kept) {
+linear_predictors <- function(design, values, coefficients,
+                              columns = design$kept) {
   x <- if (length(columns) < ncol(values$x)) {
     values$x[, columns, drop = FALSE]
   } else {

@@ -45,25 +45,22 @@ family_zero <- function(family, type = "inflated", ...) {
     as_family(family)
   }
   type <- check_choice(type, "type", c("inflated", "hurdle", "truncated"))
-  counts <- base$support == "count"
-  if (base$in_r || base$name == "zero" ||
-    !(counts || (type != "truncated" && base$support %in% c(
-      "positive", "non_negative"
-    )))) {
+  supports <- c("count", if (type != "truncated") c("positive", "non_negative"))
+  if (any(base$in_r, base$name == "zero", !base$support %in% supports)) {
     fail(
       "family", "The ", base$label, " family has no ", quoted(type), " form."
     )
   }
+  with_zeros(base, type)
+}
+
+with_zeros <- function(base, type) {
+  counts <- base$support == "count"
+  # Whether the family's own zeros are taken away.
+  cut <- all(counts, type != "inflated")
   # What the family's own probabilities are multiplied by, above zero.
   scale <- function(p) {
-    (1 - (p$zero %||% 0)) / if (counts && type != "inflated") {
-      base$cdf(
-        0, p,
-        lower.tail = FALSE
-      )
-    } else {
-      1
-    }
+    (1 - (p$zero %||% 0)) / if (cut) base$cdf(0, p, lower.tail = FALSE) else 1
   }
   cdf <- function(y, p, ...) {
     above <- log(scale(p)) + base$cdf(y, p, lower.tail = FALSE, log.p = TRUE)
@@ -107,7 +104,7 @@ family_zero <- function(family, type = "inflated", ...) {
     cdf = cdf,
     draw = function(n, p) {
       kept <- stats::runif(n) >= (p$zero %||% 0)
-      if (!counts || type == "inflated") {
+      if (!cut) {
         return(kept * base$draw(n, p))
       }
       p$zero <- 0

@@ -8,13 +8,15 @@ permute_fit <- function(fit, order) {
   parameters <- model$parameters
 
   turn <- class_order(model, order)
-  if (is.null(turn) || (is.unsorted(turn) && isTRUE(model$classes$named))) {
+  moved <- is.unsorted(turn)
+  if (any(is.null(turn), moved & isTRUE(model$classes$named))) {
     fail("argument", "This `order` moves a component out of its class.")
   }
   from <- permuted_rows(parameters, order)
   check_baselines(parameters, from)
   inputs <- permute_inputs(fit$inputs, model, order, from)
-  if (!is.null(fit$frame$known) && is.unsorted(turn)) {
+  labelled <- !is.null(fit$frame$known)
+  if (all(labelled, moved)) {
     fit$frame$known <- match(fit$frame$known, turn)
     fit$labels <- fit$labels[turn]
     if (is.null(fit$shards)) {
@@ -27,7 +29,7 @@ permute_fit <- function(fit, order) {
   move <- function(theta) {
     permuted_theta(order, theta, parameters, model$parameters)
   }
-  if (changed || !is.null(fit$frame$known)) {
+  if (any(changed, labelled)) {
     fit$optima <- lapply(fit$optima, move)
   }
   fit$inputs <- inputs

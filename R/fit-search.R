@@ -150,6 +150,7 @@ try_point <- function(theta, result, spec, control) {
 }
 
 #' @export
-model_search.composed_model <- function(model, frame, control, spec, job = NULL) {
+model_search.composed_model <- function(model, frame, control, spec,
+                                        job = NULL) {
   run_starts(model, frame, control, spec, job)
 }

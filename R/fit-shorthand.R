@@ -80,8 +80,11 @@ read_proportions <- function(request) {
 }
 
 takes_proportions <- function(inputs) {
-  if (!is_formula(inputs$x) || length(inputs$x) < 3 || is_shards(inputs$data) ||
-    is.null(inputs$family) || !is_one_family(inputs$family)) {
+  plain <- all(
+    is_formula(inputs$x), length(inputs$x) == 3, !is_shards(inputs$data),
+    !is.null(inputs$family)
+  )
+  if (!plain || !is_one_family(inputs$family)) {
     return(FALSE)
   }
   family <- as_family(inputs$family)

@@ -6,7 +6,10 @@ two_step_inputs <- function(first, membership, outcome, family, data) {
   if (!is.null(outcome) && !is.null(inputs[["common"]])) {
     fail(
       "unsupported",
-      "`common` would apply to the outcomes too, so the first step cannot have it."
+      paste(
+        "`common` would apply to the outcomes too, so the first step cannot",
+        "have it."
+      )
     )
   }
   old <- inputs$data

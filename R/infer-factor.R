@@ -1,7 +1,8 @@
 # Inference that is a factor model's own.
 
 # The table that em_loadings() gives.
-loading_table <- function(fit, rotation, standardise, level, what = "loadings") {
+loading_table <- function(fit, rotation, standardise, level,
+                          what = "loadings") {
   rotation <- check_rotation(rotation)
   model <- fit$model
   factors <- seq_len(ncol(model$terms[[1]]$loadings))

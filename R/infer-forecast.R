@@ -75,7 +75,10 @@ extend_sequences <- function(fit, frame, h, future) {
   if (ends_in_gap(model, subset_frame(frame, ahead))) {
     fail(
       "missing",
-      "A forecast with lags cannot start from a gap. End `history` before the gap."
+      paste(
+        "A forecast with lags cannot start from a gap. End `history` before",
+        "the gap."
+      )
     )
   }
   if (!is.null(frame$known)) frame$known[ahead] <- NA

@@ -89,6 +89,14 @@ future_inputs <- function(model, frame) {
   ))
 }
 
+# The designs whose next row the last row's covariates do not give.
+unknown_ahead <- function(designs, model) {
+  if (!isTRUE(model$arrival)) designs$transition <- NULL
+  Filter(
+    function(design) !all(design$covariates %in% lag_names(model$lags)), designs
+  )
+}
+
 fill_future <- function(fit, frame, ahead, h, future) {
   model <- fit$model
   newdata <- future$data
@@ -96,30 +104,21 @@ fill_future <- function(fit, frame, ahead, h, future) {
   needed <- future_inputs(model, frame)
   designs <- needed$designs
   varying <- needed$extra
-  # The last row's covariates are enough for one move.
-  if (is.null(newdata) && h == 1) {
-    if (!isTRUE(model$arrival)) designs$transition <- NULL
-    designs <- Filter(
-      function(design) !all(design$covariates %in% lag_names(model$lags)),
-      designs
-    )
-  }
+  if (all(is.null(newdata), h == 1)) designs <- unknown_ahead(designs, model)
   if (length(designs) + length(varying) == 0) {
     return(frame)
   }
   n <- NROW(newdata)
   from <- future_rows(future, frame, ahead, h)
-  if (!is.null(model$lags)) {
-    # The lags are worked out later, from each row's own values.
-    newdata[names(frame$lags)] <- lapply(frame$lags, `[`, rep(NA_integer_, n))
-    for (lag in frozen_lags(
-      fit, newdata, Filter(function(own) !own$feedback, model$lags)
-    )) {
-      frame$lags[[lag$names[1]]] <- with_cells(
-        frame$lags[[lag$names[1]]], ahead,
-        lag_values(lag, list(seq_len(n)), newdata)[from]
-      )
-    }
+  # The lags are worked out later, from each row's own values.
+  newdata[names(frame$lags)] <- lapply(frame$lags, `[`, rep(NA_integer_, n))
+  for (lag in frozen_lags(
+    fit, newdata, Filter(function(own) !own$feedback, model$lags)
+  )) {
+    frame$lags[[lag$names[1]]] <- with_cells(
+      frame$lags[[lag$names[1]]], ahead,
+      lag_values(lag, list(seq_len(n)), newdata)[from]
+    )
   }
   covariates <- new_covariates(designs, newdata)
   for (name in names(covariates)) {

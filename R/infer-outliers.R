@@ -7,10 +7,11 @@ diagnose_outliers <- function(fit) {
     !is.null(term$family$ellipse) && !isTRUE(term$censored) &&
       !"df" %in% model$parameters$table$key[term$rows]
   }
-  if (!model_traits(model)$takes_outliers || !is.null(
-    model$outliers
-  ) || has_groups(model) ||
-    !all(vapply(model$terms, light, NA))) {
+  open <- all(
+    model_traits(model)$takes_outliers, is.null(model$outliers),
+    !has_groups(model)
+  )
+  if (!open || !all(vapply(model$terms, light, NA))) {
     return(NULL)
   }
   cached(fit, "outliers", {

@@ -76,11 +76,11 @@ posterior_modes <- function(fit, proper) {
   spec <- fit_spec(proper)
   parameters <- proper$model$parameters
   group <- symmetries(proper)
-  maps <- if (!is.null(group$orders) && group$log_size < log(5041)) {
+  maps <- if (all(!is.null(group$orders), group$log_size < log(5041))) {
     symmetry_maps(parameters, group)
   }
   runs <- runs_to_modes(fit, proper, spec, group)
-  untried <- group$partial || length(group$broken) > 120
+  untried <- any(group$partial, length(group$broken) > 120)
   heights <- vapply(runs, `[[`, 0, "objective")
   angles <- periodic_rows(parameters)[free_rows(parameters)]
   turning <- rotation_elements(parameters)

@@ -40,7 +40,10 @@ model_describe.state_space_model <- function(model, fit) {
         }
       )
     ),
-    boundary = "A standard deviation of zero means that this part has no randomness of its own.",
+    boundary = paste(
+      "A standard deviation of zero means that this part has no randomness of",
+      "its own."
+    ),
     search = starts_sentence(fit)
   )
 }

@@ -117,7 +117,10 @@ few_groups <- function(fit, rows) {
       paste0(
         state_name(fit, few), " rests on ",
         counted(round(sizes[[few]], 1), "group"),
-        ". That is too few for random effects of its own, so it may be spurious."
+        paste(
+          ". That is too few for random effects of its own, so it may be",
+          "spurious."
+        )
       ),
       "Try a smaller `k`, or `shared_random = TRUE`."
     )

@@ -88,7 +88,10 @@ model_describe.two_step_model <- function(model, fit) {
   about$search <- NULL
   about$notes <- c(
     about$notes,
-    "The classes are held as the first step measured them, and the standard errors allow for its uncertainty."
+    paste(
+      "The classes are held as the first step measured them, and the standard",
+      "errors allow for its uncertainty."
+    )
   )
   about$optima <- cached(
     fit, "first step", diagnose_first_step(open_fit(fit$first))

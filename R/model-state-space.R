@@ -60,7 +60,8 @@ model_learn.state_space_model <- function(model, frame, inputs) {
       inputs$anchors, model$variables, form$factors
     ) %||% choose_anchors(loadings / sd)
     turn <- qr.Q(qr(t(loadings[model$anchors, , drop = FALSE]), tol = 0))
-    model$loadings <- loadings %*% turn * if (form$dynamics == "walk") 0.3 else 0.8
+    model$loadings <- loadings %*% turn *
+      if (form$dynamics == "walk") 0.3 else 0.8
   }
   model
 }
@@ -250,7 +251,8 @@ model_start.state_space_model <- function(model, frame, control, given) {
 }
 
 #' @export
-model_search.state_space_model <- function(model, frame, control, spec, job = NULL) {
+model_search.state_space_model <- function(model, frame, control, spec,
+                                           job = NULL) {
   count <- control$starts %||% if (length(spec$group) > 30) 4 else 10
   if (length(spec$group) == 0) count <- 1
   spec$points <- start_points(model, count)

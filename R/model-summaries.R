@@ -53,11 +53,11 @@ settle_summary <- function(model, summary, inputs) {
     block <- if (name %in% own) name else "coef"
     model$designs[[name]] <- add_basis(
       model$designs[[name]], summary$roots[[name]], restricted,
-      as_given = isTRUE(model$designs[[name]]$as_given) ||
-        (startsWith(name, "random") && length(
-          model$designs[[name]]$columns
-        ) == 1) ||
-        (is.list(inputs$prior) && block %in% names(inputs$prior$blocks))
+      as_given = any(
+        model$designs[[name]]$as_given,
+        startsWith(name, "random") & length(model$designs[[name]]$columns) == 1,
+        is.list(inputs$prior) && block %in% names(inputs$prior$blocks)
+      )
     )
   }
   model

@@ -2,7 +2,8 @@
 
 # `open` is the number of each variable's loadings that come before its
 # structural zeros. A factor's anchor, if it has one, loads positively on it.
-loadings_block <- function(loadings, variables, sd, open, anchors, group, shared) {
+loadings_block <- function(loadings, variables, sd, open, anchors, group,
+                           shared) {
   q <- ncol(loadings)
   variable <- rep(seq_along(variables), each = q)
   factor <- rep(seq_len(q), length(variables))

@@ -2,7 +2,8 @@
 # that law's baseline.
 
 # The other arguments have an element for each outcome of each law in turn.
-logit_block <- function(name, design, law, baseline, blocked, component, target, ...) {
+logit_block <- function(name, design, law, baseline, blocked, component,
+                        target, ...) {
   p <- length(design$columns)
   widen <- function(values) rep(values, each = p)
   open <- widen(!baseline & !blocked)

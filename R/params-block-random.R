@@ -3,7 +3,8 @@
 # design's basis.
 
 # `sd` is that of the response, and `prefix` begins the parameters' names.
-random_blocks <- function(design, variable, sd, correlated, shared, prefix = "random") {
+random_blocks <- function(design, variable, sd, correlated, shared,
+                          prefix = "random") {
   named <- function(part) paste0(prefix, "_", part)
   typical <- sd / (2 * design$size)
   columns <- design$columns[design$kept]
@@ -114,6 +115,9 @@ block_objection.random_block <- function(block, rows, given) {
   list(
     rows = intersect(rows, block$rows),
     why = "a correlated matrix is estimated as a whole",
-    hint = "Standard deviations can be constrained where there are no correlations."
+    hint = paste(
+      "Standard deviations can be constrained where there are no",
+      "correlations."
+    )
   )
 }

@@ -75,7 +75,8 @@ apply_links <- function(parameters, constraints) {
     )
   }
   fixed <- !is.na(table$fixed[rows])
-  values <- system$values - system$weights[, fixed, drop = FALSE] %*% table$fixed[rows[fixed]]
+  values <- system$values - system$weights[, fixed, drop = FALSE] %*%
+    table$fixed[rows[fixed]]
   leads <- sort(unique(table$tie[rows[!fixed]]))
   weights <- system$weights %*% outer(
     replace(table$tie[rows], fixed, 0), leads, `==`

@@ -3,7 +3,8 @@
 # `parts` is as for assemble_parameters(). A `prior` whose settings are already
 # in the blocks comes without `k`. `restrictions` has any `fixed`, `equal` and
 # `constraints`.
-make_parameters <- function(parts, prior = NULL, k = NULL, restrictions = list(),
+make_parameters <- function(parts, prior = NULL, k = NULL,
+                            restrictions = list(),
                             several_responses = FALSE, states = NULL) {
   parameters <- assemble_parameters(parts, several_responses, states)
   if (!is.null(k)) parameters <- apply_prior(parameters, prior, k)

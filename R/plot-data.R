@@ -1,25 +1,5 @@
 # The fitted model over the data.
 
-# The rows to draw (at most 20,000), with their posteriors and the components'
-# shares of the data.
-plot_scene <- function(fit) {
-  frame <- fit$frame
-  weights <- frame_weights(frame)
-  prob <- describe_rows(fit, frame)$prob
-  used <- which(weights > 0)
-  shown <- if (has_groups(fit$model)) {
-    utils::head(used, 2e4)
-  } else {
-    used[scattered(length(used), 2e4)]
-  }
-  list(
-    frame = subset_frame(frame, shown), class = max.col(prob, "first")[shown],
-    shares = colSums(prob * weights) / sum(weights),
-    natural = natural_values(fit),
-    colours = state_colours(fit$model)
-  )
-}
-
 plot_data <- function(fit, view) {
   variables <- view$variables %||% utils::head(fit$model$variables, 6)
   kinds <- vapply(variables, response_kind, "", model = fit$model)
@@ -85,7 +65,6 @@ response_kind <- function(variable, model) {
     "ellipse"
   }
 }
-
 
 # Each component's share of the density at the points of a grid, averaged over
 # the rows' exposures.

@@ -52,9 +52,9 @@ empirical_cdf <- function(frame, name) {
   if (!any(is_censored(frame, name))) {
     return(list(x = y[rows], y = cumsum(proportions(weights))))
   }
-  ends <- take_rows(frame$extra[[name]], rows)
   curve <- survival::survfit(
-    survival::Surv(ends$at_least, ends$at_most, type = "interval2") ~ 1,
+    survival::Surv(at_least, at_most, type = "interval2") ~ 1,
+    list2DF(take_rows(frame$extra[[name]], rows)),
     weights = weights, se.fit = FALSE
   )
   list(x = curve$time, y = 1 - curve$surv)

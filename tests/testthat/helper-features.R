@@ -67,7 +67,7 @@ features <- list(
     if (r$fitter != "em_factor") with_term(r, change)
   },
   state_covariates = function(r) {
-    if (is.null(r$fixed) && !is_grouped(r)) {
+    if (all(is.null(r$fixed), !is_grouped(r))) {
       r[[if (r$fitter == "em_hmm") "transition" else "membership"]] <-
         if (is.null(r$weights)) ~ scale(x) else ~x
       r
@@ -82,12 +82,18 @@ features <- list(
       r$family <- c(r$family, "gaussian", "categorical")
       r
     }
-  },
+  }
+)
+
+# Those that only some requests can take.
+features <- c(features, list(
   common = function(r) {
-    if (r$fitter != "em_factor" && length(r$x) == 1) c(r, common = ~ I(x > 0))
+    if (all(r$fitter != "em_factor", length(r$x) == 1)) {
+      c(r, common = ~ I(x > 0))
+    }
   },
   zeros = function(r) {
-    if (r$fitter != "em_factor" && length(r$x) == 1) {
+    if (all(r$fitter != "em_factor", length(r$x) == 1)) {
       r$data$count[seq(1, 240, by = 5)] <- 0
       r$family[[1]] <- family_zero("poisson")
       r$equal <- c("zero[1]", "zero[2]")
@@ -103,7 +109,10 @@ features <- list(
       r$family <- c(r$family, "gaussian")
       replace(r, c("id", "shared_random"), list(quote(id), TRUE))
     }
-  },
+  }
+))
+
+features <- c(features, list(
   lags = function(r) {
     if (r$fitter == "em_hmm" && !anyNA(r$data$count)) {
       r$id <- quote(id)
@@ -122,7 +131,7 @@ features <- list(
     if (r$fitter == "em_hmm") r$id <- quote(id)
     c(r, sharded = TRUE)
   }
-)
+))
 
 feature_request <- function(fitter, pair, seed) {
   request <- base_request(fitter, feature_data(seed))

@@ -160,9 +160,10 @@ oracle_state_space <- function(fit, data) {
     natural <- to_natural(theta)
     value <- function(pattern) unname(natural[grep(pattern, names(natural))])
     system <- oracle_systems[[fit$inputs$type]](value)
-    if (ncol(x) > 0) y <- y - x %*% matrix(value("^(coef|mean)"), ncol(x))
+    centred <- y
+    if (ncol(x) > 0) centred <- y - x %*% matrix(value("^(coef|mean)"), ncol(x))
     sum(vapply(split(seq_len(nrow(y)), data$id), function(rows) {
-      joint_log_density(system, y[rows, , drop = FALSE])
+      joint_log_density(system, centred[rows, , drop = FALSE])
     }, 0i))
   }
 }

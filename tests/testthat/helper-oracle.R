@@ -122,7 +122,10 @@ oracle_joint_scales <- list(
       out[rows] <- block$basis %*% matrix(raw[rows], nrow(block$basis))
     }
     out
-  },
+  }
+)
+
+oracle_joint_scales <- c(oracle_joint_scales, list(
   thresholds = function(out, raw, table, fit) {
     for (block in oracle_blocks(fit, "threshold_block")) {
       for (rows in split(block$rows, table$component[block$rows])) {
@@ -155,7 +158,7 @@ oracle_joint_scales <- list(
     }
     out
   }
-)
+))
 
 oracle_blocks <- function(fit, class) {
   Filter(function(own) inherits(own, class), fit$model$parameters$blocks)

@@ -148,7 +148,7 @@ test_that("simulated series give back their parameters", {
   expect_equal(attr(log_evidence(fit), "modes")$copies[1], 4)
 })
 
-test_that("the other verbs work on a state-space model, or say that they cannot", {
+test_that("other verbs work on a state-space model, or say that they cannot", {
   set.seed(1)
   fit <- em_state_space(Nile)
   laplace <- confint(fit)

@@ -1,4 +1,4 @@
-test_that("every form has mclust's degrees of freedom, and a likelihood as high", {
+test_that("each form has mclust's degrees of freedom and likelihood, or more", {
   local_mclust()
   set.seed(1)
   x <- peer_data("diabetes", "mclust")[-1]

@@ -1,8 +1,3 @@
-sticky_chain <- function(n, k) {
-  state <- cumsum((runif(n) < 0.1) * sample.int(k - 1, n, TRUE)) %% k
-  rnorm(n, 2 * state)
-}
-
 # depmixS4's model, at a fit's parameters.
 depmix_at <- function(fit, y, lengths) {
   install_missing("depmixS4")

@@ -21,7 +21,7 @@ selection <- function(label, x, goal, repeats = 5) {
     models$k, match(models$covariance, colnames(peer$BIC))
   )]
   cat(sprintf(
-    "    best BIC %.1f against %.1f; by over 2, better in %d models and worse in %d\n",
+    "    BIC %.1f against %.1f; by over 2, %d models better and %d worse\n",
     min(models$BIC, na.rm = TRUE), -peer$bic, sum(gaps < -2, na.rm = TRUE),
     sum(gaps > 2, na.rm = TRUE)
   ))

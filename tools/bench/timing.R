@@ -122,3 +122,8 @@ report_cost <- function(label, time, plain, goal) {
     if (time / plain > goal) ", missed" else ""
   ))
 }
+
+sticky_chain <- function(n, k) {
+  state <- cumsum((runif(n) < 0.1) * sample.int(k - 1, n, TRUE)) %% k
+  rnorm(n, 2 * state)
+}
