@@ -88,6 +88,91 @@ cases <- list(
   )
 )
 
+# The models that format 1 did not have.
+chicks <- as.data.frame(ChickWeight)[ChickWeight$Diet == 2, ]
+flowers <- iris[seq(1, 150, by = 2), ]
+classes <- em_mixture(cbind(Petal.Length, Petal.Width) ~ 1, 2, data = flowers)
+lung <- survival::lung[1:80, c("time", "status", "sex")]
+mixed <- data.frame(
+  count = rpois(120, 6) * rbinom(120, 1, 0.7), x = rnorm(120),
+  grade = cut(rnorm(120), 3), size = rlnorm(120),
+  hits = rbinom(120, 9, rbeta(120, 2, 2)),
+  angle = atan(rnorm(120)), weight = runif(120, 1, 3)
+)
+waves <- data.frame(
+  y = rnorm(240, rep(c(0, 3, 6, 9), each = 10)), id = rep(1:12, each = 20)
+)
+lynxes <- data.frame(y = log10(c(lynx)))
+deaths <- log(cbind(mdeaths, fdeaths))[1:48, ]
+with_rows <- function(fit, data) list(fit, utils::head(data, 12))
+cases <- c(cases, list(
+  forms = with_rows(
+    em_mixture(flowers[1:3], 2, family_gaussian("VEV")), flowers
+  ),
+  student = with_rows(
+    em_mixture(airquality[1:60, 1:3], 1, "student"), airquality
+  ),
+  outliers = with_rows(
+    em_mixture(faithful[1:100, ], 2, outliers = TRUE), faithful
+  ),
+  discriminant = with_rows(
+    em_discriminant(flowers[1:2], flowers$Species), flowers
+  ),
+  two_step = with_rows(em_two_step(classes, outcome = ~Sepal.Length), flowers),
+  moments = list(
+    em_factor(factors = 2, covmat = ability.cov, rotation = "promax"), NULL
+  ),
+  analysers = with_rows(
+    em_factor(flowers[1:4], 1, 2, common_loadings = TRUE), flowers
+  ),
+  groups = with_rows(
+    em_mixture(log(weight) ~ 1 | Chick, 2, data = chicks, common = ~Time),
+    chicks
+  ),
+  random = with_rows(
+    em_mixture(log(weight) ~ Time + (Time | Chick), 1, data = chicks), chicks
+  ),
+  constraints = with_rows(
+    em_mixture(
+      mpg ~ wt, 2,
+      data = cars, constraints = "coef[1,wt] = 2 * coef[2,wt]"
+    ), cars
+  ),
+  censored = with_rows(
+    em_mixture(survival::Surv(time, status) ~ sex, 1, "weibull", lung), lung
+  ),
+  families = with_rows(
+    em_mixture(
+      list(count ~ x, grade ~ x, size ~ 1, hits ~ 1, angle ~ 1), 1,
+      list(
+        family_zero("poisson"), "ordinal", "lognormal", family_beta_binomial(9),
+        "wrapped_cauchy"
+      ), mixed
+    ), mixed
+  ),
+  survey = with_rows(
+    em_mixture(grade ~ x, 1, data = mixed, sampling_weights = weight), mixed
+  ),
+  chains = with_rows(
+    em_hmm(y ~ 1, 2, data = waves, id = id, classes = 2, prior = em_prior()),
+    waves
+  ),
+  lags = with_rows(
+    em_hmm(
+      y ~ lag(y), 2,
+      data = lynxes, transition = ~ lag(y),
+      transition_row = "arrival", prior = em_prior()
+    ), lynxes
+  ),
+  hamilton = with_rows(em_hmm(y ~ 1, 2, data = lynxes, ar = 2), lynxes),
+  level = with_rows(em_state_space(c(Nile)), c(Nile)),
+  seasonal = list(em_state_space(log(UKgas), "seasonal"), NULL),
+  dynamic_factors = with_rows(em_state_space(deaths, factors = 1), deaths),
+  latent_var = with_rows(
+    em_state_space(y ~ 1, "var", data = lynxes, order = 2), lynxes
+  )
+))
+
 folder <- paste0("tests/testthat/fixtures/format-", cases$pool[[1]]$format)
 dir.create(folder, showWarnings = FALSE)
 for (name in setdiff(names(cases), sub("[.]rds$", "", dir(folder)))) {

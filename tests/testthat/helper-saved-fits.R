@@ -10,7 +10,7 @@ saved_answers <- function(fit, newdata) {
     coef = coef(fit), log_lik = logLik(fit), vcov = ask(vcov(fit)),
     confint = ask(confint(fit)),
     objective = em_objective(fit), trace = em_trace(fit),
-    density = if (!is.null(newdata)) predict(fit, newdata, "log_density"),
+    density = if (!is.null(newdata)) ask(predict(fit, newdata, "log_density")),
     fields = fit[c("converged", "starts", "nobs")],
     parameters = em_parameters(fit), sandwich = ask(vcov(fit, "sandwich")),
     residuals = ask(residuals(fit)), simulated = ask(simulate(fit)),

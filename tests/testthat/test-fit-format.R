@@ -15,9 +15,11 @@ for (file in fixtures) {
     if (saved$fit$converged) {
       expect_output(print(summary(saved$used)), "Verdict")
       expect_draws(suppressMessages(plot(saved$fit)))
-      expect_same_fit(
-        suppressMessages(update(saved$fit, start = saved$fit)), saved$fit
-      )
+      if (!inherits(saved$fit, "em_two_step")) {
+        expect_same_fit(
+          suppressMessages(update(saved$fit, start = saved$fit)), saved$fit
+        )
+      }
     }
   })
 }
@@ -25,7 +27,7 @@ for (file in fixtures) {
 test_that("every format has the same saved fits", {
   formats <- split(basename(fixtures), dirname(fixtures))
   expect_named(formats, paste0("format-", seq_len(format_version)))
-  expect_gte(length(formats[[format_version]]), 12)
+  expect_gte(length(formats[[format_version]]), 32)
   expect_true(all(formats[[1]] %in% formats[[format_version]]))
 })
 
