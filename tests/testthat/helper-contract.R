@@ -117,6 +117,10 @@ contract_both <- function(name, ...) {
 contract <- function(name, fitter, ..., data = contract_data(),
                      oracle = oracle_objective,
                      promises = c(common_promises, composed_promises)) {
+  # CRAN has time for only some of the models.
+  if (on_cran() && sum(utf8ToInt(name)) %% 5 != 0) {
+    return(invisible())
+  }
   arguments <- list(...)
   fit_to <- function(data, ...) {
     withr::local_seed(1)

@@ -70,6 +70,12 @@ skip_unless_extended <- function() {
   skip_if_not(nzchar(Sys.getenv("EMLAPLACE_EXTENDED_TESTS")), "a long study")
 }
 
+on_cran <- function() !identical(Sys.getenv("NOT_CRAN"), "true")
+
+# Three threads share work unevenly, but CRAN allows only two.
+most_threads <- function() if (on_cran()) 2 else 3
+
+# Public data that no light package has.
 reference_data <- function(file) {
   path <- file.path(Sys.getenv("EMLAPLACE_REFERENCE_DIR"), file)
   skip_if_not(file.exists(path), "EMLAPLACE_REFERENCE_DIR is not set")
@@ -77,10 +83,10 @@ reference_data <- function(file) {
 }
 
 # A data set of another package.
-peer_data <- function(name, package) {
-  skip_if_not_installed(package)
+peer_data <- function(name, package, file = name) {
+  skip_if_not(nzchar(system.file(package = package)), paste("needs", package))
   home <- new.env()
-  utils::data(list = name, package = package, envir = home)
+  utils::data(list = file, package = package, envir = home)
   home[[name]]
 }
 

@@ -1,7 +1,7 @@
 test_that("the lamb's movements match the reference", {
   set.seed(1)
   fit <- em_hmm(
-    reference_data("lamb.csv")$count, 2, "poisson",
+    peer_data("lamb", "label.switching", "fetal-lamb"), 2, "poisson",
     initial = "stationary"
   )
   expect_reference(
@@ -20,7 +20,7 @@ test_that("the lamb's movements match the reference", {
 
 test_that("the earthquakes match the reference", {
   set.seed(1)
-  y <- reference_data("earthquakes.csv")$count
+  y <- c(peer_data("EQcount", "astsa"))
   stationary <- lapply(
     2:4, function(k) em_hmm(y, k, "poisson", initial = "stationary")
   )

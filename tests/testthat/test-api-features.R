@@ -6,7 +6,10 @@ cases <- expand.grid(
   stringsAsFactors = FALSE
 )
 extended <- nzchar(Sys.getenv("EMLAPLACE_EXTENDED_TESTS"))
-for (i in seq(1, nrow(cases), by = if (extended) 1 else 13)) {
+for (i in seq(
+  1, nrow(cases),
+  by = if (extended) 1 else if (on_cran()) 53 else 13
+)) {
   pair <- pairs[[cases$pair[i]]]
   request <- feature_request(cases$fitter[i], pair, seed = i)
   if (is.null(request)) next

@@ -18,7 +18,7 @@ test_that("no result depends on the number of threads", {
     list(em_factor, cbind(z1, z2, z3, z4) ~ 1, 1)
   )
   for (case in cases) {
-    results <- lapply(c(1, 3), function(threads) {
+    results <- lapply(c(1, most_threads()), function(threads) {
       set.seed(1)
       control <- em_control(starts = 3, threads = threads)
       fit <- do.call(

@@ -24,7 +24,7 @@ test_that("factors find their Heywood cases and their signs", {
 })
 
 test_that("a narrow line is found, and the wide one is listed", {
-  tone <- reference_data("tone.csv")
+  tone <- peer_data("tonedata", "mixtools")
   set.seed(1)
   optima <- em_optima(em_mixture(tuned ~ stretchratio, 2, data = tone))
   expect_close(vapply(optima[1:2], logLik, 0), c(145.417, 141.198), 1e-3)
@@ -58,7 +58,7 @@ test_that("an easy search stops early, and threads change no search", {
   expect_lt(nrow(easy$starts), 24)
   asked <- update(easy, control = em_control(starts = 30))
   expect_identical(nrow(asked$starts), 30L)
-  fits <- lapply(1:3, function(threads) {
+  fits <- lapply(seq_len(most_threads()), function(threads) {
     set.seed(2)
     em_mixture(quakes[1:3], 5, control = em_control(threads = threads))
   })

@@ -14,7 +14,7 @@ test_that("a row of totals is named", {
 })
 
 test_that("lines through a few rows are not called best without a word", {
-  co2 <- reference_data("co2.csv")
+  co2 <- peer_data("CO2data", "mixtools")
   set.seed(1)
   models <- em_select(CO2 ~ GNP, 1:5, data = co2)
   expect_match(models$status[4], "too few rows")

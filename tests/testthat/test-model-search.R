@@ -1,7 +1,7 @@
 test_that("the seed fixes the result, whatever the thread count", {
   set.seed(1)
   x <- matrix(rnorm(1.2e5) + rep(c(0, 2), 6e4), ncol = 4)
-  fits <- lapply(1:3, function(threads) {
+  fits <- lapply(seq_len(most_threads()), function(threads) {
     set.seed(2)
     em_mixture(x, 2, control = em_control(threads = threads, starts = 6))
   })
