@@ -1,14 +1,15 @@
 #' What data and formulas can hold
 #'
-#' A column, formula or argument is either understood or refused by name.
+#' This page says which kinds of column and formula the fitting functions take.
+#' Anything else gives an error that names it.
 #'
 #' @section Columns:
 #' Numbers, logicals, text and factors are taken as they are, also within time
 #' series and labelled vectors. Dates and durations can be covariates, and new
 #' data must have them in the same class. A response can be
-#' [censored][em_families]. Other classed objects, such as `dist` and `stslist`,
-#' are refused, as are tables of counts and matrices of covariances or
-#' distances. Whole numbers of any length can be ids.
+#' [censored][em_families]. Other classed objects, such as `dist`, are refused,
+#' as are tables of counts and matrices of covariances or distances. Whole
+#' numbers of any length can be ids.
 #'
 #' Whatever has names is matched by name: columns of `newdata`, families,
 #' priors, bounds, and the weights of sequences.

@@ -1,9 +1,14 @@
 #' The objective and its exact derivatives
 #'
-#' The objective is the log-likelihood plus the log prior, as a function of the
-#' working parameters. Its gradient is that of the EM auxiliary, so it comes
-#' with the E-step. `em_hvp()` differentiates that gradient in a direction,
-#' through the E-step, in forward mode. No finite differences are used.
+#' The *objective* is what a fit maximises: the log-likelihood plus any log
+#' prior, as a function of the [working parameters][em_fit]. These functions
+#' evaluate it and its first two derivatives at any point.
+#'
+#' The gradient is the expected gradient of the complete-data log-likelihood, so
+#' it comes with the E-step. The Hessian times a vector is the derivative of
+#' that gradient in the vector's direction (Pearlmutter, 1994), and is found by
+#' automatic differentiation of the E-step. `vignette("method")` has the
+#' formulas.
 #'
 #' @inheritParams em_trace
 #' @param theta Parameters on the working scale, in the order of
@@ -14,6 +19,9 @@
 #'   `em_hessian()` a matrix that is negative definite at a mode. `em_hvp()`
 #'   gives the Hessian times `v` without forming the Hessian.
 #' @seealso [em_information()]
+#' @references
+#' Pearlmutter, B. A. (1994). Fast exact multiplication by the Hessian. *Neural
+#' Computation*, 6, 147-160.
 #' @examples
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' theta <- coef(fit, scale = "working") + 0.1

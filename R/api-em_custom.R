@@ -1,7 +1,8 @@
 #' Fit your own model by EM
 #'
-#' Gives an E-step and an M-step that you write in R acceleration, a check that
-#' the likelihood never falls, and standard errors.
+#' Runs the EM algorithm with an E-step and an M-step that you write in R. It
+#' speeds up their convergence, warns if the likelihood ever falls, and gives
+#' the estimates standard errors and intervals.
 #'
 #' @param start The first parameters: a named vector, or a list of vectors and
 #'   matrices. Your functions get `theta` in this shape. The parameters must be
@@ -19,23 +20,42 @@
 #' @inheritParams em_mixture
 #'
 #' @details
-#' One of `log_lik`, `gradient` and `q` is enough. If you give more, they are
-#' checked against each other and against the M-step, and a disagreement is a
-#' warning. Without `log_lik`, the objective is the integral of the gradient
-#' from `start`, and `logLik()` is `NA`.
+#' Write \eqn{y} for the data and \eqn{h} for the hidden variables. The EM
+#' *auxiliary* is the expected log-likelihood of both,
+#' \deqn{Q(\theta, \theta_0) = E[\log p(y, h \mid \theta) \mid y, \theta_0].}{Q(t, t0) = E[log p(y, h | t) | y, t0].}
+#' Your `e_step` returns whichever expectations \eqn{Q} depends on, and your
+#' `m_step` returns the \eqn{\theta}{t} that maximises it. At \eqn{\theta =
+#' \theta_0}{t = t0} the gradient of \eqn{Q} is that of the log-likelihood, so
+#' standard errors need only one of `log_lik`, `gradient` and `q`. If you give
+#' more, they are checked against each other and against the M-step, and a
+#' disagreement is a warning. Without `log_lik`, the objective is the integral
+#' of the gradient from `start`, and `logLik()` is `NA`.
 #'
-#' With `gradient`, the Hessian is exact: a complex step goes through `e_step`
-#' and `gradient`. A real difference checks it, since `abs()` and the like break
-#' it in silence. Where it fails, or without `gradient`, Richardson differences
-#' are used, and `summary()` says so.
+#' There is one run, from `start`. Whether the model is identified is up to you,
+#' though a parameter that the data do not determine is named.
 #'
-#' An E-step that uses random numbers (Monte Carlo EM) is detected. Its iterates
-#' are averaged, and then corrected with the average gradient, until the Monte
-#' Carlo error is under 0.02 standard errors, or `tol` if that is more. Here
-#' `max_iter` limits the number of those E-steps.
+#' With `gradient`, the Hessian is exact. It is found by passing complex numbers
+#' through `e_step` and `gradient`, which works if they use only arithmetic and
+#' smooth functions such as `exp()` and `log()`. Functions such as `abs()` give
+#' a wrong result without an error, so the result is checked against a finite
+#' difference. Where that check fails, or without `gradient`, extrapolated
+#' finite differences are used, and `summary()` says so.
+#'
+#' An E-step that uses random numbers (Wei and Tanner, 1990) is detected. Its
+#' iterates are averaged, and then corrected with the average gradient, until
+#' the Monte Carlo error is under 0.02 standard errors, or `tol` if that is
+#' more. Here `max_iter` limits the number of those E-steps.
 #'
 #' @return An object of class `em_custom` and `em_fit`: see [em_fit]. It keeps
 #'   your functions, with copies of what they use from the workspace.
+#' @references
+#' Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood
+#' from incomplete data via the EM algorithm. *Journal of the Royal Statistical
+#' Society B*, 39, 1-38.
+#'
+#' Wei, G. C. G. and Tanner, M. A. (1990). A Monte Carlo implementation of the
+#' EM algorithm and the poor man's data augmentation algorithms. *Journal of the
+#' American Statistical Association*, 85, 699-704.
 #' @examples
 #' # Genetic linkage: the first count is the sum of two hidden ones
 #' fit <- em_custom(

@@ -1,8 +1,10 @@
 #' Any function of the parameters, with its uncertainty
 #'
-#' By the delta method, with a complex step through `f` where a real difference
-#' confirms it, and otherwise with Richardson differences. For a wide model (see
-#' [emlaplace-limits]) it solves by conjugate gradients.
+#' Gives the estimate, standard error and interval of a difference, a ratio or
+#' any other function of a fit's parameters. By the delta method, a function
+#' with the gradient \eqn{g} has the variance \eqn{g^\top V g}{g'Vg}, where
+#' \eqn{V} is `vcov(fit)`. The gradient is found numerically, and to nearly full
+#' precision if `f` can take complex numbers.
 #'
 #' @inheritParams em_trace
 #' @param f A function from the named vector [coef()][coef.em_fit] to numbers.

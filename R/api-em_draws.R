@@ -1,7 +1,9 @@
 #' Draws from Laplace's approximation
 #'
-#' Draws Gaussian working parameters and transforms them, so that every draw is
-#' a valid set of parameters.
+#' Draws sets of parameters from the Gaussian approximation that gives a fit its
+#' standard errors. They are drawn on the [working scale][em_fit] and
+#' transformed, so every probability and variance is in its range. Use them to
+#' carry the uncertainty into any calculation of your own.
 #'
 #' @param fit,x A fit.
 #' @param n How many draws.

@@ -1,8 +1,9 @@
 #' Factor analysis, probabilistic PCA and mixtures of factor analysers
 #'
-#' Within each of `k` components, the columns are their means, plus loadings
-#' times standard normal factors, plus independent noise. A step costs time in
-#' proportion to the number of columns. Missing values are integrated out.
+#' Explains the correlations among many numeric columns by a few unseen factors,
+#' by maximum likelihood. With `k` above 1, the rows come from a mixture of such
+#' models. Missing values are integrated out, and every loading has a standard
+#' error.
 #'
 #' @inheritParams em_mixture
 #' @param x A numeric matrix or data frame; or a formula such as
@@ -23,7 +24,7 @@
 #' @param common_loadings Whether all components have the same loadings.
 #' @param errors,df With `errors = "student"`, each component is a multivariate
 #'   t with the factor model as its scatter matrix, so that outliers have little
-#'   pull (McLachlan et al., 2007). `df` holds its degrees of freedom at a
+#'   pull (Peel and McLachlan, 2000). `df` holds its degrees of freedom at a
 #'   value.
 #'
 #' @details
@@ -59,9 +60,8 @@
 #'   most probable component; with `k = 1` that is the default. [em_goodness()]
 #'   gives the chi-squared test and the RMSEA.
 #' @references
-#' McLachlan, G. J., Bean, R. W. and Ben-Tovim Jones, L. (2007). Extension of
-#' the mixture of factor analyzers model to incorporate the multivariate
-#' t-distribution. *Computational Statistics and Data Analysis*, 51, 5327-5338.
+#' Peel, D. and McLachlan, G. J. (2000). Robust mixture modelling using the t
+#' distribution. *Statistics and Computing*, 10, 339-348.
 #'
 #' Rubin, D. B. and Thayer, D. T. (1982). EM algorithms for ML factor analysis.
 #' *Psychometrika*, 47, 69-76.

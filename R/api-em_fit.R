@@ -14,15 +14,25 @@
 #' each.
 #'
 #' @section The working scale:
-#' The free parameters, made unconstrained: logarithms of standard deviations,
-#' logarithms of ratios of probabilities, and for correlations the rows of the
-#' Cholesky factor divided by its diagonal. Derivatives are on this scale.
+#' The package optimises, and takes derivatives, on a scale without bounds. It
+#' has one value for each free parameter: the logarithm of a standard deviation
+#' or a rate, and the logarithm of a probability's ratio to a baseline. A
+#' correlation matrix is given by the rows of its Cholesky factor, each divided
+#' by its diagonal entry. Estimates are reported on the *natural* scale, which
+#' is the usual one.
 #'
 #' @section Elements:
-#' `converged` is `TRUE` if the fit stopped within `tol` of an optimum.
-#' `starts` is a data frame with the objective, the numbers of steps and of
-#' passes over the data, the outcome, and the moves that gained, of each start.
-#' Other elements are internal.
+#' Most results come from functions, such as `coef()` and `predict()`. These
+#' elements can also be read directly, and the others are internal.
+#'
+#' * `call`: the call that made the fit.
+#' * `converged`: `TRUE` if it stopped within `tol` of an optimum.
+#' * `objective`: the log-likelihood there, plus any log prior.
+#' * `starts`: a data frame with a row for each start. It has the `objective`
+#'   that the start reached, its numbers of `steps` and of `passes` over the
+#'   data, its `outcome`, whether it reached the `best` value, and how many
+#'   `moves` improved it (see [em_optima()]).
+#' * `na.action`: the rows that were dropped, if any.
 #'
 #' @param object,fit A fit.
 #' @param scale `"natural"`, or `"working"`.

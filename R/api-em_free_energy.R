@@ -1,8 +1,11 @@
 #' The bound that EM climbs
 #'
-#' For any distribution `q` of the hidden variables, the objective is the free
-#' energy plus the Kullback-Leibler divergence of `q` from their posterior. The
-#' E-step closes that gap, and the M-step raises the free energy.
+#' For any distribution \eqn{q} of the hidden variables \eqn{h}, the *free
+#' energy* \deqn{F(q, \theta) = E_q[\log p(y, h, \theta)] +
+#' \mathrm{entropy}(q)}{F(q, t) = E_q[log p(y, h, t)] + entropy(q)} lies below
+#' the objective. The gap is the Kullback-Leibler divergence of \eqn{q} from the
+#' posterior of \eqn{h}. The E-step closes that gap, and the M-step raises the
+#' free energy. This function gives each term, for teaching and for checks.
 #'
 #' @inheritParams em_objective
 #' @param q Working parameters, for the posterior under them; the default is the
@@ -21,6 +24,13 @@
 #' @return A named vector: the `expected` complete log-likelihood, the
 #'   `log_prior` and the `entropy`; their sum, the `free_energy`; the gap `kl`;
 #'   and the `objective`.
+#' @references
+#' Minka, T. P. (1998). Expectation-Maximization as lower bound maximization.
+#' Technical note.
+#'
+#' Neal, R. M. and Hinton, G. E. (1998). A view of the EM algorithm that
+#' justifies incremental, sparse, and other variants. In M. I. Jordan (ed.),
+#' *Learning in Graphical Models*, 355-368. Kluwer.
 #' @examples
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' em_free_energy(fit)

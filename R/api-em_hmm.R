@@ -1,7 +1,11 @@
 #' Fit a hidden Markov model
 #'
-#' Fits a chain of `k` hidden states by Baum-Welch from many starts. Standard
-#' errors come from the exact Hessian, by differentiating forward-backward.
+#' Fits a series, or several, whose distribution switches between `k` unseen
+#' states that follow a Markov chain. That includes latent Markov models of
+#' panels, models of animal movement and Markov-switching regressions. The
+#' estimate is the best optimum that a [search][em_optima] by the Baum-Welch
+#' algorithm finds, and its standard errors come from the exact Hessian of the
+#' log-likelihood.
 #'
 #' @inheritParams em_mixture
 #' @param x As in [em_mixture()], with the rows in the order of time; or a list
@@ -27,20 +31,43 @@
 #' @param membership With `classes`, a one-sided formula for covariates of the
 #'   chains' weights, which are read in each sequence's first row.
 #'
-#' @details
-#' A missing response is a gap in time: the chain moves on through it. A missing
-#' covariate is an error, unless the likelihood never reads it: as in a row
-#' without a response, or for `transition` in a sequence's last row.
+#' @section The model:
+#' The first state of a sequence is \eqn{j} with the probability
+#' \eqn{\delta_j}{d_j}, and the chain moves from state \eqn{i} to state \eqn{j}
+#' with the probability \eqn{\Gamma_{ij}}{G_ij}. In state \eqn{j} the responses
+#' have the density \eqn{f_j}, which `family` and any covariates give as in
+#' [em_mixture()]. A sequence of length \eqn{T} has the likelihood
+#' \deqn{\delta^\top P_1 \Gamma P_2 \cdots \Gamma P_T \mathbf{1},}{d' P_1 G P_2
+#' ... G P_T 1,} where \eqn{P_t} is the diagonal matrix of the densities
+#' \eqn{f_j(y_t)}. Sequences are independent and share their parameters.
 #'
-#' `fixed = c("transition[1,3]" = 0)` forbids a move, also when transitions have
-#' covariates.
+#' With `transition = ~ z`, each row of \eqn{\Gamma}{G} is a multinomial logit:
+#' \deqn{\log(\Gamma_{ij} / \Gamma_{ii}) = z_t^\top \beta_{ij}.}{log(G_ij /
+#' G_ii) = z_t'b_ij.} With `initial = "stationary"`, \eqn{\delta}{d} is the
+#' long-run distribution of \eqn{\Gamma}{G}, and has no parameters of its own.
+#'
+#' @section Parameters:
+#' `initial[j]` is \eqn{\delta_j}{d_j} and `transition[i,j]` is
+#' \eqn{\Gamma_{ij}}{G_ij}. With covariates, `transition[i,j,z]` is a
+#' coefficient in \eqn{\beta_{ij}}{b_ij}, and `predict(type = "transition")`
+#' gives the probabilities. The states' own parameters are named as in
+#' [em_mixture()]. `fixed = c("transition[1,3]" = 0)` forbids a move, also when
+#' transitions have covariates.
 #'
 #' In a mixture of chains, state 2 of chain 1 is called `1.2`, as in `mean[1.2]`
 #' and `transition[1.2,1.1]`, and the chains have the weights `weight[1]` and so
 #' on. `predict(type = "chain")` classifies the sequences.
 #'
-#' Estimates often lie on a boundary. With one sequence the initial law always
-#' does. Such a parameter has no standard error, and `summary()` names it.
+#' @section Identification:
+#' States are numbered as the components of a mixture are. Estimates often lie
+#' on a boundary: a move that the series never makes has a probability of zero,
+#' and a single sequence is always certain of its first state. Such a parameter
+#' has no standard error, and `summary()` names it.
+#'
+#' @section Missing values:
+#' A missing response is a gap in time, through which the chain moves on. A
+#' missing covariate is an error, unless the likelihood never reads it: as in a
+#' row without a response, or for `transition` in a sequence's last row.
 #'
 #' @section Switching autoregressions:
 #' In any formula, `lag(y)` is the value of `y` in the row before, within the
@@ -71,6 +98,10 @@
 #' whose lags it is. With one state, [em_state_space()] uses those too.
 #'
 #' @references
+#' Baum, L. E., Petrie, T., Soules, G. and Weiss, N. (1970). A maximization
+#' technique occurring in the statistical analysis of probabilistic functions of
+#' Markov chains. *Annals of Mathematical Statistics*, 41, 164-171.
+#'
 #' Hamilton, J. D. (1989). A new approach to the economic analysis of
 #' nonstationary time series and the business cycle. *Econometrica*, 57,
 #' 357-384.

@@ -8,11 +8,25 @@
 #' @inheritParams em_trace
 #' @param scale `"working"`; or, for [em_custom()], where it is the default,
 #'   `"natural"`.
+#' @details
+#' With the complete-data score \eqn{s}, Louis's (1982) identity is
+#' \deqn{I_{\mathrm{observed}} = E[-\nabla s \mid y] - \mathrm{Var}[s \mid y].}{observed = E[-ds | y] - Var[s | y].}
+#' The first term is the complete information, and the second the missing. A
+#' fraction near 1 means that the components overlap heavily. EM is then slow,
+#' and the estimates are much less precise than they would be if each row's
+#' component were known.
 #' @return A list of class `em_information`: the matrices `complete`, `missing`
 #'   and `observed`, including any prior; `rate`, the
 #'   share of its remaining error that an EM step leaves; and `fractions`, the
 #'   share of information missing in each principal direction. The last two hold
 #'   boundary parameters still.
+#' @references
+#' Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood
+#' from incomplete data via the EM algorithm. *Journal of the Royal Statistical
+#' Society B*, 39, 1-38.
+#'
+#' Louis, T. A. (1982). Finding the observed information matrix when using the
+#' EM algorithm. *Journal of the Royal Statistical Society B*, 44, 226-233.
 #' @examples
 #' information <- em_information(em_mixture(faithful$waiting, k = 2))
 #' information

@@ -1,8 +1,11 @@
 #' Fit a finite mixture
 #'
-#' Fits a mixture of `k` components by EM, and returns the best optimum that
-#' its [search][em_optima] finds. Standard errors come from the exact Hessian,
-#' which is computed when it is first needed.
+#' Fits a model in which each row comes from one of `k` unseen groups, or
+#' *components*, each with a distribution of its own. That includes model-based
+#' clustering, latent class analysis, mixtures of regressions and growth
+#' mixtures. The estimate is the best optimum that a [search][em_optima] by EM
+#' finds, and its standard errors come from the exact Hessian of the
+#' log-likelihood.
 #'
 #' @param x The responses: a vector, factor, time series, matrix or data frame;
 #'   or a formula, or a list of formulas, with `data`; or [em_shards()].
@@ -45,26 +48,57 @@
 #' @param outliers `TRUE` adds a component for outliers, and a number does so
 #'   and gives its volume. See below.
 #'
-#' @details
-#' Components are numbered by the rising mean of the first numeric response,
-#' or by falling size where there is none. Under `start` they keep your
-#' numbering, and so do those that `fixed`, `equal` or `known` tell apart.
+#' @section The model:
+#' Row \eqn{i} has the responses \eqn{y_i} and perhaps covariates \eqn{x_i}. It
+#' belongs to component \eqn{j} with the probability \eqn{\pi_j}{w_j}, and then
+#' has the density \eqn{f_j}. The log-likelihood is \deqn{\sum_i \log
+#' \sum_{j=1}^k \pi_j f_j(y_i \mid x_i).}{sum_i log sum_j w_j f_j(y_i | x_i).}
+#' The `family` gives \eqn{f_j}. Numeric responses are by default jointly
+#' Gaussian. All others are independent given the component, so with categorical
+#' responses this is the latent class model (Goodman, 1974). A formula with
+#' covariates gives each component a generalised linear model, with coefficients
+#' of its own.
 #'
-#' Where `x` is a table, a column that serves for `weights`, `known`, `id`, a
-#' binomial's `size` or a covariate of `membership` is not also a response. See
-#' [emlaplace-data] for what columns and formulas can hold.
+#' With `membership = ~ z`, the probabilities depend on covariates \eqn{z_i}:
+#' \deqn{\pi_{ij} = \exp(z_i^\top \gamma_j) \big/ \sum_l \exp(z_i^\top
+#' \gamma_l), \qquad \gamma_1 = 0.}{w_ij = exp(z_i'g_j) / sum_l exp(z_i'g_l),
+#' with g_1 = 0.}
 #'
-#' A formula with covariates fits a regression in each component. Missing
-#' responses are integrated out, which assumes that they are missing at random.
-#' A row with no responses, or with a missing covariate, is dropped with a
-#' message.
+#' @section Parameters:
+#' | Name | Meaning |
+#' |---|---|
+#' | `weight[j]` | the probability of component `j` |
+#' | `membership[j,z]` | in its place, the log odds of `j` against component 1, for each unit of `z` |
+#' | `mean[j,y]`, `sd[j,y]`, `cor[j,y1,y2]` | a Gaussian component's moments |
+#' | `prob[j,item,level]` | the probability of an answer in class `j` |
+#' | `coef[j,x]` | a regression coefficient |
 #'
-#' The likelihood of a Gaussian mixture has no upper bound: a component can
-#' close in on tied or nearly collinear rows. Starts that do so are dropped and
-#' counted. If all do, the error says so, and `prior = em_prior()` is the
+#' [em_families] lists those of the other families.
+#'
+#' @section Identification:
+#' Renumbering the components leaves the likelihood as it is. So they are
+#' numbered by the rising mean of the first numeric response, or by falling size
+#' where there is none. Under `start` they keep your numbering, and so do those
+#' that `fixed`, `equal` or `known` tell apart. [em_relabel()] changes the
+#' numbering.
+#'
+#' The data cannot determine a model with more components than they support, nor
+#' latent classes with too few items: two classes need three binary items. The
+#' parameters involved are then named in a warning, and have no standard errors.
+#'
+#' The likelihood of a Gaussian mixture has no upper bound, since a component
+#' can close in on tied or nearly collinear rows. Starts that do so are dropped
+#' and counted. If all do, the error says so, and `prior = em_prior()` is the
 #' remedy.
 #'
-#' Starts use R's random numbers, so [set.seed()] fixes the result.
+#' @section Data:
+#' Missing responses are integrated out, which assumes that they are missing at
+#' random. A row with no responses, or with a missing covariate, is dropped with
+#' a message. Where `x` is a table, a column that serves for `weights`, `known`,
+#' `id`, a binomial's `size` or a covariate of `membership` is not also a
+#' response. See [emlaplace-data] for what columns and formulas can hold.
+#'
+#' The starts use R's random numbers, so [set.seed()] fixes the result.
 #'
 #' @section Groups and random effects:
 #' With `id`, a group with the rows \eqn{y_1, \ldots, y_m}{y_1, ..., y_m} has
@@ -100,7 +134,29 @@
 #' middle to match a volume that you give. [em_diagnose()] says when a Gaussian
 #' mixture needs this component.
 #'
-#' @return An object of class `em_mixture` and `em_fit`: see [em_fit].
+#' @return An object of class `em_mixture` and `em_fit`, whose elements [em_fit]
+#'   describes. [summary()][summary.em_fit] gives the estimates with their
+#'   intervals, and a verdict on whether those can be trusted.
+#'   [predict()][predict.em_fit] gives each row's most probable component, or
+#'   with `type = "prob"` the probabilities of all of them.
+#' @seealso [em_select()] to choose `k`, [em_goodness()] for latent classes, and
+#'   [em_two_step()] to relate classes to other variables.
+#' @references
+#' Banfield, J. D. and Raftery, A. E. (1993). Model-based Gaussian and
+#' non-Gaussian clustering. *Biometrics*, 49, 803-821.
+#'
+#' Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood
+#' from incomplete data via the EM algorithm. *Journal of the Royal Statistical
+#' Society B*, 39, 1-38.
+#'
+#' Goodman, L. A. (1974). Exploratory latent structure analysis using both
+#' identifiable and unidentifiable models. *Biometrika*, 61, 215-231.
+#'
+#' McLachlan, G. J. and Peel, D. (2000). *Finite Mixture Models*. Wiley.
+#'
+#' Verbeke, G. and Lesaffre, E. (1996). A linear mixed-effects model with
+#' heterogeneity in the random-effects population. *Journal of the American
+#' Statistical Association*, 91, 217-221.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
 #' summary(fit)

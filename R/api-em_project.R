@@ -22,8 +22,7 @@
 #' @return A list with the `directions`, as columns of unit length; the `share`
 #'   of the differences that each shows; and the centred rows' `scores` on them.
 #' @references Scrucca, L. (2010). Dimension reduction for model-based
-#'   clustering.
-#'   *Statistics and Computing*, 20, 471-484.
+#'   clustering. *Statistics and Computing*, 20, 471-484.
 #' @examples
 #' fit <- em_mixture(iris[1:4], k = 3)
 #' em_project(fit)[c("directions", "share")]

@@ -1,6 +1,8 @@
 #' Renumber the components of a fit
 #'
-#' Permutes a whole fit: estimates, covariance, constraints and predictions.
+#' The numbering of a mixture's components or a chain's states is arbitrary.
+#' This gives them another, throughout the fit: in its estimates, standard
+#' errors, constraints and predictions. It does not fit the model again.
 #'
 #' @inheritParams em_trace
 #' @param order The old numbers in their new order: `c(2, 1)` swaps two

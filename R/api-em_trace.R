@@ -1,5 +1,8 @@
 #' The objective at each step of each start
 #'
+#' Gives the history of a fit's search: how the log-likelihood, plus any log
+#' prior, rose from each starting point. `plot(fit, "trace")` draws it.
+#'
 #' @param fit A fit.
 #' @return A data frame with the columns `start`, `step` (0 is the starting
 #'   point), `objective`, `chosen` (whether this run gave the estimate) and

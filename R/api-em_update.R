@@ -1,9 +1,10 @@
 #' Update a fit with data that have just arrived
 #'
-#' Adds the expected statistics of the new rows to those that the fit has kept,
-#' with an M-step after each batch. The old rows get no new E-step, so the
-#' result is near the mode for all the data but not at it, and its standard
-#' errors warn of that until it is finished.
+#' Brings a fit up to date with new rows, in a time that depends only on how
+#' many they are. Their expected statistics are added to those of the old rows,
+#' with an M-step after each batch (Neal and Hinton, 1998). The old rows get no
+#' new E-step, so the result is near the optimum for all the data but not at it,
+#' and its standard errors warn of that until it is finished.
 #'
 #' @param fit A fit from [em_mixture()], [em_hmm()] or [em_factor()].
 #' @param newdata New rows, as for [predict()][predict.em_fit]; for a chain, new
@@ -16,6 +17,10 @@
 #' @return A fit that holds the old rows and the new. Levels, spline bases,
 #'   default priors and the volume for outliers stay those of the first data, so
 #'   [update()] does not apply.
+#' @references
+#' Neal, R. M. and Hinton, G. E. (1998). A view of the EM algorithm that
+#' justifies incremental, sparse, and other variants. In M. I. Jordan (ed.),
+#' *Learning in Graphical Models*, 355-368. Kluwer.
 #' @examples
 #' fit <- em_mixture(faithful[1:150, ], k = 2)
 #' fit <- em_update(fit, faithful[151:200, ])

@@ -19,6 +19,12 @@
 #' @param ... Must be empty.
 #'
 #' @details
+#' About a mode with \eqn{P} parameters, at which the log-likelihood plus the
+#' log prior is \eqn{f} and has the Hessian \eqn{-A}, Laplace's approximation is
+#' \deqn{\log p(y) \approx f + \frac{P}{2} \log 2\pi - \frac{1}{2} \log \det
+#' A.}{log p(y) = f + P log(2 pi) / 2 - log(det(A)) / 2.} A mixture of \eqn{k}
+#' components has \eqn{k!} copies of each mode, and they all count.
+#'
 #' A maximum-likelihood fit has no prior, so the default [em_prior()] is used,
 #' and the result says so. Evidence depends on the prior however many rows there
 #' are: compare models under priors that you can defend.
@@ -31,10 +37,20 @@
 #' A Pareto k above 0.7, which needs the loo package, means that the estimate
 #' and its error cannot be trusted.
 #'
-#' @return A number of class `em_evidence`, with the attributes `method`,
-#' `prior`,
-#'   `modes` (a data frame), `laplace`, `problem` (a sentence, or `NULL`) and,
-#'   from sampling, `mc_error`, `pareto_k` and `effective_draws`.
+#' @return A number of class `em_evidence`, with these attributes:
+#' * `method`, and the `prior` in words;
+#' * `modes`: each distinct mode's `objective`, number of `copies` and part of
+#'   the `log_evidence`; and their total, `laplace`;
+#' * `problem`: a sentence on why the value cannot be trusted, or `NULL`;
+#' * from sampling, the Monte Carlo error `mc_error`, `pareto_k` and the number
+#'   of `effective_draws`.
+#' @references
+#' Kass, R. E. and Raftery, A. E. (1995). Bayes factors. *Journal of the
+#' American Statistical Association*, 90, 773-795.
+#'
+#' Tierney, L. and Kadane, J. B. (1986). Accurate approximations for posterior
+#' moments and marginal densities. *Journal of the American Statistical
+#' Association*, 81, 82-86.
 #' @examples
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' log_evidence(fit)

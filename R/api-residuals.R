@@ -1,5 +1,11 @@
 #' Residuals
 #'
+#' The responses of a mixture or a chain need not look Gaussian even if the
+#' model is right, so ordinary residuals are hard to judge. A *pseudo-residual*
+#' is \eqn{\Phi^{-1}(F(y))}{qnorm(F(y))}, where \eqn{F} is the distribution
+#' function that the model gives the response. It is standard normal if the
+#' model is right, and can be checked as the residuals of a linear model are.
+#'
 #' @param object A fit.
 #' @param type `"response"`, the default for a mixture: each response less its
 #'   [fitted][predict.em_fit] value. `"pseudo"`, the default for a chain: the
@@ -12,6 +18,9 @@
 #' @param ... Must be empty.
 #' @return A vector, or a matrix with a column for each response, in the order
 #'   of the data.
+#' @references
+#' Zucchini, W., MacDonald, I. L. and Langrock, R. (2016). *Hidden Markov Models
+#' for Time Series*, 2nd edition. CRC Press.
 #' @examples
 #' fit <- em_hmm(Nile, k = 2)
 #' qqnorm(residuals(fit))

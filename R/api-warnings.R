@@ -41,15 +41,13 @@
 #' \item{`afresh`}{A term of the formula depends on other rows, so it means
 #'   something else in new data. Make it a column.}
 #' \item{`newdata`}{A forecast was given responses, which belong in `history`;
-#' or
-#'   unnamed new values stand for a transformed response.}
+#'   or unnamed new values stand for a transformed response.}
 #' \item{`constraint`}{In [em_select()], `fixed` or `equal` names only some of
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
 #'   range. Use [em_lrt()].}
 #' \item{`region`}{No highest-density region has the probability asked for,
-#' since
-#'   the density is flat. The result gives the probability that it has.}
+#'   since the density is flat. The result gives the probability that it has.}
 #' \item{`comparison`}{State-space models of different types have likelihoods
 #'   that cannot be compared. See [em_state_space()].}
 #' \item{`rotation`}{An oblique rotation did not converge. Try another.}
@@ -66,24 +64,21 @@
 #' \item{A component rests on too few rows, or on ties}{It may be spurious. See
 #'   [em_optima()].}
 #' \item{Rows lie far from every component}{They pull the estimates of a
-#' Gaussian
-#'   mixture. Check them, or use `outliers = TRUE` or [family_student()].}
+#'   Gaussian mixture. Check them, or use `outliers = TRUE` or
+#'   [family_student()].}
 #' \item{A better optimum may exist}{The search did not settle. Raise `starts`
-#' in
-#'   [em_control()].}
+#'   in [em_control()].}
 #' \item{Another optimum is close}{Two different estimates explain the data
 #'   about equally well. Profile intervals span both.}
 #' \item{Laplace's intervals are rough}{The posterior is skewed, or the
-#' components
-#'   are small or overlap, and those intervals are likely to be too short. Use
-#'   `method = "auto"`.}
+#'   components are small or overlap, and those intervals are likely to be too
+#'   short. Use `method = "auto"`.}
 #' }
 #'
 #' @section The usual errors:
 #' \describe{
 #' \item{`collapsed`}{In every start, a variance went to zero on tied or
-#' collinear
-#'   rows. Use [em_prior()], shared variances or a smaller `k`.}
+#'   collinear rows. Use [em_prior()], shared variances or a smaller `k`.}
 #' \item{`file`, `text`, `column`, `value`, `level`}{The data are not what the
 #'   model takes. The message names the column and a value.}
 #' \item{`class`, `summary`, `formula`, `changed`}{See [emlaplace-data].}

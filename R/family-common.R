@@ -1,7 +1,9 @@
 #' Families for counts, categories, durations, proportions and angles
 #'
-#' Each works in [em_mixture()] and [em_hmm()]. Several responses with one of
-#' these families are independent within a component.
+#' A family gives the distribution of a response within each component or state.
+#' Each of these works in [em_mixture()] and [em_hmm()], and can be given by
+#' name, as in `family = "poisson"`. Several responses with one of these
+#' families are independent within a component.
 #'
 #' | Family | Values | Parameters | Links for covariates |
 #' |---|---|---|---|
@@ -23,6 +25,8 @@
 #' the first, such as `coef[1,high,x]`. See also [family_ordinal()] and
 #' [family_zero()].
 #'
+#' A gamma has the variance `mean^2 / shape`, and a von Mises has a density in
+#' proportion to `exp(concentration * cos(y - mean))`.
 #' A negative binomial has the variance `mean + mean^2 / size`, and a `size` of
 #' `Inf` (a Poisson) is a boundary. A beta's `precision` is the sum of its two
 #' shapes, and a beta-binomial with a `precision` of `Inf` is a binomial. The

@@ -1,10 +1,11 @@
 #' Your own family
 #'
-#' `family_custom()` makes a family for one response from its log-density.
-#' `family_natural()` makes one for an exponential family, with the log-density
-#' `statistic(y) %*% eta - log_partition(eta) + log_base(y)`; its M-step matches
-#' the gradient of `log_partition` to the expected statistic. Both work in
-#' [em_mixture()] and [em_hmm()].
+#' `family_custom()` makes a family for one response from any log-density that
+#' you can write in R. `family_natural()` makes one for an exponential family,
+#' with the log-density \deqn{T(y)^\top \eta - A(\eta) + b(y),}{T(y)'eta -
+#' A(eta) + b(y),} where \eqn{T} is `statistic`, \eqn{A} is `log_partition` and
+#' \eqn{b} is `log_base`. That is much faster, since your functions then see the
+#' rows only once. Both work in [em_mixture()] and [em_hmm()].
 #'
 #' @param log_density `function(y, theta)`: the log-density of each element of
 #'   `y`, for one component's parameters `theta`, shaped like `start`.

@@ -8,10 +8,20 @@
 #'   [family_gaussian()].
 #' @param shared Whether all components have the same scatter matrix.
 #' @param df The degrees of freedom, if they are not to be estimated.
+#' @details
+#' With \eqn{d} responses, the centre \eqn{\mu}{m}, the scatter matrix
+#' \eqn{\Sigma}{S} and \eqn{\nu}{df} degrees of freedom, the density is in
+#' proportion to
+#' \deqn{|\Sigma|^{-1/2} \{1 + (y - \mu)^\top \Sigma^{-1} (y - \mu) / \nu\}^{-(\nu + d) / 2}.}{|S|^(-1/2) (1 + (y - m)'S^-1 (y - m) / df)^(-(df + d) / 2).}
+#' `scale` and `cor` give \eqn{\Sigma}{S}. The covariance is larger than that,
+#' by the factor \eqn{\nu / (\nu - 2)}{df / (df - 2)}.
 #' @return A family, to pass as `family`. Its parameters are `mean` (the
 #'   centre), `scale`, `cor` and `df`. With covariates, `coef` takes the place
 #'   of `mean`. A `df` of `Inf`, which is the Gaussian, is a boundary.
 #' @family families
+#' @references
+#' Peel, D. and McLachlan, G. J. (2000). Robust mixture modelling using the t
+#' distribution. *Statistics and Computing*, 10, 339-348.
 #' @examples
 #' returns <- diff(log(EuStockMarkets[, 1:2]))
 #' em_mixture(returns, k = 1, family = family_student())

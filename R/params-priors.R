@@ -71,6 +71,10 @@
 #'
 #' @return `em_prior()` gives an object to pass as `prior`; the others give its
 #'   arguments.
+#' @references
+#' Fraley, C. and Raftery, A. E. (2007). Bayesian regularization for normal
+#' mixture estimation and model-based clustering. *Journal of Classification*,
+#' 24, 155-181.
 #' @examples
 #' em_mixture(faithful, k = 2, prior = em_prior())
 #'

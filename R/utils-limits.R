@@ -47,5 +47,14 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' It can be fitted, and `confint(fit, parm)` and [em_derive()] then solve by
 #' conjugate gradients, in memory linear in the number of parameters.
 #'
+#' @section What the models do not cover:
+#' * Random effects are for Gaussian responses, with one level of grouping.
+#' * Chains move in discrete, equally spaced time. State-space models are linear
+#'   and Gaussian.
+#' * Missing values are taken to be missing at random, and missing covariates
+#'   are not modelled.
+#' * Shards and [em_update()] take no sampling weights, and do not serve
+#'   state-space models. Shards take no lags.
+#'
 #' @name emlaplace-limits
 NULL

@@ -51,24 +51,36 @@ An object of class \code{em_custom} and \code{em_fit}: see \link{em_fit}. It kee
 your functions, with copies of what they use from the workspace.
 }
 \description{
-Gives an E-step and an M-step that you write in R acceleration, a check that
-the likelihood never falls, and standard errors.
+Runs the EM algorithm with an E-step and an M-step that you write in R. It
+speeds up their convergence, warns if the likelihood ever falls, and gives
+the estimates standard errors and intervals.
 }
 \details{
-One of \code{log_lik}, \code{gradient} and \code{q} is enough. If you give more, they are
-checked against each other and against the M-step, and a disagreement is a
-warning. Without \code{log_lik}, the objective is the integral of the gradient
-from \code{start}, and \code{logLik()} is \code{NA}.
+Write \eqn{y} for the data and \eqn{h} for the hidden variables. The EM
+\emph{auxiliary} is the expected log-likelihood of both,
+\deqn{Q(\theta, \theta_0) = E[\log p(y, h \mid \theta) \mid y, \theta_0].}{Q(t, t0) = E[log p(y, h | t) | y, t0].}
+Your \code{e_step} returns whichever expectations \eqn{Q} depends on, and your
+\code{m_step} returns the \eqn{\theta}{t} that maximises it. At \eqn{\theta =
+\theta_0}{t = t0} the gradient of \eqn{Q} is that of the log-likelihood, so
+standard errors need only one of \code{log_lik}, \code{gradient} and \code{q}. If you give
+more, they are checked against each other and against the M-step, and a
+disagreement is a warning. Without \code{log_lik}, the objective is the integral
+of the gradient from \code{start}, and \code{logLik()} is \code{NA}.
 
-With \code{gradient}, the Hessian is exact: a complex step goes through \code{e_step}
-and \code{gradient}. A real difference checks it, since \code{abs()} and the like break
-it in silence. Where it fails, or without \code{gradient}, Richardson differences
-are used, and \code{summary()} says so.
+There is one run, from \code{start}. Whether the model is identified is up to you,
+though a parameter that the data do not determine is named.
 
-An E-step that uses random numbers (Monte Carlo EM) is detected. Its iterates
-are averaged, and then corrected with the average gradient, until the Monte
-Carlo error is under 0.02 standard errors, or \code{tol} if that is more. Here
-\code{max_iter} limits the number of those E-steps.
+With \code{gradient}, the Hessian is exact. It is found by passing complex numbers
+through \code{e_step} and \code{gradient}, which works if they use only arithmetic and
+smooth functions such as \code{exp()} and \code{log()}. Functions such as \code{abs()} give
+a wrong result without an error, so the result is checked against a finite
+difference. Where that check fails, or without \code{gradient}, extrapolated
+finite differences are used, and \code{summary()} says so.
+
+An E-step that uses random numbers (Wei and Tanner, 1990) is detected. Its
+iterates are averaged, and then corrected with the average gradient, until
+the Monte Carlo error is under 0.02 standard errors, or \code{tol} if that is
+more. Here \code{max_iter} limits the number of those E-steps.
 }
 \examples{
 # Genetic linkage: the first count is the sum of two hidden ones
@@ -82,4 +94,13 @@ fit <- em_custom(
 )
 summary(fit)
 em_information(fit)
+}
+\references{
+Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood
+from incomplete data via the EM algorithm. \emph{Journal of the Royal Statistical
+Society B}, 39, 1-38.
+
+Wei, G. C. G. and Tanner, M. A. (1990). A Monte Carlo implementation of the
+EM algorithm and the poor man's data augmentation algorithms. \emph{Journal of the
+American Statistical Association}, 85, 699-704.
 }

@@ -38,9 +38,11 @@ A data frame with the columns \code{term}, \code{estimate}, \code{std.error},
 depends on them alone, or on a flat direction, has \code{NA}.
 }
 \description{
-By the delta method, with a complex step through \code{f} where a real difference
-confirms it, and otherwise with Richardson differences. For a wide model (see
-\link{emlaplace-limits}) it solves by conjugate gradients.
+Gives the estimate, standard error and interval of a difference, a ratio or
+any other function of a fit's parameters. By the delta method, a function
+with the gradient \eqn{g} has the variance \eqn{g^\top V g}{g'Vg}, where
+\eqn{V} is \code{vcov(fit)}. The gradient is found numerically, and to nearly full
+precision if \code{f} can take complex numbers.
 }
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)

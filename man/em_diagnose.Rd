@@ -22,9 +22,10 @@ error for those reasons;
 }
 }
 \description{
-Checks convergence, rival optima, boundaries, flat directions, the fraction
-of missing information and how Gaussian the posterior is, and says what to do
-about each problem.
+Checks whether a fit has reached its optimum, whether another optimum rivals
+it, whether the data determine every parameter, and whether the usual
+intervals are likely to cover as they should. It says what to do about each
+problem. \code{summary()} prints its verdict.
 }
 \section{Rough intervals}{
 

@@ -23,8 +23,10 @@ the data do not determine are \code{NA}. \code{posterior::as_draws()} gives the 
 as a \code{draws_matrix}.
 }
 \description{
-Draws Gaussian working parameters and transforms them, so that every draw is
-a valid set of parameters.
+Draws sets of parameters from the Gaussian approximation that gives a fit its
+standard errors. They are drawn on the \link[=em_fit]{working scale} and
+transformed, so every probability and variance is in its range. Use them to
+carry the uncertainty into any calculation of your own.
 }
 \examples{
 draws <- em_draws(em_mixture(faithful$waiting, k = 2), 1000)

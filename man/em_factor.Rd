@@ -91,7 +91,7 @@ after a varimax rotation, and is otherwise left as it is.}
 
 \item{errors, df}{With \code{errors = "student"}, each component is a multivariate
 t with the factor model as its scatter matrix, so that outliers have little
-pull (McLachlan et al., 2007). \code{df} holds its degrees of freedom at a
+pull (Peel and McLachlan, 2000). \code{df} holds its degrees of freedom at a
 value.}
 }
 \value{
@@ -106,9 +106,10 @@ most probable component; with \code{k = 1} that is the default. \code{\link[=em_
 gives the chi-squared test and the RMSEA.
 }
 \description{
-Within each of \code{k} components, the columns are their means, plus loadings
-times standard normal factors, plus independent noise. A step costs time in
-proportion to the number of columns. Missing values are integrated out.
+Explains the correlations among many numeric columns by a few unseen factors,
+by maximum likelihood. With \code{k} above 1, the rows come from a mixture of such
+models. Missing values are integrated out, and every loading has a standard
+error.
 }
 \details{
 In component \eqn{j}, a row of \eqn{d} values is Gaussian with the mean
@@ -142,9 +143,8 @@ plot(fit)
 em_factor(factors = 2, covmat = ability.cov, rotation = "promax")
 }
 \references{
-McLachlan, G. J., Bean, R. W. and Ben-Tovim Jones, L. (2007). Extension of
-the mixture of factor analyzers model to incorporate the multivariate
-t-distribution. \emph{Computational Statistics and Data Analysis}, 51, 5327-5338.
+Peel, D. and McLachlan, G. J. (2000). Robust mixture modelling using the t
+distribution. \emph{Statistics and Computing}, 10, 339-348.
 
 Rubin, D. B. and Thayer, D. T. (1982). EM algorithms for ML factor analysis.
 \emph{Psychometrika}, 47, 69-76.

@@ -57,8 +57,10 @@ frequencies.}
 A family, to pass as \code{family}.
 }
 \description{
-Each works in \code{\link[=em_mixture]{em_mixture()}} and \code{\link[=em_hmm]{em_hmm()}}. Several responses with one of
-these families are independent within a component.
+A family gives the distribution of a response within each component or state.
+Each of these works in \code{\link[=em_mixture]{em_mixture()}} and \code{\link[=em_hmm]{em_hmm()}}, and can be given by
+name, as in \code{family = "poisson"}. Several responses with one of these
+families are independent within a component.
 }
 \details{
 \tabular{llll}{
@@ -83,6 +85,8 @@ categorical response has coefficients for the log odds of each level against
 the first, such as \code{coef[1,high,x]}. See also \code{\link[=family_ordinal]{family_ordinal()}} and
 \code{\link[=family_zero]{family_zero()}}.
 
+A gamma has the variance \code{mean^2 / shape}, and a von Mises has a density in
+proportion to \code{exp(concentration * cos(y - mean))}.
 A negative binomial has the variance \code{mean + mean^2 / size}, and a \code{size} of
 \code{Inf} (a Poisson) is a boundary. A beta's \code{precision} is the sum of its two
 shapes, and a beta-binomial with a \code{precision} of \code{Inf} is a binomial. The

@@ -57,17 +57,28 @@ each.
 
 \section{The working scale}{
 
-The free parameters, made unconstrained: logarithms of standard deviations,
-logarithms of ratios of probabilities, and for correlations the rows of the
-Cholesky factor divided by its diagonal. Derivatives are on this scale.
+The package optimises, and takes derivatives, on a scale without bounds. It
+has one value for each free parameter: the logarithm of a standard deviation
+or a rate, and the logarithm of a probability's ratio to a baseline. A
+correlation matrix is given by the rows of its Cholesky factor, each divided
+by its diagonal entry. Estimates are reported on the \emph{natural} scale, which
+is the usual one.
 }
 
 \section{Elements}{
 
-\code{converged} is \code{TRUE} if the fit stopped within \code{tol} of an optimum.
-\code{starts} is a data frame with the objective, the numbers of steps and of
-passes over the data, the outcome, and the moves that gained, of each start.
-Other elements are internal.
+Most results come from functions, such as \code{coef()} and \code{predict()}. These
+elements can also be read directly, and the others are internal.
+\itemize{
+\item \code{call}: the call that made the fit.
+\item \code{converged}: \code{TRUE} if it stopped within \code{tol} of an optimum.
+\item \code{objective}: the log-likelihood there, plus any log prior.
+\item \code{starts}: a data frame with a row for each start. It has the \code{objective}
+that the start reached, its numbers of \code{steps} and of \code{passes} over the
+data, its \code{outcome}, whether it reached the \code{best} value, and how many
+\code{moves} improved it (see \code{\link[=em_optima]{em_optima()}}).
+\item \code{na.action}: the rows that were dropped, if any.
+}
 }
 
 \examples{

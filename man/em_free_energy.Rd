@@ -22,9 +22,12 @@ A named vector: the \code{expected} complete log-likelihood, the
 and the \code{objective}.
 }
 \description{
-For any distribution \code{q} of the hidden variables, the objective is the free
-energy plus the Kullback-Leibler divergence of \code{q} from their posterior. The
-E-step closes that gap, and the M-step raises the free energy.
+For any distribution \eqn{q} of the hidden variables \eqn{h}, the \emph{free
+energy} \deqn{F(q, \theta) = E_q[\log p(y, h, \theta)] +
+\mathrm{entropy}(q)}{F(q, t) = E_q[log p(y, h, t)] + entropy(q)} lies below
+the objective. The gap is the Kullback-Leibler divergence of \eqn{q} from the
+posterior of \eqn{h}. The E-step closes that gap, and the M-step raises the
+free energy. This function gives each term, for teaching and for checks.
 }
 \details{
 The hidden variables are the components or states, the factors of
@@ -41,4 +44,12 @@ em_free_energy(fit)
 em_free_energy(fit, q = matrix(0.5, 272, 2))
 plot(fit, "bound", parm = "mean[1]")
 plot(fit, "ascent")
+}
+\references{
+Minka, T. P. (1998). Expectation-Maximization as lower bound maximization.
+Technical note.
+
+Neal, R. M. and Hinton, G. E. (1998). A view of the EM algorithm that
+justifies incremental, sparse, and other variants. In M. I. Jordan (ed.),
+\emph{Learning in Graphical Models}, 355-368. Kluwer.
 }

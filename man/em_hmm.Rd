@@ -107,24 +107,59 @@ An object of class \code{em_hmm} and \code{em_fit}: see \link{em_fit}. Its
 times, unless transitions have covariates.
 }
 \description{
-Fits a chain of \code{k} hidden states by Baum-Welch from many starts. Standard
-errors come from the exact Hessian, by differentiating forward-backward.
+Fits a series, or several, whose distribution switches between \code{k} unseen
+states that follow a Markov chain. That includes latent Markov models of
+panels, models of animal movement and Markov-switching regressions. The
+estimate is the best optimum that a \link[=em_optima]{search} by the Baum-Welch
+algorithm finds, and its standard errors come from the exact Hessian of the
+log-likelihood.
 }
-\details{
-A missing response is a gap in time: the chain moves on through it. A missing
-covariate is an error, unless the likelihood never reads it: as in a row
-without a response, or for \code{transition} in a sequence's last row.
+\section{The model}{
 
-\code{fixed = c("transition[1,3]" = 0)} forbids a move, also when transitions have
-covariates.
+The first state of a sequence is \eqn{j} with the probability
+\eqn{\delta_j}{d_j}, and the chain moves from state \eqn{i} to state \eqn{j}
+with the probability \eqn{\Gamma_{ij}}{G_ij}. In state \eqn{j} the responses
+have the density \eqn{f_j}, which \code{family} and any covariates give as in
+\code{\link[=em_mixture]{em_mixture()}}. A sequence of length \eqn{T} has the likelihood
+\deqn{\delta^\top P_1 \Gamma P_2 \cdots \Gamma P_T \mathbf{1},}{d' P_1 G P_2
+... G P_T 1,} where \eqn{P_t} is the diagonal matrix of the densities
+\eqn{f_j(y_t)}. Sequences are independent and share their parameters.
+
+With \code{transition = ~ z}, each row of \eqn{\Gamma}{G} is a multinomial logit:
+\deqn{\log(\Gamma_{ij} / \Gamma_{ii}) = z_t^\top \beta_{ij}.}{log(G_ij /
+G_ii) = z_t'b_ij.} With \code{initial = "stationary"}, \eqn{\delta}{d} is the
+long-run distribution of \eqn{\Gamma}{G}, and has no parameters of its own.
+}
+
+\section{Parameters}{
+
+\code{initial[j]} is \eqn{\delta_j}{d_j} and \code{transition[i,j]} is
+\eqn{\Gamma_{ij}}{G_ij}. With covariates, \code{transition[i,j,z]} is a
+coefficient in \eqn{\beta_{ij}}{b_ij}, and \code{predict(type = "transition")}
+gives the probabilities. The states' own parameters are named as in
+\code{\link[=em_mixture]{em_mixture()}}. \code{fixed = c("transition[1,3]" = 0)} forbids a move, also when
+transitions have covariates.
 
 In a mixture of chains, state 2 of chain 1 is called \code{1.2}, as in \code{mean[1.2]}
 and \code{transition[1.2,1.1]}, and the chains have the weights \code{weight[1]} and so
 on. \code{predict(type = "chain")} classifies the sequences.
-
-Estimates often lie on a boundary. With one sequence the initial law always
-does. Such a parameter has no standard error, and \code{summary()} names it.
 }
+
+\section{Identification}{
+
+States are numbered as the components of a mixture are. Estimates often lie
+on a boundary: a move that the series never makes has a probability of zero,
+and a single sequence is always certain of its first state. Such a parameter
+has no standard error, and \code{summary()} names it.
+}
+
+\section{Missing values}{
+
+A missing response is a gap in time, through which the chain moves on. A
+missing covariate is an error, unless the likelihood never reads it: as in a
+row without a response, or for \code{transition} in a sequence's last row.
+}
+
 \section{Switching autoregressions}{
 
 In any formula, \code{lag(y)} is the value of \code{y} in the row before, within the
@@ -162,6 +197,10 @@ plot(fit)
 predict(fit, type = "viterbi")
 }
 \references{
+Baum, L. E., Petrie, T., Soules, G. and Weiss, N. (1970). A maximization
+technique occurring in the statistical analysis of probabilistic functions of
+Markov chains. \emph{Annals of Mathematical Statistics}, 41, 164-171.
+
 Hamilton, J. D. (1989). A new approach to the economic analysis of
 nonstationary time series and the business cycle. \emph{Econometrica}, 57,
 357-384.

@@ -87,34 +87,81 @@ such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2
 random effects.}
 }
 \value{
-An object of class \code{em_mixture} and \code{em_fit}: see \link{em_fit}.
+An object of class \code{em_mixture} and \code{em_fit}, whose elements \link{em_fit}
+describes. \link[=summary.em_fit]{summary()} gives the estimates with their
+intervals, and a verdict on whether those can be trusted.
+\link[=predict.em_fit]{predict()} gives each row's most probable component, or
+with \code{type = "prob"} the probabilities of all of them.
 }
 \description{
-Fits a mixture of \code{k} components by EM, and returns the best optimum that
-its \link[=em_optima]{search} finds. Standard errors come from the exact Hessian,
-which is computed when it is first needed.
+Fits a model in which each row comes from one of \code{k} unseen groups, or
+\emph{components}, each with a distribution of its own. That includes model-based
+clustering, latent class analysis, mixtures of regressions and growth
+mixtures. The estimate is the best optimum that a \link[=em_optima]{search} by EM
+finds, and its standard errors come from the exact Hessian of the
+log-likelihood.
 }
-\details{
-Components are numbered by the rising mean of the first numeric response,
-or by falling size where there is none. Under \code{start} they keep your
-numbering, and so do those that \code{fixed}, \code{equal} or \code{known} tell apart.
+\section{The model}{
 
-Where \code{x} is a table, a column that serves for \code{weights}, \code{known}, \code{id}, a
-binomial's \code{size} or a covariate of \code{membership} is not also a response. See
-\link{emlaplace-data} for what columns and formulas can hold.
+Row \eqn{i} has the responses \eqn{y_i} and perhaps covariates \eqn{x_i}. It
+belongs to component \eqn{j} with the probability \eqn{\pi_j}{w_j}, and then
+has the density \eqn{f_j}. The log-likelihood is \deqn{\sum_i \log
+\sum_{j=1}^k \pi_j f_j(y_i \mid x_i).}{sum_i log sum_j w_j f_j(y_i | x_i).}
+The \code{family} gives \eqn{f_j}. Numeric responses are by default jointly
+Gaussian. All others are independent given the component, so with categorical
+responses this is the latent class model (Goodman, 1974). A formula with
+covariates gives each component a generalised linear model, with coefficients
+of its own.
 
-A formula with covariates fits a regression in each component. Missing
-responses are integrated out, which assumes that they are missing at random.
-A row with no responses, or with a missing covariate, is dropped with a
-message.
+With \code{membership = ~ z}, the probabilities depend on covariates \eqn{z_i}:
+\deqn{\pi_{ij} = \exp(z_i^\top \gamma_j) \big/ \sum_l \exp(z_i^\top
+\gamma_l), \qquad \gamma_1 = 0.}{w_ij = exp(z_i'g_j) / sum_l exp(z_i'g_l),
+with g_1 = 0.}
+}
 
-The likelihood of a Gaussian mixture has no upper bound: a component can
-close in on tied or nearly collinear rows. Starts that do so are dropped and
-counted. If all do, the error says so, and \code{prior = em_prior()} is the
+\section{Parameters}{
+\tabular{ll}{
+   Name \tab Meaning \cr
+   \code{weight[j]} \tab the probability of component \code{j} \cr
+   \code{membership[j,z]} \tab in its place, the log odds of \code{j} against component 1, for each unit of \code{z} \cr
+   \code{mean[j,y]}, \code{sd[j,y]}, \code{cor[j,y1,y2]} \tab a Gaussian component's moments \cr
+   \code{prob[j,item,level]} \tab the probability of an answer in class \code{j} \cr
+   \code{coef[j,x]} \tab a regression coefficient \cr
+}
+
+
+\link{em_families} lists those of the other families.
+}
+
+\section{Identification}{
+
+Renumbering the components leaves the likelihood as it is. So they are
+numbered by the rising mean of the first numeric response, or by falling size
+where there is none. Under \code{start} they keep your numbering, and so do those
+that \code{fixed}, \code{equal} or \code{known} tell apart. \code{\link[=em_relabel]{em_relabel()}} changes the
+numbering.
+
+The data cannot determine a model with more components than they support, nor
+latent classes with too few items: two classes need three binary items. The
+parameters involved are then named in a warning, and have no standard errors.
+
+The likelihood of a Gaussian mixture has no upper bound, since a component
+can close in on tied or nearly collinear rows. Starts that do so are dropped
+and counted. If all do, the error says so, and \code{prior = em_prior()} is the
 remedy.
-
-Starts use R's random numbers, so \code{\link[=set.seed]{set.seed()}} fixes the result.
 }
+
+\section{Data}{
+
+Missing responses are integrated out, which assumes that they are missing at
+random. A row with no responses, or with a missing covariate, is dropped with
+a message. Where \code{x} is a table, a column that serves for \code{weights}, \code{known},
+\code{id}, a binomial's \code{size} or a covariate of \code{membership} is not also a
+response. See \link{emlaplace-data} for what columns and formulas can hold.
+
+The starts use R's random numbers, so \code{\link[=set.seed]{set.seed()}} fixes the result.
+}
+
 \section{Groups and random effects}{
 
 With \code{id}, a group with the rows \eqn{y_1, \ldots, y_m}{y_1, ..., y_m} has
@@ -163,4 +210,25 @@ em_mixture(mpg ~ wt, k = 2, data = mtcars)
 # Latent classes, from a table of counts
 people <- as.data.frame(Titanic)
 em_mixture(people[1:4], k = 2, weights = people$Freq)
+}
+\references{
+Banfield, J. D. and Raftery, A. E. (1993). Model-based Gaussian and
+non-Gaussian clustering. \emph{Biometrics}, 49, 803-821.
+
+Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood
+from incomplete data via the EM algorithm. \emph{Journal of the Royal Statistical
+Society B}, 39, 1-38.
+
+Goodman, L. A. (1974). Exploratory latent structure analysis using both
+identifiable and unidentifiable models. \emph{Biometrika}, 61, 215-231.
+
+McLachlan, G. J. and Peel, D. (2000). \emph{Finite Mixture Models}. Wiley.
+
+Verbeke, G. and Lesaffre, E. (1996). A linear mixed-effects model with
+heterogeneity in the random-effects population. \emph{Journal of the American
+Statistical Association}, 91, 217-221.
+}
+\seealso{
+\code{\link[=em_select]{em_select()}} to choose \code{k}, \code{\link[=em_goodness]{em_goodness()}} for latent classes, and
+\code{\link[=em_two_step]{em_two_step()}} to relate classes to other variables.
 }

@@ -30,10 +30,16 @@ column.}
 gives the Hessian times \code{v} without forming the Hessian.
 }
 \description{
-The objective is the log-likelihood plus the log prior, as a function of the
-working parameters. Its gradient is that of the EM auxiliary, so it comes
-with the E-step. \code{em_hvp()} differentiates that gradient in a direction,
-through the E-step, in forward mode. No finite differences are used.
+The \emph{objective} is what a fit maximises: the log-likelihood plus any log
+prior, as a function of the \link[=em_fit]{working parameters}. These functions
+evaluate it and its first two derivatives at any point.
+}
+\details{
+The gradient is the expected gradient of the complete-data log-likelihood, so
+it comes with the E-step. The Hessian times a vector is the derivative of
+that gradient in the vector's direction (Pearlmutter, 1994), and is found by
+automatic differentiation of the E-step. \code{vignette("method")} has the
+formulas.
 }
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)
@@ -42,6 +48,10 @@ em_objective(fit, theta)
 em_gradient(fit, theta)
 v <- c(1, 0, 0, 0, -1)
 cbind(em_hvp(fit, v, theta), em_hessian(fit, theta) \%*\% v)
+}
+\references{
+Pearlmutter, B. A. (1994). Fast exact multiplication by the Hessian. \emph{Neural
+Computation}, 6, 147-160.
 }
 \seealso{
 \code{\link[=em_information]{em_information()}}

@@ -41,21 +41,34 @@ and \code{noise} (its standard deviation about the estimate).
 \code{plot()} draws the exact posterior beside Laplace's approximation.
 }
 \description{
-Estimates one quantity from several sources, each with its own noise
-variance. The variances are the hidden variables. Each EM step takes the
-weighted mean of all points, with the weight \eqn{N_j / S_j} for each of
-source \eqn{j}'s \eqn{N_j} points, where \eqn{S_j} is their sum of squares
-about the current mean.
+Estimates one quantity that several sources, such as laboratories, have each
+measured a few times. Their precisions differ and are not known, so a source
+gets more weight the more closely its values agree with the estimate.
 }
-\details{
-The posterior of the mean is a product of t densities. Sources that disagree
-can give it several modes. All are found, by bounding its slope over ever
-smaller intervals, and the highest is the estimate.
+\section{The model}{
+
+Source \eqn{j} gives \eqn{N_j} values that are Gaussian about the common mean
+\eqn{m}, with a variance \eqn{v_j} of its own. The variances are the hidden
+variables. Under the prior \eqn{1 / v_j} they integrate out to leave
+\deqn{p(m \mid y) \propto \prod_j S_j(m)^{-N_j / 2},}{p(m | y) proportional to prod_j S_j(m)^(-N_j / 2),}
+where \eqn{S_j(m)} is the sum of squares of the source's values about
+\eqn{m}. An EM step takes the weighted mean of all the values, with the
+weight \eqn{N_j / S_j(m)} for each of source \eqn{j} (Minka, 1998).
+
+The only parameter is \code{mean}. Sources that disagree can give its posterior
+several modes. All are found, by bounding the slope over ever smaller
+intervals, and the highest is the estimate. Without a prior, each source
+needs at least two different values.
 }
+
 \examples{
 fit <- em_pool(Speed ~ Expt, data = morley)
 summary(fit)
 plot(fit)
 
 em_pool(list(a = c(0.9, 1, 1.2), b = c(4.8, 5, 5.3)))$modes
+}
+\references{
+Minka, T. P. (1998). Expectation-Maximization as lower bound maximization.
+Technical note.
 }

@@ -113,3 +113,8 @@ em_mixture(speeds, k = 3, prior = em_prior(
   variance = prior_inverse_gamma(3, 20)
 ))
 }
+\references{
+Fraley, C. and Raftery, A. E. (2007). Bayesian regularization for normal
+mixture estimation and model-based clustering. \emph{Journal of Classification},
+24, 155-181.
+}

@@ -43,6 +43,5 @@ plot(fit, "projection")
 }
 \references{
 Scrucca, L. (2010). Dimension reduction for model-based
-clustering.
-\emph{Statistics and Computing}, 20, 471-484.
+clustering. \emph{Statistics and Computing}, 20, 471-484.
 }

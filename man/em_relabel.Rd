@@ -16,7 +16,9 @@ components. In a mixture of chains it can number the chains instead.}
 The fit, renumbered.
 }
 \description{
-Permutes a whole fit: estimates, covariance, constraints and predictions.
+The numbering of a mixture's components or a chain's states is arbitrary.
+This gives them another, throughout the fit: in its estimates, standard
+errors, constraints and predictions. It does not fit the model again.
 }
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)

@@ -16,7 +16,8 @@ point), \code{objective}, \code{chosen} (whether this run gave the estimate) and
 rows; their continuations on all the data then follow, as further starts.
 }
 \description{
-The objective at each step of each start
+Gives the history of a fit's search: how the log-likelihood, plus any log
+prior, rose from each starting point. \code{plot(fit, "trace")} draws it.
 }
 \examples{
 fit <- em_mixture(faithful, k = 2)

@@ -34,13 +34,19 @@ default priors and the volume for outliers stay those of the first data, so
 \code{\link[=update]{update()}} does not apply.
 }
 \description{
-Adds the expected statistics of the new rows to those that the fit has kept,
-with an M-step after each batch. The old rows get no new E-step, so the
-result is near the mode for all the data but not at it, and its standard
-errors warn of that until it is finished.
+Brings a fit up to date with new rows, in a time that depends only on how
+many they are. Their expected statistics are added to those of the old rows,
+with an M-step after each batch (Neal and Hinton, 1998). The old rows get no
+new E-step, so the result is near the optimum for all the data but not at it,
+and its standard errors warn of that until it is finished.
 }
 \examples{
 fit <- em_mixture(faithful[1:150, ], k = 2)
 fit <- em_update(fit, faithful[151:200, ])
 em_update(fit, faithful[201:272, ], finish = TRUE)
+}
+\references{
+Neal, R. M. and Hinton, G. E. (1998). A view of the EM algorithm that
+justifies incremental, sparse, and other variants. In M. I. Jordan (ed.),
+\emph{Learning in Graphical Models}, 355-368. Kluwer.
 }

@@ -4,16 +4,17 @@
 \alias{emlaplace-data}
 \title{What data and formulas can hold}
 \description{
-A column, formula or argument is either understood or refused by name.
+This page says which kinds of column and formula the fitting functions take.
+Anything else gives an error that names it.
 }
 \section{Columns}{
 
 Numbers, logicals, text and factors are taken as they are, also within time
 series and labelled vectors. Dates and durations can be covariates, and new
 data must have them in the same class. A response can be
-\link[=em_families]{censored}. Other classed objects, such as \code{dist} and \code{stslist},
-are refused, as are tables of counts and matrices of covariances or
-distances. Whole numbers of any length can be ids.
+\link[=em_families]{censored}. Other classed objects, such as \code{dist}, are refused,
+as are tables of counts and matrices of covariances or distances. Whole
+numbers of any length can be ids.
 
 Whatever has names is matched by name: columns of \code{newdata}, families,
 priors, bounds, and the weights of sequences.

@@ -28,3 +28,16 @@ A model with more free parameters than the dense Hessian can take is \emph{wide}
 It can be fitted, and \code{confint(fit, parm)} and \code{\link[=em_derive]{em_derive()}} then solve by
 conjugate gradients, in memory linear in the number of parameters.
 }
+\section{What the models do not cover}{
+
+\itemize{
+\item Random effects are for Gaussian responses, with one level of grouping.
+\item Chains move in discrete, equally spaced time. State-space models are linear
+and Gaussian.
+\item Missing values are taken to be missing at random, and missing covariates
+are not modelled.
+\item Shards and \code{\link[=em_update]{em_update()}} take no sampling weights, and do not serve
+state-space models. Shards take no lags.
+}
+}
+

@@ -8,6 +8,33 @@
 \description{
 Fits finite mixtures, latent classes, mixtures of regressions, hidden Markov models, factor analysers, pooled sources and users' own models by the expectation-maximisation (EM) algorithm, and gives every estimate its uncertainty by Laplace's approximation. The gradient comes from the EM auxiliary and the exact Hessian from differentiating that gradient, so standard errors need neither a bootstrap nor finite differences. Also gives the evidence for each model, and draws from the posterior where the approximation fails. Boundaries, flat directions and failures to converge are reported in plain words.
 }
+\section{Where to start}{
+
+Each of these functions fits one kind of model, and returns a fit with the
+same methods as the others: \code{summary()}, \code{coef()}, \code{vcov()}, \code{confint()},
+\code{predict()}, \code{plot()} and so on.\tabular{ll}{
+   Your data \tab Function \cr
+   Rows from several unseen groups: clusters, latent classes, regressions, trajectories \tab \code{\link[=em_mixture]{em_mixture()}} \cr
+   Rows whose classes are known, or partly known \tab \code{\link[=em_discriminant]{em_discriminant()}} \cr
+   Many correlated measurements \tab \code{\link[=em_factor]{em_factor()}} \cr
+   A series that switches between regimes \tab \code{\link[=em_hmm]{em_hmm()}} \cr
+   A series with a drifting level, trend or season \tab \code{\link[=em_state_space]{em_state_space()}} \cr
+   One quantity, measured by sources of unknown precision \tab \code{\link[=em_pool]{em_pool()}} \cr
+   A model whose E-step and M-step you write \tab \code{\link[=em_custom]{em_custom()}} \cr
+}
+
+
+\code{\link[=em_select]{em_select()}} compares numbers of components. \code{vignette("emlaplace")} works
+through a first analysis, and \code{vignette("choosing")} says which function and
+which interval suit which question.
+}
+
+\section{Options}{
+
+\code{options(emlaplace.threads = )} sets the default number of threads, which is
+2. Results do not depend on it.
+}
+
 \author{
 \strong{Maintainer}: The emlaplace developers \email{maintainers@emlaplace.invalid}
 

@@ -45,15 +45,13 @@ Report the posterior's summary, or check the prior.}
 \item{\code{afresh}}{A term of the formula depends on other rows, so it means
 something else in new data. Make it a column.}
 \item{\code{newdata}}{A forecast was given responses, which belong in \code{history};
-or
-unnamed new values stand for a transformed response.}
+or unnamed new values stand for a transformed response.}
 \item{\code{constraint}}{In \code{\link[=em_select]{em_select()}}, \code{fixed} or \code{equal} names only some of
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
 range. Use \code{\link[=em_lrt]{em_lrt()}}.}
 \item{\code{region}}{No highest-density region has the probability asked for,
-since
-the density is flat. The result gives the probability that it has.}
+since the density is flat. The result gives the probability that it has.}
 \item{\code{comparison}}{State-space models of different types have likelihoods
 that cannot be compared. See \code{\link[=em_state_space]{em_state_space()}}.}
 \item{\code{rotation}}{An oblique rotation did not converge. Try another.}
@@ -71,17 +69,15 @@ raise no warning.
 \item{A component rests on too few rows, or on ties}{It may be spurious. See
 \code{\link[=em_optima]{em_optima()}}.}
 \item{Rows lie far from every component}{They pull the estimates of a
-Gaussian
-mixture. Check them, or use \code{outliers = TRUE} or \code{\link[=family_student]{family_student()}}.}
+Gaussian mixture. Check them, or use \code{outliers = TRUE} or
+\code{\link[=family_student]{family_student()}}.}
 \item{A better optimum may exist}{The search did not settle. Raise \code{starts}
-in
-\code{\link[=em_control]{em_control()}}.}
+in \code{\link[=em_control]{em_control()}}.}
 \item{Another optimum is close}{Two different estimates explain the data
 about equally well. Profile intervals span both.}
 \item{Laplace's intervals are rough}{The posterior is skewed, or the
-components
-are small or overlap, and those intervals are likely to be too short. Use
-\code{method = "auto"}.}
+components are small or overlap, and those intervals are likely to be too
+short. Use \code{method = "auto"}.}
 }
 }
 
@@ -89,8 +85,7 @@ are small or overlap, and those intervals are likely to be too short. Use
 
 \describe{
 \item{\code{collapsed}}{In every start, a variance went to zero on tied or
-collinear
-rows. Use \code{\link[=em_prior]{em_prior()}}, shared variances or a smaller \code{k}.}
+collinear rows. Use \code{\link[=em_prior]{em_prior()}}, shared variances or a smaller \code{k}.}
 \item{\code{file}, \code{text}, \code{column}, \code{value}, \code{level}}{The data are not what the
 model takes. The message names the column and a value.}
 \item{\code{class}, \code{summary}, \code{formula}, \code{changed}}{See \link{emlaplace-data}.}

@@ -64,11 +64,12 @@ and a column for each natural parameter, or a vector if there is one.}
 A family, to pass as \code{family}.
 }
 \description{
-\code{family_custom()} makes a family for one response from its log-density.
-\code{family_natural()} makes one for an exponential family, with the log-density
-\code{statistic(y) \%*\% eta - log_partition(eta) + log_base(y)}; its M-step matches
-the gradient of \code{log_partition} to the expected statistic. Both work in
-\code{\link[=em_mixture]{em_mixture()}} and \code{\link[=em_hmm]{em_hmm()}}.
+\code{family_custom()} makes a family for one response from any log-density that
+you can write in R. \code{family_natural()} makes one for an exponential family,
+with the log-density \deqn{T(y)^\top \eta - A(\eta) + b(y),}{T(y)'eta -
+A(eta) + b(y),} where \eqn{T} is \code{statistic}, \eqn{A} is \code{log_partition} and
+\eqn{b} is \code{log_base}. That is much faster, since your functions then see the
+rows only once. Both work in \code{\link[=em_mixture]{em_mixture()}} and \code{\link[=em_hmm]{em_hmm()}}.
 }
 \details{
 Your functions are differentiated by five-point differences, which are good

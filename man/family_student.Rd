@@ -24,11 +24,23 @@ Like \code{\link[=family_gaussian]{family_gaussian()}}, with heavy tails, so tha
 pull. Several responses are jointly t, with one \code{df} in each component. With
 covariates this gives a robust regression.
 }
+\details{
+With \eqn{d} responses, the centre \eqn{\mu}{m}, the scatter matrix
+\eqn{\Sigma}{S} and \eqn{\nu}{df} degrees of freedom, the density is in
+proportion to
+\deqn{|\Sigma|^{-1/2} \{1 + (y - \mu)^\top \Sigma^{-1} (y - \mu) / \nu\}^{-(\nu + d) / 2}.}{|S|^(-1/2) (1 + (y - m)'S^-1 (y - m) / df)^(-(df + d) / 2).}
+\code{scale} and \code{cor} give \eqn{\Sigma}{S}. The covariance is larger than that,
+by the factor \eqn{\nu / (\nu - 2)}{df / (df - 2)}.
+}
 \examples{
 returns <- diff(log(EuStockMarkets[, 1:2]))
 em_mixture(returns, k = 1, family = family_student())
 
 em_mixture(stack.loss ~ Air.Flow, 1, family_student(df = 4), stackloss)
+}
+\references{
+Peel, D. and McLachlan, G. J. (2000). Robust mixture modelling using the t
+distribution. \emph{Statistics and Computing}, 10, 339-348.
 }
 \seealso{
 Other families: 

@@ -30,10 +30,15 @@ but one labelling avoids the doubt.}
 \item{x}{The result.}
 }
 \value{
-A number of class \code{em_evidence}, with the attributes \code{method},
-\code{prior},
-\code{modes} (a data frame), \code{laplace}, \code{problem} (a sentence, or \code{NULL}) and,
-from sampling, \code{mc_error}, \code{pareto_k} and \code{effective_draws}.
+A number of class \code{em_evidence}, with these attributes:
+\itemize{
+\item \code{method}, and the \code{prior} in words;
+\item \code{modes}: each distinct mode's \code{objective}, number of \code{copies} and part of
+the \code{log_evidence}; and their total, \code{laplace};
+\item \code{problem}: a sentence on why the value cannot be trusted, or \code{NULL};
+\item from sampling, the Monte Carlo error \code{mc_error}, \code{pareto_k} and the number
+of \code{effective_draws}.
+}
 }
 \description{
 The logarithm of the marginal likelihood: the probability of the data, with
@@ -41,6 +46,12 @@ the parameters integrated over their prior. Higher is better, and a
 difference between two models is a log Bayes factor.
 }
 \details{
+About a mode with \eqn{P} parameters, at which the log-likelihood plus the
+log prior is \eqn{f} and has the Hessian \eqn{-A}, Laplace's approximation is
+\deqn{\log p(y) \approx f + \frac{P}{2} \log 2\pi - \frac{1}{2} \log \det
+A.}{log p(y) = f + P log(2 pi) / 2 - log(det(A)) / 2.} A mixture of \eqn{k}
+components has \eqn{k!} copies of each mode, and they all count.
+
 A maximum-likelihood fit has no prior, so the default \code{\link[=em_prior]{em_prior()}} is used,
 and the result says so. Evidence depends on the prior however many rows there
 are: compare models under priors that you can defend.
@@ -58,4 +69,12 @@ fit <- em_mixture(faithful$waiting, k = 2)
 log_evidence(fit)
 log_evidence(fit, "importance", draws = 4000)
 log_evidence(fit) - log_evidence(update(fit, k = 1))
+}
+\references{
+Kass, R. E. and Raftery, A. E. (1995). Bayes factors. \emph{Journal of the
+American Statistical Association}, 90, 773-795.
+
+Tierney, L. and Kadane, J. B. (1986). Accurate approximations for posterior
+moments and marginal densities. \emph{Journal of the American Statistical
+Association}, 81, 82-86.
 }

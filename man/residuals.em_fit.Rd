@@ -25,10 +25,18 @@ A vector, or a matrix with a column for each response, in the order
 of the data.
 }
 \description{
-Residuals
+The responses of a mixture or a chain need not look Gaussian even if the
+model is right, so ordinary residuals are hard to judge. A \emph{pseudo-residual}
+is \eqn{\Phi^{-1}(F(y))}{qnorm(F(y))}, where \eqn{F} is the distribution
+function that the model gives the response. It is standard normal if the
+model is right, and can be checked as the residuals of a linear model are.
 }
 \examples{
 fit <- em_hmm(Nile, k = 2)
 qqnorm(residuals(fit))
 plot(fit, "residuals")
+}
+\references{
+Zucchini, W., MacDonald, I. L. and Langrock, R. (2016). \emph{Hidden Markov Models
+for Time Series}, 2nd edition. CRC Press.
 }

@@ -74,13 +74,22 @@ values are \code{NA}.
 }
 }
 \description{
-Laplace's approximation takes the working parameters to be Gaussian, with the
-inverse of the exact observed information as their covariance. The delta
-method carries that to the natural scale. Intervals are made on a log, logit
-or Fisher's z scale and transformed back, so they stay within each
-parameter's range.
+\code{vcov()} gives the covariance of a fit's estimates, and \code{confint()} their
+intervals. By default both come from Laplace's approximation, which for a fit
+by maximum likelihood gives the usual Wald errors. \code{vignette("choosing")}
+says when to use each other method.
 }
 \details{
+Let \eqn{A} be the observed information: minus the exact Hessian of the
+objective, on the \link[=em_fit]{working scale}. Laplace's approximation takes the
+working parameters to be Gaussian with the covariance \eqn{A^{-1}}{A^-1}. The
+natural parameters, with the Jacobian \eqn{J}, then have the covariance
+\eqn{J A^{-1} J^\top}{J A^-1 J'}. The sandwich has \eqn{A^{-1} B A^{-1}}{A^-1
+B A^-1} in place of \eqn{A^{-1}}{A^-1}, where \eqn{B} sums the outer products
+of the independent units' scores. Intervals are made on a log, logit or
+Fisher's z scale and transformed back, so they stay within each parameter's
+range.
+
 Laplace's intervals are too short where components are small or overlap, and
 a message says so. \code{"posterior"} gives central intervals from 2,000 draws of
 \code{\link[=em_sample]{em_sample()}}, or 8,000 if those mix badly. For an estimate on a boundary,
@@ -107,4 +116,12 @@ confint(fit, c("weight[1]", "sd[1]"), level = 0.9)
 confint(fit, "sd[1]", method = "posterior")
 confint(fit, "sd[1]", method = "profile")
 confint(fit, "sd[1]", method = "bootstrap", replicates = 99)
+}
+\references{
+Louis, T. A. (1982). Finding the observed information matrix when using the
+EM algorithm. \emph{Journal of the Royal Statistical Society B}, 44, 226-233.
+
+Tierney, L. and Kadane, J. B. (1986). Accurate approximations for posterior
+moments and marginal densities. \emph{Journal of the American Statistical
+Association}, 81, 82-86.
 }
