@@ -4,7 +4,7 @@ template:
 articles:
   - title: Models
     navbar: ~
-    contents: [emlaplace, classes, trajectories, hmm, state-space, custom]
+    contents: [emlaplace, choosing, classes, trajectories, factors, hmm, state-space, custom]
   - title: In depth
     navbar: In depth
     contents: [uncertainty, method, speed, switching]
