@@ -56,10 +56,8 @@ inline void load_column(const double* column, Rows rows, double* out) {
   std::copy_n(column + rows.first, rows.count, out);
   std::fill(out + rows.count, out + rows.padded(), column[rows.end() - 1]);
   // The processor's own guesses end with each page. An address past the column does no harm.
-  const auto next = reinterpret_cast<std::uintptr_t>(column + rows.end());
   for (Index t = 0; rows.count == kBlock && t < kBlock; t += kLanes) {
-    __builtin_prefetch(reinterpret_cast<const void*>(next + t * sizeof(double)), 0,
-                       2);  // NOLINT(performance-no-int-to-ptr)
+    __builtin_prefetch(column + rows.end() + t, 0, 2);
   }
 }
 
