@@ -84,13 +84,13 @@ logLik.em_fit <- function(object, ..., count = "rows") {
   structure(fit_log_lik(fit), nobs = sample_size(fit, count))
 }
 
-#' export
+#' @export
 AIC.em_fit <- function(object, ..., k = 2) {
   warn_other_starts(list(object, ...))
   NextMethod()
 }
 
-#' export
+#' @export
 BIC.em_fit <- function(object, ...) {
   warn_other_starts(list(object, ...))
   NextMethod()
@@ -98,7 +98,7 @@ BIC.em_fit <- function(object, ...) {
 
 warn_other_starts <- function(objects) {
   fits <- Filter(function(x) inherits(x, "em_fit"), objects)
-  check_same_start(lapply(fits, open_fit), caution)
+  if (length(fits) > 1) check_same_start(lapply(fits, open_fit), caution)
 }
 
 #' @rdname em_fit

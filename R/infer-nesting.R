@@ -40,7 +40,10 @@ check_same_start <- function(fits, report) {
     report(
       "comparison", "These likelihoods are conditional on different numbers ",
       "of first values, and their difference depends on the units.",
-      hint = "Hold a standard deviation at zero with `fixed`, or use forecasts."
+      hint = paste(
+        "Compare their forecasts, or two fits of the larger type, in one of",
+        "which `fixed` holds a standard deviation at zero."
+      )
     )
   }
 }

@@ -121,3 +121,12 @@ test_that("the generics of linear models answer, or say why not", {
     fixed = TRUE
   )
 })
+
+test_that("every method for a fit is registered", {
+  space <- asNamespace("emlaplace")
+  methods <- grep("[.]em_[a-z_]+$", ls(space), value = TRUE)
+  expect_gt(length(methods), 50)
+  expect_equal(
+    setdiff(methods, getNamespaceInfo(space, "S3methods")[, 3]), character()
+  )
+})
