@@ -115,7 +115,7 @@ model_resampler.composed_model <- function(model, fit, resample) {
   if (!cases) check_likelihood(fit, "The parametric bootstrap")
   check_local(fit, "the bootstrap")
   if (cases) warn_few_units(fit$frame)
-  control <- refit_control(fit)
+  control <- brief_control(fit, 1e-4)
   align <- theta_matcher(fit)
   start <- softened_theta(fit)
   respec <- function(frame) {

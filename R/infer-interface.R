@@ -44,6 +44,9 @@ check_resample <- function(model, resample) {
   )
 }
 
+# For each row of the table: why its Laplace interval is rough, or NA.
+model_roughness <- function(model, fit) UseMethod("model_roughness")
+
 # The posterior that the evidence integrates: see infer-posterior.R.
 model_posterior <- function(model, fit, log_prior) UseMethod("model_posterior")
 

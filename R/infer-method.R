@@ -31,8 +31,7 @@ read_method <- function(method, fit, methods) {
   # "p" has always stood for the profile.
   if (identical(method, "p") && "profile" %in% methods) method <- "profile"
   method <- check_choice(method, "method", methods)
-  sampled <- !is_survey(fit$model) && !model_traits(fit$model)$stepwise
-  if (method == "auto" && !sampled) "laplace" else method
+  if (method == "auto" && !has_posterior(fit)) "laplace" else method
 }
 
 # For each row of the table, whether its interval is the posterior's.

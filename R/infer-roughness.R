@@ -3,20 +3,28 @@
 
 # For each row of the table: why its interval is rough, or NA.
 roughness <- function(fit) {
-  cached(fit, "roughness", lasting = needs_outside(fit), {
-    plain <- without_sandwich(fit)
-    status <- laplace_of(plain)$status
-    rows <- public_rows(fit$model$parameters)
-    rows <- rows[status[rows] == "free"]
-    why <- rep(NA_character_, length(status))
-    if (length(rows) > 0 && has_shape(fit)) {
-      skew <- skew_of_worst(plain, rows)
-      why[rows[skew >= 0.2]] <- "skewed"
-      why[rows[is_weak(plain, rows, skew)]] <- "weak"
-      why[rows[differs_in_rivals(plain, rows)]] <- "rival"
-    }
-    why
-  })
+  cached(
+    fit, "roughness",
+    lasting = needs_outside(fit),
+    model_roughness(fit$model, without_sandwich(fit))
+  )
+}
+
+#' @export
+model_roughness.default <- function(model, fit) {
+  status <- laplace_of(fit)$status
+  rows <- public_rows(model$parameters)
+  rows <- rows[status[rows] == "free"]
+  why <- rep(NA_character_, length(status))
+  if (length(rows) > 0 && has_shape(fit)) {
+    skew <- skew_of_worst(fit, rows)
+    why[rows[skew >= 0.2]] <- "skewed"
+    why[rows[is_weak(fit, rows, skew)]] <- "weak"
+    why[rows[differs_in_rivals(fit, rows)]] <- "rival"
+  }
+  # Parameters that are equal are one.
+  tie <- model$parameters$table$tie
+  why[!is.na(why)][match(tie, tie[!is.na(why)])]
 }
 
 # Whether the objective's shape about the estimate can be measured, and means
@@ -181,7 +189,11 @@ rough_sentence <- function(names) {
 
 rough_remedy <- function(fit) {
   paste0(
-    "Use `method = ", quoted(if (is_survey(fit$model)) "bootstrap" else "auto"),
+    "Use `method = ", quoted(if (has_posterior(fit)) "auto" else "bootstrap"),
     "`."
   )
+}
+
+has_posterior <- function(fit) {
+  !is_survey(fit$model) && !model_traits(fit$model)$stepwise
 }

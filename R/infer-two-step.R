@@ -99,6 +99,14 @@ model_describe.two_step_model <- function(model, fit) {
   about
 }
 
+# The first step's intervals are as rough as they were.
+#' @export
+model_roughness.two_step_model <- function(model, fit) {
+  first <- open_fit(fit$first)
+  why <- replace(roughness(first), !is_rough(first), NA)
+  why[match(model$parameters$table$name, first$model$parameters$table$name)]
+}
+
 diagnose_first_step <- function(first) {
   diagnosis <- diagnose(first, with_hessian = TRUE)
   entropy <- classification_quality(first)$entropy

@@ -79,3 +79,12 @@ test_that("weights, gaps and missing covariates go through both steps", {
     em_two_step(first, outcome = ~z, data = data[1:9, ]), "length", "200 rows"
   )
 })
+
+test_that("the first step's rough intervals stay marked", {
+  set.seed(1)
+  years <- data.frame(count = c(discoveries), year = 1:100)
+  first <- em_mixture(count ~ 1, 2, "poisson", years)
+  both <- em_two_step(first, membership = ~year)
+  expect_true(all(c("rate[1]", "rate[2]") %in% em_diagnose(both)$rough))
+  expect_message(stats::confint(both, "rate[2]", method = "auto"), "bootstrap")
+})
