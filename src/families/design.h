@@ -11,6 +11,7 @@ class Design {
   Design(Reader& spec, Index rows)
       : x_(spec.columns("x", rows)), offset_(spec.reals_or_null("offset", rows)) {}
   Index size() const { return x_.size(); }
+  bool has_columns_of(const Design& other) const { return x_ == other.x_; }
 
   double* load(Rows rows, double* out) const { return x_.load(rows, out); }
 

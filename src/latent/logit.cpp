@@ -7,27 +7,28 @@ Logit::Logit(const Spec& spec, const Setting& setting)
              spec.design.size() * (1 + spec.design.size() * setting.k)),
       spec_(spec) {}
 
-const double* Logit::predict(Rows rows, double* out, Scratch& scratch) const {
-  const double* x = spec_.design.load(rows, scratch.data.columns(width()));
+void Logit::predict(Rows rows, const double* x, double* out) const {
   for (Index c = 0; c < k(); ++c, out += kStride) {
-    if (c == spec_.baseline || spec_.blocked[c]) {
-      std::fill_n(out, rows.padded(), c == spec_.baseline ? 0 : -kInfinity);
+    if (c == spec_.baseline) {
+      std::fill_n(out, rows.padded(), 0.0);
+    } else if (spec_.blocked[c]) {
+      std::fill_n(out, rows.padded(), -kInfinity);
     } else {
       spec_.design.predict(rows, x, raw(c), out);
     }
   }
-  return x;
 }
 
-double Logit::write_probabilities(Rows rows, double* out, Scratch& scratch) const {
-  predict(rows, out, scratch);
+double Logit::write_probabilities(Rows rows, const double* x, double* out) const {
+  predict(rows, x, out);
   return kernels().probabilities(out, k(), spec_.baseline, rows.padded());
 }
 
 Logit::Block Logit::evaluate(Rows rows, Scratch& scratch) const {
   double* probabilities = scratch.work.columns(k());
-  write_probabilities(rows, probabilities, scratch);
-  return {scratch.data.columns(width()), probabilities};
+  const double* x = spec_.design.load(rows, scratch.data.columns(width()));
+  write_probabilities(rows, x, probabilities);
+  return {x, probabilities};
 }
 
 void Logit::add_log_density(Rows rows, double* out, Scratch& scratch) const {
@@ -35,7 +36,7 @@ void Logit::add_log_density(Rows rows, double* out, Scratch& scratch) const {
   double* predictors = scratch.work.columns(k() + 2);
   double* log_total = predictors + k() * kStride;
   double* ones = log_total + kStride;
-  predict(rows, predictors, scratch);
+  predict(rows, spec_.design.load(rows, scratch.data.columns(width())), predictors);
   const double signs[] = {1, -1};
   for (Index c = 0; c < k() * kStride; c += kStride)
     kernels().add_combinations(signs, 1, 1, predictors + c, 1, n, out + c);
@@ -46,14 +47,14 @@ void Logit::add_log_density(Rows rows, double* out, Scratch& scratch) const {
 }
 
 void Logit::accumulate(Rows rows, const double* r, double* statistics, Scratch& scratch) const {
-  accumulate_at(rows, evaluate(rows, scratch).probabilities, r, statistics, scratch);
+  const Block block = evaluate(rows, scratch);
+  accumulate_at(rows, block.x, block.probabilities, r, statistics, scratch);
 }
 
-void Logit::accumulate_at(Rows rows, const double* probabilities, const double* r,
+void Logit::accumulate_at(Rows rows, const double* x, const double* probabilities, const double* r,
                           double* statistics, Scratch& scratch) const {
   const Index p = width();
   const Index n = rows.padded();
-  const double* x = spec_.design.load(rows, scratch.data.columns(p));
   // Each component's probability times the covariates, in turn.
   double* leaning = scratch.extra.columns((k() + 1) * p + 2);
   double* scaled = leaning + k() * p * kStride;

@@ -36,18 +36,20 @@ class Logit final : public Family {
   void shift_all(const double* from, const double* to, double* statistics) const override;
   double log_joint_prior() const override;
 
-  // For a chain, which needs the probabilities themselves. The first returns the least of them.
-  double write_probabilities(Rows rows, double* out, Scratch& scratch) const;
-  void accumulate_at(Rows rows, const double* probabilities, const double* r, double* statistics,
-                     Scratch& scratch) const;
+  // For a chain, which needs the probabilities themselves, and whose laws can share one block `x`
+  // of covariates. The least of the probabilities is returned.
+  const Design& design() const { return spec_.design; }
+  double write_probabilities(Rows rows, const double* x, double* out) const;
+  void accumulate_at(Rows rows, const double* x, const double* probabilities, const double* r,
+                     double* statistics, Scratch& scratch) const;
 
  private:
   struct Block {
     const double* x;
     const double* probabilities;
   };
-  // Writes k columns of log odds, and returns the covariates.
-  const double* predict(Rows rows, double* out, Scratch& scratch) const;
+  // Writes k columns of log odds.
+  void predict(Rows rows, const double* x, double* out) const;
 
   Block evaluate(Rows rows, Scratch& scratch) const;
 

@@ -68,6 +68,7 @@ class Columns {
 
   Index size() const { return length(columns_); }
   const double* operator[](Index j) const { return columns_[j]; }
+  bool operator==(const Columns& other) const { return columns_ == other.columns_; }
 
   double* load(Rows rows, double* out) const {
     for (Index j = 0; j < size(); ++j) load_column(columns_[j], rows, out + j * kStride);

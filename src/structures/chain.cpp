@@ -54,7 +54,9 @@ Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
   families_ = add_parts(spec.responses);
   check_ownership();
   for (const Part* part : transitions_.parts()) {
-    if (const auto* logit = dynamic_cast<const Logit*>(part->family.get()))
+    const auto* logit = dynamic_cast<const Logit*>(part->family.get());
+    if (logit == nullptr) break;
+    if (logits_.empty() || logit->design().has_columns_of(logits_[0]->design()))
       logits_.push_back(logit);
   }
   focus({0, rows()});

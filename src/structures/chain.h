@@ -125,7 +125,7 @@ class Chain final : public Structure {
   };
   double scaled_forward(const Piece& piece, Workspace& space) const;
   void scaled_backward(const Piece& piece, Workspace& space, double* sum) const;
-  // Null if a probability is too small for the scaled recursions.
+  // In k * k columns, with their covariates after them. Null if one is too small to be scaled.
   const double* varying_transitions(Workspace& space) const;
   void predict(const Block& block, const double* moves, double* predicted) const;
   void accumulate_varying(Workspace& space, const double* moves, const double* rho,
@@ -170,7 +170,7 @@ class Chain final : public Structure {
   Product initial_;
   Product transitions_;
   bool homogeneous_;
-  std::vector<const Logit*> logits_;  // the transitions, if all have covariates
+  std::vector<const Logit*> logits_;  // the transitions, if all have the same covariates
   std::vector<Index> starts_;         // of the sequences, and then the number of rows
   std::vector<Rows> tasks_;
   Index width_ = 0;

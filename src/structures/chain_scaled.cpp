@@ -40,10 +40,12 @@ bool agree(const double* a, const double* b, Index k) {
 }  // namespace
 
 const double* Chain::varying_transitions(Workspace& space) const {
-  double* moves = space.transitions.columns(k() * k());
+  const Design& design = logits_[0]->design();
+  double* moves = space.transitions.columns(k() * k() + design.size());
+  const double* x = design.load(space.block.rows, moves + k() * k() * kStride);
   for (Index i = 0; i < k(); ++i) {
     const double least =
-        logits_[i]->write_probabilities(space.block.rows, moves + i * k() * kStride, space.scratch);
+        logits_[i]->write_probabilities(space.block.rows, x, moves + i * k() * kStride);
     if (!(least > kLeastScalable)) return nullptr;
   }
   return moves;
@@ -67,12 +69,13 @@ void Chain::accumulate_varying(Workspace& space, const double* moves, const doub
                                double* sum) const {
   const Block& block = space.block;
   const Index n = block.rows.padded();
+  const double* x = moves + k() * k() * kStride;
   double* pairs = space.pairs.columns(k());
   for (Index i = 0; i < k(); ++i, moves += k() * kStride) {
     kernels().scale_rows(rho, k(), block.alpha + i * kStride - 1, n, pairs);
     for (Index j = 0; j < k() * kStride; j += kStride)
       kernels().scale_rows(moves + j, 1, pairs + j, n, pairs + j);
-    logits_[i]->accumulate_at(block.rows, moves, pairs,
+    logits_[i]->accumulate_at(block.rows, x, moves, pairs,
                               sum + transitions_.parts()[i]->first_statistic, space.scratch);
   }
 }
