@@ -94,7 +94,9 @@ class Searcher {
     const auto affordable = [&] {
       return length(out_.starts) < first_ || plan_.effort == 0 || explorer_.spent() < 0.5;
     };
-    const double margin = plan_.brief ? 0 : plan_.effort > 0 ? kStartMargin : kInfinity;
+    double margin = kInfinity;
+    if (plan_.effort > 0) margin = kStartMargin;
+    if (plan_.brief) margin = 0;
     while (length(out_.starts) < count && affordable()) {
       const Index done = length(out_.starts);
       const Index end = std::min(done + (plan_.brief ? 1 : kStartBatch), count);

@@ -39,7 +39,8 @@ struct Law {
     for (Index a = 0; a < mean.size(); ++a) {
       const bool unknown = diffuse.size() > 0 && diffuse(a, a) > 100 * Filter::kVanished;
       out.mean(row, a) = mean[a];
-      out.variance(row, a) = unknown ? kInfinity : std::max(covariance(a, a), 0.0);
+      out.variance(row, a) = std::max(covariance(a, a), 0.0);
+      if (unknown) out.variance(row, a) = kInfinity;
     }
   }
 };
