@@ -21,9 +21,9 @@ map_replicates <- function(fit, replicates, task) {
   )
 }
 
-# For brief searches, whose optima need only be near enough to compare.
+# For the many runs whose optima need not be confirmed by a Hessian.
 brief_control <- function(fit, tol = 0.01) {
-  c(refit_control(fit, max_iter = 2000, tol = tol), certify = FALSE)
+  c(refit_control(fit, tol = tol), certify = FALSE)
 }
 
 is_converged <- function(run) isTRUE(run$outcome == "converged")

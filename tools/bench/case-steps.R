@@ -22,7 +22,10 @@ elliptical_steps <- function() {
 covariate_chain_step <- function() {
   data <- data.frame(y = sticky_chain(1e6, 4), x = rnorm(1e6))
   plain <- steps_of(em_hmm, y ~ 1, 4, data = data, extra = 60)$time
-  own <- steps_of(em_hmm, y ~ 1, 4, data = data, transition = ~x)$time
+  own <- steps_of(
+    em_hmm, y ~ 1, 4,
+    data = data, transition = ~x, extra = 60
+  )$time
   report_cost("a covariate", own, plain, 5)
 }
 
@@ -41,7 +44,7 @@ count_step <- function(family) {
       start = start, control = plain_steps(steps)
     )
   }
-  list(time = step_time(run, 30), value = logLik(run(3)))
+  list(time = step_time(run, 80, 5), value = logLik(run(3)))
 }
 
 # Each side has its own inner iterations, so the likelihoods agree only roughly.
@@ -49,7 +52,7 @@ form_steps <- function() {
   install_missing("mclust")
   x <- gaussian_rows(2e5, 10, 8)
   for (form in c("VEI", "EVI", "VEE", "EVE", "VVE", "EEV", "VEV", "EVV")) {
-    ours <- steps_of(em_mixture, x, 8, family_gaussian(form), extra = 40)
+    ours <- steps_of(em_mixture, x, 8, family_gaussian(form), extra = 100)
     z <- predict(ours$first, type = "prob")
     me <- getExportedValue("mclust", paste0("me", form))
     theirs <- function(steps) {

@@ -80,7 +80,9 @@ bootstrap_vcov <- function() {
   fit <- em_mixture(x, 4)
   mclust_call(x, 4)
   peer <- mclust::Mclust(x, 4, "VVV", verbose = FALSE)
-  check_equal(logLik(fit), peer$loglik, "mclust", 1e-4)
+  # Its own fit stops early.
+  settled <- mclust::meVVV(x, peer$z, control = mclust::emControl(tol = 1e-10))
+  check_equal(logLik(fit), settled$loglik, "mclust", 1e-6)
   theirs <- best_time(
     function() mclust::MclustBootstrap(peer, verbose = FALSE), 1
   )
