@@ -14,10 +14,16 @@
 #'   parameters following, the objective's fall implies a distance that is over
 #'   20% from the Gaussian's;
 #' * an optimum within 3 of the best has it over half a standard error away; or
-#' * the components are small or overlap. They pass with over 12 rows for each
-#'   parameter of one response if under 60% of the information is lost (70%
-#'   without variances of their own), with over 40 if nothing is skewed, and
-#'   with over 75 if this parameter is hardly skewed.
+#' * the components are too small for how much they overlap.
+#'
+#' For the last test, a component's *size* is its rows divided by the number of
+#' its parameters for one response, so 60 rows give a Gaussian a size of 30. The
+#' smallest size must be over one of these bounds:
+#'
+#' * 12, if under 60% of the information is [missing][em_information], or under
+#'   70% where the components have no variances of their own;
+#' * 40, if no parameter is skewed;
+#' * 75, if this parameter is hardly skewed.
 #'
 #' The verdict calls it a problem if over half of the parameters are rough.
 #' `vignette("uncertainty")` shows how well those that pass are covered. For

@@ -129,10 +129,10 @@
 #' that hold the data, along the responses or along their principal axes. It
 #' then counts as one degree of freedom, though standard errors take it as
 #' known. The density is the same for new rows outside the box, so that those
-#' are classed as outliers. A response by itself, as in a row with gaps or in a
-#' distribution function, is uniform on its range, which is stretched about its
-#' middle to match a volume that you give. [em_diagnose()] says when a Gaussian
-#' mixture needs this component.
+#' are classed as outliers. In a row with gaps, each response that was seen is
+#' taken as uniform on its own range. If you give a volume, those ranges are
+#' scaled to match it. [em_diagnose()] says when a Gaussian mixture needs this
+#' component.
 #'
 #' @return An object of class `em_mixture` and `em_fit`, whose elements [em_fit]
 #'   describes. [summary()][summary.em_fit] gives the estimates with their

@@ -43,7 +43,8 @@
 #' @param factors The numbers of factors. With these, `model` is `em_factor`.
 #' @param classes The numbers of chains to mix. With these, `model` is `em_hmm`.
 #' @param count The sample size for BIC and its relatives: the number of
-#'   `"rows"`, or of `"sequences"` or `"groups"`.
+#'   `"rows"`, or of `"sequences"` or `"groups"`. It applies only to this table.
+#'   The `BIC()` and summary of a fit always count its rows.
 #' @param evidence Whether to compute [log_evidence()] for each model.
 #' @param screen Whether to give most models only a brief search: see below. The
 #'   default is to do so with `covariance = "all"`. It is not possible with

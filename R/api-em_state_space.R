@@ -49,9 +49,10 @@
 #' `sd[a,level]`, and the level takes the place of an intercept. Their start is
 #' exactly diffuse (Durbin and Koopman, 2012, chapter 5), so the log-likelihood
 #' is conditional on the first values: one for each state. It can be compared
-#' only between fits of one `type`. To compare types, hold a standard deviation
-#' at zero with `fixed`, or use forecasts. Sequences share their parameters, and
-#' each has states of its own.
+#' only between fits of one `type`. To ask whether a slope changes, compare two
+#' `"trend"` fits, of which one has `fixed = c("sd[slope]" = 0)` and so is a
+#' random walk with a constant drift. Between types, compare forecasts.
+#' Sequences share their parameters, and each has states of its own.
 #'
 #' A standard deviation is often estimated as zero. That is a boundary, and
 #' `summary()` names it. A slope with no shocks is a straight line's, and a

@@ -5,9 +5,13 @@
 #' interval. For latent classes it adds the [goodness of fit][em_goodness].
 #' `print()` shows standard errors only when they cost little or are already
 #' known, and shortens a long table. Both mark the parameters whose Laplace
-#' intervals are [rough][em_diagnose]. For an estimate within a standard error
-#' of a boundary, the summary's interval stops where the natural scale says it
-#' should, though that of `confint()` can span the whole range.
+#' intervals are [rough][em_diagnose].
+#'
+#' A probability or rate within a standard error of zero has a very wide
+#' interval on the logit or log scale, which can run across its whole range. The
+#' summary cuts such an interval back to a few standard errors from the
+#' estimate. `confint()` does not, so the two can differ. `method = "auto"`
+#' gives a better interval than either.
 #'
 #' @param object,x A fit, or its summary.
 #' @param level The intervals' coverage.

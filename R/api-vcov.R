@@ -43,8 +43,10 @@
 #' [em_sample()], or 8,000 if those mix badly. For an estimate on a boundary,
 #' the interval runs from there. `"auto"` keeps Laplace's interval for each
 #' parameter that [em_diagnose()] passes, takes the posterior's for the rest,
-#' and says which in the attribute `"method"`. With `sampling_weights` there is
-#' no posterior, and it is the same as `"laplace"`.
+#' and says which in the attribute `"method"`. A fit with `sampling_weights`, or
+#' one from [em_two_step()], has no posterior, so for those it is the same as
+#' `"laplace"`. Near a boundary, [summary()][summary.em_fit] shortens Laplace's
+#' intervals, and `confint()` does not.
 #'
 #' A profile interval holds the values at which the objective, maximised over
 #' the other parameters, is within `qchisq(level, 1) / 2` of its top. It spans

@@ -14,7 +14,8 @@
 #' proportion to
 #' \deqn{|\Sigma|^{-1/2} \{1 + (y - \mu)^\top \Sigma^{-1} (y - \mu) / \nu\}^{-(\nu + d) / 2}.}{|S|^(-1/2) (1 + (y - m)'S^-1 (y - m) / df)^(-(df + d) / 2).}
 #' `scale` and `cor` give \eqn{\Sigma}{S}. The covariance is larger than that,
-#' by the factor \eqn{\nu / (\nu - 2)}{df / (df - 2)}.
+#' by the factor \eqn{\nu / (\nu - 2)}{df / (df - 2)}, and is infinite if
+#' \eqn{\nu}{df} is 2 or less.
 #' @return A family, to pass as `family`. Its parameters are `mean` (the
 #'   centre), `scale`, `cor` and `df`. With covariates, `coef` takes the place
 #'   of `mean`. A `df` of `Inf`, which is the Gaussian, is a boundary.

@@ -37,10 +37,17 @@ intervals from the posterior. A parameter is rough if
 parameters following, the objective's fall implies a distance that is over
 20\% from the Gaussian's;
 \item an optimum within 3 of the best has it over half a standard error away; or
-\item the components are small or overlap. They pass with over 12 rows for each
-parameter of one response if under 60\% of the information is lost (70\%
-without variances of their own), with over 40 if nothing is skewed, and
-with over 75 if this parameter is hardly skewed.
+\item the components are too small for how much they overlap.
+}
+
+For the last test, a component's \emph{size} is its rows divided by the number of
+its parameters for one response, so 60 rows give a Gaussian a size of 30. The
+smallest size must be over one of these bounds:
+\itemize{
+\item 12, if under 60\% of the information is \link[=em_information]{missing}, or under
+70\% where the components have no variances of their own;
+\item 40, if no parameter is skewed;
+\item 75, if this parameter is hardly skewed.
 }
 
 The verdict calls it a problem if over half of the parameters are rough.

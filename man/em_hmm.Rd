@@ -180,14 +180,15 @@ parameters are \code{mean}, \code{sd} and \code{ar[1]} to \code{ar[p]}. The work
 \eqn{k^{p+1}}{k^(p+1)}.
 
 In both forms the likelihood is conditional on the first rows of each
-sequence, and on any row whose lags fall in a gap. So to compare criteria
-between different lags, give the shorter ones correspondingly fewer first
-rows; to test a lag, hold its coefficients at zero with \code{fixed}. With
-\code{lag()} the chain starts after those rows, and results for them are \code{NA}.
-\code{\link[=simulate]{simulate()}}, \code{\link[=em_forecast]{em_forecast()}} and the parametric bootstrap feed each drawn
-response back into the lags. Stationarity is not imposed. A missing response
-is imputed only if its own lags are known, and without the help of later rows
-whose lags it is. With one state, \code{\link[=em_state_space]{em_state_space()}} uses those too.
+sequence, and on any row whose lags fall in a gap. So fits with different
+lags are to different rows. To compare one lag with two by BIC, leave the
+first row out of the fit with one. To test a lag, hold its coefficients at
+zero with \code{fixed}. With \code{lag()} the chain starts after those rows, and
+results for them are \code{NA}. \code{\link[=simulate]{simulate()}}, \code{\link[=em_forecast]{em_forecast()}} and the parametric
+bootstrap feed each drawn response back into the lags. Stationarity is not
+imposed. A missing response is imputed only if its own lags are known, and
+without the help of later rows whose lags it is. With one state,
+\code{\link[=em_state_space]{em_state_space()}} uses those too.
 }
 
 \examples{

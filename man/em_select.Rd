@@ -50,7 +50,8 @@ with one response for \code{"E"} and \code{"V"}. \code{shared} also applies to
 \item{classes}{The numbers of chains to mix. With these, \code{model} is \code{em_hmm}.}
 
 \item{count}{The sample size for BIC and its relatives: the number of
-\code{"rows"}, or of \code{"sequences"} or \code{"groups"}.}
+\code{"rows"}, or of \code{"sequences"} or \code{"groups"}. It applies only to this table.
+The \code{BIC()} and summary of a fit always count its rows.}
 
 \item{screen}{Whether to give most models only a brief search: see below. The
 default is to do so with \code{covariance = "all"}. It is not possible with

@@ -30,7 +30,8 @@ With \eqn{d} responses, the centre \eqn{\mu}{m}, the scatter matrix
 proportion to
 \deqn{|\Sigma|^{-1/2} \{1 + (y - \mu)^\top \Sigma^{-1} (y - \mu) / \nu\}^{-(\nu + d) / 2}.}{|S|^(-1/2) (1 + (y - m)'S^-1 (y - m) / df)^(-(df + d) / 2).}
 \code{scale} and \code{cor} give \eqn{\Sigma}{S}. The covariance is larger than that,
-by the factor \eqn{\nu / (\nu - 2)}{df / (df - 2)}.
+by the factor \eqn{\nu / (\nu - 2)}{df / (df - 2)}, and is infinite if
+\eqn{\nu}{df} is 2 or less.
 }
 \examples{
 returns <- diff(log(EuStockMarkets[, 1:2]))

@@ -37,9 +37,14 @@ column for each component, and \code{summary()} a row for each parameter, with i
 interval. For latent classes it adds the \link[=em_goodness]{goodness of fit}.
 \code{print()} shows standard errors only when they cost little or are already
 known, and shortens a long table. Both mark the parameters whose Laplace
-intervals are \link[=em_diagnose]{rough}. For an estimate within a standard error
-of a boundary, the summary's interval stops where the natural scale says it
-should, though that of \code{confint()} can span the whole range.
+intervals are \link[=em_diagnose]{rough}.
+}
+\details{
+A probability or rate within a standard error of zero has a very wide
+interval on the logit or log scale, which can run across its whole range. The
+summary cuts such an interval back to a few standard errors from the
+estimate. \code{confint()} does not, so the two can differ. \code{method = "auto"}
+gives a better interval than either.
 }
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)

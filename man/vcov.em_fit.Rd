@@ -95,8 +95,10 @@ a message says so. \code{"posterior"} gives central intervals from 2,000 draws o
 \code{\link[=em_sample]{em_sample()}}, or 8,000 if those mix badly. For an estimate on a boundary,
 the interval runs from there. \code{"auto"} keeps Laplace's interval for each
 parameter that \code{\link[=em_diagnose]{em_diagnose()}} passes, takes the posterior's for the rest,
-and says which in the attribute \code{"method"}. With \code{sampling_weights} there is
-no posterior, and it is the same as \code{"laplace"}.
+and says which in the attribute \code{"method"}. A fit with \code{sampling_weights}, or
+one from \code{\link[=em_two_step]{em_two_step()}}, has no posterior, so for those it is the same as
+\code{"laplace"}. Near a boundary, \link[=summary.em_fit]{summary()} shortens Laplace's
+intervals, and \code{confint()} does not.
 
 A profile interval holds the values at which the objective, maximised over
 the other parameters, is within \code{qchisq(level, 1) / 2} of its top. It spans
