@@ -79,7 +79,7 @@ describe_term <- function(term, model) {
       bar <- if (family$args$correlated) "|" else "||"
       paste0(
         " + (", describe_design(model$designs[[term$random]]), " ", bar,
-        " group)"
+        " ", term$grouping, ")"
       )
     },
     ": ", family$label,

@@ -126,8 +126,11 @@ add_random_effects <- function(term, inputs, model) {
   if (!has_groups(model)) {
     fail("formula", "Random effects are for the groups of `em_mixture()`.")
   }
-  correlated <- random_part(as_formulas(inputs$x)[[term$source]])$correlated
-  with_random_effects(term, design, correlated, isTRUE(inputs$shared_random))
+  part <- random_part(as_formulas(inputs$x)[[term$source]])
+  term$grouping <- deparse1(part$group)
+  with_random_effects(
+    term, design, part$correlated, isTRUE(inputs$shared_random)
+  )
 }
 
 # The designs of all formulas that have covariates, and those covariates.

@@ -57,6 +57,7 @@ test_that("with one component, random effects are lme()'s", {
     )
     expect_close(logLik(fit), logLik(peer), 1e-5)
     expect_equal(attr(logLik(fit), "df"), attr(logLik(peer), "df"))
+    expect_output(print(fit), "| Subject)", fixed = TRUE)
     expect_close(coef(fit)[2:4], nlme::fixef(peer), 1e-3)
     # lme() takes the variances as known.
     expect_relative(standard_errors(fit)[2:4], standard_errors(peer), 0.15)
