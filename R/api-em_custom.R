@@ -22,7 +22,8 @@
 #' @details
 #' Write \eqn{y} for the data and \eqn{h} for the hidden variables. The EM
 #' *auxiliary* is the expected log-likelihood of both,
-#' \deqn{Q(\theta, \theta_0) = E[\log p(y, h \mid \theta) \mid y, \theta_0].}{Q(t, t0) = E[log p(y, h | t) | y, t0].}
+#' \deqn{Q(\theta, \theta_0) = E[\log p(y, h \mid \theta) \mid y, \theta_0].}{
+#' Q(t, t0) = E[log p(y, h | t) | y, t0].}
 #' Your `e_step` returns whichever expectations \eqn{Q} depends on, and your
 #' `m_step` returns the \eqn{\theta}{t} that maximises it. At \eqn{\theta =
 #' \theta_0}{t = t0} the gradient of \eqn{Q} is that of the log-likelihood, so

@@ -10,7 +10,8 @@
 #'   `"natural"`.
 #' @details
 #' With the complete-data score \eqn{s}, Louis's (1982) identity is
-#' \deqn{I_{\mathrm{observed}} = E[-\nabla s \mid y] - \mathrm{Var}[s \mid y].}{observed = E[-ds | y] - Var[s | y].}
+#' \deqn{I_{\mathrm{observed}} = E[-\nabla s \mid y] - \mathrm{Var}[s \mid y].}{
+#' observed = E[-ds | y] - Var[s | y].}
 #' The first term is the complete information, and the second the missing. A
 #' fraction near 1 means that the components overlap heavily. EM is then slow,
 #' and the estimates are much less precise than they would be if each row's

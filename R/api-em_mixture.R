@@ -68,12 +68,13 @@
 #' | Name | Meaning |
 #' |---|---|
 #' | `weight[j]` | the probability of component `j` |
-#' | `membership[j,z]` | in its place, the log odds of `j` against component 1, for each unit of `z` |
+#' | `membership[j,z]` | the effect of `z` on the log odds of `j` against 1 |
 #' | `mean[j,y]`, `sd[j,y]`, `cor[j,y1,y2]` | a Gaussian component's moments |
 #' | `prob[j,item,level]` | the probability of an answer in class `j` |
 #' | `coef[j,x]` | a regression coefficient |
 #'
-#' [em_families] lists those of the other families.
+#' With `membership`, its coefficients take the place of the weights.
+#' [em_families] lists the parameters of the other families.
 #'
 #' @section Identification:
 #' Renumbering the components leaves the likelihood as it is. So they are

@@ -17,7 +17,8 @@
 #' Source \eqn{j} gives \eqn{N_j} values that are Gaussian about the common mean
 #' \eqn{m}, with a variance \eqn{v_j} of its own. The variances are the hidden
 #' variables. Under the prior \eqn{1 / v_j} they integrate out to leave
-#' \deqn{p(m \mid y) \propto \prod_j S_j(m)^{-N_j / 2},}{p(m | y) proportional to prod_j S_j(m)^(-N_j / 2),}
+#' \deqn{p(m \mid y) \propto \prod_j S_j(m)^{-N_j / 2},}{
+#' p(m | y) proportional to prod_j S_j(m)^(-N_j / 2),}
 #' where \eqn{S_j(m)} is the sum of squares of the source's values about
 #' \eqn{m}. An EM step takes the weighted mean of all the values, with the
 #' weight \eqn{N_j / S_j(m)} for each of source \eqn{j} (Minka, 1998).

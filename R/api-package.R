@@ -5,7 +5,7 @@
 #'
 #' | Your data | Function |
 #' |---|---|
-#' | Rows from several unseen groups: clusters, latent classes, regressions, trajectories | [em_mixture()] |
+#' | Rows or subjects from several unseen groups | [em_mixture()] |
 #' | Rows whose classes are known, or partly known | [em_discriminant()] |
 #' | Many correlated measurements | [em_factor()] |
 #' | A series that switches between regimes | [em_hmm()] |

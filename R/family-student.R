@@ -12,7 +12,9 @@
 #' With \eqn{d} responses, the centre \eqn{\mu}{m}, the scatter matrix
 #' \eqn{\Sigma}{S} and \eqn{\nu}{df} degrees of freedom, the density is in
 #' proportion to
-#' \deqn{|\Sigma|^{-1/2} \{1 + (y - \mu)^\top \Sigma^{-1} (y - \mu) / \nu\}^{-(\nu + d) / 2}.}{|S|^(-1/2) (1 + (y - m)'S^-1 (y - m) / df)^(-(df + d) / 2).}
+#' \deqn{|\Sigma|^{-1/2} \{1 + (y - \mu)^\top \Sigma^{-1} (y - \mu) /
+#' \nu\}^{-(\nu + d) / 2}.}{
+#' |S|^(-1/2) (1 + (y - m)'S^-1 (y - m) / df)^(-(df + d) / 2).}
 #' `scale` and `cor` give \eqn{\Sigma}{S}. The covariance is larger than that,
 #' by the factor \eqn{\nu / (\nu - 2)}{df / (df - 2)}, and is infinite if
 #' \eqn{\nu}{df} is 2 or less.

@@ -123,14 +123,15 @@ with g_1 = 0.}
 \tabular{ll}{
    Name \tab Meaning \cr
    \code{weight[j]} \tab the probability of component \code{j} \cr
-   \code{membership[j,z]} \tab in its place, the log odds of \code{j} against component 1, for each unit of \code{z} \cr
+   \code{membership[j,z]} \tab the effect of \code{z} on the log odds of \code{j} against 1 \cr
    \code{mean[j,y]}, \code{sd[j,y]}, \code{cor[j,y1,y2]} \tab a Gaussian component's moments \cr
    \code{prob[j,item,level]} \tab the probability of an answer in class \code{j} \cr
    \code{coef[j,x]} \tab a regression coefficient \cr
 }
 
 
-\link{em_families} lists those of the other families.
+With \code{membership}, its coefficients take the place of the weights.
+\link{em_families} lists the parameters of the other families.
 }
 
 \section{Identification}{

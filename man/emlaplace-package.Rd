@@ -6,7 +6,7 @@
 \alias{emlaplace-package}
 \title{emlaplace: Latent-Variable Models by EM, with Exact Laplace Uncertainty}
 \description{
-Fits finite mixtures, latent classes, mixtures of regressions, hidden Markov models, factor analysers, pooled sources and users' own models by the expectation-maximisation (EM) algorithm, and gives every estimate its uncertainty by Laplace's approximation. The gradient comes from the EM auxiliary and the exact Hessian from differentiating that gradient, so standard errors need neither a bootstrap nor finite differences. Also gives the evidence for each model, and draws from the posterior where the approximation fails. Boundaries, flat directions and failures to converge are reported in plain words.
+Fits finite mixtures, latent classes, mixtures of regressions, growth mixtures, hidden Markov models, linear state-space models, factor analysers, pooled sources and users' own models by the expectation-maximisation (EM) algorithm, and gives every estimate its uncertainty by Laplace's approximation. The gradient comes from the EM auxiliary and the exact Hessian from differentiating that gradient, so standard errors need neither a bootstrap nor finite differences. Also gives the evidence for each model, and draws from the posterior where the approximation fails. Boundaries, flat directions and failures to converge are reported in plain words.
 }
 \section{Where to start}{
 
@@ -14,7 +14,7 @@ Each of these functions fits one kind of model, and returns a fit with the
 same methods as the others: \code{summary()}, \code{coef()}, \code{vcov()}, \code{confint()},
 \code{predict()}, \code{plot()} and so on.\tabular{ll}{
    Your data \tab Function \cr
-   Rows from several unseen groups: clusters, latent classes, regressions, trajectories \tab \code{\link[=em_mixture]{em_mixture()}} \cr
+   Rows or subjects from several unseen groups \tab \code{\link[=em_mixture]{em_mixture()}} \cr
    Rows whose classes are known, or partly known \tab \code{\link[=em_discriminant]{em_discriminant()}} \cr
    Many correlated measurements \tab \code{\link[=em_factor]{em_factor()}} \cr
    A series that switches between regimes \tab \code{\link[=em_hmm]{em_hmm()}} \cr
