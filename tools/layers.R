@@ -91,6 +91,7 @@ r_faults <- function() {
 
 cpp_faults <- function() {
   folders <- list.dirs("src", recursive = FALSE, full.names = FALSE)
+  folders <- setdiff(folders, "units")
   sources <- function(folders) {
     dir(file.path("src", folders), "[.](h|cpp)$", full.names = TRUE)
   }

@@ -19,9 +19,11 @@ compiler_flags <- function() {
   c("-std=gnu++17", sub(".*= ", "", line), paste("-isystem", shQuote(headers)))
 }
 
-# Runs a command on each C++ source file, from the folder src.
+# Runs a command on each C++ source file, from the folder src. Each must compile
+# alone, so the units, which only include the others, are left out.
 on_sources <- function(command, arguments) {
   files <- sub("^src/", "", own_files("src", "[.]cpp$"))
+  files <- files[dirname(files) != "units"]
   flags <- compiler_flags()
   root <- setwd("src")
   on.exit(setwd(root))

@@ -12,11 +12,12 @@ inner <- asNamespace("emlaplace")
 
 # The path of the program, or NULL.
 build_driver <- function(compiler) {
+  makevars <- paste(readLines("src/Makevars"), collapse = " ")
+  parts <- regmatches(makevars, gregexpr("\\w+/\\w+[.]o\\b", makevars))[[1]]
   files <- c(
-    dir("src", "/.*[.]cpp$|[.]cpp$", recursive = TRUE, full.names = TRUE),
+    file.path("src", sub("o$", "cpp", setdiff(parts, "units/bind.o"))),
     "tools/platforms/driver.cpp"
   )
-  files <- files[dirname(files) != "src"]
   objects <- tempfile(rep("core", length(files)), fileext = ".o")
   flags <- c(
     "-std=gnu++17 -O2 -Wall -Wextra -Werror -Wno-psabi -pthread -Isrc",

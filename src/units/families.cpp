@@ -1,0 +1,10 @@
+// Compiles families/ as one unit.
+#include "families/elliptical.cpp"
+#include "families/elliptical_rows.cpp"
+#include "families/factor.cpp"
+#include "families/family.cpp"
+#include "families/laws.cpp"
+#include "families/mixed.cpp"
+#include "families/regression.cpp"
+#include "families/table.cpp"
+#include "families/zeros.cpp"

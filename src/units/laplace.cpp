@@ -1,0 +1,3 @@
+// Compiles laplace/ as one unit.
+#include "laplace/curvature.cpp"
+#include "laplace/solve.cpp"

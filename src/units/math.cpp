@@ -1,0 +1,3 @@
+// Compiles math/ as one unit.
+#include "math/dense.cpp"
+#include "math/large.cpp"

@@ -1,0 +1,11 @@
+// Compiles models/ as one unit.
+#include "models/composed_model.cpp"
+#include "models/information.cpp"
+#include "models/m_step.cpp"
+#include "models/mapped_model.cpp"
+#include "models/moves.cpp"
+#include "models/starts.cpp"
+#include "models/state_space.cpp"
+#include "models/state_space_steps.cpp"
+#include "models/sweeps.cpp"
+#include "models/table.cpp"

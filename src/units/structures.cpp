@@ -1,0 +1,13 @@
+// Compiles structures/ as one unit.
+#include "structures/chain.cpp"
+#include "structures/chain_filter.cpp"
+#include "structures/chain_scaled.cpp"
+#include "structures/chain_tangents.cpp"
+#include "structures/chain_viterbi.cpp"
+#include "structures/long_chain.cpp"
+#include "structures/mixture.cpp"
+#include "structures/mixture_variants.cpp"
+#include "structures/partition.cpp"
+#include "structures/rearrange.cpp"
+#include "structures/structure.cpp"
+#include "structures/table.cpp"
