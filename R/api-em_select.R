@@ -297,15 +297,18 @@ plot.em_selection <- function(x, criterion = "BIC", ...) {
     )
   }
   graphics::points(at[layout$best], y[layout$best], cex = 2.5)
+  screened <- any(vapply(attr(x, "fits"), is_screened, NA))
   top_legend(
-    c("ok", "flagged", "best"),
+    c("ok", paste0("flagged", if (screened) " or only screened"), "best"),
     pch = c(19, 1, 1), pt.cex = c(1, 1, 2), gap = 1.2
   )
   if (length(groups) > 1) {
+    lines <- graphics::par("pin")[2] / graphics::par("csi")
     graphics::legend(
       if (criterion == "log_evidence") "bottomright" else "topright",
       legend = sub("^covariance = ([A-Z]+)$", "\\1", names(groups)),
-      col = styles$col, lty = styles$lty, lwd = 2, bty = "n", cex = 0.85
+      col = styles$col, lty = styles$lty, lwd = 2, bty = "n",
+      cex = min(0.85, lines / (length(groups) + 1))
     )
   }
   invisible(x)
