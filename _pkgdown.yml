@@ -1,5 +1,13 @@
 template:
   bootstrap: 5
+  includes:
+    # The README links to the vignettes' sources, which are articles here.
+    after_body: >
+      <script>
+      for (const link of document.querySelectorAll('a[href^="vignettes/"]')) {
+        link.href = link.getAttribute("href").replace(/vignettes(.*)Rmd/, "articles$1html");
+      }
+      </script>
 
 articles:
   - title: Models

@@ -16,8 +16,8 @@
 #' @param v A direction on the working scale, or a matrix with one in each
 #'   column.
 #' @return `em_objective()` gives a number, `em_gradient()` a vector, and
-#'   `em_hessian()` a matrix that is negative definite at a mode. `em_hvp()`
-#'   gives the Hessian times `v` without forming the Hessian.
+#'   `em_hessian()` a matrix that is negative definite at a mode.
+#'   `em_hvp()` gives the Hessian times `v` without forming the Hessian.
 #' @seealso [em_information()]
 #' @references
 #' Pearlmutter, B. A. (1994). Fast exact multiplication by the Hessian. *Neural

@@ -57,8 +57,8 @@
 #'   components they are lists.
 #'
 #'   `predict(type = "scores")` gives the factors' expectations, in each row's
-#'   most probable component; with `k = 1` that is the default. [em_goodness()]
-#'   gives the chi-squared test and the RMSEA.
+#'   most probable component; with `k = 1` that is the default.
+#'   [em_goodness()] gives the chi-squared test and the RMSEA.
 #' @references
 #' Peel, D. and McLachlan, G. J. (2000). Robust mixture modelling using the t
 #' distribution. *Statistics and Computing*, 10, 339-348.

@@ -16,8 +16,8 @@
 #' fraction near 1 means that the components overlap heavily. EM is then slow,
 #' and the estimates are much less precise than they would be if each row's
 #' component were known.
-#' @return A list of class `em_information`: the matrices `complete`, `missing`
-#'   and `observed`, including any prior; `rate`, the
+#' @return A list of class `em_information`: the matrices `complete`,
+#'   `missing` and `observed`, including any prior; `rate`, the
 #'   share of its remaining error that an EM step leaves; and `fractions`, the
 #'   share of information missing in each principal direction. The last two hold
 #'   boundary parameters still.

@@ -135,8 +135,8 @@
 #' scaled to match it. [em_diagnose()] says when a Gaussian mixture needs this
 #' component.
 #'
-#' @return An object of class `em_mixture` and `em_fit`, whose elements [em_fit]
-#'   describes. [summary()][summary.em_fit] gives the estimates with their
+#' @return An object of class `em_mixture` and `em_fit`. The elements are listed
+#'   in [em_fit]. [summary()][summary.em_fit] gives the estimates with their
 #'   intervals, and a verdict on whether those can be trusted.
 #'   [predict()][predict.em_fit] gives each row's most probable component, or
 #'   with `type = "prob"` the probabilities of all of them.

@@ -8,10 +8,10 @@
 #' @param x The result.
 #' @param ... Not used.
 #' @return A list of fits, of class `em_optima`. It prints as a table, which
-#'   `as.data.frame()` gives: each optimum's `objective`, how far it is `below`
-#'   the best, the rows in its `smallest` component, and whether it is `sound`
-#'   by the rule below. Up to 20 or so are kept, and each is run to its mode
-#'   first.
+#'   `as.data.frame()` gives: each optimum's `objective`, how far it is
+#'   `below` the best, the rows in its `smallest` component, and whether it is
+#'   `sound` by the rule below. Up to 20 or so are kept, and each is run to its
+#'   mode first.
 #'
 #' @section Starts:
 #' Each start takes a short run from another partition of the rows: by k-means,

@@ -19,8 +19,9 @@
 #' \bar\Sigma)}{lambda B S^-1 B + (1 - lambda) sum_j w_j (S_j - W) S^-1 (S_j -
 #' W)} (Scrucca, 2010). Missing values are put at their expectations.
 #'
-#' @return A list with the `directions`, as columns of unit length; the `share`
-#'   of the differences that each shows; and the centred rows' `scores` on them.
+#' @return A list with the `directions`, as columns of unit length; the
+#'   `share` of the differences that each shows; and the centred rows' scores
+#'   on them, as `scores`.
 #' @references Scrucca, L. (2010). Dimension reduction for model-based
 #'   clustering. *Statistics and Computing*, 20, 471-484.
 #' @examples

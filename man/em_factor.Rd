@@ -102,8 +102,8 @@ are printed, so \code{\link[=loadings]{loadings()}} works as for \code{\link[=fa
 components they are lists.
 
 \code{predict(type = "scores")} gives the factors' expectations, in each row's
-most probable component; with \code{k = 1} that is the default. \code{\link[=em_goodness]{em_goodness()}}
-gives the chi-squared test and the RMSEA.
+most probable component; with \code{k = 1} that is the default.
+\code{\link[=em_goodness]{em_goodness()}} gives the chi-squared test and the RMSEA.
 }
 \description{
 Explains the correlations among many numeric columns by a few unseen factors,

@@ -35,8 +35,8 @@ the BIC of lcmm and LMest.}
 values as a list of vectors, matrices and arrays, with the covariance
 matrices too. \code{logLik()} leaves out any prior, and carries the number of
 free parameters for \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}}. Those leave out any that fixed
-values make idle, such as the mean of a component of weight zero. \code{nobs()}
-is the sum of the frequencies of the rows that have a response, and
+values make idle, such as the mean of a component of weight zero.
+\code{nobs()} is the sum of the frequencies of the rows that have a response, and
 \code{weights()} gives each row's.
 }
 \description{

@@ -13,8 +13,8 @@ em_information(fit, scale = NULL)
 \code{"natural"}.}
 }
 \value{
-A list of class \code{em_information}: the matrices \code{complete}, \code{missing}
-and \code{observed}, including any prior; \code{rate}, the
+A list of class \code{em_information}: the matrices \code{complete},
+\code{missing} and \code{observed}, including any prior; \code{rate}, the
 share of its remaining error that an EM step leaves; and \code{fractions}, the
 share of information missing in each principal direction. The last two hold
 boundary parameters still.

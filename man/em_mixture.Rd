@@ -87,8 +87,8 @@ such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2
 random effects.}
 }
 \value{
-An object of class \code{em_mixture} and \code{em_fit}, whose elements \link{em_fit}
-describes. \link[=summary.em_fit]{summary()} gives the estimates with their
+An object of class \code{em_mixture} and \code{em_fit}. The elements are listed
+in \link{em_fit}. \link[=summary.em_fit]{summary()} gives the estimates with their
 intervals, and a verdict on whether those can be trusted.
 \link[=predict.em_fit]{predict()} gives each row's most probable component, or
 with \code{type = "prob"} the probabilities of all of them.

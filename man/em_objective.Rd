@@ -26,8 +26,8 @@ column.}
 }
 \value{
 \code{em_objective()} gives a number, \code{em_gradient()} a vector, and
-\code{em_hessian()} a matrix that is negative definite at a mode. \code{em_hvp()}
-gives the Hessian times \code{v} without forming the Hessian.
+\code{em_hessian()} a matrix that is negative definite at a mode.
+\code{em_hvp()} gives the Hessian times \code{v} without forming the Hessian.
 }
 \description{
 The \emph{objective} is what a fit maximises: the log-likelihood plus any log

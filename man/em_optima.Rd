@@ -18,10 +18,10 @@ em_optima(fit)
 }
 \value{
 A list of fits, of class \code{em_optima}. It prints as a table, which
-\code{as.data.frame()} gives: each optimum's \code{objective}, how far it is \code{below}
-the best, the rows in its \code{smallest} component, and whether it is \code{sound}
-by the rule below. Up to 20 or so are kept, and each is run to its mode
-first.
+\code{as.data.frame()} gives: each optimum's \code{objective}, how far it is
+\code{below} the best, the rows in its \code{smallest} component, and whether it is
+\code{sound} by the rule below. Up to 20 or so are kept, and each is run to its
+mode first.
 }
 \description{
 Lists the distinct optima of a fit's objective, best first, each as a fit. It

@@ -19,8 +19,9 @@ means, against those between their covariances. With 1 the directions are
 like Fisher's discriminants, and there are at most \code{k - 1}.}
 }
 \value{
-A list with the \code{directions}, as columns of unit length; the \code{share}
-of the differences that each shows; and the centred rows' \code{scores} on them.
+A list with the \code{directions}, as columns of unit length; the
+\code{share} of the differences that each shows; and the centred rows' scores
+on them, as \code{scores}.
 }
 \description{
 Finds the linear combinations of a fit's Gaussian or Student responses along
