@@ -68,6 +68,7 @@ is_generic <- function(files) {
 r_faults <- function() {
   files <- dir("R", full.names = TRUE)
   tests <- dir("tests/testthat", "^test-")
+  defined <- unlist(lapply(r_symbols(files), `[[`, "defines"))
   layer <- file_layer(files)
   uses <- r_dependencies(files)
   models <- "(mixture|hmm|factor|pool|custom)"
@@ -78,6 +79,7 @@ r_faults <- function() {
   )
   c(
     sprintf("%s is in no layer", files[is.na(layer)]),
+    sprintf("%s is defined twice", defined[duplicated(defined)]),
     sprintf(
       "%s mirrors no layer", tests[is.na(file_layer(sub("^test-", "", tests)))]
     ),
