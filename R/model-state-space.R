@@ -245,6 +245,11 @@ start_points <- function(model, count) {
   )
 }
 
+with_start_points <- function(spec, model, count) {
+  if (length(spec$group) > 0) spec$points <- start_points(model, count)
+  spec
+}
+
 #' @export
 model_start.state_space_model <- function(model, frame, control, given) {
   natural_at(model$parameters, start_points(model, 1)[, 1])$value
@@ -255,7 +260,7 @@ model_search.state_space_model <- function(model, frame, control, spec,
                                            job = NULL) {
   count <- control$starts %||% if (length(spec$group) > 30) 4 else 10
   if (length(spec$group) == 0) count <- 1
-  spec$points <- start_points(model, count)
+  spec <- with_start_points(spec, model, count)
   plan <- new_plan(seq_len(count), points = control$points)
   run_search(spec, spec, plan, NULL, control)
 }
@@ -264,9 +269,8 @@ model_search.state_space_model <- function(model, frame, control, spec,
 model_searcher.state_space_model <- function(model, frame, threads) {
   function(frame, starts, points = NULL, ...) {
     spec <- model_spec(model, frame, threads)
-    spec$points <- start_points(model, max(starts, 1))
     list(
-      model = spec,
+      model = with_start_points(spec, model, max(starts, 1)),
       plan = new_plan(seq_len(starts), points = points, brief = TRUE)
     )
   }

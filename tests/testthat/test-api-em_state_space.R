@@ -210,3 +210,12 @@ test_that("likelihoods with different diffuse starts are not compared", {
   expect_equal(rownames(AIC(held, trend, k = 3)), c("held", "trend"))
   expect_equal(AIC(level, k = 3), -2 * c(logLik(level)) + 6)
 })
+
+test_that("a model with every parameter fixed is only filtered", {
+  fit <- em_state_space(Nile)
+  held <- em_state_space(Nile, fixed = coef(fit))
+  expect_close(logLik(held), logLik(fit), 1e-8)
+  expect_identical(attr(logLik(held), "df") + 0, 0)
+  expect_close(em_forecast(held, 2)$upper, em_forecast(fit, 2)$upper, 1e-6)
+  expect_output(print(summary(held)), "fixed")
+})
