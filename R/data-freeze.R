@@ -14,6 +14,7 @@ freeze_call <- function(expr, value, n) {
     return(result)
   }
   expr <- pin_breaks(stats::makepredictcall(result, expr), value)
+  if (inherits(result, "Surv")) expr <- pin_events(expr, value, result)
   for (i in seq_along(expr)[-1]) {
     if (is.call(expr[[i]])) expr[[i]] <- freeze_call(expr[[i]], value, n)
   }
@@ -36,6 +37,19 @@ pin_breaks <- function(expr, value) {
       breaks <- seq(ends[1], ends[2], length.out = count + 1)
       breaks[c(1, count + 1)] <- ends + c(-1, 1) * diff(ends) / 1000
       expr$breaks <- breaks
+    }
+  }
+  expr
+}
+
+# `Surv()` takes a status of 1 as censoring only if it sees a 2.
+pin_events <- function(expr, value, result) {
+  if (rlang::is_call(expr, "Surv") && attr(result, "type") != "interval") {
+    expr <- match.call(survival::Surv, expr)
+    name <- if (is.null(expr[["event"]])) "time2" else "event"
+    status <- value(expr[[name]])
+    if (is.numeric(status) && 2 %in% status) {
+      expr[[name]] <- call("==", expr[[name]], 2)
     }
   }
   expr

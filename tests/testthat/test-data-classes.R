@@ -116,3 +116,13 @@ test_that("names win over positions", {
     em_mixture(faithful, 2, list(waiting = "gamma", "gaussian")), "family"
   )
 })
+
+test_that("a status of 1 and 2 means the same in new rows without a 2", {
+  skip_if_not_installed("survival")
+  lung <- survival::lung
+  fit <- em_mixture(survival::Surv(time, status) ~ 1, 1, "exponential", lung)
+  alive <- lung[lung$status == 1, ]
+  rate <- sum(lung$status == 2) / sum(lung$time)
+  expect_no_warning(density <- predict(fit, alive, "log_density"))
+  expect_close(density, -rate * alive$time, 1e-6)
+})
