@@ -31,7 +31,8 @@
 #'   `predict()` gives each row's most probable class, in the labels of `class`;
 #'   with `type = "prob"` the probabilities of the classes; and with
 #'   `type = "subclass"` those of the components. These never use a row's own
-#'   label.
+#'   label. Fitted values, residuals and densities of the fitted rows do use it,
+#'   while rows of `newdata` have no label.
 #' @references
 #' Bensmail, H. and Celeux, G. (1996). Regularized Gaussian discriminant
 #' analysis through eigenvalue decomposition. *Journal of the American

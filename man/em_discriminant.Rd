@@ -75,7 +75,8 @@ several components \code{mean[setosa.2,Petal.Width]}.
 \code{predict()} gives each row's most probable class, in the labels of \code{class};
 with \code{type = "prob"} the probabilities of the classes; and with
 \code{type = "subclass"} those of the components. These never use a row's own
-label.
+label. Fitted values, residuals and densities of the fitted rows do use it,
+while rows of \code{newdata} have no label.
 }
 \description{
 Fits a distribution, or a mixture of them, within each of some known classes,
