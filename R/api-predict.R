@@ -98,9 +98,9 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
     )
   }
   values <- predict_rows(restart(fit), data$frame, type)
-  if (type == "impute" && is.null(newdata) && frame_size(fit$unfitted) > 0) {
-    values <- rbind(values, impute_unfitted(fit))
-    data$frame <- list(row = c(data$frame$row, fit$unfitted$row))
+  if (type == "impute" && frame_size(data$unfitted) > 0) {
+    values <- rbind(values, impute_unfitted(fit, data$unfitted))
+    data$frame <- list(row = c(data$frame$row, data$unfitted$row))
   }
   in_input_order(values, data$frame, data$n)
 }
@@ -113,8 +113,7 @@ fitted.em_fit <- function(object, ...) {
 
 # For the rows that were dropped since they have no responses. In a group, those
 # still take its component.
-impute_unfitted <- function(fit) {
-  blank <- fit$unfitted
+impute_unfitted <- function(fit, blank) {
   if (model_traits(fit$model)$serial) {
     return(decode_responses(fit$model, blank$y))
   }

@@ -1,7 +1,9 @@
 #' Simulate responses from a fit
 #'
 #' Draws data sets the size of the one fitted. A row is drawn as many times as
-#' its frequency, to the nearest whole number but at least once.
+#' its frequency, to the nearest whole number but at least once. Covariates keep
+#' their observed values, but for a chain's `lag()` of its responses. So if one
+#' response is a covariate of another, the draws lose that link, with a warning.
 #'
 #' @param object A fit.
 #' @param nsim How many data sets to draw.

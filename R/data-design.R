@@ -90,6 +90,14 @@ learn_design <- function(formula, data, n) {
   list(design = design, covariates = covariates, assign = attr(first, "assign"))
 }
 
+# The design with `rewrite(call)` for each call that gives a variable.
+with_calls <- function(design, rewrite) {
+  calls <- attr(design$terms, "predvars")
+  calls[-1] <- lapply(as.list(calls)[-1], rewrite)
+  attr(design$terms, "predvars") <- calls
+  design
+}
+
 # Lags are named as they were written.
 column_labels <- function(x) without_lag_quotes(colnames(x))
 

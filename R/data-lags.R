@@ -5,6 +5,8 @@
 #   response   its name, if it is one of the responses
 #   feedback   whether it depends on them
 #   names      of its lags, from lag 0 to the longest
+#   needs      the columns that it is worked out from
+#   levels, ordered   those of the fitted rows, if it is a factor
 # A frame's `lags` has all those columns, so each row's are the last row's,
 # moved along by one.
 
@@ -110,6 +112,26 @@ freeze_feedback <- function(lag, data, n) {
   lag
 }
 
+# From the fitted `data`, once they have the lag's columns.
+settle_lag <- function(lag, data) {
+  own <- data[[lag$names[1]]]
+  lag$needs <- lag$response %||%
+    names(find_covariates(lag$expr, data, length(own)))
+  lag$levels <- levels(own)
+  lag$ordered <- is.ordered(own)
+  lag
+}
+
+# A design with lags is made again for each simulated row, so it too keeps what
+# it learnt from whole columns.
+freeze_lagged_design <- function(design, lags, covariates, n) {
+  if (!any(design$covariates %in% lag_names(lags))) {
+    return(design)
+  }
+  freeze <- freezer(design$terms, covariates, n)
+  with_calls(design, function(expr) if (is.call(expr)) freeze(expr) else expr)
+}
+
 lag_names <- function(lags) unlist(lapply(lags, `[[`, "names"))
 
 feedback_lags <- function(lags) Filter(function(lag) lag$feedback, lags)
@@ -129,6 +151,12 @@ lag_values <- function(lag, responses, data) {
   }
   x <- clean_covariate(if (is.matrix(x)) x[, 1] else x)
   check_lengths(stats::setNames(list(x), name), length(responses[[1]]))
+  if (!is.null(lag$levels)) {
+    return(factor(
+      level_text(x), union(lag$levels, find_levels(x)),
+      ordered = isTRUE(lag$ordered)
+    ))
+  }
   if (is.character(x)) factor(x, find_levels(x)) else x
 }
 
@@ -188,6 +216,7 @@ refresh_designs <- function(frame, designs) {
   frame$covariates[shared] <- frame$lags[shared]
   for (name in names(designs)) {
     if (any(shared %in% designs[[name]]$covariates)) {
+      check_refreshable(designs[[name]])
       frame$designs[[name]] <- apply_design(
         designs[[name]], frame$covariates, frame_size(frame)
       )
@@ -196,13 +225,25 @@ refresh_designs <- function(frame, designs) {
   frame
 }
 
+check_refreshable <- function(design) {
+  calls <- as.list(attr(design$terms, "predvars"))
+  afresh <- unlist(lapply(calls, attr, "afresh"))
+  if (length(afresh) > 0) {
+    fail(
+      "unsupported", code(without_lag_quotes(afresh[1])), " depends on other ",
+      "rows, so a formula with lags cannot be simulated or forecast.",
+      hint = "Make it a column of the data."
+    )
+  }
+}
+
 # The lags of a frame's `rows` as they follow from lag 0 of those before them.
 follow_lags <- function(frame, lags, rows = !opens_unit(frame)) {
   at <- which(rows)
   for (lag in lags) {
     for (step in seq_along(lag$names)[-1]) {
-      frame$lags[[lag$names[step]]][at] <- frame$lags[[lag$names[step -
-        1]]][at - 1]
+      before <- frame$lags[[lag$names[step - 1]]]
+      frame$lags[[lag$names[step]]][at] <- before[at - 1]
     }
   }
   frame

@@ -1,13 +1,13 @@
 # New data, read with what a fit learnt from its own.
 
-# The frame for `newdata`, or the fit's own, and the number of input rows. With
-# `optional`, responses that are absent count as missing.
+# The frame for `newdata`, or the fit's own; the number of input rows; and those
+# left `unfitted`. With `optional`, responses that are absent count as missing.
 frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   if (is.null(newdata)) {
     if (!is.null(id)) fail("argument", "`id` needs `newdata`.")
     frame <- check_local(fit, "prediction without `newdata`")$frame
     frame$weights <- NULL
-    return(list(frame = frame, n = fit$n_input))
+    return(list(frame = frame, n = fit$n_input, unfitted = fit$unfitted))
   }
   model <- fit$model
   if (is.data.frame(newdata)) newdata <- check_data(newdata, "newdata")
@@ -34,8 +34,9 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   }
   newdata <- with_lag_columns(newdata, frozen_lags(fit, newdata), columns, id)
   covariates <- new_covariates(model$designs, newdata)
-  frame <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
-  list(frame = model_arrange(model, frame, id, fitted = FALSE), n = n)
+  whole <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
+  frame <- model_arrange(model, whole, id, fitted = FALSE)
+  list(frame = frame, n = n, unfitted = unfitted_rows(model, whole, frame))
 }
 
 # New columns of dates and durations, in the units of the fitted ones.
@@ -70,10 +71,7 @@ fit_freezer <- function(fit, formula) {
 
 frozen_designs <- function(fit) {
   lapply(fit$model$designs, function(design) {
-    calls <- attr(design$terms, "predvars")
-    calls[-1] <- lapply(as.list(calls)[-1], fit_freezer(fit, design$terms))
-    attr(design$terms, "predvars") <- calls
-    design
+    with_calls(design, fit_freezer(fit, design$terms))
   })
 }
 

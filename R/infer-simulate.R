@@ -43,6 +43,7 @@ drawn_states <- function(model, states) {
 # The rows for which to draw, with frequencies turned into repeats. With `keep`,
 # known labels stay, and so does what rounding leaves of each weight.
 simulation_frame <- function(fit, n = NULL, keep = FALSE) {
+  warn_linked_responses(fit)
   frame <- fit$frame
   if (!keep) frame$known <- NULL
   repeated <- !is.null(frame$weights) && !is_survey(fit$model)
@@ -57,6 +58,22 @@ simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   }
   if (!keep) frame$weights <- NULL
   frame
+}
+
+# Covariates stay as they were observed, even one that is also a response.
+warn_linked_responses <- function(fit) {
+  covariates <- names(Filter(is_column, fit$frame$covariates))
+  calls <- unlist(lapply(as_formulas(fit$inputs$x), response_calls))
+  used <- c(lapply(calls, all.vars), fit$model$variables)
+  both <- unlist(Filter(function(names) all(names %in% covariates), used))
+  if (length(both) > 0) {
+    caution(
+      "simulation", code(both[1]), " is both a response and a covariate. As a ",
+      "covariate it keeps its observed values, so nothing depends on its ",
+      "draws.",
+      hint = "For intervals, resample cases."
+    )
+  }
 }
 
 # A frame of a model's with responses that were `drawn`. It keeps its gaps, and

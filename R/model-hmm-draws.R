@@ -59,42 +59,6 @@ model_simulate.hmm_model <- function(model, theta, frame, count) {
   )
 }
 
-# The frame, with lag 0 of whatever depends on the responses worked out from
-# `y`.
-feed_back <- function(model, frame, y) {
-  responses <- decode_responses(model, y)
-  for (lag in feedback_lags(model$lags)) {
-    if (!is.null(attr(lag$expr[[2]], "afresh"))) {
-      fail(
-        "unsupported", code(lag$names[2]), " depends on the responses of ",
-        "several rows, so it cannot be simulated or forecast.",
-        hint = "Write it with lags of the response itself."
-      )
-    }
-    data <- c(responses, frame$covariates)
-    unknown <- setdiff(all.vars(lag$expr), names(data))
-    outside <- vapply(
-      mget(unknown, formula_env(lag$expr), ifnotfound = list(NULL)), NROW, 0
-    )
-    if (is.null(lag$response) && any(outside != 1)) {
-      fail(
-        "unsupported", code(lag$names[2]),
-        " cannot be worked out from simulated responses.",
-        hint = "Lag a response as it is written on the left of its formula."
-      )
-    }
-    old <- frame$lags[[lag$names[1]]]
-    new <- lag_values(lag, responses, data)
-    if (is.factor(new)) new <- as.character(new)
-    frame$lags[[lag$names[1]]] <- if (is.factor(old)) {
-      replace(old, TRUE, new)
-    } else {
-      if (is.character(new)) utils::type.convert(new, as.is = TRUE) else new
-    }
-  }
-  frame
-}
-
 # The responses `y` and `states` of a frame's rows, time by time. With `first`,
 # each sequence's first row is given, and has that state of the Markov model.
 draw_recursively <- function(model, theta, frame, first = NULL) {
@@ -113,7 +77,7 @@ draw_recursively <- function(model, theta, frame, first = NULL) {
       function(x, value) replace(x, is.na(x), value), now$lags[names(typical)],
       typical
     )
-    refresh_designs(now, model$designs)
+    check_drawn_lags(refresh_designs(now, model$designs), model$designs, lags)
   }
   for (t in seq_along(steps)) {
     rows <- starts[sizes >= t] + t - 1L

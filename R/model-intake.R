@@ -12,6 +12,9 @@ take_data <- function(inputs, model) {
     model, learnt$columns, learnt$covariates, inputs$data,
     fitted = TRUE
   )
+  if (length(feedback_lags(model$lags)) > 0) {
+    model$originals <- original_values(model, whole$y, learnt$columns)
+  }
   whole$weights <- inputs$weights
   whole$known <- check_known(
     inputs$known, n, count_classes(model), model_traits(model)$labels_from
@@ -25,15 +28,17 @@ take_data <- function(inputs, model) {
     labels = if (!is.null(whole$known)) {
       known_labels(inputs$known, count_classes(model))
     },
-    unfitted = if (frame_size(frame) < n) {
-      subset_frame(
-        whole,
-        !whole$row %in% frame$row & (model_traits(
-          model
-        )$serial | !rows_without_covariates(whole))
-      )
-    }
+    unfitted = unfitted_rows(model, whole, frame)
   )
+}
+
+# The rows of `whole` that `frame` lacks, and whose responses are still wanted
+# when gaps are filled.
+unfitted_rows <- function(model, whole, frame) {
+  if (frame_size(frame) < frame_size(whole)) {
+    wanted <- model_traits(model)$serial | !rows_without_covariates(whole)
+    subset_frame(whole, wanted & !whole$row %in% frame$row)
+  }
 }
 
 # The model's terms and designs, with the columns and covariates behind them.
@@ -45,10 +50,12 @@ learn_model <- function(inputs, model) {
   inputs["weights"] <- list(read_weights(inputs, n))
   model$survey <- if (!is.null(inputs$sampling_weights)) TRUE
   lagged <- learn_lags(inputs, model, columns)
-  model$lags <- lagged$lags
   inputs["data"] <- list(
-    with_lag_columns(inputs$data, model$lags, columns, inputs[["id"]])
+    with_lag_columns(inputs$data, lagged$lags, columns, inputs[["id"]])
   )
+  model$lags <- if (!is.null(lagged$lags)) {
+    lapply(lagged$lags, settle_lag, inputs$data)
+  }
   learnt <- learn_designs(
     replace(inputs, names(lagged$formulas), lagged$formulas), model, n
   )
@@ -164,8 +171,11 @@ learn_designs <- function(inputs, model, n) {
     learnt[[name]]$design$as_given <- TRUE
   }
   covariates <- do.call(c, unname(lapply(learnt, `[[`, "covariates")))
+  designs <- lapply(learnt, function(own) {
+    freeze_lagged_design(own$design, model$lags, own$covariates, n)
+  })
   list(
-    designs = if (length(learnt) > 0) lapply(learnt, `[[`, "design"),
+    designs = if (length(designs) > 0) designs,
     covariates = as.list(covariates[!duplicated(names(covariates))])
   )
 }

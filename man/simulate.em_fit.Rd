@@ -26,7 +26,9 @@ that were drawn, and \code{"id"} gives the sequences of a chain.
 }
 \description{
 Draws data sets the size of the one fitted. A row is drawn as many times as
-its frequency, to the nearest whole number but at least once.
+its frequency, to the nearest whole number but at least once. Covariates keep
+their observed values, but for a chain's \code{lag()} of its responses. So if one
+response is a covariate of another, the draws lose that link, with a warning.
 }
 \examples{
 fit <- em_mixture(faithful, k = 2)
