@@ -146,6 +146,7 @@ effect_values <- function(fit, newdata, type) {
   if (type == "membership") {
     return(membership_probabilities(fit, frame))
   }
+  frame <- with_exposures(frame, model, newdata)
   simplify_responses(lapply(stats::setNames(nm = variables), function(name) {
     means <- component_means(fit, frame, name)
     if (type == "components") {

@@ -16,7 +16,7 @@
 #'   Only responses in `newdata` count, so to predict a fitted group give its
 #'   earlier rows too. Intervals leave out the effects' own uncertainty;
 #' * `"components"`: each component's mean response at the row's covariates,
-#'   which for a binomial is a probability;
+#'   which for a binomial is a share of the trials;
 #' * `"membership"`: the probability of each component, or of each chain in a
 #'   mixture of them, given the covariates alone. See also [em_shares()];
 #' * `"random"`: the expected random effects of the row's group, averaged over
@@ -35,7 +35,8 @@
 #'   if the covariates stayed as they are in the row.
 #'
 #' The types `"components"`, `"membership"`, `"transition"` and `"stationary"`
-#' need only covariates in `newdata`. [em_state_space()] has types of its own.
+#' need only covariates in `newdata`, and the trials of a hurdle or truncated
+#' binomial. [em_state_space()] has types of its own.
 #'
 #' In a chain, the other probabilities are given the whole sequence, and the
 #' density is given the earlier rows. The rows of a group share its

@@ -29,7 +29,7 @@ family_beta_binomial <- function(size = NULL, link = "logit") {
       for (value in seq_len(max(1 + pmin(y, p$trials), 0, na.rm = TRUE)) - 1) {
         total <- total + density(value, p) * (value <= y)
       }
-      tabled_cdf(ifelse(y >= p$trials, 1, total), ...)
+      tabled_cdf(pmax(total, y >= p$trials), ...)
     },
     draw = function(n, p) {
       stats::rbinom(n, p$trials, stats::rbeta(n, shapes(p)$a, shapes(p)$b))

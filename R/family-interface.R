@@ -43,6 +43,9 @@ family_defaults <- list(
   # the spec, less the design, of any class of its own with a closed M-step.
   location = NULL, link = "identity", is_linear = function(term) FALSE,
   regression = NULL,
+  # The `link` and `name` of a value on the response's own scale, where the
+  # location is not one.
+  typical = NULL,
   # If covariates act on it in another way: its blocks, from those without them;
   # and `p` for the rows of a frame.
   regression_blocks = NULL, locate = NULL,
@@ -57,8 +60,10 @@ family_defaults <- list(
   # One response as numbers.
   encode = function(x, name, term, strict) encode_numbers(x, name, term$family),
   # Named columns that describe each response beside its value. `exposure` names
-  # the one, if any, that the response's mean is in proportion to.
+  # the one, if any, of which the response is a share, and `proportional` says
+  # whether the mean is in proportion to that.
   row_data = function(term, y, columns, data, fitted) NULL, exposure = NULL,
+  proportional = TRUE,
   # Which of its arguments may have a value for each row.
   row_arguments = NULL,
   # For starts: the rows that determine a component, less two, and the number of

@@ -76,6 +76,7 @@ with_zeros <- function(base, type) {
     ),
     support = if (counts) "count" else "non_negative", atom = if (!counts) 0,
     closed = FALSE, censorable = FALSE, start_rounds = 6,
+    proportional = !cut || is.null(base$exposure),
     blocks = function(term, k) {
       c(base$blocks(term, k), if (type != "truncated") {
         list(scalar_block(

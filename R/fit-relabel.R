@@ -120,8 +120,7 @@ usual_order <- function(fit) {
   }
   natural <- natural_values(fit)
   means <- do.call(cbind, lapply(seq_len(model$k), function(component) {
-    response <- response_in(model, natural, frame, variable, component)
-    response$family$mean(at_exposure(response, 1)$p)
+    mean_share(response_in(model, natural, frame, variable, component))
   }))
   if (nrow(means) > 1) {
     weights <- shares()

@@ -8,6 +8,16 @@ covariate_frame <- function(fit, newdata, designs = names(fit$model$designs)) {
   with_designs(frame, designs, new_covariates(designs, newdata))
 }
 
+# Adds the exposures of those responses whose shares depend on them.
+with_exposures <- function(frame, model, newdata) {
+  for (term in Filter(function(own) !own$family$proportional, model$terms)) {
+    frame$extra[[term$variables]] <- term$family$row_data(
+      term, rep(NA, frame_size(frame)), NULL, newdata, FALSE
+    )
+  }
+  frame
+}
+
 # As from frame_for(), if a type of prediction needs only some covariates and
 # `newdata` has no responses; otherwise NULL.
 covariates_for <- function(fit, newdata, type) {
@@ -22,10 +32,10 @@ covariates_for <- function(fit, newdata, type) {
   }
   if (nrow(newdata) == 0) fail("empty", "`newdata` has no rows.")
   designs <- grep(prefix, names(fit$model$designs), value = TRUE)
-  list(
-    frame = covariate_frame(fit, check_data(newdata, "newdata"), designs),
-    n = nrow(newdata)
-  )
+  newdata <- check_data(newdata, "newdata")
+  frame <- covariate_frame(fit, newdata, designs)
+  if (prefix == "response") frame <- with_exposures(frame, fit$model, newdata)
+  list(frame = frame, n = nrow(newdata))
 }
 
 # The term of the named response, or else of the first with covariates.
@@ -41,12 +51,14 @@ regression_of <- function(model, response = NULL) {
 }
 
 # A column for each component, or for each of its levels. A response with an
-# exposure is given for one.
+# exposure is given as a share of it.
 component_means <- function(fit, frame, variable) {
   natural <- natural_values(fit)
   means <- lapply(seq_len(state_count(fit$model)), function(component) {
     response <- response_in(fit$model, natural, frame, variable, component)
-    real_mean(response_mean(at_exposure(response, 1), frame_size(frame)))
+    real_mean(
+      mean_share(response, function(own) response_mean(own, frame_size(frame)))
+    )
   })
   levels <- colnames(means[[1]])
   names <- rep(state_names(fit$model), each = max(1, length(levels)))
@@ -72,6 +84,12 @@ membership_probabilities <- function(fit, frame) {
 check_has_covariates <- function(fit, package) {
   if (is.null(fit$model$designs)) {
     fail("unsupported", package, " needs a fit with covariates.")
+  }
+  if (!model_traits(fit$model)$has_states) {
+    fail(
+      "unsupported", package, " needs components or discrete states.",
+      hint = "For functions of the coefficients, use `em_derive()`."
+    )
   }
   check_local(fit, package)
 }

@@ -69,6 +69,15 @@ at_exposure <- function(response, value) {
   response
 }
 
+# The response's mean, as a share of any exposure.
+mean_share <- function(response, mean = function(own) own$family$mean(own$p)) {
+  if (isFALSE(response$family$proportional)) {
+    mean(response) / response$p[[response$family$exposure]]
+  } else {
+    mean(at_exposure(response, 1))
+  }
+}
+
 # For n rows: the mean, or a matrix with the probabilities of the levels.
 response_mean <- function(response, n) {
   mean <- response$family$mean(response$p)

@@ -178,9 +178,14 @@ regression_panel <- function(fit, scene, view, variable, legend) {
     xlab = covariate_title(covariate, grid), ylab = label
   )
   draw_rows(x, y, scene, has_groups(model), is_censored(scene$frame, variable))
+  usual <- lapply(
+    scene$frame$extra[[variable]][term$family$exposure], stats::median, TRUE
+  )
   for (i in seq_along(grids)) {
+    frame <- grids[[i]]$frame
+    frame$extra[[variable]] <- usual
     curves <- function(theta) {
-      means <- component_means(at_theta(fit, theta), grids[[i]]$frame, variable)
+      means <- component_means(at_theta(fit, theta), frame, variable)
       means[, seq_len(model$k), drop = FALSE]
     }
     band <- plot_band(fit, curves, view$level, mean_range(term))

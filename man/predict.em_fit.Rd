@@ -40,7 +40,7 @@ With random effects, it includes those that the group's responses imply.
 Only responses in \code{newdata} count, so to predict a fitted group give its
 earlier rows too. Intervals leave out the effects' own uncertainty;
 \item \code{"components"}: each component's mean response at the row's covariates,
-which for a binomial is a probability;
+which for a binomial is a share of the trials;
 \item \code{"membership"}: the probability of each component, or of each chain in a
 mixture of them, given the covariates alone. See also \code{\link[=em_shares]{em_shares()}};
 \item \code{"random"}: the expected random effects of the row's group, averaged over
@@ -60,7 +60,8 @@ if the covariates stayed as they are in the row.
 }
 
 The types \code{"components"}, \code{"membership"}, \code{"transition"} and \code{"stationary"}
-need only covariates in \code{newdata}. \code{\link[=em_state_space]{em_state_space()}} has types of its own.
+need only covariates in \code{newdata}, and the trials of a hurdle or truncated
+binomial. \code{\link[=em_state_space]{em_state_space()}} has types of its own.
 
 In a chain, the other probabilities are given the whole sequence, and the
 density is given the earlier rows. The rows of a group share its

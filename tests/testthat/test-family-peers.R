@@ -249,3 +249,31 @@ test_that("a hurdle is not tested against inflation by chi-squared", {
     class = "emlaplace_error_unsupported"
   )
 })
+
+test_that("a binomial without its zeros predicts a share of the row's trials", {
+  d <- transform(
+    subset(esoph, ncases > 0),
+    n = ncases + ncontrols, age = as.integer(agegp)
+  )
+  new <- data.frame(age = c(2, 6), n = c(20, 3))
+  fit <- em_mixture(
+    ncases ~ age, 1, family_zero("binomial", "truncated", size = "n"), d
+  )
+  line <- coef(fit)[c("coef[1,(Intercept)]", "coef[1,age]")]
+  prob <- stats::plogis(line[[1]] + line[[2]] * new$age)
+  expect_close(
+    predict(fit, new, "components"), prob / (1 - (1 - prob)^new$n), 1e-10
+  )
+  expect_error(predict(fit, new[1], "components"), class = "emlaplace_error")
+  for (base in c("binomial", "beta_binomial")) {
+    for (type in c("truncated", "hurdle", "inflated")) {
+      own <- update(fit, family = family_zero(base, type, size = "n"))
+      expect_close(predict(own, type = "components"), fitted(own) / d$n, 1e-10)
+    }
+  }
+})
+
+test_that("the beta-binomial's cdf takes one value for several rows", {
+  p <- list(prob = c(0.2, 0.7), precision = 4, trials = 1)
+  expect_close(family_beta_binomial()$cdf(0, p), c(0.8, 0.3), 1e-12)
+})
