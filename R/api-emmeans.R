@@ -30,7 +30,7 @@ grid_part <- function(fit, part, response) {
 # emmeans reads a response's transformation from the call's first argument.
 response_call <- function(fit, term) {
   left <- if (!is.null(term)) as_formulas(fit$inputs$x)[[term$source]][[2]]
-  if (rlang::is_call(left) && !rlang::is_call(left, "cbind")) {
+  if (rlang::is_call(left) && !rlang::is_call(left, c("cbind", "Surv"))) {
     call("em_fit", call("~", left, 1))
   } else {
     call("em_fit", call("~", quote(y), 1))
@@ -104,12 +104,14 @@ regression_basis <- function(fit, frame, term, tested) {
   x <- fit$frame$designs[[term$design]]$x
   x <- each(cross_root(x[stats::complete.cases(x), , drop = FALSE], NULL))
   x[, is.na(values) & !is.na(listed_estimates(fit)[at])] <- 0
+  shown <- term$family$typical %||%
+    list(link = term$family$link, name = term$family$location)
   list(
     X = each(frame$designs[[term$design]]$x), bhat = unname(values),
     V = tested$vcov[known, known, drop = FALSE],
     nbasis = if (anyNA(values)) estimability::nonest.basis(x) else matrix(NA),
-    misc = if (term$family$link != "identity") {
-      list(tran = term$family$link, inv.lbl = term$family$location)
+    misc = if (shown$link != "identity") {
+      list(tran = shown$link, inv.lbl = shown$name)
     }
   )
 }

@@ -14,7 +14,10 @@
 #'   that has covariates, and `response` names another. With `part =
 #'   "membership"`, which is the default where no response has covariates, it
 #'   holds each component's log odds against all the others, shown as
-#'   probabilities.
+#'   probabilities. With `type = "response"` the linear predictor goes back
+#'   through its link. For a log-normal response that gives the median, and for
+#'   [family_zero()] the parameter of the family within it, without the zeros.
+#'   Neither this package nor the next takes state-space models.
 #' * **marginaleffects**, for fits with covariates, with `type = "response"` for
 #'   the mean response given the covariates alone, `"components"` for each
 #'   component's mean, and `"membership"` for the probabilities of the

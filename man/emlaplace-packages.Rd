@@ -19,7 +19,10 @@ gives \code{NA} or an error, and \code{glht()} a standard error of 1e100.
 \code{component}. By default it holds the linear predictor of the first response
 that has covariates, and \code{response} names another. With \code{part = "membership"}, which is the default where no response has covariates, it
 holds each component's log odds against all the others, shown as
-probabilities.
+probabilities. With \code{type = "response"} the linear predictor goes back
+through its link. For a log-normal response that gives the median, and for
+\code{\link[=family_zero]{family_zero()}} the parameter of the family within it, without the zeros.
+Neither this package nor the next takes state-space models.
 \item \strong{marginaleffects}, for fits with covariates, with \code{type = "response"} for
 the mean response given the covariates alone, \code{"components"} for each
 component's mean, and \code{"membership"} for the probabilities of the

@@ -139,3 +139,13 @@ test_that("other packages see transformations, levels and every response", {
     1e-6
   )
 })
+
+test_that("emmeans gives a log-normal's median, as for a logged response", {
+  skip_if_not_installed("emmeans")
+  cars <- transform(mtcars, am = factor(am))
+  fit <- em_mixture(mpg ~ am, 1, "lognormal", cars)
+  grid <- summary(emmeans::emmeans(fit, ~am, type = "response"))
+  expect_close(grid$median, exp(tapply(log(cars$mpg), cars$am, mean)), 1e-5)
+  series <- em_state_space(drivers ~ law, data = as.data.frame(Seatbelts))
+  expect_error(emmeans::recover_data(series), "discrete states")
+})
