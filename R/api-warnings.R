@@ -41,7 +41,8 @@
 #' \item{`afresh`}{A term of the formula depends on other rows, so it means
 #'   something else in new data. Make it a column.}
 #' \item{`newdata`}{A forecast was given responses, which belong in `history`;
-#'   or unnamed new values stand for a transformed response.}
+#'   unnamed new values stand for a transformed response; or a new series has
+#'   another frequency than the fitted one.}
 #' \item{`constraint`}{In [em_select()], `fixed` or `equal` names only some of
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its

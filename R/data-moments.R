@@ -35,6 +35,9 @@ check_covariance_matrix <- function(x) {
   if (!is.numeric(x) || !is.matrix(x) || nrow(x) != ncol(x)) {
     refuse_argument("covmat", "a square matrix, or a list with one as `cov`", x)
   }
+  if (setequal(rownames(x), colnames(x)) && any(rownames(x) != colnames(x))) {
+    fail("names", "`covmat` names its rows and columns in different orders.")
+  }
   x[is.na(x)] <- t(x)[is.na(x)]
   if (!all(is.finite(x)) || !isSymmetric(unname(x), 1e-8)) {
     fail("argument", "`covmat` must be symmetric, and have no missing value.")

@@ -10,6 +10,7 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
     return(list(frame = frame, n = fit$n_input, unfitted = fit$unfitted))
   }
   model <- fit$model
+  warn_other_frequency(fit, newdata)
   if (is.data.frame(newdata)) newdata <- check_data(newdata, "newdata")
   stacked <- model_prepare(model, list(x = newdata, id = id))
   newdata <- stacked$x
@@ -37,6 +38,18 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   whole <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
   frame <- model_arrange(model, whole, id, fitted = FALSE)
   list(frame = frame, n = n, unfitted = unfitted_rows(model, whole, frame))
+}
+
+warn_other_frequency <- function(fit, newdata) {
+  old <- Find(stats::is.ts, fit$inputs[c("x", "data")])
+  both <- !is.null(old) && stats::is.ts(newdata)
+  if (both && model_traits(fit$model)$serial &&
+    stats::frequency(newdata) != stats::frequency(old)) {
+    caution(
+      "newdata", "The new series has the frequency ", stats::frequency(newdata),
+      ", but the model was fitted at ", stats::frequency(old), "."
+    )
+  }
 }
 
 # New columns of dates and durations, in the units of the fitted ones.

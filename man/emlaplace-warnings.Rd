@@ -45,7 +45,8 @@ Report the posterior's summary, or check the prior.}
 \item{\code{afresh}}{A term of the formula depends on other rows, so it means
 something else in new data. Make it a column.}
 \item{\code{newdata}}{A forecast was given responses, which belong in \code{history};
-or unnamed new values stand for a transformed response.}
+unnamed new values stand for a transformed response; or a new series has
+another frequency than the fitted one.}
 \item{\code{constraint}}{In \code{\link[=em_select]{em_select()}}, \code{fixed} or \code{equal} names only some of
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its

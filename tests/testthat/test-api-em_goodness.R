@@ -139,3 +139,12 @@ test_that("oblique rotations give correlations, scores and errors", {
   expect_relative(between$std.error, sd(refits), 0.25)
   expect_output(print(fit), "Factor correlations")
 })
+
+test_that("a covariance matrix must name its rows as its columns", {
+  covariances <- cov(attitude)
+  rownames(covariances) <- rev(rownames(covariances))
+  expect_error(
+    em_factor(factors = 1, covmat = covariances, n_obs = 30),
+    class = "emlaplace_error_names"
+  )
+})

@@ -219,3 +219,11 @@ test_that("a model with every parameter fixed is only filtered", {
   expect_close(em_forecast(held, 2)$upper, em_forecast(fit, 2)$upper, 1e-6)
   expect_output(print(summary(held)), "fixed")
 })
+
+test_that("a history of another frequency is not taken in silence", {
+  fit <- em_state_space(log(UKgas), "seasonal")
+  expect_warning(
+    em_forecast(fit, 1, history = log(AirPassengers)),
+    class = "emlaplace_warning_newdata"
+  )
+})
