@@ -3,11 +3,13 @@
 #' The likelihood-ratio test, for fits to the same data that have the same
 #' numbers of components and factors and the same families, and differ in their
 #' covariates or constraints. Between numbers of components the chi-squared
-#' distribution does not hold: use [em_lrt()].
+#' distribution does not hold: use [em_lrt()]. That includes the component for
+#' outliers. The test of a further random effect is conservative, since its
+#' variance would be on a boundary.
 #'
 #' @param object,... Two or more fits by maximum likelihood, each nested in or
-#'   containing the one before. That the covariates are nested is checked; that
-#'   the constraints are is up to you.
+#'   containing the one before. That the covariates, groups and forms of
+#'   covariance are nested is checked; that the constraints are is up to you.
 #' @param test Only `"Chisq"`, or its other name `"LRT"`.
 #' @return A table of class `anova`, with each fit's degrees of freedom and
 #'   log-likelihood, and its test against the fit before.
@@ -25,8 +27,8 @@ anova.em_fit <- function(object, ..., test = "Chisq") {
       c(term$family$name, term$family$link, unlist(form))
     })
     list(
-      class(fit), fit$model$k, count_classes(fit$model), fit$model$form,
-      unique(families)
+      class(fit), state_count(fit$model), fit$model$k, count_classes(fit$model),
+      fit$model$form, unique(families)
     )
   })
   log_liks <- lapply(fits, logLik)

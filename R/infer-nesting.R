@@ -51,7 +51,7 @@ check_same_start <- function(fits, report) {
 # Frequencies and the rows that they stand for are the same data.
 same_repeats <- function(fits) {
   data <- lapply(fits, function(fit) {
-    unname(simulation_frame(fit, keep = TRUE)[c("y", "weights")])
+    unname(repeated_rows(fit)[c("y", "weights")])
   })
   identical(data[[1]], data[[2]])
 }
@@ -70,6 +70,13 @@ check_chi_squared <- function(fits) {
       "lacks, so they are not nested."
     )
   }
+  if (!same_units(small, large) || !forms_nest(small, large)) {
+    fail(
+      "argument", "The two differ in their groups or sequences, or have forms ",
+      "of covariance of which neither contains the other.",
+      hint = "Compare them by `BIC()`."
+    )
+  }
   if (fit_log_lik(small) > fit_log_lik(large) + 1e-4) {
     fail(
       "not_at_mode", "The larger fit has the lower likelihood, so it has ",
@@ -86,6 +93,30 @@ check_chi_squared <- function(fits) {
       hint = "Use `em_lrt()`."
     )
   }
+}
+
+# Groups mean nothing to one component without random effects.
+same_units <- function(small, large) {
+  model <- small$model
+  idle <- model_traits(model)$has_states && model$k == 1 &&
+    is.null(unlist(lapply(model$terms, `[[`, "random")))
+  units <- function(fit) cumsum(opens_unit(fit$frame))
+  repeated <- function(fit) replace(fit, "frame", list(repeated_rows(fit)))
+  idle || identical(units(small), units(large)) ||
+    identical(units(repeated(small)), units(repeated(large)))
+}
+
+# Constraints can narrow a form, and are for the user to judge.
+forms_nest <- function(small, large) {
+  if (!is.null(unlist(small$inputs[c("fixed", "equal")]))) {
+    return(TRUE)
+  }
+  all(vapply(small$model$terms, function(term) {
+    other <- term_of(large$model, term$variables[1])
+    !identical(term$variables, other$variables) || all(
+      form_freedom(term, small$model$k) <= form_freedom(other, large$model$k)
+    )
+  }, NA))
 }
 
 # Whether the larger fit's covariates can stand for one design of the smaller's.

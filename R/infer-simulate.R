@@ -40,10 +40,15 @@ drawn_states <- function(model, states) {
   )
 }
 
-# The rows for which to draw, with frequencies turned into repeats. With `keep`,
-# known labels stay, and so does what rounding leaves of each weight.
+# The rows for which to draw.
 simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   warn_linked_responses(fit)
+  repeated_rows(fit, n, keep)
+}
+
+# A fit's rows, or n like them, with frequencies turned into repeats. With
+# `keep`, known labels stay, and so does what rounding leaves of each weight.
+repeated_rows <- function(fit, n = NULL, keep = TRUE) {
   frame <- fit$frame
   if (!keep) frame$known <- NULL
   repeated <- !is.null(frame$weights) && !is_survey(fit$model)

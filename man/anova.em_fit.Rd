@@ -8,8 +8,8 @@
 }
 \arguments{
 \item{object, ...}{Two or more fits by maximum likelihood, each nested in or
-containing the one before. That the covariates are nested is checked; that
-the constraints are is up to you.}
+containing the one before. That the covariates, groups and forms of
+covariance are nested is checked; that the constraints are is up to you.}
 
 \item{test}{Only \code{"Chisq"}, or its other name \code{"LRT"}.}
 }
@@ -21,7 +21,9 @@ log-likelihood, and its test against the fit before.
 The likelihood-ratio test, for fits to the same data that have the same
 numbers of components and factors and the same families, and differ in their
 covariates or constraints. Between numbers of components the chi-squared
-distribution does not hold: use \code{\link[=em_lrt]{em_lrt()}}.
+distribution does not hold: use \code{\link[=em_lrt]{em_lrt()}}. That includes the component for
+outliers. The test of a further random effect is conservative, since its
+variance would be on a boundary.
 }
 \examples{
 plain <- em_mixture(mpg ~ 1, k = 2, data = mtcars)
