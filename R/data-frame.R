@@ -47,7 +47,11 @@ bind_frames <- function(frames) {
       function(name) bind_frames(lapply(frames, `[[`, name))
     )
   } else if (length(dim(first)) == 2) {
-    do.call(rbind, frames)
+    rows <- do.call(rbind, frames)
+    if (inherits(first, "Surv")) {
+      rows <- structure(rows, class = class(first), type = attr(first, "type"))
+    }
+    rows
   } else {
     join_values(frames)
   }

@@ -138,13 +138,13 @@ common_columns <- function(design, assign, common) {
 }
 
 # Stops unless a value for each row of a frame is the same throughout each unit.
-check_within_units <- function(frame, values, name, cause) {
+check_within_units <- function(frame, values, name, cause, why = NULL) {
   first <- rep(unit_starts(frame), unit_sizes(frame))
   changes <- which(rowSums(cbind(values != take_cells(values, first))) > 0)
   if (length(changes) > 0) {
     fail(
       cause, name, " changes within a group, in row ", frame$row[changes[1]],
-      ", but all of a group's rows have one component."
+      ", but ", why %||% "all of a group's rows have one component", "."
     )
   }
 }
@@ -170,12 +170,12 @@ sample_groups <- function(frame, size, least) {
   take_units(frame, sort(union(known, sample.int(length(sizes), count))))
 }
 
-# The names of the columns that describe whole groups, since they never change
-# within one.
-constant_in_groups <- function(columns, id) {
-  names(Filter(function(x) {
+# For each column, how many values repeat the first of their group; or NA if any
+# differs from it.
+repeats_in_groups <- function(columns, id) {
+  vapply(columns, function(x) {
     seen <- which(!is.na(x))
     first <- seen[match(id[seen], id[seen])]
-    sum(first != seen) >= 10 && all(x[first] == x[seen])
-  }, columns))
+    if (isTRUE(all(x[first] == x[seen]))) sum(first != seen) else NA_real_
+  }, 0)
 }

@@ -23,12 +23,12 @@ formula_columns <- function(formula, data, rewrite = identity) {
 }
 
 # One list of columns for each formula, or a single list if there are none.
-read_sources <- function(x, data) {
+read_sources <- function(x, data, rewrite = identity) {
   formulas <- as_formulas(x)
   sources <- if (is.null(formulas)) {
     list(as_columns(x, "x", in_place = TRUE))
   } else {
-    lapply(unname(formulas), formula_columns, data)
+    lapply(unname(formulas), formula_columns, data, rewrite)
   }
   columns <- unlist(sources, recursive = FALSE)
   if (anyDuplicated(names(columns))) {

@@ -49,6 +49,8 @@ family_defaults <- list(
   # If covariates act on it in another way: its blocks, from those without them;
   # and `p` for the rows of a frame.
   regression_blocks = NULL, locate = NULL,
+  # Whether the order of a response's levels bears on the fit.
+  ordered = FALSE,
   # A value that has a probability of its own, in a continuous family.
   atom = NULL,
   # The term that two of one formula's responses make together, or NULL.

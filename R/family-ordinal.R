@@ -29,6 +29,7 @@ family_ordinal <- function(link = "logit") {
   vary_family(
     base, "ordinal", args,
     label = "ordinal", link = args$link, regression_blocks = ordinal_blocks,
+    ordered = TRUE,
     settle = function(term, columns, data, weights) {
       for (name in names(Filter(is.character, columns))) {
         refuse_column(

@@ -43,7 +43,11 @@ prepare_fit <- function(model, inputs, quoted) {
     taken <- take_data(inputs, model)
   }
   frame <- taken$frame
-  model <- model_learn(taken$model, taken$guide %||% frame, inputs)
+  model <- taken$model
+  model$terms <- lapply(
+    model$terms, function(term) term$family$learn(term, frame)
+  )
+  model <- model_learn(model, taken$guide %||% frame, inputs)
   model <- complete_model(model, inputs)
   collapsed <- model_collapse(model, frame)
   list(

@@ -64,10 +64,10 @@ as_fitted <- function(fit, newdata) {
 }
 
 # What freezes the calls of one of a fit's formulas. The pieces of shards were
-# read row by row already.
+# read row by row already, but for the status of a `Surv()`.
 fit_freezer <- function(fit, formula) {
   if (!is.null(fit$shards)) {
-    return(identity)
+    return(status_pinner(fit$shards))
   }
   delayedAssign(
     "freeze", freezer(formula, fit$inputs$data, fit$n_first %||% fit$n_input)

@@ -69,7 +69,9 @@ learn_model <- function(inputs, model) {
     names(columns), unlist(lapply(model$terms, `[[`, "variables"))
   )
   if (has_groups(model) && length(inputs[["id"]]) == n) {
-    model$of_groups <- group_responses(columns[model$variables], inputs[["id"]])
+    model$of_groups <- group_responses(
+      repeats_in_groups(columns[model$variables], inputs[["id"]])
+    )
   }
   model$named <- !is.null(as_formulas(inputs$x)) ||
     !is.null(column_names(inputs$x))
@@ -113,8 +115,9 @@ learn_lags <- function(inputs, model, columns) {
   }
 }
 
-group_responses <- function(columns, id) {
-  names <- constant_in_groups(columns, id)
+# The responses that describe whole groups, since they never change within one.
+group_responses <- function(repeats) {
+  names <- names(which(repeats >= 10))
   if (length(names) > 0) {
     tell(
       "groups",

@@ -33,10 +33,19 @@ model_arrange.mixture_model <- function(model, frame, id, fitted) {
     frame, rows_without_covariates(frame), "a missing covariate"
   )
   for (name in model$of_groups) {
+    check_group_response(frame, name)
     seen <- !is.na(frame$y[[name]])
     frame <- set_aside(frame, name, duplicated(ifelse(seen, frame$unit, 0)))
   }
   if (has_groups(model)) settle_groups(frame) else frame
+}
+
+check_group_response <- function(frame, name) {
+  y <- whole_responses(frame)[[name]]
+  check_within_units(
+    subset_frame(frame[c("row", "unit")], !is.na(y)), y[!is.na(y)], code(name),
+    "groups", "it was fitted as one value for each group"
+  )
 }
 
 # A label in any row of a group holds for all of it.
@@ -68,9 +77,6 @@ model_learn.mixture_model <- function(model, frame, inputs) {
   if (!isFALSE(inputs$outliers %||% FALSE)) {
     model$outliers <- learn_outliers(model, frame, inputs)
   }
-  model$terms <- lapply(
-    model$terms, function(term) term$family$learn(term, frame)
-  )
   # With every row's component known, all starts are the same.
   model$labelled <- if (!is.null(frame$known) && !anyNA(frame$known)) {
     !anyDuplicated(state_classes(model))

@@ -156,6 +156,9 @@ draw_responses <- function(model, natural, frame, states) {
       y[term$variables], replace, lacking[[term$design]], NA
     )
   }
+  for (name in model$of_groups) {
+    y[[name]] <- rep(y[[name]][unit_starts(frame)], unit_sizes(frame))
+  }
   y
 }
 

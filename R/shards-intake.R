@@ -30,7 +30,14 @@ take_shards <- function(inputs, quoted, model) {
   if (!is.null(model$designs)) {
     model$designs <- lapply(model$designs, settle_terms_on_all, job)
   }
+  job$statuses <- pinned_statuses(job$x, example)
   check_row_by_row(model, job, example)
+  check_level_orders(surveys, example, model)
+  if (has_groups(model)) {
+    model$of_groups <- group_responses(
+      Reduce(`+`, piece_runner(job, model)("repeats"))
+    )
+  }
   size <- short_run_size(model)
   parts <- piece_runner(job, model)("summarise", list(
     share = if (sum(job$sizes) > 2 * size) size / sum(job$sizes) else 1,
@@ -79,6 +86,21 @@ new_job <- function(inputs, quoted, model) {
   )
 }
 
+# Each `Surv()` of the formulas, as it must be read in a piece without events.
+pinned_statuses <- function(formulas, example) {
+  pinned <- lapply(unname(formulas), function(formula) {
+    calls <- Filter(
+      function(expr) rlang::is_call(expr, "Surv"), response_calls(formula)
+    )
+    value <- function(expr) eval(expr, example, formula_env(formula))
+    stats::setNames(
+      lapply(calls, function(expr) pin_events(expr, value, value(expr))),
+      vapply(calls, deparse1, "")
+    )
+  })
+  unlist(pinned, recursive = FALSE)
+}
+
 # Terms such as poly() learn from their whole columns.
 settle_terms_on_all <- function(design, job) {
   terms <- design$terms
@@ -111,12 +133,11 @@ settle_terms_on_all <- function(design, job) {
 check_row_by_row <- function(model, job, example) {
   values <- function(rows) {
     data <- example[rows, , drop = FALSE]
-    given <- piece_inputs(job, data)
-    columns <- unlist(read_sources(given$x, data), recursive = FALSE)
+    columns <- piece_responses(job, piece_inputs(job, data))
     make_frame(
       model, columns, new_covariates(model$designs, data), data,
       fitted = TRUE
-    )[c("y", "designs")]
+    )[c("y", "extra", "designs")]
   }
   n <- nrow(example)
   for (name in setdiff(names(job$written), "id")) {

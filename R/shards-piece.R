@@ -69,6 +69,15 @@ piece_inputs <- function(job, data) {
   )
 }
 
+piece_responses <- function(job, inputs) {
+  sources <- read_sources(inputs$x, inputs$data, status_pinner(job))
+  unlist(sources, recursive = FALSE)
+}
+
+status_pinner <- function(job) {
+  function(expr) job$statuses[[deparse1(expr)]] %||% expr
+}
+
 # NULL if no row has weight.
 piece_frame <- function(piece, setup) {
   if (is.null(piece$frame)) {
@@ -90,7 +99,7 @@ read_frame <- function(model, job, inputs) {
   if (!is.null(inputs$weights) && all(inputs$weights %in% 0)) {
     return(NULL)
   }
-  columns <- unlist(read_sources(inputs$x, inputs$data), recursive = FALSE)
+  columns <- piece_responses(job, inputs)
   n <- nrow(inputs$data)
   inputs$weights <- check_weights(inputs$weights, n)
   if (any(inputs$weights == 0)) {

@@ -30,7 +30,8 @@
 #' `weights`, `id` and `known` must be columns of the pieces. Where the pieces
 #' are `x`, the other columns are the responses, but for the covariates of
 #' formulas. Each piece of a chain holds whole sequences; without `id`, it is
-#' one.
+#' one. Each group, too, must lie within one piece. Give ordered factors the
+#' same levels in every piece, and a binomial as counts, not as proportions.
 #'
 #' An interrupt or a fault is an error whose `parameters` are the last reached:
 #' resume with `start = rlang::last_error()$parameters`. See also `checkpoint`

@@ -102,3 +102,33 @@ match_kinds <- function(own, kinds) {
   }
   ifelse(is.na(kinds), own, kinds)
 }
+
+# Levels are joined as they first appear, so the pieces must bear that order out
+# wherever it matters.
+check_level_orders <- function(surveys, example, model) {
+  ranked <- Filter(function(term) term$family$ordered, model$terms)
+  kinds <- unlist(lapply(surveys, `[[`, "kinds"))
+  used <- intersect(names(example), names(kinds))
+  for (name in used[vapply(example[used], is.factor, NA)]) {
+    columns <- lapply(surveys, function(survey) survey$example[[name]])
+    if (name %in% unlist(lapply(ranked, `[[`, "variables")) ||
+      any(vapply(columns, is.ordered, NA))) {
+      check_level_order(name, find_levels(example[[name]]), columns)
+    }
+  }
+}
+
+check_level_order <- function(name, joined, columns) {
+  places <- lapply(columns, function(x) {
+    match(intersect(levels(x), joined), joined)
+  })
+  shown <- unlist(lapply(places, function(at) at[which(diff(at) == 1)]))
+  if (any(vapply(places, is.unsorted, NA)) ||
+    !all(seq_len(length(joined) - 1) %in% shown)) {
+    refuse_column(
+      "piece", name, "has different levels in different pieces, so their ",
+      "order is not known",
+      hint = "Give it the same `levels` in every piece, in `read`."
+    )
+  }
+}

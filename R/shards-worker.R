@@ -69,6 +69,14 @@ piece_tasks <- list(
     if (inherits(error, argument$cause)) stop(error)
   },
   columns = function(piece, setup, names) piece_data(piece, setup$job)[names],
+  repeats = function(piece, setup, argument) {
+    inputs <- piece_inputs(setup$job, piece_data(piece, setup$job))
+    if (nrow(inputs$data) == 0) {
+      return(0)
+    }
+    columns <- piece_responses(setup$job, inputs)
+    repeats_in_groups(columns[setup$model$variables], inputs$id)
+  },
   summarise = function(piece, setup, argument) {
     frame <- piece_frame(piece, setup)
     if (!is.null(frame)) summarise_piece(frame, setup, piece$index, argument)

@@ -47,7 +47,8 @@ from the data, such as \code{poly(x, 2)}, also brings back its own columns.
 \code{weights}, \code{id} and \code{known} must be columns of the pieces. Where the pieces
 are \code{x}, the other columns are the responses, but for the covariates of
 formulas. Each piece of a chain holds whole sequences; without \code{id}, it is
-one.
+one. Each group, too, must lie within one piece. Give ordered factors the
+same levels in every piece, and a binomial as counts, not as proportions.
 
 An interrupt or a fault is an error whose \code{parameters} are the last reached:
 resume with \code{start = rlang::last_error()$parameters}. See also \code{checkpoint}

@@ -326,8 +326,23 @@ common_promises <- list(
 )
 
 # For models that have rows, and a state for each.
+promise_shards <- function(fit, data, fit_to, ...) {
+  pieces <- unname(split(data, data$id %% 3))
+  refit <- function() {
+    suppressMessages(fit_to(em_shards(pieces, identity), start = fit))
+  }
+  if (inherits(fit, "em_discriminant") || isTRUE(fit$inputs$outliers)) {
+    return(expect_error(refit(), "With shards", class = "emlaplace_error"))
+  }
+  sharded <- refit()
+  expect_close(logLik(sharded), logLik(fit), 1e-6)
+  expect_equal(BIC(sharded), BIC(fit), tolerance = 1e-6)
+  expect_equal(standard_errors(sharded), standard_errors(fit), tolerance = 1e-4)
+}
+
 composed_promises <- list(
   "weights equal repeated rows" = promise_weights,
   "it recovers simulated parameters" = promise_recovery,
-  "every method on rows runs" = promise_rows
+  "every method on rows runs" = promise_rows,
+  "shards give the same fit" = promise_shards
 )

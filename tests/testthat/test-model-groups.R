@@ -174,3 +174,19 @@ test_that("clusters cannot cut across groups", {
     class = "emlaplace_error_design"
   )
 })
+
+test_that("a response of whole groups stays one in draws and in new rows", {
+  chicks <- as.data.frame(ChickWeight)
+  fit <- suppressMessages(
+    em_mixture(list(weight ~ Time, Diet ~ 1), 1, data = chicks, id = Chick)
+  )
+  drawn <- simulate(fit, seed = 1)$sim_1
+  expect_identical(nrow(unique(data.frame(chicks$Chick, drawn$Diet))), 50L)
+  later <- data.frame(weight = 50, Time = 1:2, Chick = "x", Diet = c("1", "2"))
+  expect_error(em_update(fit, later), class = "emlaplace_error_groups")
+  later$Chick <- "1"
+  expect_error(
+    em_update(fit, later[c(2, 2), ]),
+    class = "emlaplace_error_groups"
+  )
+})

@@ -231,3 +231,50 @@ test_that("a cluster without sockets is refused", {
   other <- structure(list(new.env()), class = c("miraiCluster", "cluster"))
   expect_refusal(em_shards(1:2, identity, other), "cluster", "miraiCluster")
 })
+
+test_that("a piece without events has its status read as the others do", {
+  skip_if_not_installed("survival")
+  lung <- survival::lung
+  fit <- em_mixture(
+    survival::Surv(time, status) ~ 1, 1, "exponential",
+    in_pieces(lung, lung$status)
+  )
+  rate <- sum(lung$status == 2) / sum(lung$time)
+  expect_close(coef(fit)[["rate[1]"]], rate, 1e-8)
+  alive <- lung[lung$status == 1, ]
+  expect_close(predict(fit, alive, "log_density"), -rate * alive$time, 1e-5)
+})
+
+test_that("a response of whole groups counts once for each, in any pieces", {
+  chicks <- as.data.frame(ChickWeight)
+  pieces <- in_pieces(chicks, as.integer(chicks$Chick) %% 2)
+  expect_message(
+    fit <- em_mixture(
+      list(weight ~ Time, Diet ~ 1), 1,
+      data = pieces, id = Chick
+    ),
+    class = "emlaplace_message_groups"
+  )
+  expect_close(coef(fit)[["prob[1,Diet,1]"]], 20 / 50, 1e-8)
+})
+
+test_that("pieces must bear out the order of an ordinal response", {
+  fit_pieces <- function(by, data = MASS::housing) {
+    pieces <- lapply(split(data, by), droplevels)
+    em_mixture(
+      Sat ~ Infl, 1, "ordinal", em_shards(pieces, identity),
+      weights = Freq
+    )
+  }
+  level <- MASS::housing$Sat
+  expect_error(fit_pieces(level == "Medium"), class = "emlaplace_error_piece")
+  plain <- transform(MASS::housing, Sat = factor(Sat, ordered = FALSE))
+  expect_error(
+    fit_pieces(level == "Medium", plain),
+    class = "emlaplace_error_piece"
+  )
+  expect_close(
+    logLik(fit_pieces(level == "Medium" & seq_along(level) > 30)),
+    logLik(MASS::polr(Sat ~ Infl, MASS::housing, Freq)), 1e-6
+  )
+})
