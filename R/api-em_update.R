@@ -4,7 +4,9 @@
 #' many they are. Their expected statistics are added to those of the old rows,
 #' with an M-step after each batch (Neal and Hinton, 1998). The old rows get no
 #' new E-step, so the result is near the optimum for all the data but not at it,
-#' and its standard errors warn of that until it is finished.
+#' and its standard errors warn of that until it is finished. More rows of a
+#' group that is already in a mixture change what its old rows say, so such an
+#' update is always finished.
 #'
 #' @param fit A fit from [em_mixture()], [em_hmm()] or [em_factor()].
 #' @param newdata New rows, as for [predict()][predict.em_fit]; for a chain, new
@@ -40,7 +42,12 @@ em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
       ),
       if (is.data.frame(newdata)) newdata
     )
-    fit <- absorb_rows(fit, newdata, own_inputs(given))
+    added <- absorb_rows(fit, newdata, own_inputs(given))
+    fit <- added$fit
+    if (!added$absorbed && !finish) {
+      tell("update", "The new rows bear on old groups, so all are fitted anew.")
+      finish <- TRUE
+    }
   } else {
     warn_unused(
       c(

@@ -37,7 +37,10 @@ frame_for <- function(fit, newdata, optional = FALSE, id = NULL) {
   covariates <- new_covariates(model$designs, newdata)
   whole <- make_frame(model, columns, covariates, newdata, fitted = FALSE)
   frame <- model_arrange(model, whole, id, fitted = FALSE)
-  list(frame = frame, n = n, unfitted = unfitted_rows(model, whole, frame))
+  list(
+    frame = frame, n = n, unfitted = unfitted_rows(model, whole, frame),
+    has_id = !is.null(id)
+  )
 }
 
 warn_other_frequency <- function(fit, newdata) {
@@ -176,7 +179,7 @@ formula_responses <- function(formula, data, fit) {
 
 # What the fit's call gave for each row, worked out for new rows. If that cannot
 # be done, says what happens `otherwise`.
-carried_over <- function(fit, name, newdata, otherwise) {
+carried_over <- function(fit, name, newdata, otherwise, argument = name) {
   written <- written_argument(fit$call[[name]])
   if (is.null(written)) {
     return(NULL)
@@ -193,7 +196,7 @@ carried_over <- function(fit, name, newdata, otherwise) {
     return(look_up(quosure, data)[[1]])
   }
   tell(
-    "newdata", "`newdata` ", otherwise, ". Use ", code(name),
+    "newdata", "`newdata` ", otherwise, ". Use ", code(argument),
     " to say otherwise."
   )
   NULL

@@ -38,7 +38,9 @@ Brings a fit up to date with new rows, in a time that depends only on how
 many they are. Their expected statistics are added to those of the old rows,
 with an M-step after each batch (Neal and Hinton, 1998). The old rows get no
 new E-step, so the result is near the optimum for all the data but not at it,
-and its standard errors warn of that until it is finished.
+and its standard errors warn of that until it is finished. More rows of a
+group that is already in a mixture change what its old rows say, so such an
+update is always finished.
 }
 \examples{
 fit <- em_mixture(faithful[1:150, ], k = 2)
