@@ -18,7 +18,8 @@
 #' Terms are those of [lm()]. A response's formula can also have [groups and
 #' random effects][em_mixture]. Other notation, such as `cluster()` and
 #' `strata()`, is refused. A `.` stands for the columns of `data` that are not
-#' responses.
+#' responses. As in [glm()], that includes a column of weights or ids, and a
+#' message says so. A `.` that lists responses leaves such columns out.
 #'
 #' An expression that learns from its column, such as `scale(y)`, `poly(x, 2)`,
 #' `cut(x, 3)` or `I(x - mean(x))`, keeps what it learnt when it meets new data.

@@ -4,8 +4,9 @@
 #' and classifies new rows by Bayes's rule.
 #'
 #' @inheritParams em_mixture
-#' @param x The responses, as for [em_mixture()]. If `class` is not given, it
-#'   can be a formula such as `Species ~ .`, with the class on its left.
+#' @param x The responses, as for [em_mixture()]. A formula can also list them,
+#'   as `~ a + b`, or with the class on its left in place of `class`, as
+#'   `Species ~ .`.
 #' @param class Each row's class, or `NA` where it is not known. Rows without a
 #'   class still help to estimate the distributions.
 #' @param k The number of components in each class: one number, or one for each
@@ -68,7 +69,17 @@ em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,
     }
     call$class <- x[[2]]
     class <- rlang::new_quosure(x[[2]], formula_env(x))
-    call$x <- x <- columns_formula(expand_dot(x, check_data(data))[-2], data)
+    listed <- TRUE
+  } else {
+    listed <- is_formula(x) && length(x) == 2
+  }
+  quoted <- list(
+    weights = rlang::enquo(weights),
+    sampling_weights = rlang::enquo(sampling_weights)
+  )
+  if (listed) {
+    x <- columns_formula(x, check_data(data), c(quoted, list(class = class)))
+    call$x <- x
   }
   table <- check_data(data) %||% table_of(x)
   inputs <- list(
@@ -79,9 +90,7 @@ em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,
     equal = equal,
     control = control
   )
-  quoted <- list(
-    weights = rlang::enquo(weights),
-    sampling_weights = rlang::enquo(sampling_weights)
-  )
-  fit_composed(discriminant_model(inputs[["class"]], k), inputs, quoted, call)
+  model <- discriminant_model(inputs[["class"]], k)
+  model$listed <- listed
+  fit_composed(model, inputs, quoted, call)
 }

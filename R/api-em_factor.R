@@ -102,7 +102,7 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
     c(df = !is.null(df) && errors == "gaussian"), "on Gaussian errors"
   )
   if (is_formula(x) && length(x) == 2) {
-    x <- columns_formula(x, if (!is_shards(data)) data)
+    x <- columns_formula(x, if (!is_shards(data)) data, quoted)
   }
   start <- find_start(rlang::enquo(start), data %||% table_of(x))
   inputs <- list(

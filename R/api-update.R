@@ -14,6 +14,11 @@
 #' that formula was written. With new data, `weights`, `id` and `known` are
 #' looked up again; and if the responses were a table, its columns are taken
 #' from the new `data`. The contrasts stay those of the fit.
+#'
+#' Groups that were written as `| id` count as the argument `id`. They stay,
+#' like the terms of `common`, whatever the new formula says; `id = NULL`
+#' removes them. Where a formula listed the responses, as in [em_factor()] and
+#' [em_discriminant()], `~ . + z` adds one and `~ . - z` removes it.
 #' @return A new fit.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
@@ -29,7 +34,7 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
     )
   }
   inputs <- revive_inputs(fit$inputs)
-  changes <- change_formulas(rlang::enquos(...), inputs)
+  changes <- change_formulas(rlang::enquos(...), inputs, fit)
   check_changes(changes, fit)
   changes <- look_up_again(data_as_table(changes, fit), fit, parent.frame())
   call <- fit$call

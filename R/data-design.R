@@ -211,8 +211,15 @@ describe_design <- function(design) {
   without_lag_quotes(deparse1(stats::formula(design$terms)[[2]]))
 }
 
-# From `~ a + b + c` to `cbind(a, b, c) ~ 1`.
-columns_formula <- function(formula, data) {
+# From `~ a + b + c` to `cbind(a, b, c) ~ 1`. A `.` leaves out the columns of
+# the `quoted` arguments.
+columns_formula <- function(formula, data, quoted = NULL) {
+  roles <- roles_in_dot(formula, data, quoted)
+  if (length(roles) > 0) {
+    tell_other_roles(names(roles), roles)
+  }
+  formula <- expand_dot(formula, data, names(roles))
+  if (length(formula) == 3) formula <- formula[-2]
   terms <- design_terms(formula, data)
   if (any(attr(terms, "order") > 1) || !is.null(attr(terms, "offset"))) {
     fail(

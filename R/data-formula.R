@@ -97,6 +97,27 @@ expand_dot <- function(formula, data, except = NULL) {
   formula
 }
 
+# The role, by column, of those in a `.` that are also `quoted` arguments.
+roles_in_dot <- function(formula, data, quoted) {
+  if (!"." %in% all.vars(formula[[length(formula)]]) || !is.data.frame(data)) {
+    return(NULL)
+  }
+  columns <- unlist(lapply(quoted, function(quosure) {
+    expr <- rlang::quo_squash(quosure)
+    if (rlang::is_call(expr, "$")) expr <- expr[[3]]
+    if (is.name(expr) || rlang::is_string(expr)) as.character(expr)
+  }))
+  columns <- columns[columns %in% setdiff(names(data), all.vars(formula))]
+  stats::setNames(as.character(names(columns)), columns)
+}
+
+tell_other_roles <- function(columns, roles) {
+  tell(
+    "role", enumerate(paste0(code(columns), " serves for ", code(roles))),
+    ", and is not taken as a response."
+  )
+}
+
 # A formula whose environment has its own copy of all that it needs, but for the
 # variables `in_data` and R's standard functions.
 self_contained <- function(formula, in_data) {

@@ -43,7 +43,7 @@ keep_numbering <- function(known, fit) {
   rlang::quo(structure(!!known, components = !!labels))
 }
 
-change_formulas <- function(changes, inputs) {
+change_formulas <- function(changes, inputs, fit) {
   changes <- unclass(changes)
   main <- which(rlang::names2(changes) %in% c("", "formula.", "formula"))
   if (length(main) > 0) {
@@ -63,7 +63,7 @@ change_formulas <- function(changes, inputs) {
         hint = "Give the whole of the new model by name, as `x`."
       )
     }
-    changes[[main]] <- rlang::new_quosure(merge_formulas(inputs$x, new, inputs))
+    changes[[main]] <- rlang::new_quosure(merge_main(new, inputs, fit))
     names(changes)[main] <- "x"
   }
   if (anyDuplicated(names(changes))) {
@@ -81,6 +81,31 @@ change_formulas <- function(changes, inputs) {
     }
   }
   changes
+}
+
+# A formula that listed the responses is updated as it was written.
+merge_main <- function(new, inputs, fit) {
+  left <- if (length(new) == 3) new[[2]] else quote(.)
+  class <- fit$call[["class"]]
+  kept <- is_among(left, list(quote(.), class))
+  written_out <- identical(right_side(new), 1) ||
+    (!kept && (is.call(left) || is.null(class)))
+  if (!model_traits(fit$model)$lists_responses || written_out) {
+    return(merge_formulas(inputs$x, new, inputs))
+  }
+  if (!kept) {
+    fail(
+      "formula", "`update()` cannot change the left-hand side of this formula.",
+      hint = "Fit the new model afresh."
+    )
+  }
+  terms <- lapply(unname(response_calls(inputs$x)), function(term) {
+    if (rlang::is_call(term, formula_operators)) call("I", term) else term
+  })
+  old <- rlang::new_formula(
+    NULL, Reduce(function(a, b) call("+", a, b), terms), formula_env(inputs$x)
+  )
+  merge_formulas(old, if (length(new) == 3) new[-2] else new, inputs)
 }
 
 # What the new formula names comes from its own surroundings, if they have it.

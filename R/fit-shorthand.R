@@ -1,7 +1,24 @@
 # Other packages' ways of writing a model, put into ours. A request has the
 # `inputs`, the `quoted` arguments and the `call`, which later verbs read.
 
-read_shorthand <- function(request) read_proportions(read_groups(request))
+read_shorthand <- function(request) {
+  request <- read_proportions(read_groups(request))
+  for (formula in as_formulas(request$inputs$x)) {
+    note_dot_roles(roles_in_dot(formula, request$inputs$data, request$quoted))
+  }
+  request
+}
+
+# As in glm(), such columns stay among the covariates.
+note_dot_roles <- function(roles) {
+  if (length(roles) > 0) {
+    tell(
+      "role", "The `.` makes a covariate of ", code(names(roles)[1]),
+      ", which serves for ", code(roles[[1]]), ". To leave it out, write ",
+      code(paste(". -", names(roles)[1])), "."
+    )
+  }
+}
 
 read_groups <- function(request) {
   inputs <- request$inputs

@@ -38,7 +38,7 @@ model_traits.discriminant_model <- function(model) {
   with_traits(
     traits,
     predictions = c(traits$predictions, "subclass"), takes_outliers = FALSE,
-    labels_from = "class"
+    labels_from = "class", lists_responses = isTRUE(model$listed)
   )
 }
 

@@ -12,7 +12,7 @@ model_traits.factor_model <- function(model) {
     )),
     augments = c(.fs = "scores"),
     # Factors hide most about a column with little noise, which does no harm.
-    judges_information = FALSE, takes_outliers = FALSE
+    judges_information = FALSE, takes_outliers = FALSE, lists_responses = TRUE
   )
 }
 

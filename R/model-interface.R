@@ -55,6 +55,8 @@ model_traits.default <- function(model) {
     # Whether it can be given a component for outliers, and the argument that
     # gives its known labels.
     takes_outliers = FALSE, labels_from = "known",
+    # Whether the right-hand side of its formula is a list of the responses.
+    lists_responses = FALSE,
     # The part whose natural values are the components' shares of the data.
     shares = NULL
   )

@@ -59,10 +59,7 @@ without_other_roles <- function(inputs, model) {
   if (!any(other) || all(other)) {
     return(x)
   }
-  tell(
-    "role", enumerate(paste0(code(names), " serves for ", code(roles))[other]),
-    ", and is not taken as a response."
-  )
+  tell_other_roles(names[other], roles[other])
   if (is.matrix(x)) x[, !other, drop = FALSE] else as_table(as.list(x)[!other])
 }
 

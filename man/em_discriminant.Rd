@@ -22,8 +22,9 @@ em_discriminant(
 )
 }
 \arguments{
-\item{x}{The responses, as for \code{\link[=em_mixture]{em_mixture()}}. If \code{class} is not given, it
-can be a formula such as \code{Species ~ .}, with the class on its left.}
+\item{x}{The responses, as for \code{\link[=em_mixture]{em_mixture()}}. A formula can also list them,
+as \code{~ a + b}, or with the class on its left in place of \code{class}, as
+\code{Species ~ .}.}
 
 \item{class}{Each row's class, or \code{NA} where it is not known. Rows without a
 class still help to estimate the distributions.}

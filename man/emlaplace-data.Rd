@@ -24,7 +24,8 @@ priors, bounds, and the weights of sequences.
 
 Terms are those of \code{\link[=lm]{lm()}}. A response's formula can also have \link[=em_mixture]{groups and random effects}. Other notation, such as \code{cluster()} and
 \code{strata()}, is refused. A \code{.} stands for the columns of \code{data} that are not
-responses.
+responses. As in \code{\link[=glm]{glm()}}, that includes a column of weights or ids, and a
+message says so. A \code{.} that lists responses leaves such columns out.
 
 An expression that learns from its column, such as \code{scale(y)}, \code{poly(x, 2)},
 \code{cut(x, 3)} or \code{I(x - mean(x))}, keeps what it learnt when it meets new data.

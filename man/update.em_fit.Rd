@@ -28,6 +28,11 @@ Variables that a new formula names are looked up in \code{data}, and then where
 that formula was written. With new data, \code{weights}, \code{id} and \code{known} are
 looked up again; and if the responses were a table, its columns are taken
 from the new \code{data}. The contrasts stay those of the fit.
+
+Groups that were written as \verb{| id} count as the argument \code{id}. They stay,
+like the terms of \code{common}, whatever the new formula says; \code{id = NULL}
+removes them. Where a formula listed the responses, as in \code{\link[=em_factor]{em_factor()}} and
+\code{\link[=em_discriminant]{em_discriminant()}}, \code{~ . + z} adds one and \code{~ . - z} removes it.
 }
 \examples{
 fit <- em_mixture(faithful, k = 2)

@@ -1,0 +1,72 @@
+# Formulas that list responses, and rows that are added to groups.
+
+test_that("a formula that lists the responses is updated as it was written", {
+  two <- em_discriminant(Species ~ Sepal.Length + Sepal.Width, data = iris)
+  expect_table <- function(fit, columns) {
+    expect_equal(coef(fit), coef(em_discriminant(iris[columns], iris$Species)))
+  }
+  three <- update(two, . ~ . + Petal.Length)
+  expect_table(three, 1:3)
+  expect_table(update(three, Species ~ . - Sepal.Length), 2:3)
+  expect_table(eval(three$call), 1:3)
+  expect_error(update(two, Petal.Width ~ .), class = "emlaplace_error_formula")
+
+  factors <- em_factor(~., 1, data = attitude)
+  expect_close(
+    logLik(update(factors, ~ . - raises)), logLik(em_factor(attitude[-5], 1)),
+    1e-6
+  )
+  expect_close(
+    logLik(update(factors, cbind(rating, complaints, raises) ~ .)),
+    logLik(em_factor(attitude[c(1, 2, 5)], 1)), 1e-6
+  )
+})
+
+test_that("a `.` says what it does with a column that has another role", {
+  people <- as.data.frame(Titanic)
+  expect_message(
+    fit <- em_discriminant(Survived ~ ., data = people, weights = Freq),
+    class = "emlaplace_message_role"
+  )
+  written <- em_discriminant(
+    Survived ~ Class + Sex + Age,
+    data = people, weights = Freq
+  )
+  expect_equal(coef(fit), coef(written))
+  expect_message(
+    em_mixture(mpg ~ ., 1, data = mtcars[c(1, 2, 6)], id = cyl), "- cyl",
+    class = "emlaplace_message_role"
+  )
+})
+
+test_that("more rows of old groups give the fit to all the rows", {
+  grown <- function(d) em_mixture(weight ~ Time + (1 | Chick), 1, data = d)
+  chicks <- as.data.frame(ChickWeight)
+  last <- chicks$Time == 21
+  expect_message(
+    fit <- em_update(grown(chicks[!last, ]), chicks[last, ]), "anew"
+  )
+  expect_equal(coef(fit), coef(grown(chicks)), tolerance = 1e-5)
+
+  counted <- function(d) {
+    em_mixture(cbind(y, base) ~ 1 | subject, 1, "poisson", d)
+  }
+  first <- MASS::epil$period == 1
+  suppressMessages({
+    fit <- em_update(counted(MASS::epil[first, ]), MASS::epil[!first, ])
+    whole <- counted(MASS::epil)
+  })
+  expect_close(logLik(fit), logLik(whole), 1e-6)
+  expect_close(standard_errors(fit), standard_errors(whole), 1e-6)
+})
+
+test_that("new rows without ids join none of the old groups", {
+  fit <- em_mixture(y ~ 1 | subject, 1, "poisson", MASS::epil)
+  more <- suppressMessages(em_update(fit, data.frame(y = 1:3)))
+  expect_equal(more$model$n_units, 59 + 3)
+  one <- suppressMessages(em_update(fit, data.frame(y = 1, subject = 60)))
+  expect_equal(one$model$n_units, 60)
+  chain <- em_hmm(y ~ 1, 1, "poisson", MASS::epil, id = subject)
+  longer <- em_update(chain, data.frame(y = 1, subject = 59))
+  expect_equal(longer$model$n_units, 59)
+})
