@@ -174,6 +174,11 @@ draw_term <- function(model, natural, frame, term, component) {
     return(lapply(variables, function(name) y[, match(name, variables)]))
   }
   lapply(variables, function(name) {
-    family$draw(n, response_in(model, natural, frame, name, component)$p)
+    response <- response_in(model, natural, frame, name, component)
+    exposure <- term_exposure(term, frame)
+    # A row whose exposure is not known has no draw.
+    unknown <- which(is.na(exposure))
+    response <- at_exposure(response, replace(exposure, unknown, 1))
+    replace(family$draw(n, response$p), unknown, NA)
   })
 }

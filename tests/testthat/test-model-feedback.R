@@ -112,3 +112,11 @@ test_that("simulation warns when a response is also a covariate", {
   change <- em_mixture(I(waiting - eruptions) ~ eruptions, 1, data = faithful)
   expect_no_warning(simulate(change))
 })
+
+test_that("a row without its trials is drawn as missing, without a warning", {
+  d <- as.data.frame(Seatbelts)
+  d$front[3] <- NA
+  fit <- one_state(cbind(front, rear) ~ 1, d, "binomial")
+  expect_no_warning(drawn <- simulate(fit)$sim_1)
+  expect_identical(which(is.na(drawn)), 3L)
+})
