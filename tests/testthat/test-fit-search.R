@@ -34,7 +34,8 @@ test_that("a chain without moves backwards finds the order of its states", {
   skip_unless_extended()
   data <- reference_data("biofam.csv")
   back <- which(lower.tri(diag(5)), arr.ind = TRUE)
-  fixed <- setNames(numeric(10), transition_names(back[, 1], back[, 2]))
+  names <- sprintf("transition[%d,%d]", back[, 1], back[, 2])
+  fixed <- setNames(numeric(10), names)
   expect_reaches(-14173.01, function() {
     em_hmm(data[-1], 5, "categorical", id = data$id, fixed = fixed)
   })

@@ -69,11 +69,18 @@ test_that("the real data of a test get the search that the simulated get", {
 test_that("under the smaller model, p-values are uniform", {
   skip_unless_extended()
   set.seed(1)
-  p <- replicate(400, {
+  tests <- replicate(400, {
     y <- rnorm(150, 4 * rbinom(150, 1, 0.4))
     two <- em_mixture(y, 2)
-    suppressMessages(em_lrt(two, update(two, k = 3), 39))$p.value
+    # One lost refit in 39 draws a warning, so they are counted over all tests.
+    test <- suppressWarnings(
+      suppressMessages(em_lrt(two, update(two, k = 3), 39)),
+      classes = "emlaplace_warning_refits"
+    )
+    c(test$p.value, test$parameter)
   })
+  expect_gt(mean(tests[2, ]) / 39, 0.99)
+  p <- tests[1, ]
   expect_lt(mean(p <= 0.05), 0.08)
   expect_close(mean(p), 0.5125, 0.05)
 })
