@@ -47,8 +47,8 @@
 #'   matrices too. `logLik()` leaves out any prior, and carries the number of
 #'   free parameters for [AIC()] and [BIC()]. Those leave out any that fixed
 #'   values make idle, such as the mean of a component of weight zero.
-#'   `nobs()` is the sum of the frequencies of the rows that have a response, and
-#'   `weights()` gives each row's.
+#'   `nobs()` is the sum of the frequencies of the rows that have a response,
+#'   and `weights()` gives each row's.
 #' @seealso [summary.em_fit()], [vcov.em_fit()], [predict.em_fit()],
 #'   [plot.em_fit()], [em_diagnose()]
 #' @examples

@@ -36,8 +36,8 @@ values as a list of vectors, matrices and arrays, with the covariance
 matrices too. \code{logLik()} leaves out any prior, and carries the number of
 free parameters for \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}}. Those leave out any that fixed
 values make idle, such as the mean of a component of weight zero.
-\code{nobs()} is the sum of the frequencies of the rows that have a response, and
-\code{weights()} gives each row's.
+\code{nobs()} is the sum of the frequencies of the rows that have a response,
+and \code{weights()} gives each row's.
 }
 \description{
 Every fitting function returns an \code{em_fit}. It holds the call's arguments,

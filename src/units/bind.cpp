@@ -1,6 +1,4 @@
 // Compiles the bindings as one unit.
-#include "bindings.cpp"
-
 #include "bind_blocks.cpp"
 #include "bind_data.cpp"
 #include "bind_engine.cpp"
@@ -12,3 +10,4 @@
 #include "bind_shards.cpp"
 #include "bind_uncertainty.cpp"
 #include "bind_views.cpp"
+#include "bindings.cpp"
