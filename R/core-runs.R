@@ -36,7 +36,7 @@ new_plan <- function(seeds, first = length(seeds), effort = 0, sampled = FALSE,
   )
 }
 
-# The best run of each job, side by side: see run_job() in src/bind_engine.cpp.
+# The best run of each job, side by side: see run_job() in src/bindings/engine.cpp.
 # R can get on with a function of its own `meanwhile`.
 run_jobs <- function(jobs, control, meanwhile = NULL) {
   threads <- min(

@@ -93,7 +93,7 @@ r_faults <- function() {
 
 cpp_faults <- function() {
   folders <- list.dirs("src", recursive = FALSE, full.names = FALSE)
-  folders <- setdiff(folders, "units")
+  folders <- setdiff(folders, c("units", "bindings"))
   sources <- function(folders) {
     dir(file.path("src", folders), "[.](h|cpp)$", full.names = TRUE)
   }
@@ -107,7 +107,7 @@ cpp_faults <- function() {
     describe_links(cyclic_links(includes), "which leads back to it"),
     matching_lines(
       sources(folders),
-      "#include .(Rcpp|R[.]h|R_ext|Rinternals|Rmath|bindings)",
+      "#include .(Rcpp|R[.]h|R_ext|Rinternals|Rmath|bindings|exports)",
       "includes R"
     ),
     matching_lines(

@@ -15,7 +15,7 @@ build_driver <- function(compiler) {
   makevars <- paste(readLines("src/Makevars"), collapse = " ")
   parts <- regmatches(makevars, gregexpr("\\w+/\\w+[.]o\\b", makevars))[[1]]
   files <- c(
-    file.path("src", sub("o$", "cpp", setdiff(parts, "units/bind.o"))),
+    file.path("src", sub("o$", "cpp", setdiff(parts, "units/bindings.o"))),
     "tools/platforms/driver.cpp"
   )
   objects <- tempfile(rep("core", length(files)), fileext = ".o")

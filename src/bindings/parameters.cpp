@@ -1,5 +1,5 @@
 // Between the working, raw and natural forms of a model's parameters.
-#include "bindings.h"
+#include "bindings/convert.h"
 #include "parameters/scale.h"
 
 using namespace emlaplace;
@@ -20,7 +20,6 @@ std::vector<Scale> to_scales(SEXP names, Index size) {
 
 // The raw and natural parameters at theta, which of them are at their lower and upper limits, and
 // the natural ones' derivatives along directions.
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_natural(SEXP spec, const Rcpp::NumericVector& theta,
                         const Rcpp::NumericMatrix& directions) {
   const Parameters own = to_parameters(spec);
@@ -44,7 +43,6 @@ Rcpp::List core_natural(SEXP spec, const Rcpp::NumericVector& theta,
 }
 
 // The natural parameters at each column of `thetas`, and whether any is "bounded" by a limit.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_naturals(SEXP spec, const Rcpp::NumericMatrix& thetas) {
   const Parameters own = to_parameters(spec);
   const Matrix points = bindings::to_matrix(thetas, own.map.size());
@@ -64,7 +62,6 @@ Rcpp::NumericMatrix core_naturals(SEXP spec, const Rcpp::NumericMatrix& thetas) 
 }
 
 // The raw parameters, from the natural values of those and of the derived ones.
-// [[Rcpp::export(rng = false)]]
 std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natural, int raw_size) {
   if (raw_size < 0) throw std::invalid_argument("a size is negative");
   const auto parse = [&](Reader& spec) { return NaturalScale(spec, raw_size); };
@@ -72,14 +69,12 @@ std::vector<double> core_raw(SEXP natural_spec, const std::vector<double>& natur
 }
 
 // Theta, from the raw parameters.
-// [[Rcpp::export(rng = false)]]
 std::vector<double> core_contract(SEXP spec, const std::vector<double>& raw) {
   const Parameters own = to_parameters(spec);
   bindings::check_length(length(raw), own.map.raw_size());
   return own.map.contract(raw);
 }
 
-// [[Rcpp::export(rng = false)]]
 std::vector<double> core_soften(SEXP spec, const std::vector<double>& theta, double depth) {
   const Parameters own = to_parameters(spec);
   bindings::check_length(length(theta), own.map.size());
@@ -87,7 +82,6 @@ std::vector<double> core_soften(SEXP spec, const std::vector<double>& theta, dou
 }
 
 // For values on the named scales, in columns: the natural value, and its first two derivatives.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_to_natural(const std::vector<double>& raw, SEXP scale) {
   const std::vector<Scale> scales = to_scales(scale, length(raw));
   Matrix out(length(raw), 3);
@@ -98,7 +92,6 @@ Rcpp::NumericMatrix core_to_natural(const std::vector<double>& raw, SEXP scale) 
   return bindings::from_matrix(out);
 }
 
-// [[Rcpp::export(rng = false)]]
 std::vector<double> core_to_raw(std::vector<double> values, SEXP scale) {
   const std::vector<Scale> scales = to_scales(scale, length(values));
   for (Index i = 0; i < length(values); ++i) values[i] = to_raw(scales[i], values[i]);

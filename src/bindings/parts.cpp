@@ -1,5 +1,5 @@
 // One part of a model by itself, for each of some rows. The spec has "rows", "k" and the "part".
-#include "bindings.h"
+#include "bindings/convert.h"
 #include "latent/table.h"
 
 using namespace emlaplace;
@@ -55,7 +55,6 @@ class LonePart {
 
 }  // namespace
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_state_log_probabilities(SEXP spec, const std::vector<double>& raw) {
   const LonePart part(spec, raw, read_state_law);
   return part.by_blocks(part.family().k(), [&](Rows rows, double* out, Scratch& scratch) {
@@ -64,7 +63,6 @@ Rcpp::NumericMatrix core_state_log_probabilities(SEXP spec, const std::vector<do
 }
 
 // See Family::hidden_means().
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_hidden_means(SEXP spec, const std::vector<double>& raw, int component) {
   const LonePart part(spec, raw, read_family);
   const Index c = part.component(component);
@@ -75,7 +73,6 @@ Rcpp::NumericMatrix core_hidden_means(SEXP spec, const std::vector<double>& raw,
 }
 
 // See Family::add_hidden_divergence().
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_hidden_divergence(SEXP spec, const std::vector<double>& raw,
                                            const std::vector<double>& other, int component) {
   const LonePart part(spec, raw, read_family);

@@ -7,8 +7,9 @@
 #include <cstring>
 #include <queue>
 
+#include "exports.h"
+
 // The weighted count, mean, standard deviation and range of the values that are not missing.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weights) {
   if (TYPEOF(column) != REALSXP) throw std::invalid_argument("a column is not numeric");
   const double* x = REAL_RO(column);
@@ -46,7 +47,6 @@ Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weight
 }
 
 // Counting from one; zero for none.
-// [[Rcpp::export(rng = false)]]
 double core_first_infinite(SEXP column) {
   if (TYPEOF(column) != REALSXP) throw std::invalid_argument("a column is not numeric");
   const double* x = REAL_RO(column);
@@ -56,7 +56,6 @@ double core_first_infinite(SEXP column) {
 }
 
 // Where each run of equal numbers begins, counting from one.
-// [[Rcpp::export(rng = false)]]
 std::vector<int> core_run_starts(const Rcpp::IntegerVector& numbers) {
   const int* x = numbers.begin();
   std::vector<int> starts{1};
@@ -67,22 +66,39 @@ std::vector<int> core_run_starts(const Rcpp::IntegerVector& numbers) {
 }
 
 // A number that changes with any value of a column, or with their order (Fletcher's checksum).
-// [[Rcpp::export(rng = false)]]
 double core_checksum(SEXP column) {
-  if (TYPEOF(column) != REALSXP) throw std::invalid_argument("a column is not numeric");
-  const double* x = REAL_RO(column);
   std::uint64_t sum = 0, sum_of_sums = 0;
-  for (R_xlen_t i = 0, n = Rf_xlength(column); i < n; ++i) {
-    std::uint64_t bits = 1;
-    if (!std::isnan(x[i])) std::memcpy(&bits, x + i, sizeof bits);
+  const auto take = [&](std::uint64_t bits) {
     sum += bits ^ (bits >> 32);
     sum_of_sums += sum;
+  };
+  const R_xlen_t n = Rf_xlength(column);
+  if (TYPEOF(column) == REALSXP) {
+    const double* x = REAL_RO(column);
+    for (R_xlen_t i = 0; i < n; ++i) {
+      std::uint64_t bits = 1;
+      if (!std::isnan(x[i])) std::memcpy(&bits, x + i, sizeof bits);
+      take(bits);
+    }
+  } else if (TYPEOF(column) == INTSXP) {
+    for (R_xlen_t i = 0; i < n; ++i) take(static_cast<std::uint32_t>(INTEGER_ELT(column, i)));
+  } else if (TYPEOF(column) == LGLSXP) {
+    for (R_xlen_t i = 0; i < n; ++i) take(static_cast<std::uint32_t>(LOGICAL_ELT(column, i)));
+  } else if (TYPEOF(column) == STRSXP) {
+    // Only ASCII counts, since R may recode the rest when it reads a saved fit.
+    for (R_xlen_t i = 0; i < n; ++i) {
+      std::uint64_t bits = 1;
+      for (const char* at = CHAR(STRING_ELT(column, i)); *at != 0; ++at) {
+        const auto byte = static_cast<unsigned char>(*at);
+        if (byte < 128) bits = 131 * bits + byte;
+      }
+      take(bits);
+    }
   }
   return static_cast<double>((sum + 3 * sum_of_sums) % ((std::uint64_t{1} << 52) - 47));
 }
 
 // Where the lowest values are, from the lowest and counting from one.
-// [[Rcpp::export(rng = false)]]
 std::vector<int> core_lowest(const Rcpp::NumericVector& values, int count) {
   std::priority_queue<std::pair<double, int>> lowest;
   for (int i = 0, n = static_cast<int>(values.size()); i < n && count > 0; ++i) {

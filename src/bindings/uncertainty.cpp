@@ -1,5 +1,5 @@
 // What evidence, robust errors and wide models need of a model.
-#include "bindings.h"
+#include "bindings/convert.h"
 #include "laplace/solve.h"
 #include "math/large.h"
 
@@ -7,7 +7,6 @@ using namespace emlaplace;
 
 // The objective at each column of `thetas`. Threads take whole columns, each with a model of its
 // own.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_objectives(SEXP spec, const Rcpp::NumericMatrix& thetas) {
   constexpr Index kChunk = 64;
   bindings::Session session(spec);
@@ -30,7 +29,6 @@ Rcpp::NumericVector core_objectives(SEXP spec, const Rcpp::NumericMatrix& thetas
 
 // For each column of `thetas`, the matrix of the products of each column of `claims` with the rows'
 // probabilities of each state.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_overlaps(SEXP spec, const Rcpp::NumericMatrix& thetas,
                                   const Rcpp::NumericMatrix& claims) {
   const bindings::Session session(spec);
@@ -48,7 +46,6 @@ Rcpp::NumericMatrix core_overlaps(SEXP spec, const Rcpp::NumericMatrix& thetas,
   return bindings::from_matrix(out);
 }
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
                                    const Rcpp::NumericMatrix& columns) {
   const bindings::Session session(spec);
@@ -58,7 +55,6 @@ Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
 }
 
 // The derivative of each row's log-density along each direction.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
                                     const Rcpp::NumericMatrix& directions) {
   const bindings::Session session(spec);
@@ -68,7 +64,6 @@ Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
 }
 
 // As R's tcrossprod(), which cannot be interrupted.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x) {
   const Patience patience(bindings::check_interrupt);
   return bindings::from_matrix(large::outer_product(bindings::to_matrix(x, x.nrow())));

@@ -8,6 +8,8 @@
 #include <numeric>
 #include <vector>
 
+#include "exports.h"
+
 namespace {
 
 SEXP element(SEXP list, const char* name) {
@@ -30,7 +32,6 @@ void fill(SEXP out, R_xlen_t first, R_xlen_t size, SEXP from) {
 
 // Each block's `each[[name]]` in turn, or where it has none, `otherwise` for each of its
 // parameters.
-// [[Rcpp::export(rng = false)]]
 SEXP core_stack(const Rcpp::List& blocks, const std::string& name, SEXP otherwise) {
   std::vector<std::pair<SEXP, R_xlen_t>> pieces;
   SEXPTYPE type = LGLSXP;
@@ -59,7 +60,6 @@ SEXP core_stack(const Rcpp::List& blocks, const std::string& name, SEXP otherwis
 }
 
 // The stable order of some keys of equal length, counting from one.
-// [[Rcpp::export(rng = false)]]
 std::vector<int> core_order(const std::vector<std::vector<double>>& keys) {
   std::vector<int> order(keys.at(0).size());
   std::iota(order.begin(), order.end(), 1);

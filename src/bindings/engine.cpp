@@ -1,5 +1,5 @@
 // Fitting.
-#include "bindings.h"
+#include "bindings/convert.h"
 #include "engine/search.h"
 #include "kernels/kernels.h"
 
@@ -110,7 +110,6 @@ Run run_job(Reader& job, const RunSettings& settings, const Workers& workers) {
 
 }  // namespace
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress) {
   bindings::Session session(spec, progress);
   const Patience patience = session.patience();
@@ -119,7 +118,6 @@ Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP contr
 }
 
 // `relatives` is NULL, or a function that gives a list of matrices.
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control,
                        SEXP progress) {
   const bindings::Session session(spec, progress);
@@ -150,7 +148,6 @@ Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, S
 
 // The best run of each of many jobs. Threads take whole jobs, so there must be only one if any
 // model calls R. R's own thread first calls `meanwhile`, unless that is NULL.
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_jobs(SEXP jobs, SEXP control, int threads, SEXP meanwhile) {
   const Value list = bindings::to_value(jobs);
   const RunSettings settings = to_settings(control);
@@ -173,7 +170,6 @@ Rcpp::List core_jobs(SEXP jobs, SEXP control, int threads, SEXP meanwhile) {
 }
 
 // Where the moves from theta lead: to theta's own optimum, if none gains.
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, int seed, SEXP control) {
   const bindings::Session session(spec);
   Explorer explorer(session.spec.make, to_settings(control), session.workers, 0.2, seed);
@@ -186,17 +182,14 @@ Rcpp::List core_climb(SEXP spec, const Rcpp::NumericVector& theta, int seed, SEX
                             Rcpp::Named("gain") = run.point.objective - first);
 }
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_start_from(SEXP spec, std::vector<double> shares) {
   return bindings::from_vector(bindings::Session(spec).composed().start_from(std::move(shares)));
 }
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_start(SEXP spec, int seed) {
   return bindings::from_vector(bindings::Session(spec).model->start(0, seed));
 }
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_kernels(const std::string& name) {
   use_kernels(name);
   std::vector<std::string> available;

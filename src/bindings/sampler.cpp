@@ -1,5 +1,5 @@
 // Sampling the posterior, and what is worked out at many draws.
-#include "bindings.h"
+#include "bindings/convert.h"
 #include "sampler/proposal.h"
 #include "sampler/sample.h"
 
@@ -27,7 +27,6 @@ SampleSettings read_settings(Reader& spec, Index size) {
 
 }  // namespace
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_sample(SEXP spec, SEXP plan) {
   const bindings::Session session(spec);
   const Patience patience = session.patience();
@@ -47,7 +46,6 @@ Rcpp::List core_sample(SEXP spec, SEXP plan) {
 }
 
 // The objective at each column of `thetas`, above its gradient there.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_slopes(SEXP spec, const Rcpp::NumericMatrix& thetas) {
   bindings::Session session(spec);
   const Matrix points = bindings::to_matrix(thetas, session.model->size());
@@ -62,7 +60,6 @@ Rcpp::NumericMatrix core_slopes(SEXP spec, const Rcpp::NumericMatrix& thetas) {
 }
 
 // With `log_weights`, Proposal::statistics(), and otherwise Proposal::log_density().
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_proposal(SEXP spec, const Rcpp::NumericMatrix& thetas, bool apart,
                                   const std::vector<double>& log_weights, int threads) {
   const Matrix points = bindings::to_matrix(thetas, thetas.nrow());

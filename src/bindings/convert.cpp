@@ -1,4 +1,4 @@
-#include "bindings.h"
+#include "bindings/convert.h"
 
 #include "models/table.h"
 

@@ -1,5 +1,5 @@
 // What only chains and state-space models have.
-#include "bindings.h"
+#include "bindings/convert.h"
 #include "math/stationary.h"
 #include "models/state_space.h"
 
@@ -8,7 +8,6 @@ using bindings::from_matrix;
 using Rcpp::Named;
 
 // See StateResults.
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_states(SEXP spec, const Rcpp::NumericVector& theta) {
   const bindings::Session session(spec);
   const auto& model = dynamic_cast<StateSpaceModel&>(*session.model);
@@ -25,7 +24,6 @@ Rcpp::List core_states(SEXP spec, const Rcpp::NumericVector& theta) {
 }
 
 // See System. The matrices come by rows.
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_system(SEXP spec, const Rcpp::NumericVector& theta) {
   const bindings::Session session(spec);
   const auto& model = dynamic_cast<StateSpaceModel&>(*session.model);
@@ -40,7 +38,6 @@ Rcpp::List core_system(SEXP spec, const Rcpp::NumericVector& theta) {
 }
 
 // For each column, which holds the logarithms of a transition matrix by rows: its stationary law.
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_stationary(const Rcpp::NumericMatrix& logs, int k) {
   if (k < 1) throw std::invalid_argument("a chain needs a state");
   const Matrix matrices = bindings::to_matrix(logs, static_cast<Index>(k) * k);

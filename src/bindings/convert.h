@@ -3,6 +3,7 @@
 
 #include <Rcpp.h>
 
+#include "exports.h"
 #include "interface/model.h"
 #include "math/patience.h"
 #include "models/composed_model.h"

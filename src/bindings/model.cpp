@@ -1,5 +1,5 @@
 // A model at given parameters: derivatives, Laplace's approximation, and results for each row.
-#include "bindings.h"
+#include "bindings/convert.h"
 #include "laplace/curvature.h"
 
 using namespace emlaplace;
@@ -7,7 +7,6 @@ using bindings::from_matrix;
 using bindings::from_vector;
 using Rcpp::Named;
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_evaluate(SEXP spec, const Rcpp::NumericVector& theta) {
   const Point at = bindings::Session(spec).evaluate(theta);
   return Rcpp::List::create(Named("objective") = at.objective, Named("log_lik") = at.log_likelihood,
@@ -16,7 +15,6 @@ Rcpp::List core_evaluate(SEXP spec, const Rcpp::NumericVector& theta) {
                             Named("statistics") = at.statistics);
 }
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_absorb(SEXP spec, const Rcpp::NumericVector& theta, std::vector<double> statistics,
                        int batch_rows) {
   const bindings::Session session(spec);
@@ -26,7 +24,6 @@ Rcpp::List core_absorb(SEXP spec, const Rcpp::NumericVector& theta, std::vector<
   return Rcpp::List::create(Named("theta") = from_vector(next), Named("statistics") = statistics);
 }
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_information_times(SEXP spec, const Rcpp::NumericVector& theta,
                                            const Rcpp::NumericMatrix& directions) {
   const bindings::Session session(spec);
@@ -34,7 +31,6 @@ Rcpp::NumericMatrix core_information_times(SEXP spec, const Rcpp::NumericVector&
       session.evaluate(theta), bindings::to_matrix(directions, session.model->size())));
 }
 
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_information(SEXP spec, const Rcpp::NumericVector& theta, bool laplace) {
   const bindings::Session session(spec);
   const Patience patience = session.patience();
@@ -53,7 +49,6 @@ Rcpp::List core_information(SEXP spec, const Rcpp::NumericVector& theta, bool la
 }
 
 // Each row's log-density, and the other RowResults that are wanted.
-// [[Rcpp::export(rng = false)]]
 Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta,
                      const std::vector<std::string>& wanted) {
   const bindings::Session session(spec);
@@ -82,7 +77,6 @@ Rcpp::List core_rows(SEXP spec, const Rcpp::NumericVector& theta,
 }
 
 // Under the posterior at `from`, the expected log probability at `to` of the transitions.
-// [[Rcpp::export(rng = false)]]
 double core_expected_transitions(SEXP spec, const Rcpp::NumericVector& from,
                                  const Rcpp::NumericVector& to) {
   const bindings::Session source(spec);

@@ -4,6 +4,8 @@
 // R's own header must come second.
 #include <R_ext/Altrep.h>
 
+#include "exports.h"
+
 namespace {
 
 // data1 is the matrix and the column's number. data2 is the copy, once there is one.
@@ -34,7 +36,6 @@ void* view_pointer(SEXP view, Rboolean writable) {
 
 }  // namespace
 
-// [[Rcpp::init]]
 void register_views(DllInfo* dll) {
   view_class = R_make_altreal_class("column_view", "emlaplace", dll);
   R_set_altrep_Length_method(view_class, view_length);
@@ -45,7 +46,6 @@ void register_views(DllInfo* dll) {
 }
 
 // For a matrix of doubles. The column counts from zero.
-// [[Rcpp::export(rng = false)]]
 SEXP core_column(SEXP matrix, int column) {
   if (TYPEOF(matrix) != REALSXP || !Rf_isMatrix(matrix) || column < 0 ||
       column >= Rf_ncols(matrix)) {
@@ -57,7 +57,6 @@ SEXP core_column(SEXP matrix, int column) {
 }
 
 // The matrix and column (from zero) that a vector still shares, or NULL.
-// [[Rcpp::export(rng = false)]]
 SEXP core_column_source(SEXP x) {
   const bool shared = R_altrep_inherits(x, view_class) && Rf_isNull(R_altrep_data2(x));
   return shared ? R_altrep_data1(x) : R_NilValue;

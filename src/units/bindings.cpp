@@ -1,0 +1,13 @@
+// Compiles the bindings as one unit.
+#include "bindings/blocks.cpp"
+#include "bindings/convert.cpp"
+#include "bindings/data.cpp"
+#include "bindings/engine.cpp"
+#include "bindings/model.cpp"
+#include "bindings/parameters.cpp"
+#include "bindings/parts.cpp"
+#include "bindings/sampler.cpp"
+#include "bindings/series.cpp"
+#include "bindings/shards.cpp"
+#include "bindings/uncertainty.cpp"
+#include "bindings/views.cpp"
