@@ -71,11 +71,8 @@ get_data.em_fit <- function(x, ...) {
   }
   data <- data[sort(fit$frame$row), , drop = FALSE]
   for (design in fit$model$designs) {
-    calls <- lapply(
-      c("factor", "as.factor", "ordered"), all_calls,
-      expr = design$terms
-    )
-    for (name in Filter(is.name, lapply(unlist(calls), `[[`, 2))) {
+    calls <- all_calls(design$terms, c("factor", "as.factor", "ordered"))
+    for (name in Filter(is.name, lapply(calls, `[[`, 2))) {
       data[as.character(name)] <- lapply(data[as.character(name)], factor)
     }
   }
@@ -86,12 +83,12 @@ get_data.em_fit <- function(x, ...) {
 find_formula.em_fit <- function(x, ...) {
   model <- open_fit(x)$model
   covariates <- unique(unlist(lapply(model$designs, `[[`, "covariates")))
-  right <- Reduce(function(a, b) call("+", a, b), lapply(covariates, as.name))
+  right <- sum_of(lapply(covariates, as.name))
   left <- as_formulas(x$inputs$x)[[1]][[2]] %||% as.name(
     c(model$variables, "y")[1]
   )
   structure(
-    list(conditional = rlang::new_formula(left, right %||% 1, globalenv())),
+    list(conditional = rlang::new_formula(left, right, globalenv())),
     class = c("insight_formula", "list")
   )
 }

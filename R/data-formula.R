@@ -19,13 +19,7 @@ foreign_terms <- c(
 )
 
 # The operands of a formula's right-hand side.
-formula_leaves <- function(expr) {
-  if (rlang::is_call(expr, formula_operators, ns = "")) {
-    unlist(lapply(as.list(expr)[-1], formula_leaves))
-  } else {
-    list(expr)
-  }
-}
+formula_leaves <- function(expr) operands(expr, formula_operators)
 
 refuse_term <- function(formula, term, hint) {
   fail(
@@ -89,10 +83,10 @@ expand_dot <- function(formula, data, except = NULL) {
   columns <- setdiff(
     names(data), c(except, all.vars(formula[-length(formula)]))
   )
-  all <- Reduce(function(a, b) call("+", a, b), lapply(columns, as.name))
+  all <- sum_of(lapply(columns, as.name))
   formula[[length(formula)]] <- do.call(
     substitute,
-    list(formula[[length(formula)]], list(. = call("(", all %||% 1)))
+    list(formula[[length(formula)]], list(. = call("(", all)))
   )
   formula
 }

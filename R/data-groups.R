@@ -10,17 +10,6 @@ with_right_side <- function(formula, right) {
   formula
 }
 
-# The terms that `+` joins at the top of an expression.
-summands <- function(expr) {
-  if (rlang::is_call(expr, "+", n = 2)) {
-    c(summands(expr[[2]]), summands(expr[[3]]))
-  } else if (rlang::is_call(expr, "-", n = 2)) {
-    c(summands(expr[[2]]), list(call("-", expr[[3]])))
-  } else {
-    list(expr)
-  }
-}
-
 is_random_term <- function(expr) rlang::is_call(expr, "(") && is_bar(expr[[2]])
 
 # The formula without its random effects.
@@ -30,9 +19,7 @@ fixed_part <- function(formula) {
   if (!any(random)) {
     return(formula)
   }
-  with_right_side(
-    formula, Reduce(function(a, b) call("+", a, b), terms[!random]) %||% 1
-  )
+  with_right_side(formula, sum_of(terms[!random]))
 }
 
 # The `formula` of its random effects, their `group` and whether they are
@@ -111,10 +98,7 @@ with_common_terms <- function(formula, common) {
       "formula", "An offset belongs in the model's formula, not in `common`."
     )
   }
-  right <- Reduce(
-    function(a, b) call("+", a, b), lapply(labels, str2lang),
-    right_side(formula)
-  )
+  right <- sum_of(c(right_side(formula), lapply(labels, str2lang)))
   formula <- with_right_side(formula, right)
   environment(formula) <- list2env(
     as.list(environment(common), TRUE), NULL, environment(formula)

@@ -73,7 +73,7 @@ take_lags <- function(formulas) {
     if (length(names) == 1) {
       names[[1]]
     } else if (top) {
-      call("(", Reduce(function(a, b) call("+", a, b), names))
+      call("(", sum_of(names))
     } else {
       as.call(c(quote(cbind), names))
     }

@@ -102,9 +102,7 @@ merge_main <- function(new, inputs, fit) {
   terms <- lapply(unname(response_calls(inputs$x)), function(term) {
     if (rlang::is_call(term, formula_operators)) call("I", term) else term
   })
-  old <- rlang::new_formula(
-    NULL, Reduce(function(a, b) call("+", a, b), terms), formula_env(inputs$x)
-  )
+  old <- rlang::new_formula(NULL, sum_of(terms), formula_env(inputs$x))
   merge_formulas(old, if (length(new) == 3) new[-2] else new, inputs)
 }
 

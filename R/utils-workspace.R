@@ -39,13 +39,6 @@ reached_functions <- function(functions) {
   functions
 }
 
-all_calls <- function(expr, name) {
-  if (is.call(expr)) {
-    inner <- lapply(Filter(is.call, as.list(unclass(expr))), all_calls, name)
-    c(if (rlang::is_call(expr, name)) list(expr), unlist(inner))
-  }
-}
-
 # What a function finds outside itself, but for what every process has.
 workspace_values <- function(f) {
   home <- environment(f)
