@@ -30,7 +30,8 @@ em_sequences <- function(wide, ..., id = NULL, covariates = NULL) {
   if (length(tables) == 0 || !rlang::is_dictionaryish(tables)) {
     fail("argument", "Give a table, and each further one a name of its own.")
   }
-  covariates <- as.list(check_data(covariates, "covariates"))
+  labels <- own_row_names(tables[[1]]) %||% if (is_column(id)) level_text(id)
+  covariates <- sequence_covariates(covariates, labels)
   weights <- if (is_sequence_object(tables[[1]])) {
     attr(tables[[1]], "weights", exact = TRUE)
   }

@@ -50,7 +50,7 @@ encode_numbers <- function(x, name, family) {
 
 encode_levels <- function(x, name, levels, strict) {
   values <- if (is.factor(x)) levels(x) else distinct(x)
-  codes <- as.double(match(level_text(values), levels))[
+  codes <- as.double(match_levels(values, levels))[
     if (is.factor(x)) x else match(x, values)
   ]
   if (strict && anyNA(codes) && any(is.na(codes) & !is.na(x))) {

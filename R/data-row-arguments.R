@@ -66,7 +66,8 @@ check_known <- function(known, n, k, name = "known") {
 known_codes <- function(known, labels) {
   if (is.logical(known) && !"FALSE" %in% labels) known <- as.integer(known)
   values <- unique(known)
-  codes <- match(as.character(values), labels, nomatch = 0L)
+  codes <- match_levels(values, labels)
+  codes[is.na(codes)] <- 0L
   replace(codes, is.na(values), NA)[match(known, values)]
 }
 

@@ -135,3 +135,19 @@ typical_value <- function(x) {
 is_continuous <- function(x) {
   !is_text(x) && !is.logical(x) && length(unique(x)) > 12
 }
+
+# The places of some values among levels. R writes 1e5 in two ways, as it is an
+# integer or a double, and both are one level.
+match_levels <- function(values, levels) {
+  written_out <- function(text) {
+    powers <- which(matches(text, "^-?[0-9.]+e[+][01][0-9]$"))
+    replace(text, powers, sprintf("%.17g", as.double(text[powers])))
+  }
+  text <- level_text(values)
+  at <- match(text, levels)
+  lost <- which(is.na(at) & !is.na(text))
+  if (length(lost) > 0) {
+    at[lost] <- match(written_out(text[lost]), written_out(levels))
+  }
+  at
+}

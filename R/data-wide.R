@@ -22,7 +22,7 @@ read_wide <- function(x, name) {
     )
   }
   levels <- lapply(columns, levels)
-  levels <- unique(unlist(levels[order(-lengths(levels))]))
+  levels <- merge_levels(levels[order(-lengths(levels))])
   if (!all(kinds)) {
     columns <- lapply(columns, function(own) {
       if (is.logical(own) && is.null(levels)) own else as.character(own)
@@ -76,9 +76,7 @@ long_table <- function(tables, id = NULL, covariates = NULL) {
 
 # Tables are paired by position, so their own labels must not say otherwise.
 check_same_row_names <- function(tables) {
-  labels <- Filter(length, lapply(tables, function(x) {
-    if (!is.data.frame(x) || .row_names_info(x) > 0) rownames(x)
-  }))
+  labels <- Filter(length, lapply(tables, own_row_names))
   odd <- Position(function(own) !identical(own, labels[[1]]), labels)
   if (!is.na(odd)) {
     fail(
@@ -99,4 +97,20 @@ split_sequence_object <- function(x) {
   }
   long <- long_table(list(y = x), rownames(x))
   split(long$y, factor(long$id, unique(long$id)))
+}
+
+own_row_names <- function(x) {
+  if (!is.data.frame(x) || .row_names_info(x) > 0) rownames(x)
+}
+
+# The columns of a table with a row for each sequence. Row names are matched
+# with the sequences' `labels`, if it has any of those.
+sequence_covariates <- function(covariates, labels) {
+  names <- own_row_names(covariates)
+  columns <- as.list(check_data(covariates, "covariates"))
+  if (is.null(names)) {
+    return(columns)
+  }
+  rows <- stats::setNames(seq_along(names), names)
+  lapply(columns, take_cells, unname(by_names(rows, labels, "`covariates`")))
 }

@@ -67,10 +67,35 @@ as_table <- function(columns) {
 # Joins pieces of a column, without turning factors into their codes.
 join_values <- function(pieces) {
   factors <- vapply(pieces, is.factor, NA)
-  if (any(factors) && !all(factors)) {
-    pieces <- lapply(pieces, as.character)
+  if (!all(factors)) {
+    if (any(factors)) pieces <- lapply(pieces, as.character)
+    return(do.call(c, unname(pieces)))
   }
-  do.call(c, unname(pieces))
+  joined <- do.call(c, unname(pieces))
+  levels <- merge_levels(lapply(pieces, levels))
+  if (identical(levels, levels(joined))) joined else factor(joined, levels)
+}
+
+# The levels of several factors, in an order that suits them all if there is
+# one, and otherwise as they first appear.
+merge_levels <- function(sets) {
+  sets <- unique(sets)
+  left <- unique(unlist(sets))
+  if (length(sets) == 1) {
+    return(left)
+  }
+  earlier <- unlist(lapply(sets, utils::head, -1))
+  later <- unlist(lapply(sets, `[`, -1))
+  merged <- NULL
+  while (length(left) > 0) {
+    ready <- setdiff(left, later[earlier %in% left])
+    if (length(ready) == 0) {
+      return(unique(unlist(sets)))
+    }
+    merged <- c(merged, ready[1])
+    left <- setdiff(left, ready[1])
+  }
+  merged
 }
 
 # Evenly spread numbers between -1 and 1, without touching the random seed.
