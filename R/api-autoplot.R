@@ -90,7 +90,7 @@ gg_data <- function(fit) {
   design <- term_of(model, numeric[1])$design
   axes <- c(
     if (model_traits(model)$serial) {
-      list(time = row_times(fit)[match(scene$frame$row, fit$frame$row)])
+      list(time = row_times(fit$frame)[scene$shown])
     },
     if (!is.null(design)) {
       scene$frame$covariates[utils::head(axis_covariates(fit, design), 1)]
@@ -160,9 +160,14 @@ autoplot.em_selection <- function(object, # nolint: object_name_linter.
 autoplot.em_forecast <- function(object, ...) { # nolint: object_name_linter.
   check_no_dots(...)
   values <- as.data.frame(object)
+  axis <- forecast_axis(values)
+  values$at <- axis$at
   panels <- intersect(c("id", "response", "level"), names(values))
   bounded <- values[!is.na(values$lower), ]
   colour <- component_colours(1)
+  ticks <- if (axis$label != "time") {
+    ggplot2::scale_x_continuous(breaks = intersect(pretty(axis$at), axis$at))
+  }
   # A single step has no line or ribbon to draw.
   layers <- if (max(values$step) == 1) {
     ggplot2::geom_linerange(data = bounded, colour = colour)
@@ -173,13 +178,11 @@ autoplot.em_forecast <- function(object, ...) { # nolint: object_name_linter.
     )
   }
   ggplot2::ggplot(
-    values, mapping(x = "step", y = "mean", ymin = "lower", ymax = "upper")
+    values, mapping(x = "at", y = "mean", ymin = "lower", ymax = "upper")
   ) +
     layers +
     ggplot2::geom_point(colour = colour) +
-    ggplot2::scale_x_continuous(
-      breaks = intersect(pretty(values$step), values$step)
-    ) +
+    ticks +
     ggplot2::facet_wrap(panels, scales = "free_y") +
-    ggplot2::labs(x = "steps ahead", y = "forecast")
+    ggplot2::labs(x = axis$label, y = "forecast")
 }

@@ -21,16 +21,27 @@
 #' responses. As in [glm()], that includes a column of weights or ids, and a
 #' message says so. A `.` that lists responses leaves such columns out.
 #'
+#' As in [lm()], a formula sees your own objects, so `time(y)` and `cycle(y)` of
+#' a `ts` work, and so does `haven::as_factor()`. New data must then have that
+#' variable in the same class, or a column with the name of the term, such as
+#' `time(y)`. With `y ~ 0`, the linear predictor is zero.
+#'
 #' An expression that learns from its column, such as `scale(y)`, `poly(x, 2)`,
 #' `cut(x, 3)` or `I(x - mean(x))`, keeps what it learnt when it meets new data.
 #' One that cannot, such as `rank(x)`, gives a warning.
 #'
+#' @section Arguments with a value for each row:
+#' `id`, `time`, `weights`, `sampling_weights`, `known` and `class` are looked
+#' up in `data`, and then where the call was written. Each can be an expression,
+#' or the name of a column as a string. The fit keeps the expression, and works
+#' it out again for new data that have its columns.
+#'
 #' @section A fit owns its data:
-#' It keeps its data, its contrasts, and whatever its formulas and families take
-#' from the workspace, so later changes to those do not reach it. Data of
-#' 100,000 cells or more are not copied if they are a matrix, or if data.table,
-#' which can change a data frame in place, is not loaded. Should it be loaded
-#' later and change them, the fit says so and gives no answer.
+#' It keeps its data, its contrasts, and whatever its formulas, families and
+#' arguments take from the workspace, so later changes to those do not reach it.
+#' Data of 100,000 cells or more are not copied if they are a matrix, or if
+#' data.table, which can change a data frame in place, is not loaded. Should it
+#' be loaded later and change any column, the fit says so and gives no answer.
 #'
 #' @name emlaplace-data
 NULL

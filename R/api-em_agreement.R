@@ -40,35 +40,38 @@ em_agreement <- function(x, truth = NULL, newdata = NULL, ...) {
     return(compare_labels(labels$x, labels$truth, rep(1, length(x)), matched))
   }
   fit <- open_composed_fit(x, "em_agreement")
-  data <- frame_for(fit, newdata)
+  frame <- frame_for(fit, newdata, arguments = c("id", "time", "weights"))
   table <- if (is.null(newdata)) fitted_columns(fit) else table_of(newdata)
   truth <- named_column(
     look_up(list(truth = rlang::enquo(truth)), table)$truth, table
   )
   truth <- read_classes(truth %||% own_classes(fit, newdata), "truth")
-  check_lengths(list(truth = truth), data$n)
-  codes <- max.col(unlabelled_probabilities(fit, data$frame), "first")
-  named <- !is.null(fit$labels)
+  codes <- max.col(unlabelled_probabilities(fit, frame), "first")
+  labels <- fit$model$blueprint$labels
+  predicted <- if (is.null(labels)) {
+    state_numbers(fit$model)[codes]
+  } else {
+    known_names(fit, codes)
+  }
+  given <- given_rows(frame)
   compare_labels(
-    if (named) known_names(fit, codes) else state_numbers(fit$model)[codes],
-    truth[data$frame$row],
-    frame_weights(if (is.null(newdata)) fit$frame else data$frame),
-    named && any(fit$labels %in% truth)
+    predicted[given], from_input(truth, frame, "truth")[given],
+    frame_weights(frame)[given], any(labels %in% truth)
   )
+}
+
+own_classes <- function(fit, newdata) {
+  if (!is.null(newdata)) {
+    reader <- fit$model$blueprint$arguments$known
+    argument_value(reader, new_input(fit$model, newdata))
+  } else if (!is.null(fit$frame$known)) {
+    to_input(known_names(fit, fit$frame$known), fit$frame)
+  }
 }
 
 read_classes <- function(x, name) {
   if (!is_column(x)) refuse_argument(name, "a vector of classes", x)
   clean_labels(x)
-}
-
-own_classes <- function(fit, newdata) {
-  name <- model_traits(fit$model)$labels_from
-  if (!is.null(newdata)) {
-    suppressMessages(carried_over(fit, name, newdata, ""))
-  } else if (!is.null(fit$frame$known)) {
-    in_input_order(known_names(fit, fit$frame$known), fit$frame, fit$n_input)
-  }
 }
 
 #' @rdname em_agreement

@@ -29,7 +29,7 @@
 #'   `fold`;
 #' * with known classes, the share that is misclassified (`error`, with
 #'   `error_std_error`), the Brier score from 0 to 1 (`brier`), and the
-#'   confusion `table`.
+#'   confusion `table`. A group or sequence with one class counts once.
 #' @examples
 #' em_cv(em_discriminant(iris[1:4], iris$Species))
 #'
@@ -52,8 +52,6 @@ em_cv <- function(fit, folds = 10, ...) {
     refuse_argument(
       "folds", "a number, or two or more folds of the rows", folds
     )
-  } else if (!is.null(fit$n_input)) {
-    check_lengths(list(folds = folds), fit$n_input)
   }
   summarise_folds(fit, model_folds(fit$model, fit, folds))
 }

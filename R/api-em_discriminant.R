@@ -81,16 +81,18 @@ em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,
     x <- columns_formula(x, check_data(data), c(quoted, list(class = class)))
     call$x <- x
   }
-  table <- check_data(data) %||% table_of(x)
+  table <- rows_of(x, data)
+  class <- hold_arguments(list(class = class), table)$class
   inputs <- list(
-    x = x, class = look_up(list(class = class), table)$class, k = k,
-    family = family, data = data,
+    x = x, k = k, family = family, data = data,
     membership = check_one_sided(membership, "membership"), prior = prior,
     start = find_start(rlang::enquo(start), table), fixed = fixed,
     equal = equal,
     control = control
   )
-  model <- discriminant_model(inputs[["class"]], k)
+  model <- discriminant_model(class$value, k)
   model$listed <- listed
+  class$labels <- level_text(model$classes$labels)
+  quoted$class <- rlang::quo(!!class)
   fit_composed(model, inputs, quoted, call)
 }

@@ -116,7 +116,9 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
     common_loadings = check_flag(common_loadings, "common_loadings"),
     errors = errors, df = check_df(df)
   )
-  fit_composed(factor_model(k), inputs, quoted, match.call())
+  fit_composed(
+    factor_model(k), inputs, quoted, match.call(), factor_reading(inputs)
+  )
 }
 
 refuse_with_moments <- function(given) {

@@ -15,6 +15,8 @@
 #' @param newdata If the model has covariates, their values in the `h` future
 #'   rows: the same for every sequence, or `h` rows for each. These are matched
 #'   by the column that was the fit's `id`, and without it are taken in turn.
+#'   A binomial's trials can be given too. The fit's column of times, and terms
+#'   such as `time(y)` and `cycle(y)`, follow by themselves.
 #' @param level The coverage of the prediction intervals.
 #' @param uncertainty Whether to allow for the parameters' uncertainty, by
 #'   averaging over `draws` draws of them. It is implied by `method`.
@@ -27,13 +29,16 @@
 #'   fitted, in the form that [predict()][predict.em_fit] takes. The parameters
 #'   stay as they are. With lags, it must be longer than they are, and must not
 #'   end in a gap.
+#' @param initial How each sequence of a chain starts, as for
+#'   [predict()][predict.em_fit]. It matters only if `history` is short.
 #' @param x A forecast.
 #' @param ... Graphical parameters for `plot()`, and otherwise empty.
 #' @return A data frame of class `em_forecast`, with a row for each sequence
 #'   (`id`, if there are several), `step` and `response`: its `mean`, the
 #'   `lower` and `upper` ends of its prediction interval, and the probabilities
 #'   of the states, `state_1` and so on. A categorical response has a row for
-#'   each `level`, whose `mean` is its probability.
+#'   each `level`, whose `mean` is its probability. If the series has
+#'   [times][emlaplace-time], the last column is `time`, in their class.
 #' @examples
 #' fit <- em_hmm(discoveries, k = 2, family = "poisson")
 #' em_forecast(fit, 3)
@@ -41,8 +46,7 @@
 #' @export
 em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
                         uncertainty = FALSE, draws = 200, id = NULL,
-                        history = NULL,
-                        method = "laplace") {
+                        history = NULL, method = "laplace", initial = NULL) {
   fit <- open_series(fit)
   check_no_dots(...)
   if (is.null(history)) check_local(fit, "a forecast without `history`")
@@ -55,9 +59,10 @@ em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
   check_supplied(h, "h")
   if (isTRUE(uncertainty)) fit <- with_method(fit, method)
   forecast_chain(
-    fit, history_frame(fit, history), check_count(h, "h", max = 1e6), newdata,
-    check_level(level),
-    if (check_flag(uncertainty, "uncertainty")) check_count(draws, "draws"), id
+    fit, frame_for(fit, history, label = "history"),
+    check_count(h, "h", max = 1e6), newdata, check_level(level),
+    if (check_flag(uncertainty, "uncertainty")) check_count(draws, "draws"), id,
+    initial
   )
 }
 

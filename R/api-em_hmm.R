@@ -8,12 +8,17 @@
 #' log-likelihood.
 #'
 #' @inheritParams em_mixture
-#' @param x As in [em_mixture()], with the rows in the order of time; or a list
-#'   of sequences, each a vector, matrix or data frame; or a TraMineR sequence
-#'   object. [em_sequences()] reads other wide tables.
+#' @param x As in [em_mixture()], with the rows in the order of time unless
+#'   `time` gives that; or a list of sequences, each a vector, matrix or data
+#'   frame; or a TraMineR sequence object. [em_sequences()] reads other wide
+#'   tables.
 #' @param k The number of states.
 #' @param id Which sequence each row belongs to. Rows of different sequences may
 #'   be interleaved, and results come back in the order of the input.
+#' @param time The time of each row, as numbers or dates on a regular grid. The
+#'   rows are then put in order, and a missed time is a gap. The default is the
+#'   index of a `ts`, zoo or xts series, and otherwise the rows are consecutive,
+#'   as they are with `FALSE`. See [emlaplace-time].
 #' @param transition A one-sided formula for covariates of the moves out of each
 #'   state, which follow a multinomial logit with staying as the baseline.
 #' @param transition_row Which row's covariates govern a move: those of the row
@@ -72,7 +77,8 @@
 #' @section Switching autoregressions:
 #' In any formula, `lag(y)` is the value of `y` in the row before, within the
 #' same sequence, and `lag(y, 1:2)` gives the two covariates `lag(y,1)` and
-#' `lag(y,2)`. So `y ~ lag(y)` is
+#' `lag(y,2)`. For a covariate, `lag(x, 0:1)` includes the row's own value. So
+#' `y ~ lag(y)` is
 #' \deqn{y_t = a_{s_t} + \phi_{s_t} y_{t-1} + \sigma_{s_t} e_t,}{y[t] = a[s(t)]
 #' + phi[s(t)] y[t-1] + sigma[s(t)] e[t],} in which everything switches with the
 #' state \eqn{s_t}{s(t)}. Put the lag in `common` for one coefficient in all
@@ -92,11 +98,12 @@
 #' lags are to different rows. To compare one lag with two by BIC, leave the
 #' first row out of the fit with one. To test a lag, hold its coefficients at
 #' zero with `fixed`. With `lag()` the chain starts after those rows, and
-#' results for them are `NA`. [simulate()], [em_forecast()] and the parametric
-#' bootstrap feed each drawn response back into the lags. Stationarity is not
-#' imposed. A missing response is imputed only if its own lags are known, and
-#' without the help of later rows whose lags it is. With one state,
-#' [em_state_space()] uses those too.
+#' results for them are `NA`. So `initial` reads the first row after them, while
+#' `membership` and a known class still come from the sequence's own first row.
+#' [simulate()], [em_forecast()] and the parametric bootstrap feed each drawn
+#' response back into the lags. Stationarity is not imposed. A missing response
+#' is imputed only if its own lags are known, and without the help of later rows
+#' whose lags it is. The type `"var"` of [em_state_space()] uses those too.
 #'
 #' @references
 #' Baum, L. E., Petrie, T., Soules, G. and Weiss, N. (1970). A maximization
@@ -126,7 +133,7 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
                    equal = NULL, control = em_control(),
                    sampling_weights = NULL, classes = 1, membership = NULL,
                    common = NULL, constraints = NULL, ar = 0,
-                   transition_row = "departure") {
+                   transition_row = "departure", time = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
@@ -157,7 +164,7 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
   )
   quoted <- list(
     id = rlang::enquo(id), weights = rlang::enquo(weights),
-    known = rlang::enquo(known),
+    known = rlang::enquo(known), time = rlang::enquo(time),
     sampling_weights = rlang::enquo(sampling_weights)
   )
   fit_composed(model, inputs, quoted, match.call())

@@ -110,7 +110,8 @@
 #' groups][em_fit].
 #'
 #' A response that never changes within a group, such as a later outcome, is
-#' counted once for each group, with a message.
+#' counted once for each group, with a message. Its covariates must not change
+#' within a group either.
 #'
 #' The formula `y ~ t + (1 + t | id)` also gives each group Gaussian random
 #' effects \eqn{b}. Within component \eqn{j},

@@ -26,14 +26,16 @@
 #' paths <- em_paths(fit, 1000)
 #' quantile(colSums(diff(paths) != 0))
 #' @export
-em_paths <- function(fit, n = 100, newdata = NULL, ..., id = NULL) {
+em_paths <- function(fit, n = 100, newdata = NULL, ..., id = NULL,
+                     time = NULL, initial = NULL) {
   fit <- open_series(fit)
   check_no_dots(...)
   n <- check_count(n, "n")
-  id <- look_up(list(id = rlang::enquo(id)), table_of(newdata))$id
-  data <- frame_for(fit, newdata, id = id)
-  check_limit(10 * data$n * n, "cells", "drawn states")
-  paths <- model_paths(fit$model, fit, data$frame, n)
-  rows <- in_input_order(matrix(paths, nrow(paths)), data$frame, data$n)
-  array(rows, c(data$n, dim(paths)[-1]), dimnames(paths))
+  given <- look_up(rlang::enquos(id = id, time = time), table_of(newdata))
+  frame <- unweighted(frame_for(fit, newdata, given))
+  check_limit(10 * frame_size(frame) * n, "cells", "drawn states")
+  fit <- model_restart(fit$model, fit, frame, initial)(fit)
+  paths <- model_paths(fit$model, fit, frame, n)
+  rows <- to_input(matrix(paths, nrow(paths)), frame)
+  array(rows, c(nrow(rows), dim(paths)[-1]), dimnames(paths))
 }

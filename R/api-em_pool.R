@@ -66,7 +66,7 @@ predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
   check_no_dots(...)
   check_choice(type, "type", "response")
   value <- if (is.null(newdata)) {
-    in_input_order(rep(fit$theta, fit$nobs), fit$frame, fit$n_input)
+    to_input(rep(fit$theta, fit$nobs), fit$frame)
   } else {
     rep(fit$theta, NROW(newdata))
   }
@@ -82,7 +82,7 @@ predict.em_pool <- function(object, newdata = NULL, type = "response", ...,
 #' @export
 residuals.em_pool <- function(object, ...) {
   fit <- open_fit(object)
-  in_input_order(fit$frame$y[[1]], fit$frame, fit$n_input) - predict(fit, ...)
+  to_input(fit$frame$y[[1]], fit$frame) - predict(fit, ...)
 }
 
 #' @export

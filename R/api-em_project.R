@@ -38,10 +38,10 @@ em_project <- function(fit, newdata = NULL, ..., lambda = 0.5) {
   found <- find_directions(fit, lambda)
   kept <- found$values > 1e-10 * found$values[1]
   found$directions <- found$directions[, kept, drop = FALSE]
-  data <- frame_for(fit, newdata)
-  scores <- project_rows(found, completed_rows(fit, data$frame))
+  frame <- frame_for(fit, newdata)
+  scores <- project_rows(found, completed_rows(fit, frame))
   list(
     directions = found$directions, share = proportions(found$values[kept]),
-    scores = in_input_order(scores, data$frame, data$n)
+    scores = to_input(scores, frame)
   )
 }

@@ -155,11 +155,9 @@ all_forms <- function(arguments, shared) {
   if (is_shards(arguments$x) || is_shards(arguments[["data"]])) {
     return(covariance_codes)
   }
-  x <- model_prepare(hmm_model(1), arguments["x"])$x
-  if (is_formula(x)) x[[length(x)]] <- 1
-  columns <- unlist(
-    read_sources(x, check_data(arguments[["data"]])),
-    recursive = FALSE
+  x <- unpack_rows(arguments$x, serial = TRUE, "x")$x
+  columns <- all_columns(
+    evaluate_responses(x, check_data(arguments[["data"]]))
   )
   if (sum(vapply(columns, is.numeric, NA)) == 1) {
     c("E", "V")
@@ -191,13 +189,7 @@ selection_grid <- function(k, covariance, shared, factors, classes) {
 evaluate_arguments <- function(dots, x) {
   per_row <- rlang::names2(dots) %in% per_row_arguments
   values <- lapply(dots[!per_row], rlang::eval_tidy)
-  if (is_shards(x) || is_shards(values[["data"]])) {
-    return(c(values, lapply(dots[per_row], rlang::quo_squash)))
-  }
-  c(
-    values,
-    look_up(dots[per_row], check_data(values[["data"]]) %||% table_of(x))
-  )
+  c(values, hold_arguments(dots[per_row], rows_of(x, values[["data"]])))
 }
 
 #' @rdname em_select

@@ -9,12 +9,13 @@
 #' @param ... Further tables of the same size, by name. Each is a *channel*:
 #'   another response, or a covariate that varies in time.
 #' @param id A label for each sequence. The default is the row number.
-#' @param covariates A data frame with a row for each sequence.
+#' @param covariates A data frame with a row for each sequence. Its row names
+#'   are matched with those of `wide`, or with an `id` that is text.
 #' @details
 #' The columns of a table must be all numbers or all categories. Factors keep
-#' their levels. A missing cell is a gap in time. The *void* cells with which
-#' TraMineR pads shorter sequences are left out, and its weights become a
-#' column `weight` if they differ.
+#' their levels, in an order that suits all the columns. A missing cell is a gap
+#' in time. The *void* cells with which TraMineR pads shorter sequences are left
+#' out, and its weights become a column `weight` if they differ.
 #' @return A data frame with a row for each sequence and time, and the columns
 #'   `id`, `time`, one for each channel, and the covariates. A first table
 #'   without a name is called `y`.
@@ -30,8 +31,7 @@ em_sequences <- function(wide, ..., id = NULL, covariates = NULL) {
   if (length(tables) == 0 || !rlang::is_dictionaryish(tables)) {
     fail("argument", "Give a table, and each further one a name of its own.")
   }
-  labels <- own_row_names(tables[[1]]) %||% if (is_column(id)) level_text(id)
-  covariates <- sequence_covariates(covariates, labels)
+  covariates <- sequence_covariates(covariates, tables[[1]], id)
   weights <- if (is_sequence_object(tables[[1]])) {
     attr(tables[[1]], "weights", exact = TRUE)
   }

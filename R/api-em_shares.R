@@ -7,7 +7,8 @@
 #' @inheritParams predict.em_fit
 #' @param fit A mixture, or a mixture of chains.
 #' @param newdata Rows with the covariates of membership. The default is the
-#'   rows that were fitted, with their weights. A group or sequence counts once.
+#'   rows that were fitted. Where the rows have the fit's columns of weights and
+#'   ids, they are weighted, and a group or sequence counts once.
 #' @details
 #' The intervals are for the parameters' uncertainty, and take the covariates as
 #' fixed. They are made on the logit scale.
@@ -27,15 +28,19 @@ em_shares <- function(fit, newdata = NULL, ..., level = 0.95,
     if (!is.null(fit$model$designs$membership)) {
       check_local(fit, "an average over them")
     }
-    subset_frame(fit$frame, unit_starts(fit$frame))
+    first_rows(fit$frame)
   } else {
     designs <- intersect("membership", names(fit$model$designs))
-    own <- covariate_frame(fit, check_data(newdata, "newdata"), designs)
-    drop_rows(own, rows_without_covariates(own), "a missing covariate")
+    own <- covariate_frame(
+      fit, check_data(newdata, "newdata"), designs,
+      arguments = c("id", "time", "weights")
+    )
+    if (is_serial(own)) own <- first_rows(own)
+    own <- drop_rows(own, rows_without_covariates(own), "a missing covariate")
+    first_rows(check_membership(own))
   }
-  weights <- proportions(frame_weights(frame))
   shares <- function(theta) {
-    colSums(membership_probabilities(at_theta(fit, theta), frame) * weights)
+    weighted_means(membership_probabilities(at_theta(fit, theta), frame), frame)
   }
   value <- shares(fit$theta)
   fit <- with_method(
@@ -43,7 +48,7 @@ em_shares <- function(fit, newdata = NULL, ..., level = 0.95,
     boundaries = TRUE
   )
   cbind(component = names(value), if (is.null(fit$posterior)) {
-    if (!is_survey(fit$model)) {
+    if (!is_survey(fit$frame)) {
       note_rough(
         fit,
         intersect(

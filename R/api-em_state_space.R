@@ -8,10 +8,12 @@
 #' @inheritParams em_hmm
 #' @param x A vector, `ts`, matrix or data frame with a row for each time; a
 #'   list of such sequences; or a formula such as `y ~ price`, whose covariates
-#'   act on the responses. Any values can be missing.
+#'   act on the responses and can have a `lag()`, as in [em_hmm()]. Any values
+#'   can be missing.
 #' @param type The kind of model: see below.
 #' @param period For `"seasonal"`, the number of times in a cycle. The default
-#'   is the frequency of a `ts`.
+#'   is the frequency of a `ts` or zoo series, or the number in a year of
+#'   monthly or quarterly dates.
 #' @param slope For `"seasonal"`, whether the level has a slope.
 #' @param factors For `"factors"`, how many.
 #' @param dynamics Whether the factors follow a stationary vector
@@ -27,7 +29,7 @@
 #' + B x[t] + e[t],  a[t+1] = T a[t] + u[t].} The noises \eqn{e_t} are
 #' independent Gaussians with the standard deviations `sd[noise]`, and the
 #' shocks \eqn{u_t} are Gaussian with the covariance \eqn{Q}. Times are equally
-#' spaced, so give a missed time as a row of `NA`.
+#' spaced. A missed one is a row of `NA`, or a gap in `time`.
 #'
 #' * `"level"`: the level is a random walk, with steps of `sd[level]`.
 #' * `"trend"`: the level also moves by a slope, which is a random walk with
@@ -106,7 +108,8 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
                            weights = NULL,
                            prior = NULL, start = NULL, fixed = NULL,
                            equal = NULL,
-                           control = em_control(), sampling_weights = NULL) {
+                           control = em_control(), sampling_weights = NULL,
+                           time = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
   if (is_shards(x) || is_shards(data)) {
@@ -130,14 +133,17 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
   )
   quoted <- list(
     id = rlang::enquo(id), weights = rlang::enquo(weights),
-    sampling_weights = rlang::enquo(sampling_weights)
+    sampling_weights = rlang::enquo(sampling_weights),
+    time = rlang::enquo(time)
   )
   fit_composed(
-    state_space_model(state_form(given, x, data)), inputs, quoted, match.call()
+    state_space_model(state_form(given)), inputs, quoted, match.call(),
+    list(family = family_gaussian("diagonal"))
   )
 }
 
-state_form <- function(given, x, data) {
+# A seasonal model without a `period` learns it from its times.
+state_form <- function(given) {
   type <- given$type
   walks <- type == "factors" && given$dynamics == "walk"
   warn_unused(
@@ -159,33 +165,15 @@ state_form <- function(given, x, data) {
     type = type, dynamics = given$dynamics, correlated = given$correlated,
     order = if (walks) 1L else given$order,
     slope = type == "trend" || (type == "seasonal" && given$slope),
-    period = if (type == "seasonal") {
-      check_count(
-        given$period %||% series_frequency(x, data), "period",
-        min = 2,
-        max = limits$states
-      )
-    } else {
+    period = if (type != "seasonal") {
       1L
+    } else if (!is.null(given$period)) {
+      check_count(given$period, "period", min = 2, max = limits$states)
     },
     factors = if (type == "factors") {
       check_count(given$factors %||% 1, "factors", max = limits$factors)
     }
   )
-}
-
-series_frequency <- function(x, data) {
-  if (is_formula(x) && is.null(data)) {
-    x <- try(eval(x[[2]], formula_env(x)), silent = TRUE)
-  }
-  series <- Find(stats::is.ts, list(x, data))
-  if (is.null(series) || stats::frequency(series) == 1) {
-    fail(
-      "argument",
-      "A seasonal model needs `period`, the number of times in a cycle."
-    )
-  }
-  stats::frequency(series)
 }
 
 #' @rdname em_tidiers
@@ -194,15 +182,15 @@ augment.em_state_space <- function(x, data = NULL, newdata = NULL, ...) {
   fit <- open_fit(x)
   check_no_dots(...)
   if (is.null(newdata)) check_same_rows(data, fitted_columns(fit))
-  taken <- frame_for(fit, newdata, optional = TRUE)
-  columns <- response_list(predict_rows(fit, taken$frame, "states"))
+  frame <- frame_for(fit, newdata, responses = "optional")
+  columns <- response_list(predict_rows(fit, frame, "states"))
   names(columns) <- paste0(".", names(columns))
   if (length(fit$model$variables) == 1) {
-    columns$.fitted <- predict_rows(fit, taken$frame, "response")
-    columns$.resid <- taken$frame$y[[1]] - columns$.fitted
+    columns$.fitted <- predict_rows(fit, frame, "response")
+    columns$.resid <- frame$y[[1]] - columns$.fitted
   }
   add_columns(
     fit, newdata %||% data,
-    lapply(columns, in_input_order, taken$frame, taken$n)
+    lapply(columns, to_input, frame)
   )
 }

@@ -12,7 +12,9 @@
 #'   lists them, such as `~ income + voted`; or a formula such as `income ~
 #'   age`, or a list of those, for a regression within each class.
 #' @param data A data frame with the new variables, in the rows that `fit` was
-#'   given. The default is the fit's own `data`.
+#'   given. The default is the fit's own `data`. If it has other values of a
+#'   variable `x` that both steps use, the first step keeps its own, which new
+#'   data then give as `x.first`.
 #' @param family The outcomes' families, as in [em_mixture()].
 #' @param control Settings from [em_control()].
 #'
@@ -60,7 +62,7 @@ em_two_step <- function(fit, ..., membership = NULL, outcome = NULL,
     c(family = !is.null(family) && is.null(outcome)), "without `outcome`"
   )
   data <- check_data(data)
-  check_lengths(as.list(data)[seq_len(min(1, length(data)))], first$n_input)
+  check_lengths(as.list(data)[seq_len(min(1, length(data)))], input_size(first$frame))
   check_same_rows(data, fitted_columns(first), NULL)
   if (is_formula(outcome) && length(outcome) == 2) {
     outcome <- columns_formula(outcome, data %||% fitted_columns(first))
@@ -68,15 +70,12 @@ em_two_step <- function(fit, ..., membership = NULL, outcome = NULL,
   if (!is.null(outcome) && is.null(as_formulas(outcome))) {
     refuse_argument("outcome", "a formula, or a list of them", outcome)
   }
-  inputs <- two_step_inputs(
-    first, check_one_sided(membership, "membership"), as_formulas(outcome),
-    family, data
+  added <- list(
+    x = as_formulas(outcome), family = family, data = as.list(data),
+    membership = check_one_sided(membership, "membership"),
+    control = check_control(control, "em_two_step", "batch")
   )
-  inputs$control <- check_control(control, "em_two_step", "batch")
-  call <- match.call()
-  rows <- intersect(per_row_arguments, names(first$call))
-  call[rows] <- first$call[rows]
-  fit_two_step(first, inputs, call)
+  fit_two_step(first, added, match.call())
 }
 
 check_first_step <- function(first, membership, outcome) {

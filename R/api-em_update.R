@@ -13,8 +13,8 @@
 #'   sequences, or with an `id` that has been seen, more of that sequence.
 #'   `NULL` adds none.
 #' @param finish Whether to go on to the mode, by batch EM on all the rows.
-#' @param id,weights,known As in [em_hmm()], for the new rows. The defaults are
-#'   the fit's own, where those are columns of `newdata`.
+#' @param id,weights,known,time As in [em_hmm()], for the new rows. The defaults
+#'   are the fit's own, where those are columns of `newdata`.
 #' @param ... Must be empty.
 #' @return A fit that holds the old rows and the new. Levels, spline bases,
 #'   default priors and the volume for outliers stay those of the first data, so
@@ -29,18 +29,15 @@
 #' em_update(fit, faithful[201:272, ], finish = TRUE)
 #' @export
 em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
-                      weights = NULL, known = NULL) {
+                      weights = NULL, known = NULL, time = NULL) {
   fit <- check_local(open_composed_fit(fit, "em_update"), "`em_update()`")
   check_one_step(fit, "`em_update()`")
   check_no_dots(...)
   check_flag(finish, "finish")
   if (!is.null(newdata)) {
     given <- look_up(
-      list(
-        id = rlang::enquo(id), weights = rlang::enquo(weights),
-        known = rlang::enquo(known)
-      ),
-      if (is.data.frame(newdata)) newdata
+      rlang::enquos(id = id, weights = weights, known = known, time = time),
+      table_of(newdata)
     )
     added <- absorb_rows(fit, newdata, own_inputs(given))
     fit <- added$fit
@@ -51,7 +48,8 @@ em_update <- function(fit, newdata = NULL, ..., finish = FALSE, id = NULL,
   } else {
     warn_unused(
       c(
-        id = !missing(id), weights = !missing(weights), known = !missing(known)
+        id = !missing(id), weights = !missing(weights), known = !missing(known),
+        time = !missing(time)
       ),
       "without `newdata`"
     )

@@ -29,12 +29,13 @@ grid_part <- function(fit, part, response) {
 
 # emmeans reads a response's transformation from the call's first argument.
 response_call <- function(fit, term) {
-  left <- if (!is.null(term)) as_formulas(fit$inputs$x)[[term$source]][[2]]
-  if (rlang::is_call(left) && !rlang::is_call(left, c("cbind", "Surv"))) {
-    call("em_fit", call("~", left, 1))
-  } else {
-    call("em_fit", call("~", quote(y), 1))
-  }
+  reader <- Find(
+    function(own) identical(own$columns, term$variables),
+    fit$model$blueprint$responses
+  )
+  left <- reader$written
+  if (!is.call(left) || rlang::is_call(left, "Surv")) left <- quote(y)
+  call("em_fit", call("~", left, 1))
 }
 
 # nolint start: object_name_linter.
@@ -50,8 +51,9 @@ recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
     response_call(fit, chosen$term), design$terms, NULL,
     data = data, params = setdiff(all.vars(design$terms), design$covariates)
   )
-  if (nrow(out) == length(fit$frame$weights)) {
-    out[["(weights)"]] <- fit$frame$weights
+  weights <- frame_weights(fit$frame)
+  if (nrow(out) == length(weights) && any(weights != 1)) {
+    out[["(weights)"]] <- weights
   }
   out
 }

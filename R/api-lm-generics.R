@@ -26,8 +26,8 @@ model.frame.em_fit <- function(formula, ...) {
 #' @export
 weights.em_fit <- function(object, ...) {
   fit <- open_fit(object)
-  if (!is.null(fit$frame) && is.null(c(fit$shards, fit$model$from_moments))) {
-    in_input_order(frame_weights(fit$frame), fit$frame, fit$n_input)
+  if (holds_rows(fit$frame)) {
+    to_input(frame_weights(fit$frame), fit$frame)
   }
 }
 

@@ -65,11 +65,11 @@ get_predict.em_fit <- function(model, newdata, type = NULL, ...) {
 #' @exportS3Method insight::get_data
 get_data.em_fit <- function(x, ...) {
   fit <- open_fit(x)
-  data <- fit$inputs$data
-  if (!is.data.frame(data) || nrow(data) != fit$n_input) {
+  data <- data_table(fit$inputs$data)
+  if (!is.data.frame(data) || nrow(data) != input_size(fit$frame)) {
     data <- frame_table(fit)
   }
-  data <- data[sort(fit$frame$row), , drop = FALSE]
+  data <- data[input_rows(fit$frame)[given_rows(fit$frame)], , drop = FALSE]
   for (design in fit$model$designs) {
     calls <- all_calls(design$terms, c("factor", "as.factor", "ordered"))
     for (name in Filter(is.name, lapply(calls, `[[`, 2))) {
@@ -82,7 +82,7 @@ get_data.em_fit <- function(x, ...) {
 #' @exportS3Method insight::find_formula
 find_formula.em_fit <- function(x, ...) {
   model <- open_fit(x)$model
-  covariates <- unique(unlist(lapply(model$designs, `[[`, "covariates")))
+  covariates <- covariates_of(model$designs)
   right <- sum_of(lapply(covariates, as.name))
   left <- as_formulas(x$inputs$x)[[1]][[2]] %||% as.name(
     c(model$variables, "y")[1]
@@ -100,7 +100,7 @@ get_varcov.em_fit <- function(x, vcov = NULL, vcov_args = NULL, ...) {
   }
   if (is_formula(vcov_args$cluster)) {
     vcov_args$cluster <- stats::model.frame(
-      vcov_args$cluster, open_fit(x)$inputs$data,
+      vcov_args$cluster, fitted_columns(open_fit(x)),
       na.action = stats::na.pass
     )
   }
@@ -143,7 +143,6 @@ effect_values <- function(fit, newdata, type) {
   if (type == "membership") {
     return(membership_probabilities(fit, frame))
   }
-  frame <- with_exposures(frame, model, newdata)
   simplify_responses(lapply(stats::setNames(nm = variables), function(name) {
     means <- component_means(fit, frame, name)
     if (type == "components") {

@@ -44,6 +44,9 @@
 #' @param id The group or sequence of each row of `newdata`. The default is
 #'   the fit's own `id`, if `newdata` has that column. `newdata` can also be a
 #'   list of sequences.
+#' @param time For a series, the time of each row of `newdata`, as in
+#'   [em_hmm()]. The default is likewise the fit's own `time`, or the times of
+#'   a `ts`, zoo or xts series.
 #' @param interval `"confidence"` adds pointwise intervals for the parameters'
 #'   uncertainty, by the delta method with central differences, on the scale of
 #'   the link or another that keeps them within their range. The result then
@@ -68,7 +71,7 @@
 #' @export
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
                            interval = "none", level = 0.95, initial = NULL,
-                           method = "laplace", rotation = NULL) {
+                           method = "laplace", rotation = NULL, time = NULL) {
   fit <- open_response_fit(object, "predict")
   check_no_dots(...)
   types <- model_traits(fit$model)$predictions
@@ -77,58 +80,31 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
     c(rotation = !is.null(rotation) && type != "scores"), "but on scores"
   )
   fit$rotation <- rotation
-  id <- look_up(
-    list(id = rlang::enquo(id)), if (is.data.frame(newdata)) newdata
-  )$id
+  given <- look_up(rlang::enquos(id = id, time = time), table_of(newdata))
   of_covariates <- type %in% names(covariate_types)
-  data <- if (is.null(id)) covariates_for(fit, newdata, type)
-  data <- data %||%
-    frame_for(fit, newdata, optional = of_covariates || type == "response", id)
+  optional <- of_covariates || type == "response"
+  frame <- unweighted(covariates_for(fit, newdata, type, given) %||% frame_for(
+    fit, newdata, given,
+    responses = if (optional) "optional" else "needed"
+  ))
   restart <- if (of_covariates) {
     identity
   } else {
-    model_restart(fit$model, fit, data$frame, initial)
+    model_restart(fit$model, fit, frame, initial)
   }
-  if (wants_interval(
-    interval, c(level = !missing(level), method = !missing(method))
-  )) {
-    return(
-      predict_intervals(
-        with_method(fit, method), data, type, check_level(level), restart
-      )
-    )
+  asked <- c(level = !missing(level), method = !missing(method))
+  if (wants_interval(interval, asked)) {
+    fit <- with_method(fit, method)
+    predict_intervals(fit, frame, type, check_level(level), restart)
+  } else if (type == "impute") {
+    impute_input(restart(fit), frame)
+  } else {
+    to_input(predict_rows(restart(fit), frame, type), frame)
   }
-  values <- predict_rows(restart(fit), data$frame, type)
-  if (type == "impute" && frame_size(data$unfitted) > 0) {
-    values <- rbind(values, impute_unfitted(fit, data$unfitted))
-    data$frame <- list(row = c(data$frame$row, data$unfitted$row))
-  }
-  in_input_order(values, data$frame, data$n)
 }
 
 #' @rdname predict.em_fit
 #' @export
 fitted.em_fit <- function(object, ...) {
   predict(object, type = "response", ...)
-}
-
-# For the rows that were dropped since they have no responses. In a group, those
-# still take its component.
-impute_unfitted <- function(fit, blank) {
-  if (model_traits(fit$model)$serial) {
-    return(decode_responses(fit$model, blank$y))
-  }
-  if (!has_groups(fit$model)) {
-    return(predict_rows(fit, blank, "impute"))
-  }
-  frame <- bind_frames(list(blank, fit$frame[names(blank)]))
-  id <- if (is.null(fit$inputs[["id"]])) {
-    frame$row
-  } else {
-    fit$inputs[["id"]][frame$row]
-  }
-  frame <- suppressMessages(model_arrange(fit$model, frame, id, fitted = FALSE))
-  predict_rows(
-    fit, frame, "impute"
-  )[match(blank$row, frame$row), , drop = FALSE]
 }

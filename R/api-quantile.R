@@ -47,23 +47,25 @@ quantile.em_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., variable = NULL,
   check_no_dots(...)
   probs <- check_probabilities(probs, "probs")
   variable <- only_response(check_located(fit$model), variable, "A quantile")
-  data <- if (!is.null(newdata)) frame_for(fit, newdata, optional = TRUE)
-  n <- if (is.null(data)) 1 else frame_size(data$frame)
+  frame <- if (!is.null(newdata)) {
+    frame_for(fit, newdata, responses = "optional")
+  }
+  n <- if (is.null(frame)) 1 else frame_size(frame)
   at <- function(theta) {
     fit <- at_theta(fit, theta)
-    if (is.null(data)) {
+    if (is.null(frame)) {
       return(parts_quantile(marginal_parts(fit, variable), probs))
     }
-    parts <- predictive_parts(fit, data$frame, variable)
+    parts <- predictive_parts(fit, frame, variable)
     vapply(probs, parts_quantile, numeric(n), parts = parts, n = n)
   }
   labels <- paste0(100 * probs, "%")
   shaped <- function(values) {
-    if (is.null(data)) {
+    if (is.null(frame)) {
       return(stats::setNames(as.vector(values), labels))
     }
-    in_input_order(
-      matrix(values, n, dimnames = list(NULL, labels)), data$frame, data$n
+    to_input(
+      matrix(values, n, dimnames = list(NULL, labels)), frame
     )
   }
   value <- at(fit$theta)
@@ -74,7 +76,7 @@ quantile.em_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., variable = NULL,
     fit, variable, at, as.vector(value), check_level(level)
   )
   out <- lapply(list(fit = value, lwr = limits[, 1], upr = limits[, 2]), shaped)
-  if (is.null(data)) do.call(cbind, out) else out
+  if (is.null(frame)) do.call(cbind, out) else out
 }
 
 quantile_intervals <- function(fit, variable, at, value, level) {

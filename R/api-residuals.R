@@ -32,5 +32,5 @@ residuals.em_fit <- function(object, type = NULL, ...) {
   types <- model_traits(fit$model)$residuals
   type <- check_choice(type %||% types[1], "type", types)
   values <- model_residuals(fit$model, fit, type)
-  in_input_order(simplify_responses(values), fit$frame, fit$n_input)
+  to_input(simplify_responses(values), fit$frame)
 }

@@ -41,7 +41,7 @@ estfun.em_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @exportS3Method sandwich::bread
 bread.em_fit <- function(x, ...) { # nolint: object_name_linter.
   fit <- check_local(open_fit(x), "`bread()`")
-  frame_size(fit_scores(fit)) * tcrossprod(free_root(fit))
+  nrow(score_rows(fit)) * tcrossprod(free_root(fit))
 }
 
 #' @rdname em_sandwich
@@ -65,8 +65,16 @@ estfun.em_scores <- function(x, ...) x$scores # nolint: object_name_linter.
 #' @exportS3Method sandwich::bread
 bread.em_scores <- function(x, ...) x$bread # nolint: object_name_linter.
 
-fit_scores <- function(fit) {
-  model_scores(fit$model, fit, fit$frame, information_of(fit)$laplace$root)
+# A row for each that was fitted, in the input's order; or for each of fewer
+# terms, if the model has no others.
+score_rows <- function(fit) {
+  root <- information_of(fit)$laplace$root
+  terms <- model_scores(fit$model, fit, fit$frame, root)
+  if (frame_size(terms) < frame_size(fit$frame)) {
+    terms$scores
+  } else {
+    row_totals(terms$scores, terms)
+  }
 }
 
 # The root of Laplace's covariance, for the parameters that have an error.
@@ -101,8 +109,7 @@ serial_scores <- function(fit, root) {
 # Parameters that sum to one have no unique scores. These give the right
 # sandwich.
 natural_scores <- function(fit, root) {
-  terms <- fit_scores(fit)
-  scores <- take_cells(terms$scores * frame_weights(terms), order(terms$row))
+  scores <- score_rows(fit)
   size <- sqrt(rowSums(root^2))
   axes <- svd(root / size)
   kept <- axes$d > 1e-10 * axes$d[1]

@@ -87,7 +87,7 @@ best_finished <- function(fits, values, criterion) {
   screened <- which(vapply(fits, is_screened, NA))
   for (i in screened) {
     own <- fits[[i]]
-    own$request$arguments <- revive_inputs(own$request$arguments)
+    own$request$arguments <- revive_inputs(held_as_written(own$request))
     result <- fit_choice(own$request, own$choice, own$theta)
 
     fits[i] <- list(result$fit)

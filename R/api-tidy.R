@@ -201,10 +201,8 @@ add_columns <- function(fit, data, added) {
 fitted_data <- function(fit) {
   inputs <- fit$inputs
   given <- if (is.null(as_formulas(inputs$x))) inputs$x else inputs$data
-  if (!isTRUE(fit$streamed) &&
-    (NROW(given) == fit$n_input || is_sequence_list(
-      inputs$x
-    ) || is_sequence_object(inputs$x))) {
+  listed <- is_sequence_list(inputs$x) || is_sequence_object(inputs$x)
+  if (!isTRUE(fit$streamed) && (listed || NROW(given) == input_size(fit$frame))) {
     return(given)
   }
   table <- frame_table(fit)
@@ -214,8 +212,7 @@ fitted_data <- function(fit) {
 }
 
 row_columns <- function(fit, newdata) {
-  taken <- frame_for(fit, newdata, optional = TRUE)
-  frame <- taken$frame
+  frame <- frame_for(fit, newdata, responses = "optional")
   prob <- predict_rows(fit, frame, "prob")
   numbered <- function(x, prefix, labels = seq_len(ncol(x))) {
     stats::setNames(
@@ -244,5 +241,5 @@ row_columns <- function(fit, newdata) {
     out$.fitted <- predict_rows(fit, frame, "response")
     out$.resid <- response_residuals(fit, frame)[[1]]
   }
-  lapply(out, in_input_order, frame, taken$n)
+  lapply(out, to_input, frame)
 }

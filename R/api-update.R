@@ -11,9 +11,10 @@
 #' @param evaluate If `FALSE`, the new call is returned and not run.
 #' @details
 #' Variables that a new formula names are looked up in `data`, and then where
-#' that formula was written. With new data, `weights`, `id` and `known` are
-#' looked up again; and if the responses were a table, its columns are taken
-#' from the new `data`. The contrasts stay those of the fit.
+#' that formula was written. With new data, `weights`, `id`, `time` and `known`
+#' are worked out again, with the functions that the fit had; and if the
+#' responses were a table, its columns are taken from the new `data`. The
+#' contrasts stay those of the fit.
 #'
 #' Groups that were written as `| id` count as the argument `id`. They stay,
 #' like the terms of `common`, whatever the new formula says; `id = NULL`
@@ -36,7 +37,7 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
   inputs <- revive_inputs(fit$inputs)
   changes <- change_formulas(rlang::enquos(...), inputs, fit)
   check_changes(changes, fit)
-  changes <- look_up_again(data_as_table(changes, fit), fit, parent.frame())
+  changes <- data_as_table(changes, fit)
   call <- fit$call
   if (outdates_start(changes, fit)) {
     inputs["start"] <- list(NULL)
@@ -53,9 +54,8 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
 
   changes[!per_row] <- lapply(changes[!per_row], rlang::eval_tidy)
   inputs[names(changes)] <- changes
-  if (!"known" %in% names(rlang::enquos(...))) {
-    inputs$known <- keep_numbering(inputs$known, fit)
-  }
+  held <- held_again(fit, changes, inputs, parent.frame())
+  inputs[names(held)] <- held
   if (!is.null(inputs$start) && !"control" %in% names(changes)) {
     inputs$control["starts"] <- list(NULL)
   }

@@ -43,6 +43,8 @@
 #' \item{`newdata`}{A forecast was given responses, which belong in `history`;
 #'   unnamed new values stand for a transformed response; or a new series has
 #'   another frequency than the fitted one.}
+#' \item{`time`}{The index of a zoo or xts series is on no grid, so its rows are
+#'   taken as consecutive. See [emlaplace-time].}
 #' \item{`constraint`}{In [em_select()], `fixed` or `equal` names only some of
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
@@ -85,6 +87,7 @@
 #' \item{`file`, `text`, `column`, `value`, `level`}{The data are not what the
 #'   model takes. The message names the column and a value.}
 #' \item{`class`, `summary`, `formula`, `changed`}{See [emlaplace-data].}
+#' \item{`time`}{A time is repeated, or off the grid. See [emlaplace-time].}
 #' \item{`limit`}{See [emlaplace-limits].}
 #' }
 #'

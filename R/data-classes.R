@@ -101,3 +101,12 @@ time_kind <- function(x) {
   kinds <- c(Date = "dates", POSIXt = "times", difftime = "durations")
   unname(c(kinds[inherits(x, names(kinds), TRUE) > 0], "numbers")[1])
 }
+
+# Empty vectors like those of some variables that are dates or have units.
+unit_prototypes <- function(variables) {
+  lapply(Filter(function(x) {
+    inherits(x, c("Date", "POSIXt", "difftime", "units"))
+  }, variables), function(x) {
+    structure(numeric(), class = class(x), units = attr(x, "units"))
+  })
+}

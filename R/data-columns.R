@@ -105,3 +105,6 @@ symmetric_kind <- function(x) {
     "distance"
   }
 }
+
+# A fit keeps a series that it was given as `data` with its times.
+data_table <- function(data) if (is_series(data)) check_data(data) else data

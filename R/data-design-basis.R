@@ -43,7 +43,7 @@ add_basis <- function(design, root, restricted, as_given) {
   kept <- unaliased_columns(x, attr(design$terms, "intercept") == 1)
   report_aliased(design, kept)
   x <- x[, kept, drop = FALSE]
-  plain <- as_given | (design$common[kept] %||% FALSE) |
+  plain <- as_given | (design$common[kept] %||% isTRUE(design$empty)) |
     vapply(design$columns[kept], function(column) {
       any(
         grepl(
@@ -71,7 +71,7 @@ add_basis <- function(design, root, restricted, as_given) {
 }
 
 report_aliased <- function(design, kept) {
-  label <- code(deparse1(stats::formula(design$terms)))
+  delayedAssign("label", code(paste0("~", describe_design(design))))
   if (length(kept) == 0) {
     fail("formula", "The covariates of ", label, " are all zero.")
   }

@@ -1,15 +1,17 @@
 # Covariates. A design is what a fit learns from the right-hand side of a
 # formula, so that new data can be read in the same way:
 #   terms, xlevels, contrasts  as in lm()
-#   covariates  the variables that have a value for each row
+#   covariates  the columns that it reads, of which some are `made` by the
+#               blueprint: see model-blueprint.R
 #   columns     the names of the model matrix's columns
+#   empty       whether it has none, and an intercept of zero stands in
 # and what data-design-basis.R adds.
 
-has_covariates <- function(formula, data = NULL) {
-  if (is.null(formula)) {
+has_covariates <- function(formula) {
+  if (identical(formula[[length(formula)]], 1)) {
     return(FALSE)
   }
-  terms <- design_terms(formula, data)
+  terms <- design_terms(formula, NULL)
   length(attr(terms, "term.labels")) > 0 || !is.null(attr(terms, "offset")) ||
     attr(terms, "intercept") == 0
 }
@@ -21,87 +23,92 @@ design_terms <- function(formula, data) {
   )
 }
 
-# The variables of a formula that are not constants or functions.
-find_covariates <- function(terms, data, n) {
-  values <- lapply(stats::setNames(nm = all.vars(terms)), function(name) {
-    if (name %in% names(data)) data[[name]] else get0(name, environment(terms))
-  })
-  check_lengths(values[names(values) %in% names(data)], n)
-  per_row <- Filter(function(x) !is.function(x) && NROW(x) == n, values)
-  Map(read_covariate, per_row, names(per_row))
-}
-
 read_covariate <- function(x, name) {
   if (isS4(x) && is_column(x)) check_class(x, name)
   clean_covariate(x)
 }
 
+# `covariates` are plain columns of n rows, and `whole` is as for freeze().
+learn_design <- function(formula, covariates, n, made = NULL, whole = NULL) {
+  terms <- design_terms(formula, NULL)
+  covariates <- covariates[intersect(variables_of(terms), names(covariates))]
+  learn <- function(covariates, n) {
+    calls <- as.list(attr(terms, "variables"))
+    calls[-1] <- lapply(calls[-1], freeze, covariates, environment(terms), whole)
+    attr(terms, "predvars") <- as.call(calls)
+    model_frame(terms, covariates, n, drop.unused.levels = TRUE)
+  }
+  # Some functions, such as poly(), take no missing values.
+  frame <- tryCatch(learn(covariates, n), emlaplace_error = function(e) {
+    if (!anyNA(covariates, recursive = TRUE)) stop(e)
+    rows <- do.call(stats::complete.cases, unname(covariates))
+    learn(lapply(covariates, take_cells, rows), sum(rows))
+  })
+  for (name in names(frame)) check_covariate(frame[[name]], name)
+  terms <- self_contained(attr(frame, "terms"), names(covariates))
+  design <- list(
+    covariates = names(covariates), made = intersect(made, names(covariates))
+  )
+  if (length(labels(terms)) == 0 && attr(terms, "intercept") == 0) {
+    design$empty <- TRUE
+    attr(terms, "intercept") <- 1L
+  }
+  first <- stats::model.matrix(
+    terms, character_to_factor(frame)[0, , drop = FALSE]
+  )
+  check_limit(
+    ncol(first), "coefficients",
+    paste("coefficients for", code(describe_design(list(terms = terms))))
+  )
+  check_limit(ncol(first) * as.double(n), "cells", "cells in a model matrix")
+  c(design, list(
+    terms = terms, xlevels = stats::.getXlevels(terms, frame),
+    contrasts = lasting_contrasts(attr(first, "contrasts"), frame),
+    columns = as_written(colnames(first), design$made),
+    assign = attr(first, "assign")
+  ))
+}
+
+design_calls <- function(design) as.list(attr(design$terms, "predvars"))[-1]
+
+# Made columns are named as they were written, without backticks.
+as_written <- function(text, made) {
+  for (name in made) {
+    written <- deparse(as.name(name), backtick = TRUE)
+    text <- gsub(written, name, text, fixed = TRUE)
+  }
+  text
+}
+
+describe_design <- function(design) {
+  as_written(deparse1(stats::formula(design$terms)[[2]]), design$made)
+}
+
+# The frame, with the values of some designs for its covariates.
+with_designs <- function(frame, designs) {
+  for (name in names(designs)) {
+    frame$designs[[name]] <- apply_design(
+      designs[[name]], frame$covariates, frame_size(frame)
+    )
+  }
+  frame
+}
+
 model_frame <- function(terms, covariates, n, ...) {
   data <- structure(
-    covariates,
+    as.list(covariates),
     names = as.character(names(covariates)), class = "data.frame",
     row.names = .set_row_names(n)
   )
-  label <- code(deparse1(stats::formula(terms)))
   frame <- explain_errors(
     suppressWarnings(
       stats::model.frame(terms, data, na.action = stats::na.pass, ...)
     ),
-    "formula", paste("Cannot evaluate", label)
+    "formula", paste("Cannot evaluate", code(deparse1(stats::formula(terms))))
   )
   check_lengths(frame, n)
   frame
 }
-
-# The design, and the covariates that it was learnt from.
-learn_design <- function(formula, data, n) {
-  terms <- design_terms(formula, data)
-  covariates <- find_covariates(terms, data, n)
-  learn <- function(rows) {
-    model_frame(
-      terms, lapply(covariates, take_cells, rows), length(rows),
-      drop.unused.levels = TRUE
-    )
-  }
-  # Some functions, such as poly(), take no missing values.
-  frame <- tryCatch(learn(seq_len(n)), emlaplace_error = function(e) {
-    if (length(covariates) == 0) stop(e)
-    learn(which(do.call(stats::complete.cases, unname(covariates))))
-  })
-  for (name in names(frame)) check_covariate(frame[[name]], name)
-  terms <- self_contained(attr(frame, "terms"), names(covariates))
-  first <- stats::model.matrix(
-    terms, character_to_factor(frame)[0, , drop = FALSE]
-  )
-  if (ncol(first) == 0) {
-    fail("formula", code(deparse1(formula)), " has no coefficients.")
-  }
-  check_limit(
-    ncol(first), "coefficients",
-    paste("coefficients for", code(deparse1(formula)))
-  )
-  check_limit(ncol(first) * as.double(n), "cells", "cells in a model matrix")
-  design <- list(
-    terms = terms, xlevels = stats::.getXlevels(terms, frame),
-    contrasts = lasting_contrasts(attr(first, "contrasts"), frame),
-    covariates = names(covariates),
-    columns = column_labels(first)
-  )
-  list(design = design, covariates = covariates, assign = attr(first, "assign"))
-}
-
-# The design with `rewrite(call)` for each call that gives a variable.
-with_calls <- function(design, rewrite) {
-  calls <- attr(design$terms, "predvars")
-  calls[-1] <- lapply(as.list(calls)[-1], rewrite)
-  attr(design$terms, "predvars") <- calls
-  design
-}
-
-# Lags are named as they were written.
-column_labels <- function(x) without_lag_quotes(colnames(x))
-
-without_lag_quotes <- function(text) gsub("`(lag[(][^`]*[)])`", "\\1", text)
 
 # A contrast function of the user's may not be there when the fit is next used.
 lasting_contrasts <- function(contrasts, frame) {
@@ -139,7 +146,8 @@ apply_design <- function(design, covariates, n) {
   frame <- model_frame(design$terms, covariates[design$covariates], n)
   for (name in names(design$xlevels)) {
     levels <- design$xlevels[[name]]
-    codes <- encode_levels(frame[[name]], name, levels, strict = TRUE)
+    codes <- encode_levels(frame[[name]], levels)
+    unseen_levels(frame[[name]], codes, name, levels)
     frame[[name]] <- factor(codes, seq_along(levels), levels)
   }
   classes <- attr(design$terms, "dataClasses")
@@ -152,7 +160,7 @@ apply_design <- function(design, covariates, n) {
     stats::model.matrix(design$terms, frame, design$contrasts),
     "formula", "Cannot make the model matrix"
   )
-  if (!identical(column_labels(x), design$columns)) {
+  if (!identical(as_written(colnames(x), design$made), design$columns)) {
     fail("newdata", "The covariates are not of the types that were fitted.")
   }
   attributes(x) <- list(dim = dim(x))
@@ -165,50 +173,6 @@ apply_design <- function(design, covariates, n) {
   }
   offset <- stats::model.offset(frame)
   c(list(x = x), if (!is.null(offset)) list(offset = as.double(offset)))
-}
-
-# Adds a model's covariates to a frame.
-with_designs <- function(frame, designs, covariates) {
-  if (length(designs) > 0) {
-    frame$covariates <- covariates
-    frame$designs <- lapply(
-      designs, apply_design, covariates, frame_size(frame)
-    )
-  }
-  frame
-}
-
-new_covariates <- function(designs, newdata, n = NROW(newdata)) {
-  wanted <- unique(unlist(lapply(designs, `[[`, "covariates")))
-  absent <- setdiff(wanted, column_names(newdata))
-  if (length(absent) > 0) {
-    fail(
-      "newdata", "`newdata` has no column ",
-      enumerate(code(absent), last = "or"), ", which the model needs."
-    )
-  }
-  if (length(wanted) > 0) {
-    Map(read_covariate, as.list(check_data(newdata, "newdata"))[wanted], wanted)
-  } else {
-    list()
-  }
-}
-
-# Whether each row lacks a covariate of one design.
-lacks_covariate <- function(values) {
-  if (anyNA(values, recursive = TRUE)) {
-    is.na(rowSums(values$x) + (values$offset %||% 0))
-  } else {
-    logical(nrow(values$x))
-  }
-}
-
-rows_without_covariates <- function(frame) {
-  Reduce(`|`, lapply(frame$designs, lacks_covariate), FALSE)
-}
-
-describe_design <- function(design) {
-  without_lag_quotes(deparse1(stats::formula(design$terms)[[2]]))
 }
 
 # From `~ a + b + c` to `cbind(a, b, c) ~ 1`. A `.` leaves out the columns of
@@ -229,4 +193,16 @@ columns_formula <- function(formula, data, quoted = NULL) {
   }
   columns <- as.call(c(quote(cbind), lapply(labels(terms), str2lang)))
   rlang::new_formula(columns, 1, environment(formula))
+}
+
+# A design that calls some of its covariates by other names.
+rename_design <- function(design, names) {
+  calls <- rename_variables(attr(design$terms, "predvars"), names)
+  attr(design$terms, "predvars") <- calls
+  design$covariates <- renamed(design$covariates, names)
+  design
+}
+
+covariates_of <- function(designs) {
+  unique(unlist(lapply(designs, `[[`, "covariates")))
 }

@@ -48,17 +48,21 @@ encode_numbers <- function(x, name, family) {
   if (family$support == "count") round(x) else x
 }
 
-encode_levels <- function(x, name, levels, strict) {
+# A value that is none of the levels is missing.
+encode_levels <- function(x, levels) {
   values <- if (is.factor(x)) levels(x) else distinct(x)
-  codes <- as.double(match_levels(values, levels))[
-    if (is.factor(x)) x else match(x, values)
-  ]
-  if (strict && anyNA(codes) && any(is.na(codes) & !is.na(x))) {
+  codes <- as.double(match_levels(values, levels))
+  codes[if (is.factor(x)) x else match(x, values)]
+}
+
+# Which values those were, or NULL. They are refused in the `strict` rows.
+unseen_levels <- function(x, codes, name, levels, strict = TRUE) {
+  unseen <- if (anyNA(codes)) is.na(codes) & !is.na(x)
+  if (any(unseen & strict)) {
     refuse_value(
-      "level", name, x, is.na(codes) & !is.na(x),
-      "a level that the fit never saw",
+      "level", name, x, unseen & strict, "a level that the fit never saw",
       paste0("Its levels are ", enumerate(quoted(levels), 10), ".")
     )
   }
-  codes
+  if (any(unseen)) unseen
 }

@@ -46,7 +46,7 @@ check_formula <- function(formula) {
       refuse_term(
         formula, lag,
         paste(
-          "Only `em_hmm()` reads `lag()`, written without `stats::`.",
+          "Only models of series read `lag()`, written without `stats::`.",
           "Elsewhere, make the lagged column yourself."
         )
       )
@@ -84,9 +84,10 @@ expand_dot <- function(formula, data, except = NULL) {
     names(data), c(except, all.vars(formula[-length(formula)]))
   )
   all <- sum_of(lapply(columns, as.name))
+  right <- formula[[length(formula)]]
   formula[[length(formula)]] <- do.call(
     substitute,
-    list(formula[[length(formula)]], list(. = call("(", all)))
+    list(right, list(. = if (is.name(right)) all else call("(", all)))
   )
   formula
 }
@@ -98,6 +99,7 @@ roles_in_dot <- function(formula, data, quoted) {
   }
   columns <- unlist(lapply(quoted, function(quosure) {
     expr <- rlang::quo_squash(quosure)
+    if (inherits(expr, "em_held")) expr <- expr$formula[[2]]
     if (rlang::is_call(expr, "$")) expr <- expr[[3]]
     if (is.name(expr) || rlang::is_string(expr)) as.character(expr)
   }))
@@ -116,18 +118,23 @@ tell_other_roles <- function(columns, roles) {
 # variables `in_data` and R's standard functions.
 self_contained <- function(formula, in_data) {
   own <- new.env(parent = globalenv())
-  variables <- all.vars(formula)
-  for (name in setdiff(all.names(formula), intersect(in_data, variables))) {
+  copy_needs(formula, formula_env(formula), in_data, own)
+  environment(formula) <- own
+  formula
+}
+
+copy_needs <- function(expr, env, in_data, own) {
+  names <- all.names(expr)
+  variables <- all.vars(expr)
+  for (name in setdiff(names, c("~", "+", intersect(in_data, variables)))) {
     value <- get0(
-      name, formula_env(formula),
+      name, env,
       mode = if (name %in% variables) "any" else "function"
     )
     if (!is.null(value) && !is_standard(value, name)) {
       own[[name]] <- if (is.function(value)) enclosed(value) else owned(value)
     }
   }
-  environment(formula) <- own
-  formula
 }
 
 # For a formula that gives groups, in which `a + b` would add two columns.
@@ -147,4 +154,17 @@ as_formulas <- function(x) {
   } else if (is.list(x) && length(x) > 0 && all(vapply(x, is_formula, NA))) {
     x
   }
+}
+
+# The formula with `rewrite(term, env)` for each call among its operands, also
+# within those of random effects.
+map_terms <- function(formula, rewrite) {
+  env <- formula_env(formula)
+  formula[[length(formula)]] <- map_calls(
+    formula[[length(formula)]], function(call) {
+      joins <- rlang::is_call(call, c(formula_operators, "|", "||"), ns = "")
+      if (joins) call else finished(rewrite(call, env))
+    }
+  )
+  formula
 }

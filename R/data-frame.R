@@ -4,93 +4,78 @@
 #   extra       by response, any further columns that its family reads
 #   designs     for each formula, its model matrix `x` and any `offset`
 #   covariates  the variables that those were made from
-#   aside       by response, values that are known but not modelled
 #   lags        see data-lags.R
-#   weights, known   if the model has them
-#   unit, id    if rows are grouped: see data-units.R
-#   row         the row of the input that each came from
+#   known       the codes of any known labels
+#   aside       by response, values that are known but not modelled
+#   unseen      by response, the text of levels that no weighted row has
+# Its other elements are the ledger's: see data-ledger.R.
 
 frame_size <- function(frame) length(frame$row)
 
-subset_frame <- function(frame, rows) {
-  lapply(frame, function(x) {
+# Some rows of a nested list of columns.
+take_columns <- function(columns, rows) {
+  lapply(columns, function(x) {
     if (is.list(x) && !is.object(x)) {
-      subset_frame(x, rows)
+      take_columns(x, rows)
     } else {
       take_cells(x, rows)
     }
   })
 }
 
-frame_weights <- function(frame) frame$weights %||% rep(1, frame_size(frame))
-
-# Results for a frame's rows, in the input's order, with NA for dropped rows.
-in_input_order <- function(x, frame, n) {
-  if (frame_size(frame) == n && !is.unsorted(frame$row)) {
-    return(x)
-  }
-  at <- match(seq_len(n), frame$row)
-  if (is.null(dim(x))) {
-    return(x[at])
-  }
-  x <- x[at, , drop = FALSE]
-  rownames(x) <- NULL
-  x
+subset_frame <- function(frame, rows) {
+  ledger <- frame$ledger
+  frame$ledger <- NULL
+  frame <- take_columns(frame, rows)
+  frame$ledger <- ledger
+  frame
 }
 
-# Frames with the same parts, one after another.
-bind_frames <- function(frames) {
-  first <- frames[[1]]
+# Nested lists of columns, one after another. What one of them lacks is missing
+# in its rows, which `sizes` counts.
+bind_tables <- function(tables, sizes = NULL) {
+  absent <- vapply(tables, is.null, NA)
+  first <- tables[[which.min(absent)]]
   if (is.list(first) && !is.object(first)) {
-    lapply(
-      stats::setNames(nm = names(first)),
-      function(name) bind_frames(lapply(frames, `[[`, name))
-    )
-  } else if (length(dim(first)) == 2) {
-    rows <- do.call(rbind, frames)
-    if (inherits(first, "Surv")) {
-      rows <- structure(rows, class = class(first), type = attr(first, "type"))
-    }
-    rows
-  } else {
-    join_values(frames)
+    names <- unique(unlist(lapply(tables, names)))
+    return(lapply(stats::setNames(nm = as.character(names)), function(name) {
+      bind_tables(lapply(tables, function(x) as.list(x)[[name]]), sizes)
+    }))
   }
+  tables[absent] <- lapply(sizes[absent], function(n) {
+    take_cells(first, rep(NA_integer_, n))
+  })
+  if (length(dim(first)) != 2) {
+    return(join_values(tables))
+  }
+  rows <- do.call(rbind, tables)
+  # rbind() forgets what a censored column is.
+  if (inherits(first, "Surv")) {
+    rows <- structure(rows, class = class(first), type = attr(first, "type"))
+  }
+  rows
+}
+
+# Frames one after another, with their units kept apart and the first's ledger.
+stack_frames <- function(frames) {
+  frames <- Filter(Negate(is.null), frames)
+  weighted <- !all(vapply(frames, function(own) is.null(own$weights), NA))
+  columns <- lapply(frames, function(frame) {
+    if (weighted) frame$weights <- frame_weights(frame)
+    frame[names(frame) != "ledger"]
+  })
+  frame <- bind_tables(columns, vapply(frames, frame_size, 0L))
+  if (!is.null(frame$unit)) {
+    frame$unit <- cumsum(unlist(lapply(frames, opens_unit)))
+  }
+  frame$ledger <- frames[[1]]$ledger
+  frame
 }
 
 # Whether each row has no response at all; NULL if a column has no gaps.
 blank_rows <- function(frame) {
   if (all(vapply(frame$y, anyNA, NA))) {
     Reduce(`&`, lapply(frame$y, is.na))
-  }
-}
-
-count_observations <- function(frame) {
-  blank <- blank_rows(frame)
-  if (is.null(frame$weights)) {
-    frame_size(frame) - sum(blank)
-  } else {
-    sum(frame$weights) - sum(frame$weights[blank])
-  }
-}
-
-drop_rows <- function(frame, drop, why) {
-  if (!any(drop)) {
-    return(frame)
-  }
-  if (all(drop | frame_weights(frame) == 0)) {
-    fail("empty", "No rows are left after dropping those with ", why, ".")
-  }
-  tell(
-    "dropped", "Dropped ", counted(sum(drop), "row"), " with ", why, " (",
-    if (sum(drop) == 1) "row " else "rows ", enumerate(frame$row[drop]), ")."
-  )
-  subset_frame(frame, !drop)
-}
-
-# As `na.action`. Results have `NA` in these rows, as under `na.exclude()`.
-dropped_rows <- function(frame, n) {
-  if (frame_size(frame) < n) {
-    structure(setdiff(seq_len(n), frame$row), class = "exclude")
   }
 }
 
@@ -111,4 +96,17 @@ whole_responses <- function(frame) {
     frame$y[[name]] <- ifelse(is.na(y), frame$aside[[name]], y)
   }
   frame$y
+}
+
+# Whether each row lacks a covariate of one design.
+lacks_covariate <- function(values) {
+  if (anyNA(values, recursive = TRUE)) {
+    is.na(rowSums(values$x) + (values$offset %||% 0))
+  } else {
+    logical(nrow(values$x))
+  }
+}
+
+rows_without_covariates <- function(frame) {
+  Reduce(`|`, lapply(frame$designs, lacks_covariate), FALSE)
 }

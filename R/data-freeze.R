@@ -1,24 +1,105 @@
 # Expressions that learn from their whole columns, such as `scale(x)` or
 # `I(x - mean(x))`, rewritten so that new rows are read as the fitted ones were.
 
-# `value(expr)` evaluates an expression on the n fitted rows.
-freeze_call <- function(expr, value, n) {
-  if (rlang::is_call(expr, c("function", "$", "::", "~"))) {
+# `variables` are those with a value for each row. The result has the attribute
+# "afresh" if it would still differ on other rows. If these rows are only some
+# of the data, `whole(names)` gives the columns of them all.
+freeze <- function(expr, variables, env, whole = NULL) {
+  if (length(variables) == 0 || is_elementwise(expr, env)) {
     return(expr)
   }
-  result <- value(expr)
-  if (is.null(result)) {
-    return(expr)
+  state <- get0(".Random.seed", globalenv())
+  if (!is.null(state)) on.exit(assign(".Random.seed", state, globalenv()))
+  value <- evaluator(variables, env)
+  pinned <- pin_events(expr, value)
+  frozen <- pin_summaries(pinned, variables, env)
+  if (!is.null(whole) && !identical(frozen, pinned)) {
+    columns <- whole(intersect(variables_of(expr), names(variables)), expr)
+    if (is.null(evaluator(columns, env)(pinned))) {
+      columns <- take_columns(columns, stats::complete.cases(as_table(columns)))
+    }
+    frozen <- pin_summaries(pinned, columns, env)
   }
-  if (all(NROW(result) != n, is.atomic(result), is_summary(expr))) {
-    return(result)
+  if (!is_row_wise(frozen, variables, env)) {
+    attr(frozen, "afresh") <- deparse1(expr)
   }
-  expr <- pin_breaks(stats::makepredictcall(result, expr), value)
-  if (inherits(result, "Surv")) expr <- pin_events(expr, value, result)
-  for (i in seq_along(expr)[-1]) {
-    if (is.call(expr[[i]])) expr[[i]] <- freeze_call(expr[[i]], value, n)
+  frozen
+}
+
+# A function that gives an expression's value on some variables, or NULL.
+evaluator <- function(variables, env) {
+  function(expr) {
+    tryCatch(
+      suppressMessages(suppressWarnings(eval(expr, variables, env))),
+      error = function(e) if (is_time_limit(e)) stop(e)
+    )
   }
-  expr
+}
+
+elementwise_functions <- c(
+  "+", "-", "*", "/", "^", "%%", "(", "==", "!=", "<", ">", "<=", ">=", "&",
+  "|", "!", "I", "abs", "sqrt", "exp", "log", "log2", "log10", "log1p", "sin",
+  "cos", "pmin", "pmax", "factor", "offset"
+)
+
+# Whether it is plain, without evaluating it, that each row is taken by itself.
+is_elementwise <- function(expr, env) {
+  if (!is.call(expr)) {
+    return(TRUE)
+  }
+  names <- all.names(expr)
+  variables <- all.names(expr, functions = FALSE)
+  known <- names %in% elementwise_functions
+  sum(!known) == sum(!variables %in% elementwise_functions) &&
+    all(vapply(unique(names[known]), function(name) {
+      is_standard(get0(name, env, mode = "function"), name)
+    }, NA))
+}
+
+# The expression with what it learns from its rows written in.
+pin_summaries <- function(expr, variables, env) {
+  value <- evaluator(variables, env)
+  n <- NROW(variables[[1]])
+  folded <- FALSE
+  frozen <- map_calls(expr, function(call) {
+    if (rlang::is_call(call, c("function", "$", "::", "~")) ||
+      !any(all.vars(call) %in% names(variables))) {
+      return(finished(call))
+    }
+    result <- if (!rlang::is_call(call, elementwise_functions)) value(call)
+    if (is.null(result)) {
+      call
+    } else if (NROW(result) != n && is.atomic(result) && is_summary(call)) {
+      folded <<- TRUE
+      finished(result)
+    } else {
+      pin_breaks(stats::makepredictcall(result, call), value)
+    }
+  })
+  # A function may evaluate its arguments elsewhere, as with() does.
+  if (folded && !same_cells(value(frozen), value(expr))) expr else frozen
+}
+
+same_cells <- function(a, b) {
+  cells <- function(x) as.vector(if (is.factor(x)) x else unclass(x))
+  identical(cells(a), cells(b)) || isTRUE(all.equal(cells(a), cells(b)))
+}
+
+is_row_wise <- function(expr, variables, env) {
+  variables <- variables[names(variables) %in% all.vars(expr)]
+  if (length(variables) == 0) {
+    return(TRUE)
+  }
+  variables <- lapply(variables, clean_covariate)
+  n <- NROW(variables[[1]])
+  whole <- evaluator(variables, env)(expr)
+  agrees <- function(rows) {
+    part <- evaluator(lapply(variables, take_cells, rows), env)(expr)
+    is.null(part) || same_cells(part, take_cells(whole, rows))
+  }
+  rows <- rev(evenly_spaced(n, min(200, ceiling(n / 2))))
+  NROW(whole) != n ||
+    all(vapply(c(list(rows), as.list(evenly_spaced(n, 4))), agrees, NA))
 }
 
 # What drops or shifts rows must be done again to the new ones.
@@ -43,8 +124,9 @@ pin_breaks <- function(expr, value) {
 }
 
 # `Surv()` takes a status of 1 as censoring only if it sees a 2.
-pin_events <- function(expr, value, result) {
-  if (rlang::is_call(expr, "Surv") && attr(result, "type") != "interval") {
+pin_events <- function(expr, value) {
+  type <- if (rlang::is_call(expr, "Surv")) attr(value(expr), "type")
+  if (isTRUE(type != "interval")) {
     expr <- match.call(survival::Surv, expr)
     name <- if (is.null(expr[["event"]])) "time2" else "event"
     status <- value(expr[[name]])
@@ -55,53 +137,14 @@ pin_events <- function(expr, value, result) {
   expr
 }
 
-# A function(call) that freezes a formula's calls. It marks as "afresh" those
-# that would still differ on other rows.
-freezer <- function(formula, data, n) {
-  env <- formula_env(formula)
-  values <- lapply(stats::setNames(nm = all.vars(formula)), function(name) {
-    if (name %in% names(data)) data[[name]] else get0(name, env)
-  })
-  values <- Filter(function(x) !is.function(x) && NROW(x) == n, values)
-  values <- lapply(values, clean_covariate)
-  on_rows <- function(expr, rows = NULL) {
-    own <- if (is.null(rows)) values else lapply(values, take_cells, rows)
-    tryCatch(suppressWarnings(eval(expr, own, env)), error = function(e) NULL)
-  }
-  function(expr) {
-    frozen <- freeze_call(expr, on_rows, n)
-    if (!is_row_wise(frozen, on_rows, n)) {
-      attr(frozen, "afresh") <- deparse1(expr)
-    }
-    frozen
-  }
-}
+afresh_parts <- function(exprs) unlist(lapply(exprs, attr, "afresh"))
 
-is_row_wise <- function(expr, on_rows, n) {
-  whole <- on_rows(expr)
-  agrees <- function(rows) {
-    part <- on_rows(expr, rows)
-    is.null(part) || is.null(whole) ||
-      isTRUE(all.equal(as.vector(part), as.vector(take_cells(whole, rows))))
-  }
-  rows <- rev(evenly_spaced(n, min(200, ceiling(n / 2))))
-  all(vapply(c(list(rows), as.list(evenly_spaced(n, 4))), agrees, NA))
-}
-
-warn_afresh <- function(frozen) {
-  if (!is.null(attr(frozen, "afresh"))) {
+warn_afresh <- function(exprs, label) {
+  for (text in afresh_parts(exprs)) {
     caution(
-      "afresh", code(attr(frozen, "afresh")),
-      " depends on other rows, and is worked out afresh from `newdata`.",
+      "afresh", code(text), " depends on other rows, and is worked out afresh ",
+      "from ", code(label), ".",
       hint = "To read new rows as the fitted ones were, make it a column."
     )
   }
-}
-
-depends_on_other_rows <- function(expr, data, env) {
-  on_rows <- function(expr, rows = seq_len(nrow(data))) {
-    own <- lapply(data, take_cells, rows)
-    tryCatch(suppressWarnings(eval(expr, own, env)), error = function(e) NULL)
-  }
-  is.call(expr) && !is_row_wise(expr, on_rows, nrow(data))
 }

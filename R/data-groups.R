@@ -108,7 +108,7 @@ with_common_terms <- function(formula, common) {
 
 # Whether each of a design's columns belongs to a `common` formula. The
 # intercept does only if that has a `1`.
-common_columns <- function(design, assign, common) {
+common_columns <- function(design, common) {
   contents <- function(terms) {
     factors <- attr(terms, "factors")
     lapply(
@@ -118,48 +118,5 @@ common_columns <- function(design, assign, common) {
   }
   wanted <- contents(design_terms(common, NULL))
   written <- is_among(1, summands(right_side(common)))
-  c(written, contents(design$terms) %in% wanted)[assign + 1]
-}
-
-# Stops unless a value for each row of a frame is the same throughout each unit.
-check_within_units <- function(frame, values, name, cause, why = NULL) {
-  first <- rep(unit_starts(frame), unit_sizes(frame))
-  changes <- which(rowSums(cbind(values != take_cells(values, first))) > 0)
-  if (length(changes) > 0) {
-    fail(
-      cause, name, " changes within a group, in row ", frame$row[changes[1]],
-      ", but ", why %||% "all of a group's rows have one component", "."
-    )
-  }
-}
-
-# Whole groups with about `size` rows, but at `least` that many of them. Without
-# `least`, they are drawn with replacement and cut to exactly that size.
-sample_groups <- function(frame, size, least) {
-  sizes <- unit_sizes(frame)
-  if (is.null(least)) {
-    drawn <- sample.int(
-      length(sizes), ceiling(size / min(sizes)), TRUE, unit_weights(frame)
-    )
-    frame <- take_units(
-      frame, drawn[cumsum(sizes[drawn]) - sizes[drawn] < size]
-    )
-    frame$id <- frame$unit
-    return(subset_frame(frame, seq_len(size)))
-  }
-  count <- min(length(sizes), max(ceiling(size / mean(sizes)), least))
-  known <- utils::head(
-    which(!is.na(frame$known[unit_starts(frame)])), count %/% 8
-  )
-  take_units(frame, sort(union(known, sample.int(length(sizes), count))))
-}
-
-# For each column, how many values repeat the first of their group; or NA if any
-# differs from it.
-repeats_in_groups <- function(columns, id) {
-  vapply(columns, function(x) {
-    seen <- which(!is.na(x))
-    first <- seen[match(id[seen], id[seen])]
-    if (isTRUE(all(x[first] == x[seen]))) sum(first != seen) else NA_real_
-  }, 0)
+  c(written, contents(design$terms) %in% wanted)[design$assign + 1]
 }

@@ -1,11 +1,9 @@
 # Earlier values of a variable within each sequence. A formula's `lag()` calls
-# become plain covariates, so that everything else can go row by row. A model's
-# `lags` has for each lagged expression
-#   expr       a one-sided formula
-#   response   its name, if it is one of the responses
-#   feedback   whether it depends on them
+# become plain covariates, so that everything else can go row by row. A
+# blueprint's `lags` has for each lagged expression
 #   names      of its lags, from lag 0 to the longest
-#   needs      the columns that it is worked out from
+#   response   its name, if it is one of the responses; or else its `reader`
+#   feedback   whether it depends on the responses
 #   levels, ordered   those of the fitted rows, if it is a factor
 # A frame's `lags` has all those columns, so each row's are the last row's,
 # moved along by one.
@@ -22,6 +20,12 @@ is_lag <- function(expr, env) {
   is.null(f) || environmentName(environment(f)) %in% c("stats", "dplyr")
 }
 
+lag_name <- function(text, step) sprintf("lag(%s,%d)", squeeze(text), step)
+
+lag_names <- function(lags) unlist(lapply(lags, `[[`, "names"))
+
+feedback_lags <- function(lags) Filter(function(lag) lag$feedback, lags)
+
 lag_steps <- function(expr, env) {
   steps <- if (length(expr) == 3) {
     explain_errors(
@@ -30,26 +34,25 @@ lag_steps <- function(expr, env) {
     )
   }
   steps <- steps %||% 1
-  if (length(expr) < 2 || !is.numeric(steps) || !all(
-    steps %in% seq_len(limits$coefficients)
-  )) {
+  if (length(expr) < 2 || !is.numeric(steps) ||
+    !isTRUE(all(steps >= 0 & steps == round(steps)))) {
     fail(
       "formula", code(deparse1(expr)),
       " needs a variable, and then whole numbers of steps back.",
       hint = "`lag(y, 1)` is the row before."
     )
   }
+  check_limit(max(steps), "coefficients", "steps back in a lag")
   steps
 }
 
-lag_name <- function(text, step) sprintf("lag(%s,%d)", squeeze(text), step)
-
-# The `formulas` with names in place of their lags, and those `lags`.
+# The `formulas` with names in place of their lags, and those `lags`, each with
+# its `expr`, `env` and `names`.
 take_lags <- function(formulas) {
   lags <- list()
   name_of <- function(expr, step, short, env) {
     text <- deparse1(expr)
-    own <- lags[[text]] %||% list(expr = rlang::new_formula(NULL, expr, env))
+    own <- lags[[text]] %||% list(expr = expr, env = env)
     new <- setdiff(0:step, seq_along(own$names) - 1)
     own$names <- c(own$names, lag_name(text, new))
     if (step == 1 && !isTRUE(own$named)) {
@@ -59,187 +62,96 @@ take_lags <- function(formulas) {
     lags[[text]] <<- own
     as.name(own$names[step + 1])
   }
-  rewrite <- function(expr, env, top) {
-    if (!is_lag(expr, env)) {
-      top <- top && rlang::is_call(expr, formula_operators)
-      for (i in seq_along(expr)[-1]) {
-        if (is.call(expr[[i]])) expr[[i]] <- rewrite(expr[[i]], env, top)
-      }
-      return(expr)
+  # Several lags are separate terms, or within a term the columns of a matrix.
+  rewrite <- function(call, env, join) {
+    if (!is_lag(call, env)) {
+      return(call)
     }
-    names <- unlist(lapply(lag_steps(expr, env), function(step) {
-      lapply(response_calls(expr), name_of, step, length(expr) == 2, env)
+    names <- unlist(lapply(lag_steps(call, env), function(step) {
+      lapply(response_calls(call), name_of, step, length(call) == 2, env)
     }))
-    if (length(names) == 1) {
-      names[[1]]
-    } else if (top) {
-      call("(", sum_of(names))
-    } else {
-      as.call(c(quote(cbind), names))
-    }
+    finished(if (length(names) == 1) names[[1]] else join(names))
   }
-  formulas <- lapply(formulas, function(formula) {
-    with_right_side(
-      formula, rewrite(right_side(formula), formula_env(formula), TRUE)
-    )
+  formulas <- lapply(formulas, map_terms, function(term, env) {
+    if (is_lag(term, env)) {
+      rewrite(term, env, function(names) call("(", sum_of(names)))[[1]]
+    } else {
+      map_calls(term, function(call) {
+        rewrite(call, env, function(names) as.call(c(quote(cbind), names)))
+      })
+    }
   })
   list(formulas = formulas, lags = unname(lags))
 }
 
-# `responses` has the expression behind each, by name.
-with_feedback <- function(lag, responses) {
-  expr <- lag$expr[[2]]
-  if (length(all_calls(expr, "lag")) > 0) {
-    fail(
-      "formula", code(deparse1(expr)),
-      " is a lag within a lag. Write `lag(y, 2)` instead."
-    )
-  }
-  same <- vapply(responses, identical, NA, expr)
-  lag$response <- if (any(same)) names(responses)[same][1]
-  lag$feedback <- any(
-    same, all.vars(expr) %in% unlist(lapply(responses, all.vars))
-  )
-  lag
-}
-
-# Simulated responses are fed back one time at a time, so whatever a lag learns
-# from the whole column, such as its mean, stays as it was fitted.
-freeze_feedback <- function(lag, data, n) {
-  if (lag$feedback && is.null(lag$response) && is.call(lag$expr[[2]])) {
-    lag$expr[[2]] <- freezer(lag$expr, data, n)(lag$expr[[2]])
-  }
-  lag
-}
-
-# From the fitted `data`, once they have the lag's columns.
-settle_lag <- function(lag, data) {
-  own <- data[[lag$names[1]]]
-  lag$needs <- lag$response %||%
-    names(find_covariates(lag$expr, data, length(own)))
-  lag$levels <- levels(own)
-  lag$ordered <- is.ordered(own)
-  lag
-}
-
-# A design with lags is made again for each simulated row, so it too keeps what
-# it learnt from whole columns.
-freeze_lagged_design <- function(design, lags, covariates, n) {
-  if (!any(design$covariates %in% lag_names(lags))) {
-    return(design)
-  }
-  freeze <- freezer(design$terms, covariates, n)
-  with_calls(design, function(expr) if (is.call(expr)) freeze(expr) else expr)
-}
-
-lag_names <- function(lags) unlist(lapply(lags, `[[`, "names"))
-
-feedback_lags <- function(lags) Filter(function(lag) lag$feedback, lags)
-
 # Each row's own value of a lagged expression.
-lag_values <- function(lag, responses, data) {
-  name <- deparse1(lag$expr[[2]])
-  x <- responses[[lag$response %||% NA_character_]] %||% explain_errors(
-    eval(lag$expr[[2]], data, formula_env(lag$expr)), "formula",
-    paste("Cannot evaluate", code(name))
-  )
+lag_values <- function(lag, responses, variables, label = NULL) {
+  x <- if (is.null(lag$response)) {
+    read_column(lag$reader, variables, lag$names[1], label)
+  } else {
+    responses[[lag$response]]
+  }
   if (!is.null(censoring_of(x)) || NCOL(x) > 1) {
     refuse_column(
-      "formula", name,
+      "formula", lag$response %||% deparse1(lag$reader$expr),
       "cannot be lagged, since it is not one plain value in each row"
     )
   }
   x <- clean_covariate(if (is.matrix(x)) x[, 1] else x)
-  check_lengths(stats::setNames(list(x), name), length(responses[[1]]))
   if (!is.null(lag$levels)) {
-    return(factor(
-      level_text(x), union(lag$levels, find_levels(x)),
-      ordered = isTRUE(lag$ordered)
-    ))
+    codes <- encode_levels(x, lag$levels)
+    levels <- c(lag$levels, find_levels(x[is.na(codes)]))
+    codes <- encode_levels(x, levels)
+    return(factor(levels[codes], levels, ordered = isTRUE(lag$ordered)))
   }
   if (is.character(x)) factor(x, find_levels(x)) else x
 }
 
-# `data` with the lags as further columns.
-with_lag_columns <- function(data, lags, responses, id) {
-  if (length(lags) == 0) {
-    return(data)
-  }
-  frame <- suppressWarnings(
-    group_units(list(row = seq_along(responses[[1]])), id)
-  )
-  place <- sequence(unit_sizes(frame))
-  longest <- max(lengths(lapply(lags, `[[`, "names"))) - 1
-  if (max(place) <= longest) {
+# From lag 0 in a frame's `lags`, all the others. Its rows can be in any order,
+# and `last` has the last rows of any units that they continue.
+with_lags <- function(frame, lags, last = NULL) {
+  n <- frame_size(frame)
+  turn <- unit_order(frame)
+  before <- replace(turn, turn, c(NA, turn[-n]))
+  first <- turn[c(TRUE, diff(frame$unit[turn]) != 0)]
+  before[first] <- n + continued_units(frame, last)[first]
+  longest <- longest_lag(lags)
+  if (all(is.na(before[first])) && max(tabulate(frame$unit)) <= longest) {
     fail(
       "sequence", "No sequence is longer than its lags, which go back ",
       counted(longest, "row"), "."
     )
   }
-  data <- if (is.matrix(data)) {
-    as.list(as.data.frame(data))
-  } else {
-    if (is.list(data)) as.list(data)
-  }
   for (lag in lags) {
-    x <- lag_values(lag, responses, data)
-    for (step in seq_along(lag$names) - 1) {
-      from <- frame$row[ifelse(place > step, seq_along(place) - step, NA)]
-      data[[lag$names[step + 1]]] <- x[from[order(frame$row)]]
-    }
-  }
-  as_table(data)
-}
-
-# Without the first rows of each sequence, which lack the lags that designs
-# read.
-drop_first_rows <- function(frame, lags, designs) {
-  used <- unlist(lapply(designs, `[[`, "covariates"))
-  longest <- max(
-    0, unlist(lapply(lags, function(lag) which(lag$names %in% used) - 1))
-  )
-  lacking <- Reduce(
-    `|`, lapply(frame$lags[intersect(names(frame$lags), used)], is.na), FALSE
-  )
-  first <- lacking & sequence(unit_sizes(frame)) <= longest
-
-  if (any(first)) {
-    frame <- subset_frame(frame, !first)
-    frame$unit <- cumsum(opens_unit(frame))
-  }
-  frame
-}
-
-# The frame with its covariates and designs as its lags now are.
-refresh_designs <- function(frame, designs) {
-  shared <- intersect(names(frame$lags), names(frame$covariates))
-  frame$covariates[shared] <- frame$lags[shared]
-  for (name in names(designs)) {
-    if (any(shared %in% designs[[name]]$covariates)) {
-      check_refreshable(designs[[name]])
-      frame$designs[[name]] <- apply_design(
-        designs[[name]], frame$covariates, frame_size(frame)
-      )
+    for (step in seq_along(lag$names)[-1]) {
+      x <- frame$lags[[lag$names[step - 1]]]
+      if (!is.null(last)) {
+        x <- join_values(list(x, last$lags[[lag$names[step - 1]]]))
+      }
+      frame$lags[[lag$names[step]]] <- x[before]
     }
   }
   frame
 }
 
-check_refreshable <- function(design) {
-  calls <- as.list(attr(design$terms, "predvars"))
-  afresh <- unlist(lapply(calls, attr, "afresh"))
-  if (length(afresh) > 0) {
-    fail(
-      "unsupported", code(without_lag_quotes(afresh[1])), " depends on other ",
-      "rows, so a formula with lags cannot be simulated or forecast.",
-      hint = "Make it a column of the data."
-    )
-  }
+longest_lag <- function(lags, used = lag_names(lags)) {
+  max(0, unlist(lapply(lags, function(lag) which(lag$names %in% used) - 1)))
 }
 
-# The lags of a frame's `rows` as they follow from lag 0 of those before them.
-follow_lags <- function(frame, lags, rows = !opens_unit(frame)) {
-  at <- which(rows)
+# Whether each row lacks any of some lags.
+lacks_lags <- function(frame, used) {
+  Reduce(`|`, lapply(frame$lags[names(frame$lags) %in% used], is.na), FALSE)
+}
+
+# Whether the rows after some of a frame's would lack a lag.
+ends_in_gap <- function(frame, lags) {
+  needed <- unlist(lapply(lags, function(lag) utils::head(lag$names, -1)))
+  any(lacks_lags(frame, needed))
+}
+
+# As with_lags(), for rows in order, of which each unit's first keeps its own.
+shift_lags <- function(frame, lags) {
+  at <- which(!opens_unit(frame))
   for (lag in lags) {
     for (step in seq_along(lag$names)[-1]) {
       before <- frame$lags[[lag$names[step - 1]]]

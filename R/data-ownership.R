@@ -18,15 +18,19 @@ stays_in_place <- function(x) {
   is_large(x) && (is.matrix(x) || !isNamespaceLoaded("data.table"))
 }
 
-borrows <- function(inputs, frame) {
-  tables <- list(inputs$x, inputs$data, frame$row)
-  !is.matrix(inputs$x) && any(vapply(tables, stays_in_place, NA))
-}
-
-# Of those columns of a frame that may have been left in place.
-checksums <- function(frame) {
-  columns <- c(frame$y, list(frame$weights))
-  vapply(Filter(length, columns), core_checksum, 0, USE.NAMES = FALSE)
+# For each column of the large tables and vectors that some inputs, or their
+# formulas, may have left in place.
+checksums <- function(inputs) {
+  sums <- lapply(inputs[rlang::names2(inputs) != "start"], function(x) {
+    if (is_formula(x)) {
+      checksums(as.list(environment(x), all.names = TRUE, sorted = TRUE))
+    } else if (is.list(x) && !is.object(x)) {
+      checksums(x)
+    } else if (is_large(x) && !is.matrix(x)) {
+      vapply(if (is.list(x)) x else list(x), core_checksum, 0)
+    }
+  })
+  unlist(sums, use.names = FALSE)
 }
 
 # The columns of a large matrix are views that share its memory.

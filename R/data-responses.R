@@ -1,8 +1,8 @@
 # The responses that `x` names or holds.
 
-# The responses on the left of a formula. `cbind()` is taken apart before it
-# can turn factors into numbers. Each is evaluated after `rewrite(call)`.
-formula_columns <- function(formula, data, rewrite = identity) {
+# The expressions on the left of a formula, by their labels. `cbind()` is taken
+# apart before it can turn factors into numbers.
+labelled_responses <- function(formula) {
   if (length(formula) != 3) {
     fail(
       "formula", "The formula ", code(deparse1(formula)), " has no response."
@@ -12,25 +12,41 @@ formula_columns <- function(formula, data, rewrite = identity) {
   labels <- vapply(pieces, function(piece) {
     if (is.name(piece)) as.character(piece) else deparse1(piece)
   }, "")
-  labels <- ifelse(nzchar(rlang::names2(pieces)), names(pieces), labels)
-  unlist(lapply(seq_along(pieces), function(i) {
-    value <- explain_errors(
-      eval(rewrite(pieces[[i]]), data, environment(formula)),
-      "formula", paste("Cannot find the response", code(labels[i]))
-    )
-    as_columns(value, labels[i], labels[i], in_place = TRUE)
-  }), recursive = FALSE)
+  given <- rlang::names2(pieces)
+  stats::setNames(pieces, ifelse(nzchar(given), given, labels))
 }
 
-# One list of columns for each formula, or a single list if there are none.
-read_sources <- function(x, data, rewrite = identity) {
+# For each expression on the left of some formulas, or for a table of responses:
+# its `label`, `expr`, `env` and `source` formula, and its `value` and `columns`.
+evaluate_responses <- function(x, data) {
   formulas <- as_formulas(x)
-  sources <- if (is.null(formulas)) {
-    list(as_columns(x, "x", in_place = TRUE))
-  } else {
-    lapply(unname(formulas), formula_columns, data, rewrite)
+  if (is.null(formulas)) {
+    columns <- as_columns(x, "x", in_place = TRUE)
+    return(list(list(source = 1L, columns = lapply(columns, blank_to_missing))))
   }
-  columns <- unlist(sources, recursive = FALSE)
+  unlist(recursive = FALSE, lapply(seq_along(formulas), function(source) {
+    exprs <- labelled_responses(formulas[[source]])
+    env <- formula_env(formulas[[source]])
+    Map(USE.NAMES = FALSE, function(expr, label) {
+      value <- explain_errors(
+        eval(expr, data, env),
+        "formula", paste("Cannot find the response", code(label))
+      )
+      list(
+        label = label, expr = expr, env = env, source = source, value = value,
+        columns = response_columns(value, label)
+      )
+    }, exprs, names(exprs))
+  }))
+}
+
+response_columns <- function(value, label) {
+  lapply(as_columns(value, label, label, in_place = TRUE), blank_to_missing)
+}
+
+# The columns of them all.
+all_columns <- function(responses, earlier = NULL) {
+  columns <- c(earlier, unlist(lapply(responses, `[[`, "columns"), FALSE))
   if (anyDuplicated(names(columns))) {
     twice <- names(columns)[duplicated(names(columns))]
     fail("names", "Two responses are named ", code(twice[1]), ".")
@@ -39,7 +55,15 @@ read_sources <- function(x, data, rewrite = identity) {
   if (length(columns[[1]]) == 0) {
     fail("empty", "The data have no rows.")
   }
-  lapply(sources, lapply, blank_to_missing)
+  columns
+}
+
+# As in glm(), the weights of a binomial's proportions are its trials.
+as_counts <- function(shares, trials) {
+  check_lengths(list(weights = trials), length(shares))
+  trials <- plain_column(trials)
+  if (!is.numeric(trials)) refuse_argument("weights", "numbers", trials)
+  list(successes = shares * trials, failures = (1 - shares) * trials)
 }
 
 check_response_type <- function(x, name) {

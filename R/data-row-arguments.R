@@ -1,103 +1,112 @@
 # The arguments that have a value for each row.
 
-per_row_arguments <- c("weights", "sampling_weights", "id", "known", "class")
+per_row_arguments <- c(
+  "weights", "sampling_weights", "id", "time", "known", "class"
+)
 
 # Evaluates quoted arguments in `data`, and then where they were written.
 look_up <- function(quosures, data) {
   Map(function(quosure, name) {
-    value <- explain_errors(
-      rlang::eval_tidy(quosure, if (is.list(data)) as.list(data)),
-      "argument", paste("Cannot evaluate", code(name))
-    )
+    value <- evaluate_argument(quosure, name, data)
+    if (is_held(value)) value <- value$value
     if (name %in% per_row_arguments) named_column(value, data) else value
   }, quosures, names(quosures))
 }
 
-check_weights <- function(weights, n, name = "weights") {
-  if (is.null(weights)) {
-    return(NULL)
-  }
-  if (!is.table(weights)) check_class(weights, name)
-  weights <- if (is_column(weights)) plain_column(weights) else weights
-  if (!is.numeric(weights)) {
-    refuse_argument(name, "numbers", weights)
-  }
-  check_lengths(stats::setNames(list(weights), name), n)
-  bad <- which(!is.finite(weights) | weights < 0)
-  if (length(bad) > 0) {
-    fail(
-      "weights", code(name), " has ", weights[bad[1]], " in row ", bad[1],
-      ", but weights must be finite and not negative."
+evaluate_argument <- function(quosure, name, data) {
+  if (!rlang::quo_is_null(quosure)) {
+    explain_errors(
+      rlang::eval_tidy(quosure, if (is.list(data)) as.list(data)),
+      "argument", paste("Cannot evaluate", code(name))
     )
   }
-  if (max(weights) == 0) {
-    fail("weights", "All ", code(name), " are zero.")
-  }
-  as.double(weights)
 }
 
-check_known <- function(known, n, k, name = "known") {
-  if (is.null(known)) {
+# A held argument has its `value`, and the one-sided `formula` that gave it,
+# with all that it needs from where it was written. For `known`, it may have the
+# components' `labels`. A fitting function takes one in place of an expression.
+held_argument <- function(value, formula, labels = NULL) {
+  structure(
+    list(value = value, formula = formula, labels = labels),
+    class = "em_held"
+  )
+}
+
+is_held <- function(x) inherits(x, "em_held")
+
+# Those that were given. Shards have no rows to give them a value yet.
+hold_arguments <- function(quosures, data) {
+  held <- Map(function(quosure, name) {
+    expr <- rlang::quo_get_expr(quosure)
+    if (is.null(expr) || is_held(expr)) {
+      expr
+    } else if (is_shards(data)) {
+      hold_for_shards(quosure)
+    } else {
+      value <- evaluate_argument(quosure, name, data)
+      if (names_column(value, data)) {
+        quosure <- rlang::quo_set_expr(quosure, as.name(value))
+        value <- data[[value]]
+      }
+      if (!is.null(value)) {
+        held_argument(owned(value), as_contained_formula(quosure, names(data)))
+      }
+    }
+  }, quosures, names(quosures))
+  Filter(Negate(is.null), held)
+}
+
+
+hold_for_shards <- function(quosure) {
+  expr <- rlang::quo_get_expr(quosure)
+  if (rlang::is_string(expr)) {
+    quosure <- rlang::quo_set_expr(quosure, as.name(expr))
+  }
+  held_argument(if (isFALSE(expr)) expr, as_contained_formula(quosure, NULL))
+}
+
+# Without rlang's pronouns and inner quosures. NULL for a mere value.
+as_contained_formula <- function(quosure, in_data) {
+  if (!is.language(rlang::quo_get_expr(quosure))) {
     return(NULL)
   }
-  if (!is_column(known)) {
-    refuse_argument(name, "a vector", known)
+  own <- new.env(parent = globalenv())
+  unquoted <- function(quosure) {
+    env <- rlang::quo_get_env(quosure)
+    expr <- map_calls(rlang::quo_get_expr(quosure), function(call) {
+      if (rlang::is_quosure(call)) {
+        finished(unquoted(call))
+      } else {
+        without_pronoun(call, env)
+      }
+    })
+    copy_needs(expr, env, in_data, own)
+    expr
   }
-  check_lengths(stats::setNames(list(known), name), n)
-
-  labels <- known_labels(known, k)
-  known <- clean_covariate(known)
-  if (is_text(known)) warn_similar_levels(find_levels(known), name)
-  codes <- known_codes(known, labels)
-  bad <- !is.na(codes) & !codes %in% seq_len(k)
-  if (any(bad)) {
-    refuse_value(
-      name, name, known, bad,
-      paste0(
-        "but it must be `NA`, a number from 1 to ", k, " or one of ", k,
-        " levels"
-      )
-    )
-  }
-  if (!all(is.na(codes))) as.integer(codes)
+  rlang::new_formula(NULL, unquoted(quosure), own)
 }
 
-# A value that is no label gets a code that is no component.
-known_codes <- function(known, labels) {
-  if (is.logical(known) && !"FALSE" %in% labels) known <- as.integer(known)
-  values <- unique(known)
-  codes <- match_levels(values, labels)
-  codes[is.na(codes)] <- 0L
-  replace(codes, is.na(values), NA)[match(known, values)]
-}
-
-# Each component's label: the levels of text, unless those are the components'
-# numbers. The attribute "components" of a renumbered fit's labels comes first.
-known_labels <- function(known, k) {
-  first <- attr(known, "components", exact = TRUE)
-  known <- clean_covariate(known)
-  if (is.logical(known) && !all(known, na.rm = TRUE)) {
-    known <- factor(known, c(FALSE, TRUE))
+without_pronoun <- function(call, env) {
+  if (!rlang::is_call(call, c("$", "[[")) ||
+    !rlang::is_symbol(call[[2]], c(".data", ".env"))) {
+    return(call)
   }
-  levels <- if (is_text(known)) levels(known) %||% find_levels(known)
-  if (all(levels %in% seq_len(k))) levels <- as.character(seq_len(k))
-  c(first, setdiff(levels, first))
-}
-
-with_components <- function(known, labels) {
-  structure(known, components = labels)
+  name <- if (rlang::is_call(call, "$")) call[[3]] else eval(call[[3]], env)
+  name <- as.name(name)
+  finished(if (call[[2]] == ".data") name else eval(name, env))
 }
 
 # A table of responses is also where its own columns can be looked up.
 table_of <- function(x) if (is.data.frame(x) && !is_sequence_object(x)) x
 
 # A column's name stands for the column.
-named_column <- function(x, data) {
-  named <- rlang::is_string(x) && x %in% names(data) && NROW(data[[x]]) > 1
-  if (named) data[[x]] else x
+named_column <- function(x, data) if (names_column(x, data)) data[[x]] else x
+
+names_column <- function(x, data) {
+  rlang::is_string(x) && x %in% names(data) && NROW(data[[x]]) > 1
 }
 
-# What a call wrote for such an argument, with a column's name as a symbol.
-written_argument <- function(expr) {
-  if (rlang::is_string(expr)) as.name(expr) else expr
+# Where a fitting function looks up its arguments by row.
+rows_of <- function(x, data) {
+  Find(is_shards, list(x, data)) %||% check_data(data) %||% table_of(x)
 }

@@ -1,4 +1,4 @@
-# Sequences as users give them, and samples of them.
+# Sequences as users give them.
 
 is_sequence_list <- function(x) {
   is.list(x) && !is.object(x) && is.null(as_formulas(x))
@@ -35,72 +35,37 @@ stack_sequences <- function(sequences, argument) {
   )
 }
 
-prepare_sequences <- function(inputs) {
-  if (is_sequence_object(inputs$x)) inputs$x <- split_sequence_object(inputs$x)
-  if (is_sequence_list(inputs$x)) {
-    if (!is.null(inputs$id)) {
-      fail("argument", "`x` is a list of sequences, so `id` must not be given.")
-    }
-    inputs[c("x", "id")] <- stack_sequences(inputs$x, "x")
-    if (is.list(inputs$known)) {
-      inputs$known <- join_labels(inputs$known, inputs$id)
-    }
-  }
-  spread_unit_weights(inputs)
-}
-
-spread_unit_weights <- function(inputs) {
-  for (name in intersect(c("weights", "sampling_weights"), names(inputs))) {
-    inputs[name] <- list(spread_weights(inputs[[name]], inputs$id))
-  }
-  inputs
-}
-
-# A weight for each sequence, as one for each row.
-spread_weights <- function(weights, id) {
-  if (!is_column(weights) || !is_column(id) || length(weights) >= length(id)) {
-    return(weights)
-  }
-  id <- clean_labels(id)
-  labels <- unique(id)
-  if (length(weights) != length(labels)) {
-    return(weights)
-  }
-  by_names(weights, as.character(labels), "`weights`")[match(id, labels)]
-}
-
 # A list with the known labels of each sequence, as one vector.
 join_labels <- function(known, id) {
-  labels <- attr(known, "components")
   known <- by_names(known, as.character(unique(id)), "`known`")
   if (!identical(unname(lengths(known)), tabulate(match(id, unique(id))))) {
     fail("length", "`known` needs a vector as long as each sequence.")
   }
-  with_components(join_values(known), labels)
+  join_values(known)
 }
 
-# Stretches of the sequences, of about `size` rows in all.
-sample_windows <- function(frame, size, window = 250) {
-  first <- window_starts(frame, window)
-  sizes <- diff(c(first, frame_size(frame) + 1))
-  shuffled <- sample.int(length(first))
-  if (!is.null(frame$known)) {
-    informed <- findInterval(which(!is.na(frame$known)), first)
-    shuffled <- unique(
-      c(utils::head(intersect(shuffled, informed), 4), shuffled)
-    )
+# The rows `x` as one table, with the `id` of a list of sequences, and the
+# `series` times that they bring. Where ids are mere numbers, it is `numbered`.
+unpack_rows <- function(x, serial, argument) {
+  if (serial && is_sequence_object(x)) x <- split_sequence_object(x)
+  if (!serial || !is_sequence_list(x)) {
+    return(list(x = x, series = if (serial) table_index(x)))
   }
-  chosen <- sort(shuffled[cumsum(sizes[shuffled]) - sizes[shuffled] < size])
-  take_runs(frame, first[chosen], sizes[chosen])
+  indices <- lapply(unname(x), table_index)
+  steps <- unique(lapply(indices, function(own) {
+    list(own$step, class(own$time))
+  }))
+  c(stack_sequences(x, argument), list(
+    numbered = !rlang::is_dictionaryish(x),
+    series = if (length(steps) == 1 && !is.null(indices[[1]])) {
+      list(
+        time = do.call(c, lapply(indices, `[[`, "time")), step = steps[[1]][[1]]
+      )
+    }
+  ))
 }
 
-# One sequence of a given length, to draw new responses for.
-fresh_sequence <- function(frame, size) {
-  if (!is.null(frame$designs)) {
-    fail(
-      "argument", "A series with covariates cannot be simulated at another `n`."
-    )
-  }
-  frame$id <- NULL
-  group_units(subset_frame(frame, rep_len(seq_along(frame$row), size)), NULL)
+# As series_index(), also of a data frame's first column that is a series.
+table_index <- function(x) {
+  series_index(if (is.data.frame(x)) Find(is_series, x) else x)
 }

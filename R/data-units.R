@@ -4,6 +4,12 @@
 # A unit is a row, unless the frame has `unit`. That numbers groups of rows,
 # such as a chain's sequences or a pool's sources. Their rows lie together and
 # in order, and `id` has the user's labels for them.
+#
+# A *case* is what has one hidden state: a whole group, or else a row.
+
+has_units <- function(frame) !is.null(frame$unit)
+
+is_grouped <- function(frame) has_units(frame) && !is_serial(frame)
 
 unit_starts <- function(frame) {
   if (is.null(frame$unit)) {
@@ -28,57 +34,144 @@ opens_unit <- function(frame) {
   replace(logical(frame_size(frame)), unit_starts(frame), TRUE)
 }
 
-unit_weights <- function(frame) {
-  starts <- unit_starts(frame)
-  frame$weights[starts] %||% rep(1, length(starts))
+# Each row's unit, counted from one.
+unit_index <- function(frame) cumsum(opens_unit(frame))
+
+# Each row's place within its unit.
+unit_places <- function(frame) sequence(unit_sizes(frame))
+
+# The user's label for each row's unit; or NULL.
+unit_labels <- function(frame) frame$id
+
+# For each row, what tells its unit from all others of the same input.
+unit_keys <- function(frame) {
+  frame$id %||% if (is_serial(frame)) rep(1L, frame_size(frame)) else frame$row
 }
 
-# With their weights.
-count_units <- function(frame) {
-  if (is.null(frame$weights)) {
-    as.double(length(unit_starts(frame)))
-  } else {
-    sum(unit_weights(frame))
-  }
+# The first row of each unit, and the last.
+first_rows <- function(frame) {
+  if (has_units(frame)) subset_frame(frame, unit_starts(frame)) else frame
 }
 
-# Makes a unit of the rows with each `id`, or without one of all the rows.
-group_units <- function(frame, id, name = "id") {
-  if (is.null(id)) {
-    frame$unit <- rep.int(1L, frame_size(frame))
-    return(frame)
+last_rows <- function(frame) subset_frame(frame, cumsum(unit_sizes(frame)))
+
+# From a value for each row to one for each unit, and back.
+unit_sums <- function(x, frame) {
+  if (!has_units(frame)) {
+    return(x)
   }
+  sums <- rowsum(x, unit_index(frame))
+  if (is.null(dim(x))) as.vector(sums) else `rownames<-`(sums, NULL)
+}
+
+unit_means <- function(x, frame) unit_sums(x, frame) / unit_sizes(frame)
+
+over_units <- function(x, frame) {
+  if (has_units(frame)) take_cells(x, unit_index(frame)) else x
+}
+
+# From a value for each row to one for each case.
+at_cases <- function(x, frame) {
+  if (is_grouped(frame)) take_cells(x, unit_starts(frame)) else x
+}
+
+count_cases <- function(frame) {
+  if (is_grouped(frame)) length(unit_starts(frame)) else frame_size(frame)
+}
+
+# The frame with each of a group's rows by itself.
+ungroup <- function(frame) {
+  if (is_grouped(frame)) frame$unit <- seq_len(frame_size(frame))
+  frame
+}
+
+read_ids <- function(id, n, name = "id") {
   if (!is_column(id)) {
     refuse_argument("id", "a vector", id)
   }
-  check_lengths(list(id = id), frame_size(frame))
-  frame$id <- clean_labels(id)
-  if (anyNA(frame$id)) {
-    fail("sequence", "`id` is missing in row ", which(is.na(frame$id))[1], ".")
+  check_lengths(list(id = id), n)
+  id <- clean_labels(id)
+  if (anyNA(id)) {
+    fail("sequence", "`id` is missing in row ", which(is.na(id))[1], ".")
   }
-  if (is_text(frame$id)) warn_similar_levels(find_levels(frame$id), name)
-  codes <- if (is.factor(frame$id)) as.integer(frame$id) else frame$id
-  frame$unit <- if (is.integer(codes) && !is.unsorted(codes)) {
+  if (is_text(id)) warn_similar_levels(find_levels(id), name)
+  id
+}
+
+# Numbers the units as they first appear, and leaves the rows where they are.
+number_units <- function(frame) {
+  codes <- unit_keys(frame)
+  if (is.factor(codes)) codes <- as.integer(codes)
+  frame$unit <- if (is.null(frame$id)) {
+    if (is_serial(frame)) codes else seq_along(codes)
+  } else if (is.integer(codes) && !is.unsorted(codes)) {
     starts <- core_run_starts(codes)
     rep.int(seq_along(starts), diff(c(starts, length(codes) + 1L)))
   } else {
     match(codes, unique(codes))
   }
-  if (is.unsorted(frame$unit)) frame <- subset_frame(frame, order(frame$unit))
   frame
 }
 
-check_unit_weights <- function(frame) {
-  varies <- if (!is.null(frame$weights)) {
-    frame$weights != rep(unit_weights(frame), unit_sizes(frame))
+# The order that brings each unit's rows together, and into the order of time.
+unit_order <- function(frame) {
+  if (is.null(frame$time)) order(frame$unit) else order(frame$unit, frame$time)
+}
+
+in_unit_order <- function(frame) {
+  if (!has_units(frame) || (is.null(frame$time) && !is.unsorted(frame$unit))) {
+    return(frame)
   }
-  if (any(varies)) {
+  turn <- unit_order(frame)
+  if (is.unsorted(turn)) subset_frame(frame, turn) else frame
+}
+
+# After rows have been added at the end, which may belong to earlier units.
+regroup <- function(frame) {
+  if (!has_units(frame)) {
+    return(frame)
+  }
+  frame <- number_units(frame)
+  subset_frame(frame, order(frame$unit))
+}
+
+# For each row, that of the `last` rows of other units which its own continues,
+# or NA.
+continued_units <- function(frame, last) {
+  if (is.null(last)) {
+    return(rep(NA_integer_, frame_size(frame)))
+  }
+  match(unit_keys(frame), unit_keys(last))
+}
+
+# Labels for n units that are none of a frame's.
+unused_labels <- function(frame, n) {
+  used <- unit_keys(frame)
+  if (is.numeric(used)) {
+    return(max(used) + seq_len(n))
+  }
+  used <- unique(as.character(used))
+  utils::tail(make.unique(c(used, as.character(length(used) + seq_len(n)))), n)
+}
+
+# The first row whose value is not that of the first row of its unit, or NA.
+first_change <- function(values, frame) {
+  first <- over_units(take_cells(values, unit_starts(frame)), frame)
+  which(rowSums(cbind(values != first)) > 0)[1]
+}
+
+# Stops unless a value for each row of a frame is the same throughout each unit.
+# Missing values do not count.
+check_within_units <- function(frame, values, name, cause, why = NULL) {
+  seen <- stats::complete.cases(values)
+  frame <- subset_frame(ledger_of(frame), seen)
+  at <- if (any(seen)) first_change(take_cells(values, seen), frame) else NA
+  if (!is.na(at)) {
     fail(
-      "weights", "`weights` changes within a sequence or group, in row ",
-      frame$row[varies][1], ", but they are frequencies of whole ones."
+      cause, name, " changes within a group, in ", name_rows(frame, at),
+      ", but ", why %||% "all of a group's rows have one component", "."
     )
   }
-  frame
 }
 
 # The given runs of rows, each as a unit of its own.
@@ -90,60 +183,6 @@ take_runs <- function(frame, first, sizes) {
 
 take_units <- function(frame, units) {
   take_runs(frame, unit_starts(frame)[units], unit_sizes(frame)[units])
-}
-
-# Each unit as often as its weight, to the nearest whole number but at least
-# once. The copies share the weight, which is then dropped if all are one.
-repeat_units <- function(frame) {
-  weights <- unit_weights(frame)
-  times <- pmax(round(weights), weights > 0)
-  frame$weights <- rep(weights / times, unit_sizes(frame))
-  frame <- take_units(frame, rep(seq_along(times), times))
-  if (all(frame$weights == 1)) frame$weights <- NULL
-  frame$id <- frame$unit
-  frame$row <- seq_len(frame_size(frame))
-  frame
-}
-
-# `count` copies of the frame, each with the frequencies of a resample of its
-# units. In a `survey` each unit was drawn once, and keeps its weight.
-resample_units <- function(frame, survey, count) {
-  kept <- if (survey) frame$weights else 1
-  weights <- unit_weights(frame)
-  if (survey) weights <- as.double(weights > 0)
-  total <- round(sum(weights))
-  if (sum(weights) < 2 || total > .Machine$integer.max) {
-    fail(
-      "argument", "There are too ", if (sum(weights) < 2) "few" else "many",
-      " ", unit_word(frame), " to resample.",
-      hint = "Use `resample = \"parametric\"`."
-    )
-  }
-  counts <- stats::rmultinom(count, total, weights)
-  units <- cumsum(opens_unit(frame))
-  lapply(seq_len(count), function(i) {
-    frame$weights <- kept * as.double(counts[units, i])
-    frame
-  })
-}
-
-# Frames one after another, with their units kept apart. A column that only some
-# of them have is filled in.
-stack_frames <- function(frames) {
-  fillers <- list(weights = 1, known = NA_integer_)
-  for (name in intersect(names(fillers), unlist(lapply(frames, names)))) {
-    frames <- lapply(frames, function(frame) {
-      frame[[name]] <- frame[[name]] %||% rep(
-        fillers[[name]], frame_size(frame)
-      )
-      frame
-    })
-  }
-  frame <- bind_frames(frames)
-  if (!is.null(frame$unit)) {
-    frame$unit <- cumsum(unlist(lapply(frames, opens_unit)))
-  }
-  frame
 }
 
 # Each row of a matrix, averaged with its neighbours in the same unit.
@@ -159,5 +198,15 @@ running_means <- function(x, frame, reach = 3) {
 }
 
 unit_word <- function(frame) {
-  if (is.null(frame$unit)) "rows" else "sequences or groups"
+  if (!has_units(frame)) "rows" else "sequences or groups"
+}
+
+# For each column, how many values repeat the first of their group; or NA if any
+# differs from it.
+repeats_in_groups <- function(columns, id) {
+  vapply(columns, function(x) {
+    seen <- which(!is.na(x))
+    first <- seen[match(id[seen], id[seen])]
+    if (isTRUE(all(x[first] == x[seen]))) sum(first != seen) else NA_real_
+  }, 0)
 }

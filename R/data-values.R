@@ -61,7 +61,13 @@ blank_to_missing <- function(x) {
 }
 
 clean_covariate <- function(x) {
-  if (is_column(x)) blank_to_missing(plain_column(x)) else x
+  if (is_column(x)) {
+    blank_to_missing(plain_column(x))
+  } else if (is_series(x)) {
+    matrix(unclass(x), nrow(x), dimnames = list(NULL, colnames(x)))
+  } else {
+    x
+  }
 }
 
 refuse_column <- function(cause, name, ..., hint = NULL) {
@@ -73,7 +79,7 @@ refuse_value <- function(cause, name, x, bad, why, hint = NULL) {
   row <- if (is.logical(bad)) which(bad)[1] else bad
   value <- if (is.numeric(x)) format(x[row], digits = 10) else quoted(x[row])
   refuse_column(
-    cause, name, "has ", value, " in row ", row, ", ", why,
+    c(cause, "row"), name, "has ", value, " in row ", row, ", ", why,
     hint = hint
   )
 }
@@ -151,3 +157,5 @@ match_levels <- function(values, levels) {
   }
   at
 }
+
+is_series <- function(x) inherits(x, c("ts", "zoo"))

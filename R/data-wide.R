@@ -103,14 +103,15 @@ own_row_names <- function(x) {
   if (!is.data.frame(x) || .row_names_info(x) > 0) rownames(x)
 }
 
-# The columns of a table with a row for each sequence. Row names are matched
-# with the sequences' `labels`, if it has any of those.
-sequence_covariates <- function(covariates, labels) {
+# The columns of a table with a row for each sequence. Its row names are matched
+# with those of the `wide` table, or if they are text with the `id`.
+sequence_covariates <- function(covariates, wide, id) {
   names <- own_row_names(covariates)
   columns <- as.list(check_data(covariates, "covariates"))
   if (is.null(names)) {
     return(columns)
   }
+  labels <- own_row_names(wide) %||% if (is_text(id)) as.character(id)
   rows <- stats::setNames(seq_along(names), names)
   lapply(columns, take_cells, unname(by_names(rows, labels, "`covariates`")))
 }

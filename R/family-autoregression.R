@@ -22,7 +22,7 @@ family_autoregression <- function(order, shared) {
     },
     core = function(term, frame, model) {
       # A sample's windows begin within sequences.
-      y <- replace(frame$y[[1]], sequence(unit_sizes(frame)) <= order, NA)
+      y <- replace(frame$y[[1]], unit_places(frame) <= order, NA)
       past <- lapply(frame$lags[paste0("past", seq_len(order))], as.double)
       list(
         type = "autoregression", y = c(list(y), unname(past)),

@@ -26,15 +26,14 @@ family_binomial <- function(size = NULL, link = "logit") {
       }
     },
     settle = settle_binomial,
-    encode = function(x, name, term, strict) {
+    encode = function(x, name, term) {
       if (is.null(term$outcomes)) {
         encode_numbers(x, name, term$family)
       } else {
-        encode_levels(x, name, term$outcomes, strict) - 1
+        encode_levels(x, term$outcomes) - 1
       }
     },
-    row_data = function(...) list(trials = read_trials(...)),
-    exposure = "trials", row_arguments = "size",
+    row_data = read_trials, exposure = "trials",
     mean = function(p) p$trials * p$prob,
     density = function(y, p) stats::dbinom(y, p$trials, p$prob),
     cdf = function(y, p, ...) stats::pbinom(y, p$trials, p$prob, ...),
@@ -61,37 +60,35 @@ capture_size <- function(quosure) {
   if (rlang::is_string(size)) structure(NA, column = size) else size
 }
 
-settle_binomial <- function(term, columns, data, weights) {
-  # As in glm(), the second of two levels is a success.
+# As in glm(), the second of two levels is a success.
+settle_binomial <- function(term, columns, weights) {
   labels <- if (is_text(columns[[1]])) find_levels(columns[[1]])
   if (length(labels) == 2) term$outcomes <- labels
-  # Where the trials are a column, a variable of the same name must never stand
-  # in.
-  column <- attr(term$family$args$size, "column")
-  if (isTRUE(column %in% names(data))) {
-    term$family$args$size <- structure(NA, column = column)
-  }
   term
 }
 
-# The trials behind the successes `y`. Future rows have no `columns`.
-read_trials <- function(term, y, columns, data, fitted) {
+# The trials behind the successes `y`; NULL if the input does not give them.
+read_trials <- function(term, y, input) {
   family <- term$family
-  if (!is.null(term$companions)) {
-    if (is.null(columns)) refuse_unknown_trials()
-    name <- term$companions
-    failures <- encode_numbers(columns[[name]], name, family)
-    size <- y + failures
-    if (!fitted && all(is.na(size)) && all(is.na(y))) {
-      tell(
-        "newdata", "The new rows have no trials, so ", code(term$variables),
-        " is predicted for one: as a probability."
-      )
-      size[] <- 1
-    }
+  name <- term$companions
+  size <- if (!is.null(name)) {
+    if (!is.null(y)) y + encode_numbers(input$responses[[name]], name, family)
+  } else if (is.null(family$args$size)) {
+    1
   } else {
-    size <- find_size(family$args$size, data, length(y), fitted)
-    size <- rep_len(encode_numbers(size, "size", family), length(y))
+    input$sizes[[term$variables]]
+  }
+  if (is.null(size)) {
+    return(NULL)
+  }
+  if (length(size) != 1) check_lengths(list(size = size), input$n)
+  size <- rep_len(encode_numbers(plain_column(size), "size", family), input$n)
+  if (!is.null(name) && all(is.na(size)) && all(is.na(y))) {
+    tell(
+      "newdata", "The new rows have no trials, so ", code(term$variables),
+      " is predicted for one: as a probability."
+    )
+    size[] <- 1
   }
   bad <- !is.na(y) & (is.na(size) | y > size)
   if (any(bad)) {
@@ -101,25 +98,5 @@ read_trials <- function(term, y, columns, data, fitted) {
       "Give the trials as `family_binomial(size)`."
     )
   }
-  size
-}
-
-find_size <- function(size, data, n, fitted) {
-  column <- attr(size, "column")
-  if (isTRUE(column %in% (column_names(data) %||% names(data)))) {
-    return(plain_column(check_data(data)[[column]]))
-  }
-  if (!is.null(column) && all(is.na(size))) {
-    fail("argument", "Cannot find the column ", code(column), " for `size`.")
-  }
-  if (length(size) > 1 && !fitted) refuse_unknown_trials()
-  if (length(size) > 1) check_lengths(list(size = size), n)
-  size %||% 1
-}
-
-refuse_unknown_trials <- function() {
-  fail(
-    "newdata", "The trials of the new rows are not known.",
-    hint = "Fit with `size` as a column of `data`, and put that in `newdata`."
-  )
+  list(trials = size)
 }

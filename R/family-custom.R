@@ -184,8 +184,8 @@ user_family <- function(kind, args, logs, step, core) {
       if (any(bad)) {
         fail(
           "user_function",
-          "At the family's `start`, the log-density is not finite in row ",
-          frame$row[bad][1], "."
+          "At the family's `start`, the log-density is not finite in ",
+          name_rows(frame, which(bad)[1]), "."
         )
       }
     },

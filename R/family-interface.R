@@ -56,18 +56,16 @@ family_defaults <- list(
   # The term that two of one formula's responses make together, or NULL.
   pair = function(term, other) NULL,
   # Adds to the term what it must learn of its columns before it reads them.
-  settle = function(term, columns, data, weights) term,
+  settle = function(term, columns, weights) term,
   # Adds what it must learn of some rows, once they are read.
   learn = function(term, frame) term,
   # One response as numbers.
-  encode = function(x, name, term, strict) encode_numbers(x, name, term$family),
+  encode = function(x, name, term) encode_numbers(x, name, term$family),
   # Named columns that describe each response beside its value. `exposure` names
   # the one, if any, of which the response is a share, and `proportional` says
   # whether the mean is in proportion to that.
-  row_data = function(term, y, columns, data, fitted) NULL, exposure = NULL,
+  row_data = function(term, y, input) NULL, exposure = NULL,
   proportional = TRUE,
-  # Which of its arguments may have a value for each row.
-  row_arguments = NULL,
   # For starts: the rows that determine a component, less two, and the number of
   # M-steps to take on a partition.
   rank = function(term) 1, start_rounds = 1,
@@ -149,5 +147,18 @@ check_spread <- function(term) {
 # In a list, the rows' exposures, if a term has any that vary.
 varying_exposure <- function(term, frame) {
   exposure <- frame$extra[[term$variables[1]]][term$family$exposure]
-  if (length(unique(unlist(exposure))) > 1) exposure
+  if (sum(!is.na(unique(unlist(exposure)))) > 1) exposure
+}
+
+# The argument that gives a family's exposure, if it has one.
+family_size <- function(family) if (!is.null(family$exposure)) family$args$size
+
+refuse_unknown_trials <- function(column = NULL) {
+  fail(
+    c("newdata", "argument"), "The trials of the new rows are not known",
+    if (!is.null(column)) paste(": they have no column", code(column)), ".",
+    hint = if (is.null(column)) {
+      "Fit with `size` as a column of `data`, and put that in `newdata`."
+    }
+  )
 }

@@ -96,7 +96,7 @@ assign_families <- function(family, sources) {
 family_row_arguments <- function(family) {
   families <- if (is_one_family(family)) list(family) else family
   made <- Filter(function(one) inherits(one, "em_family"), unname(families))
-  do.call(c, lapply(made, function(one) one$args[one$row_arguments]))
+  stats::setNames(lapply(made, family_size), rep("size", length(made)))
 }
 
 # A name that is also that of a stats family may have another link there.

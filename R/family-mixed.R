@@ -21,7 +21,7 @@ family_mixed <- function(shared, shared_random, correlated) {
       )
     },
     learn = function(term, frame) {
-      replace(term, "noise", within_spread(term, frame))
+      replace(term, "noise", term$noise %||% within_spread(term, frame))
     },
     blocks = function(term, k) {
       blocks <- base$blocks(replace(term, "family", list(base)), k)
@@ -101,12 +101,12 @@ locate_mixed <- function(p, term, model, frame) {
   cor <- correlations_of(list(cor = p$random_cor), ncol(z))
   c(
     replace(p, "sd", list(sqrt(p$sd^2 + rowSums(scaled * scaled %*% cor)))),
-    list(noise = p$sd, z = z, unit = cumsum(opens_unit(frame)))
+    list(noise = p$sd, z = z, unit = unit_index(frame))
   )
 }
 
 check_replication <- function(term, frame, model) {
-  seen <- rowsum(as.double(!is.na(frame$y[[term$variables]])), frame$unit)
+  seen <- unit_sums(as.double(!is.na(frame$y[[term$variables]])), frame)
   if (max(seen) < 2 || length(seen) < 2) {
     fail(
       "too_few_rows",
@@ -121,7 +121,7 @@ within_spread <- function(term, frame) {
   frame <- take_units(frame, scattered(length(unit_starts(frame)), 200))
   y <- frame$y[[term$variables]]
   sums <- Reduce(`+`, lapply(split(
-    which(!is.na(y)), frame$unit[!is.na(y)]
+    which(!is.na(y)), unit_index(frame)[!is.na(y)]
   ), function(rows) {
     own <- stats::.lm.fit(
       frame$designs[[term$random]]$x[rows, , drop = FALSE], y[rows]

@@ -30,14 +30,14 @@ family_ordinal <- function(link = "logit") {
     base, "ordinal", args,
     label = "ordinal", link = args$link, regression_blocks = ordinal_blocks,
     ordered = TRUE,
-    settle = function(term, columns, data, weights) {
+    settle = function(term, columns, weights) {
       for (name in names(Filter(is.character, columns))) {
         refuse_column(
           "column", name, "is text, whose levels have no order",
           hint = "Make it a factor, with the levels from lowest to highest."
         )
       }
-      base$settle(term, columns, data, weights)
+      base$settle(term, columns, weights)
     },
     regression = function(term, frame, model) {
       x <- design_spec(

@@ -1,4 +1,4 @@
-# From the responses and their families to terms, and to the numbers of a frame.
+# From the responses and their families to terms.
 
 make_terms <- function(sources, family) {
   columns <- unlist(sources, recursive = FALSE)
@@ -55,26 +55,6 @@ pair_terms <- function(terms, sources) {
   terms
 }
 
-# `designs` names the formulas that have covariates.
-settle_terms <- function(sources, inputs, designs) {
-  columns <- unlist(sources, recursive = FALSE)
-  terms <- make_terms(sources, inputs$family)
-  if (any(startsWith(as.character(designs), "response"))) {
-    note_other_links(inputs$family)
-  }
-  if (!is.null(as_formulas(inputs$x))) terms <- pair_terms(terms, sources)
-  terms <- unlist(lapply(terms, function(term) {
-    design <- paste0("response", term$source)
-    if (design %in% designs) regression_terms(term, design) else list(term)
-  }), recursive = FALSE)
-  terms <- unlist(lapply(terms, censored_terms, columns), recursive = FALSE)
-  lapply(terms, function(term) {
-    term$family$settle(
-      term, columns[term$variables], inputs$data, inputs$weights
-    )
-  })
-}
-
 censored_terms <- function(term, columns) {
   censored <- lengths(lapply(columns[term$variables], censoring_of)) > 0
   if (!any(censored)) {
@@ -93,83 +73,10 @@ censored_terms <- function(term, columns) {
   Map(replace, separate_terms(term), "censored", unname(censored))
 }
 
-# The bounds of a term's response. A law of positive values has no use for a
-# lower bound of zero.
-read_bounds <- function(term, y, columns) {
-  name <- term$variables[1]
-  bounds <- censoring_of(columns[[name]])
-  if (!isTRUE(term$censored)) {
-    if (!is.null(bounds)) {
-      refuse_column("newdata", name, "is censored, but in the fit it was not")
-    }
-    return(NULL)
-  }
-  bounds <- bounds %||% list(at_least = y, at_most = y)
-  if (term$family$support != "real") {
-    bounds$at_least[which(
-      bounds$at_least <= 0 & bounds$at_most > 0 & is.finite(bounds$at_most)
-    )] <- -Inf
-  }
-  bounds
-}
-
-encode_responses <- function(terms, columns, strict) {
-  unlist(lapply(terms, function(term) {
-    Map(
-      term$family$encode, columns[term$variables], term$variables,
-      MoreArgs = list(term = term, strict = strict)
-    )
-  }), recursive = FALSE)
-}
-
-# By response, the extra row data of those that have any; NULL if none do.
-read_row_data <- function(terms, y, columns, data, fitted) {
-  extra <- lapply(terms, function(term) {
-    own <- y[[term$variables[1]]]
-    c(
-      term$family$row_data(term, own, columns, data, fitted),
-      read_bounds(term, own, columns)
-    )
-  })
-  names(extra) <- vapply(terms, function(term) term$variables[1], "")
-  if (any(lengths(extra) > 0)) Filter(length, extra)
-}
-
 # For each row, what a term's response is in proportion to; or NULL.
 term_exposure <- function(term, frame) {
   name <- term$family$exposure
   if (!is.null(name)) frame$extra[[term$variables[1]]][[name]]
-}
-
-# What a term needs to know of the rows that it is fitted to.
-summarise_term <- function(term, frame) {
-  y <- frame$y[term$variables]
-  summary <- vapply(y, describe, numeric(6), frame$weights)
-  totals <- vapply(frame$extra[[term$variables[1]]], function(x) {
-    sum((x * frame_weights(frame))[!is.na(y[[1]])])
-  }, 0)
-  c(
-    lapply(
-      stats::setNames(nm = rownames(summary)),
-      function(name) unname(summary[name, ])
-    ),
-    list(totals = totals)
-  )
-}
-
-# The summary of a term over two sets of rows together.
-pool_summaries <- function(a, b) {
-  count <- a$count + b$count
-  zero <- function(x) replace(x, is.nan(x), 0)
-  gap <- zero(b$mean - a$mean)
-  mean <- ifelse(a$count > 0, a$mean + gap * b$count / count, b$mean)
-  squares <- zero(a$sd^2) * a$count + zero(b$sd^2) * b$count +
-    zero(gap^2 * a$count * b$count / count)
-  list(
-    count = count, mean = mean, sd = sqrt(squares / count),
-    min = pmin(a$min, b$min), max = pmax(a$max, b$max),
-    missing = a$missing + b$missing, totals = a$totals + b$totals
-  )
 }
 
 # Columns in which the rows of one component may lie close, for starts.
@@ -187,4 +94,24 @@ term_features <- function(term, frame) {
     non_negative = cbind(y[[1]]^(1 / 3)),
     bind_columns(y)
   )
+}
+
+# `sources` has the columns of each formula, which are numbered after some
+# `earlier` ones. `designs` names those that have covariates.
+settle_terms <- function(sources, family, designs, earlier, written, weights) {
+  columns <- unlist(sources, recursive = FALSE)
+  terms <- make_terms(sources, family)
+  if (any(startsWith(as.character(designs), "response"))) {
+    note_other_links(family)
+  }
+  if (written) terms <- pair_terms(terms, sources)
+  terms <- unlist(lapply(terms, function(term) {
+    term$source <- term$source + earlier
+    design <- paste0("response", term$source)
+    if (design %in% designs) regression_terms(term, design) else list(term)
+  }), recursive = FALSE)
+  terms <- unlist(lapply(terms, censored_terms, columns), recursive = FALSE)
+  lapply(terms, function(term) {
+    term$family$settle(term, columns[term$variables], weights)
+  })
 }

@@ -91,8 +91,8 @@ with_zeros <- function(base, type) {
         base$guard(term, model)
       )
     },
-    encode = function(x, name, term, strict) {
-      y <- base$encode(x, name, term, strict)
+    encode = function(x, name, term) {
+      y <- base$encode(x, name, term)
       if (type == "truncated" && any(y %in% 0)) {
         refuse_value("value", name, y, y %in% 0, "but its family has no zeros")
       }

@@ -1,50 +1,51 @@
 # The arguments of a fit, as update() changes them. `changes` are quosures.
 
-# What was looked up in the old data is looked up again in the new.
-look_up_again <- function(changes, fit, caller) {
-  if (any(c("x", "data") %in% names(changes))) {
-    again <- setdiff(
-      intersect(names(fit$call), per_row_arguments), names(changes)
-    )
-    columns <- c(names(fit$inputs$data), fit$shards$columns)
-    for (name in if (!is.null(changes$data)) again) {
-      written <- written_argument(fit$call[[name]])
-      if (!any(all.vars(written) %in% columns) || "$" %in% all.names(written)) {
-        tell(
-          "update", code(name), " is still ", code(deparse1(written)),
-          ", which is not a column of `data`. Check that its rows match."
-        )
-      }
+# The fit's arguments by row that the changes leave alone, held for the `inputs`
+# that it will now have. For new rows they are worked out again, by the fit's
+# own functions, from the new data or else from the `caller`'s variables.
+held_again <- function(fit, changes, inputs, caller) {
+  blueprint <- fit$model$blueprint
+  readers <- as.list(blueprint$arguments)
+  names(readers) <- vapply(readers, `[[`, "", "name")
+  readers <- readers[!names(readers) %in% names(changes)]
+  new_rows <- !is.null(changes$data) ||
+    (!is.null(changes$x) && is.null(as_formulas(inputs$x)))
+  Map(function(reader, name) {
+    held <- held_argument(fit$inputs[[name]], reader$formula)
+    if (!is.null(changes$data)) note_outside_argument(reader, fit)
+    if (new_rows && !is.null(reader$formula)) {
+      values <- mget(reader$needs, caller, "any", list(NULL), inherits = TRUE)
+      values <- Filter(function(x) !is.null(x) && !is.function(x), values)
+      quosure <- rlang::new_quosure(
+        reader$formula[[2]], list2env(values, NULL, reader$env)
+      )
+      held <- hold_arguments(
+        stats::setNames(list(quosure), name), rows_of(inputs$x, inputs$data)
+      )[[name]]
     }
-    # A new formula leaves the rows as they were.
-    if (is.null(changes$data) && is_formula(rlang::quo_get_expr(changes$x))) {
-      return(changes)
+    # Labels must go on meaning the components that they now mean.
+    if (name == "known" && isTRUE(blueprint$renumbered)) {
+      held$labels <- blueprint$labels
     }
-    changes[again] <- lapply(
-      as.list(fit$call)[again], rlang::new_quosure, caller
-    )
-  }
-  changes
+    held
+  }, readers, names(readers))
 }
 
-# Labels that are looked up again must mean the components that they now mean.
-keep_numbering <- function(known, fit) {
-  order <- fit$shards$order
-  labels <- if (is.null(order)) {
-    attr(fit$inputs$known, "components")
-  } else if (is.unsorted(order)) {
-    (fit$shards$labels %||% as.character(seq_along(order)))[order]
-  } else if (rlang::is_call(fit$inputs$known, "structure")) {
-    fit$shards$labels
+note_outside_argument <- function(reader, fit) {
+  columns <- c(names(fitted_columns(fit)), fit$shards$columns)
+  if (!any(reader$needs %in% columns) && !isFALSE(fit$inputs[[reader$name]])) {
+    written <- reader$formula[[2]]
+    tell(
+      "update", code(reader$name), " is still ",
+      if (is.null(written)) "what it was" else code(deparse1(written)),
+      ", which is not a column of `data`. Check that its rows match."
+    )
   }
-  if (is.null(labels) || !is.language(known)) {
-    return(known)
-  }
-  rlang::quo(structure(!!known, components = !!labels))
 }
 
 change_formulas <- function(changes, inputs, fit) {
   changes <- unclass(changes)
+  inputs$data <- data_table(inputs$data)
   main <- which(rlang::names2(changes) %in% c("", "formula.", "formula"))
   if (length(main) > 0) {
     new <- rlang::eval_tidy(changes[[main[1]]])
@@ -86,7 +87,8 @@ change_formulas <- function(changes, inputs, fit) {
 # A formula that listed the responses is updated as it was written.
 merge_main <- function(new, inputs, fit) {
   left <- if (length(new) == 3) new[[2]] else quote(.)
-  class <- fit$call[["class"]]
+  reader <- fit$model$blueprint$arguments$known
+  class <- if (identical(reader$name, "class")) reader$formula[[2]]
   kept <- is_among(left, list(quote(.), class))
   written_out <- identical(right_side(new), 1) ||
     (!kept && (is.call(left) || is.null(class)))
@@ -140,7 +142,7 @@ note_outside_variables <- function(fit) {
   formulas <- c(as_formulas(fit$inputs$x), Filter(is_formula, fit$inputs))
   outside <- unique(unlist(lapply(formulas, function(formula) {
     values <- as.list(environment(formula))
-    names(Filter(function(x) isTRUE(NROW(x) == fit$n_input), values))
+    names(Filter(function(x) isTRUE(NROW(x) == input_size(fit$frame)), values))
   })))
   if (length(outside) > 0 && !is.null(fit$inputs$data)) {
     tell(
@@ -181,7 +183,8 @@ data_as_table <- function(changes, fit) {
 }
 
 outdates_start <- function(changes, fit) {
-  rows <- !is.null(fit$n_input) && is_partition(fit$inputs$start, fit$n_input)
+  rows <- !is.null(fit$frame) &&
+    is_partition(fit$inputs$start, input_size(fit$frame))
   !"start" %in% names(changes) && any(
     c("k", if (rows) "data") %in% names(changes)
   )

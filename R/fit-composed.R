@@ -1,14 +1,17 @@
 # From a composed model's checked inputs to a fit.
 
-fit_composed <- function(model, inputs, quoted, call) {
+# `reading` has whatever a call implies for its rows, but does not say: their
+# `x`, `family` or `input`.
+fit_composed <- function(model, inputs, quoted, call, reading = list()) {
   request <- read_shorthand(list(inputs = inputs, quoted = quoted, call = call))
   call <- request$call
-  job <- prepare_fit(model, request$inputs, request$quoted)
+  job <- prepare_fit(model, request$inputs, request$quoted, reading)
   control <- job$inputs$control
   # Further starts that a selection has found are no part of the call.
   job$inputs$control$points <- NULL
   start <- job$inputs$start
-  if (model_traits(model)$has_states && is_partition(start, job$taken$n)) {
+  if (model_traits(model)$has_states &&
+    is_partition(start, input_size(job$taken$frame))) {
     start <- partition_start(start, job$model, job$taken, control)
   }
   result <- run_model(job$model, job$rows, job$taken$job, start, control)
@@ -19,7 +22,7 @@ fit_composed <- function(model, inputs, quoted, call) {
 
 # The complete `model`, its `inputs`, what was `taken` of the data, and the
 # `rows` to fit.
-prepare_fit <- function(model, inputs, quoted) {
+prepare_fit <- function(model, inputs, quoted, reading) {
   check_control(
     inputs$control, paste0("em_", model$structure), model_traits(model)$methods
   )
@@ -28,20 +31,29 @@ prepare_fit <- function(model, inputs, quoted) {
   } else if (inherits(inputs$start, "em_fit")) {
     inputs$start <- open_fit(inputs$start, "start")
   }
-  if (is_shards(inputs$x) || is_shards(inputs$data)) {
-    inputs <- own_inputs(inputs)
-    model <- with_groups(
-      model, rlang::quo_get_expr(quoted$id %||% rlang::quo(NULL))
-    )
-    taken <- take_shards(inputs, quoted, model)
-    inputs <- c(inputs, taken$job$written)
+  shards <- Find(is_shards, inputs[c("x", "data")])
+  series <- if (is_series(inputs$data)) owned(inputs$data)
+  if (is.null(shards)) inputs["data"] <- list(check_data(inputs$data))
+  table <- rows_of(inputs$x, inputs$data)
+  held <- hold_arguments(quoted, table)
+  values <- lapply(held, `[[`, "value")
+  if (!is.null(held$id) && !model_traits(model)$serial) model$grouped <- TRUE
+  if (is.null(shards)) inputs <- assign_columns(inputs, values, model)
+  inputs <- own_inputs(inputs)
+  implied <- replace(inputs, names(reading), reading)
+  taken <- if (is.null(shards)) {
+    index <- if (model_traits(model)$serial) table_index(series %||% table)
+    input <- c(reading$input, list(table = table, data_series = index))
+    take_data(implied, model, held, input)
   } else {
-    inputs["data"] <- list(check_data(inputs$data))
-    inputs <- c(inputs, look_up(quoted, inputs$data %||% table_of(inputs$x)))
-    model <- with_groups(model, inputs[["id"]])
-    inputs <- own_inputs(assign_columns(inputs, model))
-    taken <- take_data(inputs, model)
+    take_shards(implied, model, held)
   }
+  inputs[names(values)] <- values
+  if (!is.null(series)) inputs$data <- series
+  complete_job(taken, inputs)
+}
+
+complete_job <- function(taken, inputs) {
   frame <- taken$frame
   model <- taken$model
   model$terms <- lapply(
@@ -56,22 +68,16 @@ prepare_fit <- function(model, inputs, quoted) {
   )
 }
 
-with_groups <- function(model, id) {
-  if (!is.null(id) && !model_traits(model)$serial) model$grouped <- TRUE
-  model
-}
-
 composed_fit <- function(job, result, call) {
   taken <- job$taken
   frame <- taken$frame
   new_fit(
     job$model, result, job$inputs, call,
-    frame = frame, collapsed = job$collapsed, n_input = taken$n,
-    nobs = taken$nobs, unfitted = taken$unfitted, shards = taken$job,
-    labels = taken$labels,
+    frame = frame, collapsed = job$collapsed, nobs = taken$nobs,
+    shards = taken$job,
     contrasts = if (!is.null(job$model$designs)) getOption("contrasts"),
-    checksums = if (borrows(job$inputs, frame)) checksums(frame),
-    na.action = dropped_rows(frame, taken$n)
+    checksums = if (!isNamespaceLoaded("data.table")) checksums(job$inputs),
+    na.action = dropped_rows(frame)
   )
 }
 

@@ -55,7 +55,7 @@ count_idle <- function(fit) {
 }
 
 describe_rows <- function(fit, frame, wanted = "prob") {
-  frame$weights <- NULL
+  frame <- unweighted(frame)
   check_limit(frame_size(frame) * fit$model$k, "cells", "probabilities")
   spec <- model_spec(fit$model, frame, fit$control$threads)
   out <- model_rows(fit$model, frame, spec, fit$theta, wanted)
@@ -63,7 +63,7 @@ describe_rows <- function(fit, frame, wanted = "prob") {
   out$log_density[impossible] <- -Inf
   if (!all(wanted == "logs") && length(impossible) > 0) {
     fail(
-      "impossible", "Row ", frame$row[impossible[1]],
+      "impossible", sub("^row", "Row", name_rows(frame, impossible[1])),
       " has zero probability under the fit, so it has no component."
     )
   }

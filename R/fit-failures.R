@@ -16,8 +16,7 @@ explain_failure <- function(outcome, model, frame) {
   if (length(far) > 0) {
     fail(
       "collapsed", "A component collapsed in ", all, ", on ",
-      if (length(far) == 1) "row " else "rows ", enumerate(far),
-      ", far from all the others.",
+      name_rows(frame, far), ", far from all the others.",
       hint = paste(
         outlier_remedy(model), "`prior = em_prior()` also prevents a collapse."
       )
@@ -43,7 +42,7 @@ outlier_remedy <- function(model) {
   )
 }
 
-# The input's rows that are extreme outliers, if they are few.
+# The rows that are extreme outliers, if they are few.
 far_rows <- function(model, frame) {
   far <- lapply(frame$y[continuous_variables(model)], function(y) {
     ends <- stats::quantile(y, c(0.1, 0.9), na.rm = TRUE, names = FALSE)
@@ -52,7 +51,7 @@ far_rows <- function(model, frame) {
     if (!tied) which(abs(y - mean(ends)) > 2.5 * diff(ends))
   })
   far <- sort(unique(unlist(far)))
-  if (length(far) <= 2 + length(frame$y)) frame$row[far]
+  if (length(far) <= 2 + length(frame$y)) far
 }
 
 # A sentence on the most repeated value among the continuous responses.

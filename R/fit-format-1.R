@@ -12,8 +12,9 @@ migrate_format_1 <- function(old) {
   # A renumbered fit had its `known` as the new numbers.
   if (is.numeric(old$inputs$known) && !is.null(old$labels) &&
     !identical(old$labels, known_labels(old$inputs$known, old$model$k))) {
-    fit$inputs$known <- with_components(
-      old$labels[old$inputs$known], old$labels
+    fit$inputs$known <- structure(
+      old$labels[old$inputs$known],
+      components = old$labels
     )
   }
   if (!is.null(old$na.action)) class(fit$na.action) <- "exclude"

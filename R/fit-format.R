@@ -2,19 +2,18 @@
 # be rebuilt from that:
 #   format, call, inputs, control
 #   model      its definition: see model-interface.R
-#   frame      its data: see data-frame.R. With it go `n_input`, `nobs`,
-#              `unfitted`, `na.action`, `labels`, `shards`, `contrasts` and
-#              `checksums`
+#   frame      its data and their ledger: see data-frame.R. With it go `nobs`,
+#              `na.action`, `shards`, `contrasts` and `checksums`
 #   estimates  by name, and `optima`, the rival optima in the same form
 #   theta      the estimates' last digits, on the working scale
 #   objective, log_lik, outcome, converged, problem, starts, traces, chosen,
-#   sampled, search, streamed   its results. A streamed fit began with `n_first`
-#   rows, and has its batches' `columns` cache      an environment with the
-#   results that could not be had again, and
+#   sampled, search, streamed   its results. A streamed fit has its batches'
+#              `columns`
+#   cache      an environment with the results that could not be had again, and
 #              a weak reference to the open fit. R never saves what that holds.
 
 # Raise this when that layout changes, and migrate in open_fit().
-format_version <- 2L
+format_version <- 3L
 
 # An open fit.
 new_fit <- function(model, result, inputs, call, ...) {
@@ -88,6 +87,7 @@ open_fit <- function(fit, argument = "fit") {
     )
   }
   if (fit$format == 1) fit <- migrate_format_1(fit)
+  if (fit$format == 2) fit <- migrate_format_2(fit)
   stored <- fit
   if (!is.null(fit$frame)) {
     fit$frame$y <- unpack_views(fit$frame$y, fit$inputs$x)
@@ -101,7 +101,7 @@ open_fit <- function(fit, argument = "fit") {
 # Only data.table could have changed the large data that a fit left in place.
 check_unchanged <- function(fit) {
   if (!is.null(fit$checksums) && isNamespaceLoaded("data.table") &&
-    !identical(checksums(fit$frame), fit$checksums)) {
+    !identical(checksums(fit$inputs), fit$checksums)) {
     fail(
       "changed",
       "This fit's data have been changed in place since it was made.",

@@ -37,7 +37,9 @@ portable_inputs <- function(inputs) {
 # Inputs that nothing outside can change: copies of the data, and formulas and
 # families with all that they need from their surroundings.
 own_inputs <- function(inputs) {
-  columns <- if (!is_shards(inputs$data)) names(inputs$data)
+  columns <- if (!is_shards(inputs$data)) {
+    column_names(inputs$data) %||% names(inputs$data)
+  }
   own <- function(x) {
     if (is_formula(x)) {
       self_contained(x, columns)

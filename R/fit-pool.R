@@ -1,8 +1,8 @@
 # From measurements to a pooled fit, which is returned open.
 
 fit_pool <- function(inputs, call) {
-  taken <- read_measurements(inputs$x, inputs$data)
-  model <- complete_model(pool_model(taken$frame), inputs)
+  frame <- read_measurements(inputs$x, inputs$data)
+  model <- complete_model(pool_model(frame), inputs)
   spec <- model_spec(model, NULL, 1)
   brackets <- bracket_modes(model)
   from_modes <- function(control) {
@@ -21,8 +21,7 @@ fit_pool <- function(inputs, call) {
   modes <- from_modes(em_control(tol = 1e-8, progress = FALSE))
   warn_unconverged(new_fit(
     model, result, inputs, call,
-    na.action = dropped_rows(taken$frame, taken$n),
-    frame = taken$frame, n_input = taken$n, nobs = frame_size(taken$frame),
+    na.action = dropped_rows(frame), frame = frame, nobs = frame_size(frame),
     modes = describe_modes(model, spec, modes, brackets$valleys),
     sources = describe_sources(model, result$best$theta)
   ))

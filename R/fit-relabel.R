@@ -15,15 +15,13 @@ permute_fit <- function(fit, order) {
   from <- permuted_rows(parameters, order)
   check_baselines(parameters, from)
   inputs <- permute_inputs(fit$inputs, model, order, from)
-  labelled <- !is.null(fit$frame$known)
-  if (all(labelled, moved)) {
-    fit$frame$known <- match(fit$frame$known, turn)
-    fit$labels <- fit$labels[turn]
-    if (is.null(fit$shards)) {
-      inputs$known <- with_components(inputs$known, fit$labels)
-    }
+  labels <- model$blueprint$labels
+  labelled <- !is.null(labels)
+  if (labelled && moved) {
+    if (!is.null(fit$frame$known)) fit$frame <- recode_labels(fit$frame, turn)
+    labels <- utils::head(union(labels, seq_along(turn)), length(turn))
+    model$blueprint[c("labels", "renumbered")] <- list(labels[turn], TRUE)
   }
-  if (!is.null(fit$shards)) fit$shards$order <- fit$shards$order[order]
   changed <- is_restricted(model) || !prior_symmetry(parameters)(from)
   if (changed) model <- complete_model(model, inputs)
   move <- function(theta) {
@@ -113,7 +111,7 @@ usual_order <- function(fit) {
   variable <- model$variables[model$variables %in% numeric][1]
   frame <- collapsed_frame(fit$frame, fit$collapsed)
   shares <- function() {
-    component_probabilities(fit, frame) * frame_weights(frame)
+    weigh(component_probabilities(fit, frame), frame)
   }
   if (is.na(variable)) {
     return(order(-colSums(shares())))

@@ -1,8 +1,8 @@
 # Other packages' ways of writing a model, put into ours. A request has the
-# `inputs`, the `quoted` arguments and the `call`, which later verbs read.
+# `inputs`, the `quoted` arguments and the `call`.
 
 read_shorthand <- function(request) {
-  request <- read_proportions(read_groups(request))
+  request <- read_groups(request)
   for (formula in as_formulas(request$inputs$x)) {
     note_dot_roles(roles_in_dot(formula, request$inputs$data, request$quoted))
   }
@@ -40,70 +40,11 @@ read_groups <- function(request) {
 }
 
 same_groups <- function(quosures, data) {
-  if (is_shards(data)) {
-    written <- lapply(lapply(quosures, rlang::quo_squash), written_argument)
-    return(identical(written[[1]], written[[2]]))
-  }
-  values <- look_up(stats::setNames(quosures, c("id", "id")), check_data(data))
-  identical(row_ids(values[1]), row_ids(values[2]))
-}
-
-# As in glm(), the weights of a binomial's proportions are its trials.
-read_proportions <- function(request) {
-  inputs <- request$inputs
-  weights <- request$quoted$weights
-  if (!takes_proportions(inputs) || rlang::quo_is_null(weights)) {
-    return(request)
-  }
-  y <- formula_columns(inputs$x, check_data(inputs$data))
-  shares <- length(y) == 1 && is.numeric(y[[1]]) && all(
-    y[[1]] >= 0 & y[[1]] <= 1,
-    na.rm = TRUE
+  held <- hold_arguments(
+    stats::setNames(quosures, c("id", "id")), rows_of(NULL, data)
   )
-  if (!shares || all(y[[1]] %in% c(0, 1, NA))) {
-    return(request)
-  }
-  trials <- written_argument(rlang::quo_get_expr(weights))
-  formula <- expand_dot(inputs$x, inputs$data, all.vars(trials))
-  own <- new.env(parent = formula_env(formula))
-  if (is.language(trials)) {
-    outside <- setdiff(all.vars(trials), names(inputs$data))
-    list2env(
-      mget(
-        outside, rlang::quo_get_env(weights),
-        inherits = TRUE,
-        ifnotfound = list(NULL)
-      ), own
-    )
-  } else {
-    own$trials <- trials
-    trials <- quote(trials)
-  }
-  formula[[2]] <- bquote(
-    cbind(
-      successes = .(formula[[2]]) * .(trials),
-      failures = (1 - .(formula[[2]])) * .(trials)
-    )
-  )
-  environment(formula) <- own
-  tell(
-    "weights", code(names(y)),
-    " holds proportions, so `weights` are taken as their numbers of trials."
-  )
-  request$call$x <- request$inputs$x <- formula
-  request$call$weights <- NULL
-  request$quoted$weights <- rlang::quo(NULL)
-  request
-}
-
-takes_proportions <- function(inputs) {
-  plain <- all(
-    is_formula(inputs$x), length(inputs$x) == 3, !is_shards(inputs$data),
-    !is.null(inputs$family)
-  )
-  if (!plain || !is_one_family(inputs$family)) {
-    return(FALSE)
-  }
-  family <- as_family(inputs$family)
-  !is.null(family$exposure) && is.null(family$args$size)
+  keys <- lapply(held, function(own) {
+    if (is_shards(data)) own$formula[[2]] else row_ids(list(own$value))
+  })
+  length(keys) == 2 && identical(keys[[1]], keys[[2]])
 }

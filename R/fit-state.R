@@ -44,18 +44,7 @@ needs_outside <- function(fit) {
 
 # For what needs all the rows in memory.
 check_local <- function(fit, what) {
-  if (!is.null(fit$shards)) {
-    fail(
-      "unsupported", "A fit to shards does not hold its rows, and ", what,
-      " needs them."
-    )
-  }
-  if (isTRUE(fit$model$from_moments)) {
-    fail(
-      "unsupported", "A fit to a covariance matrix has no rows, and ", what,
-      " needs them."
-    )
-  }
+  check_holds_rows(fit$frame, what)
   fit
 }
 
@@ -96,7 +85,7 @@ check_theta <- function(theta, fit, argument = "theta") {
 
 # For what needs the estimate to be the mode of a true likelihood or posterior.
 check_likelihood <- function(fit, what) {
-  if (is_survey(fit$model)) {
+  if (is_survey(fit$frame)) {
     fail(
       "unsupported", what,
       " needs a likelihood, and a fit with `sampling_weights` has none.",
@@ -132,10 +121,10 @@ near_optima <- function(fit) {
 sample_size <- function(fit, count) {
   count <- check_choice(count, "count", c("rows", "sequences", "groups"))
   warn_unused(
-    c(count = count != "rows" && is.null(fit$frame$unit)),
+    c(count = count != "rows" && !has_units(fit$frame)),
     "without groups or sequences"
   )
-  if (count == "rows" || is.null(fit$frame$unit)) {
+  if (count == "rows" || !has_units(fit$frame)) {
     return(fit$nobs)
   }
   fit$model$n_units %||% count_units(fit$frame)

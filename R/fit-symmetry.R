@@ -125,10 +125,9 @@ component_matcher <- function(fit) {
   k <- model$k
   frame <- subset_frame(fit$frame, scattered(frame_size(fit$frame), 5000))
   allowed <- order_checker(fit)
-  claims <- component_probabilities(fit, frame) * frame_weights(frame)
-  if (has_groups(model)) claims <- rowsum(claims, cumsum(opens_unit(frame)))
-  frame$weights <- NULL
-  spec <- model_spec(model, frame, 1L)
+  claims <- weigh(component_probabilities(fit, frame), frame)
+  if (is_grouped(frame)) claims <- unit_sums(claims, frame)
+  spec <- model_spec(model, unweighted(frame), 1L)
   function(thetas) {
     overlaps <- call_core(
       core_overlaps(spec, thetas, claims)

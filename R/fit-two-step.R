@@ -1,62 +1,11 @@
 # The second of two steps.
 
-# The inputs of em_mixture() for the whole model.
-two_step_inputs <- function(first, membership, outcome, family, data) {
-  inputs <- revive_inputs(first$inputs)
-  if (!is.null(outcome) && !is.null(inputs[["common"]])) {
-    fail(
-      "unsupported",
-      paste(
-        "`common` would apply to the outcomes too, so the first step cannot",
-        "have it."
-      )
-    )
-  }
-  old <- inputs$data
-  formulas <- as_formulas(inputs$x)
-  if (is.null(formulas)) {
-    old <- as_columns(inputs$x, "x")
-    responses <- as.call(c(quote(cbind), lapply(names(old), as.name)))
-    formulas <- list(rlang::new_formula(responses, 1, baseenv()))
-    old <- c(old, as.list(inputs$data))
-  }
-  data <- as.list(data)
-  data[response_inputs(
-    formulas, old
-  )] <- as.list(old)[response_inputs(formulas, old)]
-  data <- c(data, as.list(old)[setdiff(names(old), names(data))])
-  families <- unlist(lapply(first$model$terms, function(term) {
-    names <- c(term$variables, term$companions)
-    family <- if (is.null(term$random)) {
-      term$family
-    } else {
-      family_gaussian(shared = term$family$args$shared)
-    }
-    stats::setNames(rep(list(family), length(names)), names)
-  }), recursive = FALSE)
-  if (!is.null(outcome)) {
-    sources <- read_sources(outcome, data)
-    names <- unlist(lapply(sources, names))
-    families[names] <- assign_families(family, sources)
-  }
-  inputs[c("x", "data", "family", "membership", "start", "outliers")] <- list(
-    c(formulas, outcome), as_table(data), Filter(length, families),
-    membership %||% inputs$membership, NULL, NULL
-  )
-  inputs
-}
-
-response_inputs <- function(formulas, data) {
-  intersect(unlist(lapply(formulas, all.vars)), names(data))
-}
-
 # A run from the classes that the first step alone gives the rows, with its
 # theta for the whole model.
 run_second_step <- function(model, frame, first, control) {
   second <- second_step(model, first$model, first$theta)
-  own <- match(frame$row, first$frame$row)
-  shares <- describe_rows(first, first$frame)$prob[own, , drop = FALSE]
-  shares[is.na(shares)] <- 1 / ncol(shares)
+  prob <- describe_rows(first, first$frame)$prob
+  shares <- carry_rows(prob, first$frame, frame, 1 / ncol(prob))
   spec <- model_spec(second, frame, control$threads)
   result <- run_from(
     spec, theta_from_shares(second, frame, shares, control), control
@@ -71,14 +20,90 @@ run_second_step <- function(model, frame, first, control) {
   result
 }
 
-fit_two_step <- function(first, inputs, call) {
-  job <- prepare_fit(two_step_model(first$model), inputs, list())
-  frame <- job$taken$frame
-  result <- run_second_step(job$model, frame, first, inputs$control)
+# `added` has the second step's `x`, `membership`, `family`, `data` and
+# `control`.
+fit_two_step <- function(first, added, call) {
+  if (!is.null(added$x) && !is.null(first$inputs[["common"]])) {
+    fail(
+      "unsupported",
+      "`common` would apply to the outcomes too, so the first step cannot ",
+      "have it."
+    )
+  }
+  old <- as.list(fitted_columns(first))
+  added$data <- as_table(c(added$data, old[!names(old) %in% names(added$data)]))
+  added <- own_inputs(added)
+  input <- fitted_input(first)
+  variables <- unlist(lapply(c(added$x, added$membership), function(formula) {
+    formula <- expand_dot(formula, added$data)
+    row_variables(formula, added$data, environment(formula), input$n)
+  }), recursive = FALSE)
+  apart <- set_apart(two_step_model(first$model), input, variables)
+  inputs <- two_step_inputs(first, added, apart$input)
+  restrictions <- inputs[c("fixed", "equal", "constraints", "prior")]
+  taken <- take_data(c(added, restrictions), apart$model, list(), apart$input)
+  job <- complete_job(taken, inputs)
+  result <- run_second_step(job$model, taken$frame, first, inputs$control)
   if (is.null(result$best)) {
-    explain_failure(result$starts$outcome, job$model, frame)
+    explain_failure(result$starts$outcome, job$model, taken$frame)
   }
   fit <- composed_fit(job, result, call)
   fit$first <- close_fit(first)
   close_fit(warn_unconverged(fit))
+}
+
+# A fit's own rows as an input, with all that has to be read of them.
+fitted_input <- function(fit) {
+  model <- fit$model
+  blueprint <- model$blueprint
+  table <- is.null(as_formulas(fit$inputs$x))
+  data <- c(
+    if (table) as_columns(fit$inputs$x, "x"), as.list(fitted_columns(fit))
+  )
+  input <- list(n = input_size(fit$frame))
+  sources <- c(blueprint$responses, blueprint$made, lapply(
+    model$designs, function(design) {
+      list(
+        needs = setdiff(design$covariates, design$made),
+        env = environment(design$terms)
+      )
+    }
+  ))
+  for (reader in sources) {
+    for (name in reader$needs) {
+      input$variables[[name]] <- data[[name]] %||% get0(name, reader$env)
+    }
+  }
+  for (reader in blueprint$arguments) {
+    input[[argument_role(reader$name)]] <- fit$inputs[[reader$name]]
+  }
+  for (term in model$terms) {
+    name <- term$variables[1]
+    size <- blueprint$sizes[[name]]
+    input$sizes[[name]] <- if (!is.null(size)) {
+      data[[size$needs %||% NA_character_]] %||%
+        as.vector(family_size(term$family))
+    }
+  }
+  named_responses(blueprint, input, optional = FALSE)
+}
+
+# The arguments that the whole model would have had in em_mixture().
+two_step_inputs <- function(first, added, input) {
+  inputs <- revive_inputs(first$inputs)
+  formulas <- as_formulas(inputs$x) %||% list(rlang::new_formula(
+    as.call(c(quote(cbind), lapply(names(input$responses), as.name))), 1,
+    baseenv()
+  ))
+  data <- as.list(added$data)
+  own <- names(input$variables) %in% c(
+    paste0(names(data), ".first"), names(data),
+    if (is.null(as_formulas(inputs$x))) names(input$responses)
+  )
+  data[names(input$variables)[own]] <- input$variables[own]
+  inputs[c("x", "data", "membership", "control")] <- list(
+    c(formulas, added$x), as_table(data),
+    added$membership %||% inputs$membership, added$control
+  )
+  inputs[!names(inputs) %in% c("family", "start", "outliers")]
 }

@@ -49,6 +49,7 @@ unlabelled_probabilities <- function(fit, frame) {
 
 # For codes of those classes.
 known_names <- function(fit, codes) {
-  names <- c(fit$labels, state_names(fit$model)[-seq_along(fit$labels)])
+  labels <- fit$model$blueprint$labels
+  names <- c(labels, state_names(fit$model)[-seq_along(labels)])
   factor(names[codes], unique(names))
 }

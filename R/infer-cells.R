@@ -4,8 +4,8 @@ has_cell_table <- function(fit) {
   plain <- vapply(fit$model$terms, function(term) {
     !is.null(term$levels) && is.null(term$design)
   }, NA)
-  all(plain) && is.null(c(fit$frame$unit, fit$shards)) &&
-    any(!Reduce(`|`, lapply(fit$frame$y, is.na)) & frame_weights(fit$frame) > 0)
+  all(plain) && holds_rows(fit$frame) && !has_units(fit$frame) &&
+    weighted_sums(!Reduce(`|`, lapply(fit$frame$y, is.na)), fit$frame) > 0
 }
 
 # For each item, the probabilities of its levels in a column for each component.
@@ -22,14 +22,14 @@ item_probabilities <- function(fit) {
 # For each row, its weight times each component's probability before its items
 # are seen.
 expected_members <- function(fit, frame) {
-  describe_rows(fit, frame, "predicted")$predicted * frame_weights(frame)
+  weigh(describe_rows(fit, frame, "predicted")$predicted, frame)
 }
 
 # Of the complete rows. The `cells` are those that occur, or with `all` the
 # empty ones too if the table is small.
 cell_table <- function(fit, frame, all = FALSE) {
   complete <- !Reduce(`|`, lapply(frame$y, is.na))
-  frame <- subset_frame(frame, complete & frame_weights(frame) > 0)
+  frame <- counted_rows(subset_frame(frame, complete))
   items <- item_probabilities(fit)
   sizes <- vapply(items, nrow, 0)
   y <- frame$y
@@ -64,7 +64,7 @@ table_test <- function(fit, table) {
   model <- fit$model
   df <- table$size - 1 - attr(fit_log_lik(fit), "df")
   causes <- c(
-    "the weights are a survey's" = is_survey(model),
+    "the weights are a survey's" = is_survey(fit$frame),
     "the items have gaps, and only complete rows count here" = table$gaps,
     "membership has covariates or known labels" = length(
       c(model$designs, fit$frame$known)
@@ -89,7 +89,7 @@ table_test <- function(fit, table) {
       paste0(
         "The chi-squared distribution does not hold, since ",
         names(which(causes))[1],
-        if (!is_survey(model)) ": `em_goodness()` simulates a p-value", "."
+        if (!is_survey(fit$frame)) ": `em_goodness()` simulates a p-value", "."
       )
     }
   )

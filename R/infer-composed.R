@@ -48,7 +48,7 @@ model_describe.discriminant_model <- function(model, fit) {
     "Discriminant analysis of ", classes, " classes",
     if (model$k > classes) paste(" in", model$k, "components")
   )
-  unknown <- sum(frame_weights(fit$frame)[is.na(fit$frame$known)])
+  unknown <- weighted_sums(is.na(fit$frame$known), fit$frame)
   if (unknown > 0) {
     about$lines <- c(
       about$lines, paste("without a class:", counted(unknown, "row"))
@@ -94,23 +94,17 @@ describe_term <- function(term, model) {
 #' @export
 model_scores.composed_model <- function(model, fit, frame, root) {
   check_limit(frame_size(frame) * as.double(ncol(root)), "cells", "scores")
-  terms <- frame[intersect(c("row", "weights", "unit"), names(frame))]
-  frame$weights <- NULL
-  spec <- model_spec(model, frame, fit$control$threads)
+  spec <- model_spec(model, unweighted(frame), fit$control$threads)
   scores <- call_core(core_row_scores(spec, fit$theta, root))
   # A group's score goes to its first row.
-  if (has_groups(model)) {
-    scores <- scores[cumsum(
-      opens_unit(frame)
-    ), , drop = FALSE] * opens_unit(frame)
-  }
-  c(terms, list(scores = scores))
+  if (is_grouped(frame)) scores <- over_units(scores, frame) * opens_unit(frame)
+  c(ledger_of(frame), list(scores = scores))
 }
 
 #' @export
 model_resampler.composed_model <- function(model, fit, resample) {
   cases <- check_resample(
-    model, resample %||% if (is_survey(model)) "cases"
+    model, resample %||% if (is_survey(fit$frame)) "cases"
   ) == "cases"
   if (!cases) check_likelihood(fit, "The parametric bootstrap")
   check_local(fit, "the bootstrap")
@@ -125,13 +119,13 @@ model_resampler.composed_model <- function(model, fit, resample) {
   # Repeats can be resampled as counts, and only the weights then change. Rows
   # that stand for moments cannot, and a survey's weights are not counts.
   if (cases && is.null(fit$collapsed$y)) {
-    if (!is_survey(model)) rows <- collapsed_frame(rows, fit$collapsed)
+    if (!is_survey(fit$frame)) rows <- collapsed_frame(rows, fit$collapsed)
     spec <- model_spec(model, rows, control$threads)
     respec <- function(frame) model_reweigh(model, spec, frame)
   }
   function(count) {
     frames <- if (cases) {
-      resample_units(rows, is_survey(model), count)
+      resample_units(rows, count)
     } else {
       simulated_frames(fit, count)
     }

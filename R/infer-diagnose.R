@@ -166,7 +166,7 @@ diagnose_shape <- function(fit) {
     ),
     paste(
       rough_remedy(fit),
-      if (!is_survey(fit$model)) {
+      if (!is_survey(fit$frame)) {
         "Or compare with `\"profile\"`, which needs no prior."
       }
     )

@@ -33,7 +33,7 @@ state_shares <- function(fit) {
     return(natural_values(fit)[fit$model$parameters$parts[[part]]])
   }
   prob <- describe_rows(fit, fit$frame, "predicted")$predicted
-  proportions(colSums(prob * frame_weights(fit$frame)))
+  proportions(weighted_sums(prob, fit$frame))
 }
 
 has_one_distribution <- function(fit, variable) {
@@ -68,7 +68,7 @@ parts_density <- function(parts, y) {
 
 # Of each row by itself, or in a chain given the earlier ones.
 row_densities <- function(fit, frame) {
-  if (has_groups(fit$model)) frame$unit <- seq_len(frame_size(frame))
+  frame <- ungroup(frame)
   replace(
     exp(describe_rows(fit, frame, character())$log_density), blank_rows(frame),
     NA
@@ -178,15 +178,14 @@ dense_counts <- function(parts, prob) {
 # point is a unit of its own.
 marginal_log_density <- function(fit, y) {
   n <- length(y[[1]])
-  frame <- list(
-    y = lapply(fit$frame$y, function(own) rep(NA_real_, n)), row = seq_len(n)
-  )
+  frame <- new_frame(n)
+  frame$y <- lapply(fit$frame$y, function(own) rep(NA_real_, n))
   frame$y[names(y)] <- y
   describe_rows(fit, frame, character())$log_density
 }
 
 has_one_density <- function(fit) {
-  is.null(c(fit$model$designs, fit$frame$extra, fit$frame$unit))
+  is.null(c(fit$model$designs, fit$frame$extra)) && !has_units(fit$frame)
 }
 
 # The densities that the given shares of simulated rows lie above.

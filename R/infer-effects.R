@@ -1,41 +1,18 @@
 # What a fit says of rows of which only the covariates are known.
 
-# A frame with no responses, for the named designs.
-covariate_frame <- function(fit, newdata, designs = names(fit$model$designs)) {
-  newdata <- as_fitted(fit, as_table(as.list(newdata)))
-  designs <- frozen_designs(fit)[designs]
-  frame <- list(row = seq_len(nrow(newdata)))
-  with_designs(frame, designs, new_covariates(designs, newdata))
-}
-
-# Adds the exposures of those responses whose shares depend on them.
-with_exposures <- function(frame, model, newdata) {
-  for (term in Filter(function(own) !own$family$proportional, model$terms)) {
-    frame$extra[[term$variables]] <- term$family$row_data(
-      term, rep(NA, frame_size(frame)), NULL, newdata, FALSE
+# The frame for a type of prediction that needs only some covariates, if
+# `newdata` has no responses; otherwise NULL.
+covariates_for <- function(fit, newdata, type, given) {
+  model <- fit$model
+  prefix <- covariate_types[type]
+  responses <- c(response_variables(model$blueprint), model$variables)
+  if (!is.na(prefix) && is.data.frame(newdata) &&
+    !any(responses %in% names(newdata))) {
+    covariate_frame(
+      fit, newdata, grep(prefix, names(model$designs), value = TRUE), given,
+      if (model_traits(model)$serial) c("id", "time")
     )
   }
-  frame
-}
-
-# As from frame_for(), if a type of prediction needs only some covariates and
-# `newdata` has no responses; otherwise NULL.
-covariates_for <- function(fit, newdata, type) {
-  prefix <- covariate_types[type]
-  used <- unlist(
-    lapply(as_formulas(fit$inputs$x), function(own) all.vars(own[[2]]))
-  )
-  if (is.na(prefix) || !is.data.frame(newdata) || any(
-    c(used, fit$model$variables) %in% names(newdata)
-  )) {
-    return(NULL)
-  }
-  if (nrow(newdata) == 0) fail("empty", "`newdata` has no rows.")
-  designs <- grep(prefix, names(fit$model$designs), value = TRUE)
-  newdata <- check_data(newdata, "newdata")
-  frame <- covariate_frame(fit, newdata, designs)
-  if (prefix == "response") frame <- with_exposures(frame, fit$model, newdata)
-  list(frame = frame, n = nrow(newdata))
 }
 
 # The term of the named response, or else of the first with covariates.
@@ -73,8 +50,10 @@ membership_probabilities <- function(fit, frame) {
   }
   prob <- state_probabilities(fit$model, fit$theta, frame, "membership")
   prob <- for_each_row(prob, frame_size(frame))
-  if (model_traits(fit$model)$serial) {
-    prob <- prob[rep(unit_starts(frame), unit_sizes(frame)), , drop = FALSE]
+  if (is_serial(frame)) {
+    values <- frame$designs$membership
+    if (!is.null(values)) prob[lacks_covariate(values), ] <- NA
+    prob <- over_units(prob[unit_starts(frame), , drop = FALSE], frame)
   } else {
     prob[rows_without_covariates(frame), ] <- NA
   }

@@ -91,7 +91,7 @@ model_predict.factor_model <- function(model, fit, frame, type) {
 
 #' @export
 model_scores.factor_model <- function(model, fit, frame, root) {
-  if (isTRUE(model$from_moments)) check_local(fit, "the sandwich")
+  if (is.null(fit$shards)) check_local(fit, "the sandwich")
   NextMethod()
 }
 
@@ -108,7 +108,7 @@ model_goodness.factor_model <- function(model, fit, replicates) {
   n <- fit$nobs
   size <- if (exploratory) n - 1 - (2 * d + 5) / 6 - 2 * form$factors / 3 else n
   x2 <- test$g2 * size / n
-  tested <- test$df > 0 && is.null(model$prior) && !is_survey(model)
+  tested <- test$df > 0 && is.null(model$prior) && !is_survey(fit$frame)
   c(test, list(
     x2 = x2, corrected = exploratory,
     p_value = if (tested) {

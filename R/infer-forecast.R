@@ -1,11 +1,13 @@
 # Forecasts of a series.
 
 # `past` is the frame of what has been observed.
-forecast_chain <- function(fit, past, h, newdata, level, draws, id) {
-  future <- read_future(fit, past, newdata)
-  past <- choose_sequences(past, id %||% unique(future$id))
-  frame <- extend_sequences(fit, past, h, future)
-  ahead <- which(is.na(frame$row))
+forecast_chain <- function(fit, past, h, newdata, level, draws, id,
+                           initial = NULL) {
+  restart <- model_restart(fit$model, fit, past, initial)
+  future <- read_future(fit$model, past, h, newdata)
+  past <- choose_sequences(unweighted(past), id %||% unique(future$id))
+  frame <- extend_sequences(fit$model, past, h, future)
+  ahead <- rows_ahead(frame, h)
 
   thetas <- if (is.null(draws)) {
     list(fit$theta)
@@ -16,8 +18,8 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id) {
   }
   paths <- ceiling(min(2e4, max(500, 2e6 / length(ahead))) / length(thetas))
   scenarios <- lapply(seq_along(thetas), function(i) {
-    own <- at_theta(fit, as.vector(thetas[[i]]))
-    seeded(i, model_forecast(fit$model, own, frame, ahead, paths))
+    own <- restart(at_theta(fit, as.vector(thetas[[i]])))
+    seeded(i, model_forecast(own$model, own, frame, ahead, paths))
   })
   states <- Reduce(`+`, lapply(scenarios, `[[`, "states")) / length(thetas)
   colnames(states) <- sprintf("state_%s", colnames(states))
@@ -30,13 +32,13 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id) {
   }))
   values <- values[order(values$row), ]
   out <- data.frame(
-    id = (frame$id[ahead] %||% rep(1L, length(ahead)))[values$row],
+    id = unit_keys(frame)[ahead][values$row],
     step = (values$row - 1L) %% h + 1L,
     values[-1], states[values$row, , drop = FALSE], row.names = NULL
   )
-  out[
-    c(if (is.null(frame$id)) "id", if (all(is.na(out$level))) "level")
-  ] <- NULL
+  out$time <- frame_times(frame)[ahead][values$row]
+  if (is.null(unit_labels(past))) out$id <- NULL
+  if (all(is.na(out$level))) out$level <- NULL
   structure(
     out,
     class = c("em_forecast", "data.frame"),
@@ -45,54 +47,18 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id) {
 }
 
 choose_sequences <- function(frame, id) {
-  frame$weights <- NULL
   if (is.null(id)) {
     return(frame)
   }
-  id <- clean_labels(id)
-  unknown <- unique(id[!id %in% (frame$id %||% 1)])
-  if (length(unknown) > 0 || length(id) == 0) {
+  id <- unique(clean_labels(id))
+  units <- match_levels(id, level_text(unit_keys(frame)[unit_starts(frame)]))
+  if (anyNA(units) || length(id) == 0) {
     fail(
-      "argument", "There is no sequence ", enumerate(quoted(unknown)), "."
+      "argument", "There is no sequence ", enumerate(quoted(id[is.na(units)])),
+      "."
     )
   }
-  if (is.null(frame$id)) {
-    return(frame)
-  }
-  take_units(frame, match(unique(id), frame$id[unit_starts(frame)]))
-}
-
-# Adds h rows without responses to each sequence. Their `row` is NA.
-extend_sequences <- function(fit, frame, h, future) {
-  model <- fit$model
-  times <- rep(1, frame_size(frame))
-  times[cumsum(unit_sizes(frame))] <- h + 1
-  check_limit(sum(times) * model$k, "cells", "probabilities")
-  rows <- rep(seq_along(times), times)
-  ahead <- duplicated(rows)
-  frame <- subset_frame(frame, rows)
-  frame$y <- lapply(frame$y, replace, ahead, NA)
-  if (ends_in_gap(model, subset_frame(frame, ahead))) {
-    fail(
-      "missing",
-      paste(
-        "A forecast with lags cannot start from a gap. End `history` before",
-        "the gap."
-      )
-    )
-  }
-  if (!is.null(frame$known)) frame$known[ahead] <- NA
-  frame <- fill_future(fit, frame, ahead, h, future)
-  if (!is.null(model$lags)) {
-    frame <- refresh_designs(
-      follow_lags(frame, model$lags, ahead), model$designs
-    )
-  }
-  check_sequence_covariates(frame, model, function(model, name, frame) {
-    design_rows(model, name, frame) & (ahead | !startsWith(name, "response"))
-  })
-  frame$row[ahead] <- NA
-  frame
+  take_units(frame, units)
 }
 
 # With feedback, the first step is exact, and later ones come from simulated
@@ -109,24 +75,41 @@ model_forecast.hmm_model <- function(model, fit, frame, ahead, paths) {
   )
   states <- t(rowsum(t(prob), rep_len(seq_len(model$k), ncol(prob))))
   colnames(states) <- state_names(model)
-  feedback <- lag_names(feedback_lags(model$lags))
-  if (length(feedback) == 0) {
+  if (!has_feedback(model)) {
     return(list(parts = parts, states = states))
   }
-  first <- !is.na(frame$row[ahead - 1])
+  drawn <- simulate_future(parts, frame, ahead, paths, function(runs, last) {
+    prob <- filter[last, , drop = FALSE]
+    draw_recursively(
+      model, fit$theta, runs, draw_category(prob, stats::runif(length(last)))
+    )
+  })
+  feedback <- lag_names(feedback_lags(model$blueprint$lags))
+  if (any(feedback %in% model$designs$transition$covariates)) {
+    later <- !opens_future(ahead)
+    states[later, ] <- level_shares(drawn$states, model$k)[later, ]
+  }
+  list(states = states, parts = drawn$parts)
+}
+
+# Whether each of the rows `ahead` is the first of its sequence's.
+opens_future <- function(ahead) !(ahead - 1) %in% ahead
+
+# The `parts` with their later steps from simulated paths, and those paths'
+# `states`. `draw(runs, last)` simulates copies of each sequence's future, which
+# begin with its `last` observed row.
+simulate_future <- function(parts, frame, ahead, paths, draw) {
+  first <- opens_future(ahead)
   last <- rep(ahead[first] - 1, paths)
   size <- length(ahead) / sum(first) + 1
-  drawn <- draw_recursively(
-    model, fit$theta, take_runs(frame, last, rep(size, length(last))),
-    draw_category(filter[last, , drop = FALSE], stats::runif(length(last)))
-  )
+  drawn <- draw(take_runs(frame, last, rep(size, length(last))), last)
   by_path <- function(x) matrix(matrix(x, size)[-1, ], ncol = paths)
-  if (any(feedback %in% model$designs$transition$covariates)) {
-    states[!first, ] <- level_shares(by_path(drawn$states), model$k)[!first, ]
-  }
-  list(states = states, parts = Map(function(exact, y) {
-    list(simulated_part(exact, by_path(y), first))
-  }, parts, drawn$y))
+  list(
+    states = if (!is.null(drawn$states)) by_path(drawn$states),
+    parts = Map(function(exact, y) {
+      list(simulated_part(exact, by_path(y), first))
+    }, parts, drawn$y)
+  )
 }
 
 level_shares <- function(codes, count) {
@@ -186,11 +169,8 @@ forecast_response <- function(parts, count, n, name, level) {
 recent_history <- function(fit, frame, h) {
   rows <- utils::tail(seq_len(unit_sizes(frame)[1]), max(60, 3 * h))
   y <- lapply(whole_responses(frame), `[`, rows)
-  list(y = y, labels = vapply(names(y), response_label, "", fit = fit))
-}
-
-# Whether the rows after some of a frame's would lack a lag.
-ends_in_gap <- function(model, frame) {
-  needed <- unlist(lapply(model$lags, function(lag) utils::head(lag$names, -1)))
-  anyNA(frame$lags[needed], TRUE)
+  list(
+    y = y, labels = vapply(names(y), response_label, "", fit = fit),
+    time = frame_times(frame)[rows]
+  )
 }

@@ -19,12 +19,12 @@ model_free_energy.composed_model <- function(model, fit, q, theta) {
   }
   if (is.matrix(q)) {
     prob <- check_row_probabilities(q, fit)
-    if (has_groups(model)) check_within_units(frame, prob, "`q`", "argument")
+    if (is_grouped(frame)) check_within_units(frame, prob, "`q`", "argument")
     return(list(
       expected = expected_rows(at_theta(fit, theta), frame, prob),
       entropy = -expectation(
         prob, log(prob),
-        frame_weights(frame) * (opens_unit(frame) | !has_groups(model))
+        weigh(opens_unit(frame) | !is_grouped(frame), frame)
       )
     ))
   }
@@ -84,21 +84,16 @@ hidden_terms <- function(fit, theta, prob) {
 }
 
 check_row_probabilities <- function(q, fit) {
-  if (!is.numeric(q) || !identical(
-    dim(q), c(fit$n_input, state_count(fit$model))
-  )) {
-    refuse_argument(
-      "q", paste("a matrix of", fit$n_input, "by", state_count(fit$model)), q
-    )
+  size <- c(input_size(fit$frame), state_count(fit$model))
+  if (!is.numeric(q) || any(dim(q) != size)) {
+    refuse_argument("q", paste("a matrix of", size[1], "by", size[2]), q)
   }
-  prob <- q[fit$frame$row, , drop = FALSE]
-  bad <- which(
-    !(abs(rowSums(prob) - 1) < 1e-8 & rowSums(prob < 0) == 0) |
-      is.na(rowSums(prob))
-  )
+  prob <- from_input(q, fit$frame, "q")
+  sound <- abs(rowSums(prob) - 1) < 1e-8 & rowSums(prob < 0) == 0
+  bad <- which(!sound %in% TRUE)
   if (length(bad) > 0) {
     fail(
-      "argument", "Row ", fit$frame$row[bad[1]],
+      "argument", "Row ", input_rows(fit$frame)[bad[1]],
       " of `q` is not probabilities that sum to 1."
     )
   }

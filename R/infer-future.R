@@ -1,65 +1,113 @@
-# What a forecast is told of the rows to come.
+# The rows to come, from what a forecast is told of them.
 
-# The `data` of the future rows, and their `id` if they have one.
-read_future <- function(fit, past, newdata) {
-  if (is.null(newdata)) {
-    return(NULL)
-  }
+# The user's variables that h future rows are read from: those that they
+# `need`, and those that they `take` if they are given.
+future_variables <- function(model, past, h) {
+  blueprint <- model$blueprint
+  used <- covariates_of(future_designs(model, h))
+  lags <- Filter(function(lag) {
+    !lag$feedback && (h > 1 || lag$names[1] %in% used)
+  }, blueprint$lags)
+  made <- blueprint$made[names(blueprint$made) %in% used]
+  timed <- !is.null(frame_times(past))
+  needs <- function(readers) unlist(lapply(readers, `[[`, "needs"))
+  varying <- Filter(function(term) {
+    !is.null(varying_exposure(term, past))
+  }, model$terms)
+  need <- c(
+    setdiff(used, c(names(made), lag_names(blueprint$lags))),
+    needs(lapply(lags, `[[`, "reader")),
+    needs(Filter(function(own) !(timed && isTRUE(own$of_series)), made)),
+    needs(blueprint$sizes[vapply(varying, function(own) own$variables[1], "")])
+  )
+  time <- if (timed) time_variable(blueprint)
+  list(
+    need = setdiff(need, time), lacks_trials = length(varying) > 0,
+    take = unique(c(need, names(made), needs(blueprint$sizes), time))
+  )
+}
+
+# The designs that are read in them. The last row has no move to govern.
+future_designs <- function(model, h) {
+  reads <- model_traits(model)$formulas
+  unread <- names(reads)[reads == "first" | (reads == "departure" & h == 1)]
+  model$designs[!names(model$designs) %in% unread]
+}
+
+# Whether the first sequence can be forecast without being told anything.
+can_forecast <- function(model, frame, h) {
+  wanted <- future_variables(model, frame, h)
+  last <- subset_frame(frame, unit_sizes(frame)[1])
+  holds_rows(frame) && length(wanted$need) == 0 && !wanted$lacks_trials &&
+    !ends_in_gap(last, model$blueprint$lags)
+}
+
+# The `variables` that `newdata` gives, their number of rows `n`, and their `id`
+# if they have one.
+read_future <- function(model, past, h, newdata) {
+  wanted <- future_variables(model, past, h)
   hint <- "To forecast from later observations, give them as `history`."
-  if (is.null(column_names(newdata))) {
+  if (!is.null(newdata) && is.null(column_names(newdata))) {
     fail(
       "newdata", "`newdata` must be a data frame of future covariates, not ",
       found(newdata), ".",
       hint = hint
     )
   }
-  data <- as_fitted(fit, check_data(newdata, "newdata"))
-  needed <- future_inputs(fit$model, past)
-  covariates <- unlist(lapply(needed$designs, `[[`, "covariates"))
-  responses <- c(fit$model$variables, unlist(lapply(
-    as_formulas(fit$inputs$x), function(formula) all.vars(formula[[2]])
-  )))
-  given <- setdiff(intersect(responses, names(data)), covariates)
-  given <- Filter(function(name) !all(is.na(data[[name]])), given)
-  if (length(given) > 0) {
-    report <- if (length(needed) == 0) fail else caution
+  if (is.null(newdata)) {
+    return(list(n = 0, needed = length(wanted$need) > 0))
+  }
+  input <- new_input(model, newdata)
+  # Covariates that this forecast does not reach are still no mistake.
+  known <- future_variables(model, past, max(h, 2))$take
+  given <- Filter(function(x) !all(is.na(x)), input$variables)
+  responses <- c(model$variables, response_variables(model$blueprint))
+  for (name in utils::head(setdiff(intersect(responses, names(given)), known), 1)) {
+    report <- if (length(known) == 0) fail else caution
     report(
-      "newdata", "`newdata` has values of the response ", code(given[1]),
+      "newdata", "`newdata` has values of the response ", code(name),
       ", which a forecast cannot use.",
       hint = hint
     )
   }
-  id <- future_ids(fit, data)
+  id <- future_ids(model, input)
   warn_unused(
-    c(newdata = length(needed) == 0 && is.null(id)), "without covariates"
+    c(newdata = is.null(id) && length(wanted$need) == 0 &&
+      !any(known %in% names(given))),
+    "without covariates"
   )
-  list(data = data, id = if (!is.null(past$id)) id)
+  variables <- input$variables[names(input$variables) %in% wanted$take]
+  list(
+    variables = variables, n = input$n,
+    needed = length(c(wanted$need, variables)) > 0,
+    id = if (!is.null(unit_labels(past))) id
+  )
 }
 
-future_ids <- function(fit, data) {
-  used <- all.vars(written_argument(fit$call$id))
-  id <- if (length(used) > 0 && all(used %in% names(data))) {
-    carried_over(fit, "id", data, "")
-  } else {
-    data[[c(intersect(c(used, "id"), names(data)), "id")[1]]]
-  }
+future_ids <- function(model, input) {
+  reader <- model$blueprint$arguments$id
+  columns <- intersect(c(all.vars(reader$expr), "id"), names(input$variables))
+  id <- argument_value(reader, input) %||%
+    if (length(columns) > 0) input$variables[[columns[1]]]
   if (!is.null(id)) clean_labels(id)
 }
 
-# For each of the rows `ahead`, its row of the future data.
-future_rows <- function(future, frame, ahead, h) {
-  n <- NROW(future$data)
+# For each of the h rows after each sequence, its row of the future data.
+future_rows <- function(future, past, h, time) {
+  labels <- unit_keys(past)[unit_starts(past)]
+  n <- future$n
   if (is.null(future$id)) {
-    if (!n %in% c(h, sum(ahead))) {
+    if (!n %in% (h * c(1, length(labels)))) {
       fail(
         "newdata", "The forecast needs the covariates or trials of ",
         counted(h, "future row"), " in `newdata`, which has ", n, "."
       )
     }
-    return(rep_len(seq_len(n), sum(ahead)))
+    rows <- in_chunks(rep_len(seq_len(n), h * length(labels)), h)
+  } else {
+    unit <- match_levels(future$id, level_text(labels))
+    rows <- split(seq_len(n), factor(unit, seq_along(labels)))
   }
-  labels <- frame$id[unit_starts(frame)]
-  rows <- split(seq_len(n), factor(match(future$id, labels), seq_along(labels)))
   odd <- which(lengths(rows) != h)[1]
   if (!is.na(odd)) {
     fail(
@@ -67,98 +115,97 @@ future_rows <- function(future, frame, ahead, h) {
       " for the sequence ", quoted(labels[odd]), ", and needs ", h, "."
     )
   }
+  if (!is.null(time)) rows <- lapply(rows, function(own) own[order(time[own])])
   unlist(rows, use.names = FALSE)
 }
 
-# The designs, and the responses' extra row data, that future rows must be
-# given.
-future_inputs <- function(model, frame) {
-  extra <- lapply(model$terms, varying_exposure, frame)
-  names(extra) <- vapply(model$terms, function(term) term$variables[1], "")
-  first <- names(which(model_traits(model)$formulas == "first"))
-  feedback <- lag_names(feedback_lags(model$lags))
-  # Such a design needs nothing that the forecast does not make itself.
-  own <- function(design) {
-    length(design$covariates) > 0 && all(design$covariates %in% feedback)
-  }
-  Filter(length, list(
-    designs = Filter(
-      Negate(own), model$designs[!names(model$designs) %in% first]
-    ),
-    extra = Filter(length, extra)
-  ))
+rows_ahead <- function(frame, h) {
+  rep(cumsum(unit_sizes(frame)), each = h) - h + seq_len(h)
 }
 
-# The designs whose next row the last row's covariates do not give.
-unknown_ahead <- function(designs, model) {
-  if (!isTRUE(model$arrival)) designs$transition <- NULL
-  Filter(
-    function(design) !all(design$covariates %in% lag_names(model$lags)), designs
+# Adds h rows without responses to each sequence.
+extend_sequences <- function(model, past, h, future) {
+  blueprint <- model$blueprint
+  last <- last_rows(past)
+  unit <- rep(seq_len(frame_size(last)), each = h)
+  check_limit(
+    (frame_size(past) + as.double(length(unit))) * model$k, "cells",
+    "probabilities"
   )
-}
-
-fill_future <- function(fit, frame, ahead, h, future) {
-  model <- fit$model
-  newdata <- future$data
-  if (!is.null(newdata)) model$designs <- frozen_designs(fit)
-  needed <- future_inputs(model, frame)
-  designs <- needed$designs
-  varying <- needed$extra
-  if (all(is.null(newdata), h == 1)) designs <- unknown_ahead(designs, model)
-  if (length(designs) + length(varying) == 0) {
-    return(frame)
-  }
-  n <- NROW(newdata)
-  from <- future_rows(future, frame, ahead, h)
-  # The lags are worked out later, from each row's own values.
-  newdata[names(frame$lags)] <- lapply(frame$lags, `[`, rep(NA_integer_, n))
-  for (lag in frozen_lags(
-    fit, newdata, Filter(function(own) !own$feedback, model$lags)
-  )) {
-    frame$lags[[lag$names[1]]] <- with_cells(
-      frame$lags[[lag$names[1]]], ahead,
-      lag_values(lag, list(seq_len(n)), newdata)[from]
+  if (ends_in_gap(last, blueprint$lags)) {
+    fail(
+      "missing", "A forecast with lags cannot start from a gap. End `history` ",
+      "before the gap."
     )
   }
-  covariates <- new_covariates(designs, newdata)
-  for (name in names(covariates)) {
-    frame$covariates[[name]] <- with_cells(
-      frame$covariates[[name]], ahead, take_cells(covariates[[name]], from)
+  time <- time_variable(blueprint) %||% NA_character_
+  from <- if (future$needed) future_rows(future, past, h, future$variables[[time]])
+  input <- list(
+    n = length(unit), label = "newdata", id = unit_keys(last)[unit],
+    variables = with_next_times(
+      lapply(future$variables, take_cells, from), blueprint, past, h
     )
-  }
-  for (name in names(designs)) {
-    values <- apply_design(designs[[name]], covariates, n)
-    frame$designs[[name]]$x[ahead, ] <- values$x[from, ]
-    if (!is.null(values$offset)) {
-      frame$designs[[name]]$offset[ahead] <- values$offset[from]
+  )
+  # What is yet to be drawn, or is not reached, stays as it last was.
+  designs <- future_designs(model, h)
+  for (lag in blueprint$lags) {
+    name <- lag$names[1]
+    if (lag$feedback || (h == 1 && !name %in% covariates_of(designs))) {
+      input$lags[[name]] <- last$lags[[name]][unit]
     }
   }
-  for (name in names(varying)) {
-    term <- term_of(model, name)
-    extra <- term$family$row_data(term, rep(NA, n), NULL, newdata, FALSE)
-    frame$extra[[name]] <- Map(
-      function(old, new) replace(old, ahead, new[from]), varying[[name]], extra
-    )
-  }
-  frame$row[ahead] <- paste(from, "of `newdata`")
-  frame
-}
-
-history_frame <- function(fit, history) {
-  withCallingHandlers(
-    frame_for(fit, history)$frame,
-    emlaplace_error_newdata = function(e) {
-      e$message <- gsub("`newdata`", "`history`", e$message, fixed = TRUE)
-      stop(e)
+  rows <- read_rows(model, input, "none", names(designs), NULL, after = past)
+  frame <- append_rows(past, rows)
+  ahead <- rows_ahead(frame, h)
+  check_sequence_covariates(
+    frame, model,
+    read = function(model, name, frame) {
+      design_rows(model, name, frame) &
+        (seq_len(frame_size(frame)) %in% ahead | !startsWith(name, "response"))
     },
-    emlaplace_message_newdata = function(m) {
-      if (grepl("one sequence", conditionMessage(m), fixed = TRUE)) {
-        tell(
-          "history", "`history` is taken as one sequence. For several, give a ",
-          "named list of them."
-        )
-        rlang::cnd_muffle(m)
+    where = function(frame, row) {
+      if (!row %in% ahead) {
+        return(name_rows(frame, row))
       }
+      paste("row", from[match(row, ahead)], "of `newdata`")
     }
   )
+  with_usual_exposures(frame, model, past, ahead)
+}
+
+# Adds the future's own times, and what is made from the fitted series' times.
+with_next_times <- function(variables, blueprint, past, h) {
+  times <- next_times(past, h)
+  name <- time_variable(blueprint)
+  if (is.null(times)) {
+    return(variables)
+  }
+  if (!is.null(name)) {
+    if (!is.null(variables[[name]])) check_next_times(variables[[name]], past, h)
+    variables[[name]] <- times
+  }
+  made <- Filter(function(own) isTRUE(own$of_series), blueprint$made)
+  for (name in setdiff(names(made), names(variables))) {
+    reader <- made[[name]]
+    if (can_read(reader, variables)) next
+    variables[[name]] <- join_values(lapply(in_chunks(times, h), function(own) {
+      series <- lapply(reader$classes, blank_series, own, time_step(past))
+      clean_covariate(read_column(reader, series, name))
+    }))
+  }
+  variables
+}
+
+# Trials that were always the same stay so, unless they are given.
+with_usual_exposures <- function(frame, model, past, ahead) {
+  for (term in model$terms) {
+    exposure <- term_exposure(term, frame)
+    unknown <- ahead[is.na(exposure[ahead])]
+    if (length(unknown) > 0) {
+      if (!is.null(varying_exposure(term, past))) refuse_unknown_trials()
+      exposure[unknown] <- exposure[!is.na(exposure)][1]
+      frame$extra[[term$variables[1]]][[term$family$exposure]] <- exposure
+    }
+  }
+  frame
 }

@@ -16,7 +16,7 @@ model_goodness.composed_model <- function(model, fit, replicates) {
     test, out,
     list(cells = table$cells, residuals = pair_residuals(fit, fit$frame))
   )
-  usable <- !is_survey(model) && !model_traits(model)$stepwise
+  usable <- !is_survey(fit$frame) && !model_traits(model)$stepwise
   replicates <- replicates %||% if (is.na(
     test$p_value
   ) && test$df > 0 && usable) {
@@ -41,21 +41,12 @@ adjusted_bic <- function(fit) {
 
 # A row for each thing that is classified: its probabilities and its weight.
 classified_rows <- function(fit, frame) {
-  if (isTRUE(fit$model$classes$named)) {
-    return(
-      list(
-        prob = unlabelled_probabilities(fit, frame),
-        weights = frame_weights(frame)
-      )
-    )
+  prob <- if (isTRUE(fit$model$classes$named)) {
+    unlabelled_probabilities(fit, frame)
+  } else {
+    describe_rows(fit, frame)$prob
   }
-  prob <- describe_rows(fit, frame)$prob
-  weights <- frame_weights(frame)
-  if (model_traits(fit$model)$serial) {
-    return(list(prob = prob, weights = weights))
-  }
-  starts <- unit_starts(frame)
-  list(prob = prob[starts, , drop = FALSE], weights = weights[starts])
+  list(prob = at_cases(prob, frame), weights = case_weights(frame))
 }
 
 # Sums that can be taken over pieces of the data: a row for each state, of its

@@ -62,7 +62,7 @@ model_restart <- function(model, fit, frame, initial) UseMethod("model_restart")
 model_restart.default <- function(model, fit, frame, initial) {
   if (!is.null(initial)) {
     fail(
-      "argument", "`initial` is for chains. This model's rows are independent."
+      "argument", "`initial` is for hidden Markov models."
     )
   }
   identity

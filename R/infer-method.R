@@ -167,20 +167,17 @@ at_draws <- function(fit, f, most = 1000) {
 # For each draw, a column with the log-density of each unit, as often as its
 # frequency; or of each row, if there is only one unit.
 unit_log_densities <- function(fit) {
-  frame <- fit$frame
-  weights <- unit_weights(frame)
+  weights <- unit_weights(fit$frame)
   if (any(weights != round(weights))) {
     fail("unsupported", "Leaving out one observation needs whole `weights`.")
   }
-  frame$weights <- NULL
+  frame <- unweighted(fit$frame)
   spec <- model_spec(fit$model, frame, fit$control$threads)
   at_draws(fit, most = Inf, function(theta) {
-    logs <- model_rows(
-      fit$model, frame, spec, theta, character()
-    )$log_density
+    logs <- model_rows(fit$model, frame, spec, theta, character())$log_density
     if (length(weights) == 1) {
       return(logs[!(blank_rows(frame) %||% logical(length(logs)))])
     }
-    rep(if (is.null(frame$unit)) logs else rowsum(logs, frame$unit), weights)
+    rep(unit_sums(logs, frame), weights)
   })
 }

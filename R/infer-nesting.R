@@ -13,14 +13,14 @@ check_nested <- function(fits, verb) {
   }
   check_same_start(fits, fail)
   data <- lapply(fits, function(fit) {
-    frame <- subset_frame(fit$frame, frame_weights(fit$frame) > 0)
+    frame <- counted_rows(fit$frame)
     list(frame$y, frame_weights(frame), frame$extra)
   })
   if (!identical(data[[1]], data[[2]]) && !same_repeats(fits)) {
     fail(
       "argument",
       "The two must be fits to the same responses, in the same rows.",
-      hint = if (!is.null(fits[[2]]$model$lags)) {
+      hint = if (!is.null(fits[[2]]$model$blueprint$lags)) {
         "To test a lag, hold its coefficients at zero with `fixed`."
       }
     )
@@ -51,7 +51,8 @@ check_same_start <- function(fits, report) {
 # Frequencies and the rows that they stand for are the same data.
 same_repeats <- function(fits) {
   data <- lapply(fits, function(fit) {
-    unname(repeated_rows(fit)[c("y", "weights")])
+    frame <- repeat_units(fit$frame)
+    list(frame$y, frame_weights(frame))
   })
   identical(data[[1]], data[[2]])
 }
@@ -100,10 +101,10 @@ same_units <- function(small, large) {
   model <- small$model
   idle <- model_traits(model)$has_states && model$k == 1 &&
     is.null(unlist(lapply(model$terms, `[[`, "random")))
-  units <- function(fit) cumsum(opens_unit(fit$frame))
-  repeated <- function(fit) replace(fit, "frame", list(repeated_rows(fit)))
-  idle || identical(units(small), units(large)) ||
-    identical(units(repeated(small)), units(repeated(large)))
+  same <- function(f) {
+    identical(unit_index(f(small$frame)), unit_index(f(large$frame)))
+  }
+  idle || same(identity) || same(repeat_units)
 }
 
 # Constraints can narrow a form, and are for the user to judge.

@@ -16,8 +16,7 @@ diagnose_outliers <- function(fit) {
   }
   cached(fit, "outliers", {
     frame <- subset_frame(fit$frame, scattered(frame_size(fit$frame), 2e4))
-    frame <- subset_frame(frame, frame_weights(frame) > 0)
-    if (is_survey(model)) frame$weights <- NULL
+    frame <- counted_rows(as_observed(frame))
     rows <- describe_rows(fit, frame)
     # The logarithm of the uniform density, as a ratio to the fit's. A box along
     # the principal axes would also gain from correlations that the form omits.
@@ -46,7 +45,7 @@ stray_rows <- function(fit, frame, ratio) {
       "outliers", "problem",
       paste0(
         counted(length(far), "row lies", "rows lie"), " far from every ",
-        "component", row_names(fit, list(frame = frame), far), ". A component ",
+        "component", row_names(frame, far), ". A component ",
         "for outliers would raise the log-likelihood by at least ",
         floor(best$objective), "."
       ),

@@ -67,16 +67,14 @@ model_free_energy.pool_model <- function(model, fit, q, theta) {
 model_scores.pool_model <- function(model, fit, frame, root) {
   sources <- fit$sources
   scores <- sources$n * (sources$mean - fit$theta) / sources$noise^2
-  list(
-    row = seq_along(scores), input_row = frame$row[unit_starts(frame)],
-    scores = cbind(scores, deparse.level = 0) %*% root
-  )
+  terms <- ledger_of(first_rows(frame))
+  c(terms, list(scores = cbind(scores, deparse.level = 0) %*% root))
 }
 
 # New values for the rows that were fitted, in the order of the input.
 draw_pool <- function(fit, nsim = 1) {
-  unit <- fit$frame$unit[order(fit$frame$row)]
-  stats::rnorm(nsim * length(unit), fit$theta, fit$sources$noise[unit])
+  noise <- over_units(fit$sources$noise, fit$frame)[given_rows(fit$frame)]
+  stats::rnorm(nsim * length(noise), fit$theta, noise)
 }
 
 # The sources are few and fixed, so cases are resampled within each.
@@ -87,11 +85,11 @@ model_resampler.pool_model <- function(model, fit, resample) {
   inputs <- list(prior = model$prior, control = em_control())
   one_by_one(function() {
     values <- if (cases) {
-      lapply(split(frame$y[[1]], frame$id), function(v) {
+      lapply(split(frame$y[[1]], unit_labels(frame)), function(v) {
         v[sample.int(length(v), replace = TRUE)]
       })
     } else {
-      split(draw_pool(fit), frame$id[order(frame$row)])
+      split(draw_pool(fit), unit_labels(frame)[given_rows(frame)])
     }
     tryCatch(estimates(fit_pool(c(inputs, list(x = values)), fit$call))$value,
       emlaplace_error = function(e) NULL

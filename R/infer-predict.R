@@ -66,23 +66,23 @@ wants_interval <- function(interval, given) {
   wanted
 }
 
-predict_intervals <- function(fit, data, type, level, restart = identity) {
+predict_intervals <- function(fit, frame, type, level, restart = identity) {
   if (type %in% c("class", "viterbi", "impute", "chain")) {
     fail(
       "argument", "A prediction of `type = ", quoted(type), "` has no interval."
     )
   }
-  value <- predict_rows(restart(fit), data$frame, type)
+  value <- predict_rows(restart(fit), frame, type)
   check_limit(
     length(value) * as.double(length(fit$theta)), "cells", "derivatives"
   )
-  scale <- prediction_scale(fit$model, data$frame, type, length(value))
+  scale <- prediction_scale(fit$model, frame, type, length(value))
   moved <- function(theta) {
-    other <- predict_rows(restart(at_theta(fit, theta)), data$frame, type)
+    other <- predict_rows(restart(at_theta(fit, theta)), frame, type)
     ifelse(scale$periodic, value + wrap_angle(other - value), other)
   }
   spread <- function(theta) {
-    as.vector(model_spread(fit$model, at_theta(fit, theta), data$frame, type))
+    as.vector(model_spread(fit$model, at_theta(fit, theta), frame, type))
   }
   hidden <- spread(fit$theta)
   limits <- if (is.null(fit$posterior)) {
@@ -112,7 +112,7 @@ predict_intervals <- function(fit, data, type, level, restart = identity) {
   out <- lapply(
     list(fit = value, lwr = limits[, 1], upr = limits[, 2]),
     function(x) {
-      in_input_order(replace(value, TRUE, x), data$frame, data$n)
+      to_input(replace(value, TRUE, x), frame)
     }
   )
   if (is.matrix(value)) out else do.call(cbind, out)
@@ -207,7 +207,7 @@ expected_responses <- function(fit, frame) {
 row_effects <- function(fit, frame, term, component) {
   raw <- natural_at(fit$model$parameters, fit$theta)$raw
   effects <- random_effects(fit$model, raw, frame, term, component)
-  effects[cumsum(opens_unit(frame)), , drop = FALSE]
+  over_units(effects, frame)
 }
 
 # For each row, its group's random effects.
@@ -252,4 +252,21 @@ impute_responses <- function(fit, frame, prob) {
       is.na(y), if (is.matrix(value)) max.col(value, "first") else value, y
     )
   }, whole_responses(frame), expected))
+}
+
+# For every row of the input. Those that were dropped for having no responses
+# are filled in too, and whatever was observed stays.
+impute_input <- function(fit, frame) {
+  open <- restore_rows(frame, "no responses")
+  if (frame_size(open) > frame_size(frame)) {
+    open <- subset_frame(open, !rep_len(
+      rows_without_covariates(open), frame_size(open)
+    ))
+  }
+  whole <- restore_rows(frame)
+  list2DF(Map(
+    function(seen, filled) replace(seen, is.na(seen), filled[is.na(seen)]),
+    to_input(observed_responses(fit$model, whole), whole),
+    to_input(predict_rows(fit, open, "impute"), open)
+  ))
 }

@@ -43,7 +43,7 @@ find_directions <- function(fit, lambda) {
     model = model,
     natural = natural_values(fit)
   )
-  prob <- component_probabilities(fit, fit$frame) * frame_weights(fit$frame)
+  prob <- weigh(component_probabilities(fit, fit$frame), fit$frame)
   shares <- proportions(colSums(prob))
   average <- function(f) Reduce(`+`, Map(`*`, shares, lapply(parts, f)))
   rows <- stats::cov.wt(

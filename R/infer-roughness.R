@@ -195,5 +195,5 @@ rough_remedy <- function(fit) {
 }
 
 has_posterior <- function(fit) {
-  !is_survey(fit$model) && !model_traits(fit$model)$stepwise
+  !is_survey(fit$frame) && !model_traits(fit$model)$stepwise
 }

@@ -151,7 +151,7 @@ incomparable <- function(selection) {
     )
   } else if (any(abs(log_counts - log_counts[1]) > 1e-6)) {
     "These rows differ in `count`, so their BIC cannot be compared."
-  } else if (any(vapply(fits, function(fit) is_survey(fit$model), NA))) {
+  } else if (any(vapply(fits, function(fit) is_survey(fit$frame), NA))) {
     "With sampling weights these criteria ignore the design, and are rough."
   }
 }

@@ -7,9 +7,8 @@ simulate_sets <- function(fit, nsim, n, seed) {
   width <- length(fit$frame$y) + 3
   check_limit((n %||% fit$nobs) * width * nsim, "cells", "simulated values")
   frame <- simulation_frame(fit, n)
-  size <- frame_size(frame)
   draws <- model_simulate(fit$model, fit$theta, frame, nsim)
-  back <- order(frame$row)
+  back <- given_rows(frame)
   sets <- lapply(draws, function(draw) {
     y <- decode_responses(fit$model, lapply(draw$y, `[`, back))
     if (length(y) == 1) {
@@ -20,13 +19,12 @@ simulate_sets <- function(fit, nsim, n, seed) {
   })
   structure(
     sets,
-    names = paste0("sim_", seq_len(nsim)), row.names = .set_row_names(size),
-    class = "data.frame",
+    names = paste0("sim_", seq_len(nsim)), class = "data.frame",
+    row.names = .set_row_names(length(back)),
     states = drawn_states(
       fit$model, lapply(draws, function(draw) take_cells(draw$states, back))
     ),
-    id = frame$id[back],
-    seed = record
+    id = unit_labels(frame)[back], seed = record
   )
 }
 
@@ -40,36 +38,33 @@ drawn_states <- function(model, states) {
   )
 }
 
-# The rows for which to draw.
+# The rows for which to draw: a fit's own, with frequencies turned into repeats,
+# or n like them. With `keep`, known labels stay, and so does what rounding
+# leaves of each weight.
 simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   warn_linked_responses(fit)
-  repeated_rows(fit, n, keep)
-}
-
-# A fit's rows, or n like them, with frequencies turned into repeats. With
-# `keep`, known labels stay, and so does what rounding leaves of each weight.
-repeated_rows <- function(fit, n = NULL, keep = TRUE) {
-  frame <- fit$frame
-  if (!keep) frame$known <- NULL
-  repeated <- !is.null(frame$weights) && !is_survey(fit$model)
-  if (!is.null(n) || repeated) {
-    check_limit(4 * (n %||% sum(frame$weights)), "cells", "simulated values")
+  frame <- if (is.null(n)) {
+    repeat_units(fit$frame)
+  } else {
+    check_limit(4 * n, "cells", "simulated values")
+    fresh_rows(fit$frame, n)
   }
-  if (!is.null(n)) {
-    frame <- model_sample(fit$model, frame, n, fresh = TRUE)
-    frame$row <- seq_len(n)
-  } else if (repeated) {
-    frame <- repeat_units(frame)
+  if (keep) {
+    return(frame)
   }
-  if (!keep) frame$weights <- NULL
-  frame
+  frame$known <- NULL
+  unweighted(frame)
 }
 
 # Covariates stay as they were observed, even one that is also a response.
 warn_linked_responses <- function(fit) {
   covariates <- names(Filter(is_column, fit$frame$covariates))
-  calls <- unlist(lapply(as_formulas(fit$inputs$x), response_calls))
-  used <- c(lapply(calls, all.vars), fit$model$variables)
+  if (length(covariates) == 0) {
+    return(invisible())
+  }
+  used <- c(
+    lapply(fit$model$blueprint$responses, `[[`, "needs"), fit$model$variables
+  )
   both <- unlist(Filter(function(names) all(names %in% covariates), used))
   if (length(both) > 0) {
     caution(
@@ -97,13 +92,11 @@ with_draws <- function(drawn, frame, model) {
       is.na(frame$known), NA, state_classes(model)[drawn$states]
     )
   }
-  lags <- feedback_lags(model$lags)
-  if (length(lags) == 0) {
+  if (!has_feedback(model)) {
     return(frame)
   }
-  refresh_designs(
-    follow_lags(feed_back(model, frame, drawn$y), lags), model$designs
-  )
+  lags <- feedback_lags(model$blueprint$lags)
+  follow_lags(model, shift_lags(feed_back(model, frame, drawn$y), lags))
 }
 
 simulated_frames <- function(fit, count) {

@@ -81,7 +81,7 @@ model_predict.state_space_model <- function(model, fit, frame, type) {
   switch(type,
     impute = list2DF(
       Map(
-        function(y, value) ifelse(is.na(y), value, y), frame$y,
+        function(y, value) ifelse(is.na(y), value, y), whole_responses(frame),
         response_list(mean)
       )
     ),
@@ -116,13 +116,22 @@ model_forecast.state_space_model <- function(model, fit, frame, ahead, paths) {
     short <- ahead[is.na(own[[1]]$p$mean)][1]
     if (!is.na(short)) {
       fail(
-        "too_few_rows", "The sequence ", quoted(frame$id[short] %||% 1),
+        "too_few_rows", "The sequence ", quoted(unit_keys(frame)[short]),
         " has too few values to settle its states, and cannot be forecast.",
         hint = "Choose other sequences with `id`."
       )
     }
     own
   })
+  if (has_feedback(model) && !all(opens_future(ahead))) {
+    system <- system_matrices(model, fit$theta, frame)
+    draws <- draw_future_errors(model, fit$theta, frame, ahead, paths)
+    parts <- simulate_future(parts, frame, ahead, paths, function(runs, last) {
+      errors <- matrix(0, frame_size(runs), length(draws))
+      errors[!opens_unit(runs), ] <- unlist(draws)
+      with_fed_effects(model, system, runs, errors, given = 1)
+    })$parts
+  }
   list(parts = parts, states = matrix(0, length(ahead), 0))
 }
 
@@ -148,9 +157,8 @@ model_paths.state_space_model <- function(model, fit, frame, count) {
   smooth <- function(frame) state_normal(fit, frame, "states")$mean
   own <- smooth(frame)
   paths <- lapply(draw_series(model, fit$theta, frame, count), function(drawn) {
-    own + named_states(model, drawn$states) - smooth(
-      with_draws(drawn, frame, model)
-    )
+    frame$y <- Map(function(y, old) y + 0 * old, drawn$y, frame$y)
+    own + named_states(model, drawn$states) - smooth(frame)
   })
   simplify2array(paths, except = NULL)
 }

@@ -42,7 +42,7 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
 heading <- function(fit, about) {
   method <- about$estimator %||%
     if (is.null(fit$model$prior)) "maximum likelihood" else "posterior mode"
-  if (is_survey(fit$model)) {
+  if (is_survey(fit$frame)) {
     method <- paste0(method, ", with sampling weights and design-based errors")
   }
   if (fit$control$method != "batch") {

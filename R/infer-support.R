@@ -20,9 +20,8 @@ diagnose_support <- function(fit) {
 supporting_rows <- function(fit, most = 2e4) {
   frame <- fit$frame
   shares <- function(frame) {
-    # A row that was sampled is one row, whatever it stands for.
-    if (is_survey(fit$model)) frame$weights <- as.double(frame$weights > 0)
-    prob <- component_probabilities(fit, frame) * frame_weights(frame)
+    frame <- as_observed(frame)
+    prob <- weigh(component_probabilities(fit, frame), frame)
     list(frame = frame, shares = prob * !(blank_rows(frame) %||% FALSE))
   }
   if (frame_size(frame) > most) {
@@ -34,12 +33,9 @@ supporting_rows <- function(fit, most = 2e4) {
   shares(frame)
 }
 
-row_names <- function(fit, rows, at) {
-  if (is.null(fit$shards) && length(at) > 0) {
-    paste0(
-      " (", if (length(at) == 1) "row " else "rows ",
-      enumerate(sort(rows$frame$row[at]), 8), ")"
-    )
+row_names <- function(frame, at) {
+  if (holds_rows(frame) && length(at) > 0) {
+    paste0(" (", name_rows(frame, at, 8), ")")
   }
 }
 
@@ -80,7 +76,7 @@ few_rows <- function(fit, rows) {
       if (sizes[component] < 0.9 * sum(rows$shares[, component])) {
         " in a response that has gaps"
       } else {
-        row_names(fit, rows, at)
+        row_names(rows$frame, at)
       }, "."
     )
   }, "")
@@ -111,7 +107,7 @@ few_groups <- function(fit, rows) {
   few <- which(
     sizes < 2 * (1 + length(fit$model$designs[[random[[1]]$random]]$kept))
   )[1]
-  if (!is.na(few) && is.null(fit$shards)) {
+  if (!is.na(few) && holds_rows(fit$frame)) {
     finding(
       "support", "problem",
       paste0(
@@ -128,15 +124,14 @@ few_groups <- function(fit, rows) {
 }
 
 component_sizes <- function(fit, frame) {
-  if (is_survey(fit$model)) frame$weights <- as.double(frame$weights > 0)
-  colSums(component_probabilities(fit, frame) * frame_weights(frame))
+  weighted_sums(component_probabilities(fit, frame), as_observed(frame))
 }
 
 tied_rows <- function(fit, rows) {
   for (name in utils::head(continuous_variables(fit$model), 200)) {
     y <- exact_values(rows$frame, name)
     seen <- !is.na(y) & !y %in% term_of(fit$model, name)$family$atom
-    if (!anyDuplicated(y[seen]) && is.null(rows$frame$weights)) next
+    if (!anyDuplicated(y[seen]) && all(frame_weights(rows$frame) == 1)) next
     values <- unique(y[seen])
     totals <- rowsum(rows$shares[seen, , drop = FALSE], match(y[seen], values))
     most <- apply(totals, 2, max)
@@ -165,7 +160,7 @@ tie_finding <- function(fit, rows, name, value, component) {
     paste0(
       state_name(fit, component), " is a spike on ",
       counted(signif(sum(frame_weights(rows$frame)[at]), 6), "value"), " of ",
-      code(name), " tied at ", format(value), row_names(fit, rows, at), ". ",
+      code(name), " tied at ", format(value), row_names(rows$frame, at), ". ",
       remedy
     ),
     remedy
@@ -196,7 +191,7 @@ lone_outlier <- function(fit, rows) {
           "support", "problem",
           paste0(
             state_name(fit, component), " owes its spread in ", code(name),
-            " to one outlier", row_names(fit, rows, at), "."
+            " to one outlier", row_names(rows$frame, at), "."
           ),
           outlier_remedy(fit$model)
         ))

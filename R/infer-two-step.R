@@ -48,11 +48,13 @@ model_scores.two_step_model <- function(model, fit, frame, root) {
   earlier <- information_of(first)$laplace$root
   one <- model_scores(first$model, first, first$frame, earlier)
   two <- NextMethod()
-  later <- two$scores[match(
-    one$row, two$row
-  ), -seq_len(ncol(earlier)), drop = FALSE]
-  one$scores <- cbind(one$scores, replace(later, is.na(later), 0))
-  one
+  both <- unite_rows(first$frame, frame)
+  later <- both$ratio * two$scores[, -seq_len(ncol(earlier)), drop = FALSE]
+  terms <- ledger_of(both$frame)
+  terms$scores <- cbind(
+    carry_rows(one$scores, one, terms, 0), carry_rows(later, two, terms, 0)
+  )
+  terms
 }
 
 #' @export
@@ -63,15 +65,14 @@ model_resampler.two_step_model <- function(model, fit, resample) {
   first <- open_fit(fit$first)
   match_labels <- label_matcher(first)
   control <- em_control(threads = fit$control$threads, progress = FALSE)
+  both <- unite_rows(first$frame, fit$frame)
   one_by_one(function() {
-    drawn <- resample_units(first$frame, is_survey(model), 1)[[1]]
-    run <- refit_frame(first, drawn)
+    drawn <- resample_units(both$frame, 1)[[1]]
+    run <- refit_frame(first, resampled_like(first$frame, drawn))
     if (is.null(run)) {
       return(NULL)
     }
-    frame <- fit$frame
-    frame$weights <- drawn$weights[match(frame$row, drawn$row)]
-    frame <- subset_frame(frame, which(frame$weights > 0))
+    frame <- resampled_like(fit$frame, drawn, both$ratio)
     best <- run_second_step(
       model, frame, match_labels(at_theta(first, run$theta)), control
     )$best

@@ -13,69 +13,28 @@ model_folds.default <- function(model, fit, folds) {
   )
 }
 
-# A row for each unit, with the weight that each fold takes of it. Whole
-# frequencies are dealt out one by one, and each stratum evenly.
-deal_folds <- function(weights, folds, strata = NULL, divide = TRUE) {
-  counts <- if (divide && all(weights == round(weights))) {
-    weights
-  } else {
-    weights > 0
-  }
-  if (sum(counts) < folds) {
-    fail(
-      "argument", "`folds` is ", folds, ", but there are only ", sum(counts),
-      " to hold out."
-    )
-  }
-  check_limit(
-    length(weights) * as.double(folds), "cells", "cells for the folds"
-  )
-  turn <- order(strata %||% numeric(length(counts)), sample.int(length(counts)))
-  ends <- replace(counts, turn, cumsum(counts[turn]))
-  taken <- function(n) {
-    outer(
-      n, seq_len(folds), function(n, f) (n - f) %/% folds
-    )
-  }
-  (taken(ends) - taken(ends - counts)) * weights / pmax(counts, 1)
-}
-
-# The same from the user's fold for each row.
-given_folds <- function(folds, frame) {
-  fold <- row_ids(list(folds[frame$row]))
-  first <- fold[unit_starts(frame)]
-  if (all(fold == rep(first, unit_sizes(frame)))) {
-    outer(first, seq_len(max(fold)), `==`) * unit_weights(frame)
-  }
-}
-
 #' @export
 model_folds.composed_model <- function(model, fit, folds) {
   frame <- fit$frame
-  weights <- unit_weights(frame)
-  serial <- model_traits(model)$serial
+  labels <- first_rows(frame)$known
   held <- if (length(folds) > 1) {
-    given_folds(folds, frame)
-  } else if (!serial || sum(weights) >= folds) {
-    deal_folds(
-      weights, folds, frame$known[unit_starts(frame)], !is_survey(model)
-    )
+    given_folds(frame, folds)
+  } else if (!is_serial(frame) || count_units(frame) >= folds) {
+    deal_folds(frame, folds, labels)
   }
   if (is.null(held)) {
-    if (!serial) {
+    if (!is_serial(frame)) {
       fail("argument", "`folds` must keep each group's rows together.")
     }
     return(stretch_folds(fit, folds))
   }
-  check_classes_kept(frame$known[unit_starts(frame)], weights - held)
+  kept <- unit_weights(frame) - held
+  check_classes_kept(labels, kept)
   map_tasks(ncol(held), function(fold) {
-    frame$weights <- rep(weights - held[, fold], unit_sizes(frame))
-    run <- refit_frame(fit, frame, search = TRUE)
-    frame$weights <- rep(held[, fold], unit_sizes(frame))
+    run <- refit_frame(fit, reweighted(frame, kept[, fold]), search = TRUE)
     if (!is.null(run)) {
-      score_units(
-        at_theta(fit, run$theta), take_units(frame, which(held[, fold] > 0))
-      )
+      out <- counted_rows(reweighted(frame, held[, fold]))
+      score_units(at_theta(fit, run$theta), out)
     }
   })
 }
@@ -96,20 +55,25 @@ score_units <- function(fit, frame) {
   known <- frame$known
   frame$known <- NULL
   logs <- describe_rows(fit, frame, character())$log_density
-  starts <- unit_starts(frame)
+  labelled <- !is.na(known)
+  # A label of a whole unit counts once.
+  if (is_grouped(frame) || has_alike_classes(fit$model)) {
+    labelled <- labelled & !duplicated(labelled * unit_index(frame))
+  }
   list(
-    row = frame$row[starts], weight = frame$weights[starts],
-    log_density = as.vector(rowsum(logs, cumsum(opens_unit(frame)))),
-    labelled = labelled_rows(fit, frame, known)
+    row = input_rows(frame)[unit_starts(frame)], weight = unit_weights(frame),
+    log_density = unit_sums(logs, frame),
+    labelled = labelled_rows(fit, frame, known, labelled, unit_index(frame))
   )
 }
 
-labelled_rows <- function(fit, frame, known, rows = !is.na(known)) {
+# Those with one `unit` are not independent.
+labelled_rows <- function(fit, frame, known, rows, unit) {
   if (any(rows)) {
     prob <- unlabelled_probabilities(fit, frame)[rows, , drop = FALSE]
     list(
       predicted = max.col(prob, "first"), known = known[rows],
-      weight = frame_weights(frame)[rows],
+      weight = frame_weights(frame)[rows], unit = unit[rows],
       brier = rowSums((prob - (col(prob) == known[rows]))^2) / 2
     )
   }
@@ -121,9 +85,9 @@ stretch_folds <- function(fit, folds) {
   frame <- fit$frame
   sizes <- unit_sizes(frame)
   fold <- if (length(folds) > 1) {
-    row_ids(list(folds[frame$row]))
+    row_ids(list(from_input(folds, frame, "folds")))
   } else {
-    row_ids(list(ceiling(folds * sequence(sizes) / rep(sizes, sizes))))
+    row_ids(list(ceiling(folds * unit_places(frame) / rep(sizes, sizes))))
   }
   map_tasks(max(fold), function(own) {
     rest <- frame
@@ -135,11 +99,11 @@ stretch_folds <- function(fit, folds) {
     }
     whole <- replace(rest, "y", list(frame$y))
     list(
-      row = frame$row[match(own, fold)], weight = 1,
+      row = input_rows(frame)[match(own, fold)], weight = 1,
       log_density = log_likelihoods(fit, whole, cbind(run$theta)) - run$log_lik,
       labelled = labelled_rows(
         at_theta(fit, run$theta), whole, frame$known,
-        fold == own & !is.na(frame$known %||% NA)
+        fold == own & !is.na(frame$known %||% NA), seq_along(fold)
       )
     )
   })
@@ -149,21 +113,20 @@ stretch_folds <- function(fit, folds) {
 #' @export
 model_folds.pool_model <- function(model, fit, folds) {
   frame <- fit$frame
-  n <- frame_size(frame)
   held <- if (length(folds) > 1) {
-    given_folds(folds, frame["row"])
+    given_folds(ungroup(frame), folds)
   } else {
-    deal_folds(rep(1, n), folds, frame$unit)
+    deal_folds(ungroup(frame), folds, unit_index(frame))
   }
   lapply(seq_len(ncol(held)), function(fold) {
     kept <- held[, fold] == 0
     inputs <- list(
-      x = split(frame$y[[1]][kept], frame$id[kept]), prior = model$prior,
-      control = em_control()
+      x = split(frame$y[[1]][kept], unit_labels(frame)[kept]),
+      prior = model$prior, control = em_control()
     )
     rest <- fit_pool(inputs, fit$call)
     list(
-      row = frame$row[!kept][1], weight = 1,
+      row = input_rows(frame)[!kept][1], weight = 1,
       log_density = evaluate_fit(fit, rest$theta)$log_lik - rest$log_lik
     )
   })
@@ -184,19 +147,21 @@ summarise_folds <- function(fit, folds) {
       list(fold = rep(fold, length(own$row)))
     )
   }, folds, seq_along(folds)))
-  total <- weighted_total(held$log_density, held$weight)
+  total <- sum(held$weight) * mean_and_error(
+    held$log_density, term_frame(fit$frame, seq_along(held$row), held$weight)
+  )
   out <- list(
     log_density = total[[1]], std_error = total[[2]], nobs = fit$nobs,
     folds = length(folds), held_out = list2DF(take_rows(held, order(held$row)))
   )
-  labelled <- Filter(length, lapply(folds, `[[`, "labelled"))
-  if (length(labelled) > 0) {
+  labelled <- lapply(folds, `[[`, "labelled")
+  if (any(lengths(labelled) > 0)) {
     own <- bind_rows(labelled)
-    wrong <- weighted_total(
-      own$predicted != own$known, own$weight
-    ) / sum(own$weight)
+    fold <- rep(seq_along(folds), lengths(lapply(labelled, `[[`, "unit")))
+    terms <- term_frame(fit$frame, row_ids(list(fold, own$unit)), own$weight)
+    wrong <- mean_and_error(own$predicted != own$known, terms)
     out[c("error", "error_std_error", "brier", "table")] <- list(
-      wrong[[1]], wrong[[2]], stats::weighted.mean(own$brier, own$weight),
+      wrong[[1]], wrong[[2]], weighted_means(own$brier, terms),
       compare_labels(
         known_names(fit, own$predicted), known_names(fit, own$known),
         own$weight, TRUE
@@ -204,13 +169,6 @@ summarise_folds <- function(fit, folds) {
     )
   }
   structure(out, class = "em_cv")
-}
-
-# With its standard error, were the terms independent.
-weighted_total <- function(x, weights) {
-  n <- sum(weights)
-  total <- sum(weights * x)
-  c(total, sqrt(sum(weights * (x - total / n)^2) * n / (n - 1)))
 }
 
 #' @export

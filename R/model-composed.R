@@ -49,44 +49,17 @@ term_spec <- function(term, frame, model) {
   c(spec, frame$extra[[term$variables[1]]], list(first = term$rows[1]))
 }
 
-# What the core takes for a frame's rows. With groups, those are their first
-# rows.
-case_rows <- function(model, frame) {
-  if (has_groups(model)) unit_starts(frame)
-}
-
-at_cases <- function(x, cases) {
-  if (is.null(cases) || is.null(x)) x else take_cells(x, cases)
-}
-
-count_cases <- function(model, frame) {
-  if (has_groups(model)) length(unit_starts(frame)) else frame_size(frame)
-}
-
-# A part for groups, from one for their rows.
-grouped_spec <- function(spec, frame) {
-  if (!is.null(spec$starts)) {
-    return(spec)
-  }
-  outer <- names(spec) %in% c("first", "components")
-  c(spec[outer], list(
-    type = "grouped", rows = frame_size(frame), starts = unit_starts(frame),
-    family = spec[!outer]
-  ))
-}
-
 # As core_rows(), for each row of a frame. A group's rows have its
 # probabilities, and equal shares of its logarithms.
 #' @export
 model_rows.composed_model <- function(model, frame, spec, theta, wanted) {
   out <- call_core(core_rows(spec, theta, wanted))
-  if (!has_groups(model)) {
+  if (!is_grouped(frame)) {
     return(out)
   }
-  sizes <- unit_sizes(frame)
   logs <- names(out) %in% c("log_density", "logs")
-  out[logs] <- lapply(out[logs], `/`, sizes)
-  lapply(out, take_cells, rep(seq_along(sizes), sizes))
+  out[logs] <- lapply(out[logs], `/`, unit_sizes(frame))
+  lapply(out, over_units, frame)
 }
 
 response_specs <- function(model, frame) {
@@ -103,20 +76,19 @@ response_specs <- function(model, frame) {
 # `structure` has the keys that are the structure's own.
 composed_spec <- function(model, frame, threads, structure) {
   parameters <- model$parameters
-  cases <- case_rows(model, frame)
   responses <- response_specs(model, frame)
-  if (!is.null(cases)) responses <- lapply(responses, grouped_spec, frame)
+  if (is_grouped(frame)) responses <- lapply(responses, grouped_spec, frame)
   list(
     type = "composed",
     threads = if (model_traits(model)$calls_user) 1L else threads,
     parameters = parameters$spec, prior = parameters$log_prior,
     m_step = parameters$m_step, metric_cap = model$metric_cap,
     structure = c(structure, list(
-      rows = count_cases(model, frame), k = state_count(model),
-      weights = at_cases(frame$weights, cases), responses = responses,
+      rows = count_cases(frame), k = state_count(model),
+      weights = at_cases(frame$weights, frame), responses = responses,
       known = if (!is.null(frame$known)) {
         list(
-          labels = at_cases(frame$known, cases), classes = state_classes(model)
+          labels = at_cases(frame$known, frame), classes = state_classes(model)
         )
       }
     ))
@@ -125,7 +97,7 @@ composed_spec <- function(model, frame, threads, structure) {
 
 #' @export
 model_reweigh.composed_model <- function(model, spec, frame) {
-  spec$structure$weights <- at_cases(frame$weights, case_rows(model, frame))
+  spec$structure$weights <- at_cases(frame$weights, frame)
   spec
 }
 
@@ -136,7 +108,7 @@ lone_part <- function(model, frame, part, k = model$k) {
 
 term_part <- function(model, frame, term) {
   part <- lone_part(model, frame, term_spec(term, frame, model))
-  if (!is.null(term$random)) part$rows <- count_cases(model, frame)
+  if (!is.null(term$random)) part$rows <- count_cases(frame)
   part
 }
 

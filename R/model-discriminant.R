@@ -38,19 +38,8 @@ model_traits.discriminant_model <- function(model) {
   with_traits(
     traits,
     predictions = c(traits$predictions, "subclass"), takes_outliers = FALSE,
-    labels_from = "class", lists_responses = isTRUE(model$listed)
+    lists_responses = isTRUE(model$listed)
   )
-}
-
-#' @export
-model_prepare.discriminant_model <- function(model, inputs) {
-  if (!is.null(inputs[["class"]])) {
-    inputs$known <- with_components(
-      level_text(clean_labels(inputs[["class"]])),
-      level_text(model$classes$labels)
-    )
-  }
-  inputs
 }
 
 #' @export

@@ -16,21 +16,21 @@ model_traits.factor_model <- function(model) {
   )
 }
 
-#' @export
-model_prepare.factor_model <- function(model, inputs) {
-  if (!is.null(inputs$factors)) {
-    inputs$family <- family_factor(
-      inputs$factors, inputs$noise, inputs[["shared"]],
-      inputs$common_loadings %||% FALSE, inputs$errors %||% "gaussian",
-      inputs[["df"]]
-    )
+# What a call implies for the reading of its rows.
+factor_reading <- function(inputs) {
+  family <- family_factor(
+    inputs$factors, inputs$noise, inputs[["shared"]], inputs$common_loadings,
+    inputs$errors, inputs[["df"]]
+  )
+  if (is.null(inputs$covmat)) {
+    return(list(family = family))
   }
-  if (!is.null(inputs$covmat)) {
-    moments <- read_moments(inputs$covmat, inputs$n_obs)
-    inputs$x <- moment_rows(moments$root, moments$centre)
-    inputs$weights <- rep(moments$n / nrow(inputs$x), nrow(inputs$x))
-  }
-  inputs
+  moments <- read_moments(inputs$covmat, inputs$n_obs)
+  x <- moment_rows(moments$root, moments$centre)
+  list(family = family, x = x, input = list(
+    weights = rep(moments$n / nrow(x), nrow(x)),
+    stands_for = "a covariance matrix"
+  ))
 }
 
 # Adds to the term a first guess at its `loadings`, and its `anchors`.
@@ -58,7 +58,6 @@ model_learn.factor_model <- function(model, frame, inputs) {
   }
   term$loadings <- loadings
   if (!is.null(inputs$covmat)) {
-    model$from_moments <- TRUE
     term$centred <- !is.list(inputs$covmat) || is.null(inputs$covmat$center)
   }
   term$expanded <- inputs$control$accelerate != "none" &&

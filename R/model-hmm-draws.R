@@ -43,20 +43,14 @@ model_draw.hmm_model <- function(model, theta, frame) {
   states
 }
 
-# All the draws go side by side, so that each time is visited once.
 #' @export
 model_simulate.hmm_model <- function(model, theta, frame, count) {
-  if (length(feedback_lags(model$lags)) == 0) {
+  if (!has_feedback(model)) {
     return(NextMethod())
   }
-  n <- frame_size(frame)
-  drawn <- draw_recursively(
-    model, theta, take_units(frame, rep(seq_along(unit_starts(frame)), count))
-  )
-  lapply(
-    seq_len(count) - 1,
-    function(before) subset_frame(drawn, before * n + seq_len(n))
-  )
+  side_by_side(frame, count, function(copies) {
+    draw_recursively(model, theta, copies)
+  })
 }
 
 # The responses `y` and `states` of a frame's rows, time by time. With `first`,
@@ -64,57 +58,27 @@ model_simulate.hmm_model <- function(model, theta, frame, count) {
 draw_recursively <- function(model, theta, frame, first = NULL) {
   markov <- model_markov(model)
   natural <- natural_at(model$parameters, theta)$value
-  lags <- feedback_lags(model$lags)
   memory <- model_traits(model)$memory
-  starts <- unit_starts(frame)
-  sizes <- unit_sizes(frame)
   constant <- if (is_homogeneous(model)) moves_into(model, theta, frame)
-  steps <- vector("list", max(sizes))
-  # Where the past is unknown, the series goes on from a typical value.
-  typical <- lapply(frame$lags[lag_names(lags)], typical_value)
-  filled <- function(now) {
-    now$lags[names(typical)] <- Map(
-      function(x, value) replace(x, is.na(x), value), now$lags[names(typical)],
-      typical
-    )
-    check_drawn_lags(refresh_designs(now, model$designs), model$designs, lags)
-  }
-  for (t in seq_along(steps)) {
-    rows <- starts[sizes >= t] + t - 1L
-    now <- subset_frame(frame, rows)
-    if (t == 1) {
-      now <- filled(now)
-      states <- first %||% draw_category(
+  given <- if (is.null(first)) memory else 1
+  drawn <- feed_forward(model, frame, given, function(now, before, rows, kept) {
+    states <- if (is.null(before)) {
+      first %||% draw_category(
         first_probabilities(model, theta, now), stats::runif(length(rows))
       )
     } else {
-      going <- sizes[sizes >= t - 1] >= t
-      before <- subset_frame(before, going)
-      for (lag in lags) {
-        now$lags[lag$names[-1]] <- before$lags[utils::head(
-          lag$names, -1
-        )]
-      }
-      now <- filled(now)
       moves <- constant %||% state_probabilities(
         model, theta, if (isTRUE(model$arrival)) now else before, "transition"
       )
-      states <- draw_moves(moves, states[going], model$k, memory)
+      draw_moves(moves, before$states, model$k, memory)
     }
-    given <- if (is.null(first)) t <= memory else t == 1
-    y <- if (given) {
-      whole_responses(now)
-    } else {
-      draw_responses(markov, natural, now, states)
-    }
-    before <- if (given) now else feed_back(model, now, y)
-    steps[[t]] <- list(
-      y = y, states = (states - 1L) %% model$k + 1L, row = rows
+    list(
+      states = states,
+      y = if (!kept) draw_responses(markov, natural, now, states)
     )
-  }
-  drawn <- bind_frames(steps)
-
-  subset_frame(drawn[c("y", "states")], order(drawn$row))
+  })
+  drawn$states <- (drawn$states - 1L) %% model$k + 1L
+  drawn
 }
 
 # From states that also hold those of `memory` earlier rows.

@@ -30,7 +30,7 @@ model_traits.hmm_model <- function(model) {
     formulas = c(
       transition = if (isTRUE(model$arrival)) "arrival" else "departure",
       initial = "first", membership = "first"
-    ), serial = TRUE, takes_lags = TRUE,
+    ), serial = TRUE,
     predictions = c(
       traits$predictions, "viterbi", "filter", "transition", "stationary",
       if (count_chains(model) > 1) c("chain", "chain_prob", "membership")
@@ -39,16 +39,6 @@ model_traits.hmm_model <- function(model) {
     resample = "parametric"
   )
 }
-
-#' @export
-model_prepare.hmm_model <- function(model, inputs) prepare_sequences(inputs)
-
-#' @export
-model_arrange.hmm_model <- function(model, frame, id, fitted) {
-  arrange_sequences(model, frame, id)
-}
-
-
 
 is_homogeneous <- function(model) is.null(model$designs$transition)
 
@@ -168,9 +158,4 @@ model_check.hmm_model <- function(model, frame) {
   each <- model$k / count_chains(model)
   check_distinct_rows(frame, each, if (ordered) min(2, each) else each)
   NextMethod()
-}
-
-#' @export
-model_sample.hmm_model <- function(model, frame, size, fresh = FALSE) {
-  if (fresh) fresh_sequence(frame, size) else sample_windows(frame, size)
 }

@@ -3,6 +3,7 @@
 #   structure, k   its kind, and the number of its components or states
 #   prior          from em_prior(), or NULL
 # A composed model, which is a structure times families, also has
+#   blueprint      how it reads rows: see model-blueprint.R
 #   terms, designs, variables   what it learnt from the formulas and the data
 #   named          whether the responses had names of their own
 #   n_units        the weighted number of independent units
@@ -32,9 +33,8 @@ model_traits.default <- function(model) {
     formulas = character(),
     # Whether its rows are in the order of time.
     serial = FALSE,
-    # Whether its formulas can have lags, and the earlier rows whose states bear
-    # on a row's responses.
-    takes_lags = FALSE, memory = 0,
+    # The earlier rows whose states bear on a row's responses.
+    memory = 0,
     # How many first values of each sequence only settle a diffuse start.
     diffuse = 0,
     # Whether its hidden values are among k states.
@@ -52,9 +52,8 @@ model_traits.default <- function(model) {
     stochastic = FALSE, calls_user = FALSE,
     # Whether some parameters were estimated first, and then held.
     stepwise = FALSE,
-    # Whether it can be given a component for outliers, and the argument that
-    # gives its known labels.
-    takes_outliers = FALSE, labels_from = "known",
+    # Whether it can be given a component for outliers.
+    takes_outliers = FALSE,
     # Whether the right-hand side of its formula is a list of the responses.
     lists_responses = FALSE,
     # The part whose natural values are the components' shares of the data.
@@ -67,16 +66,6 @@ with_traits <- function(traits, ...) {
   traits[names(given)] <- given
   traits
 }
-
-# The inputs of its fitting function, with `x` as one table of rows.
-model_prepare <- function(model, inputs) UseMethod("model_prepare")
-
-#' @export
-model_prepare.default <- function(model, inputs) inputs
-
-# The frame, with its rows dropped, ordered and grouped into units. `fitted`
-# says whether they are to be fitted, and not only predicted.
-model_arrange <- function(model, frame, id, fitted) UseMethod("model_arrange")
 
 # The model, with what else it must learn from some rows before it is fitted.
 model_learn <- function(model, frame, inputs) UseMethod("model_learn")
@@ -106,12 +95,6 @@ model_collapse.default <- function(model, frame) {
 
 fitted_rows <- function(model, frame) {
   collapsed_frame(frame, model_collapse(model, frame))
-}
-
-# About `size` of a frame's rows: to try the starts on, or with `fresh`, exactly
-# that many to draw new responses for.
-model_sample <- function(model, frame, size, fresh = FALSE) {
-  UseMethod("model_sample")
 }
 
 # A hidden state for each row of a frame.

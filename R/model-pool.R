@@ -53,7 +53,7 @@ model_spec.pool_model <- function(model, frame, threads) {
 
 read_measurements <- function(x, data) {
   if (is_formula(x) && length(x) == 3) {
-    columns <- formula_columns(x, data)
+    columns <- all_columns(evaluate_responses(x, data))
     check_one_variable(x)
     source <- explain_errors(
       eval(x[[3]], data, environment(x)), "formula", "Cannot find the sources"
@@ -73,26 +73,21 @@ read_measurements <- function(x, data) {
   family <- family_gaussian()
   check_response(blank_to_missing(columns[[1]]), names(columns), family, TRUE)
   y <- encode_numbers(blank_to_missing(columns[[1]]), names(columns), family)
-  frame <- list(
-    y = stats::setNames(list(y), names(columns)),
-    source = clean_labels(source), row = seq_len(n)
-  )
+  frame <- c(new_frame(n), list(
+    y = stats::setNames(list(y), names(columns)), id = clean_labels(source)
+  ))
   frame <- drop_rows(
-    frame, is.na(y) | is.na(frame$source), "a missing value or source"
+    frame, is.na(y) | is.na(frame$id), "a missing value or source"
   )
-
-  source <- frame$source
-  frame$source <- NULL
-  list(frame = group_sources(frame, source), n = n)
+  group_sources(frame, frame$id)
 }
 
 # Several variables must be joined by `interaction()` or `:`, as factors.
 
 # The frame with its sources as units, in the order of their levels.
 group_sources <- function(frame, source) {
-  source <- factor(source)
-  turn <- order(source)
-  group_units(subset_frame(frame, turn), source[turn], "source")
+  frame$id <- read_ids(factor(source), frame_size(frame), "source")
+  number_units(subset_frame(frame, order(frame$id)))
 }
 
 # The inverse gamma prior of each source's variance.

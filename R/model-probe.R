@@ -4,15 +4,12 @@
 # The worst rows of a frame, or where rows are in the order of time the most
 # unusual stretches, as a frame; with a `score` for each of its units.
 unusual_rows <- function(model, frame, theta, threads) {
-  weights <- frame$weights
-  frame$weights <- NULL
-  spec <- model_spec(model, frame, threads)
+  spec <- model_spec(model, unweighted(frame), threads)
   logs <- call_core(core_rows(spec, theta, character()))$log_density
-  frame$weights <- weights
-  if (model_traits(model)$serial) {
+  if (is_serial(frame)) {
     return(unusual_stretches(frame, logs))
   }
-  if (has_groups(model)) {
+  if (is_grouped(frame)) {
     logs <- logs / unit_sizes(frame)
     units <- core_lowest(logs, 20L)
     return(list(frame = take_units(frame, units), score = -logs[units]))

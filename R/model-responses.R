@@ -71,11 +71,12 @@ at_exposure <- function(response, value) {
 
 # The response's mean, as a share of any exposure.
 mean_share <- function(response, mean = function(own) own$family$mean(own$p)) {
-  if (isFALSE(response$family$proportional)) {
-    mean(response) / response$p[[response$family$exposure]]
-  } else {
-    mean(at_exposure(response, 1))
+  if (!isFALSE(response$family$proportional)) {
+    return(mean(at_exposure(response, 1)))
   }
+  exposure <- response$p[[response$family$exposure]]
+  if (is.null(exposure)) refuse_unknown_trials()
+  mean(response) / exposure
 }
 
 # For n rows: the mean, or a matrix with the probabilities of the levels.
@@ -157,7 +158,7 @@ draw_responses <- function(model, natural, frame, states) {
     )
   }
   for (name in model$of_groups) {
-    y[[name]] <- rep(y[[name]][unit_starts(frame)], unit_sizes(frame))
+    y[[name]] <- over_units(y[[name]][unit_starts(frame)], frame)
   }
   y
 }

@@ -1,6 +1,7 @@
 # Which columns are responses, and which have another role.
 
-assign_columns <- function(inputs, model) {
+# `values` are those of the arguments by row.
+assign_columns <- function(inputs, values, model) {
   formulas <- as_formulas(inputs$x)
   responses <- if (is.null(formulas)) {
     column_names(inputs$x)
@@ -12,7 +13,7 @@ assign_columns <- function(inputs, model) {
     inputs[[name]] <- expand_dot(inputs[[name]], inputs$data, responses)
   }
   if (is.null(formulas)) {
-    inputs$x <- without_other_roles(inputs, model)
+    inputs["x"] <- list(without_other_roles(inputs, values, model))
   } else {
     check_formula_roles(formulas, inputs, model)
   }
@@ -37,7 +38,7 @@ check_formula_roles <- function(formulas, inputs, model) {
 
 # The table `x`, less the columns that are its weights, ids, labels, trials or
 # covariates.
-without_other_roles <- function(inputs, model) {
+without_other_roles <- function(inputs, values, model) {
   x <- inputs$x
   names <- column_names(x)
   if (any(length(names) < 2, isS4(x), is_sequence_object(x))) {
@@ -48,10 +49,7 @@ without_other_roles <- function(inputs, model) {
   for (role in names(formulas)) {
     roles[names %in% all.vars(formulas[[role]])] <- role
   }
-  given <- c(
-    inputs[intersect(c(per_row_arguments, "start"), names(inputs))],
-    family_row_arguments(inputs$family)
-  )
+  given <- c(values, inputs["start"], family_row_arguments(inputs$family))
   for (i in which(lengths(given) == nrow(x) & vapply(given, is_column, NA))) {
     roles[same_columns(x, given[[i]])] <- names(given)[i]
   }

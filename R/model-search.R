@@ -12,6 +12,10 @@ short_run_frame <- function(model, frame) {
   model_sample(model, frame, size)
 }
 
+model_sample <- function(model, frame, size) {
+  sample_rows(frame, size, least = 100 * model$k)
+}
+
 # The model's spec, with the guide to its starts.
 short_run_spec <- function(model, frame, control,
                            views = start_views(model, frame)) {
@@ -24,7 +28,7 @@ short_run_spec <- function(model, frame, control,
 model_guide <- function(model, frame) {
   parameters <- model$parameters
   traits <- model_traits(model)
-  each <- frame_size(frame) / count_cases(model, frame)
+  each <- frame_size(frame) / count_cases(frame)
   rank <- max(vapply(model$terms, function(term) {
     max(
       term$family$rank(term), length(model$designs[[term$design %||% ""]]$kept)
@@ -63,10 +67,9 @@ model_guide <- function(model, frame) {
 }
 
 row_guide <- function(model, frame, views) {
-  cases <- case_rows(model, frame)
   list(
-    rows = count_cases(model, frame), weights = at_cases(frame$weights, cases),
-    known = at_cases(frame$known, cases),
+    rows = count_cases(frame), weights = at_cases(frame$weights, frame),
+    known = at_cases(frame$known, frame),
     views = lapply(views, function(x) list(x = x)),
     class_views = if (has_alike_classes(model)) {
       sequence_views(views[[1]], frame)
@@ -115,7 +118,7 @@ start_views <- function(model, frame) {
   for (term in Filter(function(term) !is.null(term$design), model$terms)) {
     x <- cbind(x, regression_features(term, model, frame))
   }
-  if (has_groups(model)) x <- group_features(x, model, frame)
+  if (is_grouped(frame)) x <- group_features(x, model, frame)
   most <- max(50, 5e6 %/% nrow(x))
   if (ncol(x) > most) {
     x <- x[, sort(sample.int(ncol(x), most)), drop = FALSE]
@@ -130,7 +133,7 @@ start_views <- function(model, frame) {
     views <- c(views, list(whitened, standardise(x, scale = FALSE)))
   }
   # Within a unit, rows may be like their neighbours.
-  if (model_traits(model)$serial) {
+  if (is_serial(frame)) {
     views <- append(views, list(standardise(running_means(main, frame))), 1)
   }
   views
@@ -147,10 +150,6 @@ regression_features <- function(term, model, frame) {
     )$residuals
   }
   y
-}
-
-unit_means <- function(x, frame) {
-  rowsum(x, cumsum(opens_unit(frame))) / unit_sizes(frame)
 }
 
 # For each group: the means of its rows' features, the spread of the first, and
@@ -181,9 +180,7 @@ sequence_views <- function(x, frame) {
     x - x[c(1, seq_len(nrow(x) - 1)), , drop = FALSE]
   ) * !opens_unit(frame)
   views <- lapply(list(cbind(x, steps), steps, x), function(own) {
-    standardise(
-      unit_means(own, frame)[cumsum(opens_unit(frame)), , drop = FALSE]
-    )
+    standardise(over_units(unit_means(own, frame), frame))
   })
   lapply(views, function(own) list(x = own))
 }
@@ -191,9 +188,9 @@ sequence_views <- function(x, frame) {
 # Theta after M-steps on probabilities for each row of a frame.
 theta_from_shares <- function(model, frame, shares, control) {
   spec <- short_run_spec(
-    model, frame, control, list(numeric(count_cases(model, frame)))
+    model, frame, control, list(numeric(count_cases(frame)))
   )
-  if (has_groups(model)) shares <- unit_means(shares, frame)
+  if (is_grouped(frame)) shares <- unit_means(shares, frame)
   call_core(core_start_from(spec, shares))
 }
 

@@ -1,28 +1,63 @@
 # The rows of a model that is in the order of time.
 
-arrange_sequences <- function(model, frame, id) {
-  frame <- check_unit_weights(group_units(frame, id))
-  if (!is.null(model$lags)) {
-    frame <- condition_on_gaps(
-      drop_first_rows(frame, model$lags, model$designs), model
+# `last` has the last rows of any sequences that these continue.
+settle_sequences <- function(model, frame, last) {
+  if (!is.null(frame$lags)) {
+    lags <- model$blueprint$lags
+    place <- unit_places(frame)
+    place[!is.na(continued_units(frame, last))] <- Inf
+    used <- names(frame$covariates)
+    first <- lacks_lags(frame, used) & place <= longest_lag(lags, used)
+    frame <- drop_first_rows(model, frame, first)
+    if (!is.null(frame$y)) {
+      place <- ifelse(place[!first] == Inf, Inf, unit_places(frame))
+      frame <- condition_on_gaps(model, frame, place)
+    }
+  }
+  if (is.null(frame$y)) frame else check_sequence_covariates(frame, model)
+}
+
+# The `first` rows of a sequence lack the lags that designs read. What they say
+# of the whole sequence passes to the first row that stays.
+drop_first_rows <- function(model, frame, first) {
+  if (!any(first)) {
+    return(frame)
+  }
+  unit <- unit_index(frame)
+  heirs <- which(!first)[!duplicated(unit[!first])]
+  # For each heir, the earliest row up to it where something holds.
+  earliest <- function(holds) {
+    rows <- which(holds)[match(unit[heirs], unit[holds])]
+    pmin(rows, heirs, na.rm = TRUE)
+  }
+  membership <- frame$designs$membership
+  if (!is.null(membership)) {
+    from <- earliest(!lacks_covariate(membership))
+    frame$designs$membership$x[heirs, ] <- membership$x[from, ]
+  }
+  labelled <- !is.na(frame$known)
+  if (any(labelled) && has_alike_classes(model)) {
+    check_within_units(frame, frame$known, "`known`", "known")
+    frame$known[heirs] <- frame$known[earliest(labelled)]
+  } else if (any(labelled & first)) {
+    tell(
+      "dropped", "The chain starts after the first lags, so the states known ",
+      "in ", name_rows(frame, labelled & first), " are not used."
     )
   }
-  check_sequence_covariates(frame, model)
+  leave_out(frame, first, "no earlier rows for its lags")
 }
 
 # A response whose lags fall in a gap is conditioned on, as the first rows are.
-condition_on_gaps <- function(frame, model) {
+condition_on_gaps <- function(model, frame, place) {
   memory <- model_traits(model)$memory
-  later <- sequence(unit_sizes(frame)) > memory
+  later <- place > memory
   lost <- logical(frame_size(frame))
   for (term in model$terms) {
-    used <- c(
+    lacking <- !later | lacks_lags(frame, c(
       model$designs[[term$design %||% ""]]$covariates,
       sprintf("past%d", seq_len(memory))
-    )
-    lacking <- Reduce(
-      `|`, lapply(frame$lags[intersect(used, names(frame$lags))], is.na), !later
-    )
+    ))
     for (name in term$variables) {
       lost <- lost | (lacking & later & !is.na(frame$y[[name]]))
       frame <- set_aside(frame, name, lacking)
@@ -31,8 +66,7 @@ condition_on_gaps <- function(frame, model) {
   if (any(lost)) {
     tell(
       "dropped", "Conditioned on ", counted(sum(lost), "row"),
-      " whose lags are missing (",
-      if (sum(lost) == 1) "row " else "rows ", enumerate(frame$row[lost]), ")."
+      " whose lags are missing (", name_rows(frame, lost), ")."
     )
   }
   frame
@@ -47,7 +81,9 @@ rows_read <- function(model, name, frame) {
   design_rows(model, name, frame) & !(blank %||% FALSE)
 }
 
-check_sequence_covariates <- function(frame, model, read = rows_read) {
+# `read` says which rows read a design, and `where` names one of them.
+check_sequence_covariates <- function(frame, model, read = rows_read,
+                                      where = name_rows) {
   for (name in names(frame$designs)) {
     lacking <- lacks_covariate(frame$designs[[name]]) & read(model, name, frame)
     if (any(lacking)) {
@@ -59,10 +95,13 @@ check_sequence_covariates <- function(frame, model, read = rows_read) {
       )
       fail(
         "covariate", "The covariate ",
-        code(c(names(gaps), deparse1(stats::formula(design$terms)))[1]),
-        " is missing in row ", frame$row[row],
+        code(c(names(gaps), paste0("~", describe_design(design)))[1]),
+        " is missing in ", where(frame, row),
         ", and a series cannot drop a row.",
-        hint = "Fill it in, or start a new sequence there."
+        hint = paste(
+          "Fill it in, or start a new sequence there.",
+          if (is_missed(frame)[row]) "To close up the gaps, use `time = FALSE`."
+        )
       )
     }
   }

@@ -117,9 +117,11 @@ partition_start <- function(start, model, taken, control) {
   if (is.numeric(start) && is.null(dim(start)) && k > model$k) {
     start[start %in% 0] <- k
   }
-  shares <- partition_shares(start, taken$n, k, taken$labels)
-  shares <- shares[frame$row, , drop = FALSE]
-  empty <- which(colSums(shares * frame_weights(frame)) == 0)
+  shares <- partition_shares(
+    start, input_size(frame), k, model$blueprint$labels
+  )
+  shares <- from_input(shares, frame, "start")
+  empty <- which(weighted_sums(shares, frame) == 0)
   if (length(empty) > 0) {
     fail("start", "`start` gives no row to component ", enumerate(empty), ".")
   }
@@ -132,10 +134,8 @@ partition_start <- function(start, model, taken, control) {
 # known components.
 partition_shares <- function(start, n, k, labels) {
   if (is.null(dim(start))) {
-    if (is_text(start) && all(start %in% c(labels, NA))) {
-      start <- with_components(start, labels)
-    }
-    codes <- check_known(start, n, k, "start") %||% rep(NA, n)
+    if (!is_text(start) || !all(start %in% c(labels, NA))) labels <- NULL
+    codes <- encode_known(start, n, k, labels, "start") %||% rep(NA, n)
     return(outer(replace(codes, is.na(codes), 0), seq_len(k), `==`) + 0)
   }
   shares <- as.matrix(start)

@@ -110,7 +110,7 @@ state_probabilities <- function(model, theta, frame, name, from = NA) {
     specs[from]
   }, function(spec) {
     part <- lone_part(
-      model, if (is.null(x)) list(row = 1) else frame, spec, size
+      model, if (is.null(x)) new_frame(1) else frame, spec, size
     )
     exp(call_core(core_state_log_probabilities(part, raw)))
   }))

@@ -18,17 +18,6 @@ model_traits.state_space_model <- function(model) {
   )
 }
 
-#' @export
-model_prepare.state_space_model <- function(model, inputs) {
-  inputs$family <- family_gaussian("diagonal")
-  prepare_sequences(inputs)
-}
-
-#' @export
-model_arrange.state_space_model <- function(model, frame, id, fitted) {
-  arrange_sequences(model, frame, id)
-}
-
 has_diffuse_level <- function(model) !model$form$type %in% c("factors", "var")
 
 term_field <- function(model, name) {
@@ -41,6 +30,7 @@ model_learn.state_space_model <- function(model, frame, inputs) {
     fail("formula", "A state-space model takes one formula, and no censoring.")
   }
   for (term in model$terms) check_spread(term)
+  model$form$period <- model$form$period %||% series_period(frame)
   form <- model$form
   sd <- term_field(model, "sd")
   model$spread <- if (has_diffuse_level(model)) step_spreads(frame, sd) else sd
@@ -70,7 +60,7 @@ model_learn.state_space_model <- function(model, frame, inputs) {
 step_spreads <- function(frame, sd) {
   spreads <- vapply(frame$y, function(y) {
     seen <- !is.na(y)
-    stats::sd(diff(y[seen])[diff(frame$unit[seen]) == 0])
+    stats::sd(diff(y[seen])[diff(unit_index(frame)[seen]) == 0])
   }, 0, USE.NAMES = FALSE)
   short <- which(is.na(spreads))[1]
   if (!is.na(short)) {
@@ -209,15 +199,9 @@ model_spec.state_space_model <- function(model, frame, threads) {
   ))
 }
 
-#' @export
-model_sample.state_space_model <- function(model, frame, size, fresh = FALSE) {
-  fresh_sequence(frame, size)
-}
-
 # See StateResults in src/kalman/describe.h.
 describe_states <- function(model, theta, frame) {
-  frame$weights <- NULL
-  out <- call_core(core_states(model_spec(model, frame, 1L), theta))
+  out <- call_core(core_states(model_spec(model, unweighted(frame), 1L), theta))
   lacking <- rows_without_covariates(frame)
   for (name in c("predicted", "signal")) {
     out[[name]]$mean <- out[[name]]$mean + state_offset(frame)
@@ -292,4 +276,15 @@ system_matrices <- function(model, theta, frame) {
     byrow = TRUE
   )
   own
+}
+
+series_period <- function(frame) {
+  period <- time_frequency(frame)
+  if (is.null(period)) {
+    fail(
+      "argument",
+      "A seasonal model needs `period`, the number of times in a cycle."
+    )
+  }
+  check_count(period, "period", min = 2, max = limits$states)
 }

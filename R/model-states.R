@@ -48,8 +48,6 @@ class_order <- function(model, order) {
   if (identical(turn[of], of[order])) turn
 }
 
-has_groups <- function(model) isTRUE(.subset2(model, "grouped"))
-
 # Whether the model is a mixture of classes that are alike, and have no names.
 has_alike_classes <- function(model) {
   !is.null(model$classes) && !isTRUE(model$classes$named)

@@ -23,9 +23,8 @@ add_summaries <- function(a, b) {
 # design_root() of the rows that bear on a design, or NULL if none do.
 frame_root <- function(name, model, frame) {
   used <- rows_read(model, name, frame)
-  part <- list(values = frame$designs[[name]])
-  part$weights <- frame$weights
-  if (!all(used)) part <- subset_frame(part, used)
+  part <- list(values = frame$designs[[name]], weights = frame$weights)
+  if (!all(used)) part <- take_columns(part, used)
   if (sum(part$weights %||% nrow(part$values$x)) > 0) {
     design_root(part$values, part$weights)
   }
@@ -40,13 +39,14 @@ settle_summary <- function(model, summary, inputs) {
         "missing", empty[1], "has no values in the rows to be fitted"
       )
     }
-    replace(term, "summary", list(own))
+    replace(term, "summary", list(term$summary %||% own))
   }, model$terms, summary$terms)
   restricted <- as.character(
     c(names(inputs$fixed), unlist(inputs$equal), inputs$constraints)
   )
   own <- names(model_traits(model)$formulas)
-  for (name in names(model$designs)) {
+  # Those of a first step have their basis already.
+  for (name in names(Filter(function(x) is.null(x$basis), model$designs))) {
     if (is.null(summary$roots[[name]])) {
       fail("sequence", "No row of the data bears on ", code(name), ".")
     }
@@ -61,4 +61,35 @@ settle_summary <- function(model, summary, inputs) {
     )
   }
   model
+}
+
+# What a term needs to know of the rows that it is fitted to.
+summarise_term <- function(term, frame) {
+  y <- frame$y[term$variables]
+  summary <- vapply(y, describe, numeric(6), frame$weights)
+  totals <- vapply(frame$extra[[term$variables[1]]], function(x) {
+    sum(weigh(x, frame)[!is.na(y[[1]])])
+  }, 0)
+  c(
+    lapply(
+      stats::setNames(nm = rownames(summary)),
+      function(name) unname(summary[name, ])
+    ),
+    list(totals = totals)
+  )
+}
+
+# The summary of a term over two sets of rows together.
+pool_summaries <- function(a, b) {
+  count <- a$count + b$count
+  zero <- function(x) replace(x, is.nan(x), 0)
+  gap <- zero(b$mean - a$mean)
+  mean <- ifelse(a$count > 0, a$mean + gap * b$count / count, b$mean)
+  squares <- zero(a$sd^2) * a$count + zero(b$sd^2) * b$count +
+    zero(gap^2 * a$count * b$count / count)
+  list(
+    count = count, mean = mean, sd = sqrt(squares / count),
+    min = pmin(a$min, b$min), max = pmax(a$max, b$max),
+    missing = a$missing + b$missing, totals = a$totals + b$totals
+  )
 }

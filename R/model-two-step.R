@@ -1,11 +1,50 @@
 # A mixture with covariates or outcomes, whose other parameters are those of a
 # `first` fit without them.
 
-# `first` is the first fit's complete model.
+# It starts with all that the `first` step's model has learnt, so that those
+# parameters mean the same on every scale.
 two_step_model <- function(first) {
   model <- mixture_model(first$k, "two_step")
-  model$first <- model_definition(first)
+  kept <- setdiff(names(first), c(names(model), "parameters", "labelled"))
+  model[kept] <- first[kept]
   model
+}
+
+#' @export
+model_learn.two_step_model <- function(model, frame, inputs) model
+
+# The model and input of a first step, with other names for those of its
+# variables that the second step's differ from.
+set_apart <- function(model, input, variables) {
+  shared <- intersect(names(input$variables), names(variables))
+  same <- vapply(shared, function(name) {
+    same_cells(input$variables[[name]], variables[[name]])
+  }, NA)
+  input$variables[shared[same]] <- variables[shared[same]]
+  clash <- shared[!same]
+  if (length(clash) == 0) {
+    return(list(model = model, input = input))
+  }
+  names <- stats::setNames(paste0(clash, ".first"), clash)
+  tell(
+    "two_step", "`data` has other values of ", enumerate(code(clash)),
+    " than the first step had. That step keeps its own, which new data must ",
+    "give as ", enumerate(code(names)), "."
+  )
+  blueprint <- model$blueprint
+  for (part in intersect(c("responses", "made", "sizes"), names(blueprint))) {
+    blueprint[[part]] <- lapply(blueprint[[part]], rename_reader, names)
+  }
+  blueprint$variables <- renamed(blueprint$variables, names)
+  if (length(blueprint$units) > 0) {
+    names(blueprint$units) <- renamed(names(blueprint$units), names)
+  }
+  model$blueprint <- blueprint
+  for (own in names(model$designs)) {
+    model$designs[[own]] <- rename_design(model$designs[[own]], names)
+  }
+  names(input$variables) <- renamed(names(input$variables), names)
+  list(model = model, input = input)
 }
 
 #' @export
@@ -16,22 +55,10 @@ model_traits.two_step_model <- function(model) {
   )
 }
 
-# What the first step learnt of its responses stays, so that their parameters
-# mean the same on every scale.
-#' @export
-model_learn.two_step_model <- function(model, frame, inputs) {
-  first <- model$first
-  model$first <- NULL
-  model$terms[seq_along(first$terms)] <- first$terms
-  model$designs[names(first$designs)] <- first$designs
-  model$outliers <- first$outliers
-  model
-}
-
 # The raw rows of a `model` that come from the `first`, and those rows there.
 first_step_rows <- function(model, first) {
   parts <- paste0("term", seq_along(first$terms))
-  if (identical(model$designs$membership, first$designs$membership)) {
+  if (is.null(model$designs$membership) == is.null(first$designs$membership)) {
     parts <- c("membership", parts)
   }
   lapply(list(own = model, first = first), function(one) {

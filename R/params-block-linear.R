@@ -14,14 +14,19 @@ linear_block <- function(name, design, level, magnitude, ..., sets = 1,
   neutral <- each(level) * widen(design$constant, 0) - widen(design$offset, 0)
   magnitude <- each(magnitude) / widen(design$size, 1)
   common <- rep(design$common %||% FALSE, length.out = length(neutral))
-  new_block(
+  block <- new_block(
     c(class, "linear_block"), name, "real", neutral,
     new_prior("normal", neutral, 3 * magnitude),
     detail = design$columns, coefficient = TRUE, magnitude = magnitude,
     role = widen("raw", "aliased"), combined = widen(!design$plain, FALSE),
-    m_step = if (any(common)) "constrained", ..., shared = common,
-    about = design[c("basis", "inverse")]
+    m_step = if (any(common) || isTRUE(design$empty)) "constrained", ...,
+    shared = common, about = design[c("basis", "inverse")]
   )
+  if (isTRUE(design$empty)) {
+    block$each[c("neutral", "fixed")] <- list(0 * neutral)
+    block$each$listed <- logical(length(neutral))
+  }
+  block
 }
 
 #' @export

@@ -4,7 +4,7 @@
 # wrong.
 scene_doubt <- function(fit, scene) {
   prob <- predict_rows(fit, fit$frame, "prob")
-  prob <- prob[match(scene$frame$row, fit$frame$row), , drop = FALSE]
+  prob <- prob[scene$shown, , drop = FALSE]
   1 - prob[cbind(seq_len(nrow(prob)), max.col(prob, "first"))]
 }
 

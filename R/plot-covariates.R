@@ -18,8 +18,8 @@ covariate_grid <- function(fit, name, covariate, held = list()) {
   covariates[[covariate]] <- values
   discrete <- is_text(x) || is.logical(x)
   list(
-    frame = with_designs(
-      list(row = seq_len(n)), fit$model$designs[name], covariates
+    frame = read_rows(
+      fit$model, list(n = n, variables = covariates), "none", name
     ),
     at = if (discrete) seq_len(n) else as.double(values),
     place = function(x) if (discrete) match(x, values) else as.double(x),
@@ -106,7 +106,7 @@ draw_rows <- function(x, y, scene, joined, censored) {
       )
     )
   }
-  units <- split(seq_along(y), scene$frame$unit)
+  units <- split(seq_along(y), unit_index(scene$frame))
   for (rows in units[scattered(length(units), 200)]) {
     rows <- rows[order(x[rows])]
     graphics::lines(
@@ -153,13 +153,10 @@ regression_panel <- function(fit, scene, view, variable, legend) {
   exposure <- term_exposure(term, scene$frame) %||% 1
   y <- scene$frame$y[[variable]] / exposure
   if (is.na(covariate)) {
-    panel(view, scene$frame$row, y, xlab = "row", ylab = variable)
-    return(
-      graphics::points(
-        scene$frame$row, y,
-        pch = 16, col = faint(scene$colours)[scene$class]
-      )
-    )
+    rows <- input_rows(scene$frame)
+    panel(view, rows, y, xlab = "row", ylab = variable)
+    colours <- faint(scene$colours)[scene$class]
+    return(graphics::points(rows, y, pch = 16, col = colours))
   }
   grids <- lapply(curve_levels(fit, term$design), function(held) {
     covariate_grid(fit, term$design, covariate, held)
@@ -177,7 +174,7 @@ regression_panel <- function(fit, scene, view, variable, legend) {
     view, grid, y,
     xlab = covariate_title(covariate, grid), ylab = label
   )
-  draw_rows(x, y, scene, has_groups(model), is_censored(scene$frame, variable))
+  draw_rows(x, y, scene, is_grouped(fit$frame), is_censored(scene$frame, variable))
   usual <- lapply(
     scene$frame$extra[[variable]][term$family$exposure], stats::median, TRUE
   )

@@ -158,14 +158,17 @@ plot_band <- function(fit, f, level, range) {
 # The part of a band that belongs to the j-th of several curves of n points.
 band_of <- function(band, j, n) band[(j - 1) * n + seq_len(n), , drop = FALSE]
 
-# The time of each row: that of a `ts`, or else its place among the sequences.
-row_times <- function(fit) {
-  x <- if (is_formula(fit$inputs$x)) fit$inputs$data else fit$inputs$x
-  if (stats::is.ts(x)) {
-    as.vector(stats::time(x))[fit$frame$row]
-  } else {
-    seq_len(frame_size(fit$frame))
-  }
+# Where each row goes along an axis: at its time, if the sequences follow one
+# another in time, and otherwise at its place among them.
+row_times <- function(frame) {
+  time <- frame_times(frame)
+  rising <- !is.null(time) && isFALSE(is.unsorted(time, strictly = TRUE))
+  if (rising) as_axis(time) else seq_len(frame_size(frame))
+}
+
+# Only dates keep their class, from which R labels an axis.
+as_axis <- function(time) {
+  if (inherits(time, c("Date", "POSIXct"))) time else as.double(unclass(time))
 }
 
 state_symbols <- function(model) {

@@ -20,7 +20,7 @@ plot_residuals <- function(fit, view) {
         return(correlation_panel(view, z, fit$frame))
       }
       x <- if (kind == 1) {
-        row_times(fit)
+        row_times(fit$frame)
       } else {
         stats::qqnorm(z, plot.it = FALSE)$x
       }
@@ -45,7 +45,7 @@ plot_residuals <- function(fit, view) {
 
 # Pairs of rows count only within a sequence.
 correlation_panel <- function(view, z, frame) {
-  own <- cumsum(opens_unit(frame))
+  own <- unit_index(frame)
   z <- replace(z, !is.finite(z), NA)
   z <- z - mean(z, na.rm = TRUE)
   lags <- seq_len(max(1, min(20, max(unit_sizes(frame)) - 1)))

@@ -4,17 +4,16 @@
 # shares of the data.
 plot_scene <- function(fit) {
   frame <- fit$frame
-  weights <- frame_weights(frame)
   prob <- describe_rows(fit, frame)$prob
-  used <- which(weights > 0)
-  shown <- if (has_groups(fit$model)) {
+  used <- which(frame_weights(frame) > 0)
+  shown <- if (is_grouped(frame)) {
     utils::head(used, 2e4)
   } else {
     used[scattered(length(used), 2e4)]
   }
   list(
     frame = subset_frame(frame, shown), class = max.col(prob, "first")[shown],
-    shares = colSums(prob * weights) / sum(weights),
+    shown = shown, shares = weighted_means(prob, frame),
     natural = natural_values(fit),
     colours = state_colours(fit$model)
   )

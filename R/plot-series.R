@@ -4,7 +4,7 @@ plot_series <- function(fit, view) {
   frame <- fit$frame
   variables <- view$variables %||% utils::head(fit$model$variables, 3)
   rows <- describe_rows(fit, frame, c("prob", "viterbi"))
-  time <- row_times(fit)
+  time <- row_times(fit$frame)
   shown <- series_rows(time, view$style$xlim)
   opens <- opens_unit(frame)[shown] & seq_along(shown) > 1
   time <- time[shown]
@@ -27,7 +27,9 @@ plot_series <- function(fit, view) {
         cex = if (length(y) > 400) 0.5 else 0.9
       )
     }
-    if (sum(opens) < 60) graphics::abline(v = time[opens] - 0.5, lty = 3)
+    if (sum(opens) < 60) {
+      graphics::abline(v = as.double(time[opens]) - half_step(time), lty = 3)
+    }
     if (i == count) {
       top_legend(component_labels(fit), fill = colours, border = NA)
     }
@@ -53,12 +55,12 @@ probability_panel <- function(
   view, time, prob, colours, xlab = "time",
   ylab = "probability", padded = FALSE
 ) {
-  half <- if (length(time) > 1) (time[2] - time[1]) / 2 else 0.5
+  half <- half_step(time)
   panel(
     view, range(time) + c(-half, half) * padded, 0:1,
     xlab = xlab, ylab = ylab
   )
-  edges <- rep(time, each = 2) + c(-half, half)
+  edges <- rep(time_edges(time), each = 2)[seq_len(2 * length(time)) + 1]
   below <- numeric(length(edges))
   for (state in seq_along(colours)) {
     above <- below + rep(prob[, state], each = 2)
@@ -69,4 +71,15 @@ probability_panel <- function(
     )
     below <- above
   }
+}
+
+half_step <- function(time) {
+  if (length(time) > 1) min(diff(as.double(time))) / 2 else 0.5
+}
+
+# Where one time gives way to the next.
+time_edges <- function(time) {
+  at <- as.double(time)
+  n <- length(at)
+  c(at[1] - half_step(at), (at[-1] + at[-n]) / 2, at[n] + half_step(at))
 }

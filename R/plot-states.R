@@ -3,11 +3,11 @@
 # `over` is a type of prediction, and `names` are its columns to draw.
 state_panels <- function(fit, view, over, names) {
   frame <- fit$frame
-  time <- row_times(fit)
+  time <- row_times(fit$frame)
   shown <- series_rows(time, view$style$xlim)
   own <- state_normal(fit, frame, over)
   colour <- component_colours(1)
-  units <- split(shown, frame$unit[shown])
+  units <- split(shown, unit_index(frame)[shown])
   with_panels(length(names), shape = if (length(names) <= 3) {
     c(
       length(names), 1

@@ -33,7 +33,7 @@ model_plots.mixture_model <- function(model, fit) {
 model_plots.factor_model <- function(model, fit) {
   plots <- c(NextMethod(), list(loadings = plot_loadings, data = plot_data))
   if (model$k == 1) plots$fit <- plot_loadings
-  if (isTRUE(model$from_moments)) {
+  if (!is.null(fit$inputs$covmat)) {
     plots <- plots[c("fit", "loadings", "estimates", "trace")]
   }
   plots
@@ -50,10 +50,7 @@ model_plots.hmm_model <- function(model, fit) {
     if (!is_homogeneous(model) && !any(model$blocked)) {
       list(stationary = plot_stationary)
     },
-    if (length(c(fit$shards, future_inputs(model, fit$frame))) == 0 &&
-      !ends_in_gap(model, subset_frame(fit$frame, unit_sizes(fit$frame)[1]))) {
-      list(forecast = plot_fit_forecast)
-    },
+    if (can_forecast(model, fit$frame, 20)) list(forecast = plot_fit_forecast),
     NextMethod()
   )
 }
@@ -77,7 +74,7 @@ model_plots.state_space_model <- function(model, fit) {
       fit = plot_signal, states = plot_states("states"),
       filter = plot_states("filter"), residuals = plot_residuals
     ),
-    if (is.null(model$designs)) list(forecast = plot_fit_forecast),
+    if (can_forecast(model, fit$frame, 20)) list(forecast = plot_fit_forecast),
     NextMethod()
   )
 }

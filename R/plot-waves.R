@@ -15,15 +15,20 @@ plot_waves <- function(fit, view) {
   frame <- fit$frame
   variables <- view$variables %||% utils::head(fit$model$variables, 2)
   prob <- describe_rows(fit, frame)$prob
-  wave <- sequence(unit_sizes(frame))
+  waves <- frame_waves(frame)
+  wave <- waves$wave
+  axis <- wave_axis(waves)
   colours <- component_colours(fit$model$k)
   shares <- function(x) {
-    totals <- rowsum(replace(x, is.na(x), 0) * frame_weights(frame), wave)
+    totals <- matrix(0, max(wave), ncol(x))
+    totals[sort(unique(wave)), ] <- rowsum(
+      weigh(replace(x, is.na(x), 0), frame), wave
+    )
     totals / pmax(rowSums(totals), 1e-300)
   }
   stack <- function(x, colours, ylab, labels) {
     probability_panel(
-      view, seq_len(max(wave)), shares(x), colours, "wave", ylab, TRUE
+      view, axis$at, shares(x), colours, axis$label, ylab, TRUE
     )
     top_legend(labels, fill = colours, border = NA)
   }
@@ -36,7 +41,7 @@ plot_waves <- function(fit, view) {
     y <- frame$y[[variables[i]]]
     levels <- term_of(fit$model, variables[i])$levels[[variables[i]]]
     if (is.null(levels)) {
-      wave_panel(fit, view, variables[i], wave, colours[max.col(prob, "first")])
+      wave_panel(fit, view, variables[i], waves, colours[max.col(prob, "first")])
     } else {
       stack(
         outer(y, seq_along(levels), `==`),
@@ -48,23 +53,36 @@ plot_waves <- function(fit, view) {
 }
 
 # Up to 2,000 values, in the colours of their most probable states.
-wave_panel <- function(fit, view, variable, wave, colours) {
+wave_panel <- function(fit, view, variable, waves, colours) {
   y <- fit$frame$y[[variable]]
   shown <- scattered(length(y), 2000)
+  axis <- wave_axis(waves)
+  half <- half_step(axis$at)
   response_panel(
-    fit, view, range(wave) + c(-0.5, 0.5), y, variable,
-    xlab = "wave"
+    fit, view, range(axis$at) + c(-half, half), y, variable,
+    xlab = axis$label
   )
+  x <- as.double(axis$at)[waves$wave[shown]]
   graphics::points(
-    wave[shown] + 0.3 * golden_offsets(length(shown)), y[shown],
+    x + 0.6 * half * golden_offsets(length(shown)), y[shown],
     col = faint(colours[shown], 0.6), pch = 16, cex = 0.6
   )
+}
+
+wave_axis <- function(waves) {
+  if (is.null(waves$times)) {
+    list(at = seq_len(max(waves$wave)), label = "wave")
+  } else {
+    list(at = as_axis(waves$times), label = "time")
+  }
 }
 
 # A line for each of up to 500 sequences, sorted by its most probable states.
 plot_sequences <- function(fit, view) {
   frame <- take_units(fit$frame, scattered(length(unit_starts(fit$frame)), 500))
-  cells <- cbind(sequence(unit_sizes(frame)), frame$unit)
+  waves <- frame_waves(frame)
+  axis <- wave_axis(waves)
+  cells <- cbind(waves$wave, unit_index(frame))
   as_grid <- function(codes) {
     replace(matrix(NA, max(cells[, 1]), max(cells[, 2])), cells, codes)
   }
@@ -82,12 +100,12 @@ plot_sequences <- function(fit, view) {
   )
   draw <- function(codes, colours, labels, title) {
     panel(
-      view, c(0.5, nrow(codes) + 0.5), c(0.5, ncol(codes) + 0.5),
-      xlab = "wave",
-      ylab = paste("sequences:", title)
+      view, range(axis$at) + c(-1, 1) * half_step(axis$at),
+      c(0.5, ncol(codes) + 0.5),
+      xlab = axis$label, ylab = paste("sequences:", title)
     )
     graphics::image(
-      0:nrow(codes) + 0.5, 0:ncol(codes) + 0.5, codes[, turn, drop = FALSE],
+      time_edges(axis$at), 0:ncol(codes) + 0.5, codes[, turn, drop = FALSE],
       col = colours, breaks = 0:length(colours) + 0.5, add = TRUE
     )
     top_legend(labels, fill = colours, border = NA)

@@ -1,8 +1,8 @@
 # Running a task on every piece, here or on a cluster.
 #
 # A job is a fit's recipe for its pieces: the `shards`, a `token` that names it,
-# the formulas `x`, the expressions `written` for weights, id and known,
-# `threads`, and what shards-intake.R learns.
+# `threads`, the pieces' `sizes` and `columns`, the number of `rows` to fit, and
+# the columns that ids have their `labels_in`. The model says how to read them.
 
 # A function(task, argument, sum) that gives a result for each piece in order
 # or, with `sum`, some partial sums of them.
@@ -10,7 +10,7 @@ piece_runner <- function(job, model = NULL) {
   setup <- list(
     job = job, model = model,
     key = rlang::hash(
-      list(job$token, job$order, model_definition(model), model$parameters)
+      list(job$token, model_definition(model), model$parameters)
     )
   )
   workers <- find_workers(job$shards)

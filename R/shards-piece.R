@@ -25,8 +25,9 @@ piece_data <- function(piece, job) {
     }
     piece$data[] <- Map(
       plain_integers, piece$data,
-      names(piece$data) %in% all.vars(job$written$id)
+      names(piece$data) %in% job$labels_in
     )
+    piece$series <- table_index(data)
     piece$cells <- prod(dim(piece$data))
     if (!is.null(job$sizes) && nrow(piece$data) != job$sizes[piece$index]) {
       fail(
@@ -49,88 +50,79 @@ plain_integers <- function(x, as_label) {
   }
 }
 
-# The inputs of a fitting function, for one data frame.
-piece_inputs <- function(job, data) {
-  absent <- setdiff(job$needed, names(data))
-  if (length(absent) > 0) {
-    fail(
-      "piece", "There is no column ", enumerate(code(absent), last = "or"), "."
-    )
-  }
-  given <- look_up(lapply(job$written, rlang::new_quosure, globalenv()), data)
-  if (!is.null(job$labels)) {
-    given$known <- with_components(given$known, job$labels)
-  }
-  c(
-    list(
-      x = job$x %||% data[setdiff(job$columns %||% names(data), job$needed)],
-      data = data
-    ), given
-  )
+# A job's arguments by row, with their values in one data frame.
+held_in <- function(job, data) {
+  Map(function(held, name) {
+    formula <- held$formula
+    if (is.null(formula)) {
+      return(held)
+    }
+    used <- variables_of(formula)
+    absent <- setdiff(used, names(data))
+    if (length(absent) < length(used)) {
+      absent <- Filter(function(own) !exists(own, environment(formula)), absent)
+    }
+    if (length(absent) > 0) {
+      fail(
+        "piece", "There is no column ", enumerate(code(absent), last = "or"),
+        "."
+      )
+    }
+    held$value <- evaluate_argument(rlang::as_quosure(formula), name, data)
+    held
+  }, job$held, names(job$held))
 }
 
-piece_responses <- function(job, inputs) {
-  sources <- read_sources(inputs$x, inputs$data, status_pinner(job))
-  unlist(sources, recursive = FALSE)
+# The model of a `request`, as some rows of the pieces teach it.
+learn_from_rows <- function(data, job, request, whole) {
+  inputs <- request$inputs
+  inputs$data <- data
+  if (job$table) inputs$x <- data[setdiff(names(data), job$used)]
+  learn_model(inputs, request$model, held_in(job, data), whole = whole)$model
 }
 
-status_pinner <- function(job) {
-  function(expr) job$statuses[[deparse1(expr)]] %||% expr
+piece_input <- function(piece, setup) {
+  data <- piece_data(piece, setup$job)
+  if (nrow(data) > 0) {
+    new_input(setup$model, data, list(series = piece$series), "read")
+  }
 }
 
 # NULL if no row has weight.
 piece_frame <- function(piece, setup) {
+  labels <- setup$model$blueprint$labels
   if (is.null(piece$frame)) {
-    data <- piece_data(piece, setup$job)
-    if (nrow(data) > 0) {
-      piece$frame <- read_frame(
-        setup$model, setup$job, piece_inputs(setup$job, data)
-      )
-    }
+    input <- piece_input(piece, setup)
+    piece$frame <- if (!is.null(input)) read_piece(setup$model, input)
     piece$frame <- piece$frame %||% list()
+    piece$labels <- labels
     piece$data <- NULL
   }
   frame <- piece$frame
-  if (!is.null(frame$known)) frame$known <- match(frame$known, setup$job$order)
+  # The components may have been renumbered since the piece was read.
+  if (!is.null(frame$known)) {
+    frame <- recode_labels(frame, match(labels, piece$labels))
+  }
   if (frame_size(frame) > 0) frame
 }
 
-read_frame <- function(model, job, inputs) {
-  if (!is.null(inputs$weights) && all(inputs$weights %in% 0)) {
+# Rows of no weight are not looked at.
+read_piece <- function(model, input) {
+  weights <- if (is.null(model$blueprint$proportions)) {
+    argument_value(model$blueprint$arguments$weights, input)
+  }
+  idle <- weights %in% 0
+  if (length(idle) > 0 && all(idle)) {
     return(NULL)
   }
-  columns <- piece_responses(job, inputs)
-  n <- nrow(inputs$data)
-  inputs$weights <- check_weights(inputs$weights, n)
-  if (any(inputs$weights == 0)) {
-    columns <- lapply(columns, replace, inputs$weights == 0, NA)
-  }
-  frame <- make_frame(
-    model, columns, new_covariates(model$designs, inputs$data), inputs$data,
-    fitted = FALSE
-  )
-  frame$weights <- inputs$weights
-  frame$known <- check_known(inputs$known, n, count_classes(model))
-  frame <- tryCatch(model_arrange(model, frame, inputs$id, fitted = TRUE),
+  input <- read_responses(model, input, optional = FALSE)
+  if (any(idle)) input$responses <- lapply(input$responses, replace, idle, NA)
+  frame <- tryCatch(
+    read_rows(model, input, arguments = fitted_arguments, fitted = TRUE),
     emlaplace_error_empty = function(e) NULL
   )
   if (!is.null(frame)) {
-    collapsed_frame(frame, collapse_rows(frame, merge = FALSE))
+    frame$ledger$left <- NULL
+    if (any(idle)) counted_rows(frame) else frame
   }
-}
-
-learn_from_rows <- function(data, job, inputs, model) {
-  given <- c(inputs, piece_inputs(job, data)[c("x", "data")])
-  learnt <- learn_model(given, model)
-  if (!is.null(learnt$model$lags)) {
-    fail(
-      "unsupported", "`lag()` and `ar` need their rows in memory.",
-      hint = "With shards, make the lagged columns in your reading function."
-    )
-  }
-  make_frame(
-    learnt$model, learnt$columns, learnt$covariates, data,
-    fitted = TRUE
-  )
-  learnt$model
 }

@@ -25,13 +25,14 @@
 #'
 #' Two first passes settle levels, formula terms and scales, and bring back a
 #' sample of some thousand rows on which to try the starts. A term that learns
-#' from the data, such as `poly(x, 2)`, also brings back its own columns.
+#' from the data, such as `poly(x, 2)` or `I(x - mean(x))`, also brings back its
+#' own columns.
 #'
-#' `weights`, `id` and `known` must be columns of the pieces. Where the pieces
-#' are `x`, the other columns are the responses, but for the covariates of
-#' formulas. Each piece of a chain holds whole sequences; without `id`, it is
-#' one. Each group, too, must lie within one piece. Give ordered factors the
-#' same levels in every piece, and a binomial as counts, not as proportions.
+#' `weights`, `id`, `time` and `known` must come from columns of the pieces.
+#' Where the pieces are `x`, the other columns are the responses, but for the
+#' covariates of formulas. Each piece of a chain holds whole sequences; without
+#' `id`, it is one. Each group, too, must lie within one piece. Give ordered
+#' factors the same levels in every piece.
 #'
 #' An interrupt or a fault is an error whose `parameters` are the last reached:
 #' resume with `start = rlang::last_error()$parameters`. See also `checkpoint`

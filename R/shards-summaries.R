@@ -12,11 +12,10 @@ summarise_piece <- function(frame, setup, index, argument) {
   sizes <- setup$job$sizes
   spaced <- evenly_spaced(sum(sizes), 300) - sum(sizes[seq_len(index - 1)])
   list(
-    rows = n, sample = sample, ids = unique(frame$id),
+    rows = n, given = length(given_rows(frame)), sample = sample,
+    ids = unique(unit_labels(frame)),
     summary = summarise_frame(model, frame),
-    spaced = subset_frame(
-      frame["y"], intersect(spaced, frame$row[frame$row <= n])
-    )
+    spaced = take_columns(frame["y"], intersect(spaced, seq_len(n)))
   )
 }
 
@@ -28,21 +27,20 @@ combine_pieces <- function(parts, model, job, inputs) {
   }
   each <- function(name) lapply(parts, `[[`, name)
   job$rows <- sum(as.double(unlist(each("rows"))))
-  if (job$rows < sum(job$sizes)) {
+  dropped <- sum(job$sizes) - sum(as.double(unlist(each("given"))))
+  if (dropped > 0) {
     tell(
-      "dropped", "Dropped ", counted(sum(job$sizes) - job$rows, "row"),
+      "dropped", "Dropped ", counted(dropped, "row"),
       " with no responses, no weight or a missing covariate."
     )
   }
   summary <- Reduce(add_summaries, each("summary"))
-  frame <- stack_frames(each("sample"))
-  frame$row <- seq_along(frame$row)
-  frame$id <- NULL
-  spaced <- bind_frames(each("spaced"))
+  frame <- as_stand_in(stack_frames(each("sample")), "shards")
+  spaced <- bind_tables(each("spaced"))
   list(
     model = settle_summary(model, summary, inputs), frame = frame,
-    n = frame_size(frame), job = job, nobs = summary$nobs,
-    guide = c(spaced, list(row = seq_along(spaced$y[[1]])))
+    job = job, nobs = summary$nobs,
+    guide = c(spaced, new_frame(length(spaced$y[[1]])))
   )
 }
 

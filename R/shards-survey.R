@@ -38,8 +38,8 @@ showing_rows <- function(data) {
 }
 
 survey_piece <- function(data, job) {
-  weights <- check_piece_weights(piece_inputs(job, data)$weights, nrow(data))
-  used <- if (is.null(job$used) || "." %in% job$used) {
+  weights <- check_piece_weights(held_in(job, data)$weights$value, nrow(data))
+  used <- if (job$table || "." %in% job$used) {
     names(data)
   } else {
     intersect(names(data), job$used)
@@ -71,14 +71,14 @@ merge_surveys <- function(surveys, job) {
   for (i in filled) {
     kinds <- in_piece(job$shards, i, match_kinds(surveys[[i]]$kinds, kinds))
     own <- lapply(surveys[[i]]$example[shared], clean_covariate)
-    example <- if (is.null(example)) own else bind_frames(list(example, own))
-    example <- subset_frame(
+    example <- if (is.null(example)) own else bind_tables(list(example, own))
+    example <- take_columns(
       example, showing_rows(as_table(example[names(kinds)]))
     )
   }
   # Repeated as the real rows are, so that levels are not taken for identifiers.
   n <- NROW(example[[1]])
-  as_table(subset_frame(example, rep(seq_len(n), min(3, sum(job$sizes) %/% n))))
+  as_table(take_columns(example, rep(seq_len(n), min(3, sum(job$sizes) %/% n))))
 }
 
 match_kinds <- function(own, kinds) {

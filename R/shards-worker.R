@@ -62,20 +62,39 @@ piece_tasks <- list(
     data <- piece_data(piece, setup$job)
     error <- tryCatch(
       suppressWarnings(
-        learn_from_rows(data, setup$job, argument$inputs, argument$model)
+        learn_from_rows(data, setup$job, argument, function(names, expr) {
+          as.list(data[names])
+        })
       ),
       error = identity
     )
     if (inherits(error, argument$cause)) stop(error)
   },
   columns = function(piece, setup, names) piece_data(piece, setup$job)[names],
-  repeats = function(piece, setup, argument) {
-    inputs <- piece_inputs(setup$job, piece_data(piece, setup$job))
-    if (nrow(inputs$data) == 0) {
+  repeats = function(piece, setup, part) {
+    model <- setup$model
+    input <- piece_input(piece, setup)
+    id <- if (!is.null(input)) {
+      argument_value(model$blueprint$arguments$id, input)
+    }
+    if (is.null(id)) {
       return(0)
     }
-    columns <- piece_responses(setup$job, inputs)
-    repeats_in_groups(columns[setup$model$variables], inputs$id)
+    repeats_in_groups(id = id, switch(part,
+      responses = read_responses(model, input, FALSE)$responses[model$variables],
+      variables = Filter(is_column, input$variables[model$blueprint$variables])
+    ))
+  },
+  times = function(piece, setup, argument) {
+    input <- piece_input(piece, setup)
+    if (!is.null(input)) {
+      input <- read_arguments(setup$model, input, c("id", "time"))
+      time <- read_times(input$time, input$n)
+      unit <- row_ids(list(input$id %||% numeric(input$n)))
+      take_columns(
+        list(time = time, unit = unit), utils::head(order(unit, time), 1e4)
+      )
+    }
   },
   summarise = function(piece, setup, argument) {
     frame <- piece_frame(piece, setup)

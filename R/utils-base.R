@@ -43,17 +43,6 @@ take_cells <- function(x, rows) {
   if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
 }
 
-# A column with other values in some `rows`, which may bring new levels.
-with_cells <- function(x, rows, values) {
-  if (length(dim(x)) == 2) {
-    x[rows, ] <- values
-    return(x)
-  }
-  join_values(list(x, values))[replace(
-    seq_along(x), rows, length(x) + seq_along(values)
-  )]
-}
-
 as_table <- function(columns) {
   structure(
     columns,

@@ -11,6 +11,7 @@ limits <- list(
   sums = 2e8,
   dense = 4000,
   threads = 1024,
+  gaps = 1e7,
   cells = 2e9
 )
 
@@ -34,6 +35,7 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' | Components | 1,000 |
 #' | States of a chain, or of a state-space model | 200 |
 #' | Combinations of states that `ar` needs in [em_hmm()] | 4,096 |
+#' | Missed times, each of which takes a row | 10,000,000 |
 #' | Factors | 100 |
 #' | Parameters | 2,000,000 |
 #' | Levels of one categorical column | 1,000 |

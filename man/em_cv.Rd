@@ -29,7 +29,7 @@ folds, since the error of their difference is then much smaller;
 \code{fold};
 \item with known classes, the share that is misclassified (\code{error}, with
 \code{error_std_error}), the Brier score from 0 to 1 (\code{brier}), and the
-confusion \code{table}.
+confusion \code{table}. A group or sequence with one class counts once.
 }
 }
 \description{

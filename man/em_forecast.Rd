@@ -15,7 +15,8 @@ em_forecast(
   draws = 200,
   id = NULL,
   history = NULL,
-  method = "laplace"
+  method = "laplace",
+  initial = NULL
 )
 
 \method{plot}{em_forecast}(x, ...)
@@ -27,7 +28,9 @@ em_forecast(
 
 \item{newdata}{If the model has covariates, their values in the \code{h} future
 rows: the same for every sequence, or \code{h} rows for each. These are matched
-by the column that was the fit's \code{id}, and without it are taken in turn.}
+by the column that was the fit's \code{id}, and without it are taken in turn.
+A binomial's trials can be given too. The fit's column of times, and terms
+such as \code{time(y)} and \code{cycle(y)}, follow by themselves.}
 
 \item{...}{Graphical parameters for \code{plot()}, and otherwise empty.}
 
@@ -49,6 +52,9 @@ end in a gap.}
 \item{method}{Where those come from: \code{"laplace"}, \code{"posterior"}, \code{"auto"} or
 the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=predict.em_fit]{predict()}.}
 
+\item{initial}{How each sequence of a chain starts, as for
+\link[=predict.em_fit]{predict()}. It matters only if \code{history} is short.}
+
 \item{x}{A forecast.}
 }
 \value{
@@ -56,7 +62,8 @@ A data frame of class \code{em_forecast}, with a row for each sequence
 (\code{id}, if there are several), \code{step} and \code{response}: its \code{mean}, the
 \code{lower} and \code{upper} ends of its prediction interval, and the probabilities
 of the states, \code{state_1} and so on. A categorical response has a row for
-each \code{level}, whose \code{mean} is its probability.
+each \code{level}, whose \code{mean} is its probability. If the series has
+\link[=emlaplace-time]{times}, the last column is \code{time}, in their class.
 }
 \description{
 Gives the distribution of the next responses in each sequence, by carrying

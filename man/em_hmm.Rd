@@ -26,13 +26,15 @@ em_hmm(
   common = NULL,
   constraints = NULL,
   ar = 0,
-  transition_row = "departure"
+  transition_row = "departure",
+  time = NULL
 )
 }
 \arguments{
-\item{x}{As in \code{\link[=em_mixture]{em_mixture()}}, with the rows in the order of time; or a list
-of sequences, each a vector, matrix or data frame; or a TraMineR sequence
-object. \code{\link[=em_sequences]{em_sequences()}} reads other wide tables.}
+\item{x}{As in \code{\link[=em_mixture]{em_mixture()}}, with the rows in the order of time unless
+\code{time} gives that; or a list of sequences, each a vector, matrix or data
+frame; or a TraMineR sequence object. \code{\link[=em_sequences]{em_sequences()}} reads other wide
+tables.}
 
 \item{k}{The number of states.}
 
@@ -100,6 +102,11 @@ such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2
 \item{transition_row}{Which row's covariates govern a move: those of the row
 of \code{"departure"}, as in depmixS4, or of \code{"arrival"}, as in moveHMM,
 momentuHMM and LMest.}
+
+\item{time}{The time of each row, as numbers or dates on a regular grid. The
+rows are then put in order, and a missed time is a gap. The default is the
+index of a \code{ts}, zoo or xts series, and otherwise the rows are consecutive,
+as they are with \code{FALSE}. See \link{emlaplace-time}.}
 }
 \value{
 An object of class \code{em_hmm} and \code{em_fit}: see \link{em_fit}. Its
@@ -164,7 +171,8 @@ row without a response, or for \code{transition} in a sequence's last row.
 
 In any formula, \code{lag(y)} is the value of \code{y} in the row before, within the
 same sequence, and \code{lag(y, 1:2)} gives the two covariates \code{lag(y,1)} and
-\code{lag(y,2)}. So \code{y ~ lag(y)} is
+\code{lag(y,2)}. For a covariate, \code{lag(x, 0:1)} includes the row's own value. So
+\code{y ~ lag(y)} is
 \deqn{y_t = a_{s_t} + \phi_{s_t} y_{t-1} + \sigma_{s_t} e_t,}{y[t] = a[s(t)]
 + phi[s(t)] y[t-1] + sigma[s(t)] e[t],} in which everything switches with the
 state \eqn{s_t}{s(t)}. Put the lag in \code{common} for one coefficient in all
@@ -184,11 +192,12 @@ sequence, and on any row whose lags fall in a gap. So fits with different
 lags are to different rows. To compare one lag with two by BIC, leave the
 first row out of the fit with one. To test a lag, hold its coefficients at
 zero with \code{fixed}. With \code{lag()} the chain starts after those rows, and
-results for them are \code{NA}. \code{\link[=simulate]{simulate()}}, \code{\link[=em_forecast]{em_forecast()}} and the parametric
-bootstrap feed each drawn response back into the lags. Stationarity is not
-imposed. A missing response is imputed only if its own lags are known, and
-without the help of later rows whose lags it is. With one state,
-\code{\link[=em_state_space]{em_state_space()}} uses those too.
+results for them are \code{NA}. So \code{initial} reads the first row after them, while
+\code{membership} and a known class still come from the sequence's own first row.
+\code{\link[=simulate]{simulate()}}, \code{\link[=em_forecast]{em_forecast()}} and the parametric bootstrap feed each drawn
+response back into the lags. Stationarity is not imposed. A missing response
+is imputed only if its own lags are known, and without the help of later rows
+whose lags it is. The type \code{"var"} of \code{\link[=em_state_space]{em_state_space()}} uses those too.
 }
 
 \examples{

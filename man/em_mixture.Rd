@@ -172,7 +172,8 @@ whole groups. The sandwich, the bootstrap and cross-validation take groups as
 their units. \code{nobs()} and \code{BIC()} count rows, unless you \link[=em_fit]{ask for groups}.
 
 A response that never changes within a group, such as a later outcome, is
-counted once for each group, with a message.
+counted once for each group, with a message. Its covariates must not change
+within a group either.
 
 The formula \code{y ~ t + (1 + t | id)} also gives each group Gaussian random
 effects \eqn{b}. Within component \eqn{j},

@@ -4,7 +4,15 @@
 \alias{em_paths}
 \title{Draw whole paths of the hidden states}
 \usage{
-em_paths(fit, n = 100, newdata = NULL, ..., id = NULL)
+em_paths(
+  fit,
+  n = 100,
+  newdata = NULL,
+  ...,
+  id = NULL,
+  time = NULL,
+  initial = NULL
+)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=em_hmm]{em_hmm()}} or \code{\link[=em_state_space]{em_state_space()}}.}
@@ -19,6 +27,14 @@ default is the fitted data.}
 \item{id}{The group or sequence of each row of \code{newdata}. The default is
 the fit's own \code{id}, if \code{newdata} has that column. \code{newdata} can also be a
 list of sequences.}
+
+\item{time}{For a series, the time of each row of \code{newdata}, as in
+\code{\link[=em_hmm]{em_hmm()}}. The default is likewise the fit's own \code{time}, or the times of
+a \code{ts}, zoo or xts series.}
+
+\item{initial}{For a chain, how each sequence starts: \code{"fitted"}, by the
+fit's initial law, or \code{"stationary"}. A fit to one sequence is certain of
+its first state, which says little about another sequence.}
 }
 \value{
 For a chain, a matrix of state numbers with a row for each row of the

@@ -16,7 +16,8 @@ another response, or a covariate that varies in time.}
 
 \item{id}{A label for each sequence. The default is the row number.}
 
-\item{covariates}{A data frame with a row for each sequence.}
+\item{covariates}{A data frame with a row for each sequence. Its row names
+are matched with those of \code{wide}, or with an \code{id} that is text.}
 }
 \value{
 A data frame with a row for each sequence and time, and the columns
@@ -29,9 +30,9 @@ This gives them the long form that \code{\link[=em_hmm]{em_hmm()}} and the other
 }
 \details{
 The columns of a table must be all numbers or all categories. Factors keep
-their levels. A missing cell is a gap in time. The \emph{void} cells with which
-TraMineR pads shorter sequences are left out, and its weights become a
-column \code{weight} if they differ.
+their levels, in an order that suits all the columns. A missing cell is a gap
+in time. The \emph{void} cells with which TraMineR pads shorter sequences are left
+out, and its weights become a column \code{weight} if they differ.
 }
 \examples{
 long <- em_sequences(WorldPhones / 1000, id = rownames(WorldPhones))

@@ -42,13 +42,14 @@ the others. Socket clusters answer faster with \code{options(socketOptions = "no
 
 Two first passes settle levels, formula terms and scales, and bring back a
 sample of some thousand rows on which to try the starts. A term that learns
-from the data, such as \code{poly(x, 2)}, also brings back its own columns.
+from the data, such as \code{poly(x, 2)} or \code{I(x - mean(x))}, also brings back its
+own columns.
 
-\code{weights}, \code{id} and \code{known} must be columns of the pieces. Where the pieces
-are \code{x}, the other columns are the responses, but for the covariates of
-formulas. Each piece of a chain holds whole sequences; without \code{id}, it is
-one. Each group, too, must lie within one piece. Give ordered factors the
-same levels in every piece, and a binomial as counts, not as proportions.
+\code{weights}, \code{id}, \code{time} and \code{known} must come from columns of the pieces.
+Where the pieces are \code{x}, the other columns are the responses, but for the
+covariates of formulas. Each piece of a chain holds whole sequences; without
+\code{id}, it is one. Each group, too, must lie within one piece. Give ordered
+factors the same levels in every piece.
 
 An interrupt or a fault is an error whose \code{parameters} are the last reached:
 resume with \code{start = rlang::last_error()$parameters}. See also \code{checkpoint}

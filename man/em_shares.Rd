@@ -10,7 +10,8 @@ em_shares(fit, newdata = NULL, ..., level = 0.95, method = "laplace")
 \item{fit}{A mixture, or a mixture of chains.}
 
 \item{newdata}{Rows with the covariates of membership. The default is the
-rows that were fitted, with their weights. A group or sequence counts once.}
+rows that were fitted. Where the rows have the fit's columns of weights and
+ids, they are weighted, and a group or sequence counts once.}
 
 \item{...}{Must be empty.}
 

@@ -23,13 +23,15 @@ em_state_space(
   fixed = NULL,
   equal = NULL,
   control = em_control(),
-  sampling_weights = NULL
+  sampling_weights = NULL,
+  time = NULL
 )
 }
 \arguments{
 \item{x}{A vector, \code{ts}, matrix or data frame with a row for each time; a
 list of such sequences; or a formula such as \code{y ~ price}, whose covariates
-act on the responses. Any values can be missing.}
+act on the responses and can have a \code{lag()}, as in \code{\link[=em_hmm]{em_hmm()}}. Any values
+can be missing.}
 
 \item{type}{The kind of model: see below.}
 
@@ -42,7 +44,8 @@ arguments that have a value for each row.}
 be interleaved, and results come back in the order of the input.}
 
 \item{period}{For \code{"seasonal"}, the number of times in a cycle. The default
-is the frequency of a \code{ts}.}
+is the frequency of a \code{ts} or zoo series, or the number in a year of
+monthly or quarterly dates.}
 
 \item{slope}{For \code{"seasonal"}, whether the level has a slope.}
 
@@ -80,6 +83,11 @@ estimated as one.}
 scaled to sum to the number of rows, or of a chain's sequences, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
+
+\item{time}{The time of each row, as numbers or dates on a regular grid. The
+rows are then put in order, and a missed time is a gap. The default is the
+index of a \code{ts}, zoo or xts series, and otherwise the rows are consecutive,
+as they are with \code{FALSE}. See \link{emlaplace-time}.}
 }
 \value{
 An object of class \code{em_state_space} and \code{em_fit}: see \link{em_fit}.
@@ -98,7 +106,7 @@ covariates \eqn{x_t}:
 + B x[t] + e[t],  a[t+1] = T a[t] + u[t].} The noises \eqn{e_t} are
 independent Gaussians with the standard deviations \code{sd[noise]}, and the
 shocks \eqn{u_t} are Gaussian with the covariance \eqn{Q}. Times are equally
-spaced, so give a missed time as a row of \code{NA}.
+spaced. A missed one is a row of \code{NA}, or a gap in \code{time}.
 \itemize{
 \item \code{"level"}: the level is a random walk, with steps of \code{sd[level]}.
 \item \code{"trend"}: the level also moves by a slope, which is a random walk with

@@ -26,7 +26,9 @@ em_two_step(
 lists them, such as \code{~ income + voted}; or a formula such as \code{income ~ age}, or a list of those, for a regression within each class.}
 
 \item{data}{A data frame with the new variables, in the rows that \code{fit} was
-given. The default is the fit's own \code{data}.}
+given. The default is the fit's own \code{data}. If it has other values of a
+variable \code{x} that both steps use, the first step keeps its own, which new
+data then give as \code{x.first}.}
 
 \item{family}{The outcomes' families, as in \code{\link[=em_mixture]{em_mixture()}}.}
 

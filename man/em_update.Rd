@@ -11,7 +11,8 @@ em_update(
   finish = FALSE,
   id = NULL,
   weights = NULL,
-  known = NULL
+  known = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -25,8 +26,8 @@ sequences, or with an \code{id} that has been seen, more of that sequence.
 
 \item{finish}{Whether to go on to the mode, by batch EM on all the rows.}
 
-\item{id, weights, known}{As in \code{\link[=em_hmm]{em_hmm()}}, for the new rows. The defaults are
-the fit's own, where those are columns of \code{newdata}.}
+\item{id, weights, known, time}{As in \code{\link[=em_hmm]{em_hmm()}}, for the new rows. The defaults
+are the fit's own, where those are columns of \code{newdata}.}
 }
 \value{
 A fit that holds the old rows and the new. Levels, spline bases,

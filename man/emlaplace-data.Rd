@@ -27,17 +27,30 @@ Terms are those of \code{\link[=lm]{lm()}}. A response's formula can also have \
 responses. As in \code{\link[=glm]{glm()}}, that includes a column of weights or ids, and a
 message says so. A \code{.} that lists responses leaves such columns out.
 
+As in \code{\link[=lm]{lm()}}, a formula sees your own objects, so \code{time(y)} and \code{cycle(y)} of
+a \code{ts} work, and so does \code{haven::as_factor()}. New data must then have that
+variable in the same class, or a column with the name of the term, such as
+\code{time(y)}. With \code{y ~ 0}, the linear predictor is zero.
+
 An expression that learns from its column, such as \code{scale(y)}, \code{poly(x, 2)},
 \code{cut(x, 3)} or \code{I(x - mean(x))}, keeps what it learnt when it meets new data.
 One that cannot, such as \code{rank(x)}, gives a warning.
 }
 
+\section{Arguments with a value for each row}{
+
+\code{id}, \code{time}, \code{weights}, \code{sampling_weights}, \code{known} and \code{class} are looked
+up in \code{data}, and then where the call was written. Each can be an expression,
+or the name of a column as a string. The fit keeps the expression, and works
+it out again for new data that have its columns.
+}
+
 \section{A fit owns its data}{
 
-It keeps its data, its contrasts, and whatever its formulas and families take
-from the workspace, so later changes to those do not reach it. Data of
-100,000 cells or more are not copied if they are a matrix, or if data.table,
-which can change a data frame in place, is not loaded. Should it be loaded
-later and change them, the fit says so and gives no answer.
+It keeps its data, its contrasts, and whatever its formulas, families and
+arguments take from the workspace, so later changes to those do not reach it.
+Data of 100,000 cells or more are not copied if they are a matrix, or if
+data.table, which can change a data frame in place, is not loaded. Should it
+be loaded later and change any column, the fit says so and gives no answer.
 }
 

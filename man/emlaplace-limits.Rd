@@ -13,6 +13,7 @@ Past these sizes a call is refused at once, with an error of class
    Components \tab 1,000 \cr
    States of a chain, or of a state-space model \tab 200 \cr
    Combinations of states that \code{ar} needs in \code{\link[=em_hmm]{em_hmm()}} \tab 4,096 \cr
+   Missed times, each of which takes a row \tab 10,000,000 \cr
    Factors \tab 100 \cr
    Parameters \tab 2,000,000 \cr
    Levels of one categorical column \tab 1,000 \cr

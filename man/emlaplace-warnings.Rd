@@ -47,6 +47,8 @@ something else in new data. Make it a column.}
 \item{\code{newdata}}{A forecast was given responses, which belong in \code{history};
 unnamed new values stand for a transformed response; or a new series has
 another frequency than the fitted one.}
+\item{\code{time}}{The index of a zoo or xts series is on no grid, so its rows are
+taken as consecutive. See \link{emlaplace-time}.}
 \item{\code{constraint}}{In \code{\link[=em_select]{em_select()}}, \code{fixed} or \code{equal} names only some of
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
@@ -92,6 +94,7 @@ collinear rows. Use \code{\link[=em_prior]{em_prior()}}, shared variances or a s
 \item{\code{file}, \code{text}, \code{column}, \code{value}, \code{level}}{The data are not what the
 model takes. The message names the column and a value.}
 \item{\code{class}, \code{summary}, \code{formula}, \code{changed}}{See \link{emlaplace-data}.}
+\item{\code{time}}{A time is repeated, or off the grid. See \link{emlaplace-time}.}
 \item{\code{limit}}{See \link{emlaplace-limits}.}
 }
 }

@@ -15,7 +15,8 @@
   level = 0.95,
   initial = NULL,
   method = "laplace",
-  rotation = NULL
+  rotation = NULL,
+  time = NULL
 )
 
 \method{fitted}{em_fit}(object, ...)
@@ -90,6 +91,10 @@ its first state, which says little about another sequence.}
 those if any parameter is \link[=em_diagnose]{rough}.}
 
 \item{rotation}{For factor scores: see \code{\link[=em_loadings]{em_loadings()}}.}
+
+\item{time}{For a series, the time of each row of \code{newdata}, as in
+\code{\link[=em_hmm]{em_hmm()}}. The default is likewise the fit's own \code{time}, or the times of
+a \code{ts}, zoo or xts series.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the

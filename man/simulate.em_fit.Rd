@@ -26,9 +26,11 @@ that were drawn, and \code{"id"} gives the sequences of a chain.
 }
 \description{
 Draws data sets the size of the one fitted. A row is drawn as many times as
-its frequency, to the nearest whole number but at least once. Covariates keep
-their observed values, but for a chain's \code{lag()} of its responses. So if one
-response is a covariate of another, the draws lose that link, with a warning.
+its frequency, to the nearest whole number but at least once. The rows are in
+the order of the data, less any that the fit dropped, and the repeats of a
+group or sequence follow its last row. Covariates keep their observed values,
+but for a \code{lag()} of the responses. So if one response is a covariate of
+another, the draws lose that link, with a warning.
 }
 \examples{
 fit <- em_mixture(faithful, k = 2)

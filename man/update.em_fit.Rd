@@ -25,9 +25,10 @@ original data are no longer in the workspace.
 }
 \details{
 Variables that a new formula names are looked up in \code{data}, and then where
-that formula was written. With new data, \code{weights}, \code{id} and \code{known} are
-looked up again; and if the responses were a table, its columns are taken
-from the new \code{data}. The contrasts stay those of the fit.
+that formula was written. With new data, \code{weights}, \code{id}, \code{time} and \code{known}
+are worked out again, with the functions that the fit had; and if the
+responses were a table, its columns are taken from the new \code{data}. The
+contrasts stay those of the fit.
 
 Groups that were written as \verb{| id} count as the argument \code{id}. They stay,
 like the terms of \code{common}, whatever the new formula says; \code{id = NULL}

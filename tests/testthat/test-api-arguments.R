@@ -172,8 +172,8 @@ test_that("what depends on other rows is not worked out by pieces unsaid", {
   data <- contract_data()
   pieces <- em_shards(split(data, data$id > 5), identity)
   expect_refusal(
-    em_mixture(a ~ 1, 1, data = pieces, weights = trials / mean(trials)),
-    "formula", "mean(trials)"
+    em_mixture(a ~ 1, 1, data = pieces, weights = rank(trials)),
+    "formula", "rank(trials)"
   )
   fit <- em_mixture(a ~ 1, 1, data = data, weights = rank(x))
   expect_warning(

@@ -189,7 +189,7 @@ test_that("formulas that cannot be fitted are refused", {
     "diagonal"
   )
   expect_refusal(em_mixture(a ~ nothing, 2, data = data), "formula", "nothing")
-  expect_refusal(em_mixture(a ~ 0, 2, data = data), "formula")
+  expect_refusal(em_mixture(a ~ 1, 2, data = data, membership = ~0), "formula")
   expect_refusal(
     em_mixture(a ~ 1, 2, data = data, membership = a ~ x), "argument",
     "one-sided"

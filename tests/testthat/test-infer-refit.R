@@ -8,7 +8,7 @@ test_that("new weights give the model that the resampled rows give", {
     em_state_space(a ~ 1, data = data, id = rep(1:12, each = 10))
   )
   for (fit in lapply(fits, open_fit)) {
-    frame <- resample_units(fit$frame, FALSE, 1)[[1]]
+    frame <- resample_units(fit$frame, 1)[[1]]
     whole <- model_spec(fit$model, fit$frame, 1L)
     repeated <- model_spec(fit$model, repeat_units(frame), 1L)
     expect_equal(

@@ -120,7 +120,7 @@ test_that("a piece that does not match is named", {
     "formula", "other rows"
   )
   expect_refusal(
-    em_mixture(a ~ I(b - mean(b)), 2, data = with_third(data)), "formula",
+    em_mixture(a ~ cumsum(b), 2, data = with_third(data)), "formula",
     "other rows"
   )
   expect_refusal(

@@ -1,0 +1,47 @@
+# From the responses of an input to the numbers of a frame.
+
+# The frame's `y`, and any `extra` and `unseen`. An input without responses can
+# still have the sizes.
+encode_terms <- function(terms, input) {
+  columns <- input$responses
+  # Levels are learnt from the rows that have weight.
+  delayedAssign("strict", (input$weights %||% 1) > 0)
+  out <- list()
+  for (term in terms) {
+    for (name in if (!is.null(columns)) term$variables) {
+      x <- columns[[name]]
+      levels <- term$levels[[name]] %||% term$outcomes
+      y <- out$y[[name]] <- term$family$encode(x, name, term)
+      unseen <- if (!is.null(levels)) unseen_levels(x, y, name, levels, strict)
+      out$unseen[[name]] <- if (any(unseen)) ifelse(unseen, level_text(x), NA)
+    }
+    name <- term$variables[1]
+    y <- out$y[[name]]
+    extra <- c(
+      term$family$row_data(term, y, input),
+      if (!is.null(y)) read_bounds(term, y, columns)
+    )
+    if (length(extra) > 0) out$extra[[name]] <- extra
+  }
+  Filter(length, out)
+}
+
+# The bounds of a term's response. A law of positive values has no use for a
+# lower bound of zero.
+read_bounds <- function(term, y, columns) {
+  name <- term$variables[1]
+  bounds <- censoring_of(columns[[name]])
+  if (!isTRUE(term$censored)) {
+    if (!is.null(bounds)) {
+      refuse_column("newdata", name, "is censored, but in the fit it was not")
+    }
+    return(NULL)
+  }
+  bounds <- bounds %||% list(at_least = y, at_most = y)
+  if (term$family$support != "real") {
+    bounds$at_least[which(
+      bounds$at_least <= 0 & bounds$at_most > 0 & is.finite(bounds$at_most)
+    )] <- -Inf
+  }
+  bounds
+}

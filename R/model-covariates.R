@@ -1,0 +1,189 @@
+# Learning a model's covariates and designs: see model-blueprint.R.
+
+# All its formulas with a right-hand side to read: the `responses`', any
+# `common` one, and the structure's own.
+model_formulas <- function(inputs, model) {
+  responses <- lapply(unname(as_formulas(inputs$x)), expand_dot, inputs$data)
+  if (!is.null(inputs[["common"]]) && length(responses) == 0) {
+    fail("argument", "`common` needs a formula, such as `y ~ 1`, as `x`.")
+  }
+  c(
+    stats::setNames(responses, sprintf("response%d", seq_along(responses))),
+    Filter(is_formula, inputs["common"]), structure_formulas(model, inputs)
+  )
+}
+
+# Adds the `formulas` to a draft, with names in place of what is worked out
+# before the designs are: lags, and terms that need their variables' classes.
+learn_covariates <- function(draft, formulas, data, model) {
+  traits <- model_traits(model)
+  if (traits$serial) {
+    taken <- take_lags(formulas)
+    formulas <- taken$formulas
+    for (lag in taken$lags) draft <- learn_lag(draft, lag, data, formulas)
+    draft <- learn_memory(draft, traits$memory)
+  }
+  for (name in names(formulas)) {
+    formula <- formulas[[name]]
+    variables <- row_variables(
+      right_side(formula), data, formula_env(formula), draft$input$n
+    )
+    draft <- with_variables(draft, variables)
+    if (any(vapply(variables, is_dressed, NA))) {
+      formulas[[name]] <- map_terms(formula, function(term, env) {
+        taken <- take_classed(term, variables, env)
+        for (part in taken$parts) {
+          draft <<- learn_made(draft, part, variables, env)
+        }
+        taken$term
+      })
+    }
+  }
+  replace(draft, "formulas", list(formulas))
+}
+
+# What is made from the fitted series alone can be made for its future too.
+learn_made <- function(draft, expr, variables, env) {
+  name <- deparse1(expr)
+  variables <- variables[names(variables) %in% variables_of(expr)]
+  reader <- learn_reader(expr, variables, env)
+  reader$of_series <- !is.null(draft$input$series) && all(vapply(
+    variables, function(x) identical(series_index(x), draft$input$series), NA
+  ))
+  draft$blueprint$made[[name]] <- reader
+  draft$input$variables[[name]] <- read_column(reader, variables, name)
+  draft
+}
+
+learn_lag <- function(draft, lag, data, formulas) {
+  expr <- lag$expr
+  if (length(all_calls(expr, "lag")) > 0) {
+    fail(
+      "formula", code(deparse1(expr)),
+      " is a lag within a lag. Write `lag(y, 2)` instead."
+    )
+  }
+  own <- lag_source(expr, draft$blueprint)
+  if (own$feedback && lag$names[1] %in% unlist(lapply(formulas, all.vars))) {
+    fail(
+      "formula", code(lag$names[1]), " is the row's own response.",
+      hint = "`lag(y, 1)` is the row before."
+    )
+  }
+  if (is.null(own$response)) {
+    variables <- row_variables(expr, data, lag$env, draft$input$n)
+    own$reader <- learn_reader(expr, variables, lag$env)
+    draft <- with_variables(draft, variables)
+  }
+  add_lag(draft, c(lag["names"], own))
+}
+
+# The `response` that an expression is, if any, and whether it depends on them.
+lag_source <- function(expr, blueprint) {
+  exprs <- lapply(blueprint$responses, function(reader) {
+    single <- length(reader$columns) == 1 && !is.null(reader$written)
+    own <- if (single) list(reader$written) else lapply(reader$columns, as.name)
+    stats::setNames(own, reader$columns)
+  })
+  exprs <- unlist(exprs, recursive = FALSE)
+  same <- names(exprs)[vapply(exprs, identical, NA, expr)]
+  used <- c(
+    unlist(lapply(exprs, all.vars)),
+    unlist(lapply(blueprint$responses, `[[`, "needs"))
+  )
+  list(
+    response = if (length(same) > 0 && is.null(blueprint$proportions)) same[1],
+    feedback = length(same) > 0 || any(all.vars(expr) %in% used)
+  )
+}
+
+# The earlier responses that a model reads by itself.
+learn_memory <- function(draft, memory) {
+  if (memory == 0) {
+    return(draft)
+  }
+  add_lag(draft, list(
+    names = paste0("past", 0:memory), feedback = TRUE,
+    response = names(draft$input$responses)[1]
+  ))
+}
+
+add_lag <- function(draft, lag) {
+  own <- lag_values(lag, draft$input$responses, draft$input$variables)
+  lag[c("levels", "ordered")] <- list(levels(own), is.ordered(own))
+  draft$blueprint$lags <- c(draft$blueprint$lags, list(lag))
+  draft$input$lags[[lag$names[1]]] <- own
+  draft
+}
+
+# The formulas that need a design, by its name. Those of responses and their
+# random effects are numbered after any `earlier` ones.
+design_formulas <- function(formulas, earlier) {
+  responses <- formulas[startsWith(rlang::names2(formulas), "response")]
+  own <- formulas[!names(formulas) %in% c(names(responses), "common")]
+  common <- formulas[["common"]]
+  numbered <- function(x, prefix) {
+    stats::setNames(x, sprintf("%s%d", prefix, earlier + seq_along(x)))
+  }
+  random <- numbered(lapply(responses, random_part), "random")
+  fixed <- numbered(
+    lapply(lapply(responses, fixed_part), with_common_terms, common), "response"
+  )
+  varies <- function(formulas) vapply(formulas, has_covariates, NA)
+  c(
+    fixed[varies(fixed) | lengths(random) > 0 | !is.null(common)],
+    lapply(Filter(length, random), function(part) {
+      structure(part$formula, as_given = !part$correlated)
+    }),
+    own[varies(own)]
+  )
+}
+
+learn_designs <- function(formulas, draft, model) {
+  if (length(formulas) == 0) {
+    return(NULL)
+  }
+  blueprint <- model$blueprint
+  made <- c(names(blueprint$made), lag_names(blueprint$lags))
+  used <- intersect(
+    unlist(lapply(formulas, function(own) variables_of(right_side(own)))),
+    c(names(draft$input$variables), made)
+  )
+  input <- read_covariates(blueprint, draft$input, used)
+  frame <- if (is.null(blueprint$lags)) {
+    c(new_frame(input$n), input["covariates"])
+  } else {
+    suppressWarnings(lay_out(model, input, new_frame(input$n)))
+  }
+  common <- draft$formulas[["common"]]
+  Map(function(formula, name) {
+    design <- learn_design(
+      formula, frame$covariates, frame_size(frame), made, draft$whole
+    )
+    response <- startsWith(name, "response")
+    if (isTRUE(design$empty) && !response) {
+      fail("formula", code(deparse1(formula)), " has no coefficients.")
+    }
+    if (response && !is.null(common)) {
+      design$common <- common_columns(design, common)
+    }
+    if (isTRUE(attr(formula, "as_given"))) design$as_given <- TRUE
+    design
+  }, formulas, names(formulas))
+}
+
+add_random_effects <- function(term, inputs, earlier, model) {
+  formula <- as_formulas(inputs$x)[[term$source - earlier]]
+  part <- if (!is.null(formula)) random_part(formula)
+  if (is.null(part)) {
+    return(term)
+  }
+  if (!has_groups(model)) {
+    fail("formula", "Random effects are for the groups of `em_mixture()`.")
+  }
+  term$grouping <- deparse1(part$group)
+  with_random_effects(
+    term, paste0("random", term$source), part$correlated,
+    isTRUE(inputs$shared_random)
+  )
+}
