@@ -86,7 +86,7 @@ gg_data <- function(fit) {
     return(NULL)
   }
   scene <- plot_scene(fit)
-  colours <- colour_scale(state_count(model), model_traits(model)$state)
+  colours <- colour_scale(state_count(model), state_word(model))
   design <- term_of(model, numeric[1])$design
   axes <- c(
     if (model_traits(model)$serial) {

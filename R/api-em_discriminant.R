@@ -55,7 +55,7 @@ em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,
                             control = em_control(), sampling_weights = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
-  if (is_shards(x) || is_shards(data)) {
+  if (any_shards(x, data)) {
     fail(
       "unsupported", "`em_discriminant()` needs its rows in memory.",
       hint = "With shards, give the classes to `em_mixture()` as `known`."
@@ -87,8 +87,7 @@ em_discriminant <- function(x, class, k = 1, ..., family = NULL, data = NULL,
     x = x, k = k, family = family, data = data,
     membership = check_one_sided(membership, "membership"), prior = prior,
     start = find_start(rlang::enquo(start), table), fixed = fixed,
-    equal = equal,
-    control = control
+    equal = equal, control = check_control(control, "em_discriminant")
   )
   model <- discriminant_model(class$value, k)
   model$listed <- listed

@@ -35,7 +35,7 @@
 #' @export
 em_information <- function(fit, scale = NULL) {
   fit <- open_fit(fit)
-  scales <- model_traits(fit$model)$information
+  scales <- c(model_describe(fit$model, fit)$scale, "working")
   scale <- check_choice(scale %||% scales[1], "scale", scales)
   information <- information_of(fit)
   fractions <- missing_fractions(information)

@@ -152,7 +152,7 @@ all_forms <- function(arguments, shared) {
       "argument", "The forms of `covariance = \"all\"` say what is `shared`."
     )
   }
-  if (is_shards(arguments$x) || is_shards(arguments[["data"]])) {
+  if (any_shards(arguments$x, arguments[["data"]])) {
     return(covariance_codes)
   }
   x <- unpack_rows(arguments$x, serial = TRUE, "x")$x

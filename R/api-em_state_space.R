@@ -112,7 +112,7 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
                            time = NULL) {
   check_no_dots(...)
   check_supplied(x, "x")
-  if (is_shards(x) || is_shards(data)) {
+  if (any_shards(x, data)) {
     fail("unsupported", "`em_state_space()` needs its rows in memory.")
   }
   if (missing(type) && !is.null(factors)) type <- "factors"
@@ -127,7 +127,7 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
   inputs <- c(
     list(
       x = x, data = data, prior = prior, start = start, fixed = fixed,
-      equal = equal, control = control
+      equal = equal, control = check_control(control, "em_state_space", "batch")
     ),
     given
   )

@@ -74,18 +74,19 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
                            method = "laplace", rotation = NULL, time = NULL) {
   fit <- open_response_fit(object, "predict")
   check_no_dots(...)
-  types <- model_traits(fit$model)$predictions
-  type <- check_choice(type %||% types[1], "type", types)
+  types <- model_types(fit$model)$predictions
+  type <- check_choice(type %||% names(types)[1], "type", names(types))
+  own <- types[[type]]
   warn_unused(
     c(rotation = !is.null(rotation) && type != "scores"), "but on scores"
   )
   fit$rotation <- rotation
   given <- look_up(rlang::enquos(id = id, time = time), table_of(newdata))
-  of_covariates <- type %in% names(covariate_types)
-  optional <- of_covariates || type == "response"
-  frame <- unweighted(covariates_for(fit, newdata, type, given) %||% frame_for(
+  of_covariates <- !is.null(own$designs)
+  frame <- if (of_covariates) covariates_for(fit, newdata, own$designs, given)
+  frame <- unweighted(frame %||% frame_for(
     fit, newdata, given,
-    responses = if (optional) "optional" else "needed"
+    if (of_covariates || type == "response") "optional" else "needed"
   ))
   restart <- if (of_covariates) {
     identity
@@ -97,9 +98,9 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
     fit <- with_method(fit, method)
     predict_intervals(fit, frame, type, check_level(level), restart)
   } else if (type == "impute") {
-    impute_input(restart(fit), frame)
+    impute_input(restart(fit), frame, own$value)
   } else {
-    to_input(predict_rows(restart(fit), frame, type), frame)
+    to_input(own$value(restart(fit), frame), frame)
   }
 }
 

@@ -123,7 +123,7 @@ em_hdr <- function(fit, probs = c(
 }
 
 check_located <- function(model) {
-  if (isTRUE(model$terms[[1]]$centred)) {
+  if (lacks_means(model)) {
     fail("unsupported", "A fit to a covariance matrix alone has no means.")
   }
   model

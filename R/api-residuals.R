@@ -29,8 +29,7 @@
 residuals.em_fit <- function(object, type = NULL, ...) {
   fit <- check_local(open_response_fit(object, "residuals"), "`residuals()`")
   check_no_dots(...)
-  types <- model_traits(fit$model)$residuals
-  type <- check_choice(type %||% types[1], "type", types)
-  values <- model_residuals(fit$model, fit, type)
-  to_input(simplify_responses(values), fit$frame)
+  types <- model_types(fit$model)$residuals
+  type <- check_choice(type %||% names(types)[1], "type", names(types))
+  to_input(simplify_responses(types[[type]](fit)), fit$frame)
 }

@@ -33,7 +33,7 @@ fit_grid <- function(request, grid, scoring, points = NULL) {
       score_fit(open_fit(result$fit), scoring)
     }
     result
-  }, here = is_shards(arguments$x) || is_shards(arguments[["data"]]))
+  }, here = any_shards(arguments$x, arguments[["data"]]))
 }
 
 fit_choice <- function(request, choice, point = NULL) {

@@ -222,21 +222,21 @@ row_columns <- function(fit, newdata) {
   class <- max.col(prob, "first")
   labels <- replace(colnames(prob), seq_len(ncol(prob)) > fit$model$k, "0")
   states <- function(codes) factor(as.integer(codes), seq_along(labels), labels)
-  augments <- model_traits(fit$model)$augments
+  types <- model_types(fit$model)$predictions
   out <- c(
     list(
       .class = states(class),
       .uncertainty = 1 - prob[cbind(seq_along(class), class)]
-    ), numbered(prob, ".prob_", colnames(prob)),
-    unlist(Map(function(type, name) {
-      values <- predict_rows(fit, frame, type)
-      if (is.matrix(values)) {
-        numbered(values, name)
-      } else {
-        stats::setNames(list(states(values)), name)
-      }
-    }, unname(augments), names(augments), USE.NAMES = FALSE), recursive = FALSE)
+    ), numbered(prob, ".prob_", colnames(prob))
   )
+  for (type in Filter(function(own) !is.null(own$column), types)) {
+    values <- type$value(fit, frame)
+    if (is.matrix(values)) {
+      out <- c(out, numbered(values, type$column))
+    } else {
+      out[[type$column]] <- states(values)
+    }
+  }
   if (length(frame$y) == 1 && is.null(fit$model$terms[[1]]$levels)) {
     out$.fitted <- predict_rows(fit, frame, "response")
     out$.resid <- response_residuals(fit, frame)[[1]]

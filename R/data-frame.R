@@ -56,22 +56,6 @@ bind_tables <- function(tables, sizes = NULL) {
   rows
 }
 
-# Frames one after another, with their units kept apart and the first's ledger.
-stack_frames <- function(frames) {
-  frames <- Filter(Negate(is.null), frames)
-  weighted <- !all(vapply(frames, function(own) is.null(own$weights), NA))
-  columns <- lapply(frames, function(frame) {
-    if (weighted) frame$weights <- frame_weights(frame)
-    frame[names(frame) != "ledger"]
-  })
-  frame <- bind_tables(columns, vapply(frames, frame_size, 0L))
-  if (!is.null(frame$unit)) {
-    frame$unit <- cumsum(unlist(lapply(frames, opens_unit)))
-  }
-  frame$ledger <- frames[[1]]$ledger
-  frame
-}
-
 # Whether each row has no response at all; NULL if a column has no gaps.
 blank_rows <- function(frame) {
   if (all(vapply(frame$y, anyNA, NA))) {

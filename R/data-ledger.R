@@ -19,8 +19,6 @@ new_frame <- function(n, ...) list(row = seq_len(n), ledger = list(n = n, ...))
 
 input_size <- function(frame) frame$ledger$n
 
-is_serial <- function(frame) isTRUE(frame$ledger$serial)
-
 # The rows as an input of their own, such as a sample or repeats of the user's.
 # `place` puts them in its order.
 as_new_input <- function(frame, place = seq_len(frame_size(frame))) {
@@ -187,4 +185,46 @@ check_holds_rows <- function(frame, what) {
       what, " needs them."
     )
   }
+}
+
+# Frames one after another, with their units kept apart and the first's ledger.
+stack_frames <- function(frames) {
+  frames <- Filter(Negate(is.null), frames)
+  weighted <- !all(vapply(frames, function(own) is.null(own$weights), NA))
+  columns <- lapply(frames, function(frame) {
+    if (weighted) frame$weights <- frame_weights(frame)
+    frame[names(frame) != "ledger"]
+  })
+  frame <- bind_tables(columns, vapply(frames, frame_size, 0L))
+  if (!is.null(frame$unit)) {
+    frame$unit <- cumsum(unlist(lapply(frames, opens_unit)))
+  }
+  frame$ledger <- frames[[1]]$ledger
+  frame
+}
+
+# Stops unless a value for each row of a frame is the same throughout each unit.
+# Missing values do not count.
+check_within_units <- function(frame, values, name, cause, why = NULL) {
+  seen <- stats::complete.cases(values)
+  frame <- subset_frame(ledger_of(frame), seen)
+  at <- if (any(seen)) first_change(take_cells(values, seen), frame) else NA
+  if (!is.na(at)) {
+    fail(
+      cause, name, " changes within a group, in ", name_rows(frame, at),
+      ", but ", why %||% "all of a group's rows have one component", "."
+    )
+  }
+}
+
+check_unit_weights <- function(frame) {
+  weighted <- !is.null(frame$weights) && has_units(frame)
+  at <- if (weighted) first_change(frame$weights, frame) else NA
+  if (!is.na(at)) {
+    fail(
+      "weights", "`weights` changes within a sequence or group, in ",
+      name_rows(frame, at), ", but they are frequencies of whole ones."
+    )
+  }
+  frame
 }

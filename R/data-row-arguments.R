@@ -108,5 +108,5 @@ names_column <- function(x, data) {
 
 # Where a fitting function looks up its arguments by row.
 rows_of <- function(x, data) {
-  Find(is_shards, list(x, data)) %||% check_data(data) %||% table_of(x)
+  find_shards(x, data) %||% check_data(data) %||% table_of(x)
 }

@@ -160,20 +160,6 @@ first_change <- function(values, frame) {
   which(rowSums(cbind(values != first)) > 0)[1]
 }
 
-# Stops unless a value for each row of a frame is the same throughout each unit.
-# Missing values do not count.
-check_within_units <- function(frame, values, name, cause, why = NULL) {
-  seen <- stats::complete.cases(values)
-  frame <- subset_frame(ledger_of(frame), seen)
-  at <- if (any(seen)) first_change(take_cells(values, seen), frame) else NA
-  if (!is.na(at)) {
-    fail(
-      cause, name, " changes within a group, in ", name_rows(frame, at),
-      ", but ", why %||% "all of a group's rows have one component", "."
-    )
-  }
-}
-
 # The given runs of rows, each as a unit of its own.
 take_runs <- function(frame, first, sizes) {
   frame <- subset_frame(frame, sequence(sizes, first))
@@ -210,3 +196,5 @@ repeats_in_groups <- function(columns, id) {
     if (isTRUE(all(x[first] == x[seen]))) sum(first != seen) else NA_real_
   }, 0)
 }
+
+is_serial <- function(frame) isTRUE(frame$ledger$serial)

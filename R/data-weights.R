@@ -115,18 +115,6 @@ spread_weights <- function(weights, id) {
   by_names(weights, as.character(labels), "`weights`")[match(id, labels)]
 }
 
-check_unit_weights <- function(frame) {
-  weighted <- !is.null(frame$weights) && has_units(frame)
-  at <- if (weighted) first_change(frame$weights, frame) else NA
-  if (!is.na(at)) {
-    fail(
-      "weights", "`weights` changes within a sequence or group, in ",
-      name_rows(frame, at), ", but they are frequencies of whole ones."
-    )
-  }
-  frame
-}
-
 note_odd_frequencies <- function(weights) {
   large <- length(weights) >= 100 && min(weights) >= 20
   if (large || any(weights != round(weights %||% 0))) {

@@ -5,7 +5,7 @@ family_autoregression <- function(order, shared) {
   vary_family(
     base, "autoregression", list(order = order, shared = shared),
     label = paste("Gaussian autoregression of order", order),
-    ellipse = NULL, simpler = function(term) list(), rank = function(term) 1,
+    ellipse = NULL,
     details = function(term) if (shared) "shared variance",
     check = function(term, frame, model) check_spread(term),
     blocks = function(term, k) {

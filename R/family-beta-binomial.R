@@ -16,7 +16,7 @@ family_beta_binomial <- function(size = NULL, link = "logit") {
   }
   vary_family(
     binomial, "beta_binomial", binomial$args,
-    label = "beta-binomial", closed = FALSE,
+    label = "beta-binomial", core = NULL,
     blocks = function(term, k) {
       c(
         binomial$blocks(term, k),

@@ -33,13 +33,6 @@ family_categorical <- function() {
         )
       }
     },
-    settle = function(term, columns, weights) {
-      term$levels <- lapply(columns, function(x) {
-        find_levels(if (is.null(weights)) x else x[weights > 0])
-      })
-      term
-    },
-    encode = function(x, name, term) encode_levels(x, term$levels[[name]]),
     mean = function(p) p$prob,
     density = function(y, p) level_values(p$prob, y),
     cdf = function(y, p, ...) {

@@ -156,7 +156,6 @@ user_family <- function(kind, args, logs, step, core) {
   new_family(
     kind, args,
     label = args$name, support = support, in_r = TRUE, start_rounds = 8,
-    note = "The derivatives of your family are by five-point differences.",
     blocks = function(term, k) {
       list(bounded_block(
         values, bounds, sizes(term),

@@ -16,10 +16,7 @@ elliptical_family <- function(name, args, spread, scatter, ...) {
       check_spread(term)
       if (can_collapse(term, model, spread)) check_scatter(term, frame, model)
     },
-    rank = function(term) {
-      if (is_correlated(term)) length(term$variables) else 1
-    },
-    simpler = function(term) simpler_forms(args, term), details = describe_form,
+    details = describe_form,
     matrices = function(p) {
       sd <- p[[spread]]
       cor <- correlations_of(p, length(sd))
@@ -148,13 +145,7 @@ check_enough_rows <- function(term, k, n) {
 check_regression_rows <- function(term, frame, model) {
   k <- model$k
   size <- length(model$designs[[term$design]]$kept)
-  needed <- k * size + term$family$rank(term) * if (term_form(
-    term, k
-  )$shared) {
-    1
-  } else {
-    k
-  }
+  needed <- k * size + term_rank(term) * if (term_form(term, k)$shared) 1 else k
   n <- max(vapply(frame$y[term$variables], function(y) sum(!is.na(y)), 0))
   if (n < needed) {
     fail(

@@ -11,14 +11,14 @@ encode_terms <- function(terms, input) {
     for (name in if (!is.null(columns)) term$variables) {
       x <- columns[[name]]
       levels <- term$levels[[name]] %||% term$outcomes
-      y <- out$y[[name]] <- term$family$encode(x, name, term)
+      y <- out$y[[name]] <- encode_response(x, name, term)
       unseen <- if (!is.null(levels)) unseen_levels(x, y, name, levels, strict)
       out$unseen[[name]] <- if (any(unseen)) ifelse(unseen, level_text(x), NA)
     }
     name <- term$variables[1]
     y <- out$y[[name]]
     extra <- c(
-      term$family$row_data(term, y, input),
+      if (!is.null(term$family$exposure)) read_trials(term, y, input),
       if (!is.null(y)) read_bounds(term, y, columns)
     )
     if (length(extra) > 0) out$extra[[name]] <- extra
@@ -44,4 +44,40 @@ read_bounds <- function(term, y, columns) {
     )] <- -Inf
   }
   bounds
+}
+
+# Adds the `levels` of categories, from the rows that have weight; or, as in
+# glm(), the two `outcomes` of a trial, of which the second is a success.
+learn_levels <- function(term, columns, weights) {
+  columns <- columns[term$variables]
+  family <- term$family
+  for (name in if (family$ordered) names(Filter(is.character, columns))) {
+    refuse_column(
+      "column", name, "is text, whose levels have no order",
+      hint = "Make it a factor, with the levels from lowest to highest."
+    )
+  }
+  if (family$support == "category") {
+    term$levels <- lapply(columns, function(x) {
+      find_levels(if (is.null(weights)) x else x[weights > 0])
+    })
+  } else if (!is.null(family$exposure) && is_text(columns[[1]])) {
+    labels <- find_levels(columns[[1]])
+    if (length(labels) == 2) term$outcomes <- labels
+  }
+  term
+}
+
+encode_response <- function(x, name, term) {
+  y <- if (!is.null(term$levels)) {
+    encode_levels(x, term$levels[[name]])
+  } else if (!is.null(term$outcomes)) {
+    encode_levels(x, term$outcomes) - 1
+  } else {
+    encode_numbers(x, name, term$family)
+  }
+  if (term$family$truncated && any(y %in% 0)) {
+    refuse_value("value", name, y, y %in% 0, "but its family has no zeros")
+  }
+  y
 }

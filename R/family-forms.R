@@ -51,19 +51,26 @@ matrix_kind <- function(covariance) {
   }
 }
 
+has_form <- function(term) rlang::is_string(term$family$args[["covariance"]])
+
 is_correlated <- function(term) {
-  matrix_kind(term$family$args$covariance) == "full" &&
-    length(term$variables) > 1
+  length(term$variables) > 1 && has_form(term) &&
+    matrix_kind(term$family$args$covariance) == "full"
+}
+
+# The rows that determine a component, less two.
+term_rank <- function(term) {
+  if (is_correlated(term)) length(term$variables) else 1
 }
 
 # For the volume, shape and orientation of a term's matrices, if it has any: 1
 # where that is the identity's, 2 where components share it, and 3 otherwise.
 form_freedom <- function(term, k) {
-  form <- term$family$args[c("covariance", "shared")]
-  code <- form$covariance
-  if (!rlang::is_string(code) || !is.null(term$family$args$factors)) {
+  if (!has_form(term)) {
     return(NULL)
   }
+  form <- term$family$args
+  code <- form$covariance
   if (code %in% covariance_forms) {
     code <- c(full = "VVV", diagonal = "VVI", spherical = "VII")[[code]]
   }
@@ -87,8 +94,12 @@ term_form <- function(term, k) {
   )
 }
 
-# The arguments of plainer forms.
-simpler_forms <- function(args, term) {
+# The arguments of plainer forms, whose fits are good starts.
+simpler_forms <- function(term) {
+  if (!has_form(term)) {
+    return(list())
+  }
+  args <- term$family$args
   plain <- replace(args, "covariance", matrix_kind(args$covariance))
   other <- if (identical(plain, args) && is_correlated(term)) {
     replace(args, "covariance", "diagonal")

@@ -11,74 +11,66 @@
 #   companions any further columns of the formula that the family reads
 #   design     the name of its design, if it has covariates
 #   rows       its raw parameters' rows in the table
-# and whatever else its family's `settle` adds.
 #
-# Every family gives
-#   support    a name in `supports`, or "category"
+# A family needs only these six:
+#   support    a name in `supports`, or "category". This settles how its
+#              responses are read.
 #   blocks     function(term, k): one component's blocks of parameters
 #   mean(p), density(y, p), cdf(y, p, lower.tail, log.p), draw(n, p)
 #              for one response in one component. `p` has its natural parameters
 #              by key, and its extra row data by name.
-# It may replace any of these defaults.
-family_defaults <- list(
-  # Whether it models several responses at once, and if so whether they are
-  # independent, so that they can be taken one by one.
+# The rest are options, in four groups that do not depend on one another.
+
+# What its responses can be.
+response_options <- list(
+  # Whether it models several at once, and if so whether they are independent.
   joint = FALSE, separable = FALSE,
-  # The spec of its C++ class, less the responses and their row data. One that
-  # is not `closed` has none, and is fitted as a regression on a constant.
-  closed = TRUE,
+  # Whether they can be censored, cannot be zero, or have levels whose order
+  # counts; and any value of a continuous one that has a probability of its own.
+  censorable = FALSE, truncated = FALSE, ordered = FALSE, atom = NULL,
+  # "trials" if they count successes (see family-trials.R), and whether their
+  # mean is then in proportion to those.
+  exposure = NULL, proportional = TRUE
+)
+
+# How it is fitted.
+fitting_options <- list(
+  # The spec of its C++ class. Without one, its law in src/families/laws.cpp is
+  # fitted as a regression on a constant.
   core = function(term, frame, model) {
     c(list(type = term$family$name), term$family$guard(term, model))
   },
-  # What keeps a component from closing in on tied values: see guard().
+  # Further keys for its class or its law, such as those of guard().
   guard = function(term, model) NULL,
-  # Its law in src/families/laws.cpp, and whether that can be censored.
-  law = function(term, model) {
-    c(list(law = term$family$name), term$family$guard(term, model))
-  },
-  censorable = FALSE,
   # Stops if the term cannot be fitted.
   check = function(term, frame, model) NULL,
-  # With covariates: the key of the block that they act on, through `link`; and
-  # the spec, less the design, of any class of its own with a closed M-step.
-  location = NULL, link = "identity", is_linear = function(term) FALSE,
-  regression = NULL,
-  # The `link` and `name` of a value on the response's own scale, where the
-  # location is not one.
-  typical = NULL,
-  # If covariates act on it in another way: its blocks, from those without them;
-  # and `p` for the rows of a frame.
-  regression_blocks = NULL, locate = NULL,
-  # Whether the order of a response's levels bears on the fit.
-  ordered = FALSE,
-  # A value that has a probability of its own, in a continuous family.
-  atom = NULL,
-  # The term that two of one formula's responses make together, or NULL.
-  pair = function(term, other) NULL,
-  # Adds to the term what it must learn of its columns before it reads them.
-  settle = function(term, columns, weights) term,
-  # Adds what it must learn of some rows, once they are read.
-  learn = function(term, frame) term,
-  # One response as numbers.
-  encode = function(x, name, term) encode_numbers(x, name, term$family),
-  # Named columns that describe each response beside its value. `exposure` names
-  # the one, if any, of which the response is a share, and `proportional` says
-  # whether the mean is in proportion to that.
-  row_data = function(term, y, input) NULL, exposure = NULL,
-  proportional = TRUE,
-  # For starts: the rows that determine a component, less two, and the number of
-  # M-steps to take on a partition.
-  rank = function(term) 1, start_rounds = 1,
-  # The arguments of simpler forms, whose fits are good starts.
-  simpler = function(term) list(),
-  # Whether the core must call R for it, which only R's own thread can do.
-  in_r = FALSE,
-  # For printed output: words on the term's form, and a sentence on the fit.
-  details = function(term) NULL, note = NULL,
-  # With several responses, and `p` for all of them: a matrix of draws; named
-  # matrices for em_parameters(); and the `mean`, `sd`, `cor` and `df` of a
-  # pair.
-  draw_joint = NULL, matrices = function(p) NULL, ellipse = NULL
+  # The M-steps that a start takes on a partition; and whether the core must
+  # call R for it, which only R's own thread can do.
+  start_rounds = 1, in_r = FALSE
+)
+
+# How covariates act on it.
+regression_options <- list(
+  # The key of the block that they replace, through `link`; and the `link` and
+  # `name` of a value on the response's own scale, if that block is not one.
+  location = NULL, link = "identity", typical = NULL,
+  # Whether a class of its own then has a closed M-step, and that class's spec.
+  is_linear = function(term) FALSE, regression = NULL,
+  # If they act in another way: its blocks, from those without them; and `p` for
+  # the rows of a frame.
+  regression_blocks = NULL, locate = NULL
+)
+
+# How it is shown: words on the term's form, and from `p` for several responses
+# a matrix of draws, named matrices for em_parameters(), and the `mean`, `sd`,
+# `cor` and `df` of a pair.
+display_options <- list(
+  details = function(term) NULL, draw_joint = NULL,
+  matrices = function(p) NULL, ellipse = NULL
+)
+
+family_defaults <- c(
+  response_options, fitting_options, regression_options, display_options
 )
 
 new_family <- function(name, args, ..., label = name) {
@@ -142,23 +134,4 @@ check_spread <- function(term) {
       hint = "Rescale it."
     )
   }
-}
-
-# In a list, the rows' exposures, if a term has any that vary.
-varying_exposure <- function(term, frame) {
-  exposure <- frame$extra[[term$variables[1]]][term$family$exposure]
-  if (sum(!is.na(unique(unlist(exposure)))) > 1) exposure
-}
-
-# The argument that gives a family's exposure, if it has one.
-family_size <- function(family) if (!is.null(family$exposure)) family$args$size
-
-refuse_unknown_trials <- function(column = NULL) {
-  fail(
-    c("newdata", "argument"), "The trials of the new rows are not known",
-    if (!is.null(column)) paste(": they have no column", code(column)), ".",
-    hint = if (is.null(column)) {
-      "Fit with `size` as a column of `data`, and put that in `newdata`."
-    }
-  )
 }

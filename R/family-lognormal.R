@@ -5,7 +5,7 @@ family_lognormal <- function() {
     "lognormal", list(),
     label = "log-normal", support = "positive", location = "meanlog",
     typical = list(link = "log", name = "median"),
-    closed = FALSE, censorable = TRUE, start_rounds = 8,
+    core = NULL, censorable = TRUE, start_rounds = 8,
     blocks = function(term, k) {
       sd <- sqrt(log1p((term$summary$sd / term$summary$mean)^2))
       centre <- log(term$summary$mean) - sd^2 / 2

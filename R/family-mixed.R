@@ -8,8 +8,7 @@ family_mixed <- function(shared, shared_random, correlated) {
     list(
       shared = shared, shared_random = shared_random, correlated = correlated
     ),
-    censorable = FALSE, start_rounds = 6, rank = function(term) 1,
-    simpler = function(term) list(), ellipse = NULL,
+    censorable = FALSE, start_rounds = 6, ellipse = NULL,
     check = function(term, frame, model) {
       check_spread(term)
       check_replication(term, frame, model)
@@ -19,9 +18,6 @@ family_mixed <- function(shared, shared_random, correlated) {
         if (shared) "shared variance,", if (shared_random) "shared",
         "random effects"
       )
-    },
-    learn = function(term, frame) {
-      replace(term, "noise", term$noise %||% within_spread(term, frame))
     },
     blocks = function(term, k) {
       blocks <- base$blocks(replace(term, "family", list(base)), k)
@@ -116,8 +112,12 @@ check_replication <- function(term, frame, model) {
   }
 }
 
-# The spread about each group's own regression, in a few hundred groups.
-within_spread <- function(term, frame) {
+# Adds to a term with random effects its `noise`: the spread about each group's
+# own regression, in a few hundred groups.
+learn_noise <- function(term, frame) {
+  if (is.null(term$random) || !is.null(term$noise)) {
+    return(term)
+  }
   frame <- take_units(frame, scattered(length(unit_starts(frame)), 200))
   y <- frame$y[[term$variables]]
   sums <- Reduce(`+`, lapply(split(
@@ -128,9 +128,7 @@ within_spread <- function(term, frame) {
     )
     c(sum(own$residuals^2), length(rows) - own$rank)
   }))
-  if (sums[2] < 5) {
-    term$summary$sd
-  } else {
-    max(sqrt(sums[1] / sums[2]), 1e-6 * term$summary$sd)
-  }
+  sd <- term$summary$sd
+  term$noise <- if (sums[2] < 5) sd else max(sqrt(sums[1] / sums[2]), 1e-6 * sd)
+  term
 }

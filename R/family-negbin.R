@@ -5,7 +5,7 @@ family_negbin <- function(link = "log") {
   new_family(
     "negbin", args,
     label = "negative binomial", support = "count", location = "mean",
-    link = args$link, closed = FALSE,
+    link = args$link, core = NULL,
     blocks = function(term, k) {
       list(
         count_block("mean", term),

@@ -25,20 +25,10 @@
 #' @export
 family_ordinal <- function(link = "logit") {
   args <- check_link(link, c("logit", "probit", "cloglog", "loglog", "cauchit"))
-  base <- family_categorical()
   vary_family(
-    base, "ordinal", args,
+    family_categorical(), "ordinal", args,
     label = "ordinal", link = args$link, regression_blocks = ordinal_blocks,
     ordered = TRUE,
-    settle = function(term, columns, weights) {
-      for (name in names(Filter(is.character, columns))) {
-        refuse_column(
-          "column", name, "is text, whose levels have no order",
-          hint = "Make it a factor, with the levels from lowest to highest."
-        )
-      }
-      base$settle(term, columns, weights)
-    },
     regression = function(term, frame, model) {
       x <- design_spec(
         model$designs[[term$design]], frame$designs[[term$design]]

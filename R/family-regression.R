@@ -61,7 +61,7 @@ mean_range <- function(term) {
 uses_law <- function(term) {
   family <- term$family
   if (is.null(term$design)) {
-    !family$closed || isTRUE(term$censored)
+    is.null(family$core) || isTRUE(term$censored)
   } else {
     is.null(family$regression_blocks) && !family$is_linear(term)
   }
@@ -142,7 +142,8 @@ family_spec <- function(term, frame, model) {
       "identity"
     )
   }
-  c(list(type = "regression", link = link), family$law(term, model), x)
+  spec <- list(type = "regression", link = link, law = family$name)
+  c(utils::modifyList(spec, as.list(family$guard(term, model))), x)
 }
 
 # A column for each set of the coefficients that are not aliased.

@@ -41,20 +41,6 @@ check_response <- function(x, name, family, declared) {
   }
 }
 
-# Lets a family make one term of a formula's two responses.
-pair_terms <- function(terms, sources) {
-  for (s in which(lengths(sources) == 2)) {
-    at <- which(vapply(terms, `[[`, 0L, "source") == s)
-    own <- terms[at]
-    paired <- if (length(at) == 2 &&
-      own[[1]]$family$name == own[[2]]$family$name) {
-      own[[1]]$family$pair(own[[1]], own[[2]])
-    }
-    if (!is.null(paired)) terms <- replace(terms, at[1], list(paired))[-at[2]]
-  }
-  terms
-}
-
 censored_terms <- function(term, columns) {
   censored <- lengths(lapply(columns[term$variables], censoring_of)) > 0
   if (!any(censored)) {
@@ -71,12 +57,6 @@ censored_terms <- function(term, columns) {
     refuse_joint(term, "be censored")
   }
   Map(replace, separate_terms(term), "censored", unname(censored))
-}
-
-# For each row, what a term's response is in proportion to; or NULL.
-term_exposure <- function(term, frame) {
-  name <- term$family$exposure
-  if (!is.null(name)) frame$extra[[term$variables[1]]][[name]]
 }
 
 # Columns in which the rows of one component may lie close, for starts.
@@ -111,7 +91,5 @@ settle_terms <- function(sources, family, designs, earlier, written, weights) {
     if (design %in% designs) regression_terms(term, design) else list(term)
   }), recursive = FALSE)
   terms <- unlist(lapply(terms, censored_terms, columns), recursive = FALSE)
-  lapply(terms, function(term) {
-    term$family$settle(term, columns[term$variables], weights)
-  })
+  lapply(terms, learn_levels, columns, weights)
 }

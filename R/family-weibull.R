@@ -4,7 +4,7 @@ family_weibull <- function() {
   new_family(
     "weibull", list(),
     label = "Weibull", support = "positive", location = "scale", link = "log",
-    closed = FALSE, censorable = TRUE, start_rounds = 8,
+    core = NULL, censorable = TRUE, start_rounds = 8,
     blocks = function(term, k) {
       shape <- min(term$summary$mean / term$summary$sd, 1e4, na.rm = TRUE)
       list(

@@ -6,7 +6,7 @@ family_wrapped_cauchy <- function() {
   new_family(
     "wrapped_cauchy", list(),
     label = "wrapped Cauchy", support = "angle", location = "mean",
-    closed = FALSE,
+    core = NULL,
     start_rounds = 8,
     blocks = function(term, k) {
       list(angle_block(term), scalar_block(

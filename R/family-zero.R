@@ -75,7 +75,8 @@ with_zeros <- function(base, type) {
       )[[type]], base$label
     ),
     support = if (counts) "count" else "non_negative", atom = if (!counts) 0,
-    closed = FALSE, censorable = FALSE, start_rounds = 6,
+    core = NULL, censorable = FALSE, truncated = type == "truncated",
+    start_rounds = 6,
     proportional = !cut || is.null(base$exposure),
     blocks = function(term, k) {
       c(base$blocks(term, k), if (type != "truncated") {
@@ -85,18 +86,11 @@ with_zeros <- function(base, type) {
         ))
       })
     },
-    law = function(term, model) {
+    guard = function(term, model) {
       c(
         list(law = base$name, zeros = if (counts) type else "atom"),
         base$guard(term, model)
       )
-    },
-    encode = function(x, name, term) {
-      y <- base$encode(x, name, term)
-      if (type == "truncated" && any(y %in% 0)) {
-        refuse_value("value", name, y, y %in% 0, "but its family has no zeros")
-      }
-      y
     },
     mean = function(p) scale(p) * base$mean(p),
     density = function(y, p) {

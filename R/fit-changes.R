@@ -92,7 +92,7 @@ merge_main <- function(new, inputs, fit) {
   kept <- is_among(left, list(quote(.), class))
   written_out <- identical(right_side(new), 1) ||
     (!kept && (is.call(left) || is.null(class)))
-  if (!model_traits(fit$model)$lists_responses || written_out) {
+  if (!isTRUE(fit$model$listed) || written_out) {
     return(merge_formulas(inputs$x, new, inputs))
   }
   if (!kept) {
@@ -165,7 +165,7 @@ data_as_table <- function(changes, fit) {
   }
   data <- rlang::eval_tidy(changes$data)
   columns <- column_names(x)
-  if (is_shards(data) || is_shards(x)) {
+  if (any_shards(data, x)) {
     names(changes)[names(changes) == "data"] <- "x"
   } else if (length(columns) > 0 && all(columns %in% column_names(data))) {
     changes$x <- rlang::quo_set_expr(

@@ -23,15 +23,12 @@ fit_composed <- function(model, inputs, quoted, call, reading = list()) {
 # The complete `model`, its `inputs`, what was `taken` of the data, and the
 # `rows` to fit.
 prepare_fit <- function(model, inputs, quoted, reading) {
-  check_control(
-    inputs$control, paste0("em_", model$structure), model_traits(model)$methods
-  )
   if (rlang::is_string(inputs$start)) {
     inputs$start <- read_checkpoint(inputs$start)
   } else if (inherits(inputs$start, "em_fit")) {
     inputs$start <- open_fit(inputs$start, "start")
   }
-  shards <- Find(is_shards, inputs[c("x", "data")])
+  shards <- find_shards(inputs$x, inputs$data)
   series <- if (is_series(inputs$data)) owned(inputs$data)
   if (is.null(shards)) inputs["data"] <- list(check_data(inputs$data))
   table <- rows_of(inputs$x, inputs$data)
@@ -56,9 +53,7 @@ prepare_fit <- function(model, inputs, quoted, reading) {
 complete_job <- function(taken, inputs) {
   frame <- taken$frame
   model <- taken$model
-  model$terms <- lapply(
-    model$terms, function(term) term$family$learn(term, frame)
-  )
+  model$terms <- lapply(model$terms, learn_noise, frame)
   model <- model_learn(model, taken$guide %||% frame, inputs)
   model <- complete_model(model, inputs)
   collapsed <- model_collapse(model, frame)

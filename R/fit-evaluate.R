@@ -74,37 +74,27 @@ describe_rows <- function(fit, frame, wanted = "prob") {
   out
 }
 
-# The sum over a fit's data of task(fit, frame, ...).
-sum_over_data <- function(fit, task, ...) {
-  if (is.null(fit$shards)) {
-    return(task(fit, fit$frame, ...))
-  }
-  argument <- list(task = task, theta = fit$theta, arguments = list(...))
-  Reduce(`+`, piece_runner(fit$shards, fit$model)("apply", argument, TRUE))
-}
-
-# The objective at each column of `thetas`, in one trip through the data.
-fit_objectives <- function(fit, thetas) {
-  if (is.null(fit$shards)) {
-    return(call_core(core_objectives(fit_spec(fit), thetas)))
-  }
-  own <- model_spec(fit$model, fit$frame, fit$control$threads)
-  priors <- call_core(core_objectives(own, thetas)) -
-    log_likelihoods(fit, fit$frame, thetas)
-  priors + sum_over_data(fit, log_likelihoods, thetas)
-}
-
-log_likelihoods <- function(fit, frame, thetas) {
-  fit$model$parameters$log_prior <- prior_spec(fit$model$parameters, NULL)
-  frame <- collapsed_frame(frame, collapse_rows(frame, merge = FALSE))
-  call_core(
-    core_objectives(model_spec(fit$model, frame, fit$control$threads), thetas)
-  )
-}
-
 # The rows' probabilities of the k components, which leave out any for outliers.
 component_probabilities <- function(fit, frame) {
-  describe_rows(fit, frame)$prob[, seq_len(fit$model$k), drop = FALSE]
+  state_prob(fit, frame)[, seq_len(fit$model$k), drop = FALSE]
 }
 
-as_markov <- function(fit) replace(fit, "model", list(model_markov(fit$model)))
+as_markov <- function(fit) replace(fit, "model", list(with_histories(fit$model)))
+
+state_prob <- function(fit, frame) describe_rows(fit, frame)$prob
+
+row_logs <- function(fit, frame) {
+  describe_rows(fit, frame, character())$log_density
+}
+
+sample_size <- function(fit, count) {
+  count <- check_choice(count, "count", c("rows", "sequences", "groups"))
+  warn_unused(
+    c(count = count != "rows" && !has_units(fit$frame)),
+    "without groups or sequences"
+  )
+  if (count == "rows" || !has_units(fit$frame)) {
+    return(fit$nobs)
+  }
+  fit$model$n_units %||% count_units(fit$frame)
+}

@@ -23,6 +23,7 @@ migrate_parts_2 <- function(old) {
   old <- with_proportions_2(old)
   model <- old$model
   model[c("lags", "originals", "survey", "from_moments")] <- NULL
+  if (model$structure == "factor") model$listed <- TRUE
   frame <- ledger_2(old)
   if (!is.null(model$terms)) {
     model$blueprint <- blueprint_2(old)

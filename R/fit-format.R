@@ -28,6 +28,13 @@ new_fit <- function(model, result, inputs, call, ...) {
   set_result(fit, model, result)
 }
 
+# Plain values that a fit shows among its own elements, where other packages look
+# for them.
+model_fields <- function(model, fit) UseMethod("model_fields")
+
+#' @export
+model_fields.default <- function(model, fit) list()
+
 internal_fields <- c("model", "collapsed", "optima", "memory")
 
 close_fit <- function(fit) {
@@ -44,29 +51,6 @@ close_fit <- function(fit) {
   if (!is.null(fit$frame)) fit$frame$y <- pack_views(fit$frame$y, fit$inputs$x)
   remember(fit, internals)
   fit
-}
-
-# What a fit's internals were made from.
-fit_definition <- function(fit) fit[c("model", "inputs", "frame", "estimates")]
-
-# Internals hold code, which is stale once the package has been loaded again.
-this_load <- new.env(parent = emptyenv())
-
-remember <- function(fit, internals) {
-  held <- list2env(list(
-    definition = fit_definition(fit), fields = internals, load = this_load
-  ))
-  fit$cache$open <- rlang::new_weakref(fit$cache, held)
-  internals
-}
-
-# NULL if the fit has been saved and read since, or changed.
-recall <- function(fit) {
-  held <- if (!is.null(fit$cache$open)) rlang::wref_value(fit$cache$open)
-  if (identical(held$load, this_load) &&
-    identical(held$definition, fit_definition(fit))) {
-    held$fields
-  }
 }
 
 # Every verb starts here.
@@ -135,34 +119,4 @@ rebuild_internals <- function(fit) {
     ),
     if (!agrees) list(theta = by_name(fit$estimates))
   )
-}
-
-# For the verbs that need a model with rows of responses.
-open_response_fit <- function(fit, verb) {
-  fit <- open_fit(fit)
-  if (is.null(fit$model$terms)) refuse_verb(verb)
-  fit
-}
-
-# For those that also need it to have components or states.
-open_composed_fit <- function(fit, verb) {
-  fit <- open_fit(fit)
-  if (!model_traits(fit$model)$has_states) refuse_verb(verb)
-  fit
-}
-
-refuse_verb <- function(verb) {
-  fail(
-    "unsupported", code(paste0(verb, "()")), " does not apply to this model."
-  )
-}
-
-open_series <- function(fit) {
-  fit <- open_fit(fit)
-  if (!model_traits(fit$model)$serial) {
-    refuse_argument(
-      "fit", "the result of `em_hmm()` or `em_state_space()`", fit
-    )
-  }
-  fit
 }

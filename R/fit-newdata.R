@@ -4,6 +4,12 @@
 # that came with it, and the dots go to read_rows().
 frame_for <- function(fit, newdata, given = list(), ..., label = "newdata") {
   if (!is.null(newdata)) {
+    if (lacks_means(fit$model)) {
+      tell(
+        "newdata", "The fit has no means, so `newdata` is taken as centred, ",
+        "and in the units of `covmat`."
+      )
+    }
     input <- new_input(fit$model, newdata, given, label)
     return(read_rows(fit$model, input, ...))
   }

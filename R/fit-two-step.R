@@ -4,7 +4,7 @@
 # theta for the whole model.
 run_second_step <- function(model, frame, first, control) {
   second <- second_step(model, first$model, first$theta)
-  prob <- describe_rows(first, first$frame)$prob
+  prob <- state_prob(first, first$frame)
   shares <- carry_rows(prob, first$frame, frame, 1 / ncol(prob))
   spec <- model_spec(second, frame, control$threads)
   result <- run_from(

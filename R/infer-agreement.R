@@ -44,7 +44,7 @@ adjusted_rand <- function(counts) {
 # The probabilities of the classes that labels refer to, without those labels.
 unlabelled_probabilities <- function(fit, frame) {
   frame$known <- NULL
-  class_totals(fit$model, describe_rows(fit, frame)$prob)
+  class_totals(fit$model, state_prob(fit, frame))
 }
 
 # For codes of those classes.

@@ -18,8 +18,10 @@ model_describe.composed_model <- function(model, fit) {
       },
       fit$inputs$constraints
     ),
-    notes = unique(unlist(lapply(model$terms, function(t) t$family$note))),
-    search = starts_sentence(fit)
+    notes = if (model_traits(model)$calls_user) {
+      "The derivatives of your family are by five-point differences."
+    },
+    search = starts_sentence(fit), exhibits = composed_exhibits
   )
 }
 
@@ -55,16 +57,6 @@ model_describe.discriminant_model <- function(model, fit) {
     )
   }
   about
-}
-
-#' @export
-model_describe.factor_model <- function(model, fit) {
-  factors <- counted(model$terms[[1]]$family$args$factors, "factor")
-  replace(NextMethod(), "title", if (model$k == 1) {
-    paste("Factor analysis with", factors)
-  } else {
-    paste0("Mixture of ", model$k, " factor analysers with ", factors)
-  })
 }
 
 describe_term <- function(term, model) {
@@ -103,9 +95,9 @@ model_scores.composed_model <- function(model, fit, frame, root) {
 
 #' @export
 model_resampler.composed_model <- function(model, fit, resample) {
-  cases <- check_resample(
-    model, resample %||% if (is_survey(fit$frame)) "cases"
-  ) == "cases"
+  cases <- resamples_cases(
+    resample, is_survey(fit$frame) || !is_serial(fit$frame)
+  )
   if (!cases) check_likelihood(fit, "The parametric bootstrap")
   check_local(fit, "the bootstrap")
   if (cases) warn_few_units(fit$frame)
@@ -121,7 +113,7 @@ model_resampler.composed_model <- function(model, fit, resample) {
   if (cases && is.null(fit$collapsed$y)) {
     if (!is_survey(fit$frame)) rows <- collapsed_frame(rows, fit$collapsed)
     spec <- model_spec(model, rows, control$threads)
-    respec <- function(frame) model_reweigh(model, spec, frame)
+    respec <- function(frame) reweigh_spec(spec, frame)
   }
   function(count) {
     frames <- if (cases) {

@@ -2,7 +2,7 @@
 
 #' @export
 model_describe.custom_model <- function(model, fit) {
-  list(title = "Custom model", notes = custom_notes(fit))
+  list(title = "Custom model", notes = custom_notes(fit), scale = "natural")
 }
 
 custom_notes <- function(fit) {

@@ -118,7 +118,7 @@ diagnose_optima <- function(fit, sound = FALSE) {
   }
 }
 
-# For a fit that has no record of its search but its starts.
+
 
 diagnose_boundaries <- function(names, why) {
   if (length(names) == 0) {
@@ -142,8 +142,7 @@ diagnose_flatness <- function(fit, names) {
   finding("identification", "problem", flat_sentence(names), flat_remedy(fit))
 }
 
-# The worst ratio of the objective's fall to a Gaussian's, as a ratio of
-# distances.
+
 
 # The intervals are a problem once over half of them are rough.
 diagnose_shape <- function(fit) {

@@ -28,9 +28,9 @@ model_parts.composed_model <- function(model, fit, frame, variables) {
 
 # The states' shares of the fitted rows.
 state_shares <- function(fit) {
-  part <- model_traits(fit$model)$shares
-  if (!is.null(part)) {
-    return(natural_values(fit)[fit$model$parameters$parts[[part]]])
+  rows <- share_rows(fit$model)
+  if (!is.null(rows)) {
+    return(natural_values(fit)[rows])
   }
   prob <- describe_rows(fit, fit$frame, "predicted")$predicted
   proportions(weighted_sums(prob, fit$frame))
@@ -70,7 +70,7 @@ parts_density <- function(parts, y) {
 row_densities <- function(fit, frame) {
   frame <- ungroup(frame)
   replace(
-    exp(describe_rows(fit, frame, character())$log_density), blank_rows(frame),
+    exp(row_logs(fit, frame)), blank_rows(frame),
     NA
   )
 }
@@ -181,7 +181,7 @@ marginal_log_density <- function(fit, y) {
   frame <- new_frame(n)
   frame$y <- lapply(fit$frame$y, function(own) rep(NA_real_, n))
   frame$y[names(y)] <- y
-  describe_rows(fit, frame, character())$log_density
+  row_logs(fit, frame)
 }
 
 has_one_density <- function(fit) {

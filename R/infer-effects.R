@@ -1,16 +1,14 @@
 # What a fit says of rows of which only the covariates are known.
 
-# The frame for a type of prediction that needs only some covariates, if
-# `newdata` has no responses; otherwise NULL.
-covariates_for <- function(fit, newdata, type, given) {
+# The frame for the designs whose names have some `prefix`, if `newdata` has no
+# responses; otherwise NULL.
+covariates_for <- function(fit, newdata, prefix, given) {
   model <- fit$model
-  prefix <- covariate_types[type]
   responses <- c(response_variables(model$blueprint), model$variables)
-  if (!is.na(prefix) && is.data.frame(newdata) &&
-    !any(responses %in% names(newdata))) {
+  if (is.data.frame(newdata) && !any(responses %in% names(newdata))) {
     covariate_frame(
       fit, newdata, grep(prefix, names(model$designs), value = TRUE), given,
-      if (model_traits(model)$serial) c("id", "time")
+      if (is_serial(fit$frame)) c("id", "time")
     )
   }
 }
@@ -72,9 +70,3 @@ check_has_covariates <- function(fit, package) {
   }
   check_local(fit, package)
 }
-
-# The predictions that need only covariates, with the designs that each reads.
-covariate_types <- c(
-  components = "response", membership = "membership",
-  transition = "transition", stationary = "transition"
-)

@@ -1,7 +1,7 @@
 # Compact tables for printed output.
 
-#' @export
-model_exhibits.composed_model <- function(model, fit, brief) {
+composed_exhibits <- function(fit, brief) {
+  model <- fit$model
   test <- model_deviance(model, fit)
   notes <- if (!brief && !is.null(test)) {
     goodness_sentences(
@@ -55,7 +55,7 @@ component_table <- function(fit, rows, most = 40) {
       )
     },
     paste0(
-      "A column for each ", model_traits(fit$model)$state,
+      "A column for each ", state_word(fit$model),
       if (is_cached(fit, "laplace")) ", with standard errors in brackets",
       if (any(endsWith(cells, "~"))) "; ~ marks a rough interval", "."
     )

@@ -63,22 +63,13 @@ rotated_columns <- function(fit, values, rotation, level, range) {
   estimate_columns(value, se, level, range[1], range[2])
 }
 
-#' @export
-model_predict.factor_model <- function(model, fit, frame, type) {
-  if (isTRUE(model$terms[[1]]$centred)) {
-    tell(
-      "newdata", "The fit has no means, so `newdata` is taken as centred, and ",
-      "in the units of `covmat`."
-    )
-  }
-  if (type != "scores") {
-    return(NextMethod())
-  }
+factor_scores <- function(fit, frame) {
+  model <- fit$model
   rotation <- check_rotation(fit$rotation %||% fit$inputs$rotation %||% "none")
   turns <- rotator(fit, rotation, TRUE)(natural_values(fit))
   term <- model$terms[[1]]
   raw <- natural_at(model$parameters, fit$theta)$raw
-  class <- max.col(describe_rows(fit, frame)$prob, "first")
+  class <- max.col(state_prob(fit, frame), "first")
   scores <- lapply(sort(unique(class)), function(component) {
     own <- subset_frame(frame, class == component)
     means <- hidden_means(model, raw, own, term, component)
@@ -91,7 +82,7 @@ model_predict.factor_model <- function(model, fit, frame, type) {
 
 #' @export
 model_scores.factor_model <- function(model, fit, frame, root) {
-  if (is.null(fit$shards)) check_local(fit, "the sandwich")
+  if (!has_shards(fit)) check_local(fit, "the sandwich")
   NextMethod()
 }
 
@@ -126,7 +117,7 @@ model_deviance.factor_model <- function(model, fit) {
   term <- model$terms[[1]]
   d <- length(term$variables)
   if (any(
-    model$k > 1, term$family$args$errors != "gaussian", !is.null(fit$shards),
+    model$k > 1, term$family$args$errors != "gaussian", has_shards(fit),
     fit$nobs <= d, d > 200
   )) {
     return(NULL)
@@ -198,8 +189,8 @@ shown_loadings <- function(fit) {
   })
 }
 
-#' @export
-model_exhibits.factor_model <- function(model, fit, brief) {
+factor_exhibits <- function(fit, brief) {
+  model <- fit$model
   exhibits <- Map(loading_exhibits, shown_loadings(fit), if (model$k > 1) {
     paste(" of component", seq_len(model$k))
   } else {
@@ -268,4 +259,17 @@ model_fields.factor_model <- function(model, fit) {
     ),
     uniquenesses = one(lapply(shown, `[[`, "uniquenesses"))
   )
+}
+
+#' @export
+model_describe.factor_model <- function(model, fit) {
+  factors <- counted(model$terms[[1]]$family$args$factors, "factor")
+  about <- NextMethod()
+  about$exhibits <- factor_exhibits
+  about$title <- if (model$k == 1) {
+    paste("Factor analysis with", factors)
+  } else {
+    paste0("Mixture of ", model$k, " factor analysers with ", factors)
+  }
+  about
 }

@@ -16,7 +16,7 @@ model_goodness.composed_model <- function(model, fit, replicates) {
     test, out,
     list(cells = table$cells, residuals = pair_residuals(fit, fit$frame))
   )
-  usable <- !is_survey(fit$frame) && !model_traits(model)$stepwise
+  usable <- !is_survey(fit$frame) && !is_stepwise(fit)
   replicates <- replicates %||% if (is.na(
     test$p_value
   ) && test$df > 0 && usable) {
@@ -44,7 +44,7 @@ classified_rows <- function(fit, frame) {
   prob <- if (isTRUE(fit$model$classes$named)) {
     unlabelled_probabilities(fit, frame)
   } else {
-    describe_rows(fit, frame)$prob
+    state_prob(fit, frame)
   }
   list(prob = at_cases(prob, frame), weights = case_weights(frame))
 }

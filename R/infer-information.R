@@ -26,7 +26,7 @@ information_of <- function(fit) {
 has_cheap_hessian <- function(fit, most = 200) {
   size <- length(fit$theta)
   is_cached(fit, "laplace") || is_cached(fit, "information", fit$cache) ||
-    (size <= most && (fit$shards$rows %||% frame_size(fit$frame)) *
+    (size <= most && count_rows(fit) *
       size^2 < 5e6 * most)
 }
 

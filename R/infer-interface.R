@@ -10,10 +10,11 @@
 #   boundary   a sentence on why estimates lie on a boundary
 #   search     a sentence on its starts
 #   optima     a finding() in place of the usual one on rival optima
+#   scale      one that em_information() should show before the working scale
+#   exhibits   a function(fit, brief) for what is shown beside the table of
+#              parameters: `tables` of text, by heading; `notes`; and whether
+#              they `replace` it, as they may if it is `brief`
 model_describe <- function(model, fit) UseMethod("model_describe")
-
-# One of its traits' `predictions`, for the rows of a frame.
-model_predict <- function(model, fit, frame, type) UseMethod("model_predict")
 
 # The estimates as em_parameters() gives them.
 model_arrays <- function(model, fit) UseMethod("model_arrays")
@@ -37,11 +38,15 @@ model_scores.default <- function(model, fit, frame, root) {
 # resamples, or NULL for one that fails.
 model_resampler <- function(model, fit, resample) UseMethod("model_resampler")
 
-check_resample <- function(model, resample) {
-  check_choice(
-    resample %||% model_traits(model)$resample, "resample",
-    c("cases", "parametric")
-  )
+#' @export
+model_resampler.default <- function(model, fit, resample) {
+  fail("unsupported", "The bootstrap does not apply to this model.")
+}
+
+# Whether to resample cases, and not to simulate.
+resamples_cases <- function(resample, cases_by_default) {
+  resample <- resample %||% if (cases_by_default) "cases" else "parametric"
+  check_choice(resample, "resample", c("cases", "parametric")) == "cases"
 }
 
 # For each row of the table: why its Laplace interval is rough, or NA.
@@ -73,13 +78,6 @@ model_restart.default <- function(model, fit, frame, initial) {
 # words for the `prior`.
 model_target <- function(model, fit, prior) UseMethod("model_target")
 
-# What printed output shows beside the table of parameters: `tables` of text, by
-# heading; `notes`; and whether they `replace` it, as they may if it is `brief`.
-model_exhibits <- function(model, fit, brief) UseMethod("model_exhibits")
-
-#' @export
-model_exhibits.default <- function(model, fit, brief) list()
-
 # The likelihood-ratio statistic `g2` against a saturated model, with its `df`;
 # or NULL if there is none.
 model_deviance <- function(model, fit) UseMethod("model_deviance")
@@ -102,15 +100,6 @@ model_information.default <- function(model, fit) {
 # For each of some responses, as from response_parts(): its distribution in each
 # row of a frame, before that row is seen.
 model_parts <- function(model, fit, frame, variables) UseMethod("model_parts")
-
-# The variance of a prediction's hidden quantity, given the parameters; or NULL.
-model_spread <- function(model, fit, frame, type) UseMethod("model_spread")
-
-#' @export
-model_spread.default <- function(model, fit, frame, type) NULL
-
-# One of its traits' `residuals`, as a list with an element for each response.
-model_residuals <- function(model, fit, type) UseMethod("model_residuals")
 
 # For the rows `ahead` of a frame: the responses' `parts`, and any probabilities
 # of the `states`. At most `paths` are drawn for each sequence.

@@ -100,7 +100,7 @@ check_chi_squared <- function(fits) {
 same_units <- function(small, large) {
   model <- small$model
   idle <- model_traits(model)$has_states && model$k == 1 &&
-    is.null(unlist(lapply(model$terms, `[[`, "random")))
+    !has_random_effects(model)
   same <- function(f) {
     identical(unit_index(f(small$frame)), unit_index(f(large$frame)))
   }

@@ -80,7 +80,7 @@ draw_pool <- function(fit, nsim = 1) {
 # The sources are few and fixed, so cases are resampled within each.
 #' @export
 model_resampler.pool_model <- function(model, fit, resample) {
-  cases <- check_resample(model, resample) == "cases"
+  cases <- resamples_cases(resample, FALSE)
   frame <- fit$frame
   inputs <- list(prior = model$prior, control = em_control())
   one_by_one(function() {

@@ -75,7 +75,7 @@ find_directions <- function(fit, lambda) {
 
 completed_rows <- function(fit, frame) {
   y <- if (anyNA(frame$y, recursive = TRUE)) {
-    predict_rows(fit, frame, "impute")
+    impute_responses(fit, frame)
   } else {
     frame$y
   }

@@ -1,13 +1,5 @@
 # Residuals, as a list with an element for each response.
 
-#' @export
-model_residuals.composed_model <- function(model, fit, type) {
-  switch(type,
-    response = response_residuals(fit),
-    pseudo = pseudo_residuals(fit)
-  )
-}
-
 response_residuals <- function(fit, frame = fit$frame) {
   expected <- expected_responses(fit, frame)
   Map(

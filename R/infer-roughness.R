@@ -30,16 +30,13 @@ model_roughness.default <- function(model, fit) {
 # Whether the objective's shape about the estimate can be measured, and means
 # anything.
 has_shape <- function(fit) {
-  traits <- model_traits(fit$model)
-  !traits$stochastic && !traits$stepwise
+  !model_traits(fit$model)$stochastic && !is_stepwise(fit)
 }
 
 # The rows are tested from the least precise, for as long as any is skewed.
 skew_of_worst <- function(fit, rows) {
   parameters <- fit$model$parameters
-  size <- (fit$shards$rows %||% max(
-    frame_size(fit$frame), 100
-  )) * as.double(length(fit$theta))
+  size <- max(count_rows(fit), 100) * as.double(length(fit$theta))
   relative <- line_errors(fit, rows) / row_property(
     parameters, "magnitude"
   )[rows]
@@ -195,5 +192,5 @@ rough_remedy <- function(fit) {
 }
 
 has_posterior <- function(fit) {
-  !is_survey(fit$frame) && !model_traits(fit$model)$stepwise
+  !is_survey(fit$frame) && !is_stepwise(fit)
 }

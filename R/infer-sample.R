@@ -15,7 +15,7 @@ sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
   }
   target <- model_target(fit$model, fit, prior)
   modes <- sampler_modes(target$modes, parameters$spec$magnitudes)
-  if (!is.null(fit$shards)) target$spec$threads <- 1L
+  if (has_shards(fit)) target$spec$threads <- 1L
   runs <- call_core(core_sample(target$spec, list(
     modes = modes, warm_up = warm_up, draws = each, acceptance = acceptance,
     seeds = sample.int(.Machine$integer.max, chains)

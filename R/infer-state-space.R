@@ -70,30 +70,12 @@ response_list <- function(x) {
   stats::setNames(matrix_columns(x, FALSE), colnames(x))
 }
 
-#' @export
-model_predict.state_space_model <- function(model, fit, frame, type) {
-  if (type == "log_density") {
-    return(describe_rows(fit, frame, character())$log_density)
-  }
-  mean <- state_normal(
-    fit, frame, if (type == "impute") "response" else type
-  )$mean
-  switch(type,
-    impute = list2DF(
-      Map(
-        function(y, value) ifelse(is.na(y), value, y), whole_responses(frame),
-        response_list(mean)
-      )
-    ),
-    response = ,
-    one_step = simplify_responses(lapply(response_list(mean), unname)),
-    mean
-  )
-}
-
-#' @export
-model_spread.state_space_model <- function(model, fit, frame, type) {
-  if (type != "log_density") state_normal(fit, frame, type)$variance
+# With the smoothed signal in the gaps.
+impute_signal <- function(fit, frame) {
+  signal <- response_list(state_normal(fit, frame, "response")$mean)
+  list2DF(Map(
+    function(y, value) ifelse(is.na(y), value, y), whole_responses(frame), signal
+  ))
 }
 
 #' @export
@@ -135,20 +117,21 @@ model_forecast.state_space_model <- function(model, fit, frame, ahead, paths) {
   list(parts = parts, states = matrix(0, length(ahead), 0))
 }
 
-#' @export
-model_residuals.state_space_model <- function(model, fit, type) {
-  frame <- fit$frame
-  if (type == "pseudo") {
-    return(pseudo_residuals(fit))
-  }
-  values <- if (type == "response") {
-    bind_columns(frame$y) - state_normal(fit, frame, "response")$mean
-  } else {
-    describe_states(model, fit$theta, frame)$deleted
-  }
+# Residuals, from a matrix of them.
+finite_residuals <- function(values, model) {
   response_list(
     `colnames<-`(replace(values, !is.finite(values), NA), model$variables)
   )
+}
+
+signal_residuals <- function(fit) {
+  signal <- state_normal(fit, fit$frame, "response")$mean
+  finite_residuals(bind_columns(fit$frame$y) - signal, fit$model)
+}
+
+deleted_residuals <- function(fit) {
+  own <- describe_states(fit$model, fit$theta, fit$frame)
+  finite_residuals(own$deleted, fit$model)
 }
 
 # A draw's error of smoothing is like that of the data.

@@ -20,7 +20,7 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
     list(
       call = fit$call, heading = heading(fit, about),
       coefficients = columns(rows),
-      exhibits = model_exhibits(fit$model, fit, brief = is.null(level)),
+      exhibits = if (!is.null(about$exhibits)) about$exhibits(fit, is.null(level)),
       chain = if (!is.null(level) && !is.null(about$long_run)) {
         structure(
           `rownames<-`(columns(about$long_run), names(about$long_run)),

@@ -41,7 +41,7 @@ row_names <- function(frame, at) {
 
 state_name <- function(fit, component) {
   name <- paste(
-    model_traits(fit$model)$state, state_names(fit$model)[component]
+    state_word(fit$model), state_names(fit$model)[component]
   )
   paste0(toupper(substr(name, 1, 1)), substring(name, 2))
 }
@@ -60,7 +60,7 @@ few_rows <- function(fit, rows) {
   sizes <- observed_sizes(fit, rows)
   needed <- 2 * needed_rows(fit$model)
   few <- which(sizes < needed - 0.01 & sizes > 1e-3)
-  if (length(few) > 0 && !is.null(fit$shards)) {
+  if (length(few) > 0 && has_shards(fit)) {
     sizes <- cached(fit, "sizes", sum_over_data(fit, component_sizes), TRUE)
     few <- which(sizes < needed - 0.01 & sizes > 1e-3)
   }

@@ -59,7 +59,7 @@ model_scores.two_step_model <- function(model, fit, frame, root) {
 
 #' @export
 model_resampler.two_step_model <- function(model, fit, resample) {
-  if (check_resample(model, resample) != "cases") {
+  if (!resamples_cases(resample, TRUE)) {
     check_one_step(fit, "The parametric bootstrap")
   }
   first <- open_fit(fit$first)
@@ -87,6 +87,7 @@ model_describe.two_step_model <- function(model, fit) {
   about <- NextMethod()
   about$estimator <- "in two steps"
   about$search <- NULL
+  about$exhibits <- two_step_exhibits
   about$notes <- c(
     about$notes,
     paste(
@@ -131,8 +132,8 @@ diagnose_first_step <- function(first) {
 }
 
 # A printed fit shows only what the second step estimated.
-#' @export
-model_exhibits.two_step_model <- function(model, fit, brief) {
+two_step_exhibits <- function(fit, brief) {
+  model <- fit$model
   if (!brief) {
     return(list())
   }

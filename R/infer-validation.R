@@ -54,7 +54,7 @@ check_classes_kept <- function(labels, kept) {
 score_units <- function(fit, frame) {
   known <- frame$known
   frame$known <- NULL
-  logs <- describe_rows(fit, frame, character())$log_density
+  logs <- row_logs(fit, frame)
   labelled <- !is.na(known)
   # A label of a whole unit counts once.
   if (is_grouped(frame) || has_alike_classes(fit$model)) {

@@ -50,21 +50,6 @@ learn_model <- function(inputs, model, held, input = list(), whole = NULL) {
   list(model = model, input = draft$input)
 }
 
-# A draft has the `blueprint` and the `input` so far.
-with_variables <- function(draft, variables) {
-  old <- draft$input$variables
-  for (name in intersect(names(variables), names(old))) {
-    if (!identical(variables[[name]], old[[name]])) {
-      fail(
-        "formula", code(name), " has different values in different formulas.",
-        hint = "Give them different names, or make them columns of `data`."
-      )
-    }
-  }
-  draft$input$variables <- c(old, variables[!names(variables) %in% names(old)])
-  draft
-}
-
 learn_responses <- function(draft, inputs, data, serial) {
   rows <- unpack_rows(inputs$x, serial, "x")
   responses <- if (!is.null(rows$x)) evaluate_responses(rows$x, data)
@@ -163,10 +148,6 @@ learn_proportions <- function(draft, family) {
   draft
 }
 
-takes_trials <- function(family) {
-  !is.null(family$exposure) && is.null(family$args$size)
-}
-
 learn_labels <- function(draft, first, model) {
   known <- draft$input$known
   if (is.null(draft$blueprint$labels) && is_column(known) &&
@@ -230,4 +211,22 @@ finish_blueprint <- function(draft, model) {
     blueprint$originals <- original_values(model, input$responses)
   }
   blueprint
+}
+
+# The complete account of a fit's own rows: the `model` that they teach, their
+# `frame`, and `nobs`.
+take_data <- function(inputs, model, held, input = list()) {
+  learnt <- learn_model(inputs, model, held, input)
+  model <- learnt$model
+  frame <- read_rows(model, learnt$input, fitted = TRUE)
+  model$blueprint$clock <- frame$ledger$clock
+  note_gaps(frame)
+  if (holds_rows(frame) && !is_survey(frame)) {
+    note_odd_frequencies(learnt$input$weights)
+  }
+  summary <- summarise_frame(model, frame)
+  list(
+    model = settle_summary(model, summary, inputs), frame = frame,
+    nobs = summary$nobs
+  )
 }

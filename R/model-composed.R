@@ -2,20 +2,9 @@
 
 #' @export
 model_traits.composed_model <- function(model) {
-  in_r <- random <- FALSE
-  for (term in .subset2(model, "terms")) {
-    in_r <- in_r || isTRUE(.subset2(term$family, "in_r"))
-    random <- random || !is.null(term$random)
-  }
-  with_traits(
-    NextMethod(),
-    predictions = c(
-      "class", "prob", "log_density", "response", "impute", "density", "cdf",
-      "components",
-      if (random) "random"
-    ),
-    calls_user = in_r, has_states = TRUE
-  )
+  in_r <- FALSE
+  for (term in model$terms) in_r <- in_r || isTRUE(term$family$in_r)
+  with_traits(NextMethod(), calls_user = in_r, has_states = TRUE)
 }
 
 # Adds the parameters of the terms to `parts`, which has the structure's own.
@@ -95,12 +84,6 @@ composed_spec <- function(model, frame, threads, structure) {
   )
 }
 
-#' @export
-model_reweigh.composed_model <- function(model, spec, frame) {
-  spec$structure$weights <- at_cases(frame$weights, frame)
-  spec
-}
-
 # For the core's functions of one part by itself.
 lone_part <- function(model, frame, part, k = model$k) {
   list(rows = frame_size(frame), k = k, part = part)
@@ -155,4 +138,11 @@ needed_rows <- function(model, spreads = FALSE) {
     if (spreads) own * (own > centres & !is_discrete(term)) else own
   })
   do.call(pmax, counts)
+}
+
+# The spec of the same rows, with a frame's weights.
+reweigh_spec <- function(spec, frame) {
+  place <- c(intersect("structure", names(spec)), "weights")
+  spec[[place]] <- at_cases(frame$weights, frame)
+  spec
 }

@@ -79,8 +79,7 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
   if (!is_number(decay) || decay <= 0.5 || decay > 1) {
     refuse_argument("decay", "a number above 0.5 and at most 1", decay)
   }
-  methods <- c("batch", "hard", "incremental", "sparse", "online")
-  method <- check_choice(method, "method", methods)
+  method <- check_choice(method, "method", em_methods)
   warn_unused(
     c(epochs = !missing(epochs), decay = !missing(decay)) & method != "online",
     paste("on", method, "EM")
@@ -106,7 +105,9 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
   )
 }
 
-check_control <- function(control, fitter, methods) {
+em_methods <- c("batch", "hard", "incremental", "sparse", "online")
+
+check_control <- function(control, fitter, methods = em_methods) {
   check_made_by(control, "control", "em_control")
   if (!control$method %in% methods) {
     fail(

@@ -187,3 +187,18 @@ add_random_effects <- function(term, inputs, earlier, model) {
     isTRUE(inputs$shared_random)
   )
 }
+
+# A draft has the `blueprint` and the `input` so far.
+with_variables <- function(draft, variables) {
+  old <- draft$input$variables
+  for (name in intersect(names(variables), names(old))) {
+    if (!identical(variables[[name]], old[[name]])) {
+      fail(
+        "formula", code(name), " has different values in different formulas.",
+        hint = "Give them different names, or make them columns of `data`."
+      )
+    }
+  }
+  draft$input$variables <- c(old, variables[!names(variables) %in% names(old)])
+  draft
+}

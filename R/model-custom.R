@@ -30,11 +30,7 @@ custom_model <- function(user, lower, upper) {
 
 #' @export
 model_traits.custom_model <- function(model) {
-  with_traits(
-    NextMethod(),
-    information = c("natural", "working"), stochastic = model$stochastic,
-    calls_user = TRUE
-  )
+  with_traits(NextMethod(), stochastic = model$stochastic, calls_user = TRUE)
 }
 
 #' @export

@@ -34,12 +34,7 @@ check_class_names <- function(k, classes) {
 
 #' @export
 model_traits.discriminant_model <- function(model) {
-  traits <- NextMethod()
-  with_traits(
-    traits,
-    predictions = c(traits$predictions, "subclass"), takes_outliers = FALSE,
-    lists_responses = isTRUE(model$listed)
-  )
+  with_traits(NextMethod(), takes_outliers = FALSE)
 }
 
 #' @export

@@ -1,19 +1,11 @@
 # A mixture whose one term is a factor analyser.
 
-factor_model <- function(k) mixture_model(k, "factor")
+factor_model <- function(k) replace(mixture_model(k, "factor"), "listed", TRUE)
 
+# Factors hide most about a column with little noise, which does no harm.
 #' @export
 model_traits.factor_model <- function(model) {
-  traits <- NextMethod()
-  with_traits(
-    traits,
-    predictions = unique(c(
-      if (model$k == 1) "scores", traits$predictions, "scores"
-    )),
-    augments = c(.fs = "scores"),
-    # Factors hide most about a column with little noise, which does no harm.
-    judges_information = FALSE, takes_outliers = FALSE, lists_responses = TRUE
-  )
+  with_traits(NextMethod(), judges_information = FALSE, takes_outliers = FALSE)
 }
 
 # What a call implies for the reading of its rows.

@@ -88,7 +88,7 @@ original_values <- function(model, columns) {
   lapply(stats::setNames(nm = coded), function(name) {
     term <- term_of(model, name)
     value <- unique(columns[[name]])
-    list(code = term$family$encode(value, name, term), value = value)
+    list(code = encode_response(value, name, term), value = value)
   })
 }
 

@@ -29,8 +29,7 @@ moves_into <- function(model, theta, frame) {
   }
 }
 
-#' @export
-model_draw.hmm_model <- function(model, theta, frame) {
+draw_chain <- function(model, theta, frame) {
   k <- model$k
   u <- stats::runif(frame_size(frame))
   states <- draw_category(first_probabilities(model, theta, frame), u)
@@ -46,7 +45,8 @@ model_draw.hmm_model <- function(model, theta, frame) {
 #' @export
 model_simulate.hmm_model <- function(model, theta, frame, count) {
   if (!has_feedback(model)) {
-    return(NextMethod())
+    draw <- function() draw_chain(model, theta, frame)
+    return(simulate_states(model, theta, frame, count, draw))
   }
   side_by_side(frame, count, function(copies) {
     draw_recursively(model, theta, copies)
@@ -56,7 +56,7 @@ model_simulate.hmm_model <- function(model, theta, frame, count) {
 # The responses `y` and `states` of a frame's rows, time by time. With `first`,
 # each sequence's first row is given, and has that state of the Markov model.
 draw_recursively <- function(model, theta, frame, first = NULL) {
-  markov <- model_markov(model)
+  markov <- with_histories(model)
   natural <- natural_at(model$parameters, theta)$value
   memory <- model_traits(model)$memory
   constant <- if (is_homogeneous(model)) moves_into(model, theta, frame)

@@ -23,20 +23,11 @@ same_chain <- function(model) {
 
 #' @export
 model_traits.hmm_model <- function(model) {
-  traits <- NextMethod()
+  moves <- if (isTRUE(model$arrival)) "arrival" else "departure"
   with_traits(
-    traits,
-    state = "state", methods = c("batch", "hard", "incremental", "online"),
-    formulas = c(
-      transition = if (isTRUE(model$arrival)) "arrival" else "departure",
-      initial = "first", membership = "first"
-    ), serial = TRUE,
-    predictions = c(
-      traits$predictions, "viterbi", "filter", "transition", "stationary",
-      if (count_chains(model) > 1) c("chain", "chain_prob", "membership")
-    ),
-    residuals = c("pseudo", "response"), augments = c(.viterbi = "viterbi"),
-    resample = "parametric"
+    NextMethod(),
+    formulas = c(transition = moves, initial = "first", membership = "first"),
+    serial = TRUE
   )
 }
 

@@ -8,13 +8,10 @@ mixture_model <- function(k, kind = NULL) {
 
 #' @export
 model_traits.mixture_model <- function(model) {
-  traits <- NextMethod()
   with_traits(
-    traits,
-    methods = c("batch", "hard", "incremental", "sparse", "online"),
+    NextMethod(),
     formulas = c(membership = if (has_groups(model)) "first" else "all"),
-    predictions = c(traits$predictions, "membership"), takes_outliers = TRUE,
-    shares = if (is.null(model$designs$membership)) "membership"
+    takes_outliers = TRUE
   )
 }
 
@@ -60,16 +57,10 @@ model_check.mixture_model <- function(model, frame) {
 }
 
 #' @export
-model_collapse.mixture_model <- function(model, frame) {
-  collapse_rows(
-    frame,
-    merge = !has_groups(model) && all(vapply(model$terms, is_discrete, NA))
-  )
-}
-
-#' @export
-model_draw.mixture_model <- function(model, theta, frame) {
+model_simulate.mixture_model <- function(model, theta, frame, count) {
   prob <- state_probabilities(model, theta, frame, "membership")
-  u <- stats::runif(length(unit_starts(frame)))
-  draw_category(prob, over_units(u, frame))
+  simulate_states(model, theta, frame, count, function() {
+    u <- stats::runif(length(unit_starts(frame)))
+    draw_category(prob, over_units(u, frame))
+  })
 }

@@ -58,7 +58,7 @@ learn_outliers <- function(model, frame, inputs) {
   }
   if (isTRUE(
     inputs$outliers
-  ) && (is_shards(inputs$x) || is_shards(inputs$data))) {
+  ) && (any_shards(inputs$x, inputs$data))) {
     fail("argument", "With shards, give `outliers` as a volume.")
   }
   if (any(vapply(model$terms, function(term) isTRUE(term$censored), NA))) {

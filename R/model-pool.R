@@ -20,11 +20,6 @@ pool_model <- function(frame) {
 }
 
 #' @export
-model_traits.pool_model <- function(model) {
-  with_traits(NextMethod(), resample = "parametric")
-}
-
-#' @export
 model_parameters.pool_model <- function(model, inputs) {
   sources <- model$sources
   noise <- pool_noise(model$prior, sources, model$spread)
@@ -82,7 +77,7 @@ read_measurements <- function(x, data) {
   group_sources(frame, frame$id)
 }
 
-# Several variables must be joined by `interaction()` or `:`, as factors.
+
 
 # The frame with its sources as units, in the order of their levels.
 group_sources <- function(frame, source) {

@@ -9,7 +9,7 @@ related_models <- function(model, frame) {
   simpler <- lapply(1:2, function(form) {
     changed <- FALSE
     bare$terms <- lapply(bare$terms, function(term) {
-      forms <- term$family$simpler(term)
+      forms <- simpler_forms(term)
       if (length(forms) >= form) {
         changed <<- TRUE
         term$family <- from_recipe(

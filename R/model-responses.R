@@ -16,10 +16,6 @@ component_values <- function(model, natural, term, component, variable = NULL) {
   split(natural[rows], table$key[rows])
 }
 
-term_of <- function(model, variable) {
-  Find(function(term) variable %in% term$variables, model$terms)
-}
-
 # The family and parameters of one response in one component, for the rows of a
 # frame.
 response_in <- function(model, natural, frame, variable, component) {
@@ -59,10 +55,6 @@ average_parts <- function(parts, value) {
   Reduce(`+`, lapply(parts, function(part) part$prob * value(part)))
 }
 
-response_support <- function(model, variable) {
-  term_of(model, variable)$family$support
-}
-
 # The response with each row's exposure, if it has one, set to `value`.
 at_exposure <- function(response, value) {
   response$p[response$family$exposure] <- list(value)
@@ -91,17 +83,6 @@ response_mean <- function(response, n) {
 # The means of angles are complex until they have been averaged.
 real_mean <- function(mean) if (is.complex(mean)) Arg(mean) else mean
 
-# A frame's responses as a data frame, with categories as factors.
-decode_responses <- function(model, y) {
-  for (term in model$terms) {
-    for (name in names(term$levels)) {
-      levels <- term$levels[[name]]
-      y[[name]] <- factor(levels[y[[name]]], levels)
-    }
-  }
-  list2DF(y[model$variables])
-}
-
 # For each row of a frame, under one component: a term's responses with their
 # gaps at their expectations, and then its latent variables. It has no columns
 # if the term's responses say nothing of one another.
@@ -120,11 +101,11 @@ random_effects <- function(model, raw, frame, term, component) {
   `colnames<-`(effects, design$columns[design$kept])
 }
 
-#' @export
-model_simulate.composed_model <- function(model, theta, frame, count) {
+# As model_simulate(), where `draw()` gives a state for each row.
+simulate_states <- function(model, theta, frame, count, draw) {
   natural <- natural_at(model$parameters, theta)$value
   lapply(seq_len(count), function(i) {
-    states <- model_draw(model, theta, frame)
+    states <- draw()
     list(y = draw_responses(model, natural, frame, states), states = states)
   })
 }

@@ -132,23 +132,5 @@ join_rows <- function(model, old, new) {
   }
 }
 
-# The complete account of a fit's own rows: the `model` that they teach, their
-# `frame`, and `nobs`.
-take_data <- function(inputs, model, held, input = list()) {
-  learnt <- learn_model(inputs, model, held, input)
-  model <- learnt$model
-  frame <- read_rows(model, learnt$input, fitted = TRUE)
-  model$blueprint$clock <- frame$ledger$clock
-  note_gaps(frame)
-  if (holds_rows(frame) && !is_survey(frame)) {
-    note_odd_frequencies(learnt$input$weights)
-  }
-  summary <- summarise_frame(model, frame)
-  list(
-    model = settle_summary(model, summary, inputs), frame = frame,
-    nobs = summary$nobs
-  )
-}
-
 # The arguments by row that rows to be fitted may have.
 fitted_arguments <- c("id", "time", "weights", "known")

@@ -27,12 +27,9 @@ short_run_spec <- function(model, frame, control,
 # The part of that guide which is the same for any rows like the frame's.
 model_guide <- function(model, frame) {
   parameters <- model$parameters
-  traits <- model_traits(model)
   each <- frame_size(frame) / count_cases(frame)
   rank <- max(vapply(model$terms, function(term) {
-    max(
-      term$family$rank(term), length(model$designs[[term$design %||% ""]]$kept)
-    )
+    max(term_rank(term), length(model$designs[[term$design %||% ""]]$kept))
   }, 0))
   approaches <- c(
     "k_means", "best_column", "other_view", "subsets", "slices",
@@ -47,9 +44,7 @@ model_guide <- function(model, frame) {
   list(
     k = state_count(model), classes = state_classes(model),
     approaches = approaches,
-    subset = ceiling(
-      (rank + 2) / each
-    ) + 3 * ("random" %in% traits$predictions),
+    subset = ceiling((rank + 2) / each) + 3 * has_random_effects(model),
     # Categories split on their own values would start at probabilities of zero.
     smoothing = if (categories) 0.2 / model$k else 0,
     rounds = max(vapply(model$terms, function(t) t$family$start_rounds, 0)),
@@ -59,7 +54,7 @@ model_guide <- function(model, frame) {
       2 * needed_rows(model, spreads = TRUE) / each,
       if (!is.null(model$outliers)) 0
     ),
-    serial = traits$serial,
+    serial = is_serial(frame),
     symmetric = is_exchangeable(model) &&
       (is.null(frame$known) || !is.null(model$classes)),
     kicks = parameter_kicks(parameters)

@@ -46,7 +46,6 @@ state_law_block <- function(model, name, label = name) {
     return(simplex_block(
       label, law,
       component = component, target = target, copy = 1L,
-      preferred = outcomes$state == (outcomes$from %||% 0),
       listed = !outcomes$blocked,
       fixed = ifelse(outcomes$blocked, -Inf, NA_real_),
       by_class = outcomes$by_class

@@ -8,13 +8,8 @@ state_space_model <- function(form) new_model("state_space", form = form)
 model_traits.state_space_model <- function(model) {
   with_traits(
     NextMethod(),
-    state = "state", serial = TRUE, resample = "parametric",
-    judges_information = FALSE,
-    diffuse = has_diffuse_level(model) * (model$form$slope + model$form$period),
-    predictions = c(
-      "states", "filter", "response", "one_step", "impute", "log_density"
-    ),
-    residuals = c("pseudo", "response", "deleted")
+    serial = TRUE, judges_information = FALSE,
+    diffuse = has_diffuse_level(model) * (model$form$slope + model$form$period)
   )
 }
 
@@ -258,12 +253,6 @@ model_searcher.state_space_model <- function(model, frame, threads) {
       plan = new_plan(seq_len(starts), points = points, brief = TRUE)
     )
   }
-}
-
-#' @export
-model_reweigh.state_space_model <- function(model, spec, frame) {
-  spec$weights <- frame$weights
-  spec
 }
 
 # The matrices of src/kalman/system.h.

@@ -109,3 +109,21 @@ shares_for <- function(model, relative, prob) {
   }
   shares
 }
+
+# The model with states that hold all that its responses depend on.
+with_histories <- function(model) {
+  if (model_traits(model)$memory > 0) model$expanded <- TRUE
+  model
+}
+
+state_word <- function(model) {
+  if (model_traits(model)$serial) "state" else "component"
+}
+
+# The rows of the table whose values are the components' shares of all the data;
+# NULL if none are.
+share_rows <- function(model) {
+  if (!model_traits(model)$serial && is.null(model$designs$membership)) {
+    model$parameters$parts$membership
+  }
+}

@@ -66,9 +66,6 @@ model_spec.switching_model <- function(model, frame, threads) {
 }
 
 #' @export
-model_markov.switching_model <- function(model) replace(model, "expanded", TRUE)
-
-#' @export
 response_in.switching_model <- function(model, natural, frame, variable,
                                         component) {
   if (!isTRUE(model$expanded)) {

@@ -49,10 +49,7 @@ set_apart <- function(model, input, variables) {
 
 #' @export
 model_traits.two_step_model <- function(model) {
-  with_traits(
-    NextMethod(),
-    stepwise = TRUE, takes_outliers = FALSE, judges_information = FALSE
-  )
+  with_traits(NextMethod(), takes_outliers = FALSE, judges_information = FALSE)
 }
 
 # The raw rows of a `model` that come from the `first`, and those rows there.

@@ -35,7 +35,7 @@ decomposed_blocks <- function(name, variables, sd, k, code) {
       ),
       detail = each(NA, variables[pairs[, 2]], NA, variables[pairs[, 2]]),
       role = ifelse(raw, "raw", "derived"), listed = !raw, internal = raw,
-      defines = !raw, magnitude = each(1, ratios %||% 1, 1, 1),
+      magnitude = each(1, ratios %||% 1, 1, 1),
       shared = each(form$equal[2], form$equal[3], FALSE, FALSE),
       about = list(
         d = d, form = form, width = d + nrow(pairs),
@@ -71,7 +71,7 @@ decomposed_rows <- function(block, key) {
 
 #' @export
 block_transforms.decomposed_block <- function(block) {
-  derived <- matrix(block$rows[block$each$defines], block$width)
+  derived <- matrix(block$rows[block$each$role == "derived"], block$width)
   list(c(block$form, list(
     type = "decomposed", size = block$d,
     first = decomposed_rows(block, "contrast")[1, ] - 1L, to = derived[1, ]

@@ -43,7 +43,7 @@ random_blocks <- function(design, variable, sd, correlated, shared,
       prior_name = NA_character_, variable = variable,
       detail = each(pair_names, columns, pair_names),
       role = ifelse(raw, "raw", "derived"),
-      listed = !raw, internal = raw, defines = !raw, magnitude = size,
+      listed = !raw, internal = raw, magnitude = size,
       jitter = size / 2,
       shared = shared & raw,
       about = c(
@@ -58,7 +58,7 @@ random_blocks <- function(design, variable, sd, correlated, shared,
 # `derived` those of the standard deviations and correlations.
 random_rows <- function(block, derived = FALSE) {
   rows <- matrix(
-    block$rows[block$each$defines == derived],
+    block$rows[block$each$internal != derived],
     ncol = max(1, block$each$component)
   )
   if (derived) {

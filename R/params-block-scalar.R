@@ -7,11 +7,9 @@ scalar_block <- function(name, scale, neutral, prior = NULL, ...,
                          class = "scalar_block") {
   scale <- rep_len(scale, length(neutral))
   convert <- function(values) to_raw(rep_len(values, length(scale)), scale)
-  raw <- convert(neutral)
   new_block(
-    class, name, scale, raw, prior, ...,
+    class, name, scale, convert(neutral), prior, ...,
     lower = if (!all(is.na(floor))) convert(floor),
-    upper = if (!all(is.na(ceiling))) convert(ceiling),
-    centre = ifelse(scale %in% c("positive", "variance"), raw, 0)
+    upper = if (!all(is.na(ceiling))) convert(ceiling)
   )
 }

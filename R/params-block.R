@@ -6,39 +6,46 @@
 # `each` has a vector for every property that can differ between the block's
 # parameters. Once it is part of a model, `rows` has their rows in the table.
 
-# The properties that a block need not give.
-block_defaults <- list(
-  # The pieces of a name. `whole` marks what belongs to all of a term's
-  # responses, and `rectangular` details that are the same for each response.
+# A block needs a name, a scale and neutral values: see new_block(). Its other
+# properties have defaults, in three groups.
+
+# How its parameters are named and listed.
+naming_defaults <- list(
+  # The pieces of a name. `by_class` marks a `component` that stands for its
+  # class, `unnumbered` what all share by its nature, `whole` what belongs to
+  # all of a term's responses, and `rectangular` details that each response has.
   component = NA_integer_, target = NA_integer_, variable = NA_character_,
-  detail = NA_character_, whole = FALSE, rectangular = FALSE, listed = TRUE,
-  # Raw values that are `internal` mean nothing to users, who give and save the
-  # derived values that `define` them.
-  internal = FALSE, defines = FALSE,
-  # Whether it belongs to a whole class, whose first `component` it then has.
-  by_class = FALSE,
-  # Whether it is shared by its nature, and so is listed once, without a
-  # component.
-  unnumbered = FALSE,
-  # Whether it multiplies a covariate.
-  coefficient = FALSE,
+  detail = NA_character_, by_class = FALSE, unnumbered = FALSE, whole = FALSE,
+  rectangular = FALSE,
+  # Whether coef() lists it, and whether it multiplies a covariate. Raw values
+  # that are `internal` mean nothing to users, who give and save the block's
+  # derived ones.
+  listed = TRUE, coefficient = FALSE, internal = FALSE
+)
+
+# How the core holds and moves them.
+core_defaults <- list(
   # "raw" if the core holds it, and otherwise "derived" or "aliased". Within a
   # component, raw parameters lie in the order of their slots and then blocks.
   role = "raw", slot = 0L,
+  # A raw value that it is held at, a set that sums to one, and the raw limits
+  # that stand for boundaries.
+  fixed = NA_real_, simplex = NA_integer_, lower = NA_real_, upper = NA_real_,
   # The size of a large change, and how far starts scatter it about `neutral`.
   magnitude = 1, jitter = 0,
-  # The raw limits that stand for boundaries, and a value well between them.
-  lower = NA_real_, upper = NA_real_, centre = 0,
   # The M-step maximises each group together: "closed", "refine" (Newton's
   # method after that), "constrained" (in place of it) or "newton" (one step).
-  group = 1L, m_step = "closed",
-  # Restrictions of the block's own: a raw value, a set that sums to one, and
-  # the member of that set to take as its baseline.
-  fixed = NA_real_, simplex = NA_integer_, preferred = FALSE,
-  # What `em_prior()` calls it, its law, and that law's two parameters.
+  group = 1L, m_step = "closed"
+)
+
+# Their prior: what `em_prior()` calls it, its law, that law's two parameters,
+# and whether it is one joint law for several.
+prior_defaults <- list(
   prior_name = NA_character_, law = NA_character_, first = NA_real_,
   second = NA_real_, coupled = FALSE
 )
+
+block_defaults <- c(naming_defaults, core_defaults, prior_defaults)
 
 # `name` is for display alone. Code finds a parameter by its `key`. `neutral` is
 # a raw value that suits all the data at once. Parameters with one `tie` are

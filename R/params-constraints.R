@@ -22,7 +22,7 @@ constrain <- function(parameters, restrictions) {
   if (length(equal) > 0) table <- tie_simplexes(table)
   table$constrained <- table$tie %in% table$tie[table$constrained]
   parameters$table <- number_free(
-    table, row_property(parameters, "preferred"), ordering(parameters$order)
+    table, staying_rows(parameters), ordering(parameters$order)
   )
   parameters
 }

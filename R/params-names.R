@@ -68,9 +68,9 @@ check_in_range <- function(given, parameters, argument) {
     values == ends[, end] & is.na(row_property(parameters, limit)[rows])
   }
   bad <- is.na(values) | values < range[, 1] | values > range[, 2] |
-    (open_end(1, "lower") & !row_property(parameters, "defines")[rows]) |
+    (open_end(1, "lower") & !stand_in_rows(parameters)[rows]) |
     (open_end(2, "upper") & is.na(parameters$table$simplex[rows]) &
-      !row_property(parameters, "defines")[rows])
+      !stand_in_rows(parameters)[rows])
   if (any(bad)) {
     at <- which(bad)[1]
     fail(

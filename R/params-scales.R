@@ -96,7 +96,7 @@ estimates_at <- function(parameters, theta) {
   lone <- open & table$simplex %in% table$simplex[boundary] &
     tabulate(table$simplex[distinct], length(value))[table$simplex] == 1
   value[lone & value > 1 - 1e-12] <- 1
-  derived <- table$role == "derived" & !row_property(parameters, "defines")
+  derived <- table$role == "derived" & !stand_in_rows(parameters)
   for (row in which(derived & !is.na(value))) {
     own <- ends[row, ]
     near <- abs(value[row] - own) < 1e-12 | (own == Inf & value[row] > 1e12)

@@ -16,7 +16,7 @@ hold_rows <- function(parameters, rows, raw, prior) {
   parameters$table$fixed[rows] <- raw
   parameters$table$constrained[rows] <- TRUE
   parameters$table <- number_free(
-    parameters$table, row_property(parameters, "preferred"),
+    parameters$table, staying_rows(parameters),
     order(parameters$order)
   )
   with_specs(parameters, prior)
@@ -55,7 +55,9 @@ parameter_spec <- function(parameters) {
 boundary_spec <- function(parameters, open, tie) {
   lower <- row_property(parameters, "lower")
   upper <- row_property(parameters, "upper")
-  centre <- row_property(parameters, "centre")
+  # A value that is well between them.
+  centre <- row_property(parameters, "neutral") *
+    row_property(parameters, "scale") %in% c("positive", "variance")
   low <- open[!is.na(lower[open])]
   high <- open[!is.na(upper[open])]
   list(

@@ -198,5 +198,17 @@ public_rows <- function(parameters) {
 # Whether each row's natural value is needed to give the raw ones.
 defining_rows <- function(parameters) {
   (parameters$table$role == "raw" & !row_property(parameters, "internal")) |
-    row_property(parameters, "defines")
+    stand_in_rows(parameters)
+}
+
+# Whether each row is a derived value that stands for internal ones.
+stand_in_rows <- function(parameters) {
+  table <- parameters$table
+  table$role == "derived" &
+    table$block %in% table$block[row_property(parameters, "internal")]
+}
+
+# Whether each row is of a move from a state to itself.
+staying_rows <- function(parameters) {
+  (parameters$table$component == parameters$copies$target) %in% TRUE
 }

@@ -71,12 +71,8 @@ response_kind <- function(variable, model) {
 density_curves <- function(fit, scene, variable, grid, theta = fit$theta) {
   model <- fit$model
   natural <- natural_at(model$parameters, theta)$value
-  part <- model_traits(model)$shares
-  shares <- if (is.null(part)) {
-    scene$shares
-  } else {
-    natural[model$parameters$parts[[part]]]
-  }
+  rows <- share_rows(model)
+  shares <- if (is.null(rows)) scene$shares else natural[rows]
   exposure <- term_exposure(term_of(model, variable), scene$frame) %||% 1
   exposures <- proportions(table(exposure))
   do.call(cbind, lapply(seq_along(shares), function(component) {
@@ -97,7 +93,7 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   curves <- curves_at(fit$theta)
   total <- rowSums(curves)
   # Where the shares are no parameters, each component has a band of its own.
-  together <- !is.null(model_traits(fit$model)$shares)
+  together <- !is.null(share_rows(fit$model))
   band <- plot_band(fit, function(theta) {
     if (together) rowSums(curves_at(theta)) else curves_at(theta)
   }, view$level, c(0, Inf))

@@ -11,7 +11,7 @@ component_colours <- function(k) {
 component_labels <- function(fit) {
   names <- state_names(fit$model)
   ifelse(
-    grepl("^[0-9.]+$", names), paste(model_traits(fit$model)$state, names),
+    grepl("^[0-9.]+$", names), paste(state_word(fit$model), names),
     names
   )
 }

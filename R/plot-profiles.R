@@ -3,7 +3,7 @@
 # The responses whose parameters are all probabilities.
 profile_variables <- function(model) {
   unlist(lapply(model$terms, function(term) {
-    share <- !is.null(term$family$exposure) && term$family$closed
+    share <- !is.null(term$family$exposure) && !is.null(term$family$core)
     if (is.null(term$design) && (share || !is.null(term$levels))) term$variables
   }))
 }

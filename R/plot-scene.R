@@ -4,7 +4,7 @@
 # shares of the data.
 plot_scene <- function(fit) {
   frame <- fit$frame
-  prob <- describe_rows(fit, frame)$prob
+  prob <- state_prob(fit, frame)
   used <- which(frame_weights(frame) > 0)
   shown <- if (is_grouped(frame)) {
     utils::head(used, 2e4)

@@ -19,7 +19,7 @@ model_plots.composed_model <- function(model, fit) {
     if (elliptical && model$k > 1) list(projection = plot_projection),
     if (elliptical && has_one_density(fit)) list(contours = plot_contours),
     if (length(cdf_variables(fit)) > 0) list(cdf = plot_cdf),
-    if (is.null(fit$shards)) bound_plots(),
+    if (!has_shards(fit)) bound_plots(),
     NextMethod()
   )
 }

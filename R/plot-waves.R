@@ -14,7 +14,7 @@ plot_chain <- function(fit, view) {
 plot_waves <- function(fit, view) {
   frame <- fit$frame
   variables <- view$variables %||% utils::head(fit$model$variables, 2)
-  prob <- describe_rows(fit, frame)$prob
+  prob <- state_prob(fit, frame)
   waves <- frame_waves(frame)
   wave <- waves$wave
   axis <- wave_axis(waves)

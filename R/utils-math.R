@@ -76,7 +76,7 @@ cheapest_assignment <- function(cost) {
   }
 }
 
-# tcrossprod(x), in pieces between which R can be interrupted.
+
 
 # The row and column of each entry above the diagonal of a square, by columns.
 upper_pairs <- function(d) {

@@ -62,7 +62,7 @@ matching_lines <- function(files, pattern, why, ...) {
 
 # A file for one model or family has it in its name.
 is_generic <- function(files) {
-  !grepl("^family-|mixture|hmm|factor|pool|custom|format-1", basename(files))
+  !grepl("^family-|mixture|hmm|factor|pool|custom|format-[0-9]", basename(files))
 }
 
 r_faults <- function() {

@@ -12,7 +12,7 @@ test_that("new weights give the model that the resampled rows give", {
     whole <- model_spec(fit$model, fit$frame, 1L)
     repeated <- model_spec(fit$model, repeat_units(frame), 1L)
     expect_equal(
-      core_evaluate(model_reweigh(fit$model, whole, frame), fit$theta)[1:3],
+      core_evaluate(reweigh_spec(whole, frame), fit$theta)[1:3],
       core_evaluate(repeated, fit$theta)[1:3]
     )
   }
