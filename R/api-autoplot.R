@@ -90,7 +90,9 @@ gg_data <- function(fit) {
   design <- term_of(model, numeric[1])$design
   axes <- c(
     if (model_traits(model)$serial) {
-      list(time = row_times(fit$frame)[scene$shown])
+      stats::setNames(
+        list(row_times(fit$frame)[scene$shown]), time_label(fit$frame)
+      )
     },
     if (!is.null(design)) {
       scene$frame$covariates[utils::head(axis_covariates(fit, design), 1)]

@@ -22,9 +22,11 @@
 #' message says so. A `.` that lists responses leaves such columns out.
 #'
 #' As in [lm()], a formula sees your own objects, so `time(y)` and `cycle(y)` of
-#' a `ts` work, and so does `haven::as_factor()`. New data must then have that
-#' variable in the same class, or a column with the name of the term, such as
-#' `time(y)`. With `y ~ 0`, the linear predictor is zero.
+#' a `ts` work, and so does `haven::as_factor()`. New data must then be a series
+#' too, or have a column with the name of the term, such as `time(y)`. The
+#' columns of a series that is given as `data` are plain vectors, as in `lm()`.
+#' With `y ~ 0`, the linear predictor is zero. A level that occurs only in rows
+#' that are dropped is no part of the model.
 #'
 #' An expression that learns from its column, such as `scale(y)`, `poly(x, 2)`,
 #' `cut(x, 3)` or `I(x - mean(x))`, keeps what it learnt when it meets new data.

@@ -37,7 +37,11 @@ em_shares <- function(fit, newdata = NULL, ..., level = 0.95,
     )
     if (is_serial(own)) own <- first_rows(own)
     own <- drop_rows(own, rows_without_covariates(own), "a missing covariate")
-    first_rows(check_membership(own))
+    # In a grid, one id may stand beside several values of a covariate.
+    tryCatch(
+      first_rows(check_membership(own)),
+      emlaplace_error_covariate = function(e) ungroup(own)
+    )
   }
   shares <- function(theta) {
     weighted_means(membership_probabilities(at_theta(fit, theta), frame), frame)

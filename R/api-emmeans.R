@@ -46,10 +46,26 @@ recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
   fit <- open_fit(object)
   chosen <- grid_part(fit, part, response)
   design <- fit$model$designs[[chosen$name]]
-  data <- data %||% as_table(fit$frame$covariates[design$covariates])
+  made <- fit$model$blueprint$made
+  made <- Filter(function(own) is.null(own$of_series), made[design$made])
+  made <- Filter(length, made)
+  columns <- fit$frame$covariates[setdiff(design$covariates, names(made))]
+  if (length(made) > 0) {
+    own <- fitted_input(fit)$variables[unlist(lapply(made, `[[`, "needs"))]
+    columns[names(own)] <- lapply(own, function(x) {
+      from_input(clean_covariate(x), fit$frame, "data")
+    })
+  }
+  # The terms as they were written, in the variables that new data give.
+  written <- do.call(substitute, list(design$terms[[2]], c(
+    lapply(made, `[[`, "expr"), lapply(design$renamed, as.name)
+  )))
+  env <- if (length(made) > 0) made[[1]]$env else environment(design$terms)
   out <- emmeans::recover_data(
-    response_call(fit, chosen$term), design$terms, NULL,
-    data = data, params = setdiff(all.vars(design$terms), design$covariates)
+    response_call(fit, chosen$term),
+    stats::terms(rlang::new_formula(NULL, written, env)), NULL,
+    data = data %||% as_table(columns),
+    params = setdiff(all.vars(written), names(columns))
   )
   weights <- frame_weights(fit$frame)
   if (nrow(out) == length(weights) && any(weights != 1)) {

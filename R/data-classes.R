@@ -77,8 +77,13 @@ integer64_to_text <- function(x) {
   as.character(x)
 }
 
-# A new column in the units of the `old` one that was fitted.
+# A new column in the units, or with the levels, of the `old` one that was
+# fitted.
 in_fitted_units <- function(new, old, name) {
+  if (is.factor(old) && is_text(new) && is_column(new)) {
+    levels <- union(levels(old), levels(new) %||% find_levels(new))
+    return(factor(new, levels, ordered = is.ordered(old)))
+  }
   kinds <- vapply(list(new, old), time_kind, "")
   readable <- c(
     kinds[1] == kinds[2], all(is.na(new)), is_text(new),
@@ -102,11 +107,19 @@ time_kind <- function(x) {
   unname(c(kinds[inherits(x, names(kinds), TRUE) > 0], "numbers")[1])
 }
 
-# Empty vectors like those of some variables that are dates or have units.
+# Empty vectors like those of some variables that are dates, or have units or
+# levels.
 unit_prototypes <- function(variables) {
   lapply(Filter(function(x) {
-    inherits(x, c("Date", "POSIXt", "difftime", "units"))
+    inherits(x, c("Date", "POSIXt", "difftime", "units", "factor"))
   }, variables), function(x) {
-    structure(numeric(), class = class(x), units = attr(x, "units"))
+    kept <- attributes(x)[intersect(c("units", "levels"), names(attributes(x)))]
+    `attributes<-`(integer(), c(kept, list(class = class(x))))
   })
+}
+
+# Columns that are to be joined, in the units of the first that has any.
+in_common_units <- function(columns, name) {
+  first <- Find(function(x) inherits(x, c("difftime", "units")), columns)
+  if (is.null(first)) columns else lapply(columns, in_fitted_units, first, name)
 }

@@ -151,7 +151,8 @@ learn_clock <- function(time, unit, step = NULL) {
 calendar_of <- function(days, moves) {
   on <- function(scale) moves(calendars[[scale]]$to(days))
   apart <- moves(days)
-  if (length(apart) == 0 || max(abs(apart - round(apart))) > 1e-7) {
+  if (length(apart) == 0 || max(abs(apart - round(apart))) > 1e-7 ||
+    any(apart > 0 & apart < 0.5)) {
     return(if (length(apart) == 0) "day" else "number")
   }
   if (all(apart >= 28 | apart == 0)) {

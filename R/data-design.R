@@ -53,6 +53,12 @@ learn_design <- function(formula, covariates, n, made = NULL, whole = NULL) {
     design$empty <- TRUE
     attr(terms, "intercept") <- 1L
   }
+  with_columns(c(design, list(terms = terms)), frame, n)
+}
+
+# Adds the levels and columns that a model frame of n rows gives.
+with_columns <- function(design, frame, n) {
+  terms <- design$terms
   first <- stats::model.matrix(
     terms, character_to_factor(frame)[0, , drop = FALSE]
   )
@@ -61,12 +67,31 @@ learn_design <- function(formula, covariates, n, made = NULL, whole = NULL) {
     paste("coefficients for", code(describe_design(list(terms = terms))))
   )
   check_limit(ncol(first) * as.double(n), "cells", "cells in a model matrix")
-  c(design, list(
-    terms = terms, xlevels = stats::.getXlevels(terms, frame),
-    contrasts = lasting_contrasts(attr(first, "contrasts"), frame),
-    columns = as_written(colnames(first), design$made),
-    assign = attr(first, "assign")
-  ))
+  design[c("xlevels", "contrasts", "columns", "assign")] <- list(
+    stats::.getXlevels(terms, frame),
+    lasting_contrasts(attr(first, "contrasts"), frame),
+    as_written(colnames(first), design$made), attr(first, "assign")
+  )
+  design
+}
+
+# As in lm(), without the levels that only rows left out of a frame had.
+trim_design <- function(design, frame) {
+  if (length(design$xlevels) == 0 || !goes_row_by_row(design)) {
+    return(design)
+  }
+  n <- frame_size(frame)
+  own <- model_frame(
+    design$terms, frame$covariates[design$covariates], n,
+    drop.unused.levels = TRUE
+  )
+  counts <- lengths(stats::.getXlevels(design$terms, own))
+  if (all(counts == lengths(design$xlevels)) || any(counts < 2)) {
+    return(design)
+  }
+  trimmed <- with_columns(design, own, n)
+  trimmed$common <- design$common[match(trimmed$assign, design$assign)]
+  trimmed
 }
 
 design_calls <- function(design) as.list(attr(design$terms, "predvars"))[-1]
@@ -84,14 +109,28 @@ describe_design <- function(design) {
   as_written(deparse1(stats::formula(design$terms)[[2]]), design$made)
 }
 
-# The frame, with the values of some designs for its covariates.
-with_designs <- function(frame, designs) {
+# The frame, with the values of some designs for its covariates. Its first n
+# rows are the input's, and any others are missed times. Unless it is `strict`,
+# a level that a design lacks counts as missing.
+with_designs <- function(frame, designs, n = frame_size(frame), strict = TRUE) {
+  size <- frame_size(frame)
   for (name in names(designs)) {
-    frame$designs[[name]] <- apply_design(
-      designs[[name]], frame$covariates, frame_size(frame)
-    )
+    design <- designs[[name]]
+    columns <- frame$covariates[design$covariates]
+    frame$designs[[name]] <- if (n == size || goes_row_by_row(design)) {
+      apply_design(design, columns, size, strict)
+    } else {
+      own <- apply_design(design, take_columns(columns, seq_len(n)), n, strict)
+      take_columns(own, match(seq_len(size), seq_len(n)))
+    }
   }
   frame
+}
+
+goes_row_by_row <- function(design) {
+  calls <- design_calls(design)
+  used <- lapply(calls, function(x) intersect(all.vars(x), design$covariates))
+  is.null(afresh_parts(calls)) && all(lengths(used) > 0)
 }
 
 model_frame <- function(terms, covariates, n, ...) {
@@ -142,12 +181,12 @@ check_covariate <- function(x, name) {
 }
 
 # The model matrix `x`, with NA in rows that lack a covariate, and any `offset`.
-apply_design <- function(design, covariates, n) {
+apply_design <- function(design, covariates, n, strict = TRUE) {
   frame <- model_frame(design$terms, covariates[design$covariates], n)
   for (name in names(design$xlevels)) {
     levels <- design$xlevels[[name]]
     codes <- encode_levels(frame[[name]], levels)
-    unseen_levels(frame[[name]], codes, name, levels)
+    unseen_levels(frame[[name]], codes, name, levels, strict)
     frame[[name]] <- factor(codes, seq_along(levels), levels)
   }
   classes <- attr(design$terms, "dataClasses")
@@ -155,6 +194,11 @@ apply_design <- function(design, covariates, n) {
     frame[[name]] <- encode_numbers(frame[[name]], name, list(
       support = "real", use = "this covariate"
     ))
+  }
+  for (name in intersect(names(frame), names(classes)[classes == "logical"])) {
+    if (!is.logical(frame[[name]])) {
+      refuse_column("newdata", name, "must be `TRUE` or `FALSE`, as in the fit")
+    }
   }
   x <- explain_errors(
     stats::model.matrix(design$terms, frame, design$contrasts),
@@ -200,6 +244,7 @@ rename_design <- function(design, names) {
   calls <- rename_variables(attr(design$terms, "predvars"), names)
   attr(design$terms, "predvars") <- calls
   design$covariates <- renamed(design$covariates, names)
+  design$renamed <- names
   design
 }
 

@@ -168,3 +168,28 @@ map_terms <- function(formula, rewrite) {
   )
   formula
 }
+
+# A formula whose terms also take what they need from `env`. It says so if that
+# changes any of the names that its `old` terms use.
+with_needs_of <- function(formula, env, old) {
+  values <- as.list(env, TRUE)
+  own <- environment(formula)
+  note_changed(values[names(values) %in% old], own, "Every term now takes")
+  environment(formula) <- list2env(values, NULL, own)
+  formula
+}
+
+note_changed <- function(values, env, who) {
+  differs <- function(name) {
+    old <- get0(name, env, inherits = FALSE)
+    new <- values[[name]]
+    !is.null(old) && !identical(old, new, ignore.environment = TRUE)
+  }
+  for (name in Filter(differs, names(values))) {
+    caution(
+      "update", who, " the latest ", code(name), ", which is not the one that ",
+      "it had before.",
+      hint = "If that is not meant, give the two different names."
+    )
+  }
+}

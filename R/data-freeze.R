@@ -5,13 +5,14 @@
 # "afresh" if it would still differ on other rows. If these rows are only some
 # of the data, `whole(names)` gives the columns of them all.
 freeze <- function(expr, variables, env, whole = NULL) {
-  if (length(variables) == 0 || is_elementwise(expr, env)) {
+  timed <- any(vapply(variables, inherits, NA, "POSIXt"))
+  if (length(variables) == 0 || (!timed && is_elementwise(expr, env))) {
     return(expr)
   }
   state <- get0(".Random.seed", globalenv())
   if (!is.null(state)) on.exit(assign(".Random.seed", state, globalenv()))
   value <- evaluator(variables, env)
-  pinned <- pin_events(expr, value)
+  pinned <- pin_events(if (timed) pin_units(expr, value) else expr, value)
   frozen <- pin_summaries(pinned, variables, env)
   if (!is.null(whole) && !identical(frozen, pinned)) {
     columns <- whole(intersect(variables_of(expr), names(variables)), expr)
@@ -30,7 +31,7 @@ freeze <- function(expr, variables, env, whole = NULL) {
 evaluator <- function(variables, env) {
   function(expr) {
     tryCatch(
-      suppressMessages(suppressWarnings(eval(expr, variables, env))),
+      suppressMessages(suppressWarnings(evaluate(expr, variables, env))),
       error = function(e) if (is_time_limit(e)) stop(e)
     )
   }
@@ -39,7 +40,7 @@ evaluator <- function(variables, env) {
 elementwise_functions <- c(
   "+", "-", "*", "/", "^", "%%", "(", "==", "!=", "<", ">", "<=", ">=", "&",
   "|", "!", "I", "abs", "sqrt", "exp", "log", "log2", "log10", "log1p", "sin",
-  "cos", "pmin", "pmax", "factor", "offset"
+  "cos", "pmin", "pmax", "offset"
 )
 
 # Whether it is plain, without evaluating it, that each row is taken by itself.
@@ -66,6 +67,7 @@ pin_summaries <- function(expr, variables, env) {
       !any(all.vars(call) %in% names(variables))) {
       return(finished(call))
     }
+    if (rlang::is_call(call, "scale", ns = "base")) call[[1]] <- quote(scale)
     result <- if (!rlang::is_call(call, elementwise_functions)) value(call)
     if (is.null(result)) {
       call
@@ -81,7 +83,10 @@ pin_summaries <- function(expr, variables, env) {
 }
 
 same_cells <- function(a, b) {
-  cells <- function(x) as.vector(if (is.factor(x)) x else unclass(x))
+  cells <- function(x) {
+    x <- as.vector(if (is.factor(x)) x else unclass(x))
+    if (all(is.na(x))) rep(NA, length(x)) else x
+  }
   identical(cells(a), cells(b)) || isTRUE(all.equal(cells(a), cells(b)))
 }
 
@@ -121,6 +126,17 @@ pin_breaks <- function(expr, value) {
     }
   }
   expr
+}
+
+# A difference of times takes its units from the smallest.
+pin_units <- function(expr, value) {
+  map_calls(expr, function(call) {
+    own <- if (rlang::is_call(call, c("-", "difftime"))) value(call)
+    if (!inherits(own, "difftime")) {
+      return(call)
+    }
+    finished(call("units<-", call, units(own)))
+  })
 }
 
 # `Surv()` takes a status of 1 as censoring only if it sees a 2.

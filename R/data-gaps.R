@@ -62,24 +62,13 @@ with_gaps_before <- function(frame, at, back) {
   whole
 }
 
-# A series brings its own times. Those that are on no grid are passed over, and
-# so are those of sequences that take turns within one series.
+# A series brings its own times, unless sequences take turns within it.
 with_series_times <- function(frame, series, clock, last = NULL) {
   if (is.unsorted(frame$unit)) {
     return(frame)
   }
   if (!suits_clock(series, clock)) clock <- NULL
-  tryCatch(
-    with_times(frame, series$time, clock, last, series$step),
-    emlaplace_error_time = function(e) {
-      caution(
-        "time", "The series is not evenly spaced, and its rows are taken as ",
-        "consecutive times.",
-        hint = "Put it on a grid, or say that this is meant: `time = FALSE`."
-      )
-      frame
-    }
-  )
+  with_times(frame, series$time, clock, last, series$step)
 }
 
 suits_clock <- function(series, clock) {
@@ -98,20 +87,25 @@ suits_clock <- function(series, clock) {
 
 is_missed <- function(frame) is.na(frame$row)
 
-# What is known of a missed time: the `steady` covariates, which never change
-# within a sequence, and one that is the time itself.
-fill_gaps <- function(frame, steady, time_name) {
+# What is known of a missed time: the `steady` variables, which never change
+# within a sequence, and one that is the time itself. So too for their `lags`.
+fill_gaps <- function(frame, steady, time_name, lags) {
   gaps <- which(is_missed(frame))
-  for (name in intersect(steady, names(frame$covariates))) {
-    x <- frame$covariates[[name]]
+  fill <- function(x, name) {
     seen <- which(!is.na(x))
-    x[gaps] <- x[seen[match(frame$unit[gaps], frame$unit[seen])]]
-    frame$covariates[[name]] <- x
+    if (identical(name, time_name)) {
+      x[gaps] <- plain_column(frame_times(frame)[gaps])
+    } else if (name %in% steady) {
+      x[gaps] <- x[seen[match(frame$unit[gaps], frame$unit[seen])]]
+    }
+    x
   }
-  if (isTRUE(time_name %in% names(frame$covariates))) {
-    frame$covariates[[time_name]][gaps] <- plain_column(
-      frame_times(frame)[gaps]
-    )
+  for (name in names(frame$covariates)) {
+    frame$covariates[[name]] <- fill(frame$covariates[[name]], name)
+  }
+  for (lag in Filter(function(lag) is.name(lag$reader$expr), lags)) {
+    name <- lag$names[1]
+    frame$lags[[name]] <- fill(frame$lags[[name]], lag$reader$needs)
   }
   frame
 }
@@ -164,14 +158,17 @@ frame_waves <- function(frame) {
   list(wave = unit_places(frame))
 }
 
-check_next_times <- function(time, frame, h) {
+check_next_times <- function(time, frame, h, report) {
+  if (is.null(time)) {
+    return(invisible())
+  }
   clock <- frame$ledger$clock
   wanted <- next_times(frame, h)
   apart <- clock_positions(clock, read_times(time, length(wanted))) -
     clock_positions(clock, wanted)
   odd <- which(abs(apart) > 1e-3 * clock$step)[1]
   if (!is.na(odd)) {
-    fail(
+    report(
       "time", "`newdata` has the time ", format(time[odd]), ", where the ",
       "forecast is for ", format(wanted[odd]), ".",
       hint = "Give a row for each time that follows the end of the sequence."

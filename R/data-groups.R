@@ -99,11 +99,9 @@ with_common_terms <- function(formula, common) {
     )
   }
   right <- sum_of(c(right_side(formula), lapply(labels, str2lang)))
-  formula <- with_right_side(formula, right)
-  environment(formula) <- list2env(
-    as.list(environment(common), TRUE), NULL, environment(formula)
+  with_needs_of(
+    with_right_side(formula, right), environment(common), all.names(formula)
   )
-  formula
 }
 
 # Whether each of a design's columns belongs to a `common` formula. The

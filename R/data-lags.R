@@ -10,10 +10,8 @@
 
 # R's own lag() moves no values, and dplyr's knows nothing of sequences.
 is_lag <- function(expr, env) {
-  if (!rlang::is_call(expr, "lag", ns = c("", "dplyr")) ||
-    !all(
-      rlang::names2(expr)[-1] %in% c("", "x", "k", "n")
-    ) || length(expr) > 3) {
+  if (!rlang::is_call(expr, "lag", ns = c("", "dplyr")) || length(expr) > 3 ||
+    !all(rlang::names2(expr)[-1] %in% c("", "x", "k", "n"))) {
     return(FALSE)
   }
   f <- if (is.name(expr[[1]])) get0("lag", env, mode = "function")
@@ -85,11 +83,11 @@ take_lags <- function(formulas) {
 }
 
 # Each row's own value of a lagged expression.
-lag_values <- function(lag, responses, variables, label = NULL) {
+lag_values <- function(lag, input) {
   x <- if (is.null(lag$response)) {
-    read_column(lag$reader, variables, lag$names[1], label)
+    read_made(lag$reader, input, lag$names[1])
   } else {
-    responses[[lag$response]]
+    input$responses[[lag$response]]
   }
   if (!is.null(censoring_of(x)) || NCOL(x) > 1) {
     refuse_column(
@@ -116,7 +114,8 @@ with_lags <- function(frame, lags, last = NULL) {
   first <- turn[c(TRUE, diff(frame$unit[turn]) != 0)]
   before[first] <- n + continued_units(frame, last)[first]
   longest <- longest_lag(lags)
-  if (all(is.na(before[first])) && max(tabulate(frame$unit)) <= longest) {
+  sizes <- tabulate(frame$unit)[frame$unit] + rows_before(frame, last)
+  if (max(sizes) <= longest) {
     fail(
       "sequence", "No sequence is longer than its lags, which go back ",
       counted(longest, "row"), "."
@@ -143,9 +142,15 @@ lacks_lags <- function(frame, used) {
   Reduce(`|`, lapply(frame$lags[names(frame$lags) %in% used], is.na), FALSE)
 }
 
-# Whether the rows after some of a frame's would lack a lag.
-ends_in_gap <- function(frame, lags) {
-  needed <- unlist(lapply(lags, function(lag) utils::head(lag$names, -1)))
+# Whether any of the h rows after some of a frame's would lack a lag. Of a
+# variable whose lags are among those `used`, only these count.
+ends_in_gap <- function(frame, lags, used, h) {
+  needed <- unlist(lapply(lags, function(lag) {
+    read <- lag$names %in% used
+    steps <- which(read | !any(read)) - 1
+    back <- outer(steps, seq_len(min(h, max(steps))), `-`)
+    lag$names[back[back >= 0] + 1]
+  }))
   any(lacks_lags(frame, needed))
 }
 

@@ -40,10 +40,15 @@ to_input <- function(x, frame) {
   x
 }
 
-# Each row's number in the input. A missed time goes with the row before it.
+# Each row's number in the input. A missed time goes with the row after it,
+# which is in the same sequence.
 input_rows <- function(frame) {
   row <- frame$row
-  if (anyNA(row)) row[!is.na(row)][pmax(cumsum(!is.na(row)), 1L)] else row
+  if (!anyNA(row)) {
+    return(row)
+  }
+  given <- !is.na(row)
+  row[given][pmin(cumsum(given) + !given, sum(given))]
 }
 
 # A user's value for each row of the input, as one for each row of a frame.
@@ -117,6 +122,22 @@ restore_rows <- function(frame, why = NULL) {
   }
   left$why <- NULL
   regroup(stack_frames(list(frame, left)))
+}
+
+# The last row of each unit, for new rows to go on from. One that was left out
+# whole says how many rows it had, as its `place`.
+unit_ends <- function(frame) {
+  last <- last_rows(frame)
+  last$place <- rep(Inf, frame_size(last))
+  left <- frame$ledger$left
+  if (!is_serial(frame) || is.null(left$id)) {
+    return(last)
+  }
+  left <- take_columns(left, !left$id %in% last$id)
+  left$unit <- match(left$id, left$id)
+  left$place <- tabulate(left$unit)[left$unit]
+  left <- take_columns(left, !duplicated(left$id, fromLast = TRUE))
+  stack_frames(list(last, if (frame_size(left) > 0) left))
 }
 
 # The rows of either of two frames from one input, with weights on the first's

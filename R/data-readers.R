@@ -2,7 +2,9 @@
 #   expr       a name, or a frozen call: see data-freeze.R
 #   env        what else it needs from where it was written
 #   needs      its variables that have a value for each row
-#   classes    of those whose class bears on the result, as in `time(y)`
+#   classes    of those whose class bears on the result, as in `time(y)`: that
+#              of a series, or else all the attributes
+#   of_series  whether it needs only the times of the fitted series
 
 # The variables of an expression that have a value for each of n rows.
 row_variables <- function(expr, data, env, n) {
@@ -28,11 +30,40 @@ learn_reader <- function(expr, variables, env, whole = NULL) {
 with_classes <- function(reader, variables) {
   if (depends_on_class(reader$expr, variables, reader$env)) {
     attr(reader$expr, "afresh") <- NULL
-    reader$classes <- vapply(Filter(is_dressed, variables), function(x) {
-      class(x)[1]
-    }, "")
+    reader$classes <- lapply(Filter(is_dressed, variables), function(x) {
+      if (is_series(x)) class(x)[1] else attributes(unname(x))
+    })
   }
   reader
+}
+
+# For a series' own variables. Its `times` are as from series_index().
+learn_series_reader <- function(expr, variables, env, times) {
+  reader <- learn_reader(expr, variables, env)
+  own <- vapply(variables, function(x) identical(series_index(x), times), NA)
+  if (!is.null(times) && !is.null(reader$classes) && all(own)) {
+    value <- evaluator(variables, env)(expr)
+    blank <- lapply(reader$classes, blank_series, times$time, times$step)
+    reader$of_series <- same_cells(evaluator(blank, env)(expr), value)
+  }
+  reader
+}
+
+# As read_column(), for an input. What needs only a series' times can do without
+# its values.
+read_made <- function(reader, input, name) {
+  given <- lapply(reader$needs, function(own) input$variables[[own]])
+  times <- input$series
+  if (!isTRUE(reader$of_series) || is.null(times) ||
+    all(vapply(given, is_series, NA))) {
+    return(read_column(reader, input$variables, name, input$label))
+  }
+  units <- split(seq_len(input$n), row_ids(list(input$id %||% logical(input$n))))
+  values <- lapply(units, function(rows) {
+    blank <- lapply(reader$classes, blank_series, times$time[rows], times$step)
+    clean_covariate(read_column(reader, blank, name))
+  })
+  take_cells(bind_tables(unname(values)), order(unlist(units)))
 }
 
 can_read <- function(reader, variables) all(reader$needs %in% names(variables))
@@ -54,26 +85,24 @@ read_column <- function(reader, variables, name, label = NULL) {
     check_can_read(reader$needs, variables, label)
     warn_afresh(list(reader$expr), label)
   }
+  variables <- variables[names(variables) %in% reader$needs]
   for (own in names(reader$classes)) {
-    if (!is_dressed(variables[[own]]) && !all(is.na(variables[[own]]))) {
+    x <- variables[[own]]
+    fitted <- reader$classes[[own]]
+    if (is.list(fitted) && !is.object(x) && !is_text(x)) {
+      attributes(variables[[own]]) <- fitted
+    } else if (!is_dressed(x) && !all(is.na(x))) {
       refuse_column(
-        "newdata", own, "had the class ", quoted(reader$classes[[own]]),
+        "newdata", own, "had the class ",
+        quoted(if (is.list(fitted)) fitted$class[1] else fitted),
         " in the fit, which ", code(name), " needs"
       )
     }
   }
-  variables <- variables[names(variables) %in% reader$needs]
-  if (!is.null(reader$classes)) variables <- lapply(variables, with_marked_gaps)
   explain_errors(
-    eval(reader$expr, variables, reader$env),
+    evaluate(reader$expr, variables, reader$env),
     "formula", paste("Cannot evaluate", code(name))
   )
-}
-
-# Whether a column has a class that it loses on its way into a model.
-is_dressed <- function(x) {
-  is.object(x) && is.atomic(x) && (is_column(x) || is_series(x)) &&
-    !inherits(x, c("factor", "Date", "POSIXt", "integer64"))
 }
 
 depends_on_class <- function(expr, variables, env) {
@@ -81,18 +110,9 @@ depends_on_class <- function(expr, variables, env) {
   if (!any(vapply(variables, is_dressed, NA)) || is_elementwise(expr, env)) {
     return(FALSE)
   }
-  own <- evaluator(lapply(variables, with_marked_gaps), env)(expr)
+  own <- evaluator(variables, env)(expr)
   plain <- evaluator(lapply(variables, clean_covariate), env)(expr)
   is.atomic(own) && !is.null(own) && !same_cells(own, plain)
-}
-
-# A column in its own class, with `NA` for the values that it marks as missing.
-with_marked_gaps <- function(x) {
-  if (inherits(x, c("integer64", "haven_labelled_spss"))) {
-    kept <- if (is_dressed(x)) attributes(x)
-    x <- `attributes<-`(plain_column(x), kept)
-  }
-  x
 }
 
 # A reader that calls some of its variables by other names.
@@ -115,7 +135,7 @@ rename_variables <- function(expr, names) {
 # variables' classes; and those `parts`, by name.
 take_classed <- function(term, variables, env) {
   differs <- function(x) is.call(x) && depends_on_class(x, variables, env)
-  own <- evaluator(lapply(variables, with_marked_gaps), env)
+  own <- evaluator(variables, env)
   parts <- list()
   lift <- function(call) {
     value <- own(call)

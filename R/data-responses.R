@@ -29,7 +29,7 @@ evaluate_responses <- function(x, data) {
     env <- formula_env(formulas[[source]])
     Map(USE.NAMES = FALSE, function(expr, label) {
       value <- explain_errors(
-        eval(expr, data, env),
+        evaluate(expr, data, env),
         "formula", paste("Cannot find the response", code(label))
       )
       list(

@@ -16,7 +16,10 @@ look_up <- function(quosures, data) {
 evaluate_argument <- function(quosure, name, data) {
   if (!rlang::quo_is_null(quosure)) {
     explain_errors(
-      rlang::eval_tidy(quosure, if (is.list(data)) as.list(data)),
+      rlang::eval_tidy(quosure, marked_scope(
+        rlang::quo_get_expr(quosure), if (is.list(data)) data,
+        rlang::quo_get_env(quosure)
+      )),
       "argument", paste("Cannot evaluate", code(name))
     )
   }

@@ -10,7 +10,7 @@ stack_sequences <- function(sequences, argument) {
   if (length(sizes) == 0 || min(sizes) == 0) {
     fail("empty", code(argument), " has an empty sequence, or none.")
   }
-  pieces <- lapply(sequences, as_columns, argument)
+  pieces <- lapply(in_common_units(sequences, argument), as_columns, argument)
   if (any(
     lengths(lapply(unlist(pieces, recursive = FALSE), censoring_of)) > 0
   )) {
@@ -51,18 +51,30 @@ unpack_rows <- function(x, serial, argument) {
   if (!serial || !is_sequence_list(x)) {
     return(list(x = x, series = if (serial) table_index(x)))
   }
-  indices <- lapply(unname(x), table_index)
-  steps <- unique(lapply(indices, function(own) {
-    list(own$step, class(own$time))
-  }))
   c(stack_sequences(x, argument), list(
-    numbered = !rlang::is_dictionaryish(x),
-    series = if (length(steps) == 1 && !is.null(indices[[1]])) {
-      list(
-        time = do.call(c, lapply(indices, `[[`, "time")), step = steps[[1]][[1]]
-      )
-    }
+    numbered = !rlang::is_dictionaryish(x), series = joined_index(x)
   ))
+}
+
+# The indices of several series, if they are alike.
+joined_index <- function(sequences) {
+  indices <- lapply(unname(sequences), table_index)
+  times <- lapply(indices, `[[`, "time")
+  steps <- unique(signif(as.double(unlist(lapply(indices, `[[`, "step"))), 9))
+  kinds <- unique(vapply(times, time_kind, ""))
+  if (all(lengths(times) > 0) && length(steps) < 2 && length(kinds) == 1) {
+    alike <- length(unique(lapply(times, class))) == 1
+    if (!alike && kinds == "numbers") times <- lapply(times, as.double)
+    step <- Find(Negate(is.null), lapply(indices, `[[`, "step"))
+    return(list(time = do.call(c, times), step = step))
+  }
+  if (length(steps) > 1 || any(vapply(sequences, inherits, NA, "zoo"))) {
+    caution(
+      "time", "The series do not have times of one kind and frequency, so the ",
+      "rows of each are taken as consecutive."
+    )
+  }
+  NULL
 }
 
 # As series_index(), also of a data frame's first column that is a series.

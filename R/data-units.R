@@ -113,6 +113,21 @@ number_units <- function(frame) {
   frame
 }
 
+# `last` has the last rows of any earlier units. Ids that are merely `numbered`
+# continue none of those.
+with_units <- function(frame, id, last, numbered) {
+  frame$id <- id
+  frame <- number_units(frame)
+  if (!is.null(last) && (is.null(id) || numbered)) {
+    frame$id <- unused_labels(last, max(frame$unit))[frame$unit]
+  } else if (!is.null(last) && is_text(id) != is_text(last$id)) {
+    old <- level_text(unit_keys(last))
+    at <- match_levels(id, old)
+    frame$id <- ifelse(is.na(at), level_text(id), old[at])
+  }
+  frame
+}
+
 # The order that brings each unit's rows together, and into the order of time.
 unit_order <- function(frame) {
   if (is.null(frame$time)) order(frame$unit) else order(frame$unit, frame$time)
@@ -142,6 +157,12 @@ continued_units <- function(frame, last) {
     return(rep(NA_integer_, frame_size(frame)))
   }
   match(unit_keys(frame), unit_keys(last))
+}
+
+# How many rows of its unit came before a frame, for each of its rows.
+rows_before <- function(frame, last) {
+  places <- last$place[continued_units(frame, last)] %||% 0
+  replace(places, is.na(places), 0)
 }
 
 # Labels for n units that are none of a frame's.

@@ -66,7 +66,7 @@ clean_covariate <- function(x) {
   } else if (is_series(x)) {
     matrix(unclass(x), nrow(x), dimnames = list(NULL, colnames(x)))
   } else {
-    x
+    with_marked_gaps(x)
   }
 }
 
@@ -159,3 +159,37 @@ match_levels <- function(values, levels) {
 }
 
 is_series <- function(x) inherits(x, c("ts", "zoo"))
+
+# A column in its own class, or a table of them, with `NA` for the values that
+# are marked as missing, and with arithmetic that does not round.
+with_marked_gaps <- function(x) {
+  marked <- function(own) inherits(own, c("integer64", "haven_labelled_spss"))
+  if (is.data.frame(x) && any(vapply(x, marked, NA))) {
+    as_table(lapply(x, with_marked_gaps))
+  } else if (marked(x)) {
+    `attributes<-`(plain_column(x), if (is_dressed(x)) attributes(x))
+  } else {
+    x
+  }
+}
+
+# `data`, with such columns for all that a call uses.
+marked_scope <- function(expr, data, env) {
+  data <- as.list(data)
+  for (name in if (is.call(expr)) variables_of(expr)) {
+    x <- data[[name]] %||% get0(name, env)
+    if (is.object(x)) data[[name]] <- with_marked_gaps(x)
+  }
+  data
+}
+
+# Every expression of the user's is evaluated on its rows here.
+evaluate <- function(expr, data, env) {
+  eval(expr, marked_scope(expr, data, env), env)
+}
+
+# Whether a column has a class that it loses on its way into a model.
+is_dressed <- function(x) {
+  is.object(x) && is.atomic(x) && (is_column(x) || is_series(x)) &&
+    !inherits(x, c("factor", "Date", "POSIXt", "integer64"))
+}

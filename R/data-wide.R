@@ -10,7 +10,7 @@ read_wide <- function(x, name) {
     )
   }
   columns <- if (is.matrix(x)) matrix_columns(x, FALSE) else unclass(x)
-  columns <- lapply(columns, clean_covariate)
+  columns <- lapply(in_common_units(columns, name), clean_covariate)
   kinds <- vapply(
     Filter(function(own) !all(is.na(own)), columns), is.numeric, NA
   )

@@ -4,8 +4,8 @@
 # still have the sizes.
 encode_terms <- function(terms, input) {
   columns <- input$responses
-  # Levels are learnt from the rows that have weight.
-  delayedAssign("strict", (input$weights %||% 1) > 0)
+  # Levels are learnt from the fit's own rows that count.
+  delayedAssign("strict", !is.null(input$label) & (input$weights %||% 1) > 0)
   out <- list()
   for (term in terms) {
     for (name in if (!is.null(columns)) term$variables) {
@@ -80,4 +80,14 @@ encode_response <- function(x, name, term) {
     refuse_value("value", name, y, y %in% 0, "but its family has no zeros")
   }
   y
+}
+
+# Without the levels that only rows left out of a frame had.
+trim_levels <- function(term, frame) {
+  for (name in names(term$levels)) {
+    levels <- term$levels[[name]]
+    seen <- tabulate(counted_rows(frame)$y[[name]], length(levels)) > 0
+    if (sum(seen) > 1) term$levels[[name]] <- levels[seen]
+  }
+  term
 }

@@ -23,12 +23,10 @@ capture_size <- function(quosure) {
 read_trials <- function(term, y, input) {
   family <- term$family
   name <- term$companions
-  size <- if (!is.null(name)) {
+  size <- input$sizes[[term$variables]] %||% if (!is.null(name)) {
     if (!is.null(y)) y + encode_numbers(input$responses[[name]], name, family)
   } else if (is.null(family$args$size)) {
     1
-  } else {
-    input$sizes[[term$variables]]
   }
   if (is.null(size)) {
     return(NULL)

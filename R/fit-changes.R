@@ -16,6 +16,7 @@ held_again <- function(fit, changes, inputs, caller) {
     if (new_rows && !is.null(reader$formula)) {
       values <- mget(reader$needs, caller, "any", list(NULL), inherits = TRUE)
       values <- Filter(function(x) !is.null(x) && !is.function(x), values)
+      note_changed(values, reader$env, paste(code(name), "takes"))
       quosure <- rlang::new_quosure(
         reader$formula[[2]], list2env(values, NULL, reader$env)
       )
@@ -121,8 +122,10 @@ merge_formulas <- function(old, new, inputs) {
     "formula", "Cannot update the formula"
   )
   own <- environment(self_contained(new, c(".", names(inputs$data))))
-  environment(merged) <- list2env(as.list(own, TRUE), NULL, environment(old))
-  merged
+  environment(merged) <- environment(old)
+  kept <- if ("." %in% all.vars(right)) right_side(old)
+  left <- if (length(new) == 2 || "." %in% all.vars(new[[2]])) old[-3]
+  with_needs_of(merged, own, c(all.names(kept), all.names(left)))
 }
 
 check_changes <- function(changes, fit) {

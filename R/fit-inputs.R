@@ -46,7 +46,7 @@ own_inputs <- function(inputs) {
     } else if (inherits(x, "em_family")) {
       args <- lapply(enclose_all(x$args), owned)
       if (identical(args, x$args)) {
-        x
+        replace(x, "args", list(args))
       } else {
         from_recipe(list(name = x$name, args = args))
       }

@@ -12,6 +12,12 @@ absorb_rows <- function(fit, newdata, given) {
   }
   model <- fit$model
   input <- new_input(model, newdata, given)
+  if (is.null(input$id) && isTRUE(model$blueprint$arguments$id$relative)) {
+    tell(
+      "update", "The fit's `id` depends on the other rows, so the new rows ",
+      "continue none of the old ones. To say otherwise, give `id`."
+    )
+  }
   draft <- list(
     blueprint = model$blueprint, input = read_arguments(model, input, "known")
   )

@@ -5,10 +5,11 @@
 covariates_for <- function(fit, newdata, prefix, given) {
   model <- fit$model
   responses <- c(response_variables(model$blueprint), model$variables)
+  in_order <- !is.null(model$blueprint$lags) || prefix == "membership"
   if (is.data.frame(newdata) && !any(responses %in% names(newdata))) {
     covariate_frame(
       fit, newdata, grep(prefix, names(model$designs), value = TRUE), given,
-      if (is_serial(fit$frame)) c("id", "time")
+      if (is_serial(fit$frame)) c("id", if (in_order) "time")
     )
   }
 }

@@ -4,7 +4,8 @@
 # `need`, and those that they `take` if they are given.
 future_variables <- function(model, past, h) {
   blueprint <- model$blueprint
-  used <- covariates_of(future_designs(model, h))
+  designs <- future_designs(model, h)
+  used <- covariates_of(designs)
   lags <- Filter(function(lag) {
     !lag$feedback && (h > 1 || lag$names[1] %in% used)
   }, blueprint$lags)
@@ -16,13 +17,16 @@ future_variables <- function(model, past, h) {
   }, model$terms)
   need <- c(
     setdiff(used, c(names(made), lag_names(blueprint$lags))),
-    needs(lapply(lags, `[[`, "reader")),
-    needs(Filter(function(own) !(timed && isTRUE(own$of_series)), made)),
+    needs(Filter(
+      function(own) !(timed && isTRUE(own$of_series)),
+      c(made, lapply(lags, `[[`, "reader"))
+    )),
     needs(blueprint$sizes[vapply(varying, function(own) own$variables[1], "")])
   )
   time <- if (timed) time_variable(blueprint)
   list(
     need = setdiff(need, time), lacks_trials = length(varying) > 0,
+    afresh = !is.null(afresh_parts(unlist(lapply(designs, design_calls)))),
     take = unique(c(need, names(made), needs(blueprint$sizes), time))
   )
 }
@@ -39,11 +43,12 @@ can_forecast <- function(model, frame, h) {
   wanted <- future_variables(model, frame, h)
   last <- subset_frame(frame, unit_sizes(frame)[1])
   holds_rows(frame) && length(wanted$need) == 0 && !wanted$lacks_trials &&
-    !ends_in_gap(last, model$blueprint$lags)
+    !wanted$afresh &&
+    !ends_in_gap(last, model$blueprint$lags, covariates_of(model$designs), h)
 }
 
-# The `variables` that `newdata` gives, their number of rows `n`, and their `id`
-# if they have one.
+# The `variables` that `newdata` gives, their number of rows `n`, and any `id`,
+# `time` or series' `index` that they have.
 read_future <- function(model, past, h, newdata) {
   wanted <- future_variables(model, past, h)
   hint <- "To forecast from later observations, give them as `history`."
@@ -55,7 +60,7 @@ read_future <- function(model, past, h, newdata) {
     )
   }
   if (is.null(newdata)) {
-    return(list(n = 0, needed = length(wanted$need) > 0))
+    return(list(n = 0, needed = length(wanted$need) > 0 || wanted$afresh))
   }
   input <- new_input(model, newdata)
   # Covariates that this forecast does not reach are still no mistake.
@@ -77,8 +82,10 @@ read_future <- function(model, past, h, newdata) {
     "without covariates"
   )
   variables <- input$variables[names(input$variables) %in% wanted$take]
+  timed <- !is.null(frame_times(past))
   list(
-    variables = variables, n = input$n,
+    variables = variables, n = input$n, index = if (timed) input$series$time,
+    time = if (timed) argument_value(model$blueprint$arguments$time, input),
     needed = length(c(wanted$need, variables)) > 0,
     id = if (!is.null(unit_labels(past))) id
   )
@@ -93,7 +100,7 @@ future_ids <- function(model, input) {
 }
 
 # For each of the h rows after each sequence, its row of the future data.
-future_rows <- function(future, past, h, time) {
+future_rows <- function(future, past, h) {
   labels <- unit_keys(past)[unit_starts(past)]
   n <- future$n
   if (is.null(future$id)) {
@@ -115,8 +122,15 @@ future_rows <- function(future, past, h, time) {
       " for the sequence ", quoted(labels[odd]), ", and needs ", h, "."
     )
   }
+  time <- future$time
   if (!is.null(time)) rows <- lapply(rows, function(own) own[order(time[own])])
-  unlist(rows, use.names = FALSE)
+  rows <- unlist(rows, use.names = FALSE)
+  if (!is.null(time)) {
+    check_next_times(time[rows], past, h, fail)
+  } else if (time_kind(future$index) == time_kind(frame_times(past))) {
+    check_next_times(future$index[rows], past, h, caution)
+  }
+  rows
 }
 
 rows_ahead <- function(frame, h) {
@@ -132,20 +146,22 @@ extend_sequences <- function(model, past, h, future) {
     (frame_size(past) + as.double(length(unit))) * model$k, "cells",
     "probabilities"
   )
-  if (ends_in_gap(last, blueprint$lags)) {
+  if (ends_in_gap(last, blueprint$lags, covariates_of(model$designs), h)) {
     fail(
       "missing", "A forecast with lags cannot start from a gap. End `history` ",
       "before the gap."
     )
   }
-  time <- time_variable(blueprint) %||% NA_character_
-  from <- if (future$needed) future_rows(future, past, h, future$variables[[time]])
+  from <- if (future$needed) future_rows(future, past, h)
+  times <- next_times(past, h)
   input <- list(
     n = length(unit), label = "newdata", id = unit_keys(last)[unit],
-    variables = with_next_times(
-      lapply(future$variables, take_cells, from), blueprint, past, h
-    )
+    variables = lapply(future$variables, take_cells, from), time = FALSE
   )
+  if (!is.null(times)) {
+    input$series <- list(time = times, step = time_step(past))
+    input$variables[time_variable(blueprint)] <- list(times)
+  }
   # What is yet to be drawn, or is not reached, stays as it last was.
   designs <- future_designs(model, h)
   for (lag in blueprint$lags) {
@@ -171,29 +187,6 @@ extend_sequences <- function(model, past, h, future) {
     }
   )
   with_usual_exposures(frame, model, past, ahead)
-}
-
-# Adds the future's own times, and what is made from the fitted series' times.
-with_next_times <- function(variables, blueprint, past, h) {
-  times <- next_times(past, h)
-  name <- time_variable(blueprint)
-  if (is.null(times)) {
-    return(variables)
-  }
-  if (!is.null(name)) {
-    if (!is.null(variables[[name]])) check_next_times(variables[[name]], past, h)
-    variables[[name]] <- times
-  }
-  made <- Filter(function(own) isTRUE(own$of_series), blueprint$made)
-  for (name in setdiff(names(made), names(variables))) {
-    reader <- made[[name]]
-    if (can_read(reader, variables)) next
-    variables[[name]] <- join_values(lapply(in_chunks(times, h), function(own) {
-      series <- lapply(reader$classes, blank_series, own, time_step(past))
-      clean_covariate(read_column(reader, series, name))
-    }))
-  }
-  variables
 }
 
 # Trials that were always the same stay so, unless they are given.

@@ -123,7 +123,8 @@ forms_nest <- function(small, large) {
 # Whether the larger fit's covariates can stand for one design of the smaller's.
 spans <- function(name, small, large) {
   own <- small$frame$designs[[name]]
-  other <- large$frame$designs[[name]]
+  other <- large$frame$designs[[name]] %||%
+    if (isTRUE(small$model$designs[[name]]$empty)) own
   if (is.null(other) || nrow(other$x) != nrow(own$x)) {
     return(FALSE)
   }

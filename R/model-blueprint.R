@@ -9,7 +9,7 @@
 #   sizes      by response, its family's argument with a value for each row
 # and these facts:
 #   variables, units   the names of all that it reads; and empty vectors for
-#              those that are dates or have units
+#              those that are dates, or have units or levels
 #   survey, proportions   whether the weights are sampling weights, or trials
 #   labels, renumbered    the known components' labels, and whether their order
 #              has been changed
@@ -113,16 +113,20 @@ argument_role <- function(name) {
   )
 }
 
-# Ids and times tell rows apart, and learn nothing from the fitted ones.
+# Ids and times tell rows apart, and learn nothing from the fitted ones. Those
+# that depend on other rows are `relative`, and mean nothing outside their data.
 argument_reader <- function(formula, name, data, n, whole) {
   reader <- list(needs = character())
   if (!is.null(formula)) {
     env <- environment(formula)
     variables <- row_variables(formula[[2]], data, env, n)
-    reader <- if (name %in% c("id", "time")) {
-      with_classes(new_reader(formula[[2]], env, names(variables)), variables)
+    expr <- formula[[2]]
+    if (name %in% c("id", "time")) {
+      reader <- with_classes(new_reader(expr, env, names(variables)), variables)
+      relative <- is.call(expr) && !is_row_wise(expr, variables, env)
+      if (relative) reader$relative <- TRUE
     } else {
-      learn_reader(formula[[2]], variables, env, whole)
+      reader <- learn_reader(expr, variables, env, whole)
     }
   }
   c(reader, list(name = name, formula = formula))
@@ -201,6 +205,7 @@ finish_blueprint <- function(draft, model) {
   input <- draft$input
   variables <- c(input$variables, if (!draft$written) table_of(input$x))
   blueprint$variables <- union(blueprint$variables, names(variables))
+  if (is_column(input$x)) variables[[names(input$responses)[1]]] <- input$x
   blueprint$units <- c(blueprint$units, unit_prototypes(variables))
   timed <- !is.null(input$time) || !is.null(input$series)
   if (timed && !is.null(input$id) && length(unique(input$id)) > 1) {
@@ -215,10 +220,21 @@ finish_blueprint <- function(draft, model) {
 
 # The complete account of a fit's own rows: the `model` that they teach, their
 # `frame`, and `nobs`.
-take_data <- function(inputs, model, held, input = list()) {
-  learnt <- learn_model(inputs, model, held, input)
+take_data <- function(inputs, given, held, input = list()) {
+  learnt <- learn_model(inputs, given, held, input)
   model <- learnt$model
   frame <- read_rows(model, learnt$input, fitted = TRUE)
+  if (!is.null(dropped_rows(frame)) && !is_serial(frame)) {
+    # What an earlier step has learnt stays as it is.
+    terms <- seq_along(model$terms) > length(given$terms)
+    model$terms[terms] <- lapply(model$terms[terms], trim_levels, frame)
+    for (name in setdiff(names(model$designs), names(given$designs))) {
+      model$designs[[name]] <- trim_design(model$designs[[name]], frame)
+    }
+    if (!identical(model, learnt$model)) {
+      frame <- suppressMessages(read_rows(model, learnt$input, fitted = TRUE))
+    }
+  }
   model$blueprint$clock <- frame$ledger$clock
   note_gaps(frame)
   if (holds_rows(frame) && !is_survey(frame)) {

@@ -9,7 +9,8 @@ model_formulas <- function(inputs, model) {
   }
   c(
     stats::setNames(responses, sprintf("response%d", seq_along(responses))),
-    Filter(is_formula, inputs["common"]), structure_formulas(model, inputs)
+    Filter(is_formula, inputs["common"]),
+    lapply(structure_formulas(model, inputs), expand_dot, inputs$data)
   )
 }
 
@@ -42,14 +43,10 @@ learn_covariates <- function(draft, formulas, data, model) {
   replace(draft, "formulas", list(formulas))
 }
 
-# What is made from the fitted series alone can be made for its future too.
 learn_made <- function(draft, expr, variables, env) {
   name <- deparse1(expr)
   variables <- variables[names(variables) %in% variables_of(expr)]
-  reader <- learn_reader(expr, variables, env)
-  reader$of_series <- !is.null(draft$input$series) && all(vapply(
-    variables, function(x) identical(series_index(x), draft$input$series), NA
-  ))
+  reader <- learn_series_reader(expr, variables, env, draft$input$series)
   draft$blueprint$made[[name]] <- reader
   draft$input$variables[[name]] <- read_column(reader, variables, name)
   draft
@@ -72,7 +69,10 @@ learn_lag <- function(draft, lag, data, formulas) {
   }
   if (is.null(own$response)) {
     variables <- row_variables(expr, data, lag$env, draft$input$n)
-    own$reader <- learn_reader(expr, variables, lag$env)
+    own$reader <- learn_series_reader(
+      expr, variables, lag$env, draft$input$series
+    )
+    if (isTRUE(own$reader$of_series)) own$feedback <- FALSE
     draft <- with_variables(draft, variables)
   }
   add_lag(draft, c(lag["names"], own))
@@ -109,7 +109,7 @@ learn_memory <- function(draft, memory) {
 }
 
 add_lag <- function(draft, lag) {
-  own <- lag_values(lag, draft$input$responses, draft$input$variables)
+  own <- lag_values(lag, draft$input)
   lag[c("levels", "ordered")] <- list(levels(own), is.ordered(own))
   draft$blueprint$lags <- c(draft$blueprint$lags, list(lag))
   draft$input$lags[[lag$names[1]]] <- own
@@ -153,7 +153,7 @@ learn_designs <- function(formulas, draft, model) {
   frame <- if (is.null(blueprint$lags)) {
     c(new_frame(input$n), input["covariates"])
   } else {
-    suppressWarnings(lay_out(model, input, new_frame(input$n)))
+    lagged_rows(model, input)
   }
   common <- draft$formulas[["common"]]
   Map(function(formula, name) {
@@ -201,4 +201,17 @@ with_variables <- function(draft, variables) {
   }
   draft$input$variables <- c(old, variables[!names(variables) %in% names(old)])
   draft
+}
+
+# The input's rows with their lags. Any fault in their times is reported when
+# they are read.
+lagged_rows <- function(model, input) {
+  rows <- new_frame(input$n)
+  frame <- tryCatch(
+    lay_out(model, input, rows),
+    emlaplace_error_time = function(e) {
+      lay_out(model, replace(input, "time", FALSE), rows)
+    }
+  )
+  subset_frame(frame, seq_len(input$n))
 }

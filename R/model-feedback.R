@@ -57,7 +57,9 @@ feed_back <- function(model, frame, y) {
         hint = "Lag a response as it is written on the left of its formula."
       )
     }
-    frame$lags[[lag$names[1]]] <- lag_values(lag, responses, variables)
+    frame$lags[[lag$names[1]]] <- lag_values(
+      lag, list(responses = responses, variables = variables)
+    )
   }
   frame
 }

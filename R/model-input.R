@@ -32,6 +32,9 @@ new_input <- function(model, data, given = list(), label = "newdata") {
       }
     }
     input$variables <- variables
+  } else if (inherits(x, c("difftime", "units"))) {
+    like <- blueprint$units[[c(response_variables(blueprint), NA)[1]]]
+    if (!is.null(like)) x <- in_fitted_units(x, like, label)
   }
   if (NROW(x) == 0) {
     fail("empty", code(label), " has no rows.")
@@ -96,15 +99,22 @@ named_responses <- function(blueprint, input, optional) {
       )
     }
   }
-  if (isTRUE(blueprint$proportions) && !is.null(input$responses)) {
-    reader <- blueprint$arguments$weights
-    trials <- input$weights %||% argument_value(reader, input)
-    if (is.null(trials) && !optional) refuse_unknown_trials()
-    input$responses <- if (!is.null(trials)) {
-      as_counts(input$responses[[1]], trials)
-    }
-    input$weights <- NULL
+  if (isTRUE(blueprint$proportions)) {
+    input <- with_counts(input, blueprint$arguments$weights, optional)
   }
+  input
+}
+
+# Proportions as counts, out of the trials that a `reader` gives.
+with_counts <- function(input, reader, optional) {
+  trials <- input$weights %||% argument_value(reader, input)
+  shares <- input$responses[[1]]
+  if (is.null(trials) && !is.null(shares) && !optional) refuse_unknown_trials()
+  input$responses <- if (!is.null(trials) && !is.null(shares)) {
+    as_counts(shares, trials)
+  }
+  input$sizes$successes <- trials
+  input$weights <- NULL
   input
 }
 
@@ -168,9 +178,15 @@ read_arguments <- function(model, input, wanted, told = FALSE, fitted = FALSE) {
   if (isTRUE(blueprint$proportions)) wanted <- setdiff(wanted, "weights")
   if (isTRUE(blueprint$untimed)) wanted <- setdiff(wanted, "time")
   for (name in intersect(wanted, names(blueprint$arguments))) {
-    input[[name]] <- input[[name]] %||%
-      argument_value(blueprint$arguments[[name]], input)
-    if (told && is.null(input[[name]])) note_absent(name, input, model, fitted)
+    reader <- blueprint$arguments[[name]]
+    if (!is.null(input[[name]])) next
+    value <- argument_value(reader, input)
+    if (name == "weights" && !fitted && all(is.na(value))) next
+    input[[name]] <- value
+    if (told && is.null(value)) note_absent(name, input, model, fitted)
+    if (fitted && name == "id" && !is.null(value) && isTRUE(reader$relative)) {
+      input$numbered <- TRUE
+    }
   }
   check_arguments(input, blueprint)
 }
@@ -243,15 +259,13 @@ read_covariates <- function(blueprint, input, used) {
       check_can_read(lag$response, NULL, input$label)
     }
     input$lags[[lag$names[1]]] <- input$lags[[lag$names[1]]] %||%
-      lag_values(lag, input$responses, variables, input$label)
+      lag_values(lag, input)
   }
   input$used <- used
   used <- setdiff(used, lagged)
   made <- intersect(used, names(blueprint$made))
   for (name in setdiff(made, names(variables))) {
-    variables[[name]] <- read_column(
-      blueprint$made[[name]], variables, name, input$label
-    )
+    variables[[name]] <- read_made(blueprint$made[[name]], input, name)
   }
   check_can_read(used, variables, input$label)
   check_lengths(c(variables[used], input$lags), input$n)

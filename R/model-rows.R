@@ -24,10 +24,26 @@ read_rows <- function(model, input, responses = "needed",
     input <- read_sizes(model$blueprint, input, responses != "none")
     for (design in designs) warn_afresh(design_calls(design), input$label)
   }
-  last <- if (has_units(after)) last_rows(after)
-  frame <- lay_out(model, input, encode_rows(model, input), last)
-  frame <- check_unit_weights(in_unit_order(with_designs(frame, designs)))
-  scale_weights(settle_rows(model, frame, fitted, last))
+  last <- if (has_units(after)) unit_ends(after)
+  rows <- encode_rows(model, input)
+  assemble <- function(input) {
+    frame <- lay_out(model, input, rows, last)
+    frame <- with_designs(frame, designs, input$n, !is.null(input$label))
+    frame <- check_unit_weights(in_unit_order(frame))
+    scale_weights(settle_rows(model, frame, fitted, last))
+  }
+  if (is.null(input$series) || !is.null(input$time)) {
+    return(assemble(input))
+  }
+  # A series' own times are passed over if the model cannot use them.
+  tryCatch(assemble(input), emlaplace_error_time = function(e) {
+    caution(
+      "time", "The series' own times are not used, and its rows are taken as ",
+      "consecutive. ", sub("\n.*", "", conditionMessage(e)),
+      hint = "Mend that, or say that this is meant: `time = FALSE`."
+    )
+    assemble(replace(input, "time", FALSE))
+  })
 }
 
 # A frame with the responses and labels as numbers, in the input's order.
@@ -69,29 +85,25 @@ lay_out <- function(model, input, frame, last = NULL) {
   if (is.null(input$responses) && is.null(input$id) && is.null(input$lags)) {
     return(frame)
   }
-  frame$id <- input$id
-  frame <- number_units(frame)
-  if (!is.null(last) && (is.null(input$id) || isTRUE(input$numbered))) {
-    frame$id <- unused_labels(last, max(frame$unit))[frame$unit]
-  }
+  frame <- with_units(frame, input$id, last, isTRUE(input$numbered))
   if (serial) in_time(blueprint, input, frame, last) else frame
 }
 
 in_time <- function(blueprint, input, frame, last) {
-  if (!is.null(input$time) && !isFALSE(input$time)) {
-    frame <- with_times(frame, input$time, blueprint$clock, last)
-  } else if (!is.null(input$series)) {
-    if (!is.null(input$series$step)) {
-      frame$ledger$frequency <- 1 / input$series$step
-    }
-    if (is.null(input$time) && !isTRUE(blueprint$untimed)) {
+  step <- input$series$step
+  if (!is.null(step)) frame$ledger$frequency <- 1 / step
+  if (is.null(input$time)) {
+    if (!is.null(input$series) && !isTRUE(blueprint$untimed)) {
       frame <- with_series_times(frame, input$series, blueprint$clock, last)
     }
+  } else if (!isFALSE(input$time)) {
+    frame <- with_times(frame, input$time, blueprint$clock, last)
   }
+  read <- names(frame$lags)
+  lags <- Filter(function(lag) lag$names[1] %in% read, blueprint$lags)
   if (frame_size(frame) > input$n) {
-    frame <- fill_gaps(frame, blueprint$steady, time_variable(blueprint))
+    frame <- fill_gaps(frame, blueprint$steady, time_variable(blueprint), lags)
   }
-  lags <- Filter(function(lag) lag$names[1] %in% names(frame$lags), blueprint$lags)
   if (length(lags) > 0) {
     frame <- with_lags(frame, lags, last)
     used <- intersect(input$used, names(frame$lags))

@@ -4,8 +4,7 @@
 settle_sequences <- function(model, frame, last) {
   if (!is.null(frame$lags)) {
     lags <- model$blueprint$lags
-    place <- unit_places(frame)
-    place[!is.na(continued_units(frame, last))] <- Inf
+    place <- unit_places(frame) + rows_before(frame, last)
     used <- names(frame$covariates)
     first <- lacks_lags(frame, used) & place <= longest_lag(lags, used)
     frame <- drop_first_rows(model, frame, first)
@@ -94,7 +93,7 @@ check_sequence_covariates <- function(frame, model, read = rows_read,
         frame$covariates[design$covariates]
       )
       fail(
-        "covariate", "The covariate ",
+        c("covariate", if (is_missed(frame)[row]) "time"), "The covariate ",
         code(c(names(gaps), paste0("~", describe_design(design)))[1]),
         " is missing in ", where(frame, row),
         ", and a series cannot drop a row.",

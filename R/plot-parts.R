@@ -166,6 +166,12 @@ row_times <- function(frame) {
   if (rising) as_axis(time) else seq_len(frame_size(frame))
 }
 
+# Sequences whose times overlap are drawn one after another, by row.
+time_label <- function(frame) {
+  overlap <- isTRUE(is.unsorted(frame_times(frame), strictly = TRUE))
+  if (is_serial(frame) && !overlap) "time" else "row"
+}
+
 # Only dates keep their class, from which R labels an axis.
 as_axis <- function(time) {
   if (inherits(time, c("Date", "POSIXct"))) time else as.double(unclass(time))

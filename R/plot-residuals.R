@@ -28,7 +28,7 @@ plot_residuals <- function(fit, view) {
       panel(
         view, x, c(z, -2, 2),
         ylab = label,
-        xlab = c(if (kinds == 3) "time" else "row", "normal quantile")[kind]
+        xlab = c(time_label(fit$frame), "normal quantile")[kind]
       )
       graphics::points(
         x[shown], z[shown],

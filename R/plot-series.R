@@ -13,7 +13,9 @@ plot_series <- function(fit, view) {
   with_panels(count, shape = c(count, 1), function(i) {
     if (i == count) {
       view$style[c("main", "ylim")] <- NULL
-      probability_panel(view, time, rows$prob[shown, , drop = FALSE], colours)
+      probability_panel(
+        view, time, rows$prob[shown, , drop = FALSE], colours, time_label(frame)
+      )
     } else {
       y <- whole_responses(frame)[[variables[i]]][shown]
       response_panel(fit, view, time, y, variables[i], xlab = "")
@@ -51,10 +53,8 @@ series_rows <- function(time, xlim) {
   utils::head(shown, 5000)
 }
 
-probability_panel <- function(
-  view, time, prob, colours, xlab = "time",
-  ylab = "probability", padded = FALSE
-) {
+probability_panel <- function(view, time, prob, colours, xlab,
+                              ylab = "probability", padded = FALSE) {
   half <- half_step(time)
   panel(
     view, range(time) + c(-half, half) * padded, 0:1,

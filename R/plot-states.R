@@ -22,7 +22,7 @@ state_panels <- function(fit, view, over, names) {
     y <- if (over == "response") frame$y[[names[i]]]
     panel(
       view, time[shown], c(limits[shown, ], y[shown]),
-      xlab = "time",
+      xlab = time_label(fit$frame),
       ylab = if (over == "response") response_label(fit, names[i]) else names[i]
     )
     for (rows in units) {

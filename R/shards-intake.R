@@ -70,8 +70,7 @@ whole_columns <- function(job) {
         hint = "Write out its knots or coefficients, or use `raw = TRUE`."
       )
     }
-    pieces <- Filter(NROW, piece_runner(job)("columns", names))
-    bind_tables(lapply(pieces, lapply, clean_covariate))
+    bind_pieces(Filter(NROW, piece_runner(job)("columns", names)))
   }
 }
 

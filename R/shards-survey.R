@@ -70,15 +70,36 @@ merge_surveys <- function(surveys, job) {
   example <- NULL
   for (i in filled) {
     kinds <- in_piece(job$shards, i, match_kinds(surveys[[i]]$kinds, kinds))
-    own <- lapply(surveys[[i]]$example[shared], clean_covariate)
-    example <- if (is.null(example)) own else bind_tables(list(example, own))
-    example <- take_columns(
+    example <- bind_pieces(list(example, surveys[[i]]$example[shared]))
+    example <- take_dressed(
       example, showing_rows(as_table(example[names(kinds)]))
     )
   }
   # Repeated as the real rows are, so that levels are not taken for identifiers.
   n <- NROW(example[[1]])
-  as_table(take_columns(example, rep(seq_len(n), min(3, sum(job$sizes) %/% n))))
+  as_table(take_dressed(example, rep(seq_len(n), min(3, sum(job$sizes) %/% n))))
+}
+
+# Pieces of a table one after another. A column keeps the units, labels or
+# contrasts that it has in the first.
+bind_pieces <- function(pieces) {
+  pieces <- Filter(length, pieces)
+  lapply(stats::setNames(nm = names(pieces[[1]])), function(name) {
+    own <- in_common_units(lapply(pieces, `[[`, name), name)
+    dressed_as(bind_tables(lapply(own, clean_covariate)), own[[1]])
+  })
+}
+
+take_dressed <- function(table, rows) {
+  Map(dressed_as, take_columns(lapply(table, clean_covariate), rows), table)
+}
+
+dressed_as <- function(x, like) {
+  own <- is_dressed(like) && !is_series(like) && is.numeric(x)
+  if (own || (is.factor(x) && identical(levels(x), levels(like)))) {
+    attributes(x) <- attributes(unname(like))
+  }
+  x
 }
 
 match_kinds <- function(own, kinds) {
