@@ -7,7 +7,9 @@
 # declares; NULL for anything else.
 series_index <- function(x) {
   if (stats::is.ts(x)) {
-    return(list(time = as.vector(stats::time(x)), step = stats::deltat(x)))
+    at <- stats::tsp(x)
+    time <- as.double(seq.int(at[1], at[2], length.out = NROW(x)))
+    return(list(time = time, step = 1 / at[3]))
   }
   if (!inherits(x, "zoo")) {
     return(NULL)
@@ -137,7 +139,7 @@ is_whole_step <- function(steps) abs(steps - round(steps)) < 1e-3
 # The grid that the times within each unit lie on.
 learn_clock <- function(time, unit, step = NULL) {
   like <- `attributes<-`(unclass(time)[0], attributes(unname(time)))
-  turn <- order(unit, unclass(time))
+  turn <- unit_order(list(unit = unit, time = as.double(unclass(time))))
   moves <- function(at) diff(at[turn])[diff(unit[turn]) == 0]
   clock <- list(scale = "number", like = like)
   if (inherits(time, c("Date", "POSIXct"))) {

@@ -17,6 +17,9 @@ as_columns <- function(x, argument, name = "y", in_place = FALSE) {
   if (inherits(x, "Surv")) {
     return(stats::setNames(list(censored_column(x, argument)), name))
   }
+  if (is.atomic(x) && length(x) > 0 && is.null(attributes(x))) {
+    return(stats::setNames(list(x), name))
+  }
   check_raw_rows(x, argument)
   check_class(x, argument)
   if (is.data.frame(x)) {

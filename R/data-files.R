@@ -68,6 +68,9 @@ misread_decimals <- function(data) {
 }
 
 misread_title <- function(data) {
+  if (!is_text(data[[1]])) {
+    return(NULL)
+  }
   first <- vapply(data, function(x) c(first_text(x), NA_character_)[1], "")
   unnamed <- ncol(data) > 1 && all(
     matches(names(data)[-1], "^(X([.][0-9]+)?|[.]{3}[0-9]+)$")
@@ -87,9 +90,10 @@ misread_title <- function(data) {
 clean_names <- function(names) {
   if (length(names) > 0) {
     names <- valid_text(names)
-    names[1] <- sub(
-      "^(\ufeff|X[.]U[.]FEFF[.]|\u00ef[.][.]|\u00ef\u00bb\u00bf)", "", names[1]
-    )
+    marks <- c("\ufeff", "X.U.FEFF.", "\u00ef..", "\u00ef\u00bb\u00bf")
+    for (mark in marks[which(startsWith(names[1], marks))]) {
+      names[1] <- substring(names[1], nchar(mark) + 1)
+    }
   }
   names
 }

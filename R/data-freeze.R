@@ -40,7 +40,7 @@ evaluator <- function(variables, env) {
 elementwise_functions <- c(
   "+", "-", "*", "/", "^", "%%", "(", "==", "!=", "<", ">", "<=", ">=", "&",
   "|", "!", "I", "abs", "sqrt", "exp", "log", "log2", "log10", "log1p", "sin",
-  "cos", "pmin", "pmax", "offset"
+  "cos", "pmin", "pmax", "factor", "offset"
 )
 
 # Whether it is plain, without evaluating it, that each row is taken by itself.
@@ -51,7 +51,9 @@ is_elementwise <- function(expr, env) {
   names <- all.names(expr)
   variables <- all.names(expr, functions = FALSE)
   known <- names %in% elementwise_functions
-  sum(!known) == sum(!variables %in% elementwise_functions) &&
+  # A factor's labels go to the levels that are there.
+  all(lengths(all_calls(expr, "factor")) == 2) &&
+    sum(!known) == sum(!variables %in% elementwise_functions) &&
     all(vapply(unique(names[known]), function(name) {
       is_standard(get0(name, env, mode = "function"), name)
     }, NA))

@@ -21,7 +21,8 @@ stays_in_place <- function(x) {
 # For each column of the large tables and vectors that some inputs, or their
 # formulas, may have left in place.
 checksums <- function(inputs) {
-  sums <- lapply(inputs[rlang::names2(inputs) != "start"], function(x) {
+  inputs <- inputs[rlang::names2(inputs) != "start" & lengths(inputs) > 0]
+  sums <- lapply(inputs, function(x) {
     if (is_formula(x)) {
       checksums(as.list(environment(x), all.names = TRUE, sorted = TRUE))
     } else if (is.list(x) && !is.object(x)) {

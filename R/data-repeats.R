@@ -49,12 +49,13 @@ collapsed_frame <- function(frame, collapsed) {
 }
 
 check_distinct_rows <- function(frame, k, needed = k) {
-  count <- function(rows) max(row_ids(frame_columns(subset_frame(frame, rows))))
-  n <- frame_size(frame)
-  if (k == 1 || count(seq_len(min(n, 4 * k))) >= needed) {
+  first <- frame$y[[1]][seq_len(min(frame_size(frame), 10 * k))]
+  if (k == 1 || length(unique(first)) >= needed) {
     return(invisible())
   }
-  distinct <- count(seq_len(n))
+  count <- function(rows) max(row_ids(frame_columns(subset_frame(frame, rows))))
+  distinct <- count(seq_along(first))
+  if (distinct < needed) distinct <- count(seq_len(frame_size(frame)))
   if (distinct < needed) {
     fail(
       "too_few_rows", "`k` is ", k, ", but the data have only ",

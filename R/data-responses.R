@@ -96,5 +96,6 @@ looks_like_row_numbers <- function(x, name) {
     return(isTRUE(x[1] == 1 && all(diff(x) == 1)))
   }
   pattern <- "(^|[._ ])(id|ID|Id)$|[a-z](ID|Id)$"
-  grepl(pattern, name, useBytes = TRUE) && all(x == round(x), na.rm = TRUE)
+  grepl(pattern, name, perl = TRUE, useBytes = TRUE) &&
+    all(x == round(x), na.rm = TRUE)
 }

@@ -39,9 +39,10 @@ is_held <- function(x) inherits(x, "em_held")
 
 # Those that were given. Shards have no rows to give them a value yet.
 hold_arguments <- function(quosures, data) {
+  quosures <- unclass(quosures)[!vapply(quosures, rlang::quo_is_null, NA)]
   held <- Map(function(quosure, name) {
     expr <- rlang::quo_get_expr(quosure)
-    if (is.null(expr) || is_held(expr)) {
+    if (is_held(expr)) {
       expr
     } else if (is_shards(data)) {
       hold_for_shards(quosure)

@@ -130,13 +130,13 @@ with_units <- function(frame, id, last, numbered) {
 
 # The order that brings each unit's rows together, and into the order of time.
 unit_order <- function(frame) {
+  if (!is.unsorted(frame$unit) && isFALSE(is.unsorted(frame$time))) {
+    return(seq_along(frame$unit))
+  }
   if (is.null(frame$time)) order(frame$unit) else order(frame$unit, frame$time)
 }
 
 in_unit_order <- function(frame) {
-  if (!has_units(frame) || (is.null(frame$time) && !is.unsorted(frame$unit))) {
-    return(frame)
-  }
   turn <- unit_order(frame)
   if (is.unsorted(turn)) subset_frame(frame, turn) else frame
 }

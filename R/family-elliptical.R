@@ -159,11 +159,12 @@ check_regression_rows <- function(term, frame, model) {
 
 check_collinear <- function(columns) {
   dependent <- function(rows) {
-    y <- stats::na.omit(bind_columns(lapply(columns, `[`, rows)))
+    y <- do.call(cbind, unname(lapply(columns, `[`, rows)))
+    y <- y[!is.na(rowSums(y)), , drop = FALSE]
     if (nrow(y) <= 2 * ncol(y) && nrow(y) < length(rows)) {
       return(character())
     }
-    decomposition <- qr(sweep(y, 2, colMeans(y)), tol = 1e-6)
+    decomposition <- qr(y - rep(colMeans(y), each = nrow(y)), tol = 1e-6)
     names(columns)[decomposition$pivot[-seq_len(decomposition$rank)]]
   }
   n <- length(columns[[1]])

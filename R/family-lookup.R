@@ -2,11 +2,9 @@
 
 # The families that a name alone can ask for.
 family_names <- function() {
-  exports <- sort(getNamespaceExports("emlaplace"))
-  setdiff(
-    sub("^family_", "", grep("^family_", exports, value = TRUE)),
-    c("custom", "natural", "zero")
-  )
+  exports <- getNamespaceExports("emlaplace")
+  names <- substring(exports[startsWith(exports, "family_")], 8)
+  names[!names %in% c("custom", "natural", "zero")]
 }
 
 find_constructor <- function(name) {
@@ -14,12 +12,14 @@ find_constructor <- function(name) {
     normal = "gaussian", t = "student", multinomial = "categorical",
     log_normal = "lognormal", betabinomial = "beta_binomial"
   )
-  key <- gsub("[ .-]", "_", tolower(name))
+  key <- chartr(" .-", "___", tolower(name))
   key <- if (key %in% names(aliases)) aliases[[key]] else key
   if (!key %in% family_names()) {
     fail(
       "family", "There is no family ", quoted(name), ".",
-      hint = paste0("Use ", enumerate(quoted(family_names()), Inf, "or"), ".")
+      hint = paste0(
+        "Use ", enumerate(quoted(sort(family_names())), Inf, "or"), "."
+      )
     )
   }
   get(paste0("family_", key))

@@ -31,7 +31,7 @@ prepare_fit <- function(model, inputs, quoted, reading) {
   shards <- find_shards(inputs$x, inputs$data)
   series <- if (is_series(inputs$data)) owned(inputs$data)
   if (is.null(shards)) inputs["data"] <- list(check_data(inputs$data))
-  table <- rows_of(inputs$x, inputs$data)
+  table <- shards %||% inputs$data %||% table_of(inputs$x)
   held <- hold_arguments(quoted, table)
   values <- lapply(held, `[[`, "value")
   if (!is.null(held$id) && !model_traits(model)$serial) model$grouped <- TRUE

@@ -51,7 +51,7 @@ own_inputs <- function(inputs) {
         from_recipe(list(name = x$name, args = args))
       }
     } else if (is.list(x) && !is.object(x)) {
-      replace(x, seq_along(x), lapply(x, own))
+      replace(x, lengths(x) > 0, lapply(x[lengths(x) > 0], own))
     } else {
       owned(x)
     }

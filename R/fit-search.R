@@ -8,8 +8,9 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
   sampled <- frame_size(rows) < frame_size(frame)
   plan <- search_plan(model, control, sampled || !is.null(job))
   views <- start_views(model, rows)
+  whole <- if (!sampled && is.null(job)) spec
   result <- run_search(
-    spec, short_run_spec(model, rows, control, views), plan,
+    spec, short_run_spec(model, rows, control, views, whole), plan,
     if (model$k > 1) {
       function() {
         related_shares(model, rows, views, plan$seeds, control)

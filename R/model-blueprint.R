@@ -21,7 +21,7 @@
 # `held` has the arguments by row. A model that has a blueprint already keeps
 # it, and adds to that and to its `input`. `whole` is as for freeze().
 learn_model <- function(inputs, model, held, input = list(), whole = NULL) {
-  data <- check_data(inputs$data)
+  data <- inputs$data
   draft <- list(blueprint = model$blueprint, input = input, whole = whole)
   draft <- learn_responses(draft, inputs, data, model_traits(model)$serial)
   draft <- learn_arguments(draft, held, inputs, model)

@@ -119,6 +119,9 @@ add_lag <- function(draft, lag) {
 # The formulas that need a design, by its name. Those of responses and their
 # random effects are numbered after any `earlier` ones.
 design_formulas <- function(formulas, earlier) {
+  if (length(formulas) == 0) {
+    return(NULL)
+  }
   responses <- formulas[startsWith(rlang::names2(formulas), "response")]
   own <- formulas[!names(formulas) %in% c(names(responses), "common")]
   common <- formulas[["common"]]

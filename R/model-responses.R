@@ -13,7 +13,10 @@ component_values <- function(model, natural, term, component, variable = NULL) {
     rows <- rows[table$variable[rows] == variable |
       table$block[rows] %in% unique(table$block[rows])[whole]]
   }
-  split(natural[rows], table$key[rows])
+  keys <- table$key[rows]
+  lapply(stats::setNames(nm = unique(keys)), function(key) {
+    natural[rows[keys == key]]
+  })
 }
 
 # The family and parameters of one response in one component, for the rows of a

@@ -18,8 +18,8 @@ model_sample <- function(model, frame, size) {
 
 # The model's spec, with the guide to its starts.
 short_run_spec <- function(model, frame, control,
-                           views = start_views(model, frame)) {
-  spec <- model_spec(model, frame, control$threads)
+                           views = start_views(model, frame), spec = NULL) {
+  spec <- spec %||% model_spec(model, frame, control$threads)
   spec$start <- c(model_guide(model, frame), row_guide(model, frame, views))
   spec
 }
@@ -110,6 +110,10 @@ start_views <- function(model, frame) {
   features <- lapply(model$terms, term_features, frame)
   numeric <- !vapply(model$terms, function(term) !is.null(term$levels), NA)
   x <- do.call(cbind, features[order(!numeric)])
+  # With one state there is nothing to tell apart.
+  if (state_count(model) == 1) {
+    return(list(at_cases(standardise(x[, 1, drop = FALSE]), frame)))
+  }
   for (term in Filter(function(term) !is.null(term$design), model$terms)) {
     x <- cbind(x, regression_features(term, model, frame))
   }

@@ -2,7 +2,7 @@
 
 # At most `most` of the numbers 1 to n.
 evenly_spaced <- function(n, most) {
-  unique(round(seq(1, n, length.out = min(n, most))))
+  unique(round(seq.int(1, n, length.out = min(n, most))))
 }
 
 # Likewise, but never in step with rows that come in a cycle.

@@ -40,7 +40,7 @@ random_call <- function() {
     em_factor = rep("gaussian", one_of(3, 5)),
     em_pool = "gaussian",
     em_state_space = rep("gaussian", one_of(1, 1, 3)),
-    rep(sample(family_names(), one_of(1, 1, 2)), one_of(1, 1, 2))
+    rep(sample(sort(family_names()), one_of(1, 1, 2)), one_of(1, 1, 2))
   )
   names <- paste0("y", seq_along(families))
   data <- list2DF(stats::setNames(lapply(families, awkward_values, n), names))
