@@ -52,8 +52,7 @@ anova.em_fit <- function(object, ..., test = "Chisq") {
       Parameters = df, logLik = unlist(log_liks), Df = c(NA, diff(df)),
       Chisq = statistic,
       "Pr(>Chisq)" = stats::pchisq(
-        statistic, abs(c(NA, diff(df))),
-        lower.tail = FALSE
+        statistic, abs(c(NA, diff(df))), lower.tail = FALSE
       ),
       check.names = FALSE
     ),

@@ -22,8 +22,7 @@ mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
 
 colour_scale <- function(k, name = NULL) {
   ggplot2::scale_colour_manual(
-    name,
-    values = component_colours(k), drop = FALSE,
+    name, values = component_colours(k), drop = FALSE,
     na.value = component_colours(1)
   )
 }
@@ -63,8 +62,7 @@ gg_estimates <- function(fit, level) {
     values, mapping(x = "estimate", y = "term", colour = "component")
   ) +
     ggplot2::geom_linerange(
-      mapping(xmin = "conf.low", xmax = "conf.high"),
-      na.rm = TRUE
+      mapping(xmin = "conf.low", xmax = "conf.high"), na.rm = TRUE
     ) +
     ggplot2::geom_point(na.rm = TRUE, show.legend = FALSE) +
     ggplot2::facet_wrap("block", scales = "free") +
@@ -129,8 +127,7 @@ gg_density <- function(fit, scene, variable) {
   )
   ggplot2::ggplot() +
     ggplot2::geom_rect(
-      mapping(xmin = "left", xmax = "right", ymax = "height"), boxes,
-      ymin = 0,
+      mapping(xmin = "left", xmax = "right", ymax = "height"), boxes, ymin = 0,
       fill = "grey80", colour = "white"
     ) +
     ggplot2::geom_line(mapping(x = "x", y = "y", colour = "class"), lines) +

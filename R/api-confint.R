@@ -29,8 +29,7 @@ confint.em_fit <- function(object, parm, level = 0.95, method = "laplace", ...,
     },
     posterior = row_intervals(fit, rows, level),
     auto = structure(
-      row_intervals(fit, rows, level),
-      method = row_methods(fit, rows)
+      row_intervals(fit, rows, level), method = row_methods(fit, rows)
     ),
     profile = profile_intervals(fit, rows, level),
     bootstrap = bootstrap_intervals(

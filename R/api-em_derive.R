@@ -44,8 +44,7 @@ em_derive <- function(
   upper <- derived_bound(upper, value, Inf, "upper")
   check_derived_range(value, lower, upper)
   fit <- with_method(
-    fit, method, used_rows(fit, method, run, value),
-    boundaries = TRUE
+    fit, method, used_rows(fit, method, run, value), boundaries = TRUE
   )
   terms <- rlang::names2(value)
   columns <- if (is.null(fit$posterior)) {

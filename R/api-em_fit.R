@@ -59,8 +59,6 @@
 #' @name em_fit
 NULL
 
-
-
 #' @rdname em_fit
 #' @export
 coef.em_fit <- function(object, scale = "natural", ..., complete = TRUE) {

@@ -52,9 +52,8 @@ em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
   if (is.null(history)) check_local(fit, "a forecast without `history`")
   if (missing(uncertainty)) uncertainty <- !missing(method)
   warn_unused(
-    c(
-      draws = !missing(draws), method = !missing(method)
-    ) & isFALSE(uncertainty), "without `uncertainty`"
+    c(draws = !missing(draws), method = !missing(method)) &
+      isFALSE(uncertainty), "without `uncertainty`"
   )
   check_supplied(h, "h")
   if (isTRUE(uncertainty)) fit <- with_method(fit, method)

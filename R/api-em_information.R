@@ -53,11 +53,9 @@ em_information <- function(fit, scale = NULL) {
     }
   )
   structure(
-    c(
-      matrices, list(
-        rate = max(0, fractions), fractions = fractions, scale = scale
-      )
-    ),
+    c(matrices, list(
+      rate = max(0, fractions), fractions = fractions, scale = scale
+    )),
     class = "em_information"
   )
 }
@@ -65,12 +63,10 @@ em_information <- function(fit, scale = NULL) {
 #' @export
 print.em_information <- function(x, digits = 4, ...) {
   writeLines(paste("Diagonal of the information, on the", x$scale, "scale:"))
-  print(
-    signif(
-      do.call(cbind, lapply(x[c("complete", "missing", "observed")], diag)),
-      digits
-    )
-  )
+  print(signif(
+    do.call(cbind, lapply(x[c("complete", "missing", "observed")], diag)),
+    digits
+  ))
   writeLines(
     c("", paste("EM's rate of convergence:", format(x$rate, digits = digits)))
   )

@@ -16,9 +16,8 @@ em_relabel <- function(fit, order) {
   fit <- check_one_step(open_fit(fit), "`em_relabel()`")
   check_supplied(order, "order")
   k <- fit$model$k
-  if (has_alike_classes(fit$model) && setequal(
-    order, fit$model$classes$of
-  ) && !anyDuplicated(order)) {
+  if (has_alike_classes(fit$model) && setequal(order, fit$model$classes$of) &&
+    !anyDuplicated(order)) {
     order <- order_of_classes(fit$model, order)
   }
   if (!is.numeric(order) || length(order) != k ||

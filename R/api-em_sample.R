@@ -92,8 +92,7 @@ em_sample <- function(fit, draws = 4000, ..., chains = 4, prior = NULL,
   structure(
     list(
       fit = close_fit(open), theta = open$theta, sample = sample,
-      mixing = mixing,
-      chains = sample$chains, problems = problems
+      mixing = mixing, chains = sample$chains, problems = problems
     ),
     class = "em_sample"
   )
@@ -121,8 +120,7 @@ summary.em_sample <- function(object, level = 0.95, ...) {
   limits <- quantile_limits(t(draws), check_level(level))
   data.frame(
     mean = colMeans(draws), sd = apply(draws, 2, stats::sd),
-    lower = limits[, 1],
-    upper = limits[, 2], object$mixing
+    lower = limits[, 1], upper = limits[, 2], object$mixing
   )
 }
 

@@ -140,8 +140,7 @@ as_selection <- function(grid, results) {
   for (condition in said) rlang::cnd_signal(condition)
   table <- cbind(grid, list2DF(bind_rows(lapply(results, `[[`, "row"))))
   structure(
-    table,
-    class = c("em_selection", "data.frame"),
+    table, class = c("em_selection", "data.frame"),
     fits = stats::setNames(lapply(results, `[[`, "fit"), rownames(table))
   )
 }
@@ -156,9 +155,7 @@ all_forms <- function(arguments, shared) {
     return(covariance_codes)
   }
   x <- unpack_rows(arguments$x, serial = TRUE, "x")$x
-  columns <- all_columns(
-    evaluate_responses(x, check_data(arguments[["data"]]))
-  )
+  columns <- all_columns(evaluate_responses(x, check_data(arguments[["data"]])))
   if (sum(vapply(columns, is.numeric, NA)) == 1) {
     c("E", "V")
   } else {
@@ -181,8 +178,7 @@ selection_grid <- function(k, covariance, shared, factors, classes) {
     classes = each(classes, check_count, "classes")
   )
   expand.grid(
-    Filter(length, choices),
-    stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE
+    Filter(length, choices), stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE
   )
 }
 
@@ -241,8 +237,7 @@ rbind.em_selection <- function(...) {
     table
   })
   structure(
-    do.call(rbind, tables),
-    class = c("em_selection", "data.frame"),
+    do.call(rbind, tables), class = c("em_selection", "data.frame"),
     fits = do.call(c, unname(lapply(parts, attr, "fits")))
   )
 }
@@ -250,9 +245,8 @@ rbind.em_selection <- function(...) {
 #' @rdname em_select
 #' @export
 print.em_selection <- function(x, ...) {
-  if (is.null(attr(x, "fits")) || !all(
-    c(usual_criteria, "status", "k", "logLik", "df") %in% names(x)
-  )) {
+  if (is.null(attr(x, "fits")) ||
+    !all(c(usual_criteria, "status", "k", "logLik", "df") %in% names(x))) {
     return(NextMethod())
   }
   print_selection(x)
@@ -276,16 +270,14 @@ plot.em_selection <- function(x, criterion = "BIC", ...) {
   }
   panel(
     list(style = list(...)), c(at, max(at) + many * 0.22 * diff(range(at))),
-    shown,
-    xlab = layout$axis, xaxt = "n", ylab = layout$label
+    shown, xlab = layout$axis, xaxt = "n", ylab = layout$label
   )
   graphics::axis(1, unique(at))
   for (g in seq_along(groups)) {
     rows <- groups[[g]][order(at[groups[[g]]])]
     graphics::lines(
-      at[rows], y[rows],
-      type = "b", col = styles$col[g], lty = styles$lty[g], lwd = 2 - many / 2,
-      pch = ifelse(x$status[rows] %in% "ok", 19, 1)
+      at[rows], y[rows], type = "b", col = styles$col[g], lty = styles$lty[g],
+      lwd = 2 - many / 2, pch = ifelse(x$status[rows] %in% "ok", 19, 1)
     )
   }
   graphics::points(at[layout$best], y[layout$best], cex = 2.5)

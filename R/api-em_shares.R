@@ -48,17 +48,13 @@ em_shares <- function(fit, newdata = NULL, ..., level = 0.95,
   }
   value <- shares(fit$theta)
   fit <- with_method(
-    fit, method, fit$model$parameters$parts$membership,
-    boundaries = TRUE
+    fit, method, fit$model$parameters$parts$membership, boundaries = TRUE
   )
   cbind(component = names(value), if (is.null(fit$posterior)) {
     if (!is_survey(fit$frame)) {
-      note_rough(
-        fit,
-        intersect(
-          fit$model$parameters$parts$membership, fit$model$parameters$listed
-        )
-      )
+      note_rough(fit, intersect(
+        fit$model$parameters$parts$membership, fit$model$parameters$listed
+      ))
     }
     se <- delta_errors(
       fit, function(along) central_derivatives(shares, fit$theta, along),

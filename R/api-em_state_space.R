@@ -133,8 +133,7 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
   )
   quoted <- list(
     id = rlang::enquo(id), weights = rlang::enquo(weights),
-    sampling_weights = rlang::enquo(sampling_weights),
-    time = rlang::enquo(time)
+    sampling_weights = rlang::enquo(sampling_weights), time = rlang::enquo(time)
   )
   fit_composed(
     state_space_model(state_form(given)), inputs, quoted, match.call(),
@@ -148,9 +147,8 @@ state_form <- function(given) {
   walks <- type == "factors" && given$dynamics == "walk"
   warn_unused(
     c(
-      c(
-        period = !is.null(given$period), slope = !given$slope
-      ) & type != "seasonal",
+      c(period = !is.null(given$period), slope = !given$slope) &
+        type != "seasonal",
       c(
         factors = !is.null(given$factors), anchors = !is.null(given$anchors),
         dynamics = given$dynamics != "var"
@@ -189,8 +187,5 @@ augment.em_state_space <- function(x, data = NULL, newdata = NULL, ...) {
     columns$.fitted <- predict_rows(fit, frame, "response")
     columns$.resid <- frame$y[[1]] - columns$.fitted
   }
-  add_columns(
-    fit, newdata %||% data,
-    lapply(columns, to_input, frame)
-  )
+  add_columns(fit, newdata %||% data, lapply(columns, to_input, frame))
 }

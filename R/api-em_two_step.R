@@ -62,7 +62,9 @@ em_two_step <- function(fit, ..., membership = NULL, outcome = NULL,
     c(family = !is.null(family) && is.null(outcome)), "without `outcome`"
   )
   data <- check_data(data)
-  check_lengths(as.list(data)[seq_len(min(1, length(data)))], input_size(first$frame))
+  check_lengths(
+    as.list(data)[seq_len(min(1, length(data)))], input_size(first$frame)
+  )
   check_same_rows(data, fitted_columns(first), NULL)
   if (is_formula(outcome) && length(outcome) == 2) {
     outcome <- columns_formula(outcome, data %||% fitted_columns(first))

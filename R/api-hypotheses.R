@@ -52,8 +52,7 @@ deltaMethod.em_fit <- function(object, g., vcov. = vcov(object), ...,
   at <- match(names(values)[used], rownames(covariance) %||% names(values))
   car::deltaMethod(
     stats::setNames(values[used], plain(names(values)[used])), g.,
-    covariance[at, at, drop = FALSE], ...,
-    envir = envir
+    covariance[at, at, drop = FALSE], ..., envir = envir
   )
 }
 
@@ -65,9 +64,8 @@ linearHypothesis.em_fit <- function(model, hypothesis.matrix, ...,
     hypothesis.matrix <- testable_columns(rbind(hypothesis.matrix), tested)
   }
   car::linearHypothesis.default(
-    model, hypothesis.matrix, ...,
-    coef. = tested$coef[!is.na(tested$coef)], vcov. = tested$vcov,
-    suppress.vcov.msg = is.null(vcov.)
+    model, hypothesis.matrix, ..., coef. = tested$coef[!is.na(tested$coef)],
+    vcov. = tested$vcov, suppress.vcov.msg = is.null(vcov.)
   )
 }
 

@@ -93,12 +93,9 @@ log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
       }
     )
   }
-  details <- c(
-    out[names(out) != "value"],
-    list(
-      method = method, prior = target$prior, modes = modes, laplace = laplace
-    )
-  )
+  details <- c(out[names(out) != "value"], list(
+    method = method, prior = target$prior, modes = modes, laplace = laplace
+  ))
   do.call(structure, c(list(out$value, class = "em_evidence"), details))
 }
 

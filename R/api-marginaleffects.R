@@ -84,9 +84,8 @@ find_formula.em_fit <- function(x, ...) {
   model <- open_fit(x)$model
   covariates <- covariates_of(model$designs)
   right <- sum_of(lapply(covariates, as.name))
-  left <- as_formulas(x$inputs$x)[[1]][[2]] %||% as.name(
-    c(model$variables, "y")[1]
-  )
+  left <- as_formulas(x$inputs$x)[[1]][[2]] %||%
+    as.name(c(model$variables, "y")[1])
   structure(
     list(conditional = rlang::new_formula(left, right, globalenv())),
     class = c("insight_formula", "list")
@@ -100,14 +99,12 @@ get_varcov.em_fit <- function(x, vcov = NULL, vcov_args = NULL, ...) {
   }
   if (is_formula(vcov_args$cluster)) {
     vcov_args$cluster <- stats::model.frame(
-      vcov_args$cluster, fitted_columns(open_fit(x)),
-      na.action = stats::na.pass
+      vcov_args$cluster, fitted_columns(open_fit(x)), na.action = stats::na.pass
     )
   }
   name <- grep(
     paste0("^(vcov)?", sub("^vcov", "", vcov), "$"),
-    setdiff(getNamespaceExports("sandwich"), "vcovHC"),
-    value = TRUE
+    setdiff(getNamespaceExports("sandwich"), "vcovHC"), value = TRUE
   )
   if (length(name) == 0) {
     return(robust_vcov(x, vcov))

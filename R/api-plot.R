@@ -60,9 +60,8 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
   warn_unused(
     c(
       parm = !is.null(parm) && !type %in% c("bound", "ascent"),
-      rotation = !missing(rotation) && !identical(
-        model_plots(fit$model, fit)[[type]], plot_loadings
-      )
+      rotation = !missing(rotation) &&
+        !identical(model_plots(fit$model, fit)[[type]], plot_loadings)
     ),
     "on this plot"
   )

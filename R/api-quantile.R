@@ -64,9 +64,7 @@ quantile.em_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., variable = NULL,
     if (is.null(frame)) {
       return(stats::setNames(as.vector(values), labels))
     }
-    to_input(
-      matrix(values, n, dimnames = list(NULL, labels)), frame
-    )
+    to_input(matrix(values, n, dimnames = list(NULL, labels)), frame)
   }
   value <- at(fit$theta)
   if (!wants_interval(interval, c(level = !missing(level)))) {
@@ -101,16 +99,14 @@ quantile_intervals <- function(fit, variable, at, value, level) {
 
 #' @rdname quantile.em_fit
 #' @export
-em_hdr <- function(fit, probs = c(
-                     0.5, 0.95
-                   ), ..., variable = NULL, draws = 1e5) {
+em_hdr <- function(fit, probs = c(0.5, 0.95), ..., variable = NULL,
+                   draws = 1e5) {
   fit <- open_composed_fit(fit, "em_hdr")
   check_no_dots(...)
   probs <- check_probabilities(probs, "probs")
   model <- check_located(fit$model)
   variables <- vapply(
-    variable %||% model$variables, only_response, "",
-    model = model
+    variable %||% model$variables, only_response, "", model = model
   )
   if (length(variables) == 1) {
     warn_unused(c(draws = !missing(draws)), "on one response")

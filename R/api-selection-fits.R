@@ -13,12 +13,10 @@ form_call <- function(choice, family) {
   if (!(forms$covariance %||% "full") %in% covariance_forms) {
     recipe$args$shared <- NULL
   }
-  as.call(
-    c(
-      as.name(paste0("family_", recipe$name)),
-      utils::modifyList(recipe$args, forms)
-    )
-  )
+  as.call(c(
+    as.name(paste0("family_", recipe$name)),
+    utils::modifyList(recipe$args, forms)
+  ))
 }
 
 # For each row of the grid: its `row` of the table, its `fit` or `error`, and
@@ -95,26 +93,21 @@ best_finished <- function(fits, values, criterion) {
       Inf
     } else {
       score_fit(
-        open_fit(result$fit), own["count"],
-        screened = TRUE
+        open_fit(result$fit), own["count"], screened = TRUE
       )[[criterion]]
     }
   }
-  fits[[if (length(screened) > 0) which.min(values) else 1]] %||% stop(
-    result$error
-  )
+  fits[[if (length(screened) > 0) which.min(values) else 1]] %||%
+    stop(result$error)
 }
 
 can_screen <- function(name, arguments, classes, asked) {
   control <- arguments$control
-  possible <- all(
-    name %in% c("em_mixture", "em_hmm", "em_factor"), is.null(classes),
-    lengths(arguments[c("known", "start")]) == 0,
-    !vapply(arguments, is_shards, NA),
-    is.null(control) || (inherits(
-      control, "em_control"
-    ) && control$method == "batch" && !ran_to_order(control))
-  )
+  usual <- is.null(control) || (inherits(control, "em_control") &&
+    control$method == "batch" && !ran_to_order(control))
+  possible <- name %in% c("em_mixture", "em_hmm", "em_factor") && usual &&
+    is.null(c(classes, arguments[["known"]], arguments[["start"]])) &&
+    !any(vapply(arguments, is_shards, NA))
   warn_unused(
     c(screen = asked && !possible), "with this model, start or source of data"
   )

@@ -34,8 +34,7 @@ summary.em_fit <- function(object, level = 0.95, ..., method = "laplace") {
   warn_dots(...)
   with_hessian <- length(fit$theta) <= limits$dense
   fit <- with_method(
-    fit, method, public_rows(fit$model$parameters),
-    boundaries = TRUE
+    fit, method, public_rows(fit$model$parameters), boundaries = TRUE
   )
   if (with_hessian && fit$method == "laplace") trusted_laplace(fit)
   summarise_fit(fit, with_hessian, check_level(level))

@@ -202,7 +202,8 @@ fitted_data <- function(fit) {
   inputs <- fit$inputs
   given <- if (is.null(as_formulas(inputs$x))) inputs$x else inputs$data
   listed <- is_sequence_list(inputs$x) || is_sequence_object(inputs$x)
-  if (!isTRUE(fit$streamed) && (listed || NROW(given) == input_size(fit$frame))) {
+  whole <- listed || NROW(given) == input_size(fit$frame)
+  if (whole && !isTRUE(fit$streamed)) {
     return(given)
   }
   table <- frame_table(fit)

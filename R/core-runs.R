@@ -36,7 +36,7 @@ new_plan <- function(seeds, first = length(seeds), effort = 0, sampled = FALSE,
   )
 }
 
-# The best run of each job, side by side: see run_job() in src/bindings/engine.cpp.
+# The best run of each job, side by side: see run_job() in the core's bindings.
 # R can get on with a function of its own `meanwhile`.
 run_jobs <- function(jobs, control, meanwhile = NULL) {
   threads <- min(
@@ -120,8 +120,7 @@ gather_starts <- function(runs, sampled) {
     return(list(starts = starts))
   }
   best <- which.max(ifelse(finished, field(last, "objective"), -Inf))
-  starts$best <- usable &
-    abs(starts$objective - starts$objective[best]) < 0.01
+  starts$best <- usable & abs(starts$objective - starts$objective[best]) < 0.01
   chosen <- best
   if (sampled) {
     # The finishes are on other data, so they are traced as runs of their own.

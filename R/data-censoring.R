@@ -45,11 +45,9 @@ censor_again <- function(frame, variable, y) {
   low <- unique(old$at_most[censored & old$at_least == -Inf])
   high <- unique(old$at_least[censored & old$at_most == Inf])
   exact <- stats::na.omit(exact_values(frame, variable))
-  if (any(
-    lengths(list(low, high)) > 1,
-    is.finite(old$at_most - old$at_least) & censored
-  ) ||
-    any(exact < max(low, -Inf), exact > min(high, Inf))) {
+  if (length(low) > 1 || length(high) > 1 ||
+    any(is.finite(old$at_most - old$at_least) & censored) ||
+    any(exact < max(low, -Inf) | exact > min(high, Inf))) {
     fail(
       "unsupported", "The rows of ", code(variable),
       " were censored at different ",

@@ -5,8 +5,7 @@ plain_classes <- c(
   "factor", "Date", "POSIXt", "difftime", "integer64", "AsIs", "ts", "zoo",
   "irts", "timeSeries", "labelled", "haven_labelled", "avector", "units",
   "noquote", "glue", "poly", "basis", "loadings", "numeric", "double",
-  "integer", "matrix", "array",
-  "character", "logical"
+  "integer", "matrix", "array", "character", "logical"
 )
 
 # What to do with the classes that are met most often.

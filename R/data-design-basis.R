@@ -45,13 +45,10 @@ add_basis <- function(design, root, restricted, as_given) {
   x <- x[, kept, drop = FALSE]
   plain <- as_given | (design$common[kept] %||% isTRUE(design$empty)) |
     vapply(design$columns[kept], function(column) {
-      any(
-        grepl(
-          paste0(",", squeeze(column), "]"), squeeze(restricted),
-          fixed = TRUE,
-          useBytes = TRUE
-        )
-      )
+      any(grepl(
+        paste0(",", squeeze(column), "]"), squeeze(restricted), fixed = TRUE,
+        useBytes = TRUE
+      ))
     }, NA, USE.NAMES = FALSE)
   inverse <- basis <- diag(length(kept))
   if (!all(plain)) {
@@ -78,13 +75,17 @@ report_aliased <- function(design, kept) {
   if (length(kept) < length(design$columns)) {
     tell(
       "aliased", "In ", label, ", the other covariates determine ",
-      enumerate(code(design$columns[-kept])),
-      ". Aliased coefficients are `NA`."
+      enumerate(code(design$columns[-kept])), ". Aliased coefficients are `NA`."
     )
   }
 }
 
-design_spec <- function(design, values) {
+# The core's form of the design with some `name`, in the rows of a frame.
+design_spec <- function(model, frame, name) {
+  in_basis(model$designs[[name]], frame$designs[[name]])
+}
+
+in_basis <- function(design, values) {
   x <- values$x
   if (length(design$kept) < ncol(x)) {
     x <- x[, design$kept, drop = FALSE]

@@ -34,7 +34,9 @@ learn_design <- function(formula, covariates, n, made = NULL, whole = NULL) {
   covariates <- covariates[intersect(variables_of(terms), names(covariates))]
   learn <- function(covariates, n) {
     calls <- as.list(attr(terms, "variables"))
-    calls[-1] <- lapply(calls[-1], freeze, covariates, environment(terms), whole)
+    calls[-1] <- lapply(
+      calls[-1], freeze, covariates, environment(terms), whole
+    )
     attr(terms, "predvars") <- as.call(calls)
     model_frame(terms, covariates, n, drop.unused.levels = TRUE)
   }
@@ -135,9 +137,8 @@ goes_row_by_row <- function(design) {
 
 model_frame <- function(terms, covariates, n, ...) {
   data <- structure(
-    as.list(covariates),
-    names = as.character(names(covariates)), class = "data.frame",
-    row.names = .set_row_names(n)
+    as.list(covariates), names = as.character(names(covariates)),
+    class = "data.frame", row.names = .set_row_names(n)
   )
   frame <- explain_errors(
     suppressWarnings(
@@ -173,8 +174,7 @@ check_covariate <- function(x, name) {
     check_text(x, name, declared = is.factor(x))
     if (length(unique(x[!is.na(x)])) < 2) {
       refuse_column(
-        "constant", name, "has only one level",
-        hint = "Leave it out."
+        "constant", name, "has only one level", hint = "Leave it out."
       )
     }
   }

@@ -28,13 +28,10 @@ discrete_supports <- c("count", "category")
 encode_numbers <- function(x, name, family) {
   if (is_text(x) && !all(is.na(x))) {
     check_not_numbers(x, name, as.character(unique(x[!is.na(x)])), TRUE)
-    refuse_value(
-      "column", name, x, !is.na(x),
-      paste(
-        "but", family$use %||% paste("the", family$label, "family"),
-        "needs numbers"
-      )
-    )
+    refuse_value("column", name, x, !is.na(x), paste(
+      "but", family$use %||% paste("the", family$label, "family"),
+      "needs numbers"
+    ))
   }
   x <- as.double(x)
   infinite <- core_first_infinite(x)

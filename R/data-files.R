@@ -54,8 +54,7 @@ misread_separator <- function(data) {
 misread_decimals <- function(data) {
   names <- file_row_names(data)
   x <- data[[1]]
-  if (is.integer(x) && length(names) > 0 &&
-    all(matches(names, "^-?[0-9]+$")) &&
+  if (is.integer(x) && length(names) > 0 && all(matches(names, "^-?[0-9]+$")) &&
     !identical(names, as.character(seq_along(names)))) {
     c(
       paste0(
@@ -72,9 +71,8 @@ misread_title <- function(data) {
     return(NULL)
   }
   first <- vapply(data, function(x) c(first_text(x), NA_character_)[1], "")
-  unnamed <- ncol(data) > 1 && all(
-    matches(names(data)[-1], "^(X([.][0-9]+)?|[.]{3}[0-9]+)$")
-  )
+  unnamed <- ncol(data) > 1 &&
+    all(matches(names(data)[-1], "^(X([.][0-9]+)?|[.]{3}[0-9]+)$"))
   shifted <- ncol(data) == 1 && !is.null(file_row_names(data)) &&
     !is.na(first) && sum(data[[1]] %in% first) == 1
   if ((unnamed && !anyNA(first)) || shifted) {

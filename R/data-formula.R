@@ -24,8 +24,7 @@ formula_leaves <- function(expr) operands(expr, formula_operators)
 refuse_term <- function(formula, term, hint) {
   fail(
     "formula", "The formula ", code(deparse1(formula)), " has ",
-    code(deparse1(term)), ", which has no meaning here.",
-    hint = hint
+    code(deparse1(term)), ", which has no meaning here.", hint = hint
   )
 }
 
@@ -43,13 +42,10 @@ check_formula <- function(formula) {
   for (lag in all_calls(formula, "lag")) {
     f <- try(eval(lag[[1]], formula_env(formula)), silent = TRUE)
     if (identical(f, stats::lag)) {
-      refuse_term(
-        formula, lag,
-        paste(
-          "Only models of series read `lag()`, written without `stats::`.",
-          "Elsewhere, make the lagged column yourself."
-        )
-      )
+      refuse_term(formula, lag, paste(
+        "Only models of series read `lag()`, written without `stats::`.",
+        "Elsewhere, make the lagged column yourself."
+      ))
     }
   }
   formula
@@ -128,8 +124,7 @@ copy_needs <- function(expr, env, in_data, own) {
   variables <- all.vars(expr)
   for (name in setdiff(names, c("~", "+", intersect(in_data, variables)))) {
     value <- get0(
-      name, env,
-      mode = if (name %in% variables) "any" else "function"
+      name, env, mode = if (name %in% variables) "any" else "function"
     )
     if (!is.null(value) && !is_standard(value, name)) {
       own[[name]] <- if (is.function(value)) enclosed(value) else owned(value)

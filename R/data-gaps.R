@@ -27,8 +27,7 @@ check_steps <- function(steps, time, rows, clock) {
     if (!is.na(at)) {
       fail(
         "time", "The time ", format(time[at]), " in row ", rows[at], " ", why,
-        ".",
-        hint = hint
+        ".", hint = hint
       )
     }
   }

@@ -27,13 +27,10 @@ fixed_part <- function(formula) {
 random_part <- function(formula) {
   terms <- Filter(is_random_term, summands(right_side(formula)))
   if (length(terms) > 1) {
-    refuse_term(
-      formula, terms[[2]],
-      paste(
-        "There can be one term of random effects. For uncorrelated ones, use",
-        "`||`."
-      )
-    )
+    refuse_term(formula, terms[[2]], paste(
+      "There can be one term of random effects. For uncorrelated ones, use",
+      "`||`."
+    ))
   }
   if (length(terms) == 1) {
     bar <- terms[[1]][[2]]

@@ -202,8 +202,8 @@ holds_rows <- function(frame) {
 check_holds_rows <- function(frame, what) {
   if (!is.null(frame$ledger$stands_for)) {
     fail(
-      "unsupported", "A fit to ", frame$ledger$stands_for, " has no rows in it, and ",
-      what, " needs them."
+      "unsupported", "A fit to ", frame$ledger$stands_for,
+      " has no rows in it, and ", what, " needs them."
     )
   }
 }

@@ -21,6 +21,7 @@ stays_in_place <- function(x) {
 # For each column of the large tables and vectors that some inputs, or their
 # formulas, may have left in place.
 checksums <- function(inputs) {
+  inputs <- as.list(inputs)
   inputs <- inputs[rlang::names2(inputs) != "start" & lengths(inputs) > 0]
   sums <- lapply(inputs, function(x) {
     if (is_formula(x)) {

@@ -58,7 +58,9 @@ read_made <- function(reader, input, name) {
     all(vapply(given, is_series, NA))) {
     return(read_column(reader, input$variables, name, input$label))
   }
-  units <- split(seq_len(input$n), row_ids(list(input$id %||% logical(input$n))))
+  units <- split(
+    seq_len(input$n), row_ids(list(input$id %||% logical(input$n)))
+  )
   values <- lapply(units, function(rows) {
     blank <- lapply(reader$classes, blank_series, times$time[rows], times$step)
     clean_covariate(read_column(reader, blank, name))

@@ -33,9 +33,8 @@ collapse_rows <- function(frame, merge) {
 repeats_often <- function(frame) {
   n <- frame_size(frame)
   rows <- evenly_spaced(n, ceiling(10 * sqrt(n)))
-  n < 1e4 || length(rows) - max(
-    row_ids(frame_columns(subset_frame(frame, rows)))
-  ) > 10
+  n < 1e4 ||
+    length(rows) - max(row_ids(frame_columns(subset_frame(frame, rows)))) > 10
 }
 
 collapsed_frame <- function(frame, collapsed) {
@@ -59,8 +58,7 @@ check_distinct_rows <- function(frame, k, needed = k) {
   if (distinct < needed) {
     fail(
       "too_few_rows", "`k` is ", k, ", but the data have only ",
-      counted(distinct, "distinct row"), ".",
-      hint = "Choose a smaller `k`."
+      counted(distinct, "distinct row"), ".", hint = "Choose a smaller `k`."
     )
   }
 }

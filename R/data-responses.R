@@ -17,7 +17,8 @@ labelled_responses <- function(formula) {
 }
 
 # For each expression on the left of some formulas, or for a table of responses:
-# its `label`, `expr`, `env` and `source` formula, and its `value` and `columns`.
+# its `label`, `expr`, `env` and `source` formula, and its `value` and
+# `columns`.
 evaluate_responses <- function(x, data) {
   formulas <- as_formulas(x)
   if (is.null(formulas)) {

@@ -30,8 +30,7 @@ evaluate_argument <- function(quosure, name, data) {
 # components' `labels`. A fitting function takes one in place of an expression.
 held_argument <- function(value, formula, labels = NULL) {
   structure(
-    list(value = value, formula = formula, labels = labels),
-    class = "em_held"
+    list(value = value, formula = formula, labels = labels), class = "em_held"
   )
 }
 
@@ -59,7 +58,6 @@ hold_arguments <- function(quosures, data) {
   }, quosures, names(quosures))
   Filter(Negate(is.null), held)
 }
-
 
 hold_for_shards <- function(quosure) {
   expr <- rlang::quo_get_expr(quosure)

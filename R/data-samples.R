@@ -133,9 +133,7 @@ deal_folds <- function(frame, folds, strata = NULL) {
   turn <- order(strata %||% numeric(length(counts)), sample.int(length(counts)))
   ends <- replace(counts, turn, cumsum(counts[turn]))
   taken <- function(n) {
-    outer(
-      n, seq_len(folds), function(n, f) (n - f) %/% folds
-    )
+    outer(n, seq_len(folds), function(n, f) (n - f) %/% folds)
   }
   (taken(ends) - taken(ends - counts)) * weights / pmax(counts, 1)
 }

@@ -58,9 +58,8 @@ check_not_numbers <- function(x, name, values, many) {
 # or between its words. Signs, as in "A+" and "-1", tell levels apart.
 fold_text <- function(values) {
   folded <- utf8::utf8_normalize(
-    iconv(enc2utf8(values), "UTF-8", "UTF-8", sub = "byte"),
-    map_case = TRUE, map_compat = TRUE, map_quote = TRUE,
-    remove_ignorable = TRUE
+    iconv(enc2utf8(values), "UTF-8", "UTF-8", sub = "byte"), map_case = TRUE,
+    map_compat = TRUE, map_quote = TRUE, remove_ignorable = TRUE
   )
   folded <- gsub("^[\\s'\"]+|[\\s.,;:!'\"]+$", "", folded, perl = TRUE)
   folded <- gsub("(?<=[a-z])[\\s_.-]+(?=[a-z])|\\s+", " ", folded, perl = TRUE)

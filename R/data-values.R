@@ -28,8 +28,7 @@ plain_column <- function(x) {
 integer64_to_double <- function(x) {
   bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
   words <- matrix(nrow = 4, readBin(
-    bytes, "integer", 4 * length(x),
-    size = 2, signed = FALSE, endian = "little"
+    bytes, "integer", 4 * length(x), size = 2, signed = FALSE, endian = "little"
   ))
   top <- words[4, ] - 65536 * (words[4, ] >= 32768)
   values <- ((top * 65536 + words[3, ]) * 65536 + words[2, ]) * 65536 +

@@ -9,9 +9,8 @@ family_beta_binomial <- function(size = NULL, link = "logit") {
   density <- function(y, p) {
     own <- shapes(p)
     exp(
-      lchoose(p$trials, y) + lbeta(
-        y + own$a, pmax(p$trials - y, 0) + own$b
-      ) - lbeta(own$a, own$b)
+      lchoose(p$trials, y) + lbeta(y + own$a, pmax(p$trials - y, 0) + own$b) -
+        lbeta(own$a, own$b)
     )
   }
   vary_family(

@@ -17,8 +17,7 @@ family_beta <- function(link = "logit") {
           variable = term$variables, m_step = "refine"
         ),
         positive_block(
-          "precision", precision, term,
-          reach = 10 * k^2, m_step = "refine"
+          "precision", precision, term, reach = 10 * k^2, m_step = "refine"
         )
       )
     },

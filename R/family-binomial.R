@@ -1,12 +1,9 @@
 #' @rdname em_families
 #' @export
 family_binomial <- function(size = NULL, link = "logit") {
-  args <- c(
-    list(size = capture_size(rlang::enquo(size))),
-    check_link(
-      link, c("logit", "probit", "cloglog", "cauchit", "log", "identity")
-    )
-  )
+  args <- c(list(size = capture_size(rlang::enquo(size))), check_link(
+    link, c("logit", "probit", "cloglog", "cauchit", "log", "identity")
+  ))
   new_family(
     "binomial", args,
     support = "count", location = "prob", link = args$link,

@@ -9,9 +9,7 @@ family_categorical <- function() {
       list(type = "multinomial", levels = count_levels(term))
     },
     locate = function(p, term, model, frame) {
-      odds <- cbind(0, linear_predictors(
-        model$designs[[term$design]], frame$designs[[term$design]], p$coef
-      ))
+      odds <- cbind(0, linear_predictors(model, frame, term$design, p$coef))
       replace(p, "prob", list(exp(odds - as.vector(log_sum(asplit(odds, 2))))))
     },
     blocks = function(term, k) {
@@ -73,8 +71,7 @@ multinomial_blocks <- function(blocks, term, model) {
   )
   levels <- rep(term$levels[[1]][-1], each = length(design$columns))
   in_one_step(list(linear_block(
-    "coef", design, 0, 1,
-    sets = sets, variable = term$variables,
+    "coef", design, 0, 1, sets = sets, variable = term$variables,
     detail = paste0(levels, ",", design$columns)
   )))
 }

@@ -79,8 +79,7 @@ positive_block <- function(name, typical, term, reach = 10, ...) {
 count_block <- function(name, term, ...) {
   typical <- max(term$summary$mean, 0.5 / term$summary$count)
   positive_block(
-    name, typical, term,
-    reach = 3, floor = tiny * min(typical, 1), ...
+    name, typical, term, reach = 3, floor = tiny * min(typical, 1), ...
   )
 }
 

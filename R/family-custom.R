@@ -141,10 +141,7 @@ user_family <- function(kind, args, logs, step, core) {
     args$support, "support", setdiff(names(supports), "angle")
   )
   for (name in c("mean", "cdf", "draw")) {
-    check_function(
-      args[[name]], name,
-      optional = TRUE
-    )
+    check_function(args[[name]], name, optional = TRUE)
   }
   sizes <- function(term) {
     pmax(abs(values), if (support == "real") term$summary$sd else 1, 1e-100)
@@ -158,8 +155,7 @@ user_family <- function(kind, args, logs, step, core) {
     label = args$name, support = support, in_r = TRUE, start_rounds = 8,
     blocks = function(term, k) {
       list(bounded_block(
-        values, bounds, sizes(term),
-        variable = term$variables, m_step = step
+        values, bounds, sizes(term), variable = term$variables, m_step = step
       ))
     },
     core = function(term, frame, model) {

@@ -71,23 +71,18 @@ mixed_spec <- function(term, frame, model) {
   design <- model$designs[[term$design]]
   list(
     type = "mixed", rows = frame_size(frame), starts = unit_starts(frame),
-    z = design_spec(
-      model$designs[[term$random]], frame$designs[[term$random]]
-    )$x,
+    z = design_spec(model, frame, term$random)$x,
     origin = term$summary$mean * design$constant - design$offset,
     correlated = has_correlated_effects(term, model),
     ceiling = log(1e14 / term$summary$sd^2),
-    guarded = model$k > 1 && !term$family$args$shared && can_collapse(
-      term, model, "sd"
-    )
+    guarded = model$k > 1 && !term$family$args$shared &&
+      can_collapse(term, model, "sd")
   )
 }
 
 # `sd` becomes that of a row by itself, and `noise` what it was.
 locate_mixed <- function(p, term, model, frame) {
-  p$mean <- linear_predictors(
-    model$designs[[term$design]], frame$designs[[term$design]], p$coef
-  )[, 1]
+  p$mean <- linear_predictors(model, frame, term$design, p$coef)[, 1]
   z <- frame$designs[[term$random]]$x
   if (is.null(z)) {
     return(p)

@@ -7,13 +7,9 @@ family_negbin <- function(link = "log") {
     label = "negative binomial", support = "count", location = "mean",
     link = args$link, core = NULL,
     blocks = function(term, k) {
-      list(
-        count_block("mean", term),
-        positive_block(
-          "size", 2, term,
-          ceiling = 1e10 * max(1, term$summary$mean)
-        )
-      )
+      list(count_block("mean", term), positive_block(
+        "size", 2, term, ceiling = 1e10 * max(1, term$summary$mean)
+      ))
     },
     mean = function(p) p$mean,
     density = function(y, p) stats::dnbinom(y, p$size, mu = p$mean),

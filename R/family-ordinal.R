@@ -30,9 +30,7 @@ family_ordinal <- function(link = "logit") {
     label = "ordinal", link = args$link, regression_blocks = ordinal_blocks,
     ordered = TRUE,
     regression = function(term, frame, model) {
-      x <- design_spec(
-        model$designs[[term$design]], frame$designs[[term$design]]
-      )$x
+      x <- design_spec(model, frame, term$design)$x
       list(
         type = "ordinal", levels = count_levels(term), link = args$link,
         x = x[, -1, drop = FALSE]
@@ -41,7 +39,7 @@ family_ordinal <- function(link = "logit") {
     locate = function(p, term, model, frame) {
       design <- model$designs[[term$design]]
       shift <- linear_predictors(
-        design, frame$designs[[term$design]], p$coef, design$kept[-1]
+        model, frame, term$design, p$coef, design$kept[-1]
       )
       below <- link_functions(args$link)$linkinv(
         outer(-shift[, 1], p$threshold, `+`)
@@ -67,8 +65,7 @@ ordinal_blocks <- function(blocks, term, model) {
   neutral <- link_functions(term$family$link)$linkfun(seq_len(size - 1) / size)
   in_one_step(list(
     linear_block(
-      "coef", without_intercept(design), 0, 1,
-      variable = term$variables
+      "coef", without_intercept(design), 0, 1, variable = term$variables
     ),
     threshold_block(
       neutral + design$offset[1], design$basis[1, -1], term$variables,

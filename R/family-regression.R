@@ -93,11 +93,9 @@ with_coefficients <- function(blocks, term, model) {
   at <- location_place(blocks, family)
   location <- blocks[[at]]
   scale <- location$each$scale[1]
-  level <- suppressWarnings(
-    link_functions(family$link)$linkfun(
-      to_natural(location$each$neutral, scale)
-    )
-  )
+  level <- suppressWarnings(link_functions(family$link)$linkfun(
+    to_natural(location$each$neutral, scale)
+  ))
   if (!all(is.finite(level))) {
     refuse_column(
       "value", term$variables[1], "has a mean that the ", family$link,
@@ -115,8 +113,7 @@ with_coefficients <- function(blocks, term, model) {
     1
   }
   coefficients <- linear_block(
-    "coef", design, level, magnitude,
-    sets = length(term$variables),
+    "coef", design, level, magnitude, sets = length(term$variables),
     variable = rep(term$variables, each = length(design$columns))
   )
   c(list(coefficients), blocks[-at])
@@ -126,7 +123,7 @@ with_coefficients <- function(blocks, term, model) {
 family_spec <- function(term, frame, model) {
   family <- term$family
   x <- if (!is.null(term$design)) {
-    design_spec(model$designs[[term$design]], frame$designs[[term$design]])
+    design_spec(model, frame, term$design)
   }
   if (!uses_law(term)) {
     own <- if (is.null(x)) family$core else family$regression
@@ -147,8 +144,9 @@ family_spec <- function(term, frame, model) {
 }
 
 # A column for each set of the coefficients that are not aliased.
-linear_predictors <- function(design, values, coefficients,
-                              columns = design$kept) {
+linear_predictors <- function(model, frame, name, coefficients,
+                              columns = model$designs[[name]]$kept) {
+  values <- frame$designs[[name]]
   x <- if (length(columns) < ncol(values$x)) {
     values$x[, columns, drop = FALSE]
   } else {
@@ -163,9 +161,7 @@ locate <- function(p, term, model, frame) {
   if (!is.null(family$locate)) {
     return(family$locate(p, term, model, frame))
   }
-  predictors <- linear_predictors(
-    model$designs[[term$design]], frame$designs[[term$design]], p$coef
-  )
+  predictors <- linear_predictors(model, frame, term$design, p$coef)
   p[[family$location]] <- link_functions(family$link)$linkinv(
     if (ncol(predictors) == 1) predictors[, 1] else predictors
   )

@@ -49,8 +49,7 @@ censored_terms <- function(term, columns) {
   if (!term$family$censorable) {
     refuse_column(
       "family", term$variables[censored][1], "is censored, which the ",
-      term$family$label,
-      " family cannot take"
+      term$family$label, " family cannot take"
     )
   }
   if (length(censored) > 1 && !term$family$separable) {

@@ -39,8 +39,7 @@ family_von_mises <- function() {
     draw = function(n, p) {
       table <- von_mises_table(p$concentration)
       angles <- stats::approx(
-        table$cdf, table$angle, stats::runif(n),
-        ties = min
+        table$cdf, table$angle, stats::runif(n), ties = min
       )$y
       wrap_angle(p$mean + angles)
     }

@@ -9,8 +9,7 @@ family_weibull <- function() {
       shape <- min(term$summary$mean / term$summary$sd, 1e4, na.rm = TRUE)
       list(
         positive_block(
-          "scale", term$summary$mean, term, 3,
-          magnitude = 1 / max(shape, 1)
+          "scale", term$summary$mean, term, 3, magnitude = 1 / max(shape, 1)
         ),
         positive_block("shape", shape, term, 10 * k)
       )

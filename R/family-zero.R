@@ -46,7 +46,7 @@ family_zero <- function(family, type = "inflated", ...) {
   }
   type <- check_choice(type, "type", c("inflated", "hurdle", "truncated"))
   supports <- c("count", if (type != "truncated") c("positive", "non_negative"))
-  if (any(base$in_r, base$name == "zero", !base$support %in% supports)) {
+  if (base$in_r || base$name == "zero" || !base$support %in% supports) {
     fail(
       "family", "The ", base$label, " family has no ", quoted(type), " form."
     )
@@ -57,7 +57,7 @@ family_zero <- function(family, type = "inflated", ...) {
 with_zeros <- function(base, type) {
   counts <- base$support == "count"
   # Whether the family's own zeros are taken away.
-  cut <- all(counts, type != "inflated")
+  cut <- counts && type != "inflated"
   # What the family's own probabilities are multiplied by, above zero.
   scale <- function(p) {
     (1 - (p$zero %||% 0)) / if (cut) base$cdf(0, p, lower.tail = FALSE) else 1

@@ -160,10 +160,8 @@ note_outside_variables <- function(fit) {
 # none of them. So those columns are taken from it.
 data_as_table <- function(changes, fit) {
   x <- fit$inputs$x
-  if (any(
-    is.null(changes$data), !is.null(changes$x), is.null(x),
-    length(as_formulas(x)) > 0
-  )) {
+  if (is.null(changes$data) || !is.null(changes$x) || is.null(x) ||
+    length(as_formulas(x)) > 0) {
     return(changes)
   }
   data <- rlang::eval_tidy(changes$data)
@@ -188,7 +186,6 @@ data_as_table <- function(changes, fit) {
 outdates_start <- function(changes, fit) {
   rows <- !is.null(fit$frame) &&
     is_partition(fit$inputs$start, input_size(fit$frame))
-  !"start" %in% names(changes) && any(
-    c("k", if (rows) "data") %in% names(changes)
-  )
+  !"start" %in% names(changes) &&
+    any(c("k", if (rows) "data") %in% names(changes))
 }

@@ -34,8 +34,7 @@ with_checkpoints <- function(model, control, work) {
     )
   }
   result <- tryCatch(
-    work(control),
-    interrupt = identity, emlaplace_error = identity
+    work(control), interrupt = identity, emlaplace_error = identity
   )
   if (inherits(result, "interrupt")) {
     hand_back("interrupt", "The fit was interrupted.")

@@ -127,8 +127,7 @@ shuffle_units <- function(frame, control) {
   if (units == 1 && frame_size(frame) > 1) {
     fail(
       "method", "The batches of ", control$method,
-      " EM are whole sequences, and there is only one.",
-      hint = "Use batch EM."
+      " EM are whole sequences, and there is only one.", hint = "Use batch EM."
     )
   }
   take_units(frame, sample.int(units))

@@ -23,8 +23,7 @@ warn_disagreement <- function(fit) {
   )
   if (length(problems) > 0) {
     fit$problem <- paste(
-      c("Your functions disagree.", problems),
-      collapse = " "
+      c("Your functions disagree.", problems), collapse = " "
     )
     fit$converged <- FALSE
     caution(
@@ -48,12 +47,10 @@ gradient_disagreement <- function(model) {
     )
     worst <- which(!gaps < 1e-3)[1]
     if (!is.na(worst)) {
-      return(
-        paste0(
-          code(names(sources)[1]), " and ", code(names(sources)[worst]),
-          " imply different gradients."
-        )
-      )
+      return(paste0(
+        code(names(sources)[1]), " and ", code(names(sources)[worst]),
+        " imply different gradients."
+      ))
     }
   }
   NULL

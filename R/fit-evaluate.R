@@ -15,9 +15,8 @@ evaluate_fit <- function(fit, theta = NULL) {
 fit_log_lik <- function(fit) {
   structure(
     fit$log_lik %||% cached(fit, "log_lik", evaluate_fit(fit)$log_lik),
-    df = length(fit$theta) - count_idle(fit) + isTRUE(
-      fit$model$outliers$estimated
-    ),
+    df = length(fit$theta) - count_idle(fit) +
+      isTRUE(fit$model$outliers$estimated),
     nobs = fit$nobs, class = "logLik"
   )
 }
@@ -79,7 +78,9 @@ component_probabilities <- function(fit, frame) {
   state_prob(fit, frame)[, seq_len(fit$model$k), drop = FALSE]
 }
 
-as_markov <- function(fit) replace(fit, "model", list(with_histories(fit$model)))
+as_markov <- function(fit) {
+  replace(fit, "model", list(with_histories(fit$model)))
+}
 
 state_prob <- function(fit, frame) describe_rows(fit, frame)$prob
 

@@ -147,8 +147,7 @@ warn_unconverged <- function(fit) {
     fit$outcome <- "stalled"
   } else if (fell_short(fit) && is.null(fit$problem)) {
     caution(
-      "convergence", convergence_sentence(fit),
-      hint = how_to_continue(fit)
+      "convergence", convergence_sentence(fit), hint = how_to_continue(fit)
     )
   }
   fit

@@ -13,8 +13,7 @@ migrate_format_1 <- function(old) {
   if (is.numeric(old$inputs$known) && !is.null(old$labels) &&
     !identical(old$labels, known_labels(old$inputs$known, old$model$k))) {
     fit$inputs$known <- structure(
-      old$labels[old$inputs$known],
-      components = old$labels
+      old$labels[old$inputs$known], components = old$labels
     )
   }
   if (!is.null(old$na.action)) class(fit$na.action) <- "exclude"

@@ -28,8 +28,8 @@ new_fit <- function(model, result, inputs, call, ...) {
   set_result(fit, model, result)
 }
 
-# Plain values that a fit shows among its own elements, where other packages look
-# for them.
+# Plain values that a fit shows among its own elements, where other packages
+# look for them.
 model_fields <- function(model, fit) UseMethod("model_fields")
 
 #' @export
@@ -107,8 +107,7 @@ rebuild_internals <- function(fit) {
   agrees <- length(fit$theta) == length(free_rows(parameters)) && isTRUE(
     all.equal(
       estimates_at(parameters, fit$theta)$value[parameters$listed],
-      fit$estimates,
-      tolerance = 1e-10
+      fit$estimates, tolerance = 1e-10
     )
   )
   c(

@@ -38,9 +38,8 @@ pool_start <- function(start) {
 # Where the starts that did not reach the best value ended, once for each value.
 rival_optima <- function(runs, starts, most = 12) {
   rivals <- which(
-    !(starts$best %||% TRUE) & starts$outcome %in% c(
-      "converged", "step limit"
-    ) &
+    !(starts$best %||% TRUE) &
+      starts$outcome %in% c("converged", "step limit") &
       starts$objective > max(-Inf, starts$objective[starts$best]) - 20
   )
   rivals <- rivals[order(-starts$objective[rivals])]

@@ -9,7 +9,7 @@ permute_fit <- function(fit, order) {
 
   turn <- class_order(model, order)
   moved <- is.unsorted(turn)
-  if (any(is.null(turn), moved & isTRUE(model$classes$named))) {
+  if (is.null(turn) || (any(moved) && isTRUE(model$classes$named))) {
     fail("argument", "This `order` moves a component out of its class.")
   }
   from <- permuted_rows(parameters, order)
@@ -27,7 +27,7 @@ permute_fit <- function(fit, order) {
   move <- function(theta) {
     permuted_theta(order, theta, parameters, model$parameters)
   }
-  if (any(changed, labelled)) {
+  if (changed || labelled) {
     fit$optima <- lapply(fit$optima, move)
   }
   fit$inputs <- inputs
@@ -54,8 +54,7 @@ permute_inputs <- function(inputs, model, order, from) {
   }
   if (length(inputs$equal) > 0) {
     inputs$equal <- rapply(
-      list(inputs$equal), rename,
-      how = "list", argument = "equal"
+      list(inputs$equal), rename, how = "list", argument = "equal"
     )[[1]]
   }
   equations <- parameters$equations

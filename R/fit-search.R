@@ -20,7 +20,7 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
   )
   if (!is.null(result$best)) {
     hidden <- sampled || isTRUE(job$rows > frame_size(frame))
-    if (all(hidden, plan$effort > 0, model$k > 1)) {
+    if (hidden && plan$effort > 0 && model$k > 1) {
       result <- leave_boundaries(result, model, spec, control)
       result <- look_closer(result, model, frame, rows, spec, job, control)
       result <- look_beyond(result, model, frame, rows, spec, job, control)
@@ -37,10 +37,8 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
 search_plan <- function(model, control, sampled) {
   usual <- default_starts(model)
   count <- if (usual == 1) 1 else control$starts %||% usual
-  improves <- count > 1 && !isFALSE(
-    control$improve
-  ) && control$method == "batch" &&
-    control$tol > 0 && control$max_iter > 150
+  improves <- count > 1 && !isFALSE(control$improve) &&
+    control$method == "batch" && control$tol > 0 && control$max_iter > 150
   new_plan(
     sample.int(.Machine$integer.max, count),
     first = control$starts %||% if (model$k == 1) 4 else 8,
@@ -86,9 +84,8 @@ look_closer <- function(result, model, frame, sample, spec, job, control) {
       frame
     }
     result <- climb_on(rows, result, model, spec, control)
-    result$search$spare <- frame_size(rows) < (job$rows %||% frame_size(
-      frame
-    )) &&
+    result$search$spare <- frame_size(rows) <
+      (job$rows %||% frame_size(frame)) &&
       has_spare_component(model, rows, result$best$theta)
   }
   result

@@ -23,8 +23,7 @@ absorb_rows <- function(fit, newdata, given) {
   )
   fit$model$blueprint <- learn_labels(draft, NULL, model)$blueprint
   frame <- read_rows(
-    fit$model, input,
-    arguments = fitted_arguments, fitted = TRUE, after = old
+    fit$model, input, arguments = fitted_arguments, fitted = TRUE, after = old
   )
   joined <- is_grouped(old) && !all(is.na(continued_units(frame, old)))
   out <- if (!joined) absorb_statistics(fit, frame)

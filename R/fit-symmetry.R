@@ -3,25 +3,31 @@
 # Whether priors, constraints and known labels all survive a new order.
 order_checker <- function(fit) {
   model <- fit$model
-  parameters <- model$parameters
-  table <- parameters$table
-  same_prior <- prior_symmetry(parameters)
-  held <- (table$constrained & !is.na(table$fixed)) | table$determined
-  values <- ifelse(held, signif(natural_values(fit), 12), NA)
+  same_prior <- prior_symmetry(model$parameters)
+  same_constraints <- constraint_checker(fit)
   known <- unique(fit$frame$known[!is.na(fit$frame$known)])
-  against <- by_block(parameters, block_baselines)
-  bound <- which(table$constrained & !is.na(against))
   function(order) {
-    from <- permuted_rows(parameters, order)
+    from <- permuted_rows(model$parameters, order)
     turn <- class_order(model, order)
-    all(
-      !is.null(turn), turn[known] == known,
-      keeps_equations(parameters$equations, from),
-      from[against[bound]] == against[from[bound]]
-    ) && identical(values, values[from]) &&
-      identical(table$tie, match(table$tie[from], table$tie[from])) &&
+    !is.null(turn) && all(turn[known] == known) && same_constraints(from) &&
       identical(model$blocked, model$blocked[order, order, drop = FALSE]) &&
       (is.null(model$prior) || same_prior(from))
+  }
+}
+
+# The same for the constraints alone, when each row comes `from` another.
+constraint_checker <- function(fit) {
+  parameters <- fit$model$parameters
+  table <- parameters$table
+  held <- (table$constrained & !is.na(table$fixed)) | table$determined
+  values <- ifelse(held, signif(natural_values(fit), 12), NA)
+  against <- by_block(parameters, block_baselines)
+  bound <- which(table$constrained & !is.na(against))
+  function(from) {
+    keeps_equations(parameters$equations, from) &&
+      all(from[against[bound]] == against[from[bound]]) &&
+      identical(values, values[from]) &&
+      identical(table$tie, match(table$tie[from], table$tie[from]))
   }
 }
 
@@ -48,9 +54,8 @@ find_symmetries <- function(fit) {
     flips = flips, class = class, log_size = sum(lfactorial(tabulate(class)))
   )
   out$partial <- lfactorial(k) - out$log_size > log(5041)
-  others <- if (has_alike_classes(fit$model) && max(
-    fit$model$classes$of
-  ) <= 7) {
+  others <- if (has_alike_classes(fit$model) &&
+    max(fit$model$classes$of) <= 7) {
     out$partial <- is_restricted(fit$model)
     lapply(
       all_orders(max(fit$model$classes$of))[-1], order_of_classes,

@@ -93,7 +93,7 @@ two_step_inputs <- function(first, added, input) {
   inputs <- revive_inputs(first$inputs)
   formulas <- as_formulas(inputs$x) %||% list(rlang::new_formula(
     as.call(c(quote(cbind), lapply(names(input$responses), as.name))), 1,
-    baseenv()
+    new.env(parent = baseenv())
   ))
   data <- as.list(added$data)
   own <- names(input$variables) %in% c(

@@ -13,8 +13,7 @@ compare_labels <- function(predicted, truth, weights, matched) {
   }
   check_limit(max(nlevels(truth), nlevels(predicted)), "levels", "classes")
   counts <- as.table(tapply(
-    weights[used], list(truth = truth, predicted = predicted), sum,
-    default = 0
+    weights[used], list(truth = truth, predicted = predicted), sum, default = 0
   ))
   size <- max(dim(counts))
   square <- matrix(0, size, size)

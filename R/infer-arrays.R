@@ -15,8 +15,7 @@ model_arrays.default <- function(model, fit) {
     "rectangular"
   )
   rows <- lapply(
-    stats::setNames(nm = pieces), row_property,
-    parameters = parameters
+    stats::setNames(nm = pieces), row_property, parameters = parameters
   )
   rows$component[row_property(parameters, "unnumbered")] <- NA
   rows <- take_rows(c(rows, list(value = value)), setdiff(
@@ -54,8 +53,7 @@ term_matrices <- function(term, model, value) {
 # An array with a dimension for each index that the block's names have. Where
 # each variable has its own details, such as levels, a list of such arrays.
 shape_values <- function(rows) {
-  if (any(rows$labelled) && !all(is.na(rows$detail)) &&
-    !rows$rectangular[1]) {
+  if (any(rows$labelled) && !all(is.na(rows$detail)) && !rows$rectangular[1]) {
     variables <- factor(rows$variable, unique(rows$variable))
     rows$labelled[] <- FALSE
     return(lapply(split(seq_along(variables), variables), function(at) {

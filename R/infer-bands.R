@@ -1,9 +1,8 @@
 # Pointwise intervals for predictions.
 
 wants_interval <- function(interval, given) {
-  wanted <- check_choice(
-    interval, "interval", c("none", "confidence")
-  ) != "none"
+  wanted <- check_choice(interval, "interval", c("none", "confidence")) !=
+    "none"
   warn_unused(given & !wanted, "without `interval`")
   wanted
 }

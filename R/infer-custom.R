@@ -53,8 +53,7 @@ model_free_energy.custom_model <- function(model, fit, q, theta) {
 model_resampler.custom_model <- function(model, fit, resample) {
   if (!is.function(resample)) {
     fail(
-      "unsupported",
-      "The bootstrap of a custom model needs `resample`: a ",
+      "unsupported", "The bootstrap of a custom model needs `resample`: a ",
       "function that takes `data` and returns a resample of it."
     )
   }
@@ -76,8 +75,7 @@ model_posterior.custom_model <- function(model, fit, log_prior) {
   log_lik <- user_steps(model)$log_lik
   if (is.null(log_lik) || !is.function(log_prior)) {
     fail(
-      "unsupported",
-      "The evidence for a custom model needs ",
+      "unsupported", "The evidence for a custom model needs ",
       "`log_lik` in the fit, and `log_prior` here."
     )
   }
@@ -93,8 +91,7 @@ model_posterior.custom_model <- function(model, fit, log_prior) {
   objective(start)
   steps <- smooth_steps(model, start)
   best <- stats::optim(
-    0 * start, function(x) -safely(start + x * steps),
-    method = "BFGS",
+    0 * start, function(x) -safely(start + x * steps), method = "BFGS",
     control = list(reltol = 1e-15, maxit = 1000)
   )
   theta <- start + best$par * steps

@@ -28,9 +28,8 @@ derived_errors <- function(fit, run, value) {
 # The rows that the function depends on, where the method needs to know.
 used_rows <- function(fit, method, run, value) {
   rows <- fit$model$parameters$listed
-  if (!rlang::is_string(method) || !startsWith(
-    "auto", method
-  ) || is_wide(fit)) {
+  if (!rlang::is_string(method) || !startsWith("auto", method) ||
+    is_wide(fit)) {
     return(rows)
   }
   values <- listed_estimates(fit)

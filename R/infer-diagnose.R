@@ -9,10 +9,8 @@ diagnose <- function(fit, with_hessian) {
   about <- model_describe(fit$model, fit)
   sound <- at_mode && length(flat) == 0
   checks <- list2DF(bind_rows(list(
-    diagnose_convergence(fit, off, with_hessian),
-    diagnose_support(fit),
-    diagnose_outliers(fit),
-    if (at_mode) diagnose_flatness(fit, flat),
+    diagnose_convergence(fit, off, with_hessian), diagnose_support(fit),
+    diagnose_outliers(fit), if (at_mode) diagnose_flatness(fit, flat),
     if (sound) diagnose_information(fit),
     about$optima %||% diagnose_optima(fit, sound),
     if (sound) diagnose_shape(fit),
@@ -102,9 +100,8 @@ diagnose_optima <- function(fit, sound = FALSE) {
     )
   } else if (search$gap < 3) {
     # One that differs in few parameters leaves the others as they are.
-    slight <- sound && any(is_rough(fit)) && free_share(
-      fit, roughness(fit) %in% "rival"
-    ) < 0.1
+    slight <- sound && any(is_rough(fit)) &&
+      free_share(fit, roughness(fit) %in% "rival") < 0.1
     finding(
       "optima", if (slight) "note" else "problem",
       paste0(
@@ -118,8 +115,6 @@ diagnose_optima <- function(fit, sound = FALSE) {
   }
 }
 
-
-
 diagnose_boundaries <- function(names, why) {
   if (length(names) == 0) {
     return(finding("boundaries", "ok", "No estimate is on a boundary."))
@@ -128,8 +123,7 @@ diagnose_boundaries <- function(names, why) {
     "boundaries", "note",
     paste0(
       "On a boundary, so without a standard error: ",
-      enumerate(code(names), 10), ".",
-      if (!is.null(why)) paste0(" ", why)
+      enumerate(code(names), 10), ".", if (!is.null(why)) paste0(" ", why)
     ),
     "Other errors hold these fixed. `method = \"auto\"` gives them intervals."
   )
@@ -141,8 +135,6 @@ diagnose_flatness <- function(fit, names) {
   }
   finding("identification", "problem", flat_sentence(names), flat_remedy(fit))
 }
-
-
 
 # The intervals are a problem once over half of them are rough.
 diagnose_shape <- function(fit) {

@@ -69,10 +69,7 @@ parts_density <- function(parts, y) {
 # Of each row by itself, or in a chain given the earlier ones.
 row_densities <- function(fit, frame) {
   frame <- ungroup(frame)
-  replace(
-    exp(row_logs(fit, frame)), blank_rows(frame),
-    NA
-  )
+  replace(exp(row_logs(fit, frame)), blank_rows(frame), NA)
 }
 
 response_cdf <- function(fit, frame) {
@@ -153,8 +150,7 @@ level_holding <- function(mass_above, wanted, heights) {
     return(exp(ends[1]))
   }
   exp(stats::uniroot(
-    function(at) mass_above(exp(at)) - wanted, ends,
-    tol = 1e-9
+    function(at) mass_above(exp(at)) - wanted, ends, tol = 1e-9
   )$root - 1e-8)
 }
 

@@ -7,9 +7,8 @@ loading_table <- function(fit, rotation, standardise, level,
   model <- fit$model
   factors <- seq_len(ncol(model$terms[[1]]$loadings))
   pairs <- upper_pairs(length(factors))
-  if (what == "correlations" && (length(
-    factors
-  ) == 1 || rotation %in% orthogonal_rotations)) {
+  if (what == "correlations" &&
+    (length(factors) == 1 || rotation %in% orthogonal_rotations)) {
     fail("argument", "Factors are correlated only under an oblique `rotation`.")
   }
   rotate <- rotator(fit, rotation, standardise)
@@ -34,8 +33,7 @@ loading_table <- function(fit, rotation, standardise, level,
   )
   data.frame(
     component = rep(seq_len(model$k), each = length(labels[[1]])), labels,
-    rotated_columns(fit, values, rotation, level, range),
-    row.names = NULL
+    rotated_columns(fit, values, rotation, level, range), row.names = NULL
   )
 }
 
@@ -116,10 +114,8 @@ model_goodness.factor_model <- function(model, fit, replicates) {
 model_deviance.factor_model <- function(model, fit) {
   term <- model$terms[[1]]
   d <- length(term$variables)
-  if (any(
-    model$k > 1, term$family$args$errors != "gaussian", has_shards(fit),
-    fit$nobs <= d, d > 200
-  )) {
+  if (model$k > 1 || term$family$args$errors != "gaussian" || has_shards(fit) ||
+    fit$nobs <= d || d > 200) {
     return(NULL)
   }
   cached(fit, "deviance", {
@@ -137,9 +133,8 @@ model_deviance.factor_model <- function(model, fit) {
     if (!is.null(best)) {
       list(
         g2 = max(0, 2 * (best$log_lik - as.numeric(log_lik))),
-        df = choose(d + 1, 2) + d * (!isTRUE(term$centred)) - attr(
-          log_lik, "df"
-        )
+        df = choose(d + 1, 2) + d * (!isTRUE(term$centred)) -
+          attr(log_lik, "df")
       )
     }
   })

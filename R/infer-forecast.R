@@ -25,8 +25,7 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id,
   colnames(states) <- sprintf("state_%s", colnames(states))
   values <- do.call(rbind, lapply(fit$model$variables, function(name) {
     parts <- unlist(
-      lapply(scenarios, function(own) own$parts[[name]]),
-      recursive = FALSE
+      lapply(scenarios, function(own) own$parts[[name]]), recursive = FALSE
     )
     forecast_response(parts, length(thetas), length(ahead), name, level)
   }))
@@ -40,8 +39,7 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id,
   if (is.null(unit_labels(past))) out$id <- NULL
   if (all(is.na(out$level))) out$level <- NULL
   structure(
-    out,
-    class = c("em_forecast", "data.frame"),
+    out, class = c("em_forecast", "data.frame"),
     history = recent_history(fit, past, h), level = level
   )
 }

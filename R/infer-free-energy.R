@@ -23,8 +23,7 @@ model_free_energy.composed_model <- function(model, fit, q, theta) {
     return(list(
       expected = expected_rows(at_theta(fit, theta), frame, prob),
       entropy = -expectation(
-        prob, log(prob),
-        weigh(opens_unit(frame) | !is_grouped(frame), frame)
+        prob, log(prob), weigh(opens_unit(frame) | !is_grouped(frame), frame)
       )
     ))
   }

@@ -55,8 +55,7 @@ read_future <- function(model, past, h, newdata) {
   if (!is.null(newdata) && is.null(column_names(newdata))) {
     fail(
       "newdata", "`newdata` must be a data frame of future covariates, not ",
-      found(newdata), ".",
-      hint = hint
+      found(newdata), ".", hint = hint
     )
   }
   if (is.null(newdata)) {
@@ -67,12 +66,12 @@ read_future <- function(model, past, h, newdata) {
   known <- future_variables(model, past, max(h, 2))$take
   given <- Filter(function(x) !all(is.na(x)), input$variables)
   responses <- c(model$variables, response_variables(model$blueprint))
-  for (name in utils::head(setdiff(intersect(responses, names(given)), known), 1)) {
+  responses <- setdiff(intersect(responses, names(given)), known)
+  for (name in utils::head(responses, 1)) {
     report <- if (length(known) == 0) fail else caution
     report(
       "newdata", "`newdata` has values of the response ", code(name),
-      ", which a forecast cannot use.",
-      hint = hint
+      ", which a forecast cannot use.", hint = hint
     )
   }
   id <- future_ids(model, input)

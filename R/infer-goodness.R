@@ -17,9 +17,8 @@ model_goodness.composed_model <- function(model, fit, replicates) {
     list(cells = table$cells, residuals = pair_residuals(fit, fit$frame))
   )
   usable <- !is_survey(fit$frame) && !is_stepwise(fit)
-  replicates <- replicates %||% if (is.na(
-    test$p_value
-  ) && test$df > 0 && usable) {
+  untested <- is.na(test$p_value) && test$df > 0
+  replicates <- replicates %||% if (untested && usable) {
     199
   } else {
     0
@@ -61,9 +60,8 @@ summed_classes <- function(prob, weights) {
   cbind(crossprod(shares, modal), -colSums(shares * log(prob + 1e-300)))
 }
 
-classification_quality <- function(fit, sums = sum_over_data(
-                                     fit, classification_sums
-                                   )) {
+classification_quality <- function(fit, sums = NULL) {
+  sums <- sums %||% sum_over_data(fit, classification_sums)
   k <- nrow(sums)
   counts <- sums[, seq_len(k), drop = FALSE]
   names <- if (k == state_count(fit$model)) {
@@ -95,8 +93,7 @@ bootstrap_goodness <- function(fit, out, replicates) {
     frames <- simulated_frames(fit, count)
     jobs <- lapply(frames, function(frame) {
       searcher(
-        fitted_rows(fit$model, frame), 8,
-        points = list(softened_theta(fit))
+        fitted_rows(fit$model, frame), 8, points = list(softened_theta(fit))
       )
     })
     Map(function(run, frame) {
@@ -105,9 +102,8 @@ bootstrap_goodness <- function(fit, out, replicates) {
   }))
   beyond <- do.call(cbind, simulated) >= statistics(fit, fit$frame) - 1e-6
   p <- (1 + rowSums(beyond)) / (1 + ncol(beyond))
-  out[c(
-    "p_value", "p_value_x2", "replicates"
-  )] <- list(p[1], p[2], ncol(beyond))
+  out[c("p_value", "p_value_x2")] <- list(p[1], p[2])
+  out$replicates <- ncol(beyond)
   out$residuals$p_value <- p[-(1:2)]
   out
 }

@@ -162,9 +162,8 @@ model_paths.hmm_model <- function(model, fit, frame, count) {
       )
     }
     # The smoothed probabilities stand in where the filter's have underflowed.
-    weights <- (cell(
-      rows$filter, at, from
-    ) + 1e-250 * cell(rows$prob, at, from)) *
+    weights <- (cell(rows$filter, at, from) +
+      1e-250 * cell(rows$prob, at, from)) *
       cell(moves, at + 1, from %% k * k + to %% k)
     drawn <- draw_category(weights / rowSums(weights), stats::runif(length(to)))
     paths[at, ] <- as.integer(from[cbind(seq_along(to), drawn)] + 1)

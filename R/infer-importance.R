@@ -7,17 +7,14 @@ sample_evidence <- function(target, draws) {
   if (is.null(target$maps)) {
     fail(
       "limit", "Importance sampling can average over at most 5,040 ",
-      "symmetries, or 7 components.",
-      hint = "Use `method = \"laplace\"`."
+      "symmetries, or 7 components.", hint = "Use `method = \"laplace\"`."
     )
   }
   if (size == 0) {
-    return(
-      list(
-        value = target$modes[[1]]$objective, mc_error = 0, pareto_k = -Inf,
-        effective_draws = draws
-      )
-    )
+    return(list(
+      value = target$modes[[1]]$objective, mc_error = 0, pareto_k = -Inf,
+      effective_draws = draws
+    ))
   }
   check_limit(size * as.double(draws), "cells", "drawn values")
   target$df <- max(5, size / 3)
@@ -92,12 +89,9 @@ evaluate_proposal <- function(proposal, thetas, maps, target, apart = FALSE,
       log_constant = log(part$share) + constant - sum(log(diag(part$root)))
     )
   })
-  spec <- c(
-    maps,
-    list(
-      maps = count_maps(maps), df = df, angles = target$angles, parts = parts
-    )
-  )
+  spec <- c(maps, list(
+    maps = count_maps(maps), df = df, angles = target$angles, parts = parts
+  ))
   call_core(core_proposal(spec, thetas, apart, log_weights, target$threads))
 }
 

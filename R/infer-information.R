@@ -26,8 +26,7 @@ information_of <- function(fit) {
 has_cheap_hessian <- function(fit, most = 200) {
   size <- length(fit$theta)
   is_cached(fit, "laplace") || is_cached(fit, "information", fit$cache) ||
-    (size <= most && count_rows(fit) *
-      size^2 < 5e6 * most)
+    (size <= most && count_rows(fit) * size^2 < 5e6 * most)
 }
 
 with_working_names <- function(matrix, fit) {
@@ -43,8 +42,7 @@ missing_fractions <- function(information) {
     return(numeric())
   }
   root <- tryCatch(
-    chol(information$complete[kept, kept]),
-    error = function(e) NULL
+    chol(information$complete[kept, kept]), error = function(e) NULL
   )
   if (is.null(root)) {
     return(NA_real_)

@@ -66,9 +66,7 @@ model_restart <- function(model, fit, frame, initial) UseMethod("model_restart")
 #' @export
 model_restart.default <- function(model, fit, frame, initial) {
   if (!is.null(initial)) {
-    fail(
-      "argument", "`initial` is for hidden Markov models."
-    )
+    fail("argument", "`initial` is for hidden Markov models.")
   }
   identity
 }

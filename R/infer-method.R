@@ -42,9 +42,8 @@ is_sampled <- function(fit, boundaries = TRUE) {
   }
   status <- laplace_of(fit)$status
   doubt <- !is.null(off_mode(fit)) || is_spurious(fit) || "flat" %in% status
-  moves & status != "fixed" & (doubt | is_rough(
-    fit
-  ) | (boundaries & status == "boundary"))
+  moves & status != "fixed" &
+    (doubt | is_rough(fit) | (boundaries & status == "boundary"))
 }
 
 # An interval needs less of its chains than em_sample() asks. If they fall short
@@ -52,8 +51,7 @@ is_sampled <- function(fit, boundaries = TRUE) {
 checked_sample <- function(fit, rows) {
   for (round in 1:2) {
     sample <- sample_posterior(
-      fit, c(2000, 8000)[round], 4,
-      warm_up = c(200, 500)[round],
+      fit, c(2000, 8000)[round], 4, warm_up = c(200, 500)[round],
       acceptance = c(0.85, 0.95)[round]
     )
     mixing <- mixing_table(sample, rows)
@@ -95,16 +93,14 @@ sampled_intervals <- function(fit, rows, level) {
   for (i in which(estimates(fit)$boundary[rows])) {
     above <- isTRUE(estimate[i] > stats::median(values[i, ]))
     inner <- stats::quantile(
-      values[i, ], if (above) 1 - level else level,
-      names = FALSE
+      values[i, ], if (above) 1 - level else level, names = FALSE
     )
     limits[i, ] <- sort(c(estimate[i], inner), na.last = TRUE)
   }
   bulk <- quantile_limits(values, max(level, 0.99))
   far <- which(
-    !estimates(
-      fit
-    )$boundary[rows] & (estimate < bulk[, 1] | estimate > bulk[, 2])
+    !estimates(fit)$boundary[rows] &
+      (estimate < bulk[, 1] | estimate > bulk[, 2])
   )
   if (length(far) > 0) {
     caution(
@@ -127,9 +123,8 @@ within_reach <- function(fit, rows, limits, se, level) {
   value <- estimates(fit)$value[rows]
   ends <- interval_ranges(parameters, rows)
   reach <- function(room) {
-    stats::qnorm((1 + level) / 2) * se * ifelse(
-      room < se, 1 + 2 * (room / se)^2, Inf
-    )
+    stats::qnorm((1 + level) / 2) * se *
+      ifelse(room < se, 1 + 2 * (room / se)^2, Inf)
   }
   near <- which(!is.na(row_property(parameters, "lower")[rows]) & se > 0)
   limits[near, 2] <- pmin(limits[, 2], value + reach(value - ends[, 1]))[near]

@@ -25,9 +25,8 @@ check_nested <- function(fits, verb) {
       }
     )
   }
-  if (attr(
-    fit_log_lik(fits[[1]]), "df"
-  ) >= attr(fit_log_lik(fits[[2]]), "df")) {
+  df <- vapply(fits, function(fit) attr(fit_log_lik(fit), "df") + 0, 0)
+  if (df[1] >= df[2]) {
     fail("argument", "`small` must have fewer free parameters than `large`.")
   }
 }

@@ -7,10 +7,8 @@ diagnose_outliers <- function(fit) {
     !is.null(term$family$ellipse) && !isTRUE(term$censored) &&
       !"df" %in% model$parameters$table$key[term$rows]
   }
-  open <- all(
-    model_traits(model)$takes_outliers, is.null(model$outliers),
+  open <- model_traits(model)$takes_outliers && is.null(model$outliers) &&
     !has_groups(model)
-  )
   if (!open || !all(vapply(model$terms, light, NA))) {
     return(NULL)
   }
@@ -20,11 +18,9 @@ diagnose_outliers <- function(fit) {
     rows <- describe_rows(fit, frame)
     # The logarithm of the uniform density, as a ratio to the fit's. A box along
     # the principal axes would also gain from correlations that the form omits.
-    ratio <- outlier_log_density(outlier_box(model), frame) -
-      rows$log_density
-    stray_rows(fit, frame, ratio) %||% diffuse_component(
-      fit, frame, rows, ratio
-    )
+    ratio <- outlier_log_density(outlier_box(model), frame) - rows$log_density
+    stray_rows(fit, frame, ratio) %||%
+      diffuse_component(fit, frame, rows, ratio)
   })
 }
 
@@ -69,8 +65,7 @@ diffuse_component <- function(fit, frame, rows, ratio) {
       "outliers", "note",
       paste(
         state_name(fit, diffuse[1]),
-        "is spread over all the data, and may only",
-        "be collecting outliers."
+        "is spread over all the data, and may only", "be collecting outliers."
       ),
       "Try one component fewer, with `outliers = TRUE`."
     )

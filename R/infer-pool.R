@@ -22,11 +22,9 @@ diagnose_pool_modes <- function(fit) {
   own <- which.min(abs(fit$modes$mean - fit$theta))
   elsewhere <- 1 - fit$modes$mass[own]
   if (elsewhere < 0.01) {
-    return(
-      finding(
-        "optima", "ok", "No other mode holds as much as 1% of the posterior."
-      )
-    )
+    return(finding(
+      "optima", "ok", "No other mode holds as much as 1% of the posterior."
+    ))
   }
   finding(
     "optima", "problem",

@@ -76,11 +76,11 @@ posterior_modes <- function(fit, proper) {
   spec <- fit_spec(proper)
   parameters <- proper$model$parameters
   group <- symmetries(proper)
-  maps <- if (all(!is.null(group$orders), group$log_size < log(5041))) {
+  maps <- if (!is.null(group$orders) && group$log_size < log(5041)) {
     symmetry_maps(parameters, group)
   }
   runs <- runs_to_modes(fit, proper, spec, group)
-  untried <- any(group$partial, length(group$broken) > 120)
+  untried <- isTRUE(group$partial) || length(group$broken) > 120
   heights <- vapply(runs, `[[`, 0, "objective")
   angles <- periodic_rows(parameters)[free_rows(parameters)]
   turning <- rotation_elements(parameters)
@@ -92,9 +92,8 @@ posterior_modes <- function(fit, proper) {
     if (!any(vapply(modes, is_same_mode, NA, run, copies, angles))) {
       mode <- describe_mode(run, spec, group, maps, angles)
       if (length(turning) > 0) {
-        mode$log_volume <- fit_objectives(
-          whole, cbind(run$theta)
-        ) - run$objective
+        mode$log_volume <- fit_objectives(whole, cbind(run$theta)) -
+          run$objective
       }
       modes <- c(modes, list(mode))
     }
@@ -126,9 +125,8 @@ posterior_modes <- function(fit, proper) {
 # may lie within two of it.
 image_distances <- function(mode, theta, maps, angles) {
   gaps_in <- function(elements, which) {
-    gaps <- apply_maps(
-      take_maps(maps, which, elements), theta
-    ) - mode$theta[elements]
+    gaps <- apply_maps(take_maps(maps, which, elements), theta) -
+      mode$theta[elements]
     gaps[angles[elements], ] <- wrap_angle(gaps[angles[elements], ])
     gaps
   }
@@ -138,9 +136,8 @@ image_distances <- function(mode, theta, maps, angles) {
     se <- sqrt(rowSums(mode$root^2))
     for (elements in in_chunks(order(se / pmax(abs(theta), se)), 8)) {
       if (length(near) < 30) break
-      near <- near[colSums(
-        abs(gaps_in(elements, near)) > 2 * se[elements]
-      ) == 0]
+      near <- near[colSums(abs(gaps_in(elements, near)) > 2 * se[elements]) ==
+        0]
     }
   }
   gaps <- gaps_in(seq_along(theta), near)
@@ -149,9 +146,8 @@ image_distances <- function(mode, theta, maps, angles) {
 
 is_same_mode <- function(mode, run, maps, angles) {
   abs(mode$objective - run$objective) < 1e-5 &&
-    (is.null(maps) || ncol(mode$flat) > 0 || any(
-      image_distances(mode, run$theta, maps, angles) < 0.1
-    ))
+    (is.null(maps) || ncol(mode$flat) > 0 ||
+    any(image_distances(mode, run$theta, maps, angles) < 0.1))
 }
 
 describe_mode <- function(run, spec, group, maps, angles) {
@@ -167,8 +163,7 @@ describe_mode <- function(run, spec, group, maps, angles) {
   }
   # Components that coincide give fewer copies.
   c(
-    mode,
-    log_copies = group$log_size - log(sum(distances < 0.1)),
+    mode, log_copies = group$log_size - log(sum(distances < 0.1)),
     nearest = min(Inf, distances[distances >= 0.1])
   )
 }
@@ -183,8 +178,7 @@ modes_problem <- function(fit, proper, modes) {
       return(problem)
     }
   }
-  if (length(modes) > 2 && shares[1] < 0.5 &&
-    is_exchangeable(proper$model)) {
+  if (length(modes) > 2 && shares[1] < 0.5 && is_exchangeable(proper$model)) {
     paste(
       "Most of the evidence lies in lesser modes, of which the search may have",
       "missed some, so it cannot be trusted."

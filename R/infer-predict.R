@@ -10,9 +10,8 @@ expected_responses <- function(fit, frame) {
     term <- term_of(fit$model, variable)
     for (j in if (!is.null(term$random)) seq_len(fit$model$k)) {
       p <- parts[[j]]$p
-      parts[[j]]$p$mean <- p$mean + rowSums(
-        p$z * row_effects(fit, frame, term, j)
-      )
+      parts[[j]]$p$mean <- p$mean +
+        rowSums(p$z * row_effects(fit, frame, term, j))
     }
     real_mean(
       average_parts(parts, function(part) response_mean(part, nrow(prob)))

@@ -121,9 +121,8 @@ profile_end <- function(solve, inner, aim, side, z, farthest) {
     if (is.null(outer) && side * (point$t - farthest) > 0) {
       return(side * Inf)
     }
-    far <- outer$t %||% (inner$t + side * min(
-      abs(inner$t - first), point$most_step
-    ))
+    far <- outer$t %||%
+      (inner$t + side * min(abs(inner$t - first), point$most_step))
     aim <- within_bracket(point$t + step, inner$t, far, is.null(outer))
     pull <- point$pull
   }
@@ -212,9 +211,8 @@ information_along <- function(fit, spec) {
       information <<- exact(at)
     } else if (!is.null(last)) {
       move <- (at$theta - last$theta) / magnitudes
-      error <- (last$gradient - at$gradient) * magnitudes - drop(
-        information %*% move
-      )
+      error <- (last$gradient - at$gradient) * magnitudes -
+        drop(information %*% move)
       if (isTRUE(
         abs(sum(error * move)) > 1e-2 * sqrt(sum(error^2) * sum(move^2))
       )) {

@@ -39,16 +39,14 @@ find_directions <- function(fit, lambda) {
     )
   }
   parts <- lapply(
-    seq_len(model$k), component_ellipsoid,
-    model = model,
+    seq_len(model$k), component_ellipsoid, model = model,
     natural = natural_values(fit)
   )
   prob <- weigh(component_probabilities(fit, fit$frame), fit$frame)
   shares <- proportions(colSums(prob))
   average <- function(f) Reduce(`+`, Map(`*`, shares, lapply(parts, f)))
   rows <- stats::cov.wt(
-    completed_rows(fit, fit$frame), rowSums(prob),
-    method = "ML"
+    completed_rows(fit, fit$frame), rowSums(prob), method = "ML"
   )
   if (!is_definite(rows$cov)) {
     fail("collinear", "A projection needs responses that are not collinear.")
@@ -68,8 +66,7 @@ find_directions <- function(fit, lambda) {
   )
   list(
     directions = directions, values = pmax(axes$values, 0),
-    centre = rows$center,
-    parts = parts, shares = shares
+    centre = rows$center, parts = parts, shares = shares
   )
 }
 

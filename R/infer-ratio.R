@@ -29,9 +29,7 @@ brief_ratios <- function(fits) {
   from <- list(softened_theta(fits[[1]]))
   within <- nested_start(fits, control)
   columns <- function(model) {
-    lapply(
-      model$designs[names(small$designs)], `[[`, "columns"
-    )
+    lapply(model$designs[names(small$designs)], `[[`, "columns")
   }
   splits <- small$k < large$k && has_groups(small) == has_groups(large) &&
     identical(unname(columns(small)), unname(columns(large)))

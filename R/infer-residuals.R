@@ -43,8 +43,7 @@ pseudo_residuals <- function(fit) {
         lapply(ends, function(end) {
           log(response$prob) - log(length(ends)) +
             response$family$cdf(
-              end, response$p,
-              lower.tail = lower, log.p = TRUE
+              end, response$p, lower.tail = lower, log.p = TRUE
             )
         })
       })

@@ -25,9 +25,8 @@ check_rotation <- function(rotation) {
 # them.
 rotator <- function(fit, rotation, standardise) {
   model <- fit$model
-  scale_free <- standardise || rotation %in% c(
-    gradient_rotations, fit$inputs$rotation
-  )
+  scale_free <- standardise ||
+    rotation %in% c(gradient_rotations, fit$inputs$rotation)
   unrotated <- function(natural, component) {
     p <- component_values(model, natural, model$terms[[1]], component)
     loadings <- loading_matrix(p)
@@ -68,10 +67,8 @@ rotation_rule <- function(reference, rotation) {
   wanted <- t(t(wanted) * ifelse(colSums(wanted) < 0, -1, 1))
   function(loadings) {
     own <- rotate(loadings)
-    agreement <- crossprod(wanted, Re(own)) / rep(
-      sqrt(colSums(Re(own)^2)),
-      each = ncol(own)
-    )
+    agreement <- crossprod(wanted, Re(own)) /
+      rep(sqrt(colSums(Re(own)^2)), each = ncol(own))
     own <- own[, cheapest_assignment(-abs(agreement))]
     own <- t(t(own) * ifelse(colSums(Re(own) * wanted) < 0, -1, 1))
     solve(crossprod(loadings), crossprod(loadings, own))
@@ -127,9 +124,8 @@ varimax_loadings <- function(loadings) {
         2 * (sum(u * v) - sum(u) * mean(v)),
         sum(u^2 - v^2) - sum(u) * mean(u) + sum(v) * mean(v)
       ) / 4
-      x[, pair] <- x[, pair] %*% matrix(
-        c(cos(angle), sin(angle), -sin(angle), cos(angle)), 2
-      )
+      x[, pair] <- x[, pair] %*%
+        matrix(c(cos(angle), sin(angle), -sin(angle), cos(angle)), 2)
       moved <- max(moved, abs(Re(angle)), abs(Im(angle)) / complex_step)
     }
     if (moved < 1e-11) break

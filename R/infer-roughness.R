@@ -4,8 +4,7 @@
 # For each row of the table: why its interval is rough, or NA.
 roughness <- function(fit) {
   cached(
-    fit, "roughness",
-    lasting = needs_outside(fit),
+    fit, "roughness", lasting = needs_outside(fit),
     model_roughness(fit$model, without_sandwich(fit))
   )
 }
@@ -37,9 +36,8 @@ has_shape <- function(fit) {
 skew_of_worst <- function(fit, rows) {
   parameters <- fit$model$parameters
   size <- max(count_rows(fit), 100) * as.double(length(fit$theta))
-  relative <- line_errors(fit, rows) / row_property(
-    parameters, "magnitude"
-  )[rows]
+  relative <- line_errors(fit, rows) /
+    row_property(parameters, "magnitude")[rows]
   skew <- numeric(length(rows))
   for (at in in_chunks(order(-relative), max(8, 1e7 %/% size))) {
     skew[at] <- skew_along(fit, rows[at])
@@ -107,9 +105,7 @@ is_weak <- function(fit, rows, skew) {
     return(model$parameters$table$component[rows] %in% which(sizes <= 12))
   }
   least <- min(sizes)
-  clear <- least > 12 && lost < if (any(
-    needed_rows(model, TRUE) > 0
-  )) {
+  clear <- least > 12 && lost < if (any(needed_rows(model, TRUE) > 0)) {
     0.6
   } else {
     0.7
@@ -126,13 +122,8 @@ component_totals <- function(fit) {
 state_overlap <- function(fit) {
   rows <- supporting_rows(fit)
   prob <- rows$shares / pmax(rowSums(rows$shares), 1e-300)
-  min(
-    1,
-    4 * max(
-      1 - colSums(rows$shares * prob) / colSums(rows$shares),
-      na.rm = TRUE
-    )
-  )
+  min(1, 4 *
+    max(1 - colSums(rows$shares * prob) / colSums(rows$shares), na.rm = TRUE))
 }
 
 # Whether an optimum that is nearly as high has the parameter elsewhere.
@@ -149,9 +140,8 @@ differs_in_rivals <- function(fit, rows) {
       values <- drawn_values(
         fit, cbind(fit$theta, align(rival)$theta)
       )[rows, , drop = FALSE]
-      differs <- differs | abs(
-        values[, 2] - values[, 1]
-      ) > laplace_of(fit)$se[rows] / 2
+      differs <- differs |
+        abs(values[, 2] - values[, 1]) > laplace_of(fit)$se[rows] / 2
     }
   }
   differs

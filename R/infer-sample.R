@@ -80,8 +80,7 @@ warn_mixing <- function(problems) {
     caution(
       "sampling",
       paste(
-        c("The chains may not show the posterior.", problems),
-        collapse = " "
+        c("The chains may not show the posterior.", problems), collapse = " "
       ),
       hint = paste(
         "Give `em_sample()` more `draws`, or against divergences an",
@@ -102,8 +101,7 @@ quantile_limits <- function(values, level) {
     }
   })
   matrix(
-    limits,
-    ncol = 2, byrow = TRUE,
+    limits, ncol = 2, byrow = TRUE,
     dimnames = list(rownames(values), percent(tails))
   )
 }

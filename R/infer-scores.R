@@ -18,12 +18,10 @@ failed_row <- function(error) {
   )
 }
 
-screened_status <- paste(
-  paste(
-    "Screened only: it had a brief search and no checks, so its",
-    "log-likelihood may be too low."
-  )
-)
+screened_status <- paste(paste(
+  "Screened only: it had a brief search and no checks, so its",
+  "log-likelihood may be too low."
+))
 
 # A fit that was only `screened` gets neither a diagnosis nor its evidence.
 # `sums` are its classification_sums(), if they are at hand.

@@ -35,9 +35,8 @@ screen_forms <- function(forms, ks) {
     }
     starts <- max(starts, ceiling(6 / length(forms)))
     level <- search_briefly(level, data, control, function(i) {
-      list(starts = starts, skipped = (k > 1) * starts * ((i + k) %% length(
-        forms
-      )), neighbours = c(
+      skipped <- (k > 1) * starts * ((i + k) %% length(forms))
+      list(starts = starts, skipped = skipped, neighbours = c(
         as_neighbours(before[i], 2),
         as_neighbours(before[setdiff(leader, i)], 1)
       ))
@@ -96,9 +95,7 @@ screened_model <- function(form, k, data, checked) {
 }
 
 screened_bics <- function(level) {
-  vapply(
-    level, function(own) own$bic %||% Inf, 0
-  )
+  vapply(level, function(own) own$bic %||% Inf, 0)
 }
 
 screened_leaders <- function(level, count) {
@@ -131,14 +128,12 @@ search_briefly <- function(level, data, control, plan, meanwhile = NULL) {
 }
 
 with_run <- function(own, run, job) {
-  if (!run$outcome %in% usable_outcomes || isTRUE(
-    run$objective < own$objective + 0.01
-  )) {
+  if (!run$outcome %in% usable_outcomes ||
+    isTRUE(run$objective < own$objective + 0.01)) {
     return(own)
   }
-  own[c(
-    "theta", "objective", "log_lik"
-  )] <- run[c("theta", "objective", "log_lik")]
+  fields <- c("theta", "objective", "log_lik")
+  own[fields] <- run[fields]
   own$bic <- log(own$form$nobs) * length(run$theta) - 2 * run$log_lik
   own$prob <- call_core(
     core_rows(job$sample %||% job$model, run$theta, "prob")
@@ -178,8 +173,7 @@ screened_result <- function(own, choice, request, scoring) {
   row <- score_fit(fit, scoring, screened = TRUE, sums)
   fit <- list(
     key = selection_keys(c(row, k = choice$k)), request = request,
-    choice = choice,
-    theta = own$theta, count = scoring$count
+    choice = choice, theta = own$theta, count = scoring$count
   )
   list(row = row, fit = structure(fit, class = "em_screened"))
 }

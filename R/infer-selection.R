@@ -27,9 +27,8 @@ selected_fits <- function(selection) {
     ))
   }, "")
   at <- match(selection_keys(selection), keys)
-  if (length(at) != nrow(selection) || any(
-    is.na(at) & !is.na(selection$logLik)
-  )) {
+  if (length(at) != nrow(selection) ||
+    any(is.na(at) & !is.na(selection$logLik))) {
     fail(
       "selection", "Some rows of this selection have lost their fits.",
       hint = "Keep `k`, `df` and `logLik` as they are, and join with `rbind()`."
@@ -40,12 +39,10 @@ selected_fits <- function(selection) {
 
 # Names such as `sd[2]` mean the same components whatever k is.
 warn_partial_constraints <- function(arguments, k) {
-  names <- as.character(
-    c(
-      unlist(arguments$equal), names(arguments$fixed),
-      unlist(strsplit(as.character(arguments$constraints), "]", fixed = TRUE))
-    )
-  )
+  names <- as.character(c(
+    unlist(arguments$equal), names(arguments$fixed),
+    unlist(strsplit(as.character(arguments$constraints), "]", fixed = TRUE))
+  ))
   inside <- regmatches(names, regexpr("(?<=\\[)[0-9]+", names, perl = TRUE))
   most <- max(0, as.integer(inside))
   if (most > 1 && most < k) {
@@ -62,9 +59,8 @@ comparable_values <- function(selection, criterion) {
   converged <- vapply(selected_fits(selection), function(fit) {
     is_screened(fit) || isTRUE(fit$converged)
   }, NA)
-  ifelse(
-    converged, selection[[criterion]], NA
-  ) * if (criterion == "log_evidence") -1 else 1
+  ifelse(converged, selection[[criterion]], NA) *
+    if (criterion == "log_evidence") -1 else 1
 }
 
 # The row, or none.
@@ -72,10 +68,9 @@ best_row <- function(selection, criterion) {
   which.min(comparable_values(selection, criterion))
 }
 
-selection_labels <- function(x, columns = c(
-                               "k", "covariance", "shared", "factors",
-                               "classes"
-                             )) {
+choice_columns <- c("k", "covariance", "shared", "factors", "classes")
+
+selection_labels <- function(x, columns = choice_columns) {
   columns <- intersect(columns, names(x))
   vapply(seq_len(nrow(x)), function(i) {
     toString(sprintf(
@@ -96,7 +91,7 @@ selection_layout <- function(x, criterion) {
   }
   axis <- c(others, "k")[1]
   forms <- selection_labels(
-    x, setdiff(c("covariance", "shared", "factors", "classes"), axis)
+    x, setdiff(choice_columns[-1], axis)
   )
   better <- if (criterion == "log_evidence") "higher" else "lower"
   list(

@@ -33,8 +33,7 @@ drawn_states <- function(model, states) {
     return(simplify2array(states, except = NULL))
   }
   matrix(
-    as.integer(state_numbers(model))[unlist(states)],
-    ncol = length(states)
+    as.integer(state_numbers(model))[unlist(states)], ncol = length(states)
   )
 }
 

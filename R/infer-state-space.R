@@ -74,7 +74,8 @@ response_list <- function(x) {
 impute_signal <- function(fit, frame) {
   signal <- response_list(state_normal(fit, frame, "response")$mean)
   list2DF(Map(
-    function(y, value) ifelse(is.na(y), value, y), whole_responses(frame), signal
+    function(y, value) ifelse(is.na(y), value, y), whole_responses(frame),
+    signal
   ))
 }
 
@@ -159,8 +160,7 @@ model_arrays.state_space_model <- function(model, fit) {
   square <- function(x) `dimnames<-`(x, list(names, names))
   by_response <- function(x, columns) {
     matrix(
-      x, length(model$variables),
-      byrow = TRUE,
+      x, length(model$variables), byrow = TRUE,
       dimnames = list(model$variables, columns)
     )
   }

@@ -20,7 +20,9 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
     list(
       call = fit$call, heading = heading(fit, about),
       coefficients = columns(rows),
-      exhibits = if (!is.null(about$exhibits)) about$exhibits(fit, is.null(level)),
+      exhibits = if (!is.null(about$exhibits)) about$exhibits(
+        fit, is.null(level)
+      ),
       chain = if (!is.null(level) && !is.null(about$long_run)) {
         structure(
           `rownames<-`(columns(about$long_run), names(about$long_run)),
@@ -110,11 +112,9 @@ show_parameters <- function(x, digits, most) {
     digits
   )
   if (rows > most) {
-    writeLines(
-      paste(
-        "... and", format_count(rows - length(shown)), "more: see `coef()`."
-      )
-    )
+    writeLines(paste(
+      "... and", format_count(rows - length(shown)), "more: see `coef()`."
+    ))
   }
 }
 

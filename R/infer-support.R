@@ -7,11 +7,8 @@ diagnose_support <- function(fit) {
   }
   cached(fit, "support", {
     rows <- supporting_rows(fit)
-    few_rows(
-      fit, rows
-    ) %||% few_groups(
-      fit, rows
-    ) %||% tied_rows(fit, rows) %||% lone_outlier(fit, rows)
+    few_rows(fit, rows) %||% few_groups(fit, rows) %||%
+      tied_rows(fit, rows) %||% lone_outlier(fit, rows)
   })
 }
 
@@ -40,9 +37,7 @@ row_names <- function(frame, at) {
 }
 
 state_name <- function(fit, component) {
-  name <- paste(
-    state_word(fit$model), state_names(fit$model)[component]
-  )
+  name <- paste(state_word(fit$model), state_names(fit$model)[component])
   paste0(toupper(substr(name, 1, 1)), substring(name, 2))
 }
 
@@ -172,21 +167,15 @@ lone_outlier <- function(fit, rows) {
   natural <- natural_values(fit)
   for (name in utils::head(continuous_variables(fit$model), 200)) {
     term <- term_of(fit$model, name)
-    if (is.null(term$family$ellipse)) next
+    if (is.null(term$family$ellipse) || isTRUE(term$censored)) next
     for (component in seq_len(fit$model$k)) {
       p <- response_in(fit$model, natural, rows$frame, name, component)$p
-      squares <- rows$shares[, component] * (exact_values(
-        rows$frame, name
-      ) - p$mean)^2
-      at <- which.max(squares / frame_weights(rows$frame))
-      if (isTRUE(all(
-        is.null(p$df), !isTRUE(term$censored),
-        sum(rows$shares[, component]) >= 6,
-        squares[at] / frame_weights(rows$frame)[at] > 0.7 * sum(
-          squares,
-          na.rm = TRUE
-        )
-      )) && length(at) == 1) {
+      squares <- rows$shares[, component] *
+        (exact_values(rows$frame, name) - p$mean)^2
+      each <- squares / frame_weights(rows$frame)
+      at <- which.max(each)
+      if (is.null(p$df) && sum(rows$shares[, component]) >= 6 &&
+        isTRUE(each[at] > 0.7 * sum(squares, na.rm = TRUE))) {
         return(finding(
           "support", "problem",
           paste0(

@@ -7,9 +7,7 @@ undo_switching <- function(thetas, fit) {
     orders <- draw_orders(thetas, fit, group)
     kinds <- row_ids(asplit(orders, 2))
     for (at in split(seq_along(kinds), kinds)) {
-      map <- symmetry_maps(
-        parameters, list(orders = list(orders[at[1], ]))
-      )
+      map <- symmetry_maps(parameters, list(orders = list(orders[at[1], ])))
       thetas[, at] <- apply_maps(map, thetas[, at, drop = FALSE])
     }
   }
@@ -33,14 +31,12 @@ component_features <- function(thetas, fit, group) {
     pmax(values[logged, ], 1e-3 * rowMeans(values[logged, , drop = FALSE]))
   )
   own <- which(
-    table$component %in% 1 & defining_rows(parameters) & is.na(
-      parameters$copies$target
-    ) &
+    table$component %in% 1 & defining_rows(parameters) &
+      is.na(parameters$copies$target) &
       is.na(by_block(parameters, block_baselines))
   )
-  own <- own[!parameters$copies$id[own] %in% parameters$copies$id[unlist(
-    lapply(group$flips, `[[`, "rows")
-  )]]
+  own <- own[!parameters$copies$id[own] %in%
+    parameters$copies$id[unlist(lapply(group$flips, `[[`, "rows"))]]
   # The structure's own parameters say least about which component is which.
   own <- intersect(own, unlist(lapply(fit$model$terms, `[[`, "rows")))
   lapply(seq_len(fit$model$k), function(component) {

@@ -25,9 +25,8 @@ target_of <- function(fit, proper, words) {
   )
   heights <- vapply(runs, `[[`, 0, "objective")
   kept <- order(-heights)
-  kept <- kept[c(
-    TRUE, diff(heights[kept]) < -1e-5
-  ) & heights[kept] > max(heights) - 10]
+  kept <- kept[c(TRUE, diff(heights[kept]) < -1e-5) &
+    heights[kept] > max(heights) - 10]
   align <- label_matcher(proper)
   modes <- lapply(runs[utils::head(kept, 8)], function(run) {
     theta <- align(at_theta(proper, run$theta))$theta
@@ -48,9 +47,8 @@ sampler_modes <- function(modes, magnitudes) {
   modes <- lapply(modes, function(mode) {
     scaled <- mode$information * tcrossprod(magnitudes)
     ridge <- 0.1
-    while (!is_definite(
-      scaled + diag(ridge / 2, nrow(scaled))
-    ) && ridge < 1e30) {
+    while (!is_definite(scaled + diag(ridge / 2, nrow(scaled))) &&
+      ridge < 1e30) {
       ridge <- 4 * ridge
     }
     factor <- t(t(chol(scaled + diag(ridge, nrow(scaled)))) / magnitudes)

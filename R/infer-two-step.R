@@ -14,11 +14,9 @@ model_information.two_step_model <- function(model, fit) {
   own <- model$parameters$table$free[free_rows(second$parameters)]
   frame <- collapsed_frame(fit$frame, fit$collapsed)
   at <- function(model, theta, laplace) {
-    call_core(
-      core_information(
-        model_spec(model, frame, fit$control$threads), theta, laplace
-      )
-    )
+    call_core(core_information(
+      model_spec(model, frame, fit$control$threads), theta, laplace
+    ))
   }
   out <- at(model, fit$theta, FALSE)
   one <- information_of(first)$laplace
@@ -88,13 +86,10 @@ model_describe.two_step_model <- function(model, fit) {
   about$estimator <- "in two steps"
   about$search <- NULL
   about$exhibits <- two_step_exhibits
-  about$notes <- c(
-    about$notes,
-    paste(
-      "The classes are held as the first step measured them, and the standard",
-      "errors allow for its uncertainty."
-    )
-  )
+  about$notes <- c(about$notes, paste(
+    "The classes are held as the first step measured them, and the standard",
+    "errors allow for its uncertainty."
+  ))
   about$optima <- cached(
     fit, "first step", diagnose_first_step(open_fit(fit$first))
   )

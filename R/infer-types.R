@@ -42,7 +42,9 @@ model_types.composed_model <- function(model) {
     cdf = prediction(response_cdf, 0:1),
     components = prediction(function(fit, frame) {
       names <- stats::setNames(nm = model$variables)
-      simplify_responses(lapply(names, component_means, fit = fit, frame = frame))
+      simplify_responses(
+        lapply(names, component_means, fit = fit, frame = frame)
+      )
     }, component_scale, designs = "response")
   )
   if (has_random_effects(model)) {
@@ -50,8 +52,7 @@ model_types.composed_model <- function(model) {
   }
   if (!is.null(model$parameters$parts$membership)) {
     predictions$membership <- prediction(
-      membership_probabilities, 0:1,
-      designs = "membership"
+      membership_probabilities, 0:1, designs = "membership"
     )
   }
   list(
@@ -92,7 +93,8 @@ model_types.discriminant_model <- function(model) {
   types <- NextMethod()
   types$predictions[c("class", "prob", "subclass")] <- list(
     prediction(function(fit, frame) {
-      model$classes$labels[max.col(unlabelled_probabilities(fit, frame), "first")]
+      prob <- unlabelled_probabilities(fit, frame)
+      model$classes$labels[max.col(prob, "first")]
     }),
     prediction(unlabelled_probabilities, 0:1),
     prediction(function(fit, frame) {
@@ -105,7 +107,9 @@ model_types.discriminant_model <- function(model) {
 #' @export
 model_types.factor_model <- function(model) {
   types <- NextMethod()
-  scores <- list(scores = prediction(factor_scores, c(-Inf, Inf), column = ".fs"))
+  scores <- list(
+    scores = prediction(factor_scores, c(-Inf, Inf), column = ".fs")
+  )
   own <- types$predictions
   types$predictions <- if (model$k == 1) c(scores, own) else c(own, scores)
   types
@@ -119,7 +123,9 @@ model_types.state_space_model <- function(model) {
       c(-Inf, Inf), function(fit, frame) state_normal(fit, frame, type)$variance
     )
   }
-  by_response <- function(x) simplify_responses(lapply(response_list(x), unname))
+  by_response <- function(x) {
+    simplify_responses(lapply(response_list(x), unname))
+  }
   list(
     predictions = list(
       states = normal("states"), filter = normal("filter"),

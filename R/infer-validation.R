@@ -41,9 +41,8 @@ model_folds.composed_model <- function(model, fit, folds) {
 
 check_classes_kept <- function(labels, kept) {
   known <- !is.na(labels)
-  if (any(known) && any(
-    rowsum(kept[known, , drop = FALSE], labels[known]) == 0
-  )) {
+  if (any(known) &&
+    any(rowsum(kept[known, , drop = FALSE], labels[known]) == 0)) {
     fail(
       "argument",
       "One fold holds all the rows of a class, which then cannot be learnt."

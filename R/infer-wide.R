@@ -49,8 +49,7 @@ iterative_errors <- function(fit, count, gradients) {
 
 wide_errors <- function(fit, rows) {
   check_limit(
-    length(rows), "dense", "separate solves",
-    hint = "Choose fewer with `parm`."
+    length(rows), "dense", "separate solves", hint = "Choose fewer with `parm`."
   )
   status <- settled_status(fit)[rows]
   free <- rows[status == "free"]

@@ -1,6 +1,6 @@
 # A model's blueprint says how its rows are worked out from the user's own
-# variables. It is learnt once, here, and saved with the fit. read_rows() applies
-# it. It has readers (see data-readers.R) for
+# variables. It is learnt once, here, and saved with the fit. read_rows()
+# applies it. It has readers (see data-readers.R) for
 #   responses  each with its `label`, the `columns` that it gives and the
 #              `source` formula. That for a table has no expression.
 #   made       the covariates that need their variables' classes, as `time(y)`
@@ -36,9 +36,8 @@ learn_model <- function(inputs, model, held, input = list(), whole = NULL) {
   model$variables <- intersect(
     names(draft$input$responses), unlist(lapply(model$terms, `[[`, "variables"))
   )
-  model$named <- model$named %||% (draft$written || !is.null(
-    column_names(draft$input$x)
-  ))
+  model$named <- model$named %||%
+    (draft$written || !is.null(column_names(draft$input$x)))
   model$blueprint <- finish_blueprint(draft, model)
   model$designs <- c(model$designs, learn_designs(formulas, draft, model))
   if (has_groups(model) && is.null(whole)) {
@@ -106,11 +105,7 @@ learn_arguments <- function(draft, held, inputs, model) {
 }
 
 argument_role <- function(name) {
-  switch(name,
-    sampling_weights = "weights",
-    class = "known",
-    name
-  )
+  switch(name, sampling_weights = "weights", class = "known", name)
 }
 
 # Ids and times tell rows apart, and learn nothing from the fitted ones. Those

@@ -112,8 +112,7 @@ check_control <- function(control, fitter, methods = em_methods) {
   if (!control$method %in% methods) {
     fail(
       "method", code(paste0(fitter, "()")), " cannot use ", control$method,
-      " EM.",
-      hint = paste0("Use ", enumerate(quoted(methods), Inf, "or"), ".")
+      " EM.", hint = paste0("Use ", enumerate(quoted(methods), Inf, "or"), ".")
     )
   }
   control

@@ -76,12 +76,10 @@ smooth_steps <- function(model, theta) {
   steps <- 1e-4 * model$magnitude
   for (round in 1:3) {
     derivatives <- tryCatch(
-      suppressWarnings(
-        central_derivatives(
-          function(at) gradient(at, theta, expected), theta,
-          diag(steps, length(steps)), 0.1
-        )
-      ),
+      suppressWarnings(central_derivatives(
+        function(at) gradient(at, theta, expected), theta,
+        diag(steps, length(steps)), 0.1
+      )),
       emlaplace_error = function(e) diag(NaN, length(steps))
     )
     sizes <- sqrt(steps / abs(diag(derivatives)))

@@ -11,9 +11,8 @@ run_stochastic <- function(model, control) {
   information <- simulated_information(model, theta)
   error <- NA
   converged <- FALSE
-  while (!converged && used + draws <= control$max_iter && is_definite(
-    information$observed
-  )) {
+  while (!converged && used + draws <= control$max_iter &&
+    is_definite(information$observed)) {
     gradients <- simulated_gradients(
       model, theta, sample.int(.Machine$integer.max, draws)
     )

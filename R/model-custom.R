@@ -4,8 +4,7 @@ custom_model <- function(user, lower, upper) {
   values <- flatten_start(user$start)
   check_limit(length(values), "dense", "parameters")
   model <- new_model(
-    "custom",
-    user = user, bounds = make_bounds(values, lower, upper)
+    "custom", user = user, bounds = make_bounds(values, lower, upper)
   )
   model$theta <- to_working(values, model$bounds)
   steps <- user_steps(model)
@@ -54,9 +53,8 @@ custom_spec <- function(model, log = new.env()) {
   evaluate <- function(theta) {
     expected <- steps$expect(theta)
     objective <- if (is.null(steps$log_lik)) {
-      best$objective + integrate_gradient(
-        gradient, best$theta, theta, model$step
-      )
+      best$objective +
+        integrate_gradient(gradient, best$theta, theta, model$step)
     } else {
       steps$log_lik(theta)
     }
@@ -161,8 +159,7 @@ run_custom <- function(model, control) {
   result <- run_from(custom_spec(model, log), model$theta, control)
   if (is.null(result$best)) {
     fail(
-      "user_function",
-      "The likelihood, its gradient or the M-step is not ",
+      "user_function", "The likelihood, its gradient or the M-step is not ",
       "finite at `start`, or after some steps from it."
     )
   }

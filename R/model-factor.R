@@ -44,9 +44,8 @@ model_learn.factor_model <- function(model, frame, inputs) {
     term$anchors <- given_anchors(inputs$anchors, term$variables, q) %||%
       anchors_of_start(inputs$start, term$variables, q) %||%
       choose_anchors(loadings / term$summary$sd)
-    loadings <- loadings %*% qr.Q(
-      qr(t(loadings[term$anchors, , drop = FALSE]), tol = 0)
-    )
+    loadings <- loadings %*%
+      qr.Q(qr(t(loadings[term$anchors, , drop = FALSE]), tol = 0))
   }
   term$loadings <- loadings
   if (!is.null(inputs$covmat)) {
@@ -86,8 +85,7 @@ spaced_rows <- function(term, frame) {
 classical_noise <- function(term, y, q) {
   if (nrow(y) > ncol(y)) {
     root <- tryCatch(
-      chol(crossprod(standardise(y)) / nrow(y)),
-      error = function(e) NULL
+      chol(crossprod(standardise(y)) / nrow(y)), error = function(e) NULL
     )
     if (!is.null(root)) {
       (1 - q / (2 * ncol(y))) * term$summary$sd^2 / diag(chol2inv(root))
@@ -111,9 +109,8 @@ principal_loadings <- function(term, y, q) {
 given_anchors <- function(anchors, variables, q) {
   at <- if (is.character(anchors)) match(anchors, variables) else anchors
   if (!is.null(at) &&
-    (length(unique(at)) != q || length(at) != q || !all(
-      at %in% seq_along(variables)
-    ))) {
+    (length(unique(at)) != q || length(at) != q ||
+    !all(at %in% seq_along(variables)))) {
     refuse_argument("anchors", counted(q, "different column"), anchors)
   }
   if (!is.null(at)) as.integer(at)
@@ -160,7 +157,7 @@ model_collapse.factor_model <- function(model, frame) {
   d <- length(frame$y)
   n <- frame_size(frame)
   heavy <- model$terms[[1]]$family$args$errors == "student"
-  if (any(model$k > 1, d > 200, n < 4 * d, !is.null(frame$designs), heavy) ||
+  if (model$k > 1 || d > 200 || n < 4 * d || !is.null(frame$designs) || heavy ||
     anyNA(frame$y, recursive = TRUE)) {
     return(NextMethod())
   }

@@ -4,7 +4,8 @@
 # The responses `y` and `states` of a frame's rows, time by time. The first
 # `given` rows of each sequence keep their responses. `draw(now, before, rows,
 # kept)` gives the `states` of the frame `now`, which has those `rows`, and
-# unless they are `kept` its `y`. `before` has the rows before, and their states.
+# unless they are `kept` its `y`. `before` has the rows before, and their
+# states.
 feed_forward <- function(model, frame, given, draw) {
   lags <- feedback_lags(model$blueprint$lags)
   starts <- unit_starts(frame)
@@ -102,8 +103,7 @@ as_originally <- function(model, y) {
     if (any(is.na(at) & !is.na(y[[name]]))) {
       fail(
         "unsupported", "Simulated values of ", code(name), " are not among ",
-        "its levels, so they cannot be lagged.",
-        hint = "Give it as numbers."
+        "its levels, so they cannot be lagged.", hint = "Give it as numbers."
       )
     }
     y[[name]] <- own$value[at]
@@ -135,5 +135,7 @@ has_feedback <- function(model) length(feedback_lags(model$blueprint$lags)) > 0
 side_by_side <- function(frame, count, draw) {
   n <- frame_size(frame)
   drawn <- draw(take_units(frame, rep(seq_along(unit_starts(frame)), count)))
-  lapply(seq_len(count) - 1, function(i) take_columns(drawn, i * n + seq_len(n)))
+  lapply(
+    seq_len(count) - 1, function(i) take_columns(drawn, i * n + seq_len(n))
+  )
 }

@@ -13,9 +13,8 @@ first_probabilities <- function(model, theta, frame) {
   }
   n <- frame_size(frame)
   chains <- state_probabilities(model, theta, frame, "membership")
-  for_each_row(
-    initial, n
-  ) * for_each_row(chains, n)[, model$classes$of, drop = FALSE]
+  for_each_row(initial, n) *
+    for_each_row(chains, n)[, model$classes$of, drop = FALSE]
 }
 
 # A row for each row of a frame, or one for all: the transition matrix into it,

@@ -133,9 +133,8 @@ model_check.hmm_model <- function(model, frame) {
     )
   }
   possible <- !model$parameters$table$fixed %in% -Inf
-  if (model$stationary && !all(
-    reachable(transition_matrix(model, possible))[same_chain(model)]
-  )) {
+  if (model$stationary &&
+    !all(reachable(transition_matrix(model, possible))[same_chain(model)])) {
     fail(
       "constraint",
       "With these zeros some states cannot reach others, ",

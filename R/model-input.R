@@ -175,17 +175,17 @@ argument_value <- function(reader, input) {
 # lack one, the user is `told` what follows.
 read_arguments <- function(model, input, wanted, told = FALSE, fitted = FALSE) {
   blueprint <- model$blueprint
-  if (isTRUE(blueprint$proportions)) wanted <- setdiff(wanted, "weights")
-  if (isTRUE(blueprint$untimed)) wanted <- setdiff(wanted, "time")
+  settled <- c(weights = blueprint$proportions, time = blueprint$untimed)
+  given <- names(Filter(Negate(is.null), input))
+  wanted <- setdiff(wanted, c(names(settled), given))
   for (name in intersect(wanted, names(blueprint$arguments))) {
     reader <- blueprint$arguments[[name]]
-    if (!is.null(input[[name]])) next
     value <- argument_value(reader, input)
-    if (name == "weights" && !fitted && all(is.na(value))) next
-    input[[name]] <- value
-    if (told && is.null(value)) note_absent(name, input, model, fitted)
-    if (fitted && name == "id" && !is.null(value) && isTRUE(reader$relative)) {
-      input$numbered <- TRUE
+    if (is.null(value)) {
+      if (told) note_absent(name, input, model, fitted)
+    } else if (fitted || name != "weights" || !all(is.na(value))) {
+      input[[name]] <- value
+      if (name == "id" && fitted) input$numbered <- reader$relative
     }
   }
   check_arguments(input, blueprint)

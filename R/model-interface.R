@@ -11,14 +11,13 @@
 # complete_model() adds its `parameters`, and brings its families to life.
 #
 # A model needs three methods: the two below, and model_describe(). Those give
-# it its estimates, errors, intervals, evidence, posterior draws and verdict.
-# Every other generic belongs to one verb or one step of the fit, and its default
-# either does what suits any model or refuses the verb.
+# it its estimates, errors, intervals and verdict. One that reads rows through
+# fit_composed() also takes the steps in model-steps.R, which it inherits if it
+# is a composed model. Each other generic serves one verb.
 
 new_model <- function(kinds, k = 1L, ...) {
   structure(
-    list(structure = kinds[1], k = k, ...),
-    class = paste0(kinds, "_model")
+    list(structure = kinds[1], k = k, ...), class = paste0(kinds, "_model")
   )
 }
 

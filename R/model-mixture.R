@@ -30,9 +30,7 @@ model_learn.mixture_model <- function(model, frame, inputs) {
 #' @export
 model_parameters.mixture_model <- function(model, inputs) {
   mixing <- state_law_block(model, "membership", label = "weight")
-  with_term_parameters(
-    model, list(membership = list(mixing)), inputs
-  )
+  with_term_parameters(model, list(membership = list(mixing)), inputs)
 }
 
 #' @export

@@ -56,9 +56,7 @@ learn_outliers <- function(model, frame, inputs) {
       " responses"
     )
   }
-  if (isTRUE(
-    inputs$outliers
-  ) && (any_shards(inputs$x, inputs$data))) {
+  if (isTRUE(inputs$outliers) && (any_shards(inputs$x, inputs$data))) {
     fail("argument", "With shards, give `outliers` as a volume.")
   }
   if (any(vapply(model$terms, function(term) isTRUE(term$censored), NA))) {

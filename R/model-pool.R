@@ -77,8 +77,6 @@ read_measurements <- function(x, data) {
   group_sources(frame, frame$id)
 }
 
-
-
 # The frame with its sources as units, in the order of their levels.
 group_sources <- function(frame, source) {
   frame$id <- read_ids(factor(source), frame_size(frame), "source")

@@ -24,9 +24,8 @@ unusual_stretches <- function(frame, logs, width = 50) {
   first <- window_starts(frame, width)
   ends <- c(first[-1], length(logs) + 1)
   sums <- diff(c(0, cumsum(logs)[ends - 1]))
-  sums <- (sums - sum(sums) / length(logs) * (ends - first)) / sqrt(
-    ends - first
-  )
+  sums <- (sums - sum(sums) / length(logs) * (ends - first)) /
+    sqrt(ends - first)
   worst <- findInterval(core_lowest(logs, 3L), first)
   picked <- c(worst, core_lowest(sums, 4L), core_lowest(-sums, 4L))
   blocks <- sort(intersect(outer(picked, -1:1, `+`), seq_along(first)))

@@ -90,9 +90,7 @@ real_mean <- function(mean) if (is.complex(mean)) Arg(mean) else mean
 # gaps at their expectations, and then its latent variables. It has no columns
 # if the term's responses say nothing of one another.
 hidden_means <- function(model, raw, frame, term, component) {
-  call_core(core_hidden_means(
-    term_part(model, frame, term), raw, component
-  ))
+  call_core(core_hidden_means(term_part(model, frame, term), raw, component))
 }
 
 # Under one component, each group's expected random effects.

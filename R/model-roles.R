@@ -41,7 +41,7 @@ check_formula_roles <- function(formulas, inputs, model) {
 without_other_roles <- function(inputs, values, model) {
   x <- inputs$x
   names <- column_names(x)
-  if (any(length(names) < 2, isS4(x), is_sequence_object(x))) {
+  if (length(names) < 2 || isS4(x) || is_sequence_object(x)) {
     return(x)
   }
   roles <- rep(NA_character_, length(names))

@@ -90,10 +90,8 @@ model_searcher.composed_model <- function(model, frame, threads) {
     sampled <- frame_size(sample) < frame_size(frame)
     if (default_starts(model) == 1) starts <- min(starts, 1)
     plan <- new_plan(
-      sample.int(.Machine$integer.max, starts),
-      sampled = sampled,
-      points = points,
-      neighbours = neighbours, brief = TRUE, skipped = skipped
+      sample.int(.Machine$integer.max, starts), sampled = sampled,
+      points = points, neighbours = neighbours, brief = TRUE, skipped = skipped
     )
     if (sampled) {
       list(
@@ -141,7 +139,7 @@ start_views <- function(model, frame) {
 # What a single regression leaves of the responses.
 regression_features <- function(term, model, frame) {
   y <- term_features(term, frame)
-  x <- design_spec(model$designs[[term$design]], frame$designs[[term$design]])$x
+  x <- design_spec(model, frame, term$design)$x
   for (j in which(colSums(!is.na(y)) > 0)) {
     seen <- !is.na(y[, j])
     y[seen, j] <- stats::lm.fit(
@@ -158,26 +156,22 @@ group_features <- function(x, model, frame) {
   leanings <- lapply(Filter(
     function(term) !is.null(term$design), model$terms
   ), function(term) {
-    covariates <- design_spec(
-      model$designs[[term$design]], frame$designs[[term$design]]
-    )$x
+    covariates <- design_spec(model, frame, term$design)$x
     residuals <- standardise(regression_features(term, model, frame))[, 1]
     standardise(covariates) * residuals
   })
   means <- unit_means(do.call(cbind, c(list(x), leanings)), frame)
   spread <- sqrt(pmax(unit_means(x[, 1]^2, frame) - means[, 1]^2, 0))
-  kept <- c(
-    TRUE, apply(means[, -1, drop = FALSE], 2, stats::sd) > 1e-8
-  ) %in% TRUE
+  kept <- c(TRUE, apply(means[, -1, drop = FALSE], 2, stats::sd) > 1e-8) %in%
+    TRUE
   cbind(means[, kept, drop = FALSE], if (length(leanings) == 0) spread)
 }
 
 # For each row, descriptions of its whole sequence: its means, and its changes.
 sequence_views <- function(x, frame) {
   x <- as.matrix(x)
-  steps <- abs(
-    x - x[c(1, seq_len(nrow(x) - 1)), , drop = FALSE]
-  ) * !opens_unit(frame)
+  steps <- abs(x - x[c(1, seq_len(nrow(x) - 1)), , drop = FALSE]) *
+    !opens_unit(frame)
   views <- lapply(list(cbind(x, steps), steps, x), function(own) {
     standardise(over_units(unit_means(own, frame), frame))
   })

@@ -11,28 +11,22 @@ draw_series <- function(model, theta, frame, count, first = 0) {
     t(axes$vectors) * sqrt(pmax(axes$values, 0))
   }
   normal <- function(rows, columns) matrix(stats::rnorm(rows * columns), rows)
-  starts <- unit_starts(frame) + rep(
-    n * (seq_len(count) - 1),
-    each = length(unit_starts(frame))
-  )
+  starts <- unit_starts(frame) +
+    rep(n * (seq_len(count) - 1), each = length(unit_starts(frame)))
   sizes <- rep(unit_sizes(frame), count)
   states <- normal(n * count, m)
-  opening <- states[starts, , drop = FALSE] %*% root(
-    system$initial * !model$parameters$system$diffuse
-  )
+  opening <- states[starts, , drop = FALSE] %*%
+    root(system$initial * !model$parameters$system$diffuse)
   states <- states %*% root(system$shocks)
   states[starts, ] <- opening + if (is.matrix(first)) {
-    for_each_row(
-      first, length(starts)
-    )
+    for_each_row(first, length(starts))
   } else {
     first
   }
   for (t in seq_len(max(sizes) - 1)) {
     rows <- starts[sizes > t] + t
-    states[rows, ] <- states[rows, ] + tcrossprod(
-      states[rows - 1, , drop = FALSE], system$transition
-    )
+    states[rows, ] <- states[rows, ] +
+      tcrossprod(states[rows - 1, , drop = FALSE], system$transition)
   }
   lapply(seq_len(count) - 1, function(before) {
     own <- states[before * n + seq_len(n), , drop = FALSE]
@@ -71,9 +65,8 @@ with_fed_effects <- function(model, system, frame, errors, given = 0) {
 model_simulate.state_space_model <- function(model, theta, frame, count) {
   smoothed <- describe_states(model, theta, frame)$smoothed$mean
   first <- t(
-    t(
-      smoothed[unit_starts(frame), , drop = FALSE]
-    ) * model$parameters$system$diffuse
+    t(smoothed[unit_starts(frame), , drop = FALSE]) *
+      model$parameters$system$diffuse
   )
   draws <- draw_series(model, theta, frame, count, first)
   fed <- draws

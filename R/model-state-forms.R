@@ -52,10 +52,8 @@ structural_system <- function(model) {
       is.na(parts) | d == 1, parts,
       paste0(model$variables[response], ".", parts)
     ),
-    loadings = outer(seq_len(d), response, `==`) * rep(
-      parts %in% c("level", "seasonal"),
-      each = d
-    ),
+    loadings = outer(seq_len(d), response, `==`) *
+      rep(parts %in% c("level", "seasonal"), each = d),
     transition = kronecker(diag(d), own), root = diag(0, d * size),
     diffuse = rep(TRUE, d * size), stationary = FALSE,
     states = list(as_entries(
@@ -75,8 +73,7 @@ autoregressive_system <- function(labels, spread, order) {
   joins <- expand.grid(from = seq_len(q), to = seq_len(q), lag = seq_len(order))
   detail <- do.call(paste, c(
     if (q > 1) list(labels[joins$to], labels[joins$from]),
-    if (order > 1 || q == 1) list(joins$lag),
-    sep = ","
+    if (order > 1 || q == 1) list(joins$lag), sep = ","
   ))
   ratio <- spread[joins$to] / spread[joins$from]
   own <- joins$to == joins$from & joins$lag == 1
@@ -99,9 +96,8 @@ factor_system <- function(model) {
   d <- length(model$variables)
   system <- autoregressive_system(seq_len(q), rep(1, q), form$order)
   if (form$dynamics == "walk") {
-    system[c(
-      "transition", "stationary", "states"
-    )] <- list(diag(q), FALSE, list())
+    system[c("transition", "stationary", "states")] <-
+      list(diag(q), FALSE, list())
   }
   m <- nrow(system$transition)
   system$root <- diag(as.double(seq_len(m) <= q), m)
@@ -137,9 +133,8 @@ latent_var_system <- function(model) {
     design, NA_character_, 1, form$correlated && d > 1, FALSE, "shock"
   )
   if (d == 1) {
-    shocks[[1]]$each[c(
-      "name", "prior_name", "detail"
-    )] <- list("sd", "sd", "shock")
+    shocks[[1]]$each[c("name", "prior_name", "detail")] <-
+      list("sd", "sd", "shock")
   }
   shocks[[1]]$each$jitter <- rep(1, d)
   shocks[[1]] <- as_entries(shocks[[1]], "shock", seq_len(d), seq_len(d))
@@ -154,6 +149,5 @@ latent_var_system <- function(model) {
 
 state_forms <- list(
   level = structural_system, trend = structural_system,
-  seasonal = structural_system,
-  factors = factor_system, var = latent_var_system
+  seasonal = structural_system, factors = factor_system, var = latent_var_system
 )

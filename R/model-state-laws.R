@@ -23,8 +23,7 @@ law_outcomes <- function(model, name) {
   if (by_class) states <- which(!duplicated(of))
   list(
     law = if (name == "initial") of else rep(1L, length(states)),
-    state = states,
-    blocked = logical(length(states)), by_class = by_class
+    state = states, blocked = logical(length(states)), by_class = by_class
   )
 }
 
@@ -60,15 +59,13 @@ state_law_block <- function(model, name, label = name) {
   )
   logit_block(
     name, design, law, law_baselines(outcomes), outcomes$blocked, component,
-    target,
-    by_class = outcomes$by_class
+    target, by_class = outcomes$by_class
   )
 }
 
 # The covariates of a law, for the core; or NULL.
 law_covariates <- function(model, name, frame) {
-  design <- model$designs[[name]]
-  if (!is.null(design)) design_spec(design, frame$designs[[name]])$x
+  if (!is.null(model$designs[[name]])) design_spec(model, frame, name)$x
 }
 
 # One for each of a part's laws.
@@ -77,19 +74,16 @@ state_law_specs <- function(model, name, x) {
   rows <- model$parameters$parts[[name]]
   first <- matrix(rows, ncol = length(outcomes$law))[1, ]
   if (is.null(x)) {
-    return(
-      lapply(
-        first[!duplicated(outcomes$law)],
-        function(at) list(type = "constant", first = at)
-      )
-    )
+    return(lapply(
+      first[!duplicated(outcomes$law)],
+      function(at) list(type = "constant", first = at)
+    ))
   }
   baselines <- law_baselines(outcomes)
   lapply(unname(split(seq_along(first), outcomes$law)), function(at) {
     list(
       type = "logit", first = first[at[1]], x = x,
-      blocked = outcomes$blocked[at],
-      baseline = which(baselines[at])
+      blocked = outcomes$blocked[at], baseline = which(baselines[at])
     )
   })
 }
@@ -101,9 +95,7 @@ state_probabilities <- function(model, theta, frame, name, from = NA) {
   specs <- state_law_specs(model, name, x)
   size <- length(law_outcomes(model, name)$law) / length(specs)
   raw <- natural_at(model$parameters, theta)$raw
-  do.call(cbind, lapply(if (is.na(
-    from
-  )) {
+  do.call(cbind, lapply(if (is.na(from)) {
     specs
   } else {
     specs[from]

@@ -7,8 +7,7 @@ state_space_model <- function(form) new_model("state_space", form = form)
 #' @export
 model_traits.state_space_model <- function(model) {
   with_traits(
-    NextMethod(),
-    serial = TRUE, judges_information = FALSE,
+    NextMethod(), serial = TRUE, judges_information = FALSE,
     diffuse = has_diffuse_level(model) * (model$form$slope + model$form$period)
   )
 }
@@ -93,14 +92,8 @@ state_covariates <- function(model, frame) {
     return(if (!has_diffuse_level(model)) matrix(1, frame_size(frame)))
   }
   x <- frame$designs$response1$x
-  design_spec(
-    design,
-    list(
-      x = x[, utils::tail(
-        seq_len(ncol(x)), length(design$columns)
-      ), drop = FALSE]
-    )
-  )$x
+  columns <- utils::tail(seq_len(ncol(x)), length(design$columns))
+  in_basis(design, list(x = x[, columns, drop = FALSE]))$x
 }
 
 state_offset <- function(frame) frame$designs$response1$offset %||% 0
@@ -112,16 +105,13 @@ covariate_blocks <- function(model, states) {
   if (!is.null(design)) {
     p <- length(design$columns)
     block <- linear_block(
-      "coef", design, means, model$spread,
-      sets = d,
+      "coef", design, means, model$spread, sets = d,
       variable = rep(model$variables, each = p)
     )
-    list(
-      as_entries(
-        block, "weight", rep(seq_len(d), each = p),
-        states + cumsum(seq_len(p) %in% design$kept)
-      )
-    )
+    list(as_entries(
+      block, "weight", rep(seq_len(d), each = p),
+      states + cumsum(seq_len(p) %in% design$kept)
+    ))
   } else if (!has_diffuse_level(model)) {
     block <- scalar_block(
       "mean", "real", means, new_prior("normal", means, 3 * model$spread),
@@ -160,9 +150,8 @@ model_parameters.state_space_model <- function(model, inputs) {
 #' @export
 model_check.state_space_model <- function(model, frame) {
   values <- sum(!is.na(unlist(frame$y)))
-  needed <- length(free_rows(model$parameters)) + sum(
-    model$parameters$system$diffuse
-  ) * length(unit_starts(frame))
+  needed <- length(free_rows(model$parameters)) +
+    sum(model$parameters$system$diffuse) * length(unit_starts(frame))
   if (values < needed && is.null(model$prior)) {
     fail(
       "too_few_rows", "This model needs at least ", needed,
@@ -215,13 +204,9 @@ start_points <- function(model, count) {
   parameters <- model$parameters
   neutral <- neutral_theta(parameters)
   jitter <- row_property(parameters, "jitter")[free_rows(parameters)]
-  cbind(
-    neutral,
-    neutral + jitter * matrix(
-      stats::runif(length(jitter) * (count - 1), -1, 1), length(jitter),
-      count - 1
-    )
-  )
+  cbind(neutral, neutral + jitter * matrix(
+    stats::runif(length(jitter) * (count - 1), -1, 1), length(jitter), count - 1
+  ))
 }
 
 with_start_points <- function(spec, model, count) {
@@ -261,8 +246,7 @@ system_matrices <- function(model, theta, frame) {
   own$weights <- matrix(own$weights, length(own$noise), byrow = TRUE)
   square <- c("transition", "shocks", "initial")
   own[square] <- lapply(
-    own[square], matrix, length(model$parameters$system$names),
-    byrow = TRUE
+    own[square], matrix, length(model$parameters$system$names), byrow = TRUE
   )
   own
 }

@@ -51,13 +51,12 @@ settle_summary <- function(model, summary, inputs) {
       fail("sequence", "No row of the data bears on ", code(name), ".")
     }
     block <- if (name %in% own) name else "coef"
+    design <- model$designs[[name]]
+    lone <- startsWith(name, "random") && length(design$columns) == 1
+    in_prior <- is.list(inputs$prior) && block %in% names(inputs$prior$blocks)
     model$designs[[name]] <- add_basis(
-      model$designs[[name]], summary$roots[[name]], restricted,
-      as_given = any(
-        model$designs[[name]]$as_given,
-        startsWith(name, "random") & length(model$designs[[name]]$columns) == 1,
-        is.list(inputs$prior) && block %in% names(inputs$prior$blocks)
-      )
+      design, summary$roots[[name]], restricted,
+      as_given = isTRUE(design$as_given) || lone || in_prior
     )
   }
   model

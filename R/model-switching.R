@@ -26,9 +26,8 @@ model_traits.switching_model <- function(model) {
 #' @export
 model_learn.switching_model <- function(model, frame, inputs) {
   term <- model$terms[[1]]
-  plain <- identical(
-    term$family$name, "gaussian"
-  ) && is.null(term$design) && !isTRUE(term$censored)
+  plain <- identical(term$family$name, "gaussian") && is.null(term$design) &&
+    !isTRUE(term$censored)
   if (length(model$variables) > 1 || !plain) {
     fail(
       "argument",
@@ -77,8 +76,7 @@ response_in.switching_model <- function(model, natural, frame, variable,
   means <- natural[rows[model$parameters$table$key[rows] == "mean"]]
   past <- bind_columns(frame$lags[paste0("past", seq_len(model$ar))])
   ar <- response$p$ar
-  response$p$mean <- response$p$mean + drop(past %*% ar) - sum(
-    ar * means[states[-1]]
-  )
+  response$p$mean <- response$p$mean + drop(past %*% ar) -
+    sum(ar * means[states[-1]])
   response
 }

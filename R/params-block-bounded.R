@@ -23,9 +23,8 @@ make_bounds <- function(values, lower, upper) {
   if (!is.na(outside)) {
     fail(
       "start", "The start of ", code(names(values)[outside]), " is ",
-      values[outside],
-      ", but it must lie strictly between ", lower[outside], " and ",
-      upper[outside], "."
+      values[outside], ", but it must lie strictly between ", lower[outside],
+      " and ", upper[outside], "."
     )
   }
   sides <- is.finite(lower) + is.finite(upper)
@@ -74,8 +73,7 @@ bounded_block <- function(values, bounds, size, ...) {
 block_transforms.bounded_block <- function(block) {
   each <- block$each
   list(elementwise_spec(
-    block$rows, each$scale,
-    origin = each$origin, span = each$span
+    block$rows, each$scale, origin = each$origin, span = each$span
   ))
 }
 

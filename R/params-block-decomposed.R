@@ -101,9 +101,8 @@ block_log_prior.decomposed_block <- function(block, setting) {
       a = rep(power * distinct[2] / k, k), b = numeric(k)
     ),
     constant = -distinct[2] * log_total +
-      (block$form$axes == "orthogonal") * (distinct[3] * turning + lfactorial(
-        d
-      ))
+      (block$form$axes == "orthogonal") *
+      (distinct[3] * turning + lfactorial(d))
   )
 }
 

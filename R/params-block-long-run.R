@@ -20,8 +20,7 @@ long_run_block <- function(k, each, source, initial) {
 block_transforms.long_run_block <- function(block) {
   list(list(
     type = "long_run", size = block$k, each = block$chain_size,
-    first = block$source_rows[1],
-    to = block$rows[1]
+    first = block$source_rows[1], to = block$rows[1]
   ))
 }
 

@@ -22,19 +22,15 @@ random_blocks <- function(design, variable, sd, correlated, shared,
   pairs <- upper_pairs(q)
   pair_names <- paste0(columns[pairs[, 1]], ",", columns[pairs[, 2]])
   each <- function(entry, spread, correlation) {
-    unlist(
-      Map(
-        rep_len, list(entry, spread, correlation),
-        c(nrow(pairs), q, nrow(pairs))
-      )
-    )
+    unlist(Map(
+      rep_len, list(entry, spread, correlation), c(nrow(pairs), q, nrow(pairs))
+    ))
   }
   raw <- each(TRUE, FALSE, FALSE)
   size <- each(typical[pairs[, 2]], 1, 1)
   list(
     diagonal(
-      named("root"),
-      listed = FALSE, internal = TRUE, prior_name = NA_character_
+      named("root"), listed = FALSE, internal = TRUE, prior_name = NA_character_
     ),
     new_block(
       "random_block", each(named("entry"), named("sd"), named("cor")),
@@ -101,9 +97,8 @@ block_boundaries.random_block <- function(block, estimates) {
       rows <- random_rows(block, TRUE)[, component]
       value <- estimates$value[rows]
       ends <- c(value[spreads] < least, abs(value[-spreads]) > 1 - 1e-8)
-      estimates$value[rows[ends]] <- (sign(
-        value
-      ) * (seq_along(rows) > block$q))[ends]
+      estimates$value[rows[ends]] <- (sign(value) *
+        (seq_along(rows) > block$q))[ends]
       estimates$boundary[rows] <- ends | seq_along(rows) > block$q
     }
   }

@@ -154,8 +154,7 @@ number_free <- function(table, preferred, position) {
   references <- table$tie[members[ranked][!duplicated(family[ranked])]]
   table$baseline <- seq_len(n) %in% members & table$tie %in% references
   moving <- open & !table$baseline
-  table$determined <- table$baseline &
-    !table$simplex %in% table$simplex[moving]
+  table$determined <- table$baseline & !table$simplex %in% table$simplex[moving]
   leads <- unique(table$tie[moving])
   table$free <- match(table$tie, leads[ordering(position[leads])])
   table

@@ -14,8 +14,7 @@ read_equations <- function(constraints, parameters) {
     if (any(grepl(names[i], text, fixed = TRUE))) {
       rows <- c(rows, parameters$listed[i])
       text <- gsub(
-        names[i], paste0("\001", length(rows), "\002"), text,
-        fixed = TRUE
+        names[i], paste0("\001", length(rows), "\002"), text, fixed = TRUE
       )
     }
   }
@@ -70,25 +69,22 @@ apply_links <- function(parameters, constraints) {
   if (length(bounded) > 0) {
     refuse_constraint(
       table, bounded, "constraints",
-      "only coefficients and means can be combined",
-      "Use `fixed` or `equal`."
+      "only coefficients and means can be combined", "Use `fixed` or `equal`."
     )
   }
   fixed <- !is.na(table$fixed[rows])
   values <- system$values - system$weights[, fixed, drop = FALSE] %*%
     table$fixed[rows[fixed]]
   leads <- sort(unique(table$tie[rows[!fixed]]))
-  weights <- system$weights %*% outer(
-    replace(table$tie[rows], fixed, 0), leads, `==`
-  )
+  weights <- system$weights %*%
+    outer(replace(table$tie[rows], fixed, 0), leads, `==`)
   solved <- eliminate(cbind(weights, values))
   others <- setdiff(seq_along(leads), solved$pivots)
   parameters$links <- unlist(lapply(seq_along(solved$pivots), function(i) {
     lapply(which(table$tie == leads[solved$pivots[i]]), function(at) {
       list(
         at = at, constant = solved$system[i, length(leads) + 1],
-        from = leads[others],
-        times = -solved$system[i, others]
+        from = leads[others], times = -solved$system[i, others]
       )
     })
   }), recursive = FALSE)

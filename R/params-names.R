@@ -90,8 +90,7 @@ working_names <- function(parameters) {
 refuse_constraint <- function(table, rows, argument, why, hint = NULL) {
   fail(
     "constraint", code(argument), " cannot take ",
-    enumerate(code(table$name[rows])), ": ", why, ".",
-    hint = hint
+    enumerate(code(table$name[rows])), ": ", why, ".", hint = hint
   )
 }
 

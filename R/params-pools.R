@@ -35,11 +35,8 @@ with_pooled_variances <- function(parameters, prior, theta) {
     pool_shape * exp(mean(log(pmax(variances[rows], 1e-4 * typical[rows]))))
   }, 0)
   table <- parameters$table
-  whole <- which(
-    table$block %in% table$block[unlist(pools)] & !is.na(
-      row_property(parameters, "first")
-    )
-  )
+  whole <- which(table$block %in% table$block[unlist(pools)] &
+    !is.na(row_property(parameters, "first")))
   parameters <- set_row_property(parameters, "first", whole, pool_shape)
   parameters <- set_row_property(
     parameters, "second", unlist(pools), rep(scales, lengths(pools))
@@ -59,8 +56,7 @@ with_pooled_variances <- function(parameters, prior, theta) {
     # The rate is 10 over the square of the range, taken as five deviations.
     list(
       at = rows, shape = pool_scale_shape + power,
-      rate = 0.4 / typical[rows[1]],
-      scale = scale
+      rate = 0.4 / typical[rows[1]], scale = scale
     )
   }, pools, scales, powers)
   parameters$log_prior <- spec

@@ -74,9 +74,8 @@ prior_setting <- function(parameters, jacobian) {
   table <- parameters$table
   list(
     table = table, jacobian = as.numeric(jacobian), mass = simplex_mass(table),
-    open = table$role == "raw" & is.na(
-      table$fixed
-    ) & !table$determined & !table$linked,
+    open = table$role == "raw" & is.na(table$fixed) & !table$determined &
+      !table$linked,
     copies = tabulate(table$tie, length(table$tie))[table$tie],
     first = row_property(parameters, "first")[table$tie],
     second = row_property(parameters, "second")[table$tie]

@@ -103,8 +103,7 @@ em_prior <- function(weight = NULL, mean = NULL, variance = NULL, ...,
 
 new_prior <- function(law, first, second = NA_real_) {
   structure(
-    list(law = law, first = first, second = second),
-    class = "em_block_prior"
+    list(law = law, first = first, second = second), class = "em_block_prior"
   )
 }
 

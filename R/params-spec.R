@@ -16,8 +16,7 @@ hold_rows <- function(parameters, rows, raw, prior) {
   parameters$table$fixed[rows] <- raw
   parameters$table$constrained[rows] <- TRUE
   parameters$table <- number_free(
-    parameters$table, staying_rows(parameters),
-    order(parameters$order)
+    parameters$table, staying_rows(parameters), order(parameters$order)
   )
   with_specs(parameters, prior)
 }
@@ -76,9 +75,7 @@ m_step_spec <- function(parameters) {
     group <- merge_ties(group, c(row, table$tie[row]))
   }
   for (link in parameters$links) {
-    group <- merge_ties(
-      group, c(link$at, link$from)
-    )
+    group <- merge_ties(group, c(link$at, link$from))
   }
   asked <- row_property(parameters, "m_step")
   # Fixed probabilities leave the closed step of a simplex exact.

@@ -14,9 +14,8 @@ permuted_rows <- function(parameters, order) {
     own <- label(parameters$table$component)
     whole <- parameters$copies$by_class
     own[whole, ] <- parameters$copies$heads[own[whole, ]]
-    (parameters$copies$id * (k + 1) + own) * (k + 1) + label(
-      parameters$copies$target
-    )
+    (parameters$copies$id * (k + 1) + own) * (k + 1) +
+      label(parameters$copies$target)
   }
   `dim<-`(match(
     place(orders), place(cbind(seq_len(k)))

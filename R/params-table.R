@@ -114,12 +114,9 @@ stacked_names <- function(stacked, labelled, states) {
   for (piece in pieces) {
     used <- !is.na(piece)
     if (!any(used)) next
-    parts <- c(
-      parts,
-      list(
-        c("", "[", ",")[1 + used + (used & begun)], replace(piece, !used, "")
-      )
-    )
+    parts <- c(parts, list(
+      c("", "[", ",")[1 + used + (used & begun)], replace(piece, !used, "")
+    ))
     begun <- begun | used
   }
   do.call(paste0, c(parts, list(c("", "]")[1 + begun])))

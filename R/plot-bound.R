@@ -58,34 +58,28 @@ plot_bound <- function(fit, view) {
   x <- vapply(grid, natural, 0)
   objective <- vapply(grid, objective_at, 0)
   panel(
-    view, x, objective,
-    xlab = fit$model$parameters$table$name[chosen$row],
+    view, x, objective, xlab = fit$model$parameters$table$name[chosen$row],
     ylab = objective_label(fit)
   )
   graphics::lines(stats::spline(x, objective, 200), lwd = 2.5)
   colours <- component_colours(3)
   at <- -1
   for (step in 1:3) {
-    bound <- stats::splinefun(
-      grid, vapply(
-        grid, function(by) free_energy_at(fit, moved(at), moved(by)), 0
-      )
-    )
+    bound <- stats::splinefun(grid, vapply(
+      grid, function(by) free_energy_at(fit, moved(at), moved(by)), 0
+    ))
     fine <- seq(-1.3, 1, length.out = 200)
     graphics::lines(
-      stats::spline(grid, x, xout = fine)$y, bound(fine),
-      col = colours[step],
+      stats::spline(grid, x, xout = fine)$y, bound(fine), col = colours[step],
       lwd = 1.5
     )
     graphics::points(
-      natural(at), objective_at(at),
-      pch = 19, col = colours[step]
+      natural(at), objective_at(at), pch = 19, col = colours[step]
     )
     at <- stats::optimize(bound, range(grid), maximum = TRUE)$maximum
   }
   top_legend(
-    c("objective", paste("bound", 1:3)),
-    col = c("black", colours), lwd = 2
+    c("objective", paste("bound", 1:3)), col = c("black", colours), lwd = 2
   )
 }
 
@@ -108,8 +102,7 @@ plot_ascent <- function(fit, view, steps = 6) {
   graphics::lines(x, values, col = "grey50")
   graphics::points(x, values, pch = c(19, 17), col = colours)
   graphics::legend(
-    "bottomright", c("after an E-step", "after an M-step"),
-    pch = c(19, 17),
+    "bottomright", c("after an E-step", "after an M-step"), pch = c(19, 17),
     col = colours, bty = "n"
   )
 }

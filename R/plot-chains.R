@@ -26,8 +26,7 @@ plot_chains <- function(fit, view) {
       shown <- draws[draws >= tails[1] & draws <= tails[2]]
       bars <- even_bars(shown, rep(1 / length(draws), length(shown)), FALSE)
       panel(
-        view, bars$breaks, c(0, bars$heights),
-        xlab = name, ylab = "density"
+        view, bars$breaks, c(0, bars$heights), xlab = name, ylab = "density"
       )
       draw_bars(bars)
       graphics::abline(v = estimates(fit)$value[row], lwd = 2)

@@ -13,8 +13,7 @@ plot_uncertainty <- function(fit, view) {
   doubt <- scene_doubt(fit, scene)
   axes <- uncertainty_axes(fit, scene, view, doubt)
   panel(
-    view, axes[[1]], axes[[2]],
-    xlab = names(axes)[1], ylab = names(axes)[2]
+    view, axes[[1]], axes[[2]], xlab = names(axes)[1], ylab = names(axes)[2]
   )
   size <- function(doubt) 0.6 + 2.4 * sqrt(doubt)
   graphics::points(
@@ -79,9 +78,8 @@ plot_projection <- function(fit, view) {
   )
   symbols <- state_symbols(fit$model)
   graphics::points(
-    scores,
-    col = faint(scene$colours, 0.8)[scene$class], pch = symbols[scene$class],
-    cex = 0.9
+    scores, col = faint(scene$colours, 0.8)[scene$class],
+    pch = symbols[scene$class], cex = 0.9
   )
   top_legend(component_labels(fit), col = scene$colours, pch = symbols)
 }

@@ -79,9 +79,8 @@ covariate_title <- function(covariate, grid) {
 curve_levels <- function(fit, name) {
   covariates <- fit$frame$covariates[axis_covariates(fit, name)]
   few <- Filter(function(x) length(unique(x)) <= 4, covariates[-1])
-  if (length(few) == 0 || is_text(
-    covariates[[1]]
-  ) || is.logical(covariates[[1]])) {
+  if (length(few) == 0 || is_text(covariates[[1]]) ||
+    is.logical(covariates[[1]])) {
     return(list(list()))
   }
   values <- sort(unique(few[[1]]))
@@ -110,8 +109,7 @@ draw_rows <- function(x, y, scene, joined, censored) {
   for (rows in units[scattered(length(units), 200)]) {
     rows <- rows[order(x[rows])]
     graphics::lines(
-      x[rows], y[rows],
-      type = if (length(rows) > 1) "l" else "p",
+      x[rows], y[rows], type = if (length(rows) > 1) "l" else "p",
       col = faint(scene$colours[scene$class[rows[1]]], 0.25)
     )
   }
@@ -126,15 +124,13 @@ levels_panel <- function(fit, view, term, covariate) {
     component_means(at_theta(fit, theta), grid$frame, term$variables)
   }
   covariate_panel(
-    view, grid, 0:1,
-    xlab = covariate_title(covariate, grid),
+    view, grid, 0:1, xlab = covariate_title(covariate, grid),
     ylab = paste("probability of", term$variables)
   )
   colours <- component_colours(length(levels))
   draw_effects(
     grid, curves(fit$theta), plot_band(fit, curves, view$level, 0:1),
-    rep(colours, k),
-    rep(seq_len(k), each = length(levels))
+    rep(colours, k), rep(seq_len(k), each = length(levels))
   )
   top_legend(
     c(levels, if (k > 1) component_labels(fit)),
@@ -171,10 +167,11 @@ regression_panel <- function(fit, scene, view, variable, legend) {
     label <- paste(variable, "/", term$family$exposure)
   }
   covariate_panel(
-    view, grid, y,
-    xlab = covariate_title(covariate, grid), ylab = label
+    view, grid, y, xlab = covariate_title(covariate, grid), ylab = label
   )
-  draw_rows(x, y, scene, is_grouped(fit$frame), is_censored(scene$frame, variable))
+  draw_rows(
+    x, y, scene, is_grouped(fit$frame), is_censored(scene$frame, variable)
+  )
   usual <- lapply(
     scene$frame$extra[[variable]][term$family$exposure], stats::median, TRUE
   )
@@ -191,9 +188,8 @@ regression_panel <- function(fit, scene, view, variable, legend) {
   if (length(grids) > 1) {
     rising <- isTRUE(stats::cov(x, y, "complete.obs") > 0)
     graphics::legend(
-      if (rising) "topleft" else "topright",
-      legend = names(grids), lty = seq_along(grids), lwd = 2, bty = "n",
-      cex = 0.8
+      if (rising) "topleft" else "topright", legend = names(grids),
+      lty = seq_along(grids), lwd = 2, bty = "n", cex = 0.8
     )
   }
   if (legend) top_legend(component_labels(fit), col = scene$colours, lwd = 2)
@@ -239,8 +235,7 @@ plot_effects <- function(fit, view) {
       )
     )
     draw_effects(
-      grid, curves(fit$theta),
-      plot_band(fit, curves, view$level, 0:1), colours
+      grid, curves(fit$theta), plot_band(fit, curves, view$level, 0:1), colours
     )
     chains <- name == "membership" && has_alike_classes(model)
     if (i == 1 || has_alike_classes(model)) {
@@ -263,8 +258,7 @@ plot_stationary <- function(fit, view) {
       stationary_probabilities(at_theta(fit, theta), grid$frame)
     }
     covariate_panel(
-      view, grid, 0:1,
-      xlab = covariate_title(covariates[i], grid),
+      view, grid, 0:1, xlab = covariate_title(covariates[i], grid),
       ylab = "stationary probability"
     )
     draw_effects(

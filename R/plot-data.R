@@ -27,9 +27,7 @@ plot_data <- function(fit, view) {
 plot_pairs <- function(fit, scene, view, variables) {
   d <- length(variables)
   with_panels(d^2,
-    shape = c(d, d), mar = c(
-      2.8, 2.8, 0.4, 0.4
-    ), oma = c(0, 0, 1.5, 0),
+    shape = c(d, d), mar = c(2.8, 2.8, 0.4, 0.4), oma = c(0, 0, 1.5, 0),
     mgp = c(1.7, 0.5, 0), function(i) {
       pair <- variables[c((i - 1) %% d + 1, (i - 1) %/% d + 1)]
       small <- list(
@@ -55,9 +53,8 @@ response_kind <- function(variable, model) {
   } else if (isTRUE(term$censored)) {
     "censored"
   } else if (variable %in% profile_variables(model) &&
-    (!is.null(term$levels) || (term$summary$max <= 1 && length(
-      model$variables
-    ) > 1))) {
+    (!is.null(term$levels) ||
+    (term$summary$max <= 1 && length(model$variables) > 1))) {
     "category"
   } else if (is.null(term$family$ellipse)) {
     "density"
@@ -106,14 +103,11 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   draw_bars(bars)
   shades <- if (together) "grey30" else scene$colours
   for (j in seq_along(shades)) {
-    shade(
-      grid, band_of(band, j, length(grid)), shades[j]
-    )
+    shade(grid, band_of(band, j, length(grid)), shades[j])
   }
   type <- if (bars$single) "o" else "l"
   graphics::matlines(
-    grid, curves,
-    col = scene$colours, lty = 1, lwd = 2, type = type, pch = 16,
+    grid, curves, col = scene$colours, lty = 1, lwd = 2, type = type, pch = 16,
     cex = 0.7
   )
   graphics::lines(grid, total, lty = 2)
@@ -136,8 +130,7 @@ scatter_panel <- function(fit, scene, view, pair, legend = TRUE) {
   })
   outline <- do.call(rbind, rings)
   panel(
-    view, c(x, outline[, 1]), c(y, outline[, 2]),
-    xlab = pair[1], ylab = pair[2]
+    view, c(x, outline[, 1]), c(y, outline[, 2]), xlab = pair[1], ylab = pair[2]
   )
   symbols <- state_symbols(fit$model)
   graphics::points(
@@ -150,14 +143,12 @@ scatter_panel <- function(fit, scene, view, pair, legend = TRUE) {
   )
   for (component in seq_along(rings)) {
     graphics::lines(
-      rings[[component]],
-      col = scene$colours[component], lwd = 1.5
+      rings[[component]], col = scene$colours[component], lwd = 1.5
     )
   }
   if (legend) {
     corner_legend(
-      x, y, component_labels(fit),
-      col = scene$colours, pch = symbols
+      x, y, component_labels(fit), col = scene$colours, pch = symbols
     )
   }
 }

@@ -15,16 +15,14 @@ plot_contours <- function(fit, view) {
     fit, stats::setNames(list(grid$points[, 1], grid$points[, 2]), pair)
   )
   colours <- vapply(
-    c(0.15, 0.3, 0.5, 0.7), paled, "",
-    colours = component_colours(1)
+    c(0.15, 0.3, 0.5, 0.7), paled, "", colours = component_colours(1)
   )
   graphics::.filled.contour(
     grid$x, grid$y, matrix(pmax(logs, -1e4), length(grid$x)),
     c(log(levels), max(logs, log(levels)) + 1), colours
   )
   graphics::points(
-    y[[1]], y[[2]],
-    pch = 16, cex = 0.5, col = faint("black", 0.5)
+    y[[1]], y[[2]], pch = 16, cex = 0.5, col = faint("black", 0.5)
   )
   top_legend(percent(probs), fill = colours, border = NA)
 }
@@ -72,8 +70,7 @@ cdf_panel <- function(fit, view, name, legend) {
   panel(view, grid, 0:1, xlab = response_label(fit, name), ylab = "probability")
   if (!steps) shade(grid, plot_band(fit, curve, view$level, 0:1), colour)
   graphics::lines(
-    take_rows(data, evenly_spaced(length(data$x), 5000)),
-    type = "s"
+    take_rows(data, evenly_spaced(length(data$x), 5000)), type = "s"
   )
   graphics::lines(
     grid, curve(fit$theta),

@@ -18,8 +18,7 @@ plot_estimates <- function(fit, view) {
   groups <- split(rows, factor(titles, unique(titles)))
   if (length(groups) > 12 || max(lengths(groups)) > 30) {
     tell(
-      "plot",
-      "Showing at most 12 blocks of 30 parameters. ",
+      "plot", "Showing at most 12 blocks of 30 parameters. ",
       "Choose others with `variables`."
     )
     groups <- lapply(utils::head(groups, 12), utils::head, 30)
@@ -33,21 +32,18 @@ plot_estimates <- function(fit, view) {
     limits <- row_intervals(fit, own, view$level, display = TRUE)
     at <- rev(seq_along(own))
     panel(
-      view, c(value, limits), c(0.5, length(own) + 0.5),
-      yaxt = "n", ylab = "",
+      view, c(value, limits), c(0.5, length(own) + 0.5), yaxt = "n", ylab = "",
       xlab = paste0(names(groups)[i], " (", 100 * view$level, "% interval)")
     )
     graphics::axis(
-      2, at, table$name[own],
-      las = 1, tick = FALSE, cex.axis = 0.85
+      2, at, table$name[own], las = 1, tick = FALSE, cex.axis = 0.85
     )
     colour <- colours[
       replace(table$component[own], is.na(table$component[own]), 1)
     ]
     graphics::segments(limits[, 1], at, limits[, 2], at, col = colour, lwd = 2)
     graphics::points(
-      value, at,
-      pch = ifelse(is.na(limits[, 1]), 1, 19), col = colour
+      value, at, pch = ifelse(is.na(limits[, 1]), 1, 19), col = colour
     )
   })
 }
@@ -77,8 +73,7 @@ plot_trace <- function(fit, view) {
     for (run in runs[order(vapply(runs, function(run) run$chosen[1], NA))]) {
       kind <- if (run$chosen[1]) 1 else if (run$start[1] %in% dropped) 2 else 3
       graphics::lines(
-        run$step, run$objective,
-        col = colours[kind], lty = c(1, 2, 1)[kind],
+        run$step, run$objective, col = colours[kind], lty = c(1, 2, 1)[kind],
         lwd = c(2.5, 1, 1)[kind]
       )
     }

@@ -51,8 +51,7 @@ draw_forecast <- function(forecast, view) {
     )
     graphics::lines(before, y, type = "o", pch = 16, cex = 0.6, col = "grey40")
     graphics::lines(
-      own$at, own$mean,
-      type = "o", pch = 16, cex = 0.6, col = colour, lwd = 2
+      own$at, own$mean, type = "o", pch = 16, cex = 0.6, col = colour, lwd = 2
     )
   })
 }

@@ -13,7 +13,7 @@ response_histogram <- function(fit, variable) {
     return(bars)
   }
   # A long tail has left most of the values in one bar.
-  if (all(min(y) > 0, support != "count", max(y) > 100 * min(y))) {
+  if (min(y) > 0 && support != "count" && max(y) > 100 * min(y)) {
     bars <- even_bars(log(y), weights, FALSE)
     bars[c("breaks", "grid")] <- lapply(bars[c("breaks", "grid")], exp)
     bars[c("stretch", "log", "label")] <- list(

@@ -12,8 +12,7 @@ plot_loadings <- function(fit, view) {
   colours <- component_colours(k)
   count <- min(max(loadings$factor), 6)
   with_panels(count, shape = c(ceiling(count / 3), min(count, 3)), mar = c(
-    4,
-    label_width(variables), 1.6, 0.8
+    4, label_width(variables), 1.6, 0.8
   ), function(f) {
     own <- loadings[loadings$factor == f, ]
     at <- length(variables) + 1 - match(own$variable, variables) -
@@ -28,18 +27,15 @@ plot_loadings <- function(fit, view) {
       xlab = paste("standardised loading", f)
     )
     graphics::axis(
-      2, rev(seq_along(variables)), variables,
-      las = 1, tick = FALSE,
+      2, rev(seq_along(variables)), variables, las = 1, tick = FALSE,
       cex.axis = 0.85
     )
     graphics::abline(v = 0, lty = 3)
     graphics::segments(
-      own$conf.low, at, own$conf.high, at,
-      col = colours[own$component], lwd = 2
+      own$conf.low, at, own$conf.high, at, col = colours[own$component], lwd = 2
     )
     graphics::points(
-      own$estimate, at,
-      pch = ifelse(own$std.error %in% c(0, NA), 1, 19),
+      own$estimate, at, pch = ifelse(own$std.error %in% c(0, NA), 1, 19),
       col = colours[own$component]
     )
     if (k > 1 && f == 1) {

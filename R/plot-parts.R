@@ -10,10 +10,7 @@ component_colours <- function(k) {
 
 component_labels <- function(fit) {
   names <- state_names(fit$model)
-  ifelse(
-    grepl("^[0-9.]+$", names), paste(state_word(fit$model), names),
-    names
-  )
+  ifelse(grepl("^[0-9.]+$", names), paste(state_word(fit$model), names), names)
 }
 
 state_colours <- function(model) {
@@ -60,16 +57,14 @@ most_legend_entries <- 9
 corner_legend <- function(x, y, labels, ...) {
   draw <- function(corner, plot) {
     graphics::legend(
-      corner,
-      legend = labels, ..., bty = "n", cex = 0.85, plot = plot
+      corner, legend = labels, ..., bty = "n", cex = 0.85, plot = plot
     )
   }
   if (graphics::par("xlog")) x <- log10(x)
   empty <- Find(function(corner) {
     box <- draw(corner, plot = FALSE)$rect
     !any(
-      x >= box$left & x <= box$left + box$w & y >= box$top - box$h,
-      na.rm = TRUE
+      x >= box$left & x <= box$left + box$w & y >= box$top - box$h, na.rm = TRUE
     )
   }, if (length(labels) <= most_legend_entries) c("topright", "topleft"))
   if (is.null(empty)) top_legend(labels, ...) else draw(empty, plot = TRUE)
@@ -112,8 +107,7 @@ dodge <- function(component, k) (component - (k + 1) / 2) * min(0.15, 0.6 / k)
 shade <- function(x, limits, colour) {
   if (!is.null(limits)) {
     graphics::polygon(
-      c(x, rev(x)), c(limits[, 1], rev(limits[, 2])),
-      col = faint(colour, 0.2),
+      c(x, rev(x)), c(limits[, 1], rev(limits[, 2])), col = faint(colour, 0.2),
       border = NA
     )
   }

@@ -102,8 +102,7 @@ labelled_panel <- function(view, labels, xlab, ylab) {
     graphics::axis(1, at, labels, cex.axis = size, las = 2, gap.axis = -1)
   } else {
     graphics::axis(
-      1, at, labels,
-      cex.axis = 0.8, padj = 1, gap.axis = -1, mgp = c(2, 0.1, 0)
+      1, at, labels, cex.axis = 0.8, padj = 1, gap.axis = -1, mgp = c(2, 0.1, 0)
     )
   }
 }

@@ -26,13 +26,11 @@ plot_residuals <- function(fit, view) {
       }
       shown <- union(shown, c(which.min(z), which.max(z)))
       panel(
-        view, x, c(z, -2, 2),
-        ylab = label,
+        view, x, c(z, -2, 2), ylab = label,
         xlab = c(time_label(fit$frame), "normal quantile")[kind]
       )
       graphics::points(
-        x[shown], z[shown],
-        pch = 16, cex = 0.7, col = faint(colour, 0.6)
+        x[shown], z[shown], pch = 16, cex = 0.7, col = faint(colour, 0.6)
       )
       if (kind == 1) {
         graphics::abline(h = c(-1.96, 1.96), lty = 2)
@@ -55,13 +53,11 @@ correlation_panel <- function(view, z, frame) {
   }, 0)
   bound <- c(-1.96, 1.96) / sqrt(max(1, sum(!is.na(z))))
   panel(
-    view, c(0, lags), c(correlation, 1.5 * bound),
-    xlab = "lag",
+    view, c(0, lags), c(correlation, 1.5 * bound), xlab = "lag",
     ylab = "autocorrelation"
   )
   graphics::segments(
-    lags, 0, lags, correlation,
-    lwd = 2, col = component_colours(1)
+    lags, 0, lags, correlation, lwd = 2, col = component_colours(1)
   )
   graphics::abline(h = c(0, bound), lty = c(1, 2, 2))
 }

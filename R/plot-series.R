@@ -24,8 +24,7 @@ plot_series <- function(fit, view) {
         col = "grey80"
       )
       graphics::points(
-        time, y,
-        col = colours[rows$viterbi[shown] + 1], pch = 16,
+        time, y, col = colours[rows$viterbi[shown] + 1], pch = 16,
         cex = if (length(y) > 400) 0.5 else 0.9
       )
     }
@@ -57,16 +56,14 @@ probability_panel <- function(view, time, prob, colours, xlab,
                               ylab = "probability", padded = FALSE) {
   half <- half_step(time)
   panel(
-    view, range(time) + c(-half, half) * padded, 0:1,
-    xlab = xlab, ylab = ylab
+    view, range(time) + c(-half, half) * padded, 0:1, xlab = xlab, ylab = ylab
   )
   edges <- rep(time_edges(time), each = 2)[seq_len(2 * length(time)) + 1]
   below <- numeric(length(edges))
   for (state in seq_along(colours)) {
     above <- below + rep(prob[, state], each = 2)
     graphics::polygon(
-      c(edges, rev(edges)), c(above, rev(below)),
-      col = colours[state],
+      c(edges, rev(edges)), c(above, rev(below)), col = colours[state],
       border = NA
     )
     below <- above

@@ -9,16 +9,13 @@ state_panels <- function(fit, view, over, names) {
   colour <- component_colours(1)
   units <- split(shown, unit_index(frame)[shown])
   with_panels(length(names), shape = if (length(names) <= 3) {
-    c(
-      length(names), 1
-    )
+    c(length(names), 1)
   } else {
     grDevices::n2mfrow(length(names))
   }, function(i) {
     mean <- own$mean[, names[i]]
-    limits <- mean + sqrt(own$variance[, names[i]]) %o% stats::qnorm(
-      (1 + c(-1, 1) * view$level) / 2
-    )
+    limits <- mean + sqrt(own$variance[, names[i]]) %o%
+      stats::qnorm((1 + c(-1, 1) * view$level) / 2)
     y <- if (over == "response") frame$y[[names[i]]]
     panel(
       view, time[shown], c(limits[shown, ], y[shown]),
@@ -32,8 +29,7 @@ state_panels <- function(fit, view, over, names) {
     }
     if (!is.null(y)) {
       graphics::points(
-        time[shown], y[shown],
-        pch = 16, cex = 0.5, col = faint("black", 0.6)
+        time[shown], y[shown], pch = 16, cex = 0.5, col = faint("black", 0.6)
       )
     }
   })

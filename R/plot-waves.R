@@ -27,9 +27,7 @@ plot_waves <- function(fit, view) {
     totals / pmax(rowSums(totals), 1e-300)
   }
   stack <- function(x, colours, ylab, labels) {
-    probability_panel(
-      view, axis$at, shares(x), colours, axis$label, ylab, TRUE
-    )
+    probability_panel(view, axis$at, shares(x), colours, axis$label, ylab, TRUE)
     top_legend(labels, fill = colours, border = NA)
   }
   count <- length(variables) + 1
@@ -41,7 +39,9 @@ plot_waves <- function(fit, view) {
     y <- frame$y[[variables[i]]]
     levels <- term_of(fit$model, variables[i])$levels[[variables[i]]]
     if (is.null(levels)) {
-      wave_panel(fit, view, variables[i], waves, colours[max.col(prob, "first")])
+      wave_panel(
+        fit, view, variables[i], waves, colours[max.col(prob, "first")]
+      )
     } else {
       stack(
         outer(y, seq_along(levels), `==`),
@@ -59,8 +59,7 @@ wave_panel <- function(fit, view, variable, waves, colours) {
   axis <- wave_axis(waves)
   half <- half_step(axis$at)
   response_panel(
-    fit, view, range(axis$at) + c(-half, half), y, variable,
-    xlab = axis$label
+    fit, view, range(axis$at) + c(-half, half), y, variable, xlab = axis$label
   )
   x <- as.double(axis$at)[waves$wave[shown]]
   graphics::points(
@@ -87,12 +86,9 @@ plot_sequences <- function(fit, view) {
     replace(matrix(NA, max(cells[, 1]), max(cells[, 2])), cells, codes)
   }
   states <- as_grid(describe_rows(fit, frame, "viterbi")$viterbi + 1)
-  turn <- do.call(
-    order,
-    unname(
-      asplit(states[rev(evenly_spaced(nrow(states), 50)), , drop = FALSE], 1)
-    )
-  )
+  turn <- do.call(order, unname(
+    asplit(states[rev(evenly_spaced(nrow(states), 50)), , drop = FALSE], 1)
+  ))
   variables <- utils::head(
     intersect(
       view$variables %||% fit$model$variables, categorical_variables(fit$model)
@@ -113,12 +109,10 @@ plot_sequences <- function(fit, view) {
   count <- length(variables) + 1
   with_panels(count, shape = c(1, count), function(i) {
     if (i == count) {
-      return(
-        draw(
-          states, state_colours(fit$model), component_labels(fit),
-          "most probable states"
-        )
-      )
+      return(draw(
+        states, state_colours(fit$model), component_labels(fit),
+        "most probable states"
+      ))
     }
     levels <- term_of(fit$model, variables[i])$levels[[variables[i]]]
     draw(

@@ -39,21 +39,17 @@ ask_workers <- function(workers, pieces, message, setup) {
     }
     shares <- split(pieces, piece_owners(workers$alive, pieces))
     replies <- exchange(workers, as.integer(names(shares)), lapply(
-      shares,
-      function(own) c(message, list(pieces = own))
+      shares, function(own) c(message, list(pieces = own))
     ))
     if (is.null(replies)) next
     for (reply in replies) if (!is.null(reply$error)) stop(reply$error)
-    if (!any(
-      vapply(replies, function(reply) isTRUE(reply$needs_setup), NA)
-    )) {
+    if (!any(vapply(replies, function(reply) isTRUE(reply$needs_setup), NA))) {
       break
     }
     message$setup <- setup
   }
   results <- unlist(
-    lapply(replies, `[[`, "results"),
-    recursive = FALSE, use.names = FALSE
+    lapply(replies, `[[`, "results"), recursive = FALSE, use.names = FALSE
   )
   if (message$sum) results else results[order(unlist(shares))]
 }
@@ -73,12 +69,10 @@ exchange <- function(workers, nodes, messages) {
     error = identity
   )
   answered <- !inherits(result, "error") &&
-    all(
-      vapply(
-        result, function(reply) is.list(reply) && identical(reply$token, token),
-        NA
-      )
-    )
+    all(vapply(
+      result, function(reply) is.list(reply) && identical(reply$token, token),
+      NA
+    ))
   behind <- if (!answered) find_survivors(workers)
   settled <- TRUE
   if (answered) {
@@ -122,8 +116,7 @@ find_survivors <- function(workers) {
 catch_up <- function(one) {
   token <- unique_token()
   reply <- tryCatch(
-    parallel::clusterCall(one, identity, token)[[1]],
-    error = function(e) NULL
+    parallel::clusterCall(one, identity, token)[[1]], error = function(e) NULL
   )
   stale <- !identical(reply, token)
   while (!identical(reply, token)) reply <- unserialize(one[[1]]$con)$value

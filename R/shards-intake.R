@@ -8,7 +8,9 @@ take_shards <- function(inputs, model, held) {
   job$sizes <- vapply(surveys, `[[`, 0, "size")
   example <- merge_surveys(surveys, job)
   job$columns <- names(example)
-  request <- list(inputs = inputs[!vapply(inputs, is_shards, NA)], model = model)
+  request <- list(
+    inputs = inputs[!vapply(inputs, is_shards, NA)], model = model
+  )
   model <- withCallingHandlers(
     learn_from_rows(example, job, request, whole_columns(job)),
     # A row of the example means nothing to the user, so find its piece.

@@ -24,8 +24,7 @@ piece_data <- function(piece, job) {
       list2DF(as_columns(data, "read"))
     }
     piece$data[] <- Map(
-      plain_integers, piece$data,
-      names(piece$data) %in% job$labels_in
+      plain_integers, piece$data, names(piece$data) %in% job$labels_in
     )
     piece$series <- table_index(data)
     piece$cells <- prod(dim(piece$data))

@@ -5,11 +5,9 @@ clusters <- new.env(parent = emptyenv())
 
 register_cluster <- function(cluster) {
   token <- unique_token()
-  clusters[[token]] <- list2env(
-    list(
-      cluster = cluster, alive = rep(TRUE, length(cluster)), pid = Sys.getpid()
-    )
-  )
+  clusters[[token]] <- list2env(list(
+    cluster = cluster, alive = rep(TRUE, length(cluster)), pid = Sys.getpid()
+  ))
   token
 }
 

@@ -38,9 +38,8 @@ combine_pieces <- function(parts, model, job, inputs) {
   frame <- as_stand_in(stack_frames(each("sample")), "shards")
   spaced <- bind_tables(each("spaced"))
   list(
-    model = settle_summary(model, summary, inputs), frame = frame,
-    job = job, nobs = summary$nobs,
-    guide = c(spaced, new_frame(length(spaced$y[[1]])))
+    model = settle_summary(model, summary, inputs), frame = frame, job = job,
+    nobs = summary$nobs, guide = c(spaced, new_frame(length(spaced$y[[1]])))
   )
 }
 

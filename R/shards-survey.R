@@ -18,23 +18,20 @@ column_kind <- function(x) {
 showing_rows <- function(data) {
   few <- Filter(
     function(x) {
-      is_column(x) && length(
-        unique(utils::head(x, 2 * limits$levels))
-      ) <= limits$levels
+      is_column(x) &&
+        length(unique(utils::head(x, 2 * limits$levels))) <= limits$levels
     }, data
   )
   rows <- lapply(
     few, function(x) utils::head(which(!duplicated(x)), limits$levels + 2)
   )
   seen <- lapply(data, function(x) which.min(is.na(x)))
-  sort(
-    unique(
-      c(
-        seq_len(min(nrow(data), 50)), unlist(rows),
-        unlist(seen[vapply(data, is_column, NA)])
-      )
+  sort(unique(
+    c(
+      seq_len(min(nrow(data), 50)), unlist(rows),
+      unlist(seen[vapply(data, is_column, NA)])
     )
-  )
+  ))
 }
 
 survey_piece <- function(data, job) {

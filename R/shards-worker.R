@@ -81,7 +81,9 @@ piece_tasks <- list(
       return(0)
     }
     repeats_in_groups(id = id, switch(part,
-      responses = read_responses(model, input, FALSE)$responses[model$variables],
+      responses = {
+        read_responses(model, input, FALSE)$responses[model$variables]
+      },
       variables = Filter(is_column, input$variables[model$blueprint$variables])
     ))
   },

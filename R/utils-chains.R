@@ -3,9 +3,8 @@
 
 # The rank-normalised split R-hat, and the bulk and tail effective sizes.
 chain_diagnostics <- function(x) {
-  if (!all(
-    is.finite(x)
-  ) || diff(range(x)) <= 1e-12 * abs(x[1]) || nrow(x) < 12) {
+  if (!all(is.finite(x)) || diff(range(x)) <= 1e-12 * abs(x[1]) ||
+    nrow(x) < 12) {
     return(c(rhat = NA, ess_bulk = NA, ess_tail = NA))
   }
   halves <- function(x) {
@@ -46,9 +45,8 @@ effective_size <- function(x) {
     standardise(x, FALSE), matrix(0, 2 * stats::nextn(n) - n, ncol(x))
   )
   power <- rowMeans(Mod(stats::mvfft(padded))^2)
-  covariances <- Re(
-    stats::fft(power, inverse = TRUE)
-  )[seq_len(n)] / (n * length(power))
+  covariances <- Re(stats::fft(power, inverse = TRUE))[seq_len(n)] /
+    (n * length(power))
   within <- chain_variance(x)
   rho <- 1 - (within - covariances) / (covariances[1] + stats::var(colMeans(x)))
   pairs <- colSums(matrix(c(1, rho[-1])[seq_len(2 * (n %/% 2 - 1))], 2))

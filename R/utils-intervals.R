@@ -74,9 +74,5 @@ invert_cdf <- function(cdf, p, centre, support) {
     high[reached] <- middle[reached]
     low[!reached] <- middle[!reached]
   }
-  switch(support,
-    count = round(high),
-    angle = wrap_angle(high),
-    high
-  )
+  switch(support, count = round(high), angle = wrap_angle(high), high)
 }

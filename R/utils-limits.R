@@ -19,8 +19,7 @@ check_limit <- function(size, limit, what, hint = NULL) {
   if (size > limits[[limit]]) {
     fail(
       "limit", "This needs ", format_count(size), " ", what,
-      ", and the limit is ", format_count(limits[[limit]]), ".",
-      hint = hint
+      ", and the limit is ", format_count(limits[[limit]]), ".", hint = hint
     )
   }
 }

@@ -36,8 +36,7 @@ standardise <- function(x, scale = TRUE) {
 reachable <- function(possible) {
   reach <- possible | diag(nrow(possible)) == 1
   for (i in seq_len(nrow(reach))) {
-    reach <- reach |
-      outer(reach[, i], reach[i, ], `&`)
+    reach <- reach | outer(reach[, i], reach[i, ], `&`)
   }
   reach
 }
@@ -75,8 +74,6 @@ cheapest_assignment <- function(cost) {
     choice[at] <- choice[rev(at)]
   }
 }
-
-
 
 # The row and column of each entry above the diagonal of a square, by columns.
 upper_pairs <- function(d) {

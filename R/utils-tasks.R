@@ -18,8 +18,7 @@ map_tasks <- function(n, task, here = FALSE) {
   }
   if (!here && has_plan()) {
     future.apply::future_lapply(
-      seq_len(n), run,
-      future.seed = NULL, future.globals = FALSE,
+      seq_len(n), run, future.seed = NULL, future.globals = FALSE,
       future.packages = "emlaplace"
     )
   } else {

@@ -55,9 +55,7 @@ workspace_values <- function(f) {
 is_standard <- function(value, name) {
   identical(
     value,
-    get0(
-      name, asNamespace("stats"),
-      inherits = FALSE
-    ) %||% get0(name, baseenv())
+    get0(name, asNamespace("stats"), inherits = FALSE) %||%
+      get0(name, baseenv())
   )
 }

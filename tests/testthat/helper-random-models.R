@@ -72,8 +72,7 @@ random_call <- function() {
     ),
     known = sometimes(sample(c(NA, NA, NA, seq_len(k)), n, TRUE), 0.1),
     control = em_control(
-      300,
-      starts = 3, method = sometimes(method) %||% "batch"
+      300, starts = 3, method = sometimes(method) %||% "batch"
     )
   )
   list(kind, c(arguments, random_arguments(kind, families, k)))
@@ -178,9 +177,8 @@ try_random_model <- function(seed, draw_call = random_call) {
   numbers <- only_ours(list(coef(fit), vcov(fit), confint(fit)))
   use <- one_of(
     function() predict(fit, type = "prob"), function() fitted(fit),
-    function() residuals(fit),
-    function() simulate(fit), function() log_evidence(fit),
-    function() em_draws(fit, 5),
+    function() residuals(fit), function() simulate(fit),
+    function() log_evidence(fit), function() em_draws(fit, 5),
     function() vcov(fit, "sandwich"),
     function() confint(fit, length(coef(fit)), method = "profile"),
     function() confint(fit, method = "bootstrap", replicates = 4),
@@ -190,14 +188,12 @@ try_random_model <- function(seed, draw_call = random_call) {
     function() length(plot(fit, sample(plot_types(open_fit(fit)), 1))),
     function() em_free_energy(fit), function() augment(fit)
   )
-  stopifnot(
-    !any(
-      rapply(
-        list(numbers, only_ours(use())),
-        function(x) is.numeric(x) && any(is.nan(x))
-      )
+  stopifnot(!any(
+    rapply(
+      list(numbers, only_ours(use())),
+      function(x) is.numeric(x) && any(is.nan(x))
     )
-  )
+  ))
   stopifnot(
     !any(grepl("NaN", only_ours(utils::capture.output(print(summary(fit))))))
   )

@@ -29,8 +29,7 @@ test_that("a missed time is a row without a response, in every verb", {
       ahead <- em_forecast(fit, 2)
       future <- if (!is.null(plain$model$designs)) data.frame(year = 1971:1972)
       expect_equal(
-        ahead$mean, em_forecast(plain, 2, future)$mean,
-        tolerance = 1e-4
+        ahead$mean, em_forecast(plain, 2, future)$mean, tolerance = 1e-4
       )
       expect_identical(ahead$time, c(1971, 1972))
       for (type in plot_types(open_fit(fit))) expect_draws(plot(fit, type))
@@ -45,7 +44,9 @@ test_that("a series brings its times and its season", {
   plain <- em_state_space(as.ts(gas), "seasonal")
   expect_close(logLik(plain), 82.15, 0.005)
   expect_equal(em_forecast(plain, 2)$time, c(1987, 1987.25))
-  dated <- xts::xts(c(zoo::coredata(gas)), zoo::as.Date(zoo::as.yearqtr(time(gas))))
+  dated <- xts::xts(
+    c(zoo::coredata(gas)), zoo::as.Date(zoo::as.yearqtr(time(gas)))
+  )
   for (series in list(gas, dated)) {
     expect_message(fit <- em_state_space(series, "seasonal"), "1 missed")
     expect_close(logLik(fit), logLik(plain), 1e-6)
@@ -57,7 +58,9 @@ test_that("a series brings its times and its season", {
   closed <- em_state_space(dated, "seasonal", period = 4, time = FALSE)
   expect_close(logLik(closed), 51.65, 0.005)
   uneven <- zoo::zoo(c(Nile), sqrt(1:100))
-  expect_warning(fit <- em_state_space(uneven), class = "emlaplace_warning_time")
+  expect_warning(
+    fit <- em_state_space(uneven), class = "emlaplace_warning_time"
+  )
   expect_close(logLik(fit), logLik(em_state_space(Nile)), 1e-6)
 })
 
@@ -91,7 +94,10 @@ test_that("times that are on no grid are refused", {
   expect_refusal(fit(1:3), "length", "time")
   expect_refusal(fit(c(1:7, 1e9)), "limit", "missed times")
   expect_refusal(
-    em_hmm(a ~ 1, 2, data = contract_data()[-9, ], transition = ~x, time = (1:150)[-9]),
+    em_hmm(
+      a ~ 1, 2, data = contract_data()[-9, ], transition = ~x,
+      time = (1:150)[-9]
+    ),
     "covariate", "the missed time 9"
   )
 })
@@ -101,14 +107,18 @@ test_that("a panel's missed waves keep what never changes, by every path", {
   whole <- transform(chain_mixture_data(30, 8), wave = rep(2001:2008, 30))
   missed <- whole$wave %in% 2003:2006 & runif(240) < 0.3
   on <- function(data, ...) {
-    suppressMessages(em_hmm(y ~ 1, 2, data = data, id = id, transition = ~z, ...))
+    suppressMessages(
+      em_hmm(y ~ 1, 2, data = data, id = id, transition = ~z, ...)
+    )
   }
   plain <- on(transform(whole, y = replace(y, missed, NA)))
   seen <- whole[sample(which(!missed)), ]
   early <- seen$wave <= 2004
   fits <- list(
     on(seen, time = wave, start = plain),
-    on(em_shards(split(seen, seen$id %% 2), identity), time = wave, start = plain),
+    on(
+      em_shards(split(seen, seen$id %% 2), identity), time = wave, start = plain
+    ),
     em_update(
       on(seen[early, ], time = wave, start = plain), seen[!early, ],
       finish = TRUE
@@ -116,8 +126,7 @@ test_that("a panel's missed waves keep what never changes, by every path", {
   )
   for (fit in fits) expect_same_fit(fit, plain)
   expect_equal(
-    vcov(fits[[1]], cluster = id), vcov(plain, cluster = id),
-    tolerance = 1e-4
+    vcov(fits[[1]], cluster = id), vcov(plain, cluster = id), tolerance = 1e-4
   )
   expect_refusal(em_update(fits[[1]], seen[1, ]), "time")
   expect_refusal(

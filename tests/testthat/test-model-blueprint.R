@@ -48,8 +48,7 @@ test_that("a function of a column's class is given that class", {
   as_label <- function(x) factor(names(attr(x, "labels"))[unclass(x)])
   data <- mtcars[c("mpg", "wt")]
   data$h <- structure(
-    mtcars$am + 1,
-    labels = c(auto = 1, manual = 2), class = "labelled"
+    mtcars$am + 1, labels = c(auto = 1, manual = 2), class = "labelled"
   )
   fit <- em_mixture(mpg ~ as_label(h) * wt, 1, data = data)
   peer <- lm(mpg ~ as_label(h) * wt, data)
@@ -110,8 +109,7 @@ test_that("covariates alone are lagged within their sequences", {
 test_that("what a first row says of its sequence outlasts the lags", {
   set.seed(1)
   data <- transform(
-    chain_mixture_data(30, 8),
-    first = !duplicated(id), y = y + 3 * class
+    chain_mixture_data(30, 8), first = !duplicated(id), y = y + 3 * class
   )
   data$opening <- ave(data$x, data$id, FUN = function(x) x[1])
   data$label <- ifelse(data$first & data$id <= 20, data$class, NA)
@@ -142,8 +140,7 @@ test_that("a second step reads its own data, and the first keeps its own", {
   same <- em_two_step(first, membership = ~wt)
   expect_message(
     pounds <- em_two_step(
-      first,
-      membership = ~wt, data = transform(mtcars, wt = 1000 * wt)
+      first, membership = ~wt, data = transform(mtcars, wt = 1000 * wt)
     ),
     "wt.first"
   )
@@ -231,7 +228,9 @@ test_that("formulas have no limit of depth", {
   data <- as.data.frame(matrix(rnorm(900 * 401), 900))
   for (formula in list(
     reformulate(names(data)[-1], "V1"), V1 ~ .,
-    reformulate(sprintf("I(%s - mean(V2))", paste(names(data)[-1], collapse = "+")), "V1")
+    reformulate(
+      sprintf("I(%s - mean(V2))", paste(names(data)[-1], collapse = "+")), "V1"
+    )
   )) {
     fit <- em_hmm(formula, 1, data = data)
     expect_close(logLik(fit), logLik(lm(formula, data)), 1e-6)
@@ -293,10 +292,7 @@ test_that("an update can continue a sequence that has lags", {
   early <- data$t <= 4
   fit <- em_update(on(data[early, ]), data[!early, ], finish = TRUE)
   expect_same_fit(fit, on(data))
-  expect_equal(
-    fitted(fit), fitted(on(data))[order(!early)],
-    tolerance = 1e-5
-  )
+  expect_equal(fitted(fit), fitted(on(data))[order(!early)], tolerance = 1e-5)
 })
 
 test_that("shards learn what a term needs from all their rows", {
