@@ -60,9 +60,47 @@ matching_lines <- function(files, pattern, why, ...) {
   }))
 }
 
-# A file for one model or family has it in its name.
-is_generic <- function(files) {
-  !grepl("^family-|mixture|hmm|factor|pool|custom|format-[0-9]", basename(files))
+# The kinds of model and the families, as the code names them.
+kinds_in <- function(defined) {
+  methods <- grep("[.].*_model$", defined, value = TRUE)
+  list(
+    models = setdiff(sub(".*[.](.*)_model$", "\\1", methods), "composed"),
+    families = sub("^family_", "", grep("^family_", defined, value = TRUE))
+  )
+}
+
+# A file for one model or family has it in its name, and a migration must know
+# what was saved.
+is_generic <- function(files, models) {
+  own <- c("^family-", "format-[0-9]", gsub("_", "[-_]", models))
+  !grepl(paste(own, collapse = "|"), basename(files))
+}
+
+# Lines of generic code that ask which model or family they have.
+asking_lines <- function(files, defined) {
+  kinds <- kinds_in(defined)
+  either <- function(names) paste0("(", paste(names, collapse = "|"), ")")
+  models <- either(kinds$models)
+  question <- either(c(
+    paste0("inherits\\(.*\"(em_", models, "|", models, "_model)\""),
+    "(\\$structure|family\\$name) (==|!=|%in%) (c\\()?\"",
+    "switch\\([a-z$]*(\\$structure|family\\$name)",
+    paste0("identical\\(.*\\$(structure|name), \"", either(unlist(kinds)))
+  ))
+  matching_lines(
+    files[is_generic(files, kinds$models)], question,
+    "asks which model or family it has"
+  )
+}
+
+# Lines of verbs that read the ledger for themselves.
+ledger_lines <- function(files) {
+  verbs <- grepl("^(family|fit|infer|plot|api)-", basename(files)) &
+    !grepl("format-[0-9]", files)
+  matching_lines(
+    files[verbs], "frame[$](row|unit|id|time|weights|ledger)\\b",
+    "goes round the ledger"
+  )
 }
 
 r_faults <- function() {
@@ -71,12 +109,6 @@ r_faults <- function() {
   defined <- unlist(lapply(r_symbols(files), `[[`, "defines"))
   layer <- file_layer(files)
   uses <- r_dependencies(files)
-  models <- "(mixture|hmm|factor|pool|custom)"
-  question <- paste0(
-    "inherits\\(.*\"(em_", models, "|", models, "_model)\"|",
-    "(\\$structure|family\\$name) (==|!=|%in%) (c\\()?\"|",
-    "switch\\([a-z$]*(\\$structure|family\\$name)"
-  )
   c(
     sprintf("%s is in no layer", files[is.na(layer)]),
     sprintf("%s is defined twice", defined[duplicated(defined)]),
@@ -85,9 +117,7 @@ r_faults <- function() {
     ),
     describe_links(uses & outer(layer, layer, `<`), "in a higher layer"),
     describe_links(cyclic_links(uses), "which leads back to it"),
-    matching_lines(
-      files[is_generic(files)], question, "asks which model or family it has"
-    )
+    asking_lines(files, defined), ledger_lines(files)
   )
 }
 
