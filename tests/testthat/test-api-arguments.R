@@ -48,8 +48,7 @@ test_that("known labels keep their components through relabelling and update", {
   for (known in list(quote(label), quote(name))) {
     for (source in list(data, pieces)) {
       fit <- em_relabel(rlang::inject(em_mixture(
-        a ~ 1, 2,
-        data = source, known = !!known, fixed = c("sd[1]" = 1)
+        a ~ 1, 2, data = source, known = !!known, fixed = c("sd[1]" = 1)
       )), 2:1)
       again <- update(fit, data = source)
       expect_same_fit(again, fit)
@@ -113,8 +112,7 @@ test_that("anova() tests nested fits of equal k", {
   )
   table <- anova(small, update(small, . ~ . + f))
   expect_equal(
-    table[2, c("Df", "Chisq", "Pr(>Chisq)")], peer[2, 3:5],
-    ignore_attr = TRUE
+    table[2, c("Df", "Chisq", "Pr(>Chisq)")], peer[2, 3:5], ignore_attr = TRUE
   )
   expect_refusal(anova(small, update(small, . ~ f)), "argument", "not nested")
   set.seed(1)
@@ -131,8 +129,7 @@ test_that("weights, dropped rows and seeds follow the conventions of stats", {
     em_mixture(Ozone ~ Wind, 1, data = airquality, weights = Month)
   )
   peer <- glm(
-    Ozone ~ Wind,
-    data = airquality, weights = Month, na.action = na.exclude
+    Ozone ~ Wind, data = airquality, weights = Month, na.action = na.exclude
   )
   expect_equal(weights(fit), weights(peer), ignore_attr = TRUE)
   expect_equal(na.action(fit), na.action(peer), ignore_attr = "names")
@@ -159,12 +156,10 @@ test_that("groups are one variable, by any name, and follow a stream", {
   expect_refusal(vcov(fit, cluster = ~ id + trials), "formula", "interaction()")
   expect_equal(vcov(fit, cluster = "id"), vcov(fit, cluster = data$id))
   streamed <- em_update(
-    update(fit, data = data[1:90, ]), data[91:150, ],
-    finish = TRUE
+    update(fit, data = data[1:90, ]), data[91:150, ], finish = TRUE
   )
   expect_equal(
-    vcov(streamed, cluster = id), vcov(fit, cluster = id),
-    tolerance = 1e-6
+    vcov(streamed, cluster = id), vcov(fit, cluster = id), tolerance = 1e-6
   )
 })
 
@@ -177,8 +172,7 @@ test_that("what depends on other rows is not worked out by pieces unsaid", {
   )
   fit <- em_mixture(a ~ 1, 1, data = data, weights = rank(x))
   expect_warning(
-    em_update(fit, data[1:9, ]),
-    class = "emlaplace_warning_afresh"
+    em_update(fit, data[1:9, ]), class = "emlaplace_warning_afresh"
   )
   logs <- em_mixture(log(size) ~ 1, 1, data = data)
   expect_warning(predict(logs, 5), "log(size)", fixed = TRUE)

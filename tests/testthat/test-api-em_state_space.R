@@ -29,8 +29,7 @@ given_values <- function(system, y) {
   }
   lapply(
     list(mean = gain %*% t(y)[seen], variance = diag(covariance)), matrix,
-    nrow(y),
-    byrow = TRUE
+    nrow(y), byrow = TRUE
   )
 }
 
@@ -112,16 +111,14 @@ test_that("variances of zero are boundaries, and can be fixed there", {
   expect_identical(coef(fit)[["sd[level]"]], 0)
   expect_true(all(standard_errors(fit)[-2] > 0))
   line <- em_state_space(
-    LakeHuron, "trend",
-    fixed = c("sd[level]" = 0, "sd[slope]" = 0)
+    LakeHuron, "trend", fixed = c("sd[level]" = 0, "sd[slope]" = 0)
   )
   peer <- stats::lm(LakeHuron ~ time(LakeHuron))
   expect_close(coef(line)[1], stats::sigma(peer), 1e-6)
   expect_close(fitted(line), fitted(peer), 1e-6)
   exact <- em_state_space(lh, "var", order = 3, fixed = c("sd[noise]" = 0))
   peer <- stats::arima(
-    lh, c(3, 0, 0),
-    method = "ML", optim.control = list(reltol = 1e-12)
+    lh, c(3, 0, 0), method = "ML", optim.control = list(reltol = 1e-12)
   )
   expect_close(logLik(exact), logLik(peer), 1e-5)
   expect_relative(
@@ -133,8 +130,7 @@ test_that("simulated series give back their parameters", {
   set.seed(1)
   data <- series_data()
   fit <- em_state_space(
-    cbind(f1, f2, f3, f4, f5) ~ 1,
-    factors = 2, anchors = 1:2, data = data,
+    cbind(f1, f2, f3, f4, f5) ~ 1, factors = 2, anchors = 1:2, data = data,
     id = id
   )
   long <- simulate(fit, n = 3000)
@@ -184,17 +180,15 @@ test_that("other verbs work on a state-space model, or say that they cannot", {
   )
   expect_refusal(em_state_space(iris), "column")
   expect_warning(
-    em_state_space(Nile, order = 2),
-    class = "emlaplace_warning_unused"
+    em_state_space(Nile, order = 2), class = "emlaplace_warning_unused"
   )
 })
 
 test_that("a selection finds the number of dynamic factors", {
   set.seed(1)
   choice <- em_select(
-    cbind(f1, f2, f3, f4, f5) ~ 1,
-    model = em_state_space, factors = 1:3, data = series_data(), id = id,
-    evidence = FALSE
+    cbind(f1, f2, f3, f4, f5) ~ 1, model = em_state_space, factors = 1:3,
+    data = series_data(), id = id, evidence = FALSE
   )
   expect_identical(em_best(choice)$inputs$factors, 2L)
 })

@@ -126,8 +126,7 @@ test_that("an update tells old groups from new ones", {
   d <- transform(as.data.frame(ChickWeight), g = as.character(Chick))
   old <- d$Diet %in% 1:2
   fit <- em_mixture(
-    log(weight) ~ Time, 2,
-    data = d[old, ], id = as.integer(factor(g))
+    log(weight) ~ Time, 2, data = d[old, ], id = as.integer(factor(g))
   )
   expect_message(
     whole <- em_update(fit, d[!old, ], finish = TRUE), "depends on the other"
@@ -185,8 +184,7 @@ test_that("a second step and a grid of shares read as any other rows do", {
   )
   d <- transform(as.data.frame(ChickWeight), w = 1, rich = Diet != 1)
   fit <- em_mixture(
-    log(weight) ~ Time | Chick, 2,
-    data = d, membership = ~rich, weights = w
+    log(weight) ~ Time | Chick, 2, data = d, membership = ~rich, weights = w
   )
   grid <- data.frame(rich = c(FALSE, TRUE))
   expect_equal(

@@ -46,8 +46,7 @@ test_that("series of different classes keep their gaps, or say so", {
     em_state_space(list(mdeaths, replace(fdeaths, 20:30, NA)))
   )
   expect_warning(
-    em_state_space(list(c(mdeaths), gapped)),
-    class = "emlaplace_warning_time"
+    em_state_space(list(c(mdeaths), gapped)), class = "emlaplace_warning_time"
   )
 })
 
@@ -75,8 +74,7 @@ test_that("terms are worked out on the rows that were given", {
 
   set.seed(1)
   expect_warning(
-    fit <- em_hmm(y ~ 1, 2, transition = ~x),
-    class = "emlaplace_warning_time"
+    fit <- em_hmm(y ~ 1, 2, transition = ~x), class = "emlaplace_warning_time"
   )
   expect_same_fit(fit, update(fit, time = FALSE, start = fit))
   expect_refusal(update(fit, time = setdiff(1:192, 50)), "covariate")

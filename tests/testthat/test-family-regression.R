@@ -3,8 +3,7 @@ test_that("NPreg matches the reference", {
   data <- package_data("NPreg", "flexmix")
   fit <- em_mixture(yn ~ x + I(x^2), 2, data = data)
   expect_reference(
-    fit, -642.53201, 5,
-    "coef[1,(Intercept)]" = c(-0.20854, 1.00916),
+    fit, -642.53201, 5, "coef[1,(Intercept)]" = c(-0.20854, 1.00916),
     "coef[1,x]" = c(4.81447, 0.50958), "coef[1,I(x^2)]" = c(0.036540, 0.049753)
   )
   expect_close(
@@ -27,8 +26,7 @@ test_that("NPreg matches the reference", {
 
 expect_as_glm <- function(formula, family, data, scale = 1) {
   peer <- glm(
-    formula, family, data,
-    control = list(epsilon = 1e-14, maxit = 100)
+    formula, family, data, control = list(epsilon = 1e-14, maxit = 100)
   )
   se <- sqrt(diag(vcov(peer))) * scale
   names <- paste0("coef[1,", names(coef(peer)), "]")
@@ -56,15 +54,13 @@ test_that("other links and dispersions give glm()'s coefficients", {
   data <- contract_data()
   cases <- list(
     list(p ~ a, binomial("probit")), list(p ~ a, binomial("cloglog")),
-    list(count ~ x, poisson("sqrt")),
-    list(size ~ x, Gamma("log")), list(size ~ x, Gamma()),
-    list(size ~ x, Gamma("identity"))
+    list(count ~ x, poisson("sqrt")), list(size ~ x, Gamma("log")),
+    list(size ~ x, Gamma()), list(size ~ x, Gamma("identity"))
   )
   for (case in cases) {
     fit <- em_mixture(case[[1]], 1, case[[2]], data)
     peer <- glm(
-      case[[1]], case[[2]], data,
-      control = list(epsilon = 1e-14, maxit = 100)
+      case[[1]], case[[2]], data, control = list(epsilon = 1e-14, maxit = 100)
     )
     expect_relative(coef(fit)[2:3], coef(peer), 1e-5)
   }
@@ -94,8 +90,7 @@ test_that("the covariates in one row govern the move to the next", {
   data <- contract_data()
   fit <- em_hmm(a ~ 1, 2, data = data, transition = ~x, known = p)
   peer <- glm(
-    p[-1] ~ x[-150], binomial, data,
-    subset = p[-150] == "no",
+    p[-1] ~ x[-150], binomial, data, subset = p[-150] == "no",
     control = list(epsilon = 1e-14)
   )
   names <- c("transition[1,2,(Intercept)]", "transition[1,2,x]")
@@ -109,8 +104,7 @@ test_that("new data are read with the stored terms", {
   set.seed(1)
   data <- contract_data()
   fit <- em_mixture(
-    line ~ splines::bs(x, 4) + f, 2,
-    data = data, membership = ~ scale(b)
+    line ~ splines::bs(x, 4) + f, 2, data = data, membership = ~ scale(b)
   )
   rows <- c(9, 3)
   new <- data[rows, rev(names(data))]
@@ -127,20 +121,17 @@ test_that("aliased covariates are NA, as in lm()", {
   data <- transform(contract_data(), twice = 2 * x)
   expect_message(
     fit <- em_mixture(a ~ 1, 2, data = data, membership = ~ x + twice + b),
-    "`twice`",
-    class = "emlaplace_message_aliased"
+    "`twice`", class = "emlaplace_message_aliased"
   )
   plain <- update(fit, membership = ~ x + b)
   expect_identical(names(which(is.na(coef(fit)))), "membership[2,twice]")
   expect_equal(
-    confint(fit)[names(coef(plain)), ], confint(plain),
-    tolerance = 1e-5
+    confint(fit)[names(coef(plain)), ], confint(plain), tolerance = 1e-5
   )
   expect_equal(logLik(fit), logLik(plain))
   expect_equal(
     predict(fit, data, "prob"),
-    predict(em_relabel(fit, 2:1), data, "prob")[, 2:1],
-    ignore_attr = TRUE
+    predict(em_relabel(fit, 2:1), data, "prob")[, 2:1], ignore_attr = TRUE
   )
   expect_output(print(fit), "aliased")
 })
@@ -150,8 +141,7 @@ test_that("the units of covariates and responses do not matter", {
   data <- contract_data()
   fit <- em_mixture(line ~ x, 2, data = data, membership = ~x)
   moved <- update(
-    fit,
-    data = transform(data, x = 1e9 + 100 * x, line = line * 1e-8)
+    fit, data = transform(data, x = 1e9 + 100 * x, line = line * 1e-8)
   )
   slopes <- c("membership[2,x]", "coef[1,x]")
   expect_relative(coef(moved)[slopes] * c(100, 1e10), coef(fit)[slopes], 1e-5)
@@ -161,8 +151,7 @@ test_that("the units of covariates and responses do not matter", {
   )
   expect_same_fit(
     update(
-      fit,
-      data = transform(data, line = line + 1e9), x = I(line - 1e9) ~ x
+      fit, data = transform(data, line = line + 1e9), x = I(line - 1e9) ~ x
     ), fit
   )
 })
@@ -199,8 +188,7 @@ test_that("formulas that cannot be fitted are refused", {
   )
   expect_refusal(
     em_mixture(
-      a ~ x, 2,
-      data = transform(data, x = sub(".", ",", x, fixed = TRUE))
+      a ~ x, 2, data = transform(data, x = sub(".", ",", x, fixed = TRUE))
     ), "text", "`x`"
   )
   expect_refusal(em_mixture(a ~ x, 2, data = data[1:5, ]), "too_few_rows")

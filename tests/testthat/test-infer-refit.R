@@ -36,8 +36,7 @@ test_that("the bootstrap of a mean is that of plain R", {
   set.seed(1)
   y <- c(precip)
   limits <- confint(
-    em_mixture(y, 1), "mean[1]",
-    method = "bootstrap", replicates = 4000
+    em_mixture(y, 1), "mean[1]", method = "bootstrap", replicates = 4000
   )
   means <- replicate(4000, mean(sample(y, replace = TRUE)))
   expect_close(limits, stats::quantile(means, c(0.025, 0.975)), 0.3)
@@ -51,8 +50,7 @@ test_that("the real data of a test get the search that the simulated get", {
   expect_equal(em_lrt(one, two, 9)$statistic[[1]], ratio)
   # A fit at a lesser optimum does not lower the statistic.
   poor <- update(
-    two,
-    start = c("mean[1]" = 0, "mean[2]" = 20, "sd[1]" = 1, "sd[2]" = 10)
+    two, start = c("mean[1]" = 0, "mean[2]" = 20, "sd[1]" = 1, "sd[2]" = 10)
   )
   expect_lt(logLik(poor), logLik(two) - 1)
   expect_message(
@@ -93,7 +91,6 @@ test_that("too few units or replicates are named", {
     resampled(resample = "cases", replicates = 50), "only 2 sequences"
   )
   expect_message(
-    resampled(replicates = 10),
-    class = "emlaplace_message_replicates"
+    resampled(replicates = 10), class = "emlaplace_message_replicates"
   )
 })

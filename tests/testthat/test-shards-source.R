@@ -16,18 +16,15 @@ expect_as_in_memory <- function(sharded, whole) {
 
 shard_cases <- list(
   list(
-    em_mixture, cbind(a, b, q) ~ 1, 2,
-    weights = quote(trials - 8),
+    em_mixture, cbind(a, b, q) ~ 1, 2, weights = quote(trials - 8),
     known = quote(label)
   ),
   list(
     em_mixture, list(line ~ poly(x, 2) + factor(id > 5), wins ~ 1), 2,
-    list(gaussian, family_binomial("trials")),
-    membership = ~ splines::ns(x, 2)
+    list(gaussian, family_binomial("trials")), membership = ~ splines::ns(x, 2)
   ),
   list(
-    em_hmm, list(a ~ f, count ~ 1), 2, list(gaussian, poisson),
-    id = quote(id),
+    em_hmm, list(a ~ f, count ~ 1), 2, list(gaussian, poisson), id = quote(id),
     transition = ~x
   ),
   list(em_factor, cbind(z1, z2, z3, z4, z5, z6) ~ 1, 2)
@@ -46,8 +43,7 @@ test_that("streamed pieces give the fit in memory", {
     sharded <- fit(in_pieces(data, data$id %/% 4))
     expect_as_in_memory(sharded, whole)
     expect_equal(
-      vcov(sharded, "sandwich"), vcov(whole, "sandwich"),
-      tolerance = 1e-6
+      vcov(sharded, "sandwich"), vcov(whole, "sandwich"), tolerance = 1e-6
     )
     expect_equal(
       predict(sharded, data, "prob"), predict(whole, data, "prob"),
@@ -103,8 +99,7 @@ test_that("a piece that does not match is named", {
   )
   expect_refusal(
     em_mixture(
-      a ~ 1, 2,
-      data = with_third(data.frame(a = c(rnorm(3000), Inf)))
+      a ~ 1, 2, data = with_third(data.frame(a = c(rnorm(3000), Inf)))
     ), "value", "piece 3", "row 3001"
   )
   expect_refusal(
@@ -250,8 +245,7 @@ test_that("a response of whole groups counts once for each, in any pieces", {
   pieces <- in_pieces(chicks, as.integer(chicks$Chick) %% 2)
   expect_message(
     fit <- em_mixture(
-      list(weight ~ Time, Diet ~ 1), 1,
-      data = pieces, id = Chick
+      list(weight ~ Time, Diet ~ 1), 1, data = pieces, id = Chick
     ),
     class = "emlaplace_message_groups"
   )
@@ -262,16 +256,14 @@ test_that("pieces must bear out the order of an ordinal response", {
   fit_pieces <- function(by, data = MASS::housing) {
     pieces <- lapply(split(data, by), droplevels)
     em_mixture(
-      Sat ~ Infl, 1, "ordinal", em_shards(pieces, identity),
-      weights = Freq
+      Sat ~ Infl, 1, "ordinal", em_shards(pieces, identity), weights = Freq
     )
   }
   level <- MASS::housing$Sat
   expect_error(fit_pieces(level == "Medium"), class = "emlaplace_error_piece")
   plain <- transform(MASS::housing, Sat = factor(Sat, ordered = FALSE))
   expect_error(
-    fit_pieces(level == "Medium", plain),
-    class = "emlaplace_error_piece"
+    fit_pieces(level == "Medium", plain), class = "emlaplace_error_piece"
   )
   expect_close(
     logLik(fit_pieces(level == "Medium" & seq_along(level) > 30)),
