@@ -9,8 +9,7 @@ counts <- data.frame(
   y = as.vector(discoveries), x = sin(1:100), id = rep(1:2, 50)
 )
 own <- family_custom(
-  function(y, theta) dpois(y, theta, log = TRUE), c(rate = 3),
-  lower = 0,
+  function(y, theta) dpois(y, theta, log = TRUE), c(rate = 3), lower = 0,
   support = "count"
 )
 
@@ -29,8 +28,7 @@ cases <- list(
   ),
   hmm = list(
     em_hmm(
-      y ~ 1, 2, "poisson", counts,
-      id = id, transition = ~x, prior = em_prior(),
+      y ~ 1, 2, "poisson", counts, id = id, transition = ~x, prior = em_prior(),
       control = few
     ), counts[1:6, ]
   ),
@@ -134,8 +132,7 @@ cases <- c(cases, list(
   ),
   constraints = with_rows(
     em_mixture(
-      mpg ~ wt, 2,
-      data = cars, constraints = "coef[1,wt] = 2 * coef[2,wt]"
+      mpg ~ wt, 2, data = cars, constraints = "coef[1,wt] = 2 * coef[2,wt]"
     ), cars
   ),
   censored = with_rows(
@@ -159,8 +156,7 @@ cases <- c(cases, list(
   ),
   lags = with_rows(
     em_hmm(
-      y ~ lag(y), 2,
-      data = lynxes, transition = ~ lag(y),
+      y ~ lag(y), 2, data = lynxes, transition = ~ lag(y),
       transition_row = "arrival", prior = em_prior()
     ), lynxes
   ),
@@ -170,6 +166,23 @@ cases <- c(cases, list(
   dynamic_factors = with_rows(em_state_space(deaths, factors = 1), deaths),
   latent_var = with_rows(
     em_state_space(y ~ 1, "var", data = lynxes, order = 2), lynxes
+  )
+))
+
+# What format 2 did not have.
+air <- transform(airquality, date = as.Date(ISOdate(1973, Month, Day)))
+air <- stats::na.omit(air)
+cases <- c(cases, list(
+  dated = with_rows(
+    em_hmm(log(Ozone) ~ lag(Temp), 2, data = air, id = Month, time = date), air
+  ),
+  trend = list(
+    em_hmm(log(UKgas) ~ time(UKgas) + factor(cycle(UKgas)), 1), NULL
+  ),
+  proportions = with_rows(
+    em_mixture(
+      I(Menarche / Total) ~ Age, 1, binomial, MASS::menarche, weights = Total
+    ), MASS::menarche
   )
 ))
 
