@@ -28,9 +28,11 @@ responses. As in \code{\link[=glm]{glm()}}, that includes a column of weights or
 message says so. A \code{.} that lists responses leaves such columns out.
 
 As in \code{\link[=lm]{lm()}}, a formula sees your own objects, so \code{time(y)} and \code{cycle(y)} of
-a \code{ts} work, and so does \code{haven::as_factor()}. New data must then have that
-variable in the same class, or a column with the name of the term, such as
-\code{time(y)}. With \code{y ~ 0}, the linear predictor is zero.
+a \code{ts} work, and so does \code{haven::as_factor()}. New data must then be a series
+too, or have a column with the name of the term, such as \code{time(y)}. The
+columns of a series that is given as \code{data} are plain vectors, as in \code{lm()}.
+With \code{y ~ 0}, the linear predictor is zero. A level that occurs only in rows
+that are dropped is no part of the model.
 
 An expression that learns from its column, such as \code{scale(y)}, \code{poly(x, 2)},
 \code{cut(x, 3)} or \code{I(x - mean(x))}, keeps what it learnt when it meets new data.

@@ -36,8 +36,9 @@ clocks change.
 
 A time that is repeated within a sequence, or that lies off the grid, is an
 error. If it is in a series' own index, there is a warning instead, and the
-rows are taken as consecutive. The index of one series is not used if \code{id}
-splits it into sequences that take turns.
+rows are taken as consecutive. So they are if the series in a list differ in
+the kind or frequency of their times. The index of one series is not used if
+\code{id} splits it into sequences that take turns.
 }
 
 \section{Gaps}{
@@ -46,14 +47,16 @@ A missed time is the same as a row whose responses are \code{NA}: the states mov
 on through it, and a \code{lag()} that falls on it is missing. A message counts
 such gaps. Their covariates are unknown, apart from the column of times
 itself and any that never change within a sequence. That matters only for
-\code{transition}, which needs its covariates at every time.
+\code{transition}, which needs its covariates at every time. Where it lacks one,
+\code{time} gives an error, and a series' own index is passed over with a warning.
 }
 
 \section{New data and forecasts}{
 
 New rows are placed on the fitted grid, by the same column of times or by
 their own index. \code{\link[=em_forecast]{em_forecast()}} gives the times that follow, in the class of
-the fitted ones, and plots have them on their axes.
+the fitted ones, and plots have them on their axes. A plot that draws
+sequences with overlapping times one after another counts rows instead.
 }
 
 \examples{
