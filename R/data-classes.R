@@ -79,7 +79,8 @@ integer64_to_text <- function(x) {
 # A new column in the units, or with the levels, of the `old` one that was
 # fitted.
 in_fitted_units <- function(new, old, name) {
-  if (is.factor(old) && is_text(new) && is_column(new)) {
+  if (is.factor(old) && is_text(new) && is_column(new) &&
+    !identical(levels(new), levels(old))) {
     levels <- union(levels(old), levels(new) %||% find_levels(new))
     return(factor(new, levels, ordered = is.ordered(old)))
   }

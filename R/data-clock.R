@@ -3,13 +3,13 @@
 #   step       from one time to the next, on that scale
 #   like       an empty vector of the user's class
 
-# The `time` of each row of a ts, zoo or xts series, and any `step` that it
-# declares; NULL for anything else.
+# The `time` of each row of a ts, zoo or xts series, any `step` that it
+# declares, and whether it is `whole` by its nature; NULL for anything else.
 series_index <- function(x) {
   if (stats::is.ts(x)) {
     at <- stats::tsp(x)
     time <- as.double(seq.int(at[1], at[2], length.out = NROW(x)))
-    return(list(time = time, step = 1 / at[3]))
+    return(list(time = time, step = 1 / at[3], whole = TRUE))
   }
   if (!inherits(x, "zoo")) {
     return(NULL)

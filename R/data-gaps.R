@@ -67,7 +67,13 @@ with_series_times <- function(frame, series, clock, last = NULL) {
     return(frame)
   }
   if (!suits_clock(series, clock)) clock <- NULL
-  with_times(frame, series$time, clock, last, series$step)
+  if (!isTRUE(series$whole) || !is.null(last)) {
+    return(with_times(frame, series$time, clock, last, series$step))
+  }
+  frame$time <- series$time
+  frame$ledger$clock <- clock %||%
+    list(scale = "number", like = numeric(), step = series$step)
+  frame
 }
 
 suits_clock <- function(series, clock) {
