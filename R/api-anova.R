@@ -1,15 +1,22 @@
 #' Compare nested fits by the chi-squared test
 #'
-#' The likelihood-ratio test, for fits to the same data that have the same
-#' numbers of components and factors and the same families, and differ in their
-#' covariates or constraints. Between numbers of components the chi-squared
-#' distribution does not hold: use [em_lrt()]. That includes the component for
-#' outliers. The test of a further random effect is conservative, since its
-#' variance would be on a boundary.
+#' The likelihood-ratio test, for nested fits to the same data. Between numbers
+#' of components, classes or factors the chi-squared distribution does not hold:
+#' use [em_lrt()]. That includes the component for outliers.
+#'
+#' @details
+#' Whether two fits are nested is found by computation, whatever their
+#' covariates, groups, families and constraints. The smaller model is set at a
+#' point near its estimate, and the larger must be able to give every row, or
+#' every group, the same log-density to within \eqn{10^{-7}}{1e-7}. If it cannot,
+#' the test is refused.
+#'
+#' The larger may do so only on a boundary, as when a random effect's variance
+#' is zero or a negative binomial becomes a Poisson. The test is then
+#' conservative, and a message says so.
 #'
 #' @param object,... Two or more fits by maximum likelihood, each nested in or
-#'   containing the one before. That the covariates, groups and forms of
-#'   covariance are nested is checked; that the constraints are is up to you.
+#'   containing the one before.
 #' @param test Only `"Chisq"`, or its other name `"LRT"`.
 #' @return A table of class `anova`, with each fit's degrees of freedom and
 #'   log-likelihood, and its test against the fit before.
@@ -21,24 +28,11 @@ anova.em_fit <- function(object, ..., test = "Chisq") {
   check_choice(test, "test", c("Chisq", "LRT"))
   fits <- lapply(list(object, ...), open_response_fit, "anova")
   check_same_start(fits, fail)
-  forms <- lapply(fits, function(fit) {
-    families <- lapply(fit$model$terms, function(term) {
-      form <- term$family$args[c("factors", "family", "type")]
-      c(term$family$name, term$family$link, unlist(form))
-    })
-    list(
-      class(fit), state_count(fit$model), fit$model$k, count_classes(fit$model),
-      fit$model$form, unique(families)
-    )
-  })
   log_liks <- lapply(fits, logLik)
   df <- vapply(log_liks, function(value) as.double(attr(value, "df")), 0)
-  if (length(fits) < 2 || length(unique(forms)) > 1 || any(diff(df) == 0)) {
+  if (length(fits) < 2 || any(diff(df) == 0)) {
     fail(
-      "unsupported",
-      "`anova()` needs fits of one form and of different sizes. The ",
-      "chi-squared test does not hold for the number of components or ",
-      "factors, or between families.",
+      "unsupported", "`anova()` needs two or more fits, of different sizes.",
       hint = "Use `em_lrt()`, `BIC()` or `log_evidence()`."
     )
   }

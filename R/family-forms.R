@@ -63,22 +63,6 @@ term_rank <- function(term) {
   if (is_correlated(term)) length(term$variables) else 1
 }
 
-# For the volume, shape and orientation of a term's matrices, if it has any: 1
-# where that is the identity's, 2 where components share it, and 3 otherwise.
-form_freedom <- function(term, k) {
-  if (!has_form(term)) {
-    return(NULL)
-  }
-  form <- term$family$args
-  code <- form$covariance
-  if (code %in% covariance_forms) {
-    code <- c(full = "VVV", diagonal = "VVI", spherical = "VII")[[code]]
-  }
-  freedom <- match(strsplit(code, "")[[1]], c("I", "E", "V"))
-  if (k == 1 || form$shared) freedom <- pmin(freedom, 2)
-  if (length(term$variables) == 1) freedom[1] else freedom
-}
-
 # A term's `covariance` as a word and whether it is `shared`, with its `code` if
 # that says more. With one component or one response, it never does.
 term_form <- function(term, k) {

@@ -244,9 +244,9 @@ test_that("a hurdle is not tested against inflation by chi-squared", {
   fit <- function(formula, type) {
     em_mixture(formula, 1, family_zero("poisson", type), InsectSprays)
   }
-  expect_error(
-    anova(fit(count ~ 1, "hurdle"), fit(count ~ spray, "inflated")),
-    class = "emlaplace_error_unsupported"
+  small <- fit(count ~ I(spray == "C"), "hurdle")
+  expect_refusal(
+    anova(small, fit(count ~ spray, "inflated")), "argument", "not nested"
   )
 })
 

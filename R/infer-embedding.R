@@ -1,0 +1,127 @@
+# Whether one model contains another, by computation. It does if some parameters
+# of its own give every row the density that the other gives it.
+
+# NULL if the `large` fit's model cannot match the `small` one's, and otherwise
+# whether it does so only `on_boundary`. `frames` are from common_frames().
+embed_fit <- function(small, large, frames) {
+  frames <- lapply(frames, unweighted)
+  small <- at_general_point(small, frames[[1]])
+  given <- lapply(frames, given_rows)
+  # Only the sum over a group is a log-density.
+  grouped <- c(which(vapply(frames, is_grouped, NA)), 0)[1]
+  if (is_grouped(frames[[2]])) grouped <- 2
+  by_term <- function(x, side) {
+    x <- cbind(x)[given[[side]], , drop = FALSE]
+    if (grouped == 0) {
+      return(x)
+    }
+    rowsum(x, unit_index(frames[[grouped]])[given[[grouped]]])
+  }
+  wanted <- by_term(row_logs(small, frames[[1]]), 1)
+  model <- large$model
+  spec <- model_spec(model, frames[[2]], large$control$threads)
+  gaps <- function(theta) {
+    logs <- model_rows(model, frames[[2]], spec, theta, character())
+    drop(by_term(logs$log_density, 2) - wanted)
+  }
+  slopes <- function(theta) {
+    by_term(sized_scores(at_theta(large, theta), frames[[2]]), 2)
+  }
+  sizes <- model$parameters$spec$magnitudes
+  for (start in embedding_starts(small, large, frames)) {
+    theta <- tryCatch(
+      solve_gaps(start(), gaps, slopes, sizes),
+      emlaplace_error = function(e) NULL
+    )
+    if (!is.null(theta)) {
+      own <- by_term(sized_scores(small, frames[[1]]), 1)
+      return(list(on_boundary = count_still(slopes(theta)) > count_still(own)))
+    }
+  }
+  NULL
+}
+
+# An estimate may lie in the other model by chance, as one on a boundary can.
+at_general_point <- function(fit, frame) {
+  sizes <- fit$model$parameters$spec$magnitudes
+  offsets <- sizes * golden_offsets(length(sizes))
+  for (share in 0.05 / 8^(0:3)) {
+    moved <- at_theta(fit, softened_theta(fit) + share * offsets)
+    logs <- tryCatch(row_logs(moved, frame), emlaplace_error = function(e) NA)
+    if (all(is.finite(logs))) {
+      return(moved)
+    }
+  }
+  fit
+}
+
+# Each row's scores, for a large change in each working parameter.
+sized_scores <- function(fit, frame) {
+  sizes <- fit$model$parameters$spec$magnitudes
+  if (length(sizes) == 0) {
+    return(matrix(0, frame_size(frame), 0))
+  }
+  model_scores(fit$model, fit, frame, diag(sizes, length(sizes)))$scores
+}
+
+# The parameters that have gone so far towards a boundary as to have no effect.
+count_still <- function(scores) sum(sqrt(colMeans(scores^2)) < 1e-4)
+
+# Functions that give the large model's theta: from the small one's posterior,
+# from its values where the names agree, and from the large one's own estimate.
+embedding_starts <- function(small, large, frames) {
+  model <- large$model
+  control <- em_control(threads = large$control$threads, progress = FALSE)
+  from_shares <- function() {
+    prob <- state_prob(small, frames[[1]])[given_rows(frames[[1]]), ]
+    place <- match(seq_len(frame_size(frames[[2]])), given_rows(frames[[2]]))
+    shares <- cbind(prob)[place, , drop = FALSE]
+    shares[is.na(shares)] <- 1 / ncol(shares)
+    seeded(1, theta_from_shares(model, frames[[2]], shares, control))
+  }
+  by_name <- function() {
+    parameters <- model$parameters
+    values <- listed_values(small$model$parameters, small$theta)
+    natural <- natural_at(parameters, softened_theta(large))$value
+    rows <- match(names(values), parameters$table$name)
+    natural[rows[!is.na(rows + values)]] <- values[!is.na(rows + values)]
+    natural_to_theta(parameters, with_fixed_values(parameters, natural))
+  }
+  c(
+    if (model_traits(model)$has_states) from_shares, by_name,
+    function() softened_theta(large)
+  )
+}
+
+# The theta at which all the gaps vanish, by Levenberg and Marquardt's method;
+# or NULL. `slopes` are along changes of the given `sizes`.
+solve_gaps <- function(theta, gaps, slopes, sizes) {
+  gap <- gaps(theta)
+  damping <- 1e-4
+  history <- numeric()
+  while (all(is.finite(gap)) && max(abs(gap)) > 1e-7) {
+    history <- c(sum(gap^2), history)
+    if (isTRUE(history[1] > 0.9 * history[8]) || length(history) > 300) {
+      return(NULL)
+    }
+    scores <- slopes(theta)
+    curvature <- crossprod(scores)
+    pull <- crossprod(scores, gap)
+    repeat {
+      # The damping fades with the gaps, so that a boundary can be reached.
+      ridge <- damping * history[1] + 1e-12 * diag(curvature) + 1e-300
+      move <- solve(curvature + diag(ridge, length(ridge)), pull, tol = 0)
+      next_theta <- theta - sizes * drop(move)
+      next_gap <- gaps(next_theta)
+      if (isTRUE(sum(next_gap^2) < history[1])) break
+      damping <- 10 * damping
+      if (damping > 1e8) {
+        return(NULL)
+      }
+    }
+    damping <- max(damping / 10, 1e-6)
+    theta <- next_theta
+    gap <- next_gap
+  }
+  if (all(is.finite(gap))) theta
+}
