@@ -11,22 +11,24 @@ namespace emlaplace {
 class Patience {
  public:
   explicit Patience(std::function<void()> check)
-      : outer_(std::exchange(current(), std::move(check))) {}
+      : check_(std::move(check)), outer_(std::exchange(current(), this)) {}
   Patience(const Patience&) = delete;
   Patience& operator=(const Patience&) = delete;
-  ~Patience() { current() = std::move(outer_); }
+  ~Patience() { current() = outer_; }
 
   static void check() {
-    if (current()) current()();
+    if (current() != nullptr && current()->check_) current()->check_();
   }
 
  private:
-  static std::function<void()>& current() {
-    thread_local std::function<void()> check;
-    return check;
+  // A plain pointer, since MinGW can run a thread's destructors on freed memory (GCC bug 80816).
+  static const Patience*& current() {
+    thread_local const Patience* innermost = nullptr;
+    return innermost;
   }
 
-  std::function<void()> outer_;
+  std::function<void()> check_;
+  const Patience* outer_;
 };
 
 }  // namespace emlaplace
