@@ -181,10 +181,11 @@ as_draws.em_sample <- function(x, ...) { # nolint: object_name_linter.
 }
 
 #' @exportS3Method loo::loo
-loo.em_sample <- function(x, ...) { # nolint: object_name_linter.
+loo.em_sample <- function(x, ..., r_eff = NULL) { # nolint: object_name_linter.
   fit <- check_local(open_response_fit(x$fit, "loo"), "`loo()`")
   logs <- t(unit_log_densities(with_method(fit, x)))
   chain <- rep(seq_len(nrow(x$chains)), each = nrow(logs) / nrow(x$chains))
-  sizes <- loo::relative_eff(exp(t(t(logs) - apply(logs, 2, max))), chain)
-  loo::loo(logs, r_eff = sizes, ...)
+  r_eff <- r_eff %||%
+    loo::relative_eff(exp(t(t(logs) - apply(logs, 2, max))), chain)
+  loo::loo(logs, r_eff = r_eff, ...)
 }

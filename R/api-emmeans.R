@@ -14,12 +14,6 @@ grid_part <- function(fit, part, response) {
     )
   }
   if (check_choice(part %||% parts[1], "part", parts) == "response") {
-    if (!is.null(term$levels)) {
-      fail(
-        "unsupported", "emmeans cannot take a categorical response.",
-        hint = "Use `predict(type = \"components\")`."
-      )
-    }
     term$variables <- response %||% term$variables[1]
     list(name = term$design, term = term)
   } else {
@@ -76,27 +70,44 @@ recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.em_fit <- function(object, trms, xlev, grid, ..., part = NULL,
-                             response = NULL, vcov. = NULL) {
+                             response = NULL, vcov. = NULL, mode = NULL) {
   fit <- open_fit(object)
   chosen <- grid_part(fit, part, response)
-  frame <- covariate_frame(fit, grid, chosen$name)
-  basis <- if (is.null(chosen$term)) {
-    warn_unused(
-      c(vcov. = !is.null(vcov.)), "on the probabilities of membership"
-    )
-    membership_basis(fit, frame)
+  frame <- covariate_frame(fit, as_fitted_dates(grid, fit), chosen$name)
+  covariance <- if (is.function(vcov.)) {
+    # emmeans passes on its own arguments too.
+    given <- list(...)
+    given <- given[names(given) %in% names(formals(vcov.))]
+    do.call(vcov., c(list(object), given))
   } else {
-    regression_basis(fit, frame, chosen$term, testable(object, vcov.))
+    vcov.
+  }
+  term <- chosen$term
+  levels <- term$levels[[1]]
+  modes <- c(if (is.null(levels) || term$family$ordered) "latent", "prob")
+  mode <- if (!is.null(levels)) check_choice(mode %||% modes[1], "mode", modes)
+  basis <- if (is.null(term) || identical(mode, "prob")) {
+    warn_unused(c(vcov. = !is.null(vcov.)), "on probabilities")
+    probability_basis(fit, function(own) {
+      if (is.null(term)) {
+        membership_probabilities(own, frame)
+      } else {
+        component_means(own, frame, term$variables)
+      }
+    })
+  } else {
+    regression_basis(fit, frame, chosen$term, testable(object, covariance))
   }
   states <- if (is.null(chosen$term)) {
     membership_names(fit$model)
   } else {
     state_names(fit$model)
   }
-  states <- states[seq_len(nrow(basis$X) / nrow(grid))]
-  basis$misc$ylevs <- list(
-    component = utils::type.convert(states, as.is = TRUE)
-  )
+  levels <- if (identical(mode, "prob")) term$levels
+  count <- nrow(basis$X) / nrow(grid) / max(1, lengths(levels))
+  basis$misc$ylevs <- c(levels, list(
+    component = utils::type.convert(states[seq_len(count)], as.is = TRUE)
+  ))
   c(basis, list(dffun = function(k, dfargs) Inf, dfargs = list()))
 }
 
@@ -115,9 +126,17 @@ regression_basis <- function(fit, frame, term, tested) {
       row_property(fit$model$parameters, "detail")[rows[own]], design$columns
     )
   )]
+  # As for polr(), an ordinal's latent mean is measured from its mean threshold.
+  cuts <- which(rows %in% term$rows & table$key[rows] == "threshold")
+  at <- c(at, cuts)
+  at <- at[order(table$component[rows[at]])]
   values <- tested$coef[at]
   known <- names(values)[!is.na(values)]
-  each <- function(x) kronecker(diag(fit$model$k), x)
+  each <- function(x) {
+    count <- length(cuts) / fit$model$k
+    if (count > 0) x <- cbind(x[, -1, drop = FALSE], x[, rep(1, count)] / -count)
+    kronecker(diag(fit$model$k), x)
+  }
   # Combinations are not estimable along what is aliased or has no error.
   x <- fit$frame$designs[[term$design]]$x
   x <- each(cross_root(x[stats::complete.cases(x), , drop = FALSE], NULL))
@@ -128,15 +147,27 @@ regression_basis <- function(fit, frame, term, tested) {
     X = each(frame$designs[[term$design]]$x), bhat = unname(values),
     V = tested$vcov[known, known, drop = FALSE],
     nbasis = if (anyNA(values)) estimability::nonest.basis(x) else matrix(NA),
-    misc = if (shown$link != "identity") {
+    misc = if (shown$link != "identity" && length(cuts) == 0) {
       list(tran = shown$link, inv.lbl = shown$name)
     }
   )
 }
 
-membership_basis <- function(fit, frame) {
+# A grid holds dates as numbers.
+as_fitted_dates <- function(grid, fit) {
+  dates <- Filter(
+    function(x) inherits(x, c("Date", "POSIXct")), fit$frame$covariates
+  )
+  for (name in intersect(names(dates), names(grid))) {
+    attributes(grid[[name]]) <- attributes(unname(dates[[name]]))
+  }
+  grid
+}
+
+# The log odds of `probabilities(fit)`.
+probability_basis <- function(fit, probabilities) {
   odds <- function(theta) {
-    prob <- membership_probabilities(at_theta(fit, theta), frame)
+    prob <- probabilities(at_theta(fit, theta))
     stats::qlogis(as.vector(pmin(pmax(prob, tiny), 1 - tiny)))
   }
   along <- function(directions) central_derivatives(odds, fit$theta, directions)

@@ -17,11 +17,14 @@
 #'   probabilities. With `type = "response"` the linear predictor goes back
 #'   through its link. For a log-normal response that gives the median, and for
 #'   [family_zero()] the parameter of the family within it, without the zeros.
+#'   An ordinal response has its latent mean, as for [MASS::polr()], or with
+#'   `mode = "prob"` the probabilities of its levels, as any other category has.
 #'   Neither this package nor the next takes state-space models.
 #' * **marginaleffects**, for fits with covariates, with `type = "response"` for
 #'   the mean response given the covariates alone, `"components"` for each
 #'   component's mean, and `"membership"` for the probabilities of the
-#'   components. A chain has only `"components"`. Several responses are groups.
+#'   components. A chain has only `"components"`. Several responses are groups,
+#'   and so are the levels of a category.
 #'   Its intervals are symmetric, so near the end of a range prefer those of
 #'   [predict()][predict.em_fit].
 #'
@@ -67,6 +70,18 @@ linearHypothesis.em_fit <- function(model, hypothesis.matrix, ...,
     model, hypothesis.matrix, ..., coef. = tested$coef[!is.na(tested$coef)],
     vcov. = tested$vcov, suppress.vcov.msg = is.null(vcov.)
   )
+}
+
+# modelsummary exponentiates the whole table itself, but for the rows of this
+# component. It does not tell its methods that it will.
+#' @exportS3Method modelsummary::tidy_custom
+tidy_custom.em_fit <- function(x, ...) {
+  if (any(dynGet("exponentiate", FALSE))) {
+    parameters <- open_fit(x)$model$parameters
+    ratios <- row_property(parameters, "coefficient")[parameters$listed]
+    terms <- listed_names(parameters)[!ratios]
+    if (length(terms) > 0) data.frame(term = terms, component = "dispersion")
+  }
 }
 
 # lmtest would take a table's residual degrees of freedom for those of a t.

@@ -79,6 +79,12 @@ get_data.em_fit <- function(x, ...) {
   data
 }
 
+#' @exportS3Method insight::get_parameters
+get_parameters.em_fit <- function(x, ...) {
+  values <- get_coef.em_fit(x)
+  data.frame(Parameter = names(values), Estimate = unname(values))
+}
+
 #' @exportS3Method insight::find_formula
 find_formula.em_fit <- function(x, ...) {
   model <- open_fit(x)$model
@@ -119,7 +125,7 @@ effect_values <- function(fit, newdata, type) {
   model <- fit$model
   terms <- Filter(function(term) !is.null(term$design), model$terms)
   terms <- Filter(
-    function(term) is.null(term$levels) && term$family$support != "angle",
+    function(term) term$family$support != "angle",
     if (length(terms) > 0) terms else model$terms
   )
   variables <- unlist(lapply(terms, `[[`, "variables"))
@@ -131,22 +137,34 @@ effect_values <- function(fit, newdata, type) {
   )]
   if (length(types) == 0) {
     fail(
-      "unsupported", "marginaleffects needs a numeric response, or a mixture."
+      "unsupported",
+      "marginaleffects needs a mixture, or other responses than angles."
     )
   }
   type <- check_choice(type %||% types[1], "type", types)
   frame <- covariate_frame(fit, newdata)
-
+  # A pair of counts has its trials among the responses.
+  paired <- length(response_names(model)) > length(model$variables)
+  if (paired && all(response_variables(model$blueprint) %in% names(newdata))) {
+    input <- read_responses(model, new_input(model, newdata), FALSE)
+    frame$extra <- encode_rows(model, input)$extra
+  }
   if (type == "membership") {
     return(membership_probabilities(fit, frame))
   }
   simplify_responses(lapply(stats::setNames(nm = variables), function(name) {
     means <- component_means(fit, frame, name)
     if (type == "components") {
-      means
-    } else {
-      rowSums(means * membership_probabilities(fit, frame))
+      return(means)
     }
+    levels <- term_of(model, name)$levels[[name]]
+    prob <- membership_probabilities(fit, frame)
+    if (is.null(levels)) {
+      return(rowSums(means * prob))
+    }
+    level <- rep(levels, ncol(prob))
+    weighted <- means * prob[, rep(seq_len(ncol(prob)), each = length(levels))]
+    t(rowsum(t(weighted), level, reorder = FALSE))
   }))
 }
 

@@ -95,3 +95,11 @@ local_mclust <- function(frame = parent.frame()) {
   skip_if_not_installed("mclust")
   suppressMessages(withr::local_package("mclust", .local_envir = frame))
 }
+
+# Current marginaleffects counts on an operator that base R has from 4.4.
+local_marginaleffects <- function(env = parent.frame()) {
+  skip_if_not_installed("marginaleffects")
+  withr::local_environment(
+    list("%||%" = `%||%`), warn.conflicts = FALSE, .local_envir = env
+  )
+}

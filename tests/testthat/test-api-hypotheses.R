@@ -1,12 +1,3 @@
-# Current marginaleffects counts on an operator that base R has from 4.4.
-local_marginaleffects <- function(env = parent.frame()) {
-  skip_if_not_installed("marginaleffects")
-  withr::local_environment(
-    list("%||%" = `%||%`),
-    warn.conflicts = FALSE, .local_envir = env
-  )
-}
-
 one_component <- function() {
   data <- contract_data()
   list(
@@ -46,7 +37,6 @@ test_that("the sandwich package's inversions have scores of full rank", {
 })
 
 test_that("car and multcomp pass over parameters on a boundary", {
-  skip_unless_extended()
   skip_if_not_installed("car")
   skip_if_not_installed("multcomp")
   set.seed(1)
@@ -69,7 +59,6 @@ test_that("car and multcomp pass over parameters on a boundary", {
 })
 
 test_that("modelsummary, emmeans and marginaleffects answer as for glm()", {
-  skip_unless_extended()
   skip_if_not_installed("modelsummary")
   skip_if_not_installed("emmeans")
   local_marginaleffects()
@@ -93,7 +82,6 @@ test_that("modelsummary, emmeans and marginaleffects answer as for glm()", {
 })
 
 test_that("emmeans and marginaleffects know components and membership", {
-  skip_unless_extended()
   skip_if_not_installed("emmeans")
   local_marginaleffects()
   set.seed(1)
@@ -103,8 +91,7 @@ test_that("emmeans and marginaleffects know components and membership", {
   trends <- summary(emmeans::emtrends(fit, ~component, "x"))
   expect_relative(trends$SE, standard_errors(fit)[rows], 1e-6)
   slopes <- marginaleffects::avg_slopes(
-    fit,
-    variables = "x", type = "components"
+    fit, variables = "x", type = "components"
   )
   expect_relative(slopes$std.error, standard_errors(fit)[rows], 1e-3)
   first <- em_derive(fit, function(p) plogis(p[["membership[2,(Intercept)]"]]))
@@ -117,7 +104,6 @@ test_that("emmeans and marginaleffects know components and membership", {
 })
 
 test_that("other packages see transformations, levels and every response", {
-  skip_unless_extended()
   skip_if_not_installed("emmeans")
   local_marginaleffects()
   formula <- log(mpg) ~ factor(cyl)

@@ -1,0 +1,84 @@
+# Other packages' answers for our fits, against theirs for R's own models.
+
+test_that("emmeans passes on a covariance's arguments, and takes dates", {
+  skip_if_not_installed("emmeans")
+  skip_if_not_installed("sandwich")
+  plants <- transform(as.data.frame(CO2), day = as.Date("2020-01-01") + conc)
+  means <- function(model, ...) summary(emmeans::emmeans(model, ~Type, ...))
+  fit <- em_mixture(uptake ~ Type + day, 1, data = plants)
+  peer <- glm(uptake ~ Type + day, data = plants)
+  expect_equal(means(fit)$emmean, means(peer)$emmean)
+  expect_equal(
+    means(fit, vcov. = sandwich::vcovCL, cluster = plants$Plant)$SE,
+    means(peer, vcov. = sandwich::vcovCL(peer, plants$Plant))$SE,
+    tolerance = 1e-5
+  )
+})
+
+housing <- MASS::housing[rep(1:72, MASS::housing$Freq), ]
+
+test_that("emmeans takes an ordinal response as it does for polr()", {
+  skip_if_not_installed("emmeans")
+  fit <- em_mixture(Sat ~ Infl + Cont, 1, "ordinal", housing)
+  peer <- MASS::polr(Sat ~ Infl + Cont, housing, Hess = TRUE)
+  same <- function(columns, ...) {
+    means <- lapply(list(fit, peer), function(model) {
+      summary(emmeans::emmeans(model, ...))[columns]
+    })
+    expect_equal(unlist(means[[1]]), unlist(means[[2]]), tolerance = 1e-3)
+  }
+  same(c("emmean", "SE"), ~Infl)
+  same(c("prob", "SE"), ~ Sat | Infl + Cont, mode = "prob")
+})
+
+test_that("marginaleffects takes ordinals, hurdles and hypotheses", {
+  local_marginaleffects()
+  slopes <- function(model) {
+    own <- as.data.frame(marginaleffects::avg_slopes(model))
+    unlist(
+      own[order(own$contrast, paste(own$group)), c("estimate", "std.error")]
+    )
+  }
+  expect_equal(
+    slopes(em_mixture(Sat ~ Infl, 1, "ordinal", housing)),
+    slopes(MASS::polr(Sat ~ Infl, housing, Hess = TRUE)), tolerance = 2e-3
+  )
+  cases <- transform(esoph, age = as.numeric(agegp))
+  fit <- em_mixture(
+    cbind(ncases, ncontrols) ~ age, 1, family_zero("binomial", "hurdle"), cases
+  )
+  expect_equal(
+    marginaleffects::predictions(fit)$estimate,
+    fitted(fit) / (cases$ncases + cases$ncontrols)
+  )
+  fit <- em_mixture(mpg ~ wt + hp, 1, data = mtcars)
+  test <- marginaleffects::hypotheses(fit, "`coef[1,wt]` = `coef[1,hp]`")
+  gap <- em_derive(fit, function(p) p[["coef[1,wt]"]] - p[["coef[1,hp]"]])
+  expect_equal(test$std.error, gap$std.error, tolerance = 1e-4)
+})
+
+test_that("modelsummary exponentiates what tidy() does", {
+  skip_if_not_installed("modelsummary")
+  local_marginaleffects()
+  set.seed(1)
+  fit <- em_mixture(breaks ~ tension, 2, "poisson", warpbreaks)
+  for (ratios in c(TRUE, FALSE)) {
+    table <- modelsummary::modelsummary(
+      fit, "data.frame", statistic = NULL, gof_map = NA, exponentiate = ratios
+    )
+    expect_equal(
+      as.double(table[[ncol(table)]]),
+      round(tidy(fit, exponentiate = ratios)$estimate, 3)
+    )
+  }
+})
+
+test_that("loo takes its relative efficiencies", {
+  skip_if_not_installed("loo")
+  set.seed(1)
+  draws <- em_sample(em_mixture(cars$speed, 1))
+  expect_equal(
+    loo::loo(draws, r_eff = rep(1, 50))$estimates[1],
+    loo::loo(draws)$estimates[1], tolerance = 1e-3
+  )
+})
