@@ -62,9 +62,7 @@ em_derive <- function(
   }
   out <- cbind(term = ifelse(nzchar(terms), terms, seq_along(value)), columns)
   if (fit$method == "auto") {
-    out$method <- if (is.null(fit$posterior)) "laplace"
-  } else {
-    "posterior"
+    out$method <- if (is.null(fit$posterior)) "laplace" else "posterior"
   }
   out
 }

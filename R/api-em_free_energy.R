@@ -14,9 +14,12 @@
 #'
 #' @details
 #' The hidden variables are the components or states, the factors of
-#' [em_factor()], and the variances of [em_pool()]. Missing values and the
-#' scales of a Student t are integrated out, and so are factors if `q` is a
-#' matrix.
+#' [em_factor()] with any scales of its Student t, the variances of [em_pool()],
+#' and a state-space model's first states and standardised shocks. The last take
+#' a time that grows with the cube of a sequence's length. Missing values,
+#' random effects and the scales of [family_student()] are integrated out, and
+#' so are factors if `q` is a matrix. For a fit in two steps, the plots hold the
+#' first step's parameters.
 #'
 #' `plot(fit, "bound")` shows EM along one parameter, with the rest at their
 #' estimates. `plot(fit, "ascent")` shows the free energy after each half step.

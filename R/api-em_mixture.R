@@ -42,6 +42,8 @@
 #'   them. `~ 1` shares the intercept.
 #' @param constraints Linear equations that coefficients or means must satisfy,
 #'   such as `"coef[1,x] = -coef[2,x]"` or `"mean[1] + mean[3] = 2 * mean[2]"`.
+#'   Positive parameters, such as rates or a gamma's means, can only be put in
+#'   proportion, as in `"mean[2] = 1.5 * mean[1]"`.
 #' @param shared_random Whether all components have the same covariance of their
 #'   random effects.
 #' @param control Settings from [em_control()].

@@ -10,8 +10,9 @@
 #' @param type `"response"`, the default for a mixture: each response less its
 #'   [fitted][predict.em_fit] value. `"pseudo"`, the default for a chain: the
 #'   normal quantile of each response's place in its distribution, given the
-#'   earlier rows of its sequence. Under the model these are independent and
-#'   standard normal. A count, a category or a censored value takes the middle
+#'   earlier rows of its sequence. Under the model these are standard normal,
+#'   and independent from row to row. With several responses, none is given the
+#'   others of its own row, so those of one row are correlated. A count, a category or a censored value takes the middle
 #'   of its step, and a censored value has no residual of the first type. In a
 #'   mixture of groups, each row's is taken by itself, so a group's are not
 #'   independent.

@@ -19,6 +19,15 @@ form_call <- function(choice, family) {
   ))
 }
 
+# Categories keep their own family. `numeric` says which responses are not.
+for_numbers <- function(family, numeric) {
+  if (all(numeric) || !any(numeric)) {
+    return(family)
+  }
+  families <- rep(list(family), sum(numeric))
+  as.call(c(quote(list), stats::setNames(families, names(which(numeric)))))
+}
+
 # For each row of the grid: its `row` of the table, its `fit` or `error`, and
 # what it `said`. `points` has any start of its own for each.
 fit_grid <- function(request, grid, scoring, points = NULL) {
@@ -56,6 +65,11 @@ fit_choice <- function(request, choice, point = NULL) {
         if ("family" %in% names(formals(name)) &&
           any(c("covariance", "shared") %in% names(choice))) {
           written$family <- form_call(choice, arguments$family)
+          if (is.null(arguments$family)) {
+            written$family <- for_numbers(
+              written$family, numeric_responses(arguments)
+            )
+          }
           arguments$family <- eval(written$family)
           choice[c("covariance", "shared")] <- NULL
         }
@@ -168,4 +182,13 @@ screen_grid <- function(request, grid, scoring) {
     )
     done[wanted] <- TRUE
   }
+}
+
+numeric_responses <- function(arguments) {
+  x <- arguments$x
+  if (is_sequence_list(x) || any_shards(x, arguments[["data"]])) {
+    return(TRUE)
+  }
+  responses <- evaluate_responses(x, check_data(arguments[["data"]]))
+  vapply(all_columns(responses), is.numeric, NA)
 }

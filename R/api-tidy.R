@@ -62,6 +62,7 @@ tidy.em_fit <- function(x,
   parameters <- fit$model$parameters
   rows <- parameters$listed
   estimate <- unname(coef(fit))
+  df <- Inf
   se <- if (is.matrix(vcov)) {
     errors_by_name(vcov, fit)
   } else if (!is.null(vcov)) {
@@ -69,7 +70,9 @@ tidy.em_fit <- function(x,
   } else if (is_wide(fit)) {
     NA_real_
   } else {
-    row_errors(with_errors(fit, asked$type, asked$cluster, asked$strata), rows)
+    own <- with_errors(fit, asked$type, asked$cluster, asked$strata)
+    df <- design_df(own)
+    row_errors(own, rows)
   }
   ends <- row_ranges(parameters, rows)
   statistic <- ifelse(
@@ -79,7 +82,7 @@ tidy.em_fit <- function(x,
     term = parameters$table$name[rows],
     component = listed_components(fit$model), estimate = estimate,
     std.error = se, statistic = statistic,
-    p.value = 2 * stats::pnorm(-abs(statistic))
+    p.value = 2 * stats::pt(-abs(statistic), df)
   )
   if (check_flag(conf.int, "conf.int")) {
     limits <- if (is.null(vcov)) {

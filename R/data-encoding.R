@@ -31,7 +31,14 @@ encode_numbers <- function(x, name, family) {
     refuse_value("column", name, x, !is.na(x), paste(
       "but", family$use %||% paste("the", family$label, "family"),
       "needs numbers"
-    ))
+      ),
+      if (is.ordered(x)) {
+        paste(
+          "Its levels are ordered categories. To take them as equally spaced",
+          "scores, use `as.numeric()`."
+        )
+      }
+    )
   }
   x <- as.double(x)
   infinite <- core_first_infinite(x)

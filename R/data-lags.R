@@ -40,7 +40,10 @@ lag_steps <- function(expr, env) {
       hint = "`lag(y, 1)` is the row before."
     )
   }
-  check_limit(max(steps), "coefficients", "steps back in a lag")
+  check_limit(
+    max(steps), "coefficients", "steps back in a lag",
+    paste0("Shorten ", code(deparse1(expr)), ", or make its column yourself.")
+  )
   steps
 }
 

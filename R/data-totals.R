@@ -13,7 +13,8 @@ independent_variance <- function(x, frame, by_row = FALSE) {
 
 # With clusters that are drawn with replacement within strata. `design` has any
 # `cluster` and `strata`, with a value for each row of the input. Without
-# clusters the units serve, and a frequency stands for that many of them.
+# clusters the units serve, and a frequency stands for that many of them. Its
+# attribute "df" has the degrees of freedom.
 design_variance <- function(x, frame, design = list()) {
   rows <- input_rows(frame)
   units <- unit_keys(frame)
@@ -48,7 +49,10 @@ design_variance <- function(x, frame, design = list()) {
     )
   }
   means <- rowsum(totals * copies, stratum)[stratum, , drop = FALSE] / sizes
-  crossprod((totals - means) * sqrt(copies * sizes / (sizes - 1)))
+  structure(
+    crossprod((totals - means) * sqrt(copies * sizes / (sizes - 1))),
+    df = sum(copies) - max(stratum)
+  )
 }
 
 # A column of a design, checked against the frame.
@@ -84,7 +88,7 @@ term_frame <- function(frame, id, weights) {
 mean_and_error <- function(x, frame) {
   mean <- weighted_means(x, frame)
   variance <- tryCatch(
-    drop(design_variance(cbind(x - mean), frame)),
+    c(design_variance(cbind(x - mean), frame)),
     emlaplace_error_design = function(e) NA_real_
   )
   c(mean, sqrt(variance) / sum(frame_weights(frame)))

@@ -12,7 +12,7 @@ family_factor <- function(factors, noise, shared, common = FALSE,
   standard <- function(y, p) (y - p$mean) / spread(p)
   new_family(
     "factor", args,
-    label = paste0(
+    use = "a factor model", label = paste0(
       if (common) "common loadings, ", if (errors == "student") "Student t, ",
       if (shared) "shared ", noise, " noise"
     ),

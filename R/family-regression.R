@@ -40,11 +40,15 @@ refuse_joint <- function(term, what) {
   )
 }
 
+# R's own inverse of the logarithm gives no mean below 2e-16.
 link_functions <- function(link) {
-  if (link != "loglog") {
-    return(stats::make.link(link))
-  }
-  list(linkfun = function(p) -log(-log(p)), linkinv = function(x) exp(-exp(-x)))
+  switch(link,
+    log = list(linkfun = log, linkinv = exp),
+    loglog = list(
+      linkfun = function(p) -log(-log(p)), linkinv = function(x) exp(-exp(-x))
+    ),
+    stats::make.link(link)
+  )
 }
 
 location_place <- function(blocks, family) {

@@ -49,19 +49,7 @@ permute_inputs <- function(inputs, model, order, from) {
     )
     names
   }
-  if (length(inputs$fixed) > 0) {
-    names(inputs$fixed) <- rename(names(inputs$fixed), "fixed")
-  }
-  if (length(inputs$equal) > 0) {
-    inputs$equal <- rapply(
-      list(inputs$equal), rename, how = "list", argument = "equal"
-    )[[1]]
-  }
-  equations <- parameters$equations
-  if (!is.null(equations)) {
-    names <- parameters$table$name[match(equations$rows, from)]
-    inputs$constraints <- write_equations(equations, names)
-  }
+  inputs <- rename_restrictions(inputs, parameters, rename)
   inputs["start"] <- list(NULL)
   for (name in names(inputs$prior$blocks)) {
     rows <- prior_rows(parameters, name, inputs$prior$blocks[[name]]$law)

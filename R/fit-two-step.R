@@ -42,6 +42,9 @@ fit_two_step <- function(first, added, call) {
   inputs <- two_step_inputs(first, added, apart$input)
   restrictions <- inputs[c("fixed", "equal", "constraints", "prior")]
   taken <- take_data(c(added, restrictions), apart$model, list(), apart$input)
+  if (is_restricted(first$model)) {
+    inputs <- in_second_names(inputs, first$model, taken)
+  }
   job <- complete_job(taken, inputs)
   result <- run_second_step(job$model, taken$frame, first, inputs$control)
   if (is.null(result$best)) {
@@ -106,4 +109,26 @@ two_step_inputs <- function(first, added, input) {
     added$membership %||% inputs$membership, added$control
   )
   inputs[!names(inputs) %in% c("family", "start", "outliers")]
+}
+
+# Beside an outcome, the names of a lone response's parameters gain its own.
+in_second_names <- function(inputs, first, taken) {
+  model <- complete_job(taken, inputs["prior"])$model
+  rows <- first_step_rows(model, first, c("raw", "derived"))
+  rename_restrictions(inputs, first$parameters, function(names, argument) {
+    at <- match(find_parameters(names, first$parameters, argument), rows$first)
+    ifelse(is.na(at), names, model$parameters$table$name[rows$own[at]])
+  })
+}
+
+# The fit whose parameters EM moved: after two steps, the second's alone.
+last_step <- function(fit) {
+  if (!is_stepwise(fit)) {
+    return(fit)
+  }
+  first <- open_fit(fit$first)
+  model <- second_step(fit$model, first$model, first$theta)
+  class(model) <- setdiff(class(model), "two_step_model")
+  fit$first <- NULL
+  set_estimate(fit, model, carry_theta(fit$theta, fit$model, model))
 }

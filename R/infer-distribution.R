@@ -103,9 +103,12 @@ dense_intervals <- function(parts, prob) {
     return(dense_counts(parts, prob))
   }
   tails <- 10^-(9:4)
-  points <- sort(
-    parts_quantile(parts, c(tails, stats::ppoints(2000), 1 - tails))
-  )
+  # A value with a probability of its own is denser than any other.
+  atom <- parts[[1]]$family$atom
+  lump <- if (is.null(atom)) 0 else parts_cdf(parts, atom)
+  shares <- lump + (1 - lump) * c(tails, stats::ppoints(2000), 1 - tails)
+  points <- sort(parts_quantile(parts, shares))
+  points <- points[!points %in% atom]
   heights <- parts_density(parts, points)
   ends_at <- function(level) {
     above <- heights >= level
@@ -120,9 +123,12 @@ dense_intervals <- function(parts, prob) {
   }
   # An angle's distribution function starts again at each turn.
   mass <- function(ends) {
-    sum(diff(matrix(parts_cdf(parts, c(ends)), 2)) %% (1 + 1e-9))
+    lump + sum(diff(matrix(parts_cdf(parts, c(ends)), 2)) %% (1 + 1e-9))
   }
   do.call(rbind, lapply(prob, function(wanted) {
+    if (wanted <= lump) {
+      return(data.frame(prob = lump, density = Inf, lower = atom, upper = atom))
+    }
     level <- level_holding(function(at) mass(ends_at(at)), wanted, heights)
     ends <- ends_at(level)
     held <- mass(ends)
@@ -135,7 +141,8 @@ dense_intervals <- function(parts, prob) {
       held <- wanted
     }
     data.frame(
-      prob = held, density = level, lower = ends[1, ], upper = ends[2, ]
+      prob = held, density = level, lower = c(atom, ends[1, ]),
+      upper = c(atom, ends[2, ])
     )
   }))
 }

@@ -16,14 +16,12 @@ model_goodness.composed_model <- function(model, fit, replicates) {
     test, out,
     list(cells = table$cells, residuals = pair_residuals(fit, fit$frame))
   )
-  usable <- !is_survey(fit$frame) && !is_stepwise(fit)
-  untested <- is.na(test$p_value) && test$df > 0
-  replicates <- replicates %||% if (untested && usable) {
-    199
-  } else {
-    0
+  untested <- is.na(test$p_value) && test$df > 0 && !is_survey(fit$frame)
+  replicates <- replicates %||% if (untested) 199 else 0
+  if (replicates == 0) {
+    return(out)
   }
-  if (replicates > 0) bootstrap_goodness(fit, out, replicates) else out
+  bootstrap_goodness(last_step(fit), out, replicates)
 }
 
 #' @export

@@ -108,7 +108,9 @@ delta_errors <- function(fit, derivatives, laplace = laplace_of(fit)) {
 
 wald_intervals <- function(fit, rows, se, level) {
   ends <- interval_ranges(fit$model$parameters, rows)
-  bounded_interval(estimates(fit)$value[rows], se, ends[, 1], ends[, 2], level)
+  bounded_interval(
+    estimates(fit)$value[rows], se, ends[, 1], ends[, 2], level, design_df(fit)
+  )
 }
 
 # Columns of working parameters, drawn from Laplace's approximation.

@@ -88,3 +88,12 @@ score_products <- function(fit, frame, root) {
   few <- isTRUE(fit$model$n_units < max(30, 2 * ncol(root)))
   independent_variance(terms$scores, terms, by_row = few)
 }
+
+# Clusters less strata, if either was given.
+design_df <- function(fit) {
+  if (!is.list(fit$sandwich) || length(fit$sandwich) == 0) {
+    return(Inf)
+  }
+  none <- matrix(0, frame_size(fit$frame))
+  attr(design_variance(none, fit$frame, fit$sandwich), "df")
+}

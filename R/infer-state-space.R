@@ -180,3 +180,10 @@ model_arrays.state_space_model <- function(model, fit) {
     transition = square(system$transition), shocks = square(system$shocks)
   ))
 }
+
+# A row that only settles a diffuse start has no density.
+settled_logs <- function(fit, frame) {
+  own <- describe_states(fit$model, fit$theta, frame)
+  diffuse <- is.infinite(own$predicted$variance) & !is.na(bind_columns(frame$y))
+  replace(own$log_density, rowSums(diffuse) > 0, NA)
+}

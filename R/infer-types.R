@@ -132,7 +132,7 @@ model_types.state_space_model <- function(model) {
       response = normal("response", by_response),
       one_step = normal("one_step", by_response),
       impute = prediction(impute_signal),
-      log_density = prediction(row_logs, c(-Inf, Inf))
+      log_density = prediction(settled_logs, c(-Inf, Inf))
     ),
     residuals = list(
       pseudo = pseudo_residuals, response = signal_residuals,

@@ -44,7 +44,8 @@ model_spec.mixture_model <- function(model, frame, threads) {
 #' @export
 model_check.mixture_model <- function(model, frame) {
   if (!has_groups(model)) {
-    check_distinct_rows(frame, model$k)
+    fixed <- is_restricted(model) && all(needed_rows(model) == 0)
+    check_distinct_rows(frame, model$k, if (fixed) 1 else model$k)
   } else if (count_cases(frame) < model$k) {
     fail(
       "too_few_rows", "`k` is ", model$k, ", but the data have only ",

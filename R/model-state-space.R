@@ -124,7 +124,15 @@ covariate_blocks <- function(model, states) {
 #' @export
 model_parameters.state_space_model <- function(model, inputs) {
   system <- state_forms[[model$form$type]](model)
-  check_limit(length(system$names), "states", "states")
+  check_limit(
+    length(system$names), "states", "states",
+    if (!is.null(model$form$period)) {
+      paste(
+        "A season has a state for each step of its `period`. For a long one,",
+        "give sines and cosines as covariates."
+      )
+    }
+  )
   noise <- spread_block(model$spread / 2, model$variables, "noise", 1e-7)
   if (!has_diffuse_level(model)) noise$each$jitter[] <- 0.7
   parts <- list(

@@ -39,6 +39,9 @@ settle_summary <- function(model, summary, inputs) {
         "missing", empty[1], "has no values in the rows to be fitted"
       )
     }
+    # Constant values still need a scale, where their spread is fixed.
+    constant <- which(own$min == own$max)
+    own$sd[constant] <- pmax(abs(own$mean[constant]), 1)
     replace(term, "summary", list(term$summary %||% own))
   }, model$terms, summary$terms)
   restricted <- as.character(

@@ -53,14 +53,14 @@ model_traits.two_step_model <- function(model) {
 }
 
 # The raw rows of a `model` that come from the `first`, and those rows there.
-first_step_rows <- function(model, first) {
+first_step_rows <- function(model, first, roles = "raw") {
   parts <- paste0("term", seq_along(first$terms))
   if (is.null(model$designs$membership) == is.null(first$designs$membership)) {
     parts <- c("membership", parts)
   }
   lapply(list(own = model, first = first), function(one) {
     rows <- unlist(one$parameters$parts[parts], use.names = FALSE)
-    rows[one$parameters$table$role[rows] == "raw"]
+    rows[one$parameters$table$role[rows] %in% roles]
   })
 }
 

@@ -1,10 +1,17 @@
 # Users' own parameters, with any lower and upper bounds. A natural value is
 # origin + span times a number on one of the standard scales.
 
-# One bound for all, one for each, or some by name.
+# One bound for all, one for each, or some by name. The name of a vector in a
+# list of starting values stands for all its elements.
 spread_bound <- function(bound, values, default, argument) {
   bound <- unlist(bound)
-  named <- rlang::is_named(bound) && all(names(bound) %in% names(values))
+  all_names <- rlang::names2(values)
+  places <- lapply(names(bound), function(name) {
+    rest <- substring(all_names, nchar(name) + 1)
+    within <- startsWith(all_names, name) & grepl("^([0-9]+$|[.[])", rest)
+    if (name %in% all_names) match(name, all_names) else which(within)
+  })
+  named <- rlang::is_named(bound) && all(lengths(places) > 0)
   sized <- length(bound) %in% c(1, length(values)) && is.null(names(bound))
   if (!is.numeric(bound) || anyNA(bound) || !(named || sized)) {
     refuse_argument(
@@ -13,7 +20,10 @@ spread_bound <- function(bound, values, default, argument) {
     )
   }
   all <- rep(default, length(values))
-  replace(all, if (named) match(names(bound), names(values)) else TRUE, bound)
+  if (!named) {
+    return(replace(all, TRUE, bound))
+  }
+  replace(all, unlist(places), rep(bound, lengths(places)))
 }
 
 make_bounds <- function(values, lower, upper) {

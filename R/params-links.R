@@ -65,18 +65,12 @@ apply_links <- function(parameters, constraints) {
   table <- parameters$table
   rows <- system$rows
   check_constrainable(parameters, rows, "constraints")
-  bounded <- rows[row_property(parameters, "scale")[rows] != "real"]
-  if (length(bounded) > 0) {
-    refuse_constraint(
-      table, bounded, "constraints",
-      "only coefficients and means can be combined", "Use `fixed` or `equal`."
-    )
-  }
+  raw <- raw_equations(system, parameters)
   fixed <- !is.na(table$fixed[rows])
-  values <- system$values - system$weights[, fixed, drop = FALSE] %*%
+  values <- raw$values - raw$weights[, fixed, drop = FALSE] %*%
     table$fixed[rows[fixed]]
   leads <- sort(unique(table$tie[rows[!fixed]]))
-  weights <- system$weights %*%
+  weights <- raw$weights %*%
     outer(replace(table$tie[rows], fixed, 0), leads, `==`)
   solved <- eliminate(cbind(weights, values))
   others <- setdiff(seq_along(leads), solved$pivots)
@@ -92,6 +86,34 @@ apply_links <- function(parameters, constraints) {
   parameters$table$constrained[rows] <- TRUE
   parameters$equations <- system
   parameters
+}
+
+# The core holds the logarithms of positive parameters, in which an equation is
+# linear only if it gives one of them, or the ratio of two.
+raw_equations <- function(system, parameters) {
+  rows <- system$rows
+  scale <- row_property(parameters, "scale")[rows]
+  for (i in seq_along(system$values)) {
+    at <- which(system$weights[i, ] != 0)
+    if (all(scale[at] == "real")) next
+    weights <- system$weights[i, at]
+    value <- system$values[i]
+    ratio <- c(value / weights, if (value == 0) -weights[2] / weights[1], NA)
+    ratio <- ratio[c(1, 3, NA)[min(length(at), 3)]]
+    if (!all(scale[at] == "positive") || !isTRUE(ratio > 0)) {
+      refuse_constraint(
+        parameters$table, rows[at][scale[at] != "real"], "constraints",
+        paste(
+          "only coefficients and unbounded means can be added, and positive",
+          "parameters can only be in proportion, as in `a = 2 * b`"
+        ),
+        "Use `fixed` or `equal`, or a regression with the identity link."
+      )
+    }
+    system$weights[i, at] <- c(1, -1)[seq_along(at)]
+    system$values[i] <- log(ratio)
+  }
+  system
 }
 
 # Gauss and Jordan's method, on a matrix whose last column is the right side.
@@ -134,4 +156,22 @@ keeps_equations <- function(system, from) {
   at <- match(from[system$rows], system$rows)
   own <- cbind(system$weights, system$values)
   !anyNA(at) && qr(rbind(own, own[, c(at, ncol(own))]))$rank == qr(own)$rank
+}
+
+# Inputs whose restrictions of some `parameters` have `rename(names, argument)`
+# in place of their names.
+rename_restrictions <- function(inputs, parameters, rename) {
+  if (length(inputs$fixed) > 0) {
+    names(inputs$fixed) <- rename(names(inputs$fixed), "fixed")
+  }
+  if (length(inputs$equal) > 0) {
+    equal <- list(inputs$equal)
+    inputs$equal <- rapply(equal, rename, how = "list", argument = "equal")[[1]]
+  }
+  equations <- parameters$equations
+  if (!is.null(equations)) {
+    names <- rename(parameters$table$name[equations$rows], "constraints")
+    inputs$constraints <- write_equations(equations, names)
+  }
+  inputs
 }

@@ -45,6 +45,7 @@ bound_parameter <- function(fit, parm) {
 }
 
 plot_bound <- function(fit, view) {
+  fit <- last_step(fit)
   chosen <- bound_parameter(fit, view$parm)
   reach <- working_reach(fit)[chosen$index]
   moved <- function(by) {
@@ -84,6 +85,7 @@ plot_bound <- function(fit, view) {
 }
 
 plot_ascent <- function(fit, view, steps = 6) {
+  fit <- last_step(fit)
   theta <- fit$theta + working_reach(fit) * golden_offsets(length(fit$theta))
   values <- numeric()
   for (step in seq_len(steps)) {

@@ -1,11 +1,11 @@
 # Intervals that stay within a range.
 
 # A Wald interval on the scale on which the range becomes the whole line.
-bounded_interval <- function(value, se, lower, upper, level) {
+bounded_interval <- function(value, se, lower, upper, level, df = Inf) {
   tails <- c(1 - level, 1 + level) / 2
   below <- value - lower
   above <- upper - value
-  out <- vapply(stats::qnorm(tails), function(z) {
+  out <- vapply(stats::qt(tails, df), function(z) {
     move <- z * se
     odds <- log(abs(below / above)) + move * (1 / below + 1 / above)
     limit <- ifelse(

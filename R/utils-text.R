@@ -34,7 +34,9 @@ found <- function(x) {
   }
 }
 
-percent <- function(p) paste(format(100 * p, trim = TRUE, digits = 3), "%")
+percent <- function(p) {
+  paste(format(100 * p, trim = TRUE, scientific = FALSE, digits = 3), "%")
+}
 
 squeeze <- function(x) gsub(" ", "", x, fixed = TRUE, useBytes = TRUE)
 

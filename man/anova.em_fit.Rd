@@ -8,8 +8,7 @@
 }
 \arguments{
 \item{object, ...}{Two or more fits by maximum likelihood, each nested in or
-containing the one before. That the covariates, groups and forms of
-covariance are nested is checked; that the constraints are is up to you.}
+containing the one before.}
 
 \item{test}{Only \code{"Chisq"}, or its other name \code{"LRT"}.}
 }
@@ -18,12 +17,20 @@ A table of class \code{anova}, with each fit's degrees of freedom and
 log-likelihood, and its test against the fit before.
 }
 \description{
-The likelihood-ratio test, for fits to the same data that have the same
-numbers of components and factors and the same families, and differ in their
-covariates or constraints. Between numbers of components the chi-squared
-distribution does not hold: use \code{\link[=em_lrt]{em_lrt()}}. That includes the component for
-outliers. The test of a further random effect is conservative, since its
-variance would be on a boundary.
+The likelihood-ratio test, for nested fits to the same data. Between numbers
+of components, classes or factors the chi-squared distribution does not hold:
+use \code{\link[=em_lrt]{em_lrt()}}. That includes the component for outliers.
+}
+\details{
+Whether two fits are nested is found by computation, whatever their
+covariates, groups, families and constraints. The smaller model is set at a
+point near its estimate, and the larger must be able to give every row, or
+every group, the same log-density to within \eqn{10^{-7}}{1e-7}. If it cannot,
+the test is refused.
+
+The larger may do so only on a boundary, as when a random effect's variance
+is zero or a negative binomial becomes a Poisson. The test is then
+conservative, and a message says so.
 }
 \examples{
 plain <- em_mixture(mpg ~ 1, k = 2, data = mtcars)

@@ -95,7 +95,9 @@ components share. They are added to each response's formula if it lacks
 them. \code{~ 1} shares the intercept.}
 
 \item{constraints}{Linear equations that coefficients or means must satisfy,
-such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2]"}.}
+such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2]"}.
+Positive parameters, such as rates or a gamma's means, can only be put in
+proportion, as in \code{"mean[2] = 1.5 * mean[1]"}.}
 
 \item{ar}{The order of the autoregression in Hamilton's model: see below.}
 

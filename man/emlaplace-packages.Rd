@@ -22,11 +22,14 @@ holds each component's log odds against all the others, shown as
 probabilities. With \code{type = "response"} the linear predictor goes back
 through its link. For a log-normal response that gives the median, and for
 \code{\link[=family_zero]{family_zero()}} the parameter of the family within it, without the zeros.
+An ordinal response has its latent mean, as for \code{\link[MASS:polr]{MASS::polr()}}, or with
+\code{mode = "prob"} the probabilities of its levels, as any other category has.
 Neither this package nor the next takes state-space models.
 \item \strong{marginaleffects}, for fits with covariates, with \code{type = "response"} for
 the mean response given the covariates alone, \code{"components"} for each
 component's mean, and \code{"membership"} for the probabilities of the
-components. A chain has only \code{"components"}. Several responses are groups.
+components. A chain has only \code{"components"}. Several responses are groups,
+and so are the levels of a category.
 Its intervals are symmetric, so near the end of a range prefer those of
 \link[=predict.em_fit]{predict()}.
 }

@@ -8,8 +8,7 @@ test_that("the chi-squared test needs the same groups", {
   expect_identical(anova(grown(weight ~ Time + (1 | Chick)), large)$Df[2], 2)
   set.seed(1)
   expect_error(
-    anova(grown(weight ~ 1, 2), grown(weight ~ Time | Chick, 2)),
-    "not nested"
+    anova(grown(weight ~ 1, 2), grown(weight ~ Time | Chick, 2)), "not nested"
   )
 })
 
@@ -52,8 +51,8 @@ test_that("nesting is found whatever the arguments", {
 
   flows <- function(order) em_state_space(Nile, "var", order = order)
   expect_identical(df_of(flows(1), flows(3)), 2)
-  chain <- em_hmm(discoveries, 2, "poisson")
-  expect_identical(df_of(chain, update(chain, transition = ~ I(1:100))), 2)
+  chain <- em_hmm(waiting ~ 1, 2, data = faithful)
+  expect_identical(df_of(chain, update(chain, transition = ~ I(1:272))), 2)
 })
 
 test_that("nested families are tested as glm and survreg test them", {
