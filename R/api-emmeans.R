@@ -134,7 +134,9 @@ regression_basis <- function(fit, frame, term, tested) {
   known <- names(values)[!is.na(values)]
   each <- function(x) {
     count <- length(cuts) / fit$model$k
-    if (count > 0) x <- cbind(x[, -1, drop = FALSE], x[, rep(1, count)] / -count)
+    if (count > 0) {
+      x <- cbind(x[, -1, drop = FALSE], x[, 1] %o% rep(-1 / count, count))
+    }
     kronecker(diag(fit$model$k), x)
   }
   # Combinations are not estimable along what is aliased or has no error.

@@ -14,8 +14,8 @@
 #' @param cluster,strata Each row's cluster and stratum: a vector, a column of
 #'   the fit's `data`, or a one-sided formula. Clusters are taken as drawn with
 #'   replacement within their strata, as the survey package takes them.
-#'   Intervals then use Student's t, with as many degrees of freedom as there are
-#'   clusters less strata. See also [em_sandwich].
+#'   Intervals then use Student's t, with as many degrees of freedom as there
+#'   are clusters less strata. See also [em_sandwich].
 #' @param complete If `FALSE`, parameters without a standard error are left out.
 #' @param scale `"natural"`, or `"working"`: see [em_fit].
 #' @param parm The parameters wanted, by name or number. The default is all.

@@ -14,8 +14,8 @@ elliptical_family <- function(name, args, spread, scatter, ...) {
     },
     check = function(term, frame, model) {
       table <- model$parameters$table
-      spreads <- term$rows[table$key[term$rows] == spread]
-      if (anyNA(table$fixed[spreads]) || length(spreads) == 0) check_spread(term)
+      fixed <- table$fixed[term$rows[table$key[term$rows] == spread]]
+      if (anyNA(fixed) || length(fixed) == 0) check_spread(term)
       if (can_collapse(term, model, spread)) check_scatter(term, frame, model)
     },
     details = describe_form,

@@ -85,8 +85,7 @@ check_chi_squared <- function(fits) {
   if (fit_log_lik(small) > fit_log_lik(large) + 1e-4) {
     fail(
       "not_at_mode", "The larger fit has the lower likelihood, so it has ",
-      "missed its optimum.",
-      hint = "Refit it with more starts."
+      "missed its optimum.", hint = "Refit it with more starts."
     )
   }
   held <- setdiff(fixed_at_ends(small), fixed_at_ends(large))
@@ -98,9 +97,9 @@ check_chi_squared <- function(fits) {
     )
   } else if (embedded$on_boundary) {
     tell(
-      "boundary", "The smaller model lies on a boundary of the larger, such as ",
-      "a variance of zero, so the p-value is too large. `em_lrt()` allows for ",
-      "that."
+      "boundary", "The smaller model lies on a boundary of the larger, such ",
+      "as a variance of zero, so the p-value is too large. `em_lrt()` allows ",
+      "for that."
     )
   }
 }

@@ -39,7 +39,7 @@ term_spec <- function(term, frame, model) {
 }
 
 # As core_rows(), for each row of a frame. A group's rows have its
-# probabilities, and equal shares of its logarithms.
+# probabilities, and those with a response have equal shares of its logarithms.
 #' @export
 model_rows.composed_model <- function(model, frame, spec, theta, wanted) {
   out <- call_core(core_rows(spec, theta, wanted))
@@ -47,8 +47,12 @@ model_rows.composed_model <- function(model, frame, spec, theta, wanted) {
     return(out)
   }
   logs <- names(out) %in% c("log_density", "logs")
-  out[logs] <- lapply(out[logs], `/`, unit_sizes(frame))
-  lapply(out, over_units, frame)
+  seen <- !(blank_rows(frame) %||% logical(frame_size(frame)))
+  seen <- seen | over_units(unit_sums(seen + 0, frame) == 0, frame)
+  out <- lapply(out, over_units, frame)
+  share <- seen / over_units(unit_sums(seen + 0, frame), frame)
+  out[logs] <- lapply(out[logs], function(x) replace(x * share, share == 0, 0))
+  out
 }
 
 response_specs <- function(model, frame) {

@@ -32,7 +32,7 @@ covariate_grid <- function(fit, name, covariate, held = list()) {
 axis_covariates <- function(fit, name) {
   covariates <- fit$frame$covariates[fit$model$designs[[name]]$covariates]
   covariates <- Filter(function(x) is.null(dim(x)), covariates)
-  names(covariates)[order(!vapply(covariates, is_continuous, NA))]
+  as.character(names(covariates))[order(!vapply(covariates, is_continuous, NA))]
 }
 
 # A curve for each column of `curves`, or points where the covariate has levels.

@@ -21,10 +21,13 @@ faint <- function(colour, alpha = 0.45) grDevices::adjustcolor(colour, alpha)
 
 # Opens empty axes. The user's graphical parameters come before ours.
 panel <- function(view, x, y, ...) {
+  y <- range(y, finite = TRUE)
+  # R cannot label an axis whose ends differ only by rounding.
+  if (diff(y) < 1e-12 * abs(y[1])) y[2] <- y[1]
   # Wide labels would run into the axis's title.
-  narrow <- max(nchar(format(pretty(range(y, finite = TRUE))))) <= 3
+  narrow <- max(nchar(format(pretty(y)))) <= 3
   defaults <- list(
-    x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n",
+    x = range(x, finite = TRUE), y = y, type = "n",
     bty = "l", las = as.integer(narrow), ...
   )
   do.call(graphics::plot, utils::modifyList(defaults, view$style))

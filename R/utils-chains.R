@@ -50,6 +50,10 @@ effective_size <- function(x) {
   within <- chain_variance(x)
   rho <- 1 - (within - covariances) / (covariances[1] + stats::var(colMeans(x)))
   pairs <- colSums(matrix(c(1, rho[-1])[seq_len(2 * (n %/% 2 - 1))], 2))
+  # Draws that never pass a quantile say nothing of its tail.
+  if (anyNA(pairs)) {
+    return(NA_real_)
+  }
   used <- sum(cumprod(pairs > 0))
   time <- 2 * sum(cummin(pairs[seq_len(used)])) - 1 + max(rho[2 * used + 1], 0)
   length(x) / max(time, 1 / log10(length(x)))

@@ -62,8 +62,8 @@ invert_cdf <- function(cdf, p, centre, support) {
   }
   width <- 1e-9 * abs(centre) + (centre == 0) * 1e-9
   for (i in 1:200) {
-    short <- cdf(centre - width) >= p | cdf(centre + width) < p
-    if (!any(short)) break
+    short <- which(cdf(centre - width) >= p | cdf(centre + width) < p)
+    if (length(short) == 0) break
     width[short] <- 16 * width[short]
   }
   low <- centre - width
@@ -71,8 +71,8 @@ invert_cdf <- function(cdf, p, centre, support) {
   for (i in 1:45) {
     middle <- (low + high) / 2
     reached <- cdf(if (support == "count") floor(middle) else middle) >= p
-    high[reached] <- middle[reached]
-    low[!reached] <- middle[!reached]
+    high <- ifelse(reached, middle, high)
+    low <- ifelse(reached, low, middle)
   }
   switch(support, count = round(high), angle = wrap_angle(high), high)
 }

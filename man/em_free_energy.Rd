@@ -33,10 +33,10 @@ free energy. This function gives each term, for teaching and for checks.
 The hidden variables are the components or states, the factors of
 \code{\link[=em_factor]{em_factor()}} with any scales of its Student t, the variances of \code{\link[=em_pool]{em_pool()}},
 and a state-space model's first states and standardised shocks. The last take
-a time that grows with the cube of a sequence's length. Missing values, random
-effects and the scales of \code{\link[=family_student]{family_student()}} are integrated out, and so are
-factors if \code{q} is a matrix. For a fit in two steps, the plots hold the first
-step's parameters.
+a time that grows with the cube of a sequence's length. Missing values,
+random effects and the scales of \code{\link[=family_student]{family_student()}} are integrated out, and
+so are factors if \code{q} is a matrix. For a fit in two steps, the plots hold the
+first step's parameters.
 
 \code{plot(fit, "bound")} shows EM along one parameter, with the rest at their
 estimates. \code{plot(fit, "ascent")} shows the free energy after each half step.

@@ -55,8 +55,8 @@ simulates from the fit, and is the default for chains and pooling. For
 \item{cluster, strata}{Each row's cluster and stratum: a vector, a column of
 the fit's \code{data}, or a one-sided formula. Clusters are taken as drawn with
 replacement within their strata, as the survey package takes them.
-Intervals then use Student's t, with as many degrees of freedom as there are
-clusters less strata. See also \link{em_sandwich}.}
+Intervals then use Student's t, with as many degrees of freedom as there
+are clusters less strata. See also \link{em_sandwich}.}
 
 \item{scale}{\code{"natural"}, or \code{"working"}: see \link{em_fit}.}
 
