@@ -3,10 +3,10 @@
 # debugging symbols make up nearly all of the library, and CRAN forbids
 # stripping them.
 source("tools/setup.R")
-install_missing(c(dependencies(), usual_suggestions()))
+install_missing(c(dependencies(), "knitr", "rmarkdown", "testthat", "withr"))
 install_missing(dependencies("Suggests"), required = FALSE)
 
-Sys.unsetenv("NOT_CRAN")
+Sys.unsetenv(c("NOT_CRAN", "EMLAPLACE_ALL_TESTS"))
 Sys.setenv(
   MAKEFLAGS = paste0("-j", cores()),
   "_R_CHECK_FORCE_SUGGESTS_" = all(is_installed(dependencies("Suggests"))),
@@ -26,13 +26,9 @@ system2(file.path(R.home("bin"), "R"), c(
 ))
 log <- readLines("emlaplace.Rcheck/00check.log")
 faults <- grep(
-  "(NOTE|WARNING|ERROR)$", log[!startsWith(log, "Status")],
-  value = TRUE
+  "(NOTE|WARNING|ERROR)$", log[!startsWith(log, "Status")], value = TRUE
 )
-finish(
-  c(
-    check = any(startsWith(log, "Status")) && all(
-      grepl("installed package size", faults)
-    )
-  )
-)
+finish(c(
+  check = any(startsWith(log, "Status")) &&
+    all(grepl("installed package size", faults))
+))

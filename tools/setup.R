@@ -56,28 +56,24 @@ dependencies <- function(fields = c("Imports", "LinkingTo")) {
   unique(trimws(unlist(strsplit(listed, ","))))
 }
 
-# The packages that only the extended tests need are slow to install.
-usual_suggestions <- function() {
-  extended <- nzchar(Sys.getenv("EMLAPLACE_EXTENDED_TESTS"))
-  setdiff(
-    dependencies("Suggests"),
-    if (!extended) dependencies("Config/Needs/extended")
-  )
-}
-
-# Tests that need a package which cannot be had for this R are skipped.
+# Tests that need an absent package are skipped by name. Only with
+# EMLAPLACE_ALL_TESTS are the peers installed that take long to build.
 prepare_tests <- function() {
-  suggested <- setdiff(usual_suggestions(), c("knitr", "rmarkdown"))
+  suggested <- setdiff(dependencies("Suggests"), c("knitr", "rmarkdown"))
+  needed <- grep("^(testthat|withr)", suggested, value = TRUE)
+  if (!nzchar(Sys.getenv("EMLAPLACE_ALL_TESTS"))) {
+    suggested <- dependencies("Config/Needs/light")
+  }
+  install_missing(c(dependencies(), needed))
   install_missing(suggested, required = FALSE)
-  install_missing(grep("^(testthat|withr)", suggested, value = TRUE))
   # The second lets callr and forked processes both see their children end.
   Sys.setenv(NOT_CRAN = "true", PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
+  Sys.setenv(TESTTHAT_PARALLEL = "true", TESTTHAT_CPUS = cores())
 }
 
 run_r <- function(...) {
   output <- suppressWarnings(system2(
-    file.path(R.home("bin"), "R"), c("CMD", ...),
-    stdout = TRUE, stderr = TRUE
+    file.path(R.home("bin"), "R"), c("CMD", ...), stdout = TRUE, stderr = TRUE
   ))
   if (!is.null(attr(output, "status"))) {
     writeLines(output)

@@ -17,11 +17,9 @@ contract_data <- function(n = 150) {
     b = c(1, -1)[state] + noise[, 2],
     c = c(0, 1)[state] + noise[, 3] * c(0.7, 1.2)[state],
     x = x, f = gl(3, 1, n), trials = trials,
-    id = rep(
-      1:10, diff(
-        round(n * c(0, 0.005, 0.1, 0.14, 0.3, 0.5, 0.55, 0.7, 0.8, 0.92, 1))
-      )
-    ),
+    id = rep(1:10, diff(
+      round(n * c(0, 0.005, 0.1, 0.14, 0.3, 0.5, 0.55, 0.7, 0.8, 0.92, 1))
+    )),
     line = c(0, 4)[state] + c(1, -1)[state] * x + stats::rnorm(n, 0, 0.7),
     count = stats::rpois(n, c(2, 11)[state] * exp(0.3 * x)),
     spread = stats::rnbinom(n, 3, mu = c(5, 90)[state] * exp(0.3 * x)),
@@ -117,8 +115,8 @@ contract_both <- function(name, ...) {
 contract <- function(name, fitter, ..., data = contract_data(),
                      oracle = oracle_objective,
                      promises = c(common_promises, composed_promises)) {
-  # CRAN has time for only some of the models.
-  if (on_cran() && sum(utf8ToInt(name)) %% 5 != 0) {
+  # Outside CI there is time for only a fifth of the models.
+  if (!all_tests() && sum(utf8ToInt(name)) %% 5 != 0) {
     return(invisible())
   }
   arguments <- list(...)
@@ -147,8 +145,7 @@ off_the_mode <- function(fit) {
   theta[far] <- 2 * sign(theta[far])
   list(
     theta = theta + size * stats::rnorm(length(size)),
-    v = size * matrix(stats::rnorm(2 * length(size)), ncol = 2),
-    size = size
+    v = size * matrix(stats::rnorm(2 * length(size)), ncol = 2), size = size
   )
 }
 
@@ -275,12 +272,9 @@ promise_rows <- function(fit, data, fit_to, ...) {
   back <- rev(seq_len(fit$model$k))
   swapped <- em_relabel(fit, back)
   expect_equal(em_objective(swapped), em_objective(fit))
-  expect_equal(
-    unname(predict(swapped, type = "prob")),
-    unname(
-      prob[, replace(seq_len(ncol(prob)), seq_along(back), back), drop = FALSE]
-    )
-  )
+  expect_equal(unname(predict(swapped, type = "prob")), unname(
+    prob[, replace(seq_len(ncol(prob)), seq_along(back), back), drop = FALSE]
+  ))
   expect_same_fit(em_relabel(swapped, back), fit)
   again <- unserialize(serialize(fit, NULL))
   expect_identical(predict(again, data, "prob"), predict(fit, data, "prob"))

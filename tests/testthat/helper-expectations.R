@@ -70,6 +70,8 @@ skip_unless_extended <- function() {
   skip_if_not(nzchar(Sys.getenv("EMLAPLACE_EXTENDED_TESTS")), "a long study")
 }
 
+all_tests <- function() nzchar(Sys.getenv("EMLAPLACE_ALL_TESTS"))
+
 on_cran <- function() !identical(Sys.getenv("NOT_CRAN"), "true")
 
 # Three threads share work unevenly, but CRAN allows only two.

@@ -12,8 +12,7 @@ test_that("a slightly fractional frequency changes nearly nothing", {
     expect_identical(nrow(simulate(fit)), 1096L)
     set.seed(1)
     diff(confint(
-      fit,
-      method = "bootstrap", resample = "parametric", replicates = 39
+      fit, method = "bootstrap", resample = "parametric", replicates = 39
     )[1, ])
   }
   expect_relative(width(days + c(0.01, numeric(9))), width(days), 1e-3)
@@ -40,14 +39,12 @@ test_that("design-based errors are those of the weighted mean's formula", {
 })
 
 test_that("clusters and strata give the survey package's errors", {
-  skip_unless_extended()
   skip_if_not_installed("survey")
   data(api, package = "survey", envir = environment())
   compare <- function(design, ...) {
     peer <- survey::svyglm(api00 ~ ell + meals, design)
     fit <- suppressMessages(em_mixture(
-      api00 ~ ell + meals, 1,
-      data = design$variables, sampling_weights = pw
+      api00 ~ ell + meals, 1, data = design$variables, sampling_weights = pw
     ))
     own <- startsWith(names(coef(fit)), "coef")
     expect_relative(coef(fit)[own], coef(peer), 1e-7)
@@ -55,13 +52,11 @@ test_that("clusters and strata give the survey package's errors", {
   }
   apiclus2$api00[apiclus2$dnum < 100] <- NA
   compare(
-    survey::svydesign(~dnum, weights = ~pw, data = apiclus2),
-    cluster = dnum
+    survey::svydesign(~dnum, weights = ~pw, data = apiclus2), cluster = dnum
   )
   compare(
     survey::svydesign(
-      ~dnum,
-      strata = ~stype, weights = ~pw, data = apistrat, nest = TRUE
+      ~dnum, strata = ~stype, weights = ~pw, data = apistrat, nest = TRUE
     ),
     cluster = ~dnum, strata = ~stype
   )
