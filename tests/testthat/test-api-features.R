@@ -1,34 +1,22 @@
-# Every pair of features, in every model. Without EMLAPLACE_EXTENDED_TESTS,
-# every thirteenth.
-pairs <- utils::combn(names(features), 2, simplify = FALSE)
-cases <- expand.grid(
-  pair = seq_along(pairs), fitter = c("em_mixture", "em_hmm", "em_factor"),
-  stringsAsFactors = FALSE
-)
-extended <- nzchar(Sys.getenv("EMLAPLACE_EXTENDED_TESTS"))
-for (i in seq(
-  1, nrow(cases),
-  by = if (extended) 1 else if (on_cran()) 53 else 13
-)) {
-  pair <- pairs[[cases$pair[i]]]
-  request <- feature_request(cases$fitter[i], pair, seed = i)
-  if (is.null(request)) next
-  test_that(paste(cases$fitter[i], "answers alike with", toString(pair)), {
-    set.seed(i)
-    expect_equivalences(request)
-  })
-}
+# No argument is passed over in silence, and no parallel plan changes an answer.
 
-test_that("a parallel plan changes no answer, with any pair of features", {
-  skip_unless_extended()
-  skip_if_not_installed("future.apply")
-  future::plan("multisession", workers = 2)
-  withr::defer(future::plan("sequential"))
-  for (i in seq(2, nrow(cases), by = 7)) {
-    request <- feature_request(cases$fitter[i], pairs[[cases$pair[i]]], i)
-    if (!is.null(request)) expect_same_in_parallel(run_request(request))
-  }
-})
+feature_data <- function(seed) {
+  withr::local_seed(seed)
+  id <- rep(1:12, c(5, 31, 18, 22, 9, 25, 14, 20, 27, 12, 23, 34))
+  state <- 1 + cumsum(stats::runif(240) < 0.2) %% 2
+  x <- stats::runif(240, -1, 1)
+  exposure <- stats::runif(240, 0.5, 2)
+  common <- stats::rnorm(240)
+  item <- function() c(0, 7)[state] + common + stats::rnorm(240, 0, 0.8)
+  data.frame(
+    id = letters[13 - id], x = x, exposure = exposure,
+    f = sample(c("u", "v", "w"), 240, TRUE), w = sample(3, 12, TRUE)[id],
+    count = stats::rpois(240, c(3, 15)[state] * exposure^0.5 * exp(0.3 * x)),
+    z1 = item(), z2 = item(), z3 = item(), z4 = item(),
+    answer = ifelse(stats::runif(240) < c(0.25, 0.7)[state], "yes", "no"),
+    label = ifelse(seq_len(240) %% 8 == 0, c("low", "high")[state], NA)
+  )
+}
 
 test_that("changing an argument changes the result, or is named", {
   set.seed(1)
@@ -46,9 +34,8 @@ test_that("changing an argument changes the result, or is named", {
       control = exactly(2)
     ),
     list(
-      quote(coef(em_factor(data[7:10], 1, 2))),
-      noise = "isotropic", shared = TRUE, membership = ~ data$x,
-      weights = data$w
+      quote(coef(em_factor(data[7:10], 1, 2))), noise = "isotropic",
+      shared = TRUE, membership = ~ data$x, weights = data$w
     ),
     list(
       quote(c(confint(chain))),
@@ -56,37 +43,30 @@ test_that("changing an argument changes the result, or is named", {
       replicates = 5, resample = "cases", cluster = quote(f), strata = quote(f)
     ),
     list(
-      quote(c(vcov(chain))),
-      type = "sandwich", scale = "working", cluster = quote(f),
-      strata = quote(f)
+      quote(c(vcov(chain))), type = "sandwich", scale = "working",
+      cluster = quote(f), strata = quote(f)
     ),
     list(
-      quote(c(predict(chain, future, "prob"))),
-      id = quote(f), interval = "confidence", level = 0.5,
-      initial = "stationary"
+      quote(c(predict(chain, future, "prob"))), id = quote(f),
+      interval = "confidence", level = 0.5, initial = "stationary"
     ),
     list(
-      quote(c(em_forecast(chain, 2))),
-      newdata = future["x"], level = 0.5, uncertainty = TRUE, draws = 9,
-      id = "a",
-      history = future
+      quote(c(em_forecast(chain, 2))), newdata = future["x"], level = 0.5,
+      uncertainty = TRUE, draws = 9, id = "a", history = future
     ),
     list(quote(c(simulate(chain))), nsim = 2, seed = 5, n = 9),
     list(
-      quote(c(tidy(chain))),
-      conf.int = TRUE, conf.level = 0.5, exponentiate = TRUE, type = "sandwich",
-      method = "profile", replicates = 5
+      quote(c(tidy(chain))), conf.int = TRUE, conf.level = 0.5,
+      exponentiate = TRUE, type = "sandwich", method = "profile", replicates = 5
     ),
     list(quote(c(summary(chain))), level = 0.5, method = "posterior"),
     list(quote(c(log_evidence(chain))), draws = 200, log_prior = identity),
     list(
-      quote(coef(em_update(chain, future))),
-      finish = TRUE, id = quote(f),
+      quote(coef(em_update(chain, future))), finish = TRUE, id = quote(f),
       weights = quote(w)
     ),
     list(
-      quote(c(em_loadings(factors))),
-      rotation = "promax", standardise = TRUE,
+      quote(c(em_loadings(factors))), rotation = "promax", standardise = TRUE,
       level = 0.5
     )
   )
@@ -105,9 +85,23 @@ test_that("changing an argument changes the result, or is named", {
       call <- case[[1]]
       call[[2]] <- rlang::call_modify(call[[2]], !!!case[name])
       expect_false(
-        isTRUE(all.equal(outcome(call), usual)),
-        label = deparse1(call)[1]
+        isTRUE(all.equal(outcome(call), usual)), label = deparse1(call)[1]
       )
     }
   }
+})
+
+test_that("a parallel plan changes no answer", {
+  skip_unless_extended()
+  skip_if_not_installed("future.apply")
+  cases <- net_cases(refusal_list())
+  answers <- function(i) {
+    case <- outcome_of(fit_case(cases[[i]]$fitter, cases[[i]]$has, i))
+    ask(case$fit, slow_questions[1:3], case_setting(case))
+  }
+  some <- seq(2, length(cases), by = 7)
+  here <- lapply(some, answers)
+  future::plan("multisession", workers = 2)
+  withr::defer(future::plan("sequential"))
+  expect_equal(lapply(some, answers), here)
 })

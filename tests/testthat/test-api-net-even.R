@@ -1,0 +1,2 @@
+# The other half of the net.
+test_net(2)
