@@ -88,13 +88,13 @@ emm_basis.em_fit <- function(object, trms, xlev, grid, ..., part = NULL,
   mode <- if (!is.null(levels)) check_choice(mode %||% modes[1], "mode", modes)
   basis <- if (is.null(term) || identical(mode, "prob")) {
     warn_unused(c(vcov. = !is.null(vcov.)), "on probabilities")
-    probability_basis(fit, function(own) {
-      if (is.null(term)) {
-        membership_probabilities(own, frame)
-      } else {
+    if (is.null(term)) {
+      membership_basis(fit, frame)
+    } else {
+      delta_basis(fit, function(own) {
         component_means(own, frame, term$variables)
-      }
-    })
+      }, list(postGridHook = name_probabilities))
+    }
   } else {
     regression_basis(fit, frame, chosen$term, testable(object, covariance))
   }
@@ -166,17 +166,29 @@ as_fitted_dates <- function(grid, fit) {
   grid
 }
 
-# The log odds of `probabilities(fit)`.
-probability_basis <- function(fit, probabilities) {
-  odds <- function(theta) {
-    prob <- probabilities(at_theta(fit, theta))
-    stats::qlogis(as.vector(pmin(pmax(prob, tiny), 1 - tiny)))
+membership_basis <- function(fit, frame) {
+  odds <- function(own) {
+    prob <- membership_probabilities(own, frame)
+    stats::qlogis(pmin(pmax(prob, tiny), 1 - tiny))
   }
-  along <- function(directions) central_derivatives(odds, fit$theta, directions)
+  delta_basis(
+    fit, odds, list(tran = "logit", inv.lbl = "prob", predict.type = "response")
+  )
+}
+
+# The grid's own `values(fit)`, with their covariance by the delta method.
+delta_basis <- function(fit, values, misc) {
+  at <- function(theta) as.vector(values(at_theta(fit, theta)))
+  along <- function(directions) central_derivatives(at, fit$theta, directions)
   se <- delta_errors(fit, along, gaussian_of(fit))
   list(
-    X = diag(length(se)), bhat = odds(fit$theta), nbasis = matrix(NA),
-    V = covariance_of(along(gaussian_of(fit)$root), is.na(se)),
-    misc = list(tran = "logit", inv.lbl = "prob", predict.type = "response")
+    X = diag(length(se)), bhat = at(fit$theta), nbasis = matrix(NA),
+    V = covariance_of(along(gaussian_of(fit)$root), is.na(se)), misc = misc
   )
+}
+
+name_probabilities <- function(object, ...) {
+  object@misc$estName <- "prob"
+  object@misc$postGridHook <- NULL
+  object
 }

@@ -1,9 +1,11 @@
 #' What works with what
 #'
-#' Every verb works with every model, family and argument, and with any two of
-#' them together, except as this table says. What it lists is refused with an
-#' error that gives the cause. A type of prediction, residual or plot belongs to
-#' the models that its own help page names.
+#' Every verb works with the fits of [em_mixture()], [em_hmm()], [em_factor()],
+#' [em_discriminant()] and [em_state_space()], with each of their families and
+#' arguments and with any two together, except as this table says. What it lists
+#' is refused with an error that gives the cause. A type of prediction, residual
+#' or plot belongs to the models that its own help page names. The pages of
+#' [em_pool()] and [em_custom()] say which verbs those models have.
 #'
 #' ```{r, echo = FALSE, results = "asis"}
 #' source("tools/support-table.R")

@@ -78,3 +78,14 @@ warn_lost_censoring <- function(x, name) {
     )
   }
 }
+
+# A frame with other responses `y` where it has any, of which none is censored.
+with_exact_responses <- function(frame, y) {
+  for (name in names(frame$y)) {
+    own <- frame$y[[name]] <- replace(y[[name]], is.na(frame$y[[name]]), NA)
+    if (!is.null(frame$extra[[name]]$at_least)) {
+      frame$extra[[name]][c("at_least", "at_most")] <- list(own)
+    }
+  }
+  frame
+}

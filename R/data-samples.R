@@ -146,3 +146,12 @@ given_folds <- function(frame, folds) {
       unit_weights(frame)
   }
 }
+
+# Copies of a frame, as one input in which they follow one another.
+join_copies <- function(frames) {
+  n <- input_size(frames[[1]])
+  frame <- stack_frames(Map(function(own, before) {
+    replace(own, "row", list(own$row + before))
+  }, frames, n * (seq_along(frames) - 1L)))
+  as_new_input(frame, frame$row)
+}

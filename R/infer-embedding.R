@@ -1,15 +1,16 @@
 # Whether one model contains another, by computation. It does if some parameters
-# of its own give every row the density that the other gives it.
+# of its own give any responses the densities that the other gives them.
 
 # NULL if the `large` fit's model cannot match the `small` one's, and otherwise
 # whether it does so only `on_boundary`. `frames` are from common_frames().
 embed_fit <- function(small, large, frames) {
   frames <- lapply(frames, unweighted)
   small <- at_general_point(small, frames[[1]])
+  trial <- seeded(1, trial_rows(small, frames, length(large$theta)))
+  frames <- trial$frames
   given <- lapply(frames, given_rows)
   # Only the sum over a group is a log-density.
-  grouped <- c(which(vapply(frames, is_grouped, NA)), 0)[1]
-  if (is_grouped(frames[[2]])) grouped <- 2
+  grouped <- max(0, which(vapply(frames, is_grouped, NA)))
   by_term <- function(x, side) {
     x <- cbind(x)[given[[side]], , drop = FALSE]
     if (grouped == 0) {
@@ -28,17 +29,42 @@ embed_fit <- function(small, large, frames) {
     by_term(sized_scores(at_theta(large, theta), frames[[2]]), 2)
   }
   sizes <- model$parameters$spec$magnitudes
-  for (start in embedding_starts(small, large, frames)) {
+  for (start in embedding_starts(small, large, frames[[2]], trial$states)) {
     theta <- tryCatch(
-      solve_gaps(start(), gaps, slopes, sizes),
+      solve_gaps(seeded(1, start()), gaps, slopes, sizes),
       emlaplace_error = function(e) NULL
     )
     if (!is.null(theta)) {
       own <- by_term(sized_scores(small, frames[[1]]), 1)
-      return(list(on_boundary = count_still(slopes(theta)) > count_still(own)))
+      still <- c(count_still(own, small), count_still(slopes(theta), large))
+      return(list(on_boundary = still[2] > still[1]))
     }
   }
   NULL
+}
+
+# Copies of both `frames` with responses that the fit draws, so many that they
+# far outnumber the parameters; and the `states` behind those of the second.
+trial_rows <- function(fit, frames, parameters) {
+  model <- fit$model
+  # Lags stay as they are, like any other covariate.
+  if (model_traits(model)$memory == 0) model$blueprint$lags <- NULL
+  cases <- min(vapply(frames, count_cases, 0))
+  count <- ceiling(max(20 * parameters, 500) / cases)
+  draws <- tryCatch(
+    model_simulate(model, fit$theta, frames[[1]], count),
+    emlaplace_error = function(e) list(frames[[1]]["y"])
+  )
+  place <- lapply(frames, function(frame) {
+    given_rows(frames[[1]])[match(seq_len(frame_size(frame)), given_rows(frame))]
+  })
+  copies <- Map(function(frame, place) {
+    join_copies(lapply(draws, function(draw) {
+      with_exact_responses(frame, take_columns(draw$y, place))
+    }))
+  }, frames, place)
+  states <- lapply(draws, function(draw) draw$states[place[[2]]])
+  list(frames = copies, states = unlist(states))
 }
 
 # An estimate may lie in the other model by chance, as one on a boundary can.
@@ -65,31 +91,47 @@ sized_scores <- function(fit, frame) {
 }
 
 # The parameters that have gone so far towards a boundary as to have no effect.
-count_still <- function(scores) sum(sqrt(colMeans(scores^2)) < 1e-4)
+# A sphere's axes have none either, but lie on no boundary.
+count_still <- function(scores, fit) {
+  still <- which(sqrt(colMeans(scores^2)) < 1e-4)
+  length(setdiff(still, unlist(rotation_elements(fit$model$parameters))))
+}
 
-# Functions that give the large model's theta: from the small one's posterior,
-# from its values where the names agree, and from the large one's own estimate.
-embedding_starts <- function(small, large, frames) {
+# Functions that give a theta for the large model. If it contains the small one,
+# its fit to a `frame` of that one's draws lies near the answer.
+embedding_starts <- function(small, large, frame, states) {
   model <- large$model
-  control <- em_control(threads = large$control$threads, progress = FALSE)
-  from_shares <- function() {
-    prob <- state_prob(small, frames[[1]])[given_rows(frames[[1]]), ]
-    place <- match(seq_len(frame_size(frames[[2]])), given_rows(frames[[2]]))
-    shares <- cbind(prob)[place, , drop = FALSE]
+  control <- em_control(
+    max_iter = 60, tol = 1e-2, threads = large$control$threads, progress = FALSE
+  )
+  frame$known <- NULL
+  climbed <- function(theta) {
+    run <- optimise_from(
+      model_spec(model, frame, control$threads), theta, control
+    )
+    soften(
+      model$parameters, if (all(is.finite(run$theta))) run$theta else theta
+    )
+  }
+  from_states <- function() {
+    shares <- outer(states, seq_len(state_count(model)), `==`) + 0
     shares[is.na(shares)] <- 1 / ncol(shares)
-    seeded(1, theta_from_shares(model, frames[[2]], shares, control))
+    theta_from_shares(model, frame, shares, control)
   }
   by_name <- function() {
     parameters <- model$parameters
     values <- listed_values(small$model$parameters, small$theta)
-    natural <- natural_at(parameters, softened_theta(large))$value
+    natural <- natural_at(parameters, neutral_theta(parameters))$value
     rows <- match(names(values), parameters$table$name)
     natural[rows[!is.na(rows + values)]] <- values[!is.na(rows + values)]
     natural_to_theta(parameters, with_fixed_values(parameters, natural))
   }
   c(
-    if (model_traits(model)$has_states) from_shares, by_name,
-    function() softened_theta(large)
+    if (model_traits(model)$has_states && !is.null(states)) {
+      c(function() climbed(from_states()), from_states)
+    },
+    by_name, function() climbed(by_name()),
+    function() climbed(softened_theta(large))
   )
 }
 

@@ -24,9 +24,10 @@ use \code{\link[=em_lrt]{em_lrt()}}. That includes the component for outliers.
 \details{
 Whether two fits are nested is found by computation, whatever their
 covariates, groups, families and constraints. The smaller model is set at a
-point near its estimate, and the larger must be able to give every row, or
-every group, the same log-density to within \eqn{10^{-7}}{1e-7}. If it
-cannot, the test is refused.
+point near its estimate, and draws many more responses than there are
+parameters. The larger must be able to give each of those, or each group of
+them, the same log-density to within \eqn{10^{-7}}{1e-7}. If it cannot, the
+test is refused.
 
 The larger may do so only on a boundary, as when a random effect's variance
 is zero or a negative binomial becomes a Poisson. The test is then

@@ -4,26 +4,31 @@
 \alias{emlaplace-support}
 \title{What works with what}
 \description{
-Every verb works with every model, family and argument, and with any two of
-them together, except as this table says. What it lists is refused with an
-error that gives the cause. A type of prediction, residual or plot belongs to
-the models that its own help page names.
+Every verb works with the fits of \code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}}, \code{\link[=em_factor]{em_factor()}},
+\code{\link[=em_discriminant]{em_discriminant()}} and \code{\link[=em_state_space]{em_state_space()}}, with each of their families and
+arguments and with any two together, except as this table says. What it lists
+is refused with an error that gives the cause. A type of prediction, residual
+or plot belongs to the models that its own help page names. The pages of
+\code{\link[=em_pool]{em_pool()}} and \code{\link[=em_custom]{em_custom()}} say which verbs those models have.
 }
 \details{
 \tabular{lll}{
    Refused \tab When \tab Why \cr
-   \code{ar} \tab with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, \code{constraints}, covariates, an offset, \code{common}, several Gaussian responses, \code{lag()}, a lagged response, censoring, \code{classes} \tab Hamilton's model has one plain Gaussian response. Use \code{lag()} instead. \cr
+   \code{ar} \tab with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, covariates, an offset, \code{common}, several Gaussian responses, \code{lag()}, a lagged response, censoring, \code{classes} \tab Hamilton's model has one plain Gaussian response. Use \code{lag()} instead. \cr
    random effects \tab with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, censoring \tab Random effects have a closed form only for an uncensored Gaussian. \cr
    censoring \tab with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural} \tab The family has no tail probability with derivatives. \cr
    \code{outliers} \tab with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, censoring \tab The uniform component needs exact, continuous responses. \cr
-   \code{constraints}, covariates, an offset, \code{common}, \code{lag()}, a lagged response \tab with \code{custom}, \code{natural} \tab Your own family does not say which parameter covariates act on. \cr
-   an offset \tab with \code{ordinal} without \code{constraints}, covariates, \code{common}, \code{lag()}, a lagged response \tab An ordinal regression needs a covariate. \cr
+   covariates, an offset, \code{common}, \code{lag()}, a lagged response \tab with \code{custom}, \code{natural} \tab Your own family does not say which parameter covariates act on. \cr
+   an offset \tab with \code{ordinal} without covariates, \code{common}, \code{lag()}, a lagged response \tab An ordinal regression needs a covariate. \cr
    a stationary start \tab with \code{transition}, \code{transition_row} \tab Transitions that change have no stationary law. \cr
    \code{classes} \tab with a single sequence \tab A mixture of chains needs several sequences. \cr
    \code{em_two_step()} \tab with \code{outliers} \tab Outliers can have no outcome. A second step can still add \code{membership}. \cr
    \code{em_two_step()} \tab with \code{common} \tab The common terms would apply to the outcomes too. \cr
    \code{sampling_weights} \tab with a single sequence \tab One sampled unit shows no variance. \cr
    \code{em_forecast} \tab with a lagged, censored response \tab The lag of a censored response cannot be simulated. \cr
+   \code{em_two_step()}, random effects \tab without \code{em_mixture} \tab They are for mixtures. \cr
+   \code{anova}, \code{em_lrt} \tab with \code{sampling_weights}, \code{em_two_step()} \tab A likelihood-ratio test needs two fits that maximise likelihoods. \cr
+   \code{anova} \tab with \code{prior} \tab The chi-squared test is for maximum likelihood. Use \code{log_evidence()}. \cr
    \code{sigma}, \code{model.matrix} \tab always \tab A latent-variable model has no single residual scale or model matrix. \cr
    \code{em_loadings} \tab without \code{em_factor} \tab It is for factor analysers. Dynamic factors' loadings are in \code{coef()}. \cr
    \code{em_forecast}, \code{em_paths} \tab without \code{em_hmm}, \code{em_state_space} \tab The rows have no order in time. \cr
@@ -33,8 +38,8 @@ the models that its own help page names.
    \code{em_project} \tab with \code{common} \tab It needs responses without covariates. \cr
    predictions of the cdf, \code{quantile} \tab with several responses \tab They are for one response. \code{quantile()} takes its name as \code{variable}. \cr
    \code{quantile}, \code{em_hdr} \tab with \code{categorical}, \code{ordinal} \tab A category has no quantiles. \cr
-   \code{em_hdr} \tab with several responses, covariates, \code{membership}, \code{transition}, \code{transition_row}, \code{ar} \tab A region needs one distribution for all rows, and continuous responses if there are several. \cr
-   the parametric bootstrap, \code{simulate} \tab with censoring \tab Rows that were censored at different limits cannot be simulated. \cr
+   \code{em_hdr} \tab with several responses, covariates, \code{membership}, \code{transition}, \code{transition_row}, \code{ar} \tab A region needs one distribution for all rows, and continuous responses if there are several. Offsets, unequal trials and random effects count as covariates. \cr
+   the parametric bootstrap, \code{em_lrt} \tab with censoring \tab They are refused if rows were censored at different limits, since it is then not known how simulated ones would be. \cr
    the bootstrap of cases, \code{cluster}, intervals by clusters \tab with a single sequence \tab One sequence cannot be resampled, and is one cluster. \cr
    profile intervals, \code{log_evidence}, \code{em_sample} \tab with \code{sampling_weights} \tab A pseudo-likelihood is no likelihood. \cr
    \code{em_update}, shards \tab with \code{sampling_weights} \tab Sampling weights are scaled over all the rows at once. \cr

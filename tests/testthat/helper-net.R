@@ -28,8 +28,9 @@ is_listed <- function(what, has, refusals) {
 # Whether some features can be asked for together, and are not refused.
 go_together <- function(fitter, has, refusals) {
   slots <- unlist(lapply(features[has], `[[`, "slot"))
-  second <- any(has %in% c(weak_families, "responses"))
-  all <- c(fitter, has, if (second) "several")
+  # The net's constraint is on a covariate.
+  if ("constraints" %in% has) has <- c(has, "covariates")
+  all <- c(fitter, has)
   !anyDuplicated(slots) && !any(vapply(has, is_listed, NA, all, refusals))
 }
 

@@ -119,8 +119,8 @@ test_that("the pairs that are listed as refused are refused", {
   for (fitter in fitters) {
     own <- names(Filter(function(x) fitter %in% x$takers, features))
     for (pair in combn(own, 2, simplify = FALSE)) {
-      if (is_listed(pair[1], pair[2], refusals) ||
-        is_listed(pair[2], pair[1], refusals)) {
+      if (is_listed(pair[1], c(fitter, pair), refusals) ||
+        is_listed(pair[2], c(fitter, pair), refusals)) {
         outcome <- outcome_of(vcov(fit_case(fitter, pair, 1)$fit))
         expect_s3_class(outcome, "refusal")
       }

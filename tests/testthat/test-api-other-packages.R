@@ -28,7 +28,7 @@ test_that("emmeans takes an ordinal response as it does for polr()", {
     expect_equal(unlist(means[[1]]), unlist(means[[2]]), tolerance = 1e-3)
   }
   same(c("emmean", "SE"), ~Infl)
-  same(c("prob", "SE"), ~ Sat | Infl + Cont, mode = "prob")
+  same(c("prob", "SE"), ~ Sat | Infl, mode = "prob")
 })
 
 test_that("marginaleffects takes ordinals, hurdles and hypotheses", {

@@ -103,12 +103,18 @@ test_that("a survey that favours one class is calibrated, in two steps too", {
 test_that("cross-validation's errors are calibrated", {
   # Groups have 1 to 5 rows, whose means are 1 apart between the classes.
   error <- mean(pnorm(-sqrt(1:5) / 2))
+  # The density of a held-out group's responses, whose class is not given.
+  doubt <- vapply(1:5, function(m) {
+    integrate(function(z) {
+      -plogis(m / 2 + sqrt(m) * z, log.p = TRUE) * dnorm(z)
+    }, -9, 9)$value
+  }, 0)
+  own <- -3 * (1 + log(2 * pi)) / 2 - log(2) + mean(doubt)
   expect_calibrated(function() {
     id <- rep(1:200, sample(2:6, 200, TRUE))
     d <- data.frame(id = id, class = sample(2, 200, TRUE)[id])
     d$y <- replace(rnorm(nrow(d), d$class), !duplicated(id), NA)
     cv <- em_cv(em_mixture(y ~ 1 | id, 2, data = d, known = class), 4)
-    own <- -(0.5 + log(2 * pi) / 2) * 3 - log(2)
     c(
       error = abs(cv$error - error) < qnorm(0.9) * cv$error_std_error,
       density = abs(cv$log_density - 200 * own) < qnorm(0.9) * cv$std_error

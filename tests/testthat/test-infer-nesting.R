@@ -55,6 +55,41 @@ test_that("nesting is found whatever the arguments", {
   expect_identical(df_of(chain, update(chain, transition = ~ I(1:272))), 2)
 })
 
+test_that("an added covariate is tested, however much it explains", {
+  set.seed(1)
+  p_value <- function(fit, change) anova(fit, update(fit, change))[2, 5]
+  hills <- em_mixture(time ~ dist, 1, data = MASS::hills)
+  peers <- lapply(c(time ~ dist, time ~ dist + climb), lm, MASS::hills)
+  ratio <- 2 * c(logLik(peers[[2]]) - logLik(peers[[1]]))
+  expect_equal(
+    p_value(hills, . ~ . + climb) / pchisq(ratio, 1, lower.tail = FALSE), 1
+  )
+  crabs <- em_mixture(FL ~ 1, 2, data = MASS::crabs, known = sp)
+  expect_lt(p_value(crabs, . ~ CL), 1e-100)
+  gas <- em_hmm(Gas ~ Temp, 2, data = MASS::whiteside)
+  expect_lt(p_value(gas, . ~ . + Insul), 0.01)
+  lake <- data.frame(y = c(LakeHuron), year = 1875:1972)
+  lake <- em_mixture(y ~ year, 2, data = lake)
+  expect_lt(p_value(lake, . ~ splines::ns(year, 3)), 0.01)
+})
+
+test_that("few groups or rows do not make fits look nested", {
+  refused <- function(small, large) {
+    expect_refusal(anova(small, large), "argument", "not nested")
+  }
+  yields <- function(formula) em_mixture(formula, 1, data = npk)
+  refused(yields(yield ~ N + (1 | block)), yields(yield ~ N * P * K))
+  refused(yields(yield ~ N + (1 | block)), yields(yield ~ N + block))
+  men <- as.data.frame(HairEyeColor[, , 1])
+  refused(
+    em_mixture(Freq ~ Hair + Eye, 1, "negbin", men),
+    em_mixture(Freq ~ Hair * Eye, 1, "poisson", men)
+  )
+  set.seed(1)
+  form <- function(code) em_mixture(MASS::crabs[4:6], 2, family_gaussian(code))
+  expect_silent(anova(form("EII"), form("EEV")))
+})
+
 test_that("nested families are tested as glm and survreg test them", {
   lung <- survival::lung
   formula <- survival::Surv(time, status) ~ sex
