@@ -98,7 +98,7 @@ fit_case <- function(fitter, has, seed) {
 
 case_setting <- function(case, other = list()) {
   data <- other$data %||% case$request$data
-  se <- standard_errors(case$fit)
+  se <- outcome_of(standard_errors(case$fit))
   covariates <- c("x", "s", "f", "u", "exposure", "curve", "trials")
   list(
     data = data, rows = other$rows, types = offered_types(case$request),
@@ -183,7 +183,7 @@ case_faults <- function(fitter, has, seed, refusals) {
   if (has_failed(case)) {
     return(paste("fit | fit |", class(case), case))
   }
-  setting <- outcome_of(case_setting(case))
+  setting <- case_setting(case)
   questions <- c(row_questions, plain_questions, slow_questions)
   usual <- ask(case$fit, questions, setting)
   lone <- ask(case$fit, lone_questions, setting, is.null)

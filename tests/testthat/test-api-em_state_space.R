@@ -155,9 +155,7 @@ test_that("other verbs work on a state-space model, or say that they cannot", {
     confint(fit, 1, method = "bootstrap", replicates = 199), laplace[1, ], 0.1
   )
   scores <- central_derivatives(function(theta) {
-    predict_rows(
-      at_theta(open_fit(fit), theta), open_fit(fit)$frame, "log_density"
-    )
+    row_logs(at_theta(open_fit(fit), theta), open_fit(fit)$frame)
   }, fit$theta, diag(2))
   bread <- vcov(fit, scale = "working")
   expect_equal(
@@ -171,7 +169,7 @@ test_that("other verbs work on a state-space model, or say that they cannot", {
     log_evidence(fit, "importance", draws = 2000), log_evidence(fit), 0.15
   )
   expect_identical(nrow(as.data.frame(em_optima(fit))), 1L)
-  for (verb in list(em_goodness, em_free_energy, em_update, stats::quantile)) {
+  for (verb in list(em_goodness, em_update, stats::quantile)) {
     expect_refusal(verb(fit), "unsupported")
   }
   expect_refusal(em_state_space(1:20), "constant")

@@ -7,6 +7,12 @@ for (file in fixtures) {
     # The second copy was saved after summary().
     for (fit in saved[c("fit", "used")]) {
       answers <- saved_answers(fit, saved$newdata)
+      # These were refused their bound, and a diffuse row had a log-density of
+      # 0.
+      if (inherits(fit, "em_state_space") && fit$format == 2) {
+        saved$answers$free_energy <- NULL
+        if (basename(file) == "level.rds") saved$answers$density[1] <- NA
+      }
       expect_equal(
         answers[names(saved$answers)], saved$answers,
         tolerance = 1e-7, ignore_attr = "seed"

@@ -1,0 +1,4 @@
+# A parallel process reads the helpers before R has attached its own packages.
+library(datasets)
+library(stats)
+library(utils)
