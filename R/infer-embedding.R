@@ -56,7 +56,8 @@ trial_rows <- function(fit, frames, parameters) {
     emlaplace_error = function(e) list(frames[[1]]["y"])
   )
   place <- lapply(frames, function(frame) {
-    given_rows(frames[[1]])[match(seq_len(frame_size(frame)), given_rows(frame))]
+    rank <- match(seq_len(frame_size(frame)), given_rows(frame))
+    given_rows(frames[[1]])[rank]
   })
   copies <- Map(function(frame, place) {
     join_copies(lapply(draws, function(draw) {
