@@ -1,4 +1,4 @@
-# Writes the table of ?emlaplace-support from inst/refusals.dcf, for roxygen2.
+# Gives the table of ?emlaplace-support from inst/refusals.dcf, for roxygen2.
 local({
   # The tests' names for features, where users know them by others.
   words <- c(
@@ -30,8 +30,15 @@ local({
     sub("^(.)", "with \\1", describe(rows[, "With"])),
     sub("^(.)", "without \\1", describe(rows[, "Unless"]))
   )
-  writeLines(c("| Refused | When | Why |", "|---|---|---|", paste(
-    "|", describe(rows[, "Refused"]), "|", sub("^ $", "always", when), "|",
-    gsub("\n", " ", rows[, "Reason"]), "|"
-  )))
+  refused <- describe(rows[, "Refused"])
+  when <- sub("^$", "always", trimws(when))
+  why <- gsub("\n", " ", rows[, "Reason"])
+  # Only HTML wraps a table's cells, so the other formats have a list.
+  text <- c(
+    "\\section{Refusals}{\\ifelse{html}{\\tabular{lll}{",
+    "\\strong{Refused} \\tab \\strong{When} \\tab \\strong{Why} \\cr",
+    paste(refused, "\\tab", when, "\\tab", why, "\\cr"), "}}{\\itemize{",
+    paste0("\\item Refused: ", refused, ", ", when, ". ", why), "}}}"
+  )
+  gsub("`([^`]*)`", "\\\\code{\\1}", text)
 })
