@@ -31,7 +31,7 @@ a stationary start \tab with \code{transition}, \code{transition_row} \tab Trans
 \code{em_two_step()} \tab with \code{outliers} \tab Outliers can have no outcome. A second step can still add \code{membership}. \cr
 \code{em_two_step()} \tab with \code{common} \tab The common terms would apply to the outcomes too. \cr
 \code{sampling_weights} \tab with a single sequence \tab One sampled unit shows no variance. \cr
-\code{em_forecast} \tab with a lagged, censored response \tab The lag of a censored response cannot be simulated. \cr
+\code{em_forecast}, \code{simulate} \tab with a lagged, censored response \tab The lag of a censored response cannot be simulated. \cr
 \code{em_two_step()}, random effects \tab without \code{em_mixture} \tab They are for mixtures. \cr
 \code{anova}, \code{em_lrt} \tab with \code{sampling_weights}, \code{em_two_step()} \tab A likelihood-ratio test needs two fits that maximise likelihoods. \cr
 \code{anova} \tab with \code{prior} \tab The chi-squared test is for maximum likelihood. Use \code{log_evidence()}. \cr
@@ -66,7 +66,7 @@ shards \tab with \code{outliers} \tab The outliers' box is learnt from all rows.
 \item Refused: \code{em_two_step()}, with \code{outliers}. Outliers can have no outcome. A second step can still add \code{membership}.
 \item Refused: \code{em_two_step()}, with \code{common}. The common terms would apply to the outcomes too.
 \item Refused: \code{sampling_weights}, with a single sequence. One sampled unit shows no variance.
-\item Refused: \code{em_forecast}, with a lagged, censored response. The lag of a censored response cannot be simulated.
+\item Refused: \code{em_forecast}, \code{simulate}, with a lagged, censored response. The lag of a censored response cannot be simulated.
 \item Refused: \code{em_two_step()}, random effects, without \code{em_mixture}. They are for mixtures.
 \item Refused: \code{anova}, \code{em_lrt}, with \code{sampling_weights}, \code{em_two_step()}. A likelihood-ratio test needs two fits that maximise likelihoods.
 \item Refused: \code{anova}, with \code{prior}. The chi-squared test is for maximum likelihood. Use \code{log_evidence()}.
