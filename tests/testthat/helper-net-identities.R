@@ -92,7 +92,7 @@ identities$repeated <- function(case) {
       fit = case$again(
         x = x, data = data, weights = NULL, id = if (units) quote(copy)
       ),
-      data = data, from = from, new = transform(case$new, copy = id),
+      data = data, from = from, new = cbind(case$new, copy = case$new$id),
       except = if (case$has("one_series")) "^(interval|quantile)"
     )
   }
@@ -100,7 +100,8 @@ identities$repeated <- function(case) {
 
 identities$lone_groups <- function(case) {
   if (case$has("em_mixture") && !case$has("groups", "random", "outliers")) {
-    data <- transform(case$request$data, row = seq_along(x))
+    data <- case$request$data
+    data$row <- seq_len(nrow(data))
     list(fit = case$again(data = data, id = quote(row)), data = data)
   }
 }
