@@ -145,6 +145,10 @@ core_stationary <- function(logs, k) {
     .Call(`_emlaplace_core_stationary`, logs, k)
 }
 
+core_spectral_radii <- function(coefficients, size) {
+    .Call(`_emlaplace_core_spectral_radii`, coefficients, size)
+}
+
 core_open <- function(spec) {
     .Call(`_emlaplace_core_open`, spec)
 }

@@ -48,10 +48,7 @@ em_derive <- function(
   )
   terms <- rlang::names2(value)
   columns <- if (is.null(fit$posterior)) {
-    se <- derived_errors(fit, run, value)
-    estimate_columns(
-      value, replace(se, is.nan(se), NA), check_level(level), lower, upper
-    )
+    derived_columns(fit, run, value, check_level(level), lower, upper)
   } else {
     drawn <- apply(fit$posterior$values[rows, , drop = FALSE], 2, function(p) {
       run(stats::setNames(p, names(values)))

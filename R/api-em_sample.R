@@ -89,6 +89,7 @@ em_sample <- function(fit, draws = 4000, ..., chains = 4, prior = NULL,
   rownames(mixing) <- listed_names(parameters)
   problems <- mixing_problems(mixing, sample$chains, ncol(sample$thetas))
   warn_mixing(problems)
+  note_ruling(sample$ruling)
   structure(
     list(
       fit = close_fit(open), theta = open$theta, sample = sample,
@@ -132,7 +133,7 @@ print.em_sample <- function(x, digits = 4, ...) {
       counted(ncol(x$sample$thetas), "posterior draw"), "in",
       counted(nrow(x$chains), "chain")
     ),
-    paste("Prior:", x$sample$prior), ""
+    paste("Prior:", x$sample$prior), x$sample$ruling, ""
   )))
   table[1:4] <- lapply(table[1:4], function(column) {
     vapply(column, format, "", digits = digits)

@@ -93,8 +93,13 @@ log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
       }
     )
   }
+  ruling <- if (!is.null(target$fit)) {
+    ruling_prior(target$fit, target$modes[[1]]$theta)
+  }
+  note_ruling(ruling)
   details <- c(out[names(out) != "value"], list(
-    method = method, prior = target$prior, modes = modes, laplace = laplace
+    method = method, prior = target$prior, modes = modes, laplace = laplace,
+    ruling = ruling, data = explained_data(target$fit %||% fit)
   ))
   do.call(structure, c(list(out$value, class = "em_evidence"), details))
 }
@@ -132,7 +137,7 @@ print.em_evidence <- function(x, ...) {
       counted(nrow(about$modes), "distinct mode"), "; the best has ",
       counted(about$modes$copies[1], "symmetric copy", "symmetric copies")
     ),
-    paste("Prior:", about$prior), about$problem
+    paste("Prior:", about$prior), about$ruling, about$problem
   )
   writeLines(strwrap(lines, getOption("width"), exdent = 2))
   invisible(x)
@@ -143,7 +148,13 @@ print.em_evidence <- function(x, ...) {
 Ops.em_evidence <- function(e1, e2) {
   plain <- function(x) if (inherits(x, "em_evidence")) as.numeric(x) else x
   operator <- get(.Generic) # nolint: object_usage_linter.
-  if (missing(e2)) operator(plain(e1)) else operator(plain(e1), plain(e2))
+  if (missing(e2)) {
+    return(operator(plain(e1)))
+  }
+  bases <- Filter(length, list(attr(e1, "data"), attr(e2, "data")))
+  why <- if (.Generic != "+") differing_data(bases) # nolint: object_usage_linter.
+  if (!is.null(why)) caution("evidence", why)
+  operator(plain(e1), plain(e2))
 }
 
 #' @export

@@ -96,6 +96,7 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   asked <- c(level = !missing(level), method = !missing(method))
   if (wants_interval(interval, asked)) {
     fit <- with_method(fit, method)
+    if (is.null(fit$posterior)) note_rough(fit, fit$model$parameters$listed)
     predict_intervals(fit, frame, type, check_level(level), restart)
   } else if (type == "impute") {
     impute_input(restart(fit), frame, own$value)

@@ -10,7 +10,9 @@ family_autoregression <- function(order, shared) {
     check = function(term, frame, model) check_spread(term),
     blocks = function(term, k) {
       blocks <- c(
-        base$blocks(replace(term, "family", list(base)), k),
+        elliptical_blocks(
+          replace(term, "family", list(base)), k, "sd", TRUE, conditional = TRUE
+        ),
         list(scalar_block(
           "ar", "real", numeric(order), new_prior("normal", 0, 1),
           detail = as.character(seq_len(order)), shared = TRUE,

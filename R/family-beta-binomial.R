@@ -19,7 +19,10 @@ family_beta_binomial <- function(size = NULL, link = "logit") {
     blocks = function(term, k) {
       c(
         binomial$blocks(term, k),
-        list(positive_block("precision", 5, term, ceiling = 1e11))
+        list(precision_block(
+          "precision", 5, term, k, 10, most = 50 + 5 * term$yardstick$trials,
+          ceiling = 1e11
+        ))
       )
     },
     density = density,

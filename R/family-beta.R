@@ -16,8 +16,10 @@ family_beta <- function(link = "logit") {
           "mean", "probability", mean, new_prior("beta", 1, 1),
           variable = term$variables, m_step = "refine"
         ),
-        positive_block(
-          "precision", precision, term, reach = 10 * k^2, m_step = "refine"
+        precision_block(
+          "precision", precision, term, k, 10 * k^2,
+          most = 2 * mean * (1 - mean) / finest_spread(term, k)^2,
+          m_step = "refine"
         )
       )
     },

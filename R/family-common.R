@@ -67,20 +67,34 @@
 #' @name em_families
 NULL
 
-# A positive parameter near `typical`, under a weak exponential prior.
-positive_block <- function(name, typical, term, reach = 10, ...) {
+# The mean of a positive response, under a weak exponential prior.
+mean_block <- function(name, typical, term, ...) {
+  reach <- max(3 * typical, if (!is.null(term$yardstick)) term$summary$max / 2)
   scalar_block(
-    name, "positive", typical, new_prior("gamma", 1, 1 / (reach * typical)),
+    name, "positive", typical, new_prior("gamma", 1, 1 / reach),
     variable = term$variables, ...
   )
+}
+
+# A parameter that grows as a component narrows, from `typical` for the response
+# as a whole. The prior lets it pass `most` only on good evidence. With fixed
+# scales, the prior's mean is `reach` times the typical value.
+precision_block <- function(name, typical, term, k, reach, most, ...) {
+  prior <- pooled_prior(
+    "gamma", term, k, 1 / (reach * typical), 1 / typical, 1 / most
+  )
+  scalar_block(name, "positive", typical, prior, variable = term$variables, ...)
+}
+
+# The least spread of a term's responses on some `scale`: see least_spread().
+finest_spread <- function(term, k, scale = "plain") {
+  least_spread(term$yardstick[[scale]], k, !is.null(term$design))
 }
 
 # The mean of counts, which may be zero.
 count_block <- function(name, term, ...) {
   typical <- max(term$summary$mean, 0.5 / term$summary$count)
-  positive_block(
-    name, typical, term, reach = 3, floor = tiny * min(typical, 1), ...
-  )
+  mean_block(name, typical, term, floor = tiny * min(typical, 1), ...)
 }
 
 # The part of a spec for a law that closes in on tied values as the parameter

@@ -39,7 +39,9 @@ correlations_of <- function(p, d) {
 }
 
 # With `separate`, uncorrelated responses have M-steps of their own.
-elliptical_blocks <- function(term, k, spread, separate) {
+# `conditional` is as for least_spread().
+elliptical_blocks <- function(term, k, spread, separate,
+                              conditional = is_correlated(term)) {
   form <- term_form(term, k)
   variables <- term$variables
   d <- length(variables)
@@ -48,17 +50,20 @@ elliptical_blocks <- function(term, k, spread, separate) {
   sd <- if (spherical) rep(sqrt(mean(summary$sd^2)), d) else summary$sd
   apart <- separate && !spherical && !is_correlated(term) && is.null(form$code)
   group <- if (apart) seq_len(d)
-  prior <- variance_prior(sd, k, d)
+  prior <- variance_prior(
+    term, k, pool = if (spherical) root_mean_square else identity,
+    rank = if (is_correlated(term)) d else 1, conditional = conditional
+  )
   if (is_correlated(term)) {
     check_limit(k * choose(d, 2), "parameters", "correlations")
   }
   means <- scalar_block(
-    "mean", "real", summary$mean,
-    new_prior("normal", summary$mean, 3 * summary$sd),
-    variable = variables, magnitude = sd, group = group
+    "mean", "real", summary$mean, centre_prior(term_scale(term)),
+    variable = variables, magnitude = sd, group = group,
+    about = list(yardstick = term$yardstick$plain)
   )
   c(list(means), if (!is.null(form$code)) {
-    decomposed_blocks(spread, variables, sd, k, form$code)
+    decomposed_blocks(spread, term, k, form$code)
   } else if (is_correlated(term)) {
     list(covariance_block(spread, variables, sd, prior, form$shared))
   } else {
@@ -89,7 +94,7 @@ decomposed_spec <- function(spec, term, model) {
   spec$type <- paste0("decomposed_", spec$type)
   c(
     spec, decomposition(code),
-    list(scales = shape_scales(term$summary$sd, code))
+    list(scales = shape_scales(term, code))
   )
 }
 

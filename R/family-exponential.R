@@ -6,7 +6,10 @@ family_exponential <- function() {
     support = "non_negative", location = "rate", link = "log",
     censorable = TRUE,
     blocks = function(term, k) {
-      list(positive_block("rate", 1 / term$summary$mean, term, reach = 10 * k))
+      list(precision_block(
+        "rate", 1 / term$summary$mean, term, k, 10 * k,
+        most = 1 / finest_spread(term, k)
+      ))
     },
     guard = function(term, model) {
       if (is.null(term$design)) list(ceiling = log(1e14 / term$summary$mean))

@@ -70,8 +70,7 @@ factor_blocks <- function(term, k) {
   group <- if (isotropic) rep(1L, d) else seq_len(d)
   blocks <- list(
     scalar_block(
-      "mean", "real", term$summary$mean,
-      new_prior("normal", term$summary$mean, 3 * sd),
+      "mean", "real", term$summary$mean, centre_prior(term$summary),
       variable = term$variables, magnitude = sd, slot = seq_len(d),
       group = group, fixed = if (isTRUE(term$centred)) 0,
       listed = !isTRUE(term$centred)
@@ -81,11 +80,10 @@ factor_blocks <- function(term, k) {
       group, form$common && k > 1
     ),
     scalar_block(
-      "uniqueness", "variance", noise,
-      variance_prior(if (isotropic) sqrt(mean(sd^2)) else sd, k, d),
+      "uniqueness", "variance", noise, uniqueness_prior(term, k),
       variable = term$variables, slot = seq_len(d), group = group, tie = group,
       shared = form$shared, floor = if (isotropic) NA else noise_floor(term),
-      jitter = if (!isotropic) 0.5,
+      jitter = if (!isotropic) 0.5, edge_power = 2,
       retreat = if (!isotropic) heywood_values(term, k),
       classical = if (!is.null(term$classical)) log(term$classical) / 2
     )
@@ -94,6 +92,20 @@ factor_blocks <- function(term, k) {
     return(blocks)
   }
   c(blocks, list(df_block(term, form$df, slot = d + 1L, group = d + 1L)))
+}
+
+# The likelihood stays finite as a uniqueness vanishes, so the prior's scale has
+# a high floor. A column's variance given the others bounds its uniqueness.
+uniqueness_prior <- function(term, k) {
+  pool <- if (term$family$args$noise == "isotropic") root_mean_square
+  pool <- pool %||% identity
+  prior <- variance_prior(term, k, pool = pool)
+  own <- term$yardstick$plain
+  if (!is.null(own)) {
+    bound <- if (k == 1) own$unique else pmin(own$unique, own$local)
+    prior$pool_floor <- pool(bound)^2 / 10
+  }
+  prior
 }
 
 # Raw uniquenesses near zero, for the columns that the factors explain best.

@@ -9,8 +9,11 @@ family_gamma <- function(link = "log") {
       summary <- term$summary
       shape <- min((summary$mean / summary$sd)^2, 1e8, na.rm = TRUE)
       list(
-        positive_block("mean", summary$mean, term, 3, m_step = "refine"),
-        positive_block("shape", shape, term, 10 * k^2, m_step = "refine")
+        mean_block("mean", summary$mean, term, m_step = "refine"),
+        precision_block(
+          "shape", shape, term, k, 10 * k^2,
+          most = 2 / finest_spread(term, k, "log")^2, m_step = "refine"
+        )
       )
     },
     guard = function(term, model) guard("shape", 1e10, term, model),

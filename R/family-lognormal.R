@@ -9,13 +9,15 @@ family_lognormal <- function() {
     blocks = function(term, k) {
       sd <- sqrt(log1p((term$summary$sd / term$summary$mean)^2))
       centre <- log(term$summary$mean) - sd^2 / 2
+      scale <- term$yardstick$log %||% list(mean = centre, sd = sd)
       list(
         scalar_block(
-          "meanlog", "real", centre, new_prior("normal", centre, 3 * sd),
-          variable = term$variables, magnitude = sd
+          "meanlog", "real", centre, centre_prior(scale),
+          variable = term$variables, magnitude = sd,
+          about = list(yardstick = term$yardstick$log)
         ),
         scalar_block(
-          "sdlog", "positive", sd, variance_prior(sd, k),
+          "sdlog", "positive", sd, variance_prior(term, k, scale),
           variable = term$variables, prior_name = "variance"
         )
       )

@@ -21,7 +21,9 @@ family_mixed <- function(shared, shared_random, correlated) {
     },
     blocks = function(term, k) {
       blocks <- base$blocks(replace(term, "family", list(base)), k)
-      blocks[[2]]$each$second <- variance_prior(term$noise, k)$second
+      if (is.null(term$yardstick) && !is.null(term$noise)) {
+        blocks[[2]]$each$second <- term$noise^2 / (10 * k^2)
+      }
       blocks
     },
     regression_blocks = mixed_blocks, regression = mixed_spec,
@@ -62,7 +64,8 @@ mixed_blocks <- function(blocks, term, model) {
   blocks <- with_coefficients(blocks, term, model)
   random <- random_blocks(
     model$designs[[term$random]], term$variables, term$summary$sd,
-    has_correlated_effects(term, model), term$family$args$shared_random
+    has_correlated_effects(term, model), term$family$args$shared_random,
+    prior_sd = term_scale(term)$sd
   )
   c(in_one_step(blocks[1]), in_one_step(c(blocks[-1], random), 2L))
 }
@@ -108,7 +111,7 @@ check_replication <- function(term, frame, model) {
 }
 
 # Adds to a term with random effects its `noise`: the spread about each group's
-# own regression, in a few hundred groups.
+# own regression, in a few hundred groups. A prior with fixed scales needs it.
 learn_noise <- function(term, frame) {
   if (is.null(term$random) || !is.null(term$noise)) {
     return(term)

@@ -7,8 +7,9 @@ family_negbin <- function(link = "log") {
     label = "negative binomial", support = "count", location = "mean",
     link = args$link, core = NULL,
     blocks = function(term, k) {
-      list(count_block("mean", term), positive_block(
-        "size", 2, term, ceiling = 1e10 * max(1, term$summary$mean)
+      list(count_block("mean", term), precision_block(
+        "size", 2, term, k, 10, most = 20 + 5 * term$summary$max,
+        ceiling = 1e10 * max(1, term$summary$mean)
       ))
     },
     mean = function(p) p$mean,

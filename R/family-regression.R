@@ -118,9 +118,25 @@ with_coefficients <- function(blocks, term, model) {
   }
   coefficients <- linear_block(
     "coef", design, level, magnitude, sets = length(term$variables),
-    variable = rep(term$variables, each = length(design$columns))
+    variable = rep(term$variables, each = length(design$columns)),
+    confined = !is.null(link_ends(term))
   )
+  if (family$link == "identity") {
+    coefficients <- about_regression(coefficients, location$yardstick)
+  }
+  if (!is.null(term$yardstick$outline)) {
+    coefficients$region <- c(term$yardstick$outline, ends = list(link_ends(term)))
+  }
   c(list(coefficients), blocks[-at])
+}
+
+# The predictors that give a mean in its range; or NULL if all do.
+link_ends <- function(term) {
+  range <- mean_range(term)
+  link <- term$family$link
+  plain <- !is.null(term$family$typical) || is.infinite(range[1])
+  ends <- if (!plain) sort(link_functions(link)$linkfun(range))
+  if (any(is.finite(ends))) ends
 }
 
 # The spec of a term's class in the core, less its responses.

@@ -7,7 +7,10 @@ family_von_mises <- function() {
     blocks = function(term, k) {
       list(
         angle_block(term, m_step = "refine"),
-        positive_block("concentration", 1, term, 10 * k^2, m_step = "refine")
+        precision_block(
+          "concentration", 1, term, k, 10 * k^2,
+          most = 2 / finest_spread(term, k)^2, m_step = "refine"
+        )
       )
     },
     guard = function(term, model) guard("concentration", 1e10, term, model),

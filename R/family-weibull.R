@@ -8,10 +8,13 @@ family_weibull <- function() {
     blocks = function(term, k) {
       shape <- min(term$summary$mean / term$summary$sd, 1e4, na.rm = TRUE)
       list(
-        positive_block(
-          "scale", term$summary$mean, term, 3, magnitude = 1 / max(shape, 1)
+        mean_block(
+          "scale", term$summary$mean, term, magnitude = 1 / max(shape, 1)
         ),
-        positive_block("shape", shape, term, 10 * k)
+        precision_block(
+          "shape", shape, term, k, 10 * k,
+          most = 1 / finest_spread(term, k, "log")
+        )
       )
     },
     guard = function(term, model) guard("shape", 1e14, term, model),

@@ -53,9 +53,8 @@ prepare_fit <- function(model, inputs, quoted, reading) {
 complete_job <- function(taken, inputs) {
   frame <- taken$frame
   model <- taken$model
-  model$terms <- lapply(model$terms, learn_noise, frame)
   model <- model_learn(model, taken$guide %||% frame, inputs)
-  model <- complete_model(model, inputs)
+  model <- complete_model(with_yardsticks(model, frame, inputs$prior), inputs)
   collapsed <- model_collapse(model, frame)
   list(
     model = model, inputs = inputs, taken = taken, collapsed = collapsed,

@@ -35,8 +35,7 @@ explain_failure <- function(outcome, model, frame) {
 
 outlier_remedy <- function(model) {
   paste0(
-    "Correct or leave out what is an error, such as a row of totals, or allow ",
-    "for outliers with ",
+    "Correct any errors, or allow for outliers with ",
     if (model_traits(model)$takes_outliers) "`outliers = TRUE` or ",
     "`family_student()`."
   )
@@ -85,9 +84,8 @@ coded_hint <- function(model, frame, names = continuous_variables(model)) {
   }, names)
   if (length(coded) > 0) {
     paste0(
-      enumerate(code(coded)), if (length(coded) == 1) " has" else " have",
-      " only a few whole values. For codes of answers, use ",
-      "`family = \"categorical\"` or `\"ordinal\"`."
+      "If the few whole values of ", enumerate(code(coded)), " are codes of ",
+      "answers, use `family = \"categorical\"` or `\"ordinal\"`."
     )
   }
 }

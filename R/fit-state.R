@@ -67,3 +67,10 @@ count_rows <- function(fit) fit$shards$rows %||% frame_size(fit$frame)
 needs_outside <- function(fit) {
   has_shards(fit) || model_traits(fit$model)$calls_user
 }
+
+# The value, or NULL if what it needs from outside the fit has gone.
+from_outside <- function(fit, value) {
+  tryCatch(value, emlaplace_error = function(e) {
+    if (!needs_outside(fit)) stop(e)
+  })
+}

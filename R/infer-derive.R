@@ -32,10 +32,7 @@ used_rows <- function(fit, method, run, value) {
     is_wide(fit)) {
     return(rows)
   }
-  values <- listed_estimates(fit)
-  rows[vapply(
-    seq_along(rows), function(i) any(changes_with(run, values, i, value)), NA
-  )]
+  rows_that_matter(fit, rows, run, value)
 }
 
 drawn_columns <- function(value, drawn, level) {
@@ -44,4 +41,67 @@ drawn_columns <- function(value, drawn, level) {
     estimate = unname(value), std.error = apply(drawn, 1, stats::sd),
     conf.low = limits[, 1], conf.high = limits[, 2], row.names = NULL
   )
+}
+
+derived_columns <- function(fit, run, value, level, lower, upper) {
+  se <- derived_errors(fit, run, value)
+  out <- estimate_columns(value, replace(se, is.nan(se), NA), level, lower, upper)
+  if (is_wide(fit)) {
+    return(out)
+  }
+  rough <- intersect(fit$model$parameters$listed, which(is_rough(fit)))
+  note_rough(fit, rows_that_matter(fit, rough, run, value))
+  within_attained(fit, run, out, level)
+}
+
+# The delta method can give an end that the function never takes, such as a
+# negative ratio of spreads. So each function is followed along the line on
+# which the parameters move with it. If it does not get to an end even far out,
+# that end becomes its value at the usual number of standard errors.
+within_attained <- function(fit, run, columns, level) {
+  root <- gaussian_of(fit)$root
+  open <- which(columns$std.error > 0)
+  if (length(open) == 0) {
+    return(columns)
+  }
+  parameters <- fit$model$parameters
+  at <- function(theta) {
+    p <- estimates_at(parameters, theta)$value[parameters$listed]
+    own <- if (is_defined(fit, cbind(theta))) {
+      tryCatch(suppressWarnings(run(p)), emlaplace_error = function(e) NULL)
+    }
+    if (length(own) == nrow(columns)) own else NA_real_ * columns$estimate
+  }
+  slopes <- central_derivatives(at, fit$theta, root)
+  z <- stats::qnorm((1 + level) / 2)
+  for (i in open[is.finite(rowSums(slopes))[open]]) {
+    line <- drop(root %*% slopes[i, ]) / sqrt(sum(slopes[i, ]^2))
+    if (anyNA(line)) next
+    for (side in c(-1, 1)) {
+      end <- if (side < 0) "conf.low" else "conf.high"
+      columns[[end]][i] <- side * attained_end(
+        function(t) side * at(fit$theta + side * t * z * line)[[i]],
+        side * columns[[end]][i]
+      )
+    }
+  }
+  columns
+}
+
+# The upper `end`, if f(t) reaches it; and otherwise the most up to t = 1.
+attained_end <- function(f, end) {
+  for (t in c(1.5, 1, 3, 6, 12, 24)) {
+    if (isTRUE(f(t) >= end)) {
+      return(end)
+    }
+  }
+  min(end, max(vapply(seq(0, 1, 0.05), f, 0), na.rm = TRUE))
+}
+
+# Those of some listed rows that the function depends on.
+rows_that_matter <- function(fit, rows, run, value) {
+  values <- listed_estimates(fit)
+  Filter(function(row) {
+    any(changes_with(run, values, match(row, fit$model$parameters$listed), value))
+  }, rows)
 }

@@ -10,27 +10,16 @@ diagnose <- function(fit, with_hessian) {
   sound <- at_mode && length(flat) == 0
   checks <- list2DF(bind_rows(list(
     diagnose_convergence(fit, off, with_hessian), diagnose_support(fit),
-    diagnose_outliers(fit), if (at_mode) diagnose_flatness(fit, flat),
+    diagnose_outliers(fit, sound), if (at_mode) diagnose_flatness(fit, flat),
     if (sound) diagnose_information(fit),
     about$optima %||% diagnose_optima(fit, sound),
-    if (sound) diagnose_shape(fit),
+    if (sound) diagnose_prior(fit), if (sound) diagnose_shape(fit),
     diagnose_boundaries(boundary, about$boundary)
   )))
-  problems <- checks$status == "problem"
-  verdict <- if (any(problems)) {
-    checks$finding[problems][1]
-  } else if (with_hessian) {
-    paste0("The fit is at a mode, and no check found a problem", if (any(
-      is_rough(fit)
-    )) {
-      paste0(" beyond ", counted(length(rough_names(fit)), "rough interval"))
-    }, ".")
-  } else {
-    "The fit converged. Its curvature has not been checked."
-  }
   structure(
     list(
-      ok = !any(problems), verdict = verdict, checks = checks,
+      ok = !any(checks$status == "problem"),
+      verdict = verdict_of(checks, with_hessian), checks = checks,
       boundary = boundary, flat = flat,
       rough = if (at_mode) rough_names(fit) else character()
     ),
@@ -38,80 +27,42 @@ diagnose <- function(fit, with_hessian) {
   )
 }
 
+# The check that the verdict quotes: the first problem, or else a note that
+# bears on the estimates or their intervals. NA if there is none.
+leading_check <- function(checks) {
+  notes <- checks$status == "note" &
+    checks$check %in% c("outliers", "optima", "prior", "shape")
+  c(which(checks$status == "problem"), which(notes))[1]
+}
+
+# A finding is one sentence on a cause and how much it matters, and its next
+# step is one on what to do. The verdict joins them.
+verdict_of <- function(checks, with_hessian) {
+  at <- leading_check(checks)
+  if (is.na(at)) {
+    return(if (with_hessian) {
+      "The fit is at a mode, and no check found a problem."
+    } else {
+      "The fit converged, but its curvature has not been checked."
+    })
+  }
+  text <- checks$finding[at]
+  if (checks$status[at] == "note" && checks$check[at] == "shape") {
+    text <- paste("The fit is sound, but", lower_first(text))
+  }
+  join_sentences(text, checks$next_step[at])
+}
+
 diagnose_convergence <- function(fit, off, with_hessian) {
-  more <- how_to_continue(fit)
-  if (!is.null(off)) {
-    finding("convergence", "problem", off, more)
-  } else if (fit$converged) {
+  if (is.null(off) && fit$converged) {
     finding("convergence", "ok", convergence_sentence(fit))
-  } else if (with_hessian) {
+  } else if (is.null(off) && with_hessian) {
     finding("convergence", "ok", "The steps asked for ended at a mode.")
   } else {
-    finding("convergence", "problem", convergence_sentence(fit), more)
-  }
-}
-
-starts_sentence <- function(fit) {
-  starts <- fit$starts
-  if (nrow(starts) == 1) {
-    return("One start was run.")
-  }
-  dropped <- sum(!starts$outcome %in% c(usable_outcomes, "abandoned"))
-  paste0(
-    sum(starts$best), " of ", nrow(starts), " starts reached the best value",
-    if (fit$sampled) " on a sample of the rows",
-    if (any(starts$moves[starts$best] > 0)) {
-      paste0(", ", sum(starts$moves[starts$best] > 0), " of them by moves")
-    },
-    if (dropped > 0) {
-      paste0(
-        "; ", dropped, " collapsed and ", if (dropped == 1) "was" else "were",
-        " dropped"
-      )
-    },
-    "."
-  )
-}
-
-diagnose_optima <- function(fit, sound = FALSE) {
-  text <- starts_sentence(fit)
-  search <- fit$search %||% search_of_starts(fit)
-  if (isTRUE(search$below > 0)) {
-    return(finding(
-      "optima", "problem",
-      paste0(
-        "This optimum is ", format(signif(search$below, 2)), " below the best."
-      ),
-      "See `em_optima()`."
-    ))
-  }
-  doubt <- if (search$exhausted) {
-    "The search ran out of effort before it had tried every move."
-  } else if (isTRUE(search$spare)) {
-    "One component adds little, and the sample may have hidden a use for it."
-  } else if (nrow(fit$starts) > 1 && search$support < 2) {
-    if (sum(fit$starts$best) > 1) "They began at one point." else ""
-  }
-  if (!is.null(doubt)) {
-    sentences <- c(text, doubt, "A better optimum may exist.")
     finding(
-      "optima", "problem", paste(sentences[nzchar(sentences)], collapse = " "),
-      "Refit with more starts, as in `em_control(starts = 200)`."
+      "convergence", "problem", off %||% convergence_sentence(fit),
+      how_to_continue(fit)
     )
-  } else if (search$gap < 3) {
-    # One that differs in few parameters leaves the others as they are.
-    slight <- sound && any(is_rough(fit)) &&
-      free_share(fit, roughness(fit) %in% "rival") < 0.1
-    finding(
-      "optima", if (slight) "note" else "problem",
-      paste0(
-        "Another optimum is only ", format(signif(search$gap, 2)),
-        " lower, and Laplace's intervals ignore it."
-      ),
-      "Compare them with `em_optima()`, or try a smaller `k`."
-    )
-  } else {
-    finding("optima", "ok", text)
   }
 }
 
@@ -145,22 +96,75 @@ diagnose_shape <- function(fit) {
   if (length(rough) == 0) {
     return(finding("shape", "ok", "The posterior is close to Gaussian."))
   }
-  causes <- c(
-    skewed = "The posterior is skewed there.",
-    weak = "The components are small or overlap.",
-    rival = "Another optimum has them elsewhere."
-  )
+  share <- free_share(fit, is_rough(fit))
+  count <- round(length(rough) / share)
   finding(
-    "shape", if (free_share(fit, is_rough(fit)) > 1 / 2) "problem" else "note",
-    paste(
-      rough_sentence(rough), causes[[names(which.max(table(roughness(fit))))]]
+    "shape", if (share > 1 / 2) "problem" else "note",
+    paste0(
+      upper_first(rough_cause(fit)), ", so ",
+      if (share == 1) {
+        "the usual intervals are rough, and may be too narrow"
+      } else {
+        paste0(
+          length(rough), " of the ", count, " usual intervals ",
+          if (length(rough) == 1) "is" else "are", " rough"
+        )
+      },
+      if (share < 1 || count == 1) {
+        paste0(" (", enumerate(code(rough), 3), ")")
+      }, "."
     ),
+    rough_remedy(fit, "for better ones")
+  )
+}
+
+# A clause on the commonest reason.
+rough_cause <- function(fit) {
+  rows <- intersect(fit$model$parameters$listed, which(is_rough(fit)))
+  why <- names(which.max(table(roughness(fit)[rows])))
+  if (why == "rival") {
+    return("another optimum is nearly as high")
+  }
+  if (why == "weak") {
+    return(weak_cause(fit))
+  }
+  ends <- interval_ranges(fit$model$parameters, rows)
+  value <- estimates(fit)$value[rows]
+  room <- pmin(value - ends[, 1], ends[, 2] - value) / laplace_of(fit)$se[rows]
+  if (mean(room < 3) >= 0.5) {
     paste(
-      rough_remedy(fit),
-      if (!is_survey(fit$frame)) {
-        "Or compare with `\"profile\"`, which needs no prior."
-      }
+      if (length(rows) == 1) "an estimate lies" else "some estimates lie",
+      "near the end of the range"
     )
+  } else {
+    paste(c(
+      "the", objective_label(fit), "is skewed",
+      if (isTRUE(fit$nobs < 5 * length(fit$theta))) {
+        paste("with only", counted(fit$nobs, "row"))
+      }
+    ), collapse = " ")
+  }
+}
+
+weak_cause <- function(fit) {
+  model <- fit$model
+  rows <- supporting_rows(fit)
+  doubt <- 1 - sum(row_maxima(rows$shares)) / sum(rows$shares)
+  totals <- component_totals(fit)
+  smallest <- which.min(totals / pmax(needed_rows(model), 1))
+  few <- paste(
+    lower_first(state_name(fit, smallest)), "has only",
+    counted(round(totals[[smallest]]), "row")
+  )
+  if (doubt < 0.03) {
+    return(few)
+  }
+  paste0(
+    "the ", state_word(model), "s overlap (", in_percent(doubt),
+    " of the rows would be misclassified)",
+    if (totals[[smallest]] < 40 * max(1, needed_rows(model)[smallest])) {
+      paste(" and", few)
+    }
   )
 }
 

@@ -14,6 +14,7 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id,
   } else if (!is.null(fit$posterior)) {
     asplit(at_draws(fit, identity, draws), 2)
   } else {
+    note_rough(fit, fit$model$parameters$listed)
     asplit(working_draws(fit, draws), 2)
   }
   paths <- ceiling(min(2e4, max(500, 2e6 / length(ahead))) / length(thetas))

@@ -78,15 +78,22 @@ trusted_laplace <- function(fit) {
 
 flat_sentence <- function(names) {
   paste0(
-    "The data do not determine ", enumerate(code(names), 10),
-    ": the objective is flat there, so there is no standard error."
+    "The data do not determine ", enumerate(code(names), 6),
+    ", so ",
+    if (length(names) == 1) {
+      "its estimate is arbitrary and has no standard error."
+    } else {
+      "their estimates are arbitrary and have no standard errors."
+    }
   )
 }
 
 flat_remedy <- function(fit) {
   paste0(
-    "Try ", if (fit$model$k > 1) "a smaller `k`, ",
-    "a simpler model or `prior = em_prior()`."
+    "Try ", enumerate(last = "or", c(
+      if (fit$model$k > 1) "a smaller `k`", "a simpler model",
+      if (is.null(fit$model$prior)) "`prior = em_prior()`"
+    )), "."
   )
 }
 
@@ -106,19 +113,22 @@ delta_errors <- function(fit, derivatives, laplace = laplace_of(fit)) {
   replace(sqrt(rowSums(root^2)), unknown, NA)
 }
 
+# Where one would leave the ends that a block's region sets, it is made on the
+# scale that stretches those to infinity.
 wald_intervals <- function(fit, rows, se, level) {
-  ends <- interval_ranges(fit$model$parameters, rows)
-  bounded_interval(
-    estimates(fit)$value[rows], se, ends[, 1], ends[, 2], level, design_df(fit)
-  )
-}
-
-# Columns of working parameters, drawn from Laplace's approximation.
-working_draws <- function(fit, n) {
-  trusted_laplace(fit)
-  root <- gaussian_of(fit)$root
-  check_limit(nrow(root) * as.double(n), "cells", "drawn values")
-  fit$theta + root %*% matrix(stats::rnorm(ncol(root) * n), ncol(root), n)
+  parameters <- fit$model$parameters
+  within <- function(ends) {
+    bounded_interval(
+      estimates(fit)$value[rows], se, ends[, 1], ends[, 2], level,
+      design_df(fit)
+    )
+  }
+  limits <- within(interval_ranges(parameters, rows))
+  reach <- row_property(parameters, "reach")[rows]
+  out <- which(abs(limits[, 1]) >= reach | abs(limits[, 2]) >= reach)
+  out <- out[is.finite(reach[out])]
+  if (length(out) > 0) limits[out, ] <- within(cbind(-reach, reach))[out, ]
+  limits
 }
 
 covariance_of <- function(root, unknown) {

@@ -17,6 +17,7 @@ with_method <- function(fit, method, rows = fit$model$parameters$listed,
     fit$posterior <- method$sample
   } else if (any(is_sampled(fit, boundaries)[rows])) {
     fit$posterior <- checked_sample(fit, rows)
+    note_ruling(fit$posterior$ruling)
   }
   fit
 }

@@ -29,9 +29,12 @@ with_proper_prior <- function(fit, log_prior, prior = fit$model$prior) {
 
 # Its objective is then the posterior density of the working parameters.
 under_prior <- function(fit, prior) {
-  fit$inputs$prior <- if (!is.null(prior)) replace(prior, "jacobian", TRUE)
+  fit$inputs$prior <- if (!is.null(prior)) {
+    replace(prior, c("jacobian", "whole"), TRUE)
+  }
   fit$problem <- NULL
-  set_estimate(fit, complete_model(fit$model, fit$inputs), fit$theta)
+  model <- with_yardsticks(fit$model, fit$frame, prior)
+  set_estimate(fit, complete_model(model, fit$inputs), fit$theta)
 }
 
 # For integrals, the objective needs the volume element of any rotations.
@@ -99,7 +102,7 @@ posterior_modes <- function(fit, proper) {
     }
   }
   list(
-    modes = modes, maps = maps, angles = angles,
+    modes = modes, maps = maps, angles = angles, fit = proper,
     objectives = function(thetas) fit_objectives(whole, thetas),
     obstacle = if (any(rowSums(modes[[1]]$root^2)[turning] > 0.25^2)) {
       paste(

@@ -96,10 +96,10 @@ is_weak <- function(fit, rows, skew) {
   }
   sizes <- component_totals(fit) / pmax(needed_rows(model), 1)
   # Only the hidden states count here, and not a family's own hidden variables.
-  lost <- if (model_traits(model)$judges_information) {
-    missing_rate(fit)
-  } else {
-    state_overlap(fit)
+  # Where the states are clear, lost information is that of a rare value.
+  lost <- state_overlap(fit)
+  if (model_traits(model)$judges_information) {
+    lost <- if (isTRUE(lost < 0.2)) lost else missing_rate(fit)
   }
   if (!isTRUE(lost >= 0.2)) {
     return(model$parameters$table$component[rows] %in% which(sizes <= 12))
@@ -126,45 +126,12 @@ state_overlap <- function(fit) {
     max(1 - colSums(rows$shares * prob) / colSums(rows$shares), na.rm = TRUE))
 }
 
-# Whether an optimum that is nearly as high has the parameter elsewhere.
-differs_in_rivals <- function(fit, rows) {
-  differs <- logical(length(rows))
-  if (!isTRUE((fit$search %||% search_of_starts(fit))$gap < 3)) {
-    return(differs)
-  }
-  top <- evaluate_fit(fit)$objective
-  align <- label_matcher(fit)
-  for (theta in utils::head(near_optima(fit), 4)) {
-    rival <- at_theta(fit, theta)
-    if (isTRUE(evaluate_fit(rival)$objective > top - 3)) {
-      values <- drawn_values(
-        fit, cbind(fit$theta, align(rival)$theta)
-      )[rows, , drop = FALSE]
-      differs <- differs |
-        abs(values[, 2] - values[, 1]) > laplace_of(fit)$se[rows] / 2
-    }
-  }
-  differs
-}
-
-# For a fit that has no record of its search but its starts.
-search_of_starts <- function(fit) {
-  starts <- fit$starts
-  others <- starts$objective[!starts$best & starts$outcome == "converged"]
-  gaps <- if (!fit$sampled) max(starts$objective[starts$best]) - others
-  list(support = sum(starts$best), exhausted = FALSE, gap = min(Inf, gaps))
-}
-
 # Whether each row is rough. None is where that cannot be judged: in a wide
 # model, away from a mode, or when the data are no longer to be had.
 is_rough <- function(fit) {
-  none <- logical(length(fit$model$parameters$table$name))
-  if (is_wide(fit) || !is.null(off_mode(fit))) {
-    return(none)
-  }
-  tryCatch(!is.na(roughness(fit)), emlaplace_error = function(e) {
-    if (needs_outside(fit)) none else stop(e)
-  })
+  judged <- !is_wide(fit) && is.null(off_mode(fit))
+  why <- if (judged) from_outside(fit, roughness(fit))
+  !is.na(why %||% rep(NA, length(fit$model$parameters$table$name)))
 }
 
 rough_sentence <- function(names) {
@@ -174,10 +141,10 @@ rough_sentence <- function(names) {
   )
 }
 
-rough_remedy <- function(fit) {
+rough_remedy <- function(fit, purpose = NULL) {
   paste0(
     "Use `method = ", quoted(if (has_posterior(fit)) "auto" else "bootstrap"),
-    "`."
+    "`", if (!is.null(purpose)) " ", purpose, "."
   )
 }
 

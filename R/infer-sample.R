@@ -15,6 +15,7 @@ sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
   }
   target <- model_target(fit$model, fit, prior)
   modes <- sampler_modes(target$modes, parameters$spec$magnitudes)
+  ruling <- ruling_prior(target$fit, modes[[1]]$centre)
   if (has_shards(fit)) target$spec$threads <- 1L
   runs <- call_core(core_sample(target$spec, list(
     modes = modes, warm_up = warm_up, draws = each, acceptance = acceptance,
@@ -26,7 +27,7 @@ sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
   counts <- c("divergences", "steps", "jumps", "step_size")
   list(
     thetas = thetas, values = drawn_values(fit, thetas), prior = target$prior,
-    modes = length(modes),
+    modes = length(modes), ruling = ruling,
     chains = list2DF(bind_rows(lapply(runs, `[`, counts)))
   )
 }

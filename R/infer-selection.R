@@ -127,23 +127,11 @@ incomparable <- function(selection) {
     function(fit) inherits(fit, "em_fit"), selected_fits(selection)
   )
   fits <- lapply(fits, open_fit)
-  data <- lapply(fits, function(fit) {
-    totals <- unlist(lapply(fit$model$terms, function(term) {
-      # Categories are compared by name, since their codes are arbitrary.
-      if (is_discrete(term)) term$variables else signif(term$summary$mean, 8)
-    }))
-    c(signif(fit$nobs, 10), sort(as.character(totals)))
-  })
-  starts <- vapply(fits, function(fit) model_traits(fit$model)$diffuse, 0)
+  why <- differing_data(lapply(fits, explained_data, by_prior = FALSE))
   log_counts <- (selection$BIC - selection$AIC) / selection$df
   log_counts <- log_counts[is.finite(log_counts)]
-  if (length(unique(data)) > 1) {
-    "These fits are to different rows or responses, so they cannot be compared."
-  } else if (length(unique(starts)) > 1) {
-    paste(
-      "These likelihoods are conditional on different numbers of first values,",
-      "so they cannot be compared."
-    )
+  if (!is.null(why)) {
+    why
   } else if (any(abs(log_counts - log_counts[1]) > 1e-6)) {
     "These rows differ in `count`, so their BIC cannot be compared."
   } else if (any(vapply(fits, function(fit) is_survey(fit$frame), NA))) {

@@ -85,11 +85,10 @@ show_summary <- function(x, digits, most) {
   lines <- c(
     if (!is.na(x$log_lik)) sizes, x$exhibits$notes,
     paste(c(x$convergence, x$starts), collapse = " "), x$notes,
-    checks$finding[checks$status == "note"],
-    paste(c(
-      "Verdict:", x$diagnosis$verdict,
-      if (!x$diagnosis$ok) "See `em_diagnose()`."
-    ), collapse = " ")
+    checks$finding[
+      setdiff(which(checks$status == "note"), leading_check(checks))
+    ],
+    paste("Verdict:", x$diagnosis$verdict)
   )
   writeLines(c("", strwrap(lines, getOption("width"), exdent = 2)))
 }

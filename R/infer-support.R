@@ -37,8 +37,7 @@ row_names <- function(frame, at) {
 }
 
 state_name <- function(fit, component) {
-  name <- paste(state_word(fit$model), state_names(fit$model)[component])
-  paste0(toupper(substr(name, 1, 1)), substring(name, 2))
+  upper_first(paste(state_word(fit$model), state_names(fit$model)[component]))
 }
 
 # Each component's rows, counting only those with a value of whichever
@@ -62,32 +61,49 @@ few_rows <- function(fit, rows) {
   if (length(few) == 0) {
     return(NULL)
   }
-  text <- vapply(utils::head(few, 3), function(component) {
+  members <- lapply(few, function(component) {
     shares <- rows$shares[, component] / frame_weights(rows$frame)
-    at <- which(shares > min(0.5, max(shares, na.rm = TRUE) / 2))
+    which(shares > min(0.5, max(shares, na.rm = TRUE) / 2))
+  })
+  text <- unlist(Map(function(component, at) {
     paste0(
-      state_name(fit, component), " rests on ",
+      lower_first(state_name(fit, component)), " rests on ",
       counted(floor(10 * sizes[component] + 0.05) / 10, "row"),
       if (sizes[component] < 0.9 * sum(rows$shares[, component])) {
         " in a response that has gaps"
       } else {
         row_names(rows$frame, at)
-      }, "."
+      }
     )
-  }, "")
-  finding(
-    "support", "problem",
-    paste(
-      c(
-        text, "That is too few rows for its parameters, so it may be spurious."
+  }, few, members))
+  apart <- all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
+  if (length(text) > 3) text[3] <- paste(length(text) - 2, "more are as small")
+  text <- upper_first(enumerate(utils::head(text, 3)))
+  if (apart) {
+    finding(
+      "support", "problem",
+      paste0(
+        text, ", far from the rest but too few rows to show ",
+        if (length(few) == 1) "its" else "their", " spread."
       ),
-      collapse = " "
-    ),
-    paste(
-      "Check those rows for outliers and errors. Then try a smaller `k`,",
-      "shared variances or `family_student()`."
+      "Check those rows for errors, and if they are right, share the variances."
     )
-  )
+  } else {
+    finding(
+      "support", "problem",
+      paste0(text, ": too few rows, so the fit may be spurious."),
+      "Try a smaller `k`, shared variances or `family_student()`."
+    )
+  }
+}
+
+# Whether the other components would find a component's rows, which are `at`,
+# much less likely than any of their own.
+lies_apart <- function(component, at, fit, rows) {
+  own <- describe_rows(fit, rows$frame)
+  others <- own$log_density[at] +
+    log(rowSums(own$prob[at, -component, drop = FALSE]))
+  length(at) > 0 && max(others) < min(own$log_density[-at], Inf) - 5
 }
 
 # A component needs groups enough for the spread of its own random effects.
@@ -108,10 +124,7 @@ few_groups <- function(fit, rows) {
       paste0(
         state_name(fit, few), " rests on ",
         counted(round(sizes[[few]], 1), "group"),
-        paste(
-          ". That is too few for random effects of its own, so it may be",
-          "spurious."
-        )
+        ", too few for random effects of its own, so it may be spurious."
       ),
       "Try a smaller `k`, or `shared_random = TRUE`."
     )
@@ -144,8 +157,8 @@ tie_finding <- function(fit, rows, name, value, component) {
   remedy <- coded_hint(fit$model, rows$frame, name) %||%
     if (value %in% range(y, na.rm = TRUE)) {
       paste(
-        "They are at the end of the range, as censored values are. If they",
-        "are, use `survival::Surv()`; for zeros, use `family_zero()`."
+        "If they are censored, use `survival::Surv()`, or for zeros",
+        "`family_zero()`."
       )
     } else {
       "If the value is a code or the result of rounding, model it apart."
@@ -155,8 +168,8 @@ tie_finding <- function(fit, rows, name, value, component) {
     paste0(
       state_name(fit, component), " is a spike on ",
       counted(signif(sum(frame_weights(rows$frame)[at]), 6), "value"), " of ",
-      code(name), " tied at ", format(value), row_names(rows$frame, at), ". ",
-      remedy
+      code(name), " tied at ", format(value), row_names(rows$frame, at),
+      ", so the fit describes the ties and not a group."
     ),
     remedy
   )

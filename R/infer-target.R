@@ -6,15 +6,8 @@ model_target.default <- function(model, fit, prior) {
   proper <- under_prior(
     fit, check_made_by(given %||% em_prior(), "prior", "em_prior")
   )
-  if (is.null(given)) {
-    proper$model$parameters <- with_pooled_variances(
-      proper$model$parameters, proper$model$prior, fit$theta
-    )
-  }
-  pooled <- !is.null(proper$model$parameters$log_prior$pools)
   target_of(fit, proper, paste0(
-    if (is.null(given)) "the default ", format_prior(proper$model$prior),
-    if (pooled) ", with pooled variances"
+    if (is.null(given)) "the default ", format_prior(proper$model$prior)
   ))
 }
 

@@ -108,8 +108,9 @@ diagnose_first_step <- function(first) {
   diagnosis <- diagnose(first, with_hessian = TRUE)
   entropy <- classification_quality(first)$entropy
   if (!diagnosis$ok) {
+    own <- diagnosis$checks$finding[leading_check(diagnosis$checks)]
     finding(
-      "first step", "problem", paste("In the first step:", diagnosis$verdict),
+      "first step", "problem", paste("In the first step,", lower_first(own)),
       "Compare with `confint(fit, method = \"bootstrap\")`."
     )
   } else if (entropy < 0.5) {

@@ -39,8 +39,8 @@ model_traits.default <- function(model) {
     formulas = character(),
     # Whether its rows are in the order of time; the earlier rows whose states
     # bear on a row's responses; and how many first values of each sequence only
-    # settle a diffuse start.
-    serial = FALSE, memory = 0, diffuse = 0,
+    # settle a diffuse start, and whether the prior covers that start.
+    serial = FALSE, memory = 0, diffuse = 0, start_prior = FALSE,
     # Whether its hidden values are among k states, and whether one more can be
     # added for outliers.
     has_states = FALSE, takes_outliers = FALSE,

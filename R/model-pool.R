@@ -86,7 +86,7 @@ group_sources <- function(frame, source) {
 # The inverse gamma prior of each source's variance.
 pool_noise <- function(prior, sources, sd) {
   size <- length(sources$count)
-  weak <- variance_prior(sd, 1)
+  weak <- weak_noise(sources, sd, is.null(prior) || isTRUE(prior$learns))
   if (is.null(prior)) {
     flat <- sources$name[
       sources$squares <= sources$count * (4e-16 * sources$mean)^2
@@ -121,6 +121,15 @@ pool_noise <- function(prior, sources, sd) {
   lapply(noise[-1], function(values) {
     rep_len(by_names(values, sources$name, "The prior for `variance`"), size)
   })
+}
+
+# The default for that. If it `learns`, its scale is half the harmonic mean of
+# the sources' own variances, so that it is weak for the most precise of them.
+weak_noise <- function(sources, sd, learns) {
+  own <- learns & sources$count > 2 & sources$squares > 1e-20 * sd^2
+  df <- sources$count[own] - 1
+  harmonic <- sum(df) / sum(df^2 / sources$squares[own])
+  new_prior("inverse_gamma", 1, if (any(own)) harmonic / 2 else sd^2 / 10)
 }
 
 # The objective at each of some values of the mean.

@@ -21,11 +21,18 @@ as_entries <- function(block, kind, row, column = 1L) {
   block
 }
 
-# Standard deviations that may be zero.
-spread_block <- function(typical, variable, detail, least) {
+# The spreads by which the default prior measures each response.
+prior_spreads <- function(model) model$yardstick$sd %||% model$spread
+
+# Standard deviations that may be zero, and are typically some `shares` of the
+# spreads of some `responses`.
+spread_block <- function(model, shares, responses, detail, least) {
+  typical <- shares * model$spread[responses]
   scalar_block(
-    "sd", "positive", typical, new_prior("gamma", 1, 1 / (2 * typical)),
-    variable = variable, detail = detail, floor = least * typical, jitter = 2.5
+    "sd", "positive", typical,
+    new_prior("gamma", 1, 1 / (2 * shares * prior_spreads(model)[responses])),
+    variable = model$variables[responses], detail = detail,
+    floor = least * typical, jitter = 2.5, edge_power = 2
   )
 }
 
@@ -58,16 +65,16 @@ structural_system <- function(model) {
     diffuse = rep(TRUE, d * size), stationary = FALSE,
     states = list(as_entries(
       spread_block(
-        unname(shares) * model$spread[response[shocked]],
-        model$variables[response[shocked]], parts[shocked], 1e-11
+        model, unname(shares), response[shocked], parts[shocked], 1e-11
       ), "shock", shocked, shocked
     ))
   )
 }
 
 # The part of a system for a vector autoregression of states with some `labels`,
-# whose typical sizes are `spread`.
-autoregressive_system <- function(labels, spread, order) {
+# whose typical sizes are `spread`, or for the prior `sizes`.
+autoregressive_system <- function(model, labels, spread, sizes = spread) {
+  order <- model$form$order
   q <- length(labels)
   m <- q * order
   joins <- expand.grid(from = seq_len(q), to = seq_len(q), lag = seq_len(order))
@@ -76,10 +83,15 @@ autoregressive_system <- function(labels, spread, order) {
     if (order > 1 || q == 1) list(joins$lag), sep = ","
   ))
   ratio <- spread[joins$to] / spread[joins$from]
+  prior_sd <- sizes[joins$to] / sizes[joins$from] /
+    if (is.null(model$yardstick)) 1 else ifelse(joins$to == joins$from, 1, q)^0.5
   own <- joins$to == joins$from & joins$lag == 1
   block <- scalar_block(
-    "ar", "real", 0.6 * own, new_prior("normal", 0, ratio),
-    detail = detail, magnitude = 0.3 * ratio, jitter = 0.38 * own
+    "ar", "real", 0.6 * own, new_prior("normal", 0, prior_sd),
+    detail = detail, magnitude = 0.3 * ratio, jitter = 0.38 * own,
+    confined = TRUE, reach = if (q == 1) choose(order, joins$lag),
+    class = "autoregressive_block",
+    about = list(region = list(size = q))
   )
   list(
     transition = rbind(matrix(0, q, m), diag(1, m - q, m)), root = diag(0, m),
@@ -94,7 +106,7 @@ factor_system <- function(model) {
   form <- model$form
   q <- form$factors
   d <- length(model$variables)
-  system <- autoregressive_system(seq_len(q), rep(1, q), form$order)
+  system <- autoregressive_system(model, seq_len(q), rep(1, q))
   if (form$dynamics == "walk") {
     system[c("transition", "stationary", "states")] <-
       list(diag(q), FALSE, list())
@@ -107,6 +119,7 @@ factor_system <- function(model) {
     FALSE
   )
   loadings$each$jitter <- loadings$each$jitter / 4
+  loadings$each$second <- rep(prior_spreads(model), each = q)
   if (form$dynamics != "walk") {
     loadings[c("source", "joins")] <- list("states", system$joins)
     class(loadings) <- c("dynamic_loadings_block", class(loadings))
@@ -123,14 +136,17 @@ factor_system <- function(model) {
 latent_var_system <- function(model) {
   form <- model$form
   d <- length(model$variables)
-  system <- autoregressive_system(model$variables, model$spread, form$order)
+  system <- autoregressive_system(
+    model, model$variables, model$spread, prior_spreads(model)
+  )
   m <- nrow(system$transition)
   design <- list(
     columns = model$variables, kept = seq_len(d), size = 1 / model$spread,
     basis = diag(d), inverse = diag(d)
   )
   shocks <- random_blocks(
-    design, NA_character_, 1, form$correlated && d > 1, FALSE, "shock"
+    design, NA_character_, 1, form$correlated && d > 1, FALSE, "shock",
+    prior_sd = prior_spreads(model) / model$spread
   )
   if (d == 1) {
     shocks[[1]]$each[c("name", "prior_name", "detail")] <-

@@ -8,7 +8,10 @@ state_space_model <- function(form) new_model("state_space", form = form)
 model_traits.state_space_model <- function(model) {
   with_traits(
     NextMethod(), serial = TRUE, judges_information = FALSE,
-    diffuse = has_diffuse_level(model) * (model$form$slope + model$form$period)
+    diffuse = has_diffuse_level(model) * (model$form$slope + model$form$period),
+    # With a prior of the user's for the spreads, the start has none.
+    start_prior = !is.null(model$yardstick) && !is.null(model$prior) &&
+      is.null(model$prior$blocks$sd)
   )
 }
 
@@ -109,7 +112,7 @@ covariate_blocks <- function(model, states) {
       variable = rep(model$variables, each = p)
     )
     list(as_entries(
-      block, "weight", rep(seq_len(d), each = p),
+      about_regression(block, model$yardstick), "weight", rep(seq_len(d), each = p),
       states + cumsum(seq_len(p) %in% design$kept)
     ))
   } else if (!has_diffuse_level(model)) {
@@ -133,7 +136,7 @@ model_parameters.state_space_model <- function(model, inputs) {
       )
     }
   )
-  noise <- spread_block(model$spread / 2, model$variables, "noise", 1e-7)
+  noise <- spread_block(model, 1 / 2, seq_along(model$spread), "noise", 1e-7)
   if (!has_diffuse_level(model)) noise$each$jitter[] <- 0.7
   parts <- list(
     responses = c(
@@ -149,6 +152,10 @@ model_parameters.state_space_model <- function(model, inputs) {
   model$parameters <- make_parameters(
     Filter(length, parts), model$prior, 1L, inputs, length(model$variables) > 1
   )
+  if (model_traits(model)$start_prior) {
+    model$parameters$log_prior$constant <-
+      model$parameters$log_prior$constant + sum(model$yardstick$log_start)
+  }
   model$parameters$system <- system[c(
     "names", "loadings", "transition", "root", "diffuse", "stationary"
   )]

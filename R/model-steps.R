@@ -47,3 +47,7 @@ model_rows <- function(model, frame, spec, theta, wanted) {
 model_simulate <- function(model, theta, frame, count) {
   UseMethod("model_simulate")
 }
+
+# The model with the yardsticks of a default prior that `learns` its scales, or
+# else without them.
+model_measure <- function(model, frame, learns) UseMethod("model_measure")

@@ -13,6 +13,8 @@ covariance_block <- function(name, variables, sd, prior, shared) {
     both(log(sd), 0), prior,
     prior_name = both("variance", NA), coupled = TRUE,
     first = both(prior$first, NA), second = both(prior$second, NA),
+    pool_scale = both(prior$pool_scale %||% NA, NA),
+    pool_floor = both(prior$pool_floor %||% NA, NA),
     variable = both(variables, variables[pairs[, 1]]),
     detail = both(NA, variables[pairs[, 2]]),
     shared = shared, about = list(d = d, pairs = pairs)
@@ -54,10 +56,10 @@ block_log_prior.covariance_block <- function(block, setting) {
   power <- half_df + (1 - setting$jacobian) * (d + 1) / 2
   list(
     terms = list(
-      law = "joint", at = block$rows[spreads],
+      law = "joint", at = block$rows[spreads], size = d,
       a = rep(power, each = d) / copies, b = as.vector(scale) / copies
     ),
-    constant = sum(constant) / copies
+    constant = sum(constant) / copies, powers = rep(half_df, each = d) / copies
   )
 }
 

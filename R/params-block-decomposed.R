@@ -5,7 +5,9 @@
 # `code` has a letter for each of the three: E if the components have it equal,
 # V if it varies, and I for the coordinate axes. `name` is that of the standard
 # deviations.
-decomposed_blocks <- function(name, variables, sd, k, code) {
+decomposed_blocks <- function(name, term, k, code) {
+  variables <- term$variables
+  sd <- term$summary$sd
   d <- length(variables)
   form <- decomposition(code)
   pairs <- upper_pairs(d)
@@ -16,14 +18,17 @@ decomposed_blocks <- function(name, variables, sd, k, code) {
       rep_len(correlation, nrow(pairs))
     )
   }
-  volume <- exp(mean(log(sd)))
+  volume <- geometric_mean(sd)
+  prior <- variance_prior(
+    term, k, pool = geometric_mean, conditional = nrow(pairs) > 0
+  )
   m <- seq_len(d - 1)
   shape <- (cumsum(log(sd))[m] - m * log(sd[m + 1])) / sqrt(m * (m + 1))
   ratios <- if (form$axes == "triangular") sd[pairs[, 2]] / sd[pairs[, 1]]
   raw <- each(TRUE, TRUE, FALSE, FALSE)
   list(
     scalar_block(
-      "volume", "positive", volume, variance_prior(volume, k, d),
+      "volume", "positive", volume, prior,
       variable = variables[1], prior_name = "variance", listed = FALSE,
       internal = TRUE, shared = form$equal[1]
     ),
@@ -39,7 +44,7 @@ decomposed_blocks <- function(name, variables, sd, k, code) {
       shared = each(form$equal[2], form$equal[3], FALSE, FALSE),
       about = list(
         d = d, form = form, width = d + nrow(pairs),
-        scales = shape_scales(sd, code)
+        scales = shape_scales(term, code)
       )
     )
   )
@@ -59,7 +64,8 @@ decomposition <- function(code) {
 }
 
 # The diagonal matrix of the shape's prior. Its determinant is one.
-shape_scales <- function(sd, code) {
+shape_scales <- function(term, code) {
+  sd <- term_scale(term)$local %||% term$summary$sd
   if (decomposition(code)$axes == "orthogonal") sd[] <- 1
   exp(2 * (log(sd) - mean(log(sd))))
 }

@@ -48,3 +48,15 @@ block_sources.linear_block <- function(block, rows) {
   combined <- intersect(rows, block$rows[block$each$combined])
   union(rows, rows_in_groups(block, combined))
 }
+
+# The block, with its prior centred on the one regression in a `yardstick`, if
+# there is one. So adding a multiple of a covariate to the response changes
+# nothing else.
+about_regression <- function(block, yardstick) {
+  if (!is.null(yardstick$coef)) {
+    raw <- block$each$role == "raw"
+    block$each$first[raw] <- yardstick$coef
+    block$each$second[raw] <- 3 * t(t(yardstick$errors) * yardstick$sd)
+  }
+  block
+}

@@ -3,16 +3,17 @@
 # design's basis.
 
 # `sd` is that of the response, and `prefix` begins the parameters' names.
+# `prior_sd` is what the covariates leave of that spread.
 random_blocks <- function(design, variable, sd, correlated, shared,
-                          prefix = "random") {
+                          prefix = "random", prior_sd = sd) {
   named <- function(part) paste0(prefix, "_", part)
   typical <- sd / (2 * design$size)
   columns <- design$columns[design$kept]
   diagonal <- function(name, ...) {
     scalar_block(
-      name, "positive", typical, new_prior("gamma", 1, 1 / (2 * typical)),
+      name, "positive", typical, new_prior("gamma", 1, design$size / prior_sd),
       variable = variable, detail = columns, floor = 1e-7 * typical,
-      shared = shared, ...
+      shared = shared, edge_power = 2, ...
     )
   }
   if (!correlated) {
@@ -35,7 +36,7 @@ random_blocks <- function(design, variable, sd, correlated, shared,
     new_block(
       "random_block", each(named("entry"), named("sd"), named("cor")),
       each("real", "positive", "correlation"), numeric(length(raw)),
-      new_prior("normal", 0, 2 * size),
+      new_prior("normal", 0, each((prior_sd / design$size)[pairs[, 2]], 1, 1)),
       prior_name = NA_character_, variable = variable,
       detail = each(pair_names, columns, pair_names),
       role = ifelse(raw, "raw", "derived"),

@@ -31,6 +31,8 @@ core_defaults <- list(
   # A raw value that it is held at, a set that sums to one, and the raw limits
   # that stand for boundaries.
   fixed = NA_real_, simplex = NA_integer_, lower = NA_real_, upper = NA_real_,
+  # Near such a boundary the likelihood is quadratic in this power of exp(raw).
+  edge_power = 1,
   # The size of a large change, and how far starts scatter it about `neutral`.
   magnitude = 1, jitter = 0,
   # The M-step maximises each group together: "closed", "refine" (Newton's
@@ -39,10 +41,14 @@ core_defaults <- list(
 )
 
 # Their prior: what `em_prior()` calls it, its law, that law's two parameters,
-# and whether it is one joint law for several.
+# and whether it is one joint law for several. The second parameter may be a
+# multiple of a pool's scale (params-pools.R), and the law may be `confined` to
+# a region (params-regions.R), in which no value is further than `reach` from
+# zero.
 prior_defaults <- list(
   prior_name = NA_character_, law = NA_character_, first = NA_real_,
-  second = NA_real_, coupled = FALSE
+  second = NA_real_, coupled = FALSE, pool_scale = NA_real_,
+  pool_floor = NA_real_, confined = FALSE, reach = Inf
 )
 
 block_defaults <- c(naming_defaults, core_defaults, prior_defaults)
@@ -112,8 +118,9 @@ wrap_names <- function(names, wrapper) {
   ifelse(is.na(wrapper), names, paste0(wrapper, "(", names, ")"))
 }
 
-# The log prior: `terms` for src/parameters/prior.h, and a `constant`. `setting`
-# is from prior_setting().
+# The log prior: `terms` for src/parameters/prior.h, and a `constant`, in which
+# the terms' second parameters have some `powers`. `setting` is from
+# prior_setting().
 block_log_prior <- function(block, setting) UseMethod("block_log_prior")
 
 #' @export
@@ -134,7 +141,8 @@ block_log_prior.default <- function(block, setting) {
         a = if (is.null(term$centre)) term$a / copies else term$centre
       )
     },
-    constant = sum(term$constant / copies)
+    constant = sum(term$constant / copies),
+    powers = if (!is.null(term$b)) setting$first[rows] / copies
   )
 }
 

@@ -31,6 +31,7 @@ apply_prior <- function(parameters, prior, k) {
       values <- spread_prior(given[[field]], parameters, rows, k, name)
       parameters <- set_row_property(parameters, field, rows, values)
     }
+    parameters <- set_row_property(parameters, "pool_scale", rows, NA)
   }
   parameters
 }
@@ -84,14 +85,20 @@ prior_setting <- function(parameters, jacobian) {
 
 # Flat if `prior` is NULL.
 prior_spec <- function(parameters, prior) {
-  pieces <- if (!is.null(prior)) {
-    setting <- prior_setting(parameters, prior$jacobian)
-    lapply(parameters$blocks, block_log_prior, setting)
+  if (is.null(prior)) {
+    return(list(terms = list(), constant = 0))
   }
-  list(
+  setting <- prior_setting(parameters, prior$jacobian)
+  pieces <- lapply(parameters$blocks, block_log_prior, setting)
+  masses <- if (isTRUE(prior$whole)) {
+    vapply(parameters$blocks, region_log_mass, 0, setting)
+  }
+  spec <- list(
     terms = lapply(pieces, `[[`, "terms"),
-    constant = sum(0, unlist(lapply(pieces, `[[`, "constant")))
+    constant = sum(0, unlist(lapply(pieces, `[[`, "constant"))) - sum(masses)
   )
+  spec$pools <- pool_specs(parameters, pieces)
+  spec
 }
 
 # The rows whose prior density is infinite at a boundary.

@@ -95,8 +95,13 @@ em_prior <- function(weight = NULL, mean = NULL, variance = NULL, ...,
   for (name in names(blocks)) {
     check_made_by(blocks[[name]], name, "em_block_prior", "prior_*")
   }
+  # Saved priors that lack `learns` have defaults with fixed scales, and those
+  # that lack `whole` were not scaled to their regions.
   structure(
-    list(blocks = blocks, jacobian = check_flag(jacobian, "jacobian")),
+    list(
+      blocks = blocks, jacobian = check_flag(jacobian, "jacobian"),
+      learns = TRUE, whole = TRUE
+    ),
     class = "em_prior"
   )
 }
@@ -166,8 +171,4 @@ format_prior <- function(prior) {
 print.em_prior <- function(x, ...) {
   writeLines(format_prior(x))
   invisible(x)
-}
-
-variance_prior <- function(sd, k, d = 1) {
-  new_prior("inverse_gamma", 1, sd^2 / (10 * k^(2 / d)))
 }

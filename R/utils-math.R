@@ -80,3 +80,5 @@ upper_pairs <- function(d) {
   before <- seq_len(d) - 1L
   cbind(sequence(before), rep.int(before + 1L, before))
 }
+
+row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]

@@ -43,3 +43,22 @@ squeeze <- function(x) gsub(" ", "", x, fixed = TRUE, useBytes = TRUE)
 matches <- function(x, pattern) {
   grepl(pattern, x, ignore.case = TRUE, useBytes = TRUE)
 }
+
+# Two sentences as one.
+join_sentences <- function(first, second) {
+  paste0(sub("[.]$", "; ", first), lower_first(second))
+}
+
+lower_first <- function(text) {
+  sub("^(?!Laplace)([A-Z])(?![A-Z])", "\\L\\1", text, perl = TRUE)
+}
+
+# To a whole number, or to one digit if that would be 0 or 100.
+in_percent <- function(share) {
+  rounded <- round(100 * share)
+  if (rounded == 0) rounded <- signif(100 * share, 1)
+  if (rounded == 100) rounded <- 100 - signif(100 * (1 - share), 1)
+  paste0(format(rounded, scientific = FALSE), "%")
+}
+
+upper_first <- function(text) sub("^(.)", "\\U\\1", text, perl = TRUE)

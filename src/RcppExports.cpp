@@ -428,6 +428,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_spectral_radii
+std::vector<double> core_spectral_radii(const Rcpp::NumericMatrix& coefficients, int size);
+RcppExport SEXP _emlaplace_core_spectral_radii(SEXP coefficientsSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_spectral_radii(coefficients, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_open
 SEXP core_open(SEXP spec);
 RcppExport SEXP _emlaplace_core_open(SEXP specSEXP) {
@@ -574,6 +585,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_states", (DL_FUNC) &_emlaplace_core_states, 2},
     {"_emlaplace_core_system", (DL_FUNC) &_emlaplace_core_system, 2},
     {"_emlaplace_core_stationary", (DL_FUNC) &_emlaplace_core_stationary, 2},
+    {"_emlaplace_core_spectral_radii", (DL_FUNC) &_emlaplace_core_spectral_radii, 2},
     {"_emlaplace_core_open", (DL_FUNC) &_emlaplace_core_open, 1},
     {"_emlaplace_core_answer", (DL_FUNC) &_emlaplace_core_answer, 2},
     {"_emlaplace_core_close", (DL_FUNC) &_emlaplace_core_close, 1},

@@ -102,6 +102,8 @@ Rcpp::List core_states(SEXP spec, const Rcpp::NumericVector& theta);
 Rcpp::List core_system(SEXP spec, const Rcpp::NumericVector& theta);
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_stationary(const Rcpp::NumericMatrix& logs, int k);
+// [[Rcpp::export(rng = false)]]
+std::vector<double> core_spectral_radii(const Rcpp::NumericMatrix& coefficients, int size);
 
 // bindings/shards.cpp
 // [[Rcpp::export(rng = false)]]

@@ -9,6 +9,7 @@ suppressPackageStartupMessages({
   library(emlaplace)
   library(mclust)
 })
+source("tools/search/kinds.R")
 source("tools/search/problems.R")
 
 quietly <- function(expr) {

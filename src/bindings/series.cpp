@@ -49,3 +49,31 @@ Rcpp::NumericMatrix core_stationary(const Rcpp::NumericMatrix& logs, int k) {
   }
   return from_matrix(out);
 }
+
+// For each column, which holds the matrices of a vector autoregression of some `size`, by rows and
+// one lag after another: the largest modulus of its roots. That is the limit of the nth root of the
+// norm of the companion matrix's nth power.
+std::vector<double> core_spectral_radii(const Rcpp::NumericMatrix& coefficients, int size) {
+  const Index q = size;
+  if (q < 1 || coefficients.nrow() % (q * q) != 0) {
+    throw std::invalid_argument("the coefficients do not make square matrices");
+  }
+  const Index m = coefficients.nrow() / q;
+  const Matrix all = bindings::to_matrix(coefficients, q * m);
+  Reals out;
+  for (Index t = 0; t < all.cols(); ++t) {
+    if (t % 256 == 255) bindings::check_interrupt();
+    Square<double> a(m);
+    for (Index i = 0; i < q * m; ++i) a(i / q % q, i % q + q * (i / (q * q))) = all(i, t);
+    for (Index i = q; i < m; ++i) a(i, i - q) = 1;
+    double log_radius = 0;
+    for (int round = 0; round < 16; ++round, a = product(a, a)) {
+      double norm = 1e-300;
+      for (Index i = 0; i < m * m; ++i) norm = std::max(norm, std::abs(a(i / m, i % m)));
+      for (Index i = 0; i < m * m; ++i) a(i / m, i % m) /= norm;
+      log_radius += std::ldexp(std::log(norm), -round);
+    }
+    out.push_back(std::exp(log_radius));
+  }
+  return out;
+}

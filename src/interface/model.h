@@ -82,8 +82,6 @@ class Model {
   virtual Point evaluate(const Vector& theta) = 0;
   // Only the objective and its gradient.
   virtual Point slope(const Vector& theta) { return evaluate(theta); }
-  // Draws the prior's own parameters given theta, and says whether it has any.
-  virtual bool refresh(const Vector& /*theta*/, Random& /*random*/) { return false; }
   virtual double objective(const Vector& theta) { return evaluate(theta).objective; }
   virtual Information information(const Point& at) = 0;
   // The observed information times each column.
@@ -112,6 +110,12 @@ class Model {
   }
   // The size of a large change in each parameter.
   virtual Vector magnitudes(const Vector& theta) const = 0;
+  // A quadratic form that is one for such a change. Near a boundary it judges the natural value,
+  // and not its logarithm.
+  virtual Matrix natural_metric(const Vector& theta) const { return working_metric(theta); }
+  Matrix working_metric(const Vector& theta) const {
+    return magnitudes(theta).cwiseAbs2().cwiseInverse().asDiagonal();
+  }
   // The most complete information, in any parameter of unit size, that flatness is judged against.
   virtual double metric_cap() const { return kInfinity; }
   // Whether a maximum is an accident of a few rows.

@@ -8,14 +8,13 @@ constexpr double kRidge = 100;
 constexpr double kLeastCurvature = 1e-10;
 
 Matrix metric(const Model& model, const Point& at, const Information& information,
-              const std::vector<Index>& interior) {
+              const Matrix& ridge) {
   Matrix out = information.complete;
   const Vector squares = model.magnitudes(at.theta).cwiseAbs2();
   const Vector excess = out.diagonal().cwiseProduct(squares) / model.metric_cap();
   const Vector shrink = excess.cwiseMax(1).cwiseSqrt().cwiseInverse();
   out = shrink.asDiagonal() * out * shrink.asDiagonal();
-  out.diagonal() += kRidge * squares.cwiseInverse();
-  return submatrix(out, interior);
+  return submatrix(out + kRidge * ridge, model.interior(at.theta));
 }
 
 // Far from a mode the complete information need not be definite, and its diagonal then serves.
@@ -32,9 +31,14 @@ Matrix scatter_rows(const Matrix& rows, const std::vector<Index>& interior, Inde
 
 }  // namespace
 
-Curvature::Curvature(const Model& model, const Point& at, const Information& information) {
+Curvature::Curvature(const Model& model, const Point& at, const Information& information)
+    : Curvature(model, at, information,
+                metric(model, at, information, model.working_metric(at.theta))) {}
+
+Curvature::Curvature(const Model& model, const Point& at, const Information& information,
+                     const Matrix& measure) {
   const std::vector<Index> interior = model.interior(at.theta);
-  const Matrix root = metric_root(metric(model, at, information, interior));
+  const Matrix root = metric_root(measure);
   const Eigensystem system = symmetric_eigensystem(
       multiply(root.transpose(), multiply(submatrix(information.observed, interior), root)));
   values_ = system.values;
@@ -55,7 +59,7 @@ double Curvature::distance() const {
 Gaussian approximate(const Model& model, const Point& at, const Information& information) {
   const std::vector<Index> interior = model.interior(at.theta);
   const Matrix observed = submatrix(information.observed, interior);
-  const Matrix measure = metric(model, at, information, interior);
+  const Matrix measure = metric(model, at, information, model.natural_metric(at.theta));
   Gaussian out;
   // Two Cholesky factors settle the usual case, in a tenth of the time that eigenvectors take.
   const auto root =
@@ -65,7 +69,7 @@ Gaussian approximate(const Model& model, const Point& at, const Information& inf
     out.flat = Matrix(model.size(), 0);
     out.log_determinant = -2 * root->diagonal().array().log().sum();
   } else {
-    const Curvature curvature(model, at, information);
+    const Curvature curvature(model, at, information, measure);
     const Index flat = (curvature.values().array() < kFlat).count();
     const Vector sound = curvature.values().tail(length(interior) - flat);
     out.root = curvature.directions().rightCols(sound.size()) *

@@ -17,6 +17,8 @@ constexpr double kSaddle = -1e-4;
 class Curvature {
  public:
   Curvature(const Model& model, const Point& at, const Information& information);
+  Curvature(const Model& model, const Point& at, const Information& information,
+            const Matrix& measure);
 
   // Rising. The directions have unit length by the metric, and are zero where held.
   const Vector& values() const { return values_; }

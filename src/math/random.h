@@ -24,20 +24,6 @@ class Random {
     return radius * std::cos(6.283185307179586 * uniform());
   }
 
-  // Marsaglia and Tsang's method, with a rate of one.
-  double gamma(double shape) {
-    if (shape < 1) {
-      const double larger = gamma(shape + 1);
-      return larger * std::pow(1 - uniform(), 1 / shape);
-    }
-    const double d = shape - 1.0 / 3;
-    while (true) {
-      const double z = normal();
-      const double v = std::pow(1 + z / std::sqrt(9 * d), 3);
-      if (v > 0 && std::log1p(-uniform()) < z * z / 2 + d - d * v + d * std::log(v)) return d * v;
-    }
-  }
-
   // An index drawn in proportion to the weights whose running totals are given.
   Index pick(const Reals& cumulative) {
     const double point = uniform() * cumulative.back();

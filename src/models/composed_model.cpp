@@ -54,6 +54,7 @@ Work ComposedModel::work() const {
 
 Structure& ComposedModel::at(const Vector& theta) {
   raw_ = map().expand(theta.data());
+  prior_.set(raw_);
   structure_->set(raw_.data());
   return *structure_;
 }
@@ -102,23 +103,6 @@ Point ComposedModel::slope(const Vector& theta) {
   Point point = slope_from(theta, at(theta).statistics());
   point.statistics = point.raw_gradient = Reals();
   return point;
-}
-
-// The log prior falls in a straight line with a pool's scale, so two values give the rate of that
-// scale's gamma posterior.
-bool ComposedModel::refresh(const Vector& theta, Random& random) {
-  if (prior_.pools().empty()) return false;
-  at(theta);
-  for (Index p = 0; p < length(prior_.pools()); ++p) {
-    const Pool& pool = prior_.pools()[p];
-    const double scale = pool.scale;
-    const double before = log_prior();
-    prior_.rescale(p, 2 * scale);
-    const double rate = pool.rate + std::max(before - log_prior(), 0.0) / scale;
-    const double drawn = random.gamma(pool.shape) / rate;
-    prior_.rescale(p, std::isnormal(drawn) ? drawn : scale);
-  }
-  return true;
 }
 
 Point ComposedModel::slope_from(const Vector& theta, Reals statistics) const {

@@ -62,7 +62,6 @@ class ComposedModel final : public MappedModel {
   Index accidents(const Point& at, double multiple) override;
   Point evaluate(const Vector& theta) override;
   Point slope(const Vector& theta) override;
-  bool refresh(const Vector& theta, Random& random) override;
   Information information(const Point& at) override;
   Matrix information_times(const Point& at, const Matrix& directions) override;
   bool spurious(const Point& at) override;

@@ -92,10 +92,16 @@ void ComposedModel::each_pass(const Vector& theta, const Matrix& directions,
 Matrix ComposedModel::missing_times(const Vector& theta, const Matrix& directions) {
   Matrix out(size(), directions.cols());
   Reals change(map().raw_size());
+  const std::vector<SparseVector> roots = prior_.missing_roots(raw_);
   each_pass(theta, directions, [&](Lanes lanes, Index first, Index count) {
     const Reals products = structure_->missing_products(lanes);
     for (Index v = 0; v < count; ++v) {
       for (Index j = 0; j < length(change); ++j) change[j] = products[place(v, j, lanes.step)];
+      for (const SparseVector& root : roots) {
+        double along = 0;
+        for (const auto& [j, value] : root) along += value * lanes.data[place(v, j, lanes.step)];
+        for (const auto& [j, value] : root) change[j] += value * along;
+      }
       out.col(first + v) = to_vector(map().pull_back(raw_, change));
     }
   });
@@ -116,7 +122,13 @@ Matrix ComposedModel::missing_information(const Vector& theta) {
   if (raw_size > 4 * size() || !structure_->has_missing_information()) {
     return missing_times(theta, Matrix::Identity(size(), size()));
   }
-  const Reals whole = structure_->missing_information();
+  Reals whole = structure_->missing_information();
+  for (const SparseVector& root : prior_.missing_roots(raw_)) {
+    monitor_.check();
+    for (const auto& [i, first] : root) {
+      for (const auto& [j, second] : root) whole[i * raw_size + j] += first * second;
+    }
+  }
   const auto pull_columns = [&](const double* columns, Index count) {
     Matrix out(count, size());
     for (Index j = 0; j < count; ++j) {

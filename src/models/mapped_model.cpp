@@ -12,6 +12,33 @@ Vector MappedModel::magnitudes(const Vector& theta) const {
   return out;
 }
 
+Matrix MappedModel::natural_metric(const Vector& theta) const {
+  const Vector magnitude = magnitudes(theta);
+  const Reals nearness = boundaries().nearness(map().expand(theta.data()));
+  Reals weights(nearness.size(), 0.0);
+  std::vector<bool> seen(size(), false);
+  for (Index j = 0; j < length(weights); ++j) {
+    const Index i = map().free_index(j);
+    if (i < 0 && nearness[j] > 0) weights[j] = nearness[j];
+    if (i < 0 || seen[i]) continue;
+    seen[i] = true;
+    weights[j] = (nearness[j] > 0 ? nearness[j] : 1) / magnitude[i];
+  }
+  Matrix out(size(), size());
+  for (Index i = 0; i < size(); ++i) {
+    const Vector direction = Vector::Unit(size(), i);
+    const std::vector<Dual> moved = map().expand_along(theta.data(), direction.data());
+    Reals raw;
+    Reals change;
+    for (Index j = 0; j < length(moved); ++j) {
+      raw.push_back(moved[j].value);
+      change.push_back(weights[j] * weights[j] * moved[j].derivative);
+    }
+    out.col(i) = to_vector(map().pull_back(raw, change));
+  }
+  return out;
+}
+
 Vector MappedModel::clamp(const Vector& theta) const {
   Reals raw = map().expand(theta.data());
   return boundaries().clamp(raw) ? to_vector(map().contract(raw)) : theta;

@@ -17,6 +17,7 @@ class MappedModel : public Model {
 
   Index size() const override { return map().size(); }
   Vector magnitudes(const Vector& theta) const override;
+  Matrix natural_metric(const Vector& theta) const override;
   Vector clamp(const Vector& theta) const override;
   std::vector<Index> interior(const Vector& theta) const override;
   std::optional<Vector> pin(const Point& at, const Vector& step, double information) const override;

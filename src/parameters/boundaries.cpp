@@ -37,6 +37,16 @@ std::vector<Index> Boundaries::reached(const Reals& raw, double side) const {
   return found;
 }
 
+Reals Boundaries::nearness(const Reals& raw) const {
+  constexpr double kLeast = 1e-3;  // below this, rounding could pass for curvature
+  Reals out(raw.size(), 0.0);
+  for (const Edge& edge : edges_) {
+    const double own = std::clamp(exp((edge.near - raw[edge.raw]) * edge.outward()), kLeast, 1.0);
+    out[edge.raw] = out[edge.raw] > 0 ? std::min(out[edge.raw], own) : own;
+  }
+  return out;
+}
+
 Reals Boundaries::soften(Reals raw, double depth) const {
   for (const Edge& edge : edges_) {
     if (edge.reached(raw[edge.raw])) raw[edge.raw] = edge.near + depth * edge.outward();

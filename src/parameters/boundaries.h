@@ -30,6 +30,9 @@ class Boundaries {
 
   // Brings all parameters that are at a limit well inside it. Greater depths bring them less far.
   Reals soften(Reals raw, double depth) const;
+  // Each natural value's distance from its boundary, as a share of the distance at which it counts
+  // as near, and at most one. Zero for those that have no boundary.
+  Reals nearness(const Reals& raw) const;
 
  private:
   struct Edge {

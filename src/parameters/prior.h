@@ -4,7 +4,7 @@
 
 #include "math/special.h"
 #include "parameters/correlation.h"
-#include "spec/reader.h"
+#include "parameters/pool.h"
 
 namespace emlaplace {
 
@@ -39,15 +39,6 @@ struct PriorTerm {
         return 0.0;
     }
   }
-};
-
-// Terms whose b are in proportion to one scale, which has a gamma prior of its own. The log prior
-// is linear in that scale, apart from a power of it that `shape` includes.
-struct Pool {
-  std::vector<Index> at;
-  double shape;
-  double rate;
-  double scale;
 };
 
 // The logarithm of the uniform measure on rotations, as a density of Cayley's numbers (see
@@ -88,60 +79,21 @@ struct Rotation {
   }
 };
 
+using SparseVector = std::vector<std::pair<Index, double>>;
+
 class Prior {
  public:
   // A flat one.
   explicit Prior(Index size) : constant_(0), terms_(size, {PriorTerm::kNone, 0, 0}) {}
 
-  Prior(Reader& spec, Index size) : Prior(size) {
-    constant_ = spec.number("constant");
-    spec.lists("terms", [&](Reader& group) {
-      const auto kind =
-          group.choice<PriorTerm::Kind>("law", {{"normal", PriorTerm::kNormal},
-                                                {"dirichlet", PriorTerm::kDirichlet},
-                                                {"gamma", PriorTerm::kGamma},
-                                                {"inverse_gamma", PriorTerm::kInverseGamma},
-                                                {"beta", PriorTerm::kBeta},
-                                                {"joint", PriorTerm::kJoint}});
-      const std::vector<Index> at = group.indices("at", Reader::kAnySize, size);
-      const double* a = group.reals("a", length(at));
-      const double* b = group.reals("b", length(at));
-      for (Index i = 0; i < length(at); ++i) terms_[at[i]] = {kind, a[i], b[i]};
-      return kind;
-    });
-    if (spec.has("rotations")) {
-      rotations_ = spec.lists("rotations", [&](Reader& own) {
-        const Index d = own.count("size", 2, size);
-        return Rotation{d, own.indices("first", 1, size - pairs(d) + 1)[0]};
-      });
-    }
-    if (!spec.has("pools")) return;
-    pools_ = spec.lists("pools", [&](Reader& own) {
-      Pool pool{own.indices("at", Reader::kAnySize, size), own.number("shape"), own.number("rate"),
-                own.number("scale")};
-      const auto positive = [](double x) { return x > 0 && x < kInfinity; };
-      own.require(positive(pool.shape) && positive(pool.rate) && positive(pool.scale), "shape",
-                  "is not positive");
-      return pool;
-    });
-  }
+  Prior(Reader& spec, Index size);
 
-  const std::vector<Pool>& pools() const { return pools_; }
-
-  // This leaves the constant as it was.
-  void rescale(Index pool, double scale) {
-    for (const Index j : pools_[pool].at) terms_[j].b *= scale / pools_[pool].scale;
-    pools_[pool].scale = scale;
-  }
-
+  // Gives the terms of each pool the expectation of its scale. All else is for this point.
+  void set(const Reals& raw);
   const std::vector<PriorTerm>& terms() const { return terms_; }
-
-  double log_density(const Reals& raw) const {
-    double sum = constant_;
-    for (Index j = 0; j < length(raw); ++j) sum += terms_[j](raw[j]);
-    for (const Rotation& rotation : rotations_) sum += rotation.log_density(raw);
-    return sum;
-  }
+  double log_density(const Reals& raw) const;
+  // The information that is lost with the pools' scales is the sum of u u' over these.
+  std::vector<SparseVector> missing_roots(const Reals& raw) const;
 
   template <class T>
   void add_gradient(const std::vector<T>& raw, std::vector<T>& out) const {
@@ -157,9 +109,25 @@ class Prior {
   }
 
  private:
+  // A covariance matrix, whose raw values begin at `first`.
+  struct Wishart {
+    Index d;
+    Index first;
+  };
+  struct Scale : Pool::Posterior {
+    double total;
+  };
+
+  // What each term of a pool would take from the log prior at a scale of one.
+  Reals exposures(const Reals& raw) const;
+  static Scale scale_of(const Pool& pool, const Reals& exposures);
+
   double constant_;
+  double pooled_ = 0;  // what the pools add to their terms
   std::vector<PriorTerm> terms_;
   std::vector<Pool> pools_;
+  Reals shares_;  // each term's b at a scale of one
+  std::vector<Wishart> wisharts_;
   std::vector<Rotation> rotations_;
 };
 

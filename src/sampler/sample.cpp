@@ -71,7 +71,6 @@ class Walker {
   }
 
   double advance(double step_size) {
-    if (model_.refresh(at_.theta, random_)) at_ = target_(at_.theta);
     if (jumper_.jump(at_, target_, random_)) ++out_.jumps;
     // A step of varying size cannot fall in with a period of the dynamics.
     const Nuts::Report report =

@@ -3,3 +3,4 @@
 #include "parameters/decomposition.cpp"
 #include "parameters/map.cpp"
 #include "parameters/natural.cpp"
+#include "parameters/prior.cpp"

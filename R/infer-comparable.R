@@ -1,0 +1,29 @@
+# Whether some fits' likelihoods or evidences are densities of the same values.
+
+# The `values` that a fit explains, in brief, and how many first values of each
+# sequence it takes as `given`. Those count as explained if the start has a
+# prior, and that is to count.
+explained_data <- function(fit, by_prior = TRUE) {
+  totals <- unlist(lapply(fit$model$terms, function(term) {
+    # Categories are compared by name, since their codes are arbitrary.
+    if (is_discrete(term)) term$variables else signif(term$summary$mean, 8)
+  }))
+  traits <- model_traits(fit$model)
+  list(
+    values = c(signif(fit$nobs, 10), sort(as.character(totals))),
+    given = if (by_prior && traits$start_prior) 0 else traits$diffuse
+  )
+}
+
+# A sentence on why they are not, from the explained_data() of each; or NULL.
+differing_data <- function(bases) {
+  differ <- function(name) length(unique(lapply(bases, `[[`, name))) > 1
+  if (differ("values")) {
+    "These fits are to different rows or responses, so they cannot be compared."
+  } else if (differ("given")) {
+    paste(
+      "These likelihoods are conditional on different numbers of first values,",
+      "so they cannot be compared."
+    )
+  }
+}

@@ -1,0 +1,99 @@
+# How far the estimates owe their place to the prior, or to a few rows.
+
+# The largest move of an estimate, in standard errors and with its name, that
+# one step of Newton's method makes for a `gradient`.
+largest_pull <- function(fit, gradient) {
+  fit <- without_sandwich(fit)
+  step <- crossprod(gaussian_of(fit)$root, gradient)
+  largest_of(fit, abs(laplace_of(fit)$root %*% step) / laplace_of(fit)$se)
+}
+
+# Of a value for each row of the table, the largest of a free parameter.
+largest_of <- function(fit, values) {
+  parameters <- fit$model$parameters
+  rows <- parameters$listed
+  rows <- rows[laplace_of(fit)$status[rows] == "free"]
+  row <- rows[which.max(values[rows])]
+  stats::setNames(values[row], parameters$table$name[row])
+}
+
+moved_by <- function(pull) {
+  paste(
+    code(names(pull)), "by", format(signif(unname(pull), 2)), "standard errors"
+  )
+}
+
+pull_of_rows <- function(fit, frame) {
+  spec <- model_spec(without_prior(fit)$model, frame, 1L)
+  largest_pull(fit, call_core(core_slopes(spec, cbind(fit$theta)))[-1, 1])
+}
+
+without_prior <- function(fit) {
+  if (is.null(fit$model$prior)) fit else under_prior(fit, NULL)
+}
+
+# At a posterior mode: the prior's largest `pull`, and its largest `share` in
+# the information on a parameter. NULL if the likelihood cannot stand alone.
+prior_influence <- function(fit) {
+  fit <- without_sandwich(fit)
+  bare <- tryCatch(without_prior(fit), emlaplace_error_source = function(e) NULL)
+  if (is.null(bare) || ncol(gaussian_of(fit)$root) == 0) {
+    return(NULL)
+  }
+  root <- gaussian_of(fit)$root
+  laplace <- laplace_of(fit)
+  own <- crossprod(root, information_at(bare, fit$theta)$observed %*% root)
+  shares <- 1 - rowSums(laplace$root %*% own * laplace$root) / laplace$se^2
+  list(
+    pull = largest_pull(fit, evaluate_fit(bare)$gradient),
+    share = largest_of(fit, shares * !is_vacant(fit))
+  )
+}
+
+# Whether each row is of a set of probabilities on which neither the data nor
+# the prior bear by more than a few counts, as with one sequence's first state.
+is_vacant <- function(fit) {
+  table <- fit$model$parameters$table
+  counts <- diag(information_of(fit)$complete)[table$free]
+  !is.na(table$simplex) & !table$simplex %in% table$simplex[which(counts > 1.5)]
+}
+
+diagnose_prior <- function(fit) {
+  if (is.null(fit$model$prior) || !has_shape(fit)) {
+    return(NULL)
+  }
+  own <- from_outside(fit, cached(
+    fit, "influence", prior_influence(fit), lasting = needs_outside(fit)
+  ))
+  if (length(own$pull) == 0) {
+    return(NULL)
+  }
+  remedy <- "Make sure that you can defend it, and compare with another prior."
+  if (own$pull > 2) {
+    text <- paste0("The prior rules the answer, as it moves ", moved_by(own$pull))
+    finding("prior", "problem", paste0(text, "."), remedy)
+  } else if (own$share > 0.5) {
+    text <- paste(
+      "The prior rules the answer, as it tells more than the data do about",
+      code(names(own$share))
+    )
+    finding("prior", "problem", paste0(text, "."), remedy)
+  } else if (own$pull > 1.25) {
+    finding(
+      "prior", "note", paste0("The prior moves ", moved_by(own$pull), "."),
+      "Compare with another prior if that estimate matters."
+    )
+  } else {
+    finding("prior", "ok", "The data outweigh the prior.")
+  }
+}
+
+# A sentence if the prior rules at a mode of the posterior, and otherwise NULL.
+ruling_prior <- function(proper, theta) {
+  own <- diagnose_prior(at_theta(proper, theta))
+  if (identical(own$status, "problem")) own$finding
+}
+
+note_ruling <- function(sentence) {
+  if (!is.null(sentence)) tell("prior", sentence)
+}

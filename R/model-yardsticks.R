@@ -1,0 +1,116 @@
+# What the default prior needs to know of a model's data: see
+# params-yardsticks.R.
+
+# The model with the yardsticks that a `prior` needs, and without any others.
+# Priors that were made before version 0.3.0 have fixed scales.
+with_yardsticks <- function(model, frame, prior) {
+  if (!inherits(prior, "em_prior")) {
+    return(model)
+  }
+  model_measure(model, frame, isTRUE(prior$learns))
+}
+
+#' @export
+model_measure.default <- function(model, frame, learns) model
+
+#' @export
+model_measure.composed_model <- function(model, frame, learns) {
+  model$terms <- lapply(model$terms, function(term) {
+    term$yardstick <- if (learns) {
+      term$yardstick %||% term_yardstick(term, model, frame)
+    }
+    if (learns) term else learn_noise(term, frame)
+  })
+  model
+}
+
+term_yardstick <- function(term, model, frame) {
+  support <- term$family$support
+  if (support == "category") {
+    return(NULL)
+  }
+  y <- frame$y[term$variables]
+  design <- if (!is.null(term$design)) design_spec(model, frame, term$design)
+  measure <- function(y) {
+    measure_responses(y, design$x, design$offset, frame$weights)
+  }
+  trials <- term_exposure(term, frame)
+  list(
+    plain = measure(y),
+    log = if (support %in% c("positive", "non_negative")) {
+      measure(lapply(y, log))
+    },
+    trials = if (!is.null(trials)) max(trials, 1, na.rm = TRUE),
+    outline = if (!is.null(design) && !is.null(link_ends(term))) {
+      outline_rows(design, !is.na(y[[1]]))
+    }
+  )
+}
+
+# The rows of a design at which a linear predictor is likeliest to be extreme.
+outline_rows <- function(design, used) {
+  rows <- unique(cbind(design$offset %||% 0, design$x)[used, , drop = FALSE])
+  leverage <- stats::hat(rows[, -1, drop = FALSE])
+  ends <- c(apply(rows, 2, which.min), apply(rows, 2, which.max))
+  kept <- unique(c(ends, utils::head(order(-leverage), 60)))
+  rows <- unname(rows[kept, , drop = FALSE])
+  rows <- rows[do.call(order, asplit(rows, 2)), , drop = FALSE]
+  list(x = rows[, -1, drop = FALSE], offset = rows[, 1])
+}
+
+# A diffuse level leaves only the changes in a series to be explained, so those
+# are what is measured. `level` has the spreads of what then remains.
+#' @export
+model_measure.state_space_model <- function(model, frame, learns) {
+  model$yardstick <- if (learns) {
+    model$yardstick %||% series_yardstick(model, frame)
+  }
+  model
+}
+
+series_yardstick <- function(model, frame) {
+  x <- state_covariates(model, frame)
+  y <- lapply(frame$y, `-`, state_offset(frame))
+  if (!has_diffuse_level(model)) {
+    return(measure_responses(y, x, NULL, frame$weights))
+  }
+  each <- lapply(unname(y), measure_changes, x, frame, model$form)
+  out <- bind_rows(lapply(each, `[`, c("sd", "log_start")))
+  for (name in c("coef", "errors")) {
+    out[[name]] <- do.call(cbind, lapply(each, `[[`, name))
+  }
+  out
+}
+
+# Each diffuse state is uniform over eight times its typical size, and
+# `log_start` is the logarithm of that density over all the sequences.
+measure_changes <- function(y, x, frame, form) {
+  x <- x %||% matrix(0, length(y), 0)
+  seen <- which(!is.na(y))
+  weights <- frame_weights(frame)
+  within <- diff(unit_index(frame)[seen]) == 0
+  later <- seen[-1][within]
+  earlier <- seen[-length(seen)][within]
+  steps <- y[later] - y[earlier]
+  moves <- cbind(
+    x[later, , drop = FALSE] - x[earlier, , drop = FALSE],
+    form$slope * (later - earlier)
+  )
+  turn <- c(ncol(moves), seq_len(ncol(x)))
+  own <- least_squares(steps, moves[, turn, drop = FALSE], weights[later])
+  spread <- function(e, rows) sqrt(stats::weighted.mean(e^2, weights[rows]))
+  sd <- max(spread(own$residuals, later), 1e-8 * spread(steps, later))
+  left <- y[seen] - drop(x[seen, , drop = FALSE] %*% own$coef[-1])
+  level <- spread(left - stats::weighted.mean(left, weights[seen]), seen)
+  sizes <- c(
+    max(level, sd), if (form$slope) sqrt(sd^2 + own$coef[1]^2),
+    rep(sd, form$period - 1)
+  )
+  settled <- pmin(unit_sums(as.double(!is.na(y)), frame), length(sizes))
+  list(
+    sd = sd, coef = own$coef[-1], errors = own$errors[-1],
+    log_start = -sum(
+      unit_weights(frame) * c(0, cumsum(log(8 * sizes)))[settled + 1]
+    )
+  )
+}
