@@ -67,9 +67,14 @@
 #' @name em_families
 NULL
 
-# The mean of a positive response, under a weak exponential prior.
-mean_block <- function(name, typical, term, ...) {
-  reach <- max(3 * typical, if (!is.null(term$yardstick)) term$summary$max / 2)
+# The mean of a positive response, under a weak exponential prior. That
+# has a mean of `times` the typical value, or with fixed scales of 3 times.
+mean_block <- function(name, typical, term, ..., times = 3) {
+  reach <- if (is.null(term$yardstick)) {
+    3 * typical
+  } else {
+    max(times * typical, term$summary$max / 2)
+  }
   scalar_block(
     name, "positive", typical, new_prior("gamma", 1, 1 / reach),
     variable = term$variables, ...
@@ -91,10 +96,13 @@ finest_spread <- function(term, k, scale = "plain") {
   least_spread(term$yardstick[[scale]], k, !is.null(term$design))
 }
 
-# The mean of counts, which may be zero.
+# The mean of counts, which may be zero. It may be all that a component has, so
+# only a wide prior makes the evidence charge for a needless one.
 count_block <- function(name, term, ...) {
   typical <- max(term$summary$mean, 0.5 / term$summary$count)
-  mean_block(name, typical, term, floor = tiny * min(typical, 1), ...)
+  mean_block(
+    name, typical, term, floor = tiny * min(typical, 1), ..., times = 30
+  )
 }
 
 # The part of a spec for a law that closes in on tied values as the parameter

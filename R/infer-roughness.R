@@ -18,7 +18,9 @@ model_roughness.default <- function(model, fit) {
   if (length(rows) > 0 && has_shape(fit)) {
     skew <- skew_of_worst(fit, rows)
     why[rows[skew >= 0.2]] <- "skewed"
+    why[rows[leans_on_boundary(fit, rows)]] <- "edge"
     why[rows[is_weak(fit, rows, skew)]] <- "weak"
+    if (is_short_series(fit, why)) why[rows] <- "short"
     why[rows[differs_in_rivals(fit, rows)]] <- "rival"
   }
   # Parameters that are equal are one.
@@ -87,6 +89,40 @@ skew_along <- function(fit, rows) {
   apply(replace(abs(log(ratios)) / 2, is.na(ratios), Inf), 1, max)
 }
 
+# Errors hold a parameter on a boundary still, but a spread or a weight of tail
+# can trade against the others. The default prior draws it about a standard
+# error inside, and this is whether a row's estimate or error then changes much.
+leans_on_boundary <- function(fit, rows) {
+  parameters <- fit$model$parameters
+  trades <- row_property(parameters, "edge_power") == 2 |
+    (!is.na(row_property(parameters, "upper")) &
+      is.na(row_property(parameters, "lower")))
+  if (!any(estimates(fit)$boundary & trades) || !is.null(fit$model$prior)) {
+    return(logical(length(rows)))
+  }
+  inside <- under_prior(fit, em_prior())
+  run <- optimise_from(
+    fit_spec(inside), soften(parameters, fit$theta, 0),
+    em_control(tol = 1e-2, progress = FALSE)
+  )
+  if (run$outcome != "converged") {
+    return(logical(length(rows)))
+  }
+  inside <- at_theta(inside, run$theta)
+  se <- laplace_of(fit)$se[rows]
+  moved <- abs(natural_values(inside) - natural_values(fit))[rows] / se
+  (moved > 0.75 | laplace_of(inside)$se[rows] > 1.3 * se) %in% TRUE
+}
+
+# In a short series, what is uncertain of its memory bears on all else. `why`
+# has the other reasons.
+is_short_series <- function(fit, why) {
+  model <- fit$model
+  doubt <- any(!is.na(why), estimates(fit)$boundary[model$parameters$listed])
+  doubt && model_traits(model)$serial && !model_traits(model)$has_states &&
+    fit$nobs * length(model$variables) < 25 * length(fit$theta)
+}
+
 # With few rows or much overlap, the optimum itself strays in ways that its
 # neighbourhood does not show.
 is_weak <- function(fit, rows, skew) {
@@ -99,7 +135,7 @@ is_weak <- function(fit, rows, skew) {
   # Where the states are clear, lost information is that of a rare value.
   lost <- state_overlap(fit)
   if (model_traits(model)$judges_information) {
-    lost <- if (isTRUE(lost < 0.2)) lost else missing_rate(fit)
+    if (!isTRUE(lost < 0.2 && min(sizes) > 25)) lost <- missing_rate(fit)
   }
   if (!isTRUE(lost >= 0.2)) {
     return(model$parameters$table$component[rows] %in% which(sizes <= 12))

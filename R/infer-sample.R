@@ -19,6 +19,7 @@ sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
   if (has_shards(fit)) target$spec$threads <- 1L
   runs <- call_core(core_sample(target$spec, list(
     modes = modes, warm_up = warm_up, draws = each, acceptance = acceptance,
+    confined = is_confined(parameters),
     seeds = sample.int(.Machine$integer.max, chains)
   )))
   thetas <- undo_switching(

@@ -73,12 +73,12 @@ natural_to_theta <- function(parameters, natural) {
 }
 
 # Theta, with parameters on a boundary brought a little way inside.
-soften <- function(parameters, theta) {
+soften <- function(parameters, theta, depth = 3) {
   at <- natural_at(parameters, theta)
   if (length(c(at$at_lower, at$at_upper)) == 0) {
     return(theta)
   }
-  call_core(core_soften(parameters$spec, theta, 3))
+  call_core(core_soften(parameters$spec, theta, depth))
 }
 
 # The named `value` of each row as users see it, and which lie on a `boundary`.

@@ -123,7 +123,7 @@ pooled_prior <- function(law, term, k, fixed, typical, least, rank = 1) {
   if (is.null(term$yardstick)) {
     return(new_prior(law, 1, fixed))
   }
-  shape <- (term$yardstick$plain$size + 1) / k
+  shape <- (term$yardstick$plain$size + 1) / (k * rank)
   prior <- new_prior(law, shape, 1)
   prior$pool_scale <- 2.5 * (shape + (rank - 1) / 2) * typical
   prior$pool_floor <- least

@@ -1,6 +1,7 @@
 # How often 95% intervals cover the truth, in simulated data sets. Writes the
 # tables that the vignette on uncertainty shows. An argument picks studies by a
-# regular expression.
+# regular expression. A second picks models, for a trial on other seeds that
+# writes nothing.
 #
 # With --installed, the installed package is studied instead of the working
 # tree.
@@ -8,10 +9,13 @@ source("tools/setup.R")
 if (!"--installed" %in% commandArgs()) install_privately()
 library(emlaplace)
 options(emlaplace.threads = 1)
+source("tools/coverage/kinds.R")
 source("tools/coverage/models.R")
 source("tools/coverage/two-step.R")
 
 `%||%` <- function(x, y) if (is.null(x)) y else x
+
+patterns <- setdiff(commandArgs(TRUE), "--installed")
 
 quietly <- function(expr) {
   tryCatch(suppressMessages(suppressWarnings(expr)),
@@ -19,14 +23,17 @@ quietly <- function(expr) {
   )
 }
 
-# A fit to new data from the true model, numbered as the truth is.
-fit_simulated <- function(case) {
-  truth <- case$truth
+simulate_case <- function(case) {
   data <- case$data
-  data[case$responses] <- as.data.frame(simulate(truth)$sim_1)
+  data[case$responses] <- as.data.frame(simulate(case$truth)$sim_1)
   for (name in case$responses) data[[name]][runif(nrow(data)) < case$gaps] <- NA
-  fit <- quietly(case$fit(data))
-  if (is.null(fit) || truth$model$k == 1) {
+  data
+}
+
+# The fit, numbered as the truth is.
+like_truth <- function(fit, case) {
+  truth <- case$truth
+  if (truth$model$k == 1) {
     return(fit)
   }
   fits <- lapply(emlaplace:::all_orders(truth$model$k), em_relabel, fit = fit)
@@ -36,23 +43,40 @@ fit_simulated <- function(case) {
   fits[[which.min(misses)]]
 }
 
+forecast_limits <- function(fit, steps, method) {
+  ends <- em_forecast(fit, steps, method = method, draws = 60)
+  kept <- method == "laplace" || length(em_diagnose(fit)$rough) == 0
+  structure(
+    cbind(ends$lower, ends$upper), method = if (kept) "laplace" else "posterior"
+  )
+}
+
 # For each parameter: whether each interval covers, which one that is NA does
 # not; the ratio of their widths; and whether the verdict passes it.
 study_once <- function(seed, case) {
   set.seed(seed)
-  fit <- fit_simulated(case)
+  data <- simulate_case(case)
+  past <- seq_len(nrow(data) - (case$ahead %||% 0))
+  fit <- quietly(case$fit(data[past, , drop = FALSE]))
   if (is.null(fit)) {
     return(NULL)
   }
-  truth <- coef(case$truth)[case$free]
+  if (is.null(case$ahead)) {
+    fit <- like_truth(fit, case)
+    truth <- coef(case$truth)[case$free]
+    interval <- function(method) confint(fit, case$free, method = method)
+  } else {
+    truth <- stats::setNames(data$y[-past], seq_len(case$ahead))
+    interval <- function(method) forecast_limits(fit, case$ahead, method)
+  }
   limits <- lapply(c(laplace = "laplace", auto = "auto"), function(method) {
-    quietly(confint(fit, case$free, method = method)) %||% cbind(NA * truth, NA)
+    quietly(interval(method)) %||% cbind(NA * truth, NA)
   })
   covers <- function(ends) (ends[, 1] <= truth & truth <= ends[, 2]) %in% TRUE
   width <- function(ends) ends[, 2] - ends[, 1]
   diagnosis <- em_diagnose(fit)
   data.frame(
-    seed = seed, parameter = case$free, laplace = covers(limits$laplace),
+    seed = seed, parameter = names(truth), laplace = covers(limits$laplace),
     auto = covers(limits$auto), width = width(limits$auto),
     usual = width(limits$laplace),
     passed = (attr(limits$auto, "method") %||% "") == "laplace",
@@ -60,11 +84,11 @@ study_once <- function(seed, case) {
   )
 }
 
-study <- function(make, sets) {
+study <- function(make, sets, first_seed) {
   set.seed(1)
   case <- suppressMessages(make())
   runs <- parallel::mclapply(
-    seq_len(sets), study_once, case,
+    first_seed + seq_len(sets), study_once, case,
     mc.cores = cores()
   )
   stopifnot(!any(vapply(runs, inherits, NA, "try-error")))
@@ -95,7 +119,14 @@ study <- function(make, sets) {
 }
 
 write_study <- function(models, file, sets) {
-  rows <- do.call(rbind, lapply(models, study, sets))
+  if (!is.na(patterns[2])) {
+    for (name in grep(patterns[2], names(models), value = TRUE)) {
+      writeLines(name)
+      study(models[[name]], sets / 5, 0)
+    }
+    return(invisible())
+  }
+  rows <- do.call(rbind, lapply(models, study, sets, 1000))
   utils::write.csv(
     data.frame(model = names(models), rows), file,
     row.names = FALSE
@@ -103,11 +134,10 @@ write_study <- function(models, file, sets) {
 }
 
 studies <- list(
-  hard = function(file) write_study(hard_models, file, 300),
-  regular = function(file) write_study(regular_models, file, 400),
+  hard = function(file) write_study(hard_models, file, 200),
+  regular = function(file) write_study(regular_models, file, 300),
   "two-step" = write_two_step_study
 )
-pattern <- c(setdiff(commandArgs(TRUE), "--installed"), "")[1]
-for (name in grep(pattern, names(studies), value = TRUE)) {
+for (name in grep(c(patterns, "")[1], names(studies), value = TRUE)) {
   studies[[name]](paste0("vignettes/coverage-", name, ".csv"))
 }

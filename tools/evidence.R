@@ -26,12 +26,11 @@ scores <- function(fit) {
   )
 }
 
-# In standard errors of the maximum-likelihood fit, or if they are larger, as
-# near a boundary, of the posterior mode.
+# In standard errors of the maximum-likelihood fit.
 largest_shift <- function(fit, kind, data, k) {
   mode <- quietly(kind$fit(data, k, prior = em_prior(), start = fit))
-  se <- lapply(list(fit, mode), function(own) sqrt(diag(quietly(vcov(own)))))
-  max(abs(coef(mode) - coef(fit)) / pmax(se[[1]], se[[2]]), na.rm = TRUE)
+  se <- sqrt(diag(quietly(vcov(fit))))
+  max((abs(coef(mode) - coef(fit)) / se)[which(se > 0)])
 }
 
 study_once <- function(seed, case, kind) {
@@ -62,7 +61,6 @@ study <- function(kind, first_seed) {
     study_once(first_seed + i, as.list(cases[i, ]), kind)
   }, mc.cores = cores())
   runs <- as.data.frame(t(vapply(runs, identity, numeric(7))))
-  print(runs[which(runs$bic != runs$evidence | runs$shift > 1), ], digits = 2)
   print(round(c(
     sets = nrow(runs), bic = sum(runs$bic), evidence = sum(runs$evidence),
     separated = sum(!is.na(runs$shift)),

@@ -21,6 +21,7 @@ SampleSettings read_settings(Reader& spec, Index size) {
   return {spec.count("warm_up", 0),
           spec.count("draws", 1),
           spec.number("acceptance"),
+          spec.flag("confined"),
           modes,
           {seeds.begin(), seeds.end()}};
 }

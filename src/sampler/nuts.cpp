@@ -27,7 +27,7 @@ bool Nuts::leap(State& edge, Tree& leaf) {
     loss = edge.momentum.squaredNorm() / 2 - edge.point.objective - energy_;
   }
   if (!(loss < kDivergence)) {
-    report_.divergent = true;
+    report_.divergent = edge.point.valid() || !confined_;
     return false;
   }
   report_.acceptance += std::min(1.0, std::exp(-loss));

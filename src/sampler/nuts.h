@@ -20,7 +20,9 @@ class Nuts {
     bool divergent = false;
   };
 
-  Nuts(Target target, Random& random) : target_(std::move(target)), random_(random) {}
+  // A `confined` target is undefined outside a region, and to leave that is no divergence.
+  Nuts(Target target, Random& random, bool confined)
+      : target_(std::move(target)), random_(random), confined_(confined) {}
 
   // Moves `at` by one trajectory.
   Report transition(Point& at, const Matrix& root, double step_size);
@@ -46,6 +48,7 @@ class Nuts {
 
   Target target_;
   Random& random_;
+  bool confined_;
   const Matrix* root_ = nullptr;
   double step_ = 0;
   double energy_ = 0;

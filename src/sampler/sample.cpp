@@ -35,7 +35,7 @@ class Walker {
           monitor.check();
           return model.slope(theta);
         }),
-        nuts_(target_, random_),
+        nuts_(target_, random_, settings.confined),
         jumper_(settings.modes),
         root_(settings.modes[0].root),
         inverse_root_(settings.modes[0].inverse_root) {}

@@ -1,5 +1,4 @@
-// Markov chains on any model's posterior: Hamiltonian trajectories, jumps between modes, and draws
-// of the model's own hyperparameters.
+// Markov chains on any model's posterior: Hamiltonian trajectories, and jumps between modes.
 #pragma once
 
 #include "sampler/jumps.h"
@@ -10,6 +9,7 @@ struct SampleSettings {
   Index warm_up;
   Index draws;
   double acceptance;                 // that the step size is tuned to
+  bool confined;                     // see Nuts
   std::vector<Mode> modes;           // the first gives the first metric
   std::vector<std::uint64_t> seeds;  // one for each chain
 };

@@ -1,53 +1,4 @@
-# The true models of the coverage study. `data` holds the covariates, and
-# responses that only show their types. `gaps` is the share of responses that go
-# missing.
-true_model <- function(fit, data, values, gaps = 0) {
-  template <- fit(data, control = em_control(0, starts = 1))
-  start <- stats::setNames(values, names(coef(template)))
-  truth <- fit(data, start = start, control = em_control(0))
-  responses <- truth$model$variables
-  data[responses] <- as.data.frame(simulate(truth)$sim_1)
-  scale <- sqrt(
-    diag(suppressWarnings(vcov(fit(data, start = start, prior = em_prior()))))
-  )
-  list(
-    fit = fit, data = data, truth = truth, responses = responses, gaps = gaps,
-    scale = scale, free = names(scale)[scale > 0]
-  )
-}
-
-gaussian_pair <- function(n, weight, gap, sd) {
-  true_model(
-    function(data, ...) em_mixture(y ~ 1, 2, data = data, ...),
-    data.frame(y = rnorm(n)), c(weight, 1 - weight, 0, gap, 1, sd)
-  )
-}
-
-latent_classes <- function(n, low, gaps = 0, items = 6) {
-  data <- as.data.frame(matrix(runif(n * items) < 0.5, n))
-  yes <- c(rep_len(low, items), 1 - rev(rep_len(low, items)))
-  true_model(
-    function(data, ...) em_mixture(data, 2, ...), data,
-    c(0.6, 0.4, rbind(1 - yes, yes)), gaps
-  )
-}
-
-poisson_chain <- function(n, rates) {
-  true_model(
-    function(data, ...) {
-      em_hmm(y ~ 1, 2, "poisson", data, initial = "stationary", ...)
-    },
-    data.frame(y = rpois(n, 3)), c(2 / 3, 1 / 3, 0.9, 0.1, 0.2, 0.8, rates)
-  )
-}
-
-correlated_pair <- function(gaps, n = 800, gap = 3) {
-  true_model(
-    function(data, ...) em_mixture(data, 2, ...),
-    data.frame(a = rnorm(n), b = rnorm(n)),
-    c(0.4, 0.6, 0, 0, gap, gap, 1, 1.5, 1.2, 0.8, 0.5, -0.3), gaps
-  )
-}
+# The true models of the coverage study.
 
 regular_models <- list(
   "Gaussian mixture" = function() gaussian_pair(1000, 0.35, 4, 1.3),
@@ -101,16 +52,17 @@ regular_models <- list(
       as.data.frame(matrix(rnorm(4200), 600)),
       c(1, 1:7, loadings, rep(0.45, 7)), 0.1
     )
-  }
+  },
+  "Growth mixture" = function() growth_mixture(400, c(3, 1)),
+  "Local level" = function() local_level(500, 0.6),
+  "Autoregression with noise" = function() noisy_autoregression(1500),
+  "Switching autoregression" = function() switching_autoregression(1000, 5),
+  "Student mixture" = function() student_pair(2000, 9),
+  "Censored Weibull mixture" = function() censored_pair(1000, 6),
+  "Zero-inflated regression" = function() zero_inflated(600, 1),
+  "Forecast of a chain" = function() forecast_of(gaussian_chain(600, 4)),
+  "Forecast of a level" = function() forecast_of(local_level(300, 0.6))
 )
-
-two_lines <- function(n, second) {
-  true_model(
-    function(data, ...) em_mixture(y ~ x, 2, data = data, ...),
-    data.frame(y = rnorm(n), x = runif(n, -1, 1)),
-    c(0.6, 0.4, 0, 1, second, 0.6, 0.8)
-  )
-}
 
 hard_models <- list(
   "Gaussian mixture, small" = function() gaussian_pair(50, 0.35, 4, 1.3),
@@ -132,20 +84,21 @@ hard_models <- list(
     latent_classes(150, c(0.04, 0.3, 0.35), items = 5)
   },
   "Poisson chain" = function() poisson_chain(100, c(2, 5)),
-  "Gaussian chain" = function() {
-    true_model(
-      function(data, ...) {
-        em_hmm(y ~ 1, 2, data = data, initial = "stationary", ...)
-      },
-      data.frame(y = rnorm(100)),
-      c(2 / 3, 1 / 3, 0.9, 0.1, 0.2, 0.8, 0, 2, 1, 1.2)
-    )
-  },
+  "Gaussian chain" = function() gaussian_chain(100, 2),
   "One weak factor" = function() {
     true_model(
       function(data, ...) em_factor(data, 1, ...),
       as.data.frame(matrix(rnorm(240), 60)),
       c(1, 1:4, 0.85, 0.6, 0.5, 0.45, 0.3, 0.65, 0.75, 0.8)
     )
-  }
+  },
+  "Growth mixture" = function() growth_mixture(50, c(1, 0.9)),
+  "Local level" = function() local_level(40, 0.25),
+  "Autoregression with noise" = function() noisy_autoregression(60),
+  "Switching autoregression" = function() switching_autoregression(80, 3.5),
+  "Student mixture" = function() student_pair(120, 4.5),
+  "Censored Weibull mixture" = function() censored_pair(80, 5),
+  "Zero-inflated regression" = function() zero_inflated(40, 0),
+  "Forecast of a chain" = function() forecast_of(gaussian_chain(50, 3)),
+  "Forecast of a level" = function() forecast_of(local_level(24, 0.25))
 )
