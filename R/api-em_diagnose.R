@@ -2,8 +2,27 @@
 #'
 #' Checks whether a fit has reached its optimum, whether another optimum rivals
 #' it, whether the data determine every parameter, and whether the usual
-#' intervals are likely to cover as they should. It says what to do about each
-#' problem. `summary()` prints its verdict.
+#' intervals are likely to cover as they should. Its verdict is one sentence on
+#' the first thing that is amiss, how much that matters and what to do.
+#' `print()` and `summary()` of a fit end with it.
+#'
+#' A *problem* puts the estimates or most of their intervals in doubt. A *note*
+#' does not.
+#'
+#' @section Rival optima, outliers and priors:
+#' Another optimum within 3 of the best is a problem if it moves a tenth of the
+#' estimates by over a standard error, or a quarter if it classifies 95% of the
+#' rows alike. See [em_optima()], which also describes spurious optima.
+#'
+#' Rows of a Gaussian mixture are called outliers if they lie outside the 99.9%
+#' ellipsoid of every component, and a uniform component for them would gain
+#' more than \eqn{5 + \log n} in log-likelihood. They are a problem if they move
+#' an estimate by a standard error.
+#'
+#' A prior *rules the answer* if it moves an estimate by over two posterior
+#' standard deviations, or gives over half of the information on one. A move of
+#' over 1.25 is a note. Moves are measured by one step of Newton's method, which
+#' understates large ones.
 #'
 #' @section Rough intervals:
 #' Each parameter is judged by itself, and `summary()` marks those whose Laplace
@@ -13,7 +32,11 @@
 #' * the posterior is skewed along it: two standard errors away, with the other
 #'   parameters following, the objective's fall implies a distance that is over
 #'   20% from the Gaussian's;
-#' * an optimum within 3 of the best has it over half a standard error away; or
+#' * an optimum within 3 of the best has it over half a standard error away;
+#' * a spread or `df` is held on a boundary, and letting it in by about a
+#'   standard error moves this estimate by 0.75 of its own, or widens it by 30%;
+#' * a state-space model has under 25 values for each parameter, and any
+#'   parameter is rough or on a boundary; or
 #' * the components are too small for how much they overlap.
 #'
 #' For the last test, a component's *size* is its rows divided by the number of
@@ -22,17 +45,17 @@
 #'
 #' * 12, if under 60% of the information is [missing][em_information], or under
 #'   70% where the components have no variances of their own;
+#' * 25, if the rows' components are all but certain;
 #' * 40, if no parameter is skewed;
 #' * 75, if this parameter is hardly skewed.
 #'
 #' The verdict calls it a problem if over half of the parameters are rough.
-#' `vignette("uncertainty")` shows how well those that pass are covered. For
-#' rival and spurious optima, see [em_optima()].
+#' `vignette("uncertainty")` shows how well those that pass are covered.
 #'
 #' @inheritParams em_trace
 #' @return A list of class `em_diagnosis`:
 #' * `ok`: whether no check found a problem;
-#' * `verdict`: one line;
+#' * `verdict`: one sentence;
 #' * `checks`: a data frame with each check's `status` (`"ok"`, `"note"` or
 #'   `"problem"`), `finding` and `next_step`;
 #' * `boundary` and `flat`: the names of the parameters that have no standard

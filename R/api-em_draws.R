@@ -5,6 +5,12 @@
 #' transformed, so every probability and variance is in its range. Use them to
 #' carry the uncertainty into any calculation of your own.
 #'
+#' A parameter that is within about a standard error of a boundary is drawn on
+#' its natural scale, or a spread as a variance, and reflected at the boundary.
+#' A draw at which the model is not defined, such as an autoregression that is
+#' not stationary, is made again. A message says if the approximation is
+#' [rough][em_diagnose].
+#'
 #' @param fit,x A fit.
 #' @param n How many draws.
 #' @param ... Not used.

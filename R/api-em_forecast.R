@@ -20,7 +20,8 @@
 #' @param level The coverage of the prediction intervals.
 #' @param uncertainty Whether to allow for the parameters' uncertainty, by
 #'   averaging over `draws` draws of them. It is implied by `method`.
-#' @param method Where those come from: `"laplace"`, `"posterior"`, `"auto"` or
+#' @param method Where those come from: `"laplace"` (see [em_draws()]),
+#'   `"posterior"`, `"auto"` or
 #'   the result of [em_sample()], as for [predict()][predict.em_fit].
 #' @param draws See `uncertainty`.
 #' @param id The sequences to forecast, in the order wanted. The default is

@@ -7,7 +7,9 @@
 #' @param x A formula `value ~ source`, or a list with a vector for each source.
 #' @param data A data frame for the formula.
 #' @param prior `NULL` gives each variance \eqn{v} the prior \eqn{1 / v}.
-#'   [em_prior()] gives it an inverse gamma, which `variance` sets. The mean's
+#'   [em_prior()] gives it an inverse gamma, which `variance` sets. By default
+#'   its shape is 1, and its scale is half the harmonic mean of the variances
+#'   within sources of three or more points. The mean's
 #'   prior is flat unless `mean` sets it.
 #' @param start A fit or a number. The mode that EM reaches from it is then the
 #'   estimate, even if another is higher.

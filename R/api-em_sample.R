@@ -11,8 +11,8 @@
 #' @param chains How many chains. They run on the fit's threads, which do not
 #'   change the result; [set.seed()] fixes it.
 #' @param prior An [em_prior()], or for [em_custom()] a `function(theta)` that
-#'   gives the log prior density. The default is the fit's own prior. For a fit
-#'   that has none, see below.
+#'   gives the log prior density. The default is the fit's own prior, or else
+#'   `em_prior()`; for a custom model it is flat within the bounds.
 #' @param warm_up The further iterations in which each chain learns its metric
 #'   and step size.
 #' @param acceptance The mean acceptance rate that the step size is tuned to.
@@ -33,16 +33,8 @@
 #' is.
 #'
 #' A warning follows if a split R-hat is over 1.01, a bulk or tail effective
-#' size is under 400 (Vehtari et al., 2021), or a trajectory diverged.
-#'
-#' @section The default prior:
-#' This is [em_prior()], except that the components' variances of each response
-#' are pooled, as in Richardson and Green (1997). Each is inverse gamma with
-#' shape 2 and a common scale, and that scale is gamma with shape 0.2 and mean
-#' half the response's variance. A full covariance matrix is inverse Wishart
-#' with those margins. So no component can be much narrower than the others
-#' without good evidence. A custom model's default prior is flat within its
-#' bounds.
+#' size is under 400 (Vehtari et al., 2021), or a trajectory diverged. A message
+#' says if the prior rules the answer, as [em_diagnose()] judges that.
 #'
 #' @return An object of class `em_sample`, which can be given as `method` to
 #'   `confint()`, `summary()`, `predict()` and the other verbs of its fit.
@@ -59,10 +51,6 @@
 #' @references
 #' Hoffman, M. D. and Gelman, A. (2014). The no-U-turn sampler. *Journal of
 #' Machine Learning Research*, 15, 1593-1623.
-#'
-#' Richardson, S. and Green, P. J. (1997). On Bayesian analysis of mixtures with
-#' an unknown number of components. *Journal of the Royal Statistical Society
-#' B*, 59, 731-792.
 #'
 #' Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Buerkner, P.-C.
 #' (2021). Rank-normalization, folding, and localization. *Bayesian Analysis*,

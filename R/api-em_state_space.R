@@ -53,7 +53,8 @@
 #' is conditional on the first values: one for each state. It can be compared
 #' only between fits of one `type`. To ask whether a slope changes, compare two
 #' `"trend"` fits, of which one has `fixed = c("sd[slope]" = 0)` and so is a
-#' random walk with a constant drift. Between types, compare forecasts.
+#' random walk with a constant drift. Between types, compare forecasts or
+#' [log_evidence()], whose default prior covers the start.
 #' Sequences share their parameters, and each has states of its own.
 #'
 #' A standard deviation is often estimated as zero. That is a boundary, and

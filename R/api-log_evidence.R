@@ -27,7 +27,12 @@
 #'
 #' A maximum-likelihood fit has no prior, so the default [em_prior()] is used,
 #' and the result says so. Evidence depends on the prior however many rows there
-#' are: compare models under priors that you can defend.
+#' are: compare models under priors that you can defend. A message says if the
+#' prior also rules the estimates.
+#'
+#' Two evidences can be compared only if they are of the same values. Taking one
+#' from another gives a warning if the fits have different rows or responses, as
+#' they do with different lags, or take different first values as given.
 #'
 #' Only the relabellings that priors, constraints and known labels leave intact
 #' count as symmetries.
@@ -41,7 +46,8 @@
 #' * `method`, and the `prior` in words;
 #' * `modes`: each distinct mode's `objective`, number of `copies` and part of
 #'   the `log_evidence`; and their total, `laplace`;
-#' * `problem`: a sentence on why the value cannot be trusted, or `NULL`;
+#' * `problem`: a sentence on why the value cannot be trusted, or `NULL`; and
+#'   `ruling`, one on a prior that rules the estimates;
 #' * from sampling, the Monte Carlo error `mc_error`, `pareto_k` and the number
 #'   of `effective_draws`.
 #' @references

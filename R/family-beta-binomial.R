@@ -17,13 +17,10 @@ family_beta_binomial <- function(size = NULL, link = "logit") {
     binomial, "beta_binomial", binomial$args,
     label = "beta-binomial", core = NULL,
     blocks = function(term, k) {
-      c(
-        binomial$blocks(term, k),
-        list(precision_block(
-          "precision", 5, term, k, 10, most = 50 + 5 * term$yardstick$trials,
-          ceiling = 1e11
-        ))
-      )
+      c(binomial$blocks(term, k), list(precision_block(
+        "precision", 5, term, k, 10, most = 50 + 5 * term$yardstick$trials,
+        ceiling = 1e11
+      )))
     },
     density = density,
     cdf = function(y, p, ...) {

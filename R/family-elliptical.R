@@ -92,10 +92,7 @@ decomposed_spec <- function(spec, term, model) {
     return(spec)
   }
   spec$type <- paste0("decomposed_", spec$type)
-  c(
-    spec, decomposition(code),
-    list(scales = shape_scales(term, code))
-  )
+  c(spec, decomposition(code), list(scales = shape_scales(term, code)))
 }
 
 elliptical_spec <- function(term, frame, model, spread, heavy) {
@@ -203,7 +200,8 @@ check_df <- function(df) {
 # A Student's degrees of freedom, which are held at `df` if that is given.
 df_block <- function(term, df, ...) {
   scalar_block(
-    "df", "positive", 8, new_prior("gamma", if (is.null(term$yardstick)) 2 else 1, 0.1),
+    "df", "positive", 8,
+    new_prior("gamma", if (is.null(term$yardstick)) 2 else 1, 0.1),
     variable = term$variables[1], m_step = "newton", ceiling = 1e10,
     fixed = log(df %||% NA), whole = TRUE, ...
   )

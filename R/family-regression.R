@@ -125,7 +125,9 @@ with_coefficients <- function(blocks, term, model) {
     coefficients <- about_regression(coefficients, location$yardstick)
   }
   if (!is.null(term$yardstick$outline)) {
-    coefficients$region <- c(term$yardstick$outline, ends = list(link_ends(term)))
+    coefficients$region <- c(
+      term$yardstick$outline, ends = list(link_ends(term))
+    )
   }
   c(list(coefficients), blocks[-at])
 }

@@ -5,13 +5,10 @@ family_von_mises <- function() {
     "von_mises", list(),
     label = "von Mises", support = "angle", location = "mean",
     blocks = function(term, k) {
-      list(
-        angle_block(term, m_step = "refine"),
-        precision_block(
-          "concentration", 1, term, k, 10 * k^2,
-          most = 2 / finest_spread(term, k)^2, m_step = "refine"
-        )
-      )
+      list(angle_block(term, m_step = "refine"), precision_block(
+        "concentration", 1, term, k, 10 * k^2,
+        most = 2 / finest_spread(term, k)^2, m_step = "refine"
+      ))
     },
     guard = function(term, model) guard("concentration", 1e10, term, model),
     check = check_varies,

@@ -45,7 +45,9 @@ drawn_columns <- function(value, drawn, level) {
 
 derived_columns <- function(fit, run, value, level, lower, upper) {
   se <- derived_errors(fit, run, value)
-  out <- estimate_columns(value, replace(se, is.nan(se), NA), level, lower, upper)
+  out <- estimate_columns(
+    value, replace(se, is.nan(se), NA), level, lower, upper
+  )
   if (is_wide(fit)) {
     return(out)
   }
@@ -102,6 +104,8 @@ attained_end <- function(f, end) {
 rows_that_matter <- function(fit, rows, run, value) {
   values <- listed_estimates(fit)
   Filter(function(row) {
-    any(changes_with(run, values, match(row, fit$model$parameters$listed), value))
+    any(
+      changes_with(run, values, match(row, fit$model$parameters$listed), value)
+    )
   }, rows)
 }

@@ -36,7 +36,9 @@ without_prior <- function(fit) {
 # the information on a parameter. NULL if the likelihood cannot stand alone.
 prior_influence <- function(fit) {
   fit <- without_sandwich(fit)
-  bare <- tryCatch(without_prior(fit), emlaplace_error_source = function(e) NULL)
+  bare <- tryCatch(
+    without_prior(fit), emlaplace_error_source = function(e) NULL
+  )
   if (is.null(bare) || ncol(gaussian_of(fit)$root) == 0) {
     return(NULL)
   }
@@ -70,7 +72,9 @@ diagnose_prior <- function(fit) {
   }
   remedy <- "Make sure that you can defend it, and compare with another prior."
   if (own$pull > 2) {
-    text <- paste0("The prior rules the answer, as it moves ", moved_by(own$pull))
+    text <- paste0(
+      "The prior rules the answer, as it moves ", moved_by(own$pull)
+    )
     finding("prior", "problem", paste0(text, "."), remedy)
   } else if (own$share > 0.5) {
     text <- paste(

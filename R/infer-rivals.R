@@ -45,7 +45,8 @@ diagnose_optima <- function(fit, sound = FALSE) {
     )
   } else if (!is.null(doubt)) {
     finding(
-      "optima", "problem", paste0("A better optimum may exist, as ", doubt, "."),
+      "optima", "problem",
+      paste0("A better optimum may exist, as ", doubt, "."),
       "Refit with more starts, as in `em_control(starts = 200)`."
     )
   } else if (search$gap < 3) {
@@ -64,7 +65,8 @@ search_doubt <- function(fit, search) {
     "one component adds little, and the sample may have hidden a use for it"
   } else if (nrow(starts) > 1 && search$support < 2) {
     paste0(
-      "only ", sum(starts$best), " of ", nrow(starts), " starts reached this one",
+      "only ", sum(starts$best), " of ", nrow(starts),
+      " starts reached this one",
       if (sum(starts$best) > 1) ", and they began at one point"
     )
   }

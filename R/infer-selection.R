@@ -90,9 +90,7 @@ selection_layout <- function(x, criterion) {
     intersect(c("factors", "classes"), names(x))
   }
   axis <- c(others, "k")[1]
-  forms <- selection_labels(
-    x, setdiff(choice_columns[-1], axis)
-  )
+  forms <- selection_labels(x, setdiff(choice_columns[-1], axis))
   better <- if (criterion == "log_evidence") "higher" else "lower"
   list(
     axis = axis, values = x[[criterion]], forms = factor(forms, unique(forms)),

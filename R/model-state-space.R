@@ -112,8 +112,8 @@ covariate_blocks <- function(model, states) {
       variable = rep(model$variables, each = p)
     )
     list(as_entries(
-      about_regression(block, model$yardstick), "weight", rep(seq_len(d), each = p),
-      states + cumsum(seq_len(p) %in% design$kept)
+      about_regression(block, model$yardstick), "weight",
+      rep(seq_len(d), each = p), states + cumsum(seq_len(p) %in% design$kept)
     ))
   } else if (!has_diffuse_level(model)) {
     block <- scalar_block(

@@ -80,7 +80,10 @@ block_transforms.decomposed_block <- function(block) {
   derived <- matrix(block$rows[block$each$role == "derived"], block$width)
   list(c(block$form, list(
     type = "decomposed", size = block$d,
-    first = decomposed_rows(block, "contrast")[1, ] - 1L, to = derived[1, ]
+    first = decomposed_rows(block, "contrast")[1, ] - 1L, to = derived[1, ],
+    magnitudes = block$each$magnitude[
+      block$each$key == "axis" & block$each$component == 1
+    ]
   )))
 }
 

@@ -1,8 +1,10 @@
 #' Priors
 #'
 #' With `prior = em_prior()` a fit finds the posterior mode. Blocks of
-#' parameters that are not named here get weak priors scaled to the data, which
-#' are enough to keep a component from collapsing.
+#' parameters that are not named here get default priors, which take their
+#' units from the data. These are weak, but keep a component from collapsing.
+#' [log_evidence()] and [em_sample()] use the same defaults for a fit that has
+#' no prior. [em_diagnose()] says when a prior rules the answer.
 #'
 #' @param weight A `prior_dirichlet()` for the mixing weights.
 #' @param mean A `prior_normal()` for Gaussian means.
@@ -24,57 +26,106 @@
 #'   `alpha` can be a matrix.
 #'
 #' @section Blocks and their defaults:
-#' For a response with mean \eqn{m} and standard deviation \eqn{s}, among
-#' \eqn{d} modelled jointly:
+#' Here \eqn{m} is a response's mean, and \eqn{s} its standard deviation about
+#' one least-squares regression on its covariates. "Pooled" is explained below.
 #'
 #' | Block | Prior | Default |
 #' |---|---|---|
 #' | `weight`, `initial`, `transition`, `prob` of levels | Dirichlet | 1 |
 #' | `mean` | normal | \eqn{m}, \eqn{3 s} |
-#' | `variance` | inverse gamma | 1, \eqn{s^2 / (10 k^{2/d})} |
-#' | binomial `prob`, beta `mean` | beta | 1, 1 |
-#' | Poisson `rate`, any positive `mean` | gamma | 1, \eqn{1 / (3 m)} |
-#' | exponential `rate` | gamma | 1, \eqn{m / (10 k)} |
-#' | `df` | gamma | 2, 0.1 |
-#' | `size` | gamma | 1, 0.05 |
-#' | `shape` | gamma | 1, \eqn{s^2 / (10 k^2 m^2)} |
-#' | `precision` | gamma | 1, \eqn{s^2 / (10 k^2 m (1 - m))} |
-#' | `concentration` | gamma | 1, \eqn{1 / (10 k^2)} |
-#' | `zero`, wrapped Cauchy `concentration` | beta | 1, 1 |
-#' | beta-binomial `precision` | gamma | 1, 0.02 |
-#' | Weibull `scale` | gamma | 1, \eqn{1 / (3 m)} |
-#' | Weibull `shape` | gamma | 1, \eqn{s / (10 k m)} |
+#' | `variance`, `uniqueness` | inverse gamma | pooled |
+#' | `shape`, `precision`, `size`, exponential `rate` | gamma | pooled |
+#' | von Mises `concentration` | gamma | pooled |
+#' | binomial `prob`, beta `mean`, `zero` | beta | 1, 1 |
+#' | wrapped Cauchy `concentration` | beta | 1, 1 |
+#' | Poisson `rate`, negative binomial `mean` | gamma | 1, \eqn{1 / (30 m)} |
+#' | gamma `mean`, Weibull `scale` | gamma | 1, \eqn{1 / (3 m)} |
+#' | `df` | gamma | 1, 0.1 |
 #' | `random_sd`, for a covariate of unit size | gamma | 1, \eqn{1 / s} |
 #' | `loading` | normal | 0, \eqn{s} |
-#' | `uniqueness` | inverse gamma | 1, \eqn{s^2 / (10 k^{2/d})} |
 #' | `coef`, and logits such as `membership` | normal | see below |
+#'
+#' The prior mean of a rate, mean or scale is raised to half the largest value,
+#' if that is more. A log-normal has the priors of a Gaussian for the logarithm
+#' of its response. A mean angle is uniform on the circle. Correlated random
+#' effects have their prior on a Cholesky factor, for orthogonal covariates:
+#' that of `random_sd` on its diagonal, and normal with the standard deviation
+#' \eqn{s} below it.
+#'
+#' Regression coefficients have independent priors on orthogonal covariates of
+#' unit size. For a Gaussian, Student or log-normal response these are centred
+#' on the least-squares regression, with a standard deviation of \eqn{3 s}. On a
+#' log or logit scale they are centred on no effect, with a standard deviation
+#' of 3. A prior that you give applies to the coefficients as `coef()` lists
+#' them. In a multinomial logit it has mean 0 and holds for the log odds between
+#' any two components, so that it does not depend on the baseline.
+#'
+#' So no conclusion depends on the units or origin of a response or covariate,
+#' or on adding a multiple of a covariate to a Gaussian response.
+#'
+#' @section Pooled spreads:
+#' The spread of a whole response says little of that within its components,
+#' which may lie far apart. So the prior learns its scale, as in Richardson and
+#' Green (1997). With \eqn{k} components that each have \eqn{p} coefficients, or
+#' one mean, the variances of one response are
+#' \deqn{\sigma_j^2 \mid b \sim \mathrm{InvGamma}(a, b), \qquad
+#' b \sim \mathrm{Gamma}(0.2, \mathrm{scale} = 2.5 a s^2), \qquad
+#' a = (p + 1) / k,}{v[j] ~ InvGamma(a, b), b ~ Gamma(0.2, scale = 2.5 a s^2),
+#' a = (p + 1) / k,} and \eqn{b} is integrated out exactly. This says almost
+#' nothing of how large the variances are, and only as much as a few rows would
+#' of how alike they are. A component can thus be much narrower than the others
+#' only on good evidence. The other pooled blocks are treated as precisions are.
+#'
+#' A covariance matrix of \eqn{d} responses is inverse Wishart, with those
+#' margins for \eqn{a = (p + 1) / (k d)}, and a scale for each response. It is
+#' worth about \eqn{d} rows, so it draws the correlations towards zero in a
+#' component that has fewer than some \eqn{5 d} rows.
+#'
+#' Tied values would still let a variance vanish, so \eqn{b} is raised to a
+#' floor of \eqn{h^2 / 2}. Here \eqn{h} is a third of the shortest range that
+#' holds 5% of the distinct residuals, and at least four: for rounded data, that
+#' is the unit of rounding. Covariates or correlations can explain more than the
+#' spacing shows, so with them \eqn{h} is multiplied by the share of values that
+#' repeat another, or by 0.001. If there are hardly more rows than parameters,
+#' or the responses are collinear, \eqn{h} rises to about \eqn{s / 3}. For a
+#' uniqueness, the floor is a tenth of the column's variance given the others.
 #'
 #' Where components share only some of their volume, shape and orientation (see
 #' [family_gaussian()]), `variance` is the prior of each volume, with \eqn{s}
 #' the geometric mean over the responses. The matrix of unit volume is a scaled
-#' inverse Wishart matrix with \eqn{d + 1} degrees of freedom. In the forms that
-#' part shape from orientation, its eigenvalues are scaled from independent
-#' inverse gammas of shape 1, and its axes are uniform.
+#' inverse Wishart matrix with \eqn{d + 1} degrees of freedom, in the units that
+#' the spacing of each response's values suggests. In the forms that part shape
+#' from orientation, its eigenvalues are scaled from independent inverse gammas
+#' of shape 1, and its axes are uniform.
 #'
-#' A log-normal has the priors of a Gaussian, for the \eqn{m} and \eqn{s} of the
-#' logarithm that would match the response's. Correlated random effects have
-#' their prior on a Cholesky factor, for orthogonal covariates: that of
-#' `random_sd` on its diagonal, and normal with the standard deviation \eqn{s}
-#' below it.
+#' @section State-space models:
+#' For a level, trend or season, \eqn{s} and the centre of `coef` come from the
+#' regression of the series' changes on those of its covariates. Each `sd` is
+#' exponential, with the mean \eqn{s} for the noise and the level, \eqn{0.1 s}
+#' for the slope and \eqn{0.4 s} for the season. Unless you give `sd` a prior,
+#' each diffuse state starts uniform over eight times its typical size, so that
+#' evidences can be compared between types of model.
 #'
-#' A mean angle is uniform on the circle. By default, regression
-#' coefficients have independent priors on orthogonal covariates of unit size,
-#' with a standard deviation of \eqn{3 s} for a Gaussian and 3 on a log or logit
-#' scale. A prior that you give applies to the coefficients as `coef()` lists
-#' them. In a multinomial logit it has mean 0 and holds for the log odds between
-#' any two components, so that it does not depend on the baseline.
+#' Each coefficient `ar` is normal about zero, for states of unit size. Its
+#' variance is 1, or one over the number of states if it joins two of them.
+#'
+#' @section Regions:
+#' A state-space autoregression must be stationary, and a mean with the
+#' identity, square-root or inverse link must be in its range in the fitted
+#' rows. A normal prior, whether yours or the default, is cut to that region and
+#' scaled to integrate to one there. The scaling comes from a simulation with a
+#' seed of its own, which is good to about 0.02 in the logarithm, or 0.2 with
+#' tens of coefficients. It bears only on the evidence.
+#'
+#' A fit that was saved with a prior by a version before 0.3.0 keeps the
+#' defaults of that version, whose scales were fixed by the whole response.
 #'
 #' @return `em_prior()` gives an object to pass as `prior`; the others give its
 #'   arguments.
 #' @references
-#' Fraley, C. and Raftery, A. E. (2007). Bayesian regularization for normal
-#' mixture estimation and model-based clustering. *Journal of Classification*,
-#' 24, 155-181.
+#' Richardson, S. and Green, P. J. (1997). On Bayesian analysis of mixtures with
+#' an unknown number of components. *Journal of the Royal Statistical Society
+#' B*, 59, 731-792.
 #' @examples
 #' em_mixture(faithful, k = 2, prior = em_prior())
 #'

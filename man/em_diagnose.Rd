@@ -13,7 +13,7 @@ em_diagnose(fit)
 A list of class \code{em_diagnosis}:
 \itemize{
 \item \code{ok}: whether no check found a problem;
-\item \code{verdict}: one line;
+\item \code{verdict}: one sentence;
 \item \code{checks}: a data frame with each check's \code{status} (\code{"ok"}, \code{"note"} or
 \code{"problem"}), \code{finding} and \code{next_step};
 \item \code{boundary} and \code{flat}: the names of the parameters that have no standard
@@ -24,9 +24,31 @@ error for those reasons;
 \description{
 Checks whether a fit has reached its optimum, whether another optimum rivals
 it, whether the data determine every parameter, and whether the usual
-intervals are likely to cover as they should. It says what to do about each
-problem. \code{summary()} prints its verdict.
+intervals are likely to cover as they should. Its verdict is one sentence on
+the first thing that is amiss, how much that matters and what to do.
+\code{print()} and \code{summary()} of a fit end with it.
 }
+\details{
+A \emph{problem} puts the estimates or most of their intervals in doubt. A \emph{note}
+does not.
+}
+\section{Rival optima, outliers and priors}{
+
+Another optimum within 3 of the best is a problem if it moves a tenth of the
+estimates by over a standard error, or a quarter if it classifies 95\% of the
+rows alike. See \code{\link[=em_optima]{em_optima()}}, which also describes spurious optima.
+
+Rows of a Gaussian mixture are called outliers if they lie outside the 99.9\%
+ellipsoid of every component, and a uniform component for them would gain
+more than \eqn{5 + \log n} in log-likelihood. They are a problem if they move
+an estimate by a standard error.
+
+A prior \emph{rules the answer} if it moves an estimate by over two posterior
+standard deviations, or gives over half of the information on one. A move of
+over 1.25 is a note. Moves are measured by one step of Newton's method, which
+understates large ones.
+}
+
 \section{Rough intervals}{
 
 Each parameter is judged by itself, and \code{summary()} marks those whose Laplace
@@ -36,7 +58,11 @@ intervals from the posterior. A parameter is rough if
 \item the posterior is skewed along it: two standard errors away, with the other
 parameters following, the objective's fall implies a distance that is over
 20\% from the Gaussian's;
-\item an optimum within 3 of the best has it over half a standard error away; or
+\item an optimum within 3 of the best has it over half a standard error away;
+\item a spread or \code{df} is held on a boundary, and letting it in by about a
+standard error moves this estimate by 0.75 of its own, or widens it by 30\%;
+\item a state-space model has under 25 values for each parameter, and any
+parameter is rough or on a boundary; or
 \item the components are too small for how much they overlap.
 }
 
@@ -46,13 +72,13 @@ smallest size must be over one of these bounds:
 \itemize{
 \item 12, if under 60\% of the information is \link[=em_information]{missing}, or under
 70\% where the components have no variances of their own;
+\item 25, if the rows' components are all but certain;
 \item 40, if no parameter is skewed;
 \item 75, if this parameter is hardly skewed.
 }
 
 The verdict calls it a problem if over half of the parameters are rough.
-\code{vignette("uncertainty")} shows how well those that pass are covered. For
-rival and spurious optima, see \code{\link[=em_optima]{em_optima()}}.
+\code{vignette("uncertainty")} shows how well those that pass are covered.
 }
 
 \examples{

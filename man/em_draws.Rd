@@ -28,6 +28,13 @@ standard errors. They are drawn on the \link[=em_fit]{working scale} and
 transformed, so every probability and variance is in its range. Use them to
 carry the uncertainty into any calculation of your own.
 }
+\details{
+A parameter that is within about a standard error of a boundary is drawn on
+its natural scale, or a spread as a variance, and reflected at the boundary.
+A draw at which the model is not defined, such as an autoregression that is
+not stationary, is made again. A message says if the approximation is
+\link[=em_diagnose]{rough}.
+}
 \examples{
 draws <- em_draws(em_mixture(faithful$waiting, k = 2), 1000)
 mean(draws[, "sd[1]"] > draws[, "sd[2]"])

@@ -49,7 +49,8 @@ fitted, in the form that \link[=predict.em_fit]{predict()} takes. The parameters
 stay as they are. With lags, it must be longer than they are, and must not
 end in a gap.}
 
-\item{method}{Where those come from: \code{"laplace"}, \code{"posterior"}, \code{"auto"} or
+\item{method}{Where those come from: \code{"laplace"} (see \code{\link[=em_draws]{em_draws()}}),
+\code{"posterior"}, \code{"auto"} or
 the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=predict.em_fit]{predict()}.}
 
 \item{initial}{How each sequence of a chain starts, as for

@@ -21,7 +21,9 @@ em_pool(
 \item{...}{Must be empty.}
 
 \item{prior}{\code{NULL} gives each variance \eqn{v} the prior \eqn{1 / v}.
-\code{\link[=em_prior]{em_prior()}} gives it an inverse gamma, which \code{variance} sets. The mean's
+\code{\link[=em_prior]{em_prior()}} gives it an inverse gamma, which \code{variance} sets. By default
+its shape is 1, and its scale is half the harmonic mean of the variances
+within sources of three or more points. The mean's
 prior is flat unless \code{mean} sets it.}
 
 \item{start}{A fit or a number. The mode that EM reaches from it is then the

@@ -35,8 +35,8 @@ em_sample(
 change the result; \code{\link[=set.seed]{set.seed()}} fixes it.}
 
 \item{prior}{An \code{\link[=em_prior]{em_prior()}}, or for \code{\link[=em_custom]{em_custom()}} a \verb{function(theta)} that
-gives the log prior density. The default is the fit's own prior. For a fit
-that has none, see below.}
+gives the log prior density. The default is the fit's own prior, or else
+\code{em_prior()}; for a custom model it is flat within the bounds.}
 
 \item{warm_up}{The further iterations in which each chain learns its metric
 and step size.}
@@ -83,19 +83,9 @@ signed, to lie nearest to the mean of the draws, which is numbered as the fit
 is.
 
 A warning follows if a split R-hat is over 1.01, a bulk or tail effective
-size is under 400 (Vehtari et al., 2021), or a trajectory diverged.
+size is under 400 (Vehtari et al., 2021), or a trajectory diverged. A message
+says if the prior rules the answer, as \code{\link[=em_diagnose]{em_diagnose()}} judges that.
 }
-\section{The default prior}{
-
-This is \code{\link[=em_prior]{em_prior()}}, except that the components' variances of each response
-are pooled, as in Richardson and Green (1997). Each is inverse gamma with
-shape 2 and a common scale, and that scale is gamma with shape 0.2 and mean
-half the response's variance. A full covariance matrix is inverse Wishart
-with those margins. So no component can be much narrower than the others
-without good evidence. A custom model's default prior is flat within its
-bounds.
-}
-
 \examples{
 fit <- em_mixture(faithful$waiting, k = 2)
 draws <- em_sample(fit)
@@ -106,10 +96,6 @@ em_derive(fit, function(p) p[["sd[2]"]] / p[["sd[1]"]], method = draws)
 \references{
 Hoffman, M. D. and Gelman, A. (2014). The no-U-turn sampler. \emph{Journal of
 Machine Learning Research}, 15, 1593-1623.
-
-Richardson, S. and Green, P. J. (1997). On Bayesian analysis of mixtures with
-an unknown number of components. \emph{Journal of the Royal Statistical Society
-B}, 59, 731-792.
 
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Buerkner, P.-C.
 (2021). Rank-normalization, folding, and localization. \emph{Bayesian Analysis},

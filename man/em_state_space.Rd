@@ -131,7 +131,8 @@ exactly diffuse (Durbin and Koopman, 2012, chapter 5), so the log-likelihood
 is conditional on the first values: one for each state. It can be compared
 only between fits of one \code{type}. To ask whether a slope changes, compare two
 \code{"trend"} fits, of which one has \code{fixed = c("sd[slope]" = 0)} and so is a
-random walk with a constant drift. Between types, compare forecasts.
+random walk with a constant drift. Between types, compare forecasts or
+\code{\link[=log_evidence]{log_evidence()}}, whose default prior covers the start.
 Sequences share their parameters, and each has states of its own.
 
 A standard deviation is often estimated as zero. That is a boundary, and

@@ -35,7 +35,8 @@ A number of class \code{em_evidence}, with these attributes:
 \item \code{method}, and the \code{prior} in words;
 \item \code{modes}: each distinct mode's \code{objective}, number of \code{copies} and part of
 the \code{log_evidence}; and their total, \code{laplace};
-\item \code{problem}: a sentence on why the value cannot be trusted, or \code{NULL};
+\item \code{problem}: a sentence on why the value cannot be trusted, or \code{NULL}; and
+\code{ruling}, one on a prior that rules the estimates;
 \item from sampling, the Monte Carlo error \code{mc_error}, \code{pareto_k} and the number
 of \code{effective_draws}.
 }
@@ -54,7 +55,12 @@ components has \eqn{k!} copies of each mode, and they all count.
 
 A maximum-likelihood fit has no prior, so the default \code{\link[=em_prior]{em_prior()}} is used,
 and the result says so. Evidence depends on the prior however many rows there
-are: compare models under priors that you can defend.
+are: compare models under priors that you can defend. A message says if the
+prior also rules the estimates.
+
+Two evidences can be compared only if they are of the same values. Taking one
+from another gives a warning if the fits have different rows or responses, as
+they do with different lags, or take different first values as given.
 
 Only the relabellings that priors, constraints and known labels leave intact
 count as symmetries.

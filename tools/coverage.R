@@ -88,8 +88,7 @@ study <- function(make, sets, first_seed) {
   set.seed(1)
   case <- suppressMessages(make())
   runs <- parallel::mclapply(
-    first_seed + seq_len(sets), study_once, case,
-    mc.cores = cores()
+    first_seed + seq_len(sets), study_once, case, mc.cores = cores()
   )
   stopifnot(!any(vapply(runs, inherits, NA, "try-error")))
   runs <- do.call(rbind, runs)
@@ -128,8 +127,7 @@ write_study <- function(models, file, sets) {
   }
   rows <- do.call(rbind, lapply(models, study, sets, 1000))
   utils::write.csv(
-    data.frame(model = names(models), rows), file,
-    row.names = FALSE
+    data.frame(model = names(models), rows), file, row.names = FALSE
   )
 }
 

@@ -240,7 +240,8 @@ class Decomposed final : public Transform {
   Decomposed(Reader& spec, Sizes sizes)
       : form_(spec, spec.count("size", 2, sizes.raw)),
         first_(spec.indices("first", Reader::kAnySize, sizes.raw - form_.width() + 1)),
-        to_(spec.indices("to", length(first_), sizes.natural - form_.width() + 1)) {
+        to_(spec.indices("to", length(first_), sizes.natural - form_.width() + 1)),
+        magnitudes_(spec.reals("magnitudes", form_.width() - form_.d)) {
     spec.require(!first_.empty(), "first", "is empty");
   }
 
@@ -261,10 +262,26 @@ class Decomposed final : public Transform {
     for (Index c = 0; c < length(to_); ++c) std::copy_n(&values[c * width], width, &raw[first_[c]]);
   }
 
+  // A triangular axis's number is a regression within a component, whose spreads can be in quite
+  // another ratio than the responses'.
+  void stretch(const Reals& raw, Reals& out) const override {
+    if (form_.axes != Decomposition::Axes::kTriangular) return;
+    for (const Index first : first_) {
+      const Reals lengths = form_.lengths(&raw[first]);
+      for (Index i = 1; i < form_.d; ++i) {
+        for (Index j = 0; j < i; ++j) {
+          const Index at = pairs(i) + j;
+          out[first + form_.d + at] = std::max(1.0, exp(lengths[i] - lengths[j]) / magnitudes_[at]);
+        }
+      }
+    }
+  }
+
  private:
   Decomposition form_;
   std::vector<Index> first_;
   std::vector<Index> to_;
+  const double* magnitudes_;  // of the axes' numbers
 };
 
 // The stationary law and then the mean dwell times, derived from a transition matrix. That may be

@@ -26,88 +26,10 @@ oracle_wishart <- function(scatter, shape, scale) {
     sum(scale * diag(solve(scatter))) + d * log(2)
 }
 
-
 # A response's count, mean and standard deviation, with the divisor n.
 oracle_moments <- function(y) {
   y <- as.numeric(y[!is.na(y)])
   list(n = length(y), m = mean(y), s = sqrt(mean((y - mean(y))^2)))
-}
-
-# The default prior of one parameter, as its law and that law's two settings.
-# `v` is the variance of the response, or of a sphere the mean of all of them.
-oracle_default <- function(family, label, y, k, d, v) {
-  m <- oracle_moments(y)$m
-  s <- oracle_moments(y)$s
-  switch(paste(family, label),
-    "categorical prob" = list("dirichlet", 1, NA),
-    "wrapped_cauchy mean" = ,
-    "von_mises mean" = list("uniform", 2 * pi, NA),
-    "beta_binomial precision" = list("gamma", 1, 1 / 50),
-    "weibull shape" = list("gamma", 1, s / (10 * k * m)),
-    "lognormal meanlog" = list(
-      "normal", log(m) - log1p(s^2 / m^2) / 2, 3 * sqrt(log1p(s^2 / m^2))
-    ),
-    "lognormal sdlog" = list("inverse_gamma", 1, log1p(s^2 / m^2) / (10 * k^2)),
-    "wrapped_cauchy concentration" = ,
-    "beta_binomial prob" = ,
-    "binomial prob" = ,
-    "beta mean" = list("beta", 1, 1),
-    "weibull scale" = ,
-    "poisson rate" = ,
-    "negbin mean" = ,
-    "gamma mean" = list("gamma", 1, 1 / (3 * m)),
-    switch(label,
-      mean = list("normal", m, 3 * s),
-      loading = list("normal", 0, s),
-      sd = ,
-      scale = ,
-      uniqueness = list("inverse_gamma", 1, v / (10 * k^(2 / d))),
-      rate = list("gamma", 1, m / (10 * k)),
-      df = list("gamma", 2, 0.1),
-      zero = list("beta", 1, 1),
-      size = list("gamma", 1, 0.05),
-      shape = list("gamma", 1, s^2 / (10 * k^2 * m^2)),
-      precision = list("gamma", 1, s^2 / (10 * k^2 * m * (1 - m))),
-      concentration = list("gamma", 1, 1 / (10 * k^2))
-    )
-  )
-}
-
-# The law and settings of each row that has a prior of its own.
-oracle_settings <- function(fit, data, table) {
-  given <- fit$inputs$prior$blocks
-  lapply(seq_along(table$name), function(row) {
-    label <- table$label[row]
-    name <- if (label %in% c("sd", "scale", "volume")) "variance" else label
-    if (!is.null(given[[name]])) {
-      return(unname(unclass(given[[name]])))
-    }
-    if (is.na(table$variable[row])) {
-      return(list("dirichlet", 1, NA))
-    }
-    term <- term_of(fit$model, table$variable[row])
-    form <- term$family$args
-    sphere <- identical(form$covariance, "spherical") ||
-      identical(form$noise, "isotropic")
-    if (label == "volume") {
-      spreads <- vapply(
-        data[term$variables], function(y) oracle_moments(y)$s, 0
-      )
-      typical <- exp(2 * mean(log(spreads)))
-      return(
-        list(
-          "inverse_gamma", 1, typical / (10 * fit$model$k^(2 / length(spreads)))
-        )
-      )
-    }
-    columns <- data[if (sphere) term$variables else table$variable[row]]
-    oracle_default(
-      form[["family"]] %||% term$family$name, label,
-      data[[table$variable[row]]], fit$model$k,
-      length(term$variables),
-      mean(vapply(columns, function(y) oracle_moments(y)$s^2, 0))
-    )
-  })
 }
 
 # Independent normals on orthogonal covariates of unit size, for a matrix with a
@@ -131,10 +53,13 @@ oracle_regression_prior <- function(term, fit, data, beta) {
   }
   level <- stats::make.link(term$family$args$link %||% "identity")$linkfun(mean)
   centre <- qr.coef(qr(x), (level - design$offset + 0 * y)[!is.na(y)])
-  linear <- term$family$name %in% c("gaussian", "student")
-  oracle_coefficients(
-    matrix(beta, ncol(x)) - centre, x, if (linear) 3 * moments$s else 3
-  )
+  sd <- 3
+  if (term$family$name %in% c("gaussian", "student")) {
+    own <- oracle_measures(y - design$offset, design$x)
+    centre <- own$coef
+    sd <- 3 * own$s
+  }
+  oracle_coefficients(matrix(beta, ncol(x)) - centre, x, sd)
 }
 
 # `beta` has the log odds of one law against its baseline.
@@ -142,8 +67,7 @@ oracle_logit_prior <- function(name, fit, data, beta) {
   id <- data$id %||% rep(1, nrow(data))
   used <- switch(name,
     transition = duplicated(
-      id,
-      fromLast = !identical(fit$inputs$transition_row, "arrival")
+      id, fromLast = !identical(fit$inputs$transition_row, "arrival")
     ),
     is.null(fit$inputs[["id"]]) | !duplicated(id)
   )
@@ -164,14 +88,11 @@ oracle_shape_prior <- function(fit, data, table, lead) {
   code <- term$family$args$covariance
   triangular <- code %in% c("VEE", "EVV")
   orthogonal <- !triangular && !endsWith(code, "I")
-  ratio <- Reduce(
-    `/`, lapply(data[term$variables], function(y) oracle_moments(y)$s)
-  )
+  ratio <- Reduce(`/`, oracle_scales(term, fit, data)$local)
   if (orthogonal) ratio <- 1
   density <- function(h, u) {
-    (exp(
-      -sqrt(2) * h
-    ) * ratio + exp(sqrt(2) * h) * (u^2 * ratio + 1 / ratio))^-(2 + triangular)
+    (exp(-sqrt(2) * h) * ratio + exp(sqrt(2) * h) * (u^2 * ratio + 1 / ratio)) ^
+      -(2 + triangular)
   }
   whole <- function(f, reach) {
     stats::integrate(Vectorize(f), -reach, reach, rel.tol = 1e-12)$value
@@ -184,15 +105,41 @@ oracle_shape_prior <- function(fit, data, table, lead) {
       density(h, 0)
     }
   }, 12)
-  turns <- orthogonal * (sum(
-    table$label == "axis" & lead
-  ) * log(2 / pi) + log(2))
+  turns <- orthogonal *
+    (sum(table$label == "axis" & lead) * log(2 / pi) + log(2))
   function(natural) {
     sum(
       log(
         density(natural[rows], if (triangular) natural[rows + 1] else 0) / total
       )
     ) + turns
+  }
+}
+
+# What the pools add to their members' densities at a scale of one. Those are
+# rows that stand `alone`, or the spreads of the `correlated` ones.
+oracle_pools <- function(table, settings, alone, correlated) {
+  rows <- c(alone, which(correlated & table$label != "cor"))
+  rows <- rows[lengths(settings[rows]) == 5]
+  function(natural) {
+    parts <- vapply(rows, function(row) {
+      own <- settings[[row]]
+      if (!correlated[row]) {
+        return(c(own[[2]], natural[[row]]^if (own[[1]] == "gamma") 1 else -2))
+      }
+      block <- which(correlated & table$block == table$block[row] &
+        table$component == table$component[row])
+      sd <- block[table$label[block] != "cor"]
+      scatter <- oracle_scatter(natural[sd], natural[setdiff(block, sd)])
+      c(own[[2]] + (length(sd) - 1) / 2, diag(solve(scatter))[sd == row])
+    }, natural[c(1, 1)])
+    pools <- split(seq_along(rows), paste(table$block, table$variable)[rows])
+    lapply(pools, function(at) {
+      own <- settings[[rows[at[1]]]]
+      oracle_pooling(
+        Re(sum(parts[1, at])), sum(parts[2, at]), own[[4]], own[[5]]
+      )
+    })
   }
 }
 
@@ -216,11 +163,12 @@ oracle_prior <- function(fit, data) {
     from <- ifelse(logit & is.na(table$target), 0, table$component)
     split(which(rows), list(table$block[rows], from[rows]), drop = TRUE)
   }
+  pooling <- oracle_pools(table, settings, alone, correlated & lead)
   function(natural) {
     variances <- table$scale == "variance"
     natural[variances] <- sqrt(natural[variances])
     sum(unlist(c(
-      shape_prior(natural),
+      shape_prior(natural), pooling(natural),
       lapply(alone, function(row) {
         own <- settings[[row]]
         oracle_laws[[own[[1]]]](natural[[row]], own[[2]], own[[3]])

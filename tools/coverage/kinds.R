@@ -1,6 +1,6 @@
-# The kinds of true model in the coverage study. `data` holds the covariates, and
-# responses that only show their types. `gaps` is the share of responses that go
-# missing.
+# The kinds of true model in the coverage study. `data` holds the covariates,
+# and responses that only show their types. `gaps` is the share of responses
+# that go missing.
 true_model <- function(fit, data, values, gaps = 0, responses = NULL) {
   template <- fit(data, control = em_control(0, starts = 1))
   start <- stats::setNames(values, names(coef(template)))
@@ -113,7 +113,9 @@ censored_pair <- function(n, scale) {
   end <- 1.17 * scale
   true_model(
     function(data, ...) {
-      em_mixture(survival::Surv(pmin(y, end), y < end) ~ 1, 2, "weibull", data, ...)
+      em_mixture(
+        survival::Surv(pmin(y, end), y < end) ~ 1, 2, "weibull", data, ...
+      )
     },
     data.frame(y = rexp(n, 1 / scale)), c(0.4, 0.6, 1, scale, 2, 3),
     responses = "y"

@@ -34,8 +34,7 @@ regular_models <- list(
     true_model(
       function(data, ...) {
         em_hmm(
-          y ~ 1, 2,
-          data = data, id = rep(1:100, each = 20), transition = ~x,
+          y ~ 1, 2, data = data, id = rep(1:100, each = 20), transition = ~x,
           ...
         )
       },

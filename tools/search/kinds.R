@@ -34,17 +34,13 @@ gaussian_problem <- function(best, data, k, form = "full", shared = FALSE) {
 }
 
 class_problem <- function(best, data, k) {
-  problem(
-    best, data, function(x) em_mixture(x, k, "categorical"),
-    function(x) {
-      x[] <- lapply(x, function(item) as.integer(factor(item)))
-      items <- as.formula(paste0("cbind(", toString(names(x)), ") ~ 1"))
-      c(poLCA = poLCA::poLCA(
-        items, x, k,
-        na.rm = FALSE, verbose = FALSE, calc.se = FALSE
-      )$llik)
-    }
-  )
+  problem(best, data, function(x) em_mixture(x, k, "categorical"), function(x) {
+    x[] <- lapply(x, function(item) as.integer(factor(item)))
+    items <- as.formula(paste0("cbind(", toString(names(x)), ") ~ 1"))
+    c(poLCA = poLCA::poLCA(
+      items, x, k, na.rm = FALSE, verbose = FALSE, calc.se = FALSE
+    )$llik)
+  })
 }
 
 regression_problem <- function(best, data, formula, k, family = "gaussian") {
@@ -60,8 +56,7 @@ regression_problem <- function(best, data, formula, k, family = "gaussian") {
 chain_problem <- function(best, data, k, family = "gaussian") {
   problem(best, data, function(y) em_hmm(y, k, family), function(y) {
     model <- depmixS4::depmix(
-      y ~ 1, data.frame(y = as.vector(y)), k,
-      family = get(family)()
+      y ~ 1, data.frame(y = as.vector(y)), k, family = get(family)()
     )
     c(
       depmixS4 = as.numeric(

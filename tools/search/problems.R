@@ -6,8 +6,7 @@
 problems <- list(
   "galaxies, k = 4" = gaussian_problem(-197.454, MASS::galaxies / 1000, 4),
   "galaxies, k = 6, shared" = gaussian_problem(
-    -197.011, MASS::galaxies / 1000, 6,
-    shared = TRUE
+    -197.011, MASS::galaxies / 1000, 6, shared = TRUE
   ),
   "acidity, k = 3" = gaussian_problem(-178.754, from("acidity", "mclust"), 3),
   "faithful, k = 3" = gaussian_problem(-1114.440, faithful, 3),
@@ -16,8 +15,7 @@ problems <- list(
   ),
   "crabs, k = 4" = gaussian_problem(-1223.693, MASS::crabs[4:8], 4),
   "crabs, k = 6, shared" = gaussian_problem(
-    -1298.947, MASS::crabs[4:8], 6,
-    shared = TRUE
+    -1298.947, MASS::crabs[4:8], 6, shared = TRUE
   ),
   "banknote, k = 3" = gaussian_problem(
     -627.037, from("banknote", "mclust")[-1], 3
@@ -83,8 +81,7 @@ problems <- list(
     "biofam.csv"
   ), function(x) {
     em_hmm(
-      cbind(married, children, left) ~ 1, 5, "categorical", x,
-      id = id,
+      cbind(married, children, left) ~ 1, 5, "categorical", x, id = id,
       fixed = no_way_back(5)
     )
   }),
