@@ -84,3 +84,33 @@ no_way_back <- function(k) {
 }
 
 square <- function(side, gap) as.matrix(expand.grid(1:side, 1:side)) * gap
+
+# A call of ours that has no peer here.
+own_problem <- function(best, call) {
+  call <- substitute(call)
+  home <- parent.frame()
+  problem(best, NULL, function(x) eval(call, home))
+}
+
+# A switching regression, which depmixS4 fits too.
+switching_problem <- function(best, data, formula, k, family = "gaussian") {
+  problem(best, data, function(x) em_hmm(formula, k, family, x), function(x) {
+    model <- depmixS4::depmix(formula, x, k, family = get(family)())
+    fit <- depmixS4::fit(model, verbose = FALSE)
+    c(depmixS4 = as.numeric(depmixS4::logLik(fit)))
+  })
+}
+
+# A series `y` beside its earlier values `y1`, `y2` and so on.
+lagged <- function(y, lags) {
+  rows <- stats::embed(as.vector(y), lags + 1)
+  stats::setNames(as.data.frame(rows), c("y", paste0("y", seq_len(lags))))
+}
+
+# From a column for each time to a row for each.
+in_long_form <- function(wide) {
+  data.frame(
+    id = rep(seq_len(nrow(wide)), each = ncol(wide)),
+    state = factor(t(as.matrix(wide)))
+  )
+}
