@@ -11,9 +11,9 @@
 #' @param level The intervals' coverage.
 #' @param lower,upper The range of the results: one for all, one for each, or by
 #'   name. Intervals are made on a log or
-#'   logit scale to stay within it. An end that `f` cannot attain in any case
-#'   is replaced by its value at the same number of standard errors along the
-#'   working parameters.
+#'   logit scale to stay within it. If an interval would still have an end
+#'   that `f` cannot attain, it becomes the range of `f` as the working
+#'   parameters move by the same number of standard errors.
 #' @param ... Must be empty.
 #' @param method `"laplace"`; `"posterior"`, or the result of [em_sample()], for
 #'   the spread and quantiles of `f` over draws; or `"auto"`, which takes those

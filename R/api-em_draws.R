@@ -27,7 +27,7 @@ em_draws <- function(fit, n = 4000) {
   fit <- open_fit(fit)
   thetas <- working_draws(fit, check_count(n, "n"))
   rows <- fit$model$parameters$listed
-  note_rough(fit, rows)
+  note_rough(fit, rows, if (has_posterior(fit)) "Use `em_sample()`.")
   draws <- vapply(seq_len(n), function(i) {
     natural_at(fit$model$parameters, thetas[, i])$value[rows]
   }, numeric(length(rows)))

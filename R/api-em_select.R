@@ -106,7 +106,7 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   grid <- selection_grid(k, covariance, shared, factors, classes)
   warn_partial_constraints(arguments, max(grid$k))
   request <- list(name = name, arguments = arguments, written = written)
-  results <- (if (screen) screen_grid else fit_grid)(request, grid, scoring)
+  results <- (if (screen) screen_grid else contest_grid)(request, grid, scoring)
   as_selection(grid, results)
 }
 
@@ -200,8 +200,8 @@ em_best <- function(selection, criterion = "BIC") {
     )
   }
   fits <- selected_fits(selection)
-  rows <- contenders(comparable_values(selection, criterion))
-  if (length(rows) == 0) {
+  values <- comparable_values(selection, criterion)
+  if (all(is.na(values))) {
     fail(
       "selection", "No model that converged has a value of ", criterion, ".",
       hint = if (any(vapply(fits, is_screened, NA))) {
@@ -210,15 +210,7 @@ em_best <- function(selection, criterion = "BIC") {
     )
   }
   warn_incomparable(selection)
-  fit <- best_finished(fits[rows], selection[[criterion]][rows], criterion)
-  if (is_spurious(open_fit(fit))) {
-    caution(
-      "spurious", "The best model by ", criterion, " may be spurious. ",
-      diagnose_support(open_fit(fit))$finding,
-      hint = "To choose among the others, leave its row out of the selection."
-    )
-  }
-  fit
+  best_sound(selection, values, criterion)
 }
 
 #' @export

@@ -43,6 +43,31 @@ fit_grid <- function(request, grid, scoring, points = NULL) {
   }, here = any_shards(arguments$x, arguments[["data"]]))
 }
 
+# As fit_grid(), but only the models that could yet be chosen have their search
+# go on while it is in doubt.
+contest_grid <- function(request, grid, scoring) {
+  control <- request$arguments$control %||% em_control()
+  if (nrow(grid) < 3 || !inherits(control, "em_control") || control$effort > 1) {
+    return(fit_grid(request, grid, scoring))
+  }
+  hasty <- request
+  hasty$arguments$control <- replace(control, "hasty", TRUE)
+  results <- fit_grid(hasty, grid, scoring)
+  fits <- lapply(results, function(own) if (!is.null(own$fit)) open_fit(own$fit))
+  bic <- vapply(results, function(own) own$row$BIC, 0)
+  # A better optimum can gain more where there are more rows.
+  again <- which(unlist(Map(function(fit, behind) {
+    !is.null(fit) && behind < 6 + 0.02 * fit$nobs &&
+      !is.null(search_doubt(fit, search_of(fit)))
+  }, fits, bic - min(bic, Inf, na.rm = TRUE))))
+  longer <- fit_grid(
+    request, grid[again, , drop = FALSE], scoring,
+    lapply(fits[again], `[[`, "theta")
+  )
+  made <- !vapply(longer, function(own) is.null(own$fit), NA)
+  replace(results, again[made], longer[made])
+}
+
 fit_choice <- function(request, choice, point = NULL) {
   name <- request$name
   arguments <- request$arguments
@@ -93,9 +118,11 @@ fit_choice <- function(request, choice, point = NULL) {
   list(fit = fit, said = said)
 }
 
-# The best of some fits, the first of which leads so far. Any that was only
-# screened gets its whole search first.
-best_finished <- function(fits, values, criterion) {
+# The `fit` and `row` of the best of some `rows`, the first of which leads so
+# far. Any that was only screened gets its whole search first.
+best_finished <- function(selection, rows, criterion) {
+  fits <- selected_fits(selection)[rows]
+  values <- selection[[criterion]][rows]
   screened <- which(vapply(fits, is_screened, NA))
   for (i in screened) {
     own <- fits[[i]]
@@ -111,8 +138,41 @@ best_finished <- function(fits, values, criterion) {
       )[[criterion]]
     }
   }
-  fits[[if (length(screened) > 0) which.min(values) else 1]] %||%
-    stop(result$error)
+  best <- if (length(screened) > 0) which.min(values) else 1
+  list(fit = fits[[best]], row = rows[best], error = if (length(screened) > 0) result$error)
+}
+
+# The best fit that is not spurious, with a warning if a better one was; or if
+# all are, the best of them. `values` are those of comparable_values().
+best_sound <- function(selection, values, criterion) {
+  passed <- list()
+  while (!all(is.na(values))) {
+    best <- best_finished(selection, contenders(values), criterion)
+    if (!is.null(best$fit) && !is_unsound(open_fit(best$fit))) {
+      if (length(passed) > 0) warn_passed(selection, passed, best, criterion)
+      return(best$fit)
+    }
+    if (!is.null(best$fit)) passed <- c(passed, list(best))
+    values[best$row] <- NA
+  }
+  if (length(passed) == 0) stop(best$error)
+  caution(
+    "spurious", "Every model may be spurious, and this is the best by ",
+    criterion, ". ", diagnose_support(open_fit(passed[[1]]$fit))$finding
+  )
+  passed[[1]]$fit
+}
+
+warn_passed <- function(selection, passed, best, criterion) {
+  labels <- selection_labels(selection)
+  caution(
+    "spurious", "This is the best sound model by ", criterion, " (",
+    labels[best$row], "). It passed over ",
+    counted(length(passed), "better one"), " that may be spurious. With ",
+    labels[passed[[1]]$row], ", ",
+    lower_first(diagnose_support(open_fit(passed[[1]]$fit))$finding),
+    hint = "To have such a model, select only its row."
+  )
 }
 
 can_screen <- function(name, arguments, classes, asked) {

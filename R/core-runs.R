@@ -26,13 +26,14 @@ run_from <- function(spec, theta, control) {
 # See SearchSettings in src/engine/search.h. `points` is a list of thetas.
 new_plan <- function(seeds, first = length(seeds), effort = 0, sampled = FALSE,
                      points = NULL, neighbours = NULL, brief = FALSE,
-                     skipped = 0L) {
+                     skipped = 0L, persistence = 0, more_starts = FALSE) {
   list(
     seeds = seeds, first = as.integer(first), effort = effort,
     sampled = sampled,
     points = lapply(points, function(theta) list(theta = theta)),
     neighbours = as.list(neighbours), brief = brief,
-    skipped = as.integer(skipped)
+    skipped = as.integer(skipped), persistence = persistence,
+    more_starts = more_starts
   )
 }
 
@@ -73,7 +74,7 @@ run_search <- function(spec, short, plan, relatives, control) {
   )
   near <- sum(tops - vapply(rivals, `[[`, 0, "objective") < 20)
   result$search <- c(
-    found[c("support", "moves", "exhausted")],
+    found[c("support", "wanted", "moves", "exhausted", "late")],
     list(gap = min(Inf, below[lower]), near = near)
   )
   result
@@ -84,7 +85,7 @@ with_progress <- function(control, starts, work) {
   bar <- NULL
   report <- function(starts_done, steps_done) {
     status <- paste0(
-      starts_done, "/", starts, " starts, ", steps_done, " steps"
+      starts_done, "/", max(starts, starts_done), " starts, ", steps_done, " steps"
     )
     bar <<- bar %||% cli::cli_progress_bar(
       format = "{cli::pb_spin} Fitting: {cli::pb_status} [{cli::pb_elapsed}]",
@@ -131,5 +132,21 @@ gather_starts <- function(runs, sampled) {
   list(
     best = last[[best]], starts = starts, traces = traces, chosen = chosen,
     sampled = sampled
+  )
+}
+
+# The plan of a whole search from `count` starts, where `usual` is the default.
+# `cost` is that of a pass over the data, as a multiple of the core's own.
+whole_plan <- function(seeds, usual, control, first, sampled = FALSE, cost = 1) {
+  count <- length(seeds)
+  improves <- count > 1 && !isFALSE(control$improve) &&
+    control$method == "batch" && control$tol > 0 && control$max_iter > 150
+  effort <- improves * (control$effort %||% 1) / cost
+  new_plan(
+    seeds, first = control$starts %||% first,
+    effort = effort * max(1, count / usual), sampled = sampled,
+    points = control$points,
+    persistence = 4 * effort * !isTRUE(control$hasty),
+    more_starts = is.null(control$starts)
   )
 }

@@ -10,9 +10,12 @@ family_binomial <- function(size = NULL, link = "logit") {
     blocks = function(term, k) {
       successes <- term$summary$mean * term$summary$count
       trials <- term$summary$totals[["trials"]]
+      prob <- (successes + 0.5) / (trials + 1)
+      # A rare outcome has the prior that it would have as a Poisson rate.
+      odds <- if (is.null(term$yardstick)) 1 else prob / (1 - prob)
       list(scalar_block(
-        "prob", "probability", (successes + 0.5) / (trials + 1),
-        new_prior("beta", 1, 1),
+        "prob", "probability", prob,
+        new_prior("beta", max(1, odds / 30), max(1, 1 / (30 * odds))),
         variable = term$variables, floor = tiny, ceiling = 1 - tiny
       ))
     },

@@ -67,18 +67,19 @@
 #' @name em_families
 NULL
 
-# The mean of a positive response, under a weak exponential prior. That
-# has a mean of `times` the typical value, or with fixed scales of 3 times.
+# The mean of a positive response, under a weak exponential prior. That has a
+# mean of `times` the typical value, or with fixed scales of 3 times. Censored
+# values set no bound on it, so then the prior learns its rate.
 mean_block <- function(name, typical, term, ..., times = 3) {
-  reach <- if (is.null(term$yardstick)) {
-    3 * typical
-  } else {
-    max(times * typical, term$summary$max / 2)
-  }
-  scalar_block(
-    name, "positive", typical, new_prior("gamma", 1, 1 / reach),
-    variable = term$variables, ...
+  reach <- max(times * typical, term$summary$max / 2)
+  prior <- new_prior(
+    "gamma", 1, 1 / if (is.null(term$yardstick)) 3 * typical else reach
   )
+  if (!is.null(term$yardstick) && isTRUE(term$censored)) {
+    prior[c("second", "pool_scale", "pool_floor")] <-
+      list(1, 1 / reach, 1e-6 / reach)
+  }
+  scalar_block(name, "positive", typical, prior, variable = term$variables, ...)
 }
 
 # A parameter that grows as a component narrows, from `typical` for the response

@@ -16,7 +16,9 @@ elliptical_family <- function(name, args, spread, scatter, ...) {
       table <- model$parameters$table
       fixed <- table$fixed[term$rows[table$key[term$rows] == spread]]
       if (anyNA(fixed) || length(fixed) == 0) check_spread(term)
-      if (can_collapse(term, model, spread)) check_scatter(term, frame, model)
+      if (is.null(model$prior) && !spreads_held(term, model, spread)) {
+        check_scatter(term, frame, model)
+      }
     },
     details = describe_form,
     matrices = function(p) {
@@ -81,8 +83,15 @@ scatter_spec <- function(term, model, spread) {
   list(
     spread = term$summary$sd, shared = form$shared,
     spherical = form$covariance == "spherical",
-    guarded = model$k > 1 && !form$shared && can_collapse(term, model, spread)
+    guarded = model$k > 1 && !form$shared && can_collapse(term, model, spread),
+    tied = spreads_held(term, model, spread)
   )
+}
+
+# Whether constraints bear on all of a term's standard deviations.
+spreads_held <- function(term, model, spread) {
+  table <- model$parameters$table
+  all(table$constrained[term$rows[table$key[term$rows] == spread]])
 }
 
 # `spec` is for an ordinary family, which a decomposed one works through.

@@ -108,12 +108,15 @@ is_discrete <- function(term) term$family$support %in% discrete_supports
 # for the same `lower.tail` and `log.p`.
 tabled_cdf <- function(p, ...) stats::punif(p, ...)
 
-# Whether nothing keeps the parameters with some `key` from closing a component
-# in on tied values.
+# Whether nothing keeps the parameters with some `key`, or the correlations
+# beside them, from closing a component in on a few rows. To be equal to others
+# does not.
 can_collapse <- function(term, model, key) {
   table <- model$parameters$table
-  rows <- term$rows[table$key[term$rows] == key]
-  is.null(model$prior) && !all(table$constrained[rows])
+  rows <- term$rows[table$key[term$rows] %in% c(key, "cor")]
+  tied <- any(table$linked[rows])
+  open <- if (tied) !table$constrained[rows] else is.na(table$fixed[rows])
+  is.null(model$prior) && (any(open) || length(rows) == 0)
 }
 
 check_spread <- function(term) {

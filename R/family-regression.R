@@ -15,6 +15,7 @@ regression_terms <- function(term, design) {
     )
   }
   term$design <- design
+  term$keeps_side <- if (family$link == "inverse") TRUE
   if (family$separable) {
     return(separate_terms(term))
   }
@@ -135,10 +136,20 @@ with_coefficients <- function(blocks, term, model) {
 # The predictors that give a mean in its range; or NULL if all do.
 link_ends <- function(term) {
   range <- mean_range(term)
-  link <- term$family$link
   plain <- !is.null(term$family$typical) || is.infinite(range[1])
-  ends <- if (!plain) sort(link_functions(link)$linkfun(range))
+  ends <- if (!plain) sort(link_functions(term$family$link)$linkfun(range))
+  if (pole_side(term) != 0) ends <- sort(c(0, pole_side(term) * Inf))
   if (any(is.finite(ends))) ends
+}
+
+# Under the inverse link, a response that has nearly all its values of one sign
+# has its mean of that sign too, so that no step crosses the pole. Otherwise, and
+# in fits saved before version 0.3.0, this is zero.
+pole_side <- function(term) {
+  own <- term$summary
+  kept <- isTRUE(term$keeps_side) && term$family$support == "real" &&
+    (own$min * own$max >= 0 || abs(own$mean) > own$sd)
+  if (kept) sign(own$mean) else 0
 }
 
 # The spec of a term's class in the core, less its responses.
@@ -153,6 +164,8 @@ family_spec <- function(term, frame, model) {
     return(c(spec, x[setdiff(names(x), names(spec))]))
   }
   link <- family$link
+  side <- pole_side(term)
+  if (side != 0) link <- paste0(if (side > 0) "positive_" else "negative_", link)
   if (is.null(x)) {
     x <- list(x = rep(1, frame_size(frame)))
     link <- switch(row_property(model$parameters, "scale")[term$rows[1]],

@@ -7,15 +7,23 @@ fit_composed <- function(model, inputs, quoted, call, reading = list()) {
   call <- request$call
   job <- prepare_fit(model, request$inputs, request$quoted, reading)
   control <- job$inputs$control
-  # Further starts that a selection has found are no part of the call.
-  job$inputs$control$points <- NULL
+  # What a selection asks of the search is no part of the call.
+  job$inputs$control[c("points", "hasty")] <- NULL
   start <- job$inputs$start
   if (model_traits(model)$has_states &&
     is_partition(start, input_size(job$taken$frame))) {
     start <- partition_start(start, job$model, job$taken, control)
   }
-  result <- run_model(job$model, job$rows, job$taken$job, start, control)
-  fit <- arrange_fit(composed_fit(job, result, call))
+  run <- function(control) {
+    result <- run_model(job$model, job$rows, job$taken$job, start, control)
+    arrange_fit(composed_fit(job, result, call))
+  }
+  fit <- run(control)
+  # A long search can end on a spike that a short one would have passed by.
+  if (isTRUE(fit$search$late) && !model_is_sound(fit$model, fit)) {
+    short <- run(replace(control, "hasty", TRUE))
+    if (model_is_sound(short$model, short)) fit <- short
+  }
   count_idle(fit)
   close_fit(warn_unconverged(fit))
 }

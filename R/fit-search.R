@@ -7,23 +7,22 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
   rows <- if (sample) short_run_frame(model, frame) else frame
   sampled <- frame_size(rows) < frame_size(frame)
   plan <- search_plan(model, control, sampled || !is.null(job))
-  views <- start_views(model, rows)
-  whole <- if (!sampled && is.null(job)) spec
-  result <- run_search(
-    spec, short_run_spec(model, rows, control, views, whole), plan,
-    if (model$k > 1) {
-      function() {
-        related_shares(model, rows, views, plan$seeds, control)
-      }
-    },
-    control
-  )
+  # A sample orders close optima otherwise than the whole does. So if the whole
+  # is not too large, that is where a doubtful search goes on.
+  resumes <- sampled && is.null(job) && plan$persistence > 0 &&
+    frame_size(frame) <= 15 * short_run_size(model)
+  if (resumes) plan$persistence <- plan$persistence / 8
+  result <- search_rows(model, rows, control, spec, plan)
   if (!is.null(result$best)) {
     hidden <- sampled || isTRUE(job$rows > frame_size(frame))
     if (hidden && plan$effort > 0 && model$k > 1) {
+      resumes <- resumes && result$search$wanted > 3
       result <- leave_boundaries(result, model, spec, control)
-      result <- look_closer(result, model, frame, rows, spec, job, control)
+      if (!resumes) {
+        result <- look_closer(result, model, frame, rows, spec, job, control)
+      }
       result <- look_beyond(result, model, frame, rows, spec, job, control)
+      if (resumes) result <- resume_search(result, model, frame, control, spec)
     }
     return(result)
   }
@@ -34,19 +33,39 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
   run_starts(model, frame, control, spec, job, sample = FALSE)
 }
 
+# The short runs go on some `rows`, which are all of `spec`'s unless the plan is
+# for a sample.
+search_rows <- function(model, rows, control, spec, plan, related = TRUE) {
+  views <- start_views(model, rows)
+  short <- short_run_spec(model, rows, control, views, if (!plan$sampled) spec)
+  run_search(spec, short, plan, if (related && model$k > 1) {
+    function() related_shares(model, rows, views, plan$seeds, control)
+  }, control)
+}
+
+# The search on all the rows, from the sample's best optima and a few new starts.
+resume_search <- function(result, model, frame, control, spec) {
+  control$points <- c(list(result$best$theta), utils::head(result$optima, 3))
+  plan <- search_plan(model, control, sampled = FALSE)
+  plan[c("first", "effort")] <- list(4L, plan$effort / 4)
+  whole <- search_rows(model, frame, control, spec, plan, related = FALSE)
+  if (is.null(whole$best)) result else whole
+}
+
 search_plan <- function(model, control, sampled) {
   usual <- default_starts(model)
   count <- if (usual == 1) 1 else control$starts %||% usual
-  improves <- count > 1 && !isFALSE(control$improve) &&
-    control$method == "batch" && control$tol > 0 && control$max_iter > 150
-  new_plan(
-    sample.int(.Machine$integer.max, count),
-    first = control$starts %||% if (model$k == 1) 4 else 8,
-    # Each pass through a user's functions takes a hundred times as long.
-    effort = improves * max(1, count / usual) *
-      if (model_traits(model)$calls_user) 0.02 else 1,
-    sampled = sampled, points = control$points
+  plan <- whole_plan(
+    sample.int(.Machine$integer.max, count), usual, control,
+    first = if (model$k == 1) 4 else 8, sampled = sampled,
+    cost = if (model_traits(model)$calls_user) 50 else 1
   )
+  # These M-steps can cost more than the pass that the core counts.
+  if ("constrained" %in% model$parameters$m_step$method ||
+    has_random_effects(model)) {
+    plan$persistence <- plan$persistence / 3
+  }
+  plan
 }
 
 # Adds to the sample the rows that the fit explains worst. If moves then find

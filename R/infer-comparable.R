@@ -6,11 +6,20 @@
 explained_data <- function(fit, by_prior = TRUE) {
   totals <- unlist(lapply(fit$model$terms, function(term) {
     # Categories are compared by name, since their codes are arbitrary.
-    if (is_discrete(term)) term$variables else signif(term$summary$mean, 8)
+    if (is_discrete(term)) {
+      return(term$variables)
+    }
+    own <- term$summary
+    if (holds_rows(fit$frame)) own <- summarise_term(term, fit$frame)
+    # The further totals tell how the values are censored.
+    signif(c(own$mean, own$totals), 8)
   }))
   traits <- model_traits(fit$model)
   list(
-    values = c(signif(fit$nobs, 10), sort(as.character(totals))),
+    values = c(
+      signif(fit$nobs, 10), sort(as.character(totals)),
+      if (!is.null(fit$frame$known)) "labels"
+    ),
     given = if (by_prior && traits$start_prior) 0 else traits$diffuse
   )
 }

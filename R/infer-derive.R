@@ -59,7 +59,7 @@ derived_columns <- function(fit, run, value, level, lower, upper) {
 # The delta method can give an end that the function never takes, such as a
 # negative ratio of spreads. So each function is followed along the line on
 # which the parameters move with it. If it does not get to an end even far out,
-# that end becomes its value at the usual number of standard errors.
+# the interval is its range within the usual number of standard errors.
 within_attained <- function(fit, run, columns, level) {
   root <- gaussian_of(fit)$root
   open <- which(columns$std.error > 0)
@@ -79,25 +79,19 @@ within_attained <- function(fit, run, columns, level) {
   for (i in open[is.finite(rowSums(slopes))[open]]) {
     line <- drop(root %*% slopes[i, ]) / sqrt(sum(slopes[i, ]^2))
     if (anyNA(line)) next
-    for (side in c(-1, 1)) {
-      end <- if (side < 0) "conf.low" else "conf.high"
-      columns[[end]][i] <- side * attained_end(
-        function(t) side * at(fit$theta + side * t * z * line)[[i]],
-        side * columns[[end]][i]
-      )
+    along <- function(t) at(fit$theta + t * z * line)[[i]]
+    if (!reaches(along, columns$conf.high[i]) ||
+      !reaches(function(t) -along(-t), -columns$conf.low[i])) {
+      columns[i, c("conf.low", "conf.high")] <-
+        as.list(range(vapply(seq(-1, 1, 0.02), along, 0), na.rm = TRUE))
     }
   }
   columns
 }
 
-# The upper `end`, if f(t) reaches it; and otherwise the most up to t = 1.
-attained_end <- function(f, end) {
-  for (t in c(1.5, 1, 3, 6, 12, 24)) {
-    if (isTRUE(f(t) >= end)) {
-      return(end)
-    }
-  }
-  min(end, max(vapply(seq(0, 1, 0.05), f, 0), na.rm = TRUE))
+# Whether f(t) gets up to `end`.
+reaches <- function(f, end) {
+  !is.null(Find(function(t) isTRUE(f(t) >= end), c(1.5, 1, 3, 6, 12, 24)))
 }
 
 # Those of some listed rows that the function depends on.

@@ -97,12 +97,6 @@ rough_names <- function(fit) {
   listed_names(parameters)[is_rough(fit)[parameters$listed]]
 }
 
-# The share of the free parameters for which something holds.
-free_share <- function(fit, holds) {
-  rows <- fit$model$parameters$listed
-  mean(holds[rows][laplace_of(fit)$status[rows] == "free"])
-}
-
 diagnose_information <- function(fit) {
   rate <- missing_rate(fit)
   if (is.na(rate) || !model_traits(fit$model)$judges_information) {
@@ -135,5 +129,68 @@ trace_table <- function(fit) {
     objective = unlist(fit$traces),
     chosen = start == fit$chosen,
     data = ifelse(fit$sampled & start <= nrow(fit$starts), "sample", "all")
+  )
+}
+
+diagnose_optima <- function(fit, sound = FALSE) {
+  search <- search_of(fit)
+  doubt <- search_doubt(fit, search)
+  if (isTRUE(search$below > 0)) {
+    finding(
+      "optima", "problem",
+      paste0(
+        "This optimum is ", format(signif(search$below, 2)), " below the best."
+      ),
+      "See `em_optima()`."
+    )
+  } else if (!is.null(doubt)) {
+    finding(
+      "optima", "problem",
+      paste0("A better optimum may exist, as ", doubt, "."),
+      "Search for longer, as with `control = em_control(effort = 5)`."
+    )
+  } else if (search$gap < 3) {
+    rival_finding(fit, search$gap, if (sound) worst_rival(fit))
+  } else {
+    finding("optima", "ok", starts_sentence(fit))
+  }
+}
+
+# One that changes few rows and estimates is no more than a note.
+rival_finding <- function(fit, gap, rival) {
+  slight <- isTRUE(rival$moved < 0.1) ||
+    isTRUE(rival$alike >= 0.95 && rival$moved < 0.25)
+  effects <- c(
+    if (!is.null(rival$alike)) {
+      paste(
+        "classifies", in_percent(if (slight) rival$alike else 1 - rival$alike),
+        "of the rows", if (slight) "alike" else "differently"
+      )
+    },
+    if (!is.null(rival)) {
+      paste(
+        "moves", if (rival$moved == 0) "none" else in_percent(rival$moved),
+        "of the estimates by over a standard error"
+      )
+    }
+  )
+  finding(
+    "optima", if (slight) "note" else "problem",
+    paste0(
+      "Another optimum is only ", format(signif(rival$gap %||% gap, 2)),
+      " lower", if (length(effects) > 0) {
+        paste(if (slight) ", but it" else ", and it", enumerate(effects))
+      }, "."
+    ),
+    if (!slight) {
+      paste0(
+        "Compare them with `em_optima()`",
+        if (fit$model$k > 1) ", or try a smaller `k`", "."
+      )
+    } else if (any(is_rough(fit))) {
+      rough_remedy(fit, "for intervals that allow for it")
+    } else {
+      "The estimates and intervals stand."
+    }
   )
 }

@@ -60,3 +60,12 @@ folded_steps <- function(fit, root, steps) {
   thetas <- apply(raw + moves, 2, raw_to_theta, parameters = parameters)
   matrix(thetas, nrow(steps)) - fit$theta
 }
+
+# For each row of the table. Angles lie within half a turn of their estimates.
+drawn_values <- function(fit, thetas) {
+  values <- naturals_at(fit$model$parameters, thetas)
+  angles <- which(periodic_rows(fit$model$parameters))
+  centres <- natural_values(fit)[angles]
+  values[angles, ] <- centres + wrap_angle(values[angles, ] - centres)
+  values
+}

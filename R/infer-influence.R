@@ -32,8 +32,8 @@ without_prior <- function(fit) {
   if (is.null(fit$model$prior)) fit else under_prior(fit, NULL)
 }
 
-# At a posterior mode: the prior's largest `pull`, and its largest `share` in
-# the information on a parameter. NULL if the likelihood cannot stand alone.
+# At a posterior mode: the prior's largest `pull`, and the names and `share`
+# of the parameters on which it has `outweighed` the data. NULL if the likelihood cannot stand alone.
 prior_influence <- function(fit) {
   fit <- without_sandwich(fit)
   bare <- tryCatch(
@@ -46,9 +46,11 @@ prior_influence <- function(fit) {
   laplace <- laplace_of(fit)
   own <- crossprod(root, information_at(bare, fit$theta)$observed %*% root)
   shares <- 1 - rowSums(laplace$root %*% own * laplace$root) / laplace$se^2
+  status <- ifelse(shares > 0.5 & !is_vacant(fit), laplace$status, "")
   list(
     pull = largest_pull(fit, evaluate_fit(bare)$gradient),
-    share = largest_of(fit, shares * !is_vacant(fit))
+    outweighed = names_with_status(fit, replace(status, is.na(status), ""), "free"),
+    share = free_share(fit, status %in% "free")
   )
 }
 
@@ -76,12 +78,18 @@ diagnose_prior <- function(fit) {
       "The prior rules the answer, as it moves ", moved_by(own$pull)
     )
     finding("prior", "problem", paste0(text, "."), remedy)
-  } else if (own$share > 0.5) {
-    text <- paste(
-      "The prior rules the answer, as it tells more than the data do about",
-      code(names(own$share))
+  } else if (own$share > 0) {
+    # A default is meant to step in where the data say little.
+    rules <- own$share > 1 / 2 || length(fit$model$prior$blocks) > 0
+    finding(
+      "prior", if (rules) "problem" else "note",
+      paste0(
+        "The prior ", if (rules) "rules the answer, as it ",
+        "tells more than the data do about ",
+        enumerate(code(own$outweighed), 4), if (!rules) " alone", "."
+      ),
+      if (rules) remedy else "Compare with another prior if that matters."
     )
-    finding("prior", "problem", paste0(text, "."), remedy)
   } else if (own$pull > 1.25) {
     finding(
       "prior", "note", paste0("The prior moves ", moved_by(own$pull), "."),

@@ -149,3 +149,15 @@ working_covariance <- function(fit) {
     is_involved(gaussian$flat, gaussian$root) | table$simplex[leads] %in% adrift
   covariance_of(gaussian$root, unknown)
 }
+
+# Whether the objective's shape about the estimate can be measured, and means
+# anything.
+has_shape <- function(fit) {
+  !model_traits(fit$model)$stochastic && !is_stepwise(fit)
+}
+
+# The share of the free parameters for which something holds.
+free_share <- function(fit, holds) {
+  rows <- fit$model$parameters$listed
+  mean(holds[rows][laplace_of(fit)$status[rows] == "free"])
+}

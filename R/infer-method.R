@@ -141,12 +141,12 @@ row_methods <- function(fit, rows) {
   )
 }
 
-note_rough <- function(fit, rows) {
+note_rough <- function(fit, rows, remedy = rough_remedy(fit)) {
   rough <- rows[is_rough(fit)[rows]]
   if (length(rough) > 0) {
     tell(
       "rough", rough_sentence(fit$model$parameters$table$name[rough]), " ",
-      rough_remedy(fit)
+      remedy
     )
   }
 }

@@ -21,6 +21,7 @@ diagnose_outliers <- function(fit, sound) {
     # the principal axes would also gain from correlations that the form omits.
     ratio <- outlier_log_density(outlier_box(model), frame) - rows$log_density
     stray_rows(fit, frame, ratio, sound) %||%
+      (if (model$k == 1) lone_outlier(fit, supporting_rows(fit))) %||%
       if (!is_spurious(fit)) diffuse_component(fit, frame, rows, ratio)
   })
 }

@@ -32,49 +32,26 @@ search_of_starts <- function(fit) {
 
 search_of <- function(fit) fit$search %||% search_of_starts(fit)
 
-diagnose_optima <- function(fit, sound = FALSE) {
-  search <- search_of(fit)
-  doubt <- search_doubt(fit, search)
-  if (isTRUE(search$below > 0)) {
-    finding(
-      "optima", "problem",
-      paste0(
-        "This optimum is ", format(signif(search$below, 2)), " below the best."
-      ),
-      "See `em_optima()`."
-    )
-  } else if (!is.null(doubt)) {
-    finding(
-      "optima", "problem",
-      paste0("A better optimum may exist, as ", doubt, "."),
-      "Refit with more starts, as in `em_control(starts = 200)`."
-    )
-  } else if (search$gap < 3) {
-    rival_finding(fit, search$gap, if (sound) worst_rival(fit))
-  } else {
-    finding("optima", "ok", starts_sentence(fit))
-  }
-}
-
 # Why the search may have missed the best, or NULL.
 search_doubt <- function(fit, search) {
   starts <- fit$starts
   if (search$exhausted) {
-    "the search ran out of effort before it had tried every move"
+    "the search was still gaining when its effort ran out"
   } else if (isTRUE(search$spare)) {
     "one component adds little, and the sample may have hidden a use for it"
-  } else if (nrow(starts) > 1 && search$support < 2) {
+  } else if (nrow(starts) > 1 && search$support < (search$wanted %||% 2)) {
     paste0(
-      "only ", sum(starts$best), " of ", nrow(starts),
-      " starts reached this one",
-      if (sum(starts$best) > 1) ", and they began at one point"
+      "only ", sum(starts$best), " of ", nrow(starts), " starts reached this one",
+      if (sum(starts$best) > 1 && search$support == 1) {
+        ", and they began at one point"
+      }
     )
   }
 }
 
 # For each optimum within 3 of the estimate: its `gap`, its `theta` under the
 # nearest numbering, and the `shifts` of the table's rows in standard errors.
-close_rivals <- function(fit) {
+nearby_optima <- function(fit) {
   if (!isTRUE(search_of(fit)$gap < 3)) {
     return(list())
   }
@@ -97,7 +74,7 @@ close_rivals <- function(fit) {
 # Whether an optimum that is nearly as high has the parameter elsewhere.
 differs_in_rivals <- function(fit, rows) {
   differs <- logical(length(rows))
-  for (rival in close_rivals(fit)) differs <- differs | rival$shifts[rows] > 0.5
+  for (rival in nearby_optima(fit)) differs <- differs | rival$shifts[rows] > 0.5
   differs
 }
 
@@ -105,7 +82,7 @@ differs_in_rivals <- function(fit, rows) {
 # `moved` by over a standard error, and the share of rows that it classifies
 # `alike`. NULL if there is none to be had.
 worst_rival <- function(fit) {
-  rivals <- from_outside(fit, close_rivals(fit))
+  rivals <- from_outside(fit, nearby_optima(fit))
   if (length(rivals) == 0) {
     return(NULL)
   }
@@ -119,43 +96,4 @@ worst_rival <- function(fit) {
     rival$alike <- weighted_means(cbind(classes[[1]] == classes[[2]]), frame)
   }
   rival
-}
-
-# One that changes few rows and estimates is no more than a note.
-rival_finding <- function(fit, gap, rival) {
-  slight <- isTRUE(rival$moved < 0.1) ||
-    isTRUE(rival$alike >= 0.95 && rival$moved < 0.25)
-  effects <- c(
-    if (!is.null(rival$alike)) {
-      paste(
-        "classifies", in_percent(if (slight) rival$alike else 1 - rival$alike),
-        "of the rows", if (slight) "alike" else "differently"
-      )
-    },
-    if (!is.null(rival)) {
-      paste(
-        "moves", if (rival$moved == 0) "none" else in_percent(rival$moved),
-        "of the estimates by over a standard error"
-      )
-    }
-  )
-  finding(
-    "optima", if (slight) "note" else "problem",
-    paste0(
-      "Another optimum is only ", format(signif(rival$gap %||% gap, 2)),
-      " lower", if (length(effects) > 0) {
-        paste(if (slight) ", but it" else ", and it", enumerate(effects))
-      }, "."
-    ),
-    if (!slight) {
-      paste0(
-        "Compare them with `em_optima()`",
-        if (fit$model$k > 1) ", or try a smaller `k`", "."
-      )
-    } else if (any(is_rough(fit))) {
-      rough_remedy(fit, "for intervals that allow for it")
-    } else {
-      "The estimates and intervals stand."
-    }
-  )
 }

@@ -28,12 +28,6 @@ model_roughness.default <- function(model, fit) {
   why[!is.na(why)][match(tie, tie[!is.na(why)])]
 }
 
-# Whether the objective's shape about the estimate can be measured, and means
-# anything.
-has_shape <- function(fit) {
-  !model_traits(fit$model)$stochastic && !is_stepwise(fit)
-}
-
 # The rows are tested from the least precise, for as long as any is skewed.
 skew_of_worst <- function(fit, rows) {
   parameters <- fit$model$parameters
@@ -120,7 +114,7 @@ is_short_series <- function(fit, why) {
   model <- fit$model
   doubt <- any(!is.na(why), estimates(fit)$boundary[model$parameters$listed])
   doubt && model_traits(model)$serial && !model_traits(model)$has_states &&
-    fit$nobs * length(model$variables) < 25 * length(fit$theta)
+    fit$nobs * length(model$variables) <= 20 * length(fit$theta)
 }
 
 # With few rows or much overlap, the optimum itself strays in ways that its

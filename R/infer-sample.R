@@ -33,15 +33,6 @@ sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
   )
 }
 
-# For each row of the table. Angles lie within half a turn of their estimates.
-drawn_values <- function(fit, thetas) {
-  values <- naturals_at(fit$model$parameters, thetas)
-  angles <- which(periodic_rows(fit$model$parameters))
-  centres <- natural_values(fit)[angles]
-  values[angles, ] <- centres + wrap_angle(values[angles, ] - centres)
-  values
-}
-
 # A row for each of some rows of the table.
 mixing_table <- function(sample, rows) {
   t(vapply(rows, function(row) {

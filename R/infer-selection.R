@@ -110,7 +110,7 @@ best_label <- function(x, criterion, notes) {
     labels[row], if (sum(labels == labels[row]) > 1) paste0(" (row ", row, ")"),
     if (is_screened(fit)) {
       ", which was only screened"
-    } else if (is_spurious(open_fit(fit))) {
+    } else if (is_unsound(open_fit(fit))) {
       paste0(", which may be spurious", if (x$status[row] %in% notes) {
         paste0(": see [", match(x$status[row], notes), "]")
       })

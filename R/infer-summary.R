@@ -136,7 +136,3 @@ response_label <- function(fit, variable) {
     variable
   }
 }
-
-objective_label <- function(fit) {
-  if (is.null(fit$model$prior)) "log-likelihood" else "log posterior"
-}

@@ -76,11 +76,12 @@ few_rows <- function(fit, rows) {
       }
     )
   }, few, members))
-  apart <- all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
+  apart <- sum(sizes[few]) < 0.15 * sum(sizes) &&
+    all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
   if (length(text) > 3) text[3] <- paste(length(text) - 2, "more are as small")
   text <- upper_first(enumerate(utils::head(text, 3)))
   if (apart) {
-    finding(
+    distant <- finding(
       "support", "problem",
       paste0(
         text, ", far from the rest but too few rows to show ",
@@ -88,6 +89,7 @@ few_rows <- function(fit, rows) {
       ),
       "Check those rows for errors, and if they are right, share the variances."
     )
+    structure(distant, apart = TRUE)
   } else {
     finding(
       "support", "problem",
@@ -103,7 +105,8 @@ lies_apart <- function(component, at, fit, rows) {
   own <- describe_rows(fit, rows$frame)
   others <- own$log_density[at] +
     log(rowSums(own$prob[at, -component, drop = FALSE]))
-  length(at) > 0 && max(others) < min(own$log_density[-at], Inf) - 5
+  length(at) %in% seq_len(nrow(own$prob) - 1) &&
+    max(others) < min(own$log_density[-at]) - 5
 }
 
 # A component needs groups enough for the spread of its own random effects.
@@ -203,3 +206,12 @@ lone_outlier <- function(fit, rows) {
 }
 
 is_spurious <- function(fit) !is.null(diagnose_support(fit))
+
+# A small component that lies far from the others is real, though it is poorly
+# estimated.
+#' @export
+model_is_sound.default <- function(model, fit) {
+  !is_spurious(fit) || isTRUE(attr(diagnose_support(fit), "apart"))
+}
+
+is_unsound <- function(fit) !model_is_sound(fit$model, fit)

@@ -83,3 +83,7 @@ weak_cause <- function(fit) {
     }
   )
 }
+
+objective_label <- function(fit) {
+  if (is.null(fit$model$prior)) "log-likelihood" else "log posterior"
+}

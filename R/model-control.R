@@ -71,13 +71,17 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
                        accelerate = "quasi-newton", method = "batch",
                        threads = getOption("emlaplace.threads", 2),
                        progress = TRUE, ..., batch_size = NULL, epochs = 10,
-                       decay = 0.7, checkpoint = NULL, improve = TRUE) {
+                       decay = 0.7, checkpoint = NULL, improve = TRUE,
+                       effort = 1) {
   check_no_dots(...)
   if (!is_number(tol) || tol < 0) {
     refuse_argument("tol", "a number of at least 0", tol)
   }
   if (!is_number(decay) || decay <= 0.5 || decay > 1) {
     refuse_argument("decay", "a number above 0.5 and at most 1", decay)
+  }
+  if (!is_number(effort) || effort <= 0 || effort > 1000) {
+    refuse_argument("effort", "a positive number of at most 1,000", effort)
   }
   method <- check_choice(method, "method", em_methods)
   warn_unused(
@@ -97,7 +101,7 @@ em_control <- function(max_iter = 10000, tol = 1e-4, starts = NULL,
       },
       epochs = check_count(epochs, "epochs"), decay = as.double(decay),
       checkpoint = check_checkpoint(checkpoint),
-      improve = check_flag(improve, "improve"),
+      improve = check_flag(improve, "improve"), effort = as.double(effort),
       threads = check_count(threads, "threads", max = limits$threads),
       progress = check_flag(progress, "progress")
     ),

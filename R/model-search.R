@@ -69,8 +69,23 @@ row_guide <- function(model, frame, views) {
     class_views = if (has_alike_classes(model)) {
       sequence_views(views[[1]], frame)
     },
+    covariates = crossing_covariates(model, frame),
+    starts = if (is_serial(frame)) unit_starts(frame),
     isolation = if (!is.null(model$outliers)) isolation_ranks(views[[1]])
   )
+}
+
+# The covariates along which regressions may cross; or NULL.
+crossing_covariates <- function(model, frame) {
+  x <- do.call(cbind, unname(lapply(frame$designs, `[[`, "x")))
+  if (state_count(model) == 1 || length(x) == 0) {
+    return(NULL)
+  }
+  x <- x[, evenly_spaced(ncol(x), 50), drop = FALSE]
+  x <- replace(x, is.na(x), 0)
+  if (is_grouped(frame)) x <- unit_means(x, frame)
+  varies <- colSums(x != rep(x[1, ], each = nrow(x))) > 0
+  if (any(varies)) x[, varies, drop = FALSE]
 }
 
 #' @export
@@ -187,7 +202,7 @@ theta_from_shares <- function(model, frame, shares, control) {
   call_core(core_start_from(spec, shares))
 }
 
-# Only factors give a single component several optima.
+# Only factors and random effects give a single component several optima.
 default_starts <- function(model) {
   if (state_count(model) > 1 && !isTRUE(model$labelled)) {
     return(min(max(24, 6 * model$k), 60))

@@ -237,10 +237,10 @@ model_start.state_space_model <- function(model, frame, control, given) {
 #' @export
 model_search.state_space_model <- function(model, frame, control, spec,
                                            job = NULL) {
-  count <- control$starts %||% if (length(spec$group) > 30) 4 else 10
-  if (length(spec$group) == 0) count <- 1
+  usual <- if (length(spec$group) > 30) 4 else 10
+  count <- if (length(spec$group) == 0) 1 else control$starts %||% usual
   spec <- with_start_points(spec, model, count)
-  plan <- new_plan(seq_len(count), points = control$points)
+  plan <- whole_plan(seq_len(count), usual, control, first = count, cost = 10)
   run_search(spec, spec, plan, NULL, control)
 }
 

@@ -51,3 +51,6 @@ model_simulate <- function(model, theta, frame, count) {
 # The model with the yardsticks of a default prior that `learns` its scales, or
 # else without them.
 model_measure <- function(model, frame, learns) UseMethod("model_measure")
+
+# Whether the rows can bear each component of a fit.
+model_is_sound <- function(model, fit) UseMethod("model_is_sound")

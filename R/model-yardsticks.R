@@ -31,8 +31,17 @@ term_yardstick <- function(term, model, frame) {
   }
   y <- frame$y[term$variables]
   design <- if (!is.null(term$design)) design_spec(model, frame, term$design)
+  # Censored values show less than the whole spread.
+  exact <- if (isTRUE(term$censored)) {
+    known <- cbind(!is.na(exact_values(frame, term$variables)), !is.na(y[[1]]))
+    counts <- weighted_sums(known + 0, frame)
+    max(counts[1] / counts[2], 0.01)
+  } else {
+    1
+  }
   measure <- function(y) {
-    measure_responses(y, design$x, design$offset, frame$weights)
+    own <- measure_responses(y, design$x, design$offset, frame$weights)
+    replace(own, "sd", list(own$sd / exact))
   }
   trials <- term_exposure(term, frame)
   list(

@@ -13,7 +13,8 @@ random_blocks <- function(design, variable, sd, correlated, shared,
     scalar_block(
       name, "positive", typical, new_prior("gamma", 1, design$size / prior_sd),
       variable = variable, detail = columns, floor = 1e-7 * typical,
-      shared = shared, edge_power = 2, ...
+      shared = shared, edge_power = 2, jitter = 1.5,
+      retreat = log(6 * typical), ...
     )
   }
   if (!correlated) {

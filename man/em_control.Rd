@@ -17,7 +17,8 @@ em_control(
   epochs = 10,
   decay = 0.7,
   checkpoint = NULL,
-  improve = TRUE
+  improve = TRUE,
+  effort = 1
 )
 }
 \arguments{

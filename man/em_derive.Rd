@@ -23,9 +23,9 @@ em_derive(
 
 \item{lower, upper}{The range of the results: one for all, one for each, or by
 name. Intervals are made on a log or
-logit scale to stay within it. An end that \code{f} cannot attain in any case
-is replaced by its value at the same number of standard errors along the
-working parameters.}
+logit scale to stay within it. If an interval would still have an end
+that \code{f} cannot attain, it becomes the range of \code{f} as the working
+parameters move by the same number of standard errors.}
 
 \item{...}{Must be empty.}
 

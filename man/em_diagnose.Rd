@@ -44,8 +44,9 @@ more than \eqn{5 + \log n} in log-likelihood. They are a problem if they move
 an estimate by a standard error.
 
 A prior \emph{rules the answer} if it moves an estimate by over two posterior
-standard deviations, or gives over half of the information on one. A move of
-over 1.25 is a note. Moves are measured by one step of Newton's method, which
+standard deviations, or gives over half of the information on one. The
+defaults must do that for most of the parameters; on a few, it is a note, as
+is a move of over 1.25. Moves are measured by one step of Newton's method, which
 understates large ones.
 }
 
@@ -61,7 +62,7 @@ parameters following, the objective's fall implies a distance that is over
 \item an optimum within 3 of the best has it over half a standard error away;
 \item a spread or \code{df} is held on a boundary, and letting it in by about a
 standard error moves this estimate by 0.75 of its own, or widens it by 30\%;
-\item a state-space model has under 25 values for each parameter, and any
+\item a state-space model has at most 20 values for each parameter, and any
 parameter is rough or on a boundary; or
 \item the components are too small for how much they overlap.
 }

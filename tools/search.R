@@ -11,6 +11,7 @@ suppressPackageStartupMessages({
 })
 source("tools/search/kinds.R")
 source("tools/search/problems.R")
+source("tools/search/unseen.R")
 
 quietly <- function(expr) {
   utils::capture.output(value <- suppressMessages(suppressWarnings(expr)))

@@ -90,6 +90,8 @@ SearchSettings read_plan(Reader& spec) {
                        return Neighbour{all_reals(own, "shares"), own.count("moves", 1)};
                      }),
           spec.flag("brief"),
+          spec.number("persistence"),
+          spec.flag("more_starts"),
           {}};
 }
 
@@ -139,11 +141,13 @@ Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, S
     moves.push_back(static_cast<double>(found.starts[s].moves));
   }
   using Rcpp::Named;
-  return Rcpp::List::create(
-      Named("starts") = starts, Named("gains") = moves, Named("rivals") = from_runs(found.rivals),
-      Named("finished") = from_runs(found.finished),
-      Named("support") = static_cast<double>(found.support),
-      Named("moves") = static_cast<double>(found.moves), Named("exhausted") = found.exhausted);
+  return Rcpp::List::create(Named("starts") = starts, Named("gains") = moves,
+                            Named("rivals") = from_runs(found.rivals),
+                            Named("finished") = from_runs(found.finished),
+                            Named("support") = static_cast<double>(found.support),
+                            Named("wanted") = static_cast<double>(found.wanted),
+                            Named("moves") = static_cast<double>(found.moves),
+                            Named("exhausted") = found.exhausted, Named("late") = found.late);
 }
 
 // The best run of each of many jobs. Threads take whole jobs, so there must be only one if any

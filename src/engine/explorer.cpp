@@ -34,8 +34,8 @@ Explorer::Explorer(const ModelMaker& make, RunSettings settings, const Workers& 
       workers_(workers),
       models_(workers.threads),
       random_(seed),
-      most_passes_(effort *
-                   std::clamp(kUsualWork / model().work().step, kLeastPasses, kMostPasses)) {
+      usual_passes_(std::clamp(kUsualWork / model().work().step, kLeastPasses, kMostPasses)),
+      most_passes_(effort * usual_passes_) {
   settings_.observe = nullptr;
   if (settings_.tolerance > 0) {
     settings_.max_steps = std::min(settings_.max_steps, kShortRunSteps);
@@ -43,6 +43,18 @@ Explorer::Explorer(const ModelMaker& make, RunSettings settings, const Workers& 
     settings_.certify = false;
     if (settings_.variant.method == Method::kOnline) settings_.variant.method = Method::kBatch;
   }
+}
+
+// The longer a search, the more sets of a few rows it finds that happen to lie close.
+void Explorer::extend(double effort) {
+  usual_passes_ = std::clamp(kUsualWork / model().work().step, kLeastPasses / 3, kMostPasses / 1.5);
+  most_passes_ = passes_ + effort * usual_passes_;
+  least_multiple_ = kRivalMultiple;
+}
+
+bool Explorer::is_chancier(const Point& next, const Point& than, double multiple) {
+  const Index count = model().accidents(next, multiple);
+  return count > 0 && count > model().accidents(than, multiple);
 }
 
 Model& Explorer::model(Index worker) {
@@ -103,8 +115,10 @@ std::vector<Move> Explorer::screen(const std::vector<Move>& moves) {
 // Moves seek out the few rows that happen to lie close, so they may not add such a component.
 bool Explorer::accept(Run& run, Run next) {
   settle(next);
-  if (!next.usable() || model().accidents(next.point, 1) > model().accidents(run.point, 1))
+  if (!next.usable() || is_chancier(next.point, run.point, 1) ||
+      (least_multiple_ > 1 && is_chancier(next.point, run.point, least_multiple_))) {
     return false;
+  }
   seen_.push_back(run);
   run.point = std::move(next.point);
   run.outcome = next.outcome;

@@ -32,7 +32,13 @@ class Explorer {
   std::uint64_t seed() { return random_.below(1 << 30); }
   // The share of the effort that has gone.
   double spent() const { return passes_ / most_passes_; }
+  // The same, as a multiple of the usual effort.
+  double effort() const { return passes_ / usual_passes_; }
   bool exhausted() const { return !(spent() < 1); }
+  // For a search that goes on: allows some more effort, and is stricter with small components.
+  void extend(double effort);
+  // Whether a point has more components that may be accidents than another.
+  bool is_chancier(const Point& next, const Point& than, double multiple);
   void charge(const Run& run) { passes_ += static_cast<double>(run.passes + 3); }
   Index moves_tried() const { return moves_tried_; }
   // The ends of the moves, and the points that were left for better ones.
@@ -49,6 +55,8 @@ class Explorer {
   Workers workers_;
   std::vector<std::unique_ptr<Model>> models_;
   Random random_;
+  double least_multiple_ = 1;  // of the rows that it needs, for a component that a move adds
+  double usual_passes_;
   double most_passes_;
   double passes_ = 0;
   Index moves_tried_ = 0;

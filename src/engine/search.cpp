@@ -15,7 +15,11 @@ constexpr double kStartMargin = 20;
 constexpr double kBriefProspect = 12;
 constexpr Index kWantedSupport = 3;
 constexpr Index kMostClimbs = 10;
-constexpr Index kMostRetries = 4;
+constexpr Index kShakes = 24;      // in a round
+constexpr Index kRouteStarts = 6;  // of which the best begins a route
+constexpr Index kMostRounds = 2000;
+constexpr double kUsualPersistence = 4;
+constexpr double kCalmEffort = 0.05;  // to spend in vain, for each route that is wanted beyond two
 constexpr Index kMostFinishes = 4;
 constexpr Index kMostRivals = 20;
 constexpr double kBoostPasses = 20;  // the most that a sample's Hessian may cost
@@ -57,11 +61,14 @@ class Searcher {
   Search run() {
     add_starts(first_);
     if (plan_.effort > 0) {
-      improve();
+      easy_ = plan_.persistence <= kUsualPersistence && is_easy();
+      if (!easy_) improve();
     } else {
       add_starts(length(points_));
     }
+    if (plan_.persistence > 0) persist();
     out_.support = support();
+    out_.wanted = wanted_support();
     out_.moves = explorer_.moves_tried();
     finish();
     return std::move(out_);
@@ -80,12 +87,14 @@ class Searcher {
                   std::back_inserter(points_));
     }
     first_ = length(points_) + std::min(plan_.first, length(plan_.seeds));
-    for (Index s = 0; s < length(plan_.seeds); ++s) {
-      points_.emplace_back([this, s](Model& model) {
-        monitor_.count_start();
-        return model.start(plan_.skipped + s, plan_.seeds[s]);
-      });
-    }
+    for (const std::uint64_t seed : plan_.seeds) list_start(seed);
+  }
+
+  void list_start(std::uint64_t seed) {
+    points_.emplace_back([this, seed, index = plan_.skipped + listed_++](Model& model) {
+      monitor_.count_start();
+      return model.start(index, seed);
+    });
   }
 
   void add_starts(Index count) {
@@ -174,14 +183,16 @@ class Searcher {
     return explorer_.model().moves(start.short_run.point, thorough, explorer_.seed());
   }
 
-  // Whether nearly all the first starts agree, and a few moves gain nothing.
+  // Whether nearly all the first starts agree, and a few moves find nothing as good.
   bool is_easy() {
     Start* best = next_to_climb();
     if (best == nullptr) return false;
     const auto agrees = [&](const Start& start) { return is_same(height(start.short_run), top()); };
     const Index agreeing = std::count_if(out_.starts.begin(), out_.starts.end(), agrees);
-    if (4 * agreeing < 3 * length(out_.starts) || support() < kWantedSupport) return false;
-    if (!explorer_.attempt(best->short_run, moves_from(*best, false))) return true;
+    if (4 * agreeing < (length(out_.starts) < kStartBatch ? 4 : 3) * length(out_.starts) ||
+        support() < kWantedSupport)
+      return false;
+    if (!explorer_.attempt(best->short_run, moves_from(*best, false))) return close_optima() == 0;
     ++best->moves;
     return false;
   }
@@ -195,7 +206,6 @@ class Searcher {
   }
 
   void improve() {
-    if (is_easy()) return;
     add_starts(first_ + plan_.first);
     if (is_clear()) return;
     add_starts(length(points_));
@@ -210,14 +220,92 @@ class Searcher {
       if (start == nullptr) break;
       climb(*start);
     }
-    // Many of the moves are random, so among close optima it pays to try them again.
-    for (Index round = 0; round < kMostRetries && is_rugged() && explorer_.spent() < 0.7; ++round) {
-      climb(*ranked()[0]);
+  }
+
+  // The more optima there are, the more routes must lead to the best before it is believed.
+  Index wanted_support() {
+    if (easy_) return kWantedSupport;
+    Reals heights = climbed_;
+    for (const auto& [run, start] : optima()) heights.push_back(height(*run));
+    std::sort(heights.begin(), heights.end());
+    const auto abandoned = [](const Start& own) {
+      return own.short_run.outcome == Outcome::kAbandoned;
+    };
+    const Index seen =
+        (std::unique(heights.begin(), heights.end(), is_same) - heights.begin()) +
+        std::min(std::count_if(out_.starts.begin(), out_.starts.end(), abandoned), kStartBatch);
+    return 2 +
+           static_cast<Index>(std::ceil(std::log2(static_cast<double>(std::max<Index>(seen, 1)))));
+  }
+
+  // Shakes a start's optimum, and each better one that this leads to, until a round gains nothing.
+  // A route that joins the best has shown all that it can.
+  void shake(Start& start) {
+    const double best = top();
+    const bool follows = !is_same(height(start.short_run), best);
+    while (!explorer_.exhausted() &&
+           explorer_.attempt(
+               start.short_run,
+               explorer_.model().shakes(start.short_run.point, kShakes, explorer_.seed()))) {
+      ++start.moves;
+      if (follows && is_same(height(start.short_run), best)) break;
+    }
+    if (height(start.short_run) > best + kSameObjective) {
+      climb(start);
     }
   }
 
-  // Whether several other optima are nearly as high as the best.
-  bool is_rugged() {
+  // A route from fresh starts if those are allowed, and otherwise from any earlier one.
+  Start* next_route() {
+    const Index done = plan_.more_starts ? length(out_.starts) : 0;
+    if (plan_.more_starts) {
+      while (length(points_) < done + kRouteStarts) list_start(explorer_.seed());
+      const std::vector<Move> batch(points_.begin() + done, points_.begin() + done + kRouteStarts);
+      for (Run& run : explorer_.run(batch, -kInfinity)) {
+        explorer_.charge(run);
+        if (run.usable() && explorer_.is_chancier(run.point, ranked()[0]->short_run.point, 1)) {
+          run.outcome = Outcome::kSpurious;
+        }
+        out_.starts.push_back({std::move(run), {}});
+      }
+    }
+    std::vector<Start*> open;
+    for (Start* start : ranked()) {
+      if (start >= &out_.starts[done] && !is_same(height(start->short_run), top()))
+        open.push_back(start);
+    }
+    if (open.empty()) return nullptr;
+    return open[plan_.more_starts ? 0 : explorer_.seed() % open.size()];
+  }
+
+  // While the best is in doubt, shakes it and follows new routes in turn. More than the usual
+  // persistence also asks for more evidence.
+  void persist() {
+    if (easy_ || ranked().empty() || model_.size() == 0) return;
+    explorer_.extend(plan_.persistence);
+    const double care = std::max(1.0, plan_.persistence / kUsualPersistence);
+    const auto wanted = [&] { return care * static_cast<double>(wanted_support()); };
+    const auto supported = [&] { return static_cast<double>(support()) >= wanted(); };
+    const double before = top();
+    double last_gain = explorer_.effort();
+    const auto calm = [&] {
+      return explorer_.effort() - last_gain >= kCalmEffort * (wanted() - 2);
+    };
+    for (Index round = 0; round < kMostRounds && !(supported() && calm()) && !explorer_.exhausted();
+         ++round) {
+      const double best = top();
+      shake(*ranked()[0]);
+      if (Start* route = supported() ? nullptr : next_route()) shake(*route);
+      if (!is_same(top(), best)) last_gain = explorer_.effort();
+    }
+    out_.exhausted = explorer_.exhausted() && !calm();
+    out_.late = !is_same(top(), before);
+  }
+
+  bool is_rugged() { return close_optima() >= 2; }
+
+  // How many other optima are nearly as high as the best.
+  Index close_optima() {
     const double best = top();
     double last = best;
     Index count = 0;
@@ -226,7 +314,7 @@ class Searcher {
       last = height(*run);
       ++count;
     }
-    return count >= 2;
+    return count;
   }
 
   void try_relatives(Start& best) {
@@ -308,6 +396,8 @@ class Searcher {
   Explorer explorer_;
   std::vector<Move> points_;  // all the starts that may be made
   Index first_ = 0;
+  Index listed_ = 0;  // of the model's own starts
+  bool easy_ = false;
   Search out_;
   Reals climbed_;
   double related_height_ = kNotANumber;

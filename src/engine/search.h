@@ -23,6 +23,10 @@ struct SearchSettings {
   std::vector<Neighbour> neighbours;
   // A brief search gives up any start that falls behind, and carries only the best to its mode.
   bool brief;
+  // The further work to spend while the best is in doubt, as for `effort`; and whether that may go
+  // to starts beyond the seeds'.
+  double persistence;
+  bool more_starts;
   // For the fits of related models, each row's probabilities. It is called at most once.
   std::function<std::vector<Reals>()> relatives;
 };
@@ -38,8 +42,10 @@ struct Search {
   std::vector<Run> rivals;    // the other optima, as far as they were followed
   std::vector<Run> finished;  // those of them that were carried to their modes on all the data
   Index support = 0;          // the independent routes that led to the best
+  Index wanted = 0;           // as many as it takes to be sure, for the optima that were seen
   Index moves = 0;            // how many were tried
   bool exhausted = false;     // whether the effort ran out while moves still gained
+  bool late = false;          // whether the best came only by persistence
 
   // The highest of the finished runs, or null.
   const Run* best() const;

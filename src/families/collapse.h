@@ -23,12 +23,13 @@ struct Footprint {
   double distance;  // to the nearest other component, in that one's standard deviations
 };
 
-inline bool is_spurious(const Footprint& component) {
+// Where the spreads are `tied`, only the correlations can close in, and it takes more to count.
+inline bool is_spurious(const Footprint& component, bool tied = false) {
   // A tight cluster far from all others is real, however small, unless it is flat.
   if (component.distance > 5 && component.thinnest > 1e-3 * component.widest) return false;
   const double spare = component.count - component.needed;
   if (spare < 1.5) return component.thinnest < 1e-2;
-  if (spare < component.needed + 3.5) return component.thinnest < 1e-3;
+  if (spare < component.needed + 3.5 && !tied) return component.thinnest < 1e-3;
   return false;
 }
 

@@ -181,7 +181,7 @@ Footprint Elliptical::footprint(Index c, const double* statistics) const {
 
 bool Elliptical::spurious(const double* statistics) const {
   for (Index c = 0; spec_.guarded && c < k(); ++c) {
-    if (is_spurious(footprint(c, statistics))) return true;
+    if (is_spurious(footprint(c, statistics), spec_.tied)) return true;
   }
   return false;
 }

@@ -46,7 +46,10 @@ inline Link read_link(Reader& spec, Scale location) {
     default:
       return spec.choice<Link>("link", {{"identity", nullptr},
                                         {"log", [](X x) { return exp(x); }},
-                                        {"inverse", [](X x) { return 1.0 / x; }}});
+                                        {"inverse", [](X x) { return 1.0 / x; }},
+                                        // These keep to one side of the pole.
+                                        {"positive_inverse", [](X x) { return exp(-log(x)); }},
+                                        {"negative_inverse", [](X x) { return -exp(-log(-x)); }}});
   }
 }
 

@@ -12,13 +12,15 @@ struct ScatterSpec {
         spread(spec.reals("spread", y.size())),
         shared(spec.flag("shared")),
         spherical(spec.flag("spherical")),
-        guarded(spec.flag("guarded")) {}
+        guarded(spec.flag("guarded")),
+        tied(spec.has("tied") && spec.flag("tied")) {}
 
   Columns y;
   const double* spread;  // each column's standard deviation in all the data
   bool shared;           // whether the components have one scatter matrix
   bool spherical;
   bool guarded;  // whether to look for spurious maxima
+  bool tied;     // see is_spurious()
 };
 
 // One component's statistics, about some centre.

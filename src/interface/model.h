@@ -74,6 +74,25 @@ class Model {
   }
   // Ways to leave an optimum: a few, or with `thorough` many.
   virtual Moves moves(const Point& /*at*/, bool /*thorough*/, std::uint64_t /*seed*/) { return {}; }
+  // Some random ways to leave an optimum, which are others for each seed.
+  virtual Moves shakes(const Point& at, Index count, std::uint64_t seed) {
+    Moves out;
+    Random random(seed);
+    for (Index i = 0; i < count; ++i) out.tried.push_back(jolt(at.theta, random));
+    return out;
+  }
+  // Adds noise of a random size to a random share of the parameters.
+  Move jolt(Vector theta, Random& random) const {
+    const Vector magnitude = magnitudes(theta);
+    const double size = 3 * std::pow(0.05, random.uniform());
+    const double share = std::pow(static_cast<double>(theta.size()), -random.uniform());
+    const Index certain = random.below(theta.size());
+    for (Index i = 0; i < theta.size(); ++i) {
+      if (i == certain || random.uniform() < share)
+        theta[i] += size * magnitude[i] * random.normal();
+    }
+    return [theta](Model& model) { return model.clamp(theta); };
+  }
   // Ways to start from another model's probabilities for each row, in a column for each state.
   virtual Moves moves_from(const Reals& /*shares*/, std::uint64_t /*seed*/) { return {}; }
   // The number of components that rest on a few rows which lie close together by chance: fewer than

@@ -58,6 +58,7 @@ class ComposedModel final : public MappedModel {
   // From probabilities for each row, in a column for each component.
   Vector start_from(Reals shares);
   Moves moves(const Point& at, bool thorough, std::uint64_t seed) override;
+  Moves shakes(const Point& at, Index count, std::uint64_t seed) override;
   Moves moves_from(const Reals& shares, std::uint64_t seed) override;
   Index accidents(const Point& at, double multiple) override;
   Point evaluate(const Vector& theta) override;

@@ -18,6 +18,11 @@ class MappedModel : public Model {
   Index size() const override { return map().size(); }
   Vector magnitudes(const Vector& theta) const override;
   Matrix natural_metric(const Vector& theta) const override;
+  Moves shakes(const Point& at, Index count, std::uint64_t seed) override {
+    Point inside;
+    inside.theta = soften(at.theta);
+    return Model::shakes(inside, count, seed);
+  }
   Vector clamp(const Vector& theta) const override;
   std::vector<Index> interior(const Vector& theta) const override;
   std::optional<Vector> pin(const Point& at, const Vector& step, double information) const override;

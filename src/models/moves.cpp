@@ -147,23 +147,45 @@ class ComposedModel::Mover {
 
   void add_kicks() {
     for (const Kick& kick : guide_.kicks) {
-      // A kick that sets values holds them while the rest adapt, from no optimum in particular.
-      const bool sets = kick.times == 0;
-      moves_.screened.emplace_back(
-          [&kick, sets, theta = sets && k_ == 1 ? neutral_ : theta_](Model& model) {
-            Vector moved = *theta;
-            for (Index step = 0;; ++step) {
-              for (Index i = 0; i < length(kick.at); ++i) {
-                moved[kick.at[i]] = kick.times * moved[kick.at[i]] + kick.plus[i];
-              }
-              if (!sets || step == kHeldSteps) return model.clamp(moved);
-              moved = model.evaluate(model.clamp(moved)).update;
-            }
-          });
+      // One that sets values does so from no optimum in particular.
+      moves_.screened.push_back(kicked(kick, kick.times == 0 && k_ == 1 ? neutral_ : theta_));
+    }
+  }
+
+  void add_shake(const Model& model) {
+    const PartitionSpec& spec = guide_.partition;
+    const auto with_chance = [&](double chance) { return random_.uniform() < chance; };
+    if (!guide_.kicks.empty() && with_chance(k_ == 1 ? 0.7 : 0.15)) {
+      const Kick& kick = guide_.kicks[random_.below(length(guide_.kicks))];
+      moves_.tried.push_back(
+          kicked(kick, kick.times == 0 && k_ == 1 && with_chance(0.5) ? neutral_ : theta_));
+    } else if (k_ == 1 || with_chance(0.1)) {
+      moves_.tried.push_back(model.jolt(*theta_, random_));
+    } else if (!spec.class_views.empty() && !spec.sequences.empty() && with_chance(0.35)) {
+      add(&Rearranger::regrouped);
+    } else if (with_chance(0.35)) {
+      add_random_split(random_.below(spec.clusters()), random_.below(k_ - 1));
+    } else if (with_chance(0.55)) {
+      add(&Rearranger::exchanged);
+    } else {
+      add(with_chance(0.7) ? &Rearranger::thinned : &Rearranger::scrambled);
     }
   }
 
  private:
+  // A kick that sets values holds them while the rest adapt.
+  static Move kicked(const Kick& kick, const std::shared_ptr<const Vector>& from) {
+    return [&kick, from](Model& model) {
+      Vector moved = *from;
+      for (Index step = 0;; ++step) {
+        for (Index i = 0; i < length(kick.at); ++i) {
+          moved[kick.at[i]] = kick.times * moved[kick.at[i]] + kick.plus[i];
+        }
+        if (kick.times != 0 || step == kHeldSteps) return model.clamp(moved);
+        moved = model.evaluate(model.clamp(moved)).update;
+      }
+    };
+  }
   Move make(const Edit& edit, const std::shared_ptr<const Vector>& from) {
     return [edit, from, rows = rows_, seed = random_.below(1 << 30)](Model& model) {
       Random random(seed);
@@ -221,6 +243,12 @@ Moves ComposedModel::moves(const Point& point, bool thorough, std::uint64_t seed
     if (rank < 2) mover.add_stretches(rank, 15 + 25 * rank);
     if (rank < 4) mover.add_core(rank + 2, 0.4);
   }
+  return mover.take();
+}
+
+Moves ComposedModel::shakes(const Point& point, Index count, std::uint64_t seed) {
+  Mover mover(*this, {guide().partition, at(point.theta)}, soften(point.theta), seed);
+  for (Index i = 0; i < count; ++i) mover.add_shake(*this);
   return mover.take();
 }
 

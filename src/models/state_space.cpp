@@ -80,8 +80,10 @@ Work StateSpaceModel::work() const {
 
 Vector StateSpaceModel::start(Index index, std::uint64_t seed) {
   if (size() == 0) return {};
-  if (index >= length(spec_.points)) return Model::start(index, seed);
-  return Eigen::Map<const Vector>(spec_.points[index], size());
+  if (spec_.points.empty()) return Model::start(index, seed);
+  const Vector theta = Eigen::Map<const Vector>(spec_.points[index % length(spec_.points)], size());
+  Random random(seed);
+  return index < length(spec_.points) ? theta : jolt(theta, random)(*this);
 }
 
 template <class T>

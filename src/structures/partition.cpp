@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "math/random.h"
+#include "pass/units.h"
 #include "structures/ward.h"
 
 namespace emlaplace {
@@ -209,6 +210,8 @@ PartitionSpec::PartitionSpec(Reader& spec, Shape data)
       isolation(spec.reals_or_null("isolation", data.rows)) {
   const auto read_view = [&](Reader& view) { return view.columns("x", data.rows); };
   if (spec.has("class_views")) class_views = spec.lists("class_views", read_view);
+  if (spec.has("covariates")) covariates = spec.columns("covariates", data.rows);
+  if (spec.has("starts")) sequences = read_starts(spec, data.rows);
   spec.require(clusters() > 0, "isolation", "leaves no component");
   spec.require(!views.empty(), "views", "is empty");
   spec.require(!approaches.empty(), "approaches", "is empty");

@@ -32,6 +32,10 @@ struct PartitionSpec {
   // the rows are shared among the classes first, by `class_views` if there are any.
   std::vector<Index> classes;
   std::vector<std::vector<const double*>> class_views;
+  // Further columns, along which components may cross or part.
+  std::vector<const double*> covariates;
+  // If the rows are in the order of time: the first of each sequence, and then their number.
+  std::vector<Index> sequences;
   // If the last component is for outliers: each row's rank in how alone it lies, from 0 to 1.
   const double* isolation;
 

@@ -38,8 +38,27 @@ class Rearranger {
   // It keeps only the share of its rows that it fits best.
   Labels to_core(Index component, double share) const;
 
+  // Random changes, in shakes.cpp. A region is the rows to one side in some column, a stretch of a
+  // series, or some whole sequences.
+
+  // Within a region two components change places, or one takes the other's rows.
+  Labels exchanged(Random& random) const;
+  // Only a region or a random sample counts, so that the next fit can stray.
+  Labels thinned(Random& random) const;
+  // Some of the rows go to random components.
+  Labels scrambled(Random& random) const;
+  // In a mixture of chains: some sequences go to another class, or found it anew.
+  Labels regrouped(Random& random) const;
+
  private:
   using Members = std::vector<Index>;
+
+  Members region(Random& random) const;
+  Members beyond_cut(const double* column, Random& random) const;
+  Members some_sequences(Random& random) const;
+  // The component of a class that best explains a row's responses.
+  Index best_in_class(Index row, Index label) const;
+  Labels settled() const;
 
   void summarise();
   double weight(Index t) const { return spec_.weights != nullptr ? spec_.weights[t] : 1; }

@@ -9,5 +9,6 @@
 #include "structures/mixture_variants.cpp"
 #include "structures/partition.cpp"
 #include "structures/rearrange.cpp"
+#include "structures/shakes.cpp"
 #include "structures/structure.cpp"
 #include "structures/table.cpp"
