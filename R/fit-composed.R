@@ -18,9 +18,11 @@ fit_composed <- function(model, inputs, quoted, call, reading = list()) {
     result <- run_model(job$model, job$rows, job$taken$job, start, control)
     arrange_fit(composed_fit(job, result, call))
   }
+  state <- random_state()
   fit <- run(control)
   # A long search can end on a spike that a short one would have passed by.
   if (isTRUE(fit$search$late) && !model_is_sound(fit$model, fit)) {
+    assign(".Random.seed", state, globalenv())
     short <- run(replace(control, "hasty", TRUE))
     if (model_is_sound(short$model, short)) fit <- short
   }

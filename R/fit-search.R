@@ -55,17 +55,11 @@ resume_search <- function(result, model, frame, control, spec) {
 search_plan <- function(model, control, sampled) {
   usual <- default_starts(model)
   count <- if (usual == 1) 1 else control$starts %||% usual
-  plan <- whole_plan(
+  whole_plan(
     sample.int(.Machine$integer.max, count), usual, control,
     first = if (model$k == 1) 4 else 8, sampled = sampled,
     cost = if (model_traits(model)$calls_user) 50 else 1
   )
-  # These M-steps can cost more than the pass that the core counts.
-  if ("constrained" %in% model$parameters$m_step$method ||
-    has_random_effects(model)) {
-    plan$persistence <- plan$persistence / 3
-  }
-  plan
 }
 
 # Adds to the sample the rows that the fit explains worst. If moves then find

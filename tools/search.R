@@ -1,10 +1,14 @@
 # How often the default call reaches the best optimum known, on hard problems.
-# Prints the table of the vignette on speed. An argument picks problems by a
-# regular expression. Some need the files in EMLAPLACE_REFERENCE_DIR.
+# Prints the table of the vignette on speed, for the problems that the search was
+# not tuned on. With --tuning it runs the others. An argument picks problems by
+# a regular expression. Some need the files in EMLAPLACE_REFERENCE_DIR.
 source("tools/setup.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 if (!"--installed" %in% arguments) install_privately()
-install_missing(c("mclust", "poLCA", "flexmix", "depmixS4"))
+install_missing(c(
+  "mclust", "poLCA", "flexmix", "depmixS4", "mixtools", "lcmm", "lme4", "astsa",
+  "carData", "psych", "TraMineR", "mhsmm"
+))
 suppressPackageStartupMessages({
   library(emlaplace)
   library(mclust)
@@ -24,9 +28,12 @@ timed <- function(seed, expr) {
   list(value = value, seconds = seconds)
 }
 
+is_sound <- function(fit) !emlaplace:::is_unsound(emlaplace:::open_fit(fit))
+
+# Whether the verdict casts doubt on the optimum.
 is_flagged <- function(fit) {
   checks <- quietly(em_diagnose(fit))$checks
-  any(checks$status[checks$check == "optima"] == "problem")
+  any(checks$status[checks$check %in% c("optima", "support")] == "problem")
 }
 
 # The peer's best of three seeds, where it gives an answer.
@@ -35,28 +42,28 @@ run_peer <- function(problem, data) {
     timed(seed, tryCatch(problem$peer(data), error = function(e) NA))
   })
   values <- stats::na.omit(unlist(lapply(runs, `[[`, "value")))
-  list(
-    name = names(values)[1], value = max(-Inf, values),
-    seconds = if (length(runs) > 0) runs[[length(runs)]]$seconds
-  )
+  list(name = names(values)[1], value = max(-Inf, values))
 }
 
+# A spurious optimum is a miss, however high it is.
 run_problem <- function(problem, name) {
   data <- problem$data()
-  runs <- lapply(1:20, function(seed) timed(seed, problem$fit(data)))
-  values <- vapply(runs, function(run) as.numeric(logLik(run$value)), 0)
+  runs <- lapply(1:10, function(seed) timed(seed, problem$fit(data)))
+  fits <- lapply(runs, `[[`, "value")
+  values <- vapply(fits, function(fit) as.numeric(logLik(fit)), 0)
+  sound <- vapply(fits, is_sound, NA)
   peer <- run_peer(problem, data)
-  best <- max(problem$best, values, peer$value)
-  missed <- values < best - 0.01
-  flagged <- vapply(runs[missed], function(run) is_flagged(run$value), NA)
+  best <- max(problem$best, values[sound], na.rm = TRUE)
+  missed <- values < best - 0.01 | !sound
+  flagged <- vapply(fits[missed], is_flagged, NA)
   cat(sprintf(
-    "| %s | %.2f | %d | %s | %.2f | %s |\n", name, best, sum(!missed),
+    "| %s | %.2f | %d | %s | %.1f | %s |\n", name, best, sum(!missed),
     if (any(missed)) sum(flagged) else "",
     stats::median(vapply(runs, `[[`, 0, "seconds")),
     if (is.finite(peer$value)) {
-      sprintf("%s | %.2f | %.2f", peer$name, best - peer$value, peer$seconds)
+      sprintf("%s | %.2f", peer$name, best - peer$value)
     } else {
-      " | | "
+      " | "
     }
   ))
   c(
@@ -65,14 +72,15 @@ run_problem <- function(problem, name) {
   )
 }
 
-pattern <- c(setdiff(arguments, "--installed"), ".")[1]
-chosen <- problems[grep(pattern, names(problems))]
+chosen <- if ("--tuning" %in% arguments) problems else unseen
+pattern <- c(setdiff(arguments, c("--installed", "--tuning")), ".")[1]
+chosen <- chosen[grep(pattern, names(chosen))]
 writeLines(c(
   paste(
     "| Problem | Best known | Reached | Misses flagged | Seconds |",
-    "Peer | Short by | Seconds |"
+    "Peer | Short by |"
   ),
-  "|---|--:|--:|--:|--:|---|--:|--:|"
+  "|---|--:|--:|--:|--:|---|--:|"
 ))
 totals <- Reduce(`+`, Map(run_problem, chosen, names(chosen)))
 cat(sprintf(

@@ -50,6 +50,7 @@ void Explorer::extend(double effort) {
   usual_passes_ = std::clamp(kUsualWork / model().work().step, kLeastPasses / 3, kMostPasses / 1.5);
   most_passes_ = passes_ + effort * usual_passes_;
   least_multiple_ = kRivalMultiple;
+  toil_per_pass_ = model().work().step + kStepOverhead;
 }
 
 bool Explorer::is_chancier(const Point& next, const Point& than, double multiple) {

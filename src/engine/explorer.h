@@ -39,7 +39,9 @@ class Explorer {
   void extend(double effort);
   // Whether a point has more components that may be accidents than another.
   bool is_chancier(const Point& next, const Point& than, double multiple);
-  void charge(const Run& run) { passes_ += static_cast<double>(run.passes + 3); }
+  void charge(const Run& run) {
+    passes_ += static_cast<double>(run.passes + 3) + run.toil / toil_per_pass_;
+  }
   Index moves_tried() const { return moves_tried_; }
   // The ends of the moves, and the points that were left for better ones.
   std::vector<Run>& seen() { return seen_; }
@@ -55,7 +57,8 @@ class Explorer {
   Workers workers_;
   std::vector<std::unique_ptr<Model>> models_;
   Random random_;
-  double least_multiple_ = 1;  // of the rows that it needs, for a component that a move adds
+  double least_multiple_ = 1;         // of the rows that it needs, for a component that a move adds
+  double toil_per_pass_ = kInfinity;  // only a search that goes on pays for its M-steps
   double usual_passes_;
   double most_passes_;
   double passes_ = 0;

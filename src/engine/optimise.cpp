@@ -15,7 +15,6 @@ constexpr Index kPlainSteps = 2;  // before acceleration, while the objective is
 constexpr Index kPatience = 12;   // steps without progress that make a stall
 constexpr double kLongestJump = 2;  // in magnitudes
 constexpr double kCheapWork = 5e8;  // a Hessian that takes some milliseconds
-constexpr double kStepOverhead = 1e5;
 constexpr double kMostNoise = 1e-3;
 // Without a Hessian, a slow direction may hide behind faster ones: so ask this much more.
 constexpr double kUncertifiedMargin = 1e-4;
@@ -54,8 +53,10 @@ class Optimiser {
   Point evaluate(const Vector& theta) {
     monitor_.check();
     ++run_.passes;
-    return settings_.variant.method == Method::kHard ? model_.evaluate_hard(theta)
-                                                     : model_.evaluate(theta);
+    Point point = settings_.variant.method == Method::kHard ? model_.evaluate_hard(theta)
+                                                            : model_.evaluate(theta);
+    run_.toil += point.toil;
+    return point;
   }
 
   bool hopeless() const {

@@ -34,11 +34,14 @@ enum class Outcome {
   kInvalid
 };
 
+constexpr double kStepOverhead = 1e5;  // the work of a step beside its pass
+
 struct Run {
   Point point;
   Outcome outcome = Outcome::kInvalid;
   Reals trace;  // the objective at the start and after each step
   Index passes = 0;
+  double toil = 0;  // see Point
 
   bool usable() const { return outcome <= Outcome::kApproximate; }
   Index steps() const { return length(trace) - 1; }

@@ -20,6 +20,7 @@ struct Point {
   Vector gradient;
   Vector update;           // where the M-step goes
   bool collapsed = false;  // if so, the update is useless
+  double toil = 0;         // rough multiply-adds of the M-step, where it iterates
   // For the model's own use.
   Reals statistics;
   Reals raw_gradient;

@@ -132,6 +132,7 @@ class ComposedModel final : public MappedModel {
   std::unique_ptr<Structure> structure_;
   const std::vector<Group>& groups_;
   Reals raw_;
+  mutable double complete_products_ = 0;  // so far
   Sums total_;
   std::vector<Sums> batch_sums_;
 };

@@ -17,6 +17,7 @@ Index place(Index v, Index j, Index step) { return v / kLanes * step + j * kLane
 Vector ComposedModel::complete_times(const Vector& theta, const Reals& statistics,
                                      const double* direction) const {
   monitor_.check();
+  ++complete_products_;
   const std::vector<Dual> raw = map().expand_along(theta.data(), direction);
   std::vector<Dual> derivatives = raw_gradient(raw, statistics);
   const std::vector<Dual> gradient = map().pull_back(raw, derivatives);
