@@ -38,6 +38,10 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
 search_rows <- function(model, rows, control, spec, plan, related = TRUE) {
   views <- start_views(model, rows)
   short <- short_run_spec(model, rows, control, views, if (!plan$sampled) spec)
+  # With few rows for the model, any optimum may have a small component.
+  least <- sum(short$start$least_rows)
+  plan$prefers_sound <- plan$effort > 0 && model$k > 1 && least > 0 &&
+    count_cases(rows) >= 2 * least
   run_search(spec, short, plan, if (related && model$k > 1) {
     function() related_shares(model, rows, views, plan$seeds, control)
   }, control)

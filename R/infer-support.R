@@ -76,20 +76,21 @@ few_rows <- function(fit, rows) {
       }
     )
   }, few, members))
-  apart <- sum(sizes[few]) < 0.15 * sum(sizes) &&
-    all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
+  slight <- sum(sizes[few]) < 0.15 * sum(sizes)
+  apart <- slight && all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
   if (length(text) > 3) text[3] <- paste(length(text) - 2, "more are as small")
   text <- upper_first(enumerate(utils::head(text, 3)))
-  if (apart) {
-    distant <- finding(
+  # Only a spread of its own lets a component profit from a few close rows.
+  bounded <- all(needed_rows(fit$model, spreads = TRUE)[few] == 0)
+  out <- if (apart) {
+    finding(
       "support", "problem",
+      paste0(text, ", far from the rest but too few rows to estimate well."),
       paste0(
-        text, ", far from the rest but too few rows to show ",
-        if (length(few) == 1) "its" else "their", " spread."
-      ),
-      "Check those rows for errors, and if they are right, share the variances."
+        "Check those rows for errors",
+        if (!bounded) ", and if they are right, share the variances", "."
+      )
     )
-    structure(distant, apart = TRUE)
   } else {
     finding(
       "support", "problem",
@@ -97,6 +98,7 @@ few_rows <- function(fit, rows) {
       "Try a smaller `k`, shared variances or `family_student()`."
     )
   }
+  structure(out, real = apart || (slight && bounded))
 }
 
 # Whether the other components would find a component's rows, which are `at`,
@@ -211,7 +213,7 @@ is_spurious <- function(fit) !is.null(diagnose_support(fit))
 # estimated.
 #' @export
 model_is_sound.default <- function(model, fit) {
-  !is_spurious(fit) || isTRUE(attr(diagnose_support(fit), "apart"))
+  !is_spurious(fit) || isTRUE(attr(diagnose_support(fit), "real"))
 }
 
 is_unsound <- function(fit) !model_is_sound(fit$model, fit)

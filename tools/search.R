@@ -15,6 +15,7 @@ suppressPackageStartupMessages({
 })
 source("tools/search/kinds.R")
 source("tools/search/problems.R")
+source("tools/search/problems-more.R")
 source("tools/search/unseen.R")
 
 quietly <- function(expr) {
@@ -72,7 +73,7 @@ run_problem <- function(problem, name) {
   )
 }
 
-chosen <- if ("--tuning" %in% arguments) problems else unseen
+chosen <- if ("--tuning" %in% arguments) c(problems, more_problems) else unseen
 pattern <- c(setdiff(arguments, c("--installed", "--tuning")), ".")[1]
 chosen <- chosen[grep(pattern, names(chosen))]
 writeLines(c(

@@ -45,17 +45,15 @@ Explorer::Explorer(const ModelMaker& make, RunSettings settings, const Workers& 
   }
 }
 
-// The longer a search, the more sets of a few rows it finds that happen to lie close.
 void Explorer::extend(double effort) {
   usual_passes_ = std::clamp(kUsualWork / model().work().step, kLeastPasses / 3, kMostPasses / 1.5);
   most_passes_ = passes_ + effort * usual_passes_;
-  least_multiple_ = kRivalMultiple;
   toil_per_pass_ = model().work().step + kStepOverhead;
 }
 
-bool Explorer::is_chancier(const Point& next, const Point& than, double multiple) {
-  const Index count = model().accidents(next, multiple);
-  return count > 0 && count > model().accidents(than, multiple);
+bool Explorer::is_chancier(const Point& next, const Point& than) {
+  const Index count = model().accidents(next, 1);
+  return count > 0 && count > model().accidents(than, 1);
 }
 
 Model& Explorer::model(Index worker) {
@@ -116,10 +114,7 @@ std::vector<Move> Explorer::screen(const std::vector<Move>& moves) {
 // Moves seek out the few rows that happen to lie close, so they may not add such a component.
 bool Explorer::accept(Run& run, Run next) {
   settle(next);
-  if (!next.usable() || is_chancier(next.point, run.point, 1) ||
-      (least_multiple_ > 1 && is_chancier(next.point, run.point, least_multiple_))) {
-    return false;
-  }
+  if (!next.usable() || is_chancier(next.point, run.point)) return false;
   seen_.push_back(run);
   run.point = std::move(next.point);
   run.outcome = next.outcome;

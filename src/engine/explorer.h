@@ -35,10 +35,10 @@ class Explorer {
   // The same, as a multiple of the usual effort.
   double effort() const { return passes_ / usual_passes_; }
   bool exhausted() const { return !(spent() < 1); }
-  // For a search that goes on: allows some more effort, and is stricter with small components.
+  // For a search that goes on: allows some more effort.
   void extend(double effort);
   // Whether a point has more components that may be accidents than another.
-  bool is_chancier(const Point& next, const Point& than, double multiple);
+  bool is_chancier(const Point& next, const Point& than);
   void charge(const Run& run) {
     passes_ += static_cast<double>(run.passes + 3) + run.toil / toil_per_pass_;
   }
@@ -57,7 +57,6 @@ class Explorer {
   Workers workers_;
   std::vector<std::unique_ptr<Model>> models_;
   Random random_;
-  double least_multiple_ = 1;         // of the rows that it needs, for a component that a move adds
   double toil_per_pass_ = kInfinity;  // only a search that goes on pays for its M-steps
   double usual_passes_;
   double most_passes_;

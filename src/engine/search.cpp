@@ -19,7 +19,7 @@ constexpr Index kShakes = 24;      // in a round
 constexpr Index kRouteStarts = 6;  // of which the best begins a route
 constexpr Index kMostRounds = 2000;
 constexpr double kUsualPersistence = 4;
-constexpr double kCalmEffort = 0.05;  // to spend in vain, for each route that is wanted beyond two
+constexpr double kCalmEffort = 0.12;  // to spend in vain, for each route that is wanted beyond two
 constexpr Index kMostFinishes = 4;
 constexpr Index kMostRivals = 20;
 constexpr double kBoostPasses = 20;  // the most that a sample's Hessian may cost
@@ -66,6 +66,7 @@ class Searcher {
     } else {
       add_starts(length(points_));
     }
+    pass_over_accidents();
     if (plan_.persistence > 0) persist();
     out_.support = support();
     out_.wanted = wanted_support();
@@ -115,7 +116,20 @@ class Searcher {
         if (length(out_.starts) >= first_) explorer_.charge(run);
         out_.starts.push_back({std::move(run), {}});
       }
+      pass_over_accidents();
     }
+  }
+
+  // Drops the starts that lead only by a component that may be an accident, if there is another.
+  void pass_over_accidents() {
+    if (!plan_.prefers_sound) return;
+    const std::vector<Start*> order = ranked();
+    const auto sound = std::find_if(order.begin(), order.end(), [&](const Start* start) {
+      return explorer_.model().accidents(start->short_run.point, 1) == 0;
+    });
+    if (sound == order.end()) return;
+    std::for_each(order.begin(), sound,
+                  [](Start* start) { start->short_run.outcome = Outcome::kSpurious; });
   }
 
   // The starts that are usable, from the highest.
@@ -219,6 +233,7 @@ class Searcher {
       start = climbs < wanted || support() < kWantedSupport ? next_to_climb() : nullptr;
       if (start == nullptr) break;
       climb(*start);
+      pass_over_accidents();
     }
   }
 
@@ -263,7 +278,7 @@ class Searcher {
       const std::vector<Move> batch(points_.begin() + done, points_.begin() + done + kRouteStarts);
       for (Run& run : explorer_.run(batch, -kInfinity)) {
         explorer_.charge(run);
-        if (run.usable() && explorer_.is_chancier(run.point, ranked()[0]->short_run.point, 1)) {
+        if (run.usable() && explorer_.is_chancier(run.point, ranked()[0]->short_run.point)) {
           run.outcome = Outcome::kSpurious;
         }
         out_.starts.push_back({std::move(run), {}});
@@ -296,6 +311,7 @@ class Searcher {
       const double best = top();
       shake(*ranked()[0]);
       if (Start* route = supported() ? nullptr : next_route()) shake(*route);
+      pass_over_accidents();
       if (!is_same(top(), best)) last_gain = explorer_.effort();
     }
     out_.exhausted = explorer_.exhausted() && !calm();

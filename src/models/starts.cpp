@@ -58,12 +58,12 @@ Vector ComposedModel::from_labels(const Labels& labels, Vector theta) {
 // A small component is no accident if its rows lie far from all others: five standard deviations,
 // were they Gaussian.
 Index ComposedModel::accidents(const Point& point, double multiple) {
-  constexpr double kFar = 12.5;
+  constexpr double kFar = 10;
   const Rearranger rows(guide().partition, at(point.theta));
   Index count = 0;
   for (Index c = 0; c < structure_->k(); ++c) {
-    const double size = rows.sizes()[c];
-    if (size < multiple * guide().least_rows[c] && rows.losses()[c] < kFar * size) ++count;
+    if (rows.sizes()[c] < multiple * guide().least_rows[c] && !(rows.remoteness()[c] > kFar))
+      ++count;
   }
   return count;
 }

@@ -82,6 +82,18 @@ double Rearranger::clarity() const {
   return least;
 }
 
+Reals Rearranger::remoteness() const {
+  Reals sums(k_, 0.0);
+  for (Index c = 0; c < k_; ++c) {
+    for (Index t = 0; t < rows_; ++t)
+      sums[c] += weight(t) * shares_[c * rows_ + t] * log_density_[t];
+  }
+  const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) /
+                      std::accumulate(sizes_.begin(), sizes_.end(), 0.0);
+  for (Index c = 0; c < k_; ++c) sums[c] = mean - (sums[c] - losses_[c]) / sizes_[c];
+  return sums;
+}
+
 Labels Rearranger::unchanged() const {
   // Enough of every row to keep a new component's parameters inside their ranges.
   const double smoothing = std::max(spec_.smoothing / 10, 0.1 / static_cast<double>(rows_ + 100));

@@ -21,6 +21,8 @@ class Rearranger {
   const Reals& losses() const { return losses_; }
   // The least, over the components, of the mean probability with which each holds its rows.
   double clarity() const;
+  // How much less likely than the average row the others find each one's rows, in logarithms.
+  Reals remoteness() const;
   // What each would gain by a cut along its main axis, were it Gaussian.
   Reals split_gains() const;
 

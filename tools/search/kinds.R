@@ -1,9 +1,9 @@
 # Data, and the kinds of problem that the search is tried on.
 
-from <- function(name, package) {
+from <- function(name, package, object = name) {
   found <- new.env()
   utils::data(list = name, package = package, envir = found)
-  found[[name]]
+  found[[object]]
 }
 
 simulated <- function(seed, expr) {

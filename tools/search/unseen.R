@@ -1,85 +1,37 @@
 # Real problems that were set aside before the search was last changed, and that
 # played no part in its tuning. Their best values are the highest from the peers
 # and from long searches. Whoever tunes the search on these must move them to
-# problems.R, and set aside others.
+# problems-more.R, and set aside others.
 
 unseen <- list(
-  "diabetes, k = 4" = gaussian_problem(NA, from("diabetes", "mclust")[-1], 4),
-  "Pima, k = 5, diagonal" = gaussian_problem(
-    NA, MASS::Pima.tr[2:6], 5, "diagonal"
-  ),
-  "cats, k = 3" = gaussian_problem(NA, MASS::cats[2:3], 3),
-  "states, k = 5, shared" = gaussian_problem(NA, state.x77, 5, shared = TRUE),
-  "rivers, k = 3" = gaussian_problem(NA, log(rivers), 3),
-  "air quality, gaps, k = 3" = own_problem(NA, em_mixture(airquality[1:4], 3)),
-  "prestige, Student, k = 3" = own_problem(
-    NA, em_mixture(from("Prestige", "carData")[1:4], 3, "student")
-  ),
-  "world values, k = 4" = class_problem(
-    NA, from("WVS", "carData")[c(1:4, 6)], 4
-  ),
-  "personality, 8 items, k = 4" = class_problem(
-    NA, from("bfi", "psych")[1:1000, 11:18], 4
-  ),
-  "students' survey, k = 3" = class_problem(
-    NA, MASS::survey[c(1, 4, 5, 7, 8, 9)], 3
-  ),
-  "farms, k = 2" = class_problem(NA, MASS::farms, 2),
-  "Boston, k = 3" = regression_problem(
-    NA, MASS::Boston, medv ~ lstat + rm, 3
-  ),
-  "salaries, k = 2" = regression_problem(
-    NA, from("Salaries", "carData"), log(salary) ~ yrs.since.phd + discipline, 2
-  ),
-  "interlocks, Poisson, k = 3" = regression_problem(
-    NA, from("Ornstein", "carData"), interlocks ~ log(assets) + nation, 3,
-    "poisson"
-  ),
-  "epilepsy, Poisson, k = 4" = regression_problem(
-    NA, MASS::epil, y ~ lbase + trt + lage, 4, "poisson"
-  ),
-  "stations, Poisson, k = 3" = regression_problem(
-    NA, quakes, stations ~ mag + depth, 3, "poisson"
-  ),
-  "veterans, Weibull, k = 2" = own_problem(NA, em_mixture(
-    survival::Surv(time, status) ~ karno, 2, "weibull", survival::veteran
-  )),
-  "soybeans, groups, k = 4" = own_problem(
-    NA, em_mixture(log(weight) ~ poly(Time, 2) | Plot, 4, data = nlme::Soybean)
-  ),
-  "milk, growth, k = 3" = own_problem(
-    NA, em_mixture(protein ~ Time + (1 | Cow), 3, data = nlme::Milk)
-  ),
-  "spruces, growth, k = 2" = own_problem(
-    NA, em_mixture(size ~ scale(Time) + (scale(Time) | tree), 2, data = MASS::Sitka)
-  ),
-  "sunspots, 2 lags, 3 states" = switching_problem(
-    NA, lagged(sqrt(sunspot.year), 2), y ~ y1 + y2, 3
-  ),
-  "unemployment, 2 lags, 2 states" = switching_problem(
-    NA, lagged(diff(from("unemp", "astsa"), 12), 2), y ~ y1 + y2, 2
-  ),
-  "Huron, 1 lag, 2 states" = switching_problem(
-    NA, lagged(LakeHuron, 1), y ~ y1, 2
-  ),
-  "van drivers, Poisson, 3 states" = switching_problem(
-    NA, as.data.frame(Seatbelts), VanKilled ~ PetrolPrice, 3, "poisson"
-  ),
-  "tree rings, 3 states" = chain_problem(NA, treering[1:2000], 3),
-  "activities, 4 states" = own_problem(NA, em_hmm(
-    state ~ 1, 4, data = in_long_form(from("actcal", "TraMineR")[1:600, 13:24]),
-    id = id
-  )),
-  "chicks, 2 chains of 2 states" = own_problem(NA, em_hmm(
-    gain ~ 1, 2, id = Chick, classes = 2,
-    data = transform(ChickWeight, gain = c(NA, diff(weight)))[
-      ChickWeight$Time > 0,
-    ]
-  )),
-  "attitudes, 3 factors" = factor_problem(NA, attitude, 3),
-  "crime, 6 factors" = factor_problem(NA, MASS::UScrime, 6),
-  "deaths, 2 dynamic factors" = own_problem(NA, em_state_space(
-    log(Seatbelts[, c("DriversKilled", "drivers", "front", "rear", "kms")]),
-    "factors", factors = 2
-  ))
+  "geyser, 2 columns, k = 4" = gaussian_problem(NA, MASS::geyser[MASS::geyser$duration %% 1 != 0, ], 4),
+  "tumours, k = 4" = gaussian_problem(NA, from("wdbc", "mclust")[c(4, 7, 26)], 4),
+  "glass, k = 5, shared" = gaussian_problem(NA, MASS::fgl[1:7], 5, shared = TRUE),
+  "Swiss provinces, k = 3, diagonal" = gaussian_problem(NA, swiss, 3, "diagonal"),
+  "cytometry, k = 6" = gaussian_problem(NA, from("GvHD", "mclust", "GvHD.control")[1:2000, ], 6),
+  "nations, gaps, k = 3" = own_problem(NA, em_mixture(log(from("UN", "carData")[3:7]), 3)),
+  "returns, Student, k = 2" = own_problem(NA, em_mixture(diff(log(EuStockMarkets[1:600, ])), 2, "student")),
+  "vocabulary, k = 4" = class_problem(NA, from("GSSvocab", "carData")[1:3000, 2:6], 4),
+  "British election, k = 5" = class_problem(NA, from("BEPS", "carData")[c(1, 3:9)], 5),
+  "biopsies, k = 3" = class_problem(NA, MASS::biopsy[2:10], 3),
+  "whisky, k = 4" = class_problem(NA, as.data.frame(from("whiskey", "flexmix")$Incidence[, 1:12]), 4),
+  "wages, k = 3" = regression_problem(NA, stats::na.omit(from("SLID", "carData"))[1:1500, ], log(wages) ~ education + age + sex, 3),
+  "processors, k = 2" = regression_problem(NA, MASS::cpus, log(perf) ~ log(syct) + log(mmax) + cach, 2),
+  "ticks, Poisson, k = 3" = regression_problem(NA, from("grouseticks", "lme4"), TICKS ~ YEAR + cHEIGHT, 3, "poisson"),
+  "traffic, Poisson, k = 3" = regression_problem(NA, MASS::Traffic, y ~ limit + factor(year), 3, "poisson"),
+  "solder, Poisson, k = 3" = regression_problem(NA, survival::solder, skips ~ Opening + Solder + Mask, 3, "poisson"),
+  "colon, log-normal, k = 2" = own_problem(NA, em_mixture(survival::Surv(time, status) ~ rx + node4, 2, "lognormal", subset(survival::colon, etype == 1))),
+  "theophylline, groups, k = 3" = own_problem(NA, em_mixture(conc ~ sqrt(Time) + Time | Subject, 3, data = Theoph)),
+  "cognition, growth, k = 3" = own_problem(NA, em_mixture(MMSE ~ scale(age) + (1 | ID), 3, data = from("paquid", "lcmm")[1:1200, ])),
+  "exercise, growth, k = 2" = own_problem(NA, em_mixture(log1p(exercise) ~ scale(age) + (scale(age) | subject), 2, data = from("Blackmore", "carData"))),
+  "recruitment, 2 lags, 2 states" = switching_problem(NA, lagged(from("rec", "astsa"), 2), y ~ y1 + y2, 2),
+  "oil, 1 lag, 3 states" = switching_problem(NA, lagged(100 * diff(log(from("oil", "astsa"))), 1), y ~ y1, 3),
+  "mortality, 2 lags, 2 states" = switching_problem(NA, lagged(from("cmort", "astsa"), 2), y ~ y1 + y2, 2),
+  "drivers, Poisson, 3 states" = switching_problem(NA, as.data.frame(Seatbelts), DriversKilled ~ law + log(kms), 3, "poisson"),
+  "varves, 4 states" = chain_problem(NA, log(from("varve", "astsa")), 4),
+  "work histories, 4 states" = own_problem(NA, em_hmm(state ~ 1, 4, data = in_long_form(from("actcal", "TraMineR")[1001:2000, 13:24]), id = id)),
+  "milk, 2 chains of 2 states" = own_problem(NA, em_hmm(protein ~ 1, 2, data = nlme::Milk, id = Cow, classes = 2)),
+  "towns, 5 factors" = factor_problem(NA, MASS::Boston[-4], 5),
+  "girls, 4 factors" = own_problem(NA, em_factor(factors = 4, covmat = Harman23.cor)),
+  "pollution, 2 dynamic factors" = own_problem(NA, em_state_space(scale(from("lap", "astsa")[1:260, 1:6]), "factors", factors = 2))
 )
