@@ -22,8 +22,8 @@
 #' A prior *rules the answer* if it moves an estimate by over two posterior
 #' standard deviations, or gives over half of the information on one. The
 #' defaults must do that for most of the parameters; on a few, it is a note, as
-#' is a move of over 1.25. Moves are measured by one step of Newton's method, which
-#' understates large ones.
+#' is a move of over 1.25. Moves are measured by one step of Newton's method,
+#' which understates large ones.
 #'
 #' @section Rough intervals:
 #' Each parameter is judged by itself, and `summary()` marks those whose Laplace

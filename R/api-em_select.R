@@ -66,8 +66,11 @@
 #' It prints the columns that papers on its kind of model report, and of over 20
 #' models only the best ten. `as.data.frame()` has them all.
 #'
-#' `em_best()` gives the best fit among those that converged, with a warning if
-#' it may be spurious (see [em_optima()]). A selection can be
+#' `em_best()` gives the best fit among those that converged and are not
+#' [spurious][em_optima], with a warning if it passed over a better one. Only
+#' models whose BIC is within 6, plus a fiftieth of the rows, of the best have
+#' their search go on while it is in doubt; with an `effort` above 1 in
+#' [em_control()], all do. A selection can be
 #' sorted, filtered, and joined to others with [rbind()].
 #' @references
 #' Biernacki, C., Celeux, G. and Govaert, G. (2000). Assessing a mixture model

@@ -53,7 +53,9 @@ contest_grid <- function(request, grid, scoring) {
   hasty <- request
   hasty$arguments$control <- replace(control, "hasty", TRUE)
   results <- fit_grid(hasty, grid, scoring)
-  fits <- lapply(results, function(own) if (!is.null(own$fit)) open_fit(own$fit))
+  fits <- lapply(
+    results, function(own) if (!is.null(own$fit)) open_fit(own$fit)
+  )
   bic <- vapply(results, function(own) own$row$BIC, 0)
   # A better optimum can gain more where there are more rows.
   again <- which(unlist(Map(function(fit, behind) {
@@ -139,7 +141,10 @@ best_finished <- function(selection, rows, criterion) {
     }
   }
   best <- if (length(screened) > 0) which.min(values) else 1
-  list(fit = fits[[best]], row = rows[best], error = if (length(screened) > 0) result$error)
+  list(
+    fit = fits[[best]], row = rows[best],
+    error = if (length(screened) > 0) result$error
+  )
 }
 
 # The best fit that is not spurious, with a warning if a better one was; or if

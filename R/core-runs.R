@@ -85,7 +85,8 @@ with_progress <- function(control, starts, work) {
   bar <- NULL
   report <- function(starts_done, steps_done) {
     status <- paste0(
-      starts_done, "/", max(starts, starts_done), " starts, ", steps_done, " steps"
+      starts_done, "/", max(starts, starts_done), " starts, ", steps_done,
+      " steps"
     )
     bar <<- bar %||% cli::cli_progress_bar(
       format = "{cli::pb_spin} Fitting: {cli::pb_status} [{cli::pb_elapsed}]",

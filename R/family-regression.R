@@ -143,8 +143,8 @@ link_ends <- function(term) {
 }
 
 # Under the inverse link, a response that has nearly all its values of one sign
-# has its mean of that sign too, so that no step crosses the pole. Otherwise, and
-# in fits saved before version 0.3.0, this is zero.
+# has its mean of that sign too, so that no step crosses the pole. Otherwise,
+# and in fits saved before version 0.3.0, this is zero.
 pole_side <- function(term) {
   own <- term$summary
   kept <- isTRUE(term$keeps_side) && term$family$support == "real" &&

@@ -47,7 +47,8 @@ search_rows <- function(model, rows, control, spec, plan, related = TRUE) {
   }, control)
 }
 
-# The search on all the rows, from the sample's best optima and a few new starts.
+# The search on all the rows, from the sample's best optima and a few new
+# starts.
 resume_search <- function(result, model, frame, control, spec) {
   control$points <- c(list(result$best$theta), utils::head(result$optima, 3))
   plan <- search_plan(model, control, sampled = FALSE)

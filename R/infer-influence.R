@@ -33,7 +33,8 @@ without_prior <- function(fit) {
 }
 
 # At a posterior mode: the prior's largest `pull`, and the names and `share`
-# of the parameters on which it has `outweighed` the data. NULL if the likelihood cannot stand alone.
+# of the parameters on which it has `outweighed` the data. NULL if the
+# likelihood cannot stand alone.
 prior_influence <- function(fit) {
   fit <- without_sandwich(fit)
   bare <- tryCatch(
@@ -49,7 +50,9 @@ prior_influence <- function(fit) {
   status <- ifelse(shares > 0.5 & !is_vacant(fit), laplace$status, "")
   list(
     pull = largest_pull(fit, evaluate_fit(bare)$gradient),
-    outweighed = names_with_status(fit, replace(status, is.na(status), ""), "free"),
+    outweighed = names_with_status(
+      fit, replace(status, is.na(status), ""), "free"
+    ),
     share = free_share(fit, status %in% "free")
   )
 }

@@ -77,7 +77,8 @@ few_rows <- function(fit, rows) {
     )
   }, few, members))
   slight <- sum(sizes[few]) < 0.15 * sum(sizes)
-  apart <- slight && all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
+  apart <- slight &&
+    all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
   if (length(text) > 3) text[3] <- paste(length(text) - 2, "more are as small")
   text <- upper_first(enumerate(utils::head(text, 3)))
   # Only a spread of its own lets a component profit from a few close rows.
@@ -140,7 +141,9 @@ component_sizes <- function(fit, frame) {
   weighted_sums(component_probabilities(fit, frame), as_observed(frame))
 }
 
+# Only a component with a spread of its own can be a spike.
 tied_rows <- function(fit, rows) {
+  narrows <- needed_rows(fit$model, spreads = TRUE) > 0
   for (name in utils::head(continuous_variables(fit$model), 200)) {
     y <- exact_values(rows$frame, name)
     seen <- !is.na(y) & !y %in% term_of(fit$model, name)$family$atom
@@ -148,7 +151,7 @@ tied_rows <- function(fit, rows) {
     values <- unique(y[seen])
     totals <- rowsum(rows$shares[seen, , drop = FALSE], match(y[seen], values))
     most <- apply(totals, 2, max)
-    component <- which(most > 0.75 * colSums(totals) & most >= 3)[1]
+    component <- which(most > 0.75 * colSums(totals) & most >= 3 & narrows)[1]
     if (!is.na(component)) {
       value <- values[which.max(totals[, component])]
       return(tie_finding(fit, rows, name, value, component))

@@ -5,8 +5,13 @@
 #' @param tol Stop when the estimate is within this many standard errors of the
 #'   optimum. With 0, run all `max_iter` steps.
 #' @param starts How many starting points to try. By default an easy search
-#'   stops after 8, and others try 24, or `6 * k` (at most 60) if that is more.
-#'   A fit with a `start`, or with one component and no factors, makes one run.
+#'   stops after 8, and others add more for as long as the best is in doubt. A
+#'   fit with a `start`, or with one component and no factors or random effects,
+#'   makes one run.
+#' @param effort How hard to search, as a multiple of the usual. A search that
+#'   is in doubt may do this many times the usual work. Above 1 it also takes
+#'   that many times the evidence to end one, so even an easy search is longer.
+#'   See [em_optima()].
 #' @param improve Whether batch EM from several starts goes on to improve the
 #'   best of them by moves: see [em_optima()].
 #' @param accelerate `"quasi-newton"` extrapolates from recent EM steps and

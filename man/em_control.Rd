@@ -29,8 +29,9 @@ evaluated at the start.}
 optimum. With 0, run all \code{max_iter} steps.}
 
 \item{starts}{How many starting points to try. By default an easy search
-stops after 8, and others try 24, or \code{6 * k} (at most 60) if that is more.
-A fit with a \code{start}, or with one component and no factors, makes one run.}
+stops after 8, and others add more for as long as the best is in doubt. A
+fit with a \code{start}, or with one component and no factors or random effects,
+makes one run.}
 
 \item{accelerate}{\code{"quasi-newton"} extrapolates from recent EM steps and
 finishes with Newton's method, taking only steps that do not lower the
@@ -60,6 +61,11 @@ one that fails is a warning, and \code{start = file} resumes from it.}
 
 \item{improve}{Whether batch EM from several starts goes on to improve the
 best of them by moves: see \code{\link[=em_optima]{em_optima()}}.}
+
+\item{effort}{How hard to search, as a multiple of the usual. A search that
+is in doubt may do this many times the usual work. Above 1 it also takes
+that many times the evidence to end one, so even an easy search is longer.
+See \code{\link[=em_optima]{em_optima()}}.}
 }
 \value{
 A list of class \code{em_control}.

@@ -25,15 +25,15 @@ mode first.
 }
 \description{
 Lists the distinct optima of a fit's objective, best first, each as a fit. It
-also describes the search by which \code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}} and
-\code{\link[=em_factor]{em_factor()}} find them.
+also describes the search by which the fitting functions find them.
 }
 \section{Starts}{
 
 Each start takes a short run from another partition of the rows: by k-means,
 Ward's agglomeration, single columns, slices or a few random rows. A run that
 has no prospect of catching the best is abandoned. If six of the first eight
-agree and a few moves gain nothing, the search ends there.
+agree, no other optimum is close and a few moves gain nothing, the search
+ends there.
 }
 
 \section{Moves}{
@@ -51,15 +51,39 @@ other numberings and signs are tried. Factor models also try the start of
 With many rows, all this is done on a sample. The rows or stretches of the
 whole data that the fit explains worst are then added to it, and the moves
 are tried again. If a component adds little, they are also tried on a sample
-twelve times as large. The result depends on the seed, and on nothing else.
+twelve times as large. If the sample shows several optima and there are at
+most some 60,000 rows, the search instead goes on with all of them.
 }
 
 \section{When the search is in doubt}{
 
-The verdict says that a better optimum may exist unless two routes from
-different starting points led to the best, and every move from it was tried.
-It also reports another optimum within 3 of the best, once that has been run
-to its mode. No search can prove that it has found the best.
+A search that has seen \eqn{m} optima believes the best only when
+\eqn{2 + \log_2 m}{2 + log2(m)} routes from different starting points have
+led to it, and a run of further tries has gained nothing. Until then it goes
+on.
+In turn it \emph{shakes} the best optimum, and follows a new route: a fresh start
+that is shaken for as long as it gains. A shake is one of these, at random:
+\itemize{
+\item Two components exchange their rows, or one takes the other's, to one side
+of a covariate or response, in a stretch of a series, or in some whole
+sequences. So regression lines are tried both crossing and not.
+\item One component is freed, and takes part of another.
+\item The components are fitted to a few of their rows, or some rows are given to
+random components.
+\item In a mixture of chains, some sequences change class, or found a class anew
+with copies of another's states.
+\item A uniqueness is held near zero or a random effect's spread is held high,
+or some parameters get random noise.
+}
+
+The search stops when its budget of work is spent, which takes a second or
+two on small data, and can take half a minute on large. The verdict then says
+that a better optimum may exist. \code{effort} in \code{\link[=em_control]{em_control()}} scales the
+budget. Work is counted and not timed, so the result depends on the seed and
+on nothing else. With \code{starts}, no others are added.
+
+The verdict also reports another optimum within 3 of the best, once that has
+been run to its mode. No search can prove that it has found the best.
 }
 
 \section{Spurious optima}{
@@ -72,12 +96,16 @@ component and its rows if
 \itemize{
 \item it has fewer than two rows for each parameter of its own, counted for one
 response: so under 4 rows for a mean and a variance, or 6 for a line;
-\item over three quarters of its rows have one value of a continuous response; or
+\item over three quarters of its rows have one value of a continuous response,
+and it has a spread of its own; or
 \item one row makes over 70\% of its Gaussian variance.
 }
 
-Moves never add a component of the first kind, unless its rows lie some five
-standard deviations from all the others. \code{\link[=em_best]{em_best()}} warns of such a fit.
+The search passes over an optimum with a component of the first kind that has
+a spread of its own, unless its rows lie some five standard deviations from
+all the others. It keeps one only if it finds no other, or if the data have
+under twice the rows that all the components need. \code{\link[=em_best]{em_best()}} then passes
+over that model.
 }
 
 \examples{

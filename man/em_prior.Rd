@@ -83,9 +83,10 @@ if that is more. If a binomial's outcomes have odds of over 30 to 1, the
 commoner one's shape is a thirtieth of those odds. Censored values show less
 than the whole spread, so \eqn{s} is divided by the share of exact ones; and
 the rate in the prior of a gamma's mean or a Weibull's scale is then pooled,
-which sets no bound on them. A log-normal has the priors of a Gaussian for the logarithm
-of its response. A mean angle is uniform on the circle. Correlated random
-effects have their prior on a Cholesky factor, for orthogonal covariates:
+which sets no bound on them. A log-normal has the priors of a Gaussian for
+the logarithm of its response. A mean angle is uniform on the circle.
+Correlated random effects have their prior on a Cholesky factor, for
+orthogonal covariates:
 that of \code{random_sd} on its diagonal, and normal with the standard deviation
 \eqn{s} below it.
 
@@ -95,9 +96,10 @@ on the least-squares regression, with a standard deviation of \eqn{3 s}. On a
 log or logit scale they are centred on the response's mean with no effects,
 and have a standard deviation of 3. So an intercept has another prior than
 the mean of a model without covariates, which can tilt a log Bayes factor
-between the two by 1 or so. A prior that you give applies to the coefficients as \code{coef()} lists
-them. In a multinomial logit it has mean 0 and holds for the log odds between
-any two components, so that it does not depend on the baseline.
+between the two by 1 or so. A prior that you give applies to the coefficients
+as \code{coef()} lists them. In a multinomial logit it has mean 0 and holds for
+the log odds between any two components, so that it does not depend on the
+baseline.
 
 So no conclusion depends on the units or origin of a response or covariate,
 or on adding a multiple of a covariate to a Gaussian response.
@@ -125,11 +127,12 @@ component that has fewer than some \eqn{5 d} rows.
 Tied values would still let a variance vanish, so \eqn{b} is raised to a
 floor of \eqn{h^2 / 2}. Here \eqn{h} is a third of the shortest range that
 holds a twentieth of the distinct residuals, or four of them if that is more.
-For coarsely rounded data, that is the unit of rounding. Covariates or correlations can explain more than the
-spacing shows, so with them \eqn{h} is multiplied by the share of values that
-repeat another, or by 0.001. If there are hardly more rows than parameters,
-or the responses are collinear, \eqn{h} rises to about \eqn{s / 3}. For a
-uniqueness, the floor is a tenth of the column's variance given the others.
+For coarsely rounded data, that is the unit of rounding. Covariates or
+correlations can explain more than the spacing shows, so with them \eqn{h} is
+multiplied by the share of values that repeat another, or by 0.001. If there
+are hardly more rows than parameters, or the responses are collinear, \eqn{h}
+rises to about \eqn{s / 3}. For a uniqueness, the floor is a tenth of the
+column's variance given the others.
 
 Where components share only some of their volume, shape and orientation (see
 \code{\link[=family_gaussian]{family_gaussian()}}), \code{variance} is the prior of each volume, with \eqn{s}

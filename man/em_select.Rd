@@ -79,8 +79,11 @@ share, and for latent classes and factors the test of \code{\link[=em_goodness]{
 It prints the columns that papers on its kind of model report, and of over 20
 models only the best ten. \code{as.data.frame()} has them all.
 
-\code{em_best()} gives the best fit among those that converged, with a warning if
-it may be spurious (see \code{\link[=em_optima]{em_optima()}}). A selection can be
+\code{em_best()} gives the best fit among those that converged and are not
+\link[=em_optima]{spurious}, with a warning if it passed over a better one. Only
+models whose BIC is within 6, plus a fiftieth of the rows, of the best have
+their search go on while it is in doubt; with an \code{effort} above 1 in
+\code{\link[=em_control]{em_control()}}, all do. A selection can be
 sorted, filtered, and joined to others with \code{\link[=rbind]{rbind()}}.
 }
 \description{

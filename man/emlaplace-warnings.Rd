@@ -27,7 +27,7 @@ components coincide: use \code{method = "importance"}. If importance sampling
 gave the warning, use more \code{draws}, and trust no result with a Pareto k
 over 0.7.}
 \item{\code{profile}}{A profile could not be followed, or found a higher optimum
-than the fit's, and its ends are \code{NA}. Refit with more starts or a prior.}
+than the fit's, and its ends are \code{NA}. Refit with more effort or a prior.}
 \item{\code{refits}}{More than 2\% of bootstrap refits collapsed or did not
 converge. Leaving them out biases the result; a prior prevents most. Or
 there are fewer than ten sequences or groups to resample.}
@@ -76,10 +76,13 @@ raise no warning.
 \item{Rows lie far from every component}{They pull the estimates of a
 Gaussian mixture. Check them, or use \code{outliers = TRUE} or
 \code{\link[=family_student]{family_student()}}.}
-\item{A better optimum may exist}{The search did not settle. Raise \code{starts}
+\item{A better optimum may exist}{The search did not settle. Raise \code{effort}
 in \code{\link[=em_control]{em_control()}}.}
 \item{Another optimum is close}{Two different estimates explain the data
-about equally well. Profile intervals span both.}
+about equally well, and the verdict says how much they differ. Profile
+intervals span both.}
+\item{The prior rules the answer}{The estimates say more of the prior than of
+the data. Compare with another.}
 \item{Laplace's intervals are rough}{The posterior is skewed, or the
 components are small or overlap, and those intervals are likely to be too
 short. Use \code{method = "auto"}.}

@@ -1,7 +1,7 @@
 # How often the default call reaches the best optimum known, on hard problems.
-# Prints the table of the vignette on speed, for the problems that the search was
-# not tuned on. With --tuning it runs the others. An argument picks problems by
-# a regular expression. Some need the files in EMLAPLACE_REFERENCE_DIR.
+# Prints the table of the vignette on speed, for the problems that the search
+# was not tuned on. With --tuning it runs the others. An argument picks problems
+# by a regular expression. Some need the files in EMLAPLACE_REFERENCE_DIR.
 source("tools/setup.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 if (!"--installed" %in% arguments) install_privately()

@@ -11,7 +11,7 @@ elsewhere <- list(
   em_best = c("selection", "criterion"),
   em_control = c(
     "max_iter", "tol", "starts", "accelerate", "method", "threads", "progress",
-    "batch_size", "epochs", "decay", "checkpoint", "improve"
+    "batch_size", "epochs", "decay", "checkpoint", "improve", "effort"
   ),
   em_custom = c(
     "start", "e_step", "m_step", "log_lik", "gradient", "q", "data", "lower",

@@ -34,7 +34,7 @@ test_that("a derived interval has ends that the function can take", {
   fit <- em_mixture(discoveries, 2, "poisson")
   f <- function(p) c(p[["weight[2]"]], p[["rate[2]"]] - p[["rate[1]"]])
   expect_message(own <- em_derive(fit, f), class = "emlaplace_message_rough")
-  expect_close(own$conf.low[1], suppressMessages(confint(fit))[2, 1], 1e-3)
+  expect_close(unlist(own[1, 4:5]), suppressMessages(confint(fit))[2, ], 1e-3)
   expect_equal(
     own$conf.low[2], own$estimate[2] - qnorm(0.975) * own$std.error[2]
   )

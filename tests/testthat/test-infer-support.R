@@ -4,8 +4,7 @@ test_that("a row of totals is named", {
   x <- rbind(x, colSums(x))
   said <- function(...) {
     tryCatch(
-      em_diagnose(em_mixture(x, 2, ...))$verdict,
-      error = conditionMessage
+      em_diagnose(em_mixture(x, 2, ...))$verdict, error = conditionMessage
     )
   }
   expect_match(said(), "row 121")
@@ -19,7 +18,10 @@ test_that("lines through a few rows are not called best without a word", {
   models <- em_select(CO2 ~ GNP, 1:5, data = co2)
   expect_match(models$status[4], "too few rows")
   expect_output(print(models), "may be spurious")
-  expect_warning(em_best(models), class = "emlaplace_warning_spurious")
+  expect_warning(
+    best <- em_best(models), "passed over", class = "emlaplace_warning_spurious"
+  )
+  expect_false(is_spurious(open_fit(best)))
   expect_silent(em_best(models[1:2, ]))
 })
 

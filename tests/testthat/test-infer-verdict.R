@@ -30,6 +30,10 @@ test_that("only rows beyond every component's ellipsoid are outliers", {
   expect_false(grepl("far from", verdict(fit)))
 })
 
+test_that("one component can have an outlier too", {
+  expect_match(verdict(em_mixture(c(qnorm(ppoints(23)), 40), 1)), "row 24")
+})
+
 test_that("a rival optimum is judged by what it changes", {
   set.seed(1)
   fit <- em_mixture(peer_data("election", "poLCA")[1:12], 3)

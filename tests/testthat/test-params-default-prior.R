@@ -128,6 +128,27 @@ test_that("the mass of a small region is found", {
   )
 })
 
+test_that("it is weak under heavy censoring, and for rare outcomes", {
+  skip_if_not_installed("survival")
+  set.seed(1)
+  t <- rweibull(400, 0.7, 100)
+  y <- survival::Surv(pmin(t, 2), t < 2)
+  for (family in c("weibull", "gamma", "lognormal")) {
+    expect_lt(shift_in_errors(em_mixture(y ~ 1, 1, family)), 1)
+  }
+  z <- rnorm(400)
+  gain <- function(x, ...) {
+    log_evidence(em_mixture(x ~ z, 1, ...)) -
+      log_evidence(em_mixture(x ~ 1, 1, ...))
+  }
+  expect_lt(gain(y, "weibull"), 0)
+  expect_lt(gain(rbinom(400, 2e5, 1e-5), family_binomial(2e5)), 0)
+  expect_warning(
+    log_evidence(em_mixture(y ~ 1, 1, "weibull")) -
+      log_evidence(em_mixture(pmin(t, 2), 1, "weibull")), "different rows"
+  )
+})
+
 test_that("it still keeps components from collapsing", {
   set.seed(1)
   spreads <- function(...) {

@@ -1,47 +1,105 @@
 # More problems that the search was tuned on: see problems.R.
 
 more_problems <- list(
-  "reprocows, 3 states" = own_problem(-15621.5, em_hmm(activity ~ 1, 3, data = from("reprocows", "mhsmm"), id = id)),
+  "reprocows, 3 states" = own_problem(
+    -15621.5,
+    em_hmm(activity ~ 1, 3, data = from("reprocows", "mhsmm"), id = id)
+  ),
   "biofam, 5 states" = own_problem(-13876.4, em_hmm(state ~ 1, 5, data = in_long_form(from("biofam", "TraMineR")[10:25]), id = id)),
   "mvad, 2 chains of 3 states" = own_problem(-19781.327, em_hmm(state ~ 1, 3, data = in_long_form(from("mvad", "TraMineR")[17:86]), id = id, classes = 2)),
   "mvad, 2 chains of 4 states" = own_problem(-11243.348, em_hmm(state ~ 1, 4, data = in_long_form(from("mvad", "TraMineR")[17:86]), id = id, classes = 2)),
-  "Harman, 6 factors" = own_problem(-4183.64, em_factor(factors = 6, covmat = Harman74.cor)),
-  "Harman, 7 factors" = own_problem(-4169.042, em_factor(factors = 7, covmat = Harman74.cor)),
-  "lynx, 2 lags, 2 states" = switching_problem(20.208, lagged(log10(lynx), 2), y ~ y1 + y2, 2),
-  "lynx, 2 lags, 3 states" = switching_problem(39.204, lagged(log10(lynx), 2), y ~ y1 + y2, 3),
-  "GNP, 4 lags, 2 states" = switching_problem(-157.477, lagged(reference("gnp.csv")$growth, 4), y ~ ., 2),
-  "GNP, switching mean" = own_problem(-173.444, em_hmm(reference("gnp.csv")$growth, 2, ar = 2)),
-  "funds, 1 lag, 3 states" = switching_problem(-196.182, lagged(reference("fedfunds.csv")$rate, 1), y ~ y1, 3),
-  "Nile, 1 lag, 2 states" = switching_problem(-622.659, lagged(Nile, 1), y ~ y1, 2),
-  "influenza, 2 lags, 3 states" = switching_problem(259.630, lagged(from("flu", "astsa"), 2), y ~ y1 + y2, 3),
-  "absences, Poisson, k = 3" = regression_problem(-539.813, MASS::quine, Days ~ Eth + Sex + Age + Lrn, 3, "poisson"),
-  "absences, Poisson, k = 4" = regression_problem(-516.705, MASS::quine, Days ~ Eth + Sex + Age, 4, "poisson"),
-  "breaks, Poisson, k = 3" = regression_problem(-190.983, warpbreaks, breaks ~ wool + tension, 3, "poisson"),
-  "patents, Poisson, k = 4" = regression_problem(-199.456, from("patent", "flexmix"), Patents ~ lgRD, 4, "poisson"),
-  "caries, Poisson, k = 3" = regression_problem(-1263.601, from("dmft", "flexmix"), End ~ Begin + Gender + Ethnic, 3, "poisson"),
-  "ethanol, k = 3" = regression_problem(130.260, from("NOdata", "mixtools"), Equivalence ~ NO, 3),
-  "cars, k = 2" = regression_problem(-266.409, MASS::Cars93, Price ~ Horsepower + Weight, 2),
-  "births, k = 2" = regression_problem(-1486.587, MASS::birthwt, bwt ~ lwt + smoke + age, 2),
+  "Harman, 6 factors" = own_problem(
+    -4183.64, em_factor(factors = 6, covmat = Harman74.cor)
+  ),
+  "Harman, 7 factors" = own_problem(
+    -4169.042, em_factor(factors = 7, covmat = Harman74.cor)
+  ),
+  "lynx, 2 lags, 2 states" = switching_problem(
+    20.208, lagged(log10(lynx), 2), y ~ y1 + y2, 2
+  ),
+  "lynx, 2 lags, 3 states" = switching_problem(
+    39.204, lagged(log10(lynx), 2), y ~ y1 + y2, 3
+  ),
+  "GNP, 4 lags, 2 states" = switching_problem(
+    -157.477, lagged(reference("gnp.csv")$growth, 4), y ~ ., 2
+  ),
+  "GNP, switching mean" = own_problem(
+    -173.444, em_hmm(reference("gnp.csv")$growth, 2, ar = 2)
+  ),
+  "funds, 1 lag, 3 states" = switching_problem(
+    -196.182, lagged(reference("fedfunds.csv")$rate, 1), y ~ y1, 3
+  ),
+  "Nile, 1 lag, 2 states" = switching_problem(
+    -622.659, lagged(Nile, 1), y ~ y1, 2
+  ),
+  "influenza, 2 lags, 3 states" = switching_problem(
+    259.630, lagged(from("flu", "astsa"), 2), y ~ y1 + y2, 3
+  ),
+  "absences, Poisson, k = 3" = regression_problem(
+    -539.813, MASS::quine, Days ~ Eth + Sex + Age + Lrn, 3, "poisson"
+  ),
+  "absences, Poisson, k = 4" = regression_problem(
+    -516.705, MASS::quine, Days ~ Eth + Sex + Age, 4, "poisson"
+  ),
+  "breaks, Poisson, k = 3" = regression_problem(
+    -190.983, warpbreaks, breaks ~ wool + tension, 3, "poisson"
+  ),
+  "patents, Poisson, k = 4" = regression_problem(
+    -199.456, from("patent", "flexmix"), Patents ~ lgRD, 4, "poisson"
+  ),
+  "caries, Poisson, k = 3" = regression_problem(
+    -1263.601, from("dmft", "flexmix"), End ~ Begin + Gender + Ethnic, 3,
+    "poisson"
+  ),
+  "ethanol, k = 3" = regression_problem(
+    130.260, from("NOdata", "mixtools"), Equivalence ~ NO, 3
+  ),
+  "cars, k = 2" = regression_problem(
+    -266.409, MASS::Cars93, Price ~ Horsepower + Weight, 2
+  ),
+  "births, k = 2" = regression_problem(
+    -1486.587, MASS::birthwt, bwt ~ lwt + smoke + age, 2
+  ),
   "identity, k = 3" = own_problem(-2739.824, em_mixture(reference("identity.csv")[1:5], 3, "categorical", weights = reference("identity.csv")$count)),
   "identity, k = 4" = own_problem(-2656.976, em_mixture(reference("identity.csv")[1:5], 4, "categorical", weights = reference("identity.csv")$count)),
-  "personality, 5 items, k = 5" = class_problem(-19365.446, from("bfi", "psych")[1:5], 5),
-  "Chile, k = 4" = class_problem(-11546.347, from("Chile", "carData")[c("region", "sex", "education", "vote")], 4),
+  "personality, 5 items, k = 5" = class_problem(
+    -19365.446, from("bfi", "psych")[1:5], 5
+  ),
+  "Chile, k = 4" = class_problem(
+    -11546.347,
+    from("Chile", "carData")[c("region", "sex", "education", "vote")], 4
+  ),
   "cars, classes, k = 3" = class_problem(-521.978, MASS::Cars93[c("Type", "AirBags", "DriveTrain", "Cylinders", "Origin", "Passengers")], 3),
-  "trajectories, k = 3" = own_problem(-775.805, em_mixture(Y ~ Time + (Time | ID), 3, data = from("data_hlme", "lcmm"))),
+  "trajectories, k = 3" = own_problem(
+    -775.805,
+    em_mixture(Y ~ Time + (Time | ID), 3, data = from("data_hlme", "lcmm"))
+  ),
   "sleep, growth, k = 2" = own_problem(NA, em_mixture(Reaction ~ Days + (Days | Subject), 2, data = from("sleepstudy", "lme4"))),
-  "chicks, groups, k = 5" = own_problem(-2437.946, em_mixture(weight ~ Time | Chick, 5, data = ChickWeight)),
-  "jaws, growth, k = 3" = own_problem(NA, em_mixture(distance ~ age + (1 | Subject), 3, data = nlme::Orthodont)),
+  "chicks, groups, k = 5" = own_problem(
+    -2437.946, em_mixture(weight ~ Time | Chick, 5, data = ChickWeight)
+  ),
+  "jaws, growth, k = 3" = own_problem(
+    NA, em_mixture(distance ~ age + (1 | Subject), 3, data = nlme::Orthodont)
+  ),
   "arrests, k = 3" = gaussian_problem(NA, USArrests, 3),
-  "survey, k = 2" = gaussian_problem(-1290.001, na.omit(MASS::survey[c(2,3,10)]), 2),
+  "survey, k = 2" = gaussian_problem(
+    -1290.001, na.omit(MASS::survey[c(2,3,10)]), 2
+  ),
   "speed, 2 chains of 2 states" = own_problem(-74.691, em_hmm(rt ~ 1, 2, data = from("speed", "depmixS4"), id = ceiling(1:439 / 20), classes = 2)),
-  "diabetes, k = 4" = gaussian_problem(-2283.431, from("diabetes", "mclust")[-1], 4),
+  "diabetes, k = 4" = gaussian_problem(
+    -2283.431, from("diabetes", "mclust")[-1], 4
+  ),
   "Pima, k = 5, diagonal" = gaussian_problem(
     -3034.080, MASS::Pima.tr[2:6], 5, "diagonal"
   ),
   "cats, k = 3" = gaussian_problem(-329.831, MASS::cats[2:3], 3),
-  "states, k = 5, shared" = gaussian_problem(-2012.669, state.x77, 5, shared = TRUE),
+  "states, k = 5, shared" = gaussian_problem(
+    -2012.669, state.x77, 5, shared = TRUE
+  ),
   "rivers, k = 3" = gaussian_problem(-111.626, log(rivers), 3),
-  "air quality, gaps, k = 3" = own_problem(-2230.970, em_mixture(airquality[1:4], 3)),
+  "air quality, gaps, k = 3" = own_problem(
+    -2230.970, em_mixture(airquality[1:4], 3)
+  ),
   "prestige, Student, k = 3" = own_problem(
     -1894.278, em_mixture(from("Prestige", "carData")[1:4], 3, "student")
   ),
@@ -59,7 +117,8 @@ more_problems <- list(
     -1442.507, MASS::Boston, medv ~ lstat + rm, 3
   ),
   "salaries, k = 2" = regression_problem(
-    56.777, from("Salaries", "carData"), log(salary) ~ yrs.since.phd + discipline, 2
+    56.777, from("Salaries", "carData"),
+    log(salary) ~ yrs.since.phd + discipline, 2
   ),
   "interlocks, Poisson, k = 3" = regression_problem(
     -810.472, from("Ornstein", "carData"), interlocks ~ log(assets) + nation, 3,
@@ -75,13 +134,15 @@ more_problems <- list(
     survival::Surv(time, status) ~ karno, 2, "weibull", survival::veteran
   )),
   "soybeans, groups, k = 4" = own_problem(
-    52.175, em_mixture(log(weight) ~ poly(Time, 2) | Plot, 4, data = nlme::Soybean)
+    52.175,
+    em_mixture(log(weight) ~ poly(Time, 2) | Plot, 4, data = nlme::Soybean)
   ),
   "milk, growth, k = 3" = own_problem(
     -165.109, em_mixture(protein ~ Time + (1 | Cow), 3, data = nlme::Milk)
   ),
   "spruces, growth, k = 2" = own_problem(
-    -41.551, em_mixture(size ~ scale(Time) + (scale(Time) | tree), 2, data = MASS::Sitka)
+    -41.551,
+    em_mixture(size ~ scale(Time) + (scale(Time) | tree), 2, data = MASS::Sitka)
   ),
   "sunspots, 2 lags, 3 states" = switching_problem(
     -421.192, lagged(sqrt(sunspot.year), 2), y ~ y1 + y2, 3
