@@ -83,6 +83,11 @@
 #' under twice the rows that all the components need. [em_best()] then passes
 #' over that model.
 #'
+#' A long search also finds optima that pass this rule only narrowly. The
+#' verdict warns of a component that has under five rows for each parameter,
+#' lies amid the others, and has under a tenth of their standard deviation. The
+#' next optimum in this list is then often the one wanted.
+#'
 #' @references Ueda, N., Nakano, R., Ghahramani, Z. and Hinton, G. E. (2000).
 #'   SMEM algorithm for mixture models. *Neural Computation*, 12, 2109-2128.
 #' @examples

@@ -112,6 +112,49 @@ lies_apart <- function(component, at, fit, rows) {
     max(others) < min(own$log_density[-at]) - 5
 }
 
+# A component that passes those tests, but is small and far narrower than the
+# others about it: for one response, with a tenth of the usual spread.
+diagnose_narrowness <- function(fit) {
+  model <- fit$model
+  if (is.null(model$terms) || model$k == 1 || !holds_rows(fit$frame) ||
+    has_groups(model) || is_spurious(fit)) {
+    return(NULL)
+  }
+  needed <- 5 * needed_rows(model, spreads = TRUE)
+  if (all(needed == 0)) {
+    return(NULL)
+  }
+  rows <- supporting_rows(fit)
+  sizes <- colSums(rows$shares)
+  few <- which(sizes < needed & sizes > 1e-3)
+  narrow <- log(10) * (1 + length(model$variables)) / 2
+  if (length(few) > 0) few <- few[relative_heights(fit, rows)[few] > narrow]
+  for (component in few) {
+    at <- which(rows$shares[, component] > frame_weights(rows$frame) / 2)
+    if (!lies_apart(component, at, fit, rows)) {
+      return(finding(
+        "support", "problem",
+        paste0(
+          state_name(fit, component), " is a narrow peak on ",
+          counted(round(sizes[[component]]), "row"), row_names(rows$frame, at),
+          " that may lie close by chance, so it may describe no real group."
+        ),
+        "Look for a broader optimum with `em_optima()` or `prior = em_prior()`."
+      ))
+    }
+  }
+}
+
+# The mean log-density of each component at its own rows, less the mean of all.
+relative_heights <- function(fit, rows) {
+  sizes <- colSums(rows$shares)
+  logs <- describe_rows(fit, rows$frame, "logs")$logs[, seq_along(sizes)]
+  # A mixture's logarithms include its weights.
+  heights <- colSums(rows$shares * pmax(logs, -1e100)) / sizes -
+    if (model_traits(fit$model)$serial) 0 else log(proportions(sizes))
+  heights - stats::weighted.mean(heights, sizes, na.rm = TRUE)
+}
+
 # A component needs groups enough for the spread of its own random effects.
 few_groups <- function(fit, rows) {
   random <- Filter(
@@ -186,10 +229,11 @@ tie_finding <- function(fit, rows, name, value, component) {
 # A row that makes most of a Gaussian component's variance.
 lone_outlier <- function(fit, rows) {
   natural <- natural_values(fit)
+  own <- needed_rows(fit$model, spreads = TRUE) > 0
   for (name in utils::head(continuous_variables(fit$model), 200)) {
     term <- term_of(fit$model, name)
     if (is.null(term$family$ellipse) || isTRUE(term$censored)) next
-    for (component in seq_len(fit$model$k)) {
+    for (component in which(own)) {
       p <- response_in(fit$model, natural, rows$frame, name, component)$p
       squares <- rows$shares[, component] *
         (exact_values(rows$frame, name) - p$mean)^2

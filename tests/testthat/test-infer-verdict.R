@@ -34,6 +34,12 @@ test_that("one component can have an outlier too", {
   expect_match(verdict(em_mixture(c(qnorm(ppoints(23)), 40), 1)), "row 24")
 })
 
+test_that("a narrow peak amid the other rows is named", {
+  set.seed(1)
+  y <- c(qnorm(ppoints(150)), rnorm(8, 0.5, 0.002))
+  expect_match(verdict(em_mixture(y, 2)), "narrow peak on [6-9] rows")
+})
+
 test_that("a rival optimum is judged by what it changes", {
   set.seed(1)
   fit <- em_mixture(peer_data("election", "poLCA")[1:12], 3)
