@@ -106,6 +106,11 @@ a spread of its own, unless its rows lie some five standard deviations from
 all the others. It keeps one only if it finds no other, or if the data have
 under twice the rows that all the components need. \code{\link[=em_best]{em_best()}} then passes
 over that model.
+
+A long search also finds optima that pass this rule only narrowly. The
+verdict warns of a component that has under five rows for each parameter,
+lies amid the others, and has under a tenth of their standard deviation. The
+next optimum in this list is then often the one wanted.
 }
 
 \examples{
