@@ -55,9 +55,9 @@
 #' * A uniqueness is held near zero or a random effect's spread is held high,
 #'   or some parameters get random noise.
 #'
-#' The search stops when its budget of work is spent, which takes a second or
-#' two on small data, and can take half a minute on large. The verdict then says
-#' that a better optimum may exist. `effort` in [em_control()] scales the
+#' The search stops when its budget of work is spent, which takes a few seconds
+#' at most on small data, and can take half a minute on large. The verdict then
+#' says that a better optimum may exist. `effort` in [em_control()] scales the
 #' budget. Work is counted and not timed, so the result depends on the seed and
 #' on nothing else. With `starts`, no others are added.
 #'
@@ -72,7 +72,8 @@
 #' component and its rows if
 #'
 #' * it has fewer than two rows for each parameter of its own, counted for one
-#'   response: so under 4 rows for a mean and a variance, or 6 for a line;
+#'   response: so under 4 rows for a mean and a variance, 6 for a line, or 7
+#'   for a full covariance of four responses, with its 14 parameters;
 #' * over three quarters of its rows have one value of a continuous response,
 #'   and it has a spread of its own; or
 #' * one row makes over 70% of its Gaussian variance.
@@ -81,7 +82,8 @@
 #' a spread of its own, unless its rows lie some five standard deviations from
 #' all the others. It keeps one only if it finds no other, or if the data have
 #' under twice the rows that all the components need. [em_best()] then passes
-#' over that model.
+#' over that model. A small component that lies far from the others counts as
+#' sound there, if such components hold under 8% of the rows.
 #'
 #' A long search also finds optima that pass this rule only narrowly. The
 #' verdict warns of a component that has under five rows for each parameter,

@@ -142,7 +142,7 @@ best_finished <- function(selection, rows, criterion) {
   }
   best <- if (length(screened) > 0) which.min(values) else 1
   list(
-    fit = fits[[best]], row = rows[best],
+    fit = fits[[best]], row = rows[best], value = values[best],
     error = if (length(screened) > 0) result$error
   )
 }
@@ -154,7 +154,12 @@ best_sound <- function(selection, values, criterion) {
   while (!all(is.na(values))) {
     best <- best_finished(selection, contenders(values), criterion)
     if (!is.null(best$fit) && !is_unsound(open_fit(best$fit))) {
-      if (length(passed) > 0) warn_passed(selection, passed, best, criterion)
+      # A model that was only screened may have risen past them since.
+      sign <- if (criterion == "log_evidence") -1 else 1
+      better <- Filter(
+        function(own) sign * (own$value - best$value) < 0, passed
+      )
+      if (length(better) > 0) warn_passed(selection, better, best, criterion)
       return(best$fit)
     }
     if (!is.null(best$fit)) passed <- c(passed, list(best))

@@ -26,14 +26,14 @@ run_from <- function(spec, theta, control) {
 # See SearchSettings in src/engine/search.h. `points` is a list of thetas.
 new_plan <- function(seeds, first = length(seeds), effort = 0, sampled = FALSE,
                      points = NULL, neighbours = NULL, brief = FALSE,
-                     skipped = 0L, persistence = 0, more_starts = FALSE) {
+                     skipped = 0L, persistence = 0, more_starts = FALSE, care = 1) {
   list(
     seeds = seeds, first = as.integer(first), effort = effort,
     sampled = sampled,
     points = lapply(points, function(theta) list(theta = theta)),
     neighbours = as.list(neighbours), brief = brief,
     skipped = as.integer(skipped), persistence = persistence,
-    more_starts = more_starts
+    more_starts = more_starts, care = care
   )
 }
 
@@ -148,6 +148,6 @@ whole_plan <- function(seeds, usual, control, first, sampled = FALSE, cost = 1) 
     effort = effort * max(1, count / usual), sampled = sampled,
     points = control$points,
     persistence = 4 * effort * !isTRUE(control$hasty),
-    more_starts = is.null(control$starts)
+    more_starts = is.null(control$starts), care = max(1, control$effort)
   )
 }

@@ -26,11 +26,13 @@ family_autoregression <- function(order, shared) {
       # A sample's windows begin within sequences.
       y <- replace(frame$y[[1]], unit_places(frame) <= order, NA)
       past <- lapply(frame$lags[paste0("past", seq_len(order))], as.double)
+      # A state can close in on tied changes, and does so slowly.
+      guarded <- model$k > 1 && !shared && can_collapse(term, model, "sd")
       list(
         type = "autoregression", y = c(list(y), unname(past)),
         centre = term$summary$mean,
-        ceiling = log(1e14 / term$summary$sd^2),
-        guarded = model$k > 1 && !shared && can_collapse(term, model, "sd")
+        ceiling = log((if (guarded) 1e10 else 1e14) / term$summary$sd^2),
+        guarded = guarded
       )
     }
   )

@@ -41,10 +41,14 @@ search_doubt <- function(fit, search) {
     "one component adds little, and the sample may have hidden a use for it"
   } else if (nrow(starts) > 1 && search$support < (search$wanted %||% 2)) {
     paste0(
-      "only ", sum(starts$best), " of ", nrow(starts), " starts reached this one",
-      if (sum(starts$best) > 1 && search$support == 1) {
-        ", and they began at one point"
-      }
+      "only ", search$support, " of ", nrow(starts), " starts reached this one",
+      if (sum(starts$best) == search$support) {
+        ""
+      } else if (search$support == 1) {
+        " independently (the others began at one point with it)"
+      } else {
+        " independently"
+      }, ", and ", search$wanted %||% 2, " should"
     )
   }
 }

@@ -76,7 +76,7 @@ few_rows <- function(fit, rows) {
       }
     )
   }, few, members))
-  slight <- sum(sizes[few]) < 0.15 * sum(sizes)
+  slight <- sum(sizes[few]) < 0.08 * sum(sizes)
   apart <- slight &&
     all(unlist(Map(lies_apart, few, members, list(fit), list(rows))))
   if (length(text) > 3) text[3] <- paste(length(text) - 2, "more are as small")

@@ -9,11 +9,11 @@
 #'   fit with a `start`, or with one component and no factors or random effects,
 #'   makes one run.
 #' @param effort How hard to search, as a multiple of the usual. A search that
-#'   is in doubt may do this many times the usual work. Above 1 it also takes
-#'   that many times the evidence to end one, so even an easy search is longer.
+#'   is in doubt may do this many times the usual work. Above 1, that many
+#'   times as many starts must also agree, so even an easy search is longer.
 #'   See [em_optima()].
 #' @param improve Whether batch EM from several starts goes on to improve the
-#'   best of them by moves: see [em_optima()].
+#'   best of them by moves: see [em_optima()]. That needs a `max_iter` over 150.
 #' @param accelerate `"quasi-newton"` extrapolates from recent EM steps and
 #'   finishes with Newton's method, taking only steps that do not lower the
 #'   objective. `"none"` takes textbook EM steps.

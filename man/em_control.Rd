@@ -60,11 +60,11 @@ best parameters so far, once the short runs are over. Each write is atomic,
 one that fails is a warning, and \code{start = file} resumes from it.}
 
 \item{improve}{Whether batch EM from several starts goes on to improve the
-best of them by moves: see \code{\link[=em_optima]{em_optima()}}.}
+best of them by moves: see \code{\link[=em_optima]{em_optima()}}. That needs a \code{max_iter} over 150.}
 
 \item{effort}{How hard to search, as a multiple of the usual. A search that
-is in doubt may do this many times the usual work. Above 1 it also takes
-that many times the evidence to end one, so even an easy search is longer.
+is in doubt may do this many times the usual work. Above 1, that many
+times as many starts must also agree, so even an easy search is longer.
 See \code{\link[=em_optima]{em_optima()}}.}
 }
 \value{

@@ -76,9 +76,9 @@ with copies of another's states.
 or some parameters get random noise.
 }
 
-The search stops when its budget of work is spent, which takes a second or
-two on small data, and can take half a minute on large. The verdict then says
-that a better optimum may exist. \code{effort} in \code{\link[=em_control]{em_control()}} scales the
+The search stops when its budget of work is spent, which takes a few seconds
+at most on small data, and can take half a minute on large. The verdict then
+says that a better optimum may exist. \code{effort} in \code{\link[=em_control]{em_control()}} scales the
 budget. Work is counted and not timed, so the result depends on the seed and
 on nothing else. With \code{starts}, no others are added.
 
@@ -95,7 +95,8 @@ variance. Short of that, with or without a prior, the verdict names a
 component and its rows if
 \itemize{
 \item it has fewer than two rows for each parameter of its own, counted for one
-response: so under 4 rows for a mean and a variance, or 6 for a line;
+response: so under 4 rows for a mean and a variance, 6 for a line, or 7
+for a full covariance of four responses, with its 14 parameters;
 \item over three quarters of its rows have one value of a continuous response,
 and it has a spread of its own; or
 \item one row makes over 70\% of its Gaussian variance.
@@ -105,7 +106,8 @@ The search passes over an optimum with a component of the first kind that has
 a spread of its own, unless its rows lie some five standard deviations from
 all the others. It keeps one only if it finds no other, or if the data have
 under twice the rows that all the components need. \code{\link[=em_best]{em_best()}} then passes
-over that model.
+over that model. A small component that lies far from the others counts as
+sound there, if such components hold under 8\% of the rows.
 
 A long search also finds optima that pass this rule only narrowly. The
 verdict warns of a component that has under five rows for each parameter,

@@ -92,6 +92,7 @@ SearchSettings read_plan(Reader& spec) {
           spec.flag("brief"),
           spec.number("persistence"),
           spec.flag("more_starts"),
+          spec.number_or("care", 1),
           spec.has("prefers_sound") && spec.flag("prefers_sound"),
           {}};
 }

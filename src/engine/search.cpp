@@ -18,7 +18,6 @@ constexpr Index kMostClimbs = 10;
 constexpr Index kShakes = 24;      // in a round
 constexpr Index kRouteStarts = 6;  // of which the best begins a route
 constexpr Index kMostRounds = 2000;
-constexpr double kUsualPersistence = 4;
 constexpr double kCalmEffort = 0.12;  // to spend in vain, for each route that is wanted beyond two
 constexpr Index kMostFinishes = 4;
 constexpr Index kMostRivals = 20;
@@ -61,7 +60,7 @@ class Searcher {
   Search run() {
     add_starts(first_);
     if (plan_.effort > 0) {
-      easy_ = plan_.persistence <= kUsualPersistence && is_easy();
+      easy_ = plan_.care <= 1 && is_easy();
       if (!easy_) improve();
     } else {
       add_starts(length(points_));
@@ -221,7 +220,10 @@ class Searcher {
 
   void improve() {
     add_starts(first_ + plan_.first);
-    if (is_clear()) return;
+    if (is_clear()) {
+      easy_ = plan_.care <= 1 && close_optima() == 0 && support() >= wanted_support();
+      return;
+    }
     add_starts(length(points_));
     Start* start = next_to_climb();
     if (start != nullptr && height(start->short_run) >= top()) climb(*start);
@@ -293,13 +295,11 @@ class Searcher {
     return open[plan_.more_starts ? 0 : explorer_.seed() % open.size()];
   }
 
-  // While the best is in doubt, shakes it and follows new routes in turn. More than the usual
-  // persistence also asks for more evidence.
+  // While the best is in doubt, shakes it and follows new routes in turn.
   void persist() {
     if (easy_ || ranked().empty() || model_.size() == 0) return;
     explorer_.extend(plan_.persistence);
-    const double care = std::max(1.0, plan_.persistence / kUsualPersistence);
-    const auto wanted = [&] { return care * static_cast<double>(wanted_support()); };
+    const auto wanted = [&] { return plan_.care * static_cast<double>(wanted_support()); };
     const auto supported = [&] { return static_cast<double>(support()) >= wanted(); };
     const double before = top();
     double last_gain = explorer_.effort();

@@ -27,6 +27,7 @@ struct SearchSettings {
   // to starts beyond the seeds'.
   double persistence;
   bool more_starts;
+  double care;         // the agreement that ends the search, as a multiple of the usual
   bool prefers_sound;  // to a higher optimum with a component that may be an accident
   // For the fits of related models, each row's probabilities. It is called at most once.
   std::function<std::vector<Reals>()> relatives;

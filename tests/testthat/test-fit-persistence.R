@@ -96,6 +96,13 @@ test_that("equal spreads do not let a component collapse", {
   }
 })
 
+test_that("a state cannot close in on tied changes", {
+  skip_unless_extended()
+  set.seed(1)
+  fit <- em_hmm(as.numeric(lh), 3, ar = 1)
+  expect_gt(min(coef(fit)[c("sd[1]", "sd[2]", "sd[3]")]), 1e-3)
+})
+
 test_that("a sound optimum is preferred to an accident of a few rows", {
   set.seed(1)
   expect_false(is_spurious(open_fit(em_mixture(USArrests, 3))))

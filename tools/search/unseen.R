@@ -7,7 +7,9 @@ unseen <- list(
   "heights and weights, k = 3" = gaussian_problem(
     -1389.254, from("Davis", "carData")[-12, 2:3], 3
   ),
-  "diabetic women, k = 3" = gaussian_problem(-3951.055, MASS::Pima.te[c(2, 3, 5)], 3),
+  "diabetic women, k = 3" = gaussian_problem(
+    -3951.055, MASS::Pima.te[c(2, 3, 5)], 3
+  ),
   "nuclei, k = 6, diagonal" = gaussian_problem(
     -1156.687, log(from("wdbc", "mclust")[13:18]), 6, "diagonal"
   ),
@@ -30,9 +32,11 @@ unseen <- list(
   "arrests, classes, k = 4" = class_problem(
     -27957.664, from("Arrests", "carData")[c(1:3, 5:8)], 4
   ),
-  "wives, k = 3" = class_problem(-2915.276, from("Mroz", "carData")[c(1:3, 5:6)], 3),
+  "wives, k = 3" = class_problem(
+    -2915.276, from("Mroz", "carData")[c(1:3, 5:6)], 3
+  ),
   "balance scale, k = 5" = class_problem(
-    NA, from("balance", "depmixS4")[c("t1", "t2", "t3", "t4", "t5", "t6")], 5
+    -1750.997, from("balance", "depmixS4")[c("t1", "t2", "t3", "t4", "sex")], 5
   ),
   "prices of houses, k = 2" = regression_problem(
     -37.534, MASS::Boston, log(medv) ~ crim + nox + dis + ptratio, 2
@@ -71,7 +75,9 @@ unseen <- list(
   "passengers, Poisson, 4 states" = switching_problem(
     -1097.156, as.data.frame(Seatbelts), rear ~ PetrolPrice, 4, "poisson"
   ),
-  "temperatures, 5 states" = chain_problem(-1637.856, from("tempr", "astsa"), 5),
+  "temperatures, 5 states" = chain_problem(
+    -1637.856, from("tempr", "astsa"), 5
+  ),
   "school leavers, 4 states" = own_problem(-3746.956, em_hmm(state ~ 1, 4, data = in_long_form(from("mvad", "TraMineR")[1:250, seq(17, 86, 3)]), id = id)),
   "cohorts, 2 chains of 3 states" = own_problem(-3240.476, em_hmm(state ~ 1, 3, data = in_long_form(from("biofam", "TraMineR")[1:400, 10:25]), id = id, classes = 2)),
   "cars, 4 factors" = factor_problem(
