@@ -23,8 +23,7 @@ fit_composed <- function(model, inputs, quoted, call, reading = list()) {
   # A long search can end on a spike that a short one would have passed by.
   if (isTRUE(fit$search$late) && !model_is_sound(fit$model, fit)) {
     assign(".Random.seed", state, globalenv())
-    short <- run(replace(control, "hasty", TRUE))
-    if (model_is_sound(short$model, short)) fit <- short
+    fit <- run(replace(control, "hasty", TRUE))
   }
   count_idle(fit)
   close_fit(warn_unconverged(fit))

@@ -88,7 +88,9 @@ diagnose_shape <- function(fit) {
         paste0(" (", enumerate(code(rough), 3), ")")
       }, "."
     ),
-    rough_remedy(fit, "for better ones")
+    rough_remedy(fit, paste0(
+      "for better ones", if (!is_survey(fit$frame)) ", or `\"profile\"`"
+    ))
   )
 }
 

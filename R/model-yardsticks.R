@@ -44,8 +44,13 @@ term_yardstick <- function(term, model, frame) {
     replace(own, "sd", list(own$sd / exact))
   }
   trials <- term_exposure(term, frame)
+  plain <- measure(y)
+  # The frame of shards is only a sample, but their summary is of all the rows.
+  if (!holds_rows(frame) && is.null(design) && !any(plain$exact)) {
+    plain[c("mean", "sd")] <- list(term$summary$mean, term$summary$sd / exact)
+  }
   list(
-    plain = measure(y),
+    plain = plain,
     log = if (support %in% c("positive", "non_negative")) {
       measure(lapply(y, log))
     },

@@ -69,7 +69,9 @@
 #' baseline.
 #'
 #' So no conclusion depends on the units or origin of a response or covariate,
-#' or on adding a multiple of a covariate to a Gaussian response.
+#' or on adding a multiple of a covariate to a Gaussian response. With
+#' [shards][em_shards] of many rows, regressions and spacings are measured on a
+#' sample, which can move the log evidence by some hundredths.
 #'
 #' @section Pooled spreads:
 #' The spread of a whole response says little of that within its components,
@@ -96,7 +98,9 @@
 #' correlations can explain more than the spacing shows, so with them \eqn{h} is
 #' multiplied by the share of values that repeat another, or by 0.001. If there
 #' are hardly more rows than parameters, or the responses are collinear, \eqn{h}
-#' rises to about \eqn{s / 3}. For a uniqueness, the floor is a tenth of the
+#' rises to
+#' \eqn{s / 3}. It is then rounded to \eqn{s} times a power of 3.
+#' For a uniqueness, the floor is a tenth of the
 #' column's variance given the others.
 #'
 #' Where components share only some of their volume, shape and orientation (see

@@ -100,10 +100,12 @@ unexplained_shares <- function(residuals, weights) {
 least_spread <- function(yardstick, k, conditional, rank = 1) {
   spare <- pmax(yardstick$count - k * (yardstick$size + rank), 0)
   spare[yardstick$exact & conditional] <- 0
-  pmax(
+  least <- pmax(
     yardstick$sd * 10^(-(1 + spare) / 2), yardstick$rounding,
     yardstick$step * if (conditional) 1e-3 else 1
   )
+  # Rounded, so that a sample of the rows mostly gives what all of them would.
+  yardstick$sd * 3^round(log(least / yardstick$sd, 3))
 }
 
 # What the defaults of a term are measured by: its values, or their logarithms

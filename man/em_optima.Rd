@@ -58,9 +58,8 @@ most some 60,000 rows, the search instead goes on with all of them.
 \section{When the search is in doubt}{
 
 A search that has seen \eqn{m} optima believes the best only when
-\eqn{2 + \log_2 m}{2 + log2(m)} routes from different starting points have
-led to it, and a run of further tries has gained nothing. Until then it goes
-on.
+\eqn{2 + \log_2 m}{2 + log2(m)} \emph{routes}, each from another starting point,
+have led to it, and further tries have gained nothing. Until then it goes on.
 In turn it \emph{shakes} the best optimum, and follows a new route: a fresh start
 that is shaken for as long as it gains. A shake is one of these, at random:
 \itemize{

@@ -18,7 +18,7 @@ constexpr Index kMostClimbs = 10;
 constexpr Index kShakes = 24;      // in a round
 constexpr Index kRouteStarts = 6;  // of which the best begins a route
 constexpr Index kMostRounds = 2000;
-constexpr double kCalmEffort = 0.12;  // to spend in vain, for each route that is wanted beyond two
+constexpr double kCalmShare = 0.03;  // of the effort, to spend in vain for each route beyond two
 constexpr Index kMostFinishes = 4;
 constexpr Index kMostRivals = 20;
 constexpr double kBoostPasses = 20;  // the most that a sample's Hessian may cost
@@ -251,8 +251,10 @@ class Searcher {
     const Index seen =
         (std::unique(heights.begin(), heights.end(), is_same) - heights.begin()) +
         std::min(std::count_if(out_.starts.begin(), out_.starts.end(), abandoned), kStartBatch);
-    return 2 +
-           static_cast<Index>(std::ceil(std::log2(static_cast<double>(std::max<Index>(seen, 1)))));
+    const Index wanted =
+        2 + static_cast<Index>(std::ceil(std::log2(static_cast<double>(std::max<Index>(seen, 1)))));
+    // A set number of starts can give only so many.
+    return plan_.more_starts ? wanted : std::min(wanted, std::max<Index>(length(points_) / 2, 2));
   }
 
   // Shakes a start's optimum, and each better one that this leads to, until a round gains nothing.
@@ -299,12 +301,14 @@ class Searcher {
   void persist() {
     if (easy_ || ranked().empty() || model_.size() == 0) return;
     explorer_.extend(plan_.persistence);
-    const auto wanted = [&] { return plan_.care * static_cast<double>(wanted_support()); };
-    const auto supported = [&] { return static_cast<double>(support()) >= wanted(); };
+    const auto supported = [&] {
+      return static_cast<double>(support()) >= plan_.care * static_cast<double>(wanted_support());
+    };
     const double before = top();
     double last_gain = explorer_.effort();
     const auto calm = [&] {
-      return explorer_.effort() - last_gain >= kCalmEffort * (wanted() - 2);
+      return explorer_.effort() - last_gain >=
+             kCalmShare * plan_.persistence * static_cast<double>(wanted_support() - 2);
     };
     for (Index round = 0; round < kMostRounds && !(supported() && calm()) && !explorer_.exhausted();
          ++round) {

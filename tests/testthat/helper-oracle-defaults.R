@@ -27,7 +27,7 @@ oracle_scales <- function(term, fit, data, transform = identity) {
   scales <- lapply(data[term$variables], function(y) {
     own <- oracle_measures(transform(y), x)
     share <- if (joint || !is.null(x)) max(own$repeats, 1e-3) else 1
-    c(own, least = own$step * share)
+    c(own, least = own$s * 3^round(log(own$step * share / own$s, 3)))
   })
   list2DF(bind_rows(lapply(scales, function(own) own[names(own) != "coef"])))
 }

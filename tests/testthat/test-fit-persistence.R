@@ -105,7 +105,8 @@ test_that("a state cannot close in on tied changes", {
 
 test_that("a sound optimum is preferred to an accident of a few rows", {
   set.seed(1)
-  expect_false(is_spurious(open_fit(em_mixture(USArrests, 3))))
+  fit <- em_hmm(LakeHuron ~ lag(LakeHuron), 2)
+  expect_false(is_spurious(open_fit(fit)))
   far <- em_select(c(rnorm(97), 30, 31, 29.5), 1:2)
   expect_identical(expect_silent(em_best(far))$model$k, 2L)
 })

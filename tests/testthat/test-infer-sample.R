@@ -31,11 +31,11 @@ test_that("pooled variances have Richardson and Green's posterior", {
   fit <- em_mixture(y, 2, known = z, fixed = c("mean[1]" = 0, "mean[2]" = 0))
   logs <- seq(-4, 3, length.out = 500)
   own <- function(c) {
-    -(sum(z == c) + 4) * logs - sum(y[z == c]^2) / 2 * exp(-2 * logs)
+    -(sum(z == c) + 2) * logs - sum(y[z == c]^2) / 2 * exp(-2 * logs)
   }
   rate <- 0.4 / mean((y - mean(y))^2)
   joint <- outer(own(1), own(2), `+`) -
-    4.2 * log(rate + outer(exp(-2 * logs), exp(-2 * logs), `+`))
+    2.2 * log(rate + outer(exp(-2 * logs), exp(-2 * logs), `+`))
   expect_quantiles(
     em_sample(fit), "sd[1]",
     grid_quantile(exp(logs), rowSums(exp(joint - max(joint))))

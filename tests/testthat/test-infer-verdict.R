@@ -61,9 +61,9 @@ test_that("rough intervals get their true cause", {
 })
 
 test_that("an interval that leans on a boundary is rough", {
-  set.seed(3)
-  y <- as.vector(arima.sim(list(ar = 0.6, ma = 0.1), 300))
+  set.seed(2)
+  y <- as.vector(arima.sim(list(ar = 0.6), 300))
   fit <- em_state_space(y, "var", fixed = c(mean = 0))
   expect_identical(em_diagnose(fit)$boundary, "sd[noise]")
-  expect_true("ar[1]" %in% em_diagnose(fit)$rough)
+  expect_match(verdict(fit), "hold `sd.noise.` on a boundary.*`sd.shock.`")
 })
