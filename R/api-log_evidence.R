@@ -158,7 +158,7 @@ Ops.em_evidence <- function(e1, e2) {
     return(operator(plain(e1)))
   }
   bases <- Filter(length, list(attr(e1, "data"), attr(e2, "data")))
-  why <- if (.Generic != "+") differing_data(bases) # nolint: object_usage_linter.
+  why <- if (!identical(operator, `+`)) differing_data(bases)
   if (!is.null(why)) caution("evidence", why)
   operator(plain(e1), plain(e2))
 }

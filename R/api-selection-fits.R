@@ -47,7 +47,8 @@ fit_grid <- function(request, grid, scoring, points = NULL) {
 # go on while it is in doubt.
 contest_grid <- function(request, grid, scoring) {
   control <- request$arguments$control %||% em_control()
-  if (nrow(grid) < 3 || !inherits(control, "em_control") || control$effort > 1) {
+  if (nrow(grid) < 3 || !inherits(control, "em_control") ||
+    isTRUE(control$effort > 1)) {
     return(fit_grid(request, grid, scoring))
   }
   hasty <- request

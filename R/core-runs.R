@@ -26,7 +26,8 @@ run_from <- function(spec, theta, control) {
 # See SearchSettings in src/engine/search.h. `points` is a list of thetas.
 new_plan <- function(seeds, first = length(seeds), effort = 0, sampled = FALSE,
                      points = NULL, neighbours = NULL, brief = FALSE,
-                     skipped = 0L, persistence = 0, more_starts = FALSE, care = 1) {
+                     skipped = 0L, persistence = 0, more_starts = FALSE,
+                     care = 1) {
   list(
     seeds = seeds, first = as.integer(first), effort = effort,
     sampled = sampled,
@@ -138,7 +139,8 @@ gather_starts <- function(runs, sampled) {
 
 # The plan of a whole search from `count` starts, where `usual` is the default.
 # `cost` is that of a pass over the data, as a multiple of the core's own.
-whole_plan <- function(seeds, usual, control, first, sampled = FALSE, cost = 1) {
+whole_plan <- function(seeds, usual, control, first, sampled = FALSE,
+                       cost = 1) {
   count <- length(seeds)
   improves <- count > 1 && !isFALSE(control$improve) &&
     control$method == "batch" && control$tol > 0 && control$max_iter > 150

@@ -165,7 +165,9 @@ family_spec <- function(term, frame, model) {
   }
   link <- family$link
   side <- pole_side(term)
-  if (side != 0) link <- paste0(if (side > 0) "positive_" else "negative_", link)
+  if (side != 0) {
+    link <- paste0(if (side > 0) "positive_" else "negative_", link)
+  }
   if (is.null(x)) {
     x <- list(x = rep(1, frame_size(frame)))
     link <- switch(row_property(model$parameters, "scale")[term$rows[1]],

@@ -16,13 +16,9 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
   if (!is.null(result$best)) {
     hidden <- sampled || isTRUE(job$rows > frame_size(frame))
     if (hidden && plan$effort > 0 && model$k > 1) {
-      resumes <- resumes && result$search$wanted > 3
-      result <- leave_boundaries(result, model, spec, control)
-      if (!resumes) {
-        result <- look_closer(result, model, frame, rows, spec, job, control)
-      }
-      result <- look_beyond(result, model, frame, rows, spec, job, control)
-      if (resumes) result <- resume_search(result, model, frame, control, spec)
+      result <- leave_sample(
+        result, model, frame, rows, spec, job, control, resumes
+      )
     }
     return(result)
   }
@@ -31,6 +27,18 @@ run_starts <- function(model, frame, control, spec, job = NULL, sample = TRUE) {
   }
   control$starts <- length(plan$seeds) * if (sampled) 1 else 4
   run_starts(model, frame, control, spec, job, sample = FALSE)
+}
+
+# Looks for what the sample of some `rows` hid.
+leave_sample <- function(result, model, frame, rows, spec, job, control,
+                         resumes) {
+  resumes <- resumes && result$search$wanted > 3
+  result <- leave_boundaries(result, model, spec, control)
+  if (!resumes) {
+    result <- look_closer(result, model, frame, rows, spec, job, control)
+  }
+  result <- look_beyond(result, model, frame, rows, spec, job, control)
+  if (resumes) resume_search(result, model, frame, control, spec) else result
 }
 
 # The short runs go on some `rows`, which are all of `spec`'s unless the plan is

@@ -10,7 +10,8 @@ diagnose <- function(fit, with_hessian) {
   sound <- at_mode && length(flat) == 0
   checks <- list2DF(bind_rows(list(
     diagnose_convergence(fit, off, with_hessian), diagnose_support(fit),
-    diagnose_narrowness(fit), diagnose_outliers(fit, sound), if (at_mode) diagnose_flatness(fit, flat),
+    diagnose_narrowness(fit), diagnose_outliers(fit, sound),
+    if (at_mode) diagnose_flatness(fit, flat),
     if (sound) diagnose_information(fit),
     about$optima %||% diagnose_optima(fit, sound),
     if (sound) diagnose_prior(fit), if (sound) diagnose_shape(fit),

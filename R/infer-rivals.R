@@ -78,7 +78,9 @@ nearby_optima <- function(fit) {
 # Whether an optimum that is nearly as high has the parameter elsewhere.
 differs_in_rivals <- function(fit, rows) {
   differs <- logical(length(rows))
-  for (rival in nearby_optima(fit)) differs <- differs | rival$shifts[rows] > 0.5
+  for (rival in nearby_optima(fit)) {
+    differs <- differs | rival$shifts[rows] > 0.5
+  }
   differs
 }
 

@@ -83,8 +83,8 @@ autoregressive_system <- function(model, labels, spread, sizes = spread) {
     if (order > 1 || q == 1) list(joins$lag), sep = ","
   ))
   ratio <- spread[joins$to] / spread[joins$from]
-  prior_sd <- sizes[joins$to] / sizes[joins$from] /
-    if (is.null(model$yardstick)) 1 else ifelse(joins$to == joins$from, 1, q)^0.5
+  shared <- joins$to != joins$from & !is.null(model$yardstick)
+  prior_sd <- sizes[joins$to] / sizes[joins$from] / ifelse(shared, sqrt(q), 1)
   own <- joins$to == joins$from & joins$lag == 1
   block <- scalar_block(
     "ar", "real", 0.6 * own, new_prior("normal", 0, prior_sd),

@@ -1,5 +1,5 @@
-# Priors whose scale the components share and the data teach: see
-# src/parameters/pool.h.
+# Priors whose scale the components share and the data teach. The formulas are
+# in src/parameters/pool.h.
 
 # Of that scale's gamma prior, as in Richardson and Green (1997).
 pool_shape <- 0.2

@@ -45,7 +45,7 @@ test_that("it is weak however much the covariates, lags or trend explain", {
   )
 })
 
-test_that("Bayes factors depend on no unit, origin or multiple of a covariate", {
+test_that("Bayes factors ignore units, origins and multiples of covariates", {
   factor <- function(y, fit) {
     set.seed(1)
     suppressMessages(log_evidence(fit(y, 2)) - log_evidence(fit(y, 1)))
@@ -161,7 +161,7 @@ test_that("it still keeps components from collapsing", {
   expect_gt(min(spreads(cbind(1:30, 2 * (1:30)), 1)), 1)
 })
 
-test_that("a prior that was saved before it learnt its scale keeps its meaning", {
+test_that("a prior that was saved with fixed scales keeps them", {
   old <- em_prior()
   old[c("learns", "whole")] <- NULL
   y <- c(1, 2, 4, 7, 11, 16)

@@ -110,9 +110,9 @@ student_pair <- function(n, gap) {
 
 # About a fifth of the second component's times are censored.
 censored_pair <- function(n, scale) {
-  end <- 1.17 * scale
   true_model(
     function(data, ...) {
+      data$end <- 1.17 * scale
       em_mixture(
         survival::Surv(pmin(y, end), y < end) ~ 1, 2, "weibull", data, ...
       )

@@ -6,9 +6,18 @@ more_problems <- list(
     -15621.5,
     em_hmm(activity ~ 1, 3, data = from("reprocows", "mhsmm"), id = id)
   ),
-  "biofam, 5 states" = own_problem(-13876.4, em_hmm(state ~ 1, 5, data = in_long_form(from("biofam", "TraMineR")[10:25]), id = id)),
-  "mvad, 2 chains of 3 states" = own_problem(-19781.327, em_hmm(state ~ 1, 3, data = in_long_form(from("mvad", "TraMineR")[17:86]), id = id, classes = 2)),
-  "mvad, 2 chains of 4 states" = own_problem(-11243.348, em_hmm(state ~ 1, 4, data = in_long_form(from("mvad", "TraMineR")[17:86]), id = id, classes = 2)),
+  "biofam, 5 states" = own_problem(-13876.4, em_hmm(
+    state ~ 1, 5, data = in_long_form(from("biofam", "TraMineR")[10:25]),
+    id = id
+  )),
+  "mvad, 2 chains of 3 states" = own_problem(-19781.327, em_hmm(
+    state ~ 1, 3, data = in_long_form(from("mvad", "TraMineR")[17:86]), id = id,
+    classes = 2
+  )),
+  "mvad, 2 chains of 4 states" = own_problem(-11243.348, em_hmm(
+    state ~ 1, 4, data = in_long_form(from("mvad", "TraMineR")[17:86]), id = id,
+    classes = 2
+  )),
   "Harman, 6 factors" = own_problem(
     -4183.64, em_factor(factors = 6, covmat = Harman74.cor)
   ),
@@ -61,8 +70,14 @@ more_problems <- list(
   "births, k = 2" = regression_problem(
     NA, MASS::birthwt, bwt ~ lwt + smoke + age, 2
   ),
-  "identity, k = 3" = own_problem(-2739.824, em_mixture(reference("identity.csv")[1:5], 3, "categorical", weights = reference("identity.csv")$count)),
-  "identity, k = 4" = own_problem(-2656.976, em_mixture(reference("identity.csv")[1:5], 4, "categorical", weights = reference("identity.csv")$count)),
+  "identity, k = 3" = own_problem(-2739.824, em_mixture(
+    reference("identity.csv")[1:5], 3, "categorical",
+    weights = reference("identity.csv")$count
+  )),
+  "identity, k = 4" = own_problem(-2656.976, em_mixture(
+    reference("identity.csv")[1:5], 4, "categorical",
+    weights = reference("identity.csv")$count
+  )),
   "personality, 5 items, k = 5" = class_problem(
     -19365.446, from("bfi", "psych")[1:5], 5
   ),
@@ -70,12 +85,18 @@ more_problems <- list(
     -11546.347,
     from("Chile", "carData")[c("region", "sex", "education", "vote")], 4
   ),
-  "cars, classes, k = 3" = class_problem(-521.978, MASS::Cars93[c("Type", "AirBags", "DriveTrain", "Cylinders", "Origin", "Passengers")], 3),
+  "cars, classes, k = 3" = class_problem(
+    -521.978,
+    MASS::Cars93[c(3, 9:11, 26, 18)],
+    3
+  ),
   "trajectories, k = 3" = own_problem(
     -775.805,
     em_mixture(Y ~ Time + (Time | ID), 3, data = from("data_hlme", "lcmm"))
   ),
-  "sleep, growth, k = 2" = own_problem(NA, em_mixture(Reaction ~ Days + (Days | Subject), 2, data = from("sleepstudy", "lme4"))),
+  "sleep, growth, k = 2" = own_problem(NA, em_mixture(
+    Reaction ~ Days + (Days | Subject), 2, data = from("sleepstudy", "lme4")
+  )),
   "chicks, groups, k = 5" = own_problem(
     -2437.946, em_mixture(weight ~ Time | Chick, 5, data = ChickWeight)
   ),
@@ -83,8 +104,11 @@ more_problems <- list(
     NA, em_mixture(distance ~ age + (1 | Subject), 3, data = nlme::Orthodont)
   ),
   "arrests, k = 3" = gaussian_problem(NA, USArrests, 3),
-  "survey, k = 2" = gaussian_problem(NA, na.omit(MASS::survey[c(2,3,10)]), 2),
-  "speed, 2 chains of 2 states" = own_problem(-74.691, em_hmm(rt ~ 1, 2, data = from("speed", "depmixS4"), id = ceiling(1:439 / 20), classes = 2)),
+  "survey, k = 2" = gaussian_problem(NA, na.omit(MASS::survey[c(2, 3, 10)]), 2),
+  "speed, 2 chains of 2 states" = own_problem(-74.691, em_hmm(
+    rt ~ 1, 2, data = from("speed", "depmixS4"), id = ceiling(1:439 / 20),
+    classes = 2
+  )),
   "diabetes, k = 4" = gaussian_problem(
     -2283.431, from("diabetes", "mclust")[-1], 4
   ),
@@ -217,12 +241,20 @@ more_problems <- list(
   "solder, Poisson, k = 3" = regression_problem(
     -1896.825, survival::solder, skips ~ Opening + Solder + Mask, 3, "poisson"
   ),
-  "colon, log-normal, k = 2" = own_problem(-3973.909, em_mixture(survival::Surv(time, status) ~ rx + node4, 2, "lognormal", subset(survival::colon, etype == 1))),
+  "colon, log-normal, k = 2" = own_problem(-3973.909, em_mixture(
+    survival::Surv(time, status) ~ rx + node4, 2, "lognormal",
+    subset(survival::colon, etype == 1)
+  )),
   "theophylline, groups, k = 3" = own_problem(
     -269.036, em_mixture(conc ~ sqrt(Time) + Time | Subject, 3, data = Theoph)
   ),
-  "cognition, growth, k = 3" = own_problem(-2640.148, em_mixture(MMSE ~ scale(age) + (1 | ID), 3, data = from("paquid", "lcmm")[1:1200, ])),
-  "exercise, growth, k = 2" = own_problem(-755.960, em_mixture(log1p(exercise) ~ scale(age) + (scale(age) | subject), 2, data = from("Blackmore", "carData"))),
+  "cognition, growth, k = 3" = own_problem(-2640.148, em_mixture(
+    MMSE ~ scale(age) + (1 | ID), 3, data = from("paquid", "lcmm")[1:1200, ]
+  )),
+  "exercise, growth, k = 2" = own_problem(-755.960, em_mixture(
+    log1p(exercise) ~ scale(age) + (scale(age) | subject), 2,
+    data = from("Blackmore", "carData")
+  )),
   "recruitment, 2 lags, 2 states" = switching_problem(
     -1613.177, lagged(from("rec", "astsa"), 2), y ~ y1 + y2, 2
   ),
@@ -237,7 +269,10 @@ more_problems <- list(
     "poisson"
   ),
   "varves, 4 states" = chain_problem(-417.675, log(from("varve", "astsa")), 4),
-  "work histories, 4 states" = own_problem(-2797.302, em_hmm(state ~ 1, 4, data = in_long_form(from("actcal", "TraMineR")[1001:2000, 13:24]), id = id)),
+  "work histories, 4 states" = own_problem(-2797.302, em_hmm(
+    state ~ 1, 4,
+    data = in_long_form(from("actcal", "TraMineR")[1001:2000, 13:24]), id = id
+  )),
   "milk, 2 chains of 2 states" = own_problem(
     -95.948, em_hmm(protein ~ 1, 2, data = nlme::Milk, id = Cow, classes = 2)
   ),
@@ -245,5 +280,7 @@ more_problems <- list(
   "girls, 4 factors" = own_problem(
     -2401.927, em_factor(factors = 4, covmat = Harman23.cor)
   ),
-  "pollution, 2 dynamic factors" = own_problem(-1490.262, em_state_space(scale(from("lap", "astsa")[1:260, 1:6]), "factors", factors = 2))
+  "pollution, 2 dynamic factors" = own_problem(-1490.262, em_state_space(
+    scale(from("lap", "astsa")[1:260, 1:6]), "factors", factors = 2
+  ))
 )

@@ -54,11 +54,17 @@ unseen <- list(
   "claims, Poisson, k = 2" = regression_problem(
     -204.250, MASS::Insurance, Claims ~ Age + log(Holders), 2, "poisson"
   ),
-  "breast cancer, Weibull, k = 2" = own_problem(-2567.988, em_mixture(survival::Surv(rfstime, status) ~ hormon + log(nodes), 2, "weibull", survival::gbsg)),
+  "breast cancer, Weibull, k = 2" = own_problem(-2567.988, em_mixture(
+    survival::Surv(rfstime, status) ~ hormon + log(nodes), 2, "weibull",
+    survival::gbsg
+  )),
   "spruces, groups, k = 5" = own_problem(
     -331.516, em_mixture(logSize ~ log(days) | Tree, 5, data = nlme::Spruce)
   ),
-  "bilirubin, growth, k = 3" = own_problem(-1398.581, em_mixture(log(bili) ~ I(day / 1000) + (1 | id), 3, data = from("pbc", "survival", "pbcseq"))),
+  "bilirubin, growth, k = 3" = own_problem(-1398.581, em_mixture(
+    log(bili) ~ I(day / 1000) + (1 | id), 3,
+    data = from("pbc", "survival", "pbcseq")
+  )),
   "comas, growth, k = 2" = own_problem(
     -1300.476,
     em_mixture(piq ~ log(days) + (1 | id), 2, data = from("Wong", "carData"))
@@ -78,13 +84,22 @@ unseen <- list(
   "temperatures, 5 states" = chain_problem(
     -1637.856, from("tempr", "astsa"), 5
   ),
-  "school leavers, 4 states" = own_problem(-3746.956, em_hmm(state ~ 1, 4, data = in_long_form(from("mvad", "TraMineR")[1:250, seq(17, 86, 3)]), id = id)),
-  "cohorts, 2 chains of 3 states" = own_problem(-3240.476, em_hmm(state ~ 1, 3, data = in_long_form(from("biofam", "TraMineR")[1:400, 10:25]), id = id, classes = 2)),
+  "school leavers, 4 states" = own_problem(-3746.956, em_hmm(
+    state ~ 1, 4,
+    data = in_long_form(from("mvad", "TraMineR")[1:250, seq(17, 86, 3)]),
+    id = id
+  )),
+  "cohorts, 2 chains of 3 states" = own_problem(-3240.476, em_hmm(
+    state ~ 1, 3, data = in_long_form(from("biofam", "TraMineR")[1:400, 10:25]),
+    id = id, classes = 2
+  )),
   "cars, 4 factors" = factor_problem(
     -4338.805, MASS::Cars93[c(5, 7, 8, 12:15, 17, 19:22, 25)], 4
   ),
   "personality, 8 factors" = factor_problem(
     -97977.990, stats::na.omit(from("bfi", "psych")[1:25]), 8
   ),
-  "economy, 2 dynamic factors" = own_problem(-1689.973, em_state_space(100 * diff(log(from("econ5", "astsa"))), "factors", factors = 2))
+  "economy, 2 dynamic factors" = own_problem(-1689.973, em_state_space(
+    100 * diff(log(from("econ5", "astsa"))), "factors", factors = 2
+  ))
 )
