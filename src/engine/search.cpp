@@ -241,7 +241,7 @@ class Searcher {
 
   // The more optima there are, the more routes must lead to the best before it is believed.
   Index wanted_support() {
-    if (easy_) return kWantedSupport;
+    if (easy_) return std::min(kWantedSupport, support());
     Reals heights = climbed_;
     for (const auto& [run, start] : optima()) heights.push_back(height(*run));
     std::sort(heights.begin(), heights.end());

@@ -63,7 +63,9 @@ std::optional<Reals> Boundaries::pin(Reals raw, const Reals& gradient, const Rea
     if (edge.reached(at) || (at - edge.near) * edge.outward() < 0) continue;
     const double step = (next[edge.raw] - at) * edge.outward();
     const double slope = pooled[tie_[edge.raw]] * edge.outward();
-    if (step > 1e-3 && slope < information * step) {
+    // So far out, no step could show which way it is going.
+    const bool lost = (at - edge.near) * edge.outward() > 25;
+    if (lost || (step > 1e-3 && slope < information * step)) {
       at = edge.limit;
       moved = true;
     }

@@ -84,13 +84,15 @@ double Rearranger::clarity() const {
 
 Reals Rearranger::remoteness() const {
   Reals sums(k_, 0.0);
-  for (Index c = 0; c < k_; ++c) {
-    for (Index t = 0; t < rows_; ++t)
-      sums[c] += weight(t) * shares_[c * rows_ + t] * log_density_[t];
+  Reals counts(k_, 0.0);
+  double total = 0;
+  for (Index t = 0; t < rows_; ++t) {
+    total += weight(t) * log_density_[t];
+    sums[first_[t]] += weight(t) * logs_[second_[t] * rows_ + t];
+    counts[first_[t]] += weight(t);
   }
-  const double mean = std::accumulate(sums.begin(), sums.end(), 0.0) /
-                      std::accumulate(sizes_.begin(), sizes_.end(), 0.0);
-  for (Index c = 0; c < k_; ++c) sums[c] = mean - (sums[c] - losses_[c]) / sizes_[c];
+  const double mean = total / std::accumulate(counts.begin(), counts.end(), 0.0);
+  for (Index c = 0; c < k_; ++c) sums[c] = counts[c] > 0 ? mean - sums[c] / counts[c] : 0;
   return sums;
 }
 
