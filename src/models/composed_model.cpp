@@ -118,7 +118,8 @@ Point ComposedModel::slope_from(const Vector& theta, Reals statistics) const {
 
 Point ComposedModel::finish_evaluation(const Vector& theta, Reals statistics) const {
   Point point = slope_from(theta, std::move(statistics));
-  constexpr double kDualWork = 300;  // for each raw parameter, in a product with the complete information
+  constexpr double kDualWork =
+      300;  // for each raw parameter, in a product with the complete information
   const double before = complete_products_;
   point.update = point.valid() ? m_step(theta, point.statistics) : theta;
   point.toil = (complete_products_ - before) * kDualWork * static_cast<double>(raw_.size());

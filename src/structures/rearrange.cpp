@@ -87,6 +87,8 @@ Reals Rearranger::remoteness() const {
   Reals counts(k_, 0.0);
   double total = 0;
   for (Index t = 0; t < rows_; ++t) {
+    // A sequence's first row also pays for its initial state, which is often all but ruled out.
+    if (std::binary_search(spec_.sequences.begin(), spec_.sequences.end(), t)) continue;
     total += weight(t) * log_density_[t];
     sums[first_[t]] += weight(t) * logs_[second_[t] * rows_ + t];
     counts[first_[t]] += weight(t);
