@@ -397,6 +397,12 @@ class Searcher {
   // counts as one more move of the leading start.
   bool carry(const Run& run, Start* start, Start*& leader) {
     Run end = run_to_mode(run);
+    // A run that was cut short may yet have been on its way to an accident.
+    if (plan_.prefers_sound && leader != nullptr && end.usable() &&
+        height(end) > height(*leader->finish) &&
+        explorer_.is_chancier(end.point, leader->finish->point)) {
+      end.outcome = Outcome::kSpurious;
+    }
     const bool usable = end.usable();
     const bool leads = usable && (leader == nullptr || height(end) > height(*leader->finish));
     if (usable) out_.finished.push_back(end);
