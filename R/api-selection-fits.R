@@ -161,6 +161,13 @@ best_sound <- function(selection, values, criterion) {
         function(own) sign * (own$value - best$value) < 0, passed
       )
       if (length(better) > 0) warn_passed(selection, better, best, criterion)
+      small <- diagnose_support(open_fit(best$fit))
+      if (!is.null(small)) {
+        caution(
+          "spurious", "The best model by ", criterion, " has a very small ",
+          "component. ", small$finding, hint = small$next_step
+        )
+      }
       return(best$fit)
     }
     if (!is.null(best$fit)) passed <- c(passed, list(best))

@@ -114,6 +114,8 @@ best_label <- function(x, criterion, notes) {
       paste0(", which may be spurious", if (x$status[row] %in% notes) {
         paste0(": see [", match(x$status[row], notes), "]")
       })
+    } else if (is_spurious(open_fit(fit))) {
+      ", which has a very small component"
     }
   )
 }

@@ -108,5 +108,6 @@ test_that("a sound optimum is preferred to an accident of a few rows", {
   fit <- em_hmm(LakeHuron ~ lag(LakeHuron), 2)
   expect_false(is_spurious(open_fit(fit)))
   far <- em_select(c(rnorm(97), 30, 31, 29.5), 1:2)
-  expect_identical(expect_silent(em_best(far))$model$k, 2L)
+  expect_warning(best <- em_best(far), "very small component")
+  expect_identical(best$model$k, 2L)
 })
