@@ -119,7 +119,7 @@ regression_basis <- function(fit, frame, term, tested) {
   rows <- fit$model$parameters$listed
   own <- table$block[rows] %in% table$block[term$rows] &
     table$variable[rows] %in% term$variables &
-    row_property(fit$model$parameters, "coefficient")[rows]
+    table$key[rows] == "coef"
   at <- which(own)[order(
     table$component[rows[own]],
     match(

@@ -46,9 +46,8 @@ encode_numbers <- function(x, name, family) {
     refuse_value("value", name, x, infinite, "but values must be finite")
   }
   support <- supports[[family$support]]
-  if (!is.null(support$bad) && any(support$bad(x), na.rm = TRUE)) {
-    refuse_value("value", name, x, support$bad(x), support$why)
-  }
+  bad <- if (!is.null(support$bad)) support$bad(x) & !x %in% family$atom
+  if (any(bad, na.rm = TRUE)) refuse_value("value", name, x, bad, support$why)
   if (family$support == "count") round(x) else x
 }
 

@@ -1,9 +1,10 @@
 #' @rdname em_families
 #' @export
-family_beta_binomial <- function(size = NULL, link = "logit") {
+family_beta_binomial <- function(size = NULL, link = "logit", ..., precision = NULL) {
+  check_no_dots(...)
   binomial <- family_binomial({{ size }}, link)
   shapes <- function(p) {
-    precision <- min(p$precision, 1e9)
+    precision <- pmin(p$precision, 1e9)
     list(a = p$prob * precision, b = (1 - p$prob) * precision)
   }
   density <- function(y, p) {
@@ -14,7 +15,7 @@ family_beta_binomial <- function(size = NULL, link = "logit") {
     )
   }
   vary_family(
-    binomial, "beta_binomial", binomial$args,
+    binomial, "beta_binomial", c(binomial$args, parameter_formulas(precision = precision)),
     label = "beta-binomial", core = NULL,
     blocks = function(term, k) {
       c(binomial$blocks(term, k), list(precision_block(

@@ -1,12 +1,13 @@
 #' @rdname em_families
 #' @export
-family_beta <- function(link = "logit") {
+family_beta <- function(link = "logit", ..., precision = NULL) {
+  check_no_dots(...)
   args <- check_link(link, c("logit", "probit", "cloglog", "cauchit"))
   with_shapes <- function(f, x, p, ...) {
     f(x, p$mean * p$precision, (1 - p$mean) * p$precision, ...)
   }
   new_family(
-    "beta", args,
+    "beta", c(args, parameter_formulas(precision = precision)),
     support = "proportion", location = "mean", link = args$link,
     blocks = function(term, k) {
       mean <- term$summary$mean

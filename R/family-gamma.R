@@ -1,9 +1,10 @@
 #' @rdname em_families
 #' @export
-family_gamma <- function(link = "log") {
+family_gamma <- function(link = "log", ..., shape = NULL) {
+  check_no_dots(...)
   args <- check_link(link, c("log", "inverse", "identity"))
   new_family(
-    "gamma", args,
+    "gamma", c(args, parameter_formulas(shape = shape)),
     support = "positive", location = "mean", link = args$link,
     blocks = function(term, k) {
       summary <- term$summary

@@ -51,8 +51,9 @@
 #' em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
 #' @export
 family_gaussian <- function(covariance = "full", shared = FALSE,
-                            link = "identity") {
-  form <- check_form(covariance, shared)
+                            link = "identity", ..., sd = NULL) {
+  check_no_dots(...)
+  form <- c(check_form(covariance, shared), parameter_formulas(sd = sd))
   link <- check_link(link, c("identity", "log", "inverse"))$link
   if (link != "identity") form$link <- link
   elliptical_family(

@@ -1,8 +1,9 @@
 #' @rdname em_families
 #' @export
-family_lognormal <- function() {
+family_lognormal <- function(..., sdlog = NULL) {
+  check_no_dots(...)
   new_family(
-    "lognormal", list(),
+    "lognormal", parameter_formulas(sdlog = sdlog),
     label = "log-normal", support = "positive", location = "meanlog",
     typical = list(link = "log", name = "median"),
     core = NULL, censorable = TRUE, start_rounds = 8,

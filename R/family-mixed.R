@@ -1,12 +1,15 @@
 # A Gaussian regression with random effects, as a family. A formula's `(z | id)`
 # asks for it, and its term names the design of those effects as `random`.
 
-family_mixed <- function(shared, shared_random, correlated) {
+family_mixed <- function(shared, shared_random, correlated, sd = NULL) {
   base <- family_gaussian(shared = shared)
   vary_family(
     base, "mixed",
-    list(
-      shared = shared, shared_random = shared_random, correlated = correlated
+    c(
+      list(
+        shared = shared, shared_random = shared_random, correlated = correlated
+      ),
+      parameter_formulas(sd = sd)
     ),
     censorable = FALSE, start_rounds = 6, ellipse = NULL,
     check = function(term, frame, model) {
@@ -51,7 +54,8 @@ with_random_effects <- function(term, design, correlated, shared_random) {
     )
   }
   term$family <- family_mixed(
-    term_form(term, 2)$shared, shared_random, correlated
+    term_form(term, 2)$shared, shared_random, correlated,
+    term$family$args[["sd"]]
   )
   replace(term, "random", design)
 }
@@ -75,6 +79,7 @@ mixed_spec <- function(term, frame, model) {
   list(
     type = "mixed", rows = frame_size(frame), starts = unit_starts(frame),
     z = design_spec(model, frame, term$random)$x,
+    noise = predictor_spec("sd_coef", term, frame, model),
     origin = term$summary$mean * design$constant - design$offset,
     correlated = has_correlated_effects(term, model),
     ceiling = log(1e14 / term$summary$sd^2),

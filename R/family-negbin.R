@@ -1,9 +1,10 @@
 #' @rdname em_families
 #' @export
-family_negbin <- function(link = "log") {
+family_negbin <- function(link = "log", ..., size = NULL) {
+  check_no_dots(...)
   args <- check_link(link, c("log", "identity", "sqrt"))
   new_family(
-    "negbin", args,
+    "negbin", c(args, parameter_formulas(size = size)),
     label = "negative binomial", support = "count", location = "mean",
     link = args$link, core = NULL,
     blocks = function(term, k) {

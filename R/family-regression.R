@@ -19,6 +19,9 @@ regression_terms <- function(term, design) {
   if (family$separable) {
     return(separate_terms(term))
   }
+  if (length(term$variables) > 1 && !is.null(term$follows)) {
+    refuse_joint(term, paste("have covariates for", code(names(term$follows)[1])))
+  }
   if (length(term$variables) > 1 && family$link != "identity") {
     refuse_joint(term, paste("have the", family$link, "link"))
   }
@@ -41,10 +44,11 @@ refuse_joint <- function(term, what) {
   )
 }
 
-# R's own inverse of the logarithm gives no mean below 2e-16.
+# R's own inverse links give no mean below 2e-16.
 link_functions <- function(link) {
   switch(link,
     log = list(linkfun = log, linkinv = exp),
+    logit = list(linkfun = stats::qlogis, linkinv = stats::plogis),
     loglog = list(
       linkfun = function(p) -log(-log(p)), linkinv = function(x) exp(-exp(-x))
     ),
@@ -68,15 +72,16 @@ uses_law <- function(term) {
   if (is.null(term$design)) {
     is.null(family$core) || isTRUE(term$censored)
   } else {
-    is.null(family$regression_blocks) && !family$is_linear(term)
+    is.null(family$regression_blocks) &&
+      !(family$is_linear(term) && is.null(term$follows))
   }
 }
 
 # One component's blocks.
 term_blocks <- function(term, model) {
-  blocks <- term$family$blocks(term, model$k)
+  blocks <- following_blocks(term$family$blocks(term, model$k), term, model)
   if (!is.null(term$design)) {
-    size <- length(model$designs[[term$design]]$kept) * length(term$variables)
+    size <- count_coefficients(term, model) * length(term$variables)
     check_limit(model$k * size^2, "sums", "sums for the regressions")
     blocks <- (term$family$regression_blocks %||%
       with_coefficients)(blocks, term, model)
@@ -169,15 +174,15 @@ family_spec <- function(term, frame, model) {
     link <- paste0(if (side > 0) "positive_" else "negative_", link)
   }
   if (is.null(x)) {
-    x <- list(x = rep(1, frame_size(frame)))
-    link <- switch(row_property(model$parameters, "scale")[term$rows[1]],
-      positive = "log",
-      probability = "logit",
-      "identity"
-    )
+    link <- scale_link(row_property(model$parameters, "scale")[term$rows[1]])
   }
-  spec <- list(type = "regression", link = link, law = family$name)
-  c(utils::modifyList(spec, as.list(family$guard(term, model))), x)
+  keys <- unique(model$parameters$table$key[term$rows])
+  others <- lapply(keys[-1], predictor_spec, term, frame, model)
+  spec <- list(
+    type = "regression", link = link, law = family$name,
+    predictors = c(list(as.list(x)), others)
+  )
+  utils::modifyList(spec, as.list(family$guard(term, model)))
 }
 
 # A column for each set of the coefficients that are not aliased.
@@ -192,9 +197,10 @@ linear_predictors <- function(model, frame, name, coefficients,
   x %*% matrix(coefficients, length(columns)) + (values$offset %||% 0)
 }
 
-# `p` with its location in each row of a frame.
+# `p` with all that follows covariates, in each row of a frame.
 locate <- function(p, term, model, frame) {
   family <- term$family
+  p <- follow(p, term, model, frame)
   if (!is.null(family$locate)) {
     return(family$locate(p, term, model, frame))
   }

@@ -31,16 +31,18 @@
 #'
 #' em_mixture(stack.loss ~ Air.Flow, 1, family_student(df = 4), stackloss)
 #' @export
-family_student <- function(covariance = "full", shared = FALSE, df = NULL) {
-  args <- check_form(covariance, shared)
-  args$df <- check_df(df)
+family_student <- function(covariance = "full", shared = FALSE, df = NULL,
+                           ..., scale = NULL) {
+  check_no_dots(...)
+  args <- c(check_form(covariance, shared), parameter_formulas(scale = scale))
+  args$df <- if (is_formula(df)) check_one_sided(df, "df") else check_df(df)
   elliptical_family(
     "student", args, "scale", "scatter",
     label = "Student t",
     blocks = function(term, k) {
       c(
         elliptical_blocks(term, k, "scale", FALSE),
-        list(df_block(term, df, group = 2L))
+        list(df_block(term, if (!is_formula(df)) df, group = 2L))
       )
     },
     core = function(term, frame, model) {

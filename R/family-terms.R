@@ -76,7 +76,8 @@ term_features <- function(term, frame) {
 }
 
 # `sources` has the columns of each formula, which are numbered after some
-# `earlier` ones. `designs` names those that have covariates.
+# `earlier` ones. `designs` names those that have covariates. A term that has
+# them only for other parameters than its location gets the `flat_design()`.
 settle_terms <- function(sources, family, designs, earlier, written, weights) {
   columns <- unlist(sources, recursive = FALSE)
   terms <- make_terms(sources, family)
@@ -84,11 +85,17 @@ settle_terms <- function(sources, family, designs, earlier, written, weights) {
     note_other_links(family)
   }
   if (written) terms <- pair_terms(terms, sources)
+  terms <- lapply(terms, with_followed, family_formulas(family, earlier))
   terms <- unlist(lapply(terms, function(term) {
     term$source <- term$source + earlier
-    design <- paste0("response", term$source)
-    if (design %in% designs) regression_terms(term, design) else list(term)
+    design <- c(
+      intersect(paste0("response", term$source), designs),
+      if (!is.null(term$follows)) flat_design(earlier)
+    )
+    if (length(design) > 0) regression_terms(term, design[1]) else list(term)
   }), recursive = FALSE)
   terms <- unlist(lapply(terms, censored_terms, columns), recursive = FALSE)
   lapply(terms, learn_levels, columns, weights)
 }
+
+flat_design <- function(earlier) sprintf("response%d.flat", earlier + 1)

@@ -1,8 +1,9 @@
 #' @rdname em_families
 #' @export
-family_weibull <- function() {
+family_weibull <- function(..., shape = NULL) {
+  check_no_dots(...)
   new_family(
-    "weibull", list(),
+    "weibull", parameter_formulas(shape = shape),
     label = "Weibull", support = "positive", location = "scale", link = "log",
     core = NULL, censorable = TRUE, start_rounds = 8,
     blocks = function(term, k) {

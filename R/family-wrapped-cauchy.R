@@ -1,10 +1,11 @@
 #' @rdname em_families
 #' @export
-family_wrapped_cauchy <- function() {
+family_wrapped_cauchy <- function(..., concentration = NULL) {
+  check_no_dots(...)
   # The tangent of half the angle is a Cauchy with this scale.
   width <- function(p) (1 - p$concentration) / (1 + p$concentration)
   new_family(
-    "wrapped_cauchy", list(),
+    "wrapped_cauchy", parameter_formulas(concentration = concentration),
     label = "wrapped Cauchy", support = "angle", location = "mean",
     core = NULL,
     start_rounds = 8,

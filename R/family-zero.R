@@ -34,7 +34,7 @@
 #' @examples
 #' em_mixture(Days ~ Eth, 1, family_zero("negbin"), MASS::quine)
 #' @export
-family_zero <- function(family, type = "inflated", ...) {
+family_zero <- function(family, type = "inflated", ..., zero = NULL) {
   check_supplied(family, "family")
   base <- if (rlang::is_string(family)) {
     explain_errors(
@@ -45,36 +45,43 @@ family_zero <- function(family, type = "inflated", ...) {
     as_family(family)
   }
   type <- check_choice(type, "type", c("inflated", "hurdle", "truncated"))
-  supports <- c("count", if (type != "truncated") c("positive", "non_negative"))
+  supports <- c(
+    "count", if (type != "truncated") c("positive", "non_negative", "proportion")
+  )
   if (base$in_r || base$name == "zero" || !base$support %in% supports) {
     fail(
       "family", "The ", base$label, " family has no ", quoted(type), " form."
     )
   }
-  with_zeros(base, type)
+  if (type == "truncated" && !is.null(zero)) {
+    fail("argument", "A truncated family has no `zero` to follow covariates.")
+  }
+  with_zeros(base, type, parameter_formulas(zero = zero))
 }
 
-with_zeros <- function(base, type) {
+with_zeros <- function(base, type, formulas) {
   counts <- base$support == "count"
   # Whether the family's own zeros are taken away.
   cut <- counts && type != "inflated"
   # What the family's own probabilities are multiplied by, above zero.
   scale <- function(p) {
-    (1 - (p$zero %||% 0)) / if (cut) base$cdf(0, p, lower.tail = FALSE) else 1
+    (1 - (p[["zero"]] %||% 0)) / if (cut) base$cdf(0, p, lower.tail = FALSE) else 1
   }
   cdf <- function(y, p, ...) {
     above <- log(scale(p)) + base$cdf(y, p, lower.tail = FALSE, log.p = TRUE)
     stats::pexp(ifelse(y + 0 * scale(p) < 0, 0, -above), ...)
   }
   vary_family(
-    base, "zero", c(list(family = base$name, type = type), base$args),
+    base, "zero",
+    c(list(family = base$name, type = type), base$args, formulas),
     label = paste(
       c(
         inflated = "zero-inflated", hurdle = "hurdle",
         truncated = "zero-truncated"
       )[[type]], base$label
     ),
-    support = if (counts) "count" else "non_negative", atom = if (!counts) 0,
+    support = sub("positive", "non_negative", base$support),
+    atom = if (!counts) 0,
     core = NULL, censorable = FALSE, truncated = type == "truncated",
     start_rounds = 6,
     proportional = !cut || is.null(base$exposure),
@@ -98,7 +105,7 @@ with_zeros <- function(base, type) {
     },
     cdf = cdf,
     draw = function(n, p) {
-      kept <- stats::runif(n) >= (p$zero %||% 0)
+      kept <- stats::runif(n) >= (p[["zero"]] %||% 0)
       if (!cut) {
         return(kept * base$draw(n, p))
       }

@@ -44,7 +44,9 @@ own_inputs <- function(inputs) {
     if (is_formula(x)) {
       self_contained(x, columns)
     } else if (inherits(x, "em_family")) {
-      args <- lapply(enclose_all(x$args), owned)
+      args <- lapply(enclose_all(x$args), function(arg) {
+        if (is_formula(arg)) own(arg) else owned(arg)
+      })
       if (identical(args, x$args)) {
         replace(x, "args", list(args))
       } else {

@@ -34,7 +34,8 @@ fit_two_step <- function(first, added, call) {
   added$data <- as_table(c(added$data, old[!names(old) %in% names(added$data)]))
   added <- own_inputs(added)
   input <- fitted_input(first)
-  variables <- unlist(lapply(c(added$x, added$membership), function(formula) {
+  formulas <- c(added$x, added$membership, family_formulas(added$family))
+  variables <- unlist(lapply(unname(formulas), function(formula) {
     formula <- expand_dot(formula, added$data)
     row_variables(formula, added$data, environment(formula), input$n)
   }), recursive = FALSE)

@@ -79,7 +79,8 @@ describe_term <- function(term, model) {
       paste0(", ", family$link, " link")
     },
     if (length(details) > 0) paste0(", ", paste(details, collapse = " ")),
-    if (isTRUE(term$censored)) ", censored"
+    if (isTRUE(term$censored)) ", censored",
+    paste(sprintf(", %s", describe_followed(term, model)), collapse = "")
   )
 }
 

@@ -25,12 +25,17 @@ learn_model <- function(inputs, model, held, input = list(), whole = NULL) {
   draft <- list(blueprint = model$blueprint, input = input, whole = whole)
   draft <- learn_responses(draft, inputs, data, model_traits(model)$serial)
   draft <- learn_arguments(draft, held, inputs, model)
-  draft <- learn_covariates(draft, model_formulas(inputs, model), data, model)
+  formulas <- model_formulas(inputs, model, draft$earlier)
+  draft <- learn_covariates(draft, formulas, data, model)
   formulas <- design_formulas(draft$formulas, draft$earlier)
   terms <- lapply(
     learn_terms(draft, inputs$family, names(formulas)), add_random_effects,
     inputs, draft$earlier, model
   )
+  flat <- flat_design(draft$earlier)
+  if (flat %in% unlist(lapply(terms, term_designs))) {
+    formulas[[flat]] <- rlang::new_formula(NULL, 1, baseenv())
+  }
   draft <- learn_sizes(draft, terms, data)
   model$terms <- c(model$terms, terms)
   model$variables <- intersect(

@@ -1,8 +1,8 @@
 # Learning a model's covariates and designs: see model-blueprint.R.
 
 # All its formulas with a right-hand side to read: the `responses`', any
-# `common` one, and the structure's own.
-model_formulas <- function(inputs, model) {
+# `common` one, the families' and the structure's own.
+model_formulas <- function(inputs, model, earlier) {
   responses <- lapply(unname(as_formulas(inputs$x)), expand_dot, inputs$data)
   if (!is.null(inputs[["common"]]) && length(responses) == 0) {
     fail("argument", "`common` needs a formula, such as `y ~ 1`, as `x`.")
@@ -10,6 +10,7 @@ model_formulas <- function(inputs, model) {
   c(
     stats::setNames(responses, sprintf("response%d", seq_along(responses))),
     Filter(is_formula, inputs["common"]),
+    family_formulas(inputs$family, earlier),
     lapply(structure_formulas(model, inputs), expand_dot, inputs$data)
   )
 }
@@ -122,7 +123,7 @@ design_formulas <- function(formulas, earlier) {
   if (length(formulas) == 0) {
     return(NULL)
   }
-  responses <- formulas[startsWith(rlang::names2(formulas), "response")]
+  responses <- formulas[is_main_formula(rlang::names2(formulas))]
   own <- formulas[!names(formulas) %in% c(names(responses), "common")]
   common <- formulas[["common"]]
   numbered <- function(x, prefix) {
@@ -163,7 +164,7 @@ learn_designs <- function(formulas, draft, model) {
     design <- learn_design(
       formula, frame$covariates, frame_size(frame), made, draft$whole
     )
-    response <- startsWith(name, "response")
+    response <- is_main_formula(name)
     if (isTRUE(design$empty) && !response) {
       fail("formula", code(deparse1(formula)), " has no coefficients.")
     }
@@ -171,6 +172,7 @@ learn_designs <- function(formulas, draft, model) {
       design$common <- common_columns(design, common)
     }
     if (isTRUE(attr(formula, "as_given"))) design$as_given <- TRUE
+    design$key <- attr(formula, "key")
     design
   }, formulas, names(formulas))
 }
@@ -218,3 +220,5 @@ lagged_rows <- function(model, input) {
   )
   subset_frame(frame, seq_len(input$n))
 }
+
+is_main_formula <- function(name) grepl("^response[0-9]+$", name)

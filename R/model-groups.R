@@ -42,7 +42,7 @@ count_once <- function(model, frame, name) {
   )
   term <- term_of(model, name)
   given <- c(
-    unlist(frame$designs[c(term$design, term$random)], recursive = FALSE),
+    unlist(frame$designs[c(term_designs(term), term$random)], FALSE),
     frame$extra[[name]]
   )
   if (length(given) > 0) {

@@ -96,9 +96,8 @@ hidden_means <- function(model, raw, frame, term, component) {
 # Under one component, each group's expected random effects.
 random_effects <- function(model, raw, frame, term, component) {
   design <- model$designs[[term$random]]
-  effects <- tcrossprod(
-    hidden_means(model, raw, frame, term, component), design$basis
-  )
+  own <- hidden_means(model, raw, frame, term, component)
+  effects <- tcrossprod(own[, seq_along(design$kept), drop = FALSE], design$basis)
   `colnames<-`(effects, design$columns[design$kept])
 }
 
@@ -132,12 +131,10 @@ draw_responses <- function(model, natural, frame, states) {
     }
     for (name in names(drawn)) y[[name]][rows] <- drawn[[name]]
   }
-  for (term in Filter(
-    function(own) isTRUE(own$design %in% names(lacking)), model$terms
-  )) {
-    y[term$variables] <- lapply(
-      y[term$variables], replace, lacking[[term$design]], NA
-    )
+  for (term in model$terms) {
+    for (rows in lacking[intersect(term_designs(term), names(lacking))]) {
+      y[term$variables] <- lapply(y[term$variables], replace, rows, NA)
+    }
   }
   for (name in model$of_groups) {
     y[[name]] <- over_units(y[[name]][unit_starts(frame)], frame)

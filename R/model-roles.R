@@ -24,7 +24,11 @@ assign_columns <- function(inputs, values, model) {
 # can govern the move to the next row.
 same_row_formulas <- function(inputs, model) {
   formulas <- structure_formulas(model, inputs)
-  formulas[model_traits(model)$formulas[names(formulas)] != "departure"]
+  own <- family_formulas(inputs$family)
+  c(
+    formulas[model_traits(model)$formulas[names(formulas)] != "departure"],
+    stats::setNames(own, vapply(own, attr, "", "key"))
+  )
 }
 
 check_formula_roles <- function(formulas, inputs, model) {
@@ -46,8 +50,8 @@ without_other_roles <- function(inputs, values, model) {
   }
   roles <- rep(NA_character_, length(names))
   formulas <- same_row_formulas(inputs, model)
-  for (role in names(formulas)) {
-    roles[names %in% all.vars(formulas[[role]])] <- role
+  for (i in seq_along(formulas)) {
+    roles[names %in% all.vars(formulas[[i]])] <- names(formulas)[i]
   }
   given <- c(values, inputs["start"], family_row_arguments(inputs$family))
   for (i in which(lengths(given) == nrow(x) & vapply(given, is_column, NA))) {

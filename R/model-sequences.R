@@ -54,7 +54,7 @@ condition_on_gaps <- function(model, frame, place) {
   lost <- logical(frame_size(frame))
   for (term in model$terms) {
     lacking <- !later | lacks_lags(frame, c(
-      model$designs[[term$design %||% ""]]$covariates,
+      covariates_of(model$designs[term_designs(term)]),
       sprintf("past%d", seq_len(memory))
     ))
     for (name in term$variables) {
@@ -74,7 +74,7 @@ condition_on_gaps <- function(model, frame, place) {
 # The rows of a frame in which the likelihood reads a design.
 rows_read <- function(model, name, frame) {
   responses <- unlist(lapply(model$terms, function(term) {
-    if (identical(term$design, name)) term$variables
+    if (name %in% term_designs(term)) term$variables
   }))
   blank <- if (length(responses) > 0) blank_rows(list(y = frame$y[responses]))
   design_rows(model, name, frame) & !(blank %||% FALSE)

@@ -53,8 +53,8 @@ settle_summary <- function(model, summary, inputs) {
     if (is.null(summary$roots[[name]])) {
       fail("sequence", "No row of the data bears on ", code(name), ".")
     }
-    block <- if (name %in% own) name else "coef"
     design <- model$designs[[name]]
+    block <- if (name %in% own) name else design$key %||% "coef"
     lone <- startsWith(name, "random") && length(design$columns) == 1
     in_prior <- is.list(inputs$prior) && block %in% names(inputs$prior$blocks)
     model$designs[[name]] <- add_basis(

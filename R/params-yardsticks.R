@@ -137,12 +137,14 @@ pooled_prior <- function(law, term, k, fixed, typical, least, rank = 1) {
 variance_prior <- function(term, k, scale = term_scale(term), pool = identity,
                            rank = 1, conditional = rank > 1) {
   conditional <- conditional || !is.null(term$design)
-  pooled_prior(
+  prior <- pooled_prior(
     "inverse_gamma", term, k,
     fixed = pool(scale$sd)^2 / (10 * k^(2 / length(scale$sd))),
     typical = pool(scale$sd)^2,
     least = pool(least_spread(scale, k, conditional, rank))^2 / 2, rank = rank
   )
+  # For any coefficients that take its place.
+  replace(prior, "centre", list(log(pool(scale$sd))))
 }
 
 root_mean_square <- function(x) sqrt(mean(x^2))

@@ -52,7 +52,10 @@ new_job <- function(inputs, held, model) {
       )
     }
   }
-  others <- c(structure_formulas(model, inputs), written, inputs[["common"]])
+  others <- c(
+    structure_formulas(model, inputs), written, inputs[["common"]],
+    family_formulas(inputs$family)
+  )
   list(
     shards = if (is.null(formulas)) inputs$x else inputs$data,
     token = unique_token(), threads = inputs$control$threads,

@@ -46,7 +46,8 @@ class Guard {
       : ceiling_(spec.number_or("ceiling", kInfinity)),
         guarded_(spec.has("guarded") && spec.flag("guarded")) {}
 
-  bool collapsed(double log_precision) const { return log_precision > ceiling_; }
+  bool has_ceiling() const { return ceiling_ < kInfinity; }
+ bool collapsed(double log_precision) const { return log_precision > ceiling_; }
 
   bool spurious(const std::vector<Component>& components, Index needed) const {
     return guarded_ && std::any_of(components.begin(), components.end(), [&](const Component& own) {

@@ -1,4 +1,4 @@
-// A law on blocks of rows, at a raw location for each row. Regression knows laws only through this,
+// A law on blocks of rows, at raw parameters for each row. Regression knows laws only through this,
 // so that it is compiled once, and so that one density can be built on another.
 #pragma once
 
@@ -15,13 +15,14 @@ class Density {
 
   // Of its raw parameters, with the location.
   virtual Index width() const = 0;
-  // The parameters after the location, for each of k components. They lie `step` apart.
-  virtual void set(const double* others, Index k, Index step) = 0;
-  virtual double log_precision(const double* others) const = 0;
+  // For each component, the parameters that all rows will have, with NaN for the others.
+  virtual void set(const std::vector<Reals>& constants) = 0;
+  virtual double log_precision(const double* raw) const = 0;
 
-  // Writes the log-density, and with `derivatives` all the other columns of a Jet. They are zero
-  // where the response is missing. Of the scratch memory, it uses only `extra` and `density`.
-  virtual void write(Rows rows, Index c, const double* location, bool derivatives, double* out,
+  // From a column for each parameter, writes the log-density, and with `derivatives` all the other
+  // columns of a Jet. They are zero where the response is missing. Of the scratch memory, it uses
+  // only `extra` and `density`.
+  virtual void write(Rows rows, Index c, const double* at, bool derivatives, double* out,
                      Scratch& scratch) const = 0;
 
   Index columns() const { return curvature(width(), 0); }
@@ -51,38 +52,36 @@ class DensityOf final : public Density {
 
   Index width() const override { return kWidth; }
 
-  void set(const double* others, Index k, Index step) override {
-    others_ = others;
-    step_ = step;
+  void set(const std::vector<Reals>& constants) override {
     dispersions_.clear();
-    for (Index i = 0; kWidth > 1 && i < k * tabled_; ++i) {
-      const double last = others[i / tabled_ * step + kWidth - 2];
-      dispersions_.push_back(L::dispersion(variable(last), static_cast<double>(i % tabled_)));
+    for (const Reals& own : constants) {
+      for (Index y = 0; kWidth > 1 && !std::isnan(own[kWidth - 1]) && y < tabled_; ++y) {
+        dispersions_.push_back(L::dispersion(variable(own[kWidth - 1]), static_cast<double>(y)));
+      }
     }
+    if (length(dispersions_) < length(constants) * tabled_) dispersions_.clear();
   }
 
-  double log_precision(const double* others) const override {
-    return L::log_precision(others + kWidth - 1);
-  }
+  double log_precision(const double* raw) const override { return L::log_precision(raw + kWidth); }
 
-  void write(Rows rows, Index c, const double* location, bool derivatives, double* out,
+  void write(Rows rows, Index c, const double* at, bool derivatives, double* out,
              Scratch& scratch) const override {
     const double* features = features_.load(rows, scratch.extra);
-    const double* others = others_ + c * step_;
     std::fill_n(out, (derivatives ? Full::kSize : 1) * kStride, 0.0);
     if constexpr (L::kBlockwise) {
-      L::write_block(features, location, others, rows.padded(), derivatives, out);
+      L::write_block(features, at, rows.padded(), derivatives, out);
     } else if (derivatives) {
-      each_row<Full>(rows, features, location, others, out);
+      each_row<Full>(rows, features, at, out);
     } else {
-      each_row<double>(rows, features, location, others, out);
+      each_row<double>(rows, features, at, out);
     }
     const double one = 1;
     kernels().add_combinations(&one, 1, 1, features + L::kFeatures * kStride, 1, rows.padded(),
                                out);
     for (Index t = 0; kWidth > 1 && t < rows.count; ++t) {
       if (features[t] == 0) continue;
-      const SecondOrder own = dispersion(c, L::kDispersionByCount ? features[kStride + t] : 0);
+      const SecondOrder own = dispersion(c, at[(kWidth - 1) * kStride + t],
+                                         L::kDispersionByCount ? features[kStride + t] : 0);
       out[t] += value_of(own);
       if (!derivatives) continue;
       out[kWidth * kStride + t] += own.derivative.value;
@@ -96,39 +95,32 @@ class DensityOf final : public Density {
   using Full = Jet<kWidth>;
 
   template <class T>
-  static void each_row(Rows rows, const double* features, const double* location,
-                       const double* others, double* out) {
+  static void each_row(Rows rows, const double* features, const double* at, double* out) {
     constexpr bool kPlain = std::is_same_v<T, double>;
-    std::array<T, kWidth> at{};
-    for (Index i = 0; i < kWidth; ++i) {
-      if constexpr (!kPlain) at[i] = T(i > 0 ? others[i - 1] : 0, i);
-      if constexpr (kPlain) at[i] = i > 0 ? others[i - 1] : 0;
-    }
+    std::array<T, kWidth> raw{};
     for (Index t = 0; t < rows.count; ++t) {
       if (features[t] == 0) continue;
       if constexpr (kPlain) {
-        at[0] = location[t];
-        out[t] = L::log_density({features + t}, at.data());
+        for (Index i = 0; i < kWidth; ++i) raw[i] = at[i * kStride + t];
+        out[t] = L::log_density({features + t}, raw.data());
       } else {
-        at[0].at[0] = location[t];
-        const Full own = L::log_density({features + t}, at.data());
+        for (Index i = 0; i < kWidth; ++i) raw[i] = Full(at[i * kStride + t], i);
+        const Full own = L::log_density({features + t}, raw.data());
         for (Index j = 0; j < Full::kSize; ++j) out[j * kStride + t] = own.at[j];
       }
     }
   }
 
-  SecondOrder dispersion(Index c, double count) const {
-    if (count >= 0 && count < static_cast<double>(tabled_)) {
+  SecondOrder dispersion(Index c, double last, double count) const {
+    if (!dispersions_.empty() && count >= 0 && count < static_cast<double>(tabled_)) {
       return dispersions_[c * tabled_ + static_cast<Index>(count)];
     }
-    return L::dispersion(variable(others_[c * step_ + kWidth - 2]), count);
+    return L::dispersion(variable(last), count);
   }
 
   Features<L> features_;
-  const double* others_ = nullptr;
-  Index step_ = 0;
   Index tabled_ = 1;  // the counts whose dispersion terms are worked out once for each component
-  std::vector<SecondOrder> dispersions_;
+  std::vector<SecondOrder> dispersions_;  // none, if the last parameter has covariates
 };
 
 template <class L>

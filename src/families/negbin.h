@@ -16,17 +16,19 @@ struct NegativeBinomial : Law {
 
   static constexpr bool kBlockwise = true;
   // With e = log(1 + mean / size), this is y (log mean - e) - size e.
-  static void write_block(const double* features, const double* location, const double* others,
+  static void write_block(const double* features, const double* location,
                           Index n, bool derivatives, double* out) {
-    const double size = exp(others[0]);
-    const double* y = features + kStride;
+    const double* log_size = location + kStride;
+ const double* y = features + kStride;
     double* ratio = out + kStride;
     double* total = out + 2 * kStride;
-    for (Index t = 0; t < n; ++t) ratio[t] = std::min(location[t] - others[0], 600.0);
+    for (Index t = 0; t < n; ++t) ratio[t] = std::min(location[t] - log_size[t], 600.0);
     kernels().exp(ratio, n, ratio);
     for (Index t = 0; t < n; ++t) total[t] = 1 + ratio[t];
     kernels().log(total, n, out);
+    double size = 0;
     for (Index t = 0; t < n; ++t) {
+      if (t == 0 || log_size[t] != log_size[t - 1]) size = exp(log_size[t]);
       const double inverse = 1 / total[t];
       // The second term restores what the sum with one lost.
       const double excess = out[t] + (ratio[t] - (total[t] - 1)) * inverse;

@@ -30,28 +30,29 @@ class Zeros final : public Density {
 
   Index width() const override { return base_->width() + (kind_ == Kind::kTruncated ? 0 : 1); }
 
-  void set(const double* others, Index k, Index step) override {
-    odds_ = others + base_->width() - 1;
-    step_ = step;
-    base_->set(others, k, step);
-    if (at_zero_) at_zero_->set(others, k, step);
+  void set(const std::vector<Reals>& constants) override {
+    base_->set(constants);
+    if (at_zero_) at_zero_->set(constants);
   }
 
-  double log_precision(const double* others) const override { return base_->log_precision(others); }
+  double log_precision(const double* raw) const override { return base_->log_precision(raw); }
 
-  void write(Rows rows, Index c, const double* location, bool derivatives, double* out,
+  void write(Rows rows, Index c, const double* at, bool derivatives, double* out,
              Scratch& scratch) const override {
     double* own = scratch.density.zero_columns(2 * base_->columns());
     double* none = own + base_->columns() * kStride;
-    base_->write(rows, c, location, derivatives, own, scratch);
-    if (at_zero_) at_zero_->write(rows, c, location, derivatives, none, scratch);
+    base_->write(rows, c, at, derivatives, own, scratch);
+    if (at_zero_) at_zero_->write(rows, c, at, derivatives, none, scratch);
     std::fill_n(out, (derivatives ? columns() : 1) * kStride, 0.0);
 
-    const bool mixed = kind_ != Kind::kTruncated;
-    const Full odds(mixed ? odds_[c * step_] : 0, width() - 1);
-    const Full log_zero = -softplus(-odds);
-    const Full log_rest = mixed ? -softplus(odds) : Full(0.0);
+    const double* log_odds = at + base_->width() * kStride;
+    Full odds = 0.0, log_zero = 0.0, log_rest = 0.0;
     for (Index t = 0; t < rows.count; ++t) {
+      if (kind_ != Kind::kTruncated && (t == 0 || log_odds[t] != log_odds[t - 1])) {
+        odds = Full(log_odds[t], width() - 1);
+        log_zero = -softplus(-odds);
+        log_rest = -softplus(odds);
+      }
       const double y = y_[rows.first + t];
       if (std::isnan(y)) continue;
       Full value = log_zero;
@@ -87,8 +88,6 @@ class Zeros final : public Density {
   const double* y_;
   std::unique_ptr<Density> base_;
   std::unique_ptr<Density> at_zero_;
-  const double* odds_ = nullptr;
-  Index step_ = 0;
 };
 
 }  // namespace
