@@ -79,8 +79,18 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
                       prior = NULL, start = NULL, fixed = NULL, equal = NULL,
                       control = em_control(), sampling_weights = NULL,
                       covmat = NULL, n_obs = NULL, rotation = NULL,
-                      common_loadings = FALSE, errors = "gaussian", df = NULL) {
+                      common_loadings = FALSE, errors = "gaussian", df = NULL,
+                      pattern = NULL, correlated = !is.null(pattern)) {
   check_no_dots(...)
+  if (!is.null(pattern)) {
+    check_confirmatory(
+      check_pattern(pattern), if (!missing(factors)) factors, anchors, rotation
+    )
+    factors <- length(pattern)
+    if (missing(x) && is.null(covmat)) {
+      x <- formula_of_columns(unique(unlist(pattern)))
+    }
+  }
   check_supplied(factors, "factors")
   errors <- check_choice(errors, "errors", c("gaussian", "student"))
   quoted <- list(
@@ -115,11 +125,28 @@ em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
     covmat = covmat, n_obs = n_obs,
     rotation = if (!is.null(rotation)) check_rotation(rotation),
     common_loadings = check_flag(common_loadings, "common_loadings"),
-    errors = errors, df = check_df(df)
+    errors = errors, df = check_df(df), pattern = pattern,
+    correlated = check_flag(correlated, "correlated")
   )
+  if (!is.null(pattern)) inputs <- pattern_columns(inputs)
   fit_composed(
     factor_model(k), inputs, quoted, match.call(), factor_reading(inputs)
   )
+}
+
+check_confirmatory <- function(pattern, factors, anchors, rotation) {
+  if (!is.null(factors) && !isTRUE(factors == length(pattern))) {
+    fail(
+      "argument", "`pattern` has ", counted(length(pattern), "factor"),
+      ", which is not the number in `factors`.", hint = "Leave that out."
+    )
+  }
+  if (!is.null(anchors) || !identical(rotation %||% "none", "none")) {
+    fail(
+      "argument", "A `pattern` settles the rotation, so it cannot go with ",
+      "`anchors` or `rotation`."
+    )
+  }
 }
 
 refuse_with_moments <- function(given) {

@@ -133,17 +133,20 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
                    equal = NULL, control = em_control(),
                    sampling_weights = NULL, classes = 1, membership = NULL,
                    common = NULL, constraints = NULL, ar = 0,
-                   transition_row = "departure", time = NULL) {
+                   transition_row = "departure", time = NULL,
+                   shared_responses = FALSE) {
   check_no_dots(...)
   check_supplied(x, "x")
   check_supplied(k, "k")
   transition_row <- check_choice(
     transition_row, "transition_row", c("departure", "arrival")
   )
-  model <- hmm_model(k, classes, transition_row)
+  check_flag(shared_responses, "shared_responses")
+  model <- hmm_model(k, classes, transition_row, shared_responses)
   if (check_count(ar, "ar", min = 0) > 0) model <- switching_model(model, ar)
   warn_unused(
-    c(membership = !is.null(membership) && classes == 1),
+    c(membership = !is.null(membership), shared_responses = shared_responses) &
+      classes == 1,
     "without several `classes`"
   )
   initial <- if (is_formula(initial)) {
@@ -160,8 +163,8 @@ em_hmm <- function(x, k, family = NULL, data = NULL, ..., id = NULL,
     classes = classes,
     membership = if (classes > 1) check_one_sided(membership, "membership"),
     common = check_one_sided(common, "common"), constraints = constraints,
-    ar = ar,
-    transition_row = transition_row
+    ar = ar, transition_row = transition_row,
+    shared_responses = if (!is.null(model$leads)) TRUE
   )
   quoted <- list(
     id = rlang::enquo(id), weights = rlang::enquo(weights),

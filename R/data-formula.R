@@ -133,12 +133,13 @@ copy_needs <- function(expr, env, in_data, own) {
 }
 
 # For a formula that gives groups, in which `a + b` would add two columns.
-check_one_variable <- function(formula) {
+check_one_variable <- function(formula, hint = NULL) {
   right <- formula[[length(formula)]]
   while (rlang::is_call(right, "(")) right <- right[[2]]
   if (rlang::is_call(right, c("|", setdiff(formula_operators, ":")))) {
     refuse_term(
-      formula, right, "For a group of each combination, use `interaction()`."
+      formula, right,
+      paste("For a group of each combination, use `interaction()`.", hint)
     )
   }
 }

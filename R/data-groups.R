@@ -73,13 +73,12 @@ take_groups <- function(x, data) {
   if (!is.language(written[[1]])) {
     fail(
       "formula", "What follows `|` must name the groups.",
-      hint = paste(
-        "For a model of zeros, use `family_zero()`, whose `zero` has no",
-        "covariates."
-      )
+      hint = zeros_hint(written[[1]])
     )
   }
-  check_one_variable(rlang::new_formula(NULL, written[[1]]))
+  check_one_variable(
+    rlang::new_formula(NULL, written[[1]]), zeros_hint(written[[1]])
+  )
   list(x = if (is_formula(x)) formulas[[1]] else formulas, id = groups[[1]])
 }
 
@@ -114,4 +113,25 @@ common_columns <- function(design, common) {
   wanted <- contents(design_terms(common, NULL))
   written <- is_among(1, summands(right_side(common)))
   c(written, contents(design$terms) %in% wanted)[design$assign + 1]
+}
+
+# The pscl package writes the covariates of zeros after a `|`.
+zeros_hint <- function(expr) {
+  paste0(
+    "For covariates of the zeros, use ",
+    code(paste0("family_zero(..., zero = ~ ", deparse1(expr), ")")), "."
+  )
+}
+
+# Ids are whole numbers or text. There are many of them, and their rows lie
+# together or are about as many for each.
+looks_like_ids <- function(x) {
+  if (!is_column(x) || (is.numeric(x) && any(x != round(x), na.rm = TRUE))) {
+    return(FALSE)
+  }
+  codes <- row_ids(list(x))
+  counts <- tabulate(codes)
+  even <- max(counts) <= mean(counts) * if (length(counts) < 30) 1 else 2.5
+  length(counts) >= 5 &&
+    (!is.unsorted(codes) || even || (is_text(x) && length(counts) >= 10))
 }

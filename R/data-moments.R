@@ -3,11 +3,7 @@
 # `covmat` is a matrix, or a list as from stats::cov.wt(). Gives the number of
 # rows `n`, their `centre`, and a `root` of their covariance with the divisor n.
 read_moments <- function(covmat, n_obs) {
-  given <- if (is.list(covmat) && !is.data.frame(covmat)) {
-    covmat
-  } else {
-    list(cov = covmat)
-  }
+  given <- read_covmat(covmat)
   if (!is.null(n_obs) && isTRUE(given$n.obs != n_obs)) {
     fail(
       "argument", "`n_obs` is ", n_obs, ", but `covmat` has ", given$n.obs, "."
@@ -64,4 +60,8 @@ moment_rows <- function(root, centre) {
     lapply(seq_len(ncol(x)), function(j) unname(x[, j]) + centre[j]),
     colnames(x)
   ))
+}
+
+read_covmat <- function(covmat) {
+  if (is.list(covmat) && !is.data.frame(covmat)) covmat else list(cov = covmat)
 }

@@ -64,14 +64,20 @@ count_levels <- function(term) {
 }
 
 multinomial_blocks <- function(blocks, term, model) {
+  count_levels(term)
+  logit_coefficients(term$levels[[1]], term, model)
+}
+
+# For the log odds of some `levels` against the first.
+logit_coefficients <- function(levels, term, model, ...) {
   design <- model$designs[[term$design]]
-  sets <- count_levels(term) - 1
+  sets <- length(levels) - 1
   check_limit(
     model$k * (sets * length(design$kept))^2, "sums", "sums for the regressions"
   )
-  levels <- rep(term$levels[[1]][-1], each = length(design$columns))
+  levels <- rep(levels[-1], each = length(design$columns))
   in_one_step(list(linear_block(
-    "coef", design, 0, 1, sets = sets, variable = term$variables,
-    detail = paste0(levels, ",", design$columns)
+    "coef", design, 0, 1, sets = sets, variable = term$variables[1],
+    detail = paste0(levels, ",", design$columns), ...
   )))
 }

@@ -16,7 +16,9 @@ elliptical_family <- function(name, args, spread, scatter, ...) {
       table <- model$parameters$table
       fixed <- table$fixed[term$rows[table$key[term$rows] == spread]]
       if (anyNA(fixed) || length(fixed) == 0) check_spread(term)
-      if (is.null(model$prior) && !spreads_held(term, model, spread)) {
+      held <- spreads_held(term, model, spread) ||
+        any(term$rows %in% unlist(direct_sets(model$parameters)))
+      if (is.null(model$prior) && !held) {
         check_scatter(term, frame, model)
       }
     },
@@ -44,6 +46,7 @@ correlations_of <- function(p, d) {
 # `conditional` is as for least_spread().
 elliptical_blocks <- function(term, k, spread, separate,
                               conditional = is_correlated(term)) {
+  check_pairs(term)
   form <- term_form(term, k)
   variables <- term$variables
   d <- length(variables)
@@ -67,7 +70,10 @@ elliptical_blocks <- function(term, k, spread, separate,
   c(list(means), if (!is.null(form$code)) {
     decomposed_blocks(spread, term, k, form$code)
   } else if (is_correlated(term)) {
-    list(covariance_block(spread, variables, sd, prior, form$shared))
+    list(covariance_block(
+      spread, variables, sd, prior, form$shared, free_pairs(term),
+      term$family$args[["tie"]]
+    ))
   } else {
     list(scalar_block(
       spread, "positive", sd, prior,

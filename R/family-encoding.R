@@ -18,7 +18,13 @@ encode_terms <- function(terms, input) {
     name <- term$variables[1]
     y <- out$y[[name]]
     extra <- c(
-      if (!is.null(term$family$exposure)) read_trials(term, y, input),
+      if (!is.null(term$family$exposure)) {
+        if (term$family$joint) {
+          read_totals(term, out$y[term$variables], input)
+        } else {
+          read_trials(term, y, input)
+        }
+      },
       if (!is.null(y)) read_bounds(term, y, columns)
     )
     if (length(extra) > 0) out$extra[[name]] <- extra

@@ -1,14 +1,15 @@
 # The factor analyser, as a family. Only em_factor() uses it, and its model adds
-# to the term a first guess at the `loadings`, the `anchors`, any `classical`
-# uniquenesses, and whether the M-step is `expanded`.
+# to the term a first guess at the `loadings`, their `anchors` or `pattern`, any
+# `classical` uniquenesses, and whether the M-step is `expanded`.
 
 family_factor <- function(factors, noise, shared, common = FALSE,
-                          errors = "gaussian", df = NULL) {
+                          errors = "gaussian", df = NULL, correlated = FALSE) {
   args <- list(
     factors = factors, noise = noise, shared = shared, common = common,
     errors = errors, df = df
   )
-  spread <- function(p) sqrt(sum(p$loading^2) + p$uniqueness)
+  if (correlated && factors > 1) args$correlated <- TRUE
+  spread <- function(p) sqrt(sum(loading_matrix(p)^2) + p$uniqueness)
   standard <- function(y, p) (y - p$mean) / spread(p)
   new_family(
     "factor", args,
@@ -21,6 +22,8 @@ family_factor <- function(factors, noise, shared, common = FALSE,
     details = function(term) {
       if (length(term$anchors) > 1) {
         paste("anchored on", enumerate(term$variables[term$anchors]))
+      } else if (factors > 1) {
+        paste0(if (!correlated) "un", "correlated factors")
       }
     },
     mean = function(p) p$mean,
@@ -47,13 +50,16 @@ family_factor <- function(factors, noise, shared, common = FALSE,
   )
 }
 
-loading_matrix <- function(p) matrix(p$loading, length(p$mean), byrow = TRUE)
-
-# How many loadings of each column come before its structural zeros.
-open_loadings <- function(term) {
-  open <- rep(ncol(term$loadings), length(term$variables))
-  replace(open, term$anchors, seq_along(term$anchors))
+# On factors that are uncorrelated.
+loading_matrix <- function(p) {
+  loadings <- matrix(p$loading, length(p$mean), byrow = TRUE)
+  if (is.null(p$factor_cor)) {
+    return(loadings)
+  }
+  tcrossprod(loadings, chol(correlation_matrix(p$factor_cor)))
 }
+
+has_correlated_factors <- function(term) isTRUE(term$family$args$correlated)
 
 # The core wants each variable's mean, loadings and noise together.
 factor_blocks <- function(term, k) {
@@ -68,6 +74,13 @@ factor_blocks <- function(term, k) {
   if (isotropic) noise <- rep(mean(noise), d)
   # One noise variance joins all the columns.
   group <- if (isotropic) rep(1L, d) else seq_len(d)
+  loadings <- loadings_block(
+    term$loadings, term$variables, sd,
+    term$pattern %||% anchored_pattern(term$loadings, term$anchors),
+    term$anchors, group, form$common && k > 1, !is.null(term$pattern)
+  )
+  pairs <- upper_pairs(q)
+  loadings$joins <- list(key = "factor_cor", to = pairs[, 1], from = pairs[, 2])
   blocks <- list(
     scalar_block(
       "mean", "real", term$summary$mean, centre_prior(term$summary),
@@ -75,10 +88,7 @@ factor_blocks <- function(term, k) {
       group = group, fixed = if (isTRUE(term$centred)) 0,
       listed = !isTRUE(term$centred)
     ),
-    loadings_block(
-      term$loadings, term$variables, sd, open_loadings(term), term$anchors,
-      group, form$common && k > 1
-    ),
+    loadings,
     scalar_block(
       "uniqueness", "variance", noise, uniqueness_prior(term, k),
       variable = term$variables, slot = seq_len(d), group = group, tie = group,
@@ -88,10 +98,18 @@ factor_blocks <- function(term, k) {
       classical = if (!is.null(term$classical)) log(term$classical) / 2
     )
   )
-  if (form$errors == "gaussian") {
-    return(blocks)
-  }
-  c(blocks, list(df_block(term, form$df, slot = d + 1L, group = d + 1L)))
+  c(
+    blocks,
+    if (has_correlated_factors(term)) {
+      list(correlation_block(
+        "factor_cor", factor_labels(term$loadings),
+        variable = term$variables[1], whole = TRUE, slot = d + 1L, group = d + 1L
+      ))
+    },
+    if (form$errors == "student") {
+      list(df_block(term, form$df, slot = d + 2L, group = d + 2L))
+    }
+  )
 }
 
 # The likelihood stays finite as a uniqueness vanishes, so the prior's scale has
@@ -122,13 +140,14 @@ noise_floor <- function(term) 2e-9 * term$summary$sd^2
 factor_spec <- function(term, frame, model) {
   form <- term$family$args
   list(
-    type = "factor", factors = form$factors, open = open_loadings(term),
-    spread = term$summary$sd,
+    type = "factor", factors = form$factors, spread = term$summary$sd,
+    open = as.integer(rowSums(anchored_pattern(term$loadings, term$anchors))),
+    correlated = has_correlated_factors(term),
     floor = log(noise_floor(term)) / 2 - 99 * (form$noise == "isotropic"),
     shared = form$shared, isotropic = form$noise == "isotropic",
     heavy = form$errors == "student",
     expanded = term$expanded && is.null(model$prior) && !form$common &&
-      !any(model$parameters$table$constrained[term$rows])
+      !any(model$parameters$table$constrained[term$rows]) && is.null(term$pattern)
   )
 }
 

@@ -57,7 +57,7 @@ following_blocks <- function(blocks, term, model) {
     if (block$shared) design$common <- TRUE
     own <- linear_block(
       key, design, block$each$centre %||% block$each$neutral, 1,
-      key = paste0(key, "_coef"), variable = term$variables
+      key = paste0("coef_", key), variable = term$variables
     )
     replace(own, "link", scale_link(block$each$scale))
   })
@@ -67,7 +67,7 @@ following_blocks <- function(blocks, term, model) {
 followed_links <- function(term, model) {
   table <- model$parameters$table
   vapply(names(term$follows), function(key) {
-    row <- term$rows[match(paste0(key, "_coef"), table$key[term$rows])]
+    row <- term$rows[match(paste0("coef_", key), table$key[term$rows])]
     model$parameters$blocks[[table$block[row]]]$link
   }, "")
 }
@@ -81,7 +81,7 @@ follow <- function(p, term, model, frame) {
     predictor <- if (is.null(frame$designs[[name]])) {
       NA_real_
     } else {
-      linear_predictors(model, frame, name, p[[paste0(key, "_coef")]])[, 1]
+      linear_predictors(model, frame, name, p[[paste0("coef_", key)]])[, 1]
     }
     p[[key]] <- link_functions(links[[key]])$linkinv(predictor)
   }
@@ -90,7 +90,7 @@ follow <- function(p, term, model, frame) {
 
 # The spec of the parameter with some `key`: see src/families/predictor.h.
 predictor_spec <- function(key, term, frame, model) {
-  name <- term$follows[paste0(names(term$follows), "_coef") == key]
+  name <- term$follows[paste0("coef_", names(term$follows)) == key]
   if (length(name) > 0) design_spec(model, frame, name) else list()
 }
 

@@ -20,7 +20,10 @@ check_covariance <- function(covariance) {
   )
 }
 
-check_form <- function(covariance, shared) {
+check_form <- function(covariance, shared, pairs = NULL, tie = NULL) {
+  if (!is.null(pairs) || !is.null(tie)) {
+    return(check_pattern_form(check_form(covariance, shared), pairs, tie))
+  }
   form <- list(
     covariance = check_covariance(covariance),
     shared = check_flag(shared, "shared")
@@ -38,6 +41,46 @@ check_form <- function(covariance, shared) {
   }
   if (code %in% names(plain_codes)) code <- plain_codes[[code]]
   list(covariance = code, shared = equal)
+}
+
+# A full form with restrictions on its correlations.
+check_pattern_form <- function(form, pairs, tie) {
+  if (!form$covariance %in% c("full", if (!is.null(pairs)) "diagonal")) {
+    fail(
+      "argument", "`pairs` and `tie` are for a full covariance, not ",
+      quoted(form$covariance), "."
+    )
+  }
+  sets <- if (is.character(pairs)) list(pairs) else pairs
+  is_set <- function(x) is.character(x) && length(unique(x)) > 1
+  if (!is.null(sets) && !(is.list(sets) && all(vapply(sets, is_set, NA)))) {
+    refuse_argument("pairs", "a list of vectors of two or more names", pairs)
+  }
+  form$covariance <- "full"
+  form$pairs <- unname(sets)
+  form$tie <- unlist(lapply(tie, check_choice, "tie", c("pairs", "components")))
+  form
+}
+
+# Whether each pair of a term's responses may be correlated.
+free_pairs <- function(term) {
+  sets <- term$family$args[["pairs"]] %||% list(term$variables)
+  pairs <- upper_pairs(length(term$variables))
+  Reduce(`|`, lapply(sets, function(set) {
+    own <- term$variables %in% set
+    own[pairs[, 1]] & own[pairs[, 2]]
+  }), logical(nrow(pairs)))
+}
+
+check_pairs <- function(term) {
+  unknown <- setdiff(unlist(term$family$args[["pairs"]]), term$variables)
+  if (length(unknown) > 0) {
+    fail(
+      "family", "`pairs` names ", enumerate(code(unknown)),
+      ", but the responses that are modelled together are ",
+      enumerate(code(term$variables), 12), "."
+    )
+  }
 }
 
 # "full", "diagonal" or "spherical": what one of the form's matrices is like.
@@ -84,6 +127,7 @@ simpler_forms <- function(term) {
     return(list())
   }
   args <- term$family$args
+  args[c("pairs", "tie")] <- NULL
   plain <- replace(args, "covariance", matrix_kind(args$covariance))
   other <- if (identical(plain, args) && is_correlated(term)) {
     replace(args, "covariance", "diagonal")
@@ -103,9 +147,16 @@ describe_form <- function(term) {
     return(paste0(form$code, " (", toString(words), ")"))
   }
   several <- length(term$variables) > 1
+  tied <- term$family$args[["tie"]]
   c(
     if (form$shared) "shared",
     if (several) paste(form$covariance, "covariance"),
-    if (!several && form$shared) "variance"
+    if (!several && form$shared) "variance",
+    if (several && !is.null(term$family$args[["pairs"]])) {
+      paste("of", counted(sum(free_pairs(term)), "pair"))
+    },
+    if (several && length(tied) > 0) {
+      paste("with correlations equal across", enumerate(tied))
+    }
   )
 }

@@ -51,9 +51,10 @@
 #' em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
 #' @export
 family_gaussian <- function(covariance = "full", shared = FALSE,
-                            link = "identity", ..., sd = NULL) {
+                            link = "identity", ..., sd = NULL, pairs = NULL,
+                            tie = NULL) {
   check_no_dots(...)
-  form <- c(check_form(covariance, shared), parameter_formulas(sd = sd))
+  form <- c(check_form(covariance, shared, pairs, tie), parameter_formulas(sd = sd))
   link <- check_link(link, c("identity", "log", "inverse"))$link
   if (link != "identity") form$link <- link
   elliptical_family(

@@ -30,7 +30,10 @@ response_options <- list(
   censorable = FALSE, truncated = FALSE, ordered = FALSE, atom = NULL,
   # "trials" if they count successes (see family-trials.R), and whether their
   # mean is then in proportion to those.
-  exposure = NULL, proportional = TRUE
+  exposure = NULL, proportional = TRUE,
+  # From `p` for the whole term, that of the response at some place among its
+  # columns `y`.
+  marginal = function(p, at, y) p
 )
 
 # How it is fitted.

@@ -116,3 +116,29 @@ note_other_links <- function(family) {
     }
   }
 }
+
+# The word "multinomial" means categories, and these columns look like counts.
+warn_of_counts <- function(family, columns) {
+  words <- unlist(Filter(is.character, if (is_one_family(family)) list(family) else family))
+  if (!"multinomial" %in% tolower(words)) {
+    return(invisible())
+  }
+  whole <- function(x) is.numeric(x) && all(x >= 0 & x == round(x), na.rm = TRUE)
+  columns <- Filter(whole, columns)
+  if (length(columns) < 2) {
+    return(invisible())
+  }
+  y <- bind_columns(columns)
+  ends <- range(y, na.rm = TRUE)
+  fixed_total <- length(unique(stats::na.omit(rowSums(y)))) == 1
+  if (fixed_total || ends[2] > 7 || (ends[1] == 0 && ends[2] > 1)) {
+    caution(
+      "family", "`family = \"multinomial\"` takes each distinct value of ",
+      enumerate(code(names(columns))), " as a category of its own.",
+      hint = paste(
+        "If they are counts of categories, use `family_multinomial()`. If",
+        "not, use `\"categorical\"`."
+      )
+    )
+  }
+}

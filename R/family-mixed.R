@@ -79,7 +79,7 @@ mixed_spec <- function(term, frame, model) {
   list(
     type = "mixed", rows = frame_size(frame), starts = unit_starts(frame),
     z = design_spec(model, frame, term$random)$x,
-    noise = predictor_spec("sd_coef", term, frame, model),
+    noise = predictor_spec("coef_sd", term, frame, model),
     origin = term$summary$mean * design$constant - design$offset,
     correlated = has_correlated_effects(term, model),
     ceiling = log(1e14 / term$summary$sd^2),

@@ -22,7 +22,8 @@ regression_terms <- function(term, design) {
   if (length(term$variables) > 1 && !is.null(term$follows)) {
     refuse_joint(term, paste("have covariates for", code(names(term$follows)[1])))
   }
-  if (length(term$variables) > 1 && family$link != "identity") {
+  if (length(term$variables) > 1 && family$link != "identity" &&
+    is.null(family$regression_blocks)) {
     refuse_joint(term, paste("have the", family$link, "link"))
   }
   list(term)

@@ -68,7 +68,7 @@ term_features <- function(term, frame) {
       ) + 0
     }, y, term$levels)),
     angle = cbind(cos(y[[1]]), sin(y[[1]])),
-    count = cbind(sqrt(y[[1]] / pmax(term_exposure(term, frame) %||% 1, 1))),
+    count = sqrt(bind_columns(y) / pmax(term_exposure(term, frame) %||% 1, 1)),
     positive = cbind(log(y[[1]])),
     non_negative = cbind(y[[1]]^(1 / 3)),
     bind_columns(y)
@@ -84,6 +84,7 @@ settle_terms <- function(sources, family, designs, earlier, written, weights) {
   if (any(startsWith(as.character(designs), "response"))) {
     note_other_links(family)
   }
+  warn_of_counts(family, columns)
   if (written) terms <- pair_terms(terms, sources)
   terms <- lapply(terms, with_followed, family_formulas(family, earlier))
   terms <- unlist(lapply(terms, function(term) {

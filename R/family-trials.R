@@ -31,15 +31,8 @@ read_trials <- function(term, y, input) {
   if (is.null(size)) {
     return(NULL)
   }
-  if (length(size) != 1) check_lengths(list(size = size), input$n)
-  size <- rep_len(encode_numbers(plain_column(size), "size", family), input$n)
-  if (!is.null(name) && all(is.na(size)) && all(is.na(y))) {
-    tell(
-      "newdata", "The new rows have no trials, so ", code(term$variables),
-      " is predicted for one: as a probability."
-    )
-    size[] <- 1
-  }
+  size <- encode_size(size, term, input)
+  if (!is.null(name) && all(is.na(y))) size <- or_one_trial(size, term)
   bad <- !is.na(y) & (is.na(size) | y > size)
   if (any(bad)) {
     refuse_value(
@@ -51,8 +44,46 @@ read_trials <- function(term, y, input) {
   list(trials = size)
 }
 
+encode_size <- function(size, term, input) {
+  if (length(size) != 1) check_lengths(list(size = size), input$n)
+  rep_len(encode_numbers(plain_column(size), "size", term$family), input$n)
+}
+
+or_one_trial <- function(size, term) {
+  if (!all(is.na(size))) {
+    return(size)
+  }
+  tell(
+    "newdata", "The new rows have no trials, so ",
+    enumerate(code(term$variables)),
+    if (length(term$variables) == 1) " is" else " are",
+    " predicted for one: as a probability."
+  )
+  rep(1, length(size))
+}
+
+# The same for responses that count categories: the total of those that are
+# seen, or in a row without any its size.
+read_totals <- function(term, y, input) {
+  size <- input$sizes[[term$variables[1]]]
+  if (!is.null(size)) size <- encode_size(size, term, input)
+  if (is.null(y)) {
+    return(if (!is.null(size)) list(trials = size))
+  }
+  y <- bind_columns(y)
+  bad <- rowSums(y) != (size %||% NA)
+  if (any(bad, na.rm = TRUE)) {
+    refuse_value(
+      "value", "size", size, bad %in% TRUE,
+      paste("but the counts there sum to", rowSums(y)[which(bad)[1]])
+    )
+  }
+  totals <- ifelse(rowSums(!is.na(y)) > 0, rowSums(y, TRUE), size %||% NA_real_)
+  list(trials = or_one_trial(totals, term))
+}
+
 takes_trials <- function(family) {
-  !is.null(family$exposure) && is.null(family$args$size)
+  !is.null(family$exposure) && !family$joint && is.null(family$args$size)
 }
 
 # In a list, the rows' exposures, if a term has any that vary.

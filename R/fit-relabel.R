@@ -10,7 +10,19 @@ permute_fit <- function(fit, order) {
   turn <- class_order(model, order)
   moved <- is.unsorted(turn)
   if (is.null(turn) || (any(moved) && isTRUE(model$classes$named))) {
-    fail("argument", "This `order` moves a component out of its class.")
+    fail(
+      "argument", "This `order` moves a component out of its class.",
+      hint = if (has_alike_classes(model)) {
+        "Chains can change places only if they have as many states."
+      }
+    )
+  }
+  leads <- model$leads[order]
+  if (!is.null(leads) && !identical(match(leads, leads), model$leads)) {
+    fail(
+      "argument", "The chains share their responses, so their states must ",
+      "all come in one `order`."
+    )
   }
   from <- permuted_rows(parameters, order)
   check_baselines(parameters, from)
@@ -72,7 +84,10 @@ in_usual_order <- function(fit) {
   usual <- usual_order(fit)
   if (has_alike_classes(model)) {
     of <- model$classes$of[usual]
-    usual <- usual[order(match(of, unique(of)))]
+    sizes <- tabulate(of)
+    # A chain can take the place only of one that has as many states.
+    turn <- replace(seq_along(sizes), order(sizes), unique(of)[order(sizes[unique(of)])])
+    usual <- usual[order(match(of, turn))]
   }
   if (is_exchangeable(model) && is.null(fit$frame$known)) {
     return(permute_fit(fit, usual))

@@ -27,6 +27,7 @@ read_groups <- function(request) {
     return(request)
   }
   if (!identical(taken$x, inputs$x)) {
+    if (rlang::quo_is_null(request$quoted$id)) warn_of_zeros(taken, inputs)
     request$call$x <- request$inputs$x <- taken$x
     if (!is_formula(taken$x)) request$call$x <- as.call(c(quote(list), taken$x))
   }
@@ -47,4 +48,28 @@ same_groups <- function(quosures, data) {
     if (is_shards(data)) own$formula[[2]] else row_ids(list(own$value))
   })
   length(keys) == 2 && identical(keys[[1]], keys[[2]])
+}
+
+# Groups that are more likely meant as covariates of the zeros.
+warn_of_zeros <- function(taken, inputs) {
+  expr <- rlang::quo_get_expr(taken$id)
+  families <- inputs$family
+  if (is_one_family(families)) families <- list(families)
+  open <- vapply(families, function(one) {
+    inherits(one, "em_family") && one$name == "zero" && !one$truncated &&
+      is.null(one$args[["zero"]])
+  }, NA)
+  if (!any(open) || is_shards(inputs$data)) {
+    return(invisible())
+  }
+  covariates <- unlist(lapply(as_formulas(taken$x), all.vars))
+  values <- hold_arguments(list(id = taken$id), inputs$data)$id$value
+  if (any(all.vars(expr) %in% covariates) || !looks_like_ids(values)) {
+    caution(
+      "formula", code(deparse1(expr)), " follows `|`, so it gives groups of ",
+      "rows that share a component. It is not a covariate of the zeros, as it ",
+      "would be in the pscl package.",
+      hint = paste(zeros_hint(expr), "If groups are meant, give them as `id`.")
+    )
+  }
 }

@@ -57,10 +57,8 @@ find_symmetries <- function(fit) {
   others <- if (has_alike_classes(fit$model) &&
     max(fit$model$classes$of) <= 7) {
     out$partial <- is_restricted(fit$model)
-    lapply(
-      all_orders(max(fit$model$classes$of))[-1], order_of_classes,
-      model = fit$model
-    )
+    orders <- chain_orders(fit$model)
+    orders[!duplicated(lapply(orders, function(order) class[order]))][-1]
   } else if (out$partial) {
     pairs <- which(outer(class, class, `<`), arr.ind = TRUE)
     Map(swap, pairs[, 1], pairs[, 2])
@@ -79,9 +77,26 @@ find_symmetries <- function(fit) {
     } else {
       Filter(allowed, all_orders(k))
     }
+  } else if (!anyDuplicated(class) && !out$partial) {
+    out$orders <- c(list(seq_len(k)), others[kept])
   }
   out$log_size <- out$log_size + length(flips) * log(2)
   out
+}
+
+# The orders that move whole chains, the identity first. Chains that share their
+# responses can also renumber their states together.
+chain_orders <- function(model) {
+  of <- model$classes$of
+  place <- sequence(tabulate(of))
+  moving <- !is.null(model$leads) &&
+    lfactorial(max(place)) + lfactorial(max(of)) < log(5041)
+  turns <- if (moving) all_orders(max(place)) else list(seq_len(max(place)))
+  unlist(lapply(turns, function(turn) {
+    lapply(all_orders(max(of)), function(chains) {
+      order(match(of, chains), match(place, turn))
+    })
+  }), recursive = FALSE)
 }
 
 # The orders that differ by more than swaps within classes, the identity first.

@@ -1,66 +1,5 @@
 # Inference that is a factor model's own.
 
-# The table that em_loadings() gives.
-loading_table <- function(fit, rotation, standardise, level,
-                          what = "loadings") {
-  rotation <- check_rotation(rotation)
-  model <- fit$model
-  factors <- seq_len(ncol(model$terms[[1]]$loadings))
-  pairs <- upper_pairs(length(factors))
-  if (what == "correlations" &&
-    (length(factors) == 1 || rotation %in% orthogonal_rotations)) {
-    fail("argument", "Factors are correlated only under an oblique `rotation`.")
-  }
-  rotate <- rotator(fit, rotation, standardise)
-  values <- function(natural) {
-    unlist(lapply(rotate(natural), function(own) {
-      own[[what]] %||% factor_correlations(own$turn)[pairs]
-    }))
-  }
-  labels <- switch(what,
-    loadings = list(
-      variable = rep(model$variables, length(factors)),
-      factor = rep(factors, each = length(model$variables))
-    ),
-    uniquenesses = list(variable = model$variables),
-    correlations = list(factor = pairs[, 1], other = pairs[, 2])
-  )
-  # On orthogonal factors, standardised loadings are correlations.
-  range <- switch(what,
-    loadings = c(-1, 1) / (standardise && rotation %in% orthogonal_rotations),
-    uniquenesses = c(0, 1 / standardise),
-    correlations = c(-1, 1)
-  )
-  data.frame(
-    component = rep(seq_len(model$k), each = length(labels[[1]])), labels,
-    rotated_columns(fit, values, rotation, level, range), row.names = NULL
-  )
-}
-
-rotated_columns <- function(fit, values, rotation, level, range) {
-  natural <- natural_values(fit)
-  value <- values(natural)
-  if (!is.null(fit$posterior)) {
-    return(drawn_columns(value, at_draws(fit, function(theta) {
-      values(natural_at(fit$model$parameters, theta)$value)
-    }), level))
-  }
-  se <- if (is_wide(fit)) {
-    NA_real_
-  } else {
-    delta_errors(fit, function(along) {
-      if (rotation %in% gradient_rotations) {
-        central_derivatives(values, natural, along, 0.02)
-      } else {
-        complex_derivatives(values, natural, along)
-      }
-    })
-  }
-  # A uniqueness that is held on its boundary has no error.
-  if (range[1] == 0) se[se %in% 0 & value < 1e-6] <- NA
-  estimate_columns(value, se, level, range[1], range[2])
-}
-
 factor_scores <- function(fit, frame) {
   model <- fit$model
   rotation <- check_rotation(fit$rotation %||% fit$inputs$rotation %||% "none")
@@ -75,7 +14,7 @@ factor_scores <- function(fit, frame) {
       t(solve(turns[[component]]$turn))
   })
   scores <- do.call(rbind, scores)[order(order(class)), , drop = FALSE]
-  `colnames<-`(scores, paste0("factor_", seq_len(ncol(scores))))
+  `colnames<-`(scores, colnames(term$loadings) %||% paste0("factor_", seq_len(ncol(scores))))
 }
 
 #' @export
@@ -93,12 +32,13 @@ model_goodness.factor_model <- function(model, fit, replicates) {
   warn_unused(c(replicates = !is.null(replicates)), "on a factor analysis")
   d <- length(model$variables)
   form <- model$terms[[1]]$family$args
-  exploratory <- form$noise == "diagonal" && !is_restricted(model)
+  exploratory <- form$noise == "diagonal" && !is_restricted(model) &&
+    is.null(model$terms[[1]]$pattern)
   n <- fit$nobs
   size <- if (exploratory) n - 1 - (2 * d + 5) / 6 - 2 * form$factors / 3 else n
   x2 <- test$g2 * size / n
   tested <- test$df > 0 && is.null(model$prior) && !is_survey(fit$frame)
-  c(test, list(
+  c(test, fit_indices(fit, test, tested), list(
     x2 = x2, corrected = exploratory,
     p_value = if (tested) {
       stats::pchisq(x2, test$df, lower.tail = FALSE)
@@ -118,26 +58,57 @@ model_deviance.factor_model <- function(model, fit) {
     fit$nobs <= d || d > 200) {
     return(NULL)
   }
-  cached(fit, "deviance", {
-    free <- mixture_model(1)
-    free[c("terms", "variables")] <- list(
-      list(replace(term, "family", list(family_gaussian()))), model$variables
+  free <- saturated_fit(fit)
+  log_lik <- fit_log_lik(fit)
+  if (!is.null(free)) {
+    list(
+      g2 = max(0, 2 * (free$log_lik - as.numeric(log_lik))),
+      df = choose(d + 1, 2) + d * (!isTRUE(term$centred)) - attr(log_lik, "df")
     )
+  }
+}
+
+# That Gaussian's `log_lik` and `covariance`; or NULL.
+saturated_fit <- function(fit) {
+  cached(fit, "saturated", {
+    term <- replace(fit$model$terms[[1]], "family", list(family_gaussian()))
+    free <- mixture_model(1)
+    free[c("terms", "variables")] <- list(list(term), term$variables)
     free <- complete_model(free, list())
     frame <- collapsed_frame(fit$frame, fit$collapsed)
     control <- em_control(progress = FALSE, threads = fit$control$threads)
     best <- seeded(
       1, run_starts(free, frame, control, model_spec(free, frame, 1L))$best
     )
-    log_lik <- fit_log_lik(fit)
     if (!is.null(best)) {
-      list(
-        g2 = max(0, 2 * (best$log_lik - as.numeric(log_lik))),
-        df = choose(d + 1, 2) + d * (!isTRUE(term$centred)) -
-          attr(log_lik, "df")
-      )
+      natural <- natural_at(free$parameters, best$theta)$value
+      p <- component_values(free, natural, free$terms[[1]], 1)
+      list(log_lik = best$log_lik, covariance = term$family$matrices(p)$covariance)
     }
   })
+}
+
+# The indices that compare the `test` with that of independent columns, if it is
+# `valid`; and the size of the residual covariances.
+fit_indices <- function(fit, test, valid) {
+  free <- saturated_fit(fit)
+  own <- fitted_loadings(fit)
+  d <- length(own$uniquenesses)
+  implied <- own$loadings %*% tcrossprod(own$correlations, own$loadings) +
+    diag(own$uniquenesses, d)
+  gaps <- (free$covariance - implied) / sqrt(tcrossprod(diag(free$covariance)))
+  srmr <- root_mean_square(gaps[upper.tri(gaps, diag = TRUE)])
+  if (!valid) {
+    return(list(srmr = srmr))
+  }
+  columns <- summarise_term(fit$model$terms[[1]], fit$frame)
+  baseline <- 2 * free$log_lik + sum(columns$count * (log(2 * pi * columns$sd^2) + 1))
+  ratio <- baseline / choose(d, 2)
+  excess <- max(test$g2 - test$df, 0)
+  list(
+    cfi = 1 - excess / max(baseline - choose(d, 2), excess, 1e-300),
+    tli = (ratio - test$g2 / test$df) / (ratio - 1), srmr = srmr
+  )
 }
 
 # With its 90% interval, from the non-central chi-squared distribution.
@@ -154,36 +125,6 @@ rmsea <- function(x2, df, n) {
   sqrt(ncp / (df * (n - 1)))
 }
 
-# Constraints on loadings would be lost in a rotation.
-shown_rotation <- function(fit) {
-  table <- fit$model$parameters$table
-  free <- !any(table$constrained & table$key == "loading")
-  fit$inputs$rotation %||% if (free) "varimax" else "none"
-}
-
-# Each component's standardised loadings, as stats::loadings() would give them.
-shown_loadings <- function(fit) {
-  model <- fit$model
-  rotation <- check_rotation(shown_rotation(fit))
-  rotated <- tryCatch(
-    rotator(fit, rotation, TRUE)(natural_values(fit)),
-    # A factor without loadings cannot be rotated.
-    simpleError = function(e) {
-      rotation <<- "none"
-      rotator(fit, "none", TRUE)(natural_values(fit))
-    }
-  )
-  lapply(rotated, function(own) {
-    factors <- paste0("Factor", seq_len(ncol(own$turn)))
-    dimnames(own$loadings) <- list(model$variables, factors)
-    names(own$uniquenesses) <- model$variables
-    own$correlations <- `dimnames<-`(factor_correlations(own$turn), list(
-      factors, factors
-    ))
-    c(own, rotation = if (length(factors) > 1) rotation else "none")
-  })
-}
-
 factor_exhibits <- function(fit, brief) {
   model <- fit$model
   exhibits <- Map(loading_exhibits, shown_loadings(fit), if (model$k > 1) {
@@ -195,7 +136,7 @@ factor_exhibits <- function(fit, brief) {
   if (model$k > 1 && brief) {
     table <- model$parameters$table
     rows <- model$parameters$listed
-    rows <- rows[!table$key[rows] %in% c("loading", "uniqueness")]
+    rows <- rows[!table$key[rows] %in% c("loading", "uniqueness", "factor_cor")]
     exhibits <- c(list(component_table(fit, rows)), exhibits)
   }
   rotated <- shown_rotation(fit) != (fit$inputs$rotation %||% "none") &&
@@ -212,35 +153,6 @@ factor_exhibits <- function(fit, brief) {
         }
       )
     )
-  )
-}
-
-loading_exhibits <- function(own, whose) {
-  three <- function(x) format(round(x, 3), nsmall = 3)
-  # Correlated factors share what they explain.
-  variance <- colSums(own$loadings * own$loadings %*% own$correlations)
-  share <- variance / nrow(own$loadings)
-  shown <- utils::head(seq_along(own$uniquenesses), 40)
-  table <- rbind(
-    three(
-      cbind(own$loadings, Uniqueness = own$uniquenesses)
-    )[shown, , drop = FALSE],
-    " " = "",
-    cbind(three(rbind(
-      "Variance explained" = variance, Proportion = share,
-      Cumulative = cumsum(share)
-    )), "")
-  )
-  title <- paste0(
-    "Standardised loadings", whose,
-    if (own$rotation != "none") paste0(", after ", own$rotation, " rotation"),
-    if (length(shown) < nrow(own$loadings)) ", for the first 40 columns"
-  )
-  c(
-    stats::setNames(list(table), title),
-    if (!own$rotation %in% orthogonal_rotations) {
-      list("Factor correlations" = three(own$correlations))
-    }
   )
 }
 
@@ -262,7 +174,8 @@ model_describe.factor_model <- function(model, fit) {
   about <- NextMethod()
   about$exhibits <- factor_exhibits
   about$title <- if (model$k == 1) {
-    paste("Factor analysis with", factors)
+    confirms <- !is.null(model$terms[[1]]$pattern)
+    paste(if (confirms) "Confirmatory factor" else "Factor", "analysis with", factors)
   } else {
     paste0("Mixture of ", model$k, " factor analysers with ", factors)
   }

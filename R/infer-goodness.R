@@ -137,6 +137,10 @@ goodness_sentences <- function(x) {
         " to ", three(x$rmsea[3]), ")."
       )
     },
+    if (!is.null(x$srmr)) {
+      indices <- unlist(list(CFI = x$cfi, TLI = x$tli, SRMR = x$srmr))
+      paste0(toString(paste(names(indices), vapply(indices, three, ""))), ".")
+    },
     if (!is.null(x$sabic)) {
       paste0(
         if (!is.na(x$entropy)) {

@@ -4,17 +4,24 @@
 model_describe.hmm_model <- function(model, fit) {
   about <- NextMethod()
   parts <- model$parameters$parts
+  sizes <- lengths(chain_states(model))
   about$title <- paste(
     if (count_chains(model) == 1) {
       "Hidden Markov model of"
     } else {
       paste("Mixture of", count_chains(model), "hidden Markov chains of")
     },
-    counted(model$k / count_chains(model), "state"), "in",
+    if (all(sizes == sizes[1])) {
+      counted(sizes[1], "state")
+    } else {
+      paste(enumerate(sizes, Inf), "states")
+    },
+    "in",
     counted(model$n_units, "sequence")
   )
   about$lines <- c(
     about$lines, if (model$stationary) "initial law: stationary",
+    if (!is.null(model$leads)) "the chains share their states' responses",
     if (isTRUE(model$arrival) && !is_homogeneous(model)) {
       "a row's covariates govern the move into it"
     }
@@ -115,11 +122,9 @@ transition_probabilities <- function(fit, frame) {
 # In a mixture of chains, each chain's own.
 stationary_probabilities <- function(fit, frame) {
   model <- fit$model
-  each <- model$k / count_chains(model)
   logs <- log(t(transition_probabilities(fit, frame)))
-  laws <- lapply(split(
-    seq_len(model$k), rep(seq_len(count_chains(model)), each = each)
-  ), function(own) {
+  laws <- lapply(chain_states(model), function(own) {
+    each <- length(own)
     cells <- logs[outer(own, (own - 1) * model$k, `+`), , drop = FALSE]
     # The elimination ends at the first state, which all others must reach.
     known <- which(!is.na(cells[1, ]))

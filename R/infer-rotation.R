@@ -20,31 +20,66 @@ check_rotation <- function(rotation) {
   unname(rotation)
 }
 
-# A function from natural parameters near a fit's to each component's rotated
-# `loadings`, its `uniquenesses`, and the matrix that was applied to `turn`
-# them.
+# One component's `loadings`, its `uniquenesses` and the `correlations` of its
+# factors, at some natural values; any `pattern`; and whether the rotation is
+# `settled`. NULL for a model without factors.
+model_loadings <- function(model, natural, component) {
+  UseMethod("model_loadings")
+}
+
+#' @export
+model_loadings.default <- function(model, natural, component) NULL
+
+#' @export
+model_loadings.factor_model <- function(model, natural, component) {
+  term <- model$terms[[1]]
+  p <- component_values(model, natural, term, component)
+  list(
+    loadings = matrix(
+      p$loading, length(p$mean), byrow = TRUE, dimnames = dimnames(term$loadings)
+    ),
+    uniquenesses = p$uniqueness, pattern = term$pattern,
+    correlations = correlations_of(list(cor = p$factor_cor), ncol(term$loadings)),
+    settled = !is.null(term$pattern) || has_correlated_factors(term)
+  )
+}
+
+fitted_loadings <- function(fit, component = 1) {
+  model_loadings(fit$model, natural_values(fit), component)
+}
+
+# A function from natural parameters near a fit's to those of each component
+# after a rotation, with the matrix that was applied to `turn` them.
 rotator <- function(fit, rotation, standardise) {
   model <- fit$model
+  if (rotation != "none" && isTRUE(fitted_loadings(fit)$settled)) {
+    fail("argument", "The factors of a confirmatory analysis have no `rotation`.")
+  }
   scale_free <- standardise ||
     rotation %in% c(gradient_rotations, fit$inputs$rotation)
   unrotated <- function(natural, component) {
-    p <- component_values(model, natural, model$terms[[1]], component)
-    loadings <- loading_matrix(p)
-    total <- rowSums(loadings^2) + p$uniqueness
-    list(
-      loadings = if (standardise) loadings / sqrt(total) else loadings,
-      uniquenesses = if (standardise) p$uniqueness / total else p$uniqueness,
-      guide = if (scale_free) loadings / sqrt(total) else loadings
-    )
+    own <- model_loadings(model, natural, component)
+    loadings <- own$loadings
+    total <- rowSums(loadings * loadings %*% own$correlations) + own$uniquenesses
+    own$guide <- if (scale_free) loadings / sqrt(total) else loadings
+    if (standardise) {
+      own$loadings <- loadings / sqrt(total)
+      own$uniquenesses <- own$uniquenesses / total
+    }
+    own
   }
-  rules <- lapply(seq_len(model$k), function(component) {
+  components <- seq_len(max(1, model$k))
+  rules <- lapply(components, function(component) {
     rotation_rule(unrotated(natural_values(fit), component)$guide, rotation)
   })
   function(natural) {
-    lapply(seq_len(model$k), function(component) {
+    lapply(components, function(component) {
       own <- unrotated(natural, component)
       own$turn <- rules[[component]](own$guide)
-      own$loadings <- own$loadings %*% own$turn
+      if (rotation != "none") {
+        own$loadings <- own$loadings %*% own$turn
+        own$correlations <- solve(crossprod(own$turn))
+      }
       own
     })
   }
@@ -108,8 +143,6 @@ gradient_rotation <- function(reference, rotation) {
   }
   function(loadings) matrix(run(loadings, best$Th)$loadings, ncol = q)
 }
-
-factor_correlations <- function(turn) solve(crossprod(turn))
 
 # Kaiser's method: each pair of factors in turn, until no pair moves.
 varimax_loadings <- function(loadings) {

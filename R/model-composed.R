@@ -10,9 +10,9 @@ model_traits.composed_model <- function(model) {
 # Adds the parameters of the terms to `parts`, which has the structure's own.
 with_term_parameters <- function(model, parts, inputs) {
   k <- model$k
-  own <- lapply(
-    model$terms, function(term) for_components(term_blocks(term, model), k)
-  )
+  own <- lapply(model$terms, function(term) {
+    for_components(term_blocks(term, model), k, model$leads)
+  })
   names(own) <- paste0("term", seq_along(own))
   model$parameters <- make_parameters(
     c(parts, own), model$prior, k, inputs, length(model$variables) > 1,
@@ -35,7 +35,9 @@ term_spec <- function(term, frame, model) {
   if (!term$family$in_r) {
     spec[["y"]] <- spec[["y"]] %||% unname(frame$y[term$variables])
   }
-  c(spec, frame$extra[[term$variables[1]]], list(first = term$rows[1]))
+  # Several responses imply their own extra row data.
+  extra <- if (length(term$variables) == 1) frame$extra[[term$variables]]
+  c(spec, extra, list(first = term$rows[1]))
 }
 
 # As core_rows(), for each row of a frame. A group's rows have its
@@ -76,6 +78,9 @@ composed_spec <- function(model, frame, threads, structure) {
     threads = if (model_traits(model)$calls_user) 1L else threads,
     parameters = parameters$spec, prior = parameters$log_prior,
     m_step = parameters$m_step, metric_cap = model$metric_cap,
+    sharing = if (!is.null(model$leads)) {
+      list(leads = model$leads, first = model$terms[[1]]$rows[1])
+    },
     structure = c(structure, list(
       rows = count_cases(frame), k = state_count(model),
       weights = at_cases(frame$weights, frame), responses = responses,
@@ -120,8 +125,9 @@ is_restricted <- function(model) {
 
 # Whether constraints and priors are sure to leave the numbering arbitrary.
 is_exchangeable <- function(model) {
-  if (model$k == 1 || is.null(model$prior) || is_restricted(model)) {
-    return(model$k == 1 || !is_restricted(model))
+  bound <- is_restricted(model) || !is.null(model$leads)
+  if (model$k == 1 || is.null(model$prior) || bound) {
+    return(model$k == 1 || !bound)
   }
   orders <- generating_orders(model)
   from <- lapply(orders, permuted_rows, parameters = model$parameters)

@@ -12,7 +12,7 @@ model_traits.factor_model <- function(model) {
 factor_reading <- function(inputs) {
   family <- family_factor(
     inputs$factors, inputs$noise, inputs[["shared"]], inputs$common_loadings,
-    inputs$errors, inputs[["df"]]
+    inputs$errors, inputs[["df"]], isTRUE(inputs$correlated)
   )
   if (is.null(inputs$covmat)) {
     return(list(family = family))
@@ -25,7 +25,8 @@ factor_reading <- function(inputs) {
   ))
 }
 
-# Adds to the term a first guess at its `loadings`, and its `anchors`.
+# Adds to the term a first guess at its `loadings`, and its `anchors` or
+# `pattern`.
 #' @export
 model_learn.factor_model <- function(model, frame, inputs) {
   term <- model$terms[[1]]
@@ -35,12 +36,18 @@ model_learn.factor_model <- function(model, frame, inputs) {
   }
   check_spread(term)
   check_factor_count(length(term$variables), q, model, inputs)
-  y <- spaced_rows(term, frame)
-  loadings <- principal_loadings(term, y, q)
+  y <- spaced_rows(term$summary$mean, frame)
+  scale <- term$summary$sd
+  if (inputs$noise == "isotropic") scale[] <- root_mean_square(scale)
+  loadings <- principal_loadings(y, scale, q)
   term$classical <- if (inputs$noise == "diagonal") classical_noise(term, y, q)
   held <- sum(startsWith(rlang::names2(inputs$fixed), "loading"))
   sets <- if (term$family$args$common) 1 else model$k
-  if (q == 1 || held < sets * choose(q, 2) || !is.null(inputs$anchors)) {
+  if (!is.null(inputs$pattern)) {
+    term$pattern <- pattern_matrix(inputs$pattern, term$variables)
+    loadings <- pattern_loadings(term, y)
+  } else if (q == 1 || held < sets * choose(q, 2) || !is.null(inputs$anchors)) {
+    if (has_correlated_factors(term)) refuse_free_correlations()
     term$anchors <- given_anchors(inputs$anchors, term$variables, q) %||%
       anchors_of_start(inputs$start, term$variables, q) %||%
       choose_anchors(loadings / term$summary$sd)
@@ -62,7 +69,7 @@ model_learn.factor_model <- function(model, frame, inputs) {
 
 check_factor_count <- function(d, q, model, inputs) {
   open <- model$k == 1 && inputs$noise == "diagonal" &&
-    is.null(c(inputs$prior, inputs$fixed, inputs$equal))
+    is.null(c(inputs$prior, inputs$fixed, inputs$equal, inputs$pattern))
   most <- if (open) sum((d - seq_len(d - 1))^2 >= d + seq_len(d - 1)) else d - 1
   if (q > most) {
     fail(
@@ -74,10 +81,10 @@ check_factor_count <- function(d, q, model, inputs) {
 }
 
 # A few hundred evenly spaced rows, centred, with their gaps at the means.
-spaced_rows <- function(term, frame) {
+spaced_rows <- function(means, frame) {
   used <- which(frame_weights(frame) > 0)
   rows <- used[evenly_spaced(length(used), 300)]
-  y <- t(t(bind_columns(lapply(frame$y, `[`, rows))) - term$summary$mean)
+  y <- t(t(bind_columns(lapply(frame$y, `[`, rows))) - means)
   unname(replace(y, is.na(y), 0))
 }
 
@@ -93,15 +100,9 @@ classical_noise <- function(term, y, q) {
   }
 }
 
-principal_loadings <- function(term, y, q) {
-  sd <- term$summary$sd
-  scale <- if (term$family$args$noise == "isotropic") {
-    rep(sqrt(mean(sd^2)), length(sd))
-  } else {
-    sd
-  }
-  y <- t(t(y) / scale)
-  axes <- svd(y, 0, q)
+# Of centred rows `y`, whose columns are measured in units of `scale`.
+principal_loadings <- function(y, scale, q) {
+  axes <- svd(t(t(y) / scale), 0, q)
   sizes <- c(axes$d, numeric(q))[seq_len(q)] / sqrt(nrow(y))
   0.8 * scale * t(t(axes$v) * pmax(sizes, 1e-3 * sizes[1]))
 }

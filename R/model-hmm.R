@@ -1,19 +1,35 @@
 # A hidden Markov chain. Its units are sequences.
 
-hmm_model <- function(k, classes = 1, transition_row = "departure") {
-  k <- check_count(k, "k", max = limits$states)
-  classes <- check_count(classes, "classes", max = limits$states %/% k)
-  model <- new_model(c("hmm", "composed"), k * classes)
+hmm_model <- function(k, classes = 1, transition_row = "departure",
+                      shared_responses = FALSE) {
+  if (!is.numeric(k) || length(k) < 2) k <- list(k)
+  sizes <- vapply(k, check_count, 0L, "k", max = limits$states)
+  classes <- check_count(classes, "classes", max = limits$states)
+  if (!length(sizes) %in% c(1, classes)) {
+    fail(
+      "argument", "`k` has ", length(sizes), " numbers of states, and `classes` is ",
+      classes, ".",
+      hint = "Give one number, or one for each class. To compare several, use `em_select()`."
+    )
+  }
+  sizes <- rep_len(unname(sizes), classes)
+  check_limit(sum(sizes), "states", "states")
+  model <- new_model(c("hmm", "composed"), sum(sizes))
   if (transition_row == "arrival") model$arrival <- TRUE
   if (classes > 1) {
     model$classes <- list(
-      of = rep(seq_len(classes), each = k), labels = seq_len(classes)
+      of = rep(seq_len(classes), sizes), labels = seq_len(classes)
     )
+    if (shared_responses) model$leads <- match(sequence(sizes), sequence(sizes))
   }
   model
 }
 
 count_chains <- function(model) max(1L, length(model$classes$labels))
+
+chain_states <- function(model) {
+  unname(split(seq_len(model$k), model$classes$of %||% 1L))
+}
 
 # Whether two states belong to one chain.
 same_chain <- function(model) {
@@ -46,9 +62,8 @@ model_parameters.hmm_model <- function(model, inputs) {
   }
   parts <- list(
     long_run = if (is_homogeneous(model)) {
-      list(
-        long_run_block(k, k %/% count_chains(model), "transition", stationary)
-      )
+      sizes <- lengths(chain_states(model))
+      list(long_run_block(sizes, "transition", stationary))
     },
     membership = if (count_chains(model) > 1) {
       list(state_law_block(model, "membership", "weight"))
@@ -92,15 +107,14 @@ model_spec.hmm_model <- function(model, frame, threads) {
   specs <- function(name) {
     state_law_specs(model, name, law_covariates(model, name, frame))
   }
-  each <- model$k %/% count_chains(model)
   composed_spec(model, frame, threads, list(
     type = "chain", starts = unit_starts(frame), stationary = model$stationary,
-    classes = count_chains(model),
+    sizes = lengths(chain_states(model)),
     membership = if (count_chains(model) > 1) specs("membership")[[1]],
     initial = if (!model$stationary) {
-      Map(function(spec, last) {
-        c(spec, list(components = c(last - each + 1L, last)))
-      }, specs("initial"), each * seq_len(count_chains(model)))
+      Map(function(spec, states) {
+        c(spec, list(components = range(states)))
+      }, specs("initial"), chain_states(model))
     },
     transitions = state_law_specs(model, "transition", x)
   ))
@@ -145,7 +159,7 @@ model_check.hmm_model <- function(model, frame) {
   # Few distinct values can still show many states, through their order.
   ordered <- all(vapply(model$terms, is_discrete, NA)) &&
     frame_size(frame) >= 10 * model$k^2
-  each <- model$k / count_chains(model)
+  each <- max(lengths(chain_states(model)))
   check_distinct_rows(frame, each, if (ordered) min(2, each) else each)
   NextMethod()
 }

@@ -36,10 +36,11 @@ response_in.default <- function(model, natural, frame, variable, component) {
     p <- locate(p, term, model, frame)
   }
   at <- match(variable, term$variables)
+  p <- term$family$marginal(p, at, frame$y[term$variables])
   p$range <- c(term$summary$min[at], term$summary$max[at])
   list(
     family = term$family, levels = term$levels[[variable]],
-    p = c(p, frame$extra[[variable]])
+    p = c(p, frame$extra[[term$variables[1]]])
   )
 }
 
@@ -61,6 +62,7 @@ average_parts <- function(parts, value) {
 # The response with each row's exposure, if it has one, set to `value`.
 at_exposure <- function(response, value) {
   response$p[response$family$exposure] <- list(value)
+  response$p$among <- NULL
   response
 }
 
@@ -149,8 +151,7 @@ draw_term <- function(model, natural, frame, term, component) {
   if (length(variables) > 1 && !is.null(family$draw_joint)) {
     p <- component_values(model, natural, term, component)
     if (!is.null(term$design)) p <- locate(p, term, model, frame)
-
-    y <- family$draw_joint(n, p)
+    y <- family$draw_joint(n, c(p, frame$extra[[variables[1]]]))
     return(lapply(variables, function(name) y[, match(name, variables)]))
   }
   lapply(variables, function(name) {

@@ -115,15 +115,12 @@ factor_system <- function(model) {
   system$root <- diag(as.double(seq_len(m) <= q), m)
   loadings <- loadings_block(
     model$loadings, model$variables, model$spread,
-    replace(rep(q, d), model$anchors, seq_len(q)), model$anchors, seq_len(d),
+    anchored_pattern(model$loadings, model$anchors), model$anchors, seq_len(d),
     FALSE
   )
   loadings$each$jitter <- loadings$each$jitter / 4
   loadings$each$second <- rep(prior_spreads(model), each = q)
-  if (form$dynamics != "walk") {
-    loadings[c("source", "joins")] <- list("states", system$joins)
-    class(loadings) <- c("dynamic_loadings_block", class(loadings))
-  }
+  if (form$dynamics != "walk") loadings$joins <- c(system$joins, key = "ar")
   c(system, list(
     names = c(paste0("factor_", seq_len(q)), rep(NA, m - q)),
     loadings = matrix(0, d, m),

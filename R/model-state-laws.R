@@ -93,16 +93,11 @@ state_law_specs <- function(model, name, x) {
 state_probabilities <- function(model, theta, frame, name, from = NA) {
   x <- law_covariates(model, name, frame)
   specs <- state_law_specs(model, name, x)
-  size <- length(law_outcomes(model, name)$law) / length(specs)
+  sizes <- tabulate(law_outcomes(model, name)$law)
   raw <- natural_at(model$parameters, theta)$raw
-  do.call(cbind, lapply(if (is.na(from)) {
-    specs
-  } else {
-    specs[from]
-  }, function(spec) {
-    part <- lone_part(
-      model, if (is.null(x)) new_frame(1) else frame, spec, size
-    )
+  if (is.null(x)) frame <- new_frame(1)
+  do.call(cbind, lapply(if (is.na(from)) seq_along(specs) else from, function(i) {
+    part <- lone_part(model, frame, specs[[i]], sizes[i])
     exp(call_core(core_state_log_probabilities(part, raw)))
   }))
 }

@@ -38,11 +38,8 @@ model_learn.state_space_model <- function(model, frame, inputs) {
         " needs at least as many responses, not ", length(sd), "."
       )
     }
-    term <- list(
-      summary = list(sd = sd, mean = term_field(model, "mean")),
-      family = list(args = list(noise = "diagonal"))
-    )
-    loadings <- principal_loadings(term, spaced_rows(term, frame), form$factors)
+    y <- spaced_rows(term_field(model, "mean"), frame)
+    loadings <- principal_loadings(y, sd, form$factors)
     model$anchors <- given_anchors(
       inputs$anchors, model$variables, form$factors
     ) %||% choose_anchors(loadings / sd)

@@ -1,6 +1,7 @@
 # A composed model's hidden states. They are its k components, and then any one
 # for `outliers`. Where several components make one class, the model's `classes`
-# has the class that each is `of`, and those classes' `labels`.
+# has the class that each is `of`, and those classes' `labels`. If the model has
+# `leads`, each state's responses have the parameters of that state.
 
 state_count <- function(model) model$k + !is.null(model$outliers)
 
@@ -66,13 +67,17 @@ generating_orders <- function(model) {
   if (!has_alike_classes(model)) {
     return(both(model$k))
   }
-  count <- length(model$classes$labels)
+  among <- function(members, size) {
+    lapply(both(length(members)), function(own) {
+      replace(seq_len(size), members, members[own])
+    })
+  }
+  states <- split(seq_len(model$k), model$classes$of)
+  alike <- split(seq_along(states), lengths(states))
+  turns <- unlist(lapply(alike, among, length(states)), FALSE)
   c(
-    lapply(
-      both(model$k / count),
-      function(own) replace(seq_len(model$k), seq_along(own), own)
-    ),
-    lapply(both(count), order_of_classes, model = model)
+    unlist(lapply(states, among, model$k), FALSE),
+    lapply(turns, order_of_classes, model = model)
   )
 }
 

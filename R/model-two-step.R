@@ -67,8 +67,11 @@ first_step_rows <- function(model, first, roles = "raw") {
 # The model of the second step alone.
 second_step <- function(model, first, theta) {
   rows <- first_step_rows(model, first)
-  raw <- natural_at(first$parameters, theta)$raw[rows$first]
-  model$parameters <- hold_rows(model$parameters, rows$own, raw, model$prior)
+  at <- natural_at(first$parameters, theta)
+  model$parameters <- hold_rows(
+    model$parameters, rows$own, at$raw[rows$first], at$value[rows$first],
+    model$prior
+  )
   model
 }
 

@@ -1,23 +1,31 @@
 # A covariance matrix, as standard deviations and then correlations, under an
 # inverse Wishart prior. src/parameters/correlation.h gives the raw values.
 
-# `name` is that of the standard deviations.
-covariance_block <- function(name, variables, sd, prior, shared) {
+# `name` is that of the standard deviations. Only the pairs that are `free` are
+# correlated, and `tie` is as in family_gaussian().
+covariance_block <- function(name, variables, sd, prior, shared, free = TRUE,
+                             tie = NULL) {
   d <- length(variables)
   pairs <- upper_pairs(d)
   both <- function(spread, correlation) {
     c(rep_len(spread, d), rep_len(correlation, nrow(pairs)))
   }
+  free <- rep_len(free, nrow(pairs))
+  ties <- d + seq_along(free)
+  if ("pairs" %in% tie) ties[free] <- ties[free][1]
   new_block(
     "covariance_block", both(name, "cor"), both("positive", "correlation"),
     both(log(sd), 0), prior,
-    prior_name = both("variance", NA), coupled = TRUE,
+    prior_name = both("variance", NA), coupled = both(TRUE, FALSE),
     first = both(prior$first, NA), second = both(prior$second, NA),
     pool_scale = both(prior$pool_scale %||% NA, NA),
     pool_floor = both(prior$pool_floor %||% NA, NA),
     variable = both(variables, variables[pairs[, 1]]),
     detail = both(NA, variables[pairs[, 2]]),
-    shared = shared, about = list(d = d, pairs = pairs)
+    fixed = if (!all(free)) both(NA, ifelse(free, NA, 0)),
+    listed = both(TRUE, free), tie = both(seq_len(d), ties),
+    direct = both(FALSE, !all(free) || !is.null(tie)),
+    shared = both(shared, shared || "components" %in% tie), about = list(d = d, pairs = pairs)
   )
 }
 
@@ -48,7 +56,7 @@ block_log_prior.covariance_block <- function(block, setting) {
     fail("prior", "A full covariance takes one `shape` for all variances.")
   }
   half_df <- shape[1, ] + (d - 1) / 2
-  copies <- if (block$shared) ncol(shape) else 1
+  copies <- rep(block$copies, each = d)
   log_gamma <- d * (d - 1) / 4 * log(pi) +
     rowSums(lgamma(outer(half_df, (seq_len(d) - 1) / 2, `-`)))
   constant <- half_df * colSums(log(scale)) - log_gamma +
@@ -59,31 +67,14 @@ block_log_prior.covariance_block <- function(block, setting) {
       law = "joint", at = block$rows[spreads], size = d,
       a = rep(power, each = d) / copies, b = as.vector(scale) / copies
     ),
-    constant = sum(constant) / copies, powers = rep(half_df, each = d) / copies
-  )
-}
-
-# A correlation has a raw value of its own only in a few cases.
-#' @export
-block_objection.covariance_block <- function(block, rows, given) {
-  own <- covariance_rows(block, "cor")
-  pairs <- block$pairs
-  allowed <- apply(own, 2, function(matrix_rows) {
-    value <- given[matrix_rows]
-    pairs[, 2] < min(pairs[is.na(value), 2], Inf) | pairs[, 2] == 2 |
-      (pairs[, 1] == 1 & value %in% 0)
-  })
-  refused <- intersect(rows, own[!allowed])
-  if (length(refused) > 0) {
-    list(
-      rows = refused[1], why = "the matrix must stay positive definite",
-      hint = paste(
-        "The correlation of the first two columns can take any constraint, all",
-        "those among the first few columns can be fixed together, and any",
-        "correlation with the first column can be fixed at 0."
-      )
+    constant = sum(constant / block$copies),
+    powers = rep(half_df, each = d) / copies,
+    # What is left when the standard deviations are integrated out.
+    correlations = Map(
+      correlation_law, asplit(covariance_rows(block, "cor"), 2), -half_df,
+      -half_df, log_gamma - d * lgamma(half_df), block$copies
     )
-  }
+  )
 }
 
 #' @export

@@ -100,14 +100,15 @@ block_log_prior.decomposed_block <- function(block, setting) {
   log_total <- sum(
     lgamma(1 + later / 2) - log(2) + later * (log(pi) / 2 - log(block$scales))
   ) - lgamma(power) + log(2 / sqrt(d))
-  distinct <- ifelse(block$form$equal, 1, k)
+  copies <- if (block$form$equal[2]) rep(k, k) else block$copies
+  distinct <- ifelse(block$form$equal, 1, sum(1 / block$copies))
   sizes <- seq_len(d)[-1]
   turning <- (choose(d, 2) + d - 1) * log(2) -
     sum(log(2) + sizes / 2 * log(pi) - lgamma(sizes / 2))
   list(
     terms = list(
       law = "joint", at = decomposed_rows(block, "contrast")[1, ],
-      a = rep(power * distinct[2] / k, k), b = numeric(k)
+      a = power / copies, b = numeric(k)
     ),
     constant = -distinct[2] * log_total +
       (block$form$axes == "orthogonal") *

@@ -1,27 +1,38 @@
 # A matrix of factor loadings, by rows. Each factor's sign is arbitrary.
 
-# `open` is the number of each variable's loadings that come before its
-# structural zeros. A factor's anchor, if it has one, loads positively on it.
-loadings_block <- function(loadings, variables, sd, open, anchors, group,
-                           shared) {
+# `free` marks the loadings that are not zero by the model's structure, which
+# are listed unless there is a `pattern`. A factor's anchor, if it has one, loads
+# positively on it.
+loadings_block <- function(loadings, variables, sd, free, anchors, group,
+                           shared, pattern = FALSE) {
   q <- ncol(loadings)
   variable <- rep(seq_along(variables), each = q)
   factor <- rep(seq_len(q), length(variables))
-  zero <- factor > open[variable]
+  zero <- !as.vector(t(free))
   new_block(
     "loadings_block", "loading", "real", as.vector(t(loadings)) * !zero,
     new_prior("normal", 0, sd[variable]),
-    variable = variables[variable], detail = as.character(factor),
+    variable = variables[variable], detail = factor_labels(loadings)[factor],
     rectangular = TRUE, slot = variable, group = group[variable],
     magnitude = sd[variable], jitter = sd[variable] / sqrt(q),
     fixed = ifelse(zero, 0, NA_real_), factor = factor, shared = shared,
-    m_step = if (shared) "constrained",
+    listed = !(pattern & zero), m_step = if (shared || pattern) "constrained",
     sign_weight = if (is.null(anchors)) {
       1 / sd[variable]
     } else {
       as.double(variable == anchors[factor])
     }
   )
+}
+
+factor_labels <- function(loadings) {
+  colnames(loadings) %||% as.character(seq_len(ncol(loadings)))
+}
+
+# Each anchor loads only on the factors up to its own.
+anchored_pattern <- function(loadings, anchors) {
+  open <- rep(ncol(loadings), nrow(loadings))
+  col(loadings) <= replace(open, anchors, seq_along(anchors))
 }
 
 # Columns that have equal loadings change sign together.
@@ -39,9 +50,24 @@ block_sign_sets.loadings_block <- function(block, table) {
     all(table$fixed[rows[at]] %in% c(0, NA), each$first[at] == 0) &&
       any(open[at]) && !any(ties[at][open[at]] %in% table$tie[-rows])
   }, unname(split(seq_along(rows), set)))
-  lapply(flippable, function(at) {
-    list(rows = rows[at], weights = each$sign_weight[at])
-  })
+  Filter(length, lapply(flippable, function(at) {
+    joined <- joined_rows(block, at, table)
+    held <- !is.na(table$fixed[joined])
+    strangers <- table$tie[joined[!held]] %in% table$tie[-joined]
+    if (all(table$fixed[joined[held]] == 0) && !any(strangers)) {
+      list(rows = c(rows[at], joined), weights = c(each$sign_weight[at], 0 * joined))
+    }
+  }))
+}
+
+# A factor's sign is also that of the parameters that join it to the others. The
+# block's `joins` has their `key`, and the two factors of each.
+joined_rows <- function(block, at, table) {
+  joins <- block$joins
+  factors <- block$each$factor[at]
+  component <- block_property(block, "component")[at]
+  rows <- which(table$key %in% joins$key & table$component %in% component)
+  rows[rep_len(xor(joins$to %in% factors, joins$from %in% factors), length(rows))]
 }
 
 # Constraints that fix a factor's sign may have fixed the wrong one.
@@ -54,19 +80,4 @@ block_kicks.loadings_block <- function(block, table) {
   ), function(rows) {
     list(rows = rows, times = -1, plus = numeric(length(rows)))
   })
-}
-
-# A dynamic factor's sign is also that of the coefficients that join it to the
-# others. The block's `joins` has their two factors.
-#' @export
-block_sign_sets.dynamic_loadings_block <- function(block, table) {
-  Filter(length, lapply(NextMethod(), function(set) {
-    factors <- block$each$factor[block$rows %in% set$rows]
-    rows <- block$source_rows[xor(
-      block$joins$to %in% factors, block$joins$from %in% factors
-    )]
-    if (!any(table$constrained[rows] & !table$fixed[rows] %in% 0)) {
-      list(rows = c(set$rows, rows), weights = c(set$weights, 0 * rows))
-    }
-  }))
 }

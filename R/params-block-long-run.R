@@ -1,10 +1,11 @@
 # What the core derives from a transition matrix: the stationary law, and then
 # the mean dwell times.
 
-# Its k states are those of separate chains, of `each` states. `source` is the
+# Its states are those of separate chains, of some `sizes`. `source` is the
 # name of the part that holds the matrix. With `initial`, the law is also that
 # of the first state, and is listed as such.
-long_run_block <- function(k, each, source, initial) {
+long_run_block <- function(sizes, source, initial) {
+  k <- sum(sizes)
   new_block(
     "long_run_block",
     rep(c(if (initial) "initial" else "stationary", "dwell"), each = k),
@@ -12,14 +13,14 @@ long_run_block <- function(k, each, source, initial) {
     key = rep(c("stationary", "dwell"), each = k), role = "derived",
     component = seq_len(k), copy = rep(1:2, each = k),
     listed = rep(c(initial, FALSE), each = k),
-    about = list(k = k, chain_size = each, source = source)
+    about = list(k = k, sizes = sizes, source = source)
   )
 }
 
 #' @export
 block_transforms.long_run_block <- function(block) {
   list(list(
-    type = "long_run", size = block$k, each = block$chain_size,
+    type = "long_run", size = block$k, sizes = block$sizes,
     first = block$source_rows[1], to = block$rows[1]
   ))
 }

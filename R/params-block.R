@@ -31,6 +31,9 @@ core_defaults <- list(
   # A raw value that it is held at, a set that sums to one, and the raw limits
   # that stand for boundaries.
   fixed = NA_real_, simplex = NA_integer_, lower = NA_real_, upper = NA_real_,
+  # Whether it is of a correlation matrix that is restricted: see
+  # params-correlations.R.
+  direct = FALSE,
   # Near such a boundary the likelihood is quadratic in this power of exp(raw).
   edge_power = 1,
   # The size of a large change, and how far starts scatter it about `neutral`.

@@ -24,7 +24,7 @@ constrain <- function(parameters, restrictions) {
   parameters$table <- number_free(
     table, staying_rows(parameters), ordering(parameters$order)
   )
-  parameters
+  settle_correlations(parameters)
 }
 
 merge_ties <- function(tie, rows) {
@@ -74,9 +74,12 @@ apply_fixed <- function(parameters, fixed) {
     )
   }
   set <- !is.na(table$given)
+  direct <- set & is_correlation(parameters)
+  plain <- set & !direct
+  table$fixed[direct] <- to_direct(table$given[direct])
   # The blocks allow only those whose raw values do not depend on the rest.
-  table$fixed[set] <- natural_to_raw(
-    parameters, replace(table$given, !set, 0), which(set)
+  table$fixed[plain] <- natural_to_raw(
+    parameters, replace(table$given, !plain, 0), which(plain)
   )
   table$constrained[set] <- TRUE
   check_simplex_mass(table, set)

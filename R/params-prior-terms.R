@@ -90,13 +90,18 @@ prior_spec <- function(parameters, prior) {
   }
   setting <- prior_setting(parameters, prior$jacobian)
   pieces <- lapply(parameters$blocks, block_log_prior, setting)
+  gathered <- function(name) unlist(lapply(pieces, `[[`, name), FALSE)
   masses <- if (isTRUE(prior$whole)) {
-    vapply(parameters$blocks, region_log_mass, 0, setting)
+    c(
+      vapply(parameters$blocks, region_log_mass, 0, setting),
+      correlation_log_mass(parameters, gathered("correlations"))
+    )
   }
   spec <- list(
     terms = lapply(pieces, `[[`, "terms"),
-    constant = sum(0, unlist(lapply(pieces, `[[`, "constant"))) - sum(masses)
+    constant = sum(0, gathered("constant")) - sum(masses)
   )
+  spec$determinants <- gathered("determinants")
   spec$pools <- pool_specs(parameters, pieces)
   spec
 }

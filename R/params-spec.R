@@ -11,9 +11,11 @@ make_parameters <- function(parts, prior = NULL, k = NULL,
   with_specs(constrain(parameters, restrictions), prior)
 }
 
-# The parameters with some more `rows` fixed, at their `raw` values.
-hold_rows <- function(parameters, rows, raw, prior) {
-  parameters$table$fixed[rows] <- raw
+# The parameters with some more `rows` fixed, at their `raw` and `natural`
+# values.
+hold_rows <- function(parameters, rows, raw, natural, prior) {
+  direct <- is_correlation(parameters)[rows]
+  parameters$table$fixed[rows] <- replace(raw, direct, to_direct(natural[direct]))
   parameters$table$constrained[rows] <- TRUE
   parameters$table <- number_free(
     parameters$table, staying_rows(parameters), order(parameters$order)
@@ -40,6 +42,9 @@ parameter_spec <- function(parameters) {
       size = length(leads), free = table$free,
       fixed = replace(table$fixed, is.na(table$fixed), 0),
       links = as.list(parameters$links),
+      direct = lapply(direct_sets(parameters), function(rows) {
+        list(size = matrix_size(rows), first = rows[1])
+      }),
       simplex = replace(simplex, !open, NA), baseline = baselines,
       log_mass = log(simplex_mass(table)[table$simplex[baselines]])
     ),
@@ -79,7 +84,8 @@ m_step_spec <- function(parameters) {
   }
   asked <- row_property(parameters, "m_step")
   # Fixed probabilities leave the closed step of a simplex exact.
-  bound <- table$constrained & (is.na(table$simplex) | is.na(table$fixed))
+  bound <- row_property(parameters, "direct") |
+    (table$constrained & (is.na(table$simplex) | is.na(table$fixed)))
   leads <- free_rows(parameters)
   groups <- unique(group[leads])
   method <- rep("closed", length(groups))

@@ -14,8 +14,10 @@
 #   tie, fixed, simplex                           how it is restricted
 # and those that params-constraints.R adds.
 
-# Repeats the blocks of one component for all k.
-for_components <- function(blocks, k) {
+# Repeats the blocks of one component for all k. Each has the parameters of the
+# component that `leads` it, and a block has the number of such `copies`.
+for_components <- function(blocks, k, leads = NULL) {
+  leads <- leads %||% seq_len(k)
   sizes <- vapply(blocks, block_size, 0L)
   width <- sum(sizes)
   check_limit(as.double(width) * k, "parameters", "parameters")
@@ -27,10 +29,11 @@ for_components <- function(blocks, k) {
     each$component <- turn + 1L
     each$slot <- slots[before + seq_len(n)] + width * turn
     each$group <- block_property(block, "group") + width * turn
-    each$tie <- each$tie + n * turn * !block$shared
+    each$tie <- each$tie + n * (leads[turn + 1L] - 1L) * !block$shared
     if (!is.null(each$unnumbered)) each$listed <- turn == 0
     if (!is.null(each$simplex)) each$simplex <- each$simplex + n * turn
     block$each <- each
+    block$copies <- if (all(block$shared)) rep(k, k) else tabulate(leads)[leads]
     block
   }, blocks, cumsum(sizes) - sizes)
 }

@@ -8,13 +8,14 @@ plot_loadings <- function(fit, view) {
     variables <- variables[1:30]
   }
   loadings <- loadings[loadings$variable %in% variables, ]
+  factors <- unique(loadings$factor)
   k <- fit$model$k
   colours <- component_colours(k)
-  count <- min(max(loadings$factor), 6)
+  count <- min(length(factors), 6)
   with_panels(count, shape = c(ceiling(count / 3), min(count, 3)), mar = c(
     4, label_width(variables), 1.6, 0.8
   ), function(f) {
-    own <- loadings[loadings$factor == f, ]
+    own <- loadings[loadings$factor == factors[f], ]
     at <- length(variables) + 1 - match(own$variable, variables) -
       dodge(own$component, k)
     panel(
@@ -24,7 +25,7 @@ plot_loadings <- function(fit, view) {
       ),
       c(0.5, length(variables) + 0.5),
       yaxt = "n", ylab = "",
-      xlab = paste("standardised loading", f)
+      xlab = paste("standardised loading", factors[f])
     )
     graphics::axis(
       2, rev(seq_along(variables)), variables, las = 1, tick = FALSE,

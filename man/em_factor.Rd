@@ -27,7 +27,9 @@ em_factor(
   rotation = NULL,
   common_loadings = FALSE,
   errors = "gaussian",
-  df = NULL
+  df = NULL,
+  pattern = NULL,
+  correlated = !is.null(pattern)
 )
 }
 \arguments{

@@ -20,9 +20,9 @@
 \alias{family_wrapped_cauchy}
 \title{Families for counts, categories, durations, proportions and angles}
 \usage{
-family_beta_binomial(size = NULL, link = "logit")
+family_beta_binomial(size = NULL, link = "logit", ..., precision = NULL)
 
-family_beta(link = "logit")
+family_beta(link = "logit", ..., precision = NULL)
 
 family_binomial(size = NULL, link = "logit")
 
@@ -30,19 +30,19 @@ family_categorical()
 
 family_exponential()
 
-family_gamma(link = "log")
+family_gamma(link = "log", ..., shape = NULL)
 
-family_lognormal()
+family_lognormal(..., sdlog = NULL)
 
-family_negbin(link = "log")
+family_negbin(link = "log", ..., size = NULL)
 
 family_poisson(link = "log")
 
-family_von_mises()
+family_von_mises(..., concentration = NULL)
 
-family_weibull()
+family_weibull(..., shape = NULL)
 
-family_wrapped_cauchy()
+family_wrapped_cauchy(..., concentration = NULL)
 }
 \arguments{
 \item{size}{The number of trials: one number, one for each row, or the name
@@ -123,6 +123,7 @@ em_mixture(survival::Surv(time, status) ~ sex, 1, "weibull", survival::lung)
 Other families: 
 \code{\link{family_custom}()},
 \code{\link{family_gaussian}()},
+\code{\link{family_multinomial}()},
 \code{\link{family_ordinal}()},
 \code{\link{family_student}()},
 \code{\link{family_zero}()}

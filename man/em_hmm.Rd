@@ -27,7 +27,8 @@ em_hmm(
   constraints = NULL,
   ar = 0,
   transition_row = "departure",
-  time = NULL
+  time = NULL,
+  shared_responses = FALSE
 )
 }
 \arguments{

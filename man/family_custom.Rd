@@ -99,6 +99,7 @@ em_hmm(discoveries, k = 2, family = counts)
 Other families: 
 \code{\link{family_beta_binomial}()},
 \code{\link{family_gaussian}()},
+\code{\link{family_multinomial}()},
 \code{\link{family_ordinal}()},
 \code{\link{family_student}()},
 \code{\link{family_zero}()}

@@ -4,7 +4,15 @@
 \alias{family_gaussian}
 \title{The Gaussian family}
 \usage{
-family_gaussian(covariance = "full", shared = FALSE, link = "identity")
+family_gaussian(
+  covariance = "full",
+  shared = FALSE,
+  link = "identity",
+  ...,
+  sd = NULL,
+  pairs = NULL,
+  tie = NULL
+)
 }
 \arguments{
 \item{covariance}{\code{"full"}, \code{"diagonal"} (the responses are independent
@@ -69,6 +77,7 @@ Celeux, G. and Govaert, G. (1995). Gaussian parsimonious clustering models.
 Other families: 
 \code{\link{family_beta_binomial}()},
 \code{\link{family_custom}()},
+\code{\link{family_multinomial}()},
 \code{\link{family_ordinal}()},
 \code{\link{family_student}()},
 \code{\link{family_zero}()}

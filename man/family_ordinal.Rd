@@ -41,6 +41,7 @@ Other families:
 \code{\link{family_beta_binomial}()},
 \code{\link{family_custom}()},
 \code{\link{family_gaussian}()},
+\code{\link{family_multinomial}()},
 \code{\link{family_student}()},
 \code{\link{family_zero}()}
 }

@@ -4,7 +4,15 @@
 \alias{family_student}
 \title{Student's t family}
 \usage{
-family_student(covariance = "full", shared = FALSE, df = NULL)
+family_student(
+  covariance = "full",
+  shared = FALSE,
+  df = NULL,
+  ...,
+  scale = NULL,
+  pairs = NULL,
+  tie = NULL
+)
 }
 \arguments{
 \item{covariance}{The form of the scatter matrices, as in
@@ -50,6 +58,7 @@ Other families:
 \code{\link{family_beta_binomial}()},
 \code{\link{family_custom}()},
 \code{\link{family_gaussian}()},
+\code{\link{family_multinomial}()},
 \code{\link{family_ordinal}()},
 \code{\link{family_zero}()}
 }

@@ -4,7 +4,7 @@
 \alias{family_zero}
 \title{Families with too many zeros, or none}
 \usage{
-family_zero(family, type = "inflated", ...)
+family_zero(family, type = "inflated", ..., zero = NULL)
 }
 \arguments{
 \item{family}{A family of counts (Poisson, negative binomial, binomial or
@@ -55,6 +55,7 @@ Other families:
 \code{\link{family_beta_binomial}()},
 \code{\link{family_custom}()},
 \code{\link{family_gaussian}()},
+\code{\link{family_multinomial}()},
 \code{\link{family_ordinal}()},
 \code{\link{family_student}()}
 }

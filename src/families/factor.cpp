@@ -12,15 +12,16 @@ Factor::Spec::Spec(Reader& spec, Shape shape)
       open(spec.counts("open", y.size(), 0, factors)),
       spread(spec.reals("spread", y.size())),
       floor(spec.reals("floor", y.size())),
-      shared(spec.flag("shared")),
+      correlated(spec.flag("correlated")),
+ shared(spec.flag("shared")),
       isotropic(spec.flag("isotropic")),
       heavy(spec.flag("heavy")),
       expanded(spec.flag("expanded")) {}
 
 Factor::Factor(const Spec& spec, const Setting& setting)
-    : FamilyOf(setting, spec.y.size() * (spec.factors + 2) + (spec.heavy ? 1 : 0),
+    : FamilyOf(setting, spec.y.size() * (spec.factors + 2) + (spec.correlated ? pairs(spec.factors) : 0) + (spec.heavy ? 1 : 0),
                spec.y.size() * LeastSquares::size(spec.factors + 1) +
-                   (spec.factors + 1) * (spec.factors + 1) + (spec.heavy ? 3 : 0)),
+                   (spec.factors + 1) * (spec.factors + 1) + 3),
       spec_(spec),
       d_(spec.y.size()),
       q_(spec.factors) {}
@@ -35,7 +36,7 @@ void Factor::prepare() {
 void Factor::add_log_density(Rows rows, double* out, Scratch& scratch) const {
   const double* y = spec_.y.load(rows, scratch.data);
   for (Index c = 0; c < k(); ++c) {
-    FactorRow<double> row(raw(c), d_, q_);
+    FactorRow<double> row = row_at(raw(c));
     for (Index t = 0; t < rows.count; ++t) {
       row.read(y + t, kStride);
       double& own = out[c * kStride + t] += row.log_constant();
@@ -53,7 +54,7 @@ template <class T>
 void Factor::add_moments(Index c, const T* at, const double* y, const double* r, Index count,
                          T* statistics) const {
   const Index p = q_ + 1;
-  FactorRow<T> row(at, d_, q_);
+  FactorRow<T> row = row_at(at);
   // The moments of x are summed once for each run of rows with the same gaps.
   Square<T> run(p);
   double weight = 0;
@@ -69,7 +70,7 @@ void Factor::add_moments(Index c, const T* at, const double* y, const double* r,
       }
     }
     for (const Index j : row.observed()) statistics[(j + 1) * each_statistics() - 1] += weight;
-    if (spec_.heavy) statistics[count_at()] += weight;
+    statistics[count_at()] += weight;
     weight = 0;
     run.reset(p);
   };
@@ -109,7 +110,7 @@ void Factor::accumulate(Rows rows, const double* r, double* statistics, Scratch&
 void Factor::scores(Rows rows, Index c, double* out, Scratch& scratch) const {
   const double* y = spec_.y.load(rows, scratch.data);
   std::fill_n(out, width() * kStride, 0.0);
-  FactorRow<double> row(raw(c), d_, q_);
+  FactorRow<double> row = row_at(raw(c));
   for (Index t = 0; t < rows.count; ++t) {
     row.read(y + t, kStride);
     const double scale = spec_.heavy ? expected_scale(tail(c, row), row.distance()) : 1;
@@ -120,6 +121,14 @@ void Factor::scores(Rows rows, Index c, double* out, Scratch& scratch) const {
             row.product(j, i, scale) * row.precision(j) - (i > q_ ? 1 : 0);
       }
     }
+    if (!spec_.correlated) continue;
+    Square<double> moments = row.covariance();
+    for (Index i = 0; i < q_ * q_; ++i) {
+      moments(i / q_, i % q_) += scale * row.x()[i / q_ + 1] * row.x()[i % q_ + 1];
+    }
+    Reals slopes(numbers(), 0.0);
+    row.law().add_gradient(moments, 1, slopes.data());
+    for (Index i = 0; i < numbers(); ++i) out[(d_ * each() + i) * kStride + t] = slopes[i];
   }
 }
 
@@ -145,6 +154,12 @@ void Factor::add_hidden_curvature(Rows rows, const double* r, const double* dire
         out[i] += precision * tangent;
       }
     }
+    if (spec_.correlated) {
+      FactorLaw<double>(raw(c) + d_ * each(), q_)
+          .add_gradient(factor_moments([&](Index i) { return statistics[i].derivative; }), 0, out);
+    }
+    out += numbers();
+    direction += numbers();
     if (!spec_.heavy) continue;
     *out++ += statistics[count_at() + 1].derivative;
     ++direction;
@@ -153,7 +168,7 @@ void Factor::add_hidden_curvature(Rows rows, const double* r, const double* dire
 
 void Factor::hidden_means(Rows rows, Index c, double* out, Scratch& /*scratch*/) const {
   spec_.y.load(rows, out);
-  FactorRow<double> row(raw(c), d_, q_);
+  FactorRow<double> row = row_at(raw(c));
   for (Index t = 0; t < rows.count; ++t) {
     row.read(out + t, kStride);
     for (Index j = 0; j < d_; ++j) {
@@ -169,8 +184,8 @@ void Factor::add_hidden_divergence(Rows rows, Index c, const double* other, doub
                                    Scratch& scratch) const {
   if (spec_.heavy) return;  // the factors are then integrated out, with the scales
   const double* y = spec_.y.load(rows, scratch.data);
-  FactorRow<double> own(raw(c), d_, q_);
-  FactorRow<double> theirs(other, d_, q_);
+  FactorRow<double> own = row_at(raw(c));
+  FactorRow<double> theirs = row_at(other);
   for (Index t = 0; t < rows.count; ++t) {
     own.read(y + t, kStride);
     theirs.read(y + t, kStride);

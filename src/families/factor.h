@@ -3,8 +3,8 @@
 //
 // Given the factors, each variable is a regression on them. The statistics are those of
 // LeastSquares for each variable, and then the moments of (1, z) over all rows. With Student
-// errors, the log degrees of freedom are a last parameter, and the statistics end with the count of
-// the rows and that parameter's score and curvature.
+// errors, the log degrees of freedom are a last parameter. The statistics end with the count of
+// the rows, and that parameter's score and curvature.
 #pragma once
 
 #include "families/collapse.h"
@@ -25,7 +25,8 @@ class Factor final : public FamilyOf<Factor> {
     std::vector<Index> open;  // for each variable, the loadings before its structural zeros
     const double* spread;
     const double* floor;  // of the log standard deviations
-    bool shared;
+    bool correlated;
+ bool shared;
     bool isotropic;
     bool heavy;
     bool expanded;  // whether the M-step may use parameter expansion
@@ -49,6 +50,11 @@ class Factor final : public FamilyOf<Factor> {
     for (Index j = 0; j < d_; ++j) {
       regression(j, raw(c), statistics).add_gradient(at + j * each(), out + j * each());
     }
+    if (spec_.correlated) {
+      FactorLaw<T>(at + d_ * each(), q_)
+          .add_gradient(factor_moments([&](Index i) { return T(statistics[i]); }),
+                        T(statistics[count_at()]), out + d_ * each());
+    }
     if (!spec_.heavy) return;
     const double* own = statistics + count_at();
     out[width() - 1] += own[1] + own[2] * (at[width() - 1] - raw(c)[width() - 1]);
@@ -71,6 +77,21 @@ class Factor final : public FamilyOf<Factor> {
   LeastSquares regression(Index j, const double* raw, const double* statistics) const {
     return {q_ + 1, raw + j * each(), statistics + j * each_statistics()};
   }
+
+  template <class T>
+  FactorRow<T> row_at(const T* at) const {
+    return {at, d_, q_, spec_.correlated};
+  }
+  // The sums of z z', where value(i) gives statistic i.
+  template <class Value>
+  auto factor_moments(Value value) const {
+    Square<decltype(value(0))> out(q_);
+    for (Index a = 0; a < q_; ++a) {
+      for (Index b = 0; b <= a; ++b) out(a, b) = value(d_ * each_statistics() + (a + 1) * (q_ + 1) + b + 1);
+    }
+    return out;
+  }
+  Index numbers() const { return spec_.correlated ? pairs(q_) : 0; }
 
   template <class T>
   void add_moments(Index c, const T* at, const double* y, const double* r, Index count,

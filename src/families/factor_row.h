@@ -1,20 +1,54 @@
-// The E-step within one row of a factor analyser, for any scalar type. The factors z are standard
-// normal, and variable j is mean[j] + loadings[j] . z plus noise.
+// The E-step within one row of a factor analyser, for any scalar type. The factors z are normal with
+// unit variances, and variable j is mean[j] + loadings[j] . z plus noise.
 //
 // Raw parameters, for each variable: its mean, its q loadings and its noise's log standard
-// deviation. A variance can be nearly zero, so the factors' precision is built by rotations and
+// deviation; and then the numbers of any correlations between the factors. A variance can be nearly zero, so the factors' precision is built by rotations and
 // used only in solves: its explicit inverse would lose twice the digits.
 #pragma once
 
-#include "math/small_matrix.h"
+#include "parameters/correlation.h"
 
 namespace emlaplace {
+
+// The law of q factors, from the numbers of their correlations, or from null.
+template <class T>
+struct FactorLaw {
+  FactorLaw(const T* numbers, Index q) : z(numbers) {
+    correlation_factor(numbers, q, factor);
+    invert_lower(factor, whitener);
+    lower_crossproduct(whitener, precision);
+  }
+
+  // Adds the gradient for the numbers, given the lower triangle of the sum of `count` rows' z z'.
+  void add_gradient(Square<T> scatter, const T& count, T* out) const {
+    const Index q = factor.size();
+    for (Index i = 0; i < q; ++i) {
+      for (Index j = 0; j < i; ++j) scatter(j, i) = scatter(i, j);
+    }
+    const Square<T> b = product(product(precision, scatter), transposed(whitener));
+    for (Index i = 1; i < q; ++i) {
+      T along = -count;
+      for (Index j = 0; j <= i; ++j) along += b(i, j) * factor(i, j);
+      along *= factor(i, i) * factor(i, i);
+      for (Index j = 0; j < i; ++j) {
+        out[pairs(i) + j] += factor(i, i) * b(i, j) - z[pairs(i) + j] * along;
+      }
+    }
+  }
+
+  const T* z;
+  Square<T> factor;
+  Square<T> whitener;
+  Square<T> precision;
+};
 
 template <class T>
 class FactorRow {
  public:
-  FactorRow(const T* raw, Index d, Index q)
+  FactorRow(const T* raw, Index d, Index q, bool correlated)
       : raw_(raw),
+        law_(correlated ? raw + d * (q + 2) : nullptr, q),
+        root_(law_.precision),
         d_(d),
         q_(q),
         precision_(d),
@@ -23,6 +57,7 @@ class FactorRow {
         x_(q + 1, T(1.0)),
         residual_(d),
         seen_(d, 2) {
+ cholesky(root_);
     for (Index j = 0; j < d; ++j) precision_[j] = exp(-2.0 * variable(j)[q + 1]);
   }
 
@@ -49,7 +84,8 @@ class FactorRow {
     }
   }
 
-  const std::vector<Index>& observed() const { return observed_; }
+  const FactorLaw<T>& law() const { return law_; }
+ const std::vector<Index>& observed() const { return observed_; }
   // One, and then the factors' expectations.
   const T* x() const { return x_.data(); }
   const T& precision(Index j) const { return precision_[j]; }
@@ -67,7 +103,11 @@ class FactorRow {
 
   T distance() const {
     T sum = 0.0;
-    for (Index f = 1; f <= q_; ++f) sum += x_[f] * x_[f];
+    for (Index f = 0; f < q_; ++f) {
+      T white = root_(f, f) * x_[f + 1];
+      for (Index g = f + 1; law_.z != nullptr && g < q_; ++g) white += root_(g, f) * x_[g + 1];
+      sum += white * white;
+    }
     for (const Index j : observed_) sum += residual_[j] * residual_[j] * precision_[j];
     return sum;
   }
@@ -103,8 +143,7 @@ class FactorRow {
 
   void condition(const double* y, Index step) {
     observed_.clear();
-    lower_.reset(q_);
-    for (Index f = 0; f < q_; ++f) lower_(f, f) = 1.0;
+    lower_ = root_;
     log_constant_ = 0.0;
     for (Index j = 0; j < d_; ++j) {
       seen_[j] = std::isnan(y[j * step]) ? 0 : 1;
@@ -116,7 +155,7 @@ class FactorRow {
       for (Index f = 0; f < q_; ++f) column[f] = variable(j)[f + 1] * root;
       cholesky_update(lower_, column);
     }
-    for (Index f = 0; f < q_; ++f) log_constant_ -= log(lower_(f, f));
+    for (Index f = 0; f < q_; ++f) log_constant_ -= log(lower_(f, f) / root_(f, f));
     for (const Index j : observed_) {
       T* own = &leverage_[j * q_];
       std::copy_n(variable(j) + 1, q_, own);
@@ -127,6 +166,8 @@ class FactorRow {
   }
 
   const T* raw_;
+ FactorLaw<T> law_;
+ Square<T> root_;  // of its precision
   Index d_;
   Index q_;
   std::vector<T> precision_;

@@ -1,7 +1,8 @@
-// A categorical response under a multinomial logit. Raw parameters: p coefficients for each level
-// after the first.
+// A multinomial logit, of one column of codes or of a column of counts for each level. Raw
+// parameters: p coefficients for each level after the first.
 #pragma once
 
+#include "families/category_counts.h"
 #include "families/levels.h"
 
 namespace emlaplace {
@@ -13,15 +14,18 @@ class Multinomial final : public QuadraticFamily {
   Multinomial(const Spec& spec, const Setting& setting)
       : QuadraticFamily(setting, (spec.levels - 1) * spec.design.size()),
         spec_(spec),
-        p_(spec.design.size()) {}
+        p_(spec.design.size()),
+ bases_(has_counts() ? log_arrangements(spec.y, setting.rows) : Reals()) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     for (Index c = 0; c < k(); ++c, out += kStride) {
       const Block block = evaluate(rows, c, scratch);
-      for (Index t = 0; t < rows.count; ++t) {
-        const Index level = spec_.level(rows.first + t);
-        if (level >= 0) out[t] += block.predictors[level * kStride + t] - block.log_total[t];
+      for (Index i = 0; i < spec_.levels; ++i) {
+        for (Index t = 0, at = i * kStride; t < rows.count; ++t, ++at) {
+          if (block.counts[at] > 0) out[t] += block.counts[at] * (block.predictors[at] - block.log_total[t]);
+        }
       }
+      for (Index t = 0; has_counts() && t < rows.count; ++t) out[t] += bases_[rows.first + t];
     }
   }
 
@@ -37,6 +41,7 @@ class Multinomial final : public QuadraticFamily {
         kernels().scale_rows(weights, 1, r, n, weights);
         kernels().add_cross(weights, 1, block.x, p_, n, false, statistics + (i - 1) * p_, p_);
         kernels().scale_rows(block.probabilities + i * kStride, 1, r, n, expected);
+ kernels().scale_rows(expected, 1, block.totals, n, expected);
         for (Index j = 1; j <= i; ++j) {
           std::fill_n(weights, n, 0.0);
           kernels().add_product(1, expected, block.probabilities + j * kStride, i == j ? -1 : 0,
@@ -64,33 +69,51 @@ class Multinomial final : public QuadraticFamily {
     const double* predictors;
     const double* probabilities;  // zero where the response is missing
     const double* log_total;
-  };
+ const double* counts;
+ const double* totals;
+ };
+
+ bool has_counts() const { return spec_.y.size() > 1; }
 
   Block evaluate(Rows rows, Index c, Scratch& scratch) const {
     const Index levels = spec_.levels;
     const double* x = spec_.design.load(rows, scratch.data.columns(p_));
-    double* predictors = scratch.work.zero_columns(2 * levels + 2);
+    double* predictors = scratch.work.zero_columns(3 * levels + 3);
     double* probabilities = predictors + levels * kStride;
     double* log_total = probabilities + levels * kStride;
     double* seen = log_total + kStride;
+ double* totals = seen + kStride;
+ double* counts = totals + kStride;
     for (Index i = 1; i < levels; ++i) {
       spec_.design.predict(rows, x, raw(c) + (i - 1) * p_, predictors + i * kStride);
     }
-    for (Index t = 0; t < rows.count; ++t) seen[t] = spec_.level(rows.first + t) >= 0 ? 1 : 0;
+    for (Index t = 0, row = rows.first; t < rows.count; ++t, ++row) {
+      totals[t] = has_counts() ? row_total(spec_.y, row) : spec_.level(row) >= 0 ? 1 : 0;
+      if (!(totals[t] > 0)) continue;
+      seen[t] = 1;
+      if (!has_counts()) counts[spec_.level(row) * kStride + t] = 1;
+      for (Index i = 0; has_counts() && i < levels; ++i) {
+        if (std::isnan(spec_.y[i][row])) {
+          predictors[i * kStride + t] = -kInfinity;
+        } else {
+          counts[i * kStride + t] = spec_.y[i][row];
+        }
+      }
+    }
     std::copy_n(predictors, levels * kStride, probabilities);
     kernels().softmax(probabilities, levels, seen, rows.padded(), log_total);
-    return {x, predictors, probabilities, log_total};
+    return {x, predictors, probabilities, log_total, counts, totals};
   }
 
-  void write_residuals(Rows rows, const Block& block, Index level, double* out) const {
-    for (Index t = 0; t < rows.padded(); ++t) {
-      const bool own = t < rows.count && spec_.level(rows.first + t) == level;
-      out[t] = (own ? 1 : 0) - block.probabilities[level * kStride + t];
+  static void write_residuals(Rows rows, const Block& block, Index level, double* out) {
+    for (Index t = 0, at = level * kStride; t < rows.padded(); ++t, ++at) {
+      out[t] = block.counts[at] - block.totals[t] * block.probabilities[at];
     }
   }
 
   Spec spec_;
   Index p_;
+ Reals bases_;
 };
 
 }  // namespace emlaplace

@@ -4,6 +4,7 @@
 #include "families/beta.h"
 #include "families/binomial.h"
 #include "families/categorical.h"
+#include "families/counts.h"
 #include "families/decomposed.h"
 #include "families/diagonal_gaussian.h"
 #include "families/elliptical.h"
@@ -30,7 +31,8 @@ FamilyMaker read_family(Reader& spec, Shape shape) {
       {"binomial", read_as<Sufficient<Binomial>>},
       {"autoregression", read_as<Autoregression>},
       {"categorical", read_as<Categorical>},
-      {"decomposed_diagonal_gaussian", read_as<Decomposed<DiagonalGaussian>>},
+      {"counts", read_as<Counts>},
+{"decomposed_diagonal_gaussian", read_as<Decomposed<DiagonalGaussian>>},
       {"decomposed_elliptical", read_as<Decomposed<Elliptical>>},
       {"diagonal_gaussian", read_as<DiagonalGaussian>},
       {"elliptical", read_as<Elliptical>},

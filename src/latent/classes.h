@@ -3,13 +3,13 @@
 #pragma once
 
 #include "families/delegate.h"
+#include "math/stationary.h"
 
 namespace emlaplace {
 
 class Classes final : public Delegate {
  public:
-  Classes(const Setting& setting, std::unique_ptr<Family> law, Index each)
-      : Delegate(setting, std::move(law)), each_(each) {}
+  Classes(const Setting& setting, std::unique_ptr<Family> law, std::vector<Span> chains) : Delegate(setting, std::move(law)), chains_(std::move(chains)) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     double* own = scratch.rows.zero_columns(k());
@@ -41,18 +41,24 @@ class Classes final : public Delegate {
 
  private:
   void spread(const double* classes, Index step, Index count, double* states) const {
-    for (Index c = 0; c < k() * each_; ++c) {
-      for (Index t = 0; t < count; ++t) states[c * step + t] += classes[c / each_ * step + t];
+    for (const Span& chain : chains_) {
+      for (Index c = chain.head; c < chain.head + chain.size; ++c) {
+        for (Index t = 0; t < count; ++t) states[c * step + t] += classes[t];
+      }
+      classes += step;
     }
   }
 
   void gather(const double* states, Index step, Index count, double* classes) const {
-    for (Index c = 0; c < k() * each_; ++c) {
-      for (Index t = 0; t < count; ++t) classes[c / each_ * step + t] += states[c * step + t];
+    for (const Span& chain : chains_) {
+      for (Index c = chain.head; c < chain.head + chain.size; ++c) {
+        for (Index t = 0; t < count; ++t) classes[t] += states[c * step + t];
+      }
+      classes += step;
     }
   }
 
-  Index each_;
+  std::vector<Span> chains_;
 };
 
 }  // namespace emlaplace

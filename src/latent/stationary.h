@@ -1,7 +1,7 @@
 // The stationary law, as the initial law of a chain. It has no parameters of its own: it reads the
 // k by k log transition probabilities, and adds to their gradient. Its statistics are counts.
 //
-// The matrix may be of several separate chains, with `each` states and a law of their own.
+// The matrix may be of several separate chains, each with a law of its own.
 #pragma once
 
 #include "families/family.h"
@@ -11,7 +11,7 @@ namespace emlaplace {
 
 class Stationary final : public Family {
  public:
-  Stationary(const Setting& setting, Index each) : Family(setting, setting.k, 1), each_(each) {}
+  Stationary(const Setting& setting, std::vector<Span> chains) : Family(setting, setting.k, 1), chains_(std::move(chains)) {}
 
   void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {
     for (Index c = 0; c < k(); ++c)
@@ -52,20 +52,20 @@ class Stationary final : public Family {
  private:
   template <class T>
   void gradient(const T* raw, const double* statistics, T* out) const {
-    for (Index head = 0; head < k(); head += each_) {
+    for (const auto& [head, size] : chains_) {
       const Index corner = head * (k() + 1);
-      StationaryLaw<T>(raw + corner, each_, k()).add_gradient(statistics + head, out + corner);
+      StationaryLaw<T>(raw + corner, size, k()).add_gradient(statistics + head, out + corner);
     }
   }
 
   void prepare() override {
     logs_.clear();
     derivatives_.assign(k() * k() * k(), 0.0);
-    for (Index head = 0; head < k(); head += each_) {
+    for (const auto& [head, size] : chains_) {
       const Index corner = head * (k() + 1);
-      const StationaryLaw<double> law(raw(0) + corner, each_, k());
-      for (Index c = 0; c < each_; ++c) {
-        Reals one(each_, 0.0);
+      const StationaryLaw<double> law(raw(0) + corner, size, k());
+      for (Index c = 0; c < size; ++c) {
+        Reals one(size, 0.0);
         one[c] = 1;
         logs_.push_back(log(law[c]));
         law.add_gradient(one.data(), &derivatives_[(head + c) * k() * k() + corner]);
@@ -81,7 +81,7 @@ class Stationary final : public Family {
     }
   }
 
-  Index each_;
+  std::vector<Span> chains_;
   Reals logs_;
   Reals derivatives_;  // of each state's log probability
 };

@@ -2,9 +2,27 @@
 // so it stays accurate where the chain hardly ever moves.
 #pragma once
 
+#include <stdexcept>
+#include <utility>
+
 #include "math/small_matrix.h"
 
 namespace emlaplace {
+
+// The states of one of several separate chains.
+struct Span {
+  Index head;
+  Index size;
+};
+
+// For chains of some sizes, one after another.
+inline std::vector<Span> spans_of(const std::vector<Index>& sizes, Index states) {
+  std::vector<Span> out;
+  Index head = 0;
+  for (const Index size : sizes) out.push_back({std::exchange(head, head + size), size});
+  if (head != states) throw std::invalid_argument("the chains do not share out the states");
+  return out;
+}
 
 template <class T>
 class StationaryLaw {

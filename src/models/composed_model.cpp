@@ -29,6 +29,12 @@ ComposedModel::Spec::Spec(Reader& spec)
       groups(spec.list("m_step",
                        [&](Reader& own) { return read_groups(own, parameters.map.size()); })),
       metric_cap(spec.number_or("metric_cap", kInfinity)) {
+  if (spec.has("sharing")) {
+    sharing = spec.list("sharing", [&](Reader& own) {
+      return Sharing{own.indices("leads", Reader::kAnySize, own.size("leads")),
+                     own.indices("first", 1, parameters.map.raw_size())[0]};
+    });
+  }
   if (spec.has("start")) {
     start = spec.list("start", [&](Reader& own) { return StartSpec(own, parameters.map.size()); });
   }

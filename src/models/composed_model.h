@@ -20,6 +20,11 @@ class ComposedModel final : public MappedModel {
     std::vector<Index> members;
     Step step = kClosed;
   };
+  // States whose responses have the same parameters as their `leads`.
+  struct Sharing {
+    std::vector<Index> leads;
+    Index first;  // the responses' first raw parameter
+  };
   // A move that multiplies some elements of theta, and adds to them.
   struct Kick {
     std::vector<Index> at;
@@ -46,7 +51,8 @@ class ComposedModel final : public MappedModel {
     Prior prior;
     StructureMaker structure;
     std::vector<Group> groups;
-    double metric_cap;
+ std::optional<Sharing> sharing;
+ double metric_cap;
     std::optional<StartSpec> start;
   };
 
@@ -110,6 +116,7 @@ class ComposedModel final : public MappedModel {
   Vector from_labels(const Labels& labels, Vector theta);
 
   // In m_step.cpp.
+ Reals pooled(const Part& part, const Reals& statistics) const;
   Vector m_step(const Vector& theta, const Reals& statistics) const;
   void newton_steps(Vector& theta, const Reals& statistics, std::vector<Group> groups) const;
   bool collapsed(const Vector& theta) const;

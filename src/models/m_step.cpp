@@ -11,10 +11,30 @@ constexpr double kLongestStep = 2;  // in magnitudes
 
 }  // namespace
 
+// With the mean of their statistics, states that share parameters all get the best for them
+// together. Empty if the part has no such states.
+Reals ComposedModel::pooled(const Part& part, const Reals& statistics) const {
+  if (!spec_.sharing || part.first < spec_.sharing->first) return {};
+  const std::vector<Index>& leads = spec_.sharing->leads;
+  const Index width = part.family->statistics_width();
+  if (length(leads) != part.family->k()) throw std::invalid_argument("a state has no lead");
+  Reals out(length(leads) * width, 0.0);
+  for (Index c = 0; c < length(leads); ++c) {
+    const auto copies = static_cast<double>(std::count(leads.begin(), leads.end(), leads[c]));
+    for (Index other = 0; other < length(leads); ++other) {
+      const double* own = &statistics[part.first_statistic + other * width];
+      for (Index j = 0; leads[other] == leads[c] && j < width; ++j) out[c * width + j] += own[j] / copies;
+    }
+  }
+  return out;
+}
+
 Vector ComposedModel::m_step(const Vector& theta, const Reals& statistics) const {
   Reals raw = raw_;
   for (const Part& part : structure_->parts()) {
-    part.family->maximise(statistics.data() + part.first_statistic, raw.data() + part.first);
+    const Reals shared = pooled(part, statistics);
+    part.family->maximise(shared.empty() ? statistics.data() + part.first_statistic : shared.data(),
+                          raw.data() + part.first);
   }
   Vector next = contract(raw);
   std::vector<Group> open;

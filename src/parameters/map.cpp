@@ -10,11 +10,19 @@ constexpr double kLogZero = -745;
 
 }  // namespace
 
+CorrelationPlace read_place(Reader& spec, Index raw_size) {
+  const Index d = spec.count("size", 2, raw_size + 1);
+  return {d, spec.indices("first", 1, raw_size - pairs(d) + 1)[0]};
+}
+
 ParameterMap::ParameterMap(Reader& spec)
     : size_(spec.count("size", 0, spec.size("free"))),
       free_(spec.indices_or_none("free", Reader::kAnySize, size_)),
       simplex_of_(spec.indices_or_none("simplex", raw_size(), spec.size("baseline"))),
       fixed_(spec.reals("fixed", raw_size())) {
+  if (spec.has("direct")) {
+    direct_ = spec.lists("direct", [&](Reader& own) { return read_place(own, raw_size()); });
+  }
   const std::vector<Index> baselines = spec.indices("baseline", Reader::kAnySize, raw_size());
   const double* log_mass = spec.reals("log_mass", length(baselines));
   for (Index s = 0; s < length(baselines); ++s) {
@@ -51,6 +59,7 @@ std::vector<T> ParameterMap::expand(const T* theta) const {
     for (Index i = 0; i < length(link.from); ++i)
       raw[link.raw] += link.times[i] * raw[link.from[i]];
   }
+  for (const auto& [d, first] : direct_) from_direct_numbers(d, &raw[first]);
   for (const Simplex& simplex : simplexes_) {
     const Index top =
         *std::max_element(simplex.members.begin(), simplex.members.end(),
@@ -69,7 +78,8 @@ std::vector<T> ParameterMap::expand(const T* theta) const {
   return raw;
 }
 
-Reals ParameterMap::contract(const Reals& raw) const {
+Reals ParameterMap::contract(Reals raw) const {
+ for (const auto& [d, first] : direct_) to_direct_numbers(d, &raw[first]);
   Reals theta(size_);
   // Backwards, so that the first of several equal parameters speaks for all.
   for (Index j = raw_size() - 1; j >= 0; --j) {
@@ -90,7 +100,8 @@ std::vector<T> ParameterMap::pull_back(const std::vector<T>& raw, std::vector<T>
     for (const Index j : simplex.members) total += gradient[j];
     for (const Index j : simplex.members) gradient[j] -= total * exp(raw[j] - simplex.log_mass);
   }
-  std::vector<T> out(size_, T(0.0));
+  for (const auto& [d, first] : direct_) pull_back_direct(d, &raw[first], &gradient[first]);
+ std::vector<T> out(size_, T(0.0));
   for (Index j = 0; j < raw_size(); ++j) {
     if (free_[j] >= 0) out[free_[j]] += gradient[j];
   }

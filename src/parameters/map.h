@@ -7,6 +7,7 @@
 #pragma once
 
 #include "math/dual.h"
+#include "parameters/correlation.h"
 #include "spec/reader.h"
 
 namespace emlaplace {
@@ -24,7 +25,7 @@ class ParameterMap {
 
   template <class T>
   std::vector<T> expand(const T* theta) const;
-  Reals contract(const Reals& raw) const;
+  Reals contract(Reals raw) const;
 
   // The chain rule. Rewrites `gradient` to allow for the simplexes' normalisation, and returns the
   // gradient with respect to theta.
@@ -56,6 +57,11 @@ class ParameterMap {
   const double* fixed_;
   std::vector<Simplex> simplexes_;
   std::vector<Link> links_;
+  // The matrices for which theta and the fixed values hold direct numbers: see correlation.h.
+  std::vector<CorrelationPlace> direct_;
 };
+
+// From a spec with a `size` and its `first` place.
+CorrelationPlace read_place(Reader& spec, Index raw_size);
 
 }  // namespace emlaplace

@@ -285,22 +285,22 @@ class Decomposed final : public Transform {
 };
 
 // The stationary law and then the mean dwell times, derived from a transition matrix. That may be
-// of several separate chains, with `each` states.
+// of several separate chains.
 class LongRun final : public Transform {
  public:
   LongRun(Reader& spec, Sizes sizes)
       : k_(spec.count("size", 1, sizes.raw)),
-        each_(spec.count("each", 1, k_)),
+        chains_(spans_of(spec.counts("sizes", Reader::kAnySize, 1, k_), k_)),
         first_(spec.indices("first", 1, sizes.raw - k_ * k_ + 1)[0]),
         to_(spec.indices("to", 1, sizes.natural - 2 * k_ + 1)[0]) {
-    spec.require(k_ % each_ == 0, "each", "does not divide the states");
+    
   }
 
   void to_natural(const Duals& raw, Duals& natural) const override {
     const Dual* logs = &raw[first_];
-    for (Index head = 0; head < k_; head += each_) {
-      const StationaryLaw<Dual> law(logs + head * (k_ + 1), each_, k_);
-      for (Index i = 0; i < each_; ++i) natural[to_ + head + i] = law[i];
+    for (const auto& [head, size] : chains_) {
+      const StationaryLaw<Dual> law(logs + head * (k_ + 1), size, k_);
+      for (Index i = 0; i < size; ++i) natural[to_ + head + i] = law[i];
     }
     for (Index i = 0; i < k_; ++i) {
       Dual leaving = 1e-300;
@@ -314,7 +314,7 @@ class LongRun final : public Transform {
 
  private:
   Index k_;
-  Index each_;
+  std::vector<Span> chains_;
   Index first_;
   Index to_;
 };

@@ -46,8 +46,13 @@ Prior::Prior(Reader& spec, Index size) : Prior(size) {
   });
   if (spec.has("rotations")) {
     rotations_ = spec.lists("rotations", [&](Reader& own) {
-      const Index d = own.count("size", 2, size);
-      return Rotation{d, own.indices("first", 1, size - pairs(d) + 1)[0]};
+      const auto [d, first] = read_place(own, size);
+      return Rotation{d, first};
+    });
+  }
+  if (spec.has("determinants")) {
+    determinants_ = spec.lists("determinants", [&](Reader& own) {
+      return Determinant{read_place(own, size), own.number("power")};
     });
   }
   if (!spec.has("pools")) return;
@@ -118,6 +123,7 @@ double Prior::log_density(const Reals& raw) const {
   double sum = constant_ + pooled_;
   for (Index j = 0; j < length(raw); ++j) sum += terms_[j](raw[j]);
   for (const Rotation& rotation : rotations_) sum += rotation.log_density(raw);
+ for (const Determinant& own : determinants_) sum += own.log_density(raw);
   return sum;
 }
 

@@ -2,8 +2,10 @@
 // into their coefficients, and shared out among parameters that are equal.
 #pragma once
 
+#include <numeric>
+
 #include "math/special.h"
-#include "parameters/correlation.h"
+#include "parameters/map.h"
 #include "parameters/pool.h"
 
 namespace emlaplace {
@@ -16,7 +18,7 @@ struct PriorTerm {
     kGamma,         // a x - b exp(x)
     kInverseGamma,  // -2 a x - b exp(-2 x), for x a log standard deviation
     kBeta,          // a log p + b log(1 - p), for x the logit of p
-    kJoint,         // couples several parameters, so their family handles it
+    kJoint,  // couples several parameters, so their family handles it
   };
   Kind kind;
   double a;
@@ -79,6 +81,34 @@ struct Rotation {
   }
 };
 
+// A power of the determinant of a correlation matrix, as in the law of Lewandowski, Kurowicka and
+// Joe.
+struct Determinant {
+  CorrelationPlace place;
+  double power;
+
+  // One over the share of variable i's variance that the earlier ones leave.
+  template <class T>
+  T inflation(const std::vector<T>& raw, Index i) const {
+    const T* z = &raw[place.first + pairs(i)];
+    return std::inner_product(z, z + i, z, T(1.0));
+  }
+
+  double log_density(const Reals& raw) const {
+    double sum = 0;
+    for (Index i = 1; i < place.d; ++i) sum -= power * log(inflation(raw, i));
+    return sum;
+  }
+
+  template <class T>
+  void add_gradient(const std::vector<T>& raw, std::vector<T>& out) const {
+    for (Index i = 1, at = place.first; i < place.d; ++i) {
+      const T rate = 2 * power / inflation(raw, i);
+      for (Index j = 0; j < i; ++j, ++at) out[at] -= rate * raw[at];
+    }
+  }
+};
+
 using SparseVector = std::vector<std::pair<Index, double>>;
 
 class Prior {
@@ -98,6 +128,7 @@ class Prior {
   template <class T>
   void add_gradient(const std::vector<T>& raw, std::vector<T>& out) const {
     for (const Rotation& rotation : rotations_) rotation.add_gradient(raw, out);
+ for (const Determinant& own : determinants_) own.add_gradient(raw, out);
     for (Index j = 0; j < length(raw); ++j) {
       const PriorTerm& term = terms_[j];
       if (term.kind == PriorTerm::kDirichlet) {
@@ -129,6 +160,7 @@ class Prior {
   Reals shares_;  // each term's b at a scale of one
   std::vector<Wishart> wisharts_;
   std::vector<Rotation> rotations_;
+ std::vector<Determinant> determinants_;
 };
 
 }  // namespace emlaplace

@@ -22,13 +22,12 @@ Chain::Spec::Spec(Reader& spec, Index raw_size)
     spec.require(transitions[i].first == transitions[0].first + i * shape.k, "transitions",
                  "does not make one matrix");
   }
-  const Index classes = spec.count("classes", 1, shape.k);
-  const Index each = shape.k / classes;
-  spec.require(each * classes == shape.k, "classes", "does not divide the states");
+  const std::vector<Span> chains = spans_of(spec.counts("sizes", Reader::kAnySize, 1, shape.k), shape.k);
+  const Index classes = length(chains);
   if (spec.flag("stationary")) {
     spec.require(homogeneous, "stationary", "needs constant transitions");
-    initial.emplace_back(shape, transitions[0].first, [each](const Setting& setting) {
-      return std::make_unique<Stationary>(setting, each);
+    initial.emplace_back(shape, transitions[0].first, [chains](const Setting& setting) {
+      return std::make_unique<Stationary>(setting, chains);
     });
   } else {
     initial = spec.lists(
@@ -39,8 +38,8 @@ Chain::Spec::Spec(Reader& spec, Index raw_size)
     part.require(!part.has("components"), "components", "cannot restrict the classes");
     return PartSpec(part, {shape.rows, classes}, raw_size, read_state_law);
   }));
-  law.make = [inner = law.make, each](const Setting& setting) {
-    return std::make_unique<Classes>(setting, inner(setting), each);
+  law.make = [inner = law.make, chains](const Setting& setting) {
+    return std::make_unique<Classes>(setting, inner(setting), chains);
   };
 }
 
