@@ -48,7 +48,10 @@ em_loadings <- function(fit, rotation = NULL, standardise = FALSE,
                         level = 0.95, ..., method = "laplace",
                         what = "loadings") {
   check_no_dots(...)
-  fit <- check_made_by(open_fit(fit), "fit", "em_factor")
+  fit <- open_fit(fit)
+  if (is.null(fitted_loadings(fit))) {
+    refuse_argument("fit", "a fit with factors, as from `em_factor()`", fit)
+  }
   loading_table(
     with_method(fit, method), rotation %||% fit$inputs$rotation %||% "none",
     check_flag(standardise, "standardise"), check_level(level),

@@ -110,20 +110,34 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
                            prior = NULL, start = NULL, fixed = NULL,
                            equal = NULL,
                            control = em_control(), sampling_weights = NULL,
-                           time = NULL) {
+                           time = NULL, harmonics = NULL, varying = NULL,
+                           diffuse = FALSE, ar = 0) {
   check_no_dots(...)
   check_supplied(x, "x")
   if (any_shards(x, data)) {
     fail("unsupported", "`em_state_space()` needs its rows in memory.")
   }
   if (missing(type) && !is.null(factors)) type <- "factors"
+  if (missing(type) && (!is.null(harmonics) || length(period) > 1)) {
+    type <- "seasonal"
+  }
+  if (!is.null(varying) && !is_formula(x)) {
+    fail("argument", "`varying` needs a formula, such as `y ~ 1`, as `x`.")
+  }
   given <- list(
-    type = check_choice(type, "type", names(state_forms)), period = period,
+    type = check_choice(type, "type", c("level", "trend", "seasonal", "factors", "var")), period = period,
     slope = check_flag(slope, "slope"), factors = factors,
     dynamics = check_choice(dynamics, "dynamics", c("var", "walk")),
     anchors = anchors,
     order = check_count(order, "order", max = limits$states),
-    correlated = check_flag(correlated, "correlated")
+    correlated = if (is.character(correlated)) {
+      correlated
+    } else {
+      check_flag(correlated, "correlated")
+    },
+    harmonics = harmonics, varying = check_one_sided(varying, "varying"),
+    diffuse = check_flag(diffuse, "diffuse"),
+    ar = check_count(ar, "ar", min = 0, max = limits$states)
   )
   inputs <- c(
     list(
@@ -138,7 +152,8 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
   )
   fit_composed(
     state_space_model(state_form(given)), inputs, quoted, match.call(),
-    list(family = family_gaussian("diagonal"))
+    # The design marks the columns that drift as it would mark `common` ones.
+    list(family = family_gaussian("diagonal"), common = varying)
   )
 }
 
@@ -146,29 +161,32 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
 state_form <- function(given) {
   type <- given$type
   walks <- type == "factors" && given$dynamics == "walk"
+  structural <- !type %in% c("factors", "var")
+  has_shocks <- type == "var" || (structural && given$ar > 0)
+  slope <- type == "trend" || (type == "seasonal" && given$slope)
+  is_given <- function(names) lengths(given[names]) > 0
   warn_unused(
     c(
-      c(period = !is.null(given$period), slope = !given$slope) &
+      c(is_given(c("period", "harmonics")), slope = !given$slope) &
         type != "seasonal",
-      c(
-        factors = !is.null(given$factors), anchors = !is.null(given$anchors),
-        dynamics = given$dynamics != "var"
-      ) &
+      c(is_given(c("factors", "anchors")), dynamics = given$dynamics != "var") &
         type != "factors",
-      order = given$order > 1 && (walks || !type %in% c("factors", "var")),
-      correlated = !given$correlated && type != "var"
+      order = given$order > 1 && (walks || structural),
+      ar = given$ar > 0 && !structural,
+      correlated = isFALSE(given$correlated) && !has_shocks
     ),
     "on this type of model"
   )
+  parts <- c("noise", "level", "slope", "shock")[c(TRUE, structural, slope, has_shocks)]
+  joined <- if (is.character(given$correlated)) {
+    unlist(lapply(given$correlated, check_choice, "correlated", parts))
+  }
   list(
-    type = type, dynamics = given$dynamics, correlated = given$correlated,
-    order = if (walks) 1L else given$order,
-    slope = type == "trend" || (type == "seasonal" && given$slope),
-    period = if (type != "seasonal") {
-      1L
-    } else if (!is.null(given$period)) {
-      check_count(given$period, "period", min = 2, max = limits$states)
-    },
+    type = type, dynamics = given$dynamics, slope = slope,
+    correlated = isTRUE(given$correlated) || "shock" %in% joined, joined = joined,
+    order = if (walks) 1L else given$order, ar = given$ar * structural,
+    period = if (type != "seasonal") 1L else given$period,
+    harmonics = if (type == "seasonal") given$harmonics, diffuse = given$diffuse,
     factors = if (type == "factors") {
       check_count(given$factors %||% 1, "factors", max = limits$factors)
     }

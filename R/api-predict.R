@@ -75,12 +75,11 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   fit <- open_response_fit(object, "predict")
   check_no_dots(...)
   types <- model_types(fit$model)$predictions
+  if (identical(interval, "prediction")) type <- type %||% "response"
   type <- check_choice(type %||% names(types)[1], "type", names(types))
   own <- types[[type]]
-  warn_unused(
-    c(rotation = !is.null(rotation) && type != "scores"), "but on scores"
-  )
-  fit$rotation <- rotation
+  warn_unused(c(rotation = !is.null(rotation) && !own$rotates), "but on scores")
+  fit$rotation <- if (own$rotates) rotation
   given <- look_up(rlang::enquos(id = id, time = time), table_of(newdata))
   of_covariates <- !is.null(own$designs)
   frame <- if (of_covariates) covariates_for(fit, newdata, own$designs, given)
@@ -94,10 +93,15 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
     model_restart(fit$model, fit, frame, initial)
   }
   asked <- c(level = !missing(level), method = !missing(method))
-  if (wants_interval(interval, asked)) {
+  kinds <- c("confidence", "prediction")
+  if (wants_interval(interval, asked, kinds)) {
     fit <- with_method(fit, method)
     if (is.null(fit$posterior)) note_rough(fit, fit$model$parameters$listed)
-    predict_intervals(fit, frame, type, check_level(level), restart)
+    intervals <- switch(check_choice(interval, "interval", kinds),
+      confidence = predict_intervals,
+      prediction = new_response_intervals
+    )
+    intervals(fit, frame, type, check_level(level), restart)
   } else if (type == "impute") {
     impute_input(restart(fit), frame, own$value)
   } else {

@@ -4,6 +4,12 @@
 censored_column <- function(x, name) {
   type <- attr(x, "type")
   x <- unclass(x)
+  if (type %in% c("counting", "mcounting")) {
+    refuse_column(
+      c("class", "unsupported"), name, "has times of entry, and delayed entry (left truncation) ",
+      "cannot be fitted", hint = limits_hint
+    )
+  }
   if (!type %in% c("right", "left", "interval")) {
     refuse_column(
       "class", name, "is a `Surv` of the type ", quoted(type),

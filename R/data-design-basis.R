@@ -95,12 +95,17 @@ in_basis <- function(design, values) {
   list(x = filled(x %*% design$basis), offset = filled(values$offset))
 }
 
-# The other combinations stay centred, if they were.
-without_intercept <- function(design) {
-  vectors <- c("columns", "plain", "size", "constant", "offset", "common")
-  design[vectors] <- lapply(design[vectors], `[`, -1)
-  design$kept <- design$kept[-1] - 1L
-  design$basis <- design$basis[-1, -1, drop = FALSE]
-  design$inverse <- design$inverse[-1, -1, drop = FALSE]
+# The design without some columns, which are its intercept or are plain, and
+# with the `places` that the others had.
+without_columns <- function(design, columns) {
+  places <- setdiff(seq_along(design$columns), columns)
+  kept <- design$kept %in% places
+  own <- c("plain", "size", "constant", "offset")
+  design[own] <- lapply(design[own], `[`, kept)
+  design[c("columns", "places")] <- list(design$columns[places], places)
+  design$common <- design$common[places]
+  design$kept <- match(design$kept[kept], places)
+  design$basis <- design$basis[kept, kept, drop = FALSE]
+  design$inverse <- design$inverse[kept, kept, drop = FALSE]
   design
 }

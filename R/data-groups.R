@@ -94,7 +94,10 @@ with_common_terms <- function(formula, common) {
       "formula", "An offset belongs in the model's formula, not in `common`."
     )
   }
-  right <- sum_of(c(right_side(formula), lapply(labels, str2lang)))
+  added <- Filter(function(term) {
+    !is_among(term, summands(right_side(formula))) || "-" %in% all.names(formula)
+  }, lapply(labels, str2lang))
+  right <- sum_of(c(right_side(formula), added))
   with_needs_of(
     with_right_side(formula, right), environment(common), all.names(formula)
   )

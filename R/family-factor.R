@@ -13,7 +13,8 @@ family_factor <- function(factors, noise, shared, common = FALSE,
   standard <- function(y, p) (y - p$mean) / spread(p)
   new_family(
     "factor", args,
-    use = "a factor model", label = paste0(
+    use = "a factor model",
+    ordinal_remark = "Ordinal factor analysis cannot be fitted.", label = paste0(
       if (common) "common loadings, ", if (errors == "student") "Student t, ",
       if (shared) "shared ", noise, " noise"
     ),

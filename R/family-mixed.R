@@ -46,8 +46,8 @@ with_random_effects <- function(term, design, correlated, shared_random) {
   if (!identical(term$family$name, "gaussian") || length(term$variables) > 1 ||
     !term$family$is_linear(term)) {
     fail(
-      "formula",
-      "Random effects need one Gaussian response, with the identity ",
+      c("formula", "unsupported"),
+      "Random effects for other families cannot be fitted: they need one Gaussian response, with the identity ",
       "link and no censoring, and ", enumerate(code(term$variables)),
       " is not that.",
       hint = "For groups that share a component, write `y ~ x | id`."

@@ -65,7 +65,7 @@ ordinal_blocks <- function(blocks, term, model) {
   neutral <- link_functions(term$family$link)$linkfun(seq_len(size - 1) / size)
   in_one_step(list(
     linear_block(
-      "coef", without_intercept(design), 0, 1, variable = term$variables
+      "coef", without_columns(design, 1), 0, 1, variable = term$variables
     ),
     threshold_block(
       neutral + design$offset[1], design$basis[1, -1], term$variables,

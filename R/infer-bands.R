@@ -1,8 +1,8 @@
 # Pointwise intervals for predictions.
 
-wants_interval <- function(interval, given) {
-  wanted <- check_choice(interval, "interval", c("none", "confidence")) !=
-    "none"
+# Whether an interval is wanted, of one of some `kinds`.
+wants_interval <- function(interval, given, kinds = "confidence") {
+  wanted <- check_choice(interval, "interval", c("none", kinds)) != "none"
   warn_unused(given & !wanted, "without `interval`")
   wanted
 }
@@ -52,11 +52,14 @@ predict_intervals <- function(fit, frame, type, level, restart = identity) {
       moved(theta) + sqrt(spread(theta)) * stats::rnorm(length(value))
     }), level)
   }
+  with_limits(value, limits, frame)
+}
+
+# As predict() gives them.
+with_limits <- function(value, limits, frame) {
   out <- lapply(
     list(fit = value, lwr = limits[, 1], upr = limits[, 2]),
-    function(x) {
-      to_input(replace(value, TRUE, x), frame)
-    }
+    function(x) to_input(replace(value, TRUE, x), frame)
   )
   if (is.matrix(value)) out else do.call(cbind, out)
 }

@@ -31,8 +31,8 @@ differing_data <- function(bases) {
     "These fits are to different rows or responses, so they cannot be compared."
   } else if (differ("given")) {
     paste(
-      "These likelihoods are conditional on different numbers of first values,",
-      "so they cannot be compared."
+      "These likelihoods are conditional on different things about the first",
+      "values, so they cannot be compared."
     )
   }
 }

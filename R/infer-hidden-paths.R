@@ -30,20 +30,17 @@ model_free_energy.state_space_model <- function(model, fit, q, theta) {
 # variables u, as `constant - sum((y - x %*% u)^2) / 2`.
 path_regression <- function(theta, model, frame) {
   system <- system_matrices(model, theta, frame)
-  diffuse <- rep_len(model$parameters$system$diffuse, nrow(system$transition))
+  diffuse <- model$parameters$system$diffuse > 0
   m <- length(diffuse)
   n <- frame_size(frame)
   neutral <- system_matrices(model, neutral_theta(model$parameters), frame)
   shocked <- which(diag(neutral$shocks) > 0)
   size <- m + (n - 1) * length(shocked)
   check_limit(20 * size * (size + n * length(frame$y)), "cells", "cells")
-  root <- function(covariance) {
-    axes <- eigen(covariance, symmetric = TRUE)
-    axes$vectors %*% (t(axes$vectors) * sqrt(pmax(axes$values, 0)))
-  }
-  shock <- root(system$shocks)[, shocked, drop = FALSE]
+  carriers <- state_carriers(model$parameters$system, frame)
+  shock <- matrix_root(system$shocks)[, shocked, drop = FALSE]
   states <- matrix(0, m, size)
-  states[, seq_len(m)] <- root(system$initial * !diffuse) + diag(diffuse + 0, m)
+  states[, seq_len(m)] <- matrix_root(system$initial * !diffuse) + diag(diffuse + 0, m)
   sd <- sqrt(system$noise)
   rows <- vector("list", n)
   for (t in seq_len(n)) {
@@ -51,7 +48,7 @@ path_regression <- function(theta, model, frame) {
       states <- system$transition %*% states
       states[, m + (t - 2) * length(shocked) + seq_along(shocked)] <- shock
     }
-    rows[[t]] <- system$weights[, seq_len(m), drop = FALSE] %*% states / sd
+    rows[[t]] <- system$weights[, seq_len(m), drop = FALSE] %*% (carriers[t, ] * states) / sd
   }
   y <- t(bind_columns(frame$y) - covariate_effects(model, system, frame)) / sd
   seen <- !is.na(y)

@@ -42,13 +42,13 @@ common_frames <- function(fits) {
 }
 
 # A diffuse start conditions on a value for each state, so likelihoods with
-# different numbers of them are densities of different things.
+# different ones are densities of different things.
 check_same_start <- function(fits, report) {
-  counts <- vapply(fits, function(fit) model_traits(fit$model)$diffuse, 0)
-  if (length(unique(counts)) > 1) {
+  starts <- lapply(fits, function(fit) model_traits(fit$model)$diffuse)
+  if (length(unique(starts)) > 1) {
     report(
-      "comparison", "These likelihoods are conditional on different numbers ",
-      "of first values, and their difference depends on the units.",
+      "comparison", "These fits have different diffuse states, so their ",
+      "likelihoods are conditional on different things about the first values.",
       hint = paste(
         "Compare their forecasts, or two fits of the larger type, in one of",
         "which `fixed` holds a standard deviation at zero."

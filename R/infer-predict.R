@@ -1,7 +1,7 @@
 # Predictions for the rows of a frame.
 
-# For each response, its mean, or the probabilities of its levels.
-expected_responses <- function(fit, frame) {
+# For each response, its parts in each row, given all the frame's responses.
+posterior_parts <- function(fit, frame) {
   fit <- as_markov(fit)
   prob <- state_prob(fit, frame)
   natural <- natural_values(fit)
@@ -9,12 +9,29 @@ expected_responses <- function(fit, frame) {
     parts <- response_parts(fit$model, natural, frame, variable, prob)
     term <- term_of(fit$model, variable)
     for (j in if (!is.null(term$random)) seq_len(fit$model$k)) {
-      p <- parts[[j]]$p
-      parts[[j]]$p$mean <- p$mean +
-        rowSums(p$z * row_effects(fit, frame, term, j))
+      parts[[j]]$p <- given_group(parts[[j]]$p, fit, frame, term, j)
     }
+    parts
+  })
+}
+
+# A component's `p`, with the random effects at their law given each group.
+given_group <- function(p, fit, frame, term, component) {
+  raw <- natural_at(fit$model$parameters, fit$theta)$raw
+  law <- over_units(hidden_means(fit$model, raw, frame, term, component), frame)
+  z <- p$z %*% fit$model$designs[[term$random]]$basis
+  each <- seq_len(ncol(z))
+  squares <- z[, rep(each, ncol(z)), drop = FALSE] * z[, rep(each, each = ncol(z))]
+  p$mean <- p$mean + rowSums(z * law[, each])
+  p$sd <- sqrt(p$noise^2 + rowSums(squares * law[, -each]))
+  p
+}
+
+# For each response, its mean, or the probabilities of its levels.
+expected_responses <- function(fit, frame) {
+  lapply(posterior_parts(fit, frame), function(parts) {
     real_mean(
-      average_parts(parts, function(part) response_mean(part, nrow(prob)))
+      average_parts(parts, function(part) response_mean(part, frame_size(frame)))
     )
   })
 }

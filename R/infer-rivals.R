@@ -99,7 +99,11 @@ worst_rival <- function(fit) {
     classes <- lapply(list(fit$theta, rival$theta), function(theta) {
       max.col(state_prob(at_theta(fit, theta), frame), "first")
     })
-    rival$alike <- weighted_means(cbind(classes[[1]] == classes[[2]]), frame)
+    # Under the nearest numbering, even if the model does not allow that one.
+    claims <- lapply(classes, outer, seq_len(state_count(fit$model)), `==`)
+    overlaps <- crossprod(weigh(claims[[1]] + 0, frame), claims[[2]])
+    same <- cheapest_assignment(-overlaps)[classes[[1]]] == classes[[2]]
+    rival$alike <- weighted_means(cbind(same), frame)
   }
   rival
 }

@@ -22,7 +22,7 @@ check_rotation <- function(rotation) {
 
 # One component's `loadings`, its `uniquenesses` and the `correlations` of its
 # factors, at some natural values; any `pattern`; and whether the rotation is
-# `settled`. NULL for a model without factors.
+# `settled`, or always `scale_free`. NULL for a model without factors.
 model_loadings <- function(model, natural, component) {
   UseMethod("model_loadings")
 }
@@ -44,6 +44,18 @@ model_loadings.factor_model <- function(model, natural, component) {
   )
 }
 
+#' @export
+model_loadings.state_space_model <- function(model, natural, component) {
+  q <- model$form$factors
+  if (!is.null(q)) {
+    loadings <- natural[model$parameters$table$key == "loading"]
+    list(
+      loadings = matrix(loadings, ncol = q, byrow = TRUE), correlations = diag(q),
+      uniquenesses = natural[noise_rows(model)]^2, scale_free = TRUE
+    )
+  }
+}
+
 fitted_loadings <- function(fit, component = 1) {
   model_loadings(fit$model, natural_values(fit), component)
 }
@@ -55,7 +67,7 @@ rotator <- function(fit, rotation, standardise) {
   if (rotation != "none" && isTRUE(fitted_loadings(fit)$settled)) {
     fail("argument", "The factors of a confirmatory analysis have no `rotation`.")
   }
-  scale_free <- standardise ||
+  scale_free <- standardise || isTRUE(fitted_loadings(fit)$scale_free) ||
     rotation %in% c(gradient_rotations, fit$inputs$rotation)
   unrotated <- function(natural, component) {
     own <- model_loadings(model, natural, component)

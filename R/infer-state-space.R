@@ -1,69 +1,33 @@
 # Inference that is a state-space model's own.
 
-#' @export
-model_describe.state_space_model <- function(model, fit) {
-  form <- model$form
-  title <- switch(form$type,
-    level = "Local level model",
-    trend = "Local linear trend model",
-    seasonal = paste("Structural model with a season of", form$period),
-    factors = paste(
-      "Dynamic factor model with", counted(form$factors, "factor")
-    ),
-    var = paste("Latent autoregression of order", form$order)
-  )
-  design <- model$designs$response1
-  list(
-    title = paste(title, "in", counted(model$n_units, "sequence")),
-    lines = c(
-      paste0(
-        enumerate(model$variables),
-        if (!is.null(design)) paste(" ~", describe_design(design))
-      ),
-      if (form$type == "factors") {
-        paste0(
-          "factors: ",
-          if (form$dynamics == "walk") {
-            "random walks"
-          } else {
-            paste("autoregression of order", form$order)
-          },
-          ", anchored on ", enumerate(model$variables[model$anchors])
-        )
-      },
-      paste(
-        "start:",
-        if (has_diffuse_level(model)) {
-          "diffuse"
-        } else {
-          if (model$parameters$system$stationary) "stationary" else "from zero"
-        }
-      )
-    ),
-    boundary = paste(
-      "A standard deviation of zero means that this part has no randomness of",
-      "its own."
-    ),
-    search = starts_sentence(fit)
-  )
-}
-
-# The `mean` and `variance` behind a type of prediction, in named columns.
+# The `mean` and `variance` behind a type of prediction, in named columns. A
+# `whole` response has any noise that is among the states too.
 state_normal <- function(fit, frame, type) {
   model <- fit$model
-  own <- describe_states(model, fit$theta, frame)[[c(
+  system <- model$parameters$system
+  shown <- rotated_states(fit)
+  own <- describe_states(
+    model, fit$theta, frame, shown = shown, signal = system$signal | type == "whole"
+  )[[c(
     states = "smoothed", filter = "filtered", response = "signal",
-    one_step = "predicted"
+    whole = "signal", one_step = "predicted"
   )[[type]]]]
   unknown <- is.infinite(own$variance) | is.na(own$mean)
-  lapply(own, function(x) {
-    x[unknown] <- NA
-    if (type %in% c("states", "filter")) {
-      named_states(model, x)
-    } else {
-      `colnames<-`(x, model$variables)
-    }
-  })
+  names <- if (type %in% c("states", "filter")) colnames(shown) else model$variables
+  lapply(own, function(x) `colnames<-`(replace(x, unknown, NA), names))
+}
+
+# The combinations of states that are shown, with any factors in the fit's
+# `rotation`.
+rotated_states <- function(fit) {
+  shown <- fit$model$parameters$system$shown
+  if (!is.null(fit$rotation)) {
+    rotate <- rotator(fit, check_rotation(fit$rotation), TRUE)
+    turn <- rotate(natural_values(fit))[[1]]$turn
+    at <- paste0("factor_", seq_len(ncol(turn)))
+    shown[, at] <- shown[, at] %*% t(solve(turn))
+  }
+  shown
 }
 
 response_list <- function(x) {
@@ -72,7 +36,7 @@ response_list <- function(x) {
 
 # With the smoothed signal in the gaps.
 impute_signal <- function(fit, frame) {
-  signal <- response_list(state_normal(fit, frame, "response")$mean)
+  signal <- response_list(state_normal(fit, frame, "whole")$mean)
   list2DF(Map(
     function(y, value) ifelse(is.na(y), value, y), whole_responses(frame),
     signal
@@ -81,13 +45,23 @@ impute_signal <- function(fit, frame) {
 
 #' @export
 model_parts.state_space_model <- function(model, fit, frame, variables) {
-  own <- state_normal(fit, frame, "one_step")
-  lapply(stats::setNames(nm = variables), function(name) {
-    p <- list(
-      mean = unname(own$mean[, name]), sd = sqrt(unname(own$variance[, name]))
-    )
+  normal_parts(state_normal(fit, frame, "one_step"))[variables]
+}
+
+# By response, from matrices of the `mean` and `variance`.
+normal_parts <- function(law) {
+  Map(function(mean, variance) {
+    p <- list(mean = unname(mean), sd = sqrt(unname(variance)))
     list(list(family = family_gaussian(), p = p, prob = 1))
-  })
+  }, response_list(law$mean), response_list(law$variance))
+}
+
+# The law of new responses at each row, given all the rows.
+noisy_signal <- function(fit, frame) {
+  law <- state_normal(fit, frame, "response")
+  noise <- natural_values(fit)[noise_rows(fit$model)]^2
+  law$variance <- law$variance + rep(noise, each = frame_size(frame))
+  normal_parts(law)
 }
 
 #' @export
@@ -108,11 +82,10 @@ model_forecast.state_space_model <- function(model, fit, frame, ahead, paths) {
   })
   if (has_feedback(model) && !all(opens_future(ahead))) {
     system <- system_matrices(model, fit$theta, frame)
-    draws <- draw_future_errors(model, fit$theta, frame, ahead, paths)
+    past <- subset_frame(frame, -ahead)
     parts <- simulate_future(parts, frame, ahead, paths, function(runs, last) {
-      errors <- matrix(0, frame_size(runs), length(draws))
-      errors[!opens_unit(runs), ] <- unlist(draws)
-      with_fed_effects(model, system, runs, errors, given = 1)
+      hidden <- draw_futures(model, fit$theta, system, past, runs)
+      with_fed_effects(model, system, runs, hidden, given = 1)
     })$parts
   }
   list(parts = parts, states = matrix(0, length(ahead), 0))
@@ -140,9 +113,12 @@ deleted_residuals <- function(fit) {
 model_paths.state_space_model <- function(model, fit, frame, count) {
   smooth <- function(frame) state_normal(fit, frame, "states")$mean
   own <- smooth(frame)
-  paths <- lapply(draw_series(model, fit$theta, frame, count), function(drawn) {
-    frame$y <- Map(function(y, old) y + 0 * old, drawn$y, frame$y)
-    own + named_states(model, drawn$states) - smooth(frame)
+  system <- system_matrices(model, fit$theta, frame)
+  hidden <- draw_series(model, system, frame, count)
+  paths <- lapply(each_copy(hidden, frame, count), function(drawn) {
+    y <- with_effects(model, system, frame, drawn)
+    frame$y <- Map(function(y, old) y + 0 * old, y, frame$y)
+    own + drawn$states %*% model$parameters$system$shown - smooth(frame)
   })
   simplify2array(paths, except = NULL)
 }
@@ -152,9 +128,10 @@ model_arrays.state_space_model <- function(model, fit) {
   parameters <- model$parameters
   value <- listed_estimates(fit)
   key <- parameters$table$key[parameters$listed]
-  kind <- row_property(parameters, "kind")[parameters$listed]
+  of_shocks <- row_property(parameters, "kind")[parameters$listed] == "shock" &
+    !startsWith(key, "noise")
   system <- system_matrices(model, fit$theta, subset_frame(fit$frame, 1))
-  names <- parameters$system$names
+  names <- parameters$system$name
   m <- length(names)
   names[is.na(names)] <- paste0("past_", seq_len(sum(is.na(names))))
   square <- function(x) `dimnames<-`(x, list(names, names))
@@ -174,9 +151,13 @@ model_arrays.state_space_model <- function(model, fit) {
     loadings = by_response(
       t(system$weights[, seq_len(m), drop = FALSE]), names
     ),
-    noise = stats::setNames(unname(value[kind == "noise"]), model$variables),
-    shock_sd = value[key != "shock_cor" & kind == "shock"],
-    shock_cor = value[key == "shock_cor"],
+    diffuse = diffuse_coefficients(fit),
+    noise = stats::setNames(
+      unname(estimates(fit)$value[noise_rows(model)]), model$variables
+    ),
+    noise_cor = value[key == "noise_cor"],
+    shock_sd = value[of_shocks & !endsWith(key, "_cor")],
+    shock_cor = value[of_shocks & endsWith(key, "_cor")],
     transition = square(system$transition), shocks = square(system$shocks)
   ))
 }

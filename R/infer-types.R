@@ -13,11 +13,13 @@ model_types.default <- function(model) list()
 #   spread   a function like `value`, for the variance of a hidden quantity
 #   designs  if it needs only covariates, the start of their designs' names
 #   column   its name in augment(), if it has one
+#   rotates  whether it follows the `rotation` of factors
+#   parts    a function like `value`, for the law of each new response
 prediction <- function(value, range = NULL, spread = NULL, designs = NULL,
-                       column = NULL) {
+                       column = NULL, rotates = FALSE, parts = NULL) {
   list(
     value = value, range = range, spread = spread, designs = designs,
-    column = column
+    column = column, rotates = rotates, parts = parts
   )
 }
 
@@ -36,7 +38,7 @@ model_types.composed_model <- function(model) {
     log_density = prediction(row_logs, c(-Inf, if (discrete) 0 else Inf)),
     response = prediction(function(fit, frame) {
       simplify_responses(expected_responses(fit, frame))
-    }, response_scale),
+    }, response_scale, parts = posterior_parts),
     impute = prediction(impute_responses),
     density = prediction(row_densities, c(0, if (discrete) 1 else Inf)),
     cdf = prediction(response_cdf, 0:1),
@@ -108,7 +110,7 @@ model_types.discriminant_model <- function(model) {
 model_types.factor_model <- function(model) {
   types <- NextMethod()
   scores <- list(
-    scores = prediction(factor_scores, c(-Inf, Inf), column = ".fs")
+    scores = prediction(factor_scores, c(-Inf, Inf), column = ".fs", rotates = TRUE)
   )
   own <- types$predictions
   types$predictions <- if (model$k == 1) c(scores, own) else c(own, scores)
@@ -117,20 +119,25 @@ model_types.factor_model <- function(model) {
 
 #' @export
 model_types.state_space_model <- function(model) {
-  normal <- function(type, shape = identity) {
+  normal <- function(type, shape = identity, ...) {
     prediction(
       function(fit, frame) shape(state_normal(fit, frame, type)$mean),
-      c(-Inf, Inf), function(fit, frame) state_normal(fit, frame, type)$variance
+      c(-Inf, Inf), function(fit, frame) state_normal(fit, frame, type)$variance,
+      ...
     )
   }
+  factors <- !is.null(model$form$factors)
   by_response <- function(x) {
     simplify_responses(lapply(response_list(x), unname))
   }
   list(
     predictions = list(
-      states = normal("states"), filter = normal("filter"),
-      response = normal("response", by_response),
-      one_step = normal("one_step", by_response),
+      states = normal("states", rotates = factors),
+      filter = normal("filter", rotates = factors),
+      response = normal("response", by_response, parts = noisy_signal),
+      one_step = normal("one_step", by_response, parts = function(fit, frame) {
+        model_parts(model, fit, frame, model$variables)
+      }),
       impute = prediction(impute_signal),
       log_density = prediction(settled_logs, c(-Inf, Inf))
     ),

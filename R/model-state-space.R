@@ -1,6 +1,7 @@
 # A linear Gaussian state-space model. Its units are sequences. Its definition
-# has its `form`, each response's `spread`, and with factors a first guess at
-# the `loadings` and their `anchors`. Its terms serve only to read the data.
+# has its `form`, each response's `spread`, the `column_sizes` of a design that
+# carries states, and with factors a first guess at the `loadings` and their
+# `anchors`. Its terms serve only to read the data.
 
 state_space_model <- function(form) new_model("state_space", form = form)
 
@@ -8,14 +9,24 @@ state_space_model <- function(form) new_model("state_space", form = form)
 model_traits.state_space_model <- function(model) {
   with_traits(
     NextMethod(), serial = TRUE, judges_information = FALSE,
-    diffuse = has_diffuse_level(model) * (model$form$slope + model$form$period),
+    diffuse = diffuse_start(model),
     # With a prior of the user's for the spreads, the start has none.
     start_prior = !is.null(model$yardstick) && !is.null(model$prior) &&
       is.null(model$prior$blocks$sd)
   )
 }
 
-has_diffuse_level <- function(model) !model$form$type %in% c("factors", "var")
+# What decides which states are diffuse; or zero if none are.
+diffuse_start <- function(model) {
+  form <- model$form
+  start <- list(
+    if (has_diffuse_level(model)) {
+      list(form$slope, as.double(form$period), form$harmonics)
+    },
+    sort(model$designs$response1$columns[if (!is.null(model$spread)) carried_columns(model)])
+  )
+  if (any(lengths(start) > 0)) lapply(start, as.list) else 0
+}
 
 term_field <- function(model, name) {
   unlist(lapply(model$terms, function(term) term$summary[[name]]))
@@ -27,8 +38,13 @@ model_learn.state_space_model <- function(model, frame, inputs) {
     fail("formula", "A state-space model takes one formula, and no censoring.")
   }
   for (term in model$terms) check_spread(term)
-  model$form$period <- model$form$period %||% series_period(frame)
-  form <- model$form
+  form <- model$form <- with_seasons(model$form, frame)
+  check_parts(model)
+  if (length(carried_columns(model)) > 0) {
+    x <- frame$designs$response1$x
+    squares <- weighted_sums(replace(x, is.na(x), 0)^2, frame)
+    model$column_sizes <- sqrt(squares / weighted_sums(!is.na(x), frame))
+  }
   sd <- term_field(model, "sd")
   model$spread <- if (has_diffuse_level(model)) step_spreads(frame, sd) else sd
   if (form$type == "factors") {
@@ -48,6 +64,20 @@ model_learn.state_space_model <- function(model, frame, inputs) {
       if (form$dynamics == "walk") 0.3 else 0.8
   }
   model
+}
+
+check_parts <- function(model) {
+  form <- model$form
+  warn_unused(
+    c(diffuse = isTRUE(form$diffuse) && length(carried_columns(model)) == 0),
+    "without covariates"
+  )
+  if (!is.null(form$joined) && length(model$variables) == 1) {
+    fail(
+      "argument", "`correlated` is for the shocks of several responses.",
+      hint = "For noise that is correlated in time, use `ar`."
+    )
+  }
 }
 
 # The standard deviations of the changes from one value to the next.
@@ -73,74 +103,23 @@ step_spreads <- function(frame, sd) {
   spreads
 }
 
-# The design of the covariates; or NULL. A diffuse level takes the place of an
-# intercept.
-state_design <- function(model) {
-  design <- model$designs$response1
-  if (is.null(design) || !has_diffuse_level(model)) {
-    return(design)
-  }
-  if (attr(design$terms, "intercept") == 1) design <- without_intercept(design)
-  design$offset[] <- 0
-  if (length(design$kept) > 0) design
-}
-
-# The columns that the raw coefficients multiply; or NULL.
-state_covariates <- function(model, frame) {
-  design <- state_design(model)
-  if (is.null(design)) {
-    return(if (!has_diffuse_level(model)) matrix(1, frame_size(frame)))
-  }
-  x <- frame$designs$response1$x
-  columns <- utils::tail(seq_len(ncol(x)), length(design$columns))
-  in_basis(design, list(x = x[, columns, drop = FALSE]))$x
-}
-
-state_offset <- function(frame) frame$designs$response1$offset %||% 0
-
-covariate_blocks <- function(model, states) {
-  design <- state_design(model)
-  d <- length(model$variables)
-  means <- term_field(model, "mean") * !has_diffuse_level(model)
-  if (!is.null(design)) {
-    p <- length(design$columns)
-    block <- linear_block(
-      "coef", design, means, model$spread, sets = d,
-      variable = rep(model$variables, each = p)
-    )
-    list(as_entries(
-      about_regression(block, model$yardstick), "weight",
-      rep(seq_len(d), each = p), states + cumsum(seq_len(p) %in% design$kept)
-    ))
-  } else if (!has_diffuse_level(model)) {
-    block <- scalar_block(
-      "mean", "real", means, new_prior("normal", means, 3 * model$spread),
-      variable = model$variables, magnitude = model$spread
-    )
-    list(as_entries(block, "weight", seq_len(d), states + 1))
-  }
-}
-
 #' @export
 model_parameters.state_space_model <- function(model, inputs) {
-  system <- state_forms[[model$form$type]](model)
-  check_limit(
-    length(system$names), "states", "states",
-    if (!is.null(model$form$period)) {
-      paste(
-        "A season has a state for each step of its `period`. For a long one,",
-        "give sines and cosines as covariates."
-      )
-    }
-  )
+  system <- sum_of_parts(state_parts(model))
+  size <- length(system$name)
+  check_limit(size, "states", "states", if (model$form$type == "seasonal") {
+    "A long season needs fewer `harmonics`."
+  })
   noise <- spread_block(model, 1 / 2, seq_along(model$spread), "noise", 1e-7)
   if (!has_diffuse_level(model)) noise$each$jitter[] <- 0.7
   parts <- list(
     responses = c(
-      covariate_blocks(model, length(system$names)), system$weights,
-      list(as_entries(noise, "noise", seq_along(model$variables)))
+      covariate_blocks(model, size), system$weights,
+      if (all(system$signal)) {
+        list(as_entries(noise, "noise", seq_along(model$variables)))
+      }
     ),
-    states = system$states
+    states = c(shock_blocks(system, model), system$moves)
   )
   parts$responses <- lapply(parts$responses, function(block) {
     block$each$slot <- NULL
@@ -153,9 +132,7 @@ model_parameters.state_space_model <- function(model, inputs) {
     model$parameters$log_prior$constant <-
       model$parameters$log_prior$constant + sum(model$yardstick$log_start)
   }
-  model$parameters$system <- system[c(
-    "names", "loadings", "transition", "root", "diffuse", "stationary"
-  )]
+  model$parameters$system <- system[!names(system) %in% c("weights", "moves")]
   model
 }
 
@@ -163,7 +140,7 @@ model_parameters.state_space_model <- function(model, inputs) {
 model_check.state_space_model <- function(model, frame) {
   values <- sum(!is.na(unlist(frame$y)))
   needed <- length(free_rows(model$parameters)) +
-    sum(model$parameters$system$diffuse) * length(unit_starts(frame))
+    sum(model$parameters$system$diffuse > 0) * length(unit_starts(frame))
   if (values < needed && is.null(model$prior)) {
     fail(
       "too_few_rows", "This model needs at least ", needed,
@@ -177,14 +154,22 @@ model_spec.state_space_model <- function(model, frame, threads) {
   parameters <- model$parameters
   system <- parameters$system
   raw <- parameters$table$role == "raw"
-  c(lapply(
-    system[c("loadings", "transition", "root")], as.double
-  ), system[c("diffuse", "stationary")], list(
+  carried <- !is.na(system$carried)
+  known <- lapply(system[c("loadings", "transition", "root")], as.double)
+  c(known, system[c("stationary", "signal")], list(
+    shown = unname(system$shown),
+    diffuse = ifelse(system$diffuse > 0, system$diffuse * model$spread[system$response], 0),
+    carried = ifelse(carried, cumsum(carried), NA_integer_),
+    carriers = if (any(carried)) {
+      state_carriers(list(carried = system$carried[carried]), frame)
+    },
+    # Where the noises are states, a trace of each remains beside them.
+    noise = (1e-7 * model$spread)^2,
     type = "state_space", threads = threads, parameters = parameters$spec,
     prior = parameters$log_prior,
     rows = frame_size(frame), starts = unit_starts(frame),
     weights = frame$weights,
-    states = length(system$names),
+    states = length(system$name),
     y = unname(lapply(frame$y, `-`, state_offset(frame))),
     x = state_covariates(model, frame), group = parameters$m_step$group,
     entries = lapply(
@@ -195,8 +180,10 @@ model_spec.state_space_model <- function(model, frame, threads) {
   ))
 }
 
-# See StateResults in src/kalman/describe.h.
-describe_states <- function(model, theta, frame) {
+# See StateResults in src/kalman/describe.h. `...` has any other `shown` or
+# `signal` than the system's own.
+describe_states <- function(model, theta, frame, ...) {
+  model$parameters$system[...names()] <- list(...)
   out <- call_core(core_states(model_spec(model, unweighted(frame), 1L), theta))
   lacking <- rows_without_covariates(frame)
   for (name in c("predicted", "signal")) {
@@ -258,18 +245,13 @@ system_matrices <- function(model, theta, frame) {
   own$weights <- matrix(own$weights, length(own$noise), byrow = TRUE)
   square <- c("transition", "shocks", "initial")
   own[square] <- lapply(
-    own[square], matrix, length(model$parameters$system$names), byrow = TRUE
+    own[square], matrix, length(model$parameters$system$name), byrow = TRUE
   )
   own
 }
 
-series_period <- function(frame) {
-  period <- time_frequency(frame)
-  if (is.null(period)) {
-    fail(
-      "argument",
-      "A seasonal model needs `period`, the number of times in a cycle."
-    )
-  }
-  check_count(period, "period", min = 2, max = limits$states)
+# The rows of the noises' standard deviations.
+noise_rows <- function(model) {
+  parameters <- model$parameters
+  which(parameters$table$key == "noise_sd" | row_property(parameters, "kind") == "noise")
 }

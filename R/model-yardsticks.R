@@ -73,7 +73,7 @@ outline_rows <- function(design, used) {
 }
 
 # A diffuse level leaves only the changes in a series to be explained, so those
-# are what is measured. `level` has the spreads of what then remains.
+# are what is measured.
 #' @export
 model_measure.state_space_model <- function(model, frame, learns) {
   model$yardstick <- if (learns) {
@@ -85,19 +85,32 @@ model_measure.state_space_model <- function(model, frame, learns) {
 series_yardstick <- function(model, frame) {
   x <- state_covariates(model, frame)
   y <- lapply(frame$y, `-`, state_offset(frame))
-  if (!has_diffuse_level(model)) {
-    return(measure_responses(y, x, NULL, frame$weights))
+  if (has_diffuse_level(model)) {
+    each <- lapply(unname(y), measure_changes, x, frame, model$form)
+    out <- bind_rows(lapply(each, `[`, "sd"))
+    for (name in c("coef", "errors", "sizes")) {
+      out[[name]] <- do.call(cbind, lapply(each, `[[`, name))
+    }
+  } else {
+    out <- measure_responses(y, x, NULL, frame$weights)
   }
-  each <- lapply(unname(y), measure_changes, x, frame, model$form)
-  out <- bind_rows(lapply(each, `[`, c("sd", "log_start")))
-  for (name in c("coef", "errors")) {
-    out[[name]] <- do.call(cbind, lapply(each, `[[`, name))
-  }
-  out
+  carried <- 1 / as.double(model$column_sizes[carried_columns(model)])
+  levels <- out$sizes[1, ] %||% sqrt(out$sd^2 + out$mean^2)
+  sizes <- rbind(out$sizes, carried %o% levels)
+  out$log_start <- vapply(seq_along(y), function(j) {
+    start_log_density(y[[j]], sizes[, j], frame)
+  }, 0)
+  out[names(out) != "sizes"]
 }
 
-# Each diffuse state is uniform over eight times its typical size, and
-# `log_start` is the logarithm of that density over all the sequences.
+# Over all the sequences, where each diffuse state of a response is uniform over
+# eight times its typical size.
+start_log_density <- function(y, sizes, frame) {
+  settled <- pmin(unit_sums(as.double(!is.na(y)), frame), length(sizes))
+  -sum(unit_weights(frame) * c(0, cumsum(log(8 * sizes)))[settled + 1])
+}
+
+# `sizes` are those of the level, any slope and the seasons' states.
 measure_changes <- function(y, x, frame, form) {
   x <- x %||% matrix(0, length(y), 0)
   seen <- which(!is.na(y))
@@ -118,13 +131,7 @@ measure_changes <- function(y, x, frame, form) {
   level <- spread(left - stats::weighted.mean(left, weights[seen]), seen)
   sizes <- c(
     max(level, sd), if (form$slope) sqrt(sd^2 + own$coef[1]^2),
-    rep(sd, form$period - 1)
+    rep(sd, length(unlist(lapply(season_parts(form), `[[`, "loadings"))))
   )
-  settled <- pmin(unit_sums(as.double(!is.na(y)), frame), length(sizes))
-  list(
-    sd = sd, coef = own$coef[-1], errors = own$errors[-1],
-    log_start = -sum(
-      unit_weights(frame) * c(0, cumsum(log(8 * sizes)))[settled + 1]
-    )
-  )
+  list(sd = sd, coef = own$coef[-1], errors = own$errors[-1], sizes = sizes)
 }

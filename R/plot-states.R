@@ -44,7 +44,7 @@ plot_signal <- function(fit, view) {
 
 plot_states <- function(over) {
   function(fit, view) {
-    names <- fit$model$parameters$system$names
-    state_panels(fit, view, over, utils::head(names[!is.na(names)], 9))
+    names <- colnames(fit$model$parameters$system$shown)
+    state_panels(fit, view, over, utils::head(names, 9))
   }
 }

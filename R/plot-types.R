@@ -74,6 +74,7 @@ model_plots.state_space_model <- function(model, fit) {
       fit = plot_signal, states = plot_states("states"),
       filter = plot_states("filter"), residuals = plot_residuals
     ),
+    if (!is.null(fitted_loadings(fit))) list(loadings = plot_loadings),
     if (can_forecast(model, fit$frame, 20)) list(forecast = plot_fit_forecast),
     NextMethod()
   )

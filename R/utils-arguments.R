@@ -5,6 +5,7 @@ check_no_dots <- function(...) {
     return(invisible())
   }
   names <- ...names() %||% character(...length())
+  refuse_peer_models(names)
   named <- !is.na(names) & nzchar(names)
   fail(
     "argument", "Unknown argument: ",

@@ -15,6 +15,8 @@ limits <- list(
   cells = 2e9
 )
 
+limits_hint <- "See `?\"emlaplace-limits\"`."
+
 check_limit <- function(size, limit, what, hint = NULL) {
   if (size > limits[[limit]]) {
     fail(

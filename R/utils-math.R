@@ -82,3 +82,9 @@ upper_pairs <- function(d) {
 }
 
 row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+
+# The symmetric root of a covariance matrix, which may be singular.
+matrix_root <- function(covariance) {
+  axes <- eigen(covariance, symmetric = TRUE)
+  axes$vectors %*% (t(axes$vectors) * sqrt(pmax(axes$values, 0)))
+}

@@ -38,6 +38,33 @@ peer_remarks <- c(
   scores = "Use `predict(fit, type = \"scores\")`."
 )
 
+# And some ask for models that cannot be fitted.
+peer_models <- list(
+  "chains in continuous time" = c(
+    "qmatrix", "gen.inits", "obstype", "exacttimes", "deathexact", "continuous",
+    "continuous_time", "ctmc"
+  ),
+  "dwell times that are not geometric (semi-Markov chains)" = c(
+    "dwell", "dwell_time", "dwell_times", "sojourn", "sojourn.distribution",
+    "semi_markov", "duration"
+  ),
+  "ordinal factor analysis" = c("ordered", "ordinal", "polychoric", "itemtype"),
+  "delayed entry" = c("entry", "delayed_entry", "truncation")
+)
+
+refuse_peer_models <- function(names) {
+  for (model in names(peer_models)) {
+    asked <- intersect(names, peer_models[[model]])
+    if (length(asked) > 0) {
+      fail(
+        c("argument", "unsupported"), "There is no argument ", code(asked[1]),
+        ": ", model, " cannot be fitted.",
+        hint = limits_hint
+      )
+    }
+  }
+}
+
 # A sentence on each of the `names` that is another package's; or NULL.
 peer_hint <- function(names) {
   ours <- rep(

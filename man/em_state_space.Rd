@@ -24,7 +24,11 @@ em_state_space(
   equal = NULL,
   control = em_control(),
   sampling_weights = NULL,
-  time = NULL
+  time = NULL,
+  harmonics = NULL,
+  varying = NULL,
+  diffuse = FALSE,
+  ar = 0
 )
 }
 \arguments{
@@ -88,6 +92,8 @@ clusters and strata.}
 rows are then put in order, and a missed time is a gap. The default is the
 index of a \code{ts}, zoo or xts series, and otherwise the rows are consecutive,
 as they are with \code{FALSE}. See \link{emlaplace-time}.}
+
+\item{ar}{The order of the autoregression in Hamilton's model: see below.}
 }
 \value{
 An object of class \code{em_state_space} and \code{em_fit}: see \link{em_fit}.

@@ -20,7 +20,7 @@ Rcpp::List core_states(SEXP spec, const Rcpp::NumericVector& theta) {
       Named("log_density") = bindings::from_vector(out.log_density),
       Named("filtered") = normal(out.filtered), Named("smoothed") = normal(out.smoothed),
       Named("predicted") = normal(out.predicted), Named("signal") = normal(out.signal),
-      Named("deleted") = from_matrix(out.deleted));
+      Named("deleted") = from_matrix(out.deleted), Named("ends") = out.ends);
 }
 
 // See System. The matrices come by rows.

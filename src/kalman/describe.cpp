@@ -1,5 +1,3 @@
-// While a state is diffuse, r and N are series in the reciprocal of its variance, and their next
-// terms are needed too (Durbin and Koopman, 2012, section 5.3).
 #include "kalman/describe.h"
 
 #include "kalman/filter.h"
@@ -10,140 +8,116 @@ namespace {
 
 using Filter = Kalman<double>;
 
-Matrix to_matrix(const Square<double>& a) {
-  return Eigen::Map<const Matrix>(a.data(), a.size(), a.size()).transpose();
-}
-
-Vector to_vector(const double* values, Index size) {
-  return Eigen::Map<const Vector>(values, size);
-}
-
-Matrix sandwich(const Matrix& left, const Matrix& middle, const Matrix& right) {
-  return multiply(left.transpose(), multiply(middle, right));
-}
-
-Matrix with_transpose(const Matrix& a) { return a + a.transpose(); }
-
-struct Law {
-  Vector mean;
-  Matrix covariance;
-  Matrix diffuse;
-
-  double variance(const Vector& z) const {
-    if (diffuse.size() > 0 && z.dot(multiply(diffuse, z).col(0)) > 100 * Filter::kVanished)
-      return kInfinity;
-    return std::max(z.dot(multiply(covariance, z).col(0)), 0.0);
+// The law of one combination of the states, given the diffuse start.
+class Combination {
+ public:
+  Combination(const Filter& filter, const Filter::State& state, const Filter::Weights& z, double shift)
+      : mean_(filter.columns(), 0.0),
+        spread_(state.covariance.size()),
+        variance_(Filter::times(state.covariance, z, spread_.data())),
+        scale_(filter.scale(z)) {
+    mean_.back() = shift;
+    for (const auto& [a, weight] : z) add_scaled(weight, &state.mean[a * length(mean_)], length(mean_), mean_.data());
   }
 
-  void write(Index row, StateResults::Normal& out) const {
-    for (Index a = 0; a < mean.size(); ++a) {
-      const bool unknown = diffuse.size() > 0 && diffuse(a, a) > 100 * Filter::kVanished;
-      out.mean(row, a) = mean[a];
-      out.variance(row, a) = std::max(covariance(a, a), 0.0);
-      if (unknown) out.variance(row, a) = kInfinity;
+  // From given the earlier rows, to given all.
+  Combination& smooth(const Filter::Adjoint& back) {
+    const Index m = length(spread_);
+    for (Index a = 0; a < m; ++a) {
+      add_scaled(spread_[a], &back.r[a * length(mean_)], length(mean_), mean_.data());
+      variance_ -= spread_[a] * dot(&back.n(a, 0), spread_.data(), m);
+    }
+    return *this;
+  }
+
+  // Integrates the start out.
+  void write(const Filter& filter, double noise, Index row, Index column, StateResults::Normal& out) {
+    const bool known = filter.start().standardise(mean_.data(), scale_);
+    const double more = dot(mean_.data(), mean_.data(), length(mean_) - 1);
+    out.mean(row, column) = mean_.back();
+    out.variance(row, column) = known ? std::max(variance_, 0.0) + more + noise : kInfinity;
+  }
+
+ private:
+  Reals mean_;
+  Reals spread_;  // its covariance with the states
+  double variance_;
+  double scale_;
+};
+
+std::vector<Filter::Weights> sparse_views(const StateViews& views, Index m) {
+  std::vector<Filter::Weights> out(views.shown.size());
+  for (Index j = 0; j < length(out); ++j) {
+    for (Index a = 0; a < m; ++a) {
+      if (views.shown[j][a] != 0) out[j].emplace_back(a, views.shown[j][a]);
     }
   }
-};
-
-Law law_of(const Filter::State& state) {
-  return {to_vector(state.mean.data(), length(state.mean)), to_matrix(state.covariance),
-          to_matrix(state.diffuse)};
+  return out;
 }
 
-// The later terms of r and N.
-struct Expansion {
-  explicit Expansion(Index m) : r(Vector::Zero(m)), first(Matrix::Zero(m, m)), second(first) {}
+// Of the response that was last undone. NaN if it alone settles a part of the start.
+double deleted_error(const Filter& filter, const Filter::Adjoint& back) {
+  Reals u = back.u;
+  filter.start().standardise(u.data(), 0);
+  const double precision = back.d - dot(u.data(), u.data(), length(u) - 1);
+  return precision > 1e-9 * back.d ? u.back() / sqrt(precision) : kNotANumber;
+}
 
-  void carry(const Matrix& by) {
-    r = multiply(by.transpose(), r);
-    first = sandwich(by, first, by);
-    second = sandwich(by, second, by);
+Reals whole_law(const Filter& filter, Filter::State state) {
+  const Index m = state.covariance.size();
+  const Index columns = filter.columns();
+  Reals out;
+  for (Index a = 0; a < m; ++a) {
+    filter.start().standardise(&state.mean[a * columns], 0);
+    out.push_back(state.mean[(a + 1) * columns - 1]);
   }
-
-  // `spread` is the finite covariance times z, before the step.
-  void undo(const Filter::Step& step, const Vector& z, const Vector& gain, const Vector& spread,
-            const Filter::Adjoint& back) {
-    const Matrix keep = Matrix::Identity(z.size(), z.size()) - multiply(gain, z.transpose());
-    const Matrix before = first;
-    carry(keep);
-    if (step.diffuse == 0) return;
-    const Matrix change = multiply((gain * step.variance - spread) / step.diffuse, z.transpose());
-    const Matrix n = to_matrix(back.n);
-    const Matrix seen = multiply(z, z.transpose()) / step.diffuse;
-    r += z * (step.error / step.diffuse) +
-         multiply(change.transpose(), to_vector(back.r.data(), z.size()));
-    first += seen + with_transpose(sandwich(change, n, keep));
-    second += with_transpose(sandwich(change, before, keep)) + sandwich(change, n, change) -
-              seen * (step.variance / step.diffuse);
+  for (Index i = 0; i < m * m; ++i) {
+    out.push_back(state.covariance(i / m, i % m) +
+                  dot(&state.mean[i / m * columns], &state.mean[i % m * columns], columns - 1));
   }
-
-  Vector r;
-  Matrix first;
-  Matrix second;
-};
-
-Law smoothed(const Law& predicted, const Filter::Adjoint& back, const Expansion& later) {
-  const Matrix& p = predicted.covariance;
-  const Matrix& diffuse = predicted.diffuse;
-  Law out{predicted.mean + multiply(p, to_vector(back.r.data(), p.rows())),
-          p - sandwich(p, to_matrix(back.n), p),
-          {}};
-  if (diffuse.size() == 0) return out;
-  out.mean += multiply(diffuse, later.r);
-  out.covariance -=
-      with_transpose(sandwich(p, later.first, diffuse)) + sandwich(diffuse, later.second, diffuse);
-  out.diffuse = diffuse - sandwich(diffuse, later.first, diffuse);
   return out;
 }
 
 }  // namespace
 
-void describe_states(const Series& series, const System<double>& system, Rows rows,
-                     Monitor& monitor, StateResults& out) {
-  const Index m = series.states;
+void describe_states(const Series& series, const System<double>& system, const StateViews& views,
+                     Rows rows, Monitor& monitor, StateResults& out) {
   const Index d = length(series.y);
+  const std::vector<Filter::Weights> shown = sparse_views(views, series.states);
   Filter filter(series, system, rows);
-  const auto write_responses = [&](Index t, const Law& law, double noise,
-                                   StateResults::Normal& to) {
-    for (Index i = 0; i < d; ++i) {
-      to.mean(rows.first + t, i) = filter.signal(t, i, law.mean.data());
-      to.variance(rows.first + t, i) =
-          law.variance(to_vector(filter.weights(i), m)) + noise * system.noise[i];
-    }
-  };
-  std::vector<Law> predicted;
-  std::vector<Vector> spreads;  // for each step of the rows that begin diffuse
+  std::vector<Combination> kept;  // for each row, the signals and then what is shown
   Filter::State state = filter.first_state();
-  for (Index t = 0; t < rows.count; ++t, filter.advance(state)) {
+  Index settling = rows.first;
+  for (Index t = 0, row = rows.first; t < rows.count; filter.advance(t++, state), ++row) {
     monitor.check();
-    write_responses(t, predicted.emplace_back(law_of(state)), 1, out.predicted);
     for (Index i = 0; i < d; ++i) {
-      if (state.diffuse.size() > 0)
-        Filter::times(state.covariance, filter.weights(i), spreads.emplace_back(m).data());
-      out.log_density[rows.first + t] += filter.observe(t, i, state);
+      Filter::Weights z = filter.weights(t, i);
+      Combination(filter, state, z, filter.effect(t, i)).write(filter, system.noise[i], row, i, out.predicted);
+      for (auto& [a, weight] : z) weight *= views.signal[a] ? 1 : 0;
+      kept.emplace_back(filter, state, z, filter.effect(t, i));
     }
-    law_of(state).write(rows.first + t, out.filtered);
+    for (const Filter::Weights& z : shown) kept.emplace_back(filter, state, z, 0);
+    const Index rank = filter.start().rank();
+    for (Index i = 0; i < d; ++i) out.log_density[row] += filter.observe(t, i, state);
+    if (filter.start().rank() > rank) settling = row;
+    for (Index j = 0; j < length(shown); ++j) {
+      Combination(filter, state, shown[j], 0).write(filter, 0, row, j, out.filtered);
+    }
+    if (t + 1 == rows.count) out.ends.push_back(whole_law(filter, state));
   }
-  Filter::Adjoint back(m);
-  Expansion later(m);
-  for (Index t = rows.count - 1; t >= 0; --t) {
+  out.log_density[settling] += filter.start().log_volume();
+  Filter::Adjoint back(series.states, filter.columns());
+  for (Index t = rows.count - 1, row = rows.end() - 1; t >= 0; --t, --row) {
     monitor.check();
-    const bool diffuse = predicted[t].diffuse.size() > 0;
-    filter.retreat(back.r);
-    filter.retreat(back.n);
-    if (diffuse) later.carry(to_matrix(system.transition));
+    filter.retreat(t, back);
     for (Index i = d - 1; i >= 0; --i) {
-      if (std::isnan(filter.step(t, i).diffuse)) continue;
-      if (diffuse) {
-        later.undo(filter.step(t, i), to_vector(filter.weights(i), m),
-                   to_vector(filter.gain(t, i), m), spreads[t * d + i], back);
-      }
+      if (!filter.seen(t, i)) continue;
       filter.undo(t, i, back);
-      out.deleted(rows.first + t, i) = back.u / sqrt(back.d);
+      out.deleted(row, i) = deleted_error(filter, back);
     }
-    const Law law = smoothed(predicted[t], back, later);
-    law.write(rows.first + t, out.smoothed);
-    write_responses(t, law, 0, out.signal);
+    for (Index j = length(shown) - 1; j >= -d; --j, kept.pop_back()) {
+      kept.back().smooth(back).write(filter, 0, row, j < 0 ? d + j : j, j < 0 ? out.signal : out.smoothed);
+    }
   }
 }
 

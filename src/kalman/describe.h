@@ -8,6 +8,12 @@
 
 namespace emlaplace {
 
+// What to say of the states.
+struct StateViews {
+  std::vector<const double*> shown;  // combinations of them
+  std::vector<bool> signal;          // whether each is part of the signal, and not of the noise
+};
+
 // With a row for each row of the data. What the data leave diffuse has an infinite variance.
 struct StateResults {
   struct Normal {
@@ -17,10 +23,10 @@ struct StateResults {
     Matrix variance;
   };
 
-  StateResults(const Series& series, Index rows)
+  StateResults(const Series& series, Index rows, Index shown)
       : log_density(Vector::Zero(rows)),
-        filtered(rows, series.states),
-        smoothed(rows, series.states),
+        filtered(rows, shown),
+        smoothed(rows, shown),
         predicted(rows, length(series.y)),
         signal(rows, length(series.y)),
         deleted(Matrix::Constant(rows, length(series.y), kNotANumber)) {}
@@ -31,9 +37,11 @@ struct StateResults {
   Normal predicted;  // the responses, given the earlier rows
   Normal signal;     // the responses without their noise, given all rows
   Matrix deleted;    // each response's standardised error, given all the other data
+  // For each sequence, its last state's mean and then that state's covariance.
+  std::vector<Reals> ends;
 };
 
-void describe_states(const Series& series, const System<double>& system, Rows rows,
+void describe_states(const Series& series, const System<double>& system, const StateViews& views, Rows rows,
                      Monitor& monitor, StateResults& out);
 
 }  // namespace emlaplace

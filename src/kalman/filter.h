@@ -1,43 +1,51 @@
 // The Kalman filter and its backward pass, for any scalar type (Durbin and Koopman, 2012, chapters
-// 5 and 6). Responses are taken one at a time, so any pattern of gaps is allowed and no matrix is
-// inverted. Covariances are updated in Joseph's form, which keeps them positive. The diffuse start
-// is exact: the infinite part of the covariance is carried apart, until the data have removed it.
+// 4 and 6). Responses are taken one at a time, so any pattern of gaps is allowed and no matrix is
+// inverted. Covariances are updated in Joseph's form, which keeps them positive. Means, errors and
+// r are affine functions of the diffuse start, with a row of `columns()` for each: see start.h.
 //
 // Backward, r is the gradient of the log-likelihood for the state's mean and N is minus its
 // Hessian. The smoothed moments are linear in these, so the EM gradient needs no division by a
 // variance, and stays exact where one vanishes.
 #pragma once
 
-#include "kalman/system.h"
+#include "kalman/start.h"
 #include "pass/block.h"
 
 namespace emlaplace {
+
+// out += weight x
+template <class T>
+void add_scaled(T weight, const T* __restrict x, Index count, T* __restrict out) {
+  for (Index j = 0; j < count; ++j) out[j] += weight * x[j];
+}
+
+template <class T>
+T dot(const T* x, const T* y, Index count) {
+  T sum = 0.0;
+  for (Index j = 0; j < count; ++j) sum += x[j] * y[j];
+  return sum;
+}
 
 // One sequence.
 template <class T>
 class Kalman {
  public:
-  // What one response of one row taught the filter.
-  struct Step {
-    T error;
-    T variance;
-    double diffuse;  // the infinite part of the variance; NaN for a gap
-  };
+  // A combination of the states.
+  using Weights = std::vector<std::pair<Index, T>>;
 
   struct State {
     std::vector<T> mean;
     Square<T> covariance;
-    Square<double> diffuse;  // empty once it has vanished
   };
 
   struct Adjoint {
-    explicit Adjoint(Index m) : r(m, T(0.0)), n(m), pulled(m) {}
+    Adjoint(Index m, Index columns) : r(m * columns, T(0.0)), n(m), pulled(m), u(columns, T(0.0)) {}
 
     std::vector<T> r;
     Square<T> n;
     // Of the last step: N times its gain, and its noise's counterparts of r and N.
     std::vector<T> pulled;
-    T u;
+    std::vector<T> u;
     T d;
   };
 
@@ -47,152 +55,180 @@ class Kalman {
         rows_(rows),
         m_(series.states),
         d_(length(series.y)),
-        steps_(rows.count * d_),
+        b_(length(series.diffuse)),
+        forgotten_(rows.count),
+        start_(series),
+        variances_(rows.count * d_),
+        errors_(rows.count * d_ * columns(), T(0.0)),
         gains_(rows.count * d_ * m_),
-        work_(m_),
+        spread_(m_),
         half_(m_) {}
 
+  Index columns() const { return b_ + 1; }
+  // The columns before this one are zero in row t.
+  Index first(Index t) const { return t < forgotten_ ? 0 : b_; }
+  const DiffuseStart<T>& start() const { return start_; }
+
   State first_state() const {
-    State state{std::vector<T>(m_, T(0.0)), system_.initial, {}};
-    for (Index a = 0; a < m_; ++a) {
-      if (!series_.diffuse[a]) continue;
-      if (state.diffuse.size() == 0) state.diffuse.reset(m_);
-      state.diffuse(a, a) = 1;
-    }
+    State state{std::vector<T>(m_ * columns(), T(0.0)), system_.initial};
+    for (Index j = 0; j < b_; ++j) state.mean[series_.diffuse[j] * columns() + j] = 1.0;
     return state;
   }
 
-  const Step& step(Index t, Index i) const { return steps_[t * d_ + i]; }
+  bool seen(Index t, Index i) const { return !std::isnan(series_.y[i][rows_.first + t]); }
+  const T& variance(Index t, Index i) const { return variances_[t * d_ + i]; }
   const T* gain(Index t, Index i) const { return &gains_[(t * d_ + i) * m_]; }
-  const T* weights(Index i) const { return &system_.weights[i * series_.width()]; }
 
-  T signal(Index t, Index i, const T* state) const {
+  // Those of one response in one row. They last until the next call.
+  const Weights& weights(Index t, Index i) {
+    z_.clear();
+    for (const Index a : series_.seen[i]) {
+      const double* carrier = series_.carriers[a];
+      const T& own = system_.weights[i * series_.width() + a];
+      z_.emplace_back(a, carrier != nullptr ? own * carrier[rows_.first + t] : own);
+    }
+    return z_;
+  }
+
+  // What the covariates add to a response.
+  T effect(Index t, Index i) const {
+    const T* own = &system_.weights[i * series_.width()] + m_;
     T sum = 0.0;
-    for (Index a = 0; a < m_; ++a) sum += weights(i)[a] * state[a];
-    for (Index j = 0; j < length(series_.x); ++j)
-      sum += weights(i)[m_ + j] * series_.x[j][rows_.first + t];
+    for (Index j = 0; j < length(series_.x); ++j) sum += own[j] * series_.x[j][rows_.first + t];
     return sum;
+  }
+
+  // The typical size of a combination's diffuse part.
+  double scale(const Weights& z) const {
+    double sum = 0;
+    for (const auto& [a, weight] : z) sum += std::abs(value_of(weight)) * series_.sizes[a];
+    return sum;
+  }
+
+  // Writes A z, and returns z' A z.
+  static T times(const Square<T>& a, const Weights& z, T* out) {
+    std::fill_n(out, a.size(), T(0.0));
+    for (const auto& [i, weight] : z) add_scaled(weight, &a(i, 0), a.size(), out);
+    T form = 0.0;
+    for (const auto& [i, weight] : z) form += weight * out[i];
+    return form;
   }
 
   // Takes in one response, and returns its log-density given all before it.
   T observe(Index t, Index i, State& state) {
-    Step& step = steps_[t * d_ + i];
-    const double y = series_.y[i][rows_.first + t];
-    step.diffuse = y - y;
-    if (std::isnan(y)) return 0.0;
-    const T* z = weights(i);
+    if (!seen(t, i)) return 0.0;
+    const Weights& z = weights(t, i);
+    const Index from = first(t);
+    const Index count = columns() - from;
+    T* error = &errors_[(t * d_ + i) * columns()];
     T* gain = &gains_[(t * d_ + i) * m_];
-    step.error = y - signal(t, i, state.mean.data());
-    step.variance = system_.noise[i] + times(state.covariance, z, work_.data());
-    if (state.diffuse.size() > 0) step.diffuse = observe_diffuse(z, state.diffuse, gain);
-    const T precision = 1.0 / step.variance;
-    for (Index a = 0; a < m_; ++a) {
-      if (step.diffuse == 0) gain[a] = work_[a] * precision;
-      state.mean[a] += gain[a] * step.error;
+    error[b_] = series_.y[i][rows_.first + t] - effect(t, i);
+    for (const auto& [a, weight] : z) {
+      add_scaled<T>(-weight, &state.mean[a * columns() + from], count, error + from);
     }
     Square<T>& p = state.covariance;
+    const T& variance = variances_[t * d_ + i] = system_.noise[i] + times(p, z, spread_.data());
+    const T precision = 1.0 / variance;
+    for (Index a = 0; a < m_; ++a) {
+      gain[a] = spread_[a] * precision;
+      add_scaled(gain[a], error + from, count, &state.mean[a * columns() + from]);
+    }
     for (Index a = 0; a < m_; ++a) {
       T rest = -(system_.noise[i] * gain[a]);
-      for (Index b = 0; b < m_; ++b) rest += (p(a, b) -= gain[a] * work_[b]) * z[b];
-      for (Index b = 0; b <= a; ++b) p(b, a) = p(a, b) -= rest * gain[b];
+      for (const auto& [b, weight] : z) rest += (p(a, b) - gain[a] * spread_[b]) * weight;
+      for (Index b = 0; b <= a; ++b) p(a, b) = p(a, b) - gain[a] * spread_[b] - rest * gain[b];
     }
-    if (step.diffuse > 0) return -0.5 * log(step.diffuse);
-    return -0.5 * (kLogTwoPi + log(step.variance) + step.error * step.error * precision);
+    mirror(p);
+    work_.assign(error, error + columns());
+    return start_.learn(work_.data(), from, variance, scale(z));
   }
 
-  // To the next row.
-  void advance(State& state) {
-    carry<false>(state.mean);
-    carry<false>(state.covariance, half_);
-    for (Index a = 0; a < m_; ++a) {
-      for (Index b = 0; b < m_; ++b) state.covariance(a, b) += system_.shocks(a, b);
+  // From row t to the next.
+  void advance(Index t, State& state) {
+    carry<false>(first(t), state.mean);
+    carry<false>(state.covariance);
+    add_scaled(T(1.0), system_.shocks.data(), m_ * m_, &state.covariance(0, 0));
+    if (t % 16 == 15 && first(t) < b_ && has_forgotten(state)) forgotten_ = t + 1;
+  }
+
+  // After the filter, makes the errors functions of standard normals, given all the rows.
+  void standardise_errors() {
+    for (Index step = 0; b_ > 0 && step < forgotten_ * d_; ++step) {
+      start_.standardise(&errors_[step * columns()], 0);
     }
-    if (state.diffuse.size() == 0) return;
-    Square<double> half;
-    carry<false>(state.diffuse, half);
-    double trace = 0;
-    for (Index a = 0; a < m_; ++a) trace += state.diffuse(a, a);
-    if (trace < kVanished) state.diffuse.reset(0);
   }
 
   // Back over a response that was seen.
-  void undo(Index t, Index i, Adjoint& back) const {
-    const Step& own = step(t, i);
-    const T* z = weights(i);
-    const T precision = own.diffuse > 0 ? T(0.0) : 1.0 / own.variance;
-    back.d = precision + times(back.n, gain(t, i), back.pulled.data());
-    back.u = own.error * precision;
-    for (Index a = 0; a < m_; ++a) back.u -= gain(t, i)[a] * back.r[a];
+  void undo(Index t, Index i, Adjoint& back) {
+    const Weights& z = weights(t, i);
+    const T* own = gain(t, i);
+    const Index from = first(t);
+    const Index count = columns() - from;
+    const T precision = 1.0 / variance(t, i);
+    std::fill(back.pulled.begin(), back.pulled.end(), T(0.0));
+    for (Index c = from; c <= b_; ++c) back.u[c] = errors_[(t * d_ + i) * columns() + c] * precision;
     for (Index a = 0; a < m_; ++a) {
-      back.r[a] += z[a] * back.u;
-      const T rest = back.d * z[a] - back.pulled[a];
-      for (Index b = 0; b <= a; ++b)
-        back.n(b, a) = back.n(a, b) += rest * z[b] - z[a] * back.pulled[b];
+      add_scaled(own[a], &back.n(a, 0), m_, back.pulled.data());
+      add_scaled<T>(-own[a], &back.r[a * columns() + from], count, &back.u[from]);
+    }
+    back.d = precision + dot(own, back.pulled.data(), m_);
+    for (const auto& [a, weight] : z) {
+      add_scaled(weight, &back.u[from], count, &back.r[a * columns() + from]);
+      add_scaled<T>(-weight, back.pulled.data(), m_, &back.n(a, 0));
+      for (Index b = 0; b < m_; ++b) back.n(b, a) -= weight * back.pulled[b];
+      for (const auto& [b, other] : z) back.n(a, b) += back.d * weight * other;
     }
   }
 
-  // Back to the row before.
-  void retreat(std::vector<T>& r) { carry<true>(r); }
-  void retreat(Square<T>& n) { carry<true>(n, half_); }
-
-  // Writes A x, and returns x' A x.
-  template <class S>
-  static S times(const Square<S>& a, const S* x, S* out) {
-    S form = 0.0;
-    for (Index i = 0; i < a.size(); ++i) {
-      S sum = 0.0;
-      for (Index j = 0; j < a.size(); ++j) sum += a(i, j) * x[j];
-      form += (out[i] = sum) * x[i];
-    }
-    return form;
+  // From the row after t back to it.
+  void retreat(Index t, Adjoint& back) {
+    carry<true>(first(t), back.r);
+    carry<true>(back.n);
   }
-
-  // Diffuse elements have weights and moves that are small whole numbers.
-  static constexpr double kVanished = 1e-8;
 
  private:
-  double observe_diffuse(const T* z, Square<double>& diffuse, T* gain) const {
-    Reals weights(m_), spread(m_);
-    for (Index a = 0; a < m_; ++a) weights[a] = value_of(z[a]);
-    const double variance = times(diffuse, weights.data(), spread.data());
-    if (!(variance > kVanished)) return 0;
-    for (Index a = 0; a < m_; ++a) {
-      gain[a] = spread[a] / variance;
-      for (Index b = 0; b < m_; ++b) diffuse(a, b) -= spread[a] * spread[b] / variance;
+  static void mirror(Square<T>& x) {
+    for (Index a = 1; a < x.size(); ++a) {
+      for (Index b = 0; b < a; ++b) x(b, a) = x(a, b);
     }
-    return variance;
   }
 
-  // Calls visit(to, from, entry) for T, or for its transpose.
-  template <bool Transpose, class S, class Visit>
-  void each_move(Visit visit) const {
-    for (const auto& [a, b] : series_.moves) {
-      if constexpr (std::is_same_v<S, T>) {
-        visit(Transpose ? b : a, Transpose ? a : b, system_.transition(a, b));
-      } else {
-        visit(Transpose ? b : a, Transpose ? a : b, value_of(system_.transition(a, b)));
+  // Whether the mean no longer depends on the start, to far below rounding.
+  bool has_forgotten(const State& state) const {
+    for (Index a = 0; a < m_; ++a) {
+      const double least = 1e-20 * sqrt(value_of(state.covariance(a, a)));
+      for (Index j = 0; j < b_; ++j) {
+        const double size = series_.sizes[series_.diffuse[j]];
+        if (!(std::abs(value_of(state.mean[a * columns() + j])) * size <= least)) return false;
       }
     }
+    return true;
   }
 
+  // Multiplies by T, or by its transpose.
   template <bool Transpose>
-  void carry(std::vector<T>& x) {
-    work_.assign(m_, T(0.0));
-    each_move<Transpose, T>(
-        [&](Index to, Index from, const T& entry) { work_[to] += entry * x[from]; });
+  void carry(Index from, std::vector<T>& x) {
+    work_.assign(x.size(), T(0.0));
+    for (const auto& [a, b] : series_.moves) {
+      add_scaled(system_.transition(a, b), &x[(Transpose ? a : b) * columns() + from],
+                 columns() - from, &work_[(Transpose ? b : a) * columns() + from]);
+    }
     x.swap(work_);
   }
 
-  template <bool Transpose, class S>
-  void carry(Square<S>& x, Square<S>& half) const {
-    half.reset(m_);
-    each_move<Transpose, S>([&](Index to, Index from, const S& entry) {
-      for (Index c = 0; c < m_; ++c) half(to, c) += entry * x(from, c);
-    });
+  template <bool Transpose>
+  void carry(Square<T>& x) {
+    half_.reset(m_);
+    for (const auto& [a, b] : series_.moves) {
+      add_scaled(system_.transition(a, b), &x(Transpose ? a : b, 0), m_, &half_(Transpose ? b : a, 0));
+    }
     x.reset(m_);
-    each_move<Transpose, S>([&](Index to, Index from, const S& entry) {
-      for (Index c = to; c < m_; ++c) x(c, to) = x(to, c) += entry * half(c, from);
-    });
+    for (const auto& [a, b] : series_.moves) {
+      const Index to = Transpose ? b : a;
+      const T entry = system_.transition(a, b);
+      for (Index c = 0; c <= to; ++c) x(to, c) += entry * half_(c, Transpose ? a : b);
+    }
+    mirror(x);
   }
 
   const Series& series_;
@@ -200,8 +236,14 @@ class Kalman {
   Rows rows_;
   Index m_;
   Index d_;
-  std::vector<Step> steps_;
+  Index b_;
+  Index forgotten_;  // the first row whose mean does not depend on the start
+  DiffuseStart<T> start_;
+  std::vector<T> variances_;
+  std::vector<T> errors_;
   std::vector<T> gains_;
+  Weights z_;
+  std::vector<T> spread_;
   std::vector<T> work_;
   Square<T> half_;
 };

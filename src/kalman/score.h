@@ -27,124 +27,143 @@ struct SmoothedMoments {
   double sequences = 0;
 };
 
-// One sequence. Unless the model is `dynamic`, Z and T are known, and no state need be smoothed.
+// One sequence. Only the `open` states are smoothed. Every product of two affine functions stands
+// for its expectation, which is the sum over their columns.
 template <class T>
 class Scorer {
  public:
-  Scorer(const Series& series, const System<T>& system, Rows rows, bool dynamic, Monitor& monitor)
+  Scorer(const Series& series, const System<T>& system, Rows rows, Monitor& monitor)
       : series_(series),
         system_(system),
         rows_(rows),
         m_(series.states),
-        dynamic_(dynamic),
         monitor_(monitor),
         kalman_(series, system, rows),
-        back_(m_),
-        state_(series.width(), T(0.0)),
+        columns_(kalman_.columns()),
+        back_(m_, columns_),
         work_(m_) {}
 
   // The log-likelihood. `densities` takes that of each row.
   T filter(T* densities = nullptr) {
     auto state = kalman_.first_state();
     T sum = 0.0;
-    for (Index t = 0; t < rows_.count; ++t, kalman_.advance(state)) {
+    for (Index t = 0; t < rows_.count; kalman_.advance(t++, state)) {
       if (t % kBlock == 0) monitor_.check();
       T own = 0.0;
       for (Index i = 0; i < length(series_.y); ++i) own += kalman_.observe(t, i, state);
       sum += own;
       if (densities != nullptr) densities[t] = own;
-      if (!dynamic_) continue;
-      kept_.insert(kept_.end(), state.mean.begin(), state.mean.end());
-      kept_.insert(kept_.end(), state.covariance.data(), state.covariance.data() + m_ * m_);
+      for (const Index a : series_.open) {
+        const T* mean = &state.mean[a * columns_];
+        kept_.insert(kept_.end(), mean, mean + columns_);
+        kept_.insert(kept_.end(), &state.covariance(a, 0), &state.covariance(a, 0) + m_);
+      }
     }
-    return sum;
+    return sum + kalman_.start().log_volume();
   }
 
   // After the filter. `moments` may be null.
   void add_score(double weight, System<T>& out, SmoothedMoments* moments) {
-    for (Index t = rows_.count - 1; t >= 0; --t) {
-      if (t % kBlock == 0) monitor_.check();
-      add_spread(weight, out.shocks);
-      for (Index j = m_; j < series_.width(); ++j) state_[j] = series_.x[j - m_][rows_.first + t];
-      if (dynamic_) {
-        smooth_state(t, weight, out.transition);
-      } else {
-        retreat();
-      }
-      if (moments != nullptr) add_moments(t, weight, *moments);
+    kalman_.standardise_errors();
+    for (t_ = rows_.count - 1; t_ >= 0; --t_) {
+      if (t_ % kBlock == 0) monitor_.check();
+      for (const auto& [a, b] : series_.open_shocks) out.shocks(a, b) += weight * spread_slope(a, b);
+      smooth_states(weight, out.transition);
+      if (moments != nullptr) add_moments(weight, *moments);
       for (Index i = length(series_.y) - 1; i >= 0; --i) {
-        if (std::isnan(kalman_.step(t, i).diffuse)) continue;
-        kalman_.undo(t, i, back_);
-        add_response(t, i, weight, out);
+        if (!kalman_.seen(t_, i)) continue;
+        kalman_.undo(t_, i, back_);
+        add_response(i, weight, out);
         if (moments == nullptr) continue;
+        const T lost = dot(back_.u.data(), back_.u.data(), columns_ - 1);
         moments->counts[i] += weight;
-        moments->precisions[i] += weight * value_of(back_.d);
+        moments->precisions[i] += weight * std::max(value_of(back_.d - lost), 0.0);
       }
     }
-    add_spread(weight, out.initial);
+    t_ = 0;
+    for (Index a = 0; a < m_; ++a) {
+      for (Index b = 0; series_.sizes[a] == 0 && b < m_; ++b) {
+        if (series_.sizes[b] == 0) out.initial(a, b) += weight * spread_slope(a, b);
+      }
+    }
     if (moments != nullptr) moments->sequences += weight;
   }
 
  private:
-  void retreat() {
-    kalman_.retreat(back_.r);
-    kalman_.retreat(back_.n);
+  T expected(const T* x, const T* y) const {
+    const Index from = kalman_.first(t_);
+    return dot(x + from, y + from, columns_ - from);
   }
 
   // The gradient for a covariance that is added to the state's.
-  void add_spread(double weight, Square<T>& out) const {
-    for (Index a = 0; a < m_; ++a) {
-      for (Index b = 0; b < m_; ++b)
-        out(a, b) += 0.5 * weight * (back_.r[a] * back_.r[b] - back_.n(a, b));
-    }
+  T spread_slope(Index a, Index b) const {
+    return 0.5 * (expected(&back_.r[a * columns_], &back_.r[b * columns_]) - back_.n(a, b));
   }
 
-  void smooth_state(Index t, double weight, Square<T>& transition) {
-    const T* filtered = &kept_[t * m_ * (m_ + 1)];
-    covariance_.reset(m_);
-    std::copy_n(filtered + m_, m_ * m_, &covariance_(0, 0));
-    const std::vector<T> next = back_.r;
-    const Square<T> cross = product(back_.n, product(system_.transition, covariance_));
-    retreat();
-    Kalman<T>::times(covariance_, back_.r.data(), state_.data());
-    for (Index a = 0; a < m_; ++a) state_[a] += filtered[a];
-    for (const auto& [a, b] : series_.moves)
-      transition(a, b) += weight * (next[a] * state_[b] - cross(a, b));
+  // Of open state j in this row: its filtered mean, which becomes the smoothed one; and its row of
+  // the filter's covariance.
+  T* mean(Index j) { return &kept_[(t_ * length(series_.open) + j) * (columns_ + m_)]; }
+  T* covariance(Index j) { return mean(j) + columns_; }
+
+  void smooth_states(double weight, Square<T>& transition) {
+    const Index count = length(series_.open);
+    for (Index j = 0; j < count; ++j) {
+      std::fill(work_.begin(), work_.end(), T(0.0));
+      for (const auto& [a, b] : series_.moves) work_[a] += system_.transition(a, b) * covariance(j)[b];
+      kalman_.start().standardise(mean(j), 0);
+      for (Index a = 0; a < m_; ++a) add_scaled(work_[a], &back_.r[a * columns_], columns_, mean(j));
+      for (const auto& [a, b] : series_.open_moves) {
+        if (b != series_.open[j]) continue;
+        transition(a, b) +=
+            weight * (expected(&back_.r[a * columns_], mean(j)) - dot(&back_.n(a, 0), work_.data(), m_));
+      }
+    }
+    kalman_.retreat(t_, back_);
   }
 
   // The covariance is the filter's after this response, and is left as it was before it.
-  void add_response(Index t, Index i, double weight, System<T>& out) {
-    out.noise[i] += 0.5 * weight * (back_.u * back_.u - back_.d);
+  void add_response(Index i, double weight, System<T>& out) {
+    const T* u = back_.u.data();
+    out.noise[i] += 0.5 * weight * (expected(u, u) - back_.d);
     T* weights = &out.weights[i * series_.width()];
-    const T u = weight * back_.u;
-    for (Index j = dynamic_ ? 0 : m_; j < series_.width(); ++j) weights[j] += u * state_[j];
-    if (!dynamic_) return;
-    const T* gain = kalman_.gain(t, i);
-    Kalman<T>::times(covariance_, back_.pulled.data(), work_.data());
-    for (Index a = 0; a < m_; ++a) {
-      weights[a] += weight * (work_[a] - gain[a]);
-      const T spread = kalman_.step(t, i).variance * gain[a];
-      for (Index b = 0; b < m_; ++b) covariance_(a, b) += spread * gain[b];
+    for (Index j = 0; j < length(series_.x); ++j) {
+      weights[m_ + j] += weight * series_.x[j][rows_.first + t_] * back_.u.back();
+    }
+    const T* gain = kalman_.gain(t_, i);
+    for (Index j = 0; j < length(series_.open); ++j) {
+      const Index a = series_.open[j];
+      weights[a] +=
+          weight * (expected(u, mean(j)) + dot(covariance(j), back_.pulled.data(), m_) - gain[a]);
+      add_scaled(kalman_.variance(t_, i) * gain[a], gain, m_, covariance(j));
     }
   }
 
-  void add_moments(Index t, double weight, SmoothedMoments& out) const {
-    const Square<T> learnt =
-        dynamic_ ? product(covariance_, product(back_.n, covariance_)) : Square<T>();
-    const bool departs = t + 1 < rows_.count;
+  void add_moments(double weight, SmoothedMoments& out) {
+    const bool departs = t_ + 1 < rows_.count;
     if (departs) out.moves += weight;
-    const Index first = dynamic_ ? 0 : m_;
-    for (Index a = first; a < series_.width(); ++a) {
-      for (Index b = first; b < series_.width(); ++b) {
-        const bool hidden = a < m_ && b < m_;
-        const double own = weight * value_of(state_[a] * state_[b] +
-                                             (hidden ? covariance_(a, b) - learnt(a, b) : 0.0));
-        out.all(a, b) += own;
-        if (hidden && departs) out.departures(a, b) += own;
-        for (Index i = 0; i < length(series_.y); ++i) {
-          if (std::isnan(kalman_.step(t, i).diffuse)) out.missed[i](a, b) += own;
-        }
+    const auto add = [&](Index a, Index b, double own) {
+      out.all(a, b) += weight * own;
+      if (departs && a < m_ && b < m_) out.departures(a, b) += weight * own;
+      for (Index i = 0; i < length(series_.y); ++i) {
+        if (!kalman_.seen(t_, i)) out.missed[i](a, b) += weight * own;
       }
+    };
+    const std::vector<Index>& open = series_.open;
+    const auto x = [&](Index j) { return series_.x[j][rows_.first + t_]; };
+    for (Index j = 0; j < length(open); ++j) {
+      for (Index a = 0; a < m_; ++a) work_[a] = dot(&back_.n(a, 0), covariance(j), m_);
+      for (Index l = 0; l < length(open); ++l) {
+        const T left = covariance(j)[open[l]] - dot(work_.data(), covariance(l), m_);
+        add(open[j], open[l], value_of(expected(mean(j), mean(l)) + left));
+      }
+      for (Index l = 0; l < length(series_.x); ++l) {
+        const double own = value_of(mean(j)[columns_ - 1]) * x(l);
+        add(open[j], m_ + l, own);
+        add(m_ + l, open[j], own);
+      }
+    }
+    for (Index j = 0; j < length(series_.x); ++j) {
+      for (Index l = 0; l < length(series_.x); ++l) add(m_ + j, m_ + l, x(j) * x(l));
     }
   }
 
@@ -152,14 +171,13 @@ class Scorer {
   const System<T>& system_;
   Rows rows_;
   Index m_;
-  bool dynamic_;
   Monitor& monitor_;
   Kalman<T> kalman_;
+  Index columns_;
   typename Kalman<T>::Adjoint back_;
-  std::vector<T> kept_;   // each row's filtered mean and covariance
-  std::vector<T> state_;  // smoothed, and then the covariates
+  Index t_ = 0;          // the row that the backward pass has reached
+  std::vector<T> kept_;  // see mean()
   std::vector<T> work_;
-  Square<T> covariance_;
 };
 
 }  // namespace emlaplace

@@ -1,9 +1,10 @@
 // A linear Gaussian state-space model, for any scalar type:
 //
-//   y[t] = Z a[t] + B x[t] + noise,    a[t + 1] = T a[t] + shock.
+//   y[t] = Z C[t] a[t] + B x[t] + noise,    a[t + 1] = T a[t] + shock.
 //
-// The noises are independent, with the variances h, and the shocks have the covariance Q. A first
-// state has a mean of zero, and the covariance P apart from its diffuse elements.
+// The diagonal C[t] has a covariate for each state that is a coefficient, and otherwise ones. The
+// noises are independent, with the variances h, and the shocks have the covariance Q. A first state
+// has a mean of zero and the covariance P, and its diffuse elements have a flat law added to that.
 #pragma once
 
 #include <algorithm>
@@ -12,13 +13,22 @@
 
 namespace emlaplace {
 
+using Cells = std::vector<std::pair<Index, Index>>;
+
 // What does not depend on the parameters.
 struct Series {
   Index states;
   std::vector<const double*> y;
   std::vector<const double*> x;
-  std::vector<bool> diffuse;
-  std::vector<std::pair<Index, Index>> moves;  // the entries of T that need not be zero
+  std::vector<const double*> carriers;  // for each state, its entry of C, or null
+  Reals sizes;                          // for each state, its typical size if it is diffuse, or zero
+  std::vector<Index> diffuse;
+  std::vector<std::vector<Index>> seen;  // for each response, its entries of Z that need not be zero
+  Cells moves;                           // the same of T
+  // What the gradient is needed for: the entries of T and of Q, and the columns of T and of Z.
+  Cells open_moves;
+  Cells open_shocks;
+  std::vector<Index> open;
 
   Index width() const { return states + length(x); }
 };

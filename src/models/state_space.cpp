@@ -1,76 +1,6 @@
 #include "models/state_space.h"
 
-#include "pass/units.h"
-
 namespace emlaplace {
-
-namespace {
-
-using Entry = StateSpaceModel::Entry;
-
-Series read_series(Reader& spec, Index rows) {
-  const Index states = spec.count("states", 1, 1000);
-  return {states,
-          spec.columns("y", rows),
-          spec.has("x") ? spec.columns("x", rows) : std::vector<const double*>(),
-          spec.flags("diffuse", states),
-          {}};
-}
-
-std::vector<Entry> read_entries(Reader& spec, const Series& series, Index size) {
-  const auto kinds = spec.choices<Entry::Kind>("kind", size,
-                                               {{"weight", Entry::kWeight},
-                                                {"noise", Entry::kNoise},
-                                                {"move", Entry::kMove},
-                                                {"shock", Entry::kShock}});
-  const std::vector<Index> rows = spec.indices("row", size, Reader::kMostCount);
-  const std::vector<Index> columns = spec.indices("column", size, series.width());
-  std::vector<Entry> out;
-  for (Index j = 0; j < size; ++j) {
-    const Entry& own = out.emplace_back(Entry{kinds[j], rows[j], columns[j]});
-    const bool inside = own.of_states() ? std::max(own.row, own.column) < series.states
-                                        : own.row < length(series.y);
-    spec.require(inside, "row", "is outside its matrix");
-  }
-  return out;
-}
-
-}  // namespace
-
-StateSpaceModel::Spec::Spec(Reader& spec)
-    : parameters(read_parameters(spec)),
-      prior(spec.list("prior", [&](Reader& own) { return Prior(own, parameters.map.raw_size()); })),
-      rows(spec.count("rows", 1)),
-      starts(read_starts(spec, rows)),
-      weights(spec.weights("weights", rows)),
-      series(read_series(spec, rows)),
-      loadings(spec.reals("loadings", length(series.y) * series.states)),
-      transition(spec.reals("transition", series.states * series.states)),
-      root(spec.reals("root", series.states * series.states)),
-      stationary(spec.flag("stationary")),
-      entries(spec.list(
-          "entries",
-          [&](Reader& own) { return read_entries(own, series, parameters.map.raw_size()); })),
-      metric_cap(spec.number("metric_cap")) {
-  const Index m = series.states;
-  const Index size = parameters.map.size();
-  std::vector<bool> moves(m * m);
-  for (Index i = 0; i < m * m; ++i) moves[i] = transition[i] != 0;
-  for (const Entry& entry : entries) {
-    if (entry.kind == Entry::kMove) moves[entry.column * m + entry.row] = true;
-    dynamic =
-        dynamic || entry.kind == Entry::kMove || (entry.kind == Entry::kWeight && entry.column < m);
-  }
-  for (Index i = 0; i < m * m; ++i) {
-    if (moves[i]) series.moves.emplace_back(i % m, i / m);
-  }
-  spec.require(!dynamic || std::count(series.diffuse.begin(), series.diffuse.end(), true) == 0,
-               "diffuse", "needs known weights and moves");
-  const std::vector<Index> group = spec.indices("group", size, size);
-  groups.resize(size);
-  for (Index i = 0; i < size; ++i) groups[group[i]].push_back(i);
-  if (spec.has("points") && size > 0) points = spec.columns("points", size);
-}
 
 Work StateSpaceModel::work() const {
   const auto m = static_cast<double>(spec_.series.states);
@@ -99,11 +29,47 @@ Square<T> StateSpaceModel::shock_root(const std::vector<T>& raw) const {
 }
 
 template <class T>
+Square<T> StateSpaceModel::stationary_moves(Square<T> transition) const {
+  for (const auto& [a, b] : spec_.series.moves) {
+    if (!spec_.stationary[a] || !spec_.stationary[b]) transition(a, b) = 0.0;
+  }
+  return transition;
+}
+
+// Any variance will do for a diffuse state. One like the model's others keeps all the digits.
+template <class T>
+void StateSpaceModel::add_start(System<T>& system) const {
+  const Series& series = spec_.series;
+  Square<T>& p = system.initial = system.shocks;
+  if (spec_.has_stationary()) p = solve_lyapunov(stationary_moves(system.transition), p);
+  double ratio = 1e-30;
+  for (Index i = 0; i < length(series.y); ++i) {
+    double size = 0;
+    double variance = value_of(system.noise[i]);
+    for (const Index a : series.seen[i]) {
+      const double weight = value_of(system.weights[i * series.width() + a]);
+      if (series.carriers[a] != nullptr) continue;
+      size += std::abs(weight) * series.sizes[a];
+      if (series.sizes[a] == 0) variance += weight * weight * value_of(p(a, a));
+    }
+    ratio = std::max(ratio, size > 0 ? variance / (size * size) : 1);
+  }
+  for (const Index a : series.diffuse) {
+    ratio = std::max(ratio, value_of(p(a, a)) / (series.sizes[a] * series.sizes[a]));
+  }
+  for (const Index a : series.diffuse) {
+    for (Index b = 0; b < series.states; ++b) p(a, b) = p(b, a) = 0.0;
+    p(a, a) = ratio * series.sizes[a] * series.sizes[a];
+  }
+}
+
+template <class T>
 System<T> StateSpaceModel::build(const std::vector<T>& raw) const {
   const Series& series = spec_.series;
   const Index m = series.states;
   const Index d = length(series.y);
   System<T> out(series);
+ std::copy_n(spec_.noise, d, out.noise.begin());
   for (Index i = 0; i < d * m; ++i) out.weights[i % d * series.width() + i / d] = spec_.loadings[i];
   for (Index i = 0; i < m * m; ++i) out.transition(i % m, i / m) = spec_.transition[i];
   for (Index j = 0; j < length(raw); ++j) {
@@ -114,7 +80,7 @@ System<T> StateSpaceModel::build(const std::vector<T>& raw) const {
   }
   const Square<T> root = shock_root(raw);
   out.shocks = product(root, transposed(root));
-  out.initial = spec_.stationary ? solve_lyapunov(out.transition, out.shocks) : out.shocks;
+  add_start(out);
   return out;
 }
 
@@ -138,15 +104,16 @@ T StateSpaceModel::score(const std::vector<T>& raw, std::vector<T>& gradient,
   System<T> slopes(series);
   T sum = 0.0;
   each_sequence([&](Rows rows, double weight) {
-    Scorer<T> scorer(series, system, rows, spec_.dynamic, *workers_.monitor);
+    Scorer<T> scorer(series, system, rows, *workers_.monitor);
     sum += weight * scorer.filter();
     scorer.add_score(weight, slopes, moments);
   });
   // Through P to T and Q, and through Q to its factor.
   Square<T> through(series.states);
-  if (spec_.stationary) {
-    slopes.initial = solve_lyapunov(transposed(system.transition), slopes.initial);
-    through = product(slopes.initial, product(system.transition, system.initial));
+  if (spec_.has_stationary()) {
+    const Square<T> moves = stationary_moves(system.transition);
+    slopes.initial = solve_lyapunov(transposed(moves), slopes.initial);
+    through = product(slopes.initial, product(moves, system.initial));
   }
   for (Index a = 0; a < series.states; ++a) {
     for (Index b = 0; b < series.states; ++b) slopes.shocks(a, b) += slopes.initial(a, b);
@@ -187,7 +154,7 @@ double StateSpaceModel::objective(const Vector& theta) {
   const System<double> own = system(theta);
   double sum = prior_.log_density(map().expand(theta.data()));
   each_sequence([&](Rows rows, double weight) {
-    sum += weight * Scorer<double>(spec_.series, own, rows, false, *workers_.monitor).filter();
+    sum += weight * Scorer<double>(spec_.series, own, rows, *workers_.monitor).filter();
   });
   return sum;
 }
@@ -219,7 +186,7 @@ Matrix StateSpaceModel::row_scores(const Vector& theta, const Matrix& directions
   for (Index v = 0; v < out.cols(); ++v) {
     const System<Dual> own = build(map().expand_along(theta.data(), directions.col(v).data()));
     each_sequence([&](Rows rows, double /*weight*/) {
-      Scorer<Dual>(spec_.series, own, rows, false, *workers_.monitor)
+      Scorer<Dual>(spec_.series, own, rows, *workers_.monitor)
           .filter(&densities[rows.first]);
     });
     for (Index t = 0; t < spec_.rows; ++t) out(t, v) = densities[t].derivative;
@@ -233,9 +200,9 @@ System<double> StateSpaceModel::system(const Vector& theta) const {
 
 StateResults StateSpaceModel::describe(const Vector& theta) const {
   const System<double> own = system(theta);
-  StateResults out(spec_.series, spec_.rows);
+  StateResults out(spec_.series, spec_.rows, length(spec_.views.shown));
   each_sequence([&](Rows rows, double /*weight*/) {
-    describe_states(spec_.series, own, rows, *workers_.monitor, out);
+    describe_states(spec_.series, own, spec_.views, rows, *workers_.monitor, out);
   });
   return out;
 }

@@ -31,6 +31,10 @@ class StateSpaceModel final : public MappedModel {
   struct Spec {
     explicit Spec(Reader& spec);
 
+ bool has_stationary() const { return std::count(stationary.begin(), stationary.end(), true) > 0; }
+ // Tells the series which entries of the matrices matter.
+ void find_cells();
+
     Parameters parameters;
     Prior prior;
     Index rows;
@@ -41,9 +45,10 @@ class StateSpaceModel final : public MappedModel {
     const double* loadings;
     const double* transition;
     const double* root;
-    bool stationary;  // if not, P is Q
+    const double* noise;           // the variances that are no parameters
+    std::vector<bool> stationary;  // for the other states that are not diffuse, P is Q
+    StateViews views;
     std::vector<Entry> entries;
-    bool dynamic = false;                    // whether any is of Z or T
     std::vector<std::vector<Index>> groups;  // of theta, between which the auxiliary has no terms
     std::vector<const double*> points;       // to start from
     double metric_cap;
@@ -69,7 +74,12 @@ class StateSpaceModel final : public MappedModel {
  private:
   template <class T>
   Square<T> shock_root(const std::vector<T>& raw) const;
-  template <class T>
+  // T, among the stationary states alone.
+ template <class T>
+ Square<T> stationary_moves(Square<T> transition) const;
+ template <class T>
+ void add_start(System<T>& system) const;
+ template <class T>
   System<T> build(const std::vector<T>& raw) const;
   // Calls visit(rows, weight) for each sequence.
   template <class Visit>

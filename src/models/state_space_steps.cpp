@@ -30,11 +30,11 @@ class StateSpaceModel::Complete {
     Square<double> whitener;
     invert_lower(lifted, whitener);
     lower_crossproduct(whitener, shock_precision_);
-    if (!model.spec_.stationary) return;
+    if (!model.spec_.has_stationary()) return;
     cholesky(first);
     invert_lower(first, whitener);
     for (Index j = 0; j < length(raw); ++j) {
-      if (!entries_[j].of_states()) continue;
+      if (!entries_[j].of_states() || !model.spec_.stationary[entries_[j].row]) continue;
       moved[j].derivative = 1;
       const Square<Dual> initial = model.build(moved).initial;
       moved[j].derivative = 0;

@@ -6,6 +6,7 @@
 #include "models/moves.cpp"
 #include "models/starts.cpp"
 #include "models/state_space.cpp"
+#include "models/state_space_spec.cpp"
 #include "models/state_space_steps.cpp"
 #include "models/sweeps.cpp"
 #include "models/table.cpp"

@@ -1,0 +1,81 @@
+# What is printed of a state-space model.
+
+#' @export
+model_describe.state_space_model <- function(model, fit) {
+  form <- model$form
+  title <- switch(form$type,
+    level = "Local level model",
+    trend = "Local linear trend model",
+    seasonal = paste(
+      "Structural model with",
+      if (length(form$period) == 1) "a season of" else "seasons of",
+      enumerate(describe_seasons(form), Inf)
+    ),
+    factors = paste(
+      "Dynamic factor model with", counted(form$factors, "factor")
+    ),
+    var = paste("Latent autoregression of order", form$order)
+  )
+  design <- model$designs$response1
+  carried <- carried_columns(model)
+  drifts <- carried %in% which(design$common %||% FALSE)
+  listing <- function(label, names) {
+    if (length(names) > 0) paste0(label, ": ", enumerate(names))
+  }
+  list(
+    title = paste(title, "in", counted(model$n_units, "sequence")),
+    lines = c(
+      paste0(
+        enumerate(model$variables),
+        if (!is.null(design)) paste(" ~", describe_design(design))
+      ),
+      if (form$type == "factors") {
+        paste0(
+          "factors: ",
+          if (form$dynamics == "walk") {
+            "random walks"
+          } else {
+            paste("autoregression of order", form$order)
+          },
+          ", anchored on ", enumerate(model$variables[model$anchors])
+        )
+      },
+      listing("coefficients that drift", design$columns[carried[drifts]]),
+      listing("diffuse coefficients", design$columns[carried[!drifts]]),
+      if (isTRUE(form$ar > 0)) paste("with an autoregression of order", form$ar),
+      listing("correlated between the responses", form$joined),
+      paste("start:", describe_start(model$parameters$system))
+    ),
+    boundary = paste(
+      "A standard deviation of zero means that this part has no randomness of",
+      "its own."
+    ),
+    search = starts_sentence(fit), exhibits = state_exhibits
+  )
+}
+
+describe_start <- function(system) {
+  kinds <- ifelse(system$diffuse > 0, "diffuse", ifelse(system$stationary, "stationary", "from zero"))
+  enumerate(unique(kinds[system$signal]))
+}
+
+# For a lone sequence, a row for each coefficient that is diffuse and does not
+# drift; or NULL.
+diffuse_coefficients <- function(fit) {
+  system <- fit$model$parameters$system
+  names <- system$name[!is.na(system$carried) & is.na(system$shock)]
+  if (length(names) > 0 && length(unit_starts(fit$frame)) == 1) {
+    own <- state_normal(fit, fit$frame, "filter")
+    last <- nrow(own$mean)
+    `rownames<-`(cbind(
+      Estimate = own$mean[last, names], "Std. Error" = sqrt(own$variance[last, names])
+    ), names)
+  }
+}
+
+state_exhibits <- function(fit, brief) {
+  diffuse <- diffuse_coefficients(fit)
+  list(tables = if (!is.null(diffuse)) {
+    list("Diffuse coefficients, given the parameters above" = signif(diffuse, 4))
+  })
+}
