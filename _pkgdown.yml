@@ -21,7 +21,7 @@ reference:
   - title: Fit
     contents: [em_mixture, em_hmm, em_state_space, em_factor, em_discriminant, em_two_step, em_pool, em_custom, update.em_fit, em_update]
   - title: Describe a model
-    contents: [family_gaussian, family_student, em_families, family_zero, family_ordinal, family_custom, em_prior, em_control, em_shards, em_sequences, emlaplace-data, emlaplace-time, emlaplace-support]
+    contents: [family_gaussian, family_student, em_families, family_zero, family_multinomial, family_ordinal, family_custom, em_prior, em_control, em_shards, em_sequences, emlaplace-data, emlaplace-time, emlaplace-support]
   - title: Read a fit
     contents: [em_fit, summary.em_fit, plot.em_fit, em_loadings, em_project, em_agreement, em_relabel, em_optima]
   - title: Uncertainty

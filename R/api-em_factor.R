@@ -8,7 +8,11 @@
 #' @inheritParams em_mixture
 #' @param x A numeric matrix or data frame; or a formula such as
 #'   `~ a + b + c` or `cbind(a, b, c) ~ 1`, with `data`.
-#' @param factors The number of factors.
+#' @param factors The number of factors. A `pattern` implies it.
+#' @param pattern For a confirmatory analysis, a list with the names of the
+#'   columns that load on each factor. Its own names are those of the factors.
+#' @param correlated Whether the factors of a confirmatory analysis are
+#'   correlated. With a `pattern` the default is that they are.
 #' @param noise `"diagonal"`: each column has its own noise variance, its
 #'   `uniqueness`. `"isotropic"`: they have one, which is probabilistic PCA.
 #' @param shared Whether all components have the same uniquenesses.
@@ -37,9 +41,7 @@
 #' Any rotation of the loadings gives the same likelihood, so one is chosen. The
 #' first anchor loads only on the first factor, the second only on the first
 #' two, and so on; each has a positive loading on its own factor. For other
-#' rotations, with their standard errors, see [em_loadings()]. If `fixed` holds
-#' at least as many loadings as the anchors would, it takes their place, and the
-#' analysis is confirmatory.
+#' rotations, with their standard errors, see [em_loadings()].
 #'
 #' A uniqueness of zero (a Heywood case) is a boundary. One below 1e-7 of its
 #' column's variance counts as zero.
@@ -50,6 +52,20 @@
 #' standard errors of `em_loadings(fit, standardise = TRUE)`, which allow for
 #' the columns' having been scaled.
 #'
+#' @section Confirmatory analysis:
+#' With a `pattern`, all other loadings are zero. The factors have unit
+#' variances and the correlation matrix \eqn{\Phi}{R}, so the covariance is
+#' \eqn{\Lambda \Phi \Lambda^\top + \Psi}{L R L' + P} (Joreskog, 1969). A column
+#' can load on several factors, and each factor's loadings have a positive sum.
+#' Columns of a table or of `covmat` that the pattern does not name are not
+#' modelled. Parameters have names such as `loading[1,x1,visual]` and
+#' `factor_cor[1,visual,speed]`, which `fixed` and `equal` can use. Compare two
+#' such fits by [anova()][anova.em_fit].
+#'
+#' Without a `pattern`, zeros in `fixed` take the place of the anchors if there
+#' are at least as many. The factors are then uncorrelated, unless
+#' `correlated = TRUE`.
+#'
 #' @return An object of class `em_factor` and `em_fit`: see [em_fit]. Its
 #'   parameters are `mean`, `loading` and `uniqueness`, in the data's units. Its
 #'   elements `loadings` and `uniquenesses` are standardised and rotated as they
@@ -58,8 +74,11 @@
 #'
 #'   `predict(type = "scores")` gives the factors' expectations, in each row's
 #'   most probable component; with `k = 1` that is the default.
-#'   [em_goodness()] gives the chi-squared test and the RMSEA.
+#'   [em_goodness()] gives the chi-squared test, RMSEA, CFI, TLI and SRMR.
 #' @references
+#' Joreskog, K. G. (1969). A general approach to confirmatory maximum likelihood
+#' factor analysis. *Psychometrika*, 34, 183-202.
+#'
 #' Peel, D. and McLachlan, G. J. (2000). Robust mixture modelling using the t
 #' distribution. *Statistics and Computing*, 10, 339-348.
 #'
@@ -72,6 +91,11 @@
 #' plot(fit)
 #'
 #' em_factor(factors = 2, covmat = ability.cov, rotation = "promax")
+#'
+#' em_factor(covmat = ability.cov, pattern = list(
+#'   spatial = c("general", "picture", "blocks", "maze"),
+#'   verbal = c("general", "reading", "vocab")
+#' ))
 #' @export
 em_factor <- function(x, factors, k = 1, ..., noise = "diagonal",
                       shared = FALSE, anchors = NULL, data = NULL,

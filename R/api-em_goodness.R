@@ -36,6 +36,15 @@
 #' df, 0) / (df (n - 1))}}{sqrt(max(X2 - df, 0) / (df (n - 1)))} (Browne and
 #' Cudeck, 1992).
 #'
+#' Two indices compare `g2` with that of independent columns, \eqn{G_0^2}{G0} on
+#' \eqn{df_0}{df0} degrees of freedom (Hu and Bentler, 1999):
+#' \deqn{\mathrm{CFI} = 1 - \frac{G^2 - df}{G_0^2 - df_0}, \qquad \mathrm{TLI} =
+#' \frac{G_0^2 / df_0 - G^2 / df}{G_0^2 / df_0 - 1}.}{CFI = 1 - (G2 - df) / (G0 -
+#' df0), and TLI = (G0 / df0 - G2 / df) / (G0 / df0 - 1).} The CFI is kept
+#' between 0 and 1. The SRMR is the root mean square of the differences between
+#' the unrestricted and the fitted variances and covariances, for columns of unit
+#' variance. It leaves out the means.
+#'
 #' @return `em_goodness()` gives a list of class `em_goodness`, with those of
 #'   these fields that apply:
 #' * `g2`, `x2` and `df`, and the `p_value` of the test. For a table that is of
@@ -51,13 +60,16 @@
 #'   class; and `error`, the expected share of rows that are assigned wrongly;
 #' * `sabic`: the BIC with \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
 #'   1987);
-#' * `rmsea`: the estimate and its 90% interval.
+#' * `rmsea`: the estimate and its 90% interval; and `cfi`, `tli` and `srmr`.
 #'
 #' `deviance()` and `df.residual()` give `g2` and `df`. For a model that has no
 #' such test they give \eqn{-2 \log L} and `NULL`.
 #' @references
 #' Browne, M. W. and Cudeck, R. (1992). Alternative ways of assessing model fit.
 #' *Sociological Methods and Research*, 21, 230-258.
+#'
+#' Hu, L. and Bentler, P. M. (1999). Cutoff criteria for fit indexes in
+#' covariance structure analysis. *Structural Equation Modeling*, 6, 1-55.
 #'
 #' Langeheine, R., Pannekoek, J. and van de Pol, F. (1996). Bootstrapping
 #' goodness-of-fit measures in categorical data analysis. *Sociological Methods

@@ -12,7 +12,7 @@
 #'   `time` gives that; or a list of sequences, each a vector, matrix or data
 #'   frame; or a TraMineR sequence object. [em_sequences()] reads other wide
 #'   tables.
-#' @param k The number of states.
+#' @param k The number of states. With `classes`, it can be one for each chain.
 #' @param id Which sequence each row belongs to. Rows of different sequences may
 #'   be interleaved, and results come back in the order of the input.
 #' @param time The time of each row, as numbers or dates on a regular grid. The
@@ -33,6 +33,9 @@
 #'   that is not known.
 #' @param classes The number of chains to mix, each with `k` states of its own.
 #'   Every sequence follows one of them throughout.
+#' @param shared_responses With `classes`, whether the chains have the same
+#'   states, and differ only in how they start and move. State 1 of every chain
+#'   then has the same parameters for its responses, and so on.
 #' @param membership With `classes`, a one-sided formula for covariates of the
 #'   chains' weights, which are read in each sequence's first row.
 #'

@@ -4,7 +4,8 @@
 #' between the rotated factors, or the uniquenesses. The standard errors allow
 #' for the rotation's own dependence on the estimates.
 #'
-#' @param fit A fit from [em_factor()].
+#' @param fit A fit from [em_factor()], or of dynamic factors from
+#'   [em_state_space()].
 #' @param rotation `"none"`; the orthogonal `"varimax"` or `"quartimax"`; or the
 #'   oblique `"promax"`, `"oblimin"`, `"quartimin"`, `"geomin"`, `"bentler"` or
 #'   `"infomax"`. The default is the fit's own `rotation`, or else none.
@@ -31,6 +32,13 @@
 #' coefficients of each column's regression on the factors. For the factors'
 #' scores, give the same `rotation` to [predict()][predict.em_fit]. Those go
 #' with the standardised loadings.
+#'
+#' The factors of a confirmatory analysis cannot be rotated. They go by their
+#' names, and only the loadings in their `pattern` are listed.
+#'
+#' Dynamic factors have shocks of unit variance, and the rotation applies to
+#' those. To standardise is then to divide by the standard deviation of what is
+#' new in each response at one time: its shocks and its noise together.
 #'
 #' @return A data frame with the columns `component`, `variable`, `factor`,
 #'   `estimate`, `std.error`, `conf.low` and `conf.high`. Correlations have

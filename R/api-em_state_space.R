@@ -11,16 +11,27 @@
 #'   act on the responses and can have a `lag()`, as in [em_hmm()]. Any values
 #'   can be missing.
 #' @param type The kind of model: see below.
-#' @param period For `"seasonal"`, the number of times in a cycle. The default
-#'   is the frequency of a `ts` or zoo series, or the number in a year of
-#'   monthly or quarterly dates.
+#' @param period For `"seasonal"`, the number of times in a cycle, which need
+#'   not be whole; or several, for several seasons. The default is the frequency
+#'   of a `ts` or zoo series, or the number in a year of monthly or quarterly
+#'   dates.
+#' @param harmonics For each season, its number of harmonics if it is to be
+#'   trigonometric, or `NA` for a dummy one. See below for the default.
+#' @param varying A one-sided formula for the covariates whose coefficients
+#'   follow random walks.
+#' @param diffuse Whether the other coefficients are diffuse states, and not
+#'   parameters.
+#' @param ar For a level, trend or season, the order of a stationary
+#'   autoregression to add, for noise that is correlated in time.
 #' @param slope For `"seasonal"`, whether the level has a slope.
 #' @param factors For `"factors"`, how many.
 #' @param dynamics Whether the factors follow a stationary vector
 #'   autoregression, `"var"`, or are independent random walks, `"walk"`.
 #' @param anchors As in [em_factor()].
 #' @param order The order of the autoregression, for `"var"` and `"factors"`.
-#' @param correlated For `"var"`, whether the states' shocks are correlated.
+#' @param correlated With several responses, whether the shocks of an
+#'   autoregression are correlated between them. It can instead name all that is:
+#'   any of `"noise"`, `"level"`, `"slope"` and that `"shock"`.
 #'
 #' @section The models:
 #' At time \eqn{t} the responses \eqn{y_t} depend on states \eqn{a_t} and
@@ -51,15 +62,41 @@
 #' `sd[a,level]`, and the level takes the place of an intercept. Their start is
 #' exactly diffuse (Durbin and Koopman, 2012, chapter 5), so the log-likelihood
 #' is conditional on the first values: one for each state. It can be compared
-#' only between fits of one `type`. To ask whether a slope changes, compare two
-#' `"trend"` fits, of which one has `fixed = c("sd[slope]" = 0)` and so is a
-#' random walk with a constant drift. Between types, compare forecasts or
-#' [log_evidence()], whose default prior covers the start.
-#' Sequences share their parameters, and each has states of its own.
+#' only between fits with the same diffuse states. To ask whether a slope
+#' changes, compare two `"trend"` fits, of which one has
+#' `fixed = c("sd[slope]" = 0)` and so is a random walk with a constant drift.
+#' Otherwise compare forecasts or [log_evidence()], whose default prior covers
+#' the start. Sequences share their parameters, and each has states of its own.
 #'
 #' A standard deviation is often estimated as zero. That is a boundary, and
 #' `summary()` names it. A slope with no shocks is a straight line's, and a
 #' season with none repeats exactly.
+#'
+#' @section Further parts:
+#' Each type is a sum of parts, to which these can be added.
+#'
+#' * **Trigonometric seasons.** Harmonic \eqn{j} is a wave with \eqn{j} cycles in
+#'   a period, whose two coefficients are random walks. All those of one season
+#'   have steps of `sd[seasonal]`, which `fixed` can hold at zero. By default a
+#'   season has dummies if its period is whole and under 200, and otherwise up to
+#'   ten harmonics.
+#' * **Several seasons**, as with `period = c(7, 365.25)`, have names such as
+#'   `sd[seasonal_7]`. By default only the shortest has dummies, and only if its
+#'   period is at most 24. A harmonic that two seasons have in common belongs to
+#'   the one with dummies, or else to the shorter.
+#' * **Coefficients that drift.** With `varying = ~ x`, the coefficient of `x` is
+#'   a state called `x`, which starts diffuse and has steps of `sd[x]`.
+#' * **Diffuse coefficients.** With `diffuse = TRUE`, the other coefficients are
+#'   states too, which never change. They are then integrated out of the
+#'   likelihood, as in restricted maximum likelihood and in Durbin and Koopman
+#'   (2012, section 8.2). They are not in `coef()`: see the printed fit,
+#'   [em_parameters()] or the states. Like all states, they differ between
+#'   sequences.
+#' * **Correlated noise.** `correlated = "noise"` gives the noises of several
+#'   responses a full covariance, with the parameters `noise_sd` and `noise_cor`.
+#'   Levels and slopes have `level_sd` and so on. `ar = 1` adds a state `ar`, with
+#'   the parameters of the type `"var"`. For errors that are wholly
+#'   autoregressive, add `fixed = c("sd[noise]" = 0)`.
 #'
 #' @section What the fit gives:
 #' [predict()][predict.em_fit] has these types:
@@ -71,8 +108,10 @@
 #' * `"impute"` and `"log_density"`.
 #'
 #' With `interval = "confidence"`, the variance of the quantity itself is added
-#' to that which comes from the parameters. What the data cannot yet determine,
-#' such as a slope after one value, is `NA`.
+#' to that which comes from the parameters, and `"prediction"` adds the noise
+#' too. What the data cannot yet determine, such as a slope after one value, is
+#' `NA`. Dynamic factors can be given a `rotation`, which is that of
+#' [em_loadings()].
 #'
 #' `residuals()` has the types `"pseudo"`, the standardised one-step errors,
 #' which are independent if the model is right; `"response"`; and `"deleted"`,
@@ -101,6 +140,10 @@
 #'
 #' gas <- em_state_space(log(UKgas), "seasonal")
 #' plot(gas, "states")
+#'
+#' em_state_space(log(drivers) ~ log(PetrolPrice) + law, "seasonal",
+#'   data = Seatbelts, harmonics = 6, slope = FALSE, diffuse = TRUE
+#' )
 #' @export
 em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
                            period = NULL, slope = TRUE, factors = NULL,

@@ -51,7 +51,7 @@
 #'   uncertainty, by the delta method with central differences, on the scale of
 #'   the link or another that keeps them within their range. The result then
 #'   has the columns `fit`, `lwr` and `upr`, or is a list of three such
-#'   matrices.
+#'   matrices. `"prediction"` gives intervals for new responses: see below.
 #' @param level The intervals' coverage.
 #' @param method For the intervals: `"laplace"`; `"posterior"`, or the result of
 #'   [em_sample()], for quantiles over 1,000 draws; or `"auto"`, which takes
@@ -59,8 +59,24 @@
 #' @param initial For a chain, how each sequence starts: `"fitted"`, by the
 #'   fit's initial law, or `"stationary"`. A fit to one sequence is certain of
 #'   its first state, which says little about another sequence.
-#' @param rotation For factor scores: see [em_loadings()].
+#' @param rotation For factor scores and dynamic factors: see [em_loadings()].
 #' @param ... Must be empty.
+#' @section Prediction intervals:
+#' With `type = "response"` and `interval = "prediction"`, the limits are
+#' quantiles of a new response in each row, with equal tails. That response is a
+#' mixture over the components, with the probabilities that `"prob"` gives. So
+#' all the responses in `newdata` inform it, and those to be predicted should be
+#' absent or `NA`. For a subject's next value, give the subject's earlier rows,
+#' and then a row with the new covariates and a missing response. The interval
+#' then allows for what is not known of the subject's class and random effects.
+#' An interval for counts has at least the coverage asked for.
+#'
+#' The parameters' uncertainty is included. If a limit has the normal score
+#' \eqn{z}, and that score has the standard error \eqn{s}, the limit is moved out
+#' to the score \eqn{z \sqrt{1 + s^2}}{z sqrt(1 + s^2)}. This takes variances at
+#' their estimates, which are too small where there are few rows for each
+#' coefficient. With `method = "posterior"`, the distribution is instead averaged
+#' over draws of the parameters.
 #' @return A vector, or a matrix or data frame with a row for each row of the
 #'   data, in their order. Rows that were dropped have `NA`.
 #' @examples
@@ -68,6 +84,12 @@
 #' new <- data.frame(waiting = c(50, 67, 85), eruptions = c(2, 2.9, 4.5))
 #' predict(fit, new)
 #' round(predict(fit, new, type = "prob"), 3)
+#'
+#' # A chick's weight on day 21, from its weights up to day 12
+#' growth <- em_mixture(weight ~ Time + (Time | Chick), 1, data = ChickWeight)
+#' chick <- subset(ChickWeight, Chick == 1 & Time %in% c(0:12, 21))
+#' chick$weight[chick$Time == 21] <- NA
+#' tail(predict(growth, chick, "response", interval = "prediction"), 1)
 #' @export
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
                            interval = "none", level = 0.95, initial = NULL,

@@ -27,7 +27,9 @@ discrete_supports <- c("count", "category")
 
 encode_numbers <- function(x, name, family) {
   if (is_text(x) && !all(is.na(x))) {
-    check_not_numbers(x, name, as.character(unique(x[!is.na(x)])), TRUE)
+    if (!is.ordered(x)) {
+      check_not_numbers(x, name, as.character(unique(x[!is.na(x)])), TRUE)
+    }
     refuse_value("column", name, x, !is.na(x), paste(
       "but", family$use %||% paste("the", family$label, "family"),
       "needs numbers"

@@ -42,7 +42,10 @@ check_steps <- function(steps, time, rows, clock) {
   refuse(
     which(!is_whole_step(steps))[1],
     paste("is off the grid, whose step is", describe_step(clock)),
-    "Times must be evenly spaced, apart from gaps. Correct or round them."
+    paste(
+      "Times must be evenly spaced, apart from gaps, since models in",
+      "continuous time cannot be fitted. Correct or round them."
+    )
   )
 }
 

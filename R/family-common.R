@@ -23,7 +23,7 @@
 #' With covariates, the block `coef` takes the place of the first parameter. A
 #' categorical response has coefficients for the log odds of each level against
 #' the first, such as `coef[1,high,x]`. See also [family_ordinal()] and
-#' [family_zero()].
+#' [family_zero()], and [family_multinomial()] for counts of categories.
 #'
 #' A gamma has the variance `mean^2 / shape`, and a von Mises has a density in
 #' proportion to `exp(concentration * cos(y - mean))`.
@@ -33,6 +33,19 @@
 #' log-normal and Weibull have the parameters of [dlnorm()] and [dweibull()]. A
 #' wrapped Cauchy's `concentration` is its mean resultant length, between 0 and
 #' 1.
+#'
+#' @section Covariates on other parameters:
+#' The model's formula acts on the first parameter. Any other can follow
+#' covariates of its own, through a one-sided formula under its name:
+#' `family_negbin(size = ~ x)`, `family_gaussian(sd = ~ factor(wave))` or
+#' `family_zero("poisson", zero = ~ x)`. The link is the logarithm for a
+#' positive parameter, and the logit for one between 0 and 1. The coefficients
+#' are on the scale of that link, and have names such as `size[1,x]`. So
+#' `exp()` of `sd[1,(Intercept)]` is a standard deviation.
+#'
+#' Such a response is fitted as a regression, so `coef` takes the place of its
+#' first parameter even if the model's formula has no covariates. The formula
+#' can have an offset, and in a chain a `lag()`.
 #'
 #' @section Censored responses:
 #' A response made by [survival::Surv()] can be censored on the right, on the
@@ -47,10 +60,14 @@
 #' again, and so needs limits that are the same for all rows.
 #'
 #' @param link The link function, if the response has covariates.
-#' @param size The number of trials: one number, one for each row, or the name
-#'   of a column of `data`. The default is 1. As in [glm()], a formula can then
-#'   have `cbind(successes, failures)` on its left, or proportions with the
-#'   trials as `weights`. The weights of a response that is all 0 or 1 stay
+#' @param precision,shape,sdlog,concentration A one-sided formula, if that
+#'   parameter is to follow covariates.
+#' @param ... Must be empty.
+#' @param size For the negative binomial, such a formula. For the binomial and
+#'   the beta-binomial, the number of trials: one number, one for each row, or
+#'   the name of a column of `data`. The default is 1. As in [glm()], a formula
+#'   can then have `cbind(successes, failures)` on its left, or proportions with
+#'   the trials as `weights`. The weights of a response that is all 0 or 1 stay
 #'   frequencies.
 #' @return A family, to pass as `family`.
 #' @family families
@@ -62,6 +79,7 @@
 #' em_mixture(c(5, 9, 8, 4, 7), k = 2, family = family_binomial(10))
 #' em_mixture(faithful$waiting, k = 2, family = family_gamma())
 #' em_mixture(breaks ~ tension, k = 1, family_negbin(), data = warpbreaks)
+#' em_mixture(breaks ~ tension, 1, family_gamma(shape = ~wool), warpbreaks)
 #'
 #' em_mixture(survival::Surv(time, status) ~ sex, 1, "weibull", survival::lung)
 #' @name em_families

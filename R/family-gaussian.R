@@ -11,6 +11,22 @@
 #' @param shared Whether all components have the same covariance.
 #' @param link For one response with covariates: `"identity"`, `"log"` or
 #'   `"inverse"`.
+#' @param sd A one-sided formula, if the logarithm of the standard deviation is
+#'   to follow covariates: see [em_families]. With random effects, that is the
+#'   residual one. Several responses must then be `"diagonal"`.
+#' @param pairs A list of vectors of responses' names. Two responses are then
+#'   correlated only if one of these has them both.
+#' @param tie Which correlations are equal: those of all `"pairs"` within a
+#'   component, those of each pair across the `"components"`, or both.
+#' @param ... Must be empty.
+#'
+#' @section Patterns of correlations:
+#' `tie = "pairs"` gives compound symmetry with unequal variances, as for a few
+#' waves of one measurement. `tie = "components"` lets the components differ in
+#' their variances but not their correlations. `pairs = list(c("a", "b"))` frees
+#' one pair from the independence that a latent profile model assumes. For any
+#' other pattern, name the correlations in `fixed` or `equal`. Estimates always
+#' give a positive definite matrix.
 #'
 #' @section The fourteen forms:
 #' The covariance matrix of component \eqn{j} can be written
@@ -49,6 +65,11 @@
 #' @examples
 #' em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
 #' em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
+#'
+#' petals <- list(c("Petal.Length", "Petal.Width"))
+#' em_mixture(iris[1:4], k = 3, family = family_gaussian(pairs = petals))
+#'
+#' em_mixture(dist ~ speed, 1, family_gaussian(sd = ~speed), cars)
 #' @export
 family_gaussian <- function(covariance = "full", shared = FALSE,
                             link = "identity", ..., sd = NULL, pairs = NULL,

@@ -7,7 +7,11 @@
 #' @param covariance The form of the scatter matrices, as in
 #'   [family_gaussian()].
 #' @param shared Whether all components have the same scatter matrix.
-#' @param df The degrees of freedom, if they are not to be estimated.
+#' @param df The degrees of freedom, if they are not to be estimated; or a
+#'   formula, as for `scale`.
+#' @param scale For one response, a one-sided formula, if the logarithm of the
+#'   scale is to follow covariates: see [em_families].
+#' @inheritParams family_gaussian
 #' @details
 #' With \eqn{d} responses, the centre \eqn{\mu}{m}, the scatter matrix
 #' \eqn{\Sigma}{S} and \eqn{\nu}{df} degrees of freedom, the density is in

@@ -11,15 +11,19 @@
 #'   f(0))}. This has no parameter `zero`.
 #'
 #' @param family A family of counts (Poisson, negative binomial, binomial or
-#'   beta-binomial), or its name. It can also be gamma, log-normal, Weibull or
-#'   exponential, for which the first two types are the same.
+#'   beta-binomial), or its name. It can also be gamma, log-normal, Weibull,
+#'   exponential or beta, for which the first two types are the same.
 #' @param type `"inflated"`, `"hurdle"` or `"truncated"`.
 #' @param ... If `family` is a name, the arguments of its constructor.
+#' @param zero A one-sided formula, if the log odds of \eqn{\pi}{z} are to
+#'   follow covariates. Their coefficients have names such as `zero[1,x]`.
 #' @details
-#' Each component has its own `zero`, which does not depend on covariates. Those
-#' act on \eqn{f}. An estimate of 0 is a boundary. Predicted means include the
-#' zeros. A `|` in the formula gives groups, and not, as in the pscl package, a
-#' second formula for the zeros.
+#' Each component has its own `zero`, and an estimate of 0 is a boundary. The
+#' model's formula acts on \eqn{f}. Predicted means include the zeros.
+#'
+#' A `|` in the model's formula gives groups, so the pscl package's `y ~ x | z`
+#' is here `y ~ x` with `zero = ~ z`. For a hurdle, pscl gives the log odds of a
+#' value above zero, so those coefficients have the other sign.
 #'
 #' With several components and only one response, the data cannot tell which
 #' component the extra zeros belong to. Tie the `zero` parameters with `equal`.
@@ -33,6 +37,7 @@
 #' @family families
 #' @examples
 #' em_mixture(Days ~ Eth, 1, family_zero("negbin"), MASS::quine)
+#' em_mixture(Days ~ Eth, 1, family_zero("poisson", zero = ~Eth), MASS::quine)
 #' @export
 family_zero <- function(family, type = "inflated", ..., zero = NULL) {
   check_supplied(family, "family")

@@ -38,9 +38,9 @@ path_regression <- function(theta, model, frame) {
   size <- m + (n - 1) * length(shocked)
   check_limit(20 * size * (size + n * length(frame$y)), "cells", "cells")
   carriers <- state_carriers(model$parameters$system, frame)
-  shock <- matrix_root(system$shocks)[, shocked, drop = FALSE]
+  shock <- axes_root(system$shocks, TRUE)[, shocked, drop = FALSE]
   states <- matrix(0, m, size)
-  states[, seq_len(m)] <- matrix_root(system$initial * !diffuse) + diag(diffuse + 0, m)
+  states[, seq_len(m)] <- axes_root(system$initial * !diffuse, TRUE) + diag(diffuse + 0, m)
   sd <- sqrt(system$noise)
   rows <- vector("list", n)
   for (t in seq_len(n)) {

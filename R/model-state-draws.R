@@ -1,35 +1,41 @@
 # Simulating from a state-space model.
 
-# Rows with some covariance, which may be singular.
-draw_normal <- function(count, covariance) {
-  matrix(stats::rnorm(count * nrow(covariance)), count) %*% matrix_root(covariance)
-}
-
 # The `states` of sequences of some `sizes`, which begin at the rows of `opening`;
 # and the `noise` of their responses.
-draw_hidden <- function(system, sizes, opening) {
+standard_normals <- function(rows, columns) {
+  matrix(stats::rnorm(rows * columns), rows)
+}
+
+# The `states` of sequences of some `sizes`, and the `noise` of their responses,
+# in `count` copies. `opening(z)` gives their first states from rows of standard
+# normals.
+draw_hidden <- function(system, sizes, count, opening) {
+  n <- sum(sizes)
+  sizes <- rep(sizes, count)
   starts <- cumsum(sizes) - sizes + 1
-  states <- draw_normal(sum(sizes), system$shocks)
-  states[starts, ] <- opening
+  z <- standard_normals(n * count, nrow(system$shocks))
+  states <- z %*% axes_root(system$shocks)
+  states[starts, ] <- opening(z[starts, , drop = FALSE])
   for (t in seq_len(max(sizes) - 1)) {
     rows <- starts[sizes > t] + t
     states[rows, ] <- states[rows, ] +
       tcrossprod(states[rows - 1, , drop = FALSE], system$transition)
   }
-  noise <- diag(system$noise, length(system$noise))
-  list(states = states, noise = draw_normal(sum(sizes), noise))
+  noise <- replicate(count, standard_normals(n, length(system$noise)), FALSE)
+  list(states = states, noise = t(t(do.call(rbind, noise)) * sqrt(system$noise)))
 }
 
 # Those for copies of a frame, one after another. Each sequence's diffuse states
 # start at a row of `first`.
 draw_series <- function(model, system, frame, count, first = NULL) {
-  sizes <- rep(unit_sizes(frame), count)
   settled <- model$parameters$system$diffuse == 0
-  opening <- draw_normal(length(sizes), system$initial * settled)
-  if (!is.null(first)) {
-    opening[, !settled] <- for_each_row(first, length(sizes))[, !settled]
-  }
-  draw_hidden(system, sizes, opening)
+  draw_hidden(system, unit_sizes(frame), count, function(z) {
+    states <- z %*% axes_root(system$initial * settled)
+    if (!is.null(first)) {
+      states[, !settled] <- for_each_row(first, nrow(z))[, !settled]
+    }
+    states
+  })
 }
 
 each_copy <- function(hidden, frame, count) {
@@ -87,15 +93,14 @@ model_simulate.state_space_model <- function(model, theta, frame, count) {
 # The `hidden` values of `runs`, which go on from the last row of each of the
 # `past` sequences in turn.
 draw_futures <- function(model, theta, system, past, runs) {
-  m <- nrow(system$transition)
   ends <- describe_states(model, theta, past)$ends
-  sizes <- unit_sizes(runs)
-  opening <- matrix(0, length(sizes), m)
-  for (unit in seq_along(ends)) {
-    own <- seq(unit, length(sizes), by = length(ends))
-    law <- matrix(ends[[unit]], m)
-    opening[own, ] <- draw_normal(length(own), law[, -1, drop = FALSE]) +
-      rep(law[, 1], each = length(own))
-  }
-  draw_hidden(system, sizes, opening)
+  draw_hidden(system, unit_sizes(runs), 1, function(z) {
+    for (unit in seq_along(ends)) {
+      own <- seq(unit, nrow(z), by = length(ends))
+      law <- matrix(ends[[unit]], ncol(z))
+      z[own, ] <- rep(law[, 1], each = length(own)) +
+        z[own, , drop = FALSE] %*% axes_root(law[, -1, drop = FALSE])
+    }
+    z
+  })
 }

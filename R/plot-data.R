@@ -53,7 +53,7 @@ response_kind <- function(variable, model) {
   } else if (isTRUE(term$censored)) {
     "censored"
   } else if (variable %in% profile_variables(model) &&
-    (!is.null(term$levels) ||
+    (term$family$joint ||
     (term$summary$max <= 1 && length(model$variables) > 1))) {
     "category"
   } else if (is.null(term$family$ellipse)) {

@@ -8,6 +8,16 @@ profile_variables <- function(model) {
   }))
 }
 
+# The response that each parameter is of. Those of a whole term name it as their
+# detail.
+row_items <- function(model) {
+  parameters <- model$parameters
+  ifelse(
+    row_property(parameters, "whole"), row_property(parameters, "detail"),
+    parameters$table$variable
+  )
+}
+
 plot_profiles <- function(fit, view) {
   items <- intersect(
     view$variables %||% fit$model$variables, profile_variables(fit$model)
@@ -15,10 +25,8 @@ plot_profiles <- function(fit, view) {
   if (length(items) == 0) {
     fail("argument", "Profiles need a categorical or binomial response.")
   }
-  table <- fit$model$parameters$table
-  sizes <- tabulate(
-    match(table$variable[table$component %in% 1], items), length(items)
-  )
+  first <- fit$model$parameters$table$component %in% 1
+  sizes <- tabulate(match(row_items(fit$model)[first], items), length(items))
   binary <- length(items) > 1 && all(sizes <= 2)
   most <- if (binary) 40 else 12
   if (length(items) > most) {
@@ -41,6 +49,7 @@ plot_profiles <- function(fit, view) {
 # One item's levels, or the last level of each of several items.
 profile_panel <- function(fit, view, items, legend) {
   table <- fit$model$parameters$table
+  table$variable <- row_items(fit$model)
   k <- fit$model$k
   rows <- which(table$variable %in% items)
   rows <- rows[order(table$component[rows])]
@@ -51,7 +60,7 @@ profile_panel <- function(fit, view, items, legend) {
   }
   rows <- matrix(rows, ncol = k)
   labels <- row_property(fit$model$parameters, "detail")[rows[, 1]]
-  labels[is.na(labels)] <- "success"
+  labels[is.na(labels) | labels == table$variable[rows[, 1]]] <- "success"
   same <- several && all(labels == labels[1])
   at <- seq_along(labels)
   ylab <- if (same) {

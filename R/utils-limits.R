@@ -51,9 +51,22 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' conjugate gradients, in memory linear in the number of parameters.
 #'
 #' @section What the models do not cover:
-#' * Random effects are for Gaussian responses, with one level of grouping.
-#' * Chains move in discrete, equally spaced time. State-space models are linear
-#'   and Gaussian.
+#' A call that asks for one of these five is refused, by its name.
+#'
+#' * **Continuous time.** Chains and state-space models move in equal steps, of
+#'   which any can be missed.
+#' * **Dwell times** other than geometric ones, as in semi-Markov chains.
+#' * **Random effects for other families** than an uncensored Gaussian.
+#' * **Ordinal factor analysis.** Items given as numbers are taken as continuous.
+#' * **Delayed entry**, or left truncation, of survival times.
+#'
+#' These limits hold too.
+#'
+#' * Random effects have one level of grouping.
+#' * State-space models are linear and Gaussian.
+#' * The errors of a factor model are uncorrelated, and its factors have no
+#'   regressions.
+#' * Your own families take no covariates.
 #' * Missing values are taken to be missing at random, and missing covariates
 #'   are not modelled.
 #' * Shards and [em_update()] take no sampling weights, and do not serve

@@ -83,8 +83,10 @@ upper_pairs <- function(d) {
 
 row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
 
-# The symmetric root of a covariance matrix, which may be singular.
-matrix_root <- function(covariance) {
+# A matrix whose cross-product is a covariance matrix, which may be singular. It
+# has a row along each axis, unless it is to be `symmetric`.
+axes_root <- function(covariance, symmetric = FALSE) {
   axes <- eigen(covariance, symmetric = TRUE)
-  axes$vectors %*% (t(axes$vectors) * sqrt(pmax(axes$values, 0)))
+  root <- t(axes$vectors) * sqrt(pmax(axes$values, 0))
+  if (symmetric) axes$vectors %*% root else root
 }

@@ -36,7 +36,7 @@ em_factor(
 \item{x}{A numeric matrix or data frame; or a formula such as
 \code{~ a + b + c} or \code{cbind(a, b, c) ~ 1}, with \code{data}.}
 
-\item{factors}{The number of factors.}
+\item{factors}{The number of factors. A \code{pattern} implies it.}
 
 \item{k}{The number of components.}
 
@@ -95,6 +95,12 @@ after a varimax rotation, and is otherwise left as it is.}
 t with the factor model as its scatter matrix, so that outliers have little
 pull (Peel and McLachlan, 2000). \code{df} holds its degrees of freedom at a
 value.}
+
+\item{pattern}{For a confirmatory analysis, a list with the names of the
+columns that load on each factor. Its own names are those of the factors.}
+
+\item{correlated}{Whether the factors of a confirmatory analysis are
+correlated. With a \code{pattern} the default is that they are.}
 }
 \value{
 An object of class \code{em_factor} and \code{em_fit}: see \link{em_fit}. Its
@@ -105,7 +111,7 @@ components they are lists.
 
 \code{predict(type = "scores")} gives the factors' expectations, in each row's
 most probable component; with \code{k = 1} that is the default.
-\code{\link[=em_goodness]{em_goodness()}} gives the chi-squared test and the RMSEA.
+\code{\link[=em_goodness]{em_goodness()}} gives the chi-squared test, RMSEA, CFI, TLI and SRMR.
 }
 \description{
 Explains the correlations among many numeric columns by a few unseen factors,
@@ -123,9 +129,7 @@ diagonal \eqn{\Psi_j}{P_j} has the uniquenesses (Rubin and Thayer, 1982).
 Any rotation of the loadings gives the same likelihood, so one is chosen. The
 first anchor loads only on the first factor, the second only on the first
 two, and so on; each has a positive loading on its own factor. For other
-rotations, with their standard errors, see \code{\link[=em_loadings]{em_loadings()}}. If \code{fixed} holds
-at least as many loadings as the anchors would, it takes their place, and the
-analysis is confirmatory.
+rotations, with their standard errors, see \code{\link[=em_loadings]{em_loadings()}}.
 
 A uniqueness of zero (a Heywood case) is a boundary. One below 1e-7 of its
 column's variance counts as zero.
@@ -136,6 +140,22 @@ residuals, sandwich errors or bootstrap. For a correlation matrix, use the
 standard errors of \code{em_loadings(fit, standardise = TRUE)}, which allow for
 the columns' having been scaled.
 }
+\section{Confirmatory analysis}{
+
+With a \code{pattern}, all other loadings are zero. The factors have unit
+variances and the correlation matrix \eqn{\Phi}{R}, so the covariance is
+\eqn{\Lambda \Phi \Lambda^\top + \Psi}{L R L' + P} (Joreskog, 1969). A column
+can load on several factors, and each factor's loadings have a positive sum.
+Columns of a table or of \code{covmat} that the pattern does not name are not
+modelled. Parameters have names such as \code{loading[1,x1,visual]} and
+\code{factor_cor[1,visual,speed]}, which \code{fixed} and \code{equal} can use. Compare two
+such fits by \link[=anova.em_fit]{anova()}.
+
+Without a \code{pattern}, zeros in \code{fixed} take the place of the anchors if there
+are at least as many. The factors are then uncorrelated, unless
+\code{correlated = TRUE}.
+}
+
 \examples{
 fit <- em_factor(attitude, factors = 2)
 fit
@@ -143,8 +163,16 @@ head(predict(fit))
 plot(fit)
 
 em_factor(factors = 2, covmat = ability.cov, rotation = "promax")
+
+em_factor(covmat = ability.cov, pattern = list(
+  spatial = c("general", "picture", "blocks", "maze"),
+  verbal = c("general", "reading", "vocab")
+))
 }
 \references{
+Joreskog, K. G. (1969). A general approach to confirmatory maximum likelihood
+factor analysis. \emph{Psychometrika}, 34, 183-202.
+
 Peel, D. and McLachlan, G. J. (2000). Robust mixture modelling using the t
 distribution. \emph{Statistics and Computing}, 10, 339-348.
 

@@ -45,13 +45,19 @@ family_weibull(..., shape = NULL)
 family_wrapped_cauchy(..., concentration = NULL)
 }
 \arguments{
-\item{size}{The number of trials: one number, one for each row, or the name
-of a column of \code{data}. The default is 1. As in \code{\link[=glm]{glm()}}, a formula can then
-have \code{cbind(successes, failures)} on its left, or proportions with the
-trials as \code{weights}. The weights of a response that is all 0 or 1 stay
+\item{size}{For the negative binomial, such a formula. For the binomial and
+the beta-binomial, the number of trials: one number, one for each row, or
+the name of a column of \code{data}. The default is 1. As in \code{\link[=glm]{glm()}}, a formula
+can then have \code{cbind(successes, failures)} on its left, or proportions with
+the trials as \code{weights}. The weights of a response that is all 0 or 1 stay
 frequencies.}
 
 \item{link}{The link function, if the response has covariates.}
+
+\item{...}{Must be empty.}
+
+\item{precision, shape, sdlog, concentration}{A one-sided formula, if that
+parameter is to follow covariates.}
 }
 \value{
 A family, to pass as \code{family}.
@@ -83,7 +89,7 @@ families are independent within a component.
 With covariates, the block \code{coef} takes the place of the first parameter. A
 categorical response has coefficients for the log odds of each level against
 the first, such as \code{coef[1,high,x]}. See also \code{\link[=family_ordinal]{family_ordinal()}} and
-\code{\link[=family_zero]{family_zero()}}.
+\code{\link[=family_zero]{family_zero()}}, and \code{\link[=family_multinomial]{family_multinomial()}} for counts of categories.
 
 A gamma has the variance \code{mean^2 / shape}, and a von Mises has a density in
 proportion to \code{exp(concentration * cos(y - mean))}.
@@ -94,6 +100,21 @@ log-normal and Weibull have the parameters of \code{\link[=dlnorm]{dlnorm()}} an
 wrapped Cauchy's \code{concentration} is its mean resultant length, between 0 and
 1.
 }
+\section{Covariates on other parameters}{
+
+The model's formula acts on the first parameter. Any other can follow
+covariates of its own, through a one-sided formula under its name:
+\code{family_negbin(size = ~ x)}, \code{family_gaussian(sd = ~ factor(wave))} or
+\code{family_zero("poisson", zero = ~ x)}. The link is the logarithm for a
+positive parameter, and the logit for one between 0 and 1. The coefficients
+are on the scale of that link, and have names such as \code{size[1,x]}. So
+\code{exp()} of \code{sd[1,(Intercept)]} is a standard deviation.
+
+Such a response is fitted as a regression, so \code{coef} takes the place of its
+first parameter even if the model's formula has no covariates. The formula
+can have an offset, and in a chain a \code{lag()}.
+}
+
 \section{Censored responses}{
 
 A response made by \code{\link[survival:Surv]{survival::Surv()}} can be censored on the right, on the
@@ -116,6 +137,7 @@ em_mixture(0:9, k = 2, family = family_poisson(), weights = days)
 em_mixture(c(5, 9, 8, 4, 7), k = 2, family = family_binomial(10))
 em_mixture(faithful$waiting, k = 2, family = family_gamma())
 em_mixture(breaks ~ tension, k = 1, family_negbin(), data = warpbreaks)
+em_mixture(breaks ~ tension, 1, family_gamma(shape = ~wool), warpbreaks)
 
 em_mixture(survival::Surv(time, status) ~ sex, 1, "weibull", survival::lung)
 }

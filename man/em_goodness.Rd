@@ -43,7 +43,7 @@ data say nothing of it;
 class; and \code{error}, the expected share of rows that are assigned wrongly;
 \item \code{sabic}: the BIC with \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
 1987);
-\item \code{rmsea}: the estimate and its 90\% interval.
+\item \code{rmsea}: the estimate and its 90\% interval; and \code{cfi}, \code{tli} and \code{srmr}.
 }
 
 \code{deviance()} and \code{df.residual()} give \code{g2} and \code{df}. For a model that has no
@@ -81,6 +81,15 @@ analysis \code{x2} has Bartlett's correction, as in \code{\link[=factanal]{facta
 \code{g2}. The root mean square error of approximation is \eqn{\sqrt{\max(X^2 -
 df, 0) / (df (n - 1))}}{sqrt(max(X2 - df, 0) / (df (n - 1)))} (Browne and
 Cudeck, 1992).
+
+Two indices compare \code{g2} with that of independent columns, \eqn{G_0^2}{G0} on
+\eqn{df_0}{df0} degrees of freedom (Hu and Bentler, 1999):
+\deqn{\mathrm{CFI} = 1 - \frac{G^2 - df}{G_0^2 - df_0}, \qquad \mathrm{TLI} =
+\frac{G_0^2 / df_0 - G^2 / df}{G_0^2 / df_0 - 1}.}{CFI = 1 - (G2 - df) / (G0 -
+df0), and TLI = (G0 / df0 - G2 / df) / (G0 / df0 - 1).} The CFI is kept
+between 0 and 1. The SRMR is the root mean square of the differences between
+the unrestricted and the fitted variances and covariances, for columns of unit
+variance. It leaves out the means.
 }
 
 \examples{
@@ -91,6 +100,9 @@ em_goodness(em_factor(factors = 2, covmat = ability.cov))
 \references{
 Browne, M. W. and Cudeck, R. (1992). Alternative ways of assessing model fit.
 \emph{Sociological Methods and Research}, 21, 230-258.
+
+Hu, L. and Bentler, P. M. (1999). Cutoff criteria for fit indexes in
+covariance structure analysis. \emph{Structural Equation Modeling}, 6, 1-55.
 
 Langeheine, R., Pannekoek, J. and van de Pol, F. (1996). Bootstrapping
 goodness-of-fit measures in categorical data analysis. \emph{Sociological Methods

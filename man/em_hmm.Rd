@@ -37,7 +37,7 @@ em_hmm(
 frame; or a TraMineR sequence object. \code{\link[=em_sequences]{em_sequences()}} reads other wide
 tables.}
 
-\item{k}{The number of states.}
+\item{k}{The number of states. With \code{classes}, it can be one for each chain.}
 
 \item{family}{A name, a \verb{family_*()} object or a \link[stats:family]{stats::family}; or a list
 with one for each response, by name or position. By default, numeric
@@ -110,6 +110,10 @@ momentuHMM and LMest.}
 rows are then put in order, and a missed time is a gap. The default is the
 index of a \code{ts}, zoo or xts series, and otherwise the rows are consecutive,
 as they are with \code{FALSE}. See \link{emlaplace-time}.}
+
+\item{shared_responses}{With \code{classes}, whether the chains have the same
+states, and differ only in how they start and move. State 1 of every chain
+then has the same parameters for its responses, and so on.}
 }
 \value{
 An object of class \code{em_hmm} and \code{em_fit}: see \link{em_fit}. Its

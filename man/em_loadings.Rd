@@ -15,7 +15,8 @@ em_loadings(
 )
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=em_factor]{em_factor()}}.}
+\item{fit}{A fit from \code{\link[=em_factor]{em_factor()}}, or of dynamic factors from
+\code{\link[=em_state_space]{em_state_space()}}.}
 
 \item{rotation}{\code{"none"}; the orthogonal \code{"varimax"} or \code{"quartimax"}; or the
 oblique \code{"promax"}, \code{"oblimin"}, \code{"quartimin"}, \code{"geomin"}, \code{"bentler"} or
@@ -58,6 +59,13 @@ loadings with a positive sum. Oblique loadings are the pattern matrix: the
 coefficients of each column's regression on the factors. For the factors'
 scores, give the same \code{rotation} to \link[=predict.em_fit]{predict()}. Those go
 with the standardised loadings.
+
+The factors of a confirmatory analysis cannot be rotated. They go by their
+names, and only the loadings in their \code{pattern} are listed.
+
+Dynamic factors have shocks of unit variance, and the rotation applies to
+those. To standardise is then to divide by the standard deviation of what is
+new in each response at one time: its shocks and its noise together.
 }
 \examples{
 fit <- em_factor(attitude, factors = 2)

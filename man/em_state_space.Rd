@@ -47,9 +47,10 @@ arguments that have a value for each row.}
 \item{id}{Which sequence each row belongs to. Rows of different sequences may
 be interleaved, and results come back in the order of the input.}
 
-\item{period}{For \code{"seasonal"}, the number of times in a cycle. The default
-is the frequency of a \code{ts} or zoo series, or the number in a year of
-monthly or quarterly dates.}
+\item{period}{For \code{"seasonal"}, the number of times in a cycle, which need
+not be whole; or several, for several seasons. The default is the frequency
+of a \code{ts} or zoo series, or the number in a year of monthly or quarterly
+dates.}
 
 \item{slope}{For \code{"seasonal"}, whether the level has a slope.}
 
@@ -62,7 +63,9 @@ autoregression, \code{"var"}, or are independent random walks, \code{"walk"}.}
 
 \item{order}{The order of the autoregression, for \code{"var"} and \code{"factors"}.}
 
-\item{correlated}{For \code{"var"}, whether the states' shocks are correlated.}
+\item{correlated}{With several responses, whether the shocks of an
+autoregression are correlated between them. It can instead name all that is:
+any of \code{"noise"}, \code{"level"}, \code{"slope"} and that \code{"shock"}.}
 
 \item{weights}{Frequencies of whole sequences: one for each sequence, or one
 for each row that is the same throughout a sequence.}
@@ -93,7 +96,17 @@ rows are then put in order, and a missed time is a gap. The default is the
 index of a \code{ts}, zoo or xts series, and otherwise the rows are consecutive,
 as they are with \code{FALSE}. See \link{emlaplace-time}.}
 
-\item{ar}{The order of the autoregression in Hamilton's model: see below.}
+\item{harmonics}{For each season, its number of harmonics if it is to be
+trigonometric, or \code{NA} for a dummy one. See below for the default.}
+
+\item{varying}{A one-sided formula for the covariates whose coefficients
+follow random walks.}
+
+\item{diffuse}{Whether the other coefficients are diffuse states, and not
+parameters.}
+
+\item{ar}{For a level, trend or season, the order of a stationary
+autoregression to add, for noise that is correlated in time.}
 }
 \value{
 An object of class \code{em_state_space} and \code{em_fit}: see \link{em_fit}.
@@ -135,15 +148,44 @@ In the first three, each of several responses has states of its own, as in
 \code{sd[a,level]}, and the level takes the place of an intercept. Their start is
 exactly diffuse (Durbin and Koopman, 2012, chapter 5), so the log-likelihood
 is conditional on the first values: one for each state. It can be compared
-only between fits of one \code{type}. To ask whether a slope changes, compare two
-\code{"trend"} fits, of which one has \code{fixed = c("sd[slope]" = 0)} and so is a
-random walk with a constant drift. Between types, compare forecasts or
-\code{\link[=log_evidence]{log_evidence()}}, whose default prior covers the start.
-Sequences share their parameters, and each has states of its own.
+only between fits with the same diffuse states. To ask whether a slope
+changes, compare two \code{"trend"} fits, of which one has
+\code{fixed = c("sd[slope]" = 0)} and so is a random walk with a constant drift.
+Otherwise compare forecasts or \code{\link[=log_evidence]{log_evidence()}}, whose default prior covers
+the start. Sequences share their parameters, and each has states of its own.
 
 A standard deviation is often estimated as zero. That is a boundary, and
 \code{summary()} names it. A slope with no shocks is a straight line's, and a
 season with none repeats exactly.
+}
+
+\section{Further parts}{
+
+Each type is a sum of parts, to which these can be added.
+\itemize{
+\item \strong{Trigonometric seasons.} Harmonic \eqn{j} is a wave with \eqn{j} cycles in
+a period, whose two coefficients are random walks. All those of one season
+have steps of \code{sd[seasonal]}, which \code{fixed} can hold at zero. By default a
+season has dummies if its period is whole and under 200, and otherwise up to
+ten harmonics.
+\item \strong{Several seasons}, as with \code{period = c(7, 365.25)}, have names such as
+\code{sd[seasonal_7]}. By default only the shortest has dummies, and only if its
+period is at most 24. A harmonic that two seasons have in common belongs to
+the one with dummies, or else to the shorter.
+\item \strong{Coefficients that drift.} With \code{varying = ~ x}, the coefficient of \code{x} is
+a state called \code{x}, which starts diffuse and has steps of \code{sd[x]}.
+\item \strong{Diffuse coefficients.} With \code{diffuse = TRUE}, the other coefficients are
+states too, which never change. They are then integrated out of the
+likelihood, as in restricted maximum likelihood and in Durbin and Koopman
+(2012, section 8.2). They are not in \code{coef()}: see the printed fit,
+\code{\link[=em_parameters]{em_parameters()}} or the states. Like all states, they differ between
+sequences.
+\item \strong{Correlated noise.} \code{correlated = "noise"} gives the noises of several
+responses a full covariance, with the parameters \code{noise_sd} and \code{noise_cor}.
+Levels and slopes have \code{level_sd} and so on. \code{ar = 1} adds a state \code{ar}, with
+the parameters of the type \code{"var"}. For errors that are wholly
+autoregressive, add \code{fixed = c("sd[noise]" = 0)}.
+}
 }
 
 \section{What the fit gives}{
@@ -159,8 +201,10 @@ season with none repeats exactly.
 }
 
 With \code{interval = "confidence"}, the variance of the quantity itself is added
-to that which comes from the parameters. What the data cannot yet determine,
-such as a slope after one value, is \code{NA}.
+to that which comes from the parameters, and \code{"prediction"} adds the noise
+too. What the data cannot yet determine, such as a slope after one value, is
+\code{NA}. Dynamic factors can be given a \code{rotation}, which is that of
+\code{\link[=em_loadings]{em_loadings()}}.
 
 \code{residuals()} has the types \code{"pseudo"}, the standardised one-step errors,
 which are independent if the model is right; \code{"response"}; and \code{"deleted"},
@@ -178,6 +222,10 @@ em_forecast(fit, 3)
 
 gas <- em_state_space(log(UKgas), "seasonal")
 plot(gas, "states")
+
+em_state_space(log(drivers) ~ log(PetrolPrice) + law, "seasonal",
+  data = Seatbelts, harmonics = 6, slope = FALSE, diffuse = TRUE
+)
 }
 \references{
 Durbin, J. and Koopman, S. J. (2012). \emph{Time Series Analysis by State Space

@@ -31,10 +31,23 @@ conjugate gradients, in memory linear in the number of parameters.
 }
 \section{What the models do not cover}{
 
+A call that asks for one of these five is refused, by its name.
 \itemize{
-\item Random effects are for Gaussian responses, with one level of grouping.
-\item Chains move in discrete, equally spaced time. State-space models are linear
-and Gaussian.
+\item \strong{Continuous time.} Chains and state-space models move in equal steps, of
+which any can be missed.
+\item \strong{Dwell times} other than geometric ones, as in semi-Markov chains.
+\item \strong{Random effects for other families} than an uncensored Gaussian.
+\item \strong{Ordinal factor analysis.} Items given as numbers are taken as continuous.
+\item \strong{Delayed entry}, or left truncation, of survival times.
+}
+
+These limits hold too.
+\itemize{
+\item Random effects have one level of grouping.
+\item State-space models are linear and Gaussian.
+\item The errors of a factor model are uncorrelated, and its factors have no
+regressions.
+\item Your own families take no covariates.
 \item Missing values are taken to be missing at random, and missing covariates
 are not modelled.
 \item Shards and \code{\link[=em_update]{em_update()}} take no sampling weights, and do not serve

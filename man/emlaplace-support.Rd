@@ -20,14 +20,14 @@ same, such as frequency weights and repeated units.
 }
 \section{Refusals}{\ifelse{html}{\tabular{lll}{
 \strong{Refused} \tab \strong{When} \tab \strong{Why} \cr
-\code{ar} \tab with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, covariates, an offset, \code{common}, several Gaussian responses, \code{lag()}, a lagged response, censoring, \code{classes} \tab Hamilton's model has one plain Gaussian response. Use \code{lag()} instead. \cr
-random effects \tab with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, censoring \tab Random effects have a closed form only for an uncensored Gaussian. \cr
-censoring \tab with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural} \tab The family has no tail probability with derivatives. \cr
-\code{outliers} \tab with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, censoring \tab The uniform component needs exact, continuous responses. \cr
+\code{ar} \tab with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{multinomial}, \code{zero}, \code{custom}, \code{natural}, covariates, an offset, \code{common}, \code{spread}, several Gaussian responses, \code{pairs}, \code{tie}, \code{lag()}, a lagged response, censoring, \code{classes}, \code{unequal_chains}, \code{shared_responses} \tab Hamilton's model has one plain Gaussian response. Use \code{lag()} instead. \cr
+random effects \tab with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{multinomial}, \code{zero}, \code{custom}, \code{natural}, censoring \tab Random effects have a closed form only for an uncensored Gaussian. \cr
+censoring \tab with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{multinomial}, \code{zero}, \code{custom}, \code{natural} \tab The family has no tail probability with derivatives. \cr
+\code{outliers} \tab with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{categorical}, \code{ordinal}, \code{zero}, \code{multinomial}, \code{custom}, \code{natural}, censoring \tab The uniform component needs exact, continuous responses. \cr
 covariates, an offset, \code{common}, \code{lag()}, a lagged response \tab with \code{custom}, \code{natural} \tab Your own family does not say which parameter covariates act on. \cr
 an offset \tab with \code{ordinal} without covariates, \code{common}, \code{lag()}, a lagged response \tab An ordinal regression needs a covariate. \cr
 a stationary start \tab with \code{transition}, \code{transition_row} \tab Transitions that change have no stationary law. \cr
-\code{classes} \tab with a single sequence \tab A mixture of chains needs several sequences. \cr
+\code{classes}, \code{unequal_chains}, \code{shared_responses} \tab with a single sequence \tab A mixture of chains needs several sequences. \cr
 \code{em_two_step()} \tab with \code{outliers} \tab Outliers can have no outcome. A second step can still add \code{membership}. \cr
 \code{em_two_step()} \tab with \code{common} \tab The common terms would apply to the outcomes too. \cr
 \code{sampling_weights} \tab with a single sequence \tab One sampled unit shows no variance. \cr
@@ -36,33 +36,33 @@ a stationary start \tab with \code{transition}, \code{transition_row} \tab Trans
 \code{anova}, \code{em_lrt} \tab with \code{sampling_weights}, \code{em_two_step()} \tab A likelihood-ratio test needs two fits that maximise likelihoods. \cr
 \code{anova} \tab with \code{prior} \tab The chi-squared test is for maximum likelihood. Use \code{log_evidence()}. \cr
 \code{sigma}, \code{model.matrix} \tab always \tab A latent-variable model has no single residual scale or model matrix. \cr
-\code{em_loadings} \tab without \code{em_factor} \tab It is for factor analysers. Dynamic factors' loadings are in \code{coef()}. \cr
+\code{em_loadings} \tab without \code{em_factor}, \code{dynamic_factors} \tab It is for models with factors. \cr
 \code{em_forecast}, \code{em_paths} \tab without \code{em_hmm}, \code{em_state_space} \tab The rows have no order in time. \cr
 \code{em_agreement}, \code{em_goodness}, \code{em_hdr}, \code{em_project}, \code{em_shares}, \code{quantile}, \code{em_update} \tab with \code{em_state_space} \tab They are for models with components or discrete states. \cr
 \code{em_shares} \tab with \code{em_hmm} without \code{classes} \tab One chain has no membership. Use \code{predict(type = "stationary")}. \cr
 \code{em_project} \tab without several Gaussian responses, a mixture of factor models, \code{em_discriminant} \tab It needs several components, and several Gaussian or Student responses. \cr
 \code{em_project} \tab with \code{common} \tab It needs responses without covariates. \cr
 predictions of the cdf, \code{quantile} \tab with several responses \tab They are for one response. \code{quantile()} takes its name as \code{variable}. \cr
-\code{quantile}, \code{em_hdr} \tab with \code{categorical}, \code{ordinal} \tab A category has no quantiles. \cr
+\code{quantile}, \code{em_hdr}, \code{prediction} \tab with \code{categorical}, \code{ordinal} \tab A category has no quantiles. \cr
 \code{em_hdr} \tab with several responses, covariates, \code{membership}, \code{transition}, \code{transition_row}, \code{ar} \tab A region needs one distribution for all rows, and continuous responses if there are several. Offsets, unequal trials and random effects count as covariates. \cr
 the parametric bootstrap, \code{em_lrt} \tab with censoring \tab They are refused if rows were censored at different limits, since it is then not known how simulated ones would be. \cr
 the bootstrap of cases, \code{cluster}, intervals by clusters \tab with a single sequence \tab One sequence cannot be resampled, and is one cluster. \cr
 profile intervals, \code{log_evidence}, \code{em_sample} \tab with \code{sampling_weights} \tab A pseudo-likelihood is no likelihood. \cr
 \code{em_update}, shards \tab with \code{sampling_weights} \tab Sampling weights are scaled over all the rows at once. \cr
 profile intervals, \code{log_evidence}, \code{em_sample}, \code{em_cv}, \code{em_relabel}, \code{update}, \code{em_update} \tab with \code{em_two_step()} \tab The estimate maximises no one likelihood. Ask the first step. \cr
-\code{log_evidence} \tab with \code{fixed}, \code{equal}, \code{constraints} \tab It is refused if the restriction cuts into a joint prior, such as that of a covariance matrix. \cr
+\code{log_evidence} \tab with \code{fixed}, \code{equal}, \code{constraints} \tab It is refused if the restriction bears on the standard deviations of a full covariance matrix, which have a joint prior. \cr
 shards \tab with \code{lag()}, a lagged response, \code{ar}, \code{em_discriminant}, \code{em_state_space} \tab These need their rows in memory. \cr
 shards \tab with \code{outliers} \tab The outliers' box is learnt from all rows. Give its volume as a number. \cr
 \code{predict}, \code{residuals}, \code{fitted}, \code{augment}, \code{em_project}, \code{em_agreement}, \code{em_shares}, \code{em_goodness}, \code{em_free_energy}, \code{cluster}, intervals by clusters \tab with shards \tab The fit holds no rows. Those that take \code{newdata} work with it. \cr
 }}{\itemize{
-\item Refused: \code{ar}, with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, covariates, an offset, \code{common}, several Gaussian responses, \code{lag()}, a lagged response, censoring, \code{classes}. Hamilton's model has one plain Gaussian response. Use \code{lag()} instead.
-\item Refused: random effects, with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, censoring. Random effects have a closed form only for an uncensored Gaussian.
-\item Refused: censoring, with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}. The family has no tail probability with derivatives.
-\item Refused: \code{outliers}, with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{categorical}, \code{ordinal}, \code{zero}, \code{custom}, \code{natural}, censoring. The uniform component needs exact, continuous responses.
+\item Refused: \code{ar}, with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{multinomial}, \code{zero}, \code{custom}, \code{natural}, covariates, an offset, \code{common}, \code{spread}, several Gaussian responses, \code{pairs}, \code{tie}, \code{lag()}, a lagged response, censoring, \code{classes}, \code{unequal_chains}, \code{shared_responses}. Hamilton's model has one plain Gaussian response. Use \code{lag()} instead.
+\item Refused: random effects, with \code{student}, \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{gamma}, \code{exponential}, \code{lognormal}, \code{weibull}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{multinomial}, \code{zero}, \code{custom}, \code{natural}, censoring. Random effects have a closed form only for an uncensored Gaussian.
+\item Refused: censoring, with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{beta}, \code{von_mises}, \code{wrapped_cauchy}, \code{categorical}, \code{ordinal}, \code{multinomial}, \code{zero}, \code{custom}, \code{natural}. The family has no tail probability with derivatives.
+\item Refused: \code{outliers}, with \code{poisson}, \code{negbin}, \code{binomial}, \code{beta_binomial}, \code{categorical}, \code{ordinal}, \code{zero}, \code{multinomial}, \code{custom}, \code{natural}, censoring. The uniform component needs exact, continuous responses.
 \item Refused: covariates, an offset, \code{common}, \code{lag()}, a lagged response, with \code{custom}, \code{natural}. Your own family does not say which parameter covariates act on.
 \item Refused: an offset, with \code{ordinal} without covariates, \code{common}, \code{lag()}, a lagged response. An ordinal regression needs a covariate.
 \item Refused: a stationary start, with \code{transition}, \code{transition_row}. Transitions that change have no stationary law.
-\item Refused: \code{classes}, with a single sequence. A mixture of chains needs several sequences.
+\item Refused: \code{classes}, \code{unequal_chains}, \code{shared_responses}, with a single sequence. A mixture of chains needs several sequences.
 \item Refused: \code{em_two_step()}, with \code{outliers}. Outliers can have no outcome. A second step can still add \code{membership}.
 \item Refused: \code{em_two_step()}, with \code{common}. The common terms would apply to the outcomes too.
 \item Refused: \code{sampling_weights}, with a single sequence. One sampled unit shows no variance.
@@ -71,21 +71,21 @@ shards \tab with \code{outliers} \tab The outliers' box is learnt from all rows.
 \item Refused: \code{anova}, \code{em_lrt}, with \code{sampling_weights}, \code{em_two_step()}. A likelihood-ratio test needs two fits that maximise likelihoods.
 \item Refused: \code{anova}, with \code{prior}. The chi-squared test is for maximum likelihood. Use \code{log_evidence()}.
 \item Refused: \code{sigma}, \code{model.matrix}, always. A latent-variable model has no single residual scale or model matrix.
-\item Refused: \code{em_loadings}, without \code{em_factor}. It is for factor analysers. Dynamic factors' loadings are in \code{coef()}.
+\item Refused: \code{em_loadings}, without \code{em_factor}, \code{dynamic_factors}. It is for models with factors.
 \item Refused: \code{em_forecast}, \code{em_paths}, without \code{em_hmm}, \code{em_state_space}. The rows have no order in time.
 \item Refused: \code{em_agreement}, \code{em_goodness}, \code{em_hdr}, \code{em_project}, \code{em_shares}, \code{quantile}, \code{em_update}, with \code{em_state_space}. They are for models with components or discrete states.
 \item Refused: \code{em_shares}, with \code{em_hmm} without \code{classes}. One chain has no membership. Use \code{predict(type = "stationary")}.
 \item Refused: \code{em_project}, without several Gaussian responses, a mixture of factor models, \code{em_discriminant}. It needs several components, and several Gaussian or Student responses.
 \item Refused: \code{em_project}, with \code{common}. It needs responses without covariates.
 \item Refused: predictions of the cdf, \code{quantile}, with several responses. They are for one response. \code{quantile()} takes its name as \code{variable}.
-\item Refused: \code{quantile}, \code{em_hdr}, with \code{categorical}, \code{ordinal}. A category has no quantiles.
+\item Refused: \code{quantile}, \code{em_hdr}, \code{prediction}, with \code{categorical}, \code{ordinal}. A category has no quantiles.
 \item Refused: \code{em_hdr}, with several responses, covariates, \code{membership}, \code{transition}, \code{transition_row}, \code{ar}. A region needs one distribution for all rows, and continuous responses if there are several. Offsets, unequal trials and random effects count as covariates.
 \item Refused: the parametric bootstrap, \code{em_lrt}, with censoring. They are refused if rows were censored at different limits, since it is then not known how simulated ones would be.
 \item Refused: the bootstrap of cases, \code{cluster}, intervals by clusters, with a single sequence. One sequence cannot be resampled, and is one cluster.
 \item Refused: profile intervals, \code{log_evidence}, \code{em_sample}, with \code{sampling_weights}. A pseudo-likelihood is no likelihood.
 \item Refused: \code{em_update}, shards, with \code{sampling_weights}. Sampling weights are scaled over all the rows at once.
 \item Refused: profile intervals, \code{log_evidence}, \code{em_sample}, \code{em_cv}, \code{em_relabel}, \code{update}, \code{em_update}, with \code{em_two_step()}. The estimate maximises no one likelihood. Ask the first step.
-\item Refused: \code{log_evidence}, with \code{fixed}, \code{equal}, \code{constraints}. It is refused if the restriction cuts into a joint prior, such as that of a covariance matrix.
+\item Refused: \code{log_evidence}, with \code{fixed}, \code{equal}, \code{constraints}. It is refused if the restriction bears on the standard deviations of a full covariance matrix, which have a joint prior.
 \item Refused: shards, with \code{lag()}, a lagged response, \code{ar}, \code{em_discriminant}, \code{em_state_space}. These need their rows in memory.
 \item Refused: shards, with \code{outliers}. The outliers' box is learnt from all rows. Give its volume as a number.
 \item Refused: \code{predict}, \code{residuals}, \code{fitted}, \code{augment}, \code{em_project}, \code{em_agreement}, \code{em_shares}, \code{em_goodness}, \code{em_free_energy}, \code{cluster}, intervals by clusters, with shards. The fit holds no rows. Those that take \code{newdata} work with it.

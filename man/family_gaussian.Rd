@@ -24,6 +24,18 @@ and only a code's first letter counts, so \code{"E"} and \code{"V"} are codes to
 
 \item{link}{For one response with covariates: \code{"identity"}, \code{"log"} or
 \code{"inverse"}.}
+
+\item{...}{Must be empty.}
+
+\item{sd}{A one-sided formula, if the logarithm of the standard deviation is
+to follow covariates: see \link{em_families}. With random effects, that is the
+residual one. Several responses must then be \code{"diagonal"}.}
+
+\item{pairs}{A list of vectors of responses' names. Two responses are then
+correlated only if one of these has them both.}
+
+\item{tie}{Which correlations are equal: those of all \code{"pairs"} within a
+component, those of each pair across the \code{"components"}, or both.}
 }
 \value{
 A family, to pass as \code{family}. Its parameters are \code{mean}, \code{sd} and
@@ -34,6 +46,16 @@ Numeric responses that are jointly Gaussian within each component. With
 covariates, as in \code{cbind(a, b) ~ x}, each has a regression of its own, and
 the covariance is that of their residuals.
 }
+\section{Patterns of correlations}{
+
+\code{tie = "pairs"} gives compound symmetry with unequal variances, as for a few
+waves of one measurement. \code{tie = "components"} lets the components differ in
+their variances but not their correlations. \code{pairs = list(c("a", "b"))} frees
+one pair from the independence that a latent profile model assumes. For any
+other pattern, name the correlations in \code{fixed} or \code{equal}. Estimates always
+give a positive definite matrix.
+}
+
 \section{The fourteen forms}{
 
 The covariance matrix of component \eqn{j} can be written
@@ -63,6 +85,11 @@ standardised ones.
 \examples{
 em_mixture(faithful, k = 3, family = family_gaussian(shared = TRUE))
 em_mixture(iris[1:4], k = 3, family = family_gaussian("VEV"))
+
+petals <- list(c("Petal.Length", "Petal.Width"))
+em_mixture(iris[1:4], k = 3, family = family_gaussian(pairs = petals))
+
+em_mixture(dist ~ speed, 1, family_gaussian(sd = ~speed), cars)
 }
 \references{
 Banfield, J. D. and Raftery, A. E. (1993). Model-based Gaussian and

@@ -20,7 +20,19 @@ family_student(
 
 \item{shared}{Whether all components have the same scatter matrix.}
 
-\item{df}{The degrees of freedom, if they are not to be estimated.}
+\item{df}{The degrees of freedom, if they are not to be estimated; or a
+formula, as for \code{scale}.}
+
+\item{...}{Must be empty.}
+
+\item{scale}{For one response, a one-sided formula, if the logarithm of the
+scale is to follow covariates: see \link{em_families}.}
+
+\item{pairs}{A list of vectors of responses' names. Two responses are then
+correlated only if one of these has them both.}
+
+\item{tie}{Which correlations are equal: those of all \code{"pairs"} within a
+component, those of each pair across the \code{"components"}, or both.}
 }
 \value{
 A family, to pass as \code{family}. Its parameters are \code{mean} (the

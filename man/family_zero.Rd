@@ -8,12 +8,15 @@ family_zero(family, type = "inflated", ..., zero = NULL)
 }
 \arguments{
 \item{family}{A family of counts (Poisson, negative binomial, binomial or
-beta-binomial), or its name. It can also be gamma, log-normal, Weibull or
-exponential, for which the first two types are the same.}
+beta-binomial), or its name. It can also be gamma, log-normal, Weibull,
+exponential or beta, for which the first two types are the same.}
 
 \item{type}{\code{"inflated"}, \code{"hurdle"} or \code{"truncated"}.}
 
 \item{...}{If \code{family} is a name, the arguments of its constructor.}
+
+\item{zero}{A one-sided formula, if the log odds of \eqn{\pi}{z} are to
+follow covariates. Their coefficients have names such as \code{zero[1,x]}.}
 }
 \value{
 A family, to pass as \code{family}.
@@ -32,16 +35,19 @@ has the density \eqn{f(y) / (1 - f(0))} (Mullahy, 1986).
   f(0))}. This has no parameter \code{zero}.
 }
 
-Each component has its own \code{zero}, which does not depend on covariates. Those
-act on \eqn{f}. An estimate of 0 is a boundary. Predicted means include the
-zeros. A \code{|} in the formula gives groups, and not, as in the pscl package, a
-second formula for the zeros.
+Each component has its own \code{zero}, and an estimate of 0 is a boundary. The
+model's formula acts on \eqn{f}. Predicted means include the zeros.
+
+A \code{|} in the model's formula gives groups, so the pscl package's \code{y ~ x | z}
+is here \code{y ~ x} with \code{zero = ~ z}. For a hurdle, pscl gives the log odds of a
+value above zero, so those coefficients have the other sign.
 
 With several components and only one response, the data cannot tell which
 component the extra zeros belong to. Tie the \code{zero} parameters with \code{equal}.
 }
 \examples{
 em_mixture(Days ~ Eth, 1, family_zero("negbin"), MASS::quine)
+em_mixture(Days ~ Eth, 1, family_zero("poisson", zero = ~Eth), MASS::quine)
 }
 \references{
 Lambert, D. (1992). Zero-inflated Poisson regression, with an application to

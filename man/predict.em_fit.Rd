@@ -78,7 +78,7 @@ list of sequences.}
 uncertainty, by the delta method with central differences, on the scale of
 the link or another that keeps them within their range. The result then
 has the columns \code{fit}, \code{lwr} and \code{upr}, or is a list of three such
-matrices.}
+matrices. \code{"prediction"} gives intervals for new responses: see below.}
 
 \item{level}{The intervals' coverage.}
 
@@ -90,7 +90,7 @@ its first state, which says little about another sequence.}
 \code{\link[=em_sample]{em_sample()}}, for quantiles over 1,000 draws; or \code{"auto"}, which takes
 those if any parameter is \link[=em_diagnose]{rough}.}
 
-\item{rotation}{For factor scores: see \code{\link[=em_loadings]{em_loadings()}}.}
+\item{rotation}{For factor scores and dynamic factors: see \code{\link[=em_loadings]{em_loadings()}}.}
 
 \item{time}{For a series, the time of each row of \code{newdata}, as in
 \code{\link[=em_hmm]{em_hmm()}}. The default is likewise the fit's own \code{time}, or the times of
@@ -103,9 +103,34 @@ data, in their order. Rows that were dropped have \code{NA}.
 \description{
 Predictions from a fit
 }
+\section{Prediction intervals}{
+
+With \code{type = "response"} and \code{interval = "prediction"}, the limits are
+quantiles of a new response in each row, with equal tails. That response is a
+mixture over the components, with the probabilities that \code{"prob"} gives. So
+all the responses in \code{newdata} inform it, and those to be predicted should be
+absent or \code{NA}. For a subject's next value, give the subject's earlier rows,
+and then a row with the new covariates and a missing response. The interval
+then allows for what is not known of the subject's class and random effects.
+An interval for counts has at least the coverage asked for.
+
+The parameters' uncertainty is included. If a limit has the normal score
+\eqn{z}, and that score has the standard error \eqn{s}, the limit is moved out
+to the score \eqn{z \sqrt{1 + s^2}}{z sqrt(1 + s^2)}. This takes variances at
+their estimates, which are too small where there are few rows for each
+coefficient. With \code{method = "posterior"}, the distribution is instead averaged
+over draws of the parameters.
+}
+
 \examples{
 fit <- em_mixture(faithful, k = 2)
 new <- data.frame(waiting = c(50, 67, 85), eruptions = c(2, 2.9, 4.5))
 predict(fit, new)
 round(predict(fit, new, type = "prob"), 3)
+
+# A chick's weight on day 21, from its weights up to day 12
+growth <- em_mixture(weight ~ Time + (Time | Chick), 1, data = ChickWeight)
+chick <- subset(ChickWeight, Chick == 1 & Time \%in\% c(0:12, 21))
+chick$weight[chick$Time == 21] <- NA
+tail(predict(growth, chick, "response", interval = "prediction"), 1)
 }

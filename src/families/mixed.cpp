@@ -145,9 +145,18 @@ bool Mixed::collapsed(const double* at) const {
   return false;
 }
 
+// The noise of a few rows can vanish while the effects stand in for it, and the likelihood then
+// levels off. If it still rises, they have been fitted exactly.
 bool Mixed::spurious(const double* statistics) const {
+  double slope = 0;
+  for (Index j = p_; j < p_ + m_; ++j) {
+    double own = 0;
+    for (Index c = 0; c < k(); ++c) own += statistics[c * statistics_width() + j];
+    slope = std::max(slope, std::abs(own));
+  }
   std::vector<Guard::Component> components;
   for (Index c = 0; c < k(); ++c) {
+    if (slope > 0.1 && spec_.guard.collapsed(log_precision(raw(c)) + log(1e6))) return true;
     components.push_back({statistics[(c + 1) * statistics_width() - 1], 0, exp(-log_precision(raw(c)))});
   }
   return spec_.guard.spurious(components, p_);

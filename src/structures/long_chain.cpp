@@ -8,7 +8,7 @@ LongChain::Spec::Spec(Reader& spec, Index raw_size)
       histories{shape.k, shape.k},
       expanded(spec.flag("expanded")) {
   for (Index j = 0; j < memory && histories.count <= 4096; ++j) histories.count *= shape.k;
-  spec.require(histories.count <= 4096 && spec.count("classes", 1) == 1, "memory", "is too long");
+  spec.require(histories.count <= 4096 && spec.size("sizes") == 1, "memory", "is too long");
   for (const std::vector<PartSpec>* parts : {&responses, &initial}) {
     for (const PartSpec& part : *parts) {
       spec.require(part.shape.k == shape.k, "responses", "must serve all states");

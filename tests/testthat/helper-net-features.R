@@ -45,6 +45,7 @@ family_draws <- list(
   wrapped_cauchy = function(n, high) 2 * high - 1 + atan(rcauchy(n, 0, 0.1)),
   categorical = function(n, high) cut(rnorm(n, high / 2), c(-9, -0.2, 0.7, 9)),
   ordinal = function(n, high) cut(rnorm(n, high / 2), c(-9, -0.2, 0.7, 9)),
+  multinomial = function(n, high) rpois(n, 3 + 20 * high),
   zero = function(n, high) rpois(n, 5 + 25 * high) * rbinom(n, 1, 0.85),
   custom = function(n, high) rpois(n, 3 + 20 * high),
   natural = function(n, high) rpois(n, 3 + 20 * high)
@@ -59,6 +60,7 @@ net_family <- function(name) {
     binomial = ,
     beta_binomial = do.call(paste0("family_", name), list("trials")),
     zero = family_zero("poisson"),
+    multinomial = family_multinomial("total"),
     custom = do.call(family_custom, c(
       function(y, theta) dpois(y, exp(theta), log = TRUE), list(2), counts
     )),
@@ -83,11 +85,46 @@ family_features <- Map(function(name) {
   feature(composed, slot = "family", change = function(request) {
     request$family[[1]] <- net_family(name)
     request$drawn <- name
+    if (name == "multinomial") request$x[[1]][[2]] <- quote(cbind(y, y2, y3))
     if (name %in% weak_families) add_response(request) else request
   })
 }, names(family_draws))
 
 several <- list(cbind(z1, z2, z3) ~ 1)
+
+# The family with covariates on its last parameter, if it has more than one.
+with_spread <- function(request) {
+  family <- as_family(request$family[[1]])
+  keys <- c(
+    "sd", "scale", "size", "precision", "shape", "sdlog", "concentration", "zero"
+  )
+  open <- names(formals(paste0("family_", family$name)))
+  key <- intersect(keys, open[cumsum(open == "...") > 0])
+  family$args[key] <- list(~x)
+  if (length(key) > 0) request$family[[1]] <- from_recipe(family)
+  request
+}
+
+joint_feature <- function(...) {
+  feature(composed, slot = "joint", change = function(request) {
+    request$x[[2]] <- if (...length() == 0) cbind(z1, z2) ~ 1 else several[[1]]
+    request$family[[2]] <- family_gaussian(...)
+    request
+  })
+}
+
+chains_feature <- function(...) {
+  feature(
+    "em_hmm",
+    classes = 2, membership = ~u, ..., slot = "chains",
+    change = function(request) {
+      request$x <- c(request$x, z4 ~ 1)
+      request$family <- c(request$family, "gaussian")
+      request$has <- union(request$has, "chains")
+      request
+    }
+  )
+}
 
 features <- c(family_features, list(
   weights = feature(fitters, weights = quote(w), slot = "weights"),
@@ -114,11 +151,10 @@ features <- c(family_features, list(
   ),
   common = feature(composed, common = ~ I(x > 0)),
   membership = feature(setdiff(with_states, "em_hmm"), membership = ~u),
-  responses = feature(composed, change = function(request) {
-    request$x[[2]] <- cbind(z1, z2) ~ 1
-    request$family[[2]] <- "gaussian"
-    request
-  }),
+  spread = feature(composed, change = with_spread),
+  responses = joint_feature(),
+  pairs = joint_feature(pairs = c("z2", "z3")),
+  tie = joint_feature(tie = c("pairs", "components")),
   censoring = feature(composed, change = function(request) {
     request$x[[1]][[2]] <- quote(survival::Surv(y, event))
     request
@@ -140,14 +176,9 @@ features <- c(family_features, list(
     "em_hmm", transition = ~u, transition_row = "arrival", slot = "moves"
   ),
   stationary = feature("em_hmm", initial = "stationary"),
-  chains = feature(
-    "em_hmm",
-    classes = 2, membership = ~u, change = function(request) {
-      request$x <- c(request$x, z4 ~ 1)
-      request$family <- c(request$family, "gaussian")
-      request
-    }
-  ),
+  chains = chains_feature(),
+  unequal_chains = chains_feature(k = quote(2:1)),
+  shared_responses = chains_feature(shared_responses = TRUE),
   analysers = feature("em_factor", k = 2, slot = "analysers"),
   shared_noise = feature("em_factor", k = 2, shared = TRUE, slot = "analysers"),
   common_loadings = feature(
@@ -155,12 +186,29 @@ features <- c(family_features, list(
   ),
   isotropic = feature("em_factor", noise = "isotropic"),
   heavy_tails = feature("em_factor", errors = "student", df = 6),
-  anchors = feature("em_factor", anchors = "z2", rotation = "none"),
+  anchors = feature("em_factor", anchors = "z2", rotation = "none", slot = "rotation"),
+  pattern = feature(
+    "em_factor",
+    factors = 2, pattern = list(a = c("z1", "z2"), b = c("z3", "z4")),
+    correlated = TRUE, slot = "rotation"
+  ),
   subclasses = feature("em_discriminant", k = quote(1:2)),
   trend = feature("em_state_space", type = "trend", slot = "type"),
   seasonal = feature(
     "em_state_space",
     type = "seasonal", period = 3, slope = FALSE, slot = "type"
+  ),
+  harmonics = feature(
+    "em_state_space",
+    period = c(3, 4.5), harmonics = c(NA, 1), slope = FALSE, slot = "type"
+  ),
+  varying = feature("em_state_space", varying = ~x),
+  diffuse = feature(
+    "em_state_space", diffuse = TRUE, change = with_terms(quote(s))
+  ),
+  serial_noise = feature("em_state_space", ar = 1),
+  joint_noise = feature(
+    "em_state_space", x = list(cbind(z1, z2) ~ 1), correlated = "noise", slot = "type"
   ),
   dynamic_factors = feature(
     "em_state_space",
@@ -183,6 +231,7 @@ net_data <- function(request, seed) {
   grouped <- has("groups", "random")
   switches <- runif(n) < if (has("chains")) c(0.08, 0.5)[1 + id %% 2] else 0.25
   high <- if (grouped) id %% 2 else cumsum(switches) %% 2
+  if (has("unequal_chains")) high <- high * (1 - id %% 2)
   wander <- if (request$fitter == "em_state_space") {
     c(stats::filter(rnorm(n), 0.8, "recursive"))
   }
@@ -207,15 +256,21 @@ net_data <- function(request, seed) {
     w = if (has("one_series")) 2 else sample(3, 16, TRUE)[id], trials = 30,
     event = runif(n) < 0.9, truth = c("a", "b")[1 + high]
   )
+  if (has("pattern")) data[c("z3", "z4")] <- data[c("z3", "z4")] + rnorm(n, 0, 1.2)
+  if (has("multinomial")) {
+    data$y2 <- rpois(n, 9)
+    data$y3 <- (data$total <- 70) - data$y - data$y2
+  }
   if (has("chains")) {
     data$label <- c("a", "b")[1 + id %% 2]
-    data$z4 <- data$z4 + 20 * id %% 2
+    data$z4 <- data$z4 + 20 * (id %% 2) * !has("shared_responses")
   }
   data$label <- replace(data$label %||% data$truth, !id %in% 2:7, NA)
   if (has("subclasses")) data$z1 <- data$z1 + 10 * high * (data$x > 0)
   data$curve <- poly(data$x, 2)
   blank <- c(20, 21, 60, 130, if (!request$fitter %in% in_time) c(1, 8, 39))
-  data[blank, c("y", paste0("z", 1:4))] <- NA
+  data[blank, grep("^[yz][1-4]?$", names(data))] <- NA
+  if (has("multinomial")) data$y3[c(35, 95)] <- NA
   data$label[blank] <- NA
   data$z2[c(30, 90)] <- NA
   data$blank <- seq_len(n) %in% blank
@@ -244,7 +299,8 @@ net_request <- function(fitter, has, seed) {
   responses <- unlist(lapply(request$x, function(x) all.vars(x[[2]])))
   request$has <- c(request$has, names(which(c(
     several = length(setdiff(responses, "event")) > 1 || "two_step" %in% has,
-    regression = is.call(request$x[[1]][[3]]) || "common" %in% has,
+    regression = is.call(request$x[[1]][[3]]) || any(c("common", "spread") %in% has),
+    responses = any(c("pairs", "tie") %in% has),
     analysers = fitter == "em_factor" && request$k == 2
   ))))
   request
@@ -258,7 +314,7 @@ restriction_for <- function(request, fit) {
     return(list(constraints = paste(slopes[1], "= 2 *", slopes[2])))
   }
   kind <- gsub("\\[[0-9.]+", "[", names(values))
-  other <- !grepl("^(weight|initial|prob.*,.*,|cor|thresh|load|random)", kind)
+  other <- !grepl("^(weight|initial|prob.*,.*,|.*cor|thresh|load|random|noise)", kind)
   last <- max(which(other))
   if ("fixed" %in% request$has) {
     return(list(fixed = signif(values[last], 2)))

@@ -62,10 +62,11 @@ plain_questions <- c(
     em_hessian = em_hessian(fit, theta),
     em_hvp = em_hvp(fit, cos(seq_along(theta)), theta),
     em_free_energy = em_free_energy(fit, theta + 0.01, theta),
-    quantile = quantile(fit, 0.3, variable = NULL, newdata = new)
+    quantile = quantile(fit, 0.3, variable = NULL, newdata = new),
+    prediction = predict(fit, new, "response", interval = "prediction")
   )
 )
-names(plain_questions) <- sub("^predict", "interval", names(plain_questions))
+names(plain_questions) <- sub("^predict:", "interval:", names(plain_questions))
 
 # These take longer, or draw random numbers. They are asked under the identities
 # that leave the fitted rows as they are.

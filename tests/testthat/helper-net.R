@@ -99,7 +99,7 @@ fit_case <- function(fitter, has, seed) {
 case_setting <- function(case, other = list()) {
   data <- other$data %||% case$request$data
   se <- outcome_of(standard_errors(case$fit))
-  covariates <- c("x", "s", "f", "u", "exposure", "curve", "trials")
+  covariates <- c("x", "s", "f", "u", "exposure", "curve", "trials", "total")
   list(
     data = data, rows = other$rows, types = offered_types(case$request),
     new = other$new %||% if (is.null(other$data$before)) {
@@ -108,7 +108,7 @@ case_setting <- function(case, other = list()) {
       data[data$id %in% case$new$id, ]
     },
     # Beyond one step, responses that feed back are simulated.
-    ahead = data[2:(3 - case$has("feedback")), covariates],
+    ahead = data[2:(3 - case$has("feedback")), names(data) %in% covariates],
     some = max(which(se > 0))
   )
 }
@@ -156,7 +156,7 @@ differences <- function(name, case, usual, refusals) {
     !grepl(other$except %||% "^$", names(questions)) &
     names(questions) %in% names(Filter(Negate(has_failed), usual))
   if (!is.null(other$data$before) && case$has("lags")) {
-    wanted <- wanted & !grepl("^(interval|quantile)", names(questions))
+    wanted <- wanted & !grepl("^(interval|prediction|quantile)", names(questions))
   }
   answers <- ask(other$fit, questions[wanted], case_setting(case, other))
   gaps <- vapply(names(Filter(Negate(has_failed), answers)), function(verb) {

@@ -32,7 +32,7 @@ oracle_shape <- function(df) {
   }
 }
 
-complex_bessel <- function(x) mean(exp(x * cos(seq_len(400) * pi / 200)))
+complex_bessel <- function(x) rowMeans(exp(x %o% cos(seq_len(400) * pi / 200)))
 
 # Exact for the infinitesimal imaginary part of a complex step.
 complex_pnorm <- function(z) {
@@ -49,20 +49,28 @@ oracle_links <- list(
 # By family: the log-density of y, given one component's parameters by block.
 oracle_densities <- list(
   gaussian = function(y, p) {
+    if (NCOL(y) == 1) {
+      return(oracle_laws$normal(y, p$mean, p$sd))
+    }
     oracle_elliptical(
       as.matrix(y), p$mean, oracle_scatter(p$sd, p$cor),
       oracle_shape(NULL)
     )
   },
   student = function(y, p) {
+    if (NCOL(y) == 1) {
+      return(oracle_shape(p$df)(((y - p$mean) / p$scale)^2, 1) - log(p$scale))
+    }
     oracle_elliptical(
       as.matrix(y), p$mean, oracle_scatter(p$scale, p$cor), oracle_shape(p$df)
     )
   },
   factor = function(y, p) {
     loadings <- matrix(p$loading, length(p$mean), byrow = TRUE)
+    factors <- oracle_scatter(rep(1, ncol(loadings)), p$factor_cor)
     oracle_elliptical(
-      as.matrix(y), p$mean, loadings %*% t(loadings) + diag(p$uniqueness),
+      as.matrix(y), p$mean,
+      loadings %*% factors %*% t(loadings) + diag(p$uniqueness),
       oracle_shape(p$df)
     )
   },
@@ -84,6 +92,14 @@ oracle_densities <- list(
       logs <- log(p$items[[j]][as.character(as.data.frame(y)[[j]])])
       replace(logs, is.na(logs), 0)
     }))
+  },
+  multinomial = function(y, p) {
+    y <- as.matrix(y)
+    odds <- exp(cbind(0, p$predictors))
+    if (is.null(p$predictors)) odds <- for_each_row(rbind(p$prob), nrow(y))
+    prob <- odds / rowSums(odds * !is.na(y))
+    y[is.na(y)] <- 0
+    lfactorial(rowSums(y)) + rowSums(y * log(prob) - lfactorial(y))
   },
   exponential = function(y, p) log(p$rate) - p$rate * y,
   gamma = function(y, p) {
@@ -124,7 +140,7 @@ oracle_densities <- list(
   zero = function(y, p) {
     density <- function(y) exp(oracle_densities[[p$family]](y, p))
     counts <- p$family %in% c("poisson", "negbin", "binomial")
-    own <- density(ifelse(y == 0 & !counts, 1, y))
+    own <- density(ifelse(y == 0 & !counts, 0.5, y))
     kept <- 1 - (p[["zero"]] %||% 0)
     if (counts && p$type == "inflated") {
       return(log((1 - kept) * (y == 0) + kept * own))
@@ -141,7 +157,8 @@ oracle_densities <- list(
       z <- p$z[rows, , drop = FALSE]
       out[rows[1]] <- oracle_elliptical(
         rbind(y[rows]), p$mean[rows],
-        z %*% effects %*% t(z) + p$sd^2 * diag(length(rows)), oracle_shape(NULL)
+        z %*% effects %*% t(z) + diag(rep_len(p$sd, length(y))[rows]^2, length(rows)),
+        oracle_shape(NULL)
       )
     }
     out
@@ -187,6 +204,7 @@ oracle_term <- function(term, fit, data) {
   ))
   link <- oracle_links[[from_recipe(term$family)$link]]
   location <- from_recipe(term$family)$location
+  followed <- lapply(Filter(is_formula, term$family$args), oracle_design, data)
   function(rows, values) {
     p <- c(split(values, rows$label), given)
     p$items <- split(
@@ -198,6 +216,11 @@ oracle_term <- function(term, fit, data) {
         p$coef, ncol(design$x)
       ) + design$offset
       p[[location]] <- link(p$predictors)
+    }
+    for (key in names(followed)) {
+      own <- drop(followed[[key]]$x %*% p[[key]]) + followed[[key]]$offset
+      share <- key == "zero" || name == "wrapped_cauchy"
+      p[[key]] <- oracle_links[[if (share) "logit" else "log"]](own)
     }
     logs <- if (inherits(y, "Surv")) {
       oracle_censored(name, y, p)
@@ -287,8 +310,8 @@ oracle_mixture <- function(fit, data) {
 
 # The states of each class of chains.
 oracle_chains <- function(fit) {
-  k <- fit$inputs$k
-  lapply(seq_len(fit$model$k / k) - 1, function(before) before * k + seq_len(k))
+  sizes <- rep_len(fit$inputs$k, fit$inputs$classes)
+  unname(split(seq_len(sum(sizes)), rep(seq_along(sizes), sizes)))
 }
 
 # The log-likelihood of each sequence under the chain of some states.

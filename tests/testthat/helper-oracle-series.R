@@ -57,7 +57,7 @@ oracle_switching <- function(fit, data) {
 
 # The joint law of one sequence's states and responses, each by time. `system`
 # has z, t, q, the first covariance p, the noise variances h, and which states
-# are diffuse. `start` is how they depend on those.
+# are diffuse; and any `carriers`, which multiply the states in each row. `start` is how they depend on those.
 joint_law <- function(system, n) {
   m <- nrow(system$t)
   powers <- Reduce(
@@ -70,8 +70,8 @@ joint_law <- function(system, n) {
   shocks <- kronecker(diag(n), system$q) + 0i
   shocks[seq_len(m), seq_len(m)] <- system$p
   list(
-    states = carry %*% shocks %*% t(carry), z = kronecker(diag(n), system$z),
-    noise = diag(rep(system$h, n)),
+    states = carry %*% shocks %*% t(carry), z = t(t(kronecker(diag(n), system$z)) * c(t(system$carriers %||% 1))),
+    noise = kronecker(diag(n), if (is.matrix(system$h)) system$h else diag(system$h, length(system$h))),
     start = carry[, which(system$diffuse), drop = FALSE]
   )
 }
@@ -151,7 +151,10 @@ oracle_systems <- list(
   }
 )
 
-oracle_state_space <- function(fit, data) {
+# `system_of(value)` gives another than the type's own. If that has `carried`
+# columns of the data, they multiply its states and nothing else does.
+oracle_state_space <- function(fit, data,
+                               system_of = oracle_systems[[fit$inputs$type]]) {
   to_natural <- oracle_natural(fit)
   y <- as.matrix(data[fit$model$variables])
   x <- oracle_design(fit$inputs$x, data)$x
@@ -159,10 +162,14 @@ oracle_state_space <- function(fit, data) {
   function(theta) {
     natural <- to_natural(theta)
     value <- function(pattern) unname(natural[grep(pattern, names(natural))])
-    system <- oracle_systems[[fit$inputs$type]](value)
+    system <- system_of(value)
+    x <- x[, !colnames(x) %in% system$carried, drop = FALSE]
     centred <- y
     if (ncol(x) > 0) centred <- y - x %*% matrix(value("^(coef|mean)"), ncol(x))
     sum(vapply(split(seq_len(nrow(y)), data$id), function(rows) {
+      if (!is.null(system$carried)) {
+        system$carriers <- as.matrix(cbind(data, one = 1)[rows, system$carried])
+      }
       joint_log_density(system, centred[rows, , drop = FALSE])
     }, 0i))
   }

@@ -92,8 +92,13 @@ oracle_joint_scales <- list(
     out
   },
   correlations = function(out, raw, table, fit) {
-    at <- which(table$label == "cor" & table$role == "raw")
+    at <- which(table$scale == "correlation" & table$role == "raw")
+    args <- unlist(lapply(fit$model$terms, function(term) names(term$family$args)))
     for (rows in split(at, list(table$block[at], table$component[at]), TRUE)) {
+      if (any(table$constrained[rows], c("pairs", "tie") %in% args)) {
+        out[rows] <- raw[rows] / sqrt(1 + raw[rows]^2)
+        next
+      }
       root <- diag((1 + sqrt(1 + 8 * length(rows))) / 2) + 0i
       root[upper.tri(root)] <- raw[rows]
       out[rows] <- oracle_spreads(t(root) %*% root)[-seq_len(nrow(root))]

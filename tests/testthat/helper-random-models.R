@@ -58,7 +58,8 @@ random_call <- function() {
   )
   if (kind == "em_state_space") {
     return(list(kind, list(
-      formula, sample(names(state_forms), 1),
+      formula, one_of("level", "trend", "seasonal", "factors", "var"),
+      ar = one_of(0, 0, 1), diffuse = one_of(FALSE, TRUE),
       data = data, id = sometimes(quote(id), 0.3), period = 3, prior = prior,
       control = em_control(300, starts = 2)
     )))

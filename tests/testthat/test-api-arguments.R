@@ -205,3 +205,24 @@ test_that("another package's name for an argument leads to ours", {
   expect_names(em_select(faithful, 1:2, modelNames = "VVV"), "`covariance`")
   expect_names(em_forecast(em_state_space(Nile), n.ahead = 2), "use `h`")
 })
+
+test_that("the models that are left out are refused by name", {
+  refuses <- function(expr, name) expect_refusal(expr, "unsupported", name)
+  refuses(em_hmm(Nile, 2, qmatrix = diag(2)), "continuous time")
+  refuses(em_hmm(Nile, 2, sojourn = "gamma"), "dwell times")
+  refuses(em_factor(attitude, 1, ordered = TRUE), "ordinal factor analysis")
+  refuses(
+    em_mixture(count ~ (1 | id), 1, "poisson", group_data()),
+    "Random effects for other families"
+  )
+  expect_refusal(em_hmm(1:9, 2, time = c(1:8, 9.37)), "time", "continuous time")
+  expect_refusal(
+    em_factor(data.frame(lapply(attitude, ordered)), 1), "column",
+    "Ordinal factor analysis"
+  )
+  skip_if_not_installed("survival")
+  refuses(
+    em_mixture(survival::Surv(start, stop, event) ~ 1, 1, "weibull", survival::heart),
+    "delayed entry"
+  )
+})

@@ -50,7 +50,9 @@ test_that("states and forecasts are those of the joint Gaussian", {
     centre <- c(value("^mean"), 0)[seq_along(fit$model$variables)]
     y <- t(t(rows[fit$model$variables]) - centre)
     open <- open_fit(fit)
-    own <- describe_states(open$model, fit$theta, frame_for(open, rows))
+    own <- describe_states(
+      open$model, fit$theta, frame_for(open, rows), shown = diag(nrow(system$t))
+    )
     expect_equal(own$smoothed, given_values(system, y))
     expect_equal(
       lapply(own$filtered, function(x) x[9, ]),

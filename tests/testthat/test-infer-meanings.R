@@ -160,5 +160,7 @@ test_that("limits and ordered items are refused by their causes", {
   expect_refusal(em_factor(items, 1), "column", "factor model", "ordered")
   y <- sin(1:3000)
   expect_refusal(em_hmm(y ~ lag(y, 1:2000), 1), "limit", "1:2000")
-  expect_refusal(em_state_space(y, "seasonal", period = 200), "limit", "period")
+  expect_refusal(
+    em_state_space(y, period = 300, harmonics = NA), "limit", "`harmonics`"
+  )
 })

@@ -62,3 +62,30 @@ test_that("a selection finds the number of chains", {
   expect_identical(choice$classes[which.min(choice$BIC)], 2L)
   expect_refusal(em_hmm(faithful$waiting, 2, classes = 2), "sequence")
 })
+
+test_that("chains can have different numbers of states", {
+  data <- within(chain_mixture_data(), y[class == 2] <- 12 + x[class == 2])
+  set.seed(1)
+  fit <- em_hmm(y ~ 1, 1:2, data = data, id = id, classes = 2)
+  two <- em_hmm(y ~ 1, 2, data = data[data$class == 1, ], id = id)
+  one <- em_mixture(data$y[data$class == 2], 1)
+  sizes <- tabulate(data$class) / 20
+  expect_close(
+    logLik(fit), logLik(two) + logLik(one) + sum(sizes * log(sizes / 60)), 1e-6
+  )
+  expect_identical(predict(fit, type = "chain"), 3L - as.integer(data$class))
+  expect_equal(symmetries(open_fit(fit))$log_size, log(2))
+  expect_refusal(em_relabel(fit, 2:1), "argument", "as many states")
+  expect_refusal(em_hmm(y ~ 1, 2:3, data = data, id = id), "argument", "`classes`")
+})
+
+test_that("shared responses are those that `equal` would give", {
+  data <- within(chain_mixture_data(), y <- y - 2 * (class == 2))
+  set.seed(1)
+  fit <- em_hmm(y ~ 1, 2, data = data, id = id, classes = 2, shared_responses = TRUE)
+  sets <- lapply(c("mean[%d.1]", "mean[%d.2]", "sd[%d.1]", "sd[%d.2]"), sprintf, 1:2)
+  expect_same_fit(fit, update(fit, shared_responses = FALSE, equal = sets, start = fit))
+  expect_equal(symmetries(open_fit(fit))$log_size, log(4))
+  expect_equal(em_objective(em_relabel(fit, c(2, 1, 4, 3))), em_objective(fit))
+  expect_refusal(em_relabel(fit, c(2, 1, 3, 4)), "argument", "one `order`")
+})

@@ -287,6 +287,78 @@ contract(
   id = quote(id), classes = 2, transition = ~x, data = panel
 )
 
+contract(
+  "chains of two sizes", em_hmm, y ~ 1, 2:1,
+  id = quote(id), classes = 2, initial = "stationary", data = within(panel, {
+    y[class == 2] <- x[class == 2] + 12
+  })
+)
+contract(
+  "chains, shared responses, prior", em_hmm, y ~ 1, 2,
+  id = quote(id), classes = 2, shared_responses = TRUE, prior = weak,
+  data = within(panel, y <- y - 2 * (class == 2))
+)
+
+contract_both("spread on covariates", line ~ x, 2, family_gaussian(sd = ~x))
+contract(
+  "shared scale on covariates", em_mixture, u ~ 1, 2,
+  family_student(shared = TRUE, scale = ~x, df = 4)
+)
+contract("size on covariates", em_mixture, spread ~ x, 2, family_negbin(size = ~x))
+contract(
+  "zeros on covariates", em_hmm, rare ~ x, 2, family_zero("poisson", zero = ~x),
+  id = quote(id)
+)
+contract(
+  "beta hurdle", em_mixture, share ~ x, 1,
+  family_zero("beta", "hurdle", precision = ~x, zero = ~f),
+  data = within(contract_data(), share[rare == 0] <- 0)
+)
+contract(
+  "concentration on covariates", em_mixture, angle ~ 1, 2,
+  family_von_mises(concentration = ~x)
+)
+contract(
+  "random slopes, noise on covariates", em_mixture, growth ~ x + (x | id), 2,
+  family_gaussian(shared = TRUE, sd = ~x),
+  data = with_gaps("growth", data = subjects)
+)
+
+counts <- within(contract_data(), losses <- trials - wins)
+contract_both(
+  "multinomial, gaps", cbind(wins, losses, count) ~ 1, 2, family_multinomial(),
+  data = with_gaps("count", data = counts)
+)
+contract(
+  "multinomial logit, gaps", em_mixture, cbind(wins, losses, count) ~ x, 2,
+  family_multinomial(),
+  data = with_gaps("wins", data = counts)
+)
+
+contract_both(
+  "tied correlations", cbind(a, b, c) ~ 1, 2, family_gaussian(tie = "pairs"),
+  data = with_gaps("a", "c")
+)
+contract(
+  "one free pair, prior", em_mixture, cbind(a, b, c) ~ 1, 2,
+  family_gaussian(pairs = c("b", "c"), tie = "components"), prior = weak
+)
+contract(
+  "any correlation fixed", em_mixture, cbind(a, b, c) ~ 1, 2,
+  fixed = c("cor[1,b,c]" = 0.3), equal = c("cor[2,a,c]", "cor[2,b,c]"),
+  promises = common_promises
+)
+contract(
+  "confirmatory factors, gaps", em_factor, cbind(z1, z2, z3, z4, z5, z6) ~ 1,
+  pattern = list(f = c("z1", "z2", "z3", "z4"), g = c("z2", "z4", "z5", "z6")),
+  data = with_gaps("z1", "z5")
+)
+contract(
+  "confirmatory Student analysers", em_factor, cbind(w1, w2, w3, w4, w5, w6) ~ 1,
+  pattern = list(f = c("w1", "w2", "w3", "w4"), g = c("w2", "w4", "w5", "w6")),
+  k = 2, errors = "student", df = 8
+)
+
 # These priors are normal or exponential on the working scale, and are tested
 # apart.
 unchecked <- common_promises[-(2:3)]
@@ -360,4 +432,48 @@ contract_series(
 contract_series(
   "walks", cbind(f1, f3, f5) ~ 1, "factors",
   dynamics = "walk", data = short
+)
+
+contract_parts <- function(name, ..., system) {
+  contract(
+    paste("state space,", name), em_state_space, ...,
+    id = quote(id), data = with_gaps("season", "v1", data = series),
+    promises = series_promises,
+    oracle = function(fit, data) oracle_state_space(fit, data, system)
+  )
+}
+contract_parts(
+  "harmonics", season ~ 1, "seasonal",
+  period = 3.2, slope = FALSE,
+  system = function(value) {
+    angle <- 2 * pi / 3.2
+    q <- diag(value("level|seasonal")[c(1, 2, 2)]^2)
+    list(
+      z = rbind(c(1, 1, 0)), q = q, p = q, h = value("noise")^2, diffuse = !logical(3),
+      t = rbind(c(1, 0, 0), c(0, cos(angle), sin(angle)), c(0, -sin(angle), cos(angle)))
+    )
+  }
+)
+contract_parts(
+  "drift and serial noise", walk ~ f1,
+  varying = ~x, diffuse = TRUE, ar = 1, fixed = c("sd[noise]" = 0.5),
+  system = function(value) {
+    q <- diag(c(value("level"), 0, value("sd.x"), value("shock"))^2)
+    list(
+      z = rbind(rep(1, 4)), t = diag(c(1, 1, 1, value("^ar"))), q = q,
+      p = q / (1 - value("^ar")^2), h = value("noise")^2, diffuse = 1:4 < 4,
+      carried = c("one", "f1", "x", "one")
+    )
+  }
+)
+contract_parts(
+  "correlated", cbind(v1, walk) ~ x,
+  correlated = c("noise", "level"),
+  system = function(value) {
+    q <- oracle_scatter(value("level_sd"), value("level_cor"))
+    list(
+      z = diag(2), t = diag(2), q = q, p = q, diffuse = c(TRUE, TRUE),
+      h = oracle_scatter(value("noise_sd"), value("noise_cor"))
+    )
+  }
 )

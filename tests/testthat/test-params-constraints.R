@@ -131,7 +131,8 @@ test_that("a constraint that a block cannot take is refused by name", {
   x <- iris[1:3]
   last <- "cor[1,Sepal.Width,Petal.Length]"
   expect_refusal(
-    em_mixture(x, 2, fixed = setNames(0.5, last)), "constraint", last
+    em_mixture(x, 2, family_gaussian("VEV"), fixed = setNames(0.5, last)),
+    "constraint", last
   )
   expect_refusal(
     em_mixture(x[[1]], 2, equal = list(c("mean[1]", "sd[1]"))), "constraint",
