@@ -20,6 +20,13 @@
 #'   component, those of each pair across the `"components"`, or both.
 #' @param ... Must be empty.
 #'
+#' @section A residual variance for each wave:
+#' With random effects and `sd = ~ factor(wave)`, the effects may account for all
+#' of one wave's variance. Its residual variance is then estimated as zero, and
+#' the coefficients that set it are reported as not determined. In the likelihood
+#' it stops at 1e-8 of the response's variance. `prior = em_prior()` keeps it
+#' away from zero.
+#'
 #' @section Patterns of correlations:
 #' `tie = "pairs"` gives compound symmetry with unequal variances, as for a few
 #' waves of one measurement. `tie = "components"` lets the components differ in

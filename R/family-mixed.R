@@ -66,6 +66,10 @@ has_correlated_effects <- function(term, model) {
 
 mixed_blocks <- function(blocks, term, model) {
   blocks <- with_coefficients(blocks, term, model)
+  # There is an optimum for each few waves that the effects can follow closely.
+  if (!is.null(term$follows)) {
+    blocks[[2]]$each$jitter <- 1.5 * blocks[[2]]$each$magnitude
+  }
   random <- random_blocks(
     model$designs[[term$random]], term$variables, term$summary$sd,
     has_correlated_effects(term, model), term$family$args$shared_random,
@@ -80,6 +84,7 @@ mixed_spec <- function(term, frame, model) {
     type = "mixed", rows = frame_size(frame), starts = unit_starts(frame),
     z = design_spec(model, frame, term$random)$x,
     noise = predictor_spec("coef_sd", term, frame, model),
+    floor = log(1e-4 * term$summary$sd),
     origin = term$summary$mean * design$constant - design$offset,
     correlated = has_correlated_effects(term, model),
     ceiling = log(1e14 / term$summary$sd^2),

@@ -24,7 +24,7 @@ with_proper_prior <- function(fit, log_prior, prior = fit$model$prior) {
       hint = "Compare by `BIC()` or `em_lrt()`."
     )
   }
-  under_prior(fit, prior %||% em_prior())
+  under_prior(fit, replace(prior %||% em_prior(), "normalised", TRUE))
 }
 
 # Its objective is then the posterior density of the working parameters.

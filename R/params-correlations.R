@@ -129,27 +129,25 @@ neutral_correlations <- function(parameters) {
   out
 }
 
-# By importance sampling from a multivariate t, which is fitted to the draws of
-# earlier rounds. `start` is a point at which the density is positive.
+# By importance sampling from a multivariate t, whose spreads are fitted to the
+# draws of earlier rounds. Its centre is a `start` at which the density is high.
 log_integral <- function(log_density, start) {
   size <- length(start)
   if (size == 0) {
     return(log_density(start))
   }
-  centre <- start
   spread <- rep(0.3 / size^0.25, size)
   df <- if (size < 3) 1 else 4
   for (count in c(rep(1000, 4), 8000)) {
     z <- matrix(stats::rnorm(size * count), size)
     z <- t(t(z) / sqrt(stats::qchisq(stats::ppoints(count), df) / df))
-    u <- centre + spread * z
+    u <- start + spread * z
     logs <- apply(u, 2, log_density) + sum(log(spread)) + lgamma(df / 2) -
       lgamma((df + size) / 2) + size / 2 * log(df * pi) +
       (df + size) / 2 * log1p(colSums(z^2) / df)
     weights <- exp(logs - max(logs))
     tempered <- proportions(weights^if (sum(weights) < 20) 0.3 else 1)
-    centre <- drop(u %*% tempered) * (start != 0)
-    spread <- 1.7 * exp(drop(log(abs(u - centre)) %*% tempered))
+    spread <- 1.7 * exp(drop(log(abs(u - start)) %*% tempered))
   }
   if (!isTRUE(sum(weights)^2 / sum(weights^2) > 100)) {
     fail(

@@ -91,12 +91,13 @@ prior_spec <- function(parameters, prior) {
   setting <- prior_setting(parameters, prior$jacobian)
   pieces <- lapply(parameters$blocks, block_log_prior, setting)
   gathered <- function(name) unlist(lapply(pieces, `[[`, name), FALSE)
-  masses <- if (isTRUE(prior$whole)) {
-    c(
-      vapply(parameters$blocks, region_log_mass, 0, setting),
+  masses <- c(
+    if (isTRUE(prior$whole)) vapply(parameters$blocks, region_log_mass, 0, setting),
+    # Only the evidence needs this, which can be costly.
+    if (isTRUE(prior$normalised)) {
       correlation_log_mass(parameters, gathered("correlations"))
-    )
-  }
+    }
+  )
   spec <- list(
     terms = lapply(pieces, `[[`, "terms"),
     constant = sum(0, gathered("constant")) - sum(masses)

@@ -43,7 +43,9 @@ class Optimiser {
     run_.outcome = outcome.value_or(Outcome::kStepLimit);
     if (run_.usable() && settings_.tolerance > 0 && settings_.max_steps > 0) {
       if (at_.collapsed) run_.outcome = Outcome::kCollapsed;
-      if (outcome && model_.spurious(at_)) run_.outcome = Outcome::kSpurious;
+      // A run that crawls towards a spurious maximum may never arrive.
+      if ((outcome || run_.steps() >= 500) && model_.spurious(at_))
+        run_.outcome = Outcome::kSpurious;
     }
     run_.point = std::move(at_);
     return std::move(run_);

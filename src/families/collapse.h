@@ -47,7 +47,7 @@ class Guard {
         guarded_(spec.has("guarded") && spec.flag("guarded")) {}
 
   bool has_ceiling() const { return ceiling_ < kInfinity; }
- bool collapsed(double log_precision) const { return log_precision > ceiling_; }
+  bool collapsed(double log_precision) const { return log_precision > ceiling_; }
 
   bool spurious(const std::vector<Component>& components, Index needed) const {
     return guarded_ && std::any_of(components.begin(), components.end(), [&](const Component& own) {

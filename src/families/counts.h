@@ -72,7 +72,8 @@ class Counts final : public FamilyOf<Counts> {
         const double rate = r[t] * implied(c, row);
         if (rate == 0) continue;
         double change = 0;
-        for (Index j = 0; j < width(); ++j) change += missing(j, row) ? 0 : prob(c, j) * direction[j];
+        for (Index j = 0; j < width(); ++j)
+          change += missing(j, row) ? 0 : prob(c, j) * direction[j];
         change /= mass(c, row);
         for (Index j = 0; j < width(); ++j) {
           if (missing(j, row)) out[j] += rate * prob(c, j) * (direction[j] - change);

@@ -13,15 +13,18 @@ Factor::Spec::Spec(Reader& spec, Shape shape)
       spread(spec.reals("spread", y.size())),
       floor(spec.reals("floor", y.size())),
       correlated(spec.flag("correlated")),
- shared(spec.flag("shared")),
+      shared(spec.flag("shared")),
       isotropic(spec.flag("isotropic")),
       heavy(spec.flag("heavy")),
       expanded(spec.flag("expanded")) {}
 
 Factor::Factor(const Spec& spec, const Setting& setting)
-    : FamilyOf(setting, spec.y.size() * (spec.factors + 2) + (spec.correlated ? pairs(spec.factors) : 0) + (spec.heavy ? 1 : 0),
+    : FamilyOf(setting,
+               spec.y.size() * (spec.factors + 2) + (spec.correlated ? pairs(spec.factors) : 0) +
+                   (spec.heavy ? 1 : 0),
                spec.y.size() * LeastSquares::size(spec.factors + 1) +
-                   (spec.factors + 1) * (spec.factors + 1) + 3),
+                   (spec.factors + 1) * (spec.factors + 1) +
+                   (spec.heavy || spec.correlated ? 3 : 0)),
       spec_(spec),
       d_(spec.y.size()),
       q_(spec.factors) {}
@@ -70,7 +73,7 @@ void Factor::add_moments(Index c, const T* at, const double* y, const double* r,
       }
     }
     for (const Index j : row.observed()) statistics[(j + 1) * each_statistics() - 1] += weight;
-    statistics[count_at()] += weight;
+    if (spec_.heavy || spec_.correlated) statistics[count_at()] += weight;
     weight = 0;
     run.reset(p);
   };

@@ -3,8 +3,8 @@
 //
 // Given the factors, each variable is a regression on them. The statistics are those of
 // LeastSquares for each variable, and then the moments of (1, z) over all rows. With Student
-// errors, the log degrees of freedom are a last parameter. The statistics end with the count of
-// the rows, and that parameter's score and curvature.
+// errors, the log degrees of freedom are a last parameter. With those or with correlated factors,
+// the statistics end with the count of the rows, and that parameter's score and curvature.
 #pragma once
 
 #include "families/collapse.h"
@@ -26,7 +26,7 @@ class Factor final : public FamilyOf<Factor> {
     const double* spread;
     const double* floor;  // of the log standard deviations
     bool correlated;
- bool shared;
+    bool shared;
     bool isotropic;
     bool heavy;
     bool expanded;  // whether the M-step may use parameter expansion
@@ -87,7 +87,8 @@ class Factor final : public FamilyOf<Factor> {
   auto factor_moments(Value value) const {
     Square<decltype(value(0))> out(q_);
     for (Index a = 0; a < q_; ++a) {
-      for (Index b = 0; b <= a; ++b) out(a, b) = value(d_ * each_statistics() + (a + 1) * (q_ + 1) + b + 1);
+      for (Index b = 0; b <= a; ++b)
+        out(a, b) = value(d_ * each_statistics() + (a + 1) * (q_ + 1) + b + 1);
     }
     return out;
   }

@@ -1,9 +1,10 @@
-// The E-step within one row of a factor analyser, for any scalar type. The factors z are normal with
-// unit variances, and variable j is mean[j] + loadings[j] . z plus noise.
+// The E-step within one row of a factor analyser, for any scalar type. The factors z are normal
+// with unit variances, and variable j is mean[j] + loadings[j] . z plus noise.
 //
 // Raw parameters, for each variable: its mean, its q loadings and its noise's log standard
-// deviation; and then the numbers of any correlations between the factors. A variance can be nearly zero, so the factors' precision is built by rotations and
-// used only in solves: its explicit inverse would lose twice the digits.
+// deviation; and then the numbers of any correlations between the factors. A variance can be nearly
+// zero, so the factors' precision is built by rotations and used only in solves: its explicit
+// inverse would lose twice the digits.
 #pragma once
 
 #include "parameters/correlation.h"
@@ -57,7 +58,7 @@ class FactorRow {
         x_(q + 1, T(1.0)),
         residual_(d),
         seen_(d, 2) {
- cholesky(root_);
+    cholesky(root_);
     for (Index j = 0; j < d; ++j) precision_[j] = exp(-2.0 * variable(j)[q + 1]);
   }
 
@@ -85,7 +86,7 @@ class FactorRow {
   }
 
   const FactorLaw<T>& law() const { return law_; }
- const std::vector<Index>& observed() const { return observed_; }
+  const std::vector<Index>& observed() const { return observed_; }
   // One, and then the factors' expectations.
   const T* x() const { return x_.data(); }
   const T& precision(Index j) const { return precision_[j]; }
@@ -166,8 +167,8 @@ class FactorRow {
   }
 
   const T* raw_;
- FactorLaw<T> law_;
- Square<T> root_;  // of its precision
+  FactorLaw<T> law_;
+  Square<T> root_;  // of its precision
   Index d_;
   Index q_;
   std::vector<T> precision_;

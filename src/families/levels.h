@@ -11,8 +11,8 @@ struct LevelSpec {
       : y(spec.columns("y", shape.rows)),
         levels(spec.count("levels", 2, 1000)),
         design(spec, shape.rows) {
- spec.require(y.size() == 1 || y.size() == levels, "y", "does not suit the levels");
- }
+    spec.require(y.size() == 1 || y.size() == levels, "y", "does not suit the levels");
+  }
 
   // From zero; -1 if it is missing.
   Index level(Index row) const {

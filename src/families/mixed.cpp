@@ -11,7 +11,8 @@ Mixed::Spec::Spec(Reader& spec, Shape shape)
       design(spec, starts.back()),
       z(spec.columns("z", starts.back())),
       noise(spec.list("noise", [&](Reader& own) { return Predictor(own, starts.back()); })),
- origin(spec.reals("origin", design.size())),
+      floor(spec.number("floor")),
+      origin(spec.reals("origin", design.size())),
       correlated(spec.flag("correlated")),
       guard(spec) {}
 
@@ -20,7 +21,7 @@ Index Mixed::Spec::width() const {
 }
 
 Mixed::Mixed(const Spec& spec, const Setting& setting)
-    : QuadraticFamily(setting, spec.width()),
+    : QuadraticFamily(setting, spec.width(), spec.noise.varies() ? 1 : 0),
       spec_(spec),
       p_(spec.design.size()),
       m_(spec.noise.size()),
@@ -63,7 +64,8 @@ void Mixed::keep_row(Index group, Index row, const double* columns) {
 }
 
 double Mixed::log_precision(const double* at) const {
-  return -2 * spec_.noise.range(at + p_, spec_.y, spec_.starts.back()).first;
+  const double least = spec_.noise.range(at + p_, spec_.y, spec_.starts.back()).first;
+  return -2 * (spec_.noise.varies() ? std::max(least, spec_.floor) : least);
 }
 
 template <class Visit>
@@ -92,6 +94,7 @@ void Mixed::accumulate(Rows groups, const double* r, double* statistics,
       group.add_gradient(weight, sums.data());
       group.subtract_information(weight, &sums[width()]);
       sums.back() += weight * group.rows();
+      if (spec_.noise.varies()) sums[statistics_width() - 2] += group.withheld();
     });
     for (Index j = 0; j < statistics_width(); ++j) statistics[j] += sums[j].sum();
   }
@@ -133,7 +136,8 @@ void Mixed::hidden_means(Rows groups, Index c, double* out, Scratch& /*scratch*/
   each_pack(groups, c, [&](const Group<Pack>& group, Index t) {
     for (Index a = 0; a < q_; ++a) {
       group.effects()[a].store(out + a * kStride + t);
-      for (Index b = 0; b < q_; ++b) group.covariance(a, b).store(out + ((1 + a) * q_ + b) * kStride + t);
+      for (Index b = 0; b < q_; ++b)
+        group.covariance(a, b).store(out + ((1 + a) * q_ + b) * kStride + t);
     }
   });
 }
@@ -145,19 +149,13 @@ bool Mixed::collapsed(const double* at) const {
   return false;
 }
 
-// The noise of a few rows can vanish while the effects stand in for it, and the likelihood then
-// levels off. If it still rises, they have been fitted exactly.
+// Rows whose noise has reached its floor with nothing to stand in for it are fitted exactly.
 bool Mixed::spurious(const double* statistics) const {
-  double slope = 0;
-  for (Index j = p_; j < p_ + m_; ++j) {
-    double own = 0;
-    for (Index c = 0; c < k(); ++c) own += statistics[c * statistics_width() + j];
-    slope = std::max(slope, std::abs(own));
-  }
   std::vector<Guard::Component> components;
   for (Index c = 0; c < k(); ++c) {
-    if (slope > 0.1 && spec_.guard.collapsed(log_precision(raw(c)) + log(1e6))) return true;
-    components.push_back({statistics[(c + 1) * statistics_width() - 1], 0, exp(-log_precision(raw(c)))});
+    if (spec_.noise.varies() && statistics[(c + 1) * statistics_width() - 2] > 1e-3) return true;
+    components.push_back(
+        {statistics[(c + 1) * statistics_width() - 1], 0, exp(-log_precision(raw(c)))});
   }
   return spec_.guard.spurious(components, p_);
 }

@@ -28,7 +28,8 @@ class Mixed final : public QuadraticFamily {
     const double* y;
     Design design;
     Columns z;
- Predictor noise;
+    Predictor noise;
+    double floor;          // of its logarithm, if it has covariates
     const double* origin;  // coefficients about which to take residuals, to keep their digits
     bool correlated;
     Guard guard;
@@ -75,7 +76,7 @@ class Mixed final : public QuadraticFamily {
   Index side_;
   Index padded_;
   Reals products_;
- Reals rows_;  // by rows, if the noise differs between them
+  Reals rows_;  // by rows, if the noise differs between them
 };
 
 }  // namespace emlaplace

@@ -28,7 +28,7 @@ class Mixed::Group {
         effects_(q_),
         work_(q_),
         pull_(q_),
- row_(family.row_width()) {
+        row_(family.row_width()) {
     for (Index i = 0; i < p_; ++i) shift_[i] = raw[i] - family.spec_.origin[i];
   }
 
@@ -72,6 +72,9 @@ class Mixed::Group {
 
   const std::vector<T>& effects() const { return effects_; }
   const T& rows() const { return w_.back(); }
+  // After add_gradient(): about how many rows have their noise at its floor, although the effects
+  // do not stand in for it.
+  const T& withheld() const { return withheld_; }
   // Of the effects, given the rows.
   T covariance(Index i, Index j) const {
     T sum = 0.0;
@@ -178,7 +181,9 @@ class Mixed::Group {
     }
   }
 
-  // Calls visit(log_sd, precision) with each of the groups' rows in turn as row_.
+  // Calls visit(log_sd, precision) with each of the groups' rows in turn as row_. The effects can
+  // stand in for some rows' noise, which then tends to zero. So it levels off at a floor, before it
+  // costs too many digits. rate_ is the slope of its logarithm in the linear predictor.
   template <class Visit>
   void each_row(Visit visit) {
     const std::vector<Index>& starts = family_.spec_.starts;
@@ -196,6 +201,9 @@ class Mixed::Group {
       }
       T log_sd = s(m_);
       for (Index j = 0; j < m_; ++j) log_sd += s(j) * noise_[j];
+      const T excess = 1.0 + exp(4.0 * (family_.spec_.floor - log_sd));
+      rate_ = 1.0 / excess;
+      log_sd = row_.back() * (log_sd + 0.25 * log(excess));
       visit(log_sd, exp(-2.0 * log_sd));
     }
   }
@@ -227,12 +235,15 @@ class Mixed::Group {
   }
 
   void add_noise_gradient(const T& weight, T* out) {
+    withheld_ = 0.0;
     each_row([&](const T& /*log_sd*/, const T& precision) {
       T error = row_[p_ + q_];
       for (Index i = 0; i < p_; ++i) error -= row_[i] * shift_[i];
       for (Index a = 0; a < q_; ++a) error -= row_[p_ + a] * effects_[a];
-      const T slope = weight * (precision * (error * error + explained()) - 1.0);
-      for (Index j = 0; j < m_; ++j) out[j] += slope * s(j);
+      const T open = row_.back() - precision * explained();
+      const T slope = weight * (precision * error * error - open);
+      for (Index j = 0; j < m_; ++j) out[j] += slope * rate_ * s(j);
+      withheld_ += weight * open * open * (1.0 - rate_);
     });
   }
 
@@ -241,7 +252,11 @@ class Mixed::Group {
     std::vector<Square<T>> shares(m_, Square<T>(q_));  // each covariate's part of S Z'Z
     std::vector<T> left(q_), turned(q_);
     each_row([&](const T& /*log_sd*/, const T& precision) {
-      const T freedom = 2 * weight * (1.0 - 2 * precision * explained());
+      const T share = precision * explained();
+      // As the noise vanishes, so does the information, and faster than the gradient.
+      const T open = rate_ * (1.0 - share);
+      const T shut = (1.0 - open) * (1.0 - open);
+      const T freedom = weight * (2 * rate_ * rate_ * (1.0 - 2 * share) + open * shut * shut);
       for (Index a = 0; a < q_; ++a) {
         left[a] = row_[p_ + a];
         for (Index b = 0; b < q_; ++b) left[a] -= zz(a, b) * work_[b];
@@ -251,7 +266,7 @@ class Mixed::Group {
         for (Index b = a; b < q_; ++b) turned[a] += left[b] * root_(b, a);
       }
       for (Index j = 0; j < m_; ++j) {
-        const T own = precision * s(j);
+        const T own = precision * rate_ * s(j);
         for (Index l = 0; l <= j; ++l) out[(p_ + j) * size + p_ + l] -= freedom * s(j) * s(l);
         for (Index a = 0; a < q_; ++a) {
           for (Index b = 0; b < q_; ++b) shares[j](a, b) += own * work_[a] * row_[p_ + b];
@@ -299,9 +314,9 @@ class Mixed::Group {
   Index p_;
   Index q_;
   Index m_;
- bool varies_;
- std::vector<T> noise_;
- T precision_;
+  bool varies_;
+  std::vector<T> noise_;
+  T precision_;
   Square<T> root_;
   std::vector<T> shift_;
   std::vector<T> w_;
@@ -310,9 +325,11 @@ class Mixed::Group {
   std::vector<T> effects_;
   std::vector<T> work_;
   std::vector<T> pull_;
- std::vector<T> row_;
- Index first_ = 0;
- T log_sds_ = 0.0;  // summed over the rows
+  std::vector<T> row_;
+  T rate_ = 1.0;
+  T withheld_ = 0.0;
+  Index first_ = 0;
+  T log_sds_ = 0.0;  // summed over the rows
   Square<T> lower_;  // the factor of I + L' Z'Z L / s
   Square<T> half_;
   Square<T> leverage_;

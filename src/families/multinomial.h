@@ -15,14 +15,15 @@ class Multinomial final : public QuadraticFamily {
       : QuadraticFamily(setting, (spec.levels - 1) * spec.design.size()),
         spec_(spec),
         p_(spec.design.size()),
- bases_(has_counts() ? log_arrangements(spec.y, setting.rows) : Reals()) {}
+        bases_(has_counts() ? log_arrangements(spec.y, setting.rows) : Reals()) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     for (Index c = 0; c < k(); ++c, out += kStride) {
       const Block block = evaluate(rows, c, scratch);
       for (Index i = 0; i < spec_.levels; ++i) {
         for (Index t = 0, at = i * kStride; t < rows.count; ++t, ++at) {
-          if (block.counts[at] > 0) out[t] += block.counts[at] * (block.predictors[at] - block.log_total[t]);
+          if (block.counts[at] > 0)
+            out[t] += block.counts[at] * (block.predictors[at] - block.log_total[t]);
         }
       }
       for (Index t = 0; has_counts() && t < rows.count; ++t) out[t] += bases_[rows.first + t];
@@ -41,7 +42,7 @@ class Multinomial final : public QuadraticFamily {
         kernels().scale_rows(weights, 1, r, n, weights);
         kernels().add_cross(weights, 1, block.x, p_, n, false, statistics + (i - 1) * p_, p_);
         kernels().scale_rows(block.probabilities + i * kStride, 1, r, n, expected);
- kernels().scale_rows(expected, 1, block.totals, n, expected);
+        kernels().scale_rows(expected, 1, block.totals, n, expected);
         for (Index j = 1; j <= i; ++j) {
           std::fill_n(weights, n, 0.0);
           kernels().add_product(1, expected, block.probabilities + j * kStride, i == j ? -1 : 0,
@@ -69,11 +70,11 @@ class Multinomial final : public QuadraticFamily {
     const double* predictors;
     const double* probabilities;  // zero where the response is missing
     const double* log_total;
- const double* counts;
- const double* totals;
- };
+    const double* counts;
+    const double* totals;
+  };
 
- bool has_counts() const { return spec_.y.size() > 1; }
+  bool has_counts() const { return spec_.y.size() > 1; }
 
   Block evaluate(Rows rows, Index c, Scratch& scratch) const {
     const Index levels = spec_.levels;
@@ -82,8 +83,8 @@ class Multinomial final : public QuadraticFamily {
     double* probabilities = predictors + levels * kStride;
     double* log_total = probabilities + levels * kStride;
     double* seen = log_total + kStride;
- double* totals = seen + kStride;
- double* counts = totals + kStride;
+    double* totals = seen + kStride;
+    double* counts = totals + kStride;
     for (Index i = 1; i < levels; ++i) {
       spec_.design.predict(rows, x, raw(c) + (i - 1) * p_, predictors + i * kStride);
     }
@@ -113,7 +114,7 @@ class Multinomial final : public QuadraticFamily {
 
   Spec spec_;
   Index p_;
- Reals bases_;
+  Reals bases_;
 };
 
 }  // namespace emlaplace

@@ -16,10 +16,10 @@ struct NegativeBinomial : Law {
 
   static constexpr bool kBlockwise = true;
   // With e = log(1 + mean / size), this is y (log mean - e) - size e.
-  static void write_block(const double* features, const double* location,
-                          Index n, bool derivatives, double* out) {
+  static void write_block(const double* features, const double* location, Index n, bool derivatives,
+                          double* out) {
     const double* log_size = location + kStride;
- const double* y = features + kStride;
+    const double* y = features + kStride;
     double* ratio = out + kStride;
     double* total = out + 2 * kStride;
     for (Index t = 0; t < n; ++t) ratio[t] = std::min(location[t] - log_size[t], 600.0);

@@ -24,8 +24,8 @@ struct Poisson : ExponentialLaw<Poisson> {
 
   static constexpr bool kBlockwise = true;
   // To zeros, as Density::write() does, but without the base and any dispersion term.
-  static void write_block(const double* features, const double* location,
-                          Index n, bool derivatives, double* out) {
+  static void write_block(const double* features, const double* location, Index n, bool derivatives,
+                          double* out) {
     double* curvature = out + 2 * kStride;
     double* score = out + kStride;
     const double* y = features + kStride;

@@ -1,5 +1,5 @@
 // For families whose statistics are the auxiliary's gradient and the lower triangle of its Hessian
-// at the current parameters, and then the count.
+// at the current parameters, then any others, and last the count.
 #pragma once
 
 #include "families/family.h"
@@ -8,8 +8,8 @@ namespace emlaplace {
 
 class QuadraticFamily : public FamilyOf<QuadraticFamily> {
  public:
-  QuadraticFamily(const Setting& setting, Index width)
-      : FamilyOf(setting, width, width * (width + 1) + 1) {}
+  QuadraticFamily(const Setting& setting, Index width, Index others = 0)
+      : FamilyOf(setting, width, width * (width + 1) + others + 1) {}
 
   template <class T>
   void gradient(Index c, const T* at, const double* statistics, T* out) const {

@@ -32,7 +32,7 @@ FamilyMaker read_family(Reader& spec, Shape shape) {
       {"autoregression", read_as<Autoregression>},
       {"categorical", read_as<Categorical>},
       {"counts", read_as<Counts>},
-{"decomposed_diagonal_gaussian", read_as<Decomposed<DiagonalGaussian>>},
+      {"decomposed_diagonal_gaussian", read_as<Decomposed<DiagonalGaussian>>},
       {"decomposed_elliptical", read_as<Decomposed<Elliptical>>},
       {"diagonal_gaussian", read_as<DiagonalGaussian>},
       {"elliptical", read_as<Elliptical>},

@@ -11,13 +11,15 @@ using Filter = Kalman<double>;
 // The law of one combination of the states, given the diffuse start.
 class Combination {
  public:
-  Combination(const Filter& filter, const Filter::State& state, const Filter::Weights& z, double shift)
+  Combination(const Filter& filter, const Filter::State& state, const Filter::Weights& z,
+              double shift)
       : mean_(filter.columns(), 0.0),
         spread_(state.covariance.size()),
         variance_(Filter::times(state.covariance, z, spread_.data())),
         scale_(filter.scale(z)) {
     mean_.back() = shift;
-    for (const auto& [a, weight] : z) add_scaled(weight, &state.mean[a * length(mean_)], length(mean_), mean_.data());
+    for (const auto& [a, weight] : z)
+      add_scaled(weight, &state.mean[a * length(mean_)], length(mean_), mean_.data());
   }
 
   // From given the earlier rows, to given all.
@@ -31,7 +33,8 @@ class Combination {
   }
 
   // Integrates the start out.
-  void write(const Filter& filter, double noise, Index row, Index column, StateResults::Normal& out) {
+  void write(const Filter& filter, double noise, Index row, Index column,
+             StateResults::Normal& out) {
     const bool known = filter.start().standardise(mean_.data(), scale_);
     const double more = dot(mean_.data(), mean_.data(), length(mean_) - 1);
     out.mean(row, column) = mean_.back();
@@ -92,7 +95,8 @@ void describe_states(const Series& series, const System<double>& system, const S
     monitor.check();
     for (Index i = 0; i < d; ++i) {
       Filter::Weights z = filter.weights(t, i);
-      Combination(filter, state, z, filter.effect(t, i)).write(filter, system.noise[i], row, i, out.predicted);
+      Combination(filter, state, z, filter.effect(t, i))
+          .write(filter, system.noise[i], row, i, out.predicted);
       for (auto& [a, weight] : z) weight *= views.signal[a] ? 1 : 0;
       kept.emplace_back(filter, state, z, filter.effect(t, i));
     }
@@ -116,7 +120,8 @@ void describe_states(const Series& series, const System<double>& system, const S
       out.deleted(row, i) = deleted_error(filter, back);
     }
     for (Index j = length(shown) - 1; j >= -d; --j, kept.pop_back()) {
-      kept.back().smooth(back).write(filter, 0, row, j < 0 ? d + j : j, j < 0 ? out.signal : out.smoothed);
+      kept.back().smooth(back).write(filter, 0, row, j < 0 ? d + j : j,
+                                     j < 0 ? out.signal : out.smoothed);
     }
   }
 }

@@ -41,7 +41,7 @@ struct StateResults {
   std::vector<Reals> ends;
 };
 
-void describe_states(const Series& series, const System<double>& system, const StateViews& views, Rows rows,
-                     Monitor& monitor, StateResults& out);
+void describe_states(const Series& series, const System<double>& system, const StateViews& views,
+                     Rows rows, Monitor& monitor, StateResults& out);
 
 }  // namespace emlaplace

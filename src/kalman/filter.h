@@ -166,7 +166,8 @@ class Kalman {
     const Index count = columns() - from;
     const T precision = 1.0 / variance(t, i);
     std::fill(back.pulled.begin(), back.pulled.end(), T(0.0));
-    for (Index c = from; c <= b_; ++c) back.u[c] = errors_[(t * d_ + i) * columns() + c] * precision;
+    for (Index c = from; c <= b_; ++c)
+      back.u[c] = errors_[(t * d_ + i) * columns() + c] * precision;
     for (Index a = 0; a < m_; ++a) {
       add_scaled(own[a], &back.n(a, 0), m_, back.pulled.data());
       add_scaled<T>(-own[a], &back.r[a * columns() + from], count, &back.u[from]);
@@ -220,7 +221,8 @@ class Kalman {
   void carry(Square<T>& x) {
     half_.reset(m_);
     for (const auto& [a, b] : series_.moves) {
-      add_scaled(system_.transition(a, b), &x(Transpose ? a : b, 0), m_, &half_(Transpose ? b : a, 0));
+      add_scaled(system_.transition(a, b), &x(Transpose ? a : b, 0), m_,
+                 &half_(Transpose ? b : a, 0));
     }
     x.reset(m_);
     for (const auto& [a, b] : series_.moves) {

@@ -67,7 +67,8 @@ class Scorer {
     kalman_.standardise_errors();
     for (t_ = rows_.count - 1; t_ >= 0; --t_) {
       if (t_ % kBlock == 0) monitor_.check();
-      for (const auto& [a, b] : series_.open_shocks) out.shocks(a, b) += weight * spread_slope(a, b);
+      for (const auto& [a, b] : series_.open_shocks)
+        out.shocks(a, b) += weight * spread_slope(a, b);
       smooth_states(weight, out.transition);
       if (moments != nullptr) add_moments(weight, *moments);
       for (Index i = length(series_.y) - 1; i >= 0; --i) {
@@ -109,13 +110,15 @@ class Scorer {
     const Index count = length(series_.open);
     for (Index j = 0; j < count; ++j) {
       std::fill(work_.begin(), work_.end(), T(0.0));
-      for (const auto& [a, b] : series_.moves) work_[a] += system_.transition(a, b) * covariance(j)[b];
+      for (const auto& [a, b] : series_.moves)
+        work_[a] += system_.transition(a, b) * covariance(j)[b];
       kalman_.start().standardise(mean(j), 0);
-      for (Index a = 0; a < m_; ++a) add_scaled(work_[a], &back_.r[a * columns_], columns_, mean(j));
+      for (Index a = 0; a < m_; ++a)
+        add_scaled(work_[a], &back_.r[a * columns_], columns_, mean(j));
       for (const auto& [a, b] : series_.open_moves) {
         if (b != series_.open[j]) continue;
-        transition(a, b) +=
-            weight * (expected(&back_.r[a * columns_], mean(j)) - dot(&back_.n(a, 0), work_.data(), m_));
+        transition(a, b) += weight * (expected(&back_.r[a * columns_], mean(j)) -
+                                      dot(&back_.n(a, 0), work_.data(), m_));
       }
     }
     kalman_.retreat(t_, back_);

@@ -21,10 +21,11 @@ struct Series {
   std::vector<const double*> y;
   std::vector<const double*> x;
   std::vector<const double*> carriers;  // for each state, its entry of C, or null
-  Reals sizes;                          // for each state, its typical size if it is diffuse, or zero
+  Reals sizes;  // for each state, its typical size if it is diffuse, or zero
   std::vector<Index> diffuse;
-  std::vector<std::vector<Index>> seen;  // for each response, its entries of Z that need not be zero
-  Cells moves;                           // the same of T
+  std::vector<std::vector<Index>>
+      seen;     // for each response, its entries of Z that need not be zero
+  Cells moves;  // the same of T
   // What the gradient is needed for: the entries of T and of Q, and the columns of T and of Z.
   Cells open_moves;
   Cells open_shocks;

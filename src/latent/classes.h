@@ -9,7 +9,8 @@ namespace emlaplace {
 
 class Classes final : public Delegate {
  public:
-  Classes(const Setting& setting, std::unique_ptr<Family> law, std::vector<Span> chains) : Delegate(setting, std::move(law)), chains_(std::move(chains)) {}
+  Classes(const Setting& setting, std::unique_ptr<Family> law, std::vector<Span> chains)
+      : Delegate(setting, std::move(law)), chains_(std::move(chains)) {}
 
   void add_log_density(Rows rows, double* out, Scratch& scratch) const override {
     double* own = scratch.rows.zero_columns(k());

@@ -11,7 +11,8 @@ namespace emlaplace {
 
 class Stationary final : public Family {
  public:
-  Stationary(const Setting& setting, std::vector<Span> chains) : Family(setting, setting.k, 1), chains_(std::move(chains)) {}
+  Stationary(const Setting& setting, std::vector<Span> chains)
+      : Family(setting, setting.k, 1), chains_(std::move(chains)) {}
 
   void add_log_density(Rows rows, double* out, Scratch& /*scratch*/) const override {
     for (Index c = 0; c < k(); ++c)

@@ -51,8 +51,8 @@ class ComposedModel final : public MappedModel {
     Prior prior;
     StructureMaker structure;
     std::vector<Group> groups;
- std::optional<Sharing> sharing;
- double metric_cap;
+    std::optional<Sharing> sharing;
+    double metric_cap;
     std::optional<StartSpec> start;
   };
 
@@ -116,7 +116,7 @@ class ComposedModel final : public MappedModel {
   Vector from_labels(const Labels& labels, Vector theta);
 
   // In m_step.cpp.
- Reals pooled(const Part& part, const Reals& statistics) const;
+  Reals pooled(const Part& part, const Reals& statistics) const;
   Vector m_step(const Vector& theta, const Reals& statistics) const;
   void newton_steps(Vector& theta, const Reals& statistics, std::vector<Group> groups) const;
   bool collapsed(const Vector& theta) const;

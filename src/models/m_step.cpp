@@ -23,7 +23,8 @@ Reals ComposedModel::pooled(const Part& part, const Reals& statistics) const {
     const auto copies = static_cast<double>(std::count(leads.begin(), leads.end(), leads[c]));
     for (Index other = 0; other < length(leads); ++other) {
       const double* own = &statistics[part.first_statistic + other * width];
-      for (Index j = 0; leads[other] == leads[c] && j < width; ++j) out[c * width + j] += own[j] / copies;
+      for (Index j = 0; leads[other] == leads[c] && j < width; ++j)
+        out[c * width + j] += own[j] / copies;
     }
   }
   return out;

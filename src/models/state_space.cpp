@@ -69,7 +69,7 @@ System<T> StateSpaceModel::build(const std::vector<T>& raw) const {
   const Index m = series.states;
   const Index d = length(series.y);
   System<T> out(series);
- std::copy_n(spec_.noise, d, out.noise.begin());
+  std::copy_n(spec_.noise, d, out.noise.begin());
   for (Index i = 0; i < d * m; ++i) out.weights[i % d * series.width() + i / d] = spec_.loadings[i];
   for (Index i = 0; i < m * m; ++i) out.transition(i % m, i / m) = spec_.transition[i];
   for (Index j = 0; j < length(raw); ++j) {
@@ -186,8 +186,7 @@ Matrix StateSpaceModel::row_scores(const Vector& theta, const Matrix& directions
   for (Index v = 0; v < out.cols(); ++v) {
     const System<Dual> own = build(map().expand_along(theta.data(), directions.col(v).data()));
     each_sequence([&](Rows rows, double /*weight*/) {
-      Scorer<Dual>(spec_.series, own, rows, *workers_.monitor)
-          .filter(&densities[rows.first]);
+      Scorer<Dual>(spec_.series, own, rows, *workers_.monitor).filter(&densities[rows.first]);
     });
     for (Index t = 0; t < spec_.rows; ++t) out(t, v) = densities[t].derivative;
   }

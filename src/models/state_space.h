@@ -31,9 +31,11 @@ class StateSpaceModel final : public MappedModel {
   struct Spec {
     explicit Spec(Reader& spec);
 
- bool has_stationary() const { return std::count(stationary.begin(), stationary.end(), true) > 0; }
- // Tells the series which entries of the matrices matter.
- void find_cells();
+    bool has_stationary() const {
+      return std::count(stationary.begin(), stationary.end(), true) > 0;
+    }
+    // Tells the series which entries of the matrices matter.
+    void find_cells();
 
     Parameters parameters;
     Prior prior;
@@ -75,11 +77,11 @@ class StateSpaceModel final : public MappedModel {
   template <class T>
   Square<T> shock_root(const std::vector<T>& raw) const;
   // T, among the stationary states alone.
- template <class T>
- Square<T> stationary_moves(Square<T> transition) const;
- template <class T>
- void add_start(System<T>& system) const;
- template <class T>
+  template <class T>
+  Square<T> stationary_moves(Square<T> transition) const;
+  template <class T>
+  void add_start(System<T>& system) const;
+  template <class T>
   System<T> build(const std::vector<T>& raw) const;
   // Calls visit(rows, weight) for each sequence.
   template <class Visit>

@@ -69,7 +69,8 @@ StateSpaceModel::Spec::Spec(Reader& spec)
       metric_cap(spec.number("metric_cap")) {
   find_cells();
   for (const Index a : series.open) {
-    spec.require(series.sizes[a] == 0 && series.carriers[a] == nullptr, "diffuse", "needs known weights and moves");
+    spec.require(series.sizes[a] == 0 && series.carriers[a] == nullptr, "diffuse",
+                 "needs known weights and moves");
   }
   const Index size = parameters.map.size();
   const std::vector<Index> group = spec.indices("group", size, size);
@@ -85,7 +86,8 @@ void StateSpaceModel::Spec::find_cells() {
   std::set<Index> open;
   for (const auto& [kind, row, column] : entries) {
     if (kind == Entry::kNoise || column >= m) continue;
-    (kind == Entry::kWeight ? z[column * d + row] : (kind == Entry::kMove ? t : q)[column * m + row]) = 1;
+    (kind == Entry::kWeight ? z[column * d + row]
+                            : (kind == Entry::kMove ? t : q)[column * m + row]) = 1;
     if (kind != Entry::kShock) open.insert(column);
     if (kind == Entry::kMove) series.open_moves.emplace_back(row, column);
   }

@@ -79,7 +79,7 @@ std::vector<T> ParameterMap::expand(const T* theta) const {
 }
 
 Reals ParameterMap::contract(Reals raw) const {
- for (const auto& [d, first] : direct_) to_direct_numbers(d, &raw[first]);
+  for (const auto& [d, first] : direct_) to_direct_numbers(d, &raw[first]);
   Reals theta(size_);
   // Backwards, so that the first of several equal parameters speaks for all.
   for (Index j = raw_size() - 1; j >= 0; --j) {
@@ -101,7 +101,7 @@ std::vector<T> ParameterMap::pull_back(const std::vector<T>& raw, std::vector<T>
     for (const Index j : simplex.members) gradient[j] -= total * exp(raw[j] - simplex.log_mass);
   }
   for (const auto& [d, first] : direct_) pull_back_direct(d, &raw[first], &gradient[first]);
- std::vector<T> out(size_, T(0.0));
+  std::vector<T> out(size_, T(0.0));
   for (Index j = 0; j < raw_size(); ++j) {
     if (free_[j] >= 0) out[free_[j]] += gradient[j];
   }

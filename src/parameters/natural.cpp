@@ -292,9 +292,7 @@ class LongRun final : public Transform {
       : k_(spec.count("size", 1, sizes.raw)),
         chains_(spans_of(spec.counts("sizes", Reader::kAnySize, 1, k_), k_)),
         first_(spec.indices("first", 1, sizes.raw - k_ * k_ + 1)[0]),
-        to_(spec.indices("to", 1, sizes.natural - 2 * k_ + 1)[0]) {
-    
-  }
+        to_(spec.indices("to", 1, sizes.natural - 2 * k_ + 1)[0]) {}
 
   void to_natural(const Duals& raw, Duals& natural) const override {
     const Dual* logs = &raw[first_];

@@ -123,7 +123,7 @@ double Prior::log_density(const Reals& raw) const {
   double sum = constant_ + pooled_;
   for (Index j = 0; j < length(raw); ++j) sum += terms_[j](raw[j]);
   for (const Rotation& rotation : rotations_) sum += rotation.log_density(raw);
- for (const Determinant& own : determinants_) sum += own.log_density(raw);
+  for (const Determinant& own : determinants_) sum += own.log_density(raw);
   return sum;
 }
 

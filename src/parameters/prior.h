@@ -18,7 +18,7 @@ struct PriorTerm {
     kGamma,         // a x - b exp(x)
     kInverseGamma,  // -2 a x - b exp(-2 x), for x a log standard deviation
     kBeta,          // a log p + b log(1 - p), for x the logit of p
-    kJoint,  // couples several parameters, so their family handles it
+    kJoint,         // couples several parameters, so their family handles it
   };
   Kind kind;
   double a;
@@ -128,7 +128,7 @@ class Prior {
   template <class T>
   void add_gradient(const std::vector<T>& raw, std::vector<T>& out) const {
     for (const Rotation& rotation : rotations_) rotation.add_gradient(raw, out);
- for (const Determinant& own : determinants_) own.add_gradient(raw, out);
+    for (const Determinant& own : determinants_) own.add_gradient(raw, out);
     for (Index j = 0; j < length(raw); ++j) {
       const PriorTerm& term = terms_[j];
       if (term.kind == PriorTerm::kDirichlet) {
@@ -160,7 +160,7 @@ class Prior {
   Reals shares_;  // each term's b at a scale of one
   std::vector<Wishart> wisharts_;
   std::vector<Rotation> rotations_;
- std::vector<Determinant> determinants_;
+  std::vector<Determinant> determinants_;
 };
 
 }  // namespace emlaplace

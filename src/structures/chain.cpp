@@ -22,11 +22,11 @@ Chain::Spec::Spec(Reader& spec, Index raw_size)
     spec.require(transitions[i].first == transitions[0].first + i * shape.k, "transitions",
                  "does not make one matrix");
   }
-  const std::vector<Span> chains = spans_of(spec.counts("sizes", Reader::kAnySize, 1, shape.k), shape.k);
+  chains = spans_of(spec.counts("sizes", Reader::kAnySize, 1, shape.k), shape.k);
   const Index classes = length(chains);
   if (spec.flag("stationary")) {
     spec.require(homogeneous, "stationary", "needs constant transitions");
-    initial.emplace_back(shape, transitions[0].first, [chains](const Setting& setting) {
+    initial.emplace_back(shape, transitions[0].first, [chains = chains](const Setting& setting) {
       return std::make_unique<Stationary>(setting, chains);
     });
   } else {
@@ -38,7 +38,7 @@ Chain::Spec::Spec(Reader& spec, Index raw_size)
     part.require(!part.has("components"), "components", "cannot restrict the classes");
     return PartSpec(part, {shape.rows, classes}, raw_size, read_state_law);
   }));
-  law.make = [inner = law.make, chains](const Setting& setting) {
+  law.make = [inner = law.make, chains = chains](const Setting& setting) {
     return std::make_unique<Classes>(setting, inner(setting), chains);
   };
 }
@@ -46,6 +46,7 @@ Chain::Spec::Spec(Reader& spec, Index raw_size)
 Chain::Chain(const Spec& spec, const Prior& prior, const Workers& workers)
     : Structure(spec.shape, spec.weights, prior, workers),
       homogeneous_(spec.homogeneous),
+      chains_(spec.chains),
       starts_(spec.starts),
       spaces_(workers.threads) {
   initial_ = add_parts(spec.initial);
@@ -88,15 +89,29 @@ void Chain::read_transitions() {
     for (Index j = 0; j < k(); ++j) {
       logs_.push_back(*transitions_.parts()[i]->family->raw(j));
       probabilities_.push_back(exp(logs_.back()));
-      forward_[i * width + j] = backward_[j * width + i] = probabilities_.back();
+    }
+  }
+  for (const Span& chain : chains_) {
+    const Index step = whole_lanes(chain.size);
+    for (Index i = 0; i < chain.size; ++i) {
+      for (Index j = 0; j < chain.size; ++j) {
+        forward_[corner(chain) + i * step + j] = backward_[corner(chain) + j * step + i] =
+            probabilities_[(chain.head + i) * k() + chain.head + j];
+      }
     }
   }
 }
 
 // One lift then makes up for the most that any row can take from the forward probabilities.
 bool Chain::scalable() const {
-  if (!homogeneous_) return length(logits_) == k();
-  return *std::min_element(probabilities_.begin(), probabilities_.end()) > kLeastScalable;
+  if (!homogeneous_) return length(logits_) == k() && chains_.size() == 1;
+  for (const auto& [head, size] : chains_) {
+    for (Index i = 0; i < size * size; ++i) {
+      if (!(probabilities_[(head + i / size) * k() + head + i % size] > kLeastScalable))
+        return false;
+    }
+  }
+  return true;
 }
 
 const Chain::Block& Chain::enter(Rows task, Index b, Workspace& space) const {
@@ -185,7 +200,7 @@ Reals Chain::statistics() {
   if (homogeneous_) read_transitions();
   if (scalable()) {
     Reals total = scaled_statistics();
-    if (homogeneous_ || !std::isnan(total[0])) return total;
+    if (!std::isnan(total[0])) return total;
   }
   return sum_tasks(statistics_size(), step_work(), [&](Rows task, Workspace& space, double* sum) {
     filtered_statistics(task, space, sum);

@@ -5,13 +5,14 @@
 // A pass stores k numbers for each row of its task, and all else for one block at a time.
 //
 //   chain.cpp           blocks, sequences and sums
-//   chain_scaled.cpp    the E-step of a chain that can make every transition: the fast path
+//   chain_scaled.cpp    the E-step of chains that can make every transition: the fast path
 //   chain_filter.cpp    forward-backward for any chain, with logarithms where they are needed
 //   chain_tangents.cpp  its derivatives
 //   chain_viterbi.cpp   the most probable path, and training on it
 #pragma once
 
 #include "latent/logit.h"
+#include "math/stationary.h"
 #include "pass/units.h"
 #include "structures/structure.h"
 
@@ -23,6 +24,7 @@ class Chain final : public Structure {
     Spec(Reader& spec, Index raw_size);
 
     std::vector<Index> starts;  // of the sequences, and then the number of rows
+    std::vector<Span> chains;   // between which there are no transitions
     bool homogeneous = true;
     std::vector<PartSpec> transitions;
     // Their product is the law of the first state. In a mixture of chains, that is the law of the
@@ -95,6 +97,8 @@ class Chain final : public Structure {
     Buffer initial_lanes;
     Buffer transition_lanes;
     Buffer pair_lanes;
+    // For each sequence of the task in turn, the probability of each chain.
+    Reals chain_shares;
   };
 
   using TaskSum = std::function<void(Rows task, Workspace&, double* sum)>;
@@ -104,6 +108,7 @@ class Chain final : public Structure {
 
   static constexpr double kLeastScalable = 1e-60;
   void read_transitions();
+  Index corner(const Span& chain) const { return chain.head * whole_lanes(k()); }
   bool scalable() const;
   // Makes block b of a task the workspace's block. The functions below work on that.
   const Block& enter(Rows task, Index b, Workspace& space) const;
@@ -123,6 +128,8 @@ class Chain final : public Structure {
     Index end;
     double* seams;
   };
+  double scaled_segment(const Block& block, const Segment& segment, const Span& chain,
+                        const double* moves, double* state) const;
   double scaled_forward(const Piece& piece, Workspace& space) const;
   void scaled_backward(const Piece& piece, Workspace& space, double* sum) const;
   // In k * k columns, with their covariates after them. Null if one is too small to be scaled.
@@ -170,12 +177,14 @@ class Chain final : public Structure {
   Product initial_;
   Product transitions_;
   bool homogeneous_;
+  std::vector<Span> chains_;
   std::vector<const Logit*> logits_;  // the transitions, if all have the same covariates
   std::vector<Index> starts_;         // of the sequences, and then the number of rows
   std::vector<Rows> tasks_;
   Index width_ = 0;
   Index margin_ = 1;  // in blocks
-  // Of a homogeneous chain: k by k, and for the kernels with padded rows, and transposed.
+  // Of a homogeneous chain: k by k; and for the kernels, each chain's own with padded rows, and
+  // transposed.
   Reals logs_;
   Reals probabilities_;
   Buffer matrices_;

@@ -8,8 +8,12 @@
 // Where G depends on covariates, the state that goes back from row t is G rho[t], with that row's
 // G.
 //
+// In a mixture of chains, each is scaled by itself, and its rho takes its share of the sequence.
+//
 // A long sequence is cut into pieces that fit in cache and can run side by side. The result is kept
 // only if neighbouring pieces agree to rounding at every seam.
+#include <numeric>
+
 #include "structures/chain.h"
 
 namespace emlaplace {
@@ -30,6 +34,19 @@ void record(const double* values, Index step, Index k, double* seams, Seam seam)
   double total = 0;
   for (Index c = 0; c < k; ++c) total += values[c * step];
   for (Index c = 0; c < k; ++c) seams[seam * k + c] = values[c * step] / total;
+}
+
+// Returns the logarithm of a sequence's density, from those under each chain, and sets these to
+// zero. Several chains add their probabilities to `shares`, and give NaN if one is impossible.
+double share_out(Reals& logs, Reals& shares) {
+  if (logs.size() == 1) return std::exchange(logs[0], 0);
+  const auto [least, top] = std::minmax_element(logs.begin(), logs.end());
+  if (!(*least > -1e200)) return kNotANumber;
+  double total = 0;
+  for (const double own : logs) total += exp(own - *top);
+  total = *top + log(total);
+  for (double& own : logs) shares.push_back(exp(std::exchange(own, 0) - total));
+  return total;
 }
 
 bool agree(const double* a, const double* b, Index k) {
@@ -55,8 +72,11 @@ const double* Chain::varying_transitions(Workspace& space) const {
 void Chain::predict(const Block& block, const double* moves, double* predicted) const {
   const Index n = block.rows.padded();
   if (homogeneous_) {
-    kernels().add_combinations(backward_, whole_lanes(k()), k(), block.alpha - 1, k(), n,
-                               predicted);
+    for (const Span& chain : chains_) {
+      const Index at = chain.head * kStride;
+      kernels().add_combinations(backward_ + corner(chain), whole_lanes(chain.size), chain.size,
+                                 block.alpha + at - 1, chain.size, n, predicted + at);
+    }
     return;
   }
   for (Index move = 0; move < k() * k(); ++move, moves += kStride) {
@@ -80,40 +100,57 @@ void Chain::accumulate_varying(Workspace& space, const double* moves, const doub
   }
 }
 
+// Returns the logarithm of what its lifts have left out.
+double Chain::scaled_segment(const Block& block, const Segment& segment, const Span& chain,
+                             const double* moves, double* state) const {
+  const Index first = segment.first_moved();
+  const Index count = segment.end - first;
+  double* alpha = block.alpha + chain.head * kStride + first;
+  for (Index c = 0; c < chain.size; ++c) state[c] = alpha[c * kStride - 1];
+  const Index lifts =
+      homogeneous_
+          ? kernels().recur(forward_ + corner(chain), chain.size, count, 1, 1, state, alpha)
+          : kernels().recur_varying(moves + first, k(), count, 1, state, alpha);
+  return -static_cast<double>(lifts) * log(kLift);
+}
+
 double Chain::scaled_forward(const Piece& piece, Workspace& space) const {
+  const Index count = length(chains_);
   double* state = space.state.reserve(2 * whole_lanes(k()));
-  double* shift = space.density.columns(1);
+  double* shifts = space.density.columns(count);
+  Reals logs(count, 0.0);  // of the sequence so far, under each chain
+  space.chain_shares.clear();
   double sum = 0;
   for (Index b = 0; b < piece.rows.blocks(); ++b) {
     const Block& block = enter(piece.rows, b, space);
     const Index n = block.rows.padded();
-    kernels().shifted_exp(emissions(space, block.alpha), k(), n, shift);
+    emissions(space, block.alpha);
+    for (Index c = 0; c < count; ++c) {
+      kernels().shifted_exp(block.alpha + chains_[c].head * kStride, chains_[c].size, n,
+                            shifts + c * kStride);
+    }
     const double* moves = homogeneous_ ? nullptr : varying_transitions(space);
     if (!homogeneous_ && moves == nullptr) return kNotANumber;
     carry_alpha(block, b == 0);
     if (b == piece.first) {
       record(block.alpha - 1, kStride, k(), piece.seams, kAlphaIn);
-      const Segment& first = block.segments[0];
-      if (!first.opens) sum -= first.weight * log(row_total(block.alpha, k(), -1));
+      if (!block.segments[0].opens) logs[0] = -log(row_total(block.alpha, k(), -1));
     }
+    const bool counts = b >= piece.first && b < piece.end;
     for (const Segment& segment : block.segments) {
-      const Index first = segment.first_moved();
-      for (Index c = 0; c < k(); ++c) state[c] = block.alpha[c * kStride + first - 1];
-      const Index count = segment.end - first;
-      const Index lifts =
-          homogeneous_
-              ? kernels().recur(forward_, k(), count, 1, 1, state, block.alpha + first)
-              : kernels().recur_varying(moves + first, k(), count, 1, state, block.alpha + first);
-      if (b < piece.first || b >= piece.end) continue;
-      double own = -static_cast<double>(lifts) * log(kLift);
-      if (segment.end - segment.first == n) {
-        own += kernels().sum(shift, n);
-      } else {
-        for (Index t = segment.first; t < segment.end; ++t) own += shift[t];
+      const bool ends = counts && (segment.closes || (b + 1 == piece.end));
+      for (Index c = 0; c < count; ++c) {
+        const double lifted = scaled_segment(block, segment, chains_[c], moves, state);
+        if (!counts) continue;
+        const double* shift = shifts + c * kStride;
+        logs[c] +=
+            lifted + (segment.end - segment.first == n
+                          ? kernels().sum(shift, n)
+                          : std::accumulate(shift + segment.first, shift + segment.end, 0.0));
+        const double* alpha = block.alpha + chains_[c].head * kStride;
+        if (ends) logs[c] += log(row_total(alpha, chains_[c].size, segment.end - 1));
       }
-      if (segment.closes || b + 1 == piece.end)
-        own += log(row_total(block.alpha, k(), segment.end - 1));
-      sum += segment.weight * own;
+      if (ends) sum += segment.weight * share_out(logs, space.chain_shares);
     }
     if (b + 1 == piece.end)
       record(block.alpha + block.rows.count - 1, kStride, k(), piece.seams, kAlphaOut);
@@ -122,7 +159,9 @@ double Chain::scaled_forward(const Piece& piece, Workspace& space) const {
 }
 
 void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) const {
-  double* state = space.state.reserve(2 * whole_lanes(k()));
+  const Index width = 2 * whole_lanes(k());
+  double* state = space.state.reserve(length(chains_) * width);
+  const double* shares = space.chain_shares.data() + space.chain_shares.size();
   double* counts = space.back.zeros(k() * k());
   for (Index b = piece.rows.blocks() - 1; b >= piece.first; --b) {
     const Block& block = enter(piece.rows, b, space);
@@ -140,18 +179,27 @@ void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) c
     kernels().divide(block.alpha, predicted, k(), n, rho);
     for (Index t = block.rows.count; t < n; ++t) set_row(rho, t, 0);
     for (auto segment = block.segments.rbegin(); segment != block.segments.rend(); ++segment) {
-      Index last = segment->end - 1;
-      if (segment->closes || b + 1 == piece.rows.blocks()) {
-        const double scale = segment->weight / row_total(block.alpha, k(), last);
-        for (Index c = 0; c < k(); ++c)
-          state[c] = homogeneous_ ? rho[c * kStride + last] *= scale : scale;
-        if (homogeneous_) --last;
-      }
-      const Index count = last + 1 - segment->first;
-      if (homogeneous_) {
-        kernels().recur(backward_, k(), count, -1, 0, state, rho + last);
-      } else {
-        kernels().recur_varying(moves + last, k(), count, -1, state, rho + last);
+      const bool ends = segment->closes || b + 1 == piece.rows.blocks();
+      for (Index c = length(chains_) - 1; c >= 0; --c) {
+        const auto [head, size] = chains_[c];
+        double* own = state + c * width;
+        double* at = rho + head * kStride + segment->end - 1;
+        Index count = segment->end - segment->first;
+        if (ends) {
+          const double share = chains_.size() > 1 ? *--shares : 1;
+          const double scale = segment->weight * share /
+                               row_total(block.alpha + head * kStride, size, segment->end - 1);
+          for (Index j = 0; j < size; ++j) own[j] = homogeneous_ ? at[j * kStride] *= scale : scale;
+          if (homogeneous_) {
+            --at;
+            --count;
+          }
+        }
+        if (homogeneous_) {
+          kernels().recur(backward_ + corner(chains_[c]), size, count, -1, 0, own, at);
+        } else {
+          kernels().recur_varying(moves + segment->end - 1, k(), count, -1, own, at);
+        }
       }
     }
     if (b == piece.first || b == piece.end)
@@ -172,7 +220,9 @@ void Chain::scaled_backward(const Piece& piece, Workspace& space, double* sum) c
   }
   for (Index i = 0; homogeneous_ && i < k(); ++i) {
     double* own = sum + transitions_.parts()[i]->first_statistic;
-    for (Index j = 0; j < k(); ++j) own[j] += counts[i * k() + j] * probabilities_[i * k() + j];
+    for (Index j = 0, at = i * k(); j < k(); ++j, ++at) {
+      if (probabilities_[at] > 0) own[j] += counts[at] * probabilities_[at];
+    }
   }
 }
 
@@ -206,7 +256,8 @@ std::optional<Reals> Chain::statistics_in_pieces() {
 
 Reals Chain::scaled_statistics() {
   Index longest = 0;
-  const bool whole_data = tasks_.front().first == 0 && tasks_.back().end() == rows();
+  const bool whole_data =
+      chains_.size() == 1 && tasks_.front().first == 0 && tasks_.back().end() == rows();
   for (const Rows task : tasks_) longest = std::max(longest, whole_data ? task.count : 0);
   for (; longest > 2 * task_rows() && longest > 128 * margin_ * kBlock; margin_ *= 4) {
     if (auto total = statistics_in_pieces()) return *total;

@@ -67,14 +67,13 @@ test_that("drifting coefficients and correlated noise smooth as in KFAS", {
   )
   p <- em_parameters(fit)
   noise <- correlation_matrix(p$noise_cor) * tcrossprod(p$noise)
-  peer <- eval(bquote(KFAS::SSModel(
-    cbind(front, rear) ~ SSMtrend(1, Q = list(.(p$shocks[c(1, 3), c(1, 3)]))) +
-      SSMregression(~kms, .(belts), Q = .(p$shocks[c(2, 4), c(2, 4)]), R = diag(2)),
-    data = .(belts), H = .(noise)
-  )), asNamespace("KFAS"))
+  z <- vapply(belts$kms, function(x) diag(2) %x% cbind(1, x), matrix(0, 2, 4))
+  formula <- cbind(front, rear) ~ -1 +
+    SSMcustom(z, diag(4), diag(4), em_parameters(fit)$shocks, P1inf = diag(4))
+  peer <- with(list(SSMcustom = KFAS::SSMcustom), KFAS::SSModel(formula, belts, noise))
   expect_close(logLik(fit), logLik(peer), 1e-5)
   smoothed <- KFAS::KFS(peer)
-  expect_close(predict(fit)[, c(2, 4, 1, 3)], smoothed$alphahat, 1e-5)
+  expect_close(predict(fit), smoothed$alphahat, 1e-5)
   expect_close(fitted(fit), smoothed$muhat, 1e-5)
   errors <- belts$rear[50] - fitted(fit)[50, 2]
   expect_close(
