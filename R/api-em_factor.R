@@ -25,7 +25,9 @@
 #' @param rotation The rotation, among those of [em_loadings()], in which the
 #'   fit is printed and plotted and gives its scores. Without one, it is printed
 #'   after a varimax rotation, and is otherwise left as it is.
-#' @param common_loadings Whether all components have the same loadings.
+#' @param common_loadings Whether all components have the same loadings. The
+#'   factors keep unit variances in each, so this is stricter than the usual
+#'   test of metric invariance.
 #' @param errors,df With `errors = "student"`, each component is a multivariate
 #'   t with the factor model as its scatter matrix, so that outliers have little
 #'   pull (Peel and McLachlan, 2000). `df` holds its degrees of freedom at a

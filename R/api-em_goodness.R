@@ -39,11 +39,11 @@
 #' Two indices compare `g2` with that of independent columns, \eqn{G_0^2}{G0} on
 #' \eqn{df_0}{df0} degrees of freedom (Hu and Bentler, 1999):
 #' \deqn{\mathrm{CFI} = 1 - \frac{G^2 - df}{G_0^2 - df_0}, \qquad \mathrm{TLI} =
-#' \frac{G_0^2 / df_0 - G^2 / df}{G_0^2 / df_0 - 1}.}{CFI = 1 - (G2 - df) / (G0 -
-#' df0), and TLI = (G0 / df0 - G2 / df) / (G0 / df0 - 1).} The CFI is kept
+#' \frac{G_0^2 / df_0 - G^2 / df}{G_0^2 / df_0 - 1}.}{CFI = 1 - (G2 - df) / (G0
+#' - df0), and TLI = (G0 / df0 - G2 / df) / (G0 / df0 - 1).} The CFI is kept
 #' between 0 and 1. The SRMR is the root mean square of the differences between
-#' the unrestricted and the fitted variances and covariances, for columns of unit
-#' variance. It leaves out the means.
+#' the unrestricted and the fitted variances and covariances, for columns of
+#' unit variance. It leaves out the means.
 #'
 #' @return `em_goodness()` gives a list of class `em_goodness`, with those of
 #'   these fields that apply:

@@ -35,7 +35,8 @@
 #'   Every sequence follows one of them throughout.
 #' @param shared_responses With `classes`, whether the chains have the same
 #'   states, and differ only in how they start and move. State 1 of every chain
-#'   then has the same parameters for its responses, and so on.
+#'   then has the same parameters for its responses, and so on. A chain with
+#'   fewer states than another has the first of them.
 #' @param membership With `classes`, a one-sided formula for covariates of the
 #'   chains' weights, which are read in each sequence's first row.
 #'

@@ -75,7 +75,8 @@
 #' @section Further parts:
 #' Each type is a sum of parts, to which these can be added.
 #'
-#' * **Trigonometric seasons.** Harmonic \eqn{j} is a wave with \eqn{j} cycles in
+#' * **Trigonometric seasons.** Harmonic \eqn{j} is a wave with \eqn{j} cycles
+#' in
 #'   a period, whose two coefficients are random walks. All those of one season
 #'   have steps of `sd[seasonal]`, which `fixed` can hold at zero. By default a
 #'   season has dummies if its period is whole and under 200, and otherwise up to
@@ -84,7 +85,8 @@
 #'   `sd[seasonal_7]`. By default only the shortest has dummies, and only if its
 #'   period is at most 24. A harmonic that two seasons have in common belongs to
 #'   the one with dummies, or else to the shorter.
-#' * **Coefficients that drift.** With `varying = ~ x`, the coefficient of `x` is
+#' * **Coefficients that drift.** With `varying = ~ x`, the coefficient of `x`
+#' is
 #'   a state called `x`, which starts diffuse and has steps of `sd[x]`.
 #' * **Diffuse coefficients.** With `diffuse = TRUE`, the other coefficients are
 #'   states too, which never change. They are then integrated out of the

@@ -14,7 +14,12 @@ grid_part <- function(fit, part, response) {
     )
   }
   if (check_choice(part %||% parts[1], "part", parts) == "response") {
-    term$variables <- response %||% term$variables[1]
+    # The counts of several categories are like the levels of one response.
+    if (length(term$variables) > 1 && !is.null(term$family$exposure)) {
+      term$levels <- list(category = term$variables)
+    } else {
+      term$variables <- response %||% term$variables[1]
+    }
     list(name = term$design, term = term)
   } else {
     list(name = "membership")
@@ -28,7 +33,7 @@ response_call <- function(fit, term) {
     fit$model$blueprint$responses
   )
   left <- reader$written
-  if (!is.call(left) || rlang::is_call(left, "Surv")) left <- quote(y)
+  if (!is.call(left) || rlang::is_call(left, "Surv") || !is.null(term$levels)) left <- quote(y)
   call("em_fit", call("~", left, 1))
 }
 
@@ -92,7 +97,10 @@ emm_basis.em_fit <- function(object, trms, xlev, grid, ..., part = NULL,
       membership_basis(fit, frame)
     } else {
       delta_basis(fit, function(own) {
-        component_means(own, frame, term$variables)
+        means <- lapply(
+          term$variables, component_means, fit = own, frame = frame
+        )
+        aperm(simplify2array(means, except = NULL), c(1, 3, 2))
       }, list(postGridHook = name_probabilities))
     }
   } else {

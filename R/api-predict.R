@@ -69,14 +69,18 @@
 #' absent or `NA`. For a subject's next value, give the subject's earlier rows,
 #' and then a row with the new covariates and a missing response. The interval
 #' then allows for what is not known of the subject's class and random effects.
-#' An interval for counts has at least the coverage asked for.
+#' Within a component, a missing response is predicted given the others of its
+#' row, as by `"impute"`. An interval for counts is rounded outwards.
 #'
 #' The parameters' uncertainty is included. If a limit has the normal score
-#' \eqn{z}, and that score has the standard error \eqn{s}, the limit is moved out
-#' to the score \eqn{z \sqrt{1 + s^2}}{z sqrt(1 + s^2)}. This takes variances at
-#' their estimates, which are too small where there are few rows for each
-#' coefficient. With `method = "posterior"`, the distribution is instead averaged
-#' over draws of the parameters.
+#' \eqn{z}, and that score has the standard error \eqn{s}, the limit is moved
+#' out to the score \eqn{z \sqrt{1 + s^2}}{z sqrt(1 + s^2)}. If \eqn{s} is over
+#' a half, the parameters are moved instead, by \eqn{z s / \sqrt{1 + s^2}}{z s /
+#' sqrt(1 + s^2)} standard errors in the direction that moves the limit most,
+#' and the score is \eqn{z / \sqrt{1 + s^2}}{z / sqrt(1 + s^2)}. Both rules take
+#' variances at their estimates, which are too small where there are few rows
+#' for each coefficient. With `method = "posterior"`, the distribution is
+#' instead averaged over draws of the parameters.
 #' @return A vector, or a matrix or data frame with a row for each row of the
 #'   data, in their order. Rows that were dropped have `NA`.
 #' @examples

@@ -53,6 +53,8 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
   per_row <- names(changes) %in% per_row_arguments
 
   changes[!per_row] <- lapply(changes[!per_row], rlang::eval_tidy)
+  # A pattern implies the number of factors.
+  if (!is.null(changes$pattern)) inputs["factors"] <- list(NULL)
   inputs[names(changes)] <- changes
   held <- held_again(fit, changes, inputs, parent.frame())
   inputs[names(held)] <- held

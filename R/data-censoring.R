@@ -6,7 +6,8 @@ censored_column <- function(x, name) {
   x <- unclass(x)
   if (type %in% c("counting", "mcounting")) {
     refuse_column(
-      c("class", "unsupported"), name, "has times of entry, and delayed entry (left truncation) ",
+      c("class", "unsupported"), name,
+      "has times of entry, and delayed entry (left truncation) ",
       "cannot be fitted", hint = limits_hint
     )
   }

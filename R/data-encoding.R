@@ -36,8 +36,8 @@ encode_numbers <- function(x, name, family) {
       ),
       if (is.ordered(x)) {
         paste(
-          "Its levels are ordered categories.", family$ordinal_remark, "To take them as equally spaced",
-          "scores, use `as.numeric()`."
+          "Its levels are ordered categories.", family$ordinal_remark,
+          "To take them as equally spaced", "scores, use `as.numeric()`."
         )
       }
     )

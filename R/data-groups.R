@@ -95,7 +95,8 @@ with_common_terms <- function(formula, common) {
     )
   }
   added <- Filter(function(term) {
-    !is_among(term, summands(right_side(formula))) || "-" %in% all.names(formula)
+    !is_among(term, summands(right_side(formula))) ||
+      "-" %in% all.names(formula)
   }, lapply(labels, str2lang))
   right <- sum_of(c(right_side(formula), added))
   with_needs_of(

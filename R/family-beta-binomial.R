@@ -15,7 +15,9 @@ family_beta_binomial <- function(size = NULL, link = "logit", ..., precision = N
     )
   }
   vary_family(
-    binomial, "beta_binomial", c(binomial$args, parameter_formulas(precision = precision)),
+    binomial, "beta_binomial", c(
+      binomial$args, parameter_formulas(precision = precision)
+    ),
     label = "beta-binomial", core = NULL,
     blocks = function(term, k) {
       c(binomial$blocks(term, k), list(precision_block(

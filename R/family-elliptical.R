@@ -31,7 +31,7 @@ elliptical_family <- function(name, args, spread, scatter, ...) {
     ellipse = function(p, at) {
       list(
         mean = p$mean[at], sd = p[[spread]][at], df = p$df %||% Inf,
-        cor = correlations_of(p, length(p$mean))[at[1], at[2]]
+        cor = correlations_of(p, length(p[[spread]]))[at, at]
       )
     },
     mean = function(p) p$mean

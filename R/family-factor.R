@@ -44,8 +44,8 @@ family_factor <- function(factors, noise, shared, common = FALSE,
       common <- tcrossprod(loading_matrix(p)[at, , drop = FALSE])
       sd <- sqrt(diag(common) + p$uniqueness[at])
       list(
-        mean = p$mean[at], sd = sd, cor = common[1, 2] / prod(sd),
-        df = p$df %||% Inf
+        mean = p$mean[at], sd = sd, df = p$df %||% Inf,
+        cor = `diag<-`(common / tcrossprod(sd), 1)
       )
     }
   )
@@ -104,7 +104,8 @@ factor_blocks <- function(term, k) {
     if (has_correlated_factors(term)) {
       list(correlation_block(
         "factor_cor", factor_labels(term$loadings),
-        variable = term$variables[1], whole = TRUE, slot = d + 1L, group = d + 1L
+        variable = term$variables[1], whole = TRUE, slot = d + 1L,
+        group = d + 1L
       ))
     },
     if (form$errors == "student") {
@@ -148,7 +149,8 @@ factor_spec <- function(term, frame, model) {
     shared = form$shared, isotropic = form$noise == "isotropic",
     heavy = form$errors == "student",
     expanded = term$expanded && is.null(model$prior) && !form$common &&
-      !any(model$parameters$table$constrained[term$rows]) && is.null(term$pattern)
+      !any(model$parameters$table$constrained[term$rows]) &&
+      is.null(term$pattern)
   )
 }
 

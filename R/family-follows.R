@@ -5,7 +5,15 @@
 # The arguments in `...` that are given, each of which must be a formula.
 parameter_formulas <- function(...) {
   given <- Filter(Negate(is.null), list(...))
-  Map(check_one_sided, given, names(given))
+  Map(function(formula, name) {
+    if ("." %in% all.vars(check_one_sided(formula, name))) {
+      fail(
+        "formula", "The formula ", code(name), " cannot have a `.`.",
+        hint = "Name its covariates."
+      )
+    }
+    formula
+  }, given, names(given))
 }
 
 # By the key of its parameter. `~ 1` is the same as no formula.

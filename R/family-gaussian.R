@@ -21,11 +21,11 @@
 #' @param ... Must be empty.
 #'
 #' @section A residual variance for each wave:
-#' With random effects and `sd = ~ factor(wave)`, the effects may account for all
-#' of one wave's variance. Its residual variance is then estimated as zero, and
-#' the coefficients that set it are reported as not determined. In the likelihood
-#' it stops at 1e-8 of the response's variance. `prior = em_prior()` keeps it
-#' away from zero.
+#' With random effects and `sd = ~ factor(wave)`, the effects may account for
+#' all of one wave's variance. Its residual variance is then estimated as zero,
+#' and the coefficients that set it are reported as not determined. In the
+#' likelihood it stops at 1e-8 of the response's variance. `prior = em_prior()`
+#' keeps it away from zero.
 #'
 #' @section Patterns of correlations:
 #' `tie = "pairs"` gives compound symmetry with unequal variances, as for a few
@@ -82,7 +82,9 @@ family_gaussian <- function(covariance = "full", shared = FALSE,
                             link = "identity", ..., sd = NULL, pairs = NULL,
                             tie = NULL) {
   check_no_dots(...)
-  form <- c(check_form(covariance, shared, pairs, tie), parameter_formulas(sd = sd))
+  form <- c(
+    check_form(covariance, shared, pairs, tie), parameter_formulas(sd = sd)
+  )
   link <- check_link(link, c("identity", "log", "inverse"))$link
   if (link != "identity") form$link <- link
   elliptical_family(

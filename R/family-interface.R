@@ -66,7 +66,7 @@ regression_options <- list(
 
 # How it is shown: words on the term's form, and from `p` for several responses
 # a matrix of draws, named matrices for em_parameters(), and the `mean`, `sd`,
-# `cor` and `df` of a pair.
+# `cor` matrix and `df` of those `at` some places.
 display_options <- list(
   details = function(term) NULL, draw_joint = NULL,
   matrices = function(p) NULL, ellipse = NULL

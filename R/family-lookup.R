@@ -119,11 +119,14 @@ note_other_links <- function(family) {
 
 # The word "multinomial" means categories, and these columns look like counts.
 warn_of_counts <- function(family, columns) {
-  words <- unlist(Filter(is.character, if (is_one_family(family)) list(family) else family))
+  words <- unlist(
+    Filter(is.character, if (is_one_family(family)) list(family) else family)
+  )
   if (!"multinomial" %in% tolower(words)) {
     return(invisible())
   }
-  whole <- function(x) is.numeric(x) && all(x >= 0 & x == round(x), na.rm = TRUE)
+  whole <- function(x) is.numeric(x) &&
+    all(x >= 0 & x == round(x), na.rm = TRUE)
   columns <- Filter(whole, columns)
   if (length(columns) < 2) {
     return(invisible())

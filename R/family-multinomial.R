@@ -13,8 +13,8 @@
 #' against the first are linear in them.
 #'
 #' A row in which some counts are missing is taken given the total of the
-#' others. Means, quantiles and residuals are for one count at a time, which is
-#' binomial.
+#' others, and cannot have a `size` of its own. Means, quantiles and residuals
+#' are for one count at a time, which is binomial.
 #'
 #' The word `"multinomial"` as a `family` means [family_categorical()], for
 #' columns that hold a category in each row.
@@ -31,6 +31,17 @@ family_multinomial <- function(size = NULL) {
   categorical <- family_categorical()
   # One count's probability, `among` the categories that its row shows.
   share <- function(p) p$prob / (p$among %||% 1)
+  # A count that is missing beside others is not bounded by their total.
+  either <- function(within, beside) {
+    function(y, p, ...) {
+      out <- within(y, p$trials, pmin(share(p), 1), ...)
+      if (!any(p$beside)) {
+        return(out)
+      }
+      open <- rep_len(p$beside, length(out))
+      replace(out, open, beside(y, p$trials, 1 / (1 + share(p)), ...)[open])
+    }
+  }
   new_family(
     "multinomial", list(size = capture_size(rlang::enquo(size))),
     support = "count", joint = TRUE, exposure = "trials", location = "prob",
@@ -59,8 +70,8 @@ family_multinomial <- function(size = NULL) {
     core = function(term, frame, model) list(type = "counts"),
     marginal = marginal_count,
     mean = function(p) p$trials * share(p),
-    density = function(y, p) stats::dbinom(y, p$trials, pmin(share(p), 1)),
-    cdf = function(y, p, ...) stats::pbinom(y, p$trials, pmin(share(p), 1), ...),
+    density = either(stats::dbinom, stats::dnbinom),
+    cdf = either(stats::pbinom, stats::pnbinom),
     draw = function(n, p) stats::rbinom(n, p$trials, pmin(share(p), 1)),
     draw_joint = draw_counts
   )
@@ -72,20 +83,28 @@ marginal_count <- function(p, at, y) {
     seen <- !is.na(bind_columns(y))
     seen[rowSums(seen) == 0, ] <- TRUE
     p$among <- pmax(rowSums(for_each_row(prob, nrow(seen)) * seen), 1e-300)
+    p$beside <- !seen[, at]
   }
   replace(p, "prob", list(prob[, at]))
 }
 
-# Each count is binomial, given those before it.
+# Each count is binomial, given those before it. The trials are those of the
+# counts that are seen in `p$y`.
 draw_counts <- function(n, p) {
   prob <- for_each_row(rbind(p$prob), n)
+  seen <- if (is.null(p$y)) prob >= 0 else !is.na(bind_columns(p$y))
+  seen[rowSums(seen) == 0, ] <- TRUE
   left <- replace(p$trials, is.na(p$trials), 0)
-  mass <- rep(1, n)
+  among <- mass <- pmax(rowSums(prob * seen), 1e-300)
+  counts <- 0 * prob
   for (j in seq_len(ncol(prob))) {
-    share <- if (j < ncol(prob)) pmin(prob[, j] / pmax(mass, 1e-300), 1) else 1
-    mass <- mass - prob[, j]
-    prob[, j] <- stats::rbinom(n, left, share)
-    left <- left - prob[, j]
+    own <- prob[, j] * seen[, j]
+    share <- ifelse(own < mass * (1 - 1e-12), own / mass, seen[, j])
+    counts[, j] <- stats::rbinom(n, left, share)
+    mass <- mass - own
+    left <- left - counts[, j]
   }
-  prob + 0 * p$trials
+  exposure <- stats::rgamma(n, rowSums(counts)) / among
+  counts[!seen] <- stats::rpois(sum(!seen), (prob * exposure)[!seen])
+  counts + 0 * p$trials
 }

@@ -20,7 +20,9 @@ regression_terms <- function(term, design) {
     return(separate_terms(term))
   }
   if (length(term$variables) > 1 && !is.null(term$follows)) {
-    refuse_joint(term, paste("have covariates for", code(names(term$follows)[1])))
+    refuse_joint(
+      term, paste("have covariates for", code(names(term$follows)[1]))
+    )
   }
   if (length(term$variables) > 1 && family$link != "identity" &&
     is.null(family$regression_blocks)) {

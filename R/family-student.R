@@ -38,7 +38,10 @@
 family_student <- function(covariance = "full", shared = FALSE, df = NULL,
                            ..., scale = NULL, pairs = NULL, tie = NULL) {
   check_no_dots(...)
-  args <- c(check_form(covariance, shared, pairs, tie), parameter_formulas(scale = scale))
+  args <- c(
+    check_form(covariance, shared, pairs, tie),
+    parameter_formulas(scale = scale)
+  )
   args$df <- if (is_formula(df)) check_one_sided(df, "df") else check_df(df)
   elliptical_family(
     "student", args, "scale", "scatter",

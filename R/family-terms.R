@@ -80,11 +80,11 @@ term_features <- function(term, frame) {
 # them only for other parameters than its location gets the `flat_design()`.
 settle_terms <- function(sources, family, designs, earlier, written, weights) {
   columns <- unlist(sources, recursive = FALSE)
+  warn_of_counts(family, columns)
   terms <- make_terms(sources, family)
   if (any(startsWith(as.character(designs), "response"))) {
     note_other_links(family)
   }
-  warn_of_counts(family, columns)
   if (written) terms <- pair_terms(terms, sources)
   terms <- lapply(terms, with_followed, family_formulas(family, earlier))
   terms <- unlist(lapply(terms, function(term) {

@@ -57,7 +57,8 @@ or_one_trial <- function(size, term) {
     "newdata", "The new rows have no trials, so ",
     enumerate(code(term$variables)),
     if (length(term$variables) == 1) " is" else " are",
-    " predicted for one: as a probability."
+    " predicted for one: as a probability. To give them beside missing ",
+    "counts, fit with the family's `size`."
   )
   rep(1, length(size))
 }
@@ -71,14 +72,24 @@ read_totals <- function(term, y, input) {
     return(if (!is.null(size)) list(trials = size))
   }
   y <- bind_columns(y)
-  bad <- rowSums(y) != (size %||% NA)
+  seen <- rowSums(!is.na(y))
+  # One number is only for the rows without counts.
+  by_row <- length(input$sizes[[term$variables[1]]]) > 1
+  if (by_row && any(seen > 0 & seen < ncol(y) & !is.na(size))) {
+    refuse_value(
+      "value", "size", size, seen > 0 & seen < ncol(y) & !is.na(size),
+      "where some counts are missing",
+      "Such a row is taken given the total of the others, so its `size` must be `NA`."
+    )
+  }
+  bad <- by_row & rowSums(y) != (size %||% NA)
   if (any(bad, na.rm = TRUE)) {
     refuse_value(
       "value", "size", size, bad %in% TRUE,
       paste("but the counts there sum to", rowSums(y)[which(bad)[1]])
     )
   }
-  totals <- ifelse(rowSums(!is.na(y)) > 0, rowSums(y, TRUE), size %||% NA_real_)
+  totals <- ifelse(seen > 0, rowSums(y, TRUE), size %||% NA_real_)
   list(trials = or_one_trial(totals, term))
 }
 

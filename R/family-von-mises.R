@@ -51,7 +51,8 @@ von_mises_cdf <- function(x, concentration) {
   rule <- eigen(jacobi, symmetric = TRUE)
   mass <- function(end) {
     angles <- outer(end, (1 + rule$values) / 2)
-    end * drop(exp(-2 * concentration * sin(angles / 2)^2) %*% rule$vectors[1, ]^2)
+    end *
+      drop(exp(-2 * concentration * sin(angles / 2)^2) %*% rule$vectors[1, ]^2)
   }
   reach <- 2 * asin(pmin(1, sqrt(18 / concentration)))
   0.5 + mass(pmax(pmin(x, reach), -reach)) / (2 * mass(reach))

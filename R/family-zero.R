@@ -51,7 +51,8 @@ family_zero <- function(family, type = "inflated", ..., zero = NULL) {
   }
   type <- check_choice(type, "type", c("inflated", "hurdle", "truncated"))
   supports <- c(
-    "count", if (type != "truncated") c("positive", "non_negative", "proportion")
+    "count",
+    if (type != "truncated") c("positive", "non_negative", "proportion")
   )
   if (base$in_r || base$name == "zero" || !base$support %in% supports) {
     fail(

@@ -14,8 +14,8 @@ fit_composed <- function(model, inputs, quoted, call, reading = list()) {
     is_partition(start, input_size(job$taken$frame))) {
     start <- partition_start(start, job$model, job$taken, control)
   }
-  run <- function(control) {
-    result <- run_model(job$model, job$rows, job$taken$job, start, control)
+  run <- function(control, from = start) {
+    result <- run_model(job$model, job$rows, job$taken$job, from, control)
     arrange_fit(composed_fit(job, result, call))
   }
   state <- random_state()
@@ -24,6 +24,11 @@ fit_composed <- function(model, inputs, quoted, call, reading = list()) {
   if (isTRUE(fit$search$late) && !model_is_sound(fit$model, fit)) {
     assign(".Random.seed", state, globalenv())
     fit <- run(replace(control, "hasty", TRUE))
+  }
+  if (control$max_iter > 0) {
+    fit <- upright_fit(
+      fit, function(from) run(replace(control, "starts", list(NULL)), from)
+    )
   }
   count_idle(fit)
   close_fit(warn_unconverged(fit))

@@ -86,7 +86,9 @@ in_usual_order <- function(fit) {
     of <- model$classes$of[usual]
     sizes <- tabulate(of)
     # A chain can take the place only of one that has as many states.
-    turn <- replace(seq_along(sizes), order(sizes), unique(of)[order(sizes[unique(of)])])
+    turn <- replace(
+      seq_along(sizes), order(sizes), unique(of)[order(sizes[unique(of)])]
+    )
     usual <- usual[order(match(of, turn))]
   }
   if (is_exchangeable(model) && is.null(fit$frame$known)) {

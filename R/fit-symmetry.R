@@ -163,3 +163,26 @@ component_matcher <- function(fit) {
     thetas
   }
 }
+
+# A constraint on a factor's correlations could be met by reversing the factor,
+# which would answer another question. `run(start)` fits the model again.
+upright_fit <- function(fit, run) {
+  parameters <- fit$model$parameters
+  sets <- sign_sets(parameters, pinned = TRUE)
+  reversed <- function(fit) {
+    raw <- natural_at(parameters, fit$theta)$raw
+    Filter(function(set) sum(raw[set$rows] * set$weights) < 0, sets)
+  }
+  if (length(sets) == 0 || length(reversed(fit)) == 0) {
+    return(fit)
+  }
+  fit <- run(at_theta(fit, oriented_theta(parameters, fit$theta, sets = sets)))
+  for (set in utils::head(reversed(fit), 1)) {
+    caution(
+      "constraint", "To meet the constraints, the fit reverses the factor of ",
+      code(parameters$table$name[set$rows[is.na(parameters$table$fixed[set$rows])][1]]), ".",
+      hint = "Its correlations are with the opposite of what its columns measure."
+    )
+  }
+  fit
+}

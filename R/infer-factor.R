@@ -14,7 +14,10 @@ factor_scores <- function(fit, frame) {
       t(solve(turns[[component]]$turn))
   })
   scores <- do.call(rbind, scores)[order(order(class)), , drop = FALSE]
-  `colnames<-`(scores, colnames(term$loadings) %||% paste0("factor_", seq_len(ncol(scores))))
+  `colnames<-`(
+    scores,
+    colnames(term$loadings) %||% paste0("factor_", seq_len(ncol(scores)))
+  )
 }
 
 #' @export
@@ -83,7 +86,9 @@ saturated_fit <- function(fit) {
     if (!is.null(best)) {
       natural <- natural_at(free$parameters, best$theta)$value
       p <- component_values(free, natural, free$terms[[1]], 1)
-      list(log_lik = best$log_lik, covariance = term$family$matrices(p)$covariance)
+      list(
+        log_lik = best$log_lik, covariance = term$family$matrices(p)$covariance
+      )
     }
   })
 }
@@ -102,7 +107,8 @@ fit_indices <- function(fit, test, valid) {
     return(list(srmr = srmr))
   }
   columns <- summarise_term(fit$model$terms[[1]], fit$frame)
-  baseline <- 2 * free$log_lik + sum(columns$count * (log(2 * pi * columns$sd^2) + 1))
+  baseline <- 2 * free$log_lik +
+    sum(columns$count * (log(2 * pi * columns$sd^2) + 1))
   ratio <- baseline / choose(d, 2)
   excess <- max(test$g2 - test$df, 0)
   list(
@@ -175,7 +181,10 @@ model_describe.factor_model <- function(model, fit) {
   about$exhibits <- factor_exhibits
   about$title <- if (model$k == 1) {
     confirms <- !is.null(model$terms[[1]]$pattern)
-    paste(if (confirms) "Confirmatory factor" else "Factor", "analysis with", factors)
+    paste(
+      if (confirms) "Confirmatory factor" else "Factor", "analysis with",
+      factors
+    )
   } else {
     paste0("Mixture of ", model$k, " factor analysers with ", factors)
   }

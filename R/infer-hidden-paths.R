@@ -40,7 +40,8 @@ path_regression <- function(theta, model, frame) {
   carriers <- state_carriers(model$parameters$system, frame)
   shock <- axes_root(system$shocks, TRUE)[, shocked, drop = FALSE]
   states <- matrix(0, m, size)
-  states[, seq_len(m)] <- axes_root(system$initial * !diffuse, TRUE) + diag(diffuse + 0, m)
+  states[, seq_len(m)] <- axes_root(system$initial * !diffuse, TRUE) +
+    diag(diffuse + 0, m)
   sd <- sqrt(system$noise)
   rows <- vector("list", n)
   for (t in seq_len(n)) {

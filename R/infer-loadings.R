@@ -31,7 +31,9 @@ loading_table <- function(fit, rotation, standardise, level,
       variable = model$variables[cells[, 1]], factor = factors[cells[, 2]]
     ),
     uniquenesses = list(variable = model$variables),
-    correlations = list(factor = factors[pairs[, 1]], other = factors[pairs[, 2]])
+    correlations = list(
+      factor = factors[pairs[, 1]], other = factors[pairs[, 2]]
+    )
   )
   # On orthogonal factors, standardised loadings are correlations.
   range <- switch(what,
@@ -40,8 +42,9 @@ loading_table <- function(fit, rotation, standardise, level,
     correlations = c(-1, 1)
   )
   data.frame(
-    component = rep(seq_len(max(1, model$k)), each = length(labels[[1]])), labels,
-    rotated_columns(fit, values, rotation, level, range), row.names = NULL
+    component = rep(seq_len(max(1, model$k)), each = length(labels[[1]])),
+    labels, rotated_columns(fit, values, rotation, level, range),
+    row.names = NULL
   )
 }
 
@@ -65,7 +68,7 @@ rotated_columns <- function(fit, values, rotation, level, range) {
     })
   }
   # A uniqueness that is held on its boundary has no error.
-  if (range[1] == 0) se[se %in% 0 & value < 1e-6] <- NA
+  if (range[1] == 0) se[(se %in% 0 | range[2] == 1) & value < 1e-6] <- NA
   estimate_columns(value, se, level, range[1], range[2])
 }
 
@@ -90,7 +93,8 @@ shown_loadings <- function(fit) {
     }
   )
   lapply(rotated, function(own) {
-    factors <- colnames(own$loadings) %||% paste0("Factor", seq_len(ncol(own$turn)))
+    factors <- colnames(own$loadings) %||%
+      paste0("Factor", seq_len(ncol(own$turn)))
     dimnames(own$loadings) <- list(model$variables, factors)
     names(own$uniquenesses) <- model$variables
     dimnames(own$correlations) <- list(factors, factors)

@@ -26,12 +26,33 @@ new_response_intervals <- function(fit, frame, type, level, restart) {
   } else {
     drawn_quantiles(fit, laws, matrix(value, frame_size(frame)), tails)
   }
+  if (type == "response") {
+    # A gap's centre is given the rest of its row, as its limits are.
+    gaps <- is.na(bind_columns(frame$y))
+    filled <- model_types(fit$model)$predictions$impute$value(
+      restart(fit), frame
+    )
+    value[gaps] <- bind_columns(filled)[gaps]
+    note_unpredicted(is.na(value[gaps]))
+  }
   with_limits(value, limits, frame)
+}
+
+note_unpredicted <- function(lacking) {
+  if (any(lacking)) {
+    tell(
+      "interval", "There is no prediction for ", counted(sum(lacking), "value"),
+      ", for want of a covariate, a lag, the trials or the earlier rows of a ",
+      "series. For later times use `em_forecast()`, and for trials that are ",
+      "known in advance `family_binomial(size)`."
+    )
+  }
 }
 
 note_informed <- function(fit, frame) {
   traits <- model_traits(fit$model)
-  hidden <- traits$serial || state_count(fit$model) > 1 || has_random_effects(fit$model)
+  hidden <- traits$serial || state_count(fit$model) > 1 ||
+    has_random_effects(fit$model)
   if (hidden && !any(blank_rows(frame))) {
     tell(
       "interval", "Each row's own responses inform its interval, which is for ",
@@ -50,16 +71,18 @@ normal_scores <- function(parts, y, centre) {
       part
     })
     below <- parts_cdf(turned, pmin(pmax(y - centre, 1e-9 - pi), pi - 1e-9))
-    return(ifelse(abs(y - centre) < pi, stats::qnorm(below), sign(y - centre) * Inf))
+    return(ifelse(abs(y - centre) < pi, stats::qnorm(pmin(pmax(below, 0), 1)), sign(y - centre) * Inf))
   }
   tail <- function(lower) {
     log_sum(lapply(parts, function(part) {
-      log(part$prob) + part$family$cdf(y, part$p, lower.tail = lower, log.p = TRUE)
+      log(part$prob) +
+        part$family$cdf(y, part$p, lower.tail = lower, log.p = TRUE)
     }))
   }
   below <- as.vector(tail(TRUE))
   above <- as.vector(tail(FALSE))
-  ifelse(below < above, 1, -1) * stats::qnorm(pmin(below, above, 0), log.p = TRUE)
+  ifelse(below < above, 1, -1) *
+    stats::qnorm(pmin(below, above, 0), log.p = TRUE)
 }
 
 # For each response's parts, its values at the normal scores in a column of `z`.
@@ -68,7 +91,9 @@ at_scores <- function(laws, z, centres) {
   unlist(lapply(seq_along(laws), function(j) {
     family <- laws[[j]][[1]]$family
     scores <- function(y) normal_scores(laws[[j]], y, centres[, j])
-    y <- invert_cdf(scores, z[, j], centres[, j], sub("angle", "real", family$support))
+    y <- invert_cdf(
+      scores, z[, j], centres[, j], sub("angle", "real", family$support)
+    )
     if (is.null(family$atom)) y else ifelse(scores(family$atom + 0 * y) >= z[, j], family$atom, y)
   }))
 }
@@ -78,34 +103,68 @@ at_scores <- function(laws, z, centres) {
 widened_quantiles <- function(fit, laws, centres, tails) {
   own <- laws(fit$theta)
   z <- stats::qnorm(tails)
-  plain <- lapply(z, function(score) matrix(at_scores(own, score, centres), nrow(centres)))
+  plain <- lapply(
+    z, function(score) matrix(at_scores(own, score, centres), nrow(centres))
+  )
   scores <- function(theta) {
     moved <- laws(theta)
     all <- unlist(lapply(plain, function(y) {
-      Map(normal_scores, moved, matrix_columns(y, FALSE), matrix_columns(centres, FALSE))
+      Map(
+        normal_scores, moved, matrix_columns(y, FALSE),
+        matrix_columns(centres, FALSE)
+      )
     }))
     # The end of a response's range is certain.
     replace(all, is.infinite(all), 0)
   }
-  se <- delta_errors(
-    fit, function(along) central_derivatives(scores, fit$theta, along),
-    gaussian_of(fit)
+  along <- function(directions) central_derivatives(
+    scores, fit$theta, directions
   )
-  se <- matrix(se, length(centres), 2)
-  cbind(
-    at_scores(own, z[1] * sqrt(1 + se[, 1]^2), centres) + 0 * se[, 1],
-    at_scores(own, z[2] * sqrt(1 + se[, 2]^2), centres) + 0 * se[, 2]
+  se <- matrix(delta_errors(fit, along, gaussian_of(fit)), length(centres), 2)
+  wider <- sqrt(1 + se^2)
+  limits <- 0 * se + cbind(
+    at_scores(own, z[1] * wider[, 1], centres),
+    at_scores(own, z[2] * wider[, 2], centres)
   )
+  # That goes too far into the tail if s is large. So the parameters move by
+  # their part of z, in the direction that matters, and the score has the rest.
+  far <- which(se > 0.5)
+  root <- gaussian_of(fit)$root
+  slopes <- if (length(far) > 0) along(root)
+  for (i in far) {
+    score <- z[col(se)[i]] / wider[i]
+    cell <- arrayInd(row(se)[i], dim(centres))
+    parts <- laws(fit$theta - score * drop(root %*% slopes[i, ]))[[cell[2]]]
+    limits[i] <- at_scores(
+      list(parts_in_row(parts, cell[1], nrow(centres))), score,
+      matrix(centres[cell])
+    )
+  }
+  limits
 }
 
 # Of the mixture over some of the fit's draws.
 drawn_quantiles <- function(fit, laws, centres, tails) {
-  count <- max(100, min(1000, 2e5 %/% (length(centres) * state_count(fit$model))))
+  count <- max(
+    100, min(1000, 2e5 %/% (length(centres) * state_count(fit$model)))
+  )
   each <- lapply(matrix_columns(at_draws(fit, identity, count), FALSE), laws)
   pooled <- lapply(seq_len(ncol(centres)), function(j) {
     lapply(unlist(lapply(each, `[[`, j), recursive = FALSE), function(part) {
       replace(part, "prob", list(part$prob / length(each)))
     })
   })
-  do.call(cbind, lapply(stats::qnorm(tails), at_scores, laws = pooled, centres = centres))
+  do.call(
+    cbind,
+    lapply(stats::qnorm(tails), at_scores, laws = pooled, centres = centres)
+  )
+}
+
+parts_in_row <- function(parts, row, n) {
+  pick <- function(x) if (NROW(x) != n) x else if (is.matrix(x)) x[row, , drop = FALSE] else x[row]
+  lapply(parts, function(part) {
+    kept <- names(part$p) == "range"
+    part$p[!kept] <- lapply(part$p[!kept], pick)
+    replace(part, "prob", list(pick(part$prob)))
+  })
 }

@@ -3,16 +3,27 @@
 # For each response, its parts in each row, given all the frame's responses.
 posterior_parts <- function(fit, frame) {
   fit <- as_markov(fit)
+  model <- fit$model
   prob <- state_prob(fit, frame)
   natural <- natural_values(fit)
-  lapply(stats::setNames(nm = fit$model$variables), function(variable) {
-    parts <- response_parts(fit$model, natural, frame, variable, prob)
-    term <- term_of(fit$model, variable)
-    for (j in if (!is.null(term$random)) seq_len(fit$model$k)) {
-      parts[[j]]$p <- given_group(parts[[j]]$p, fit, frame, term, j)
-    }
-    parts
+  laws <- lapply(stats::setNames(nm = model$variables), function(variable) {
+    response_parts(model, natural, frame, variable, prob)
   })
+  for (term in model$terms) {
+    names <- term$variables
+    for (j in seq_len(model$k)) {
+      own <- lapply(laws[names], `[[`, j)
+      if (!is.null(term$random)) {
+        own[[1]]$p <- given_group(own[[1]]$p, fit, frame, term, j)
+      } else if (length(names) > 1 && !is.null(term$family$ellipse)) {
+        p <- component_values(model, natural, term, j)
+        shape <- term$family$ellipse(p, seq_along(names))
+        own <- given_others(own, shape, bind_columns(frame$y[names]))
+      }
+      for (name in names) laws[[name]][[j]] <- own[[name]]
+    }
+  }
+  laws
 }
 
 # A component's `p`, with the random effects at their law given each group.
@@ -30,9 +41,9 @@ given_group <- function(p, fit, frame, term, component) {
 # For each response, its mean, or the probabilities of its levels.
 expected_responses <- function(fit, frame) {
   lapply(posterior_parts(fit, frame), function(parts) {
-    real_mean(
-      average_parts(parts, function(part) response_mean(part, frame_size(frame)))
-    )
+    real_mean(average_parts(
+      parts, function(part) response_mean(part, frame_size(frame))
+    ))
   })
 }
 
@@ -142,4 +153,34 @@ response_scale <- function(model, frame, n = frame_size(frame),
 component_scale <- function(model, frame) {
   n <- frame_size(frame) * state_count(model)
   response_scale(model, frame, n, function(term) 1)
+}
+
+# One component's `parts` for the columns of `y`, which are jointly elliptical,
+# with each gap's law given the rest of its row.
+given_others <- function(parts, shape, y) {
+  n <- nrow(y)
+  mean <- matrix(vapply(parts, function(own) rep_len(own$p$mean, n), y[, 1]), n)
+  scale <- for_each_row(rbind(shape$sd), n)
+  df <- array(shape$df, dim(y))
+  gaps <- is.na(y)
+  some <- which(rowSums(gaps) %in% seq_len(ncol(y) - 1))
+  patterns <- row_ids(matrix_columns(gaps[some, , drop = FALSE], FALSE))
+  for (rows in split(some, patterns)) {
+    open <- gaps[rows[1], ]
+    root <- t(chol(shape$cor[!open, !open, drop = FALSE]))
+    z <- t((y - mean)[rows, !open, drop = FALSE]) / shape$sd[!open]
+    z <- forwardsolve(root, z)
+    weights <- forwardsolve(root, shape$cor[!open, open, drop = FALSE])
+    wider <- (1 + colSums(z^2) / shape$df) / (1 + nrow(z) / shape$df)
+    scale[rows, open] <- scale[rows, open] *
+      sqrt(wider %o% (1 - colSums(weights^2)))
+    mean[rows, open] <- mean[rows, open] +
+      t(crossprod(weights, z) * shape$sd[open])
+    df[rows, open] <- shape$df + nrow(z)
+  }
+  student <- family_student()
+  Map(function(part, j) {
+    p <- list(mean = mean[, j], scale = scale[, j], df = df[, j])
+    replace(part, c("family", "p"), list(student, p))
+  }, parts, seq_along(parts))
 }

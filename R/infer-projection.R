@@ -16,15 +16,9 @@ component_ellipsoid <- function(model, natural, component) {
   )) {
     p <- component_values(model, natural, term, component)
     at <- match(term$variables, variables)
-    for (i in seq_along(at)) {
-      for (j in seq_len(i)) {
-        pair <- term$family$ellipse(p, c(i, j))
-        scatter[at[i], at[j]] <- scatter[at[j], at[i]] <- prod(
-          pair$sd, if (i > j) pair$cor
-        )
-      }
-      mean[at[i]] <- pair$mean[1]
-    }
+    shape <- term$family$ellipse(p, seq_along(at))
+    scatter[at, at] <- shape$cor * tcrossprod(shape$sd)
+    mean[at] <- shape$mean
   }
   list(mean = mean, scatter = scatter)
 }

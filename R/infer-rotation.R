@@ -36,10 +36,13 @@ model_loadings.factor_model <- function(model, natural, component) {
   p <- component_values(model, natural, term, component)
   list(
     loadings = matrix(
-      p$loading, length(p$mean), byrow = TRUE, dimnames = dimnames(term$loadings)
+      p$loading, length(p$mean), byrow = TRUE,
+      dimnames = dimnames(term$loadings)
     ),
     uniquenesses = p$uniqueness, pattern = term$pattern,
-    correlations = correlations_of(list(cor = p$factor_cor), ncol(term$loadings)),
+    correlations = correlations_of(
+      list(cor = p$factor_cor), ncol(term$loadings)
+    ),
     settled = !is.null(term$pattern) || has_correlated_factors(term)
   )
 }
@@ -50,8 +53,9 @@ model_loadings.state_space_model <- function(model, natural, component) {
   if (!is.null(q)) {
     loadings <- natural[model$parameters$table$key == "loading"]
     list(
-      loadings = matrix(loadings, ncol = q, byrow = TRUE), correlations = diag(q),
-      uniquenesses = natural[noise_rows(model)]^2, scale_free = TRUE
+      loadings = matrix(loadings, ncol = q, byrow = TRUE),
+      correlations = diag(q), uniquenesses = natural[noise_rows(model)]^2,
+      scale_free = TRUE
     )
   }
 }
@@ -65,7 +69,9 @@ fitted_loadings <- function(fit, component = 1) {
 rotator <- function(fit, rotation, standardise) {
   model <- fit$model
   if (rotation != "none" && isTRUE(fitted_loadings(fit)$settled)) {
-    fail("argument", "The factors of a confirmatory analysis have no `rotation`.")
+    fail(
+      "argument", "The factors of a confirmatory analysis have no `rotation`."
+    )
   }
   scale_free <- standardise || isTRUE(fitted_loadings(fit)$scale_free) ||
     rotation %in% c(gradient_rotations, fit$inputs$rotation)

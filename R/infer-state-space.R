@@ -7,7 +7,8 @@ state_normal <- function(fit, frame, type) {
   system <- model$parameters$system
   shown <- rotated_states(fit)
   own <- describe_states(
-    model, fit$theta, frame, shown = shown, signal = system$signal | type == "whole"
+    model, fit$theta, frame, shown = shown,
+    signal = system$signal | type == "whole"
   )[[c(
     states = "smoothed", filter = "filtered", response = "signal",
     whole = "signal", one_step = "predicted"
@@ -61,6 +62,13 @@ noisy_signal <- function(fit, frame) {
   law <- state_normal(fit, frame, "response")
   noise <- natural_values(fit)[noise_rows(fit$model)]^2
   law$variance <- law$variance + rep(noise, each = frame_size(frame))
+  # Where the noises are states, the rest of a row tells of a gap's.
+  if (!all(fit$model$parameters$system$signal)) {
+    gaps <- is.na(bind_columns(frame$y))
+    law <- Map(function(own, whole) {
+      replace(own, gaps, whole[gaps])
+    }, law, state_normal(fit, frame, "whole"))
+  }
   normal_parts(law)
 }
 

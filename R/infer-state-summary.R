@@ -55,7 +55,10 @@ model_describe.state_space_model <- function(model, fit) {
 }
 
 describe_start <- function(system) {
-  kinds <- ifelse(system$diffuse > 0, "diffuse", ifelse(system$stationary, "stationary", "from zero"))
+  kinds <- ifelse(
+    system$diffuse > 0, "diffuse",
+    ifelse(system$stationary, "stationary", "from zero")
+  )
   enumerate(unique(kinds[system$signal]))
 }
 
@@ -68,7 +71,8 @@ diffuse_coefficients <- function(fit) {
     own <- state_normal(fit, fit$frame, "filter")
     last <- nrow(own$mean)
     `rownames<-`(cbind(
-      Estimate = own$mean[last, names], "Std. Error" = sqrt(own$variance[last, names])
+      Estimate = own$mean[last, names],
+      "Std. Error" = sqrt(own$variance[last, names])
     ), names)
   }
 }
@@ -76,6 +80,8 @@ diffuse_coefficients <- function(fit) {
 state_exhibits <- function(fit, brief) {
   diffuse <- diffuse_coefficients(fit)
   list(tables = if (!is.null(diffuse)) {
-    list("Diffuse coefficients, given the parameters above" = signif(diffuse, 4))
+    list(
+      "Diffuse coefficients, given the parameters above" = signif(diffuse, 4)
+    )
   })
 }

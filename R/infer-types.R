@@ -110,7 +110,9 @@ model_types.discriminant_model <- function(model) {
 model_types.factor_model <- function(model) {
   types <- NextMethod()
   scores <- list(
-    scores = prediction(factor_scores, c(-Inf, Inf), column = ".fs", rotates = TRUE)
+    scores = prediction(
+      factor_scores, c(-Inf, Inf), column = ".fs", rotates = TRUE
+    )
   )
   own <- types$predictions
   types$predictions <- if (model$k == 1) c(scores, own) else c(own, scores)
@@ -122,8 +124,8 @@ model_types.state_space_model <- function(model) {
   normal <- function(type, shape = identity, ...) {
     prediction(
       function(fit, frame) shape(state_normal(fit, frame, type)$mean),
-      c(-Inf, Inf), function(fit, frame) state_normal(fit, frame, type)$variance,
-      ...
+      c(-Inf, Inf),
+      function(fit, frame) state_normal(fit, frame, type)$variance, ...
     )
   }
   factors <- !is.null(model$form$factors)

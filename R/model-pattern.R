@@ -10,7 +10,9 @@ check_pattern <- function(pattern) {
     )
   }
   if (!is.null(names(pattern)) && !rlang::is_dictionaryish(pattern)) {
-    fail("argument", "Give each factor in `pattern` a name of its own, or none.")
+    fail(
+      "argument", "Give each factor in `pattern` a name of its own, or none."
+    )
   }
   twins <- anyDuplicated(lapply(pattern, function(x) sort(unique(x))))
   if (twins > 0) {
@@ -44,7 +46,9 @@ pattern_columns <- function(inputs) {
       if (!is.null(given$center)) {
         given$center <- by_names(given$center, names, "`covmat$center`")[at]
       }
-      inputs$covmat <- replace(given, "cov", list(given$cov[at, at, drop = FALSE]))
+      inputs$covmat <- replace(
+        given, "cov", list(given$cov[at, at, drop = FALSE])
+      )
     }
   } else if (is.data.frame(inputs$x) || is.matrix(inputs$x)) {
     names <- column_names(inputs$x)
@@ -88,9 +92,7 @@ pattern_loadings <- function(term, y) {
   loadings <- 0 * term$pattern
   for (f in seq_len(ncol(loadings))) {
     at <- term$pattern[, f]
-    axis <- principal_loadings(
-      y[, at, drop = FALSE], term$summary$sd[at], 1
-    )
+    axis <- principal_loadings(y[, at, drop = FALSE], term$summary$sd[at], 1)
     loadings[at, f] <- axis * if (sum(axis / term$summary$sd[at]) < 0) -1 else 1
   }
   loadings / sqrt(rowSums(term$pattern))

@@ -99,7 +99,9 @@ hidden_means <- function(model, raw, frame, term, component) {
 random_effects <- function(model, raw, frame, term, component) {
   design <- model$designs[[term$random]]
   own <- hidden_means(model, raw, frame, term, component)
-  effects <- tcrossprod(own[, seq_along(design$kept), drop = FALSE], design$basis)
+  effects <- tcrossprod(
+    own[, seq_along(design$kept), drop = FALSE], design$basis
+  )
   `colnames<-`(effects, design$columns[design$kept])
 }
 
@@ -128,7 +130,9 @@ draw_responses <- function(model, natural, frame, states) {
       draw_outliers(model$outliers, length(rows))
     } else {
       unlist(lapply(model$terms, function(term) {
-        draw_term(model, natural, own, term, component)
+        gaps <- has_gaps(term, frame)
+        old <- if (gaps) take_rows(frame$y[term$variables], rows)
+        draw_term(model, natural, own, term, component, old)
       }), recursive = FALSE)
     }
     for (name in names(drawn)) y[[name]][rows] <- drawn[[name]]
@@ -144,14 +148,15 @@ draw_responses <- function(model, natural, frame, states) {
   y
 }
 
-draw_term <- function(model, natural, frame, term, component) {
+# `y` has the values that the draws replace, for their gaps.
+draw_term <- function(model, natural, frame, term, component, y = NULL) {
   variables <- stats::setNames(nm = term$variables)
   family <- term$family
   n <- frame_size(frame)
   if (length(variables) > 1 && !is.null(family$draw_joint)) {
     p <- component_values(model, natural, term, component)
     if (!is.null(term$design)) p <- locate(p, term, model, frame)
-    y <- family$draw_joint(n, c(p, frame$extra[[variables[1]]]))
+    y <- family$draw_joint(n, c(p, frame$extra[[variables[1]]], list(y = y)))
     return(lapply(variables, function(name) y[, match(name, variables)]))
   }
   lapply(variables, function(name) {

@@ -13,7 +13,17 @@ assign_columns <- function(inputs, values, model) {
     inputs[[name]] <- expand_dot(inputs[[name]], inputs$data, responses)
   }
   if (is.null(formulas)) {
-    inputs["x"] <- list(without_other_roles(inputs, values, model))
+    x <- without_other_roles(inputs, values, model)
+    # A column that leaves for a formula goes where that will look.
+    used <- unlist(lapply(same_row_formulas(inputs, model), all.vars))
+    moved <- intersect(setdiff(column_names(inputs$x), column_names(x)), used)
+    if (length(moved) > 0) {
+      columns <- as.list(as.data.frame(inputs$x))[moved]
+      others <- as.list(inputs$data)[setdiff(names(inputs$data), moved)]
+      check_lengths(others, nrow(x))
+      inputs$data <- as_table(c(others, columns))
+    }
+    inputs["x"] <- list(x)
   } else {
     check_formula_roles(formulas, inputs, model)
   }

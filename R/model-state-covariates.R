@@ -15,13 +15,40 @@ carried_columns <- function(model) {
   }
 }
 
+# The columns' root mean squares, and their spreads about their means, or for a
+# constant its size.
+measure_carriers <- function(model, frame) {
+  x <- frame$designs$response1$x
+  average <- function(x) {
+    weighted_sums(replace(x, is.na(x), 0), frame) /
+      weighted_sums(!is.na(x), frame)
+  }
+  sizes <- sqrt(average(x^2))
+  spreads <- sqrt(average(sweep(x, 2, average(x))^2))
+  constant <- spreads < 1e-14 * sizes
+  lost <- intersect(
+    which(!constant & spreads < 1e-8 * sizes), carried_columns(model)
+  )
+  if (length(lost) > 0) {
+    refuse_column(
+      "scale", model$designs$response1$columns[lost[1]],
+      "varies too little for its size", hint = "Subtract its mean."
+    )
+  }
+  model$column_sizes <- sizes
+  model$column_spreads <- ifelse(constant, sizes, spreads)
+  model
+}
+
 # The design of the coefficients that are parameters; or NULL.
 state_design <- function(model) {
   design <- model$designs$response1
   if (is.null(design)) {
     return(NULL)
   }
-  design <- without_columns(design, c(level_column(model), carried_columns(model)))
+  design <- without_columns(
+    design, c(level_column(model), carried_columns(model))
+  )
   if (has_diffuse_level(model)) design$offset[] <- 0
   if (length(design$kept) > 0) design
 }

@@ -1,7 +1,7 @@
 # Simulating from a state-space model.
 
-# The `states` of sequences of some `sizes`, which begin at the rows of `opening`;
-# and the `noise` of their responses.
+# The `states` of sequences of some `sizes`, which begin at the rows of
+# `opening`; and the `noise` of their responses.
 standard_normals <- function(rows, columns) {
   matrix(stats::rnorm(rows * columns), rows)
 }
@@ -22,7 +22,9 @@ draw_hidden <- function(system, sizes, count, opening) {
       tcrossprod(states[rows - 1, , drop = FALSE], system$transition)
   }
   noise <- replicate(count, standard_normals(n, length(system$noise)), FALSE)
-  list(states = states, noise = t(t(do.call(rbind, noise)) * sqrt(system$noise)))
+  list(
+    states = states, noise = t(t(do.call(rbind, noise)) * sqrt(system$noise))
+  )
 }
 
 # Those for copies of a frame, one after another. Each sequence's diffuse states

@@ -1,6 +1,6 @@
 # A linear Gaussian state-space model. Its units are sequences. Its definition
-# has its `form`, each response's `spread`, the `column_sizes` of a design that
-# carries states, and with factors a first guess at the `loadings` and their
+# has its `form`, each response's `spread`, the `column_sizes` and `column_spreads`
+# of a design that carries states, and with factors a first guess at the `loadings` and their
 # `anchors`. Its terms serve only to read the data.
 
 state_space_model <- function(form) new_model("state_space", form = form)
@@ -41,9 +41,7 @@ model_learn.state_space_model <- function(model, frame, inputs) {
   form <- model$form <- with_seasons(model$form, frame)
   check_parts(model)
   if (length(carried_columns(model)) > 0) {
-    x <- frame$designs$response1$x
-    squares <- weighted_sums(replace(x, is.na(x), 0)^2, frame)
-    model$column_sizes <- sqrt(squares / weighted_sums(!is.na(x), frame))
+    model <- measure_carriers(model, frame)
   }
   sd <- term_field(model, "sd")
   model$spread <- if (has_diffuse_level(model)) step_spreads(frame, sd) else sd
@@ -107,6 +105,13 @@ step_spreads <- function(frame, sd) {
 model_parameters.state_space_model <- function(model, inputs) {
   system <- sum_of_parts(state_parts(model))
   size <- length(system$name)
+  named <- c(colnames(system$shown), "noise")
+  if (anyDuplicated(named)) {
+    fail(
+      "formula", "The covariate ", code(named[duplicated(named)][1]),
+      " has the name of one of the model's own states.", hint = "Rename it."
+    )
+  }
   check_limit(size, "states", "states", if (model$form$type == "seasonal") {
     "A long season needs fewer `harmonics`."
   })

@@ -84,6 +84,9 @@ model_measure.state_space_model <- function(model, frame, learns) {
 
 series_yardstick <- function(model, frame) {
   x <- state_covariates(model, frame)
+  own <- seq_len(ncol(x) %||% 0)
+  carriers <- state_carriers(list(carried = carried_columns(model)), frame)
+  if (length(carriers) > 0) x <- cbind(x, carriers)
   y <- lapply(frame$y, `-`, state_offset(frame))
   if (has_diffuse_level(model)) {
     each <- lapply(unname(y), measure_changes, x, frame, model$form)
@@ -94,9 +97,11 @@ series_yardstick <- function(model, frame) {
   } else {
     out <- measure_responses(y, x, NULL, frame$weights)
   }
-  carried <- 1 / as.double(model$column_sizes[carried_columns(model)])
-  levels <- out$sizes[1, ] %||% sqrt(out$sd^2 + out$mean^2)
-  sizes <- rbind(out$sizes, carried %o% levels)
+  for (name in if (length(carriers) > 0) c("coef", "errors")) {
+    out[[name]] <- out[[name]][own, , drop = FALSE]
+  }
+  carried <- 1 / as.double(model$column_spreads[carried_columns(model)])
+  sizes <- rbind(out$sizes, carried %o% (out$sizes[1, ] %||% out$sd))
   out$log_start <- vapply(seq_along(y), function(j) {
     start_log_density(y[[j]], sizes[, j], frame)
   }, 0)

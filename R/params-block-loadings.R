@@ -50,14 +50,17 @@ block_sign_sets.loadings_block <- function(block, table) {
     all(table$fixed[rows[at]] %in% c(0, NA), each$first[at] == 0) &&
       any(open[at]) && !any(ties[at][open[at]] %in% table$tie[-rows])
   }, unname(split(seq_along(rows), set)))
-  Filter(length, lapply(flippable, function(at) {
+  lapply(flippable, function(at) {
     joined <- joined_rows(block, at, table)
     held <- !is.na(table$fixed[joined])
     strangers <- table$tie[joined[!held]] %in% table$tie[-joined]
-    if (all(table$fixed[joined[held]] == 0) && !any(strangers)) {
-      list(rows = c(rows[at], joined), weights = c(each$sign_weight[at], 0 * joined))
-    }
-  }))
+    pinned <- any(table$fixed[joined[held]] != 0) || any(strangers)
+    if (pinned) joined <- NULL
+    list(
+      rows = c(rows[at], joined), weights = c(each$sign_weight[at], 0 * joined),
+      pinned = pinned
+    )
+  })
 }
 
 # A factor's sign is also that of the parameters that join it to the others. The
@@ -70,7 +73,7 @@ joined_rows <- function(block, at, table) {
   rows[rep_len(xor(joins$to %in% factors, joins$from %in% factors), length(rows))]
 }
 
-# Constraints that fix a factor's sign may have fixed the wrong one.
+# Constraints on loadings that fix a factor's sign may have fixed the wrong one.
 #' @export
 block_kicks.loadings_block <- function(block, table) {
   free <- unlist(lapply(block_sign_sets(block, table), `[[`, "rows"))

@@ -54,15 +54,18 @@ check_baselines <- function(parameters, from) {
   }
 }
 
-sign_sets <- function(parameters) {
+# The sets of raw parameters that can change sign together. For those that are
+# `pinned` a constraint makes that another model, and the convention is part of
+# what the constraint means.
+sign_sets <- function(parameters, pinned = FALSE) {
   sets <- lapply(parameters$blocks, block_sign_sets, parameters$table)
-  unlist(sets, recursive = FALSE)
+  Filter(function(set) isTRUE(set$pinned) == pinned, unlist(sets, recursive = FALSE))
 }
 
 # Changes the sign of each set whose weighted sum is negative. `weights` has one
 # for each raw parameter; the default is the blocks' own convention.
-oriented_theta <- function(parameters, theta, weights = NULL) {
-  sets <- sign_sets(parameters)
+oriented_theta <- function(parameters, theta, weights = NULL,
+                           sets = sign_sets(parameters)) {
   if (length(sets) == 0) {
     return(theta)
   }

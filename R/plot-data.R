@@ -173,6 +173,6 @@ ellipse_rings <- function(model, natural, pair, component) {
   radius <- rep(radius, each = length(angle))
   cbind(
     shape$mean[1] + shape$sd[1] * radius * cos(angle),
-    shape$mean[2] + shape$sd[2] * radius * cos(angle - acos(shape$cor))
+    shape$mean[2] + shape$sd[2] * radius * cos(angle - acos(shape$cor[1, 2]))
   )
 }

@@ -89,7 +89,9 @@ the number of rows behind it. \code{covmat} can also be a list as from
 fit is printed and plotted and gives its scores. Without one, it is printed
 after a varimax rotation, and is otherwise left as it is.}
 
-\item{common_loadings}{Whether all components have the same loadings.}
+\item{common_loadings}{Whether all components have the same loadings. The
+factors keep unit variances in each, so this is stricter than the usual
+test of metric invariance.}
 
 \item{errors, df}{With \code{errors = "student"}, each component is a multivariate
 t with the factor model as its scatter matrix, so that outliers have little

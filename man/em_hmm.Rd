@@ -113,7 +113,8 @@ as they are with \code{FALSE}. See \link{emlaplace-time}.}
 
 \item{shared_responses}{With \code{classes}, whether the chains have the same
 states, and differ only in how they start and move. State 1 of every chain
-then has the same parameters for its responses, and so on.}
+then has the same parameters for its responses, and so on. A chain with
+fewer states than another has the first of them.}
 }
 \value{
 An object of class \code{em_hmm} and \code{em_fit}: see \link{em_fit}. Its

@@ -163,7 +163,8 @@ season with none repeats exactly.
 
 Each type is a sum of parts, to which these can be added.
 \itemize{
-\item \strong{Trigonometric seasons.} Harmonic \eqn{j} is a wave with \eqn{j} cycles in
+\item \strong{Trigonometric seasons.} Harmonic \eqn{j} is a wave with \eqn{j} cycles
+in
 a period, whose two coefficients are random walks. All those of one season
 have steps of \code{sd[seasonal]}, which \code{fixed} can hold at zero. By default a
 season has dummies if its period is whole and under 200, and otherwise up to
@@ -172,7 +173,8 @@ ten harmonics.
 \code{sd[seasonal_7]}. By default only the shortest has dummies, and only if its
 period is at most 24. A harmonic that two seasons have in common belongs to
 the one with dummies, or else to the shorter.
-\item \strong{Coefficients that drift.} With \code{varying = ~ x}, the coefficient of \code{x} is
+\item \strong{Coefficients that drift.} With \code{varying = ~ x}, the coefficient of \code{x}
+is
 a state called \code{x}, which starts diffuse and has steps of \code{sd[x]}.
 \item \strong{Diffuse coefficients.} With \code{diffuse = TRUE}, the other coefficients are
 states too, which never change. They are then integrated out of the

@@ -48,11 +48,11 @@ the covariance is that of their residuals.
 }
 \section{A residual variance for each wave}{
 
-With random effects and \code{sd = ~ factor(wave)}, the effects may account for all
-of one wave's variance. Its residual variance is then estimated as zero, and
-the coefficients that set it are reported as not determined. In the likelihood
-it stops at 1e-8 of the response's variance. \code{prior = em_prior()} keeps it
-away from zero.
+With random effects and \code{sd = ~ factor(wave)}, the effects may account for
+all of one wave's variance. Its residual variance is then estimated as zero,
+and the coefficients that set it are reported as not determined. In the
+likelihood it stops at 1e-8 of the response's variance. \code{prior = em_prior()}
+keeps it away from zero.
 }
 
 \section{Patterns of correlations}{

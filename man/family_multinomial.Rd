@@ -27,8 +27,8 @@ With covariates, as in \code{cbind(a, b, c) ~ x}, the log odds of each category
 against the first are linear in them.
 
 A row in which some counts are missing is taken given the total of the
-others. Means, quantiles and residuals are for one count at a time, which is
-binomial.
+others, and cannot have a \code{size} of its own. Means, quantiles and residuals
+are for one count at a time, which is binomial.
 
 The word \code{"multinomial"} as a \code{family} means \code{\link[=family_categorical]{family_categorical()}}, for
 columns that hold a category in each row.

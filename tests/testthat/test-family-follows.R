@@ -78,3 +78,11 @@ test_that("a parameter's formula is checked", {
     em_mixture(mpg ~ 1, 1, family_gaussian(sd = ~mpg), mtcars), "formula", "its own"
   )
 })
+
+test_that("a covariate among the columns of a table is taken from there", {
+  air <- na.omit(airquality)
+  Wind <- rev(air$Wind) # nolint: object_name_linter.
+  family <- family_gaussian(sd = ~Wind)
+  expect_message(own <- em_mixture(air[c("Ozone", "Wind")], 1, family), "serves")
+  expect_equal(coef(own), coef(em_mixture(Ozone ~ 1, 1, family, air)))
+})

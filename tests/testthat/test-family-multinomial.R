@@ -39,3 +39,23 @@ test_that("the word says that it takes counts for categories", {
   expect_refusal(em_mixture(eyes[, 1], 1, family_multinomial()), "family")
   expect_refusal(em_mixture(eyes, 1, family_multinomial(50)), "value", "sum to 56")
 })
+
+test_that("a row with a missing count is simulated as it is fitted", {
+  eyes <- as.data.frame.matrix(as.matrix(ftable(HairEyeColor, col.vars = "Eye")))
+  eyes$Brown[3] <- NA
+  fit <- em_mixture(eyes, 1, family_multinomial(size = 100))
+  drawn <- sapply(simulate(fit, 500, seed = 1), function(y) unlist(y[3, 1:4]))
+  expect_true(all(colSums(drawn[-1, ]) == sum(eyes[3, -1])))
+  expect_equal(rowMeans(drawn), fitted(fit)[3, ], tolerance = 0.03)
+})
+
+test_that("emmeans gives each category's probability", {
+  skip_if_not_installed("emmeans")
+  eyes <- as.data.frame.matrix(as.matrix(ftable(HairEyeColor, col.vars = "Eye")))
+  eyes$sex <- gl(2, 1, 8)
+  fit <- em_mixture(cbind(Brown, Blue, Hazel) ~ sex, 1, family_multinomial(), eyes)
+  shares <- prop.table(as.matrix(rowsum(eyes[1:3], eyes$sex)), 1)
+  expect_equal(
+    summary(emmeans::emmeans(fit, ~ category | sex))$prob, c(t(shares)), tolerance = 1e-6
+  )
+})

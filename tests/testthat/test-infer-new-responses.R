@@ -77,3 +77,29 @@ test_that("what has no such interval is refused, and a leak is named", {
   expect_refusal(predict(fit, 60, "prob", interval = "prediction"), "argument")
   expect_refusal(interval_of(em_mixture(iris[5], 1), iris), "unsupported")
 })
+
+test_that("a gap is predicted given the rest of its row", {
+  new <- data.frame(Girth = 10, Height = 70, Volume = NA)
+  own <- predict(em_mixture(trees, 1), new, "response", interval = "prediction")
+  peer <- predict(lm(Volume ~ ., trees), new, se.fit = TRUE)
+  # The maximum-likelihood variance divides by the number of rows.
+  spread <- sqrt((peer$se.fit^2 + peer$residual.scale^2) * 28 / 31)
+  expect_equal(own$fit[, "Volume"], peer$fit, ignore_attr = TRUE)
+  expect_equal(
+    own$upr[, "Volume"], peer$fit + qnorm(0.975) * spread,
+    ignore_attr = TRUE, tolerance = 0.02
+  )
+})
+
+test_that("far from the data, a count's interval is that of its mean", {
+  counts <- data.frame(t = 1:8, y = c(0, 1, 2, 3, 1, 4, 9, 18))
+  new <- data.frame(t = 14)
+  fit <- em_mixture(y ~ t, 1, "poisson", data = counts)
+  peer <- predict(glm(y ~ t, poisson, counts), new, se.fit = TRUE)
+  means <- exp(qnorm(ppoints(2000), peer$fit, peer$se.fit))
+  limits <- predict(fit, new, "response", interval = "prediction")[, -1]
+  expect_equal(
+    vapply(limits, function(y) mean(ppois(y, means)), 0), c(0.025, 0.975),
+    ignore_attr = TRUE, tolerance = 0.002
+  )
+})

@@ -57,3 +57,15 @@ test_that("a pattern is checked", {
   expect_refusal(fit(factors = 2, correlated = TRUE), "argument", "pattern")
   expect_refusal(em_loadings(fit(pattern = tests), "varimax"), "argument")
 })
+
+test_that("a fixed correlation is not met by reversing a factor", {
+  set.seed(1)
+  scores <- matrix(rnorm(600), 300) %*% chol(matrix(c(1, -0.3, -0.3, 1), 2))
+  y <- as.data.frame(scores[, rep(1:2, each = 3)] + rnorm(1800, sd = 0.7))
+  free <- em_factor(y, pattern = list(a = names(y)[1:3], b = names(y)[4:6]))
+  held <- update(free, fixed = c("factor_cor[1,a,b]" = 0.3))
+  expect_true(all(em_loadings(held)$estimate > 0))
+  expect_gt(anova(held, free)$Chisq[2], 30)
+  one <- update(free, pattern = list(g = names(y)))
+  expect_equal(c(logLik(one)), c(logLik(em_factor(y, 1))), tolerance = 1e-6)
+})

@@ -116,3 +116,26 @@ test_that("parts that cannot be told apart are refused", {
   expect_refusal(fit(correlated = "noise"), "argument", "`ar`")
   expect_refusal(fit(varying = ~x), "argument", "formula")
 })
+
+test_that("the evidence does not depend on a diffuse covariate's origin", {
+  evidence <- function(formula) {
+    c(log_evidence(em_state_space(
+      formula, data = airquality[!is.na(airquality$Ozone), ], diffuse = TRUE, prior = em_prior()
+    )))
+  }
+  plain <- evidence(log(Ozone) ~ Temp)
+  expect_equal(evidence(log(Ozone) ~ I(Temp + 460)), plain, tolerance = 1e-6)
+  expect_equal(evidence(I(log(Ozone) + Temp) ~ Temp), plain, tolerance = 1e-6)
+})
+
+test_that("a covariate cannot be confused with a state, or lost in rounding", {
+  air <- transform(airquality, level = Wind, huge = Wind + 1e11)
+  expect_error(
+    em_state_space(Temp ~ level, data = air, varying = ~level),
+    "name of one", class = "emlaplace_error_formula"
+  )
+  expect_error(
+    em_state_space(Temp ~ huge, data = air, diffuse = TRUE),
+    class = "emlaplace_error_scale"
+  )
+})
