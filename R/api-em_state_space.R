@@ -30,8 +30,8 @@
 #' @param anchors As in [em_factor()].
 #' @param order The order of the autoregression, for `"var"` and `"factors"`.
 #' @param correlated With several responses, whether the shocks of an
-#'   autoregression are correlated between them. It can instead name all that is:
-#'   any of `"noise"`, `"level"`, `"slope"` and that `"shock"`.
+#'   autoregression are correlated between them. It can instead name all that
+#'   is: any of `"noise"`, `"level"`, `"slope"` and that `"shock"`.
 #'
 #' @section The models:
 #' At time \eqn{t} the responses \eqn{y_t} depend on states \eqn{a_t} and
@@ -79,8 +79,8 @@
 #' in
 #'   a period, whose two coefficients are random walks. All those of one season
 #'   have steps of `sd[seasonal]`, which `fixed` can hold at zero. By default a
-#'   season has dummies if its period is whole and under 200, and otherwise up to
-#'   ten harmonics.
+#'   season has dummies if its period is whole and under 200, and otherwise up
+#'   to ten harmonics.
 #' * **Several seasons**, as with `period = c(7, 365.25)`, have names such as
 #'   `sd[seasonal_7]`. By default only the shortest has dummies, and only if its
 #'   period is at most 24. A harmonic that two seasons have in common belongs to
@@ -95,10 +95,10 @@
 #'   [em_parameters()] or the states. Like all states, they differ between
 #'   sequences.
 #' * **Correlated noise.** `correlated = "noise"` gives the noises of several
-#'   responses a full covariance, with the parameters `noise_sd` and `noise_cor`.
-#'   Levels and slopes have `level_sd` and so on. `ar = 1` adds a state `ar`, with
-#'   the parameters of the type `"var"`. For errors that are wholly
-#'   autoregressive, add `fixed = c("sd[noise]" = 0)`.
+#'   responses a full covariance, with the parameters `noise_sd` and
+#'   `noise_cor`. Levels and slopes have `level_sd` and so on. `ar = 1` adds a
+#'   state `ar`, with the parameters of the type `"var"`. For errors that are
+#'   wholly autoregressive, add `fixed = c("sd[noise]" = 0)`.
 #'
 #' @section What the fit gives:
 #' [predict()][predict.em_fit] has these types:
@@ -170,7 +170,10 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
     fail("argument", "`varying` needs a formula, such as `y ~ 1`, as `x`.")
   }
   given <- list(
-    type = check_choice(type, "type", c("level", "trend", "seasonal", "factors", "var")), period = period,
+    type = check_choice(
+      type, "type", c("level", "trend", "seasonal", "factors", "var")
+    ),
+    period = period,
     slope = check_flag(slope, "slope"), factors = factors,
     dynamics = check_choice(dynamics, "dynamics", c("var", "walk")),
     anchors = anchors,
@@ -222,16 +225,19 @@ state_form <- function(given) {
     ),
     "on this type of model"
   )
-  parts <- c("noise", "level", "slope", "shock")[c(TRUE, structural, slope, has_shocks)]
+  parts <- c("noise", "level", "slope", "shock")
+  parts <- parts[c(TRUE, structural, slope, has_shocks)]
   joined <- if (is.character(given$correlated)) {
     unlist(lapply(given$correlated, check_choice, "correlated", parts))
   }
   list(
     type = type, dynamics = given$dynamics, slope = slope,
-    correlated = isTRUE(given$correlated) || "shock" %in% joined, joined = joined,
+    correlated = isTRUE(given$correlated) || "shock" %in% joined,
+    joined = joined,
     order = if (walks) 1L else given$order, ar = given$ar * structural,
     period = if (type != "seasonal") 1L else given$period,
-    harmonics = if (type == "seasonal") given$harmonics, diffuse = given$diffuse,
+    harmonics = if (type == "seasonal") given$harmonics,
+    diffuse = given$diffuse,
     factors = if (type == "factors") {
       check_count(given$factors %||% 1, "factors", max = limits$factors)
     }

@@ -33,7 +33,8 @@ response_call <- function(fit, term) {
     fit$model$blueprint$responses
   )
   left <- reader$written
-  if (!is.call(left) || rlang::is_call(left, "Surv") || !is.null(term$levels)) left <- quote(y)
+  plain <- !is.call(left) || rlang::is_call(left, "Surv")
+  if (plain || !is.null(term$levels)) left <- quote(y)
   call("em_fit", call("~", left, 1))
 }
 

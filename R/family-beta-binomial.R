@@ -1,6 +1,7 @@
 #' @rdname em_families
 #' @export
-family_beta_binomial <- function(size = NULL, link = "logit", ..., precision = NULL) {
+family_beta_binomial <- function(size = NULL, link = "logit", ...,
+                                 precision = NULL) {
   check_no_dots(...)
   binomial <- family_binomial({{ size }}, link)
   shapes <- function(p) {

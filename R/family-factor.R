@@ -14,7 +14,8 @@ family_factor <- function(factors, noise, shared, common = FALSE,
   new_family(
     "factor", args,
     use = "a factor model",
-    ordinal_remark = "Ordinal factor analysis cannot be fitted.", label = paste0(
+    ordinal_remark = "Ordinal factor analysis cannot be fitted.",
+    label = paste0(
       if (common) "common loadings, ", if (errors == "student") "Student t, ",
       if (shared) "shared ", noise, " noise"
     ),

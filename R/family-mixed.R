@@ -47,7 +47,8 @@ with_random_effects <- function(term, design, correlated, shared_random) {
     !term$family$is_linear(term)) {
     fail(
       c("formula", "unsupported"),
-      "Random effects for other families cannot be fitted: they need one Gaussian response, with the identity ",
+      "Random effects for other families cannot be fitted: they need one ",
+      "Gaussian response, with the identity ",
       "link and no censoring, and ", enumerate(code(term$variables)),
       " is not that.",
       hint = "For groups that share a component, write `y ~ x | id`."

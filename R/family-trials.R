@@ -79,7 +79,7 @@ read_totals <- function(term, y, input) {
     refuse_value(
       "value", "size", size, seen > 0 & seen < ncol(y) & !is.na(size),
       "where some counts are missing",
-      "Such a row is taken given the total of the others, so its `size` must be `NA`."
+      "Such a row is given the others' total, so its `size` must be `NA`."
     )
   }
   bad <- by_row & rowSums(y) != (size %||% NA)

@@ -71,7 +71,8 @@ with_zeros <- function(base, type, formulas) {
   cut <- counts && type != "inflated"
   # What the family's own probabilities are multiplied by, above zero.
   scale <- function(p) {
-    (1 - (p[["zero"]] %||% 0)) / if (cut) base$cdf(0, p, lower.tail = FALSE) else 1
+    kept <- if (cut) base$cdf(0, p, lower.tail = FALSE) else 1
+    (1 - (p[["zero"]] %||% 0)) / kept
   }
   cdf <- function(y, p, ...) {
     above <- log(scale(p)) + base$cdf(y, p, lower.tail = FALSE, log.p = TRUE)

@@ -180,8 +180,8 @@ upright_fit <- function(fit, run) {
   for (set in utils::head(reversed(fit), 1)) {
     caution(
       "constraint", "To meet the constraints, the fit reverses the factor of ",
-      code(parameters$table$name[set$rows[is.na(parameters$table$fixed[set$rows])][1]]), ".",
-      hint = "Its correlations are with the opposite of what its columns measure."
+      code(parameters$table$name[set$rows[which.max(set$weights)]]), ".",
+      hint = "Its correlations have the opposite sign to its columns'."
     )
   }
   fit

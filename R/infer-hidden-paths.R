@@ -49,7 +49,8 @@ path_regression <- function(theta, model, frame) {
       states <- system$transition %*% states
       states[, m + (t - 2) * length(shocked) + seq_along(shocked)] <- shock
     }
-    rows[[t]] <- system$weights[, seq_len(m), drop = FALSE] %*% (carriers[t, ] * states) / sd
+    weights <- system$weights[, seq_len(m), drop = FALSE]
+    rows[[t]] <- weights %*% (carriers[t, ] * states) / sd
   }
   y <- t(bind_columns(frame$y) - covariate_effects(model, system, frame)) / sd
   seen <- !is.na(y)

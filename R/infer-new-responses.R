@@ -71,7 +71,8 @@ normal_scores <- function(parts, y, centre) {
       part
     })
     below <- parts_cdf(turned, pmin(pmax(y - centre, 1e-9 - pi), pi - 1e-9))
-    return(ifelse(abs(y - centre) < pi, stats::qnorm(pmin(pmax(below, 0), 1)), sign(y - centre) * Inf))
+    scores <- stats::qnorm(pmin(pmax(below, 0), 1))
+    return(ifelse(abs(y - centre) < pi, scores, sign(y - centre) * Inf))
   }
   tail <- function(lower) {
     log_sum(lapply(parts, function(part) {
@@ -94,7 +95,10 @@ at_scores <- function(laws, z, centres) {
     y <- invert_cdf(
       scores, z[, j], centres[, j], sub("angle", "real", family$support)
     )
-    if (is.null(family$atom)) y else ifelse(scores(family$atom + 0 * y) >= z[, j], family$atom, y)
+    if (is.null(family$atom)) {
+      return(y)
+    }
+    ifelse(scores(family$atom + 0 * y) >= z[, j], family$atom, y)
   }))
 }
 
@@ -161,7 +165,7 @@ drawn_quantiles <- function(fit, laws, centres, tails) {
 }
 
 parts_in_row <- function(parts, row, n) {
-  pick <- function(x) if (NROW(x) != n) x else if (is.matrix(x)) x[row, , drop = FALSE] else x[row]
+  pick <- function(x) if (NROW(x) == n) take_cells(x, row) else x
   lapply(parts, function(part) {
     kept <- names(part$p) == "range"
     part$p[!kept] <- lapply(part$p[!kept], pick)

@@ -32,7 +32,8 @@ given_group <- function(p, fit, frame, term, component) {
   law <- over_units(hidden_means(fit$model, raw, frame, term, component), frame)
   z <- p$z %*% fit$model$designs[[term$random]]$basis
   each <- seq_len(ncol(z))
-  squares <- z[, rep(each, ncol(z)), drop = FALSE] * z[, rep(each, each = ncol(z))]
+  squares <- z[, rep(each, ncol(z)), drop = FALSE] *
+    z[, rep(each, each = ncol(z))]
   p$mean <- p$mean + rowSums(z * law[, each])
   p$sd <- sqrt(p$noise^2 + rowSums(squares * law[, -each]))
   p

@@ -78,7 +78,8 @@ rotator <- function(fit, rotation, standardise) {
   unrotated <- function(natural, component) {
     own <- model_loadings(model, natural, component)
     loadings <- own$loadings
-    total <- rowSums(loadings * loadings %*% own$correlations) + own$uniquenesses
+    common <- rowSums(loadings * loadings %*% own$correlations)
+    total <- common + own$uniquenesses
     own$guide <- if (scale_free) loadings / sqrt(total) else loadings
     if (standardise) {
       own$loadings <- loadings / sqrt(total)

@@ -14,7 +14,8 @@ state_normal <- function(fit, frame, type) {
     whole = "signal", one_step = "predicted"
   )[[type]]]]
   unknown <- is.infinite(own$variance) | is.na(own$mean)
-  names <- if (type %in% c("states", "filter")) colnames(shown) else model$variables
+  of_states <- type %in% c("states", "filter")
+  names <- if (of_states) colnames(shown) else model$variables
   lapply(own, function(x) `colnames<-`(replace(x, unknown, NA), names))
 }
 

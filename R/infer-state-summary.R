@@ -42,7 +42,9 @@ model_describe.state_space_model <- function(model, fit) {
       },
       listing("coefficients that drift", design$columns[carried[drifts]]),
       listing("diffuse coefficients", design$columns[carried[!drifts]]),
-      if (isTRUE(form$ar > 0)) paste("with an autoregression of order", form$ar),
+      if (isTRUE(form$ar > 0)) {
+        paste("with an autoregression of order", form$ar)
+      },
       listing("correlated between the responses", form$joined),
       paste("start:", describe_start(model$parameters$system))
     ),

@@ -7,9 +7,10 @@ hmm_model <- function(k, classes = 1, transition_row = "departure",
   classes <- check_count(classes, "classes", max = limits$states)
   if (!length(sizes) %in% c(1, classes)) {
     fail(
-      "argument", "`k` has ", length(sizes), " numbers of states, and `classes` is ",
+      "argument", "`k` has ", length(sizes),
+      " numbers of states, and `classes` is ",
       classes, ".",
-      hint = "Give one number, or one for each class. To compare several, use `em_select()`."
+      hint = "Give one number, or one for each class. Or use `em_select()`."
     )
   }
   sizes <- rep_len(unname(sizes), classes)

@@ -60,7 +60,8 @@ has_plain_mean <- function(model) {
 # For each state of a system, in a column, what multiplies its loadings.
 state_carriers <- function(system, frame) {
   x <- cbind(frame$designs$response1$x, rep(1, frame_size(frame)))
-  x <- x[, replace(system$carried, is.na(system$carried), ncol(x)), drop = FALSE]
+  columns <- replace(system$carried, is.na(system$carried), ncol(x))
+  x <- x[, columns, drop = FALSE]
   replace(x, is.na(x), 0)
 }
 
@@ -70,7 +71,8 @@ state_covariates <- function(model, frame) {
   if (is.null(design)) {
     return(if (has_plain_mean(model)) matrix(1, frame_size(frame)))
   }
-  in_basis(design, list(x = frame$designs$response1$x[, design$places, drop = FALSE]))$x
+  x <- frame$designs$response1$x[, design$places, drop = FALSE]
+  in_basis(design, list(x = x))$x
 }
 
 state_offset <- function(frame) frame$designs$response1$offset %||% 0

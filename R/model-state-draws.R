@@ -57,7 +57,8 @@ covariate_effects <- function(model, system, frame) {
 # The responses that the `hidden` states and noise give a frame's rows.
 with_effects <- function(model, system, frame, hidden) {
   carried <- hidden$states * state_carriers(model$parameters$system, frame)
-  y <- tcrossprod(carried, system$weights[, seq_len(ncol(carried)), drop = FALSE]) +
+  weights <- system$weights[, seq_len(ncol(carried)), drop = FALSE]
+  y <- tcrossprod(carried, weights) +
     hidden$noise + covariate_effects(model, system, frame)
   y[rows_without_covariates(frame), ] <- NA
   stats::setNames(matrix_columns(y, FALSE), model$variables)

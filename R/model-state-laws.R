@@ -96,7 +96,8 @@ state_probabilities <- function(model, theta, frame, name, from = NA) {
   sizes <- tabulate(law_outcomes(model, name)$law)
   raw <- natural_at(model$parameters, theta)$raw
   if (is.null(x)) frame <- new_frame(1)
-  do.call(cbind, lapply(if (is.na(from)) seq_along(specs) else from, function(i) {
+  origins <- if (is.na(from)) seq_along(specs) else from
+  do.call(cbind, lapply(origins, function(i) {
     part <- lone_part(model, frame, specs[[i]], sizes[i])
     exp(call_core(core_state_log_probabilities(part, raw)))
   }))

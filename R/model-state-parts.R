@@ -15,7 +15,9 @@ state_parts <- function(model) {
   c(
     unlist(each, recursive = FALSE),
     if (form$type == "factors") list(factor_part(model)),
-    if (form$type == "var") list(latent_var_part(model, form$order, model$variables)),
+    if (form$type == "var") {
+      list(latent_var_part(model, form$order, model$variables))
+    },
     if (isTRUE(form$ar > 0)) {
       list(latent_var_part(model, form$ar, state_labels("ar", model$variables)))
     },
@@ -32,24 +34,30 @@ of_response <- function(part, response, variables) {
   part$loadings <- (seq_along(variables) == response) %o% part$loadings
   part$each$response[] <- response
   named <- !is.na(part$each$name)
-  part$each$name[named] <- state_labels(part$each$name[named], variables, response)
-  colnames(part$shown) <- state_labels(colnames(part$shown), variables, response)
+  part$each$name[named] <- state_labels(
+    part$each$name[named], variables, response
+  )
+  colnames(part$shown) <- state_labels(
+    colnames(part$shown), variables, response
+  )
   part
 }
 
 trend_part <- function(slope) {
   names <- c("level", if (slope) "slope")
   state_part(
-    upper.tri(diag(length(names)), diag = TRUE) + 0, as.double(names == "level"),
-    first_states(names),
-    name = names, shock = names, share = c(0.5, 0.05), diffuse = 1
+    upper.tri(diag(length(names)), diag = TRUE) + 0,
+    as.double(names == "level"), first_states(names), name = names,
+    shock = names, share = c(0.5, 0.05), diffuse = 1
   )
 }
 
 season_parts <- function(form) {
   seasons <- seasons_of(form)
   lapply(seasons, function(season) {
-    name <- paste0("seasonal", if (length(seasons) > 1) paste0("_", signif(season$period, 6)))
+    name <- paste0(
+      "seasonal", if (length(seasons) > 1) paste0("_", signif(season$period, 6))
+    )
     if (is.null(season$harmonics)) {
       dummy_part(season$period, name)
     } else {
@@ -79,7 +87,9 @@ harmonic_part <- function(period, harmonics, name) {
   seen <- as.double(sequence(sizes) == 1)
   state_part(
     block_diagonal(turns), seen, `colnames<-`(cbind(seen), name),
-    name = paste0(name, c("_cos", "_sin")[sequence(sizes)], rep(harmonics, sizes)),
+    name = paste0(
+      name, c("_cos", "_sin")[sequence(sizes)], rep(harmonics, sizes)
+    ),
     shock = name, share = 0.1 / length(harmonics), diffuse = 1
   )
 }
@@ -129,7 +139,9 @@ autoregressive_part <- function(model, order, names, labels, spread,
     about = list(region = list(size = q))
   )
   part <- state_part(
-    rbind(matrix(0, q, m), diag(1, m - q, m)), diag(1, length(model$variables), m),
+    rbind(matrix(0, q, m), diag(1, m - q, m)), diag(
+      1, length(model$variables), m
+    ),
     first_states(names, m),
     name = c(names, rep(NA, m - q)), stationary = TRUE,
     moves = list(

@@ -1,10 +1,13 @@
-# The seasons of a state-space model. Its form has the `period` of each, which is
-# 1 if there is none, and how many `harmonics` each has, or NA for a dummy one.
+# The seasons of a state-space model. Its form has the `period` of each, which
+# is 1 if there is none, and how many `harmonics` each has, or NA for a dummy
+# one.
 
 check_periods <- function(period) {
   if (!is.numeric(period) || length(period) == 0 ||
     !all(is.finite(period) & period >= 2) || anyDuplicated(period)) {
-    refuse_argument("period", "one or more different numbers of 2 or more", period)
+    refuse_argument(
+      "period", "one or more different numbers of 2 or more", period
+    )
   }
   whole <- abs(period - round(period)) < 1e-6
   as.vector(replace(period, whole, round(period[whole])))
@@ -37,7 +40,9 @@ usual_harmonics <- function(period, slope) {
 check_harmonics <- function(harmonics, period) {
   if (!length(harmonics) %in% c(1, length(period)) ||
     !(is.numeric(harmonics) || all(is.na(harmonics)))) {
-    refuse_argument("harmonics", "a number or `NA` for each `period`", harmonics)
+    refuse_argument(
+      "harmonics", "a number or `NA` for each `period`", harmonics
+    )
   }
   harmonics <- rep_len(as.double(harmonics), length(period))
   for (i in seq_along(period)) {
@@ -48,15 +53,15 @@ check_harmonics <- function(harmonics, period) {
     }
   }
   check_limit(
-    sum(pmin(2 * harmonics, ceiling(period) - 1, na.rm = TRUE)), "states", "states",
-    "A long season needs fewer `harmonics`."
+    sum(pmin(2 * harmonics, ceiling(period) - 1, na.rm = TRUE)), "states",
+    "states", "A long season needs fewer `harmonics`."
   )
   if (!all(is.na(harmonics))) harmonics
 }
 
 # Each season's `period`, and which `harmonics` it has if it is trigonometric.
-# A frequency belongs to the first that has it: the dummy seasons come first, and
-# then the shorter.
+# A frequency belongs to the first that has it: the dummy seasons come first,
+# and then the shorter.
 seasons_of <- function(form) {
   period <- setdiff(form$period, 1)
   counts <- form$harmonics %||% rep(NA, length(period))
@@ -83,6 +88,9 @@ seasons_of <- function(form) {
 describe_seasons <- function(form) {
   vapply(seasons_of(form), function(season) {
     count <- length(season$harmonics)
-    paste0(signif(season$period, 6), if (count > 0) paste0(" (", counted(count, "harmonic"), ")"))
+    paste0(
+      signif(season$period, 6),
+      if (count > 0) paste0(" (", counted(count, "harmonic"), ")")
+    )
   }, "")
 }

@@ -1,7 +1,8 @@
 # A linear Gaussian state-space model. Its units are sequences. Its definition
-# has its `form`, each response's `spread`, the `column_sizes` and `column_spreads`
-# of a design that carries states, and with factors a first guess at the `loadings` and their
-# `anchors`. Its terms serve only to read the data.
+# has its `form`, each response's `spread`, the `column_sizes` and
+# `column_spreads` of a design that carries states, and with factors a first
+# guess at the `loadings` and their `anchors`. Its terms serve only to read the
+# data.
 
 state_space_model <- function(form) new_model("state_space", form = form)
 
@@ -23,7 +24,9 @@ diffuse_start <- function(model) {
     if (has_diffuse_level(model)) {
       list(form$slope, as.double(form$period), form$harmonics)
     },
-    sort(model$designs$response1$columns[if (!is.null(model$spread)) carried_columns(model)])
+    if (!is.null(model$spread)) {
+      sort(model$designs$response1$columns[carried_columns(model)])
+    }
   )
   if (any(lengths(start) > 0)) lapply(start, as.list) else 0
 }
@@ -163,7 +166,9 @@ model_spec.state_space_model <- function(model, frame, threads) {
   known <- lapply(system[c("loadings", "transition", "root")], as.double)
   c(known, system[c("stationary", "signal")], list(
     shown = unname(system$shown),
-    diffuse = ifelse(system$diffuse > 0, system$diffuse * model$spread[system$response], 0),
+    diffuse = ifelse(
+      system$diffuse > 0, system$diffuse * model$spread[system$response], 0
+    ),
     carried = ifelse(carried, cumsum(carried), NA_integer_),
     carriers = if (any(carried)) {
       state_carriers(list(carried = system$carried[carried]), frame)
@@ -258,5 +263,6 @@ system_matrices <- function(model, theta, frame) {
 # The rows of the noises' standard deviations.
 noise_rows <- function(model) {
   parameters <- model$parameters
-  which(parameters$table$key == "noise_sd" | row_property(parameters, "kind") == "noise")
+  noisy <- row_property(parameters, "kind") == "noise"
+  which(parameters$table$key == "noise_sd" | noisy)
 }

@@ -1,11 +1,13 @@
 # A state-space model's system is a sum of *parts*, each with states of its own.
 # src/kalman/system.h has the notation.
 
-# A part has the known entries of its `transition` T, `loadings` Z and the `root`
-# of Q; the combinations of its states that are `shown`, in named columns; its
-# blocks of `weights` for Z and of `moves` for T and Q; and for each state
+# A part has the known entries of its `transition` T, `loadings` Z and the
+# `root` of Q; the combinations of its states that are `shown`, in named
+# columns; its blocks of `weights` for Z and of `moves` for T and Q; and for
+# each state
 #   name, response   what it is called, and any one response that it is of
-#   shock, share     any name for the standard deviation of its shocks, and their
+#   shock, share     any name for the standard deviation of its shocks, and
+#   their
 #                    typical size as a share of that response's spread
 #   diffuse          its typical size as such a share if it starts so, or zero
 #   stationary       whether it starts from its stationary law
@@ -108,10 +110,9 @@ joint_shocks <- function(model, states, prefix, share, correlated = TRUE) {
   )
   blocks[[1]]$each$jitter <- rep(1, d)
   pairs <- upper_pairs(d)
-  c(
-    list(as_entries(blocks[[1]], "shock", states, states)),
-    lapply(blocks[-1], as_entries, "shock", states[pairs[, 2]], states[pairs[, 1]])
-  )
+  c(list(as_entries(blocks[[1]], "shock", states, states)), lapply(
+    blocks[-1], as_entries, "shock", states[pairs[, 2]], states[pairs[, 1]]
+  ))
 }
 
 # The blocks for the shocks that a system's states name.

@@ -15,9 +15,9 @@ covariance_block <- function(name, variables, sd, prior, shared, free = TRUE,
   if ("pairs" %in% tie) ties[free] <- ties[free][1]
   new_block(
     "covariance_block", both(name, "cor"), both("positive", "correlation"),
-    both(log(sd), 0), prior,
-    prior_name = both("variance", NA), coupled = both(TRUE, FALSE),
-    first = both(prior$first, NA), second = both(prior$second, NA),
+    both(log(sd), 0), prior, prior_name = both("variance", NA),
+    coupled = both(TRUE, FALSE), first = both(prior$first, NA),
+    second = both(prior$second, NA),
     pool_scale = both(prior$pool_scale %||% NA, NA),
     pool_floor = both(prior$pool_floor %||% NA, NA),
     variable = both(variables, variables[pairs[, 1]]),
@@ -25,7 +25,8 @@ covariance_block <- function(name, variables, sd, prior, shared, free = TRUE,
     fixed = if (!all(free)) both(NA, ifelse(free, NA, 0)),
     listed = both(TRUE, free), tie = both(seq_len(d), ties),
     direct = both(FALSE, !all(free) || !is.null(tie)),
-    shared = both(shared, shared || "components" %in% tie), about = list(d = d, pairs = pairs)
+    shared = both(shared, shared || "components" %in% tie),
+    about = list(d = d, pairs = pairs)
   )
 }
 

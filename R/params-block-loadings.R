@@ -1,8 +1,8 @@
 # A matrix of factor loadings, by rows. Each factor's sign is arbitrary.
 
 # `free` marks the loadings that are not zero by the model's structure, which
-# are listed unless there is a `pattern`. A factor's anchor, if it has one, loads
-# positively on it.
+# are listed unless there is a `pattern`. A factor's anchor, if it has one,
+# loads positively on it.
 loadings_block <- function(loadings, variables, sd, free, anchors, group,
                            shared, pattern = FALSE) {
   q <- ncol(loadings)
@@ -70,7 +70,8 @@ joined_rows <- function(block, at, table) {
   factors <- block$each$factor[at]
   component <- block_property(block, "component")[at]
   rows <- which(table$key %in% joins$key & table$component %in% component)
-  rows[rep_len(xor(joins$to %in% factors, joins$from %in% factors), length(rows))]
+  crossing <- xor(joins$to %in% factors, joins$from %in% factors)
+  rows[rep_len(crossing, length(rows))]
 }
 
 # Constraints on loadings that fix a factor's sign may have fixed the wrong one.

@@ -57,7 +57,8 @@ settle_correlations <- function(parameters) {
     if (length(u) == 0 || min(roots(u)) > 1 / sharpness) break
     u <- stats::optim(u, function(u) {
       values <- roots(u)
-      log(sum(exp(sharpness * (min(values) - values)))) / sharpness - min(values)
+      log(sum(exp(sharpness * (min(values) - values)))) / sharpness -
+        min(values)
     }, method = "BFGS")$par
   }
   if (min(roots(u)) < 1e-10) {
@@ -105,12 +106,14 @@ correlation_log_mass <- function(parameters, laws) {
         if (is.null(root)) {
           return(-Inf)
         }
-        sum(law$powers * c(2 * sum(log(diag(root))), sum(log(diag(chol2inv(root))))))
+        law$powers[1] * 2 * sum(log(diag(root))) +
+          law$powers[2] * sum(log(diag(chol2inv(root))))
       }, own$matrices(u), laws))
     }
     start <- neutral_correlations(parameters)[own$leads]
     key <- rlang::hash(list(
-      own$matrices(start + golden_offsets(length(start))), lapply(laws, `[[`, "powers")
+      own$matrices(start + golden_offsets(length(start))),
+      lapply(laws, `[[`, "powers")
     ))
     known_masses[[key]] <- known_masses[[key]] %||%
       seeded(1, log_integral(log_density, start))

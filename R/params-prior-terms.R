@@ -92,7 +92,9 @@ prior_spec <- function(parameters, prior) {
   pieces <- lapply(parameters$blocks, block_log_prior, setting)
   gathered <- function(name) unlist(lapply(pieces, `[[`, name), FALSE)
   masses <- c(
-    if (isTRUE(prior$whole)) vapply(parameters$blocks, region_log_mass, 0, setting),
+    if (isTRUE(prior$whole)) {
+      vapply(parameters$blocks, region_log_mass, 0, setting)
+    },
     # Only the evidence needs this, which can be costly.
     if (isTRUE(prior$normalised)) {
       correlation_log_mass(parameters, gathered("correlations"))

@@ -15,7 +15,9 @@ make_parameters <- function(parts, prior = NULL, k = NULL,
 # values.
 hold_rows <- function(parameters, rows, raw, natural, prior) {
   direct <- is_correlation(parameters)[rows]
-  parameters$table$fixed[rows] <- replace(raw, direct, to_direct(natural[direct]))
+  parameters$table$fixed[rows] <- replace(
+    raw, direct, to_direct(natural[direct])
+  )
   parameters$table$constrained[rows] <- TRUE
   parameters$table <- number_free(
     parameters$table, staying_rows(parameters), order(parameters$order)

@@ -59,7 +59,9 @@ check_baselines <- function(parameters, from) {
 # what the constraint means.
 sign_sets <- function(parameters, pinned = FALSE) {
   sets <- lapply(parameters$blocks, block_sign_sets, parameters$table)
-  Filter(function(set) isTRUE(set$pinned) == pinned, unlist(sets, recursive = FALSE))
+  Filter(
+    function(set) isTRUE(set$pinned) == pinned, unlist(sets, recursive = FALSE)
+  )
 }
 
 # Changes the sign of each set whose weighted sum is negative. `weights` has one

@@ -57,7 +57,8 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #'   which any can be missed.
 #' * **Dwell times** other than geometric ones, as in semi-Markov chains.
 #' * **Random effects for other families** than an uncensored Gaussian.
-#' * **Ordinal factor analysis.** Items given as numbers are taken as continuous.
+#' * **Ordinal factor analysis.** Items given as numbers are taken as
+#'   continuous.
 #' * **Delayed entry**, or left truncation, of survival times.
 #'
 #' These limits hold too.

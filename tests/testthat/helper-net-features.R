@@ -96,7 +96,8 @@ several <- list(cbind(z1, z2, z3) ~ 1)
 with_spread <- function(request) {
   family <- as_family(request$family[[1]])
   keys <- c(
-    "sd", "scale", "size", "precision", "shape", "sdlog", "concentration", "zero"
+    "sd", "scale", "size", "precision", "shape", "sdlog", "concentration",
+    "zero"
   )
   open <- names(formals(paste0("family_", family$name)))
   key <- intersect(keys, open[cumsum(open == "...") > 0])
@@ -186,7 +187,9 @@ features <- c(family_features, list(
   ),
   isotropic = feature("em_factor", noise = "isotropic"),
   heavy_tails = feature("em_factor", errors = "student", df = 6),
-  anchors = feature("em_factor", anchors = "z2", rotation = "none", slot = "rotation"),
+  anchors = feature(
+    "em_factor", anchors = "z2", rotation = "none", slot = "rotation"
+  ),
   pattern = feature(
     "em_factor",
     factors = 2, pattern = list(a = c("z1", "z2"), b = c("z3", "z4")),
@@ -208,7 +211,8 @@ features <- c(family_features, list(
   ),
   serial_noise = feature("em_state_space", ar = 1),
   joint_noise = feature(
-    "em_state_space", x = list(cbind(z1, z2) ~ 1), correlated = "noise", slot = "type"
+    "em_state_space", x = list(cbind(z1, z2) ~ 1), correlated = "noise",
+    slot = "type"
   ),
   dynamic_factors = feature(
     "em_state_space",
@@ -256,7 +260,9 @@ net_data <- function(request, seed) {
     w = if (has("one_series")) 2 else sample(3, 16, TRUE)[id], trials = 30,
     event = runif(n) < 0.9, truth = c("a", "b")[1 + high]
   )
-  if (has("pattern")) data[c("z3", "z4")] <- data[c("z3", "z4")] + rnorm(n, 0, 1.2)
+  if (has("pattern")) {
+    data[c("z3", "z4")] <- data[c("z3", "z4")] + rnorm(n, 0, 1.2)
+  }
   if (has("multinomial")) {
     data$y2 <- rpois(n, 9)
     data$y3 <- (data$total <- 70) - data$y - data$y2
@@ -299,7 +305,8 @@ net_request <- function(fitter, has, seed) {
   responses <- unlist(lapply(request$x, function(x) all.vars(x[[2]])))
   request$has <- c(request$has, names(which(c(
     several = length(setdiff(responses, "event")) > 1 || "two_step" %in% has,
-    regression = is.call(request$x[[1]][[3]]) || any(c("common", "spread") %in% has),
+    regression = is.call(request$x[[1]][[3]]) ||
+      any(c("common", "spread") %in% has),
     responses = any(c("pairs", "tie") %in% has),
     analysers = fitter == "em_factor" && request$k == 2
   ))))
@@ -314,7 +321,9 @@ restriction_for <- function(request, fit) {
     return(list(constraints = paste(slopes[1], "= 2 *", slopes[2])))
   }
   kind <- gsub("\\[[0-9.]+", "[", names(values))
-  other <- !grepl("^(weight|initial|prob.*,.*,|.*cor|thresh|load|random|noise)", kind)
+  other <- !grepl(
+    "^(weight|initial|prob.*,.*,|.*cor|thresh|load|random|noise)", kind
+  )
   last <- max(which(other))
   if ("fixed" %in% request$has) {
     return(list(fixed = signif(values[last], 2)))

@@ -53,8 +53,7 @@ oracle_densities <- list(
       return(oracle_laws$normal(y, p$mean, p$sd))
     }
     oracle_elliptical(
-      as.matrix(y), p$mean, oracle_scatter(p$sd, p$cor),
-      oracle_shape(NULL)
+      as.matrix(y), p$mean, oracle_scatter(p$sd, p$cor), oracle_shape(NULL)
     )
   },
   student = function(y, p) {
@@ -157,7 +156,8 @@ oracle_densities <- list(
       z <- p$z[rows, , drop = FALSE]
       out[rows[1]] <- oracle_elliptical(
         rbind(y[rows]), p$mean[rows],
-        z %*% effects %*% t(z) + diag(rep_len(p$sd, length(y))[rows]^2, length(rows)),
+        z %*% effects %*% t(z) +
+          diag(rep_len(p$sd, length(y))[rows]^2, length(rows)),
         oracle_shape(NULL)
       )
     }
@@ -212,9 +212,8 @@ oracle_term <- function(term, fit, data) {
       factor(rows$variable, term$variables)
     )
     if (!is.null(design)) {
-      p$predictors <- design$x %*% matrix(
-        p$coef, ncol(design$x)
-      ) + design$offset
+      p$predictors <- design$x %*% matrix(p$coef, ncol(design$x)) +
+        design$offset
       p[[location]] <- link(p$predictors)
     }
     for (key in names(followed)) {
@@ -254,8 +253,7 @@ oracle_emissions <- function(fit, data) {
   function(natural) {
     logs <- matrix(vapply(seq_len(fit$model$k), function(component) {
       logs <- Reduce(`+`, Map(function(density, term) {
-        own <- table$variable %in% term$variables &
-          table$component == component
+        own <- table$variable %in% term$variables & table$component == component
         density(
           take_rows(table[c("label", "variable", "detail")], own),
           unname(natural[own])
@@ -277,8 +275,7 @@ oracle_choice <- function(fit, data, block, states = state_names(fit$model),
     return(function(natural) {
       matrix(
         natural[paste0(sub("membership", "weight", prefix), "]")], nrow(data),
-        k,
-        byrow = TRUE
+        k, byrow = TRUE
       )
     })
   }

@@ -3,8 +3,7 @@
 # Each row's value `step` rows earlier in its sequence.
 shifted <- function(x, id, step = 1) {
   stats::ave(
-    x, id,
-    FUN = function(own) utils::head(c(rep(NA, step), own), length(own))
+    x, id, FUN = function(own) utils::head(c(rep(NA, step), own), length(own))
   )
 }
 
@@ -30,25 +29,21 @@ oracle_switching <- function(fit, data) {
     }
     moves <- lapply(movers, function(f) f(natural))
     unname(sum(vapply(split(seq_len(nrow(data)), data$id), function(rows) {
-      prior <- initial(natural)[rows[1], states[, 1]] * (rowSums(
-        states[, -1, drop = FALSE]
-      ) == p)
+      prior <- initial(natural)[rows[1], states[, 1]] *
+        (rowSums(states[, -1, drop = FALSE]) == p)
       total <- 0
       for (t in seq_along(rows)) {
         y <- if (t > p) data$y[rows[t - 0:p]] else NA
         if (!anyNA(y)) {
-          errors <- t(
-            y - t(matrix(value("mean", k)[states], ncol = p + 1))
-          ) %*% c(1, -value("ar", p))
-          prior <- prior * exp(
-            oracle_laws$normal(errors[, 1], 0, value("sd", k)[states[, 1]])
-          )
+          errors <- t(y - t(matrix(value("mean", k)[states], ncol = p + 1))) %*%
+            c(1, -value("ar", p))
+          prior <- prior *
+            exp(oracle_laws$normal(errors[, 1], 0, value("sd", k)[states[, 1]]))
         }
         total <- total + log(sum(prior))
         matrix <- do.call(rbind, lapply(moves, function(own) own[rows[t], ]))
-        prior <- drop(
-          prior %*% (follows * matrix[states[, 1], states[, 1]])
-        ) / sum(prior)
+        prior <- drop(prior %*% (follows * matrix[states[, 1], states[, 1]])) /
+          sum(prior)
       }
       total
     }, 0i)))
@@ -57,7 +52,8 @@ oracle_switching <- function(fit, data) {
 
 # The joint law of one sequence's states and responses, each by time. `system`
 # has z, t, q, the first covariance p, the noise variances h, and which states
-# are diffuse; and any `carriers`, which multiply the states in each row. `start` is how they depend on those.
+# are diffuse; and any `carriers`, which multiply the states in each row.
+# `start` is how they depend on those.
 joint_law <- function(system, n) {
   m <- nrow(system$t)
   powers <- Reduce(
@@ -70,8 +66,13 @@ joint_law <- function(system, n) {
   shocks <- kronecker(diag(n), system$q) + 0i
   shocks[seq_len(m), seq_len(m)] <- system$p
   list(
-    states = carry %*% shocks %*% t(carry), z = t(t(kronecker(diag(n), system$z)) * c(t(system$carriers %||% 1))),
-    noise = kronecker(diag(n), if (is.matrix(system$h)) system$h else diag(system$h, length(system$h))),
+    states = carry %*% shocks %*% t(carry), z = t(
+      t(kronecker(diag(n), system$z)) * c(t(system$carriers %||% 1))
+    ),
+    noise = kronecker(
+      diag(n),
+      if (is.matrix(system$h)) system$h else diag(system$h, length(system$h))
+    ),
     start = carry[, which(system$diffuse), drop = FALSE]
   )
 }
@@ -90,19 +91,16 @@ joint_log_density <- function(system, y) {
   law <- joint_law(system, nrow(y))
   seen <- !is.na(t(y))
   y <- t(y)[seen]
-  covariance <- (law$z %*% law$states %*% t(
-    law$z
-  ) + law$noise)[seen, seen, drop = FALSE]
+  covariance <- (law$z %*% law$states %*% t(law$z) +
+    law$noise)[seen, seen, drop = FALSE]
   x <- (law$z %*% law$start)[seen, , drop = FALSE]
-  total <- sum(
-    y * solve(covariance, y)
-  ) + complex_log_det(covariance) + (length(y) - ncol(x)) * log(2 * pi)
+  total <- sum(y * solve(covariance, y)) + complex_log_det(covariance) +
+    (length(y) - ncol(x)) * log(2 * pi)
   if (ncol(x) > 0) {
     information <- t(x) %*% solve(covariance, x)
     score <- t(x) %*% solve(covariance, y)
-    total <- total - sum(
-      score * solve(information, score)
-    ) + complex_log_det(information)
+    total <- total - sum(score * solve(information, score)) +
+      complex_log_det(information)
   }
   -total / 2
 }
@@ -183,8 +181,7 @@ series_data <- function() {
   noise <- function(sd = 1) stats::rnorm(n, 0, sd)
   ar <- function(shocks, ...) {
     stats::ave(
-      shocks, id,
-      FUN = function(own) stats::filter(own, c(...), "recursive")
+      shocks, id, FUN = function(own) stats::filter(own, c(...), "recursive")
     )
   }
   state <- 1 + cumsum(stats::runif(n) < 0.2) %% 2
@@ -193,13 +190,11 @@ series_data <- function() {
     id = id, x = noise(), y = c(0, 6)[state] + ar(noise(), 0.5, -0.3)
   )
   data$walk <- 2 * data$x + ar(noise(), 1) + noise()
-  data$season <- ar(
-    noise() + ar(noise(0.6), 1), 1
-  ) + ar(noise(), -1, -1) + noise(1.5)
+  data$season <- ar(noise() + ar(noise(0.6), 1), 1) + ar(noise(), -1, -1) +
+    noise(1.5)
   data$cycle <- ar(noise(2), 1.2, -0.7) + noise(1.2)
-  data[paste0("f", 1:5)] <- factors %*% rbind(
-    c(2, 0, 1, 1, -1), c(0, 2, 1, -1, 1)
-  ) + stats::rnorm(5 * n)
+  data[paste0("f", 1:5)] <- factors %*%
+    rbind(c(2, 0, 1, 1, -1), c(0, 2, 1, -1, 1)) + stats::rnorm(5 * n)
   data$v1 <- ar(noise(2), 0.4) + noise(0.5)
   data$v2 <- ar(noise(2) + 0.3 * data$v1, -0.3) + noise(0.5)
   data

@@ -26,9 +26,8 @@ complex_det <- function(a) {
   if (nrow(a) == 1) {
     return(a[1, 1])
   }
-  a[1, 1] * complex_det(
-    a[-1, -1, drop = FALSE] - a[-1, 1] %o% a[1, -1] / a[1, 1]
-  )
+  a[1, 1] *
+    complex_det(a[-1, -1, drop = FALSE] - a[-1, 1] %o% a[1, -1] / a[1, 1])
 }
 
 log_sum_exp <- function(logs) {
@@ -93,7 +92,9 @@ oracle_joint_scales <- list(
   },
   correlations = function(out, raw, table, fit) {
     at <- which(table$scale == "correlation" & table$role == "raw")
-    args <- unlist(lapply(fit$model$terms, function(term) names(term$family$args)))
+    args <- unlist(
+      lapply(fit$model$terms, function(term) names(term$family$args))
+    )
     for (rows in split(at, list(table$block[at], table$component[at]), TRUE)) {
       if (any(table$constrained[rows], c("pairs", "tie") %in% args)) {
         out[rows] <- raw[rows] / sqrt(1 + raw[rows]^2)

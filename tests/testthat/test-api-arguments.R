@@ -222,7 +222,9 @@ test_that("the models that are left out are refused by name", {
   )
   skip_if_not_installed("survival")
   refuses(
-    em_mixture(survival::Surv(start, stop, event) ~ 1, 1, "weibull", survival::heart),
+    em_mixture(
+      survival::Surv(start, stop, event) ~ 1, 1, "weibull", survival::heart
+    ),
     "delayed entry"
   )
 })

@@ -91,8 +91,8 @@ test_that("its features set every argument of a fit, and take every family", {
   expect_setequal(unique(options), c(
     "link", "size", "covariance", "shared", "df", "family", "type", "start",
     "log_density", "statistic", "log_partition", "log_base", "lower", "upper",
-    "support", "mean", "cdf", "draw", "name", "sd", "scale", "precision", "shape",
-    "sdlog", "concentration", "zero", "pairs", "tie"
+    "support", "mean", "cdf", "draw", "name", "sd", "scale", "precision",
+    "shape", "sdlog", "concentration", "zero", "pairs", "tie"
   ))
 })
 

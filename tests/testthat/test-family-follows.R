@@ -3,7 +3,9 @@ test_that("zeros follow covariates as in pscl", {
   zip <- family_zero("poisson", zero = ~ment)
   fit <- em_mixture(art ~ ment + fem, 1, zip, data)
   expect_reference(fit, -1613.05422, 5, "zero[1,ment]" = c(-0.125257, 0.037757))
-  peer <- pscl::hurdle(art ~ ment | fem + kid5, data, dist = "negbin", reltol = 1e-14)
+  peer <- pscl::hurdle(
+    art ~ ment | fem + kid5, data, dist = "negbin", reltol = 1e-14
+  )
   fit <- em_mixture(
     art ~ ment, 1, family_zero("negbin", "hurdle", zero = ~ fem + kid5), data
   )
@@ -22,7 +24,8 @@ test_that("a bar that is meant for the zeros is not taken in silence", {
     )
   }
   expect_refusal(
-    em_mixture(art ~ 1 | fem + ment, 1, zip, data), "formula", "zero = ~ fem + ment"
+    em_mixture(art ~ 1 | fem + ment, 1, zip, data), "formula",
+    "zero = ~ fem + ment"
   )
   expect_silent(em_mixture(count ~ x | id, 1, zip, group_data()))
 })
@@ -49,11 +52,13 @@ test_that("a spread for each level is that of separate fits", {
   fit <- em_mixture(
     len ~ supp - 1, 1, family_gaussian(sd = ~ supp - 1), ToothGrowth
   )
-  spreads <- tapply(ToothGrowth$len, ToothGrowth$supp, stats::sd) * sqrt(29 / 30)
+  spreads <- tapply(ToothGrowth$len, ToothGrowth$supp, stats::sd) *
+    sqrt(29 / 30)
   expect_close(exp(coef(fit)[4:5]), spreads, 1e-5)
   new <- data.frame(supp = c("OJ", "VC"))
   expect_close(
-    quantile(fit, stats::pnorm(1), newdata = new), coef(fit)[2:3] + spreads, 1e-5
+    quantile(fit, stats::pnorm(1), newdata = new), coef(fit)[2:3] + spreads,
+    1e-5
   )
 })
 
@@ -75,7 +80,8 @@ test_that("a parameter's formula is checked", {
     "formula", "jointly"
   )
   expect_refusal(
-    em_mixture(mpg ~ 1, 1, family_gaussian(sd = ~mpg), mtcars), "formula", "its own"
+    em_mixture(mpg ~ 1, 1, family_gaussian(sd = ~mpg), mtcars), "formula",
+    "its own"
   )
 })
 
@@ -83,6 +89,8 @@ test_that("a covariate among the columns of a table is taken from there", {
   air <- na.omit(airquality)
   Wind <- rev(air$Wind) # nolint: object_name_linter.
   family <- family_gaussian(sd = ~Wind)
-  expect_message(own <- em_mixture(air[c("Ozone", "Wind")], 1, family), "serves")
+  expect_message(
+    own <- em_mixture(air[c("Ozone", "Wind")], 1, family), "serves"
+  )
   expect_equal(coef(own), coef(em_mixture(Ozone ~ 1, 1, family, air)))
 })

@@ -3,7 +3,7 @@ interval_of <- function(fit, new, ...) {
 }
 
 test_that("a regression's interval is that of lm, for its own variance", {
-  new <- data.frame(speed = c(10, 200))
+  new <- data.frame(speed = c(10, 25))
   peer <- predict(stats::lm(dist ~ speed, cars), new, se.fit = TRUE)
   z <- stats::qnorm(0.975)
   reach <- z * sqrt(48 / 50) *
@@ -12,13 +12,23 @@ test_that("a regression's interval is that of lm, for its own variance", {
     interval_of(em_mixture(dist ~ speed, 1, data = cars), new),
     peer$fit + reach %o% c(0, -1, 1), 1e-5
   )
+  # Far away the coefficients' error rules, and the variance's hardly counts.
+  new <- data.frame(speed = 200)
+  peer <- predict(stats::lm(dist ~ speed, cars), new, se.fit = TRUE)
+  reach <- z * sqrt(48 / 50) * sqrt(peer$se.fit^2 + peer$residual.scale^2)
+  expect_relative(
+    interval_of(em_mixture(dist ~ speed, 1, data = cars), new),
+    peer$fit + reach %o% c(0, -1, 1), 5e-4
+  )
 })
 
 test_that("with known parameters, the limits are the mixture's quantiles", {
   set.seed(1)
   data <- contract_data()
   new <- data.frame(x = c(-1, 0, 1))
-  families <- list(line = "gaussian", count = "poisson", rain = family_zero("gamma"))
+  families <- list(
+    line = "gaussian", count = "poisson", rain = family_zero("gamma")
+  )
   for (name in names(families)) {
     k <- if (name == "rain") 1 else 2
     fit <- em_mixture(stats::reformulate("x", name), k, families[[name]], data)
@@ -54,8 +64,11 @@ test_that("a subject's next value has its law given the earlier ones", {
 
 test_that("in a series, the next row's interval is the forecast's", {
   set.seed(1)
-  for (fit in list(em_state_space(Nile), em_hmm(c(Nile), 2, initial = "stationary"))) {
-    known <- update(fit, fixed = coef(fit)[!startsWith(names(coef(fit)), "init")])
+  chain <- em_hmm(c(Nile), 2, initial = "stationary")
+  for (fit in list(em_state_space(Nile), chain)) {
+    known <- update(
+      fit, fixed = coef(fit)[!startsWith(names(coef(fit)), "init")]
+    )
     expect_close(
       interval_of(known, c(Nile, NA))[101, ],
       unlist(em_forecast(fit, 1)[c("mean", "lower", "upper")]), 1e-5

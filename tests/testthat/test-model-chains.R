@@ -1,6 +1,5 @@
 # Mixtures of chains.
 
-
 test_that("a mixture of chains is the sum of its chains' likelihoods", {
   data <- chain_mixture_data()
   set.seed(1)
@@ -10,8 +9,7 @@ test_that("a mixture of chains is the sum of its chains' likelihoods", {
     own <- p[grep(paste0("[", class, "."), names(p), fixed = TRUE)]
     names(own) <- gsub(paste0(class, "."), "", names(own), fixed = TRUE)
     one <- em_hmm(
-      y ~ 1, 2,
-      data = data, id = id, start = own, control = exactly(0)
+      y ~ 1, 2, data = data, id = id, start = own, control = exactly(0)
     )
     as.vector(rowsum(predict(one, type = "log_density"), data$id))
   }, numeric(60))
@@ -42,8 +40,7 @@ test_that("a mixture of chains is the sum of its chains' likelihoods", {
 test_that("chains of one state are groups", {
   set.seed(1)
   chains <- em_hmm(
-    weight ~ Time, 1,
-    data = ChickWeight, id = Chick, classes = 2
+    weight ~ Time, 1, data = ChickWeight, id = Chick, classes = 2
   )
   groups <- em_mixture(weight ~ Time | Chick, 2, data = ChickWeight)
   expect_close(logLik(chains), logLik(groups), 1e-6)
@@ -76,15 +73,23 @@ test_that("chains can have different numbers of states", {
   expect_identical(predict(fit, type = "chain"), 3L - as.integer(data$class))
   expect_equal(symmetries(open_fit(fit))$log_size, log(2))
   expect_refusal(em_relabel(fit, 2:1), "argument", "as many states")
-  expect_refusal(em_hmm(y ~ 1, 2:3, data = data, id = id), "argument", "`classes`")
+  expect_refusal(
+    em_hmm(y ~ 1, 2:3, data = data, id = id), "argument", "`classes`"
+  )
 })
 
 test_that("shared responses are those that `equal` would give", {
   data <- within(chain_mixture_data(), y <- y - 2 * (class == 2))
   set.seed(1)
-  fit <- em_hmm(y ~ 1, 2, data = data, id = id, classes = 2, shared_responses = TRUE)
-  sets <- lapply(c("mean[%d.1]", "mean[%d.2]", "sd[%d.1]", "sd[%d.2]"), sprintf, 1:2)
-  expect_same_fit(fit, update(fit, shared_responses = FALSE, equal = sets, start = fit))
+  fit <- em_hmm(
+    y ~ 1, 2, data = data, id = id, classes = 2, shared_responses = TRUE
+  )
+  sets <- lapply(
+    c("mean[%d.1]", "mean[%d.2]", "sd[%d.1]", "sd[%d.2]"), sprintf, 1:2
+  )
+  expect_same_fit(
+    fit, update(fit, shared_responses = FALSE, equal = sets, start = fit)
+  )
   expect_equal(symmetries(open_fit(fit))$log_size, log(4))
   expect_equal(em_objective(em_relabel(fit, c(2, 1, 4, 3))), em_objective(fit))
   expect_refusal(em_relabel(fit, c(2, 1, 3, 4)), "argument", "one `order`")

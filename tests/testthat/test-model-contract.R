@@ -14,8 +14,7 @@ contract(
   prior = em_prior()
 )
 contract(
-  "spherical, prior", em_mixture, abc, 2, form("spherical"),
-  prior = em_prior()
+  "spherical, prior", em_mixture, abc, 2, form("spherical"), prior = em_prior()
 )
 
 weak <- em_prior()
@@ -24,12 +23,10 @@ trials <- family_binomial("trials")
 
 contract("chain", em_hmm, abc, 2, id = quote(id))
 contract(
-  "chain, stationary", em_hmm, a ~ 1, 2,
-  id = quote(id), initial = "stationary"
+  "chain, stationary", em_hmm, a ~ 1, 2, id = quote(id), initial = "stationary"
 )
 contract(
-  "chain, stationary, prior", em_hmm, a ~ 1, 2,
-  id = quote(id),
+  "chain, stationary, prior", em_hmm, a ~ 1, 2, id = quote(id),
   initial = "stationary", prior = weak
 )
 contract(
@@ -37,15 +34,13 @@ contract(
   id = quote(id), transition = ~ x + f, initial = ~x, prior = weak
 )
 contract(
-  "chain, moves", em_hmm, count ~ 1, 2, "poisson",
-  id = quote(id),
+  "chain, moves", em_hmm, count ~ 1, 2, "poisson", id = quote(id),
   transition = ~x
 )
 contract("chain, gaps", em_hmm, a ~ 1, 2, id = quote(id), data = with_gaps("a"))
 contract("membership", em_mixture, a ~ 1, 2, membership = ~ x + f)
 contract(
-  "membership, prior", em_mixture, items, 2,
-  membership = ~x, prior = weak
+  "membership, prior", em_mixture, items, 2, membership = ~x, prior = weak
 )
 
 contract_both("Poisson", count ~ 1, 2, "poisson")
@@ -70,8 +65,7 @@ contract_both(
 
 contract_both("linear regression", line ~ x + f, 2)
 contract_both(
-  "linear regression, shared", line ~ x, 2, form(shared = TRUE),
-  prior = weak
+  "linear regression, shared", line ~ x, 2, form(shared = TRUE), prior = weak
 )
 contract_both(
   "Poisson regression", count ~ x + offset(log(trials)), 2, poisson()
@@ -87,8 +81,7 @@ contract(
 
 contract_both("gaps", abc, 2, data = with_gaps("a", "b", "c"))
 contract_both(
-  "gaps, Student", cbind(u, v) ~ 1, 2, "student",
-  data = with_gaps("u", "v")
+  "gaps, Student", cbind(u, v) ~ 1, 2, "student", data = with_gaps("u", "v")
 )
 contract_both(
   "gaps, many families", list(line ~ x, count ~ x, wait ~ 1, cbind(p, q) ~ 1),
@@ -107,18 +100,15 @@ zs <- cbind(z1, z2, z3, z4, z5, z6) ~ 1
 ws <- cbind(w1, w2, w3, w4, w5, w6) ~ 1
 contract("factors", em_factor, zs, 2, anchors = 1:2)
 contract(
-  "principal components", em_factor, zs, 2,
-  noise = "isotropic", anchors = 1:2
+  "principal components", em_factor, zs, 2, noise = "isotropic", anchors = 1:2
 )
 contract(
-  "factors, gaps, prior", em_factor, zs, 2,
-  anchors = 1:2, prior = weak,
+  "factors, gaps, prior", em_factor, zs, 2, anchors = 1:2, prior = weak,
   data = with_gaps("z1", "z2", "z3")
 )
 contract("factor analysers", em_factor, ws, 1, 2, shared = TRUE)
 contract(
-  "factor analysers, prior", em_factor, ws, 2, 2,
-  anchors = 1:2, prior = weak
+  "factor analysers, prior", em_factor, ws, 2, 2, anchors = 1:2, prior = weak
 )
 
 contract_both(
@@ -159,13 +149,11 @@ for (code in c("VEI", "EVI", "VEE", "EVE", "VVE", "EEV", "VEV", "EVV")) {
   )
 }
 contract(
-  "VEV, chain, gaps", em_hmm, abc, 2, form("VEV"),
-  id = quote(id),
+  "VEV, chain, gaps", em_hmm, abc, 2, form("VEV"), id = quote(id),
   data = with_gaps("a", "b", "c")
 )
 contract(
-  "EVI, gaps", em_mixture, abc, 2, form("EVI"),
-  data = with_gaps("a", "b", "c")
+  "EVI, gaps", em_mixture, abc, 2, form("EVI"), data = with_gaps("a", "b", "c")
 )
 contract(
   "VVE, Student", em_mixture, cbind(u, v) ~ 1, 2, family_student("VVE"),
@@ -174,8 +162,7 @@ contract(
 
 contract("outliers", em_mixture, cbind(u, v) ~ 1, 2, outliers = 900)
 contract(
-  "outliers, membership", em_mixture, u ~ 1, 2,
-  outliers = 40, membership = ~x,
+  "outliers, membership", em_mixture, u ~ 1, 2, outliers = 40, membership = ~x,
   prior = weak
 )
 contract(
@@ -184,8 +171,7 @@ contract(
   promises = c(common_promises, composed_promises[1])
 )
 contract(
-  "common loadings", em_factor, ws, 2, 2,
-  anchors = 1:2, common_loadings = TRUE,
+  "common loadings", em_factor, ws, 2, 2, anchors = 1:2, common_loadings = TRUE,
   shared = TRUE
 )
 contract(
@@ -198,8 +184,7 @@ contract_both(
 )
 contract_both(
   "hurdle, prior", cbind(rare, a) ~ 1, 2,
-  list(family_zero("poisson", "hurdle"), NULL),
-  prior = weak
+  list(family_zero("poisson", "hurdle"), NULL), prior = weak
 )
 contract(
   "truncated", em_mixture, some ~ x, 2, family_zero("poisson", "truncated")
@@ -219,13 +204,11 @@ contract(
 )
 graded <- list(grade ~ x + f, a ~ 1)
 contract_both(
-  "ordinal", graded, 2, list("ordinal", NULL),
-  data = with_gaps("grade")
+  "ordinal", graded, 2, list("ordinal", NULL), data = with_gaps("grade")
 )
 contract_both("categorical regression", list(grade ~ x, a ~ 1), 2)
 contract_both(
-  "joint regression, gaps", cbind(a, line) ~ x, 2,
-  data = with_gaps("a", "line")
+  "joint regression, gaps", cbind(a, line) ~ x, 2, data = with_gaps("a", "line")
 )
 contract("joint Student regression", em_mixture, cbind(u, v) ~ x, 2, "student")
 contract(
@@ -266,8 +249,7 @@ contract(
 )
 contract(
   "shared random slopes", em_mixture, growth ~ x + (x | id), 2,
-  form(shared = TRUE),
-  shared_random = TRUE, common = ~f, data = subjects
+  form(shared = TRUE), shared_random = TRUE, common = ~f, data = subjects
 )
 contract(
   "uncorrelated effects, gaps", em_mixture,
@@ -278,9 +260,8 @@ contract(
 panel <- chain_mixture_data(30, 10)
 contract("chains", em_hmm, y ~ 1, 2, id = quote(id), classes = 2, data = panel)
 contract(
-  "chains, stationary, prior", em_hmm, y ~ 1, 2,
-  id = quote(id), classes = 2, initial = "stationary", membership = ~z,
-  prior = weak, data = panel
+  "chains, stationary, prior", em_hmm, y ~ 1, 2, id = quote(id), classes = 2,
+  initial = "stationary", membership = ~z, prior = weak, data = panel
 )
 contract(
   "chains, covariates", em_hmm, y ~ 1, 2,
@@ -304,7 +285,9 @@ contract(
   "shared scale on covariates", em_mixture, u ~ 1, 2,
   family_student(shared = TRUE, scale = ~x, df = 4)
 )
-contract("size on covariates", em_mixture, spread ~ x, 2, family_negbin(size = ~x))
+contract(
+  "size on covariates", em_mixture, spread ~ x, 2, family_negbin(size = ~x)
+)
 contract(
   "zeros on covariates", em_hmm, rare ~ x, 2, family_zero("poisson", zero = ~x),
   id = quote(id)
@@ -331,8 +314,7 @@ contract_both(
 )
 contract(
   "multinomial logit, gaps", em_mixture, cbind(wins, losses, count) ~ x, 2,
-  family_multinomial(),
-  data = with_gaps("wins", data = counts)
+  family_multinomial(), data = with_gaps("wins", data = counts)
 )
 
 contract_both(
@@ -354,7 +336,8 @@ contract(
   data = with_gaps("z1", "z5")
 )
 contract(
-  "confirmatory Student analysers", em_factor, cbind(w1, w2, w3, w4, w5, w6) ~ 1,
+  "confirmatory Student analysers", em_factor,
+  cbind(w1, w2, w3, w4, w5, w6) ~ 1,
   pattern = list(f = c("w1", "w2", "w3", "w4"), g = c("w2", "w4", "w5", "w6")),
   k = 2, errors = "student", df = 8
 )
@@ -385,8 +368,7 @@ contract(
     data[c("y1", "x1")] <- lapply(data[c("y", "x")], shifted, data$id)
     data <- data[!is.na(data$y1), ]
     plain <- em_hmm(
-      y ~ y1 + x, 2,
-      data = data, id = id, transition = ~x1,
+      y ~ y1 + x, 2, data = data, id = id, transition = ~x1,
       control = exactly(0)
     )
     oracle_objective(plain, data)
@@ -406,21 +388,18 @@ contract(
 
 contract_series <- function(name, ..., data = series) {
   contract(
-    paste("state space,", name), em_state_space, ...,
-    id = quote(id), data = data, oracle = oracle_state_space,
-    promises = series_promises
+    paste("state space,", name), em_state_space, ..., id = quote(id),
+    data = data, oracle = oracle_state_space, promises = series_promises
   )
 }
 contract_series("level", walk ~ x, data = with_gaps("walk", data = series))
 contract_series(
-  "seasonal", season ~ 1, "seasonal",
-  period = 3,
+  "seasonal", season ~ 1, "seasonal", period = 3,
   data = with_gaps("season", data = series)
 )
 contract_series("autoregression", cycle ~ 1, "var", order = 2)
 contract_series(
-  "vector", cbind(v1, v2) ~ x, "var",
-  equal = c("sd[v1,noise]", "sd[v2,noise]"),
+  "vector", cbind(v1, v2) ~ x, "var", equal = c("sd[v1,noise]", "sd[v2,noise]"),
   fixed = c("sd[v1,noise]" = 0.5)
 )
 short <- subset(series, id %in% c(1, 5, 8, 10))
@@ -430,8 +409,7 @@ contract_series(
   factors = 2, anchors = 1:2, data = with_gaps("f1", "f3", data = short)
 )
 contract_series(
-  "walks", cbind(f1, f3, f5) ~ 1, "factors",
-  dynamics = "walk", data = short
+  "walks", cbind(f1, f3, f5) ~ 1, "factors", dynamics = "walk", data = short
 )
 
 contract_parts <- function(name, ..., system) {
@@ -449,8 +427,11 @@ contract_parts(
     angle <- 2 * pi / 3.2
     q <- diag(value("level|seasonal")[c(1, 2, 2)]^2)
     list(
-      z = rbind(c(1, 1, 0)), q = q, p = q, h = value("noise")^2, diffuse = !logical(3),
-      t = rbind(c(1, 0, 0), c(0, cos(angle), sin(angle)), c(0, -sin(angle), cos(angle)))
+      z = rbind(c(1, 1, 0)), q = q, p = q, h = value("noise")^2,
+      diffuse = !logical(3),
+      t = rbind(
+        c(1, 0, 0), c(0, cos(angle), sin(angle)), c(0, -sin(angle), cos(angle))
+      )
     )
   }
 )

@@ -1,11 +1,14 @@
 abilities <- list(
-  visual = paste0("x", 1:3), textual = paste0("x", 4:6), speed = paste0("x", 7:9)
+  visual = paste0("x", 1:3), textual = paste0("x", 4:6),
+  speed = paste0("x", 7:9)
 )
 
 test_that("three correlated factors have lavaan's values", {
   data <- peer_data("HolzingerSwineford1939", "lavaan")
   set.seed(1)
-  expect_message(fit <- em_factor(data, pattern = abilities), "Not in `pattern`")
+  expect_message(
+    fit <- em_factor(data, pattern = abilities), "Not in `pattern`"
+  )
   expect_close(logLik(fit), -3737.745, 1e-3)
   expect_close(
     unlist(em_goodness(fit)[c("x2", "df", "cfi", "tli", "srmr")]),
@@ -31,13 +34,16 @@ test_that("three correlated factors have lavaan's values", {
   )
 })
 
-tests <- list(f = c("picture", "blocks", "maze"), g = c("general", "reading", "vocab"))
+tests <- list(
+  f = c("picture", "blocks", "maze"), g = c("general", "reading", "vocab")
+)
 
 test_that("fixed zeros keep uncorrelated factors, and say so", {
   set.seed(1)
   zeros <- sprintf("loading[1,%s,%d]", unlist(tests), rep(2:1, each = 3))
   old <- em_factor(
-    factors = 2, covmat = ability.cov, fixed = stats::setNames(numeric(6), zeros)
+    factors = 2, covmat = ability.cov,
+    fixed = stats::setNames(numeric(6), zeros)
   )
   expect_output(print(old), "uncorrelated factors")
   apart <- em_factor(covmat = ability.cov, pattern = tests, correlated = FALSE)

@@ -5,11 +5,16 @@ test_that("the seat-belt model has Durbin and Koopman's values", {
     data = Seatbelts, harmonics = 6, slope = FALSE, diffuse = TRUE
   )
   expect_relative(coef(fit)^2, c(0.00378623, 0.00026769, 1.16186e-6), 1e-4)
-  expect_close(em_parameters(fit)$diffuse["law", ], c(-0.237737, 0.046318), 1e-6)
-  expect_named(
-    as.data.frame(predict(fit)), c("level", "seasonal", "log(PetrolPrice)", "law")
+  expect_close(
+    em_parameters(fit)$diffuse["law", ], c(-0.237737, 0.046318), 1e-6
   )
-  expect_identical(which(is.na(predict(fit, type = "log_density"))), c(1:13, 170L))
+  expect_named(
+    as.data.frame(predict(fit)),
+    c("level", "seasonal", "log(PetrolPrice)", "law")
+  )
+  expect_identical(
+    which(is.na(predict(fit, type = "log_density"))), c(1:13, 170L)
+  )
 })
 
 test_that("a fractional period forecasts as KFAS does", {
@@ -69,8 +74,10 @@ test_that("drifting coefficients and correlated noise smooth as in KFAS", {
   noise <- correlation_matrix(p$noise_cor) * tcrossprod(p$noise)
   z <- vapply(belts$kms, function(x) diag(2) %x% cbind(1, x), matrix(0, 2, 4))
   formula <- cbind(front, rear) ~ -1 +
-    SSMcustom(z, diag(4), diag(4), em_parameters(fit)$shocks, P1inf = diag(4))
-  peer <- with(list(SSMcustom = KFAS::SSMcustom), KFAS::SSModel(formula, belts, noise))
+    SSMcustom(z, diag(4), diag(4), p$shocks[1:4, 1:4], P1inf = diag(4))
+  peer <- with(
+    list(SSMcustom = KFAS::SSMcustom), KFAS::SSModel(formula, belts, noise)
+  )
   expect_close(logLik(fit), logLik(peer), 1e-5)
   smoothed <- KFAS::KFS(peer)
   expect_close(predict(fit), smoothed$alphahat, 1e-5)
@@ -120,7 +127,8 @@ test_that("parts that cannot be told apart are refused", {
 test_that("the evidence does not depend on a diffuse covariate's origin", {
   evidence <- function(formula) {
     c(log_evidence(em_state_space(
-      formula, data = airquality[!is.na(airquality$Ozone), ], diffuse = TRUE, prior = em_prior()
+      formula, data = airquality[!is.na(airquality$Ozone), ], diffuse = TRUE,
+      prior = em_prior()
     )))
   }
   plain <- evidence(log(Ozone) ~ Temp)

@@ -17,8 +17,8 @@ test_that("one free pair has the likelihood of its separate blocks", {
   apart <- lapply(list(1, 3, c(2, 4)), function(j) em_mixture(iris[j], 1))
   expect_close(logLik(fit), sum(vapply(apart, logLik, 0)), 1e-6)
   expect_equal(
-    utils::tail(standard_errors(fit), 1), utils::tail(standard_errors(apart[[3]]), 1),
-    tolerance = 1e-5
+    utils::tail(standard_errors(fit), 1),
+    utils::tail(standard_errors(apart[[3]]), 1), tolerance = 1e-5
   )
   expect_equal(em_parameters(fit)$cor[1, 3, 1], 0)
 })
@@ -31,7 +31,9 @@ test_that("fixed correlations are completed, or refused", {
     em_mixture(x, 1, fixed = c(fixed, "cor[1,a,b]" = 0)), "parameter",
     "positive definite"
   )
-  expect_refusal(em_mixture(x, 1, family_gaussian(pairs = c("a", "z"))), "family")
+  expect_refusal(
+    em_mixture(x, 1, family_gaussian(pairs = c("a", "z"))), "family"
+  )
   expect_refusal(family_gaussian("VEV", tie = "pairs"), "argument")
 })
 
@@ -47,7 +49,8 @@ test_that("the priors of correlations integrate to one", {
   })
   whole <- 1.5 * log(pi) + sum(lgamma(3 - 0:2 / 2)) - 3 * lgamma(3)
   expect_close(
-    open_fit(fit)$model$parameters$log_prior$constant - proper$log_prior$constant,
+    open_fit(fit)$model$parameters$log_prior$constant -
+      proper$log_prior$constant,
     log(stats::integrate(along, to_direct(-0.5), 30)$value) - whole, 0.03
   )
   factors <- correlation_block("r", 1:3)
