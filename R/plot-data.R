@@ -166,7 +166,9 @@ ellipse_rings <- function(model, natural, pair, component) {
     shape_of(pair)
   } else {
     both <- Map(c, shape_of(pair[c(1, 1)]), shape_of(pair[c(2, 2)]))
-    list(mean = both$mean[2:3], sd = both$sd[2:3], cor = 0, df = min(both$df))
+    list(
+      mean = both$mean[2:3], sd = both$sd[2:3], cor = diag(2), df = min(both$df)
+    )
   }
   angle <- c(seq(0, 2 * pi, length.out = 100), NA)
   radius <- sqrt(2 * stats::qf(c(0.5, 0.95), 2, shape$df))

@@ -45,7 +45,7 @@ test_that("the word says that it takes counts for categories", {
   expect_silent(em_mixture(sign(eyes - 9.5) / 2 + 1.5, 1, "multinomial"))
   expect_refusal(em_mixture(eyes[, 1], 1, family_multinomial()), "family")
   expect_refusal(
-    em_mixture(eyes, 1, family_multinomial(50)), "value", "sum to 56"
+    em_mixture(eyes, 1, family_multinomial(rep(50, 8))), "value", "sum to 56"
   )
 })
 
