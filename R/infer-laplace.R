@@ -27,7 +27,8 @@ settled_status <- function(fit) {
   table <- fit$model$parameters$table
   status <- rep("free", length(table$name))
   status[estimates(fit)$boundary] <- "boundary"
-  status[!is.na(table$fixed) | table$determined] <- "fixed"
+  constant <- row_property(fit$model$parameters, "constant")
+  status[!is.na(table$fixed) | table$determined | constant] <- "fixed"
   status[is.na(estimates(fit)$value)] <- "aliased"
   status
 }

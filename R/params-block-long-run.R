@@ -13,6 +13,7 @@ long_run_block <- function(sizes, source, initial) {
     key = rep(c("stationary", "dwell"), each = k), role = "derived",
     component = seq_len(k), copy = rep(1:2, each = k),
     listed = rep(c(initial, FALSE), each = k),
+    constant = rep(rep(sizes == 1, sizes), 2),
     about = list(k = k, sizes = sizes, source = source)
   )
 }

@@ -34,6 +34,8 @@ core_defaults <- list(
   # Whether it is of a correlation matrix that is restricted: see
   # params-correlations.R.
   direct = FALSE,
+  # Whether it is derived, and the same whatever the other parameters are.
+  constant = FALSE,
   # Near such a boundary the likelihood is quadratic in this power of exp(raw).
   edge_power = 1,
   # The size of a large change, and how far starts scatter it about `neutral`.
