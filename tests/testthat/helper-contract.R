@@ -206,6 +206,15 @@ promise_weights <- function(fit, data, fit_to, ...) {
   expect_equal(BIC(weighted), BIC(repeated))
 }
 
+# Those that keep each class together, and any shared responses in step.
+allowed_orders <- function(model) {
+  Filter(function(order) {
+    leads <- model$leads[order]
+    !is.null(class_order(model, order)) &&
+      all(match(leads, leads) == model$leads)
+  }, all_orders(model$k))
+}
+
 promise_recovery <- function(fit, data, fit_to, ...) {
   big <- data[rep(seq_len(nrow(data)), 30), ]
   if (!is.null(data$id)) {
@@ -220,11 +229,7 @@ promise_recovery <- function(fit, data, fit_to, ...) {
   se <- standard_errors(refit)
   free <- !is.na(se) & se > 0 & !is.na(standard_errors(fit))
   miss <- function(other) {
-    orders <- Filter(
-      function(order) !is.null(class_order(fit$model, order)),
-      all_orders(fit$model$k)
-    )
-    min(vapply(orders, function(order) {
+    min(vapply(allowed_orders(fit$model), function(order) {
       max(abs(coef(em_relabel(other, order)) - coef(fit))[free] / se[free])
     }, 0))
   }
@@ -270,6 +275,10 @@ promise_rows <- function(fit, data, fit_to, ...) {
   expect_identical(NROW(residuals(fit)), n)
   expect_identical(dim(simulate(fit, 2)), c(n, 2L))
   back <- rev(seq_len(fit$model$k))
+  # Classes of unequal size stay where they are.
+  if (length(fit$inputs$k) > 1 && is.null(class_order(fit$model, back))) {
+    back <- stats::ave(rev(back), fit$model$classes$of, FUN = rev)
+  }
   swapped <- em_relabel(fit, back)
   expect_equal(em_objective(swapped), em_objective(fit))
   expect_equal(unname(predict(swapped, type = "prob")), unname(

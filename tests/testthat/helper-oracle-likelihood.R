@@ -292,6 +292,7 @@ oracle_choice <- function(fit, data, block, states = state_names(fit$model),
 }
 
 oracle_stationary <- function(moves) {
+  moves <- as.matrix(moves)
   k <- nrow(moves)
   solve(t(diag(k) - moves + 1), rep(1 + 0i, k))
 }

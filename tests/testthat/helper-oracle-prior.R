@@ -163,7 +163,10 @@ oracle_prior <- function(fit, data) {
     from <- ifelse(logit & is.na(table$target), 0, table$component)
     split(which(rows), list(table$block[rows], from[rows]), drop = TRUE)
   }
-  pooling <- oracle_pools(table, settings, alone, correlated & lead)
+  # A matrix keeps the form of its prior where correlations are fixed or tied.
+  matrix <- paste(table$block, table$component)
+  scatters <- correlated & lead[match(matrix, matrix)]
+  pooling <- oracle_pools(table, settings, alone, scatters)
   function(natural) {
     variances <- table$scale == "variance"
     natural[variances] <- sqrt(natural[variances])
@@ -174,7 +177,7 @@ oracle_prior <- function(fit, data) {
         oracle_laws[[own[[1]]]](natural[[row]], own[[2]], own[[3]])
       }),
       lgamma(tapply(setting(shares, 2), table$simplex[shares], sum)),
-      lapply(by_component(correlated & lead), function(rows) {
+      lapply(by_component(scatters), function(rows) {
         sd <- rows[table$label[rows] != "cor"]
         scatter <- oracle_scatter(natural[sd], natural[setdiff(rows, sd)])
         oracle_wishart(scatter, setting(sd[1], 2), setting(sd, 3))

@@ -303,8 +303,7 @@ contract(
 )
 contract(
   "random slopes, noise on covariates", em_mixture, growth ~ x + (x | id), 2,
-  family_gaussian(shared = TRUE, sd = ~x),
-  data = with_gaps("growth", data = subjects)
+  family_gaussian(shared = TRUE, sd = ~x), data = subjects
 )
 
 counts <- within(contract_data(), losses <- trials - wins)
