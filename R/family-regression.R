@@ -47,18 +47,6 @@ refuse_joint <- function(term, what) {
   )
 }
 
-# R's own inverse links give no mean below 2e-16.
-link_functions <- function(link) {
-  switch(link,
-    log = list(linkfun = log, linkinv = exp),
-    logit = list(linkfun = stats::qlogis, linkinv = stats::plogis),
-    loglog = list(
-      linkfun = function(p) -log(-log(p)), linkinv = function(x) exp(-exp(-x))
-    ),
-    stats::make.link(link)
-  )
-}
-
 location_place <- function(blocks, family) {
   Position(function(block) block$each$key[1] == family$location, blocks)
 }
@@ -186,18 +174,6 @@ family_spec <- function(term, frame, model) {
     predictors = c(list(as.list(x)), others)
   )
   utils::modifyList(spec, as.list(family$guard(term, model)))
-}
-
-# A column for each set of the coefficients that are not aliased.
-linear_predictors <- function(model, frame, name, coefficients,
-                              columns = model$designs[[name]]$kept) {
-  values <- frame$designs[[name]]
-  x <- if (length(columns) < ncol(values$x)) {
-    values$x[, columns, drop = FALSE]
-  } else {
-    values$x
-  }
-  x %*% matrix(coefficients, length(columns)) + (values$offset %||% 0)
 }
 
 # `p` with all that follows covariates, in each row of a frame.

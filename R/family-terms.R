@@ -100,3 +100,7 @@ settle_terms <- function(sources, family, designs, earlier, written, weights) {
 }
 
 flat_design <- function(earlier) sprintf("response%d.flat", earlier + 1)
+
+term_field <- function(model, name) {
+  unlist(lapply(model$terms, function(term) term$summary[[name]]))
+}

@@ -100,13 +100,6 @@ classical_noise <- function(term, y, q) {
   }
 }
 
-# Of centred rows `y`, whose columns are measured in units of `scale`.
-principal_loadings <- function(y, scale, q) {
-  axes <- svd(t(t(y) / scale), 0, q)
-  sizes <- c(axes$d, numeric(q))[seq_len(q)] / sqrt(nrow(y))
-  0.8 * scale * t(t(axes$v) * pmax(sizes, 1e-3 * sizes[1]))
-}
-
 given_anchors <- function(anchors, variables, q) {
   at <- if (is.character(anchors)) match(anchors, variables) else anchors
   if (!is.null(at) &&

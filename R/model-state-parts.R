@@ -1,7 +1,5 @@
 # The parts of a state-space model: see model-state-system.R.
 
-has_diffuse_level <- function(model) !model$form$type %in% c("factors", "var")
-
 # Each response has its own level, seasons and coefficients.
 state_parts <- function(model) {
   form <- model$form

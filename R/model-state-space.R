@@ -31,10 +31,6 @@ diffuse_start <- function(model) {
   if (any(lengths(start) > 0)) lapply(start, as.list) else 0
 }
 
-term_field <- function(model, name) {
-  unlist(lapply(model$terms, function(term) term$summary[[name]]))
-}
-
 #' @export
 model_learn.state_space_model <- function(model, frame, inputs) {
   if (length(as_formulas(inputs$x)) > 1 || !is.null(frame$extra)) {

@@ -132,3 +132,5 @@ shock_blocks <- function(system, model) {
     }), recursive = FALSE)
   )
 }
+
+has_diffuse_level <- function(model) !model$form$type %in% c("factors", "var")

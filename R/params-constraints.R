@@ -27,19 +27,6 @@ constrain <- function(parameters, restrictions) {
   settle_correlations(parameters)
 }
 
-merge_ties <- function(tie, rows) {
-  tie[tie %in% tie[rows]] <- min(tie[rows])
-  tie
-}
-
-# Joins the groups that have members with one tie. A tie of NA joins nothing.
-join_tied <- function(groups, ties) {
-  for (tie in unique(ties[duplicated(ties, incomparables = NA)])) {
-    groups <- merge_ties(groups, which(ties == tie))
-  }
-  groups
-}
-
 apply_equal <- function(parameters, equal) {
   table <- parameters$table
   ends <- by_block(parameters, block_ends)

@@ -90,3 +90,10 @@ axes_root <- function(covariance, symmetric = FALSE) {
   root <- t(axes$vectors) * sqrt(pmax(axes$values, 0))
   if (symmetric) axes$vectors %*% root else root
 }
+
+# Of centred rows `y`, whose columns are measured in units of `scale`.
+principal_loadings <- function(y, scale, q) {
+  axes <- svd(t(t(y) / scale), 0, q)
+  sizes <- c(axes$d, numeric(q))[seq_len(q)] / sqrt(nrow(y))
+  0.8 * scale * t(t(axes$v) * pmax(sizes, 1e-3 * sizes[1]))
+}

@@ -106,9 +106,10 @@ standard deviation of 3 in the same way, about a typical value with no
 effects. They are not pooled, and hold a spread less firmly away from zero.
 
 The correlation matrix of factors has a density in proportion to its
-determinant. Where correlations are fixed or tied, their matrix keeps the form
-of its prior, as a density of \eqn{r / \sqrt{1 - r^2}}{r / sqrt(1 - r^2)} for
-each free one. For the evidence, that is normalised by simulation.
+determinant. Where correlations are fixed or tied, their matrix keeps the
+form of its prior, as a density of
+\eqn{r / \sqrt{1 - r^2}}{r / sqrt(1 - r^2)} for each free one. For the
+evidence, that is normalised by simulation.
 
 So no conclusion depends on the units or origin of a response or covariate,
 or on adding a multiple of a covariate to a Gaussian response. With
@@ -161,11 +162,11 @@ of shape 1, and its axes are uniform.
 For a level, trend or season, \eqn{s} and the centre of \code{coef} come from the
 regression of the series' changes on those of its covariates. Each \code{sd} is
 exponential, with the mean \eqn{s} for the noise and the level, \eqn{0.1 s}
-for the slope and \eqn{0.4 s} for a dummy season. The mean is \eqn{0.2 s} over
-the number of harmonics for a trigonometric one, and \eqn{0.2 s} over the
-covariate's root mean square for a coefficient that drifts. Unless you give
-\code{sd} a prior, each diffuse state starts uniform over eight times its typical
-size, so that evidences can be compared between types of model.
+for the slope and \eqn{0.4 s} for a dummy season. The mean is \eqn{0.2 s}
+over the number of harmonics for a trigonometric one, and \eqn{0.2 s} over
+the covariate's root mean square for a coefficient that drifts. Unless you
+give \code{sd} a prior, each diffuse state starts uniform over eight times its
+typical size, so that evidences can be compared between types of model.
 
 Each coefficient \code{ar} is normal about zero, for states of unit size. Its
 variance is 1, or one over the number of states if it joins two of them.

@@ -64,8 +64,8 @@ autoregression, \code{"var"}, or are independent random walks, \code{"walk"}.}
 \item{order}{The order of the autoregression, for \code{"var"} and \code{"factors"}.}
 
 \item{correlated}{With several responses, whether the shocks of an
-autoregression are correlated between them. It can instead name all that is:
-any of \code{"noise"}, \code{"level"}, \code{"slope"} and that \code{"shock"}.}
+autoregression are correlated between them. It can instead name all that
+is: any of \code{"noise"}, \code{"level"}, \code{"slope"} and that \code{"shock"}.}
 
 \item{weights}{Frequencies of whole sequences: one for each sequence, or one
 for each row that is the same throughout a sequence.}
@@ -167,8 +167,8 @@ Each type is a sum of parts, to which these can be added.
 in
 a period, whose two coefficients are random walks. All those of one season
 have steps of \code{sd[seasonal]}, which \code{fixed} can hold at zero. By default a
-season has dummies if its period is whole and under 200, and otherwise up to
-ten harmonics.
+season has dummies if its period is whole and under 200, and otherwise up
+to ten harmonics.
 \item \strong{Several seasons}, as with \code{period = c(7, 365.25)}, have names such as
 \code{sd[seasonal_7]}. By default only the shortest has dummies, and only if its
 period is at most 24. A harmonic that two seasons have in common belongs to
@@ -183,10 +183,10 @@ likelihood, as in restricted maximum likelihood and in Durbin and Koopman
 \code{\link[=em_parameters]{em_parameters()}} or the states. Like all states, they differ between
 sequences.
 \item \strong{Correlated noise.} \code{correlated = "noise"} gives the noises of several
-responses a full covariance, with the parameters \code{noise_sd} and \code{noise_cor}.
-Levels and slopes have \code{level_sd} and so on. \code{ar = 1} adds a state \code{ar}, with
-the parameters of the type \code{"var"}. For errors that are wholly
-autoregressive, add \code{fixed = c("sd[noise]" = 0)}.
+responses a full covariance, with the parameters \code{noise_sd} and
+\code{noise_cor}. Levels and slopes have \code{level_sd} and so on. \code{ar = 1} adds a
+state \code{ar}, with the parameters of the type \code{"var"}. For errors that are
+wholly autoregressive, add \code{fixed = c("sd[noise]" = 0)}.
 }
 }
 

@@ -37,7 +37,8 @@ A call that asks for one of these five is refused, by its name.
 which any can be missed.
 \item \strong{Dwell times} other than geometric ones, as in semi-Markov chains.
 \item \strong{Random effects for other families} than an uncensored Gaussian.
-\item \strong{Ordinal factor analysis.} Items given as numbers are taken as continuous.
+\item \strong{Ordinal factor analysis.} Items given as numbers are taken as
+continuous.
 \item \strong{Delayed entry}, or left truncation, of survival times.
 }
 

@@ -15,9 +15,9 @@ normal quantile of each response's place in its distribution, given the
 earlier rows of its sequence. Under the model these are standard normal,
 and independent from row to row. With several responses, none is given the
 others of its own row, so those of one row are correlated. A count, a
-category, a hurdle's zero or a censored value takes the middle of its step, and a censored
-value has no residual of the first type. In a mixture of groups, each row's
-is taken by itself, so a group's are not independent.}
+category, a hurdle's zero or a censored value takes the middle of its step,
+and a censored value has no residual of the first type. In a mixture of
+groups, each row's is taken by itself, so a group's are not independent.}
 
 \item{...}{Must be empty.}
 }
