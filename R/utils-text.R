@@ -62,3 +62,31 @@ in_percent <- function(share) {
 }
 
 upper_first <- function(text) sub("^(.)", "\\U\\1", text, perl = TRUE)
+
+# Each text in at most `most` characters, with dots for what is left out of its
+# middle. Texts that would then be alike keep their length.
+shortened <- function(text, most) {
+  size <- nchar(text)
+  head <- ceiling((most - 2) * 0.6)
+  short <- ifelse(
+    size > most,
+    paste0(
+      substr(text, 1, head), "..", substring(text, size - most + head + 3)
+    ),
+    text
+  )
+  clash <- short[duplicated(short) & !duplicated(text)]
+  ifelse(short %in% clash, text, short)
+}
+
+# The columns of the console that print() needs for a matrix of text. It
+# leaves the last one empty.
+table_width <- function(cells) {
+  widths <- nchar(rbind(colnames(cells), cells), "width")
+  max(0, nchar(rownames(cells), "width")) + sum(apply(widths, 2, max) + 1) + 1
+}
+
+# After an empty line.
+write_sentences <- function(lines) {
+  writeLines(c("", strwrap(lines, getOption("width"), exdent = 2)))
+}
