@@ -1,187 +1,92 @@
-#' Plots by ggplot2
+#' Plots by ggplot2, and the data of a plot
 #'
-#' Methods for `ggplot2::autoplot()`. [plot()][plot.em_fit] has more kinds.
+#' `ggplot2::autoplot()` draws the same picture as [plot()][plot.em_fit], for
+#' every type. `em_plot_data()` gives the numbers from which both draw, so that
+#' you can make a plot of your own.
 #'
-#' @param object A fit, a [selection][em_select] or a [forecast][em_forecast].
-#' @param type `"fit"`, `"estimates"` or `"trace"`. `"fit"` draws the series of
-#'   a chain, the density of one response, or two responses coloured by
-#'   component, and for other models the estimates.
-#' @param method As for [plot()][plot.em_fit].
-#' @param level The intervals' coverage.
+#' @param object A fit, a [selection][em_select], a [forecast][em_forecast] or a
+#'   [sample][em_sample].
+#' @inheritParams plot.em_fit
 #' @inheritParams em_select
-#' @param ... Must be empty.
-#' @return A ggplot.
+#' @param ... For `em_plot_data()`, the arguments of `autoplot()`. Otherwise it
+#'   must be empty.
+#' @return `autoplot()` gives a ggplot. Its marks have their colours as they
+#'   are, through identity scales.
+#'
+#' `em_plot_data()` gives a data frame with a row for each mark, or for each
+#' point of a line. Its attribute `notes` has the plot's caption. The columns
+#' are:
+#' * `panel`, with its `title`, `x_title` and `y_title`;
+#' * `role`, which says what the mark stands for, such as `"data"`, `"fit"`,
+#'   `"estimate"` or `"interval"`, and `mark`, which says how it is drawn;
+#' * `group`, the component, state or level that its colour shows, and `path`,
+#'   which tells lines apart;
+#' * `item`, its label on an axis of items;
+#' * `x` and `y`, with `xend` and `yend` for the far corner of a bar, and
+#'   `lower` and `upper` for an interval. Dates are given as numbers.
+#' @examples
+#' fit <- em_mixture(iris[1:4], k = 3)
+#' profiles <- em_plot_data(fit, "profiles")
+#' subset(profiles, role == "estimate", c(group, item, y))
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
-#' ggplot2::autoplot(em_mixture(faithful, k = 2))
+#' ggplot2::autoplot(fit, "profiles") + ggplot2::ggtitle("Irises")
 #' ggplot2::autoplot(em_select(faithful$waiting, k = 1:3))
 #' @name em_autoplot
 NULL
 
-# Aesthetics from the names of columns.
-mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+# nolint start: object_name_linter.
 
-colour_scale <- function(k, name = NULL) {
-  ggplot2::scale_colour_manual(
-    name, values = component_colours(k), drop = FALSE,
-    na.value = component_colours(1)
-  )
+#' @rdname em_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.em_fit <- function(object, type = "fit", level = 0.95, ...,
+                            method = "laplace", variables = NULL, parm = NULL,
+                            rotation = NULL) {
+  check_no_dots(...)
+  gg_figure(fit_figure(object, type, variables, level, parm, rotation, method))
 }
 
 #' @rdname em_autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.em_fit <- function(object, type = "fit", # nolint: object_name_linter.
-                            level = 0.95, ..., method = "laplace") {
-  fit <- with_method(open_fit(object), method, boundaries = TRUE)
+autoplot.em_selection <- function(object, criterion = "BIC", ...) {
   check_no_dots(...)
-  switch(check_choice(type, "type", c("fit", "estimates", "trace")),
-    fit = gg_data(fit) %||% gg_estimates(fit, level),
-    estimates = gg_estimates(fit, level),
-    trace = ggplot2::ggplot(
-      em_trace(fit),
-      mapping(x = "step", y = "objective", group = "start", colour = "chosen")
-    ) +
-      ggplot2::geom_line() +
-      ggplot2::facet_wrap("data", scales = "free") +
-      ggplot2::scale_colour_manual(
-        values = c("FALSE" = "grey70", "TRUE" = component_colours(1))
-      ) +
-      ggplot2::labs(y = objective_label(fit))
-  )
-}
-
-gg_estimates <- function(fit, level) {
-  values <- as.data.frame(tidy.em_fit(fit))
-  parameters <- fit$model$parameters
-  values[c("conf.low", "conf.high")] <- unname(
-    row_intervals(fit, parameters$listed, check_level(level), display = TRUE)
-  )
-  values$block <- row_property(parameters, "name")[parameters$listed]
-  values$term <- factor(values$term, rev(values$term))
-  values$component <- factor(values$component)
-  ggplot2::ggplot(
-    values, mapping(x = "estimate", y = "term", colour = "component")
-  ) +
-    ggplot2::geom_linerange(
-      mapping(xmin = "conf.low", xmax = "conf.high"), na.rm = TRUE
-    ) +
-    ggplot2::geom_point(na.rm = TRUE, show.legend = FALSE) +
-    ggplot2::facet_wrap("block", scales = "free") +
-    colour_scale(state_count(fit$model)) +
-    ggplot2::guides(colour = "none") +
-    ggplot2::labs(
-      x = paste0("estimate (", 100 * level, "% interval)"), y = NULL
-    )
-}
-
-# NULL where the data have no such picture.
-gg_data <- function(fit) {
-  model <- fit$model
-  numeric <- setdiff(model$variables, categorical_variables(model))
-  shows_data <- model_traits(model)$has_states &&
-    !identical(model_plots(model, fit)$fit, plot_loadings) &&
-    !any(is_censored(fit$frame, numeric[1]))
-  if (length(numeric) == 0 || !shows_data) {
-    return(NULL)
-  }
-  scene <- plot_scene(fit)
-  colours <- colour_scale(state_count(model), state_word(model))
-  design <- term_of(model, numeric[1])$design
-  axes <- c(
-    if (model_traits(model)$serial) {
-      stats::setNames(
-        list(row_times(fit$frame)[scene$shown]), time_label(fit$frame)
-      )
-    },
-    if (!is.null(design)) {
-      scene$frame$covariates[utils::head(axis_covariates(fit, design), 1)]
-    },
-    scene$frame$y[numeric]
-  )
-  if (length(axes) == 1) {
-    return(if (is.null(design)) gg_density(fit, scene, numeric) + colours)
-  }
-  points <- data.frame(
-    x = axes[[1]],
-    y = if (names(axes)[1] %in% numeric) axes[[2]] else axes[[numeric[1]]],
-    class = factor(scene$class, seq_len(state_count(model)), state_names(model))
-  )
-  ggplot2::ggplot(points, mapping(x = "x", y = "y", colour = "class")) +
-    ggplot2::geom_point(alpha = 0.7, na.rm = TRUE) +
-    colours +
-    ggplot2::labs(
-      x = names(axes)[1],
-      y = response_label(fit, setdiff(numeric, names(axes)[1])[1])
-    )
-}
-
-gg_density <- function(fit, scene, variable) {
-  bars <- response_histogram(fit, variable)
-  curves <- density_curves(fit, scene, variable, bars$grid)
-  boxes <- data.frame(
-    left = utils::head(bars$breaks, -1), right = bars$breaks[-1],
-    height = as.vector(bars$heights)
-  )
-  lines <- data.frame(
-    x = bars$grid, y = as.vector(curves),
-    class = factor(col(curves), labels = state_names(fit$model))
-  )
-  ggplot2::ggplot() +
-    ggplot2::geom_rect(
-      mapping(xmin = "left", xmax = "right", ymax = "height"), boxes, ymin = 0,
-      fill = "grey80", colour = "white"
-    ) +
-    ggplot2::geom_line(mapping(x = "x", y = "y", colour = "class"), lines) +
-    ggplot2::labs(x = response_label(fit, variable), y = "density")
+  gg_figure(selection_figure(object, criterion))
 }
 
 #' @rdname em_autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.em_selection <- function(object, # nolint: object_name_linter.
-                                  criterion = "BIC", ...) {
+autoplot.em_forecast <- function(object, ...) {
   check_no_dots(...)
-  layout <- selection_layout(object, criterion)
-  values <- data.frame(
-    x = object[[layout$axis]], y = layout$values, form = layout$forms
-  )
-  ggplot2::ggplot(values, mapping(x = "x", y = "y", colour = "form")) +
-    ggplot2::geom_line(na.rm = TRUE) +
-    ggplot2::geom_point(na.rm = TRUE) +
-    colour_scale(nlevels(values$form)) +
-    ggplot2::guides(
-      colour = if (nlevels(values$form) > 1) "legend" else "none"
-    ) +
-    ggplot2::scale_x_continuous(breaks = unique(values$x)) +
-    ggplot2::labs(x = layout$axis, y = layout$label)
+  gg_figure(forecast_figure(object))
 }
 
 #' @rdname em_autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.em_forecast <- function(object, ...) { # nolint: object_name_linter.
+autoplot.em_sample <- function(object, parm = NULL, ...) {
   check_no_dots(...)
-  values <- as.data.frame(object)
-  axis <- forecast_axis(values)
-  values$at <- axis$at
-  panels <- intersect(c("id", "response", "level"), names(values))
-  bounded <- values[!is.na(values$lower), ]
-  colour <- component_colours(1)
-  ticks <- if (axis$label != "time") {
-    ggplot2::scale_x_continuous(breaks = intersect(pretty(axis$at), axis$at))
-  }
-  # A single step has no line or ribbon to draw.
-  layers <- if (max(values$step) == 1) {
-    ggplot2::geom_linerange(data = bounded, colour = colour)
-  } else {
-    list(
-      ggplot2::geom_ribbon(data = bounded, fill = faint(colour, 0.2)),
-      ggplot2::geom_line(colour = colour)
+  gg_figure(sample_figure(object, parm))
+}
+
+# nolint end
+
+#' @rdname em_autoplot
+#' @export
+em_plot_data <- function(object, ...) {
+  check_supplied(object, "object")
+  makers <- list(
+    em_fit = fit_figure, em_selection = selection_figure,
+    em_forecast = forecast_figure, em_sample = sample_figure
+  )
+  kind <- intersect(class(object), names(makers))
+  if (length(kind) == 0) {
+    refuse_argument(
+      "object", "a fit, a selection, a forecast or a sample", object
     )
   }
-  ggplot2::ggplot(
-    values, mapping(x = "at", y = "mean", ymin = "lower", ymax = "upper")
-  ) +
-    layers +
-    ggplot2::geom_point(colour = colour) +
-    ticks +
-    ggplot2::facet_wrap(panels, scales = "free_y") +
-    ggplot2::labs(x = axis$label, y = "forecast")
+  make <- makers[[kind[1]]]
+  given <- list(...)
+  known <- rlang::names2(given) %in% c(
+    "", setdiff(names(formals(make)), "style")
+  )
+  do.call(check_no_dots, given[!known])
+  figure_table(finish_figure(make(object, ...)))
 }

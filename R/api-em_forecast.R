@@ -75,6 +75,6 @@ plot.em_forecast <- function(x, ...) {
       "Only a whole forecast can be plotted. Use `id` to choose its sequence."
     )
   }
-  draw_forecast(x, list(style = list(...)))
+  draw_figure(forecast_figure(x), list(...))
   invisible(x)
 }

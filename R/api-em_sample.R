@@ -153,9 +153,7 @@ confint.em_sample <- function(object, parm, level = 0.95, ...) {
 #' @rdname em_sample
 #' @export
 plot.em_sample <- function(x, parm = NULL, ...) {
-  plot_chains(
-    with_method(open_fit(x$fit), x), list(parm = parm, style = list(...))
-  )
+  draw_figure(sample_figure(x, parm), list(...))
   invisible(x)
 }
 

@@ -18,7 +18,8 @@
 #' out, and its weights become a column `weight` if they differ.
 #' @return A data frame with a row for each sequence and time, and the columns
 #'   `id`, `time`, one for each channel, and the covariates. A first table
-#'   without a name is called `y`.
+#'   without a name is called `y`. Its columns' names are kept as the attribute
+#'   `time_labels`, from which plots label the times.
 #' @examples
 #' long <- em_sequences(WorldPhones / 1000, id = rownames(WorldPhones))
 #' head(long, 9)
@@ -38,5 +39,7 @@ em_sequences <- function(wide, ..., id = NULL, covariates = NULL) {
   if (length(unique(weights)) > 1) {
     covariates$weight <- covariates[["weight"]] %||% unname(weights)
   }
-  long_table(tables, id, covariates)
+  structure(
+    long_table(tables, id, covariates), time_labels = colnames(tables[[1]])
+  )
 }

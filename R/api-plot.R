@@ -1,45 +1,86 @@
 #' Plot a fit
 #'
-#' @param x A fit.
-#' @param type What to draw:
-#' * `"fit"`: the model over the data. That is a density for one response,
-#'   ellipses (holding 50% and 95% of a component) for two, and all pairs for
-#'   more; class profiles for categories; curves for regressions; and for a
-#'   chain, `"series"`, or with over 30 short sequences `"waves"`. A skewed
-#'   positive response has a logarithmic axis;
-#' * `"series"`, for a chain: the rows coloured by their most probable path;
-#' * `"waves"`, for a chain: the responses, and the states' shares of the
-#'   sequences, at each step from their starts;
-#' * `"sequences"`, for a chain: a sequence index plot, with a line for each
-#'   sequence, coloured by its most probable path;
-#' * `"stationary"`, for a chain: the long-run share of each state against each
-#'   covariate of the transitions;
-#' * `"states"` and `"filter"`: see [em_state_space()];
-#' * `"densities"`, for a chain: what `"fit"` draws for a mixture;
-#' * `"profiles"`: the probabilities of categorical or binomial responses, with
-#'   intervals;
+#' Each model has a default plot, `"fit"`, and some of the other types below.
+#' The layout follows the size of the device and the length of the labels, and
+#' the figure takes one cell of any layout that you have set. A caption says
+#' what was left out, sampled or held fixed. [autoplot()][em_autoplot] draws the
+#' same picture with ggplot2, and [em_plot_data()] gives its numbers.
+#'
+#' @section The default plot:
+#' * A mixture of one response: its densities over a histogram. A skewed
+#'   positive response has a logarithmic axis.
+#' * Two to four continuous responses: each pair, with ellipses that hold 50%
+#'   and 95% of a component.
+#' * More responses, or categorical items: `"profiles"`.
+#' * Regressions and growth mixtures: each component's curve, over the rows or
+#'   the subjects' trajectories.
+#' * A classifier: the known classes on the plane that best separates them, with
+#'   rings on the rows that it gets wrong.
+#' * A factor model of one component: `"loadings"`.
+#' * A hidden Markov model: `"series"`, or with over 30 short sequences
+#'   `"waves"`.
+#' * A state-space model: the data with their signal, and a panel for each
+#'   component or factor.
+#' * Pooled sources: each source, and the pooled mean.
+#'
+#' @section Other types:
+#' For mixtures and their relatives:
+#' * `"profiles"`: every item's probabilities or mean in each component. Means
+#'   are standardised if the items' scales differ. Items that share three or
+#'   more levels are drawn as stacked bars, and the others with intervals;
 #' * `"effects"`: the probabilities of components or transitions against each
 #'   of their covariates, with the others at typical values;
-#' * `"uncertainty"`: the rows, drawn larger where their component is less sure;
-#' * `"projection"`, for several Gaussian or Student responses: the rows on the
-#'   two directions that [best separate][em_project] the components, over the
-#'   regions in which each is the most probable;
+#' * `"uncertainty"`: the rows, drawn larger where their component is less sure.
+#'   For categories, regressions and groups, it is a histogram of the
+#'   probabilities with which they are assigned;
+#' * `"projection"`, for several Gaussian or Student responses: the rows on two
+#'   directions that [separate][em_project] the components, first by their means
+#'   and then by their spreads, over the regions in which each is the most
+#'   probable;
 #' * `"contours"`, for two or more continuous responses: the [highest-density
 #'   regions][em_hdr] of the first two of the `variables`;
 #' * `"cdf"`: the fitted distribution function over the empirical one;
-#' * `"residuals"`: checks of the [pseudo-residuals][residuals.em_fit];
-#' * `"forecast"`, for a chain: see [em_forecast()];
-#' * `"loadings"`, for a factor model: standardised, with intervals. With one
-#'   component this is also its `"fit"`, and `"data"` shows the pairs;
-#' * `"bound"` and `"ascent"`: EM's lower bound, as in [em_free_energy()];
-#' * `"estimates"`: the estimates with their intervals;
-#' * `"trace"`: the objective at each step of each start.
-#' @param variables The responses to show. The default is the first six.
+#' * `"data"`, for a classifier or a factor model: what `"fit"` draws for a
+#'   mixture.
+#'
+#' For hidden Markov models:
+#' * `"series"`: the rows coloured by their most probable path, above the
+#'   states' probabilities. Use `xlim` to choose a stretch;
+#' * `"waves"`: the responses, and the states' shares of the sequences, at each
+#'   time;
+#' * `"sequences"`: a sequence index plot, with a line for each sequence,
+#'   coloured by its categorical responses and by its most probable path;
+#' * `"stationary"`: the long-run share of each state against each covariate of
+#'   the transitions;
+#' * `"densities"`: what `"fit"` draws for a mixture;
+#' * `"forecast"`: 20 steps ahead, as by [em_forecast()].
+#'
+#' State-space models have `"states"` and `"filter"`, for the smoothed and the
+#' filtered states, and `"forecast"`. Models with factors have `"loadings"`,
+#' which are those of the printed fit: standardised, rotated and sorted into
+#' blocks.
+#'
+#' To check a fit:
+#' * `"residuals"`: the [pseudo-residuals][residuals.em_fit] in order, against
+#'   normal quantiles, and for a series their autocorrelations. Those of
+#'   discrete values are randomised, with a fixed seed. For latent classes it
+#'   shows the largest [bivariate residuals][em_goodness], unless you name
+#'   `variables`;
+#' * `"estimates"`: the estimates with their intervals, a panel for each kind;
+#' * `"trace"`: the objective at each step of each start;
+#' * `"bound"` and `"ascent"`: EM's lower bound, as in [em_free_energy()].
+#'
+#' @param x A fit.
+#' @param type What to draw: see below.
+#' @param variables The responses to show. The default is as many as can be
+#'   read.
 #' @param level The coverage of intervals and of pointwise bands. Those are left
 #'   out where the fit is not at a mode, or has a flat direction.
 #' @param ... Graphical parameters for each panel, such as `main` or `xlim`.
-#' @param parm The parameter along which to draw the bound.
-#' @param rotation Of the loadings: see [em_loadings()].
+#' @param parm For `"estimates"`, the parameters to show, by name or number. For
+#'   `"bound"`, the one along which to draw it.
+#' @param rotation Of loadings and dynamic factors: see [em_loadings()]. The
+#'   default is that of the printed fit.
 #' @param method For intervals and bands: `"laplace"`, `"auto"`, `"posterior"`
 #'   or the result of [em_sample()], as for [summary()][summary.em_fit].
 #' @return The fit, invisibly.
@@ -48,20 +89,34 @@
 #' plot(fit)
 #' plot(fit, "estimates")
 #' plot(fit, "trace")
+#'
+#' plot(em_mixture(iris[1:4], k = 3), "profiles")
+#' plot(em_factor(covmat = Harman74.cor, factors = 4))
+#' plot(em_state_space(log(AirPassengers), "seasonal"))
 #' @export
 plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
                         parm = NULL, rotation = NULL, method = "laplace") {
+  style <- list(...)
+  draw_figure(
+    fit_figure(x, type, variables, level, parm, rotation, method, style), style
+  )
+  invisible(x)
+}
+
+fit_figure <- function(x, type = "fit", variables = NULL, level = 0.95,
+                       parm = NULL, rotation = NULL, method = "laplace",
+                       style = list()) {
   fit <- open_fit(x)
-  # "pro" has always stood for the profiles.
-  # Likewise "se" for the series.
+  # Released scripts may use these abbreviations, which newer types now share.
   if (identical(type, "se")) type <- "series"
   if (identical(type, "pro") || identical(type, "pr")) type <- "profiles"
   type <- check_choice(type, "type", plot_types(fit), foreign = letters)
+  turns <- type %in% c("fit", "loadings", "states", "filter") &&
+    !is.null(fitted_loadings(fit))
   warn_unused(
     c(
-      parm = !is.null(parm) && !type %in% c("bound", "ascent"),
-      rotation = !missing(rotation) &&
-        !identical(model_plots(fit$model, fit)[[type]], plot_loadings)
+      parm = !is.null(parm) && !type %in% c("bound", "ascent", "estimates"),
+      rotation = !is.null(rotation) && !turns
     ),
     "on this plot"
   )
@@ -70,10 +125,11 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
     fail("argument", "The fit has no response ", enumerate(code(unknown)), ".")
   }
   view <- list(
-    variables = variables, level = check_level(level), style = list(...),
-    parm = parm, rotation = rotation %||% fit$inputs$rotation %||% "none"
+    variables = if (length(variables) > 0) unique(variables),
+    level = check_level(level),
+    style = style, parm = parm,
+    rotation = if (!is.null(rotation)) check_rotation(rotation)
   )
   fit <- with_method(fit, method, boundaries = TRUE)
   model_plots(fit$model, fit)[[type]](fit, view)
-  invisible(x)
 }

@@ -115,3 +115,12 @@ sequence_covariates <- function(covariates, wide, id) {
   rows <- stats::setNames(seq_along(names), names)
   lapply(columns, take_cells, unname(by_names(rows, labels, "`covariates`")))
 }
+
+# The names of the columns from which a fit's times came; or NULL.
+wide_labels <- function(inputs) {
+  if (is_sequence_object(inputs$x)) {
+    names(inputs$x)
+  } else {
+    attr(inputs$data, "time_labels", exact = TRUE)
+  }
+}

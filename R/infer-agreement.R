@@ -52,3 +52,29 @@ known_names <- function(fit, codes) {
   names <- c(labels, state_names(fit$model)[-seq_along(labels)])
   factor(names[codes], unique(names))
 }
+
+# Each fitted row's `known` class, the one that is `predicted` without that
+# label, and the weighted `table` of the two.
+classification <- function(fit) {
+  frame <- fit$frame
+  known <- frame$known
+  labels <- as.character(fit$model$classes$labels)
+  predicted <- max.col(unlabelled_probabilities(fit, frame), "first")
+  cells <- lapply(
+    list(known = known, predicted = predicted), factor, seq_along(labels),
+    labels
+  )
+  list(
+    known = known, predicted = predicted,
+    table = tapply(frame_weights(frame), cells, sum, default = 0)
+  )
+}
+
+error_phrase <- function(judged) {
+  all <- sum(judged$table)
+  wrong <- all - sum(diag(judged$table))
+  sprintf(
+    "%s of %s training rows misclassified (%.1f%%)", format(round(wrong, 1)),
+    format(round(all, 1)), 100 * wrong / all
+  )
+}

@@ -23,7 +23,9 @@ component_ellipsoid <- function(model, natural, component) {
   list(mean = mean, scatter = scatter)
 }
 
-find_directions <- function(fit, lambda) {
+# Without a `lambda`, differences of spread count only where the means leave
+# room.
+find_directions <- function(fit, lambda = NULL) {
   model <- fit$model
   variables <- projected_variables(model)
   if (length(variables) < 2 || model$k < 2) {
@@ -51,6 +53,10 @@ find_directions <- function(fit, lambda) {
   within <- average(function(own) own$scatter)
   means <- whiten(average(function(own) tcrossprod(own$mean - centre)))
   spreads <- average(function(own) crossprod(whiten(own$scatter - within)))
+  if (is.null(lambda)) {
+    room <- (norm(means, "2")^2 / 10 + 0.01) / norm(spreads, "2")
+    lambda <- 1 / (1 + min(1, room))
+  }
   axes <- eigen(2 * (lambda * crossprod(means) + (1 - lambda) * spreads), TRUE)
   directions <- root %*% axes$vectors
   largest <- apply(directions, 2, function(own) own[which.max(abs(own))])

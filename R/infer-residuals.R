@@ -31,21 +31,27 @@ step_ends <- function(model, frame, name) {
   }
 }
 
-# Each tail is summed in logarithms, so that a far outlier stays finite.
-pseudo_residuals <- function(fit) {
+# Each tail is summed in logarithms, so that a far outlier stays finite. A
+# discrete value stands at the middle of its step, unless it is `randomised`.
+pseudo_residuals <- function(fit, randomised = FALSE) {
   frame <- fit$frame
   model <- fit$model
   parts <- model_parts(model, fit, frame, model$variables)
   Map(function(y, name) {
     ends <- step_ends(model, frame, name)
+    shares <- rep(list(1 / length(ends)), length(ends))
+    if (randomised && length(ends) == 2) {
+      shares[[1]] <- stats::runif(length(y))
+      shares[[2]] <- 1 - shares[[1]]
+    }
     tail <- function(lower) {
       terms <- lapply(parts[[name]], function(response) {
-        lapply(ends, function(end) {
-          log(response$prob) - log(length(ends)) +
+        Map(function(end, share) {
+          log(response$prob) + log(share) +
             response$family$cdf(
               end, response$p, lower.tail = lower, log.p = TRUE
             )
-        })
+        }, ends, shares)
       })
       pmin(log_sum(unlist(terms, recursive = FALSE)), 0)
     }

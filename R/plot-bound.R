@@ -58,29 +58,35 @@ plot_bound <- function(fit, view) {
   grid <- seq(-1.3, 1, length.out = 21)
   x <- vapply(grid, natural, 0)
   objective <- vapply(grid, objective_at, 0)
-  panel(
-    view, x, objective, xlab = fit$model$parameters$table$name[chosen$row],
-    ylab = objective_label(fit)
+  fine <- seq(-1.3, 1, length.out = 200)
+  smooth <- function(values) stats::spline(grid, values, xout = fine)$y
+  layers <- curve_marks(
+    "objective", smooth(x), smooth(objective), "black", width = 2.5
   )
-  graphics::lines(stats::spline(x, objective, 200), lwd = 2.5)
   colours <- component_colours(3)
   at <- -1
   for (step in 1:3) {
     bound <- stats::splinefun(grid, vapply(
       grid, function(by) free_energy_at(fit, moved(at), moved(by)), 0
     ))
-    fine <- seq(-1.3, 1, length.out = 200)
-    graphics::lines(
-      stats::spline(grid, x, xout = fine)$y, bound(fine), col = colours[step],
-      lwd = 1.5
-    )
-    graphics::points(
-      natural(at), objective_at(at), pch = 19, col = colours[step]
+    # A bound is drawn only as far down as the objective is.
+    y <- replace(bound(fine), bound(fine) < min(objective), NA)
+    name <- paste("bound", step)
+    layers <- list(
+      layers,
+      curve_marks("bound", smooth(x), y, colours[step], name, width = 1.5),
+      marks(
+        "point", "step", natural(at), objective_at(at), colour = colours[step],
+        group = name
+      )
     )
     at <- stats::optimize(bound, range(grid), maximum = TRUE)$maximum
   }
-  top_legend(
-    c("objective", paste("bound", 1:3)), col = c("black", colours), lwd = 2
+  new_figure(
+    new_panel(
+      layers, fit$model$parameters$table$name[chosen$row], objective_label(fit)
+    ),
+    new_key(c("objective", paste("bound", 1:3)), c("black", colours), type = 1)
   )
 }
 
@@ -96,15 +102,16 @@ plot_ascent <- function(fit, view, steps = 6) {
   top <- evaluate_fit(fit)$objective
   x <- seq_along(values) / 2
   colours <- component_colours(2)
-  panel(
-    view, x, c(values, top),
-    xlab = "step, from a displaced start", ylab = "free energy"
-  )
-  graphics::abline(h = top, lty = 3)
-  graphics::lines(x, values, col = "grey50")
-  graphics::points(x, values, pch = c(19, 17), col = colours)
-  graphics::legend(
-    "bottomright", c("after an E-step", "after an M-step"), pch = c(19, 17),
-    col = colours, bty = "n"
+  steps <- c("after an E-step", "after an M-step")
+  new_figure(
+    new_panel(list(
+      marks("rule", "optimum", y = top),
+      marks("line", "path", x, values, colour = "grey50"),
+      marks(
+        "point", "step", x, values, shape = c(16, 17), colour = colours,
+        group = steps
+      )
+    ), "step, from a displaced start", "free energy"),
+    new_key(steps, colours, c(16, 17))
   )
 }

@@ -9,22 +9,66 @@ scene_doubt <- function(fit, scene) {
 }
 
 plot_uncertainty <- function(fit, view) {
+  model <- fit$model
+  plain <- setdiff(profile_variables(model), share_variables(model))
+  if (is.null(view$variables) &&
+    (length(plain) == 0 || is_grouped(fit$frame))) {
+    return(certainty_figure(fit))
+  }
   scene <- plot_scene(fit)
   doubt <- scene_doubt(fit, scene)
   axes <- uncertainty_axes(fit, scene, view, doubt)
-  panel(
-    view, axes[[1]], axes[[2]], xlab = names(axes)[1], ylab = names(axes)[2]
-  )
   size <- function(doubt) 0.6 + 2.4 * sqrt(doubt)
-  graphics::points(
-    axes[[1]], axes[[2]],
-    pch = 16, cex = size(doubt), col = faint(scene$colours, 0.6)[scene$class]
+  new_figure(
+    new_panel(
+      row_marks(scene, axes[[1]], axes[[2]], 16, size(doubt)), names(axes)[1],
+      names(axes)[2]
+    ),
+    rbind(
+      state_key(fit, 16),
+      new_key(
+        c("0", "0.1", "0.5"), "grey40", 16,
+        size = size(c(0, 0.1, 0.5)) * crowd_size(length(doubt)),
+        title = "uncertainty"
+      )
+    ),
+    c(scene$note, gap_note(axes[[1]], axes[[2]]))
   )
-  corner_legend(
-    axes[[1]], axes[[2]],
-    c(component_labels(fit), paste("uncertainty", c(0.1, 0.5))),
-    col = c(scene$colours, "grey40", "grey40"), pch = 16,
-    pt.cex = c(rep(1, length(scene$colours)), size(c(0.1, 0.5)))
+}
+
+# A histogram for each component, of its probability where it is the most
+# probable.
+certainty_figure <- function(fit) {
+  own <- classified_rows(fit, fit$frame)
+  k <- ncol(own$prob)
+  class <- max.col(own$prob, "first")
+  bin <- pmin(floor(20 * own$prob[cbind(seq_along(class), class)]) + 1, 20)
+  counts <- tapply(
+    own$weights, list(factor(bin, 1:20), factor(class, seq_len(k))), sum,
+    default = 0
+  )
+  names <- if (k == state_count(fit$model)) {
+    state_names(fit$model)
+  } else {
+    fit$model$classes$labels
+  }
+  shown <- seq_len(min(k, 12))
+  panels <- lapply(shown, function(j) {
+    bins <- which(1:20 > floor(20 / k))
+    new_panel(
+      marks(
+        "box", "data", (bins - 1) / 20, 0, xend = bins / 20,
+        yend = counts[bins, j],
+        colour = component_colours(k)[j], group = names[j], border = "white"
+      ),
+      "probability of the most probable class",
+      new_axis(if (is_grouped(fit$frame)) "groups" else "rows", 0:1),
+      paste("assigned to", names[j])
+    )
+  })
+  new_figure(
+    panels, NULL, if (k > 12) paste("Showing the first 12 of", k, "classes."),
+    shared = "x"
   )
 }
 
@@ -34,7 +78,7 @@ uncertainty_axes <- function(fit, scene, view, doubt) {
     view$variables %||% model$variables, categorical_variables(model)
   )
   if (is.null(view$variables) && length(projected_variables(model)) > 2) {
-    found <- find_directions(fit, 0.5)
+    found <- find_directions(fit)
     scores <- project_rows(found, completed_rows(fit, scene$frame))
     return(
       stats::setNames(list(scores[, 1], scores[, 2]), direction_labels(found))
@@ -55,31 +99,89 @@ direction_labels <- function(found) {
   sprintf("direction %d (%.0f%%)", 1:2, 100 * proportions(found$values)[1:2])
 }
 
-plot_projection <- function(fit, view) {
-  scene <- plot_scene(fit)
-  found <- find_directions(fit, 0.5)
-  found$directions <- found$directions[, 1:2]
-  scores <- project_rows(found, completed_rows(fit, scene$frame))
+# The rows' `scores` on the two directions that best separate the components,
+# and over a grid the component that is the most probable in that plane.
+projected_plane <- function(fit, scene, rotate = TRUE) {
+  found <- find_directions(fit)
   labels <- direction_labels(found)
-  panel(view, scores[, 1], scores[, 2], xlab = labels[1], ylab = labels[2])
-  grid <- panel_grid(200)
+  found$directions <- found$directions[, 1:2]
+  if (nrow(found$directions) == 2 && !rotate) {
+    found[c("directions", "centre")] <- list(diag(2), c(0, 0))
+    labels <- projected_variables(fit$model)
+  }
+  scores <- project_rows(found, completed_rows(fit, scene$frame))
+  grid <- plane_grid(scores[, 1], scores[, 2], labels, 200)
+  weights <- weigh(component_probabilities(fit, scene$frame), scene$frame)
+  # A restricted covariance can be far from the rows' own in some directions.
+  if (nrow(found$directions) == 2) weights[] <- 0
   logs <- vapply(seq_along(found$parts), function(j) {
-    scatter <- crossprod(
-      found$directions, found$parts[[j]]$scatter %*% found$directions
-    )
-    centre <- project_rows(found, rbind(found$parts[[j]]$mean))
+    part <- found$parts[[j]]
+    centre <- drop(project_rows(found, rbind(part$mean)))
+    fitted <- crossprod(found$directions, part$scatter %*% found$directions)
+    seen <- crossprod(sqrt(weights[, j]) * t(t(scores) - centre))
+    scatter <- (seen + fitted) / (sum(weights[, j]) + 1)
     log(found$shares[j]) - (log(det(scatter)) +
       stats::mahalanobis(grid$points, centre, scatter, tol = 0)) / 2
   }, grid$points[, 1])
-  k <- fit$model$k
-  graphics::image(
-    grid$x, grid$y, matrix(max.col(logs, "first"), length(grid$x)),
-    col = paled(scene$colours[seq_len(k)], 0.12), zlim = c(1, k), add = TRUE
+  c(grid, list(scores = scores, density = exp(logs - apply(logs, 1, max))))
+}
+
+plane_panel <- function(plane, scene, names, title = "", more = NULL) {
+  best <- max.col(plane$density, "first")
+  new_panel(list(
+    marks(
+      "cells", "region", plane$points[, 1], plane$points[, 2],
+      colour = paled(scene$colours, 0.12)[best], group = names[best]
+    ),
+    row_marks(scene, plane$scores[, 1], plane$scores[, 2], alpha = 0.8), more
+  ), plane$x, plane$y, title, scene$note)
+}
+
+plot_projection <- function(fit, view) {
+  scene <- plot_scene(fit)
+  new_figure(
+    plane_panel(projected_plane(fit, scene), scene, state_names(fit$model)),
+    state_key(fit, scene$symbols)
   )
-  symbols <- state_symbols(fit$model)
-  graphics::points(
-    scores, col = faint(scene$colours, 0.8)[scene$class],
-    pch = symbols[scene$class], cex = 0.9
+}
+
+# The rows in the colours of their known classes, with rings on those that the
+# rule gets wrong.
+plot_classifier <- function(fit, view) {
+  if (!is.null(view$variables)) {
+    return(plot_data(fit, view))
+  }
+  classes <- fit$model$classes
+  names <- as.character(classes$labels)
+  scene <- plot_scene(fit)
+  plane <- projected_plane(fit, scene, rotate = FALSE)
+  plane$density <- t(rowsum(t(plane$density), classes$of))
+  judged <- classification(fit)
+  known <- judged$known[scene$shown]
+  wrong <- which(known != judged$predicted[scene$shown])
+  scene$class <- replace(known, is.na(known), length(names) + 1)
+  scene$group <- names[known]
+  scene$colours <- c(component_colours(length(names)), "grey55")
+  scene$symbols <- c(symbols_for(length(names)), 3)
+  rings <- marks(
+    "point", "error", plane$scores[wrong, 1], plane$scores[wrong, 2],
+    shape = 1, size = 1.5 * crowd_size(length(known)),
+    colour = faint("black", 0.6), group = scene$group[wrong]
   )
-  top_legend(component_labels(fit), col = scene$colours, pch = symbols)
+  used <- seq_len(length(names) + anyNA(known))
+  new_figure(
+    plane_panel(plane, scene, names, error_phrase(judged), rings),
+    rbind(
+      new_key(
+        c(names, "not known")[used], scene$colours[used], scene$symbols[used]
+      ),
+      new_key("misclassified", "black", 1, size = 1.7)
+    ),
+    if (length(fit$model$variables) > 2) {
+      paste(
+        "Shading shows the likeliest class in this plane.",
+        "The errors are those of the whole rule."
+      )
+    }
+  )
 }

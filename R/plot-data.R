@@ -1,49 +1,44 @@
 # The fitted model over the data.
 
 plot_data <- function(fit, view) {
-  variables <- view$variables %||% utils::head(fit$model$variables, 6)
-  kinds <- vapply(variables, response_kind, "", model = fit$model)
-  if (all(kinds == "category")) {
+  model <- fit$model
+  all <- view$variables %||% model$variables
+  kinds <- vapply(utils::head(all, 200), response_kind, "", model = model)
+  many <- is.null(view$variables) && length(all) > 4 && model$k > 1
+  if (all(kinds == "category") ||
+    (many && all(all %in% profile_variables(model)))) {
     return(plot_profiles(fit, view))
   }
+  paired <- length(all) > 1 && all(kinds == "ellipse")
+  chosen <- chosen_variables(view, all, if (paired) 4 else 6)
   scene <- plot_scene(fit)
-  d <- length(variables)
-  if (d == 1 || any(kinds != "ellipse")) {
-    with_panels(d, function(i) {
-      switch(kinds[i],
-        category = profile_panel(fit, view, variables[i], i == 1),
-        censored = cdf_panel(fit, view, variables[i], i == 1),
-        regression = regression_panel(fit, scene, view, variables[i], i == 1),
-        density_panel(fit, scene, view, variables[i], i == 1)
-      )
+  if (paired) {
+    pairs <- upper_pairs(length(chosen$names))
+    panels <- lapply(seq_len(nrow(pairs)), function(i) {
+      scatter_panel(fit, scene, chosen$names[pairs[i, ]], nrow(pairs) > 1)
     })
-  } else if (d == 2) {
-    scatter_panel(fit, scene, view, variables)
-  } else {
-    plot_pairs(fit, scene, view, variables)
-  }
-}
-
-plot_pairs <- function(fit, scene, view, variables) {
-  d <- length(variables)
-  with_panels(d^2,
-    shape = c(d, d), mar = c(2.8, 2.8, 0.4, 0.4), oma = c(0, 0, 1.5, 0),
-    mgp = c(1.7, 0.5, 0), function(i) {
-      pair <- variables[c((i - 1) %% d + 1, (i - 1) %/% d + 1)]
-      small <- list(
-        level = view$level,
-        style = c(view$style, if (is.null(view$style$las)) list(las = 0))
+    return(
+      new_figure(
+        panels, state_key(fit, scene$symbols), chosen$note,
+        columns = ceiling(sqrt(length(panels)))
       )
-      if (pair[1] == pair[2]) {
-        density_panel(fit, scene, small, pair[1], legend = FALSE)
-      } else {
-        scatter_panel(fit, scene, small, pair, legend = FALSE)
-      }
-      if (i == d) {
-        top_legend(component_labels(fit), col = scene$colours, lwd = 2)
-      }
-    }
+    )
+  }
+  panels <- lapply(chosen$names, function(name) {
+    switch(response_kind(name, model),
+      category = level_panels(
+        profile_table(fit, name, view$level), fit, name
+      )[[1]],
+      censored = cdf_panel(fit, view, name),
+      regression = regression_panel(fit, scene, view, name),
+      density_panel(fit, scene, view, name)
+    )
+  })
+  coloured <- any(vapply(panels, function(own) !isFALSE(own$coloured), NA))
+  keys <- c(
+    list(if (coloured) state_key(fit, type = 1)), lapply(panels, `[[`, "key")
   )
+  new_figure(panels, unique(do.call(rbind, keys)), chosen$note)
 }
 
 response_kind <- function(variable, model) {
@@ -52,7 +47,7 @@ response_kind <- function(variable, model) {
     "regression"
   } else if (isTRUE(term$censored)) {
     "censored"
-  } else if (variable %in% profile_variables(model) &&
+  } else if (variable %in% share_variables(model) &&
     (term$family$joint ||
     (term$summary$max <= 1 && length(model$variables) > 1))) {
     "category"
@@ -81,7 +76,7 @@ density_curves <- function(fit, scene, variable, grid, theta = fit$theta) {
   }))
 }
 
-density_panel <- function(fit, scene, view, variable, legend = TRUE) {
+density_panel <- function(fit, scene, view, variable) {
   bars <- response_histogram(fit, variable)
   grid <- bars$grid
   curves_at <- function(theta) {
@@ -94,87 +89,59 @@ density_panel <- function(fit, scene, view, variable, legend = TRUE) {
   band <- plot_band(fit, function(theta) {
     if (together) rowSums(curves_at(theta)) else curves_at(theta)
   }, view$level, c(0, Inf))
-  panel(
-    view, bars$breaks,
-    c(0, bars$heights, min(max(total, band), 3 * max(bars$heights))),
-    xlab = paste0(response_label(fit, variable), bars$note), ylab = bars$label,
-    log = bars$log
+  # A density can be infinite at the end of its range.
+  top <- max(
+    bars$heights, min(max(total, band, na.rm = TRUE), 3 * max(bars$heights))
   )
-  draw_bars(bars)
-  shades <- if (together) "grey30" else scene$colours
-  for (j in seq_along(shades)) {
-    shade(grid, band_of(band, j, length(grid)), shades[j])
-  }
-  type <- if (bars$single) "o" else "l"
-  graphics::matlines(
-    grid, curves, col = scene$colours, lty = 1, lwd = 2, type = type, pch = 16,
-    cex = 0.7
+  names <- state_names(fit$model)
+  several <- ncol(curves) > 1
+  whole <- curve_marks(
+    "total", grid, total, "#332288", NA, if (together) band, width = 1, type = 2
   )
-  graphics::lines(grid, total, lty = 2)
-  if (legend) {
-    k <- ncol(curves)
-    corner_legend(
-      c(grid, bars$breaks[-1]), c(total, bars$heights),
-      c(component_labels(fit), "together"),
-      col = c(scene$colours, "black"), lty = c(rep(1, k), 2),
-      lwd = c(rep(2, k), 1)
-    )
-  }
+  panel <- new_panel(
+    list(
+      bar_marks(bars), whole[c(TRUE, several)],
+      curve_marks(
+        "fit", grid, curves, scene$colours, names, if (!together) band
+      ),
+      if (bars$single) {
+        marks(
+          "point", "fit", grid, curves, colour = scene$colours[col(curves)],
+          size = 0.7, group = names[col(curves)]
+        )
+      }
+    ),
+    new_axis(response_label(fit, variable), log = bars$log),
+    new_axis(bars$label, limits = c(0, top)), notes = bars$note
+  )
+  c(panel, list(key = rbind(
+    if (several) new_key("together", "#332288", type = 2),
+    if (together && !is.null(band)) {
+      new_key(
+        paste(in_level(view$level), "band"), paled("#332288", 0.2), fill = TRUE
+      )
+    }
+  )))
 }
 
-scatter_panel <- function(fit, scene, view, pair, legend = TRUE) {
+scatter_panel <- function(fit, scene, pair, small) {
   x <- scene$frame$y[[pair[1]]]
   y <- scene$frame$y[[pair[2]]]
-  rings <- lapply(seq_len(fit$model$k), function(component) {
-    ellipse_rings(fit$model, scene$natural, pair, component)
+  rings <- lapply(seq_len(fit$model$k), function(j) {
+    ring <- ellipse_rings(fit$model, scene$natural, pair, j)
+    marks(
+      "line", "ellipse", ring[, 1], ring[, 2], path = rep(1:2, each = 100),
+      colour = scene$colours[j], group = state_names(fit$model)[j],
+      width = 1.5 - small / 2
+    )
   })
-  outline <- do.call(rbind, rings)
-  panel(
-    view, c(x, outline[, 1]), c(y, outline[, 2]), xlab = pair[1], ylab = pair[2]
-  )
-  symbols <- state_symbols(fit$model)
-  graphics::points(
-    x, y,
-    col = faint(
-      scene$colours, if (length(x) > 3000) 0.15 else 0.5
-    )[scene$class],
-    pch = symbols[scene$class],
-    cex = if (legend && length(x) < 3000) 0.9 else 0.6
-  )
-  for (component in seq_along(rings)) {
-    graphics::lines(
-      rings[[component]], col = scene$colours[component], lwd = 1.5
+  dots <- spread_ties(x, y)
+  new_panel(
+    list(row_marks(scene, dots$x, dots$y, size = 0.9 - 0.3 * small), rings),
+    pair[1], pair[2],
+    notes = c(
+      "The ellipses hold 50% and 95% of each component.", scene$note, dots$note,
+      gap_note(x, y)
     )
-  }
-  if (legend) {
-    corner_legend(
-      x, y, component_labels(fit), col = scene$colours, pch = symbols
-    )
-  }
-}
-
-# The two ellipses of a pair of responses, parted by a row of NA.
-ellipse_rings <- function(model, natural, pair, component) {
-  shape_of <- function(variables) {
-    term <- term_of(model, variables[1])
-    term$family$ellipse(
-      component_values(model, natural, term, component),
-      match(variables, term$variables)
-    )
-  }
-  shape <- if (pair[2] %in% term_of(model, pair[1])$variables) {
-    shape_of(pair)
-  } else {
-    both <- Map(c, shape_of(pair[c(1, 1)]), shape_of(pair[c(2, 2)]))
-    list(
-      mean = both$mean[2:3], sd = both$sd[2:3], cor = diag(2), df = min(both$df)
-    )
-  }
-  angle <- c(seq(0, 2 * pi, length.out = 100), NA)
-  radius <- sqrt(2 * stats::qf(c(0.5, 0.95), 2, shape$df))
-  radius <- rep(radius, each = length(angle))
-  cbind(
-    shape$mean[1] + shape$sd[1] * radius * cos(angle),
-    shape$mean[2] + shape$sd[2] * radius * cos(angle - acos(shape$cor[1, 2]))
   )
 }

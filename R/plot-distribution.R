@@ -7,24 +7,46 @@ plot_contours <- function(fit, view) {
   }
   probs <- c(0.95, 0.75, 0.5, 0.25)
   levels <- seeded(1, density_levels(fit, pair, probs, 2e4))
-  y <- plot_scene(fit)$frame$y[pair]
-  padded <- lapply(y, function(x) grDevices::extendrange(x, f = 0.1))
-  panel(view, padded[[1]], padded[[2]], xlab = pair[1], ylab = pair[2])
-  grid <- panel_grid(150)
+  scene <- plot_scene(fit)
+  y <- scene$frame$y[pair]
+  rings <- do.call(rbind, lapply(seq_len(fit$model$k), function(j) {
+    ellipse_rings(fit$model, scene$natural, pair, j)
+  }))
+  reach <- Map(function(own, ring) {
+    most <- grDevices::extendrange(own, f = 0.5)
+    c(own, pmin(pmax(ring, most[1]), most[2]))
+  }, y, asplit(rings, 2))
+  grid <- plane_grid(reach[[1]], reach[[2]], pair, 300, 0.08)
+  dots <- spread_ties(y[[1]], y[[2]])
   logs <- marginal_log_density(
     fit, stats::setNames(list(grid$points[, 1], grid$points[, 2]), pair)
   )
   colours <- vapply(
-    c(0.15, 0.3, 0.5, 0.7), paled, "", colours = component_colours(1)
+    c(0, 0.15, 0.3, 0.5, 0.7), paled, "", colours = component_colours(1)
   )
-  graphics::.filled.contour(
-    grid$x, grid$y, matrix(pmax(logs, -1e4), length(grid$x)),
-    c(log(levels), max(logs, log(levels)) + 1), colours
+  region <- 1 + findInterval(logs, log(levels))
+  new_figure(
+    new_panel(list(
+      marks(
+        "cells", "region", grid$points[, 1], grid$points[, 2],
+        colour = colours[region], group = c(NA, in_level(probs))[region]
+      ),
+      marks(
+        "point", "data", dots$x, dots$y,
+        size = 0.5 * crowd_size(length(dots$x)), colour = faint("black", 0.5)
+      )
+    ), grid$x, grid$y),
+    new_key(
+      in_level(probs), colours[-1], fill = TRUE,
+      title = "highest-density region"
+    ),
+    c(
+      scene$note, dots$note, gap_note(y[[1]], y[[2]]),
+      if (length(fit$model$variables) > 2 && is.null(view$variables)) {
+        cut_note(2, length(fit$model$variables), "responses", "variables")
+      }
+    )
   )
-  graphics::points(
-    y[[1]], y[[2]], pch = 16, cex = 0.5, col = faint("black", 0.5)
-  )
-  top_legend(percent(probs), fill = colours, border = NA)
 }
 
 # The numeric responses that have one distribution for all rows.
@@ -36,10 +58,9 @@ cdf_variables <- function(fit) {
 }
 
 plot_cdf <- function(fit, view) {
-  variables <- view$variables %||% utils::head(cdf_variables(fit), 6)
-  with_panels(
-    length(variables), function(i) cdf_panel(fit, view, variables[i], i == 1)
-  )
+  chosen <- chosen_variables(view, cdf_variables(fit), 6)
+  panels <- lapply(chosen$names, cdf_panel, fit = fit, view = view)
+  new_figure(panels, panels[[1]]$key, chosen$note, shared = "y")
 }
 
 # With censoring, this is Kaplan and Meier's estimate, or Turnbull's.
@@ -58,7 +79,7 @@ empirical_cdf <- function(frame, name) {
   list(x = curve$time, y = 1 - curve$surv)
 }
 
-cdf_panel <- function(fit, view, name, legend) {
+cdf_panel <- function(fit, view, name) {
   colour <- component_colours(1)
   data <- empirical_cdf(fit$frame, name)
   grid <- seq(min(data$x), max(data$x), length.out = 300)
@@ -67,14 +88,27 @@ cdf_panel <- function(fit, view, name, legend) {
   curve <- function(theta) {
     parts_cdf(marginal_parts(at_theta(fit, theta), name), grid)
   }
-  panel(view, grid, 0:1, xlab = response_label(fit, name), ylab = "probability")
-  if (!steps) shade(grid, plot_band(fit, curve, view$level, 0:1), colour)
-  graphics::lines(
-    take_rows(data, evenly_spaced(length(data$x), 5000)), type = "s"
+  seen <- take_rows(data, evenly_spaced(length(data$x), 5000))
+  fitted <- list(x = grid, y = curve(fit$theta))
+  if (steps) fitted <- stairs(fitted)
+  seen <- stairs(seen)
+  band <- if (!steps) plot_band(fit, curve, view$level, 0:1)
+  panel <- new_panel(list(
+    curve_marks("fit", fitted$x, fitted$y, colour, limits = band),
+    marks("line", "data", seen$x, seen$y)
+  ), response_label(fit, name), probability_axis("cumulative probability"))
+  c(
+    panel,
+    list(
+      coloured = FALSE,
+      key = new_key(c("data", "fit"), c("black", colour), type = 1)
+    )
   )
-  graphics::lines(
-    grid, curve(fit$theta),
-    type = if (steps) "s" else "l", col = colour, lwd = 2
+}
+
+stairs <- function(points) {
+  list(
+    x = rep(points$x, each = 2)[-1],
+    y = utils::head(rep(points$y, each = 2), -1)
   )
-  if (legend) top_legend(c("data", "fit"), col = c("black", colour), lwd = 1:2)
 }

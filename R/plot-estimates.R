@@ -1,89 +1,109 @@
-# The estimates with their intervals, and the runs that led to them.
+# The estimates with their intervals.
 
 plot_estimates <- function(fit, view) {
   parameters <- fit$model$parameters
-  table <- parameters$table
-  rows <- parameters$listed
+  rows <- choose_rows(parameters, view$parm)
   rows <- rows[is.finite(estimates(fit)$value[rows])]
   if (!is.null(view$variables)) {
-    rows <- rows[table$variable[rows] %in% view$variables]
+    rows <- rows[parameters$table$variable[rows] %in% view$variables]
   }
-  # A panel holds parameters in the same units.
-  unitless <- is.finite(rowSums(row_ranges(parameters, rows)))
-  names <- row_property(parameters, "name")[rows]
-  titles <- ifelse(
-    unitless | !row_property(parameters, "labelled")[rows], names,
-    paste(names, "of", table$variable[rows])
-  )
-  groups <- split(rows, factor(titles, unique(titles)))
-  if (length(groups) > 12 || max(lengths(groups)) > 30) {
-    tell(
-      "plot", "Showing at most 12 blocks of 30 parameters. ",
-      "Choose others with `variables`."
-    )
-    groups <- lapply(utils::head(groups, 12), utils::head, 30)
-  }
+  if (is.null(view$parm)) rows <- telling_rows(fit, rows)
+  if (length(rows) == 0) fail("argument", "There is no such estimate to draw.")
   if (is.null(fit$posterior)) trusted_laplace(fit)
-  colours <- state_colours(fit$model)
-  width <- label_width(table$name[unlist(groups)])
-  with_panels(length(groups), mar = c(4.1, width, 0.8, 0.8), function(i) {
-    own <- groups[[i]]
-    value <- estimates(fit)$value[own]
-    limits <- row_intervals(fit, own, view$level, display = TRUE)
-    at <- rev(seq_along(own))
-    panel(
-      view, c(value, limits), c(0.5, length(own) + 0.5), yaxt = "n", ylab = "",
-      xlab = paste0(names(groups)[i], " (", 100 * view$level, "% interval)")
-    )
-    graphics::axis(
-      2, at, table$name[own], las = 1, tick = FALSE, cex.axis = 0.85
-    )
-    colour <- colours[
-      replace(table$component[own], is.na(table$component[own]), 1)
-    ]
-    graphics::segments(limits[, 1], at, limits[, 2], at, col = colour, lwd = 2)
-    graphics::points(
-      value, at, pch = ifelse(is.na(limits[, 1]), 1, 19), col = colour
-    )
+  layout <- within_budget(estimate_places(fit, rows))
+  colours <- c(state_colours(fit$model), "grey20")
+  panels <- lapply(layout$panels, function(own) {
+    limits <- row_intervals(fit, own$row, view$level, display = TRUE)
+    items <- unique(own$label)
+    line <- match(own$label, items)
+    place <- stats::ave(line, line, FUN = seq_along)
+    sizes <- tabulate(line)[line]
+    state <- replace(own$component, is.na(own$component), length(colours))
+    flipped(new_panel(
+      estimate_marks(
+        line + (place - (sizes + 1) / 2) * pmin(0.25, 0.7 / sizes),
+        estimates(fit)$value[own$row], limits, colours[state],
+        state_names(fit$model)[own$component],
+        shape = ifelse(is.na(limits[, 1]), 1, 16), size = 0.8
+      ),
+      new_axis(items = items),
+      paste0("estimate, with ", in_level(view$level), " interval"),
+      own$title[1]
+    ))
   })
+  shown <- sum(vapply(layout$panels, nrow, 0L))
+  bare <- anyNA(
+    unlist(lapply(panels, function(own) own$layers[[1]]$data$lower))
+  )
+  new_figure(
+    panels, if (model_traits(fit$model)$has_states) state_key(fit, 16),
+    c(
+      cut_note(shown, length(rows), "estimates", "parm"),
+      if (bare) "An open circle has no interval."
+    ),
+    columns = layout$columns, heights = layout$heights
+  )
 }
 
-plot_trace <- function(fit, view) {
-  trace <- trace_table(fit)
-  if (all(is.na(trace$objective))) {
-    fail("unsupported", "The trace of Monte Carlo EM needs `log_lik`.")
+# Those that were estimated, with any loadings first.
+telling_rows <- function(fit, rows) {
+  free <- rows[settled_status(fit)[rows] != "fixed"]
+  if (length(free) > 0) rows <- free
+  keys <- fit$model$parameters$table$key[rows]
+  rows[order(!keys %in% c("loading", "uniqueness", "factor_cor"))]
+}
+
+# For each row, the `title` of its panel, whose parameters have like sizes, and
+# the `label` of its line. One line has all components' values of a parameter.
+estimate_places <- function(fit, rows) {
+  parameters <- fit$model$parameters
+  table <- take_rows(parameters$table, rows)
+  block <- sub("\\[.*", "", table$name)
+  inside <- ifelse(
+    block == table$name, block, sub("^[^[]*\\[(.*)\\]$", "\\1", table$name)
+  )
+  component <- if (model_traits(fit$model)$has_states) {
+    table$component
+  } else {
+    NA_integer_
   }
-  stages <- split(trace, factor(trace$data, unique(trace$data)))
-  dropped <- which(!fit$starts$outcome %in% c(usable_outcomes, "abandoned"))
-  objective <- objective_label(fit)
-  colours <- c(component_colours(2), "grey65")
-  with_panels(length(stages), mar = c(4.1, 5.6, 2, 1), function(i) {
-    stage <- stages[[i]]
-    kept <- stage$objective[!stage$start %in% dropped]
-    panel(
-      view, stage$step, if (length(kept) > 0) kept else stage$objective,
-      xlab = "step", ylab = ""
-    )
-    graphics::title(
-      ylab = paste0(
-        objective, if (names(stages)[i] == "sample") " of a sample"
-      ), line = 4.2
-    )
-    runs <- split(stage, stage$start)
-    for (run in runs[order(vapply(runs, function(run) run$chosen[1], NA))]) {
-      kind <- if (run$chosen[1]) 1 else if (run$start[1] %in% dropped) 2 else 3
-      graphics::lines(
-        run$step, run$objective, col = colours[kind], lty = c(1, 2, 1)[kind],
-        lwd = c(2.5, 1, 1)[kind]
-      )
-    }
-    shown <- c(
-      any(stage$chosen), any(stage$start %in% dropped), length(runs) > 1
-    )
-    graphics::legend(
-      "bottomright", c("chosen start", "collapsed", "other starts")[shown],
-      col = colours[shown], lty = c(1, 2, 1)[shown], lwd = c(2.5, 1, 1)[shown],
-      bty = "n", cex = 0.85
-    )
+  state <- paste0(state_names(fit$model)[component], ",")
+  rest <- substring(inside, nchar(state) + 1)
+  label <- ifelse(
+    startsWith(inside, state) & grepl("[^0-9.,]", rest), rest, inside
+  )
+  label <- gsub(",", ", ", label, fixed = TRUE)
+  sizes <- abs(estimates(fit)$value[rows])
+  sizes[is.finite(rowSums(row_ranges(parameters, rows)))] <- 1
+  own <- stats::ave(sizes, row_ids(list(block, table$variable)), FUN = max)
+  apart <- stats::ave(own, block, FUN = function(x) max(x) > 10 * min(x)) == 1 &
+    row_property(parameters, "labelled")[rows] & fit$model$k > 1
+  named <- apart & startsWith(label, paste0(table$variable, ", "))
+  label[named] <- substring(label, nchar(table$variable) + 3)[named]
+  lone <- apart & label == table$variable
+  data.frame(
+    row = rows, component,
+    label = ifelse(lone, substring(state, 1, nchar(state) - 1), label),
+    title = ifelse(apart, paste(block, "of", table$variable), block)
+  )
+}
+
+# As many `panels` as can be read, with the `heights` of their rows in lines.
+within_budget <- function(places, lines = 40) {
+  panels <- unname(split(places, factor(places$title, unique(places$title))))
+  depth <- function(own) max(1, max(table(own$label)) / 2.5)
+  panels <- lapply(panels, function(own) {
+    own[match(own$label, unique(own$label)) <= (lines - 4) / depth(own), ]
   })
+  needs <- vapply(
+    panels, function(own) length(unique(own$label)) * depth(own), 0
+  )
+  columns <- 1 + (sum(needs + 4) > 0.8 * lines && length(panels) > 1)
+  row <- (seq_along(panels) - 1) %/% columns + 1
+  heights <- as.vector(tapply(needs, row, max))
+  kept <- max(1, sum(cumsum(heights + 4) <= lines + 4))
+  list(
+    panels = panels[row <= kept], columns = columns,
+    heights = heights[1:kept] + 0.5
+  )
 }

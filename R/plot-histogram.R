@@ -17,7 +17,7 @@ response_histogram <- function(fit, variable) {
     bars <- even_bars(log(y), weights, FALSE)
     bars[c("breaks", "grid")] <- lapply(bars[c("breaks", "grid")], exp)
     bars[c("stretch", "log", "label")] <- list(
-      bars$grid, "x", "density of the logarithm"
+      bars$grid, TRUE, "density of the logarithm"
     )
     return(bars)
   }
@@ -28,7 +28,10 @@ response_histogram <- function(fit, variable) {
   }
   replace(
     even_bars(y[inner], weights[inner], support == "count"), "note",
-    paste0(" (", counted(sum(!inner), "far value"), " not shown)")
+    paste0(
+      "The histogram of ", variable, " leaves out ",
+      counted(sum(!inner), "far value"), "."
+    )
   )
 }
 
@@ -48,14 +51,15 @@ even_bars <- function(y, weights, counts) {
   list(
     breaks = breaks, grid = if (counts) unique(round(grid)) else grid,
     heights = tapply(weights, bin, sum, default = 0) / diff(breaks),
-    single = single, stretch = 1, log = "", note = "",
+    single = single, stretch = 1, log = FALSE,
     label = if (single) "probability" else "density"
   )
 }
 
-draw_bars <- function(bars) {
-  graphics::rect(
-    utils::head(bars$breaks, -1), 0, bars$breaks[-1], bars$heights,
-    col = "grey90", border = "white"
+bar_marks <- function(bars) {
+  marks(
+    "box", "histogram", utils::head(bars$breaks, -1), 0,
+    xend = bars$breaks[-1], yend = bars$heights, colour = "grey88",
+    border = "white"
   )
 }

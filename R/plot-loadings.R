@@ -1,46 +1,70 @@
+# Standardised loadings, with the columns sorted into blocks by factor.
+
 plot_loadings <- function(fit, view) {
-  loadings <- loading_table(fit, view$rotation, TRUE, view$level)
-  variables <- view$variables %||% fit$model$variables
-  if (length(variables) > 30) {
-    tell(
-      "plot", "Showing the first 30 columns. Choose others with `variables`."
-    )
-    variables <- variables[1:30]
-  }
-  loadings <- loadings[loadings$variable %in% variables, ]
-  factors <- unique(loadings$factor)
-  k <- fit$model$k
-  colours <- component_colours(k)
-  count <- min(length(factors), 6)
-  with_panels(count, shape = c(ceiling(count / 3), min(count, 3)), mar = c(
-    4, label_width(variables), 1.6, 0.8
-  ), function(f) {
-    own <- loadings[loadings$factor == factors[f], ]
-    at <- length(variables) + 1 - match(own$variable, variables) -
-      dodge(own$component, k)
-    panel(
-      view, c(
-        0, loadings$estimate,
-        pmax(pmin(c(loadings$conf.low, loadings$conf.high), 1.2), -1.2)
-      ),
-      c(0.5, length(variables) + 0.5),
-      yaxt = "n", ylab = "",
-      xlab = paste("standardised loading", factors[f])
-    )
-    graphics::axis(
-      2, rev(seq_along(variables)), variables, las = 1, tick = FALSE,
-      cex.axis = 0.85
-    )
-    graphics::abline(v = 0, lty = 3)
-    graphics::segments(
-      own$conf.low, at, own$conf.high, at, col = colours[own$component], lwd = 2
-    )
-    graphics::points(
-      own$estimate, at, pch = ifelse(own$std.error %in% c(0, NA), 1, 19),
-      col = colours[own$component]
-    )
-    if (k > 1 && f == 1) {
-      top_legend(component_labels(fit), col = colours, pch = 19)
+  rotation <- view$rotation %||% shown_loadings(fit)[[1]]$rotation
+  table <- loading_table(fit, rotation, TRUE, view$level)
+  factors <- unique(table$factor)
+  k <- max(1, fit$model$k)
+  first <- table[table$component == 1, ]
+  loadings <- matrix(0, length(fit$model$variables), length(factors))
+  at <- cbind(
+    match(first$variable, fit$model$variables), match(first$factor, factors)
+  )
+  blocks <- loading_blocks(replace(loadings, at, first$estimate))
+  chosen <- chosen_variables(
+    view, fit$model$variables[blocks$order], 45, "columns"
+  )
+  table <- table[table$variable %in% chosen$names, ]
+  table$home <- blocks$factor[match(table$variable, fit$model$variables)]
+  table[c("conf.low", "conf.high")] <- lapply(
+    table[c("conf.low", "conf.high")],
+    function(x) {
+      pmin(pmax(x, pmin(-1.2, table$estimate)), pmax(1.2, table$estimate))
     }
+  )
+  rotated <- rotation != "none" && length(factors) > 1
+  axis <- new_axis(
+    paste0(
+      "standardised loading",
+      if (rotated) paste(", after", rotation, "rotation"),
+      if (!rotated && length(factors) > 1 && is.numeric(factors)) {
+        ", not rotated"
+      },
+      ", with ", in_level(view$level), " interval"
+    ),
+    c(0, table$estimate, table$conf.low, table$conf.high)
+  )
+  panels <- lapply(seq_len(min(length(factors), 10)), function(f) {
+    own <- table[table$factor == factors[f], ]
+    x <- match(own$variable, chosen$names)
+    limits <- cbind(own$conf.low, own$conf.high)
+    layers <- if (k > 1) {
+      estimate_marks(
+        x + dodge(own$component, k), own$estimate, limits,
+        component_colours(k)[own$component], own$component, size = 0.7
+      )
+    } else {
+      list(marks(
+        "box", "estimate", x - 0.4, 0, xend = x + 0.4, yend = own$estimate,
+        colour = ifelse(
+          own$home == f, paled(component_colours(1), 0.7), "grey80"
+        )
+      ), marks(
+        "range", "interval", x, lower = limits[, 1], upper = limits[, 2],
+        width = 1
+      ))
+    }
+    flipped(new_panel(
+      list(layers, marks("rule", "zero", y = 0, type = 1, colour = "grey40")),
+      new_axis(items = chosen$names), axis,
+      if (is.numeric(factors)) paste("factor", f) else factors[f]
+    ))
   })
+  new_figure(panels, if (k > 1) state_key(fit, 16), c(
+    chosen$note,
+    if (k == 1 && anyDuplicated(table$variable)) {
+      "Each column's largest loading is in colour."
+    },
+    if (length(factors) > 10) "Showing the first 10 factors."
+  ), columns = length(panels), shared = "y")
 }

@@ -1,126 +1,54 @@
 # What the plots share.
 
-# Okabe and Ito's colours, and beyond seven the viridis scale.
-component_colours <- function(k) {
-  safe <- c(
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
-  )
-  if (k <= length(safe)) safe[seq_len(k)] else grDevices::hcl.colors(k)
+# The responses that the user chose, or else the first few of the `usual` ones,
+# with a `note` on the rest.
+chosen_variables <- function(view, usual, most, what = "responses") {
+  names <- view$variables %||% utils::head(usual, most)
+  note <- if (is.null(view$variables)) {
+    cut_note(length(names), length(usual), what, "variables")
+  }
+  list(names = names, note = note)
 }
 
-component_labels <- function(fit) {
-  names <- state_names(fit$model)
-  ifelse(grepl("^[0-9.]+$", names), paste(state_word(fit$model), names), names)
-}
-
-state_colours <- function(model) {
-  c(component_colours(model$k), if (!is.null(model$outliers)) "grey55")
-}
-
-faint <- function(colour, alpha = 0.45) grDevices::adjustcolor(colour, alpha)
-
-# Opens empty axes. The user's graphical parameters come before ours.
-panel <- function(view, x, y, ...) {
-  y <- range(y, finite = TRUE)
-  # R cannot label an axis whose ends differ only by rounding.
-  if (diff(y) < 1e-12 * abs(y[1])) y[2] <- y[1]
-  # Wide labels would run into the axis's title.
-  narrow <- max(nchar(format(pretty(y)))) <= 3
-  defaults <- list(
-    x = range(x, finite = TRUE), y = y, type = "n",
-    bty = "l", las = as.integer(narrow), ...
-  )
-  do.call(graphics::plot, utils::modifyList(defaults, view$style))
-}
-
-# Draws several panels, and then puts the layout back. A single panel goes into
-# the user's own layout.
-with_panels <- function(count, draw, shape = grDevices::n2mfrow(count), ...) {
-  settings <- list(...)
-  if (count > 1) {
-    settings <- utils::modifyList(
-      list(
-        mfrow = shape, mar = c(3.6, 4, 1.6, 0.8), mgp = c(2.4, 0.7, 0),
-        cex = if (count > 6) 0.66 else 0.83
-      ),
-      settings
+# `argument` lets the user choose others.
+cut_note <- function(shown, all, what, argument = NULL) {
+  if (shown < all) {
+    paste0(
+      if (is.null(argument)) "A sample of " else "Showing ",
+      format_count(shown), " of the ",
+      format_count(all), " ", what, if (is.null(argument)) " is drawn.",
+      if (!is.null(argument)) {
+        paste0(". Choose others with ", code(argument), ".")
+      }
     )
   }
-  names <- union(names(settings), if (count > 1) c("cex", "mex"))
-  before <- lapply(stats::setNames(nm = names), graphics::par)
-  on.exit(graphics::par(before))
-  graphics::par(settings)
-  for (i in seq_len(count)) draw(i)
 }
 
-# Past this many entries, a legend would hide the data and help no one.
-most_legend_entries <- 9
+in_level <- function(level) squeeze(percent(level))
 
-# In an upper corner that the marks at (x, y) leave empty, or else above them.
-corner_legend <- function(x, y, labels, ...) {
-  draw <- function(corner, plot) {
-    graphics::legend(
-      corner, legend = labels, ..., bty = "n", cex = 0.85, plot = plot
-    )
-  }
-  if (graphics::par("xlog")) x <- log10(x)
-  empty <- Find(function(corner) {
-    box <- draw(corner, plot = FALSE)$rect
-    !any(
-      x >= box$left & x <= box$left + box$w & y >= box$top - box$h, na.rm = TRUE
-    )
-  }, if (length(labels) <= most_legend_entries) c("topright", "topleft"))
-  if (is.null(empty)) top_legend(labels, ...) else draw(empty, plot = TRUE)
-}
-
-# In one line above the panel. Labels that differ only in a number say the rest
-# once.
-top_legend <- function(labels, ..., gap = 0.5) {
-  if (length(labels) > most_legend_entries) {
-    return(invisible())
-  }
-  if (length(labels) > 3) {
-    labels[-1] <- sub("^[a-z]+ ([0-9]+)$", "\\1", labels[-1])
-  }
-  graphics::legend(
-    graphics::grconvertX(1, "npc"), graphics::par("usr")[4], labels, ...,
-    xjust = 1, yjust = 0.15, horiz = TRUE, bty = "n", cex = 0.8, xpd = NA,
-    seg.len = 1, x.intersp = gap, text.width = NA
+# An axis for a response, with its levels named if it has any.
+response_axis <- function(fit, variable) {
+  new_axis(
+    response_label(fit, variable),
+    items = term_of(fit$model, variable)$levels[[variable]]
   )
 }
 
-# Axes for a response, with its levels named if it has any.
-response_panel <- function(fit, view, x, y, variable, ...) {
-  levels <- term_of(fit$model, variable)$levels[[variable]]
-  panel(
-    view, x, c(y, if (all(is.na(y))) 0, seq_along(levels)),
-    ylab = response_label(fit, variable),
-    yaxt = if (is.null(levels)) "s" else "n", ...
-  )
-  if (!is.null(levels)) graphics::axis(2, seq_along(levels), levels)
-}
-
-# The lines of margin that upright labels need.
-label_width <- function(labels) {
-  min(max(nchar(labels, "bytes")), 30) * 0.42 + 1.2
+probability_axis <- function(title = "probability", ...) {
+  new_axis(title, 0:1, ...)
 }
 
 dodge <- function(component, k) (component - (k + 1) / 2) * min(0.15, 0.6 / k)
 
-shade <- function(x, limits, colour) {
-  if (!is.null(limits)) {
-    graphics::polygon(
-      c(x, rev(x)), c(limits[, 1], rev(limits[, 2])), col = faint(colour, 0.2),
-      border = NA
-    )
-  }
-}
-
-draw_points <- function(x, y, limits, colour) {
-  if (!is.null(limits)) {
-    graphics::segments(x, limits[, 1], x, limits[, 2], col = colour, lwd = 2)
-  }
-  graphics::points(x, y, pch = 19, col = colour)
+# Points, with any `limits` in two columns.
+estimate_marks <- function(x, y, limits, colour, group = NA, ...) {
+  list(
+    marks(
+      "range", "interval", x,
+      lower = limits[, 1], upper = limits[, 2], colour = colour, group = group
+    ),
+    marks("point", "estimate", x, y, colour = colour, group = group, ...)
+  )
 }
 
 # Standard errors for a plot, or NULL where they are costly or not to be
@@ -144,16 +72,13 @@ plot_band <- function(fit, f, level, range) {
     (central_derivatives(f, fit$theta, root) %||% cbind(0 * value))^2
   ))
   limits <- bounded_interval(value, se, range[1], range[2], level)
-  # On a log scale, the interval of a value that is nearly zero can be vast.
-  if (range[2] == Inf) {
-    reach <- 3 * stats::qnorm((1 + level) / 2) * se
-    limits[, 2] <- pmin(limits[, 2], value + reach)
-  }
+  # The interval of a value that is nearly at the end of its range can be vast.
+  reach <- 3 * stats::qnorm((1 + level) / 2) * se
+  limits <- cbind(
+    pmax(limits[, 1], value - reach), pmin(limits[, 2], value + reach)
+  )
   ifelse(is.na(limits), value, limits)
 }
-
-# The part of a band that belongs to the j-th of several curves of n points.
-band_of <- function(band, j, n) band[(j - 1) * n + seq_len(n), , drop = FALSE]
 
 # Where each row goes along an axis: at its time, if the sequences follow one
 # another in time, and otherwise at its place among them.
@@ -174,27 +99,41 @@ as_axis <- function(time) {
   if (inherits(time, c("Date", "POSIXct"))) time else as.double(unclass(time))
 }
 
-state_symbols <- function(model) {
-  c(rep_len(c(16, 17, 15, 18), model$k), if (!is.null(model$outliers)) 4)
+row_axis <- function(frame, ...) {
+  time_axis(row_times(frame), time_label(frame), ...)
 }
 
-# Opaque, so that cells which overlap show no seams.
-paled <- function(colours, strength) {
-  grDevices::rgb(t(1 - strength * (1 - grDevices::col2rgb(colours) / 255)))
-}
-
-# Points that cover the open panel.
-panel_grid <- function(size) {
-  ends <- graphics::par("usr")
-  x <- seq(ends[1], ends[2], length.out = size)
-  y <- seq(ends[3], ends[4], length.out = size)
-  list(x = x, y = y, points = cbind(rep(x, size), rep(y, each = size)))
-}
-
-# The safe colours, and then the same again with other kinds of line.
-line_styles <- function(count) {
+# Points that cover a little more than the values `x` and `y`, and axes for
+# them.
+plane_grid <- function(x, y, titles, size, room = 0.05) {
+  along <- lapply(list(x, y), function(own) {
+    ends <- grDevices::extendrange(own[is.finite(own)], f = room)
+    seq(ends[1], ends[2], length.out = size)
+  })
   list(
-    col = rep_len(component_colours(min(count, 7)), count),
-    lty = (seq_len(count) - 1) %/% 7 %% 6 + 1
+    points = cbind(rep(along[[1]], size), rep(along[[2]], each = size)),
+    x = new_axis(titles[1], tight = TRUE), y = new_axis(titles[2], tight = TRUE)
   )
+}
+
+# Each state's name with its share: of the groups, or else of the rows.
+state_captions <- function(fit) {
+  model <- fit$model
+  shares <- if (model_traits(model)$serial || is.null(share_rows(model))) {
+    occupied_shares(fit)
+  } else {
+    state_shares(fit)
+  }
+  rounded <- ifelse(shares < 0.005, "<1", round(100 * shares))
+  paste0(state_names(model), " (", rounded, "%)")
+}
+
+# A lone state needs no legend.
+state_key <- function(fit, ...) {
+  model <- fit$model
+  if (state_count(model) > 1) {
+    new_key(
+      state_captions(fit), state_colours(model), ..., title = state_word(model)
+    )
+  }
 }

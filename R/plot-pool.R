@@ -13,17 +13,16 @@ plot_pool <- function(fit, view) {
   exact <- exp(pool_objective(fit$model, grid) - attr(modes, "log_total"))
   laplace <- stats::dnorm(grid, fit$theta, se)
   colours <- component_colours(2)
-  panel(
-    view, grid, c(0, exact, laplace), xlab = "mean", ylab = "posterior density"
-  )
-  graphics::matlines(
-    grid, cbind(exact, laplace), col = colours, lty = 1:2, lwd = 2
-  )
-  graphics::points(
-    fit$sources$mean, 0 * fit$sources$mean, pch = 17, col = "grey40"
-  )
-  top_legend(
-    c("exact", "Laplace", "sources"), col = c(colours, "grey40"),
-    lty = c(1, 2, NA), lwd = 2, pch = c(NA, NA, 17)
+  names <- c("exact", "Laplace")
+  new_figure(
+    new_panel(list(
+      curve_marks(
+        "fit", grid, cbind(exact, laplace), colours, names, type = 1:2
+      ),
+      marks("point", "data", fit$sources$mean, 0, shape = 17, colour = "grey40")
+    ), "mean", "posterior density"),
+    new_key(
+      c(names, "sources"), c(colours, "grey40"), c(NA, NA, 17), c(1, 2, NA)
+    )
   )
 }

@@ -1,48 +1,77 @@
 # Checks of the pseudo-residuals.
 
 plot_residuals <- function(fit, view) {
-  variables <- view$variables %||% utils::head(fit$model$variables, 3)
-  residuals <- pseudo_residuals(fit)[variables]
-  kinds <- if (model_traits(fit$model)$serial) 3 else 2
-  colour <- component_colours(1)
-  with_panels(kinds * length(variables),
-    shape = c(length(variables), kinds),
-    function(i) {
-      name <- variables[(i - 1) %/% kinds + 1]
-      z <- residuals[[name]]
-      shown <- evenly_spaced(length(z), 5000)
-      label <- paste(
-        "pseudo-residual",
-        if (length(fit$model$variables) > 1) paste("of", name)
+  if (is.null(view$variables) && length(fit$model$variables) %in% 2:100 &&
+    has_cell_table(fit)) {
+    return(pairs_figure(fit))
+  }
+  chosen <- chosen_variables(view, fit$model$variables, 3)
+  residuals <- seeded(1, pseudo_residuals(fit, randomised = TRUE))[chosen$names]
+  stepped <- vapply(
+    chosen$names, function(name) is_discrete(term_of(fit$model, name)), NA
+  )
+  serial <- model_traits(fit$model)$serial
+  colour <- faint(component_colours(1), 0.6)
+  panels <- unlist(Map(function(z, name) {
+    known <- which(is.finite(z))
+    shown <- union(
+      known[evenly_spaced(length(known), 5000)],
+      known[c(which.min(z[known]), which.max(z[known]))]
+    )
+    scatter <- function(x) {
+      marks(
+        "point", "data", x[shown], z[shown],
+        size = 0.7 * crowd_size(length(shown)), colour = colour
       )
-      kind <- (i - 1) %% kinds + 1
-      if (kind == 3) {
-        return(correlation_panel(view, z, fit$frame))
-      }
-      x <- if (kind == 1) {
-        row_times(fit$frame)
-      } else {
-        stats::qqnorm(z, plot.it = FALSE)$x
-      }
-      shown <- union(shown, c(which.min(z), which.max(z)))
-      panel(
-        view, x, c(z, -2, 2), ylab = label,
-        xlab = c(time_label(fit$frame), "normal quantile")[kind]
-      )
-      graphics::points(
-        x[shown], z[shown], pch = 16, cex = 0.7, col = faint(colour, 0.6)
-      )
-      if (kind == 1) {
-        graphics::abline(h = c(-1.96, 1.96), lty = 2)
-      } else {
-        graphics::abline(0, 1, lty = 2)
-      }
     }
+    title <- if (length(fit$model$variables) > 1) name else ""
+    axis <- new_axis("pseudo-residual", c(-2, 2))
+    normal <- stats::qqnorm(replace(z, -known, NA), plot.it = FALSE)$x
+    ends <- range(normal, -2, 2, na.rm = TRUE)
+    c(list(
+      new_panel(
+        list(
+          scatter(row_times(fit$frame)),
+          marks("rule", "reference", y = c(-1.96, 1.96), type = 2)
+        ),
+        row_axis(fit$frame), axis, title,
+        cut_note(min(length(known), 5000), length(known), "residuals")
+      ),
+      new_panel(
+        list(scatter(normal), marks("line", "reference", ends, ends, type = 2)),
+        "normal quantile", axis, title
+      )
+    ), if (serial) list(correlation_panel(z, fit$frame, title)))
+  }, residuals, chosen$names), recursive = FALSE)
+  new_figure(
+    panels, NULL,
+    c(
+      chosen$note,
+      if (any(stepped)) "The residuals of discrete values are randomised."
+    ),
+    columns = if (length(residuals) > 1) 2 + serial else 1
   )
 }
 
+# For latent classes, the pairs of items that they explain worst.
+pairs_figure <- function(fit) {
+  pairs <- pair_residuals(fit, fit$frame)
+  worst <- pairs[utils::head(order(-pairs$residual), 25), ]
+  x <- seq_len(nrow(worst))
+  new_figure(flipped(new_panel(
+    marks(
+      "box", "residual", x - 0.4, 0, xend = x + 0.4, yend = worst$residual,
+      colour = paled(component_colours(1), 0.7)
+    ),
+    new_axis(items = paste(worst$item, "with", worst$other)),
+    "bivariate residual"
+  )), notes = if (nrow(worst) < nrow(pairs)) {
+    paste("These are the largest 25 of", format_count(nrow(pairs)), "pairs.")
+  })
+}
+
 # Pairs of rows count only within a sequence.
-correlation_panel <- function(view, z, frame) {
+correlation_panel <- function(z, frame, title) {
   own <- unit_index(frame)
   z <- replace(z, !is.finite(z), NA)
   z <- z - mean(z, na.rm = TRUE)
@@ -52,12 +81,11 @@ correlation_panel <- function(view, z, frame) {
     sum(z[at] * z[at + lag], na.rm = TRUE) / sum(z^2, na.rm = TRUE)
   }, 0)
   bound <- c(-1.96, 1.96) / sqrt(max(1, sum(!is.na(z))))
-  panel(
-    view, c(0, lags), c(correlation, 1.5 * bound), xlab = "lag",
-    ylab = "autocorrelation"
-  )
-  graphics::segments(
-    lags, 0, lags, correlation, lwd = 2, col = component_colours(1)
-  )
-  graphics::abline(h = c(0, bound), lty = c(1, 2, 2))
+  new_panel(list(
+    marks(
+      "range", "estimate", lags, lower = 0, upper = correlation, width = 2,
+      colour = component_colours(1)
+    ),
+    marks("rule", "reference", y = c(0, bound), type = c(1, 2, 2))
+  ), new_axis("lag", 0), new_axis("autocorrelation", 1.5 * bound), title)
 }

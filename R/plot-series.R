@@ -2,72 +2,81 @@
 
 plot_series <- function(fit, view) {
   frame <- fit$frame
-  variables <- view$variables %||% utils::head(fit$model$variables, 3)
+  chosen <- chosen_variables(view, fit$model$variables, 3)
   rows <- describe_rows(fit, frame, c("prob", "viterbi"))
-  time <- row_times(fit$frame)
-  shown <- series_rows(time, view$style$xlim)
+  window <- series_window(frame, view)
+  shown <- window$rows
+  time <- window$time
   opens <- opens_unit(frame)[shown] & seq_along(shown) > 1
-  time <- time[shown]
+  breaks <- if (sum(opens) < 60) {
+    marks("rule", "new sequence", as.double(time[opens]) - half_step(time))
+  }
   colours <- component_colours(fit$model$k)
-  count <- length(variables) + 1
-  with_panels(count, shape = c(count, 1), function(i) {
-    if (i == count) {
-      view$style[c("main", "ylim")] <- NULL
-      probability_panel(
-        view, time, rows$prob[shown, , drop = FALSE], colours, time_label(frame)
-      )
-    } else {
-      y <- whole_responses(frame)[[variables[i]]][shown]
-      response_panel(fit, view, time, y, variables[i], xlab = "")
-      graphics::segments(
-        time[-length(y)], y[-length(y)], time[-1], replace(y, opens, NA)[-1],
-        col = "grey80"
-      )
-      graphics::points(
-        time, y, col = colours[rows$viterbi[shown] + 1], pch = 16,
-        cex = if (length(y) > 400) 0.5 else 0.9
-      )
-    }
-    if (sum(opens) < 60) {
-      graphics::abline(v = as.double(time[opens]) - half_step(time), lty = 3)
-    }
-    if (i == count) {
-      top_legend(component_labels(fit), fill = colours, border = NA)
-    }
+  names <- state_names(fit$model)
+  state <- rows$viterbi[shown] + 1
+  panels <- lapply(chosen$names, function(name) {
+    y <- whole_responses(frame)[[name]][shown]
+    new_panel(list(
+      marks("line", "data", time, y, path = cumsum(opens), colour = "grey80"),
+      marks(
+        "point", "data", time, y, colour = colours[state], group = names[state],
+        size = if (length(y) > 400) 0.5 else 0.9
+      ),
+      breaks
+    ), window$axis, response_axis(fit, name))
   })
+  stack <- stack_marks(
+    "probability", time, rows$prob[shown, , drop = FALSE], colours, names
+  )
+  new_figure(
+    c(
+      panels,
+      list(
+        new_panel(
+          list(stack, breaks), window$axis, probability_axis(tight = TRUE)
+        )
+      )
+    ),
+    state_key(fit, fill = TRUE),
+    c(
+      chosen$note, window$note,
+      if (!is.null(breaks)) "Dotted lines part the sequences."
+    ),
+    columns = 1, shared = "x", heights = c(rep(2, length(panels)), 1)
+  )
 }
 
-series_rows <- function(time, xlim) {
-  shown <- if (is.null(xlim)) {
+# Up to 5,000 `rows` within any `xlim`, or else of the first few sequences, with
+# their `time` and an `axis` for it.
+series_window <- function(frame, view) {
+  time <- row_times(frame)
+  xlim <- view$style$xlim
+  within <- if (is.null(xlim)) {
     seq_along(time)
   } else {
     which(time >= min(xlim) & time <= max(xlim))
   }
-  if (length(shown) == 0) {
+  if (length(within) == 0) {
     fail("argument", "No row lies within `xlim`.")
   }
-  if (length(shown) > 5000) {
-    tell("plot", "Showing the first 5,000 rows. Choose others with `xlim`.")
-  }
-  utils::head(shown, 5000)
+  rows <- utils::head(within, 5000)
+  if (is.null(xlim)) rows <- rows[unit_index(frame)[rows] <= 20 | rows <= 200]
+  list(
+    rows = rows, time = time[rows], axis = row_axis(frame),
+    note = cut_note(length(rows), length(within), "rows", "xlim")
+  )
 }
 
-probability_panel <- function(view, time, prob, colours, xlab,
-                              ylab = "probability", padded = FALSE) {
-  half <- half_step(time)
-  panel(
-    view, range(time) + c(-half, half) * padded, 0:1, xlab = xlab, ylab = ylab
+# The columns of `shares`, one on top of another.
+stack_marks <- function(role, time, shares, colours, names) {
+  rows <- rep(seq_along(time), each = 2)
+  edges <- rep(time_edges(time), each = 2)[seq_along(rows) + 1]
+  top <- (shares %*% upper.tri(diag(ncol(shares)), TRUE))[rows, , drop = FALSE]
+  j <- as.vector(col(top))
+  marks(
+    "band", role, edges, lower = top - shares[rows, ], upper = top, path = j,
+    colour = colours[j], group = names[j]
   )
-  edges <- rep(time_edges(time), each = 2)[seq_len(2 * length(time)) + 1]
-  below <- numeric(length(edges))
-  for (state in seq_along(colours)) {
-    above <- below + rep(prob[, state], each = 2)
-    graphics::polygon(
-      c(edges, rev(edges)), c(above, rev(below)), col = colours[state],
-      border = NA
-    )
-    below <- above
-  }
 }
 
 half_step <- function(time) {

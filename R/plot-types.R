@@ -30,6 +30,15 @@ model_plots.mixture_model <- function(model, fit) {
 }
 
 #' @export
+model_plots.discriminant_model <- function(model, fit) {
+  plots <- c(NextMethod(), list(data = plot_data))
+  if ("projection" %in% names(plots) && holds_rows(fit$frame)) {
+    plots$fit <- plot_classifier
+  }
+  plots
+}
+
+#' @export
 model_plots.factor_model <- function(model, fit) {
   plots <- c(NextMethod(), list(loadings = plot_loadings, data = plot_data))
   if (model$k == 1) plots$fit <- plot_loadings

@@ -13,112 +13,133 @@ plot_chain <- function(fit, view) {
 
 plot_waves <- function(fit, view) {
   frame <- fit$frame
-  variables <- view$variables %||% utils::head(fit$model$variables, 2)
+  chosen <- chosen_variables(view, fit$model$variables, 3)
   prob <- state_prob(fit, frame)
-  waves <- frame_waves(frame)
-  wave <- waves$wave
-  axis <- wave_axis(waves)
+  waves <- wave_places(fit, frame)
   colours <- component_colours(fit$model$k)
-  shares <- function(x) {
-    totals <- matrix(0, max(wave), ncol(x))
-    totals[sort(unique(wave)), ] <- rowsum(
-      weigh(replace(x, is.na(x), 0), frame), wave
+  names <- state_names(fit$model)
+  stack <- function(x, role, colours, names, title) {
+    totals <- matrix(0, length(waves$at), ncol(x))
+    totals[sort(unique(waves$wave)), ] <- rowsum(
+      weigh(replace(x, is.na(x), 0), frame), waves$wave
     )
-    totals / pmax(rowSums(totals), 1e-300)
+    shares <- totals / pmax(rowSums(totals), 1e-300)
+    new_panel(
+      stack_marks(role, waves$at, shares, colours, names), waves$axis,
+      probability_axis(title, tight = TRUE)
+    )
   }
-  stack <- function(x, colours, ylab, labels) {
-    probability_panel(view, axis$at, shares(x), colours, axis$label, ylab, TRUE)
-    top_legend(labels, fill = colours, border = NA)
-  }
-  count <- length(variables) + 1
-  with_panels(count, shape = c(count, 1), function(i) {
-    if (i == count) {
-      view$style[c("main", "ylim")] <<- NULL
-      return(stack(prob, colours, "share of states", component_labels(fit)))
-    }
-    y <- frame$y[[variables[i]]]
-    levels <- term_of(fit$model, variables[i])$levels[[variables[i]]]
-    if (is.null(levels)) {
-      wave_panel(
-        fit, view, variables[i], waves, colours[max.col(prob, "first")]
-      )
-    } else {
-      stack(
-        outer(y, seq_along(levels), `==`),
-        grDevices::grey.colors(length(levels)),
-        paste("share of", response_label(fit, variables[i])), levels
+  keys <- level_keys(fit, chosen$names)
+  panels <- lapply(chosen$names, function(name) {
+    y <- frame$y[[name]]
+    key <- keys[[name]]
+    if (!is.null(key)) {
+      title <- paste("share of", key$title[1])
+      return(
+        stack(
+          outer(y, seq_len(nrow(key)), `==`), "data", key$colour, key$label,
+          title
+        )
       )
     }
+    shown <- scattered(length(y), 3000)
+    state <- max.col(prob, "first")[shown]
+    x <- as.double(waves$at)[waves$wave[shown]]
+    points <- marks(
+      "point", "data",
+      x + 0.6 * half_step(waves$at) * golden_offsets(length(shown)), y[shown],
+      colour = faint(colours, 0.6)[state], group = names[state], size = 0.6
+    )
+    new_panel(
+      points, waves$axis, response_label(fit, name),
+      notes = cut_note(length(shown), length(y), "rows")
+    )
   })
-}
-
-# Up to 2,000 values, in the colours of their most probable states.
-wave_panel <- function(fit, view, variable, waves, colours) {
-  y <- fit$frame$y[[variable]]
-  shown <- scattered(length(y), 2000)
-  axis <- wave_axis(waves)
-  half <- half_step(axis$at)
-  response_panel(
-    fit, view, range(axis$at) + c(-half, half), y, variable, xlab = axis$label
-  )
-  x <- as.double(axis$at)[waves$wave[shown]]
-  graphics::points(
-    x + 0.6 * half * golden_offsets(length(shown)), y[shown],
-    col = faint(colours[shown], 0.6), pch = 16, cex = 0.6
+  new_figure(
+    c(
+      panels,
+      list(stack(prob, "probability", colours, names, "share of states"))
+    ),
+    do.call(rbind, c(unname(keys), list(state_key(fit, fill = TRUE)))),
+    chosen$note,
+    columns = 1, shared = "x"
   )
 }
 
-wave_axis <- function(waves) {
-  if (is.null(waves$times)) {
-    list(at = seq_len(max(waves$wave)), label = "wave")
-  } else {
-    list(at = as_axis(waves$times), label = "time")
-  }
+# For those responses that are categorical. No two levels have the same colour.
+level_keys <- function(fit, variables) {
+  levels <- lapply(stats::setNames(nm = variables), function(name) {
+    term_of(fit$model, name)$levels[[name]]
+  })
+  levels <- Filter(length, levels)
+  colours <- split(
+    level_colours(sum(lengths(levels))), rep(seq_along(levels), lengths(levels))
+  )
+  Map(function(own, colours, name) {
+    new_key(own, colours, fill = TRUE, title = response_label(fit, name))
+  }, levels, colours, names(levels))
 }
 
-# A line for each of up to 500 sequences, sorted by its most probable states.
-plot_sequences <- function(fit, view) {
-  frame <- take_units(fit$frame, scattered(length(unit_starts(fit$frame)), 500))
+# Each row's `wave`, and where those are `at` on an `axis`. Wide tables lend it
+# their columns' names.
+wave_places <- function(fit, frame) {
   waves <- frame_waves(frame)
-  axis <- wave_axis(waves)
-  cells <- cbind(waves$wave, unit_index(frame))
-  as_grid <- function(codes) {
-    replace(matrix(NA, max(cells[, 1]), max(cells[, 2])), cells, codes)
-  }
-  states <- as_grid(describe_rows(fit, frame, "viterbi")$viterbi + 1)
-  turn <- do.call(order, unname(
-    asplit(states[rev(evenly_spaced(nrow(states), 50)), , drop = FALSE], 1)
-  ))
-  variables <- utils::head(
-    intersect(
-      view$variables %||% fit$model$variables, categorical_variables(fit$model)
-    ), 2
+  count <- max(waves$wave)
+  at <- if (is.null(waves$times)) seq_len(count) else as_axis(waves$times)
+  labels <- wide_labels(fit$inputs)
+  if (!all(at %in% seq_along(labels)) || at[1] != 1) labels <- NULL
+  title <- if (is.null(c(waves$times, labels))) "wave" else "time"
+  list(
+    wave = waves$wave, at = at,
+    axis = time_axis(at, title, labels = labels[seq_len(count)], tight = TRUE)
   )
-  draw <- function(codes, colours, labels, title) {
-    panel(
-      view, range(axis$at) + c(-1, 1) * half_step(axis$at),
-      c(0.5, ncol(codes) + 0.5),
-      xlab = axis$label, ylab = paste("sequences:", title)
+}
+
+# A line for each sequence, sorted by its most probable states.
+plot_sequences <- function(fit, view) {
+  count <- length(unit_starts(fit$frame))
+  most <- max(1, 5e5 %/% max(unit_sizes(fit$frame)))
+  frame <- take_units(fit$frame, scattered(count, min(most, 5000)))
+  waves <- wave_places(fit, frame)
+  unit <- unit_index(frame)
+  state <- describe_rows(fit, frame, "viterbi")$viterbi + 1
+  categories <- categorical_variables(fit$model)
+  chosen <- chosen_variables(view, categories, 3)
+  keys <- level_keys(fit, intersect(chosen$names, categories))
+  codes <- c(whole_responses(frame)[names(keys)], list(state))
+  ranks <- lapply(rev(codes), function(own) {
+    grid <- replace(
+      matrix(NA, length(waves$at), max(unit)), cbind(waves$wave, unit), own
     )
-    graphics::image(
-      time_edges(axis$at), 0:ncol(codes) + 0.5, codes[, turn, drop = FALSE],
-      col = colours, breaks = 0:length(colours) + 0.5, add = TRUE
-    )
-    top_legend(labels, fill = colours, border = NA)
-  }
-  count <- length(variables) + 1
-  with_panels(count, shape = c(1, count), function(i) {
-    if (i == count) {
-      return(draw(
-        states, state_colours(fit$model), component_labels(fit),
-        "most probable states"
-      ))
-    }
-    levels <- term_of(fit$model, variables[i])$levels[[variables[i]]]
-    draw(
-      as_grid(whole_responses(frame)[[variables[i]]]),
-      grDevices::hcl.colors(length(levels), "Set 2"),
-      levels, response_label(fit, variables[i])
-    )
+    asplit(grid[rev(evenly_spaced(nrow(grid), 50)), , drop = FALSE], 1)
   })
+  line <- order(do.call(order, unname(unlist(ranks, recursive = FALSE))))[unit]
+  keys <- c(unname(keys), list(
+    new_key(
+      state_captions(fit), state_colours(fit$model), fill = TRUE,
+      title = "state"
+    )
+  ))
+  edges <- range(time_edges(waves$at))
+  panels <- Map(function(own, key, title) {
+    new_panel(
+      marks(
+        "cells", "data",
+        seq(
+          min(as.double(waves$at)), max(as.double(waves$at)),
+          length.out = length(waves$at)
+        )[waves$wave],
+        line, colour = key$colour[own], group = key$label[own]
+      ),
+      replace(waves$axis, "include", list(edges)),
+      new_axis("sequences", c(0.5, max(unit) + 0.5), tight = TRUE), title
+    )
+  }, codes, keys, c(vapply(
+    keys[-length(keys)], function(key) key$title[1], ""
+  ), "most probable states"))
+  new_figure(
+    panels, do.call(rbind, keys),
+    c(chosen$note, cut_note(max(unit), count, "sequences")),
+    columns = length(panels), shared = "y"
+  )
 }

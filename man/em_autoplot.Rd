@@ -5,38 +5,84 @@
 \alias{autoplot.em_fit}
 \alias{autoplot.em_selection}
 \alias{autoplot.em_forecast}
-\title{Plots by ggplot2}
+\alias{autoplot.em_sample}
+\alias{em_plot_data}
+\title{Plots by ggplot2, and the data of a plot}
 \usage{
-autoplot.em_fit(object, type = "fit", level = 0.95, ..., method = "laplace")
+autoplot.em_fit(
+  object,
+  type = "fit",
+  level = 0.95,
+  ...,
+  method = "laplace",
+  variables = NULL,
+  parm = NULL,
+  rotation = NULL
+)
 
 autoplot.em_selection(object, criterion = "BIC", ...)
 
 autoplot.em_forecast(object, ...)
+
+autoplot.em_sample(object, parm = NULL, ...)
+
+em_plot_data(object, ...)
 }
 \arguments{
-\item{object}{A fit, a \link[=em_select]{selection} or a \link[=em_forecast]{forecast}.}
+\item{object}{A fit, a \link[=em_select]{selection}, a \link[=em_forecast]{forecast} or a
+\link[=em_sample]{sample}.}
 
-\item{type}{\code{"fit"}, \code{"estimates"} or \code{"trace"}. \code{"fit"} draws the series of
-a chain, the density of one response, or two responses coloured by
-component, and for other models the estimates.}
+\item{type}{What to draw: see below.}
 
-\item{level}{The intervals' coverage.}
+\item{level}{The coverage of intervals and of pointwise bands. Those are left
+out where the fit is not at a mode, or has a flat direction.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{em_plot_data()}, the arguments of \code{autoplot()}. Otherwise it
+must be empty.}
 
-\item{method}{As for \link[=plot.em_fit]{plot()}.}
+\item{method}{For intervals and bands: \code{"laplace"}, \code{"auto"}, \code{"posterior"}
+or the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=summary.em_fit]{summary()}.}
+
+\item{variables}{The responses to show. The default is as many as can be
+read.}
+
+\item{parm}{For \code{"estimates"}, the parameters to show, by name or number. For
+\code{"bound"}, the one along which to draw it.}
+
+\item{rotation}{Of loadings and dynamic factors: see \code{\link[=em_loadings]{em_loadings()}}. The
+default is that of the printed fit.}
 
 \item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"}, \code{"SABIC"} or \code{"log_evidence"}.}
 }
 \value{
-A ggplot.
+\code{autoplot()} gives a ggplot. Its marks have their colours as they
+are, through identity scales.
+
+\code{em_plot_data()} gives a data frame with a row for each mark, or for each
+point of a line. Its attribute \code{notes} has the plot's caption. The columns
+are:
+\itemize{
+\item \code{panel}, with its \code{title}, \code{x_title} and \code{y_title};
+\item \code{role}, which says what the mark stands for, such as \code{"data"}, \code{"fit"},
+\code{"estimate"} or \code{"interval"}, and \code{mark}, which says how it is drawn;
+\item \code{group}, the component, state or level that its colour shows, and \code{path},
+which tells lines apart;
+\item \code{item}, its label on an axis of items;
+\item \code{x} and \code{y}, with \code{xend} and \code{yend} for the far corner of a bar, and
+\code{lower} and \code{upper} for an interval. Dates are given as numbers.
+}
 }
 \description{
-Methods for \code{ggplot2::autoplot()}. \link[=plot.em_fit]{plot()} has more kinds.
+\code{ggplot2::autoplot()} draws the same picture as \link[=plot.em_fit]{plot()}, for
+every type. \code{em_plot_data()} gives the numbers from which both draw, so that
+you can make a plot of your own.
 }
 \examples{
+fit <- em_mixture(iris[1:4], k = 3)
+profiles <- em_plot_data(fit, "profiles")
+subset(profiles, role == "estimate", c(group, item, y))
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-ggplot2::autoplot(em_mixture(faithful, k = 2))
+ggplot2::autoplot(fit, "profiles") + ggplot2::ggtitle("Irises")
 ggplot2::autoplot(em_select(faithful$waiting, k = 1:3))
 \dontshow{\}) # examplesIf}
 }

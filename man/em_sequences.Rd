@@ -22,7 +22,8 @@ are matched with those of \code{wide}, or with an \code{id} that is text.}
 \value{
 A data frame with a row for each sequence and time, and the columns
 \code{id}, \code{time}, one for each channel, and the covariates. A first table
-without a name is called \code{y}.
+without a name is called \code{y}. Its columns' names are kept as the attribute
+\code{time_labels}, from which plots label the times.
 }
 \description{
 Panel data often have a row for each subject and a column for each wave.

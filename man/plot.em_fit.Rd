@@ -18,51 +18,21 @@
 \arguments{
 \item{x}{A fit.}
 
-\item{type}{What to draw:
-\itemize{
-\item \code{"fit"}: the model over the data. That is a density for one response,
-ellipses (holding 50\% and 95\% of a component) for two, and all pairs for
-more; class profiles for categories; curves for regressions; and for a
-chain, \code{"series"}, or with over 30 short sequences \code{"waves"}. A skewed
-positive response has a logarithmic axis;
-\item \code{"series"}, for a chain: the rows coloured by their most probable path;
-\item \code{"waves"}, for a chain: the responses, and the states' shares of the
-sequences, at each step from their starts;
-\item \code{"sequences"}, for a chain: a sequence index plot, with a line for each
-sequence, coloured by its most probable path;
-\item \code{"stationary"}, for a chain: the long-run share of each state against each
-covariate of the transitions;
-\item \code{"states"} and \code{"filter"}: see \code{\link[=em_state_space]{em_state_space()}};
-\item \code{"densities"}, for a chain: what \code{"fit"} draws for a mixture;
-\item \code{"profiles"}: the probabilities of categorical or binomial responses, with
-intervals;
-\item \code{"effects"}: the probabilities of components or transitions against each
-of their covariates, with the others at typical values;
-\item \code{"uncertainty"}: the rows, drawn larger where their component is less sure;
-\item \code{"projection"}, for several Gaussian or Student responses: the rows on the
-two directions that \link[=em_project]{best separate} the components, over the
-regions in which each is the most probable;
-\item \code{"contours"}, for two or more continuous responses: the \link[=em_hdr]{highest-density regions} of the first two of the \code{variables};
-\item \code{"cdf"}: the fitted distribution function over the empirical one;
-\item \code{"residuals"}: checks of the \link[=residuals.em_fit]{pseudo-residuals};
-\item \code{"forecast"}, for a chain: see \code{\link[=em_forecast]{em_forecast()}};
-\item \code{"loadings"}, for a factor model: standardised, with intervals. With one
-component this is also its \code{"fit"}, and \code{"data"} shows the pairs;
-\item \code{"bound"} and \code{"ascent"}: EM's lower bound, as in \code{\link[=em_free_energy]{em_free_energy()}};
-\item \code{"estimates"}: the estimates with their intervals;
-\item \code{"trace"}: the objective at each step of each start.
-}}
+\item{type}{What to draw: see below.}
 
-\item{variables}{The responses to show. The default is the first six.}
+\item{variables}{The responses to show. The default is as many as can be
+read.}
 
 \item{level}{The coverage of intervals and of pointwise bands. Those are left
 out where the fit is not at a mode, or has a flat direction.}
 
 \item{...}{Graphical parameters for each panel, such as \code{main} or \code{xlim}.}
 
-\item{parm}{The parameter along which to draw the bound.}
+\item{parm}{For \code{"estimates"}, the parameters to show, by name or number. For
+\code{"bound"}, the one along which to draw it.}
 
-\item{rotation}{Of the loadings: see \code{\link[=em_loadings]{em_loadings()}}.}
+\item{rotation}{Of loadings and dynamic factors: see \code{\link[=em_loadings]{em_loadings()}}. The
+default is that of the printed fit.}
 
 \item{method}{For intervals and bands: \code{"laplace"}, \code{"auto"}, \code{"posterior"}
 or the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=summary.em_fit]{summary()}.}
@@ -71,11 +41,94 @@ or the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=summary.em
 The fit, invisibly.
 }
 \description{
-Plot a fit
+Each model has a default plot, \code{"fit"}, and some of the other types below.
+The layout follows the size of the device and the length of the labels, and
+the figure takes one cell of any layout that you have set. A caption says
+what was left out, sampled or held fixed. \link[=em_autoplot]{autoplot()} draws the
+same picture with ggplot2, and \code{\link[=em_plot_data]{em_plot_data()}} gives its numbers.
 }
+\section{The default plot}{
+
+\itemize{
+\item A mixture of one response: its densities over a histogram. A skewed
+positive response has a logarithmic axis.
+\item Two to four continuous responses: each pair, with ellipses that hold 50\%
+and 95\% of a component.
+\item More responses, or categorical items: \code{"profiles"}.
+\item Regressions and growth mixtures: each component's curve, over the rows or
+the subjects' trajectories.
+\item A classifier: the known classes on the plane that best separates them, with
+rings on the rows that it gets wrong.
+\item A factor model of one component: \code{"loadings"}.
+\item A hidden Markov model: \code{"series"}, or with over 30 short sequences
+\code{"waves"}.
+\item A state-space model: the data with their signal, and a panel for each
+component or factor.
+\item Pooled sources: each source, and the pooled mean.
+}
+}
+
+\section{Other types}{
+
+For mixtures and their relatives:
+\itemize{
+\item \code{"profiles"}: every item's probabilities or mean in each component. Means
+are standardised if the items' scales differ. Items that share three or
+more levels are drawn as stacked bars, and the others with intervals;
+\item \code{"effects"}: the probabilities of components or transitions against each
+of their covariates, with the others at typical values;
+\item \code{"uncertainty"}: the rows, drawn larger where their component is less sure.
+For categories, regressions and groups, it is a histogram of the
+probabilities with which they are assigned;
+\item \code{"projection"}, for several Gaussian or Student responses: the rows on two
+directions that \link[=em_project]{separate} the components, first by their means
+and then by their spreads, over the regions in which each is the most
+probable;
+\item \code{"contours"}, for two or more continuous responses: the \link[=em_hdr]{highest-density regions} of the first two of the \code{variables};
+\item \code{"cdf"}: the fitted distribution function over the empirical one;
+\item \code{"data"}, for a classifier or a factor model: what \code{"fit"} draws for a
+mixture.
+}
+
+For hidden Markov models:
+\itemize{
+\item \code{"series"}: the rows coloured by their most probable path, above the
+states' probabilities. Use \code{xlim} to choose a stretch;
+\item \code{"waves"}: the responses, and the states' shares of the sequences, at each
+time;
+\item \code{"sequences"}: a sequence index plot, with a line for each sequence,
+coloured by its categorical responses and by its most probable path;
+\item \code{"stationary"}: the long-run share of each state against each covariate of
+the transitions;
+\item \code{"densities"}: what \code{"fit"} draws for a mixture;
+\item \code{"forecast"}: 20 steps ahead, as by \code{\link[=em_forecast]{em_forecast()}}.
+}
+
+State-space models have \code{"states"} and \code{"filter"}, for the smoothed and the
+filtered states, and \code{"forecast"}. Models with factors have \code{"loadings"},
+which are those of the printed fit: standardised, rotated and sorted into
+blocks.
+
+To check a fit:
+\itemize{
+\item \code{"residuals"}: the \link[=residuals.em_fit]{pseudo-residuals} in order, against
+normal quantiles, and for a series their autocorrelations. Those of
+discrete values are randomised, with a fixed seed. For latent classes it
+shows the largest \link[=em_goodness]{bivariate residuals}, unless you name
+\code{variables};
+\item \code{"estimates"}: the estimates with their intervals, a panel for each kind;
+\item \code{"trace"}: the objective at each step of each start;
+\item \code{"bound"} and \code{"ascent"}: EM's lower bound, as in \code{\link[=em_free_energy]{em_free_energy()}}.
+}
+}
+
 \examples{
 fit <- em_mixture(faithful, k = 2)
 plot(fit)
 plot(fit, "estimates")
 plot(fit, "trace")
+
+plot(em_mixture(iris[1:4], k = 3), "profiles")
+plot(em_factor(covmat = Harman74.cor, factors = 4))
+plot(em_state_space(log(AirPassengers), "seasonal"))
 }
