@@ -48,7 +48,9 @@ run_lintr <- function() {
   shared <- attach(NULL, name = "shared")
   list2env(as.list(asNamespace("emlaplace")), shared)
   helpers <- own_files("tests/testthat", "^helper")
-  scripts <- file.path("tools", c("bench/timing.R", "setup.R", "layers.R"))
+  scripts <- file.path("tools", c(
+    "bench/timing.R", "search/kinds.R", "setup.R", "layers.R"
+  ))
   for (file in c(helpers, scripts)) sys.source(file, shared)
   files <- own_files(c("R", "tests", "tools", "vignettes"), "[.]R(md)?$")
   lints <- parallel::mclapply(files, function(file) {
