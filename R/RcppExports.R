@@ -29,12 +29,12 @@ core_lowest <- function(values, count) {
     .Call(`_emlaplace_core_lowest`, values, count)
 }
 
-core_optimise <- function(spec, theta, control, progress) {
-    .Call(`_emlaplace_core_optimise`, spec, theta, control, progress)
+core_optimise <- function(spec, theta, control) {
+    .Call(`_emlaplace_core_optimise`, spec, theta, control)
 }
 
-core_search <- function(spec, sample_spec, plan, relatives, control, progress) {
-    .Call(`_emlaplace_core_search`, spec, sample_spec, plan, relatives, control, progress)
+core_search <- function(spec, sample_spec, plan, relatives, control) {
+    .Call(`_emlaplace_core_search`, spec, sample_spec, plan, relatives, control)
 }
 
 core_jobs <- function(jobs, control, threads, meanwhile) {

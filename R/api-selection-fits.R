@@ -40,7 +40,7 @@ fit_grid <- function(request, grid, scoring, points = NULL) {
       score_fit(open_fit(result$fit), scoring)
     }
     result
-  }, here = any_shards(arguments$x, arguments[["data"]]))
+  }, "models", here = any_shards(arguments$x, arguments[["data"]]))
 }
 
 # As fit_grid(), but only the models that could yet be chosen have their search

@@ -62,7 +62,7 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
     inputs$control["starts"] <- list(NULL)
   }
   before <- options(contrasts = fit$contrasts %||% getOption("contrasts"))
-  on.exit(options(before))
+  on.exit(options(before), add = TRUE)
   out <- rlang::inject(get(class(fit)[1])(!!!inputs))
   out$call <- call
   out

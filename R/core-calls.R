@@ -2,6 +2,7 @@
 
 # Failures of the core itself, such as running out of memory.
 call_core <- function(expr) {
+  show_progress()
   withCallingHandlers(expr, "C++Error" = function(e) {
     if (inherits(e, "std::bad_alloc")) {
       fail("memory", "There is not enough memory for this model.")

@@ -12,14 +12,12 @@ run_settings <- function(control) {
   unclass(control)[intersect(keys, names(control))]
 }
 
-optimise_from <- function(spec, theta, control, progress = NULL) {
-  call_core(core_optimise(spec, theta, run_settings(control), progress))
+optimise_from <- function(spec, theta, control) {
+  call_core(core_optimise(spec, theta, run_settings(control)))
 }
 
 run_from <- function(spec, theta, control) {
-  run <- with_progress(control, 1, function(progress) {
-    optimise_from(spec, theta, control, progress)
-  })
+  run <- optimise_from(spec, theta, control)
   c(gather_starts(list(list(run)), sampled = FALSE), list(optima = list()))
 }
 
@@ -49,9 +47,9 @@ run_jobs <- function(jobs, control, meanwhile = NULL) {
 
 # Short runs on the model `short`, of which the best are finished on `spec`.
 run_search <- function(spec, short, plan, relatives, control) {
-  found <- with_progress(control, length(plan$seeds), function(progress) {
-    core_search(spec, short, plan, relatives, run_settings(control), progress)
-  })
+  found <- call_core(
+    core_search(spec, short, plan, relatives, run_settings(control))
+  )
   result <- gather_starts(found$starts, plan$sampled)
   if (is.null(result$best)) {
     return(result)
@@ -79,23 +77,6 @@ run_search <- function(spec, short, plan, relatives, control) {
     list(gap = min(Inf, below[lower]), near = near)
   )
   result
-}
-
-with_progress <- function(control, starts, work) {
-  here <- environment()
-  bar <- NULL
-  report <- function(starts_done, steps_done) {
-    status <- paste0(
-      starts_done, "/", max(starts, starts_done), " starts, ", steps_done,
-      " steps"
-    )
-    bar <<- bar %||% cli::cli_progress_bar(
-      format = "{cli::pb_spin} Fitting: {cli::pb_status} [{cli::pb_elapsed}]",
-      .envir = here
-    )
-    cli::cli_progress_update(id = bar, status = status, .envir = here)
-  }
-  call_core(work(if (control$progress) report))
 }
 
 # `runs` has, for each start, its short run and perhaps its finish.

@@ -70,6 +70,7 @@ open_fit <- function(fit, argument = "fit") {
       hint = "Update the package."
     )
   }
+  if (isFALSE(fit$control$progress)) mute_progress()
   if (fit$format == 1) fit <- migrate_format_1(fit)
   if (fit$format == 2) fit <- migrate_format_2(fit)
   stored <- fit

@@ -1,7 +1,7 @@
 # A fit's other optima, as fits of their own.
 
 list_optima <- function(fit) {
-  control <- em_control(threads = fit$control$threads, progress = FALSE)
+  control <- em_control(threads = fit$control$threads)
   spec <- if (length(fit$optima) > 0) fit_spec(fit)
   results <- lapply(fit$optima, run_from, spec = spec, control = control)
   results <- Filter(

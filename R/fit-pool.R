@@ -18,7 +18,7 @@ fit_pool <- function(inputs, call) {
   if (is.null(result$best)) {
     fail("start", "The posterior is zero or undefined at `start`.")
   }
-  modes <- from_modes(em_control(tol = 1e-8, progress = FALSE))
+  modes <- from_modes(em_control(tol = 1e-8))
   warn_unconverged(new_fit(
     model, result, inputs, call,
     na.action = dropped_rows(frame), frame = frame, nobs = frame_size(frame),

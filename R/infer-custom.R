@@ -61,7 +61,7 @@ model_resampler.custom_model <- function(model, fit, resample) {
   model$origin <- NULL
   one_by_one(function() {
     model$user$data <- call_user("resample", resample, model$user$data)
-    best <- tryCatch(run_custom(model, em_control(progress = FALSE))$best,
+    best <- tryCatch(run_custom(model, em_control())$best,
       emlaplace_error = function(e) NULL
     )
     if (identical(best$outcome, "converged")) {

@@ -103,7 +103,7 @@ count_still <- function(scores, fit) {
 embedding_starts <- function(small, large, frame, states) {
   model <- large$model
   control <- em_control(
-    max_iter = 60, tol = 1e-2, threads = large$control$threads, progress = FALSE
+    max_iter = 60, tol = 1e-2, threads = large$control$threads
   )
   frame$known <- NULL
   climbed <- function(theta) {

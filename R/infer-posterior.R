@@ -63,7 +63,7 @@ runs_to_modes <- function(fit, proper, spec, group) {
     heights <- fit_objectives(proper, do.call(cbind, others))
     others <- others[utils::head(order(-heights), 120)]
   }
-  control <- em_control(tol = 1e-5, progress = FALSE)
+  control <- em_control(tol = 1e-5)
   runs <- lapply(
     c(list(fit$theta), near_optima(proper), others),
     function(theta) optimise_from(spec, theta, control)

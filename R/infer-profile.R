@@ -22,7 +22,7 @@ profile_intervals <- function(fit, rows, level) {
   optima <- c(list(fit), close_rivals(fit, top - z^2 / 2))
   limits <- do.call(rbind, map_tasks(length(rows), function(i) {
     range(vapply(optima, profile_interval, numeric(2), rows[i], z, top))
-  }, here = has_shards(fit)))
+  }, "profiles", here = has_shards(fit)))
   dimnames(limits) <- list(
     fit$model$parameters$table$name[rows], percent(c(1 - level, 1 + level) / 2)
   )

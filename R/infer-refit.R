@@ -3,7 +3,7 @@
 refit_control <- function(fit, ...) {
   em_control(
     ..., starts = fit$control$starts, improve = !isFALSE(fit$control$improve),
-    threads = fit$control$threads, progress = FALSE
+    threads = fit$control$threads
   )
 }
 
@@ -15,7 +15,10 @@ map_replicates <- function(fit, replicates, task) {
     in_chunks(seq_len(replicates), max(2, min(50, 4e6 %/% cells)))
   )
   unlist(
-    map_tasks(length(sizes), function(i) task(sizes[i])), recursive = FALSE
+    map_tasks(
+      length(sizes), function(i) task(sizes[i]), "replicates", sizes = sizes
+    ),
+    recursive = FALSE
   )
 }
 

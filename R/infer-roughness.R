@@ -97,7 +97,7 @@ leans_on_boundary <- function(fit, rows) {
   inside <- under_prior(fit, em_prior())
   run <- optimise_from(
     fit_spec(inside), soften(parameters, fit$theta, 0),
-    em_control(tol = 1e-2, progress = FALSE)
+    em_control(tol = 1e-2)
   )
   if (run$outcome != "converged") {
     return(logical(length(rows)))

@@ -17,11 +17,11 @@ sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
   modes <- sampler_modes(target$modes, parameters$spec$magnitudes)
   ruling <- ruling_prior(target$fit, modes[[1]]$centre)
   if (has_shards(fit)) target$spec$threads <- 1L
-  runs <- call_core(core_sample(target$spec, list(
+  runs <- run_chains(target$spec, list(
     modes = modes, warm_up = warm_up, draws = each, acceptance = acceptance,
     confined = is_confined(parameters),
     seeds = sample.int(.Machine$integer.max, chains)
-  )))
+  ))
   thetas <- undo_switching(
     do.call(cbind, lapply(runs, `[[`, "thetas")), target$fit
   )
@@ -31,6 +31,11 @@ sample_posterior <- function(fit, draws, chains, prior = NULL, warm_up = 300,
     modes = length(modes), ruling = ruling,
     chains = list2DF(bind_rows(lapply(runs, `[`, counts)))
   )
+}
+
+run_chains <- function(spec, plan) {
+  count_tasks(plan$draws * length(plan$seeds), "draws")
+  call_core(core_sample(spec, plan))
 }
 
 # A row for each of some rows of the table.

@@ -36,7 +36,7 @@ model_folds.composed_model <- function(model, fit, folds) {
       out <- counted_rows(reweighted(frame, held[, fold]))
       score_units(at_theta(fit, run$theta), out)
     }
-  })
+  }, "folds")
 }
 
 check_classes_kept <- function(labels, kept) {
@@ -105,7 +105,7 @@ stretch_folds <- function(fit, folds) {
         fold == own & !is.na(frame$known %||% NA), seq_along(fold)
       )
     )
-  })
+  }, "folds")
 }
 
 # Each source keeps its own variance, so points are held out within sources.

@@ -28,8 +28,10 @@
 #'   best parameters so far, once the short runs are over. Each write is atomic,
 #'   one that fails is a warning, and `start = file` resumes from it.
 #' @param threads How many threads to use. The result does not depend on it.
-#' @param progress Whether a fit that lasts more than a few seconds shows a
-#'   progress bar.
+#' @param progress Whether the fit, and every verb that is later used on it,
+#'   shows its progress once it has run for two seconds. The option
+#'   `cli.progress_show_after` changes that delay, and `Inf` turns all progress
+#'   off. None is shown while a document is knitted.
 #' @param ... Must be empty.
 #'
 #' @details
@@ -124,6 +126,7 @@ check_control <- function(control, fitter, methods = em_methods) {
       " EM.", hint = paste0("Use ", enumerate(quoted(methods), Inf, "or"), ".")
     )
   }
+  if (isFALSE(control$progress)) mute_progress()
   control
 }
 

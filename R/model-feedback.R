@@ -15,6 +15,7 @@ feed_forward <- function(model, frame, given, draw) {
   typical <- lapply(frame$lags[lag_names(lags)], typical_value)
   before <- NULL
   for (t in seq_along(steps)) {
+    count_tasks(length(steps), "times", t - 1)
     rows <- starts[sizes >= t] + t - 1L
     now <- subset_frame(frame, rows)
     if (t > 1) {

@@ -29,7 +29,7 @@ related_models <- function(model, frame) {
 related_shares <- function(model, frame, views, seeds, control) {
   relatives <- related_models(model, frame)
   if (is.null(model$classes)) frame$known <- NULL
-  control <- em_control(200, 1e-2, threads = control$threads, progress = FALSE)
+  control <- em_control(200, 1e-2, threads = control$threads)
   shares <- lapply(relatives, function(relative) {
     spec <- short_run_spec(relative, frame, control, views)
     plan <- new_plan(utils::head(seeds, 8), effort = 0.05)

@@ -18,6 +18,7 @@ caution <- function(cause, ..., hint = NULL) {
 }
 
 tell <- function(cause, ...) {
+  clear_progress()
   rlang::inform(
     paste0(...),
     class = c(paste0("emlaplace_message_", cause), "emlaplace_message")

@@ -41,8 +41,10 @@ objective. \code{"none"} takes textbook EM steps.}
 
 \item{threads}{How many threads to use. The result does not depend on it.}
 
-\item{progress}{Whether a fit that lasts more than a few seconds shows a
-progress bar.}
+\item{progress}{Whether the fit, and every verb that is later used on it,
+shows its progress once it has run for two seconds. The option
+\code{cli.progress_show_after} changes that delay, and \code{Inf} turns all progress
+off. None is shown while a document is knitted.}
 
 \item{...}{Must be empty.}
 

@@ -86,21 +86,20 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_optimise
-Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress);
-RcppExport SEXP _emlaplace_core_optimise(SEXP specSEXP, SEXP thetaSEXP, SEXP controlSEXP, SEXP progressSEXP) {
+Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control);
+RcppExport SEXP _emlaplace_core_optimise(SEXP specSEXP, SEXP thetaSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type theta(thetaSEXP);
     Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_optimise(spec, theta, control, progress));
+    rcpp_result_gen = Rcpp::wrap(core_optimise(spec, theta, control));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_search
-Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control, SEXP progress);
-RcppExport SEXP _emlaplace_core_search(SEXP specSEXP, SEXP sample_specSEXP, SEXP planSEXP, SEXP relativesSEXP, SEXP controlSEXP, SEXP progressSEXP) {
+Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control);
+RcppExport SEXP _emlaplace_core_search(SEXP specSEXP, SEXP sample_specSEXP, SEXP planSEXP, SEXP relativesSEXP, SEXP controlSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type spec(specSEXP);
@@ -108,8 +107,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
     Rcpp::traits::input_parameter< SEXP >::type relatives(relativesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_search(spec, sample_spec, plan, relatives, control, progress));
+    rcpp_result_gen = Rcpp::wrap(core_search(spec, sample_spec, plan, relatives, control));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -556,8 +554,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},
     {"_emlaplace_core_checksum", (DL_FUNC) &_emlaplace_core_checksum, 1},
     {"_emlaplace_core_lowest", (DL_FUNC) &_emlaplace_core_lowest, 2},
-    {"_emlaplace_core_optimise", (DL_FUNC) &_emlaplace_core_optimise, 4},
-    {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 6},
+    {"_emlaplace_core_optimise", (DL_FUNC) &_emlaplace_core_optimise, 3},
+    {"_emlaplace_core_search", (DL_FUNC) &_emlaplace_core_search, 5},
     {"_emlaplace_core_jobs", (DL_FUNC) &_emlaplace_core_jobs, 4},
     {"_emlaplace_core_climb", (DL_FUNC) &_emlaplace_core_climb, 4},
     {"_emlaplace_core_start_from", (DL_FUNC) &_emlaplace_core_start_from, 2},

@@ -27,10 +27,9 @@ std::vector<int> core_lowest(const Rcpp::NumericVector& values, int count);
 
 // bindings/engine.cpp
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress);
+Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control);
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control,
-                       SEXP progress);
+Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control);
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_jobs(SEXP jobs, SEXP control, int threads, SEXP meanwhile);
 // [[Rcpp::export(rng = false)]]

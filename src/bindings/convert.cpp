@@ -47,13 +47,10 @@ void check_interrupt() {
   });
 }
 
-Monitor::Poll poll(SEXP progress) {
-  return [progress](Index starts, Index steps) {
-    check_interrupt();
-    if (Rf_isNull(progress)) return;
-    const Rcpp::Function report(progress);
-    report(static_cast<double>(starts), static_cast<double>(steps));
-  };
+void poll(Index starts, Index steps) {
+  check_interrupt();
+  const Rcpp::Function show("show_progress", Rcpp::Environment::namespace_env("emlaplace"));
+  show(static_cast<double>(starts), static_cast<double>(steps));
 }
 
 Vector to_vector(const Rcpp::NumericVector& x, Index size) {
@@ -83,9 +80,9 @@ ModelSpec ModelSpec::parse(Reader& spec) {
   return {read_model(spec), threads};
 }
 
-Session::Session(SEXP list, SEXP progress)
+Session::Session(SEXP list)
     : spec(ModelSpec::of(list)),
-      monitor(poll(progress)),
+      monitor(poll),
       workers{spec.threads, &monitor},
       model(spec.make(workers)) {}
 

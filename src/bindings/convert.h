@@ -23,8 +23,8 @@ auto read(SEXP list, const char* name, Parse parse) {
 // Throws on an interrupt, or at a time limit.
 void check_interrupt();
 
-// Stops on an interrupt. `progress` is NULL, or a function of the starts and steps done.
-emlaplace::Monitor::Poll poll(SEXP progress);
+// A monitor's poll: stops on an interrupt, and moves the progress bar.
+void poll(emlaplace::Index starts, emlaplace::Index steps);
 
 emlaplace::Vector to_vector(const Rcpp::NumericVector& x, emlaplace::Index size);
 emlaplace::Matrix to_matrix(const Rcpp::NumericMatrix& x, emlaplace::Index rows);
@@ -47,7 +47,7 @@ struct ModelSpec {
 
 // A model with all that must outlive it.
 struct Session {
-  explicit Session(SEXP list, SEXP progress = R_NilValue);
+  explicit Session(SEXP list);
 
   emlaplace::Point evaluate(const Rcpp::NumericVector& theta) const {
     return model->evaluate(to_vector(theta, model->size()));

@@ -114,17 +114,16 @@ Run run_job(Reader& job, const RunSettings& settings, const Workers& workers) {
 
 }  // namespace
 
-Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control, SEXP progress) {
-  bindings::Session session(spec, progress);
+Rcpp::List core_optimise(SEXP spec, const Rcpp::NumericVector& theta, SEXP control) {
+  bindings::Session session(spec);
   const Patience patience = session.patience();
   const Vector start = bindings::to_vector(theta, session.model->size());
   return from_run(optimise(*session.model, start, to_settings(control), session.monitor));
 }
 
 // `relatives` is NULL, or a function that gives a list of matrices.
-Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control,
-                       SEXP progress) {
-  const bindings::Session session(spec, progress);
+Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, SEXP control) {
+  const bindings::Session session(spec);
   const Patience patience = session.patience();
   SearchSettings settings = bindings::read(plan, "plan", read_plan);
   if (!Rf_isNull(relatives)) {
@@ -157,7 +156,7 @@ Rcpp::List core_search(SEXP spec, SEXP sample_spec, SEXP plan, SEXP relatives, S
 Rcpp::List core_jobs(SEXP jobs, SEXP control, int threads, SEXP meanwhile) {
   const Value list = bindings::to_value(jobs);
   const RunSettings settings = to_settings(control);
-  Monitor monitor(bindings::poll(R_NilValue));
+  Monitor monitor(bindings::poll);
   const Patience patience([&monitor] { monitor.check(); });
   const Workers all{std::max(threads, 1), &monitor};
   const Workers each{length(list.items) == 1 ? all.threads : 1, &monitor};

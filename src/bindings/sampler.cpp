@@ -66,7 +66,7 @@ Rcpp::NumericMatrix core_proposal(SEXP spec, const Rcpp::NumericMatrix& thetas, 
   const Matrix points = bindings::to_matrix(thetas, thetas.nrow());
   const Proposal proposal =
       bindings::read(spec, "proposal", [&](Reader& own) { return Proposal(own, points.rows()); });
-  Monitor monitor(bindings::poll(R_NilValue));
+  Monitor monitor(bindings::poll);
   const Workers workers{std::max(threads, 1), &monitor};
   if (log_weights.empty())
     return bindings::from_matrix(proposal.log_density(points, apart, workers));

@@ -30,6 +30,7 @@ class Walker {
   Walker(Model& model, const SampleSettings& settings, std::uint64_t seed, Monitor& monitor)
       : model_(model),
         settings_(settings),
+        monitor_(monitor),
         random_(seed),
         target_([&model, &monitor](const Vector& theta) {
           monitor.check();
@@ -54,6 +55,7 @@ class Walker {
     for (Index i = 0; i < settings_.draws; ++i) {
       advance(step_size);
       out_.thetas.col(i) = at_.theta;
+      monitor_.count_step();
     }
     return std::move(out_);
   }
@@ -121,6 +123,7 @@ class Walker {
 
   Model& model_;
   const SampleSettings& settings_;
+  Monitor& monitor_;
   Random random_;
   Nuts::Target target_;
   Nuts nuts_;

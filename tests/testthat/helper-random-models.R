@@ -167,7 +167,6 @@ only_ours <- function(expr) {
 # Whether the seed gave a fit. It stops if that is not valid.
 try_random_model <- function(seed, draw_call = random_call) {
   withr::local_seed(seed)
-  withr::local_options(cli.progress_show_after = Inf)
   withr::local_pdf(NULL, width = 9, height = 9)
   call <- draw_call()
   fit <- only_ours(do.call(call[[1]], call[[2]]))

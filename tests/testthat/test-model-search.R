@@ -156,9 +156,9 @@ test_that("a long fit reports progress, and stops on an interrupt", {
   for (wait in 1:120) {
     child$poll_io(500)
     seen <- paste0(seen, child$read_error(), child$read_output())
-    if (grepl("Fitting", seen)) break
+    if (grepl("steps", seen)) break
   }
-  expect_match(seen, "Fitting")
+  expect_match(seen, "em_mixture[(][)]: .*steps")
   child$interrupt()
   child$wait(60000)
   expect_true(child$get_result())
