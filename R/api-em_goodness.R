@@ -59,7 +59,7 @@
 #' * `errors`: for each true class, the probabilities of being assigned to each
 #'   class; and `error`, the expected share of rows that are assigned wrongly;
 #' * `sabic`: the BIC with \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
-#'   1987);
+#'   1987). It counts subjects where there are any: see [em_select()];
 #' * `rmsea`: the estimate and its 90% interval; and `cfi`, `tli` and `srmr`.
 #'
 #' `deviance()` and `df.residual()` give `g2` and `df`. For a model that has no

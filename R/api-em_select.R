@@ -15,6 +15,20 @@
 #' 2000). BIC suits density estimation and counting classes, and ICL suits
 #' clustering.
 #'
+#' @section The table for a paper:
+#' `print()` and `tidy()` give the log-likelihood, the number of free parameters
+#' (`df`), the criteria, the entropy from 0 to 1, the smallest component's share
+#' and any p-value. They leave out columns that have no values. `print()` also
+#' leaves out ICL, the evidence and G-squared if the console is too narrow, and
+#' of over 20 models it shows the best ten.
+#'
+#' Where there are subjects, this table and `plot()` take \eqn{n} to be their
+#' number, as Mplus, lcmm and LMest do. Subjects are the groups of a mixture, or
+#' the sequences of a panel, which has more sequences than those have rows on
+#' average. The selection's own columns `BIC` and `ICL`, and so `em_best()`,
+#' count rows, as `BIC()` of a fit does. The printout says so if that changes
+#' the best model. With `count`, all of them use the same \eqn{n}.
+#'
 #' @section Screening:
 #' A whole search of each of a hundred models takes many seconds, most of them
 #' spent on models that no one would choose. With `screen = TRUE`, each model
@@ -30,8 +44,8 @@
 #' often where there are few rows for each parameter. Use it to confirm a choice
 #' that matters.
 #'
-#' @param x The data, as for `model`; or, for `print()` and `plot()`, a
-#'   selection.
+#' @param x The data, as for `model`; or, for `print()`, `tidy()` and
+#'   `plot()`, a selection.
 #' @param k The numbers of components or states.
 #' @param ... Other arguments for `model`, by name; or graphical parameters.
 #' @param model [em_mixture()], [em_hmm()], [em_factor()],
@@ -43,12 +57,16 @@
 #' @param factors The numbers of factors. With these, `model` is `em_factor`.
 #' @param classes The numbers of chains to mix. With these, `model` is `em_hmm`.
 #' @param count The sample size for BIC and its relatives: the number of
-#'   `"rows"`, or of `"sequences"` or `"groups"`. It applies only to this table.
-#'   The `BIC()` and summary of a fit always count its rows.
+#'   `"rows"`, or of `"sequences"` or `"groups"`. For the default, see "The
+#'   table for a paper". The `BIC()` of a fit always counts its rows.
 #' @param evidence Whether to compute [log_evidence()] for each model.
 #' @param screen Whether to give most models only a brief search: see below. The
 #'   default is to do so with `covariance = "all"`. It is not possible with
-#'   `classes`, `known`, `start` or shards.
+#'   `classes`, `known`, `start`, `lrt` or shards.
+#' @param lrt Whether to test each model against the one of the same form with
+#'   `k - 1`, by the parametric bootstrap of [em_lrt()]. A model has no p-value
+#'   if that one is not in the selection.
+#' @param replicates How many data sets to simulate for each test.
 #' @param selection The result of `em_select()`.
 #' @param criterion `"BIC"`, `"AIC"`, `"ICL"`, `"SABIC"` or `"log_evidence"`.
 #' @return `em_select()` gives a data frame with a row for each model:
@@ -61,10 +79,12 @@
 #' * `status`: `"ok"`, or the verdict of [em_diagnose()], or why the fit failed;
 #' * `SABIC`, `rel_entropy`, `smallest`, `G2` and `resid_df`: the
 #'   sample-size-adjusted BIC, the entropy from 0 to 1, the smallest component's
-#'   share, and for latent classes and factors the test of [em_goodness()].
+#'   share, and for latent classes and factors the test of [em_goodness()];
+#' * `subjects`, if there are any and `count` was not given. `SABIC` then counts
+#'   these;
+#' * `p_value`, with `lrt = TRUE`.
 #'
-#' It prints the columns that papers on its kind of model report, and of over 20
-#' models only the best ten. `as.data.frame()` has them all.
+#' `tidy()` gives the table for a paper, whose `entropy` is `rel_entropy`.
 #'
 #' `em_best()` gives the best fit among those that converged and are not
 #' [spurious][em_optima], with a warning if it passed over a better one. Only
@@ -84,17 +104,25 @@
 #' models
 #' plot(models)
 #' em_best(models, "ICL")
+#'
+#' tidy(em_select(discoveries, 1:3, family = "poisson", lrt = TRUE))
 #' @export
 em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
                       shared = NULL,
                       factors = NULL, evidence = TRUE, classes = NULL,
-                      count = "rows", screen = NULL) {
+                      count = NULL, screen = NULL, lrt = FALSE,
+                      replicates = 199) {
   if (missing(x) && "covmat" %in% ...names()) x <- NULL
   check_supplied(x, "x")
   scoring <- list(
     evidence = check_flag(evidence, "evidence"),
-    count = check_choice(count, "count", c("rows", "sequences", "groups"))
+    count = if (!is.null(count)) {
+      check_choice(count, "count", c("rows", "sequences", "groups"))
+    }
   )
+  lrt <- check_flag(lrt, "lrt")
+  warn_unused(c(replicates = !missing(replicates) && !lrt), "without `lrt`")
+  replicates <- check_count(replicates, "replicates", min = 2)
   if (missing(model)) model <- default_model(factors, classes)
   name <- model_name(model)
   dots <- rlang::enquos(...)
@@ -103,14 +131,18 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
 
   written <- c(list(x = substitute(x)), lapply(dots, rlang::quo_squash))
   arguments <- own_inputs(c(list(x = x), evaluate_arguments(dots, x)))
-  screen <- check_flag(screen %||% identical(covariance, "all"), "screen") &&
+  usual <- identical(covariance, "all") && !lrt
+  screen <- check_flag(screen %||% usual, "screen") &&
     can_screen(name, arguments, classes, asked = !is.null(screen))
   if (identical(covariance, "all")) covariance <- all_forms(arguments, shared)
   grid <- selection_grid(k, covariance, shared, factors, classes)
   warn_partial_constraints(arguments, max(grid$k))
+  if (lrt) check_testable(grid, screen)
   request <- list(name = name, arguments = arguments, written = written)
   results <- (if (screen) screen_grid else contest_grid)(request, grid, scoring)
-  as_selection(grid, results)
+  selection <- as_selection(grid, results)
+  if (lrt) selection$p_value <- bootstrap_tests(grid, results, replicates)
+  selection
 }
 
 default_model <- function(factors, classes) {
@@ -241,7 +273,10 @@ rbind.em_selection <- function(...) {
 #' @export
 print.em_selection <- function(x, ...) {
   if (is.null(attr(x, "fits")) ||
-    !all(c(usual_criteria, "status", "k", "logLik", "df") %in% names(x))) {
+    nrow(x) == 0 ||
+    !all(
+      c(usual_criteria, "status", "k", "logLik", "df", "entropy") %in% names(x)
+    )) {
     return(NextMethod())
   }
   print_selection(x)
@@ -249,46 +284,22 @@ print.em_selection <- function(x, ...) {
 }
 
 #' @rdname em_select
+#' @method tidy em_selection
+#' @export
+tidy.em_selection <- function(x, ...) {
+  check_no_dots(...)
+  lacking <- setdiff(c("logLik", "df", "BIC", "ICL", "entropy"), names(x))
+  if (length(lacking) > 0) {
+    fail("selection", "This selection lacks ", enumerate(code(lacking)), ".")
+  }
+  table <- paper_table(x)
+  names(table) <- renamed(names(table), c(p_value = "p.value"))
+  tidy_frame(`rownames<-`(table, NULL))
+}
+
+#' @rdname em_select
 #' @export
 plot.em_selection <- function(x, criterion = "BIC", ...) {
-  layout <- selection_layout(x, criterion)
-  at <- x[[layout$axis]]
-  y <- layout$values
-  groups <- split(seq_along(y), layout$forms)
-  styles <- line_styles(length(groups))
-  # Many forms get a margin for their legend, and poor models are cut off.
-  many <- length(groups) > 6
-  shown <- y
-  if (many) {
-    loss <- abs(y - y[layout$best[1]])
-    shown <- y[!(loss > stats::quantile(loss, 0.8, na.rm = TRUE)) %in% TRUE]
-  }
-  panel(
-    list(style = list(...)), c(at, max(at) + many * 0.22 * diff(range(at))),
-    shown, xlab = layout$axis, xaxt = "n", ylab = layout$label
-  )
-  graphics::axis(1, unique(at))
-  for (g in seq_along(groups)) {
-    rows <- groups[[g]][order(at[groups[[g]]])]
-    graphics::lines(
-      at[rows], y[rows], type = "b", col = styles$col[g], lty = styles$lty[g],
-      lwd = 2 - many / 2, pch = ifelse(x$status[rows] %in% "ok", 19, 1)
-    )
-  }
-  graphics::points(at[layout$best], y[layout$best], cex = 2.5)
-  screened <- any(vapply(attr(x, "fits"), is_screened, NA))
-  top_legend(
-    c("ok", paste0("flagged", if (screened) " or only screened"), "best"),
-    pch = c(19, 1, 1), pt.cex = c(1, 1, 2), gap = 1.2
-  )
-  if (length(groups) > 1) {
-    lines <- graphics::par("pin")[2] / graphics::par("csi")
-    graphics::legend(
-      if (criterion == "log_evidence") "bottomright" else "topright",
-      legend = sub("^covariance = ([A-Z]+)$", "\\1", names(groups)),
-      col = styles$col, lty = styles$lty, lwd = 2, bty = "n",
-      cex = min(0.85, lines / (length(groups) + 1))
-    )
-  }
+  draw_figure(selection_figure(x, criterion), list(...))
   invisible(x)
 }

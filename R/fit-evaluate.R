@@ -88,6 +88,15 @@ row_logs <- function(fit, frame) {
   describe_rows(fit, frame, character())$log_density
 }
 
+# The number of subjects, if rows are grouped or are a panel, which has more
+# sequences than those have rows on average; otherwise NULL.
+count_subjects <- function(fit) {
+  if (has_units(fit$frame)) {
+    units <- sample_size(fit, "groups")
+    if (is_grouped(fit$frame) || units^2 > fit$nobs) units
+  }
+}
+
 sample_size <- function(fit, count) {
   count <- check_choice(count, "count", c("rows", "sequences", "groups"))
   warn_unused(

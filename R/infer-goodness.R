@@ -32,8 +32,8 @@ model_deviance.composed_model <- function(model, fit) {
 }
 
 # Sclove's.
-adjusted_bic <- function(fit) {
-  stats::AIC(fit_log_lik(fit), k = log((fit$nobs + 2) / 24))
+adjusted_bic <- function(fit, n = count_subjects(fit) %||% fit$nobs) {
+  stats::AIC(fit_log_lik(fit), k = log((n + 2) / 24))
 }
 
 # A row for each thing that is classified: its probabilities and its weight.

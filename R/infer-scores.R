@@ -5,7 +5,7 @@ selection_row <- function(...) {
     logLik = NA_real_, df = NA_integer_, AIC = NA_real_, BIC = NA_real_,
     ICL = NA_real_, entropy = NA_real_, log_evidence = NA_real_, status = "ok",
     SABIC = NA_real_, rel_entropy = NA_real_, smallest = NA_real_,
-    G2 = NA_real_, resid_df = NA_real_
+    G2 = NA_real_, resid_df = NA_real_, subjects = NA_real_
   )
   given <- list(...)
   given <- given[lengths(given) > 0]
@@ -18,17 +18,18 @@ failed_row <- function(error) {
   )
 }
 
-screened_status <- paste(paste(
+screened_status <- paste(
   "Screened only: it had a brief search and no checks, so its",
   "log-likelihood may be too low."
-))
+)
 
 # A fit that was only `screened` gets neither a diagnosis nor its evidence.
 # `sums` are its classification_sums(), if they are at hand.
 score_fit <- function(fit, scoring, screened = FALSE, sums = NULL) {
   log_lik <- fit_log_lik(fit)
   df <- attr(log_lik, "df")
-  n <- sample_size(fit, scoring$count)
+  n <- sample_size(fit, scoring$count %||% "rows")
+  subjects <- if (is.null(scoring$count)) count_subjects(fit)
   criterion <- function(penalty) penalty * df - 2 * c(log_lik)
   quality <- if (model_traits(fit$model)$has_states) {
     separation(fit, sums %||% sum_over_data(fit, classification_sums))
@@ -45,9 +46,9 @@ score_fit <- function(fit, scoring, screened = FALSE, sums = NULL) {
     } else {
       if (!diagnosis$ok) diagnosis$verdict
     },
-    SABIC = criterion(log((n + 2) / 24)), rel_entropy = quality$entropy,
-    smallest = quality$smallest,
-    G2 = test$g2, resid_df = test[["df"]]
+    SABIC = adjusted_bic(fit, subjects %||% n), rel_entropy = quality$entropy,
+    smallest = quality$smallest, G2 = test$g2, resid_df = test[["df"]],
+    subjects = subjects
   )
 }
 

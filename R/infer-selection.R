@@ -80,46 +80,6 @@ selection_labels <- function(x, columns = choice_columns) {
   }, "")
 }
 
-# What goes along each axis, and which rows make a line.
-selection_layout <- function(x, criterion) {
-  criterion <- check_choice(criterion, "criterion", criteria)
-  if (all(is.na(x[[criterion]]))) {
-    fail("selection", "No model has a value of ", criterion, ".")
-  }
-  others <- if (length(unique(x$k)) == 1) {
-    intersect(c("factors", "classes"), names(x))
-  }
-  axis <- c(others, "k")[1]
-  forms <- selection_labels(x, setdiff(choice_columns[-1], axis))
-  better <- if (criterion == "log_evidence") "higher" else "lower"
-  list(
-    axis = axis, values = x[[criterion]], forms = factor(forms, unique(forms)),
-    label = paste0(criterion, " (", better, " is better)"),
-    best = best_row(x, criterion)
-  )
-}
-
-best_label <- function(x, criterion, notes) {
-  row <- best_row(x, criterion)
-  if (length(row) == 0) {
-    return("none")
-  }
-  labels <- selection_labels(x)
-  fit <- selected_fits(x)[[row]]
-  paste0(
-    labels[row], if (sum(labels == labels[row]) > 1) paste0(" (row ", row, ")"),
-    if (is_screened(fit)) {
-      ", which was only screened"
-    } else if (is_unsound(open_fit(fit))) {
-      paste0(", which may be spurious", if (x$status[row] %in% notes) {
-        paste0(": see [", match(x$status[row], notes), "]")
-      })
-    } else if (is_spurious(open_fit(fit))) {
-      ", which has a very small component"
-    }
-  )
-}
-
 # A sentence on why the rows' criteria cannot be compared as they stand, or
 # NULL.
 incomparable <- function(selection) {
@@ -142,51 +102,4 @@ incomparable <- function(selection) {
 warn_incomparable <- function(selection) {
   why <- incomparable(selection)
   if (!is.null(why)) caution("selection", why)
-}
-
-# Of many models, only the best ten.
-print_selection <- function(x) {
-  shown <- as.data.frame(x)
-  if (nrow(x) > 20) shown <- utils::head(shown[order(x$BIC), ], 10)
-  tested <- any(!is.na(x$G2))
-  hidden <- if (tested) {
-    c(
-      "ICL", "entropy", "log_evidence",
-      if (all(x$k == 1)) c("rel_entropy", "smallest")
-    )
-  } else {
-    c("SABIC", "rel_entropy", "smallest", "G2", "resid_df")
-  }
-  shown <- shown[c(setdiff(names(shown), c(hidden, "status")), "status")]
-  numbers <- vapply(shown, is.double, NA) & names(shown) != "resid_df"
-  names(shown) <- sub("^rel_", "", names(shown))
-  shown[numbers] <- lapply(
-    shown[numbers], function(column) format(round(column, 2), nsmall = 2)
-  )
-  notes <- setdiff(shown$status, "ok")
-  shown$status <- ifelse(
-    shown$status == "ok", "ok", paste0("[", match(shown$status, notes), "]")
-  )
-  print(shown, row.names = FALSE)
-  used <- if (tested) c("BIC", "AIC", "SABIC") else usual_criteria
-  best <- vapply(used, best_label, "", x = x, notes = notes)
-  lines <- c(
-    if (nrow(shown) < nrow(x)) {
-      paste("These are the best 10 of", nrow(x), "models by BIC.")
-    },
-    sprintf("[%d] %s", seq_along(notes), notes),
-    if (tested) {
-      paste(
-        c(
-          "Lower is better for AIC, BIC and SABIC.",
-          if (any(x$k > 1)) "An entropy of 1 is best."
-        ),
-        collapse = " "
-      )
-    } else {
-      "Lower is better for AIC, BIC, ICL and entropy; higher for log_evidence."
-    },
-    sprintf("Best by %s: %s", used, best), incomparable(x)
-  )
-  writeLines(c("", strwrap(lines, getOption("width"), exdent = 4)))
 }

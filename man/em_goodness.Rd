@@ -42,7 +42,7 @@ data say nothing of it;
 \item \code{errors}: for each true class, the probabilities of being assigned to each
 class; and \code{error}, the expected share of rows that are assigned wrongly;
 \item \code{sabic}: the BIC with \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
-1987);
+1987). It counts subjects where there are any: see \code{\link[=em_select]{em_select()}};
 \item \code{rmsea}: the estimate and its 90\% interval; and \code{cfi}, \code{tli} and \code{srmr}.
 }
 

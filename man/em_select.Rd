@@ -4,6 +4,7 @@
 \alias{em_select}
 \alias{em_best}
 \alias{print.em_selection}
+\alias{tidy.em_selection}
 \alias{plot.em_selection}
 \title{Choose the number of components, and the form of a model}
 \usage{
@@ -17,19 +18,23 @@ em_select(
   factors = NULL,
   evidence = TRUE,
   classes = NULL,
-  count = "rows",
-  screen = NULL
+  count = NULL,
+  screen = NULL,
+  lrt = FALSE,
+  replicates = 199
 )
 
 em_best(selection, criterion = "BIC")
 
 \method{print}{em_selection}(x, ...)
 
+\method{tidy}{em_selection}(x, ...)
+
 \method{plot}{em_selection}(x, criterion = "BIC", ...)
 }
 \arguments{
-\item{x}{The data, as for \code{model}; or, for \code{print()} and \code{plot()}, a
-selection.}
+\item{x}{The data, as for \code{model}; or, for \code{print()}, \code{tidy()} and
+\code{plot()}, a selection.}
 
 \item{k}{The numbers of components or states.}
 
@@ -50,12 +55,18 @@ with one response for \code{"E"} and \code{"V"}. \code{shared} also applies to
 \item{classes}{The numbers of chains to mix. With these, \code{model} is \code{em_hmm}.}
 
 \item{count}{The sample size for BIC and its relatives: the number of
-\code{"rows"}, or of \code{"sequences"} or \code{"groups"}. It applies only to this table.
-The \code{BIC()} and summary of a fit always count its rows.}
+\code{"rows"}, or of \code{"sequences"} or \code{"groups"}. For the default, see "The
+table for a paper". The \code{BIC()} of a fit always counts its rows.}
 
 \item{screen}{Whether to give most models only a brief search: see below. The
 default is to do so with \code{covariance = "all"}. It is not possible with
-\code{classes}, \code{known}, \code{start} or shards.}
+\code{classes}, \code{known}, \code{start}, \code{lrt} or shards.}
+
+\item{lrt}{Whether to test each model against the one of the same form with
+\code{k - 1}, by the parametric bootstrap of \code{\link[=em_lrt]{em_lrt()}}. A model has no p-value
+if that one is not in the selection.}
+
+\item{replicates}{How many data sets to simulate for each test.}
 
 \item{selection}{The result of \code{em_select()}.}
 
@@ -73,11 +84,13 @@ is \code{NA} where that cannot be trusted;
 \item \code{status}: \code{"ok"}, or the verdict of \code{\link[=em_diagnose]{em_diagnose()}}, or why the fit failed;
 \item \code{SABIC}, \code{rel_entropy}, \code{smallest}, \code{G2} and \code{resid_df}: the
 sample-size-adjusted BIC, the entropy from 0 to 1, the smallest component's
-share, and for latent classes and factors the test of \code{\link[=em_goodness]{em_goodness()}}.
+share, and for latent classes and factors the test of \code{\link[=em_goodness]{em_goodness()}};
+\item \code{subjects}, if there are any and \code{count} was not given. \code{SABIC} then counts
+these;
+\item \code{p_value}, with \code{lrt = TRUE}.
 }
 
-It prints the columns that papers on its kind of model report, and of over 20
-models only the best ten. \code{as.data.frame()} has them all.
+\code{tidy()} gives the table for a paper, whose \code{entropy} is \code{rel_entropy}.
 
 \code{em_best()} gives the best fit among those that converged and are not
 \link[=em_optima]{spurious}, with a warning if it passed over a better one. Only
@@ -104,6 +117,22 @@ prefers components that are well separated (Biernacki, Celeux and Govaert,
 clustering.
 }
 
+\section{The table for a paper}{
+
+\code{print()} and \code{tidy()} give the log-likelihood, the number of free parameters
+(\code{df}), the criteria, the entropy from 0 to 1, the smallest component's share
+and any p-value. They leave out columns that have no values. \code{print()} also
+leaves out ICL, the evidence and G-squared if the console is too narrow, and
+of over 20 models it shows the best ten.
+
+Where there are subjects, this table and \code{plot()} take \eqn{n} to be their
+number, as Mplus, lcmm and LMest do. Subjects are the groups of a mixture, or
+the sequences of a panel, which has more sequences than those have rows on
+average. The selection's own columns \code{BIC} and \code{ICL}, and so \code{em_best()},
+count rows, as \code{BIC()} of a fit does. The printout says so if that changes
+the best model. With \code{count}, all of them use the same \eqn{n}.
+}
+
 \section{Screening}{
 
 A whole search of each of a hundred models takes many seconds, most of them
@@ -126,6 +155,8 @@ models <- em_select(faithful, k = 1:3, shared = c(FALSE, TRUE))
 models
 plot(models)
 em_best(models, "ICL")
+
+tidy(em_select(discoveries, 1:3, family = "poisson", lrt = TRUE))
 }
 \references{
 Biernacki, C., Celeux, G. and Govaert, G. (2000). Assessing a mixture model

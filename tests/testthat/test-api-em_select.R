@@ -10,7 +10,7 @@ test_that("the table holds each model's criteria, and the best is chosen", {
     c(BIC(best), BIC(best) - 2 * sum(prob * log(prob)), log_evidence(best))
   )
   expect_identical(em_best(models[!models$shared, ])$model$k, 2L)
-  expect_output(print(models), "Best by BIC: k = 3, shared = TRUE")
+  expect_output(print(models), "Best by BIC[^:]*: k = 3, shared = TRUE")
   expect_draws(plot(models, "log_evidence"))
   expect_identical(
     update(best, k = 2)$model$terms[[1]]$family$args$shared, TRUE
