@@ -60,6 +60,11 @@
 #'   fit's initial law, or `"stationary"`. A fit to one sequence is certain of
 #'   its first state, which says little about another sequence.
 #' @param rotation For factor scores and dynamic factors: see [em_loadings()].
+#' @param by `"row"`, or `"unit"` for one answer for each group or sequence.
+#'   That suits `"class"`, `"prob"` and `"random"` for groups, `"chain"` and
+#'   `"chain_prob"` for a mixture of chains, `"membership"`, and
+#'   `"log_density"`, which is then the total. The default type is `"class"` or
+#'   `"chain"`.
 #' @param ... Must be empty.
 #' @section Prediction intervals:
 #' With `type = "response"` and `interval = "prediction"`, the limits are
@@ -82,12 +87,17 @@
 #' for each coefficient. With `method = "posterior"`, the distribution is
 #' instead averaged over draws of the parameters.
 #' @return A vector, or a matrix or data frame with a row for each row of the
-#'   data, in their order. Rows that were dropped have `NA`.
+#'   data, in their order. Rows that were dropped have `NA`. With
+#'   `by = "unit"`, a data frame whose first column is `id`, with the groups or
+#'   sequences in the order in which they first appear.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
 #' new <- data.frame(waiting = c(50, 67, 85), eruptions = c(2, 2.9, 4.5))
 #' predict(fit, new)
 #' round(predict(fit, new, type = "prob"), 3)
+#'
+#' chicks <- em_mixture(weight ~ Time | Chick, 2, data = ChickWeight)
+#' head(predict(chicks, by = "unit"))
 #'
 #' # A chick's weight on day 21, from its weights up to day 12
 #' growth <- em_mixture(weight ~ Time + (Time | Chick), 1, data = ChickWeight)
@@ -97,30 +107,32 @@
 #' @export
 predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
                            interval = "none", level = 0.95, initial = NULL,
-                           method = "laplace", rotation = NULL, time = NULL) {
+                           method = "laplace", rotation = NULL, time = NULL,
+                           by = "row") {
   fit <- open_response_fit(object, "predict")
   check_no_dots(...)
   types <- model_types(fit$model)$predictions
   if (identical(interval, "prediction")) type <- type %||% "response"
+  by_unit <- check_choice(by, "by", c("row", "unit")) == "unit"
+  warn_unused(
+    c(by = by_unit && !has_units(fit$frame)), "without groups or sequences"
+  )
+  by_unit <- by_unit && has_units(fit$frame)
+  if (by_unit) type <- unit_type(types, type, interval)
   type <- check_choice(type %||% names(types)[1], "type", names(types))
   own <- types[[type]]
   warn_unused(c(rotation = !is.null(rotation) && !own$rotates), "but on scores")
   fit$rotation <- if (own$rotates) rotation
   given <- look_up(rlang::enquos(id = id, time = time), table_of(newdata))
-  of_covariates <- !is.null(own$designs)
-  frame <- if (of_covariates) covariates_for(fit, newdata, own$designs, given)
-  frame <- unweighted(frame %||% frame_for(
-    fit, newdata, given,
-    if (of_covariates || type == "response") "optional" else "needed"
-  ))
-  restart <- if (of_covariates) {
-    identity
-  } else {
+  frame <- predicted_frame(fit, newdata, type, given, by_unit)
+  restart <- if (is.null(own$designs)) {
     model_restart(fit$model, fit, frame, initial)
+  } else {
+    identity
   }
   asked <- c(level = !missing(level), method = !missing(method))
   kinds <- c("confidence", "prediction")
-  if (wants_interval(interval, asked, kinds)) {
+  out <- if (wants_interval(interval, asked, kinds)) {
     fit <- with_method(fit, method)
     if (is.null(fit$posterior)) note_rough(fit, fit$model$parameters$listed)
     intervals <- switch(check_choice(interval, "interval", kinds),
@@ -131,8 +143,52 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   } else if (type == "impute") {
     impute_input(restart(fit), frame, own$value)
   } else {
-    to_input(own$value(restart(fit), frame), frame)
+    value <- own$value(restart(fit), frame)
+    if (by_unit && own$unit == "sum") {
+      value <- over_units(unit_sums(value, frame), frame)
+    }
+    to_input(value, frame)
   }
+  if (!by_unit) {
+    out
+  } else if (is.list(out)) {
+    lapply(out, to_input_units, frame, type)
+  } else {
+    to_input_units(out, frame, type)
+  }
+}
+
+predicted_frame <- function(fit, newdata, type, given, by_unit) {
+  designs <- model_types(fit$model)$predictions[[type]]$designs
+  frame <- if (!is.null(designs)) {
+    covariates_for(fit, newdata, designs, given, by_unit)
+  }
+  unweighted(frame %||% frame_for(
+    fit, newdata, given,
+    if (!is.null(designs) || type == "response") "optional" else "needed"
+  ))
+}
+
+# The type to give for each group or sequence.
+unit_type <- function(types, type, interval) {
+  offered <- unit_types(types)
+  if (is.null(type) && identical(offered[[1]]$unit, "same")) {
+    type <- names(offered)[1]
+  }
+  type <- check_choice(type %||% names(types)[1], "type", names(types))
+  if (!type %in% names(offered)) {
+    fail(
+      "argument", "A prediction of `type = ", quoted(type), "` differs ",
+      "between the rows of a group or sequence.", hint = paste0(
+        "`by = \"unit\"` takes ", enumerate(quoted(names(offered)), Inf, "or"),
+        "."
+      )
+    )
+  }
+  if (offered[[type]]$unit == "sum" && !identical(interval, "none")) {
+    fail("argument", "A total over a group or sequence has no interval.")
+  }
+  type
 }
 
 #' @rdname predict.em_fit

@@ -40,6 +40,21 @@ to_input <- function(x, frame) {
   x
 }
 
+# From results for the input's rows to a table with a row for each unit, in the
+# order in which they first appear. One that was left out whole has NA. `name`
+# is that of a vector's column.
+to_input_units <- function(x, frame, name) {
+  left <- frame$ledger$left
+  all <- stack_frames(lapply(list(frame, left), function(own) {
+    if (!is.null(own)) ledger_of(own)
+  }))
+  id <- unique(unit_keys(all)[given_rows(all)])
+  rows <- given_rows(frame)
+  x <- take_cells(x, frame$row[rows][match(id, unit_keys(frame)[rows])])
+  columns <- if (is.null(dim(x))) stats::setNames(list(x), name) else x
+  data.frame(id, columns, check.names = FALSE, row.names = NULL)
+}
+
 # Each row's number in the input. A missed time goes with the row after it,
 # which is in the same sequence.
 input_rows <- function(frame) {

@@ -1,15 +1,19 @@
 # What a fit says of rows of which only the covariates are known.
 
 # The frame for the designs whose names have some `prefix`, if `newdata` has no
-# responses; otherwise NULL.
-covariates_for <- function(fit, newdata, prefix, given) {
+# responses; otherwise NULL. Its rows are `grouped` if asked, or in sequences.
+covariates_for <- function(fit, newdata, prefix, given, grouped = FALSE) {
   model <- fit$model
   responses <- c(response_variables(model$blueprint), model$variables)
   in_order <- !is.null(model$blueprint$lags) || prefix == "membership"
   if (is.data.frame(newdata) && !any(responses %in% names(newdata))) {
     covariate_frame(
       fit, newdata, grep(prefix, names(model$designs), value = TRUE), given,
-      if (is_serial(fit$frame)) c("id", if (in_order) "time")
+      if (is_serial(fit$frame)) {
+        c("id", if (in_order) "time")
+      } else if (grouped) {
+        "id"
+      }
     )
   }
 }

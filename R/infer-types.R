@@ -15,12 +15,21 @@ model_types.default <- function(model) list()
 #   column   its name in augment(), if it has one
 #   rotates  whether it follows the `rotation` of factors
 #   parts    a function like `value`, for the law of each new response
+#   unit     "same" if all the rows of a group or sequence have one value, or
+#            "sum" if theirs add up to that of the whole
 prediction <- function(value, range = NULL, spread = NULL, designs = NULL,
-                       column = NULL, rotates = FALSE, parts = NULL) {
+                       column = NULL, rotates = FALSE, parts = NULL,
+                       unit = NULL) {
   list(
     value = value, range = range, spread = spread, designs = designs,
-    column = column, rotates = rotates, parts = parts
+    column = column, rotates = rotates, parts = parts, unit = unit
   )
+}
+
+# Those that a whole group or sequence has, with its class first.
+unit_types <- function(types) {
+  types <- Filter(function(own) !is.null(own$unit), types)
+  types[order(!names(types) %in% c("class", "chain"))]
 }
 
 predict_rows <- function(fit, frame, type) {
@@ -30,12 +39,15 @@ predict_rows <- function(fit, frame, type) {
 #' @export
 model_types.composed_model <- function(model) {
   discrete <- all(vapply(model$terms, is_discrete, NA))
+  whole <- if (has_groups(model)) "same"
   predictions <- list(
     class = prediction(function(fit, frame) {
       state_numbers(model)[max.col(state_prob(fit, frame), "first")]
-    }),
-    prob = prediction(state_prob, 0:1),
-    log_density = prediction(row_logs, c(-Inf, if (discrete) 0 else Inf)),
+    }, unit = whole),
+    prob = prediction(state_prob, 0:1, unit = whole),
+    log_density = prediction(
+      row_logs, c(-Inf, if (discrete) 0 else Inf), unit = "sum"
+    ),
     response = prediction(function(fit, frame) {
       simplify_responses(expected_responses(fit, frame))
     }, response_scale, parts = posterior_parts),
@@ -50,11 +62,13 @@ model_types.composed_model <- function(model) {
     }, component_scale, designs = "response")
   )
   if (has_random_effects(model)) {
-    predictions$random <- prediction(expected_effects, c(-Inf, Inf))
+    predictions$random <- prediction(
+      expected_effects, c(-Inf, Inf), unit = "same"
+    )
   }
   if (!is.null(model$parameters$parts$membership)) {
     predictions$membership <- prediction(
-      membership_probabilities, 0:1, designs = "membership"
+      membership_probabilities, 0:1, designs = "membership", unit = "same"
     )
   }
   list(
@@ -81,8 +95,8 @@ model_types.hmm_model <- function(model) {
   if (count_chains(model) > 1) {
     own$chain <- prediction(function(fit, frame) {
       max.col(chain_prob(fit, frame), "first")
-    })
-    own$chain_prob <- prediction(chain_prob, 0:1)
+    }, unit = "same")
+    own$chain_prob <- prediction(chain_prob, 0:1, unit = "same")
   }
   list(
     predictions = c(types$predictions, own), residuals = rev(types$residuals)
@@ -141,7 +155,7 @@ model_types.state_space_model <- function(model) {
         model_parts(model, fit, frame, model$variables)
       }),
       impute = prediction(impute_signal),
-      log_density = prediction(settled_logs, c(-Inf, Inf))
+      log_density = prediction(settled_logs, c(-Inf, Inf), unit = "sum")
     ),
     residuals = list(
       pseudo = pseudo_residuals, response = signal_residuals,

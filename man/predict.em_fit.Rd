@@ -16,7 +16,8 @@
   initial = NULL,
   method = "laplace",
   rotation = NULL,
-  time = NULL
+  time = NULL,
+  by = "row"
 )
 
 \method{fitted}{em_fit}(object, ...)
@@ -95,10 +96,18 @@ those if any parameter is \link[=em_diagnose]{rough}.}
 \item{time}{For a series, the time of each row of \code{newdata}, as in
 \code{\link[=em_hmm]{em_hmm()}}. The default is likewise the fit's own \code{time}, or the times of
 a \code{ts}, zoo or xts series.}
+
+\item{by}{\code{"row"}, or \code{"unit"} for one answer for each group or sequence.
+That suits \code{"class"}, \code{"prob"} and \code{"random"} for groups, \code{"chain"} and
+\code{"chain_prob"} for a mixture of chains, \code{"membership"}, and
+\code{"log_density"}, which is then the total. The default type is \code{"class"} or
+\code{"chain"}.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the
-data, in their order. Rows that were dropped have \code{NA}.
+data, in their order. Rows that were dropped have \code{NA}. With
+\code{by = "unit"}, a data frame whose first column is \code{id}, with the groups or
+sequences in the order in which they first appear.
 }
 \description{
 Predictions from a fit
@@ -131,6 +140,9 @@ fit <- em_mixture(faithful, k = 2)
 new <- data.frame(waiting = c(50, 67, 85), eruptions = c(2, 2.9, 4.5))
 predict(fit, new)
 round(predict(fit, new, type = "prob"), 3)
+
+chicks <- em_mixture(weight ~ Time | Chick, 2, data = ChickWeight)
+head(predict(chicks, by = "unit"))
 
 # A chick's weight on day 21, from its weights up to day 12
 growth <- em_mixture(weight ~ Time + (Time | Chick), 1, data = ChickWeight)
