@@ -1,11 +1,20 @@
 #' Print and summarise a fit
 #'
-#' Both show what was fitted, the estimates and a verdict. `print()` has a
-#' column for each component, and `summary()` a row for each parameter, with its
-#' interval. For latent classes it adds the [goodness of fit][em_goodness].
-#' `print()` shows standard errors only when they cost little or are already
-#' known, and shortens a long table. Both mark the parameters whose Laplace
-#' intervals are [rough][em_diagnose].
+#' Both show what was fitted, the estimates and a verdict, within the console's
+#' width. Both mark the parameters whose Laplace intervals are
+#' [rough][em_diagnose].
+#'
+#' `print()` has a column for each component, and shows every item, up to 120.
+#' It gives standard errors when they cost little or are already known, and
+#' there is room for them. With many items it keeps to their probabilities or
+#' means, and may put all the levels of an item on one line. A factor model
+#' shows its loadings sorted into blocks, and a classifier its errors on the
+#' training rows.
+#'
+#' `summary()` has a row for each parameter, with its interval. The coefficients
+#' of covariates also have Wald's z and its two-sided p-value, for a coefficient
+#' of zero. For latent classes it adds the [goodness of fit][em_goodness]. Dots
+#' stand for the middle of a name that is too long.
 #'
 #' A probability or rate within a standard error of zero has a very wide
 #' interval on the logit or log scale, which can run across its whole range. The
@@ -17,13 +26,14 @@
 #' @param level The intervals' coverage.
 #' @param method `"laplace"`, `"auto"`, `"posterior"` or the result of
 #'   [em_sample()], as for [confint()][confint.em_fit]. It changes only the
-#'   intervals, and not the standard errors.
+#'   intervals, and not the standard errors or the tests.
 #' @param digits Significant digits to show.
 #' @param ... Not used.
 #' @return `summary()` gives a list of class `summary.em_fit`. Its
-#'   `coefficients` is a matrix of estimates, standard errors and intervals, and
-#'   its `diagnosis` is as from [em_diagnose()]. For a chain, `chain` is such a
-#'   matrix for the stationary law and the mean dwell times.
+#'   `coefficients` is a matrix of estimates, standard errors and intervals,
+#'   `tests` has z and p for the coefficients of covariates, and its `diagnosis`
+#'   is as from [em_diagnose()]. For a chain, `chain` is like `coefficients`,
+#'   for the stationary law and the mean dwell times.
 #' @examples
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' fit
@@ -43,7 +53,8 @@ summary.em_fit <- function(object, level = 0.95, ..., method = "laplace") {
 #' @rdname summary.em_fit
 #' @export
 print.summary.em_fit <- function(x, digits = 4, ...) {
-  writeLines(c("Call:", deparse(x$call, nlines = 5), ""))
+  call <- paste(trimws(deparse(x$call, nlines = 5)), collapse = " ")
+  writeLines(c("Call:", strwrap(call, getOption("width"), exdent = 4), ""))
   show_summary(x, digits, most = getOption("max.print") %/% 4)
   invisible(x)
 }

@@ -74,15 +74,11 @@ tidy.em_fit <- function(x,
     df <- design_df(own)
     row_errors(own, rows)
   }
-  ends <- row_ranges(parameters, rows)
-  statistic <- ifelse(
-    ends[, 1] < 0 & ends[, 2] > 0 & se > 0, estimate / se, NA_real_
-  )
+  tests <- unname(wald_tests(fit, rows, se, df))
   out <- data.frame(
     term = parameters$table$name[rows],
     component = listed_components(fit$model), estimate = estimate,
-    std.error = se, statistic = statistic,
-    p.value = 2 * stats::pt(-abs(statistic), df)
+    std.error = se, statistic = tests[, 1], p.value = tests[, 2]
   )
   if (check_flag(conf.int, "conf.int")) {
     limits <- if (is.null(vcov)) {

@@ -50,6 +50,7 @@ model_describe.discriminant_model <- function(model, fit) {
     "Discriminant analysis of ", classes, " classes",
     if (model$k > classes) paste(" in", model$k, "components")
   )
+  about$exhibits <- classifier_exhibits
   unknown <- weighted_sums(is.na(fit$frame$known), fit$frame)
   if (unknown > 0) {
     about$lines <- c(

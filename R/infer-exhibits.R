@@ -1,117 +1,70 @@
-# Compact tables for printed output.
+# What is printed of a model with components, beside its list of estimates.
+#
+# Exhibits are a list of `tables`, whose names are their titles and whose
+# attribute "key" explains them; of `notes`; and of the rows of the estimates
+# that the tables `replace`.
 
 composed_exhibits <- function(fit, brief) {
   model <- fit$model
-  test <- model_deviance(model, fit)
-  notes <- if (!brief && !is.null(test)) {
-    goodness_sentences(
-      c(test, classification_quality(fit), sabic = adjusted_bic(fit))
-    )
-  }
-  if (!brief || state_count(model) == 1) {
-    return(list(notes = notes))
-  }
   rows <- model$parameters$listed
-  pairs <- model$parameters$table$key[rows] == "cor"
-  hidden <- pairs & sum(pairs) > 3 * model$k
-  shown <- component_table(fit, rows[!hidden])
-  list(tables = list(shown), replaces = TRUE, notes = if (any(hidden)) {
-    "For the correlations, see `summary()` or `em_parameters()`."
-  })
-}
-
-# A column for each state, with each estimate beside its standard error if that
-# is known. The attribute "key" explains it.
-component_table <- function(fit, rows, most = 40) {
-  parameters <- fit$model$parameters
-  names <- state_names(fit$model)
-  state <- replace(
-    parameters$table$component, row_property(parameters, "unnumbered"), NA
-  )[rows]
-  label <- parameters$table$name[rows]
-  own <- !is.na(state)
-  # The label is the name without its component.
-  head <- row_property(parameters, "name")[rows]
-  whole <- rows %in% parameters$copies$by_class
-  shown <- ifelse(whole, state_classes(fit$model)[state], names[state])
-  rest <- substring(label, nchar(head) + nchar(shown) + 3)
-  head[whole] <- paste(head[whole], "of chain")
-  label[own] <- paste0(head, ifelse(nzchar(rest), "[", ""), rest)[own]
-  target <- !is.na(parameters$copies$target[rows])
-  label[target] <- sub("[", "[to ", label[target], fixed = TRUE)
-  state[!own] <- 1L
-  line <- match(label, unique(label))
-  kept <- line <= if (max(line) > most) most - 10 else most
-  cells <- estimate_cells(fit, rows[kept], line[kept])
-  out <- matrix(
-    "", max(line[kept]), length(names),
-    dimnames = list(unique(label[kept]), names)
-  )
-  out[cbind(line, state)[kept, , drop = FALSE]] <- cells
-  structure(out, key = c(
-    if (!all(kept)) {
-      paste(
-        "... and", format_count(sum(!kept)), "more estimates: see `coef()`."
+  if (!brief) {
+    test <- model_deviance(model, fit)
+    return(list(notes = c(share_sentence(fit), if (!is.null(test)) {
+      goodness_sentences(
+        c(test, classification_quality(fit), sabic = adjusted_bic(fit))
       )
-    },
-    paste0(
-      "A column for each ", state_word(fit$model),
-      if (is_cached(fit, "laplace")) ", with standard errors in brackets",
-      if (any(endsWith(cells, "~"))) "; ~ marks a rough interval", "."
-    )
+    })))
+  }
+  items <- profile_variables(model)
+  by_item <- length(items) > 6 || (length(share_variables(model)) > 1)
+  if (state_count(model) == 1 && !by_item) {
+    return(list())
+  }
+  pairs <- model$parameters$table$key[rows] == "cor"
+  hidden <- rows[pairs & sum(pairs) > 3 * model$k]
+  out <- if (by_item) {
+    item_exhibits(fit, setdiff(rows, hidden), items)
+  } else {
+    list(tables = list(component_table(fit, setdiff(rows, hidden))))
+  }
+  hidden <- model$parameters$table$key[c(out$hidden, hidden)]
+  list(tables = out$tables, replace = rows, notes = c(
+    if (is_cached(fit, "laplace")) share_sentence(fit),
+    if (length(hidden) > 0) {
+      paste0(
+        "For ", enumerate(code(unique(hidden))),
+        ", see `summary()` or `em_parameters()`."
+      )
+    }
   ))
 }
 
-# The estimates on one `line` get the same decimals.
-estimate_cells <- function(fit, rows, line) {
-  known <- is_cached(fit, "laplace")
-  status <- (if (known) laplace_of(fit)$status else settled_status(fit))[rows]
-  values <- cbind(
-    estimates(fit)$value[rows], if (known) laplace_of(fit)$se[rows]
-  )
-  decimals <- stats::ave(
-    replace(wanted_decimals(values, if (known) 2 else 4), status != "free", NA),
-    line,
-    FUN = function(own) {
-      if (all(is.na(own))) 3 else ceiling(stats::median(own, TRUE))
-    }
-  )
-  text <- format_decimals(values, decimals, 3)
-  aside <- ifelse(status == "free", if (known) text[, 2] else "", status)
-  paste0(
-    text[, 1], ifelse(nzchar(aside), paste0(" (", aside, ")"), ""),
-    if (known) ifelse(is_rough(fit)[rows], "~", " ")
-  )
-}
-
-# For each row of a table of estimates, errors and intervals: enough for its
-# own.
-wanted_decimals <- function(values, digits) {
-  magnitude <- function(x) {
-    ifelse(is.finite(x) & x != 0, floor(log10(abs(x))), NA)
-  }
-  se <- if (ncol(values) > 1) values[, 2] else NA
-  # On a boundary, only the interval shows the scale.
-  if (ncol(values) > 2) {
-    se <- ifelse(
-      is.na(se), pmin(values[, 4] - values[, 3], abs(values[, 3]) + 1) / 4, se
+# Where no parameter says how common the states are.
+share_sentence <- function(fit) {
+  model <- fit$model
+  lacking <- model_traits(model)$serial || is.null(share_rows(model))
+  if (lacking && state_count(model) %in% 2:20 && holds_rows(fit$frame)) {
+    paste0(
+      "The ", state_word(model), "s' shares of these data are ",
+      enumerate(sprintf("%.3f", occupied_shares(fit)), Inf), "."
     )
   }
-  pmax(
-    pmin(
-      digits - 1 - magnitude(values[, 1]), digits - 1 - magnitude(se),
-      na.rm = TRUE
-    ),
-    1 - magnitude(se), 0,
-    na.rm = TRUE
-  )
 }
 
-format_decimals <- function(values, decimals, digits) {
-  text <- ifelse(
-    rep(decimals > 9, ncol(values)),
-    sprintf("%.*g", as.integer(digits), values),
-    sprintf("%.*f", as.integer(pmin(decimals, 9)), values)
-  )
-  matrix(text, nrow(values), dimnames = dimnames(values))
+# A classifier's errors on its own rows.
+classifier_exhibits <- function(fit, brief) {
+  out <- composed_exhibits(fit, brief)
+  if (holds_rows(fit$frame)) {
+    judged <- classification(fit)
+    if (nrow(judged$table) <= 20) {
+      table <- format(round(judged$table, 1), trim = TRUE, drop0trailing = TRUE)
+      names(dimnames(table)) <- NULL
+      out$tables[["Known classes, with the predicted ones across"]] <- table
+    }
+    out$notes <- c(
+      paste0(error_phrase(judged), ". `em_cv()` gives the error on new rows."),
+      out$notes
+    )
+  }
+  out
 }

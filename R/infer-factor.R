@@ -79,7 +79,7 @@ saturated_fit <- function(fit) {
     free[c("terms", "variables")] <- list(list(term), term$variables)
     free <- complete_model(free, list())
     frame <- collapsed_frame(fit$frame, fit$collapsed)
-    control <- em_control(progress = FALSE, threads = fit$control$threads)
+    control <- em_control(threads = fit$control$threads)
     best <- seeded(
       1, run_starts(free, frame, control, model_spec(free, frame, 1L))$best
     )
@@ -145,19 +145,11 @@ factor_exhibits <- function(fit, brief) {
     rows <- rows[!table$key[rows] %in% c("loading", "uniqueness", "factor_cor")]
     exhibits <- c(list(component_table(fit, rows)), exhibits)
   }
-  rotated <- shown_rotation(fit) != (fit$inputs$rotation %||% "none") &&
-    ncol(model$terms[[1]]$loadings) > 1
   list(
-    tables = exhibits, replaces = brief,
+    tables = exhibits, replace = if (brief) model$parameters$listed,
     notes = c(
       if (model$k == 1) goodness_sentences(model_goodness(model, fit, NULL)),
-      paste0(
-        "`em_loadings(fit, ", quoted(shown_rotation(fit)),
-        ", standardise = TRUE)` has the standard errors.",
-        if (rotated) {
-          " `predict()` rotates the scores only if given a `rotation`."
-        }
-      )
+      rotation_note(fit)
     )
   )
 }

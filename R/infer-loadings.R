@@ -107,7 +107,7 @@ loading_exhibits <- function(own, whose) {
   # Correlated factors share what they explain.
   variance <- colSums(own$loadings * own$loadings %*% own$correlations)
   share <- variance / nrow(own$loadings)
-  shown <- utils::head(seq_along(own$uniquenesses), 40)
+  shown <- utils::head(loading_blocks(own$loadings)$order, most_items)
   cells <- three(cbind(own$loadings, Uniqueness = own$uniquenesses))
   cells[which(!own$pattern %||% TRUE)] <- ""
   table <- rbind(
@@ -118,15 +118,43 @@ loading_exhibits <- function(own, whose) {
       Cumulative = cumsum(share)
     )), "")
   )
+  room <- getOption("width") - table_width(`rownames<-`(table, NULL))
+  rownames(table) <- shortened(rownames(table), max(room, 20))
   title <- paste0(
     "Standardised loadings", whose,
     if (own$rotation != "none") paste0(", after ", own$rotation, " rotation"),
-    if (length(shown) < nrow(own$loadings)) ", for the first 40 columns"
+    if (length(shown) < nrow(own$loadings)) {
+      paste(", for", length(shown), "of the columns")
+    }
   )
   c(
     stats::setNames(list(table), title),
     if (any(abs(own$correlations[upper.tri(own$correlations)]) > 1e-6)) {
       list("Factor correlations" = three(own$correlations))
     }
+  )
+}
+
+rotation_note <- function(fit) {
+  rotation <- shown_rotation(fit)
+  rotated <- rotation != (fit$inputs$rotation %||% "none") &&
+    ncol(fitted_loadings(fit)$loadings) > 1
+  paste0(
+    "`em_loadings(fit, ", quoted(rotation),
+    ", standardise = TRUE)` has the standard errors.",
+    if (rotated) {
+      " `coef()` is not rotated, nor `predict()` without a `rotation`."
+    }
+  )
+}
+
+# The `factor` on which each row of a matrix loads most, and an `order` of the
+# rows by that and then by size.
+loading_blocks <- function(loadings) {
+  sizes <- replace(abs(loadings), is.na(loadings), 0)
+  factor <- max.col(sizes, "first")
+  list(
+    factor = factor,
+    order = order(factor, -sizes[cbind(seq_along(factor), factor)])
   )
 }

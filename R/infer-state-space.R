@@ -177,3 +177,18 @@ settled_logs <- function(fit, frame) {
   diffuse <- is.infinite(own$predicted$variance) & !is.na(bind_columns(frame$y))
   replace(own$log_density, rowSums(diffuse) > 0, NA)
 }
+
+# For a lone sequence, a row for each coefficient that is diffuse and does not
+# drift; or NULL.
+diffuse_coefficients <- function(fit) {
+  system <- fit$model$parameters$system
+  names <- system$name[!is.na(system$carried) & is.na(system$shock)]
+  if (length(names) > 0 && length(unit_starts(fit$frame)) == 1) {
+    own <- state_normal(fit, fit$frame, "filter")
+    last <- nrow(own$mean)
+    `rownames<-`(cbind(
+      Estimate = own$mean[last, names],
+      "Std. Error" = sqrt(own$variance[last, names])
+    ), names)
+  }
+}

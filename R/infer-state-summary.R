@@ -64,26 +64,25 @@ describe_start <- function(system) {
   enumerate(unique(kinds[system$signal]))
 }
 
-# For a lone sequence, a row for each coefficient that is diffuse and does not
-# drift; or NULL.
-diffuse_coefficients <- function(fit) {
-  system <- fit$model$parameters$system
-  names <- system$name[!is.na(system$carried) & is.na(system$shock)]
-  if (length(names) > 0 && length(unit_starts(fit$frame)) == 1) {
-    own <- state_normal(fit, fit$frame, "filter")
-    last <- nrow(own$mean)
-    `rownames<-`(cbind(
-      Estimate = own$mean[last, names],
-      "Std. Error" = sqrt(own$variance[last, names])
-    ), names)
-  }
-}
-
 state_exhibits <- function(fit, brief) {
   diffuse <- diffuse_coefficients(fit)
-  list(tables = if (!is.null(diffuse)) {
+  out <- list(tables = if (!is.null(diffuse)) {
     list(
       "Diffuse coefficients, given the parameters above" = signif(diffuse, 4)
     )
   })
+  if (!is.null(fitted_loadings(fit))) {
+    out$tables <- c(out$tables, loading_exhibits(shown_loadings(fit)[[1]], ""))
+    table <- fit$model$parameters$table
+    rows <- fit$model$parameters$listed
+    own <- table$key[rows] == "loading" |
+      (length(rows) > 40 & !is.na(table$variable[rows]))
+    out$replace <- if (brief) rows[own]
+    out$notes <- paste(
+      "The loadings are standardised by what is new in each response at one",
+      "time, its shocks and its noise, and the proportions are of that.",
+      rotation_note(fit)
+    )
+  }
+  out
 }

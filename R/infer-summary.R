@@ -16,13 +16,13 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
     )
   }
   rows <- fit$model$parameters$listed
+  exhibits <- if (!is.null(about$exhibits)) about$exhibits(fit, is.null(level))
   structure(
     list(
       call = fit$call, heading = heading(fit, about),
       coefficients = columns(rows),
-      exhibits = if (!is.null(about$exhibits)) about$exhibits(
-        fit, is.null(level)
-      ),
+      tests = if (with_hessian && !is.null(level)) coefficient_tests(fit),
+      exhibits = exhibits, shown = !rows %in% exhibits$replace,
       chain = if (!is.null(level) && !is.null(about$long_run)) {
         structure(
           `rownames<-`(columns(about$long_run), names(about$long_run)),
@@ -39,6 +39,28 @@ summarise_fit <- function(fit, with_hessian, level = NULL) {
     ),
     class = "summary.em_fit"
   )
+}
+
+# Wald's tests that some rows are zero, where zero lies within their range.
+wald_tests <- function(fit, rows, se, df = Inf) {
+  ends <- row_ranges(fit$model$parameters, rows)
+  statistic <- ifelse(
+    ends[, 1] < 0 & ends[, 2] > 0 & se > 0, estimates(fit)$value[rows] / se,
+    NA_real_
+  )
+  cbind(statistic, p = 2 * stats::pt(-abs(statistic), df))
+}
+
+coefficient_tests <- function(fit) {
+  parameters <- fit$model$parameters
+  rows <- parameters$listed
+  rows <- rows[row_property(parameters, "coefficient")[rows]]
+  if (length(rows) > 0) {
+    `dimnames<-`(
+      wald_tests(fit, rows, laplace_of(fit)$se[rows]),
+      list(parameters$table$name[rows], c("z value", "Pr(>|z|)"))
+    )
+  }
 }
 
 heading <- function(fit, about) {
@@ -61,11 +83,18 @@ heading <- function(fit, about) {
 }
 
 show_summary <- function(x, digits, most) {
-  writeLines(x$heading)
-  if (!isTRUE(x$exhibits$replaces)) show_parameters(x, digits, most)
+  width <- getOption("width")
+  writeLines(c(
+    strwrap(x$heading[1], width, exdent = 2),
+    strwrap(x$heading[-1], width, indent = 2, exdent = 4)
+  ))
+  show_parameters(x, digits, most)
   show_exhibits(x$exhibits$tables)
   if (!is.null(x$chain)) {
-    writeLines(c("", "Share of time in each state, and steps in each visit:"))
+    writeLines(c(
+      "",
+      "In the long run, the share of each state and the steps in each visit:"
+    ))
     show_table(x$chain, attr(x$chain, "status"), digits)
   }
   for (name in names(x$tables)) {
@@ -90,7 +119,7 @@ show_summary <- function(x, digits, most) {
     ],
     paste("Verdict:", x$diagnosis$verdict)
   )
-  writeLines(c("", strwrap(lines, getOption("width"), exdent = 2)))
+  write_sentences(lines)
 }
 
 show_exhibits <- function(tables) {
@@ -102,28 +131,57 @@ show_exhibits <- function(tables) {
   }
 }
 
+# Coefficients that have tests get a table of their own.
 show_parameters <- function(x, digits, most) {
-  rows <- nrow(x$coefficients)
-  shown <- seq_len(if (rows > most) most - 10 else rows)
-  writeLines("")
-  show_table(
-    x$coefficients[shown, , drop = FALSE], (x$marks %||% x$status)[shown],
-    digits
-  )
-  if (rows > most) {
+  rows <- which(rep_len(x$shown %||% TRUE, nrow(x$coefficients)))
+  shown <- if (length(rows) > most) utils::head(rows, most - 10) else rows
+  names <- rownames(x$coefficients)
+  tested <- names[shown] %in% rownames(x$tests)
+  for (own in split(shown, !tested)) {
+    tests <- if (names[own[1]] %in% rownames(x$tests)) {
+      x$tests[names[own], , drop = FALSE]
+    }
+    title <- if (is.null(tests)) "Other parameters:" else "Coefficients:"
+    writeLines(c("", if (any(tested)) title))
+    show_table(
+      x$coefficients[own, , drop = FALSE], (x$marks %||% x$status)[own], digits,
+      tests
+    )
+  }
+  if (length(rows) > most) {
     writeLines(paste(
-      "... and", format_count(rows - length(shown)), "more: see `coef()`."
+      "... and", format_count(length(rows) - length(shown)),
+      "more: see `coef()`."
     ))
   }
 }
 
-show_table <- function(values, status, digits) {
+# Long names are shortened, so that each row keeps to one line.
+show_table <- function(values, status, digits, tests = NULL) {
   text <- format_decimals(values, wanted_decimals(values, digits), digits)
-  text[status == "fixed", -1] <- ""
-  if (any(status != "free")) {
-    text <- cbind(text, " " = ifelse(status == "free", "", status))
+  if (!is.null(tests)) {
+    p <- tests[, 2]
+    text <- cbind(
+      text, z = sprintf("%.2f", tests[, 1]),
+      p = ifelse((p < 1e-4) %in% TRUE, "<1e-4", sprintf("%.4f", p))
+    )
   }
+  text[status == "fixed", -1] <- ""
+  marks <- ifelse(status == "free", "", status)
+  room <- function() getOption("width") - table_width(`rownames<-`(text, NULL))
+  key <- NULL
+  if (any(nzchar(marks))) {
+    if (room() <= max(nchar(marks)) + min(max(nchar(rownames(text))), 40)) {
+      kinds <- setdiff(marks, "")
+      short <- abbreviate(kinds, 1, method = "left.kept")
+      key <- paste0("Marks: ", toString(paste(short, "is", kinds)), ".")
+      marks <- c(short, "")[match(marks, c(kinds, ""))]
+    }
+    text <- cbind(text, " " = unname(marks))
+  }
+  rownames(text) <- shortened(rownames(text), max(room(), 20))
   print(text, quote = FALSE, right = TRUE)
+  writeLines(as.character(key))
 }
 
 # What the user called a response that has no name of its own.

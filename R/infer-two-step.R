@@ -62,7 +62,7 @@ model_resampler.two_step_model <- function(model, fit, resample) {
   }
   first <- open_fit(fit$first)
   match_labels <- label_matcher(first)
-  control <- em_control(threads = fit$control$threads, progress = FALSE)
+  control <- em_control(threads = fit$control$threads)
   both <- unite_rows(first$frame, fit$frame)
   one_by_one(function() {
     drawn <- resample_units(both$frame, 1)[[1]]
@@ -138,6 +138,6 @@ two_step_exhibits <- function(fit, brief) {
   rows <- model$parameters$listed
   list(
     tables = list(component_table(fit, rows[!blocks[rows] %in% blocks[held]])),
-    replaces = TRUE
+    replace = rows
   )
 }

@@ -21,25 +21,35 @@
 
 \item{method}{\code{"laplace"}, \code{"auto"}, \code{"posterior"} or the result of
 \code{\link[=em_sample]{em_sample()}}, as for \link[=confint.em_fit]{confint()}. It changes only the
-intervals, and not the standard errors.}
+intervals, and not the standard errors or the tests.}
 
 \item{digits}{Significant digits to show.}
 }
 \value{
 \code{summary()} gives a list of class \code{summary.em_fit}. Its
-\code{coefficients} is a matrix of estimates, standard errors and intervals, and
-its \code{diagnosis} is as from \code{\link[=em_diagnose]{em_diagnose()}}. For a chain, \code{chain} is such a
-matrix for the stationary law and the mean dwell times.
+\code{coefficients} is a matrix of estimates, standard errors and intervals,
+\code{tests} has z and p for the coefficients of covariates, and its \code{diagnosis}
+is as from \code{\link[=em_diagnose]{em_diagnose()}}. For a chain, \code{chain} is like \code{coefficients},
+for the stationary law and the mean dwell times.
 }
 \description{
-Both show what was fitted, the estimates and a verdict. \code{print()} has a
-column for each component, and \code{summary()} a row for each parameter, with its
-interval. For latent classes it adds the \link[=em_goodness]{goodness of fit}.
-\code{print()} shows standard errors only when they cost little or are already
-known, and shortens a long table. Both mark the parameters whose Laplace
-intervals are \link[=em_diagnose]{rough}.
+Both show what was fitted, the estimates and a verdict, within the console's
+width. Both mark the parameters whose Laplace intervals are
+\link[=em_diagnose]{rough}.
 }
 \details{
+\code{print()} has a column for each component, and shows every item, up to 120.
+It gives standard errors when they cost little or are already known, and
+there is room for them. With many items it keeps to their probabilities or
+means, and may put all the levels of an item on one line. A factor model
+shows its loadings sorted into blocks, and a classifier its errors on the
+training rows.
+
+\code{summary()} has a row for each parameter, with its interval. The coefficients
+of covariates also have Wald's z and its two-sided p-value, for a coefficient
+of zero. For latent classes it adds the \link[=em_goodness]{goodness of fit}. Dots
+stand for the middle of a name that is too long.
+
 A probability or rate within a standard error of zero has a very wide
 interval on the logit or log scale, which can run across its whole range. The
 summary cuts such an interval back to a few standard errors from the
