@@ -35,6 +35,8 @@ answered <- function(rows) if (!is.null(rows)) rows[!rows$blank, ]
 
 fitted_part <- function(x) x[startsWith(names(x), ".")]
 
+without_id <- function(x) if (is.data.frame(x)) x[-1] else x
+
 plain_questions <- c(
   by_type(
     "predict", prediction_types,
@@ -63,7 +65,8 @@ plain_questions <- c(
     em_hvp = em_hvp(fit, cos(seq_along(theta)), theta),
     em_free_energy = em_free_energy(fit, theta + 0.01, theta),
     quantile = quantile(fit, 0.3, variable = NULL, newdata = new),
-    prediction = predict(fit, new, "response", interval = "prediction")
+    prediction = predict(fit, new, "response", interval = "prediction"),
+    by_unit = without_id(predict(fit, new, "log_density", by = "unit"))
   )
 )
 names(plain_questions) <- sub("^predict:", "interval:", names(plain_questions))
@@ -92,8 +95,9 @@ lone_questions <- rlang::exprs(
   print = capture.output(print(fit, 3), print(summary(fit))),
   plot = for (type in plot_types(open_fit(fit))) plot(fit, type),
   autoplot = if (requireNamespace("ggplot2", quietly = TRUE)) {
-    ggplot2::autoplot(fit)
+    ggplot2::autoplot(fit, type = "fit")
   },
+  em_plot_data = em_plot_data(fit),
   em_sample = {
     draws <- em_sample(fit, 40, chains = 1, warm_up = 30)
     list(confint(fit, method = draws), em_derive(fit, sum, method = draws))

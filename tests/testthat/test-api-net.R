@@ -24,7 +24,7 @@ elsewhere <- list(
   em_relabel = c("fit", "order"),
   em_select = c(
     "x", "k", "model", "covariance", "shared", "factors", "evidence", "classes",
-    "count", "screen"
+    "count", "screen", "lrt", "replicates"
   ),
   em_sequences = c("wide", "id", "covariates"),
   em_shards = c("sources", "read", "cluster"),
@@ -47,7 +47,8 @@ at_defaults <- list(
   plot = c("variables", "level", "parm", "rotation", "method"),
   predict = c("id", "initial", "method", "rotation", "time"),
   quantile = c("interval", "level"), simulate = "n",
-  tidy = c("exponentiate", "vcov"), autoplot = c("type", "level", "method")
+  tidy = c("exponentiate", "vcov"),
+  autoplot = c("level", "method", "variables", "parm", "rotation")
 )
 
 arguments_of <- function(f) setdiff(names(formals(f)), "...")
