@@ -53,7 +53,8 @@
 #' * `"stationary"`: the long-run share of each state against each covariate of
 #'   the transitions;
 #' * `"densities"`: what `"fit"` draws for a mixture;
-#' * `"forecast"`: 20 steps ahead, as by [em_forecast()].
+#' * `"forecast"`: 20 steps ahead, as by [em_forecast()], for the first
+#'   sequence. Categorical responses are averaged over up to 5,000 sequences.
 #'
 #' State-space models have `"states"` and `"filter"`, for the smoothed and the
 #' filtered states, and `"forecast"`. Models with factors have `"loadings"`,
@@ -131,5 +132,5 @@ fit_figure <- function(x, type = "fit", variables = NULL, level = 0.95,
     rotation = if (!is.null(rotation)) check_rotation(rotation)
   )
   fit <- with_method(fit, method, boundaries = TRUE)
-  model_plots(fit$model, fit)[[type]](fit, view)
+  with_interval_note(model_plots(fit$model, fit)[[type]](fit, view), view$level)
 }

@@ -55,6 +55,7 @@ state_table <- function(fit, cells, key = NULL) {
   rownames(out) <- shortened(labels, max(room, 20))
   structure(out, key = c(key, paste0(
     "A column for each ", state_word(fit$model),
+    if (any(grepl("[to ", labels, fixed = TRUE))) ", which a transition leaves",
     if (errors) ", with standard errors in brackets",
     if (any(endsWith(text, "~"))) "; ~ marks a rough interval",
     if (any(endsWith(text, "*"))) {

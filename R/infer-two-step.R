@@ -129,15 +129,20 @@ diagnose_first_step <- function(first) {
 
 # A printed fit shows only what the second step estimated.
 two_step_exhibits <- function(fit, brief) {
-  model <- fit$model
-  if (!brief) {
-    return(list())
+  rows <- fit$model$parameters$listed
+  if (brief) {
+    list(
+      tables = list(component_table(fit, setdiff(rows, held_rows(fit)))),
+      replace = rows
+    )
   }
-  held <- first_step_rows(model, open_fit(fit$first)$model)$own
-  blocks <- model$parameters$table$block
-  rows <- model$parameters$listed
-  list(
-    tables = list(component_table(fit, rows[!blocks[rows] %in% blocks[held]])),
-    replace = rows
-  )
+}
+
+# The rows of the blocks that a first step estimated, if there was one.
+held_rows <- function(fit) {
+  if (!is.null(fit$first)) {
+    blocks <- fit$model$parameters$table$block
+    held <- first_step_rows(fit$model, open_fit(fit$first)$model)$own
+    which(blocks %in% blocks[held])
+  }
 }

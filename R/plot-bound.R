@@ -96,8 +96,14 @@ plot_ascent <- function(fit, view, steps = 6) {
   values <- numeric()
   for (step in seq_len(steps)) {
     at <- evaluate_fit(fit, theta)
-    values <- c(values, at$objective, free_energy_at(fit, theta, at$update))
-    theta <- at$update
+    # A partial M-step can overshoot, and is then halved, as in a fit.
+    for (halving in 0:30) {
+      moved <- theta + (at$update - theta) / 2^halving
+      energy <- free_energy_at(fit, theta, moved)
+      if (isTRUE(energy >= at$objective - 1e-8)) break
+    }
+    values <- c(values, at$objective, energy)
+    theta <- moved
   }
   top <- evaluate_fit(fit)$objective
   x <- seq_along(values) / 2
@@ -112,6 +118,8 @@ plot_ascent <- function(fit, view, steps = 6) {
         group = steps
       )
     ), "step, from a displaced start", "free energy"),
-    new_key(steps, colours, c(16, 17))
+    rbind(
+      new_key(steps, colours, c(16, 17)), new_key("optimum", "black", type = 3)
+    )
   )
 }

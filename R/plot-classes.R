@@ -96,7 +96,10 @@ uncertainty_axes <- function(fit, scene, view, doubt) {
 }
 
 direction_labels <- function(found) {
-  sprintf("direction %d (%.0f%%)", 1:2, 100 * proportions(found$values)[1:2])
+  sprintf(
+    "direction %d (%.0f%% of the separation)", 1:2,
+    100 * proportions(found$values)[1:2]
+  )
 }
 
 # The rows' `scores` on the two directions that best separate the components,
@@ -111,19 +114,32 @@ projected_plane <- function(fit, scene, rotate = TRUE) {
   }
   scores <- project_rows(found, completed_rows(fit, scene$frame))
   grid <- plane_grid(scores[, 1], scores[, 2], labels, 200)
+  logs <- mapply(function(own, share) {
+    log(share) - (log(det(own$scatter)) +
+      stats::mahalanobis(grid$points, own$centre, own$scatter, tol = 0)) / 2
+  }, plane_moments(fit, scene, found, scores), found$shares)
+  c(grid, list(scores = scores, density = exp(logs - apply(logs, 1, max))))
+}
+
+# Each component's `centre` and `scatter` in the plane. A restricted covariance
+# can be far from the rows' own in these directions, so theirs is used, and is
+# pooled if the model's is shared.
+plane_moments <- function(fit, scene, found, scores) {
   weights <- weigh(component_probabilities(fit, scene$frame), scene$frame)
-  # A restricted covariance can be far from the rows' own in some directions.
   if (nrow(found$directions) == 2) weights[] <- 0
-  logs <- vapply(seq_along(found$parts), function(j) {
-    part <- found$parts[[j]]
+  parts <- Map(function(part, weights) {
     centre <- drop(project_rows(found, rbind(part$mean)))
     fitted <- crossprod(found$directions, part$scatter %*% found$directions)
-    seen <- crossprod(sqrt(weights[, j]) * t(t(scores) - centre))
-    scatter <- (seen + fitted) / (sum(weights[, j]) + 1)
-    log(found$shares[j]) - (log(det(scatter)) +
-      stats::mahalanobis(grid$points, centre, scatter, tol = 0)) / 2
-  }, grid$points[, 1])
-  c(grid, list(scores = scores, density = exp(logs - apply(logs, 1, max))))
+    seen <- crossprod(sqrt(weights) * t(t(scores) - centre))
+    list(centre = centre, sum = seen + fitted, size = sum(weights) + 1)
+  }, found$parts, matrix_columns(weights, FALSE))
+  shared <- length(unique(lapply(found$parts, `[[`, "scatter"))) == 1
+  lapply(parts, function(own) {
+    total <- function(name) {
+      if (shared) Reduce(`+`, lapply(parts, `[[`, name)) else own[[name]]
+    }
+    list(centre = own$centre, scatter = total("sum") / total("size"))
+  })
 }
 
 plane_panel <- function(plane, scene, names, title = "", more = NULL) {

@@ -20,12 +20,14 @@ plot_estimates <- function(fit, view) {
     sizes <- tabulate(line)[line]
     state <- replace(own$component, is.na(own$component), length(colours))
     flipped(new_panel(
-      estimate_marks(
+      list(estimate_marks(
         line + (place - (sizes + 1) / 2) * pmin(0.25, 0.7 / sizes),
         estimates(fit)$value[own$row], limits, colours[state],
         state_names(fit$model)[own$component],
         shape = ifelse(is.na(limits[, 1]), 1, 16), size = 0.8
-      ),
+      ), if (row_property(parameters, "coefficient")[own$row[1]]) {
+        marks("rule", "zero", y = 0)
+      }),
       new_axis(items = items),
       paste0("estimate, with ", in_level(view$level), " interval"),
       own$title[1]
@@ -39,7 +41,10 @@ plot_estimates <- function(fit, view) {
     panels, if (model_traits(fit$model)$has_states) state_key(fit, 16),
     c(
       cut_note(shown, length(rows), "estimates", "parm"),
-      if (bare) "An open circle has no interval."
+      if (bare) "An open circle has no interval.",
+      if (any(parameters$table$key[rows] == "loading")) {
+        "Loadings here are neither rotated nor standardised."
+      }
     ),
     columns = layout$columns, heights = layout$heights
   )
@@ -49,8 +54,11 @@ plot_estimates <- function(fit, view) {
 telling_rows <- function(fit, rows) {
   free <- rows[settled_status(fit)[rows] != "fixed"]
   if (length(free) > 0) rows <- free
+  # A second step is about what it added.
+  added <- setdiff(rows, held_rows(fit))
+  if (length(added) > 0) rows <- added
   keys <- fit$model$parameters$table$key[rows]
-  rows[order(!keys %in% c("loading", "uniqueness", "factor_cor"))]
+  rows[order(match(keys, c("loading", "factor_cor", "uniqueness")))]
 }
 
 # For each row, the `title` of its panel, whose parameters have like sizes, and
@@ -72,6 +80,8 @@ estimate_places <- function(fit, rows) {
   label <- ifelse(
     startsWith(inside, state) & grepl("[^0-9.,]", rest), rest, inside
   )
+  moves <- !is.na(row_property(parameters, "target")[rows])
+  label[moves] <- sub(",", " to ", inside[moves], fixed = TRUE)
   label <- gsub(",", ", ", label, fixed = TRUE)
   sizes <- abs(estimates(fit)$value[rows])
   sizes[is.finite(rowSums(row_ranges(parameters, rows)))] <- 1
@@ -81,10 +91,18 @@ estimate_places <- function(fit, rows) {
   named <- apart & startsWith(label, paste0(table$variable, ", "))
   label[named] <- substring(label, nchar(table$variable) + 3)[named]
   lone <- apart & label == table$variable
+  title <- ifelse(apart, paste(block, "of", table$variable), block)
+  # Covariates in unlike units get a panel each.
+  term <- stats::ave(sizes, row_ids(list(title, label)), FUN = max)
+  split <- row_property(parameters, "coefficient")[rows] & !moves &
+    fit$model$k > 1 &
+    stats::ave(term, title, FUN = function(x) {
+      max(x) > 20 * min(x) && length(unique(x)) <= 8
+    }) == 1
   data.frame(
     row = rows, component,
-    label = ifelse(lone, substring(state, 1, nchar(state) - 1), label),
-    title = ifelse(apart, paste(block, "of", table$variable), block)
+    label = ifelse(lone | split, substring(state, 1, nchar(state) - 1), label),
+    title = ifelse(split, paste0(title, ": ", label), title)
   )
 }
 

@@ -213,7 +213,7 @@ axis_ticks <- function(axis, count) {
   if (!is.null(axis$like)) {
     return(list(at = as.double(at)[kept], labels = attr(at, "labels")[kept]))
   }
-  whole <- kept & at == round(at)
+  whole <- kept & abs(at - round(at)) < 1e-9
   at <- at[if (axis$whole && any(whole)) whole else kept]
   if (length(at) < 2 && count < 8) {
     return(axis_ticks(axis, count + 1))

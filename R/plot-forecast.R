@@ -1,18 +1,37 @@
 # Forecasts, after the end of their series.
 
 plot_fit_forecast <- function(fit, view) {
-  forecast <- forecast_chain(
-    fit, fit$frame, 20L, NULL, view$level, NULL, unit_labels(fit$frame)[1]
-  )
-  figure <- forecast_figure(forecast, view$variables)
   count <- length(unit_starts(fit$frame))
+  shown <- view$variables %||% fit$model$variables
+  together <- count %in% 2:5000 &&
+    all(shown %in% categorical_variables(fit$model))
+  forecast <- forecast_chain(
+    fit, fit$frame, 20L, NULL, view$level, NULL,
+    if (!together) unit_labels(fit$frame)[1]
+  )
+  if (together) forecast <- average_forecast(forecast, fit$frame)
+  figure <- forecast_figure(forecast, view$variables)
   if (count > 1) {
     figure$notes <- c(figure$notes, paste0(
-      "This is the first of ", format_count(count),
-      " sequences. For others, use `em_forecast()`."
+      if (together) "This is the mean of " else "This is the first of ",
+      format_count(count), " sequences. For each one, use `em_forecast()`."
     ))
   }
   figure
+}
+
+# The probabilities of levels, over all the sequences of a frame.
+average_forecast <- function(forecast, frame) {
+  unit <- match(forecast$id, unit_keys(first_rows(frame)))
+  weights <- unit_weights(frame)[unit]
+  cell <- row_ids(as.list(forecast[c("step", "response", "level")]))
+  means <- as.vector(
+    rowsum(weights * forecast$mean, cell) / rowsum(weights, cell)
+  )
+  first <- !duplicated(cell)
+  forecast <- forecast[first, ]
+  forecast[c("id", "time", "mean")] <- list(NULL, NULL, means[cell[first]])
+  forecast
 }
 
 forecast_figure <- function(forecast, variables = NULL) {
@@ -48,7 +67,7 @@ forecast_figure <- function(forecast, variables = NULL) {
         )
       )
     },
-    new_key(levels, component_colours(length(levels)), type = 1)
+    new_key(levels, level_colours(length(levels)), type = 1)
   )
   new_figure(
     panels, key, cut_note(nrow(shown), nrow(cases), "series", "id"),
@@ -64,11 +83,11 @@ forecast_panel <- function(own, past, name, levels) {
     level <- match(own$level, levels)
     style <- list(
       x = at, y = own$mean, group = own$level,
-      colour = component_colours(length(levels))[level]
+      colour = level_colours(length(levels))[level]
     )
     return(new_panel(list(
       rlang::inject(
-        marks("line", "forecast", !!!style, path = level, width = 2)
+        marks("line", "forecast", !!!style, path = level, width = 3)
       ),
       rlang::inject(marks("point", "forecast", !!!style, size = 0.6))
     ), axis, probability_axis(paste("probability of", name))))

@@ -133,15 +133,21 @@ gg_key <- function(key) {
   if (is.null(key)) {
     return(NULL)
   }
-  opens <- !duplicated(key$title) & nzchar(key$title)
-  labels <- paste0(ifelse(opens, paste0(key$title, ": "), ""), key$label)
+  titles <- unique(key$title)
+  lone <- length(titles) == 1 && nzchar(titles)
+  if (!lone) {
+    opens <- !duplicated(key$title) & nzchar(key$title)
+    key$label[opens] <- paste0(key$title, ": ", key$label)[opens]
+  }
+  key <- key_rows(key, 76 - lone * nchar(titles[1]))
+  labels <- key$label
   data <- data.frame(
     x = NA_real_, y = NA_real_, entry = factor(seq_along(labels)), panel = 1L
   )
   aes <- mapping(x = "x", y = "y", alpha = "entry")
   lines <- rbind(data, data)
   guide <- ggplot2::guide_legend(
-    ncol = key_columns(labels), byrow = TRUE,
+    ncol = attr(key, "columns"), byrow = TRUE,
     override.aes = list(
       colour = key$colour, shape = ifelse(key$fill, 15, key$shape),
       size = ifelse(key$fill, 4, 1.9 * key$size),
@@ -152,24 +158,31 @@ gg_key <- function(key) {
     ggplot2::geom_path(aes, lines, na.rm = TRUE, linewidth = 0.7),
     ggplot2::geom_point(aes, data, na.rm = TRUE),
     ggplot2::scale_alpha_manual(
-      NULL, values = rep(1, nrow(key)), labels = labels, guide = guide
+      if (lone) titles, values = rep(1, nrow(key)), labels = labels,
+      guide = guide
     )
   )
 }
 
-# As many as fit across a page.
-key_columns <- function(labels) {
-  fits <- vapply(seq_along(labels), function(columns) {
-    sum(tapply(nchar(labels) + 7, seq_along(labels) %% columns, max)) <= 95
-  }, NA)
-  max(1, which(fits))
+# A key in as many columns as fit in some `room`, with blank entries so that
+# each title starts a row.
+key_rows <- function(key, room) {
+  sets <- split(key, cumsum(!duplicated(key$title) & nzchar(key$title)))
+  for (columns in rev(seq_len(min(8, max(vapply(sets, nrow, 0L)))))) {
+    key <- do.call(rbind, lapply(sets, function(own) {
+      rbind(own, new_key(character(-nrow(own) %% columns), NA))
+    }))
+    widths <- tapply(nchar(key$label) + 6, seq_len(nrow(key)) %% columns, max)
+    if (sum(widths) <= room) break
+  }
+  structure(key, columns = columns)
 }
 
 gg_scale <- function(axis, scale, count) {
   ticks <- axis_ticks(axis, count)
   place <- if (axis$log) log10 else identity
   scale(
-    breaks = place(ticks$at), labels = shortened(ticks$labels, 40),
+    breaks = place(ticks$at), labels = shortened(ticks$labels, 36),
     limits = sort(place(axis$limits)), expand = c(0, 0),
     oob = function(x, range) x
   )
@@ -222,6 +235,7 @@ gg_theme <- function(figure, strips) {
     base_size = if (length(figure$panels) > 4) 9 else 11
   ) + ggplot2::theme(
     legend.position = "top", legend.margin = ggplot2::margin(),
+    legend.justification = "right",
     legend.key.height = ggplot2::unit(0.8, "lines"),
     panel.spacing = ggplot2::unit(0.8, "lines"),
     plot.margin = ggplot2::margin(6, 12, 6, 6),

@@ -88,12 +88,15 @@ label_panel <- function(panel, inner, shown, titled, size, cell) {
   if (!shown$x) x[c("text", "depth")] <- list(FALSE, 0)
   if (!shown$y) y[c("text", "depth")] <- list(FALSE, 0)
   heading <- fit_text(panel$title, inner[1] + pad, size, 3)
-  # A label at the very end of an axis reaches beyond it.
-  beyond <- function(side, text) {
-    shown[[side]] * vapply(panel[[side]]$limits, `%in%`, NA, text$at)
+  # A label near the end of an axis reaches beyond it.
+  beyond <- function(side, at, half, room) {
+    ends <- panel[[side]]$limits
+    places <- if (panel[[side]]$log) 0.5 else (at - ends[1]) / diff(ends)
+    shown[[side]] * pmax(0, half - room * c(min(1, places), 1 - max(0, places)))
   }
-  wide <- beyond("x", x) * text_width(as.character(x$text), x$size) / 2
-  tall <- beyond("y", y) * pad / 2
+  half <- if (x$upright) 0 else text_width(as.character(x$text), x$size) / 2
+  wide <- beyond("x", x$at, half, inner[1])
+  tall <- beyond("y", y$at, pad / 2, inner[2])
   list(x = x, y = y, title = heading, margins = c(
     max(
       y$depth + text_height(y$title) + pad * (1 + shown$y), wide[1] + pad / 2

@@ -63,7 +63,7 @@ plot_loadings <- function(fit, view) {
   new_figure(panels, if (k > 1) state_key(fit, 16), c(
     chosen$note,
     if (k == 1 && anyDuplicated(table$variable)) {
-      "Each column's largest loading is in colour."
+      "Each variable's largest loading is in colour."
     },
     if (length(factors) > 10) "Showing the first 10 factors."
   ), columns = length(panels), shared = "y")

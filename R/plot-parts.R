@@ -74,6 +74,7 @@ plot_band <- function(fit, f, level, range) {
   limits <- bounded_interval(value, se, range[1], range[2], level)
   # The interval of a value that is nearly at the end of its range can be vast.
   reach <- 3 * stats::qnorm((1 + level) / 2) * se
+  reach[is.finite(diff(range)) & se > 1e-4] <- Inf
   limits <- cbind(
     pmax(limits[, 1], value - reach), pmin(limits[, 2], value + reach)
   )
@@ -136,4 +137,24 @@ state_key <- function(fit, ...) {
       state_captions(fit), state_colours(model), ..., title = state_word(model)
     )
   }
+}
+
+# Says what a figure's bars or bands are, unless its own text does.
+with_interval_note <- function(figure, level) {
+  kinds <- unlist(lapply(figure$panels, function(panel) {
+    lapply(panel$layers, function(layer) {
+      if (layer$role == "interval" && !all(is.na(layer$data$lower))) layer$kind
+    })
+  }))
+  text <- unlist(
+    lapply(figure$panels, function(own) c(own$x$title, own$y$title))
+  )
+  said <- grep("interval|band", c(text, figure$key$label, figure$notes))
+  if (length(kinds) > 0 && length(said) == 0) {
+    figure$notes <- c(paste(
+      if ("band" %in% kinds) "Bands are pointwise" else "Bars are",
+      in_level(level), "intervals."
+    ), figure$notes)
+  }
+  figure
 }

@@ -28,7 +28,6 @@ selection_figure <- function(x, criterion = "BIC") {
   ) %in% TRUE
   rows <- order(form, at)
   flagged <- !x$status %in% "ok"
-  screened <- any(vapply(attr(x, "fits"), is_screened, NA))
   better <- if (criterion == "log_evidence") "higher" else "lower"
   panel <- new_panel(list(
     marks(
@@ -58,7 +57,7 @@ selection_figure <- function(x, criterion = "BIC") {
     },
     new_key("best", "black", 0, size = 1.6),
     if (any(flagged & !is.na(y))) {
-      new_key(paste0("flagged", if (screened) " or only screened"), "black", 1)
+      new_key("has a note in the table", "black", 1)
     }
   ), if (anyNA(y)) paste0("There is no value for ", counted(
     sum(is.na(y)), "model"

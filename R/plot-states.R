@@ -89,7 +89,12 @@ plot_states <- function(over) {
     window <- series_window(fit$frame, view)
     series_figure(
       state_panels(fit, view, window, over, shown), view,
-      c(window$note, first_states_note(shown, names))
+      c(
+        paste(
+          "The states are", if (over == "filter") "filtered." else "smoothed."
+        ),
+        window$note, first_states_note(shown, names)
+      )
     )
   }
 }

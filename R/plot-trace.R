@@ -30,7 +30,14 @@ plot_trace <- function(fit, view) {
         )
       )
     })
-    kept <- stage$objective[stage$kind != 2 & is.finite(stage$objective)]
+    # The first steps would flatten the differences between optima.
+    late <- stage$step >= pmin(
+      3, stats::ave(stage$step, stage$start, FUN = max) / 2
+    )
+    late <- late | (stage$kind == 1 & stage$step > 0)
+    kept <- stage$objective[stage$kind != 2 & late]
+    if (length(unique(stage$start)) == 1) kept <- stage$objective
+    kept <- kept[is.finite(kept)]
     new_panel(runs, "step", new_axis(
       paste0(objective_label(fit), if (name == "sample") " of a sample"),
       limits = if (length(kept) > 0) range(kept)

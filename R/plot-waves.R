@@ -121,6 +121,16 @@ plot_sequences <- function(fit, view) {
     )
   ))
   edges <- range(time_edges(waves$at))
+  ids <- level_text(
+    unit_keys(first_rows(frame))
+  )[order(line[!duplicated(unit)])]
+  axis <- if (length(ids) <= 30) {
+    new_axis("sequence", items = ids)
+  } else {
+    new_axis(
+      "sequences, sorted by their states", c(0.5, max(unit) + 0.5), tight = TRUE
+    )
+  }
   panels <- Map(function(own, key, title) {
     new_panel(
       marks(
@@ -132,7 +142,7 @@ plot_sequences <- function(fit, view) {
         line, colour = key$colour[own], group = key$label[own]
       ),
       replace(waves$axis, "include", list(edges)),
-      new_axis("sequences", c(0.5, max(unit) + 0.5), tight = TRUE), title
+      axis, title
     )
   }, codes, keys, c(vapply(
     keys[-length(keys)], function(key) key$title[1], ""

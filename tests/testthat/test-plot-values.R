@@ -144,3 +144,11 @@ test_that("a printout has every item within 80 columns and two screens", {
     expect_length(grep("Estimate", text), 1)
   }
 })
+
+test_that("the free energy never falls, even where an M-step is partial", {
+  skip_if_not_installed("flexmix")
+  withr::local_seed(1)
+  data(patent, package = "flexmix", envir = environment())
+  fit <- em_mixture(Patents ~ lgRD, 3, "poisson", patent, membership = ~RDS)
+  expect_gt(min(diff(marks_of(fit, "step", "ascent")$y)), -1e-6)
+})
