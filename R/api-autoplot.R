@@ -8,6 +8,8 @@
 #'   [sample][em_sample].
 #' @inheritParams plot.em_fit
 #' @inheritParams em_select
+#' @param xlim The ends of the horizontal axis, which choose the stretch of a
+#'   long series.
 #' @param ... For `em_plot_data()`, the arguments of `autoplot()`. Otherwise it
 #'   must be empty.
 #' @return `autoplot()` gives a ggplot. Its marks have their colours as they
@@ -40,9 +42,12 @@ NULL
 #' @exportS3Method ggplot2::autoplot
 autoplot.em_fit <- function(object, type = "fit", level = 0.95, ...,
                             method = "laplace", variables = NULL, parm = NULL,
-                            rotation = NULL) {
+                            rotation = NULL, xlim = NULL) {
   check_no_dots(...)
-  gg_figure(fit_figure(object, type, variables, level, parm, rotation, method))
+  gg_figure(
+    fit_figure(object, type, variables, level, parm, rotation, method, xlim),
+    list(xlim = xlim)
+  )
 }
 
 #' @rdname em_autoplot
@@ -85,7 +90,7 @@ em_plot_data <- function(object, ...) {
   make <- makers[[kind[1]]]
   given <- list(...)
   known <- rlang::names2(given) %in% c(
-    "", setdiff(names(formals(make)), "style")
+    "", names(formals(make))
   )
   do.call(check_no_dots, given[!known])
   figure_table(finish_figure(make(object, ...)))

@@ -99,14 +99,15 @@ plot.em_fit <- function(x, type = "fit", variables = NULL, level = 0.95, ...,
                         parm = NULL, rotation = NULL, method = "laplace") {
   style <- list(...)
   draw_figure(
-    fit_figure(x, type, variables, level, parm, rotation, method, style), style
+    fit_figure(x, type, variables, level, parm, rotation, method, style$xlim),
+    style
   )
   invisible(x)
 }
 
 fit_figure <- function(x, type = "fit", variables = NULL, level = 0.95,
                        parm = NULL, rotation = NULL, method = "laplace",
-                       style = list()) {
+                       xlim = NULL) {
   fit <- open_fit(x)
   # Released scripts may use these abbreviations, which newer types now share.
   if (identical(type, "se")) type <- "series"
@@ -128,9 +129,13 @@ fit_figure <- function(x, type = "fit", variables = NULL, level = 0.95,
   view <- list(
     variables = if (length(variables) > 0) unique(variables),
     level = check_level(level),
-    style = style, parm = parm,
+    xlim = xlim, parm = parm,
     rotation = if (!is.null(rotation)) check_rotation(rotation)
   )
   fit <- with_method(fit, method, boundaries = TRUE)
-  with_interval_note(model_plots(fit$model, fit)[[type]](fit, view), view$level)
+  figure <- model_plots(fit$model, fit)[[type]](fit, view)
+  if (has_shards(fit) && !type %in% c("estimates", "trace", "loadings")) {
+    figure$notes <- c(figure$notes, "Any data are a sample from the shards.")
+  }
+  with_interval_note(figure, view$level)
 }

@@ -63,8 +63,8 @@
 #' @param by `"row"`, or `"unit"` for one answer for each group or sequence.
 #'   That suits `"class"`, `"prob"` and `"random"` for groups, `"chain"` and
 #'   `"chain_prob"` for a mixture of chains, `"membership"`, and
-#'   `"log_density"`, which is then the total. The default type is `"class"` or
-#'   `"chain"`.
+#'   `"log_density"`, which is then the total over the rows that have one. The
+#'   default type is `"class"` or `"chain"`.
 #' @param ... Must be empty.
 #' @section Prediction intervals:
 #' With `type = "response"` and `interval = "prediction"`, the limits are
@@ -145,7 +145,9 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   } else {
     value <- own$value(restart(fit), frame)
     if (by_unit && own$unit == "sum") {
-      value <- over_units(unit_sums(value, frame), frame)
+      totals <- unit_sums(replace(value, is.na(value), 0), frame)
+      totals[unit_sums(0 + !is.na(value), frame) == 0] <- NA
+      value <- over_units(totals, frame)
     }
     to_input(value, frame)
   }

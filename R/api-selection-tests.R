@@ -27,9 +27,15 @@ bootstrap_tests <- function(grid, results, replicates) {
   for (row in rows) {
     count_tasks(length(rows), "tests", match(row, rows) - 1)
     p[row] <- tryCatch(
-      suppressMessages(
+      withCallingHandlers(
         em_lrt(fits[[smaller[row]]], fits[[row]], replicates)$p.value,
-        classes = "emlaplace_message"
+        emlaplace_message_search = function(m) {
+          tell(
+            "search", "For ", selection_labels(grid)[row], ", ",
+            lower_first(conditionMessage(m))
+          )
+          rlang::cnd_muffle(m)
+        }
       ),
       emlaplace_error = function(e) {
         if (inherits(e, "emlaplace_error_interrupt")) stop(e)

@@ -126,3 +126,11 @@ note_odd_frequencies <- function(weights) {
   }
   weights
 }
+
+# As case_weights(), but a gap in a sequence is nothing to classify.
+classified_weights <- function(frame) {
+  if (!is_serial(frame)) {
+    return(case_weights(frame))
+  }
+  frame_weights(frame) * Reduce(`|`, lapply(frame$y, Negate(is.na)))
+}

@@ -88,7 +88,10 @@ parts_quantile <- function(parts, p, n = length(p)) {
   centre <- real_mean(
     average_parts(parts, function(part) response_mean(part, n))
   )
-  values <- invert_cdf(function(y) parts_cdf(parts, y), p, centre, support)
+  values <- invert_cdf(function(y) {
+    show_progress()
+    parts_cdf(parts, y)
+  }, p, centre, support)
   atom <- parts[[1]]$family$atom
   if (is.null(atom)) {
     values

@@ -19,6 +19,7 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id,
   }
   paths <- ceiling(min(2e4, max(500, 2e6 / length(ahead))) / length(thetas))
   scenarios <- lapply(seq_along(thetas), function(i) {
+    count_tasks(length(thetas), "draws", i - 1)
     own <- restart(at_theta(fit, as.vector(thetas[[i]])))
     seeded(i, model_forecast(own$model, own, frame, ahead, paths))
   })
@@ -164,12 +165,13 @@ forecast_response <- function(parts, count, n, name, level) {
   )
 }
 
-# The end of the first sequence, for plots.
+# The end of each sequence, for plots.
 recent_history <- function(fit, frame, h) {
-  rows <- utils::tail(seq_len(unit_sizes(frame)[1]), max(60, 3 * h))
+  left <- over_units(unit_sizes(frame), frame) - unit_places(frame)
+  rows <- which(left < max(60, 3 * h))
   y <- lapply(whole_responses(frame), `[`, rows)
   list(
     y = y, labels = vapply(names(y), response_label, "", fit = fit),
-    time = frame_times(frame)[rows]
+    time = frame_times(frame)[rows], id = unit_labels(frame)[rows]
   )
 }

@@ -43,7 +43,7 @@ classified_rows <- function(fit, frame) {
   } else {
     state_prob(fit, frame)
   }
-  list(prob = at_cases(prob, frame), weights = case_weights(frame))
+  list(prob = at_cases(prob, frame), weights = classified_weights(frame))
 }
 
 # Sums that can be taken over pieces of the data: a row for each state, of its

@@ -59,15 +59,10 @@ profile_values <- function(fit, items) {
   }, items, rows)))
 }
 
-# The states' shares of the groups, or else of the rows, given the data.
+# The states' shares of the groups, or else of the observed rows, given the
+# data.
 occupied_shares <- function(fit) {
   frame <- fit$frame
-  prob <- state_prob(fit, frame)
-  if (is_grouped(frame) && !model_traits(fit$model)$serial) {
-    proportions(
-      colSums(prob[unit_starts(frame), , drop = FALSE] * unit_weights(frame))
-    )
-  } else {
-    weighted_means(prob, frame)
-  }
+  prob <- at_cases(state_prob(fit, frame), frame)
+  proportions(colSums(prob * classified_weights(frame)))
 }

@@ -146,7 +146,8 @@ is_weak <- function(fit, rows, skew) {
 
 component_totals <- function(fit) {
   rows <- supporting_rows(fit)
-  colSums(rows$shares) * fit$nobs / sum(rows$shares)
+  apart <- if (!is.null(fit$model$outliers)) utils::tail(state_shares(fit), 1)
+  proportions(colSums(rows$shares)) * fit$nobs * (1 - sum(apart))
 }
 
 state_overlap <- function(fit) {

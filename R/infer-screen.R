@@ -169,7 +169,7 @@ screened_result <- function(own, choice, request, scoring) {
     replace(own$form, "log_lik", own$log_lik), own$model, own$theta
   )
   whole <- nrow(own$prob) == frame_size(fit$frame) && is.null(fit$collapsed)
-  sums <- if (whole) summed_classes(own$prob, frame_weights(fit$frame))
+  sums <- if (whole) summed_classes(own$prob, classified_weights(fit$frame))
   row <- score_fit(fit, scoring, screened = TRUE, sums)
   fit <- list(
     key = selection_keys(c(row, k = choice$k)), request = request,

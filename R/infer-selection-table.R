@@ -2,6 +2,7 @@
 
 # The selection with its BIC and ICL counting subjects, where it has any.
 by_subjects <- function(x) {
+  if (mixes_counts(x)) x$subjects <- NA
   own <- which(!is.na(x[["subjects"]]))
   x$BIC[own] <- x$df[own] * log(x[["subjects"]][own]) - 2 * x$logLik[own]
   x$ICL[own] <- x$BIC[own] + 2 * x$entropy[own]
@@ -82,7 +83,7 @@ print_selection <- function(x) {
 }
 
 selection_key <- function(x, columns) {
-  subjects <- unique(stats::na.omit(x[["subjects"]]))
+  subjects <- unique(stats::na.omit(by_subjects(x)[["subjects"]]))
   lower <- intersect(columns, c("AIC", "BIC", "SABIC", "ICL"))
   higher <- intersect(columns, c("log_evidence", "entropy"))
   c(

@@ -80,6 +80,11 @@ selection_labels <- function(x, columns = choice_columns) {
   }, "")
 }
 
+# Whether joined selections differ in the subjects that they count.
+mixes_counts <- function(x) {
+  length(unique(x[["subjects"]][!is.na(x$logLik)])) > 1
+}
+
 # A sentence on why the rows' criteria cannot be compared as they stand, or
 # NULL.
 incomparable <- function(selection) {
@@ -94,6 +99,8 @@ incomparable <- function(selection) {
     why
   } else if (any(abs(log_counts - log_counts[1]) > 1e-6)) {
     "These rows differ in `count`, so their BIC cannot be compared."
+  } else if (mixes_counts(selection)) {
+    "These rows differ in `count`, so their SABIC may not be comparable."
   } else if (any(vapply(fits, function(fit) is_survey(fit$frame), NA))) {
     "With sampling weights these criteria ignore the design, and are rough."
   }

@@ -133,8 +133,10 @@ two_step_exhibits <- function(fit, brief) {
   if (brief) {
     list(
       tables = list(component_table(fit, setdiff(rows, held_rows(fit)))),
-      replace = rows
+      replace = rows, notes = share_sentence(fit)
     )
+  } else {
+    list(notes = share_sentence(fit))
   }
 }
 

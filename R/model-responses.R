@@ -109,6 +109,7 @@ random_effects <- function(model, raw, frame, term, component) {
 simulate_states <- function(model, theta, frame, count, draw) {
   natural <- natural_at(model$parameters, theta)$value
   lapply(seq_len(count), function(i) {
+    count_tasks(count, "data sets", i - 1)
     states <- draw()
     list(y = draw_responses(model, natural, frame, states), states = states)
   })

@@ -65,8 +65,13 @@ density_curves <- function(fit, scene, variable, grid, theta = fit$theta) {
   natural <- natural_at(model$parameters, theta)$value
   rows <- share_rows(model)
   shares <- if (is.null(rows)) scene$shares else natural[rows]
-  exposure <- term_exposure(term_of(model, variable), scene$frame) %||% 1
-  exposures <- proportions(table(exposure))
+  exposure <- term_exposure(term_of(model, variable), fit$frame)
+  exposures <- if (is.null(exposure)) {
+    c("1" = 1)
+  } else {
+    seen <- !is.na(fit$frame$y[[variable]])
+    proportions(tapply(drawn_weights(fit)[seen], exposure[seen], sum))
+  }
   do.call(cbind, lapply(seq_along(shares), function(component) {
     response <- response_in(model, natural, NULL, variable, component)
     densities <- vapply(as.numeric(names(exposures)), function(value) {
@@ -112,7 +117,8 @@ density_panel <- function(fit, scene, view, variable) {
       }
     ),
     new_axis(response_label(fit, variable), log = bars$log),
-    new_axis(bars$label, limits = c(0, top)), notes = bars$note
+    new_axis(bars$label, limits = c(0, top)),
+    notes = c(bars$note, group_note(fit))
   )
   c(panel, list(key = rbind(
     if (several) new_key("together", "#332288", type = 2),

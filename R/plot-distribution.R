@@ -64,10 +64,10 @@ plot_cdf <- function(fit, view) {
 }
 
 # With censoring, this is Kaplan and Meier's estimate, or Turnbull's.
-empirical_cdf <- function(frame, name) {
+empirical_cdf <- function(frame, name, weights = frame_weights(frame)) {
   y <- frame$y[[name]]
   rows <- order(y, na.last = NA)
-  weights <- frame_weights(frame)[rows]
+  weights <- weights[rows]
   if (!any(is_censored(frame, name))) {
     return(list(x = y[rows], y = cumsum(proportions(weights))))
   }
@@ -81,7 +81,7 @@ empirical_cdf <- function(frame, name) {
 
 cdf_panel <- function(fit, view, name) {
   colour <- component_colours(1)
-  data <- empirical_cdf(fit$frame, name)
+  data <- empirical_cdf(fit$frame, name, drawn_weights(fit))
   grid <- seq(min(data$x), max(data$x), length.out = 300)
   steps <- is_discrete(term_of(fit$model, name))
   if (steps) grid <- unique(round(grid))
@@ -96,7 +96,8 @@ cdf_panel <- function(fit, view, name) {
   panel <- new_panel(list(
     curve_marks("fit", fitted$x, fitted$y, colour, limits = band),
     marks("line", "data", seen$x, seen$y)
-  ), response_label(fit, name), probability_axis("cumulative probability"))
+  ), response_label(fit, name), probability_axis("cumulative probability"),
+  notes = group_note(fit))
   c(
     panel,
     list(

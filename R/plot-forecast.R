@@ -49,8 +49,8 @@ forecast_figure <- function(forecast, variables = NULL) {
   panels <- Map(function(name, i) {
     its <- (forecast$id %||% 1) == (ids[i] %||% 1)
     own <- forecast[its & forecast$response == name, ]
-    # Only the first sequence has its history.
-    past <- if (i == 1) list(y = history$y[[name]], time = history$time)
+    rows <- if (is.null(ids)) TRUE else history$id %in% ids[i]
+    past <- list(y = history$y[[name]][rows], time = history$time[rows])
     panel <- forecast_panel(own, past, history$labels[[name]] %||% name, levels)
     replace(
       panel, "title", if (length(ids) > 0) paste("sequence", ids[i]) else ""

@@ -16,12 +16,9 @@ plot_loadings <- function(fit, view) {
   )
   table <- table[table$variable %in% chosen$names, ]
   table$home <- blocks$factor[match(table$variable, fit$model$variables)]
-  table[c("conf.low", "conf.high")] <- lapply(
-    table[c("conf.low", "conf.high")],
-    function(x) {
-      pmin(pmax(x, pmin(-1.2, table$estimate)), pmax(1.2, table$estimate))
-    }
-  )
+  # A few very wide intervals must not squeeze the loadings.
+  ends <- range(0, table[c("estimate", "conf.low", "conf.high")], na.rm = TRUE)
+  most <- grDevices::extendrange(c(-1, 1, table$estimate), f = 0.25)
   rotated <- rotation != "none" && length(factors) > 1
   axis <- new_axis(
     paste0(
@@ -32,7 +29,7 @@ plot_loadings <- function(fit, view) {
       },
       ", with ", in_level(view$level), " interval"
     ),
-    c(0, table$estimate, table$conf.low, table$conf.high)
+    limits = pmin(pmax(ends, most[1]), most[2])
   )
   panels <- lapply(seq_len(min(length(factors), 10)), function(f) {
     own <- table[table$factor == factors[f], ]

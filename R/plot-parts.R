@@ -92,7 +92,7 @@ row_times <- function(frame) {
 # Sequences whose times overlap are drawn one after another, by row.
 time_label <- function(frame) {
   overlap <- isTRUE(is.unsorted(frame_times(frame), strictly = TRUE))
-  if (is_serial(frame) && !overlap) "time" else "row"
+  if (overlap) "rows, one sequence after another" else "time"
 }
 
 # Only dates keep their class, from which R labels an axis.
@@ -157,4 +157,20 @@ with_interval_note <- function(figure, level) {
     ), figure$notes)
   }
   figure
+}
+
+# The rows' weights in a picture of the whole distribution. Where the
+# components' shares are those of the groups, each group counts once.
+drawn_weights <- function(fit) {
+  frame <- fit$frame
+  sizes <- if (counts_groups(fit)) over_units(unit_sizes(frame), frame) else 1
+  frame_weights(frame) / sizes
+}
+
+counts_groups <- function(fit) {
+  is_grouped(fit$frame) && !is.null(share_rows(fit$model))
+}
+
+group_note <- function(fit) {
+  if (counts_groups(fit)) "Each group has the same weight, whatever its size."
 }

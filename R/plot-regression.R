@@ -152,7 +152,7 @@ regression_rows <- function(fit, scene, grid, variable, y) {
   censored <- is_censored(scene$frame, variable)
   list(
     marks = row_marks(scene, x, y, ifelse(censored, 3, 16), 0.8, 0.6),
-    notes = scene$note,
+    notes = c(scene$note, gap_note(y)),
     key = if (any(censored)) new_key("censored", "grey40", 3)
   )
 }

@@ -13,7 +13,7 @@ plot_residuals <- function(fit, view) {
   serial <- model_traits(fit$model)$serial
   colour <- faint(component_colours(1), 0.6)
   panels <- unlist(Map(function(z, name) {
-    known <- which(is.finite(z))
+    known <- which(is.finite(z) & frame_weights(fit$frame) > 0)
     shown <- union(
       known[evenly_spaced(length(known), 5000)],
       known[c(which.min(z[known]), which.max(z[known]))]
@@ -26,15 +26,15 @@ plot_residuals <- function(fit, view) {
     }
     title <- if (length(fit$model$variables) > 1) name else ""
     axis <- new_axis("pseudo-residual", c(-2, 2))
-    normal <- stats::qqnorm(replace(z, -known, NA), plot.it = FALSE)$x
+    normal <- normal_scores(z, frame_weights(fit$frame))
     ends <- range(normal, -2, 2, na.rm = TRUE)
     c(list(
       new_panel(
         list(
-          scatter(row_times(fit$frame)),
+          scatter(if (serial) row_times(fit$frame) else input_rows(fit$frame)),
           marks("rule", "reference", y = c(-1.96, 1.96), type = 2)
         ),
-        row_axis(fit$frame), axis, title,
+        if (serial) row_axis(fit$frame) else "row", axis, title,
         cut_note(min(length(known), 5000), length(known), "residuals")
       ),
       new_panel(
@@ -51,6 +51,13 @@ plot_residuals <- function(fit, view) {
     ),
     columns = if (length(residuals) > 1) 2 + serial else 1
   )
+}
+
+# The normal quantile at the middle of each value's share of the weights.
+normal_scores <- function(z, weights) {
+  rows <- order(replace(z, !is.finite(z), NA), na.last = NA)
+  shares <- proportions(weights[rows])
+  replace(NA * z, rows, stats::qnorm(cumsum(shares) - shares / 2))
 }
 
 # For latent classes, the pairs of items that they explain worst.

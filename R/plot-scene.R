@@ -7,7 +7,9 @@ plot_scene <- function(fit) {
   prob <- state_prob(fit, frame)
   used <- which(frame_weights(frame) > 0)
   shown <- if (is_grouped(frame)) {
-    utils::head(used, 2e4)
+    units <- length(unit_starts(frame))
+    chosen <- scattered(units, max(1, floor(units * 2e4 / length(used))))
+    used[unit_index(frame)[used] %in% chosen]
   } else {
     used[scattered(length(used), 2e4)]
   }

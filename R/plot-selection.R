@@ -4,6 +4,7 @@ selection_figure <- function(x, criterion = "BIC") {
   criterion <- check_choice(criterion, "criterion", criteria)
   subjects <- criterion %in% c("BIC", "ICL", "SABIC") &&
     !all(is.na(x[["subjects"]]))
+  subjects <- subjects && !mixes_counts(x)
   if (subjects) x <- by_subjects(x)
   y <- x[[criterion]]
   if (all(is.na(y))) {

@@ -50,7 +50,7 @@ plot_series <- function(fit, view) {
 # their `time` and an `axis` for it.
 series_window <- function(frame, view) {
   time <- row_times(frame)
-  xlim <- view$style$xlim
+  xlim <- view$xlim
   within <- if (is.null(xlim)) {
     seq_along(time)
   } else {

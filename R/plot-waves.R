@@ -4,7 +4,7 @@
 plot_chain <- function(fit, view) {
   sizes <- unit_sizes(fit$frame)
   panel <- length(sizes) > 30 && stats::median(sizes) <= 100
-  if (panel && is.null(view$style$xlim)) {
+  if (panel && is.null(view$xlim)) {
     plot_waves(fit, view)
   } else {
     plot_series(fit, view)

@@ -64,19 +64,29 @@ in_percent <- function(share) {
 upper_first <- function(text) sub("^(.)", "\\U\\1", text, perl = TRUE)
 
 # Each text in at most `most` characters, with dots for what is left out of its
-# middle. Texts that would then be alike keep their length.
+# middle. Texts that would then be alike keep the stretch in which they differ,
+# or failing that their length.
 shortened <- function(text, most) {
   size <- nchar(text)
+  most <- rep_len(most, length(text))
   head <- ceiling((most - 2) * 0.6)
-  short <- ifelse(
-    size > most,
-    paste0(
-      substr(text, 1, head), "..", substring(text, size - most + head + 3)
-    ),
-    text
-  )
-  clash <- short[duplicated(short) & !duplicated(text)]
-  ifelse(short %in% clash, text, short)
+  tail <- substring(text, size - most + head + 3)
+  short <- ifelse(size > most, paste0(substr(text, 1, head), "..", tail), text)
+  clashes <- function() unique(short[duplicated(short) & !duplicated(text)])
+  for (alike in clashes()) {
+    own <- which(short == alike)
+    at <- Position(
+      function(n) length(unique(substr(text[own], 1, n))) > 1,
+      seq_len(max(size[own]))
+    )
+    part <- (most[own] - 4) %/% 3
+    short[own] <- paste0(
+      substr(text[own], 1, part), "..", substr(text[own], at, at + part - 1),
+      "..",
+      substring(text[own], size[own] - part + 1)
+    )
+  }
+  ifelse(short %in% clashes(), text, short)
 }
 
 # The columns of the console that print() needs for a matrix of text. It

@@ -17,7 +17,8 @@ autoplot.em_fit(
   method = "laplace",
   variables = NULL,
   parm = NULL,
-  rotation = NULL
+  rotation = NULL,
+  xlim = NULL
 )
 
 autoplot.em_selection(object, criterion = "BIC", ...)
@@ -51,6 +52,9 @@ read.}
 
 \item{rotation}{Of loadings and dynamic factors: see \code{\link[=em_loadings]{em_loadings()}}. The
 default is that of the printed fit.}
+
+\item{xlim}{The ends of the horizontal axis, which choose the stretch of a
+long series.}
 
 \item{criterion}{\code{"BIC"}, \code{"AIC"}, \code{"ICL"}, \code{"SABIC"} or \code{"log_evidence"}.}
 }

@@ -125,6 +125,9 @@ and any p-value. They leave out columns that have no values. \code{print()} also
 leaves out ICL, the evidence and G-squared if the console is too narrow, and
 of over 20 models it shows the best ten.
 
+For a hidden Markov model, the entropy and the smallest share are those of
+its states, also in a mixture of chains.
+
 Where there are subjects, this table and \code{plot()} take \eqn{n} to be their
 number, as Mplus, lcmm and LMest do. Subjects are the groups of a mixture, or
 the sequences of a panel, which has more sequences than those have rows on

@@ -101,7 +101,8 @@ coloured by its categorical responses and by its most probable path;
 \item \code{"stationary"}: the long-run share of each state against each covariate of
 the transitions;
 \item \code{"densities"}: what \code{"fit"} draws for a mixture;
-\item \code{"forecast"}: 20 steps ahead, as by \code{\link[=em_forecast]{em_forecast()}}.
+\item \code{"forecast"}: 20 steps ahead, as by \code{\link[=em_forecast]{em_forecast()}}, for the first
+sequence. Categorical responses are averaged over up to 5,000 sequences.
 }
 
 State-space models have \code{"states"} and \code{"filter"}, for the smoothed and the

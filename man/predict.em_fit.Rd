@@ -100,8 +100,8 @@ a \code{ts}, zoo or xts series.}
 \item{by}{\code{"row"}, or \code{"unit"} for one answer for each group or sequence.
 That suits \code{"class"}, \code{"prob"} and \code{"random"} for groups, \code{"chain"} and
 \code{"chain_prob"} for a mixture of chains, \code{"membership"}, and
-\code{"log_density"}, which is then the total. The default type is \code{"class"} or
-\code{"chain"}.}
+\code{"log_density"}, which is then the total over the rows that have one. The
+default type is \code{"class"} or \code{"chain"}.}
 }
 \value{
 A vector, or a matrix or data frame with a row for each row of the

@@ -47,7 +47,7 @@ test_that("poLCA's other examples agree", {
   set.seed(1)
   models <- em_select(peer_data("gss82", "poLCA"), 2:3)
   expect_close(models$G2[2], 21.892, 1e-3)
-  expect_output(print(models), "SABIC +entropy +smallest +G2")
+  expect_output(print(models), "SABIC +G2 +resid_df +entropy +smallest")
 
   cheating <- na.omit(peer_data("cheating", "poLCA"))
   items <- cbind(LIEEXAM, LIEPAPER, FRAUD, COPYEXAM) ~ 1

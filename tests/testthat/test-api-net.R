@@ -48,7 +48,7 @@ at_defaults <- list(
   predict = c("id", "initial", "method", "rotation", "time"),
   quantile = c("interval", "level"), simulate = "n",
   tidy = c("exponentiate", "vcov"),
-  autoplot = c("level", "method", "variables", "parm", "rotation")
+  autoplot = c("level", "method", "variables", "parm", "rotation", "xlim")
 )
 
 arguments_of <- function(f) setdiff(names(formals(f)), "...")

@@ -84,3 +84,20 @@ test_that("a summary has glm's z and p", {
   )
   expect_output(print(summary(fit)), "woolB.* -3.99 +<1e-4")
 })
+
+test_that("sequences' densities add up to the likelihood of a diffuse start", {
+  fit <- em_state_space(height ~ 1, data = as.data.frame(Loblolly), id = Seed)
+  totals <- predict(fit, type = "log_density", by = "unit")$log_density
+  expect_equal(sum(totals), c(logLik(fit)))
+})
+
+test_that("the entropy of a chain is that of the rows that were seen", {
+  withr::local_seed(1)
+  rows <- data.frame(y = faithful$waiting, day = cumsum(rep(1:2, 136)))
+  fit <- suppressMessages(em_hmm(y ~ 1, 2, data = rows, time = day))
+  prob <- predict(fit, type = "prob")
+  expect_equal(
+    em_goodness(fit)$entropy,
+    1 + sum(prob * log(prob), na.rm = TRUE) / (272 * log(2))
+  )
+})

@@ -152,3 +152,50 @@ test_that("the free energy never falls, even where an M-step is partial", {
   fit <- em_mixture(Patents ~ lgRD, 3, "poisson", patent, membership = ~RDS)
   expect_gt(min(diff(marks_of(fit, "step", "ascent")$y)), -1e-6)
 })
+
+test_that("frequency weights draw what repeated rows do", {
+  table <- data.frame(
+    y = c(0, 1, 2, 5, 3), n = c(4, 4, 9, 9, 9), w = c(9, 1, 1, 2, 7)
+  )
+  rows <- table[rep(1:5, table$w), ]
+  fit <- function(...) em_mixture(cbind(y, n - y) ~ 1, 1, "binomial", ...)
+  expect_equal(
+    marks_of(fit(table, weights = w), "fit")$y, marks_of(fit(rows), "fit")$y
+  )
+  points <- marks_of(
+    em_mixture(table$y, 1, weights = table$w), "data", "residuals"
+  )
+  middle <- (rank(rows$y) - 0.5)[!duplicated(rows$y)] / 20
+  expect_equal(points$x[points$panel == 2], qnorm(middle))
+})
+
+test_that("residuals are drawn at the user's own rows", {
+  fit <- suppressMessages(em_mixture(Ozone ~ Solar.R, 1, data = airquality))
+  points <- marks_of(fit, "data", "residuals")
+  points <- points[points$panel == 1, ]
+  expect_equal(points$y, unname(residuals(fit, "pseudo")[points$x]))
+})
+
+test_that("unequal groups count alike in the curves and in the data", {
+  withr::local_seed(1)
+  id <- rep(1:20, rep(c(2, 30), each = 10))
+  fit <- em_mixture(rnorm(320, 10 * (id > 10)), 2, id = id)
+  bars <- marks_of(fit, "data")
+  expect_equal(
+    sum(((bars$xend - bars$x) * abs(bars$yend - bars$y))[bars$x < 5]), 0.5
+  )
+})
+
+test_that("each forecast follows its own sequence's history", {
+  withr::local_seed(1)
+  fit <- em_hmm(circumference ~ 1, 2, data = Orange, id = Tree)
+  forecast <- em_forecast(fit, 2)
+  past <- marks_of(forecast[forecast$id == "4", ], "data")
+  expect_equal(past$y[past$mark == "line"], Orange$circumference[22:28])
+})
+
+test_that("long names that differ only in the middle stay apart, and short", {
+  names <- paste0(strrep("a", 40), c("x", "y"), strrep("b", 40))
+  expect_match(shortened(names, 30), "^a+[.][.][xy]b+[.][.]b+$")
+  expect_lte(max(nchar(shortened(names, 30))), 30)
+})
