@@ -9,6 +9,14 @@ core_order <- function(keys) {
     .Call(`_emlaplace_core_order`, keys)
 }
 
+core_multiply <- function(a, b) {
+    .Call(`_emlaplace_core_multiply`, a, b)
+}
+
+core_cross_root <- function(x) {
+    .Call(`_emlaplace_core_cross_root`, x)
+}
+
 core_describe <- function(column, weights) {
     .Call(`_emlaplace_core_describe`, column, weights)
 }

@@ -16,7 +16,11 @@ design_root <- function(values, weights) {
 }
 
 cross_root <- function(x, weights) {
-  decomposition <- qr(if (is.null(weights)) x else x * sqrt(weights))
+  if (!is.null(weights)) x <- x * sqrt(weights)
+  if (nrow(x) > max(256, ncol(x))) {
+    return(call_core(core_cross_root(x)))
+  }
+  decomposition <- qr(x)
   unname(qr.R(decomposition)[, order(decomposition$pivot), drop = FALSE])
 }
 
@@ -59,7 +63,7 @@ add_basis <- function(design, root, restricted, as_given) {
     inverse[turn, turn] <- factor
     basis[turn, turn] <- backsolve(factor, diag(length(kept)))
   }
-  z <- x %*% basis
+  z <- call_core(core_multiply(x, basis))
   nearest <- qr.coef(qr(z, tol = 0), root[, c(1, ncol(root)), drop = FALSE])
   c(design, list(
     kept = kept, basis = basis, inverse = inverse, plain = plain,
@@ -92,7 +96,10 @@ in_basis <- function(design, values) {
   }
   # Rows that are never read may lack their covariates.
   filled <- function(x) if (anyNA(x)) replace(x, is.na(x), 0) else x
-  list(x = filled(x %*% design$basis), offset = filled(values$offset))
+  list(
+    x = filled(call_core(core_multiply(x, design$basis))),
+    offset = filled(values$offset)
+  )
 }
 
 # The design without some columns, which are its intercept or are plain, and

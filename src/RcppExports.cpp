@@ -33,6 +33,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_multiply
+Rcpp::NumericMatrix core_multiply(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatrix& b);
+RcppExport SEXP _emlaplace_core_multiply(SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_multiply(a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cross_root
+Rcpp::NumericMatrix core_cross_root(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _emlaplace_core_cross_root(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_cross_root(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_describe
 Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weights);
 RcppExport SEXP _emlaplace_core_describe(SEXP columnSEXP, SEXP weightsSEXP) {
@@ -549,6 +570,8 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_stack", (DL_FUNC) &_emlaplace_core_stack, 3},
     {"_emlaplace_core_order", (DL_FUNC) &_emlaplace_core_order, 1},
+    {"_emlaplace_core_multiply", (DL_FUNC) &_emlaplace_core_multiply, 2},
+    {"_emlaplace_core_cross_root", (DL_FUNC) &_emlaplace_core_cross_root, 1},
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
     {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
     {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},

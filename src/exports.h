@@ -13,6 +13,12 @@ SEXP core_stack(const Rcpp::List& blocks, const std::string& name, SEXP otherwis
 // [[Rcpp::export(rng = false)]]
 std::vector<int> core_order(const std::vector<std::vector<double>>& keys);
 
+// bindings/matrices.cpp
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_multiply(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatrix& b);
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_cross_root(const Rcpp::NumericMatrix& x);
+
 // bindings/data.cpp
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weights);

@@ -20,6 +20,12 @@ constexpr double kUsualWork = 3e10;
 constexpr double kLeastPasses = 3000;
 constexpr double kMostPasses = 30000;
 
+// The passes of the usual effort, between some limits. Costly M-steps allow fewer.
+double usual_passes(const Work& work, double least, double most) {
+  const double passes = std::clamp(kUsualWork / work.step, least, most);
+  return work.fixed > 0 ? std::min(passes, std::max(kUsualWork / work.fixed, least / 10)) : passes;
+}
+
 bool is_higher(const Run& a, const Run& b) {
   return a.usable() && (!b.usable() || a.point.objective > b.point.objective);
 }
@@ -34,7 +40,7 @@ Explorer::Explorer(const ModelMaker& make, RunSettings settings, const Workers& 
       workers_(workers),
       models_(workers.threads),
       random_(seed),
-      usual_passes_(std::clamp(kUsualWork / model().work().step, kLeastPasses, kMostPasses)),
+      usual_passes_(usual_passes(model().work(), kLeastPasses, kMostPasses)),
       most_passes_(effort * usual_passes_) {
   settings_.observe = nullptr;
   if (settings_.tolerance > 0) {
@@ -46,7 +52,7 @@ Explorer::Explorer(const ModelMaker& make, RunSettings settings, const Workers& 
 }
 
 void Explorer::extend(double effort) {
-  usual_passes_ = std::clamp(kUsualWork / model().work().step, kLeastPasses / 3, kMostPasses / 1.5);
+  usual_passes_ = usual_passes(model().work(), kLeastPasses / 3, kMostPasses / 1.5);
   most_passes_ = passes_ + effort * usual_passes_;
   toil_per_pass_ = model().work().step + kStepOverhead;
 }

@@ -11,6 +11,8 @@ class Delegate : public Family {
   Delegate(const Setting& setting, std::unique_ptr<Family> inner)
       : Family(setting, inner->width(), inner->statistics_width()), inner_(std::move(inner)) {}
 
+  double fixed_work() const override { return inner_->fixed_work(); }
+
   void add_gradient(const double* raw, const double* statistics, double* out) const override {
     inner_->add_gradient(raw, statistics, out);
   }

@@ -51,6 +51,8 @@ class Family {
 
   // The work for each of its rows, as a multiple of the usual.
   virtual double cost() const { return 1; }
+  // The work of a step that does not depend on the rows, if that can be much.
+  virtual double fixed_work() const { return 0; }
 
   // The earlier rows whose states its density depends on. With m of them it has k^(m + 1) columns,
   // one for each sequence of states, in which the row's own varies fastest.

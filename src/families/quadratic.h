@@ -13,22 +13,24 @@ class QuadraticFamily : public FamilyOf<QuadraticFamily> {
 
   template <class T>
   void gradient(Index c, const T* at, const double* statistics, T* out) const {
-    for (Index i = 0; i < width(); ++i) out[i] += slope(i, raw(c), at, statistics);
+    for (Index i = 0; i < width(); ++i) out[i] += statistics[i];
+    add_change(raw(c), at, statistics + width(), out);
   }
 
   void shift(const double* from, const double* to, double* statistics) const override {
-    for (Index i = 0; i < width(); ++i) statistics[i] = slope(i, from, to, statistics);
+    add_change(from, to, statistics + width(), statistics);
   }
 
  private:
+  // Of the gradient between two points, which often differ in only one parameter.
   template <class T>
-  T slope(Index i, const double* from, const T* to, const double* statistics) const {
-    const double* hessian = statistics + width();
-    T sum = statistics[i];
+  void add_change(const double* from, const T* to, const double* hessian, T* out) const {
     for (Index j = 0; j < width(); ++j) {
-      sum += hessian[std::max(i, j) * width() + std::min(i, j)] * (to[j] - from[j]);
+      const T step = to[j] - from[j];
+      if (is_zero(step)) continue;
+      for (Index i = 0; i < width(); ++i)
+        out[i] += hessian[std::max(i, j) * width() + std::min(i, j)] * step;
     }
-    return sum;
   }
 };
 

@@ -37,6 +37,7 @@ struct Information {
 struct Work {
   double step;
   double information;
+  double fixed = 0;  // in each step, beside its pass
 
   // With its eigenvectors.
   double curvature(Index size) const {

@@ -13,19 +13,6 @@
 
 namespace emlaplace {
 
-// out += weight x
-template <class T>
-void add_scaled(T weight, const T* __restrict x, Index count, T* __restrict out) {
-  for (Index j = 0; j < count; ++j) out[j] += weight * x[j];
-}
-
-template <class T>
-T dot(const T* x, const T* y, Index count) {
-  T sum = 0.0;
-  for (Index j = 0; j < count; ++j) sum += x[j] * y[j];
-  return sum;
-}
-
 // One sequence.
 template <class T>
 class Kalman {

@@ -36,6 +36,14 @@ struct TransitionLanes {
 struct Kernels {
   const char* name;
 
+  // These four take plain vectors, and matrices by columns, of any size.
+  void (*add_multiple)(double weight, const double* x, Index count, double* out);
+  double (*dot)(const double* x, const double* y, Index count);
+  // (a, b) becomes (cosine a + sine b, cosine b - sine a).
+  void (*rotate)(double cosine, double sine, Index count, double* a, double* b);
+  // out = a b, which is n by p.
+  void (*multiply)(const double* a, const double* b, Index n, Index inner, Index p, double* out);
+
   // out += offset + scale |W (x - mean)|^2, for a row-major lower triangular W. work: d columns.
   void (*add_distance)(const double* x, Index d, const double* mean, const double* w, double scale,
                        double offset, Index n, double* work, double* out);

@@ -3,6 +3,7 @@
 
 #include "kernels/lanes.h"
 #include "kernels/lookups.h"
+#include "kernels/matrices.h"
 #include "kernels/products.h"
 #include "kernels/quadratic.h"
 #include "kernels/recursions.h"
@@ -24,6 +25,10 @@ static constexpr Kernels make_table(const char* name) {
   table.add_column_moments = simd::add_column_moments;
   table.add_cross = simd::add_cross;
   table.add_combinations = simd::add_combinations;
+  table.add_multiple = simd::add_multiple;
+  table.dot = simd::dot;
+  table.rotate = simd::rotate;
+  table.multiply = simd::multiply;
   table.scale_rows = simd::scale_rows;
   table.add_constant = simd::add_constant;
   table.add_product = simd::add_product;

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
+#include "kernels/kernels.h"
 #include "math/large.h"
 
 namespace emlaplace {
@@ -14,7 +15,11 @@ constexpr Index kSmall = 400;
 }  // namespace
 
 Matrix multiply(const Matrix& a, const Matrix& b) {
-  return b.cols() > kSmall ? large::multiply(a, b) : Matrix(a * b);
+  if (b.cols() > kSmall) return large::multiply(a, b);
+  if (b.cols() == 1) return a * b.col(0);
+  Matrix out(a.rows(), b.cols());
+  kernels().multiply(a.data(), b.data(), a.rows(), a.cols(), b.cols(), out.data());
+  return out;
 }
 
 std::optional<Matrix> inverse_root(const Matrix& a) {
@@ -36,7 +41,11 @@ Eigensystem symmetric_eigensystem(const Matrix& a) {
 
 Vector solve_uphill(const Matrix& a, const Vector& b) {
   if (!a.allFinite() || !b.allFinite()) return Vector::Zero(b.size());
-  if (const auto root = inverse_root(a)) return multiply(*root, multiply(root->transpose(), b));
+  if (a.rows() <= 3 * kSmall) {
+    const Eigen::LLT<Matrix> factor(a);
+    if (factor.info() == Eigen::Success) return factor.solve(b);
+  } else if (const auto root = inverse_root(a))
+    return multiply(*root, multiply(root->transpose(), b));
   const Vector scale = a.diagonal().cwiseAbs().cwiseMax(1e-100).cwiseSqrt().cwiseInverse();
   const Eigensystem system = symmetric_eigensystem(scale.asDiagonal() * a * scale.asDiagonal());
   const Vector along = multiply(system.vectors.transpose(), scale.cwiseProduct(b));

@@ -66,6 +66,13 @@ double value_of(const DualOf<T>& x) {
   return value_of(x.value);
 }
 
+inline bool is_zero(double x) { return x == 0; }
+
+template <class T>
+bool is_zero(const DualOf<T>& x) {
+  return is_zero(x.value) && is_zero(x.derivative);
+}
+
 // The variable at x. In f(variable(x)), derivative.value is f'(x) and derivative.derivative is
 // f''(x).
 inline SecondOrder variable(double x) { return {Dual(x, 1.0), Dual(1.0, 0.0)}; }

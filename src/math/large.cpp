@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "kernels/kernels.h"
 #include "math/patience.h"
 
 namespace emlaplace::large {
@@ -74,7 +75,7 @@ void qr_step(Vector& d, Vector& e, Index first, Index last, Matrix& q) {
       z = -s * e[i + 1];
       e[i + 1] *= c;
     }
-    q.applyOnTheRight(i, i + 1, turn);
+    kernels().rotate(c, -s, q.rows(), q.col(i).data(), q.col(i + 1).data());
   }
 }
 
@@ -83,7 +84,8 @@ void qr_step(Vector& d, Vector& e, Index first, Index last, Matrix& q) {
 Matrix multiply(const Matrix& a, const Matrix& b) {
   Matrix out(a.rows(), b.cols());
   each_panel(0, b.cols(), [&](Index first, Index count) {
-    out.middleCols(first, count).noalias() = a * b.middleCols(first, count);
+    kernels().multiply(a.data(), b.col(first).data(), a.rows(), a.cols(), count,
+                       out.col(first).data());
   });
   return out;
 }

@@ -2,9 +2,11 @@
 // would serve, but instantiating them for dual numbers takes most of the compile-time budget.
 #pragma once
 
+#include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "kernels/kernels.h"
 #include "math/dual.h"
 #include "math/types.h"
 
@@ -30,6 +32,28 @@ class Square {
   Index size_ = 0;
   std::vector<T> values_;
 };
+
+// From this length on, a kernel repays its call.
+constexpr Index kLongRow = 12;
+
+// out += weight x
+template <class T>
+void add_scaled(T weight, const T* __restrict x, Index count, T* __restrict out) {
+  if constexpr (std::is_same_v<T, double>) {
+    if (count >= kLongRow) return kernels().add_multiple(weight, x, count, out);
+  }
+  for (Index j = 0; j < count; ++j) out[j] += weight * x[j];
+}
+
+template <class T>
+T dot(const T* x, const T* y, Index count) {
+  if constexpr (std::is_same_v<T, double>) {
+    if (count >= kLongRow) return kernels().dot(x, y, count);
+  }
+  T sum = 0.0;
+  for (Index j = 0; j < count; ++j) sum += x[j] * y[j];
+  return sum;
+}
 
 // Overwrites the lower triangle with its Cholesky factor. NaN where that does not exist.
 template <class T>
@@ -96,17 +120,24 @@ void invert(Square<T>& a) {
     for (Index i = 0; i < a.size(); ++i) {
       if (i == p) continue;
       const T factor = std::exchange(a(i, p), T(0.0));
-      for (Index j = 0; j < a.size(); ++j) a(i, j) -= factor * a(p, j);
+      add_scaled<T>(-factor, &a(p, 0), a.size(), &a(i, 0));
     }
   }
 }
 
 template <class T>
 Square<T> product(const Square<T>& a, const Square<T>& b) {
-  Square<T> out(a.size());
-  for (Index i = 0; i < a.size(); ++i) {
-    for (Index m = 0; m < a.size(); ++m) {
-      for (Index j = 0; j < a.size(); ++j) out(i, j) += a(i, m) * b(m, j);
+  const Index size = a.size();
+  Square<T> out(size);
+  if constexpr (std::is_same_v<T, double>) {
+    if (size >= kLongRow) {
+      kernels().multiply(b.data(), a.data(), size, size, size, &out(0, 0));
+      return out;
+    }
+  }
+  for (Index i = 0; i < size; ++i) {
+    for (Index m = 0; m < size; ++m) {
+      if (!is_zero(a(i, m))) add_scaled(a(i, m), &b(m, 0), size, &out(i, 0));
     }
   }
   return out;

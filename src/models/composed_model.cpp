@@ -55,7 +55,9 @@ ComposedModel::ComposedModel(const Spec& spec, const Workers& workers)
 
 Work ComposedModel::work() const {
   const double rows = structure_->all_rows();
-  return {rows * structure_->step_work(), rows * structure_->hessian_work(size())};
+  double fixed = 0;
+  for (const Part& part : structure_->parts()) fixed += part.family->fixed_work();
+  return {rows * structure_->step_work(), rows * structure_->hessian_work(size()), fixed};
 }
 
 Structure& ComposedModel::at(const Vector& theta) {

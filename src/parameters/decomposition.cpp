@@ -18,11 +18,7 @@ struct Component {
 };
 
 void turn_rows(Square<double>& a, Index i, Index j, double cosine, double sine) {
-  for (Index m = 0; m < a.size(); ++m) {
-    const double first = a(i, m);
-    a(i, m) = cosine * first + sine * a(j, m);
-    a(j, m) = cosine * a(j, m) - sine * first;
-  }
+  kernels().rotate(cosine, sine, a.size(), &a(i, 0), &a(j, 0));
 }
 
 void turn_both(Square<double>& a, Index i, Index j, double cosine, double sine) {
@@ -55,7 +51,7 @@ void write_cayley(Square<double> u, double* numbers) {
     }
     for (Index i = p + 1; i < d; ++i) {
       const double factor = rest(i, p) / (rest(p, p) + 1);
-      for (Index j = p + 1; j < d; ++j) rest(i, j) -= factor * rest(p, j);
+      add_scaled(-factor, &rest(p, p + 1), d - p - 1, &rest(i, p + 1));
     }
   }
   for (Index attempt = 0; attempt < 10 * d; ++attempt) {
@@ -99,6 +95,7 @@ class Fitter {
 
   // Returns the largest change.
   double improve() {
+    least_turn_ = 1e-3 * std::min(change_, 1.0);
     change_ = 0;
     if (form_.axes == Axes::kOrthogonal && !form_.same_axes) turn_axes(true);
     each_pool(form_.same_shape, [&](Index first, Index end) { fit_shape(first, end); });
@@ -225,8 +222,11 @@ class Fitter {
 
   // By the angle that maximises a cos(2 angle) + b sin(2 angle).
   void turn_pair(Index first, Index end, Index i, Index j, double a, double b) {
-    const double radius = std::hypot(a, b);
-    if (!(radius > 0)) return;
+    const double size = std::abs(a) + std::abs(b);
+    if (!(size > 0) || (a > 0 && std::abs(b) < least_turn_ * a)) return;
+    a /= size;
+    b /= size;
+    const double radius = sqrt(a * a + b * b);
     const double larger = sqrt((1 + std::abs(a) / radius) / 2);
     const double smaller = std::abs(b) / radius / (2 * larger);
     const double cosine = a >= 0 ? larger : smaller;
@@ -245,6 +245,7 @@ class Fitter {
   const double* scales_;
   std::vector<Component> components_;
   double change_ = 0;
+  double least_turn_ = 0;  // smaller ones add little to the last round's
 };
 
 }  // namespace

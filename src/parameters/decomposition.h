@@ -96,25 +96,21 @@ struct Decomposition {
     }
   }
 
-  // The lower triangle.
   template <class T>
   Square<T> covariance(const T* raw) const {
-    std::vector<T> variances = lengths(raw);
-    for (T& own : variances) own = exp(2.0 * own);
     Square<T> back;
     if (axes == Axes::kTriangular) {
       invert_lower(axes_of(raw), back);
     } else {
       back = transposed(axes_of(raw));
     }
-    Square<T> out(d);
+    Square<T> scaled = transposed(back);
+    const std::vector<T> logs = lengths(raw);
     for (Index i = 0; i < d; ++i) {
-      if (!correlated()) out(i, i) = variances[i];
-      for (Index j = 0; correlated() && j <= i; ++j) {
-        for (Index m = 0; m < d; ++m) out(i, j) += back(i, m) * variances[m] * back(j, m);
-      }
+      const T variance = exp(2.0 * logs[i]);
+      for (Index j = 0; j < d; ++j) scaled(i, j) *= variance;
     }
-    return out;
+    return correlated() ? product(back, scaled) : scaled;
   }
 
   Index d;

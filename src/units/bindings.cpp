@@ -3,6 +3,7 @@
 #include "bindings/convert.cpp"
 #include "bindings/data.cpp"
 #include "bindings/engine.cpp"
+#include "bindings/matrices.cpp"
 #include "bindings/model.cpp"
 #include "bindings/parameters.cpp"
 #include "bindings/parts.cpp"
