@@ -48,6 +48,19 @@ Mixed::Mixed(const Spec& spec, const Setting& setting)
       if (!std::isnan(e[t])) keep_row(group, rows.first + t, x + t);
     }
   }
+  repeats_.assign(padded_, 0);
+  if (!spec.noise.varies()) find_repeats();
+}
+
+void Mixed::find_repeats() {
+  std::fill(repeats_.begin() + Pack::kSize, repeats_.end(), 1);
+  for (Index entry = 0; entry <= side_ * side_; ++entry) {
+    if (entry % side_ == side_ - 1 || entry / side_ == side_ - 1) continue;
+    const double* own = products(entry);
+    for (Index group = Pack::kSize; group < padded_; ++group) {
+      if (own[group] != own[group - Pack::kSize]) repeats_[group] = 0;
+    }
+  }
 }
 
 void Mixed::keep_row(Index group, Index row, const double* columns) {
@@ -79,7 +92,7 @@ void Mixed::each_pack(Rows groups, Index c, Visit visit) const {
 
 void Mixed::add_log_density(Rows groups, double* out, Scratch& /*scratch*/) const {
   for (Index c = 0; c < k(); ++c, out += kStride) {
-    each_pack(groups, c, [&](const Group<Pack>& group, Index t) {
+    each_pack(groups, c, [&](Group<Pack>& group, Index t) {
       (Pack::load(out + t) + group.log_density()).store(out + t);
     });
   }
@@ -89,10 +102,15 @@ void Mixed::accumulate(Rows groups, const double* r, double* statistics,
                        Scratch& /*scratch*/) const {
   for (Index c = 0; c < k(); ++c, r += kStride, statistics += statistics_width()) {
     std::vector<Pack> sums(statistics_width(), 0.0);
+    Pack alike = 0.0;  // the weight of the packs that have this one's information
     each_pack(groups, c, [&](Group<Pack>& group, Index t) {
       const Pack weight = Pack::load(r + t);
       group.add_gradient(weight, sums.data());
-      group.subtract_information(weight, &sums[width()]);
+      alike += weight;
+      const Index next = t + Pack::kSize;
+      if (next >= groups.count || !group.repeats(groups.first + next)) {
+        group.subtract_information(std::exchange(alike, 0.0), &sums[width()]);
+      }
       sums.back() += weight * group.rows();
       if (spec_.noise.varies()) sums[statistics_width() - 2] += group.withheld();
     });

@@ -67,6 +67,7 @@ class Mixed final : public QuadraticFamily {
   // zero where it has no response.
   Index row_width() const { return side_ + m_ + 2; }
   void keep_row(Index group, Index row, const double* columns);
+  void find_repeats();
   double log_precision(const double* at) const;
 
   Spec spec_;
@@ -76,7 +77,8 @@ class Mixed final : public QuadraticFamily {
   Index side_;
   Index padded_;
   Reals products_;
-  Reals rows_;  // by rows, if the noise differs between them
+  std::vector<char> repeats_;  // whether a group has the covariates of the one a pack before
+  Reals rows_;                 // by rows, if the noise differs between them
 };
 
 }  // namespace emlaplace

@@ -32,41 +32,32 @@ class Mixed::Group {
     for (Index i = 0; i < p_; ++i) shift_[i] = raw[i] - family.spec_.origin[i];
   }
 
+  // Whether a pack has the covariates of the one that was last read, as in a balanced panel. All
+  // that depends only on those is then kept.
+  bool repeats(Index first) const {
+    const auto same = family_.repeats_.begin() + first;
+    return !varies_ && first_ >= 0 && first == first_ + Pack::kSize &&
+           std::find(same, same + Pack::kSize, 0) == same + Pack::kSize;
+  }
+
   void read(Index first) {
+    const bool repeated = repeats(first);
+    const Index last = p_ + q_;
     first_ = first;
     if (varies_) {
       weigh_rows();
     } else {
-      for (Index i = 0; i < length(w_); ++i) load(family_.products(i) + first, w_[i]);
-      log_sds_ = rows() * noise_[0];
+      const Index step = repeated ? family_.side_ : 1;
+      for (Index i = repeated ? last : 0; i < length(w_); i += step)
+        load(family_.products(i) + first, w_[i]);
     }
-    const Index last = p_ + q_;
     squares_ = w(last, last);
     for (Index i = 0; i < last; ++i) {
       residual_[i] = w(i, last);
       for (Index j = 0; j < p_; ++j) residual_[i] -= w(i, j) * shift_[j];
       if (i < p_) squares_ -= shift_[i] * (residual_[i] + w(i, last));
     }
-    lower_.reset(q_);
-    for (Index a = 0; a < q_; ++a) {
-      for (Index i = 0; i < q_; ++i) {
-        work_[i] = 0.0;
-        for (Index j = a; j < q_; ++j) work_[i] += zz(i, j) * root_(j, a);
-      }
-      for (Index b = 0; b <= a; ++b) {
-        for (Index i = b; i < q_; ++i) lower_(a, b) += precision_ * work_[i] * root_(i, b);
-      }
-      lower_(a, a) += 1.0;
-    }
-    cholesky(lower_);
-    invert_lower(lower_, inner_);
-    // S is the precision times half' half.
-    half_.reset(q_);
-    for (Index a = 0; a < q_; ++a) {
-      for (Index i = 0; i < q_; ++i) {
-        for (Index b = 0; b <= std::min(a, i); ++b) half_(a, i) += inner_(a, b) * root_(i, b);
-      }
-    }
+    if (!repeated) factorise();
     apply_s(&residual_[p_], effects_.data());
   }
 
@@ -82,18 +73,19 @@ class Mixed::Group {
     return sum;
   }
 
-  T log_density() const {
-    T left = squares_;
-    T determinant = 1.0;
-    for (Index a = 0; a < q_; ++a) {
-      left -= residual_[p_ + a] * effects_[a];
-      determinant *= lower_(a, a);
+  T log_density() {
+    if (!std::exchange(has_constant_, true)) {
+      T determinant = 1.0;
+      for (Index a = 0; a < q_; ++a) determinant *= lower_(a, a);
+      constant_ = -log_sds_ - rows() * (0.5 * kLogTwoPi) - log(determinant);
     }
-    return -0.5 * precision_ * left - log_sds_ - rows() * (0.5 * kLogTwoPi) - log(determinant);
+    T left = squares_;
+    for (Index a = 0; a < q_; ++a) left -= residual_[p_ + a] * effects_[a];
+    return constant_ - 0.5 * precision_ * left;
   }
 
   void add_gradient(const T& weight, T* out) {
-    find_leverage();
+    if (!std::exchange(has_leverage_, true)) find_leverage();
     T left = squares_;
     T freedom = rows();
     for (Index i = 0; i < p_ + q_; ++i) {
@@ -119,7 +111,8 @@ class Mixed::Group {
     });
   }
 
-  // Subtracts the expected information from a lower triangle, after add_gradient().
+  // Subtracts the expected information from a lower triangle, after add_gradient(). The next pack
+  // must not be a repeat.
   void subtract_information(const T& weight, T* out) {
     const Index size = family_.width();
     for (Index i = 0; i < p_; ++i) {
@@ -166,6 +159,31 @@ class Mixed::Group {
   }
 
  private:
+  void factorise() {
+    lower_.reset(q_);
+    for (Index a = 0; a < q_; ++a) {
+      for (Index i = 0; i < q_; ++i) {
+        work_[i] = 0.0;
+        for (Index j = a; j < q_; ++j) work_[i] += zz(i, j) * root_(j, a);
+      }
+      for (Index b = 0; b <= a; ++b) {
+        for (Index i = b; i < q_; ++i) lower_(a, b) += precision_ * work_[i] * root_(i, b);
+      }
+      lower_(a, a) += 1.0;
+    }
+    cholesky(lower_);
+    invert_lower(lower_, inner_);
+    // S is the precision times half' half.
+    half_.reset(q_);
+    for (Index a = 0; a < q_; ++a) {
+      for (Index i = 0; i < q_; ++i) {
+        for (Index b = 0; b <= std::min(a, i); ++b) half_(a, i) += inner_(a, b) * root_(i, b);
+      }
+    }
+    if (!varies_) log_sds_ = rows() * noise_[0];
+    has_constant_ = has_leverage_ = false;
+  }
+
   const T& w(Index i, Index j) const { return w_[i * family_.side_ + j]; }
   static void load(const double* from, Pack& to) { to = Pack::load(from); }
   static void load(const double* from, DualOf<Pack>& to) { to.value = Pack::load(from); }
@@ -328,9 +346,12 @@ class Mixed::Group {
   std::vector<T> row_;
   T rate_ = 1.0;
   T withheld_ = 0.0;
-  Index first_ = 0;
-  T log_sds_ = 0.0;  // summed over the rows
-  Square<T> lower_;  // the factor of I + L' Z'Z L / s
+  Index first_ = -1;
+  bool has_constant_ = false;
+  bool has_leverage_ = false;
+  T constant_ = 0.0;  // of the log-density
+  T log_sds_ = 0.0;   // summed over the rows
+  Square<T> lower_;   // the factor of I + L' Z'Z L / s
   Square<T> half_;
   Square<T> leverage_;
   Square<T> inner_;
