@@ -1,10 +1,12 @@
 # An open fit's model on its data, or on other rows.
 
+# A fit that is marked `quick` serves only for checks, which need few digits.
 fit_spec <- function(fit) {
-  data_spec(
+  spec <- data_spec(
     fit$model, collapsed_frame(fit$frame, fit$collapsed), fit$shards,
     fit$control$threads
   )
+  (if (isTRUE(fit$quick)) model_quick_spec(fit$model, spec)) %||% spec
 }
 
 # The objective and log-likelihood, the gradient, the statistics and the M-step.

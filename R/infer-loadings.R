@@ -82,6 +82,10 @@ shown_rotation <- function(fit) {
 
 # Each component's standardised loadings, as stats::loadings() would give them.
 shown_loadings <- function(fit) {
+  cached(fit, "loadings", rotate_shown(fit))
+}
+
+rotate_shown <- function(fit) {
   model <- fit$model
   rotation <- check_rotation(shown_rotation(fit))
   rotated <- tryCatch(

@@ -42,17 +42,9 @@ skew_of_worst <- function(fit, rows) {
   skew
 }
 
-# For each row, the scale on which its interval is made.
-row_scales <- function(fit, rows) {
-  lapply(asplit(interval_ranges(fit$model$parameters, rows), 1), line_scale)
-}
-
 line_errors <- function(fit, rows) {
-  slopes <- Map(
-    function(scale, x) scale$slope(x), row_scales(fit, rows),
-    natural_values(fit)[rows]
-  )
-  laplace_of(fit)$se[rows] * unlist(slopes)
+  ranges <- interval_ranges(fit$model$parameters, rows)
+  laplace_of(fit)$se[rows] * line_slopes(natural_values(fit)[rows], ranges)
 }
 
 # Goes two standard errors each way along each parameter, with the others
@@ -65,18 +57,16 @@ skew_along <- function(fit, rows) {
   along <- t(laplace$root[rows, , drop = FALSE] / laplace$se[rows])
   along <- cbind(along, -along)
   thetas <- fit$theta + cbind(0, 2 * root %*% along)
-  at <- call_core(core_slopes(fit_spec(fit), thetas))
+  at <- call_core(core_slopes(fit_spec(replace(fit, "quick", TRUE)), thetas))
   fall <- at[1, 1] - at[1, -1]
   slopes <- crossprod(root, at[-1, -1, drop = FALSE])
   regained <- (colSums(slopes^2) - colSums(slopes * along)^2) / 2
   values <- drawn_values(fit, thetas)[rows, , drop = FALSE]
-  moved <- t(vapply(seq_along(rows), function(i) {
-    line <- vapply(
-      values[i, 1 + c(0, i, i + length(rows))],
-      row_scales(fit, rows[i])[[1]]$to, 0
-    )
-    abs(line[-1] - line[1])
-  }, numeric(2))) / line_errors(fit, rows)
+  ranges <- interval_ranges(fit$model$parameters, rows)
+  own <- seq_along(rows)
+  line <- function(columns) on_line(values[cbind(own, columns)], ranges)
+  moved <- abs(cbind(line(1 + own), line(1 + own + length(own))) - line(1)) /
+    line_errors(fit, rows)
   ratios <- cbind(
     matrix(pmax(fall, 0) / 2, ncol = 2), 2 * pmax(fall - regained, 0) / moved^2
   )
@@ -94,7 +84,7 @@ leans_on_boundary <- function(fit, rows) {
   if (!any(estimates(fit)$boundary & trades) || !is.null(fit$model$prior)) {
     return(logical(length(rows)))
   }
-  inside <- under_prior(fit, em_prior())
+  inside <- replace(under_prior(fit, em_prior()), "quick", TRUE)
   run <- optimise_from(
     fit_spec(inside), soften(parameters, fit$theta, 0),
     em_control(tol = 1e-2)

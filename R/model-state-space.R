@@ -231,7 +231,8 @@ model_search.state_space_model <- function(model, frame, control, spec,
   count <- if (length(spec$group) == 0) 1 else control$starts %||% usual
   spec <- with_start_points(spec, model, count)
   plan <- whole_plan(seq_len(count), usual, control, first = count, cost = 10)
-  run_search(spec, spec, plan, NULL, control)
+  search_differences(model, spec, plan, control) %||%
+    run_search(spec, spec, plan, NULL, control)
 }
 
 #' @export

@@ -32,6 +32,13 @@ model_search <- function(model, frame, control, spec, job = NULL) {
   UseMethod("model_search")
 }
 
+# From the model's spec, a quicker one whose objective differs by a constant and
+# may have fewer digits; or NULL.
+model_quick_spec <- function(model, spec) UseMethod("model_quick_spec")
+
+#' @export
+model_quick_spec.default <- function(model, spec) NULL
+
 # A function(frame, starts, points, neighbours) that gives a job for run_jobs():
 # a brief search on rows that are like this frame's. Each neighbour is a `model`
 # with its `theta`, and the number of `moves` from it to start from.

@@ -32,14 +32,23 @@ estimate_columns <- function(value, se, level, lower = -Inf, upper = Inf) {
   )
 }
 
+# Values on the scale of line_scale(), and its slopes, for a row of `ranges`
+# each.
+on_line <- function(x, ranges) {
+  logs <- ifelse(is.finite(ranges), log(abs(x - ranges)), 0)
+  ifelse(rowSums(is.finite(ranges)) > 0, logs[, 1] - logs[, 2], x)
+}
+
+line_slopes <- function(x, ranges) {
+  ifelse(rowSums(is.finite(ranges)) > 0, rowSums(1 / abs(x - ranges)), 1)
+}
+
 # The scale on which a range becomes the whole line.
 line_scale <- function(range) {
   finite <- is.finite(range)
   list(
-    to = function(x) {
-      if (!any(finite)) x else sum((c(1, -1) * log(abs(x - range)))[finite])
-    },
-    slope = function(x) if (any(finite)) sum(1 / abs(x - range)[finite]) else 1,
+    to = function(x) on_line(x, rbind(range, deparse.level = 0)),
+    slope = function(x) line_slopes(x, rbind(range, deparse.level = 0)),
     from = function(t) {
       switch(1 + finite[1] + 2 * finite[2],
         t,

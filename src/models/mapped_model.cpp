@@ -73,4 +73,13 @@ std::optional<Vector> MappedModel::release(const Point& at, Index depth) const {
   return contract(*raw);
 }
 
+Vector MappedModel::start_among(const std::vector<const double*>& points, Index index,
+                                std::uint64_t seed) {
+  if (size() == 0) return {};
+  if (points.empty()) return Model::start(index, seed);
+  const Vector theta = Eigen::Map<const Vector>(points[index % length(points)], size());
+  Random random(seed);
+  return index < length(points) ? theta : jolt(theta, random)(*this);
+}
+
 }  // namespace emlaplace

@@ -31,6 +31,8 @@ class MappedModel : public Model {
  protected:
   const ParameterMap& map() const { return parameters_.map; }
   const Boundaries& boundaries() const { return parameters_.boundaries; }
+  // Each of some points in turn, and after those the same with noise.
+  Vector start_among(const std::vector<const double*>& points, Index index, std::uint64_t seed);
   Vector contract(Reals raw) const { return to_vector(parameters_.contract(std::move(raw))); }
   Vector soften(const Vector& theta) const {
     return to_vector(parameters_.soften(theta.data(), 1));

@@ -8,14 +8,6 @@ Work StateSpaceModel::work() const {
   return {step, 2 * step * static_cast<double>(size())};
 }
 
-Vector StateSpaceModel::start(Index index, std::uint64_t seed) {
-  if (size() == 0) return {};
-  if (spec_.points.empty()) return Model::start(index, seed);
-  const Vector theta = Eigen::Map<const Vector>(spec_.points[index % length(spec_.points)], size());
-  Random random(seed);
-  return index < length(spec_.points) ? theta : jolt(theta, random)(*this);
-}
-
 template <class T>
 Square<T> StateSpaceModel::shock_root(const std::vector<T>& raw) const {
   const Index m = spec_.series.states;

@@ -61,7 +61,9 @@ class StateSpaceModel final : public MappedModel {
       : MappedModel(spec.parameters), spec_(spec), prior_(spec.prior), workers_(workers) {}
 
   Work work() const override;
-  Vector start(Index index, std::uint64_t seed) override;
+  Vector start(Index index, std::uint64_t seed) override {
+    return start_among(spec_.points, index, seed);
+  }
   Point evaluate(const Vector& theta) override;
   Point slope(const Vector& theta) override { return slope_with(theta, nullptr); }
   double objective(const Vector& theta) override;

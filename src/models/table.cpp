@@ -2,6 +2,7 @@
 #include "models/table.h"
 
 #include "models/composed_model.h"
+#include "models/differenced_model.h"
 #include "models/pooled_model.h"
 #include "models/state_space.h"
 #include "models/user_model.h"
@@ -20,9 +21,8 @@ ModelMaker read(Reader& reader) {
 
 ModelMaker read_model(Reader& spec) {
   const Reader::Options<ModelMaker (*)(Reader&)> models = {
-      {"composed", read<ComposedModel>},
-      {"pool", read<PooledModel>},
-      {"state_space", read<StateSpaceModel>},
+      {"composed", read<ComposedModel>}, {"differenced", read<DifferencedModel>},
+      {"pool", read<PooledModel>},       {"state_space", read<StateSpaceModel>},
       {"user", read<UserModel>},
   };
   return spec.choice("type", models)(spec);

@@ -1,5 +1,6 @@
 // Compiles models/ as one unit.
 #include "models/composed_model.cpp"
+#include "models/differenced_model.cpp"
 #include "models/information.cpp"
 #include "models/m_step.cpp"
 #include "models/mapped_model.cpp"
