@@ -134,3 +134,5 @@ whole_plan <- function(seeds, usual, control, first, sampled = FALSE,
     more_starts = is.null(control$starts), care = max(1, control$effort)
   )
 }
+
+is_converged <- function(run) isTRUE(run$outcome == "converged")

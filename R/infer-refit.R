@@ -27,8 +27,6 @@ brief_control <- function(fit, tol = 0.01) {
   c(refit_control(fit, tol = tol), certify = FALSE)
 }
 
-is_converged <- function(run) isTRUE(run$outcome == "converged")
-
 # For a resampler that makes its replicates singly.
 one_by_one <- function(replicate) {
   function(count) lapply(seq_len(count), function(i) replicate())

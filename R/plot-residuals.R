@@ -26,7 +26,7 @@ plot_residuals <- function(fit, view) {
     }
     title <- if (length(fit$model$variables) > 1) name else ""
     axis <- new_axis("pseudo-residual", c(-2, 2))
-    normal <- normal_scores(z, frame_weights(fit$frame))
+    normal <- weighted_rankits(z, frame_weights(fit$frame))
     ends <- range(normal, -2, 2, na.rm = TRUE)
     c(list(
       new_panel(
@@ -54,7 +54,7 @@ plot_residuals <- function(fit, view) {
 }
 
 # The normal quantile at the middle of each value's share of the weights.
-normal_scores <- function(z, weights) {
+weighted_rankits <- function(z, weights) {
   rows <- order(replace(z, !is.finite(z), NA), na.last = NA)
   shares <- proportions(weights[rows])
   replace(NA * z, rows, stats::qnorm(cumsum(shares) - shares / 2))

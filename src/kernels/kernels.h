@@ -9,7 +9,7 @@
 
 #include <string>
 
-#include "math/types.h"
+#include "base/types.h"
 
 namespace emlaplace {
 

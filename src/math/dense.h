@@ -4,7 +4,7 @@
 #include <Eigen/Core>
 #include <optional>
 
-#include "math/types.h"
+#include "base/types.h"
 
 namespace emlaplace {
 

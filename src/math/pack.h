@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "math/types.h"
+#include "base/types.h"
 
 namespace emlaplace {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <random>
 
-#include "math/types.h"
+#include "base/types.h"
 
 namespace emlaplace {
 

@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include "base/types.h"
 #include "kernels/kernels.h"
 #include "math/dual.h"
-#include "math/types.h"
 
 namespace emlaplace {
 

@@ -2,8 +2,8 @@
 // They keep no state, unlike std::lgamma, and so are safe on threads.
 #pragma once
 
+#include "base/types.h"
 #include "math/dual.h"
-#include "math/types.h"
 
 namespace emlaplace {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "base/types.h"
 #include "kernels/kernels.h"
-#include "math/types.h"
 
 namespace emlaplace {
 

@@ -6,7 +6,7 @@
 #include <functional>
 #include <thread>
 
-#include "math/types.h"
+#include "base/types.h"
 
 namespace emlaplace {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "math/types.h"
+#include "base/types.h"
 
 namespace emlaplace {
 

@@ -8,8 +8,8 @@
 
 #include <algorithm>
 
+#include "base/types.h"
 #include "math/dual.h"
-#include "math/types.h"
 
 namespace emlaplace {
 

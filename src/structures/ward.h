@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "math/types.h"
+#include "base/types.h"
 
 namespace emlaplace {
 

@@ -276,7 +276,7 @@ net_data <- function(request, seed) {
   data$curve <- poly(data$x, 2)
   blank <- c(20, 21, 60, 130, if (!request$fitter %in% in_time) c(1, 8, 39))
   data[blank, grep("^[yz][1-4]?$", names(data))] <- NA
-  if (has("multinomial")) data$y3[c(35, 95)] <- NA
+  if (has("multinomial")) data[c(35, 95), c("y3", "total")] <- NA
   data$label[blank] <- NA
   data$z2[c(30, 90)] <- NA
   data$blank <- seq_len(n) %in% blank
