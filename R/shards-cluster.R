@@ -38,9 +38,16 @@ ask_workers <- function(workers, pieces, message, setup) {
       fail("cluster", "All the cluster's workers have died.")
     }
     shares <- split(pieces, piece_owners(workers$alive, pieces))
-    replies <- exchange(workers, as.integer(names(shares)), lapply(
+    before <- sum(workers$alive)
+    replies <- workers$exchange(workers, as.integer(names(shares)), lapply(
       shares, function(own) c(message, list(pieces = own))
     ))
+    if (sum(workers$alive) < before) {
+      tell(
+        "worker", counted(before - sum(workers$alive), "worker"),
+        " died. The others take over its pieces."
+      )
+    }
     if (is.null(replies)) next
     for (reply in replies) if (!is.null(reply$error)) stop(reply$error)
     if (!any(vapply(replies, function(reply) isTRUE(reply$needs_setup), NA))) {
@@ -52,75 +59,6 @@ ask_workers <- function(workers, pieces, message, setup) {
     lapply(replies, `[[`, "results"), recursive = FALSE, use.names = FALSE
   )
   if (message$sum) results else results[order(unlist(shares))]
-}
-
-# One message to each worker. NULL if it must be sent again, because one of them
-# has died or had older replies waiting.
-exchange <- function(workers, nodes, messages) {
-  token <- unique_token()
-  before <- sum(workers$alive)
-  # An interrupt must not leave the user's cluster a reply behind.
-  settled <- FALSE
-  on.exit(if (!settled) find_survivors(workers))
-  result <- tryCatch(
-    parallel::clusterApply(
-      workers$cluster[nodes], lapply(messages, c, token = token), serve_pieces
-    ),
-    error = identity
-  )
-  answered <- !inherits(result, "error") &&
-    all(vapply(
-      result, function(reply) is.list(reply) && identical(reply$token, token),
-      NA
-    ))
-  behind <- if (!answered) find_survivors(workers)
-  settled <- TRUE
-  if (answered) {
-    return(result)
-  }
-  if (inherits(result, "error") && is_time_limit(result)) stop(result)
-  if (sum(workers$alive) == before) {
-    if (behind) {
-      return(NULL)
-    }
-    fail(
-      "cluster", "The cluster's workers cannot run emlaplace",
-      if (inherits(result, "error")) {
-        paste0(": ", conditionMessage(result))
-      } else {
-        "."
-      },
-      hint = "Install the same version of it on each."
-    )
-  }
-  tell(
-    "worker", counted(before - sum(workers$alive), "worker"),
-    " died. The others take over its pieces."
-  )
-  NULL
-}
-
-# A broken exchange, ours or the user's, leaves replies unread. So each worker
-# is asked for an echo, and is read until that arrives. Says whether any was
-# behind.
-find_survivors <- function(workers) {
-  behind <- vapply(which(workers$alive), function(i) {
-    stale <- tryCatch(catch_up(workers$cluster[i]), error = function(e) NA)
-    workers$alive[i] <- !is.na(stale)
-    isTRUE(stale)
-  }, NA)
-  any(behind)
-}
-
-# The parallel package exports no way to read a reply without sending a call.
-catch_up <- function(one) {
-  token <- unique_token()
-  reply <- tryCatch(
-    parallel::clusterCall(one, identity, token)[[1]], error = function(e) NULL
-  )
-  stale <- !identical(reply, token)
-  while (!identical(reply, token)) reply <- unserialize(one[[1]]$con)$value
-  stale
 }
 
 # The spec of a model on a frame. With a `job`, the frame is only a sample, and

@@ -125,3 +125,10 @@ read_piece <- function(model, input) {
     if (any(idle)) counted_rows(frame) else frame
   }
 }
+
+piece_label <- function(shards, i) {
+  source <- shards$sources[[i]]
+  paste0(
+    "piece ", i, if (rlang::is_string(source)) paste0(" (", quoted(source), ")")
+  )
+}

@@ -3,11 +3,33 @@
 # Clusters are kept here and not in fits, since connections cannot be saved.
 clusters <- new.env(parent = emptyenv())
 
+# Workers are an environment with
+#   alive      whether each one is
+#   look       a function of them that brings `alive` up to date, cheaply
+#   exchange   a function(workers, nodes, messages) that gives each of those
+#              nodes' replies; or NULL if the messages must be sent again, as
+#              when one has died
 register_cluster <- function(cluster) {
+  # A piece stays with one worker, so each must be reachable by itself.
+  socket <- function(node) is.list(node) && inherits(node$con, "connection")
+  workers <- if (rlang::is_string(cluster)) {
+    daemon_workers(cluster)
+  } else if (!inherits(cluster, "cluster") || length(cluster) == 0) {
+    refuse_argument(
+      "cluster", "a cluster, or the name of a profile of mirai's", cluster
+    )
+  } else if (inherits(cluster, "miraiCluster")) {
+    daemon_workers(attr(cluster, "id"))
+  } else if (all(vapply(unclass(cluster), socket, NA))) {
+    socket_workers(cluster)
+  } else {
+    fail(
+      "cluster", "Shards need a socket cluster or mirai's daemons, not ",
+      found(cluster), ".", hint = "Make one with `parallel::makeCluster()`."
+    )
+  }
   token <- unique_token()
-  clusters[[token]] <- list2env(list(
-    cluster = cluster, alive = rep(TRUE, length(cluster)), pid = Sys.getpid()
-  ))
+  clusters[[token]] <- list2env(c(workers, pid = Sys.getpid()))
   token
 }
 
@@ -18,16 +40,7 @@ find_workers <- function(shards) {
     clusters[[shards$cluster_token]]
   }
   if (identical(workers$pid, Sys.getpid())) {
-    workers$alive <- workers$alive & vapply(
-      seq_along(workers$alive), function(i) is_open(workers$cluster[[i]]), NA
-    )
+    workers$look(workers)
     if (any(workers$alive)) workers
   }
-}
-
-# A closed connection's number may since have gone to another.
-is_open <- function(node) {
-  con <- node$con
-  as.integer(con) %in% getAllConnections() &&
-    identical(attr(getConnection(con), "conn_id"), attr(con, "conn_id"))
 }

@@ -9,10 +9,12 @@
 #' @param read A function that turns one of them into a data frame, such as
 #'   [read.csv()], [readRDS()] or `arrow::read_parquet()`. It must give the same
 #'   rows each time. It keeps copies of what it uses from the workspace.
-#' @param cluster `NULL`, or a socket cluster whose workers have emlaplace
-#'   installed: a PSOCK or fork cluster from [parallel::makeCluster()], or one
-#'   from `parallelly::makeClusterPSOCK()`. MPI and mirai clusters are refused.
-#'   Under a [future::plan()], work on shards is not split further.
+#' @param cluster `NULL`, or workers that have emlaplace installed: a PSOCK or
+#'   fork cluster from [parallel::makeCluster()]; one from
+#'   `parallelly::makeClusterPSOCK()` or `mirai::make_cluster()`; or the name of
+#'   a compute profile of `mirai::daemons()`, which is `"default"` unless you
+#'   gave one. MPI clusters are refused. Under a [future::plan()], work on
+#'   shards is not split further.
 #' @param x The result.
 #' @param ... Not used.
 #'
@@ -22,6 +24,11 @@
 #' then only parameters and sums travel. If a worker dies, its pieces move to
 #' the others. Socket clusters answer faster with `options(socketOptions =
 #' "no-delay")` at both ends.
+#'
+#' mirai's daemons can be local, on SSH hosts or under a scheduler such as
+#' Slurm. At least one must have connected, and any that connect later join in
+#' at the next fit. Every pass goes to all the daemons of the profile, so it
+#' waits for any other work that they have.
 #'
 #' Two first passes settle levels, formula terms and scales, and bring back a
 #' sample of some thousand rows on which to try the starts. A term that learns
@@ -58,34 +65,11 @@ em_shards <- function(sources, read, cluster = NULL) {
       "sources", "a vector or list with an element for each piece", sources
     )
   }
-  if (!is.null(cluster) &&
-    !(inherits(cluster, "cluster") && length(cluster) > 0)) {
-    refuse_argument("cluster", "a cluster from the parallel package", cluster)
-  }
-  check_sockets(cluster)
   structure(
     list(
       sources = owned(sources), read = enclosed(check_function(read, "read")),
       cluster_token = if (!is.null(cluster)) register_cluster(cluster)
     ),
     class = "em_shards"
-  )
-}
-
-# A piece stays with one worker, so each must be reachable by itself.
-check_sockets <- function(cluster) {
-  socket <- function(node) is.list(node) && inherits(node$con, "connection")
-  if (!all(vapply(unclass(cluster), socket, NA))) {
-    fail(
-      "cluster", "Shards need a socket cluster, not ", found(cluster), ".",
-      hint = "Make one with `parallel::makeCluster()`."
-    )
-  }
-}
-
-piece_label <- function(shards, i) {
-  source <- shards$sources[[i]]
-  paste0(
-    "piece ", i, if (rlang::is_string(source)) paste0(" (", quoted(source), ")")
   )
 }

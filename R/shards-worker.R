@@ -136,3 +136,11 @@ piece_tasks <- list(
     }
   }
 )
+
+refuse_workers <- function(why) {
+  fail(
+    "cluster", "The cluster's workers cannot run emlaplace",
+    if (is.null(why)) "." else paste0(": ", why),
+    hint = "Install the same version of it on each."
+  )
+}

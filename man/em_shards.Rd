@@ -21,10 +21,12 @@ queries, or any other keys.}
 \code{\link[=read.csv]{read.csv()}}, \code{\link[=readRDS]{readRDS()}} or \code{arrow::read_parquet()}. It must give the same
 rows each time. It keeps copies of what it uses from the workspace.}
 
-\item{cluster}{\code{NULL}, or a socket cluster whose workers have emlaplace
-installed: a PSOCK or fork cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or one
-from \code{parallelly::makeClusterPSOCK()}. MPI and mirai clusters are refused.
-Under a \code{\link[future:plan]{future::plan()}}, work on shards is not split further.}
+\item{cluster}{\code{NULL}, or workers that have emlaplace installed: a PSOCK or
+fork cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}; one from
+\code{parallelly::makeClusterPSOCK()} or \code{mirai::make_cluster()}; or the name of
+a compute profile of \code{mirai::daemons()}, which is \code{"default"} unless you
+gave one. MPI clusters are refused. Under a \code{\link[future:plan]{future::plan()}}, work on
+shards is not split further.}
 }
 \value{
 An object of class \code{em_shards}.
@@ -39,6 +41,11 @@ Without a cluster, every pass reads the pieces one at a time, so a fast
 format pays. With one, each worker reads its own pieces and keeps them, and
 then only parameters and sums travel. If a worker dies, its pieces move to
 the others. Socket clusters answer faster with \code{options(socketOptions = "no-delay")} at both ends.
+
+mirai's daemons can be local, on SSH hosts or under a scheduler such as
+Slurm. At least one must have connected, and any that connect later join in
+at the next fit. Every pass goes to all the daemons of the profile, so it
+waits for any other work that they have.
 
 Two first passes settle levels, formula terms and scales, and bring back a
 sample of some thousand rows on which to try the starts. A term that learns

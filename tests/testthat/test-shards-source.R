@@ -223,8 +223,8 @@ test_that("a cluster that is replies behind is brought back in step", {
 })
 
 test_that("a cluster without sockets is refused", {
-  other <- structure(list(new.env()), class = c("miraiCluster", "cluster"))
-  expect_refusal(em_shards(1:2, identity, other), "cluster", "miraiCluster")
+  other <- structure(list(new.env()), class = c("MPIcluster", "cluster"))
+  expect_refusal(em_shards(1:2, identity, other), "cluster", "MPIcluster")
 })
 
 test_that("a piece without events has its status read as the others do", {
