@@ -33,7 +33,7 @@ confint.em_fit <- function(object, parm, level = 0.95, method = "laplace", ...,
     ),
     profile = profile_intervals(fit, rows, level),
     bootstrap = bootstrap_intervals(
-      fit, rows, level, check_count(replicates, "replicates", min = 2), resample
+      fit, rows, level, check_replicates(replicates), resample
     )
   )
 }

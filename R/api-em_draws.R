@@ -29,6 +29,7 @@ em_draws <- function(fit, n = 4000) {
   rows <- fit$model$parameters$listed
   note_rough(fit, rows, if (has_posterior(fit)) "Use `em_sample()`.")
   draws <- vapply(seq_len(n), function(i) {
+    show_progress()
     natural_at(fit$model$parameters, thetas[, i])$value[rows]
   }, numeric(length(rows)))
   draws <- matrix(draws, length(rows), dimnames = list(names(coef(fit)), NULL))

@@ -91,7 +91,7 @@ em_goodness <- function(fit, ..., replicates = NULL) {
   fit <- open_composed_fit(fit, "em_goodness")
   check_no_dots(...)
   if (!is.null(replicates)) {
-    replicates <- check_count(replicates, "replicates", min = 0)
+    replicates <- check_replicates(replicates, min = 0)
   }
   problem <- if (!fit$converged) convergence_sentence(fit)
   if (!is.null(problem)) {

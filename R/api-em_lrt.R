@@ -38,7 +38,7 @@ em_lrt <- function(small, large, replicates = 199, thorough = FALSE) {
     function(x) deparse(x, nlines = 1), ""
   )
   fits <- list(open_fit(small, "small"), open_fit(large, "large"))
-  replicates <- check_count(replicates, "replicates", min = 2)
+  replicates <- check_replicates(replicates)
   check_nested(fits, "em_lrt")
   if (!is.null(c(fits[[1]]$frame$known, fits[[2]]$frame$known))) {
     fail("unsupported", "`em_lrt()` takes no fits with `known` labels.")

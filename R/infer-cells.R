@@ -99,19 +99,28 @@ table_test <- function(fit, table) {
 # table's degrees of freedom.
 pair_residuals <- function(fit, frame) {
   items <- item_probabilities(fit)
+  sizes <- vapply(items, nrow, 0L)
+  check_limit(4 * sum(sizes)^2, "cells", "cells in two-way tables")
+  item <- rep(seq_along(items), sizes)
+  prob <- do.call(rbind, items)
   members <- expected_members(fit, frame)
-  weights <- frame_weights(frame)
+  codes <- bind_columns(frame$y[names(items)])
+  observed <- expected <- 0
+  crossed <- function(x, w) call_core(core_multiply(t(x * w), x))
+  for (rows in in_chunks(seq_len(nrow(codes)), 1 + 4e6 %/% length(item))) {
+    seen <- 0 + !is.na(codes[rows, , drop = FALSE])
+    chosen <- t(t(codes[rows, item, drop = FALSE]) == sequence(sizes))
+    chosen <- 0 + (chosen & !is.na(chosen))
+    observed <- observed + crossed(chosen, frame_weights(frame)[rows])
+    for (j in seq_len(ncol(prob))) {
+      both <- crossed(seen, members[rows, j])[item, item]
+      expected <- expected + both * tcrossprod(prob[, j])
+    }
+  }
+  terms <- ifelse(observed > 0, observed^2 / expected - observed, 0)
   pairs <- upper_pairs(length(items))
-  residual <- vapply(seq_len(nrow(pairs)), function(i) {
-    a <- items[[pairs[i, 1]]]
-    b <- items[[pairs[i, 2]]]
-    cell <- frame$y[[pairs[i, 1]]] + nrow(a) * (frame$y[[pairs[i, 2]]] - 1)
-    seen <- !is.na(cell) & weights > 0
-    expected <- a %*% (t(b) * colSums(members[seen, , drop = FALSE]))
-    observed <- rowsum(weights[seen], cell[seen])
-    x2 <- sum(observed^2 / expected[sort(unique(cell[seen]))]) - sum(observed)
-    max(x2, 0) / ((nrow(a) - 1) * (nrow(b) - 1))
-  }, 0)
+  x2 <- rowsum(t(rowsum(terms, item)), item)[pairs]
+  residual <- pmax(x2, 0) / tcrossprod(sizes - 1)[pairs]
   data.frame(
     item = names(items)[pairs[, 1]], other = names(items)[pairs[, 2]],
     residual = replace(residual, !is.finite(residual), NA)

@@ -4,7 +4,7 @@
 working_draws <- function(fit, n) {
   trusted_laplace(fit)
   root <- gaussian_of(fit)$root
-  check_limit(nrow(root) * as.double(n), "cells", "drawn values")
+  check_limit(8 * nrow(root) * as.double(n), "cells", "drawn values")
   kept <- NULL
   for (round in 1:50) {
     steps <- root %*% matrix(stats::rnorm(ncol(root) * n), ncol(root), n)

@@ -52,6 +52,18 @@ missing_fractions <- function(information) {
   rev(1 - eigen(relative, symmetric = TRUE, only.values = TRUE)$values)
 }
 
+# The greatest of the missing fractions. With many parameters, it is found
+# without the others.
 missing_rate <- function(fit) {
-  cached(fit, "rate", max(0, missing_fractions(information_of(fit))))
+  cached(fit, "rate", {
+    information <- information_of(fit)
+    root <- information$laplace$root
+    if (ncol(root) > 100 && ncol(information$laplace$flat) == 0) {
+      max(0, 1 - 1 / top_eigenvalue(function(x) {
+        crossprod(root, information$complete %*% (root %*% x))
+      }, ncol(root)))
+    } else {
+      max(0, missing_fractions(information))
+    }
+  })
 }

@@ -45,7 +45,7 @@ simulation_frame <- function(fit, n = NULL, keep = FALSE) {
   frame <- if (is.null(n)) {
     repeat_units(fit$frame)
   } else {
-    check_limit(4 * n, "cells", "simulated values")
+    check_limit(20 * n, "cells", "simulated values")
     fresh_rows(fit$frame, n)
   }
   if (keep) {

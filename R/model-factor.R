@@ -151,7 +151,7 @@ model_collapse.factor_model <- function(model, frame) {
   d <- length(frame$y)
   n <- frame_size(frame)
   heavy <- model$terms[[1]]$family$args$errors == "student"
-  if (model$k > 1 || d > 200 || n < 4 * d || !is.null(frame$designs) || heavy ||
+  if (model$k > 1 || n < 4 * d || !is.null(frame$designs) || heavy ||
     anyNA(frame$y, recursive = TRUE)) {
     return(NextMethod())
   }

@@ -152,3 +152,7 @@ check_probabilities <- function(x, name) {
   }
   as.double(x)
 }
+
+check_replicates <- function(replicates, min = 2) {
+  check_count(replicates, "replicates", min = min, max = limits$replicates)
+}

@@ -12,6 +12,8 @@ limits <- list(
   dense = 4000,
   threads = 1024,
   gaps = 1e7,
+  replicates = 1e6,
+  selected = 5e4,
   cells = 2e9
 )
 
@@ -43,6 +45,8 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' | Columns of one model matrix | 1,000 |
 #' | Sums that one E-step keeps (1.6 GB) | 200,000,000 |
 #' | Free parameters in a dense Hessian | 4,000 |
+#' | Replicates of a bootstrap | 1,000,000 |
+#' | Components in all the models of a selection | 50,000 |
 #' | Numbers in one result, such as rows times components | 2,000,000,000 |
 #' | Threads | 1,024 |
 #'

@@ -97,3 +97,18 @@ principal_loadings <- function(y, scale, q) {
   sizes <- c(axes$d, numeric(q))[seq_len(q)] / sqrt(nrow(y))
   0.8 * scale * t(t(axes$v) * pmax(sizes, 1e-3 * sizes[1]))
 }
+
+# That of a symmetric matrix which `times` multiplies by, from Lanczos's steps.
+top_eigenvalue <- function(times, size, steps = 50) {
+  basis <- products <- matrix(0, size, 0)
+  x <- golden_offsets(size)
+  for (step in seq_len(min(steps, size))) {
+    before <- sqrt(sum(x^2))
+    for (twice in 1:2) x <- x - basis %*% crossprod(basis, x)
+    if (!isTRUE(sqrt(sum(x^2)) > 1e-10 * before)) break
+    basis <- cbind(basis, x / sqrt(sum(x^2)))
+    x <- times(basis[, step])
+    products <- cbind(products, x)
+  }
+  eigen(crossprod(basis, products), TRUE, only.values = TRUE)$values[1]
+}

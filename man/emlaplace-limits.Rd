@@ -20,6 +20,8 @@ Past these sizes a call is refused at once, with an error of class
    Columns of one model matrix \tab 1,000 \cr
    Sums that one E-step keeps (1.6 GB) \tab 200,000,000 \cr
    Free parameters in a dense Hessian \tab 4,000 \cr
+   Replicates of a bootstrap \tab 1,000,000 \cr
+   Components in all the models of a selection \tab 50,000 \cr
    Numbers in one result, such as rows times components \tab 2,000,000,000 \cr
    Threads \tab 1,024 \cr
 }
