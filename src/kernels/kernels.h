@@ -90,6 +90,8 @@ struct Kernels {
   // Turns each row of k logarithms into probabilities that sum to w. Writes the logarithm of each
   // row's total, and returns their sum weighted by w. A row of -Inf becomes zeros.
   double (*softmax)(double* logs, Index k, const double* w, Index n, double* log_total);
+  // The same for a whole block whose weights are all one, without the rows' totals.
+  double (*plain_softmax)(double* logs, Index k);
 
   // The same with no weights and no totals, for log odds against one of the columns. Returns the
   // least probability, or zero for a NaN.

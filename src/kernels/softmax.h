@@ -47,6 +47,28 @@ EMLAPLACE_KERNEL double softmax(double* logs, Index k, const double* w, Index n,
   return total(weighted);
 }
 
+// Each row's total lies between 1 and k, so a lane's can be multiplied and take one logarithm.
+EMLAPLACE_KERNEL double plain_softmax(double* logs, Index k) {
+  constexpr Index kRun = 16 * kWidth;
+  double shift[kBlock];
+  shifted_exp(logs, k, kBlock, shift);
+  Vec sum{};
+  for (Index first = 0; first < kBlock; first += kRun) {
+    Vec product = splat(1.0);
+    for (Index t = first; t < first + kRun; t += kWidth) {
+      Vec mass{};
+      for (Index c = 0; c < k; ++c) mass += load(logs + c * kStride + t);
+      const Vec scale = 1.0 / larger(splat(1.0), mass);
+      for (Index c = 0; c < k; ++c)
+        store(logs + c * kStride + t, scale * load(logs + c * kStride + t));
+      product *= mass;
+      sum += load(shift + t);
+    }
+    sum += log(product);
+  }
+  return total(sum);
+}
+
 EMLAPLACE_KERNEL double probabilities(double* logs, Index k, Index baseline, Index n) {
   // Usually the odds themselves are in range, and the baseline's are one.
   Vec largest{};

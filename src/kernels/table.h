@@ -36,6 +36,7 @@ static constexpr Kernels make_table(const char* name) {
   table.exp = simd::exp_column;
   table.log = simd::log_column;
   table.softmax = simd::softmax;
+  table.plain_softmax = simd::plain_softmax;
   table.add_tangents = simd::add_tangents;
   table.add_pull_back = simd::add_pull_back;
   table.pull_lanes = simd::pull_lanes;

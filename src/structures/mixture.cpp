@@ -46,11 +46,14 @@ Reals Mixture::sum_blocks(Index size, double work, const BlockSum& add) {
       });
 }
 
-Mixture::Posterior Mixture::posterior(Rows rows, Workspace& space) const {
+Mixture::Posterior Mixture::posterior(Rows rows, Workspace& space, bool brief) const {
   double* r = space.r.zero_columns(k());
+  families_.add_log_density(rows, r, space.scratch);
+  if (brief && weights() == nullptr && rows.count == kBlock) {
+    return {r, nullptr, nullptr, kernels().plain_softmax(r, k())};
+  }
   const double* w = load_weights(rows, space.w);
   double* log_total = space.log_total.columns(1);
-  families_.add_log_density(rows, r, space.scratch);
   return {r, w, log_total, kernels().softmax(r, k(), w, rows.padded(), log_total)};
 }
 
@@ -64,13 +67,13 @@ double* Mixture::probabilities(Rows rows, const Posterior& block, Workspace& spa
 
 double Mixture::log_likelihood() {
   return sum_blocks(1, step_work(), [&](Rows rows, Workspace& space, double* sum) {
-    *sum += posterior(rows, space).log_likelihood;
+    *sum += posterior(rows, space, true).log_likelihood;
   })[0];
 }
 
 Reals Mixture::statistics() {
   return sum_blocks(statistics_size(), step_work(), [&](Rows rows, Workspace& space, double* sum) {
-    const Posterior block = posterior(rows, space);
+    const Posterior block = posterior(rows, space, true);
     sum[0] += block.log_likelihood;
     families_.accumulate(rows, block.r, sum, space.scratch);
   });

@@ -52,7 +52,8 @@ class Mixture final : public Structure {
   using BlockSum = std::function<void(Rows, Workspace&, double* sum)>;
 
   Reals sum_blocks(Index size, double work, const BlockSum& add);
-  Posterior posterior(Rows rows, Workspace& space) const;
+  // If it is `brief`, it may have only the probabilities and the log-likelihood.
+  Posterior posterior(Rows rows, Workspace& space, bool brief = false) const;
   // The probabilities alone; zero in rows of no weight.
   double* probabilities(Rows rows, const Posterior& block, Workspace& space) const;
   void add_score_covariance(Rows rows, Workspace& space, double* sum) const;
