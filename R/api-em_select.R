@@ -90,11 +90,12 @@
 #' `tidy()` gives the table for a paper, whose `entropy` is `rel_entropy`.
 #'
 #' `em_best()` gives the best fit among those that converged and are not
-#' [spurious][em_optima], with a warning if it passed over a better one. Only
-#' models whose BIC is within 6, plus a fiftieth of the rows, of the best have
-#' their search go on while it is in doubt; with an `effort` above 1 in
-#' [em_control()], all do. A selection can be
-#' sorted, filtered, and joined to others with [rbind()].
+#' [spurious][em_optima], with a warning if it passed over a better one. With
+#' three models or more, each begins with an eighth of the usual effort for
+#' moves. Those whose BIC is within 6, plus a fiftieth of the rows, of the best
+#' get the whole search if theirs is in doubt; with an `effort` above 1 in
+#' [em_control()], all get it. A selection can be sorted, filtered, and joined
+#' to others with [rbind()].
 #' @references
 #' Biernacki, C., Celeux, G. and Govaert, G. (2000). Assessing a mixture model
 #' for clustering with the integrated completed likelihood. *IEEE Transactions

@@ -43,8 +43,8 @@ fit_grid <- function(request, grid, scoring, points = NULL) {
   }, "models", here = any_shards(arguments$x, arguments[["data"]]))
 }
 
-# As fit_grid(), but only the models that could yet be chosen have their search
-# go on while it is in doubt.
+# As fit_grid(), but all begin with a small part of the usual effort. Only the
+# models that could yet be chosen get the whole, if their search is in doubt.
 contest_grid <- function(request, grid, scoring) {
   control <- request$arguments$control %||% em_control()
   if (nrow(grid) < 3 || !inherits(control, "em_control") ||

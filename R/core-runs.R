@@ -126,6 +126,7 @@ whole_plan <- function(seeds, usual, control, first, sampled = FALSE,
   improves <- count > 1 && !isFALSE(control$improve) &&
     control$method == "batch" && control$tol > 0 && control$max_iter > 150
   effort <- improves * (control$effort %||% 1) / cost
+  if (isTRUE(control$hasty)) effort <- effort / 8
   new_plan(
     seeds, first = control$starts %||% first,
     effort = effort * max(1, count / usual), sampled = sampled,

@@ -208,7 +208,7 @@ apply_design <- function(design, covariates, n, strict = TRUE) {
     fail("newdata", "The covariates are not of the types that were fitted.")
   }
   attributes(x) <- list(dim = dim(x))
-  if (any(is.infinite(x))) {
+  if (core_first_infinite(x) > 0) {
     j <- which(colSums(is.infinite(x)) > 0)[1]
     refuse_value(
       "value", design$columns[j], x[, j], is.infinite(x[, j]),

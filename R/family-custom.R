@@ -70,9 +70,11 @@ family_custom <- function(log_density, start, ..., lower = -Inf, upper = Inf,
     seen <- which(!is.na(y))
     values <- y[seen]
     list(type = "user_density", expand = function(raw) {
-      table <- expand(function(theta) logs(values, theta), raw)
+      table <- expand(function(theta) {
+        if (length(seen) > 0) logs(values, theta) else 0
+      }, raw)
       all <- matrix(0, length(y), ncol(table))
-      all[seen, ] <- table
+      all[seen, ] <- table[seq_along(seen), ]
       # A row that a component cannot give has no weight there.
       all[all[, 1] %in% -Inf, -1] <- 0
       all

@@ -93,11 +93,12 @@ these;
 \code{tidy()} gives the table for a paper, whose \code{entropy} is \code{rel_entropy}.
 
 \code{em_best()} gives the best fit among those that converged and are not
-\link[=em_optima]{spurious}, with a warning if it passed over a better one. Only
-models whose BIC is within 6, plus a fiftieth of the rows, of the best have
-their search go on while it is in doubt; with an \code{effort} above 1 in
-\code{\link[=em_control]{em_control()}}, all do. A selection can be
-sorted, filtered, and joined to others with \code{\link[=rbind]{rbind()}}.
+\link[=em_optima]{spurious}, with a warning if it passed over a better one. With
+three models or more, each begins with an eighth of the usual effort for
+moves. Those whose BIC is within 6, plus a fiftieth of the rows, of the best
+get the whole search if theirs is in doubt; with an \code{effort} above 1 in
+\code{\link[=em_control]{em_control()}}, all get it. A selection can be sorted, filtered, and joined
+to others with \code{\link[=rbind]{rbind()}}.
 }
 \description{
 Fits every combination of \code{k}, \code{covariance}, \code{shared}, \code{factors} and
