@@ -52,9 +52,10 @@ class Decomposed final : public FamilyOf<Decomposed<Inner>> {
     kernels().add_combinations(jacobian(c).data(), size, size, copy, size, rows.padded(), own);
   }
 
-  // Some twenty products and inverses for each component, at a tenth of the kernels' speed.
+  // Some twenty products and inverses for each component, and the rotations of its axes, far below
+  // the kernels' speed.
   double fixed_work() const override {
-    return form_.correlated() ? 500 * std::pow(layout_.d, 3) * static_cast<double>(this->k()) : 0;
+    return form_.correlated() ? 200 * std::pow(layout_.d, 3) * static_cast<double>(this->k()) : 0;
   }
 
   bool has_hidden() const override { return inner_->has_hidden(); }
