@@ -53,6 +53,6 @@ list(
     gaussian_step(1e5, 32, 16, "diagonal", armadillo = 5)
   },
   "EM step: Gaussian, one column, n = 1,000,000, k = 3" = function() {
-    gaussian_step(1e6, 1, 3, "full", mclust = 20)
+    gaussian_step(1e6, 1, 3, "full", mclust = 50)
   }
 )

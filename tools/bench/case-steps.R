@@ -106,10 +106,8 @@ list(
   "Other steps: HMM, 4 states, a million points" = covariate_chain_step,
   "Other steps: count regressions, a million rows, k = 2" = function() {
     for (family in c("poisson", "negbin")) {
-      against_release(
-        paste(family, "in 0.1.0"), count_step, 4, family,
-        tolerance = 1e-6
-      )
+      cat(" ", family, "\n")
+      against_release("0.1.0", count_step, 4, family, tolerance = 1e-6)
     }
   },
   "Other steps: covariance forms, n = 200,000, d = 10, k = 8" = form_steps,

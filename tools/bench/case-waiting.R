@@ -108,12 +108,12 @@ list(
   "Selection: 14 forms, k = 1:9" = selections,
   "Resampling: faithful" = resampling,
   "One start on 272 values" = function() {
-    against_release("version 0.1.0", one_start, 5)
+    against_release("0.1.0", one_start, 5)
   },
   "Importance sampling, k = 7" = function() {
-    against_release("version 0.1.0", importance, 10, tolerance = 0.01)
+    against_release("0.1.0", importance, 10, tolerance = 0.01)
   },
   "Two profiles of a user's model" = function() {
-    against_release("version 0.1.0", custom_profiles, 10, tolerance = 1e-4)
+    against_release("0.1.0", custom_profiles, 10, tolerance = 1e-4)
   }
 )

@@ -80,37 +80,40 @@ with_stand_in <- function(f, ...) {
   f
 }
 
-# The library of version 0.1.0, which is built from git's history unless
-# EMLAPLACE_RELEASE_LIBRARY names one.
-release_library <- local({
-  library <- Sys.getenv("EMLAPLACE_RELEASE_LIBRARY")
-  function() {
-    if (!nzchar(library)) {
-      source <- tempfile("release")
-      archive <- paste0(source, ".tar")
-      system2("git", c("archive", "-o", shQuote(archive), "775cf41"))
-      utils::untar(archive, exdir = source)
-      dir.create(library <<- tempfile("library"))
-      run_r("INSTALL", paste0("--library=", shQuote(library)), shQuote(source))
-    }
-    library
+# The library of a release, which is built from git's history. The folder
+# EMLAPLACE_RELEASE_LIBRARY keeps such libraries between runs.
+release_library <- function(version) {
+  commits <- c("0.1.0" = "775cf41", "0.2.0" = "b914543")
+  folder <- Sys.getenv("EMLAPLACE_RELEASE_LIBRARY", tempdir())
+  library <- file.path(folder, version)
+  if (!dir.exists(file.path(library, "emlaplace"))) {
+    source <- tempfile("release")
+    archive <- paste0(source, ".tar")
+    system2("git", c("archive", "-o", shQuote(archive), commits[[version]]))
+    utils::untar(archive, exdir = source)
+    dir.create(library, showWarnings = FALSE, recursive = TRUE)
+    run_r("INSTALL", paste0("--library=", shQuote(library)), shQuote(source))
   }
-})
+  library
+}
 
-# Runs a function here and in version 0.1.0. It gives a `time`, and a `value` on
+# Runs a function here and in a release. It gives a `time`, and a `value` on
 # which the two must agree.
-against_release <- function(label, task, goal, ..., tolerance = 1e-8) {
+against_release <- function(version, task, goal, ..., tolerance = 1e-8) {
   install_missing("callr")
   timers <- mget(c("best_time", "step_time", "plain_steps"), globalenv())
+  libraries <- c(release_library(version), .libPaths())
   theirs <- callr::r(function(task, timers, ...) {
     library(emlaplace)
+    options(emlaplace.threads = 2)
     list2env(timers, globalenv())
     set.seed(1)
     task(...)
-  }, list(task, timers, ...), libpath = c(release_library(), .libPaths()))
+  }, list(task, timers, ...), libpath = libraries)
   set.seed(1)
   ours <- task(...)
-  check_equal(ours$value, theirs$value, "version 0.1.0", tolerance)
+  label <- paste("version", version)
+  check_equal(ours$value, theirs$value, label, tolerance)
   report(label, ours$time, theirs$time, goal)
 }
 
