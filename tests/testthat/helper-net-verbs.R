@@ -77,7 +77,7 @@ slow_questions <- rlang::exprs(
   `confint:profile` = confint(fit, some, method = "profile"),
   `confint:bootstrap` = confint(fit, some, 0.5, "bootstrap", replicates = 4),
   `confint:cases` = confint(
-    fit, some, 0.5, "bootstrap", replicates = 4, resample = "cases"
+    fit, some, 0.5, "bootstrap", replicates = 8, resample = "cases"
   ),
   log_evidence = c(log_evidence(fit, "laplace")),
   em_diagnose = em_diagnose(fit)$ok + 0,
