@@ -86,7 +86,10 @@ plot_bound <- function(fit, view) {
     new_panel(
       layers, fit$model$parameters$table$name[chosen$row], objective_label(fit)
     ),
-    new_key(c("objective", paste("bound", 1:3)), c("black", colours), type = 1)
+    new_key(c("objective", paste("bound", 1:3)), c("black", colours), type = 1),
+    if (max(abs(bound(grid) - objective)) < 0.01 * diff(range(objective))) {
+      "The bounds lie on the objective: this parameter loses no information."
+    }
   )
 }
 

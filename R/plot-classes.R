@@ -157,7 +157,8 @@ plot_projection <- function(fit, view) {
   scene <- plot_scene(fit)
   new_figure(
     plane_panel(projected_plane(fit, scene), scene, state_names(fit$model)),
-    state_key(fit, scene$symbols)
+    state_key(fit, scene$symbols),
+    "Shading shows the likeliest component in this plane."
   )
 }
 

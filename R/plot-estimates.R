@@ -7,6 +7,9 @@ plot_estimates <- function(fit, view) {
   if (!is.null(view$variables)) {
     rows <- rows[parameters$table$variable[rows] %in% view$variables]
   }
+  loading <- parameters$table$key[rows] == "loading"
+  crowded <- is.null(view$parm) && sum(loading) > 36
+  if (crowded) rows <- rows[!loading]
   if (is.null(view$parm)) rows <- telling_rows(fit, rows)
   if (length(rows) == 0) fail("argument", "There is no such estimate to draw.")
   if (is.null(fit$posterior)) trusted_laplace(fit)
@@ -41,6 +44,7 @@ plot_estimates <- function(fit, view) {
     panels, if (model_traits(fit$model)$has_states) state_key(fit, 16),
     c(
       cut_note(shown, length(rows), "estimates", "parm"),
+      if (crowded) "For the loadings, use the type \"loadings\".",
       if (bare) "An open circle has no interval.",
       if (any(parameters$table$key[rows] == "loading")) {
         "Loadings here are neither rotated nor standardised."

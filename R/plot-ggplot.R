@@ -181,8 +181,15 @@ key_rows <- function(key, room) {
 gg_scale <- function(axis, scale, count) {
   ticks <- axis_ticks(axis, count)
   place <- if (axis$log) log10 else identity
+  # A few long labels have room for a second line.
+  labels <- if (length(ticks$at) <= 24) {
+    lines <- strwrap(shortened(ticks$labels, 64), 36, simplify = FALSE)
+    vapply(lines, paste, "", collapse = "\n")
+  } else {
+    shortened(ticks$labels, 50)
+  }
   scale(
-    breaks = place(ticks$at), labels = shortened(ticks$labels, 36),
+    breaks = place(ticks$at), labels = labels,
     limits = sort(place(axis$limits)), expand = c(0, 0),
     oob = function(x, range) x
   )
@@ -207,7 +214,7 @@ gg_facets <- function(figure, strips) {
   )
   scales <- function(side, scale, count) {
     used <- if (same[[side]]) panels[1] else panels
-    lapply(used, function(panel) gg_scale(panel[[side]], scale, max(2, count)))
+    lapply(used, function(panel) gg_scale(panel[[side]], scale, max(3, count)))
   }
   own_scales <- function(layout, x_scale = NULL, y_scale = NULL, params) {
     list(
@@ -249,7 +256,7 @@ gg_theme <- function(figure, strips) {
     plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30"),
     plot.caption.position = "plot",
     axis.text.y = ggplot2::element_text(
-      size = min(8.5, 300 / (rows * crowd("y")))
+      size = min(8.5, 300 / (rows * crowd("y"))), lineheight = 0.75
     )
   ) + if (upright) {
     ggplot2::theme(axis.text.x = ggplot2::element_text(

@@ -48,6 +48,9 @@ profile_table <- function(fit, items, level) {
 # A line for each component over some `labels`, which is broken between `runs`.
 # Long labels go down the side.
 profile_panel <- function(table, fit, labels, axis, title = "", runs = 1) {
+  if (length(fit$model$variables) == 1 && all(labels == table$item)) {
+    labels[] <- response_label(fit, labels[1])
+  }
   items <- unique(labels)
   j <- table$component
   k <- fit$model$k
@@ -65,6 +68,9 @@ profile_panel <- function(table, fit, labels, axis, title = "", runs = 1) {
       shape = symbols_for(k)[j], size = if (length(items) > 15) 0.8 else 1
     )
   ), new_axis(title, items = items), axis)
+  if (anyNA(table$lower) && !all(is.na(table$lower))) {
+    panel$notes <- "A point without a bar has no interval."
+  }
   if (max(nchar(items)) > 4 && sum(nchar(items)) > 50) flipped(panel) else panel
 }
 

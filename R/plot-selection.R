@@ -58,7 +58,7 @@ selection_figure <- function(x, criterion = "BIC") {
     },
     new_key("best", "black", 0, size = 1.6),
     if (any(flagged & !is.na(y))) {
-      new_key("has a note in the table", "black", 1)
+      new_key("in doubt, or only screened", "black", 1)
     }
   ), if (anyNA(y)) paste0("There is no value for ", counted(
     sum(is.na(y)), "model"

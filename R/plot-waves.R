@@ -48,7 +48,7 @@ plot_waves <- function(fit, view) {
     points <- marks(
       "point", "data",
       x + 0.6 * half_step(waves$at) * golden_offsets(length(shown)), y[shown],
-      colour = faint(colours, 0.6)[state], group = names[state], size = 0.6
+      colour = colours[state], group = names[state], size = 0.5
     )
     new_panel(
       points, waves$axis, response_label(fit, name),
