@@ -125,8 +125,9 @@ warn_of_counts <- function(family, columns) {
   if (!"multinomial" %in% tolower(words)) {
     return(invisible())
   }
-  whole <- function(x) is.numeric(x) &&
-    all(x >= 0 & x == round(x), na.rm = TRUE)
+  whole <- function(x) {
+    is.numeric(x) && all(x >= 0 & x == round(x), na.rm = TRUE)
+  }
   columns <- Filter(whole, columns)
   if (length(columns) < 2) {
     return(invisible())

@@ -121,9 +121,9 @@ widened_quantiles <- function(fit, laws, centres, tails) {
     # The end of a response's range is certain.
     replace(all, is.infinite(all), 0)
   }
-  along <- function(directions) central_derivatives(
-    scores, fit$theta, directions
-  )
+  along <- function(directions) {
+    central_derivatives(scores, fit$theta, directions)
+  }
   se <- matrix(delta_errors(fit, along, gaussian_of(fit)), length(centres), 2)
   wider <- sqrt(1 + se^2)
   limits <- 0 * se + cbind(

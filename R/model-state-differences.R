@@ -1,5 +1,5 @@
-# The search of a structural model, by way of its differences: see
-# src/models/differenced_model.h.
+# The search of a structural model, by way of its differences. The core's
+# DifferencedModel says how that works.
 
 # The polynomial in the lag that removes the level, any slope and one whole
 # season.

@@ -96,11 +96,11 @@ model_simulate.switching_model <- function(model, theta, frame, count) {
   p <- lapply(seq_len(model$k), function(state) {
     component_values(model, natural, model$terms[[1]], state)
   })
-  given <- whole_responses(frame)
   drawn <- unit_places(frame) > model$ar
   runs <- split(which(drawn), unit_index(frame)[drawn])
   lapply(seq_len(count), function(i) {
     count_tasks(count, "data sets", i - 1)
+    given <- whole_responses(frame)
     states <- draw_chain(model, theta, frame)
     value <- function(name) vapply(p, `[[`, 0, name)[states]
     gaps <- given[[1]] - value("mean")

@@ -1,10 +1,5 @@
 # What users wait for: selection, resampling, importance sampling and profiles.
 
-attach_mclust <- function() {
-  install_missing("mclust")
-  suppressPackageStartupMessages(library(mclust))
-}
-
 selection <- function(label, x, goal, repeats = 5) {
   models <- peer <- NULL
   theirs <- best_time(

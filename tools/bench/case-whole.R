@@ -20,11 +20,6 @@ mclust_call <- function(x, k, refits = 999) {
   }
 }
 
-peer_data <- function(name, package) {
-  install_missing(package)
-  get(utils::data(list = name, package = package, envir = environment()))
-}
-
 whole_calls <- function() {
   whole_call(
     "faithful, mclust", function() em_mixture(faithful, 2),

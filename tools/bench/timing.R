@@ -130,3 +130,13 @@ sticky_chain <- function(n, k) {
   state <- cumsum((runif(n) < 0.1) * sample.int(k - 1, n, TRUE)) %% k
   rnorm(n, 2 * state)
 }
+
+attach_mclust <- function() {
+  install_missing("mclust")
+  suppressPackageStartupMessages(library(mclust))
+}
+
+peer_data <- function(name, package) {
+  install_missing(package)
+  get(utils::data(list = name, package = package, envir = environment()))
+}
