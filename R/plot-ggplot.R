@@ -182,11 +182,10 @@ gg_scale <- function(axis, scale, count) {
   ticks <- axis_ticks(axis, count)
   place <- if (axis$log) log10 else identity
   # A few long labels have room for a second line.
-  labels <- if (length(ticks$at) <= 24) {
-    lines <- strwrap(shortened(ticks$labels, 64), 36, simplify = FALSE)
-    vapply(lines, paste, "", collapse = "\n")
-  } else {
-    shortened(ticks$labels, 50)
+  labels <- shortened(ticks$labels, if (length(ticks$at) <= 24) 80 else 50)
+  for (i in which(nchar(labels) > 50)) {
+    lines <- strwrap(labels[i], 0.65 * nchar(labels[i]))
+    labels[i] <- paste(lines, collapse = "\n")
   }
   scale(
     breaks = place(ticks$at), labels = labels,
