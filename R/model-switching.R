@@ -80,39 +80,3 @@ response_in.switching_model <- function(model, natural, frame, variable,
     sum(ar * means[states[-1]])
   response
 }
-
-# Unless the responses bear on the chain, that is drawn first, and the
-# deviations from its means are then a linear filter. Each sequence keeps its
-# first rows.
-#' @export
-model_simulate.switching_model <- function(model, theta, frame, count) {
-  feedback <- lag_names(feedback_lags(model$blueprint$lags))
-  starts <- unit_starts(frame)
-  if (any(feedback %in% model$designs$transition$covariates) ||
-    length(starts) > max(unit_sizes(frame))) {
-    return(NextMethod())
-  }
-  natural <- natural_at(model$parameters, theta)$value
-  p <- lapply(seq_len(model$k), function(state) {
-    component_values(model, natural, model$terms[[1]], state)
-  })
-  drawn <- unit_places(frame) > model$ar
-  runs <- split(which(drawn), unit_index(frame)[drawn])
-  lapply(seq_len(count), function(i) {
-    count_tasks(count, "data sets", i - 1)
-    given <- whole_responses(frame)
-    states <- draw_chain(model, theta, frame)
-    value <- function(name) vapply(p, `[[`, 0, name)[states]
-    gaps <- given[[1]] - value("mean")
-    gaps[is.na(gaps)] <- 0
-    shocks <- stats::rnorm(length(states)) * value("sd")
-    for (rows in runs) {
-      gaps[rows] <- stats::filter(
-        shocks[rows], p[[1]]$ar, "recursive",
-        init = gaps[rows[1] - seq_len(model$ar)]
-      )
-    }
-    given[[1]][drawn] <- (value("mean") + gaps)[drawn]
-    list(y = given, states = states)
-  })
-}

@@ -71,23 +71,6 @@ test_that("the greatest missing fraction is found without the others", {
   )
 })
 
-test_that("a switching autoregression is drawn with its own innovations", {
-  withr::local_seed(1)
-  y <- as.vector(arima.sim(list(ar = c(0.5, -0.3)), 4000)) +
-    6 * (1:4000 %/% 50 %% 2)
-  fit <- em_hmm(y, 2, ar = 2)
-  drawn <- simulate(fit)
-  p <- function(name) coef(fit)[sprintf("%s[%d]", name, 1:2)]
-  states <- attr(drawn, "states")
-  shocks <- stats::filter(
-    drawn$sim_1 - p("mean")[states], c(1, -p("ar")), sides = 1
-  )
-  expect_identical(drawn$sim_1[1:2], y[1:2])
-  z <- (shocks / p("sd")[states])[-(1:2)]
-  expect_gt(ks.test(z, "pnorm")$p.value, 0.01)
-  expect_gt(Box.test(z, 3)$p.value, 0.01)
-})
-
 test_that("counts that could not be held are refused at once", {
   fit <- em_mixture(faithful, 2)
   expect_refusal(
