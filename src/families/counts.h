@@ -71,9 +71,11 @@ class Counts final : public FamilyOf<Counts> {
       for (Index t = 0, row = rows.first; t < rows.count; ++t, ++row) {
         const double rate = r[t] * implied(c, row);
         if (rate == 0) continue;
+        // The seen categories lose what the others gain. Written so, the matrix is symmetric in
+        // the raw parameters, which a mixture relies on.
         double change = 0;
         for (Index j = 0; j < width(); ++j)
-          change += missing(j, row) ? 0 : prob(c, j) * direction[j];
+          change -= missing(j, row) ? prob(c, j) * direction[j] : 0;
         change /= mass(c, row);
         for (Index j = 0; j < width(); ++j) {
           if (missing(j, row)) out[j] += rate * prob(c, j) * (direction[j] - change);
