@@ -133,7 +133,7 @@ warn_of_counts <- function(family, columns) {
     return(invisible())
   }
   y <- bind_columns(columns)
-  ends <- range(y, na.rm = TRUE)
+  ends <- c(min(y, Inf, na.rm = TRUE), max(y, 0, na.rm = TRUE))
   fixed_total <- length(unique(stats::na.omit(rowSums(y)))) == 1
   if (fixed_total || ends[2] > 7 || (ends[1] == 0 && ends[2] > 1)) {
     caution(

@@ -7,6 +7,12 @@ model_free_energy.state_space_model <- function(model, fit, q, theta) {
   if (is.matrix(q)) {
     fail("unsupported", "For a state-space model, `q` must be parameters.")
   }
+  if ("noise" %in% model$form$joined) {
+    fail(
+      "unsupported", "Correlated noises are states that the responses fix ",
+      "exactly, so the model has no finite free energy."
+    )
+  }
   frame <- fit$frame
   thetas <- list(check_theta(q, fit, "q"), theta)
   parts <- vapply(seq_along(unit_starts(frame)), function(unit) {
@@ -14,6 +20,13 @@ model_free_energy.state_space_model <- function(model, fit, q, theta) {
     forms <- lapply(thetas, path_regression, model, own)
     source <- qr(forms[[1]]$x, LAPACK = TRUE)
     root <- qr.R(source)
+    sizes <- sqrt(colSums(forms[[1]]$x^2))[source$pivot]
+    if (nrow(root) < ncol(root) || any(abs(diag(root)) <= 1e-12 * sizes)) {
+      fail(
+        "too_few_rows", "The sequence ", quoted(unit_keys(own)[1]), " has too ",
+        "few values to settle its states, so the free energy is not finite."
+      )
+    }
     x <- forms[[2]]$x
     gaps <- forms[[2]]$y - x %*% qr.coef(source, forms[[1]]$y)
     spread <- backsolve(root, t(x[, source$pivot]), transpose = TRUE)

@@ -39,6 +39,8 @@ a stationary start \tab with \code{transition}, \code{transition_row} \tab Trans
 \code{em_loadings} \tab without \code{em_factor}, \code{dynamic_factors} \tab It is for models with factors. \cr
 \code{em_forecast}, \code{em_paths} \tab without \code{em_hmm}, \code{em_state_space} \tab The rows have no order in time. \cr
 \code{em_agreement}, \code{em_goodness}, \code{em_hdr}, \code{em_project}, \code{em_shares}, \code{quantile}, \code{em_update} \tab with \code{em_state_space} \tab They are for models with components or discrete states. \cr
+\code{em_free_energy} \tab with correlated noise \tab The responses fix those noises exactly, so it is not finite. \cr
+\code{em_forecast}, \code{em_free_energy} \tab with a trend, with drifting and diffuse coefficients \tab They are refused if a sequence is too short to settle all its diffuse states. \cr
 \code{em_shares} \tab with \code{em_hmm} without \code{classes} \tab One chain has no membership. Use \code{predict(type = "stationary")}. \cr
 \code{em_project} \tab without several Gaussian responses, a mixture of factor models, \code{em_discriminant} \tab It needs several components, and several Gaussian or Student responses. \cr
 \code{em_project} \tab with \code{common} \tab It needs responses without covariates. \cr
@@ -74,6 +76,8 @@ shards \tab with \code{outliers} \tab The outliers' box is learnt from all rows.
 \item Refused: \code{em_loadings}, without \code{em_factor}, \code{dynamic_factors}. It is for models with factors.
 \item Refused: \code{em_forecast}, \code{em_paths}, without \code{em_hmm}, \code{em_state_space}. The rows have no order in time.
 \item Refused: \code{em_agreement}, \code{em_goodness}, \code{em_hdr}, \code{em_project}, \code{em_shares}, \code{quantile}, \code{em_update}, with \code{em_state_space}. They are for models with components or discrete states.
+\item Refused: \code{em_free_energy}, with correlated noise. The responses fix those noises exactly, so it is not finite.
+\item Refused: \code{em_forecast}, \code{em_free_energy}, with a trend, with drifting and diffuse coefficients. They are refused if a sequence is too short to settle all its diffuse states.
 \item Refused: \code{em_shares}, with \code{em_hmm} without \code{classes}. One chain has no membership. Use \code{predict(type = "stationary")}.
 \item Refused: \code{em_project}, without several Gaussian responses, a mixture of factor models, \code{em_discriminant}. It needs several components, and several Gaussian or Student responses.
 \item Refused: \code{em_project}, with \code{common}. It needs responses without covariates.

@@ -6,6 +6,8 @@ local({
     feedback = "a lagged response", one_series = "a single sequence",
     responses = "several Gaussian responses", several = "several responses",
     regression = "covariates", covariates = "covariates", offset = "an offset",
+  "trend+varying+diffuse" = "a trend, with drifting and diffuse coefficients",
+  joint_noise = "correlated noise",
     "censoring+feedback" = "a lagged, censored response",
     censoring = "censoring", random = "random effects", shards = "shards",
     two_step = "`em_two_step()`", arrival = "`transition_row`",
