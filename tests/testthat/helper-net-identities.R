@@ -10,6 +10,9 @@
 # The working scale of a regression depends on the rows of its design.
 working_scale <- "^em_(hessian|hvp|free_energy|gradient|information)"
 
+# The questions that are asked of `new`.
+of_new_units <- "^(interval|prediction|by_unit|quantile)"
+
 is_series_request <- function(request) request$fitter %in% in_time
 
 identities <- list()
@@ -93,7 +96,10 @@ identities$repeated <- function(case) {
         x = x, data = data, weights = NULL, id = if (units) quote(copy)
       ),
       data = data, from = from, new = cbind(case$new, copy = case$new$id),
-      except = if (case$has("one_series")) "^(interval|quantile)"
+      # Its copies are several series, with diffuse coefficients of their own.
+      except = if (case$has("one_series")) {
+        paste0(of_new_units, if (case$has("diffuse")) "|^em_parameters")
+      }
     )
   }
 }

@@ -156,8 +156,7 @@ differences <- function(name, case, usual, refusals) {
     !grepl(other$except %||% "^$", names(questions)) &
     names(questions) %in% names(Filter(Negate(has_failed), usual))
   if (!is.null(other$data$before) && case$has("lags")) {
-    wanted <- wanted &
-      !grepl("^(interval|prediction|quantile)", names(questions))
+    wanted <- wanted & !grepl(of_new_units, names(questions))
   }
   answers <- ask(other$fit, questions[wanted], case_setting(case, other))
   gaps <- vapply(names(Filter(Negate(has_failed), answers)), function(verb) {

@@ -74,11 +74,11 @@ test_that("wide tables and sequence objects are read as long data", {
     z = matrix(1:6, 3), id = letters[1:3],
     covariates = data.frame(age = 7:9)
   )
-  expect_identical(long, data.frame(
+  expect_identical(long, structure(data.frame(
     id = rep(letters[1:3], each = 2), time = rep(1:2, 3),
     y = factor(c("a", "b", "b", "b", NA, "a"), c("b", "a")),
     z = c(1L, 4L, 2L, 5L, 3L, 6L), age = rep(7:9, each = 2)
-  ))
+  ), time_labels = c("t1", "t2")))
   expect_refusal(em_sequences(cbind(wide, n = 1:3)), "column")
   expect_refusal(em_sequences(wide, z = diag(3)), "length")
   set.seed(1)

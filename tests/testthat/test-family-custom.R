@@ -145,7 +145,7 @@ test_that("no name of a parameter has a meaning inside the package", {
 
 test_that("a response of your own family can be missing from all new rows", {
   withr::local_seed(1)
-  own <- family_custom(function(y, theta) dnorm(y, theta, log = TRUE), list(3))
+  own <- family_custom(function(y, theta) dnorm(y, theta, log = TRUE), 3)
   fit <- em_mixture(faithful, 1, list(eruptions = own, waiting = "gaussian"))
   new <- data.frame(eruptions = NA_real_, waiting = c(50, 80))
   spread <- sqrt(mean((faithful$waiting - mean(faithful$waiting))^2))

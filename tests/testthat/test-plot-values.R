@@ -180,7 +180,7 @@ test_that("unequal groups count alike in the curves and in the data", {
   withr::local_seed(1)
   id <- rep(1:20, rep(c(2, 30), each = 10))
   fit <- em_mixture(rnorm(320, 10 * (id > 10)), 2, id = id)
-  bars <- marks_of(fit, "data")
+  bars <- marks_of(fit, "histogram")
   expect_equal(
     sum(((bars$xend - bars$x) * abs(bars$yend - bars$y))[bars$x < 5]), 0.5
   )
