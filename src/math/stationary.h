@@ -18,6 +18,7 @@ struct Span {
 // For chains of some sizes, one after another.
 inline std::vector<Span> spans_of(const std::vector<Index>& sizes, Index states) {
   std::vector<Span> out;
+  out.reserve(sizes.size());
   Index head = 0;
   for (const Index size : sizes) out.push_back({std::exchange(head, head + size), size});
   if (head != states) throw std::invalid_argument("the chains do not share out the states");
