@@ -42,7 +42,7 @@ composed_exhibits <- function(fit, brief) {
 # Where no parameter says how common the states are.
 share_sentence <- function(fit) {
   model <- fit$model
-  lacking <- model_traits(model)$serial || is.null(share_rows(model))
+  lacking <- is.null(share_rows(model))
   if (lacking && state_count(model) %in% 2:20 && holds_rows(fit$frame)) {
     paste0(
       "The ", state_word(model), "s' shares of these data are ",

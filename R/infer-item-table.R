@@ -4,9 +4,10 @@
 # `hidden` for want of room. The items' probabilities or means come first.
 item_exhibits <- function(fit, rows, items) {
   more <- max(0, length(items) - most_items)
-  of_items <- row_items(fit$model)[rows] %in% items
+  owners <- row_items(fit$model)[rows]
+  of_items <- owners %in% items
   profiles <- profile_values(fit, utils::head(items, most_items))
-  shares <- row_items(fit$model)[rows] %in% share_variables(fit$model)
+  shares <- owners %in% share_variables(fit$model)
   rest <- setdiff(rows[of_items & !shares], profiles$row)
   counts <- level_counts(profiles)
   # Of two levels, one says it all.
@@ -77,10 +78,9 @@ packed_table <- function(fit, profiles) {
   for (title in names(forms)) {
     out <- unname(tapply(profiles$value, by, forms[[title]]))
     colnames(out) <- state_names(fit$model)[seq_len(ncol(out))]
-    room <- getOption("width") - table_width(out)
-    if (room >= min(max(nchar(items)), 24)) break
+    if (label_room(out) >= min(max(nchar(items)), 24)) break
   }
-  rownames(out) <- shortened(items, max(room, 20))
+  out <- with_row_labels(out, items)
   levels <- unique(lapply(split(profiles$level, by[[1]]), unique))
   attr(out, "key") <- paste0(
     if (length(levels) == 1) {

@@ -122,8 +122,7 @@ loading_exhibits <- function(own, whose) {
       Cumulative = cumsum(share)
     )), "")
   )
-  room <- getOption("width") - table_width(`rownames<-`(table, NULL))
-  rownames(table) <- shortened(rownames(table), max(room, 20))
+  table <- with_row_labels(table)
   title <- paste0(
     "Standardised loadings", whose,
     if (own$rotation != "none") paste0(", after ", own$rotation, " rotation"),

@@ -49,10 +49,9 @@ state_table <- function(fit, cells, key = NULL) {
   for (errors in unique(c(is_cached(fit, "laplace"), FALSE))) {
     text <- estimate_cells(fit, cells, line, errors)
     out[cbind(line, cells$state)] <- text
-    room <- getOption("width") - table_width(out)
-    if (room >= min(max(nchar(labels)), 28)) break
+    if (label_room(out) >= min(max(nchar(labels)), 28)) break
   }
-  rownames(out) <- shortened(labels, max(room, 20))
+  out <- with_row_labels(out, labels)
   structure(out, key = c(key, paste0(
     "A column for each ", state_word(fit$model),
     if (any(grepl("[to ", labels, fixed = TRUE))) ", which a transition leaves",

@@ -168,10 +168,10 @@ show_table <- function(values, status, digits, tests = NULL) {
   }
   text[status == "fixed", -1] <- ""
   marks <- ifelse(status == "free", "", status)
-  room <- function() getOption("width") - table_width(`rownames<-`(text, NULL))
   key <- NULL
   if (any(nzchar(marks))) {
-    if (room() <= max(nchar(marks)) + min(max(nchar(rownames(text))), 40)) {
+    wanted <- max(nchar(marks)) + min(max(nchar(rownames(text))), 40)
+    if (label_room(text) <= wanted) {
       kinds <- setdiff(marks, "")
       short <- abbreviate(kinds, 1, method = "left.kept")
       key <- paste0("Marks: ", toString(paste(short, "is", kinds)), ".")
@@ -179,8 +179,7 @@ show_table <- function(values, status, digits, tests = NULL) {
     }
     text <- cbind(text, " " = unname(marks))
   }
-  rownames(text) <- shortened(rownames(text), max(room(), 20))
-  print(text, quote = FALSE, right = TRUE)
+  print(with_row_labels(text), quote = FALSE, right = TRUE)
   writeLines(as.character(key))
 }
 

@@ -120,7 +120,7 @@ plane_grid <- function(x, y, titles, size, room = 0.05) {
 # Each state's name with its share: of the groups, or else of the rows.
 state_captions <- function(fit) {
   model <- fit$model
-  shares <- if (model_traits(model)$serial || is.null(share_rows(model))) {
+  shares <- if (is.null(share_rows(model))) {
     occupied_shares(fit)
   } else {
     state_shares(fit)

@@ -96,6 +96,16 @@ table_width <- function(cells) {
   max(0, nchar(rownames(cells), "width")) + sum(apply(widths, 2, max) + 1) + 1
 }
 
+# The columns that a matrix of text leaves for the names of its rows.
+label_room <- function(cells) {
+  getOption("width") - table_width(`rownames<-`(cells, NULL))
+}
+
+# The matrix with those names, shortened to fit.
+with_row_labels <- function(cells, labels = rownames(cells)) {
+  `rownames<-`(cells, shortened(labels, max(label_room(cells), 20)))
+}
+
 # After an empty line.
 write_sentences <- function(lines) {
   writeLines(c("", strwrap(lines, getOption("width"), exdent = 2)))
