@@ -136,10 +136,10 @@ class Optimiser {
       return gap < loose * loose ? Outcome::kConverged : Outcome::kStalled;
     }
     const Curvature shape = curvature();
-    const bool saddle = shape.lowest() < kSaddle;
+    const bool saddle = shape.falls_below(kSaddle);
     if (shape.distance() < settings_.tolerance) {
       if (!settings_.accelerate) return saddle ? Outcome::kStalled : Outcome::kConverged;
-      if (pin(shape.step(0)) || (shape.lowest() < -kFlat && escape(shape))) return std::nullopt;
+      if (pin(shape.step(0)) || (shape.falls_below(-kFlat) && escape(shape))) return std::nullopt;
       if (saddle) return Outcome::kStalled;
       // One more step is nearly free, and squares the distance.
       Point last = evaluate(model_.clamp(at_.theta + damped_step(shape, kLongestJump)));

@@ -23,12 +23,6 @@ Matrix metric_root(const Matrix& metric) {
   return metric.diagonal().cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
 }
 
-Matrix scatter_rows(const Matrix& rows, const std::vector<Index>& interior, Index size) {
-  Matrix out = Matrix::Zero(size, rows.cols());
-  for (Index i = 0; i < length(interior); ++i) out.row(interior[i]) = rows.row(i);
-  return out;
-}
-
 }  // namespace
 
 Curvature::Curvature(const Model& model, const Point& at, const Information& information)
@@ -36,51 +30,65 @@ Curvature::Curvature(const Model& model, const Point& at, const Information& inf
                 metric(model, at, information, model.working_metric(at.theta))) {}
 
 Curvature::Curvature(const Model& model, const Point& at, const Information& information,
-                     const Matrix& measure) {
-  const std::vector<Index> interior = model.interior(at.theta);
-  const Matrix root = metric_root(measure);
-  const Eigensystem system = symmetric_eigensystem(
-      multiply(root.transpose(), multiply(submatrix(information.observed, interior), root)));
-  values_ = system.values;
-  directions_ = scatter_rows(multiply(root, system.vectors), interior, model.size());
-  derivatives_ = multiply(directions_.transpose(), at.gradient);
+                     Matrix measure)
+    : interior_(model.interior(at.theta)),
+      observed_(submatrix(information.observed, interior_)),
+      measure_(std::move(measure)),
+      gradient_(at.gradient) {
+  if (inverse_root(observed_ - kFlat * measure_)) root_ = inverse_root(observed_);
+}
+
+Matrix Curvature::scattered(const Matrix& rows) const {
+  Matrix out = Matrix::Zero(gradient_.size(), rows.cols());
+  for (Index i = 0; i < length(interior_); ++i) out.row(interior_[i]) = rows.row(i);
+  return out;
+}
+
+const Eigensystem& Curvature::axes() const {
+  if (!axes_) {
+    const Matrix root = metric_root(measure_);
+    const Eigensystem own =
+        symmetric_eigensystem(multiply(root.transpose(), multiply(observed_, root)));
+    axes_ = {own.values, scattered(multiply(root, own.vectors))};
+  }
+  return *axes_;
 }
 
 Vector Curvature::step(double damping) const {
-  const Vector sizes = values_.cwiseAbs().cwiseMax(kLeastCurvature).array() + damping;
-  return multiply(directions_, derivatives_.cwiseQuotient(sizes));
+  if (root_ && damping == 0) {
+    const Vector slopes = root_->transpose() * gather(gradient_, interior_);
+    return scattered(*root_ * slopes);
+  }
+  const Vector sizes = values().cwiseAbs().cwiseMax(kLeastCurvature).array() + damping;
+  const Vector slopes = directions().transpose() * gradient_;
+  return directions() * slopes.cwiseQuotient(sizes);
 }
 
-double Curvature::distance() const {
-  return std::sqrt(
-      derivatives_.cwiseAbs2().cwiseQuotient(values_.cwiseAbs().cwiseMax(kLeastCurvature)).sum());
+double Curvature::distance() const { return std::sqrt(std::abs(gradient_.dot(step(0)))); }
+
+Gaussian Curvature::gaussian() const {
+  Gaussian out;
+  if (root_) {
+    out.root = scattered(*root_);
+    out.flat = Matrix(gradient_.size(), 0);
+    out.log_determinant = -2 * root_->diagonal().array().log().sum();
+  } else {
+    const Index flat = (values().array() < kFlat).count();
+    const Vector sound = values().tail(length(interior_) - flat);
+    out.root = directions().rightCols(sound.size()) * sound.cwiseSqrt().cwiseInverse().asDiagonal();
+    out.flat = directions().leftCols(flat);
+    out.log_determinant =
+        sound.array().log().sum() - 2 * metric_root(measure_).diagonal().array().log().sum();
+    out.saddle = falls_below(kSaddle);
+  }
+  out.distance = multiply(out.root.transpose(), gradient_).norm();
+  return out;
 }
 
 Gaussian approximate(const Model& model, const Point& at, const Information& information) {
-  const std::vector<Index> interior = model.interior(at.theta);
-  const Matrix observed = submatrix(information.observed, interior);
-  const Matrix measure = metric(model, at, information, model.natural_metric(at.theta));
-  Gaussian out;
-  // Two Cholesky factors settle the usual case, in a tenth of the time that eigenvectors take.
-  const auto root =
-      inverse_root(observed - kFlat * measure) ? inverse_root(observed) : std::nullopt;
-  if (root) {
-    out.root = scatter_rows(*root, interior, model.size());
-    out.flat = Matrix(model.size(), 0);
-    out.log_determinant = -2 * root->diagonal().array().log().sum();
-  } else {
-    const Curvature curvature(model, at, information, measure);
-    const Index flat = (curvature.values().array() < kFlat).count();
-    const Vector sound = curvature.values().tail(length(interior) - flat);
-    out.root = curvature.directions().rightCols(sound.size()) *
-               sound.cwiseSqrt().cwiseInverse().asDiagonal();
-    out.flat = curvature.directions().leftCols(flat);
-    out.log_determinant =
-        sound.array().log().sum() - 2 * metric_root(measure).diagonal().array().log().sum();
-    out.saddle = curvature.lowest() < kSaddle;
-  }
-  out.distance = multiply(out.root.transpose(), at.gradient).norm();
-  return out;
+  return Curvature(model, at, information,
+                   metric(model, at, information, model.natural_metric(at.theta)))
+      .gaussian();
 }
 
 }  // namespace emlaplace
