@@ -52,13 +52,14 @@ check_covariance_matrix <- function(x) {
   x
 }
 
-# Twice as many rows as columns, with a given mean and the covariance root'
-# root.
+# One more row than there are columns, with a given mean and the covariance
+# root' root.
 moment_rows <- function(root, centre) {
-  x <- rbind(root, -root) * sqrt(nrow(root))
+  corners <- stats::contr.helmert(nrow(root) + 1)
+  x <- corners %*% (root / sqrt(colMeans(corners^2)))
   list2DF(stats::setNames(
     lapply(seq_len(ncol(x)), function(j) unname(x[, j]) + centre[j]),
-    colnames(x)
+    colnames(root)
   ))
 }
 

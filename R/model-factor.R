@@ -144,14 +144,14 @@ choose_anchors <- function(loadings) {
   anchors
 }
 
-# One Gaussian sees only the mean and covariance of complete rows, so 2 d rows
-# with the same ones can stand for them all.
+# One Gaussian sees only the mean and covariance of complete rows, so d + 1
+# rows with the same ones can stand for them all.
 #' @export
 model_collapse.factor_model <- function(model, frame) {
   d <- length(frame$y)
   n <- frame_size(frame)
   heavy <- model$terms[[1]]$family$args$errors == "student"
-  if (model$k > 1 || n < 4 * d || !is.null(frame$designs) || heavy ||
+  if (model$k > 1 || n < 2 * d || !is.null(frame$designs) || heavy ||
     anyNA(frame$y, recursive = TRUE)) {
     return(NextMethod())
   }
@@ -161,7 +161,7 @@ model_collapse.factor_model <- function(model, frame) {
   root <- cross_root(centred, frame$weights) / sqrt(total)
   colnames(root) <- names(frame$y)
   list(
-    rows = seq_len(2 * d), weights = rep(total / (2 * d), 2 * d),
+    rows = seq_len(d + 1), weights = rep(total / (d + 1), d + 1),
     y = as.list(moment_rows(root, summary$mean))
   )
 }
