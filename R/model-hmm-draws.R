@@ -28,9 +28,10 @@ moves_into <- function(model, theta, frame) {
   }
 }
 
-draw_chain <- function(model, theta, frame) {
+# `u` has a uniform number for each row.
+draw_chain <- function(model, theta, frame,
+                       u = stats::runif(frame_size(frame))) {
   k <- model$k
-  u <- stats::runif(frame_size(frame))
   states <- draw_category(first_probabilities(model, theta, frame), u)
   moves <- moves_into(model, theta, frame)
   # For each row and each state of the row before, where the chain goes.

@@ -80,3 +80,53 @@ response_in.switching_model <- function(model, natural, frame, variable,
     sum(ar * means[states[-1]])
   response
 }
+
+# Unless the transitions follow the response, the states can all be drawn first,
+# and the departures from their means are then a linear filter of the shocks.
+#' @export
+model_simulate.switching_model <- function(model, theta, frame, count) {
+  y <- whole_responses(frame)
+  if (anyNA(y[[1]]) || !is_homogeneous(model)) {
+    return(NextMethod())
+  }
+  natural <- natural_at(model$parameters, theta)$value
+  laws <- lapply(seq_len(model$k), function(state) {
+    component_values(model, natural, model$terms[[1]], state)
+  })
+  side_by_side(frame, count, function(copies) {
+    drawn <- draw_shocks(model, theta, copies)
+    mean <- vapply(laws, `[[`, 0, "mean")[drawn$states]
+    shocks <- vapply(laws, `[[`, 0, "sd")[drawn$states] * drawn$z
+    values <- rep(y[[1]], count)
+    for (rows in split(seq_along(values), cumsum(opens_unit(copies)))) {
+      given <- rev(utils::head(rows, model$ar))
+      rows <- setdiff(rows, given)
+      if (length(rows) == 0) next
+      values[rows] <- mean[rows] + stats::filter(
+        shocks[rows], laws[[1]]$ar, "recursive",
+        init = values[given] - mean[given]
+      )
+    }
+    list(states = drawn$states, y = replace(y, 1, list(values)))
+  })
+}
+
+# The `states` and standard shocks `z`. Random numbers are taken in the order of
+# draw_recursively(), time by time and history by history, so that a seed gives
+# the same series by either.
+draw_shocks <- function(model, theta, frame) {
+  time <- unit_places(frame)
+  u <- z <- numeric(length(time))
+  for (rows in split(seq_along(time), time)) {
+    u[rows] <- stats::runif(length(rows))
+    if (time[rows[1]] > model$ar) z[rows] <- stats::rnorm(length(rows))
+  }
+  states <- draw_chain(model, theta, frame, u)
+  later <- which(time > model$ar)
+  history <- row_ids(c(
+    list(time[later]), lapply(0:model$ar, function(lag) states[later - lag])
+  ))
+  z[later[order(time[later], match(history, history))]] <-
+    z[later[order(time[later])]]
+  list(states = states, z = z)
+}
