@@ -49,7 +49,10 @@ ask_workers <- function(workers, pieces, message, setup) {
       )
     }
     if (is.null(replies)) next
-    for (reply in replies) if (!is.null(reply$error)) stop(reply$error)
+    for (reply in replies) {
+      for (said in reply$warnings) warning(said)
+      if (!is.null(reply$error)) stop(reply$error)
+    }
     if (!any(vapply(replies, function(reply) isTRUE(reply$needs_setup), NA))) {
       break
     }

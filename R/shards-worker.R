@@ -17,7 +17,14 @@ answer_message <- function(message, store = worker_store) {
   }
   store$setup <- setup
   results <- tryCatch(
-    run_pieces(setup, message$pieces, message, store),
+    withCallingHandlers(
+      run_pieces(setup, message$pieces, message, store),
+      warning = function(w) {
+        w[c("call", "trace")] <- list(NULL)
+        reply$warnings <<- c(reply$warnings, list(w))
+        tryInvokeRestart("muffleWarning")
+      }
+    ),
     emlaplace_error = identity
   )
   if (!inherits(results, "error")) {

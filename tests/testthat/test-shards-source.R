@@ -222,6 +222,21 @@ test_that("a cluster that is replies behind is brought back in step", {
   expect_close(forked[[2]], logLik(em_mixture(faithful, 2)), 1e-6)
 })
 
+test_that("a worker's warnings reach the user", {
+  skip_on_cran()
+  cluster <- parallel::makePSOCKcluster(1)
+  withr::defer(parallel::stopCluster(cluster))
+  read <- function(rows) {
+    if (rows[1] == 1) warning("a line was cut short")
+    datasets::faithful[rows, ]
+  }
+  environment(read) <- baseenv()
+  said <- capture_warnings(
+    em_mixture(em_shards(list(1:100, 101:272), read, cluster), 2)
+  )
+  expect_match(said, "cut short")
+})
+
 test_that("a cluster without sockets is refused", {
   other <- structure(list(new.env()), class = c("MPIcluster", "cluster"))
   expect_refusal(em_shards(1:2, identity, other), "cluster", "MPIcluster")
