@@ -63,9 +63,11 @@ std::optional<Reals> Boundaries::pin(Reals raw, const Reals& gradient, const Rea
     if (edge.reached(at) || (at - edge.near) * edge.outward() < 0) continue;
     const double step = (next[edge.raw] - at) * edge.outward();
     const double slope = pooled[tie_[edge.raw]] * edge.outward();
-    // So far out, no step could show which way it is going.
-    const bool lost = (at - edge.near) * edge.outward() > 25;
-    if (lost || (step > 1e-3 && slope < information * step)) {
+    // Far out, the curvature is under the least that a step assumes, so the step is short. Further
+    // still, no step could show which way it is going.
+    const double depth = (at - edge.near) * edge.outward();
+    const bool leaves = step > 1e-3 || (depth > 10 && slope > 0);
+    if (depth > 25 || (leaves && slope < information * step)) {
       at = edge.limit;
       moved = true;
     }
