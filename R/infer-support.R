@@ -15,19 +15,18 @@ diagnose_support <- function(fit) {
 # The `frame`, and its rows' `shares` in each component with their weights. A
 # sample serves, if it shows that every component is large.
 supporting_rows <- function(fit, most = 2e4) {
-  frame <- fit$frame
   shares <- function(frame) {
     frame <- as_observed(frame)
     prob <- weigh(component_probabilities(fit, frame), frame)
     list(frame = frame, shares = prob * !(blank_rows(frame) %||% FALSE))
   }
-  if (frame_size(frame) > most) {
-    part <- shares(seeded(1, model_sample(fit$model, frame, most)))
-    if (all(colSums(part$shares) > 20 * needed_rows(fit$model))) {
-      return(part)
-    }
-  }
-  shares(frame)
+  few <- cached(fit, "support", if (frame_size(fit$frame) <= most) {
+    shares(fit$frame)
+  } else {
+    part <- shares(seeded(1, model_sample(fit$model, fit$frame, most)))
+    if (all(colSums(part$shares) > 20 * needed_rows(fit$model))) part
+  })
+  few %||% shares(fit$frame)
 }
 
 row_names <- function(frame, at) {
