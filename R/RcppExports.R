@@ -17,6 +17,18 @@ core_cross_root <- function(x) {
     .Call(`_emlaplace_core_cross_root`, x)
 }
 
+core_tcrossprod <- function(x) {
+    .Call(`_emlaplace_core_tcrossprod`, x)
+}
+
+core_eigensystem <- function(x) {
+    .Call(`_emlaplace_core_eigensystem`, x)
+}
+
+core_inverse_root <- function(x) {
+    .Call(`_emlaplace_core_inverse_root`, x)
+}
+
 core_describe <- function(column, weights) {
     .Call(`_emlaplace_core_describe`, column, weights)
 }
@@ -183,10 +195,6 @@ core_variances <- function(spec, theta, columns) {
 
 core_row_scores <- function(spec, theta, directions) {
     .Call(`_emlaplace_core_row_scores`, spec, theta, directions)
-}
-
-core_tcrossprod <- function(x) {
-    .Call(`_emlaplace_core_tcrossprod`, x)
 }
 
 core_column <- function(matrix, column) {

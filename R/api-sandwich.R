@@ -115,5 +115,5 @@ natural_scores <- function(fit, root) {
   kept <- axes$d > 1e-10 * axes$d[1]
   inverse <- axes$v[, kept, drop = FALSE] %*%
     (t(axes$u[, kept, drop = FALSE] / size) / axes$d[kept])
-  structure(scores %*% inverse, dimnames = list(NULL, rownames(root)))
+  structure(multiply(scores, inverse), dimnames = list(NULL, rownames(root)))
 }

@@ -63,7 +63,7 @@ add_basis <- function(design, root, restricted, as_given) {
     inverse[turn, turn] <- factor
     basis[turn, turn] <- backsolve(factor, diag(length(kept)))
   }
-  z <- call_core(core_multiply(x, basis))
+  z <- unname(multiply(x, basis))
   nearest <- qr.coef(qr(z, tol = 0), root[, c(1, ncol(root)), drop = FALSE])
   c(design, list(
     kept = kept, basis = basis, inverse = inverse, plain = plain,
@@ -97,7 +97,7 @@ in_basis <- function(design, values) {
   # Rows that are never read may lack their covariates.
   filled <- function(x) if (anyNA(x)) replace(x, is.na(x), 0) else x
   list(
-    x = filled(call_core(core_multiply(x, design$basis))),
+    x = filled(unname(multiply(x, design$basis))),
     offset = filled(values$offset)
   )
 }

@@ -5,9 +5,9 @@
 # are uncorrelated too, as its scores are.
 independent_variance <- function(x, frame, by_row = FALSE) {
   if (by_row && is_serial(frame)) {
-    crossprod(x * sqrt(frame_weights(frame)))
+    cross_products(x * sqrt(frame_weights(frame)))
   } else {
-    crossprod(unit_sums(x, frame) * sqrt(unit_weights(frame)))
+    cross_products(unit_sums(x, frame) * sqrt(unit_weights(frame)))
   }
 }
 
@@ -50,7 +50,7 @@ design_variance <- function(x, frame, design = list()) {
   }
   means <- rowsum(totals * copies, stratum)[stratum, , drop = FALSE] / sizes
   structure(
-    crossprod((totals - means) * sqrt(copies * sizes / (sizes - 1))),
+    cross_products((totals - means) * sqrt(copies * sizes / (sizes - 1))),
     df = sum(copies) - max(stratum)
   )
 }

@@ -106,7 +106,7 @@ pair_residuals <- function(fit, frame) {
   members <- expected_members(fit, frame)
   codes <- bind_columns(frame$y[names(items)])
   observed <- expected <- 0
-  crossed <- function(x, w) call_core(core_multiply(t(x * w), x))
+  crossed <- function(x, w) multiply(t(x * w), x)
   for (rows in in_chunks(seq_len(nrow(codes)), 1 + 4e6 %/% length(item))) {
     seen <- 0 + !is.na(codes[rows, , drop = FALSE])
     chosen <- t(t(codes[rows, item, drop = FALSE]) == sequence(sizes))

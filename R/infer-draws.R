@@ -7,7 +7,7 @@ working_draws <- function(fit, n) {
   check_limit(8 * nrow(root) * as.double(n), "cells", "drawn values")
   kept <- NULL
   for (round in 1:50) {
-    steps <- root %*% matrix(stats::rnorm(ncol(root) * n), ncol(root), n)
+    steps <- multiply(root, matrix(stats::rnorm(ncol(root) * n), ncol(root), n))
     thetas <- fit$theta + folded_steps(fit, root, steps)
     kept <- cbind(kept, thetas[, is_defined(fit, thetas), drop = FALSE])
     if (ncol(kept) >= n) {

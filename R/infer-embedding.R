@@ -148,7 +148,7 @@ solve_gaps <- function(theta, gaps, slopes, sizes) {
       return(NULL)
     }
     scores <- slopes(theta)
-    curvature <- crossprod(scores)
+    curvature <- cross_products(scores)
     pull <- crossprod(scores, gap)
     repeat {
       # The damping fades with the gaps, so that a boundary can be reached.

@@ -104,7 +104,7 @@ weigh_draws <- function(proposal, target, n) {
     rep(sqrt(target$df / stats::rchisq(n, target$df)), each = size)
   inside <- logical(n)
   for (i in unique(owners)) {
-    gaps <- proposal[[i]]$root %*% thetas[, owners == i, drop = FALSE]
+    gaps <- multiply(proposal[[i]]$root, thetas[, owners == i, drop = FALSE])
     # An angle is drawn for one turn of the circle only.
     inside[owners == i] <- colSums(
       abs(gaps[target$angles, , drop = FALSE]) > pi

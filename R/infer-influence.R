@@ -45,8 +45,10 @@ prior_influence <- function(fit) {
   }
   root <- gaussian_of(fit)$root
   laplace <- laplace_of(fit)
-  own <- crossprod(root, information_at(bare, fit$theta)$observed %*% root)
-  shares <- 1 - rowSums(laplace$root %*% own * laplace$root) / laplace$se^2
+  # Each column is how theta goes with one parameter.
+  along <- multiply(root, t(laplace$root))
+  own <- multiply(information_at(bare, fit$theta)$observed, along)
+  shares <- 1 - colSums(along * own) / laplace$se^2
   status <- ifelse(shares > 0.5 & !is_vacant(fit), laplace$status, "")
   list(
     pull = largest_pull(fit, evaluate_fit(bare)$gradient),

@@ -41,15 +41,13 @@ missing_fractions <- function(information) {
   if (length(kept) == 0) {
     return(numeric())
   }
-  root <- tryCatch(
-    chol(information$complete[kept, kept]), error = function(e) NULL
-  )
+  own <- function(x) x[kept, kept, drop = FALSE]
+  root <- call_core(core_inverse_root(own(information$complete)))
   if (is.null(root)) {
     return(NA_real_)
   }
-  half <- backsolve(root, information$observed[kept, kept], transpose = TRUE)
-  relative <- backsolve(root, t(half), transpose = TRUE)
-  rev(1 - eigen(relative, symmetric = TRUE, only.values = TRUE)$values)
+  relative <- multiply(t(root), multiply(own(information$observed), root))
+  rev(1 - principal_axes(relative)$values)
 }
 
 # The greatest of the missing fractions. With many parameters, it is found

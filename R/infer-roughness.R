@@ -56,10 +56,10 @@ skew_along <- function(fit, rows) {
   root <- gaussian_of(fit)$root
   along <- t(laplace$root[rows, , drop = FALSE] / laplace$se[rows])
   along <- cbind(along, -along)
-  thetas <- fit$theta + cbind(0, 2 * root %*% along)
+  thetas <- fit$theta + cbind(0, 2 * multiply(root, along))
   at <- call_core(core_slopes(fit_spec(replace(fit, "quick", TRUE)), thetas))
   fall <- at[1, 1] - at[1, -1]
-  slopes <- crossprod(root, at[-1, -1, drop = FALSE])
+  slopes <- t(multiply(t(at[-1, -1, drop = FALSE]), root))
   regained <- (colSums(slopes^2) - colSums(slopes * along)^2) / 2
   values <- drawn_values(fit, thetas)[rows, , drop = FALSE]
   ranges <- interval_ranges(fit$model$parameters, rows)

@@ -63,7 +63,8 @@ gaussian_of <- function(fit) {
   gaussian <- information_of(fit)$laplace
   if (has_sandwich(fit) && length(gaussian$root) > 0) {
     gaussian$root <- cached(
-      fit, "gaussian", gaussian$root %*% sandwich_factor(fit, gaussian$root)
+      fit, "gaussian",
+      multiply(gaussian$root, sandwich_factor(fit, gaussian$root))
     )
   }
   gaussian
@@ -77,8 +78,7 @@ sandwich_factor <- function(fit, root) {
   } else {
     sum_over_data(fit, score_products, root)
   }
-  axes <- eigen(products, symmetric = TRUE)
-  t(t(axes$vectors) * sqrt(pmax(axes$values, 0)))
+  t(axes_root(products))
 }
 
 # The scores' cross-products. Whole sequences are summed first, if there are

@@ -83,14 +83,6 @@ upper_pairs <- function(d) {
 
 row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
 
-# A matrix whose cross-product is a covariance matrix, which may be singular. It
-# has a row along each axis, unless it is to be `symmetric`.
-axes_root <- function(covariance, symmetric = FALSE) {
-  axes <- eigen(covariance, symmetric = TRUE)
-  root <- t(axes$vectors) * sqrt(pmax(axes$values, 0))
-  if (symmetric) axes$vectors %*% root else root
-}
-
 # Of centred rows `y`, whose columns are measured in units of `scale`.
 principal_loadings <- function(y, scale, q) {
   axes <- svd(t(t(y) / scale), 0, q)

@@ -54,6 +54,36 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_tcrossprod
+Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _emlaplace_core_tcrossprod(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_tcrossprod(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_eigensystem
+Rcpp::List core_eigensystem(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _emlaplace_core_eigensystem(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_eigensystem(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_inverse_root
+SEXP core_inverse_root(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _emlaplace_core_inverse_root(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_inverse_root(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_describe
 Rcpp::NumericVector core_describe(SEXP column, const Rcpp::NumericVector& weights);
 RcppExport SEXP _emlaplace_core_describe(SEXP columnSEXP, SEXP weightsSEXP) {
@@ -535,16 +565,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_tcrossprod
-Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x);
-RcppExport SEXP _emlaplace_core_tcrossprod(SEXP xSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_tcrossprod(x));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_column
 SEXP core_column(SEXP matrix, int column);
 RcppExport SEXP _emlaplace_core_column(SEXP matrixSEXP, SEXP columnSEXP) {
@@ -572,6 +592,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_order", (DL_FUNC) &_emlaplace_core_order, 1},
     {"_emlaplace_core_multiply", (DL_FUNC) &_emlaplace_core_multiply, 2},
     {"_emlaplace_core_cross_root", (DL_FUNC) &_emlaplace_core_cross_root, 1},
+    {"_emlaplace_core_tcrossprod", (DL_FUNC) &_emlaplace_core_tcrossprod, 1},
+    {"_emlaplace_core_eigensystem", (DL_FUNC) &_emlaplace_core_eigensystem, 1},
+    {"_emlaplace_core_inverse_root", (DL_FUNC) &_emlaplace_core_inverse_root, 1},
     {"_emlaplace_core_describe", (DL_FUNC) &_emlaplace_core_describe, 2},
     {"_emlaplace_core_first_infinite", (DL_FUNC) &_emlaplace_core_first_infinite, 1},
     {"_emlaplace_core_run_starts", (DL_FUNC) &_emlaplace_core_run_starts, 1},
@@ -614,7 +637,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_emlaplace_core_overlaps", (DL_FUNC) &_emlaplace_core_overlaps, 3},
     {"_emlaplace_core_variances", (DL_FUNC) &_emlaplace_core_variances, 3},
     {"_emlaplace_core_row_scores", (DL_FUNC) &_emlaplace_core_row_scores, 3},
-    {"_emlaplace_core_tcrossprod", (DL_FUNC) &_emlaplace_core_tcrossprod, 1},
     {"_emlaplace_core_column", (DL_FUNC) &_emlaplace_core_column, 2},
     {"_emlaplace_core_column_source", (DL_FUNC) &_emlaplace_core_column_source, 1},
     {NULL, NULL, 0}

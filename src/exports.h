@@ -18,6 +18,12 @@ std::vector<int> core_order(const std::vector<std::vector<double>>& keys);
 Rcpp::NumericMatrix core_multiply(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatrix& b);
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_cross_root(const Rcpp::NumericMatrix& x);
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x);
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_eigensystem(const Rcpp::NumericMatrix& x);
+// [[Rcpp::export(rng = false)]]
+SEXP core_inverse_root(const Rcpp::NumericMatrix& x);
 
 // bindings/data.cpp
 // [[Rcpp::export(rng = false)]]
@@ -130,8 +136,6 @@ Rcpp::NumericVector core_variances(SEXP spec, const Rcpp::NumericVector& theta,
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
                                     const Rcpp::NumericMatrix& directions);
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x);
 
 // bindings/views.cpp
 // [[Rcpp::init]]

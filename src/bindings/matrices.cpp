@@ -1,5 +1,6 @@
-// Operations on long model matrices, for which R's usual BLAS is slow.
+// Operations on large matrices, for which R's own are slow and cannot be interrupted.
 #include "bindings/convert.h"
+#include "math/large.h"
 #include "pass/block.h"
 
 using namespace emlaplace;
@@ -36,7 +37,7 @@ Rcpp::NumericMatrix core_multiply(const Rcpp::NumericMatrix& a, const Rcpp::Nume
   Rcpp::NumericMatrix out = Rcpp::no_init(a.nrow(), b.ncol());
   const Index n = a.nrow();
   const Index inner = a.ncol();
-  const Index width = std::max<Index>(16, 10'000'000'000 / (n * inner + 1));
+  const Index width = std::max<Index>(16, 2'000'000'000 / (n * inner + 1));
   for (Index j = 0; j < b.ncol(); j += width) {
     bindings::check_interrupt();
     kernels().multiply(a.begin(), b.begin() + j * inner, n, inner, std::min(width, b.ncol() - j),
@@ -71,4 +72,25 @@ Rcpp::NumericMatrix core_cross_root(const Rcpp::NumericMatrix& x) {
   Rcpp::NumericMatrix out(x.ncol(), x.ncol());
   for (Index i = 0; i < p * p && all.count > 0; ++i) out[i] = r[i % p * p + i / p] / scales[i / p];
   return out;
+}
+
+Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x) {
+  const Patience patience(bindings::check_interrupt);
+  return bindings::from_matrix(large::outer_product(bindings::to_matrix(x, x.nrow())));
+}
+
+// Of a symmetric matrix, with the values rising.
+Rcpp::List core_eigensystem(const Rcpp::NumericMatrix& x) {
+  const Patience patience(bindings::check_interrupt);
+  const Eigensystem system = symmetric_eigensystem(bindings::to_matrix(x, x.ncol()));
+  return Rcpp::List::create(Rcpp::Named("values") = bindings::from_vector(system.values),
+                            Rcpp::Named("vectors") = bindings::from_matrix(system.vectors));
+}
+
+// NULL unless x is positive definite.
+SEXP core_inverse_root(const Rcpp::NumericMatrix& x) {
+  const Patience patience(bindings::check_interrupt);
+  const auto root = inverse_root(bindings::to_matrix(x, x.ncol()));
+  if (!root) return R_NilValue;
+  return bindings::from_matrix(*root);
 }

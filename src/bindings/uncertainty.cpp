@@ -1,7 +1,6 @@
 // What evidence, robust errors and wide models need of a model.
 #include "bindings/convert.h"
 #include "laplace/solve.h"
-#include "math/large.h"
 
 using namespace emlaplace;
 
@@ -61,10 +60,4 @@ Rcpp::NumericMatrix core_row_scores(SEXP spec, const Rcpp::NumericVector& theta,
   Model& model = *session.model;
   return bindings::from_matrix(model.row_scores(bindings::to_vector(theta, model.size()),
                                                 bindings::to_matrix(directions, model.size())));
-}
-
-// As R's tcrossprod(), which cannot be interrupted.
-Rcpp::NumericMatrix core_tcrossprod(const Rcpp::NumericMatrix& x) {
-  const Patience patience(bindings::check_interrupt);
-  return bindings::from_matrix(large::outer_product(bindings::to_matrix(x, x.nrow())));
 }

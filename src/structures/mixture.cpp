@@ -139,6 +139,7 @@ void Mixture::add_score_covariance(Rows rows, Workspace& space, double* sum) con
   double* scaled = space.scaled.columns(width_ + 1);
   double* weight = scaled + width_ * kStride;
   for (Index a = 0; a < k(); ++a) {
+    monitor().check();
     for (Index b = 0; b <= a; ++b) {
       // 1 - p is summed from the other components, since it may be tiny.
       std::fill_n(weight, n, 0.0);
@@ -164,6 +165,7 @@ void Mixture::add_hidden_information(Rows rows, const double* r, Workspace& spac
     const Family& family = *part.family;
     const Index width = family.width();
     for (Index j = 0; family.has_hidden() && j < width; ++j) {
+      monitor().check();
       Reals direction(k() * width, 0.0);
       Reals change(k() * width, 0.0);
       for (Index c = 0; c < k(); ++c) direction[c * width + j] = 1;

@@ -81,3 +81,36 @@ test_that("counts that could not be held are refused at once", {
   expect_refusal(simulate(fit, n = 3e8), "limit", "simulated values")
   expect_refusal(em_select(faithful, 1:1000), "limit", "components in all")
 })
+
+test_that("a filter draws the same switching autoregression as the recursion", {
+  set.seed(1)
+  y <- rnorm(300, rep(c(0, 3), each = 20))
+  fits <- list(
+    em_hmm(y, 2, ar = 2), em_hmm(y, 2, ar = 1, id = rep(1:3, c(150, 2, 148)))
+  )
+  for (fit in lapply(fits, open_fit)) {
+    drawn <- function(method) {
+      withr::with_seed(1, method(fit$model, fit$theta, fit$frame, 3))
+    }
+    expect_equal(
+      drawn(model_simulate.switching_model), drawn(model_simulate.hmm_model)
+    )
+  }
+})
+
+test_that("a spread that is nearly zero reaches its boundary", {
+  set.seed(2)
+  y <- rnorm(1500) + rep_len(1:4, 1500)
+  fit <- em_state_space(y, "seasonal", period = 4)
+  expect_identical(coef(fit)[["sd[level]"]], 0)
+  expect_true(em_diagnose(fit)$ok)
+})
+
+test_that("large products and axes are R's own", {
+  set.seed(1)
+  x <- matrix(rnorm(450 * 420), 450, dimnames = list(NULL, paste0("v", 1:420)))
+  products <- crossprod(x)
+  expect_equal(cross_products(x), products)
+  expect_equal(principal_axes(products)$values, eigen(products)$values)
+  expect_equal(crossprod(axes_root(products)), unname(products))
+})
