@@ -20,7 +20,7 @@ supporting_rows <- function(fit, most = 2e4) {
     prob <- weigh(component_probabilities(fit, frame), frame)
     list(frame = frame, shares = prob * !(blank_rows(frame) %||% FALSE))
   }
-  few <- cached(fit, "support", if (frame_size(fit$frame) <= most) {
+  few <- cached(fit, "shares", if (frame_size(fit$frame) <= most) {
     shares(fit$frame)
   } else {
     part <- shares(seeded(1, model_sample(fit$model, fit$frame, most)))
