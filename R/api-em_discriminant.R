@@ -25,6 +25,10 @@
 #' discriminant analysis of Hastie and Tibshirani (1996). [em_select()] with
 #' `model = em_discriminant` compares them.
 #'
+#' If every row has a class and the classes share nothing, not even a prior,
+#' each class is [searched][em_optima] by itself. The starts that the fit
+#' reports are then those of the class whose optimum is most in doubt.
+#'
 #' @return An object of class `em_discriminant` and `em_fit`: see [em_fit].
 #'   Parameters are named by class, as `mean[setosa,Petal.Width]`, or with
 #'   several components `mean[setosa.2,Petal.Width]`.

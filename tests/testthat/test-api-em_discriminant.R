@@ -159,3 +159,23 @@ test_that("the directions are MclustDR's", {
     )
   }
 })
+
+test_that("classes that share nothing reach the optima of their own mixtures", {
+  set.seed(1)
+  crabs <- MASS::crabs[-(1:15), ]
+  times <- rep_len(1:2, nrow(crabs))
+  k <- c(B = 2, O = 3)
+  for (family in list(family_gaussian(), family_student(df = 5))) {
+    fit <- em_discriminant(
+      crabs[4:5], crabs$sp, k, family = family, weights = times
+    )
+    parts <- vapply(names(k), function(class) {
+      at <- crabs$sp == class
+      own <- em_mixture(crabs[at, 4:5], k[[class]], family, weights = times[at])
+      logLik(own) + sum(times[at]) * log(sum(times[at]) / sum(times))
+    }, 0)
+    expect_close(logLik(fit), sum(parts), 1e-6)
+    expect_close(max(fit$starts$objective[fit$starts$best]), logLik(fit), 1e-4)
+    expect_close(em_optima(fit)$objective[1], logLik(fit), 1e-8)
+  }
+})

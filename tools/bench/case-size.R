@@ -111,7 +111,7 @@ long_calls <- rlang::exprs(
     summary(fit)
   ),
   "many levels" = list(
-    data <- data.frame(g = gl(2000, 1, 2e4), y = rpois(2e4, 5)),
+    data <- data.frame(g = gl(1000, 1, 2e4), y = rpois(2e4, 5)),
     em_mixture(y ~ g, 1, "poisson", data)
   ),
   "many rows" = list(y <- rnorm(1e7, c(0, 1, 3)), em_hmm(y, 5)),
