@@ -95,6 +95,10 @@ linear kind; the other \link[=family_gaussian]{forms} lie between them (Bensmail
 and Celeux, 1996). A shared covariance with a larger \code{k} gives the mixture
 discriminant analysis of Hastie and Tibshirani (1996). \code{\link[=em_select]{em_select()}} with
 \code{model = em_discriminant} compares them.
+
+If every row has a class and the classes share nothing, not even a prior,
+each class is \link[=em_optima]{searched} by itself. The starts that the fit
+reports are then those of the class whose optimum is most in doubt.
 }
 \examples{
 fit <- em_discriminant(iris[1:4], iris$Species)

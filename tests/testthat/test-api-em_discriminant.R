@@ -176,6 +176,7 @@ test_that("classes that share nothing reach the optima of their own mixtures", {
     }, 0)
     expect_close(logLik(fit), sum(parts), 1e-6)
     expect_close(max(fit$starts$objective[fit$starts$best]), logLik(fit), 1e-4)
-    expect_close(em_optima(fit)$objective[1], logLik(fit), 1e-8)
+    heights <- vapply(em_optima(fit), logLik, 0)
+    expect_close(max(heights), logLik(fit), 1e-8)
   }
 })
