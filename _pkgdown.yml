@@ -12,7 +12,7 @@ template:
 articles:
   - title: Models
     navbar: ~
-    contents: [emlaplace, choosing, classes, trajectories, factors, hmm, state-space, custom]
+    contents: [emlaplace, choosing, classes, trajectories, discriminant, factors, hmm, state-space, pooling, custom]
   - title: In depth
     navbar: In depth
     contents: [uncertainty, method, speed, switching]
