@@ -4,8 +4,9 @@
 #' fold: by the log-density, and where classes are known by the error rate.
 #'
 #' @param fit A fit. One from [em_custom()] has no rows to hold out.
-#' @param folds The number of folds, or a fold for each row of the data. As many
-#'   folds as rows leave out one at a time.
+#' @param folds The number of folds, into which the rows, groups or sequences
+#'   are dealt at random; or a fold for each row of the data. As many folds as
+#'   rows leave out one at a time.
 #' @param x The result.
 #' @param ... Must be empty.
 #'

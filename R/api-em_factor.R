@@ -31,7 +31,7 @@
 #' @param errors,df With `errors = "student"`, each component is a multivariate
 #'   t with the factor model as its scatter matrix, so that outliers have little
 #'   pull (Peel and McLachlan, 2000). `df` holds its degrees of freedom at a
-#'   value.
+#'   value, and by default they are estimated.
 #'
 #' @details
 #' In component \eqn{j}, a row of \eqn{d} values is Gaussian with the mean

@@ -17,20 +17,22 @@
 #'   by the column that was the fit's `id`, and without it are taken in turn.
 #'   A binomial's trials can be given too. The fit's column of times, and terms
 #'   such as `time(y)` and `cycle(y)`, follow by themselves.
-#' @param level The coverage of the prediction intervals.
+#' @param level The coverage of the prediction intervals, between 0 and 1.
 #' @param uncertainty Whether to allow for the parameters' uncertainty, by
-#'   averaging over `draws` draws of them. It is implied by `method`.
-#' @param method Where those come from: `"laplace"` (see [em_draws()]),
-#'   `"posterior"`, `"auto"` or
-#'   the result of [em_sample()], as for [predict()][predict.em_fit].
-#' @param draws See `uncertainty`.
+#'   averaging over draws of them. Giving a `method` implies it. By default the
+#'   parameters are taken as known.
+#' @param method Where the draws of the parameters come from: `"laplace"` (see
+#'   [em_draws()]), `"posterior"`, `"auto"` or the result of [em_sample()], as
+#'   for [predict()][predict.em_fit].
+#' @param draws How many draws of the parameters to average over, if
+#'   `uncertainty` is allowed for.
 #' @param id The sequences to forecast, in the order wanted. The default is
 #'   those of `newdata`, or all.
 #' @param history The observations to forecast from, in place of those that were
 #'   fitted, in the form that [predict()][predict.em_fit] takes. The parameters
 #'   stay as they are. With lags, it must be longer than they are, and must not
 #'   end in a gap.
-#' @param initial How each sequence of a chain starts, as for
+#' @param initial How each sequence of a hidden Markov model starts, as for
 #'   [predict()][predict.em_fit]. It matters only if `history` is short.
 #' @param x A forecast.
 #' @param ... Graphical parameters for `plot()`, and otherwise empty.

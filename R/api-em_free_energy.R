@@ -9,8 +9,8 @@
 #'
 #' @inheritParams em_objective
 #' @param q Working parameters, for the posterior under them; the default is the
-#'   estimate. Or, for a mixture or a chain, a matrix with a row of
-#'   probabilities for each row of the data, which are taken as independent.
+#'   estimate. Or, for a mixture or a hidden Markov model, a matrix with a row
+#'   of probabilities for each row of the data, which are taken as independent.
 #'
 #' @details
 #' The hidden variables are the components or states, the factors of

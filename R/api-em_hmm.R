@@ -13,8 +13,9 @@
 #'   frame; or a TraMineR sequence object. [em_sequences()] reads other wide
 #'   tables.
 #' @param k The number of states. With `classes`, it can be one for each chain.
-#' @param id Which sequence each row belongs to. Rows of different sequences may
-#'   be interleaved, and results come back in the order of the input.
+#' @param id Which sequence each row belongs to. By default all the rows are one
+#'   sequence. Rows of different sequences may be interleaved, and results come
+#'   back in the order of the input.
 #' @param time The time of each row, as numbers or dates on a regular grid. The
 #'   rows are then put in order, and a missed time is a gap. The default is the
 #'   index of a `ts`, zoo or xts series, and otherwise the rows are consecutive,
@@ -25,6 +26,7 @@
 #'   of `"departure"`, as in depmixS4, or of `"arrival"`, as in moveHMM,
 #'   momentuHMM and LMest.
 #' @param ar The order of the autoregression in Hamilton's model: see below.
+#'   With the default of 0, rows are independent given their states.
 #' @param initial The law of each sequence's first state: `"estimate"`,
 #'   `"stationary"`, or a one-sided formula for covariates in its first row.
 #' @param weights Frequencies of whole sequences: one for each sequence, or one

@@ -5,7 +5,7 @@
 #' results, up to rounding.
 #'
 #' @param use A variant to switch to for the rest of the R session:
-#'   `"baseline"`, `"avx2"` or `"avx512"`.
+#'   `"baseline"`, `"avx2"` or `"avx512"`. The default changes nothing.
 #' @return A list: `active`, the variant now in use, and `available`, those that
 #'   this processor can run.
 #' @examples

@@ -14,7 +14,8 @@
 #' @param level The intervals' coverage.
 #' @param ... Must be empty.
 #' @param method As for [predict()][predict.em_fit].
-#' @param what `"loadings"`, `"correlations"` or `"uniquenesses"`.
+#' @param what What to give: the `"loadings"`, the factors' `"correlations"`, or
+#'   the columns' `"uniquenesses"`, which are the variances of their noise.
 #'
 #' @details
 #' Varimax and promax follow [stats::varimax()] and [stats::promax()], with

@@ -17,12 +17,14 @@
 #' @param data A data frame in which to find the variables of formulas, and
 #'   arguments that have a value for each row.
 #' @param ... Must be empty.
-#' @param membership A one-sided formula for covariates of the mixing weights:
-#'   a multinomial logit, with component 1 as the baseline.
-#' @param known Each row's component, or `NA` where it is not known.
+#' @param membership A one-sided formula for covariates of the mixing weights: a
+#'   multinomial logit, with component 1 as the baseline. By default the weights
+#'   are the same for every row.
+#' @param known Each row's component, or `NA` where it is not known. By default
+#'   none is known.
 #' @param weights Frequencies: a row of weight 3 counts as three equal rows.
 #' @param sampling_weights Survey weights, in place of `weights`. They are
-#'   scaled to sum to the number of rows, or of a chain's sequences, and all
+#'   scaled to sum to the number of rows, or of sequences in a series, and all
 #'   standard errors are then design-based. See [vcov()][vcov.em_fit] for
 #'   clusters and strata.
 #' @param prior `NULL` for maximum likelihood, or [em_prior()] for the posterior
@@ -36,7 +38,8 @@
 #' @param equal A list of vectors of parameter names. Those in one vector are
 #'   estimated as one.
 #' @param id Each row's group, such as its subject. All of a group's rows come
-#'   from one component. A formula can say the same, as `y ~ x | id`.
+#'   from one component. A formula can say the same, as `y ~ x | id`. By default
+#'   each row has a component of its own.
 #' @param common A one-sided formula for covariates whose coefficients all
 #'   components share. They are added to each response's formula if it lacks
 #'   them. `~ 1` shares the intercept.

@@ -9,12 +9,13 @@
 #' @param n The number of paths.
 #' @inheritParams predict.em_fit
 #' @details
-#' A chain's paths come from forward filtering and backward sampling (Chib,
-#' 1996), and a state-space model's from the simulation smoother of Durbin and
-#' Koopman (2002). They leave out the uncertainty of the parameters.
-#' @return For a chain, a matrix of state numbers with a row for each row of the
-#'   data and a column for each path. For a state-space model, an array of rows
-#'   by states by paths.
+#' The paths of a hidden Markov model come from forward filtering and backward
+#' sampling (Chib, 1996), and a state-space model's from the simulation smoother
+#' of Durbin and Koopman (2002). They leave out the uncertainty of the
+#' parameters.
+#' @return For a hidden Markov model, a matrix of state numbers with a row for
+#'   each row of the data and a column for each path. For a state-space model,
+#'   an array of rows by states by paths.
 #' @references
 #' Chib, S. (1996). Calculating posterior distributions and modal estimates in
 #' Markov mixture models. *Journal of Econometrics*, 75, 79-97.

@@ -7,14 +7,14 @@
 #' `log_lik`.
 #'
 #' @inheritParams em_trace
-#' @param draws How many draws to keep, from all the chains together.
-#' @param chains How many chains. They run on the fit's threads, which do not
-#'   change the result; [set.seed()] fixes it.
+#' @param draws How many draws to keep, from all the runs together.
+#' @param chains How many independent runs of the sampler to make. They go on
+#'   the fit's threads, which do not change the result; [set.seed()] fixes it.
 #' @param prior An [em_prior()], or for [em_custom()] a `function(theta)` that
 #'   gives the log prior density. The default is the fit's own prior, or else
 #'   `em_prior()`; for a custom model it is flat within the bounds.
-#' @param warm_up The further iterations in which each chain learns its metric
-#'   and step size.
+#' @param warm_up The further iterations in which each run learns its metric and
+#'   step size.
 #' @param acceptance The mean acceptance rate that the step size is tuned to.
 #'   Raise it towards 1 if trajectories diverge.
 #' @param x,object The result.
@@ -42,11 +42,11 @@
 #'   and central interval, `rhat`, `ess_bulk` and `ess_tail`.
 #' * `coef()` and `vcov()` give the posterior means and covariances.
 #' * `as.matrix()` has a row for each draw, and `posterior::as_draws()` keeps
-#'   the chains apart.
-#' * `loo::loo()`, for a mixture, chain or factor model, leaves out one row at a
-#'   time, or one of a chain's sequences. With a single sequence it leaves out
-#'   each row's density given the earlier ones.
-#' * The element `chains` has each chain's `divergences`, leapfrog `steps`,
+#'   the runs apart.
+#' * `loo::loo()`, for a mixture, hidden Markov or factor model, leaves out one
+#'   row at a time, or one sequence. With a single sequence it leaves out each
+#'   row's density given the earlier ones.
+#' * The element `chains` has each run's `divergences`, leapfrog `steps`,
 #'   `jumps` between modes and `step_size`.
 #' @references
 #' Hoffman, M. D. and Gelman, A. (2014). The no-U-turn sampler. *Journal of
@@ -119,7 +119,7 @@ print.em_sample <- function(x, digits = 4, ...) {
   writeLines(strwrap(exdent = 2, c(
     paste(
       counted(ncol(x$sample$thetas), "posterior draw"), "in",
-      counted(nrow(x$chains), "chain")
+      counted(nrow(x$chains), "run")
     ),
     paste("Prior:", x$sample$prior), x$sample$ruling, ""
   )))
@@ -131,7 +131,7 @@ print.em_sample <- function(x, digits = 4, ...) {
   writeLines(strwrap(exdent = 2, c(
     if (nrow(table) > 40) "... and more: see `summary()`.", "",
     paste(
-      x$problems %||% "The chains have mixed, and none diverged.",
+      x$problems %||% "The runs have mixed, and none diverged.",
       collapse = " "
     )
   )))

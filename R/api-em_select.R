@@ -49,10 +49,11 @@
 #'
 #' @param x The data, as for `model`; or, for `print()`, `tidy()` and
 #'   `plot()`, a selection.
-#' @param k The numbers of components or states.
+#' @param k The numbers of components or states to try. The default of 1 suits a
+#'   choice among numbers of factors.
 #' @param ... Other arguments for `model`, by name; or graphical parameters.
-#' @param model [em_mixture()], [em_hmm()], [em_factor()],
-#'   [em_discriminant()] or [em_state_space()].
+#' @param model The function that fits each model: [em_mixture()], [em_hmm()],
+#'   [em_factor()], [em_discriminant()] or [em_state_space()].
 #' @param covariance,shared Forms of a Gaussian or Student family, as in
 #'   [family_gaussian()]. `covariance = "all"` stands for the fourteen codes, or
 #'   with one response for `"E"` and `"V"`. `shared` also applies to

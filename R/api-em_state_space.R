@@ -19,15 +19,18 @@
 #'   trigonometric, or `NA` for a dummy one. See below for the default.
 #' @param varying A one-sided formula for the covariates whose coefficients
 #'   follow random walks.
-#' @param diffuse Whether the other coefficients are diffuse states, and not
-#'   parameters.
+#' @param diffuse Whether the coefficients that are not `varying` are integrated
+#'   out as diffuse states. By default they are parameters.
 #' @param ar For a level, trend or season, the order of a stationary
-#'   autoregression to add, for noise that is correlated in time.
+#'   autoregression to add, for noise that is correlated in time. The default of
+#'   0 adds none.
 #' @param slope For `"seasonal"`, whether the level has a slope.
-#' @param factors For `"factors"`, how many.
+#' @param factors For `"factors"`, the number of dynamic factors.
 #' @param dynamics Whether the factors follow a stationary vector
 #'   autoregression, `"var"`, or are independent random walks, `"walk"`.
-#' @param anchors As in [em_factor()].
+#' @param anchors For `"factors"`, the series that pin down the rotation, by
+#'   name or number, one for each factor. By default they are chosen as in
+#'   [em_factor()].
 #' @param order The order of the autoregression, for `"var"` and `"factors"`.
 #' @param correlated With several responses, whether the shocks of an
 #'   autoregression are correlated between them. It can instead name all that

@@ -9,9 +9,9 @@
 #' update is always finished.
 #'
 #' @param fit A fit from [em_mixture()], [em_hmm()] or [em_factor()].
-#' @param newdata New rows, as for [predict()][predict.em_fit]; for a chain, new
-#'   sequences, or with an `id` that has been seen, more of that sequence.
-#'   `NULL` adds none.
+#' @param newdata New rows, as for [predict()][predict.em_fit]; for a hidden
+#'   Markov model, new sequences, or with an `id` that has been seen, more of
+#'   that sequence. `NULL` adds none.
 #' @param finish Whether to go on to the mode, by batch EM on all the rows.
 #' @param id,weights,known,time As in [em_hmm()], for the new rows. The defaults
 #'   are the fit's own, where those are columns of `newdata`.

@@ -23,9 +23,9 @@
 #' * **marginaleffects**, for fits with covariates, with `type = "response"` for
 #'   the mean response given the covariates alone, `"components"` for each
 #'   component's mean, and `"membership"` for the probabilities of the
-#'   components. A chain has only `"components"`. Several responses are groups,
-#'   and so are the levels of a category.
-#'   Its intervals are symmetric, so near the end of a range prefer those of
+#'   components. A hidden Markov model has only `"components"`. Several
+#'   responses are groups, and so are the levels of a category. Its intervals
+#'   are symmetric, so near the end of a range prefer those of
 #'   [predict()][predict.em_fit].
 #'
 #' Both average over the rows as they do for [lm()], without their weights.

@@ -17,6 +17,13 @@
 #' through a first analysis, and `vignette("choosing")` says which function and
 #' which interval suit which question.
 #'
+#' @section Words:
+#' A mixture has *components*, which for categorical items are called latent
+#' classes. A hidden Markov model has *states*, and its *chain* is the Markov
+#' chain that moves between them; a mixture of chains has several. A *series* is
+#' data in the order of time, and can hold several independent *sequences*. A
+#' *group* is a set of rows that share a component, such as one subject's.
+#'
 #' @section Options:
 #' `options(emlaplace.threads = )` sets the default number of threads, which is
 #' 2. Results do not depend on it.

@@ -3,44 +3,9 @@
 #' @param object A fit.
 #' @param newdata Data like those fitted, with columns matched by name. The
 #'   default is the fitted data.
-#' @param type What to give for each row:
-#' * `"class"`, the default: its most probable component;
-#' * `"prob"`: the probability of each component;
-#' * `"log_density"`: the logarithm of its density under the model, or
-#'   `"density"` for that itself;
-#' * `"cdf"`, with one response: the probability of a value no greater;
-#' * `"response"`: the components' means, averaged with those probabilities,
-#'   which is what `fitted()` gives. Responses that `newdata` lacks count as
-#'   missing. A binomial's mean is its expected number of successes.
-#'   With random effects, it includes those that the group's responses imply.
-#'   Only responses in `newdata` count, so to predict a fitted group give its
-#'   earlier rows too. Intervals leave out the effects' own uncertainty;
-#' * `"components"`: each component's mean response at the row's covariates,
-#'   which for a binomial is a share of the trials;
-#' * `"membership"`: the probability of each component, or of each chain in a
-#'   mixture of them, given the covariates alone. See also [em_shares()];
-#' * `"random"`: the expected random effects of the row's group, averaged over
-#'   the components with their probabilities;
-#' * `"chain"` and `"chain_prob"`, for a mixture of chains: the most probable
-#'   chain of the row's sequence, and the probability of each;
-#' * `"impute"`: the responses, with missing values at their expectations,
-#'   or most probable levels. A censored value stays at its limit;
-#' * `"scores"`: see [em_factor()];
-#' * `"viterbi"`, for a chain: its state on the most probable path;
-#' * `"filter"`, for a chain: the probability of each state, given the rows up
-#'   to this one;
-#' * `"transition"`, for a chain: the probability of each move at the row's
-#'   covariates, in columns such as `1->2`;
-#' * `"stationary"`: the share of time that the chain would spend in each state
-#'   if the covariates stayed as they are in the row.
-#'
-#' The types `"components"`, `"membership"`, `"transition"` and `"stationary"`
-#' need only covariates in `newdata`, and the trials of a hurdle or truncated
-#' binomial. [em_state_space()] has types of its own.
-#'
-#' In a chain, the other probabilities are given the whole sequence, and the
-#' density is given the earlier rows. The rows of a group share its
-#' probabilities, and have equal parts of its `"log_density"`.
+#' @param type What to give for each row: see "Types". The default is
+#'   `"class"`; but it is `"scores"` for a factor model with one component, and
+#'   `"states"` for a state-space model.
 #' @param id The group or sequence of each row of `newdata`. The default is
 #'   the fit's own `id`, if `newdata` has that column. `newdata` can also be a
 #'   list of sequences.
@@ -56,9 +21,10 @@
 #' @param method For the intervals: `"laplace"`; `"posterior"`, or the result of
 #'   [em_sample()], for quantiles over 1,000 draws; or `"auto"`, which takes
 #'   those if any parameter is [rough][em_diagnose].
-#' @param initial For a chain, how each sequence starts: `"fitted"`, by the
-#'   fit's initial law, or `"stationary"`. A fit to one sequence is certain of
-#'   its first state, which says little about another sequence.
+#' @param initial For a hidden Markov model, how each sequence starts:
+#'   `"fitted"`, by the fit's initial law, or `"stationary"`. A fit to one
+#'   sequence is certain of its first state, which says little about another
+#'   sequence.
 #' @param rotation For factor scores and dynamic factors: see [em_loadings()].
 #' @param by `"row"`, or `"unit"` for one answer for each group or sequence.
 #'   That suits `"class"`, `"prob"` and `"random"` for groups, `"chain"` and
@@ -66,6 +32,57 @@
 #'   `"log_density"`, which is then the total over the rows that have one. The
 #'   default type is `"class"` or `"chain"`.
 #' @param ... Must be empty.
+#' @section Types:
+#' The columns say which models have each type. *Mixture* includes
+#' [em_discriminant()] and [em_factor()], *Markov* is [em_hmm()], and *State* is
+#' [em_state_space()]. A fit from [em_pool()] has only `"response"`.
+#'
+#' | Type | Mixture | Markov | State | For each row |
+#' |---|---|---|---|---|
+#' | `"class"` | yes | yes | | the most probable component or state |
+#' | `"prob"` | yes | yes | | the probability of each |
+#' | `"response"` | yes | yes | yes | the expected response, as `fitted()` |
+#' | `"impute"` | yes | yes | yes | the responses, with gaps filled |
+#' | `"log_density"` | yes | yes | yes | the log-density under the model |
+#' | `"density"` | yes | yes | | the density itself |
+#' | `"cdf"` | yes | yes | | the chance of one response being no greater |
+#' | `"components"` | yes | yes | | each component's mean response |
+#' | `"membership"` | yes | chains | | probabilities from covariates alone |
+#' | `"random"` | effects | | | the group's expected random effects |
+#' | `"scores"` | factors | | | the [factor scores][em_factor] |
+#' | `"subclass"` | classifier | | | each component's probability |
+#' | `"viterbi"` | | yes | | the state on the most probable path |
+#' | `"filter"` | | yes | yes | the states, given the rows so far |
+#' | `"transition"` | | yes | | each move's probability, as `1->2` |
+#' | `"stationary"` | | yes | | each state's long-run share of time |
+#' | `"chain"` | | chains | | the sequence's most probable chain |
+#' | `"chain_prob"` | | chains | | the probability of each chain |
+#' | `"states"` | | | yes | the states, given the whole sequence |
+#' | `"one_step"` | | | yes | the forecast from the rows before |
+#'
+#' A word in place of "yes" names what the model needs: a mixture of *chains*,
+#' random *effects*, *factors*, or to be a *classifier*. For a classifier,
+#' `"class"` and `"prob"` are of its classes. [em_state_space()] says more of
+#' its own types.
+#'
+#' * `"response"` averages the components' means with the probabilities of
+#'   `"prob"`. Responses that `newdata` lacks count as missing. A binomial's
+#'   mean is its expected number of successes. With random effects, it includes
+#'   those that the group's responses imply. Only responses in `newdata` count,
+#'   so to predict a fitted group give its earlier rows too. Intervals leave out
+#'   the effects' own uncertainty.
+#' * `"impute"` puts a missing value at its expectation, or its most probable
+#'   level. A censored value stays at its limit.
+#' * `"components"`, `"membership"`, `"transition"` and `"stationary"` need only
+#'   covariates in `newdata`, and the trials of a hurdle or truncated binomial.
+#'   For a binomial, `"components"` is a share of the trials. `"stationary"`
+#'   supposes that the covariates stay as they are in the row. [em_shares()]
+#'   averages `"membership"` over the rows.
+#' * `"random"` is averaged over the components with their probabilities.
+#' * In a hidden Markov model, `"class"` and `"prob"` are given the whole
+#'   sequence, and the density is given the earlier rows.
+#' * The rows of a group share its probabilities, and have equal parts of its
+#'   `"log_density"`.
 #' @section Prediction intervals:
 #' With `type = "response"` and `interval = "prediction"`, the limits are
 #' quantiles of a new response in each row, with equal tails. That response is a

@@ -9,9 +9,9 @@
 #' @param probs Probabilities, strictly between 0 and 1.
 #' @param variable The response's name, if there are several. For `em_hdr()` it
 #'   can name several, and the default is all.
-#' @param newdata Rows at whose covariates to take the distribution. In a chain
-#'   it is also given their earlier responses. Without `newdata`, the components
-#'   have their average shares of the fitted rows.
+#' @param newdata Rows at whose covariates to take the distribution. In a hidden
+#'   Markov model it is also given their earlier responses. Without `newdata`,
+#'   the components have their average shares of the fitted rows.
 #' @param interval `"confidence"` adds intervals for the quantiles of a
 #'   continuous response, by the delta method.
 #' @param level Their coverage.

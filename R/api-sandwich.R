@@ -9,10 +9,10 @@
 #' @param x A fit.
 #' @param ... For `vcovHAC()`, its usual arguments.
 #' @return `estfun()` has a row for each row of the data that was fitted: its
-#'   weight times the gradient of its log-density, which in a chain is given the
-#'   earlier rows. So the sandwich package takes weights as sampling weights, or
-#'   as repeats within a cluster. For [em_pool()] there is a row for each
-#'   source. `bread()` is the number of rows times the Laplace covariance.
+#'   weight times the gradient of its log-density, which in a series is given
+#'   the earlier rows. So the sandwich package takes weights as sampling
+#'   weights, or as repeats within a cluster. For [em_pool()] there is a row for
+#'   each source. `bread()` is the number of rows times the Laplace covariance.
 #' @examplesIf requireNamespace("sandwich", quietly = TRUE)
 #' fit <- em_mixture(uptake ~ log(conc), k = 2, data = CO2)
 #' sqrt(diag(sandwich::vcovCL(fit, cluster = CO2$Plant)))

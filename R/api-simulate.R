@@ -10,13 +10,13 @@
 #' @param object A fit.
 #' @param nsim How many data sets to draw.
 #' @param seed As in [stats::simulate()].
-#' @param n The number of rows in each, if not that of the fitted data. A chain
+#' @param n The number of rows in each, if not that of the fitted data. A series
 #'   then has one sequence.
 #' @param ... Must be empty.
 #' @return A data frame with a column for each data set, `sim_1` and so on. With
 #'   several responses, each column is itself a matrix (or a data frame, if some
 #'   are categorical). The attribute `"states"` is a matrix of the components
-#'   that were drawn, and `"id"` gives the sequences of a chain.
+#'   that were drawn, and `"id"` gives the sequences of a series.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
 #' new <- simulate(fit, seed = 1)$sim_1

@@ -32,8 +32,8 @@
 #' @return `summary()` gives a list of class `summary.em_fit`. Its
 #'   `coefficients` is a matrix of estimates, standard errors and intervals,
 #'   `tests` has z and p for the coefficients of covariates, and its `diagnosis`
-#'   is as from [em_diagnose()]. For a chain, `chain` is like `coefficients`,
-#'   for the stationary law and the mean dwell times.
+#'   is as from [em_diagnose()]. For a hidden Markov model, `chain` is like
+#'   `coefficients`, for the stationary law and the mean dwell times.
 #' @examples
 #' fit <- em_mixture(faithful$waiting, k = 2)
 #' fit

@@ -21,8 +21,8 @@
 #'   `converged`.
 #' * `augment()` adds each row's `.class`, its `.uncertainty` and the
 #'   probabilities `.prob_1` and so on; for one numeric response, `.fitted` and
-#'   `.resid`; for a chain, `.viterbi`; and for factors, the scores `.fs1` and
-#'   so on.
+#'   `.resid`; for a hidden Markov model, `.viterbi`; and for factors, the
+#'   scores `.fs1` and so on.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)
 #' tidy(fit, conf.int = TRUE)

@@ -7,8 +7,8 @@
 #'
 #' @param object A fit.
 #' @param type `"laplace"`, the default; or `"sandwich"`, which stays valid if
-#'   the model is wrong and its rows are independent. A chain's units are its
-#'   sequences if there are at least 30, and twice as many as parameters;
+#'   the model is wrong and its rows are independent. The units of a series are
+#'   its sequences if there are at least 30, and twice as many as parameters;
 #'   otherwise they are its rows, each given the earlier ones. A fit with
 #'   `sampling_weights` always has the sandwich.
 #' @param cluster,strata Each row's cluster and stratum: a vector, a column of
@@ -24,7 +24,7 @@
 #'   `"bootstrap"`: see below. It can also be the result of [em_sample()].
 #' @param replicates How many bootstrap refits.
 #' @param resample `"cases"` resamples rows, or whole sequences. `"parametric"`
-#'   simulates from the fit, and is the default for chains and pooling. For
+#'   simulates from the fit, and is the default for series and pooling. For
 #'   [em_custom()], a function that returns a resample of `data`.
 #' @param ... Must be empty.
 #'

@@ -33,8 +33,8 @@
 #'   form, and were kept apart. Recode them if they mean the same.}
 #' \item{`spurious`, `selection`}{The model that [em_best()] chose rests on too
 #'   few rows, or the models compared are not fits to the same data.}
-#' \item{`sampling`}{The chains of [em_sample()] have not mixed, or have
-#'   diverged. Take more `draws`, or raise `acceptance`.}
+#' \item{`sampling`}{The runs of [em_sample()] have not mixed, or have diverged.
+#'   Take more `draws`, or raise `acceptance`.}
 #' \item{`posterior`}{An estimate lies outside the central 99% of its posterior.
 #'   Report the posterior's summary, or check the prior.}
 #' \item{`unused`}{An argument has no effect beside the others given.}

@@ -45,7 +45,7 @@
 #'
 #' Such a response is fitted as a regression, so `coef` takes the place of its
 #' first parameter even if the model's formula has no covariates. The formula
-#' can have an offset, and in a chain a `lag()`.
+#' can have an offset, and in a hidden Markov model a `lag()`.
 #'
 #' @section Censored responses:
 #' A response made by [survival::Surv()] can be censored on the right, on the

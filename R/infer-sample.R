@@ -78,7 +78,7 @@ warn_mixing <- function(problems) {
     caution(
       "sampling",
       paste(
-        c("The chains may not show the posterior.", problems), collapse = " "
+        c("The draws may not show the posterior.", problems), collapse = " "
       ),
       hint = paste(
         "Give `em_sample()` more `draws`, or against divergences an",

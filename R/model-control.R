@@ -24,9 +24,9 @@
 #' @param epochs How many times online EM goes through the data.
 #' @param decay Online EM's t-th batch has the weight `t^-decay`, for a `decay`
 #'   above 0.5 and at most 1.
-#' @param checkpoint A file in which a mixture, chain or factor model keeps its
-#'   best parameters so far, once the short runs are over. Each write is atomic,
-#'   one that fails is a warning, and `start = file` resumes from it.
+#' @param checkpoint A file in which a mixture, hidden Markov or factor model
+#'   keeps its best parameters so far, once the short runs are over. Each write
+#'   is atomic, one that fails is a warning, and `start = file` resumes from it.
 #' @param threads How many threads to use. The result does not depend on it.
 #' @param progress Whether the fit, and every verb that is later used on it,
 #'   shows its progress once it has run for two seconds. The option
@@ -45,21 +45,21 @@
 #' | `method` | E-step | Ends at a mode | Serves |
 #' |---|---|---|---|
 #' | `"batch"` | all rows | yes | every model |
-#' | `"incremental"` | one batch anew | yes | mixtures, factors, chains |
-#' | `"sparse"` | only plausible components | yes | mixtures, factors |
-#' | `"hard"` | the best component or path | no | mixtures, factors, chains |
-#' | `"online"` | a running average | no | mixtures, factors, chains |
+#' | `"incremental"` | one batch anew | yes | mixture, factor, Markov |
+#' | `"sparse"` | only plausible components | yes | mixture, factor |
+#' | `"hard"` | the best component or path | no | mixture, factor, Markov |
+#' | `"online"` | a running average | no | mixture, factor, Markov |
 #'
-#' A chain's batches are whole sequences. A step of incremental, sparse or
-#' online EM is a sweep through the data, which a whole E-step then checks.
-#' Incremental and sparse EM (Neal and Hinton, 1998) are here for study, and do
-#' not save time, even with many rows or components. They cannot be accelerated,
-#' and skipping a component in some rows costs a vector processor more than it
-#' saves. Expect them to be many times slower than batch EM. Hard EM
-#' (classification EM, or Viterbi training) maximises the likelihood of the data
-#' together with their best states, which its trace shows. A fit that is not at
-#' a mode has `converged = FALSE`, and its standard errors come with a warning.
-#' See also [em_update()].
+#' The batches of a hidden Markov model are whole sequences. A step of
+#' incremental, sparse or online EM is a sweep through the data, which a whole
+#' E-step then checks. Incremental and sparse EM (Neal and Hinton, 1998) are
+#' here for study, and do not save time, even with many rows or components. They
+#' cannot be accelerated, and skipping a component in some rows costs a vector
+#' processor more than it saves. Expect them to be many times slower than batch
+#' EM. Hard EM (classification EM, or Viterbi training) maximises the likelihood
+#' of the data together with their best states, which its trace shows. A fit
+#' that is not at a mode has `converged = FALSE`, and its standard errors come
+#' with a warning. See also [em_update()].
 #'
 #' @return A list of class `em_control`.
 #' @references

@@ -76,7 +76,7 @@ lay_out <- function(model, input, frame, last = NULL) {
     if (!is.null(input$id)) {
       fail(
         "argument",
-        "`id` is for groups and chains. This model's rows are independent."
+        "`id` is for groups and series. This model's rows are independent."
       )
     }
     return(frame)

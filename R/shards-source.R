@@ -37,9 +37,9 @@
 #'
 #' `weights`, `id`, `time` and `known` must come from columns of the pieces.
 #' Where the pieces are `x`, the other columns are the responses, but for the
-#' covariates of formulas. Each piece of a chain holds whole sequences; without
-#' `id`, it is one. Each group, too, must lie within one piece. Give ordered
-#' factors the same levels in every piece.
+#' covariates of formulas. For a hidden Markov model each piece holds whole
+#' sequences; without `id`, it is one. Each group, too, must lie within one
+#' piece. Give ordered factors the same levels in every piece.
 #'
 #' An interrupt or a fault is an error whose `parameters` are the last reached:
 #' resume with `start = rlang::last_error()$parameters`. See also `checkpoint`

@@ -36,7 +36,7 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' | What | Limit |
 #' |---|---|
 #' | Components | 1,000 |
-#' | States of a chain, or of a state-space model | 200 |
+#' | States of a hidden Markov or state-space model | 200 |
 #' | Combinations of states that `ar` needs in [em_hmm()] | 4,096 |
 #' | Missed times, each of which takes a row | 10,000,000 |
 #' | Factors | 100 |
@@ -57,8 +57,8 @@ check_limit <- function(size, limit, what, hint = NULL) {
 #' @section What the models do not cover:
 #' A call that asks for one of these five is refused, by its name.
 #'
-#' * **Continuous time.** Chains and state-space models move in equal steps, of
-#'   which any can be missed.
+#' * **Continuous time.** Hidden Markov and state-space models move in equal
+#'   steps, of which any can be missed.
 #' * **Dwell times** other than geometric ones, as in semi-Markov chains.
 #' * **Random effects for other families** than an uncensored Gaussian.
 #' * **Ordinal factor analysis.** Items given as numbers are taken as

@@ -57,9 +57,9 @@ default is a twentieth of the data, within 50 and 5,000.}
 \item{decay}{Online EM's t-th batch has the weight \code{t^-decay}, for a \code{decay}
 above 0.5 and at most 1.}
 
-\item{checkpoint}{A file in which a mixture, chain or factor model keeps its
-best parameters so far, once the short runs are over. Each write is atomic,
-one that fails is a warning, and \code{start = file} resumes from it.}
+\item{checkpoint}{A file in which a mixture, hidden Markov or factor model
+keeps its best parameters so far, once the short runs are over. Each write
+is atomic, one that fails is a warning, and \code{start = file} resumes from it.}
 
 \item{improve}{Whether batch EM from several starts goes on to improve the
 best of them by moves: see \code{\link[=em_optima]{em_optima()}}. That needs a \code{max_iter} over 150.}
@@ -85,23 +85,23 @@ times smaller than \code{tol}.
 \tabular{llll}{
    \code{method} \tab E-step \tab Ends at a mode \tab Serves \cr
    \code{"batch"} \tab all rows \tab yes \tab every model \cr
-   \code{"incremental"} \tab one batch anew \tab yes \tab mixtures, factors, chains \cr
-   \code{"sparse"} \tab only plausible components \tab yes \tab mixtures, factors \cr
-   \code{"hard"} \tab the best component or path \tab no \tab mixtures, factors, chains \cr
-   \code{"online"} \tab a running average \tab no \tab mixtures, factors, chains \cr
+   \code{"incremental"} \tab one batch anew \tab yes \tab mixture, factor, Markov \cr
+   \code{"sparse"} \tab only plausible components \tab yes \tab mixture, factor \cr
+   \code{"hard"} \tab the best component or path \tab no \tab mixture, factor, Markov \cr
+   \code{"online"} \tab a running average \tab no \tab mixture, factor, Markov \cr
 }
 
 
-A chain's batches are whole sequences. A step of incremental, sparse or
-online EM is a sweep through the data, which a whole E-step then checks.
-Incremental and sparse EM (Neal and Hinton, 1998) are here for study, and do
-not save time, even with many rows or components. They cannot be accelerated,
-and skipping a component in some rows costs a vector processor more than it
-saves. Expect them to be many times slower than batch EM. Hard EM
-(classification EM, or Viterbi training) maximises the likelihood of the data
-together with their best states, which its trace shows. A fit that is not at
-a mode has \code{converged = FALSE}, and its standard errors come with a warning.
-See also \code{\link[=em_update]{em_update()}}.
+The batches of a hidden Markov model are whole sequences. A step of
+incremental, sparse or online EM is a sweep through the data, which a whole
+E-step then checks. Incremental and sparse EM (Neal and Hinton, 1998) are
+here for study, and do not save time, even with many rows or components. They
+cannot be accelerated, and skipping a component in some rows costs a vector
+processor more than it saves. Expect them to be many times slower than batch
+EM. Hard EM (classification EM, or Viterbi training) maximises the likelihood
+of the data together with their best states, which its trace shows. A fit
+that is not at a mode has \code{converged = FALSE}, and its standard errors come
+with a warning. See also \code{\link[=em_update]{em_update()}}.
 }
 
 \examples{

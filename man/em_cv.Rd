@@ -12,8 +12,9 @@ em_cv(fit, folds = 10, ...)
 \arguments{
 \item{fit}{A fit. One from \code{\link[=em_custom]{em_custom()}} has no rows to hold out.}
 
-\item{folds}{The number of folds, or a fold for each row of the data. As many
-folds as rows leave out one at a time.}
+\item{folds}{The number of folds, into which the rows, groups or sequences
+are dealt at random; or a fold for each row of the data. As many folds as
+rows leave out one at a time.}
 
 \item{...}{Must be empty.}
 

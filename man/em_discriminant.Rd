@@ -42,8 +42,9 @@ columns are jointly Gaussian, and all others are categorical. See
 \item{data}{A data frame in which to find the variables of formulas, and
 arguments that have a value for each row.}
 
-\item{membership}{A one-sided formula for covariates of the mixing weights:
-a multinomial logit, with component 1 as the baseline.}
+\item{membership}{A one-sided formula for covariates of the mixing weights: a
+multinomial logit, with component 1 as the baseline. By default the weights
+are the same for every row.}
 
 \item{weights}{Frequencies: a row of weight 3 counts as three equal rows.}
 
@@ -64,7 +65,7 @@ estimated as one.}
 \item{control}{Settings from \code{\link[=em_control]{em_control()}}.}
 
 \item{sampling_weights}{Survey weights, in place of \code{weights}. They are
-scaled to sum to the number of rows, or of a chain's sequences, and all
+scaled to sum to the number of rows, or of sequences in a series, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
 }

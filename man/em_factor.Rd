@@ -53,12 +53,14 @@ for each factor. By default they are the first that load strongly enough.}
 \item{data}{A data frame in which to find the variables of formulas, and
 arguments that have a value for each row.}
 
-\item{membership}{A one-sided formula for covariates of the mixing weights:
-a multinomial logit, with component 1 as the baseline.}
+\item{membership}{A one-sided formula for covariates of the mixing weights: a
+multinomial logit, with component 1 as the baseline. By default the weights
+are the same for every row.}
 
 \item{weights}{Frequencies: a row of weight 3 counts as three equal rows.}
 
-\item{known}{Each row's component, or \code{NA} where it is not known.}
+\item{known}{Each row's component, or \code{NA} where it is not known. By default
+none is known.}
 
 \item{prior}{\code{NULL} for maximum likelihood, or \code{\link[=em_prior]{em_prior()}} for the posterior
 mode.}
@@ -77,7 +79,7 @@ estimated as one.}
 \item{control}{Settings from \code{\link[=em_control]{em_control()}}.}
 
 \item{sampling_weights}{Survey weights, in place of \code{weights}. They are
-scaled to sum to the number of rows, or of a chain's sequences, and all
+scaled to sum to the number of rows, or of sequences in a series, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
 
@@ -96,7 +98,7 @@ test of metric invariance.}
 \item{errors, df}{With \code{errors = "student"}, each component is a multivariate
 t with the factor model as its scatter matrix, so that outliers have little
 pull (Peel and McLachlan, 2000). \code{df} holds its degrees of freedom at a
-value.}
+value, and by default they are estimated.}
 
 \item{pattern}{For a confirmatory analysis, a list with the names of the
 columns that load on each factor. Its own names are those of the factors.}

@@ -112,7 +112,7 @@ are on the scale of that link, and have names such as \code{size[1,x]}. So
 
 Such a response is fitted as a regression, so \code{coef} takes the place of its
 first parameter even if the model's formula has no covariates. The formula
-can have an offset, and in a chain a \code{lag()}.
+can have an offset, and in a hidden Markov model a \code{lag()}.
 }
 
 \section{Censored responses}{

@@ -34,12 +34,14 @@ such as \code{time(y)} and \code{cycle(y)}, follow by themselves.}
 
 \item{...}{Graphical parameters for \code{plot()}, and otherwise empty.}
 
-\item{level}{The coverage of the prediction intervals.}
+\item{level}{The coverage of the prediction intervals, between 0 and 1.}
 
 \item{uncertainty}{Whether to allow for the parameters' uncertainty, by
-averaging over \code{draws} draws of them. It is implied by \code{method}.}
+averaging over draws of them. Giving a \code{method} implies it. By default the
+parameters are taken as known.}
 
-\item{draws}{See \code{uncertainty}.}
+\item{draws}{How many draws of the parameters to average over, if
+\code{uncertainty} is allowed for.}
 
 \item{id}{The sequences to forecast, in the order wanted. The default is
 those of \code{newdata}, or all.}
@@ -49,11 +51,11 @@ fitted, in the form that \link[=predict.em_fit]{predict()} takes. The parameters
 stay as they are. With lags, it must be longer than they are, and must not
 end in a gap.}
 
-\item{method}{Where those come from: \code{"laplace"} (see \code{\link[=em_draws]{em_draws()}}),
-\code{"posterior"}, \code{"auto"} or
-the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=predict.em_fit]{predict()}.}
+\item{method}{Where the draws of the parameters come from: \code{"laplace"} (see
+\code{\link[=em_draws]{em_draws()}}), \code{"posterior"}, \code{"auto"} or the result of \code{\link[=em_sample]{em_sample()}}, as
+for \link[=predict.em_fit]{predict()}.}
 
-\item{initial}{How each sequence of a chain starts, as for
+\item{initial}{How each sequence of a hidden Markov model starts, as for
 \link[=predict.em_fit]{predict()}. It matters only if \code{history} is short.}
 
 \item{x}{A forecast.}

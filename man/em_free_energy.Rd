@@ -10,8 +10,8 @@ em_free_energy(fit, q = NULL, theta = NULL)
 \item{fit}{A fit.}
 
 \item{q}{Working parameters, for the posterior under them; the default is the
-estimate. Or, for a mixture or a chain, a matrix with a row of
-probabilities for each row of the data, which are taken as independent.}
+estimate. Or, for a mixture or a hidden Markov model, a matrix with a row
+of probabilities for each row of the data, which are taken as independent.}
 
 \item{theta}{Parameters on the working scale, in the order of
 \code{coef(fit, scale = "working")}. The default is the estimate.}

@@ -49,8 +49,9 @@ arguments that have a value for each row.}
 
 \item{...}{Must be empty.}
 
-\item{id}{Which sequence each row belongs to. Rows of different sequences may
-be interleaved, and results come back in the order of the input.}
+\item{id}{Which sequence each row belongs to. By default all the rows are one
+sequence. Rows of different sequences may be interleaved, and results come
+back in the order of the input.}
 
 \item{transition}{A one-sided formula for covariates of the moves out of each
 state, which follow a multinomial logit with staying as the baseline.}
@@ -81,7 +82,7 @@ estimated as one.}
 \item{control}{Settings from \code{\link[=em_control]{em_control()}}.}
 
 \item{sampling_weights}{Survey weights, in place of \code{weights}. They are
-scaled to sum to the number of rows, or of a chain's sequences, and all
+scaled to sum to the number of rows, or of sequences in a series, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
 
@@ -100,7 +101,8 @@ such as \code{"coef[1,x] = -coef[2,x]"} or \code{"mean[1] + mean[3] = 2 * mean[2
 Positive parameters, such as rates or a gamma's means, can only be put in
 proportion, as in \code{"mean[2] = 1.5 * mean[1]"}.}
 
-\item{ar}{The order of the autoregression in Hamilton's model: see below.}
+\item{ar}{The order of the autoregression in Hamilton's model: see below.
+With the default of 0, rows are independent given their states.}
 
 \item{transition_row}{Which row's covariates govern a move: those of the row
 of \code{"departure"}, as in depmixS4, or of \code{"arrival"}, as in moveHMM,

@@ -8,7 +8,7 @@ em_kernels(use = NULL)
 }
 \arguments{
 \item{use}{A variant to switch to for the rest of the R session:
-\code{"baseline"}, \code{"avx2"} or \code{"avx512"}.}
+\code{"baseline"}, \code{"avx2"} or \code{"avx512"}. The default changes nothing.}
 }
 \value{
 A list: \code{active}, the variant now in use, and \code{available}, those that

@@ -31,7 +31,8 @@ deviation first, as \code{\link[=factanal]{factanal()}} does.}
 
 \item{method}{As for \link[=predict.em_fit]{predict()}.}
 
-\item{what}{\code{"loadings"}, \code{"correlations"} or \code{"uniquenesses"}.}
+\item{what}{What to give: the \code{"loadings"}, the factors' \code{"correlations"}, or
+the columns' \code{"uniquenesses"}, which are the variances of their noise.}
 }
 \value{
 A data frame with the columns \code{component}, \code{variable}, \code{factor},

@@ -42,12 +42,14 @@ arguments that have a value for each row.}
 
 \item{...}{Must be empty.}
 
-\item{membership}{A one-sided formula for covariates of the mixing weights:
-a multinomial logit, with component 1 as the baseline.}
+\item{membership}{A one-sided formula for covariates of the mixing weights: a
+multinomial logit, with component 1 as the baseline. By default the weights
+are the same for every row.}
 
 \item{weights}{Frequencies: a row of weight 3 counts as three equal rows.}
 
-\item{known}{Each row's component, or \code{NA} where it is not known.}
+\item{known}{Each row's component, or \code{NA} where it is not known. By default
+none is known.}
 
 \item{prior}{\code{NULL} for maximum likelihood, or \code{\link[=em_prior]{em_prior()}} for the posterior
 mode.}
@@ -66,7 +68,7 @@ estimated as one.}
 \item{control}{Settings from \code{\link[=em_control]{em_control()}}.}
 
 \item{sampling_weights}{Survey weights, in place of \code{weights}. They are
-scaled to sum to the number of rows, or of a chain's sequences, and all
+scaled to sum to the number of rows, or of sequences in a series, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
 
@@ -74,7 +76,8 @@ clusters and strata.}
 and gives its volume. See below.}
 
 \item{id}{Each row's group, such as its subject. All of a group's rows come
-from one component. A formula can say the same, as \code{y ~ x | id}.}
+from one component. A formula can say the same, as \code{y ~ x | id}. By default
+each row has a component of its own.}
 
 \item{common}{A one-sided formula for covariates whose coefficients all
 components share. They are added to each response's formula if it lacks

@@ -32,14 +32,15 @@ list of sequences.}
 \code{\link[=em_hmm]{em_hmm()}}. The default is likewise the fit's own \code{time}, or the times of
 a \code{ts}, zoo or xts series.}
 
-\item{initial}{For a chain, how each sequence starts: \code{"fitted"}, by the
-fit's initial law, or \code{"stationary"}. A fit to one sequence is certain of
-its first state, which says little about another sequence.}
+\item{initial}{For a hidden Markov model, how each sequence starts:
+\code{"fitted"}, by the fit's initial law, or \code{"stationary"}. A fit to one
+sequence is certain of its first state, which says little about another
+sequence.}
 }
 \value{
-For a chain, a matrix of state numbers with a row for each row of the
-data and a column for each path. For a state-space model, an array of rows
-by states by paths.
+For a hidden Markov model, a matrix of state numbers with a row for
+each row of the data and a column for each path. For a state-space model,
+an array of rows by states by paths.
 }
 \description{
 Draws the states of all rows together from their distribution given the
@@ -48,9 +49,10 @@ for one row at a time. Paths also answer questions about several, such as how
 many switches there were, or when the first one came.
 }
 \details{
-A chain's paths come from forward filtering and backward sampling (Chib,
-1996), and a state-space model's from the simulation smoother of Durbin and
-Koopman (2002). They leave out the uncertainty of the parameters.
+The paths of a hidden Markov model come from forward filtering and backward
+sampling (Chib, 1996), and a state-space model's from the simulation smoother
+of Durbin and Koopman (2002). They leave out the uncertainty of the
+parameters.
 }
 \examples{
 fit <- em_hmm(discoveries, k = 2, family = "poisson")

@@ -26,20 +26,20 @@ em_sample(
 \arguments{
 \item{fit}{A fit.}
 
-\item{draws}{How many draws to keep, from all the chains together.}
+\item{draws}{How many draws to keep, from all the runs together.}
 
 \item{...}{Must be empty; or for \code{plot()} graphical parameters, and for
 \code{loo()} its own arguments.}
 
-\item{chains}{How many chains. They run on the fit's threads, which do not
-change the result; \code{\link[=set.seed]{set.seed()}} fixes it.}
+\item{chains}{How many independent runs of the sampler to make. They go on
+the fit's threads, which do not change the result; \code{\link[=set.seed]{set.seed()}} fixes it.}
 
 \item{prior}{An \code{\link[=em_prior]{em_prior()}}, or for \code{\link[=em_custom]{em_custom()}} a \verb{function(theta)} that
 gives the log prior density. The default is the fit's own prior, or else
 \code{em_prior()}; for a custom model it is flat within the bounds.}
 
-\item{warm_up}{The further iterations in which each chain learns its metric
-and step size.}
+\item{warm_up}{The further iterations in which each run learns its metric and
+step size.}
 
 \item{acceptance}{The mean acceptance rate that the step size is tuned to.
 Raise it towards 1 if trajectories diverge.}
@@ -58,11 +58,11 @@ An object of class \code{em_sample}, which can be given as \code{method} to
 and central interval, \code{rhat}, \code{ess_bulk} and \code{ess_tail}.
 \item \code{coef()} and \code{vcov()} give the posterior means and covariances.
 \item \code{as.matrix()} has a row for each draw, and \code{posterior::as_draws()} keeps
-the chains apart.
-\item \code{loo::loo()}, for a mixture, chain or factor model, leaves out one row at a
-time, or one of a chain's sequences. With a single sequence it leaves out
-each row's density given the earlier ones.
-\item The element \code{chains} has each chain's \code{divergences}, leapfrog \code{steps},
+the runs apart.
+\item \code{loo::loo()}, for a mixture, hidden Markov or factor model, leaves out one
+row at a time, or one sequence. With a single sequence it leaves out each
+row's density given the earlier ones.
+\item The element \code{chains} has each run's \code{divergences}, leapfrog \code{steps},
 \code{jumps} between modes and \code{step_size}.
 }
 }

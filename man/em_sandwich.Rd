@@ -20,10 +20,10 @@ vcovHAC.em_fit(x, ...)
 }
 \value{
 \code{estfun()} has a row for each row of the data that was fitted: its
-weight times the gradient of its log-density, which in a chain is given the
-earlier rows. So the sandwich package takes weights as sampling weights, or
-as repeats within a cluster. For \code{\link[=em_pool]{em_pool()}} there is a row for each
-source. \code{bread()} is the number of rows times the Laplace covariance.
+weight times the gradient of its log-density, which in a series is given
+the earlier rows. So the sandwich package takes weights as sampling
+weights, or as repeats within a cluster. For \code{\link[=em_pool]{em_pool()}} there is a row for
+each source. \code{bread()} is the number of rows times the Laplace covariance.
 }
 \description{
 With these methods, \code{sandwich::vcovCL(fit, cluster = )} and its relatives

@@ -36,12 +36,13 @@ em_best(selection, criterion = "BIC")
 \item{x}{The data, as for \code{model}; or, for \code{print()}, \code{tidy()} and
 \code{plot()}, a selection.}
 
-\item{k}{The numbers of components or states.}
+\item{k}{The numbers of components or states to try. The default of 1 suits a
+choice among numbers of factors.}
 
 \item{...}{Other arguments for \code{model}, by name; or graphical parameters.}
 
-\item{model}{\code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}}, \code{\link[=em_factor]{em_factor()}},
-\code{\link[=em_discriminant]{em_discriminant()}} or \code{\link[=em_state_space]{em_state_space()}}.}
+\item{model}{The function that fits each model: \code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}},
+\code{\link[=em_factor]{em_factor()}}, \code{\link[=em_discriminant]{em_discriminant()}} or \code{\link[=em_state_space]{em_state_space()}}.}
 
 \item{covariance, shared}{Forms of a Gaussian or Student family, as in
 \code{\link[=family_gaussian]{family_gaussian()}}. \code{covariance = "all"} stands for the fourteen codes, or

@@ -44,8 +44,9 @@ can be missing.}
 \item{data}{A data frame in which to find the variables of formulas, and
 arguments that have a value for each row.}
 
-\item{id}{Which sequence each row belongs to. Rows of different sequences may
-be interleaved, and results come back in the order of the input.}
+\item{id}{Which sequence each row belongs to. By default all the rows are one
+sequence. Rows of different sequences may be interleaved, and results come
+back in the order of the input.}
 
 \item{period}{For \code{"seasonal"}, the number of times in a cycle, which need
 not be whole; or several, for several seasons. The default is the frequency
@@ -54,12 +55,14 @@ dates.}
 
 \item{slope}{For \code{"seasonal"}, whether the level has a slope.}
 
-\item{factors}{For \code{"factors"}, how many.}
+\item{factors}{For \code{"factors"}, the number of dynamic factors.}
 
 \item{dynamics}{Whether the factors follow a stationary vector
 autoregression, \code{"var"}, or are independent random walks, \code{"walk"}.}
 
-\item{anchors}{As in \code{\link[=em_factor]{em_factor()}}.}
+\item{anchors}{For \code{"factors"}, the series that pin down the rotation, by
+name or number, one for each factor. By default they are chosen as in
+\code{\link[=em_factor]{em_factor()}}.}
 
 \item{order}{The order of the autoregression, for \code{"var"} and \code{"factors"}.}
 
@@ -87,7 +90,7 @@ estimated as one.}
 \item{control}{Settings from \code{\link[=em_control]{em_control()}}.}
 
 \item{sampling_weights}{Survey weights, in place of \code{weights}. They are
-scaled to sum to the number of rows, or of a chain's sequences, and all
+scaled to sum to the number of rows, or of sequences in a series, and all
 standard errors are then design-based. See \link[=vcov.em_fit]{vcov()} for
 clusters and strata.}
 
@@ -102,11 +105,12 @@ trigonometric, or \code{NA} for a dummy one. See below for the default.}
 \item{varying}{A one-sided formula for the covariates whose coefficients
 follow random walks.}
 
-\item{diffuse}{Whether the other coefficients are diffuse states, and not
-parameters.}
+\item{diffuse}{Whether the coefficients that are not \code{varying} are integrated
+out as diffuse states. By default they are parameters.}
 
 \item{ar}{For a level, trend or season, the order of a stationary
-autoregression to add, for noise that is correlated in time.}
+autoregression to add, for noise that is correlated in time. The default of
+0 adds none.}
 }
 \value{
 An object of class \code{em_state_space} and \code{em_fit}: see \link{em_fit}.

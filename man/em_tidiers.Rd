@@ -52,8 +52,8 @@ A data frame, or a tibble if that package is installed.
 \code{converged}.
 \item \code{augment()} adds each row's \code{.class}, its \code{.uncertainty} and the
 probabilities \code{.prob_1} and so on; for one numeric response, \code{.fitted} and
-\code{.resid}; for a chain, \code{.viterbi}; and for factors, the scores \code{.fs1} and
-so on.
+\code{.resid}; for a hidden Markov model, \code{.viterbi}; and for factors, the
+scores \code{.fs1} and so on.
 }
 }
 \description{

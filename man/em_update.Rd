@@ -18,9 +18,9 @@ em_update(
 \arguments{
 \item{fit}{A fit from \code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}} or \code{\link[=em_factor]{em_factor()}}.}
 
-\item{newdata}{New rows, as for \link[=predict.em_fit]{predict()}; for a chain, new
-sequences, or with an \code{id} that has been seen, more of that sequence.
-\code{NULL} adds none.}
+\item{newdata}{New rows, as for \link[=predict.em_fit]{predict()}; for a hidden
+Markov model, new sequences, or with an \code{id} that has been seen, more of
+that sequence. \code{NULL} adds none.}
 
 \item{...}{Must be empty.}
 

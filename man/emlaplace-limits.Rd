@@ -11,7 +11,7 @@ Past these sizes a call is refused at once, with an error of class
 \tabular{ll}{
    What \tab Limit \cr
    Components \tab 1,000 \cr
-   States of a chain, or of a state-space model \tab 200 \cr
+   States of a hidden Markov or state-space model \tab 200 \cr
    Combinations of states that \code{ar} needs in \code{\link[=em_hmm]{em_hmm()}} \tab 4,096 \cr
    Missed times, each of which takes a row \tab 10,000,000 \cr
    Factors \tab 100 \cr
@@ -35,8 +35,8 @@ conjugate gradients, in memory linear in the number of parameters.
 
 A call that asks for one of these five is refused, by its name.
 \itemize{
-\item \strong{Continuous time.} Chains and state-space models move in equal steps, of
-which any can be missed.
+\item \strong{Continuous time.} Hidden Markov and state-space models move in equal
+steps, of which any can be missed.
 \item \strong{Dwell times} other than geometric ones, as in semi-Markov chains.
 \item \strong{Random effects for other families} than an uncensored Gaussian.
 \item \strong{Ordinal factor analysis.} Items given as numbers are taken as

@@ -29,6 +29,15 @@ through a first analysis, and \code{vignette("choosing")} says which function an
 which interval suit which question.
 }
 
+\section{Words}{
+
+A mixture has \emph{components}, which for categorical items are called latent
+classes. A hidden Markov model has \emph{states}, and its \emph{chain} is the Markov
+chain that moves between them; a mixture of chains has several. A \emph{series} is
+data in the order of time, and can hold several independent \emph{sequences}. A
+\emph{group} is a set of rows that share a component, such as one subject's.
+}
+
 \section{Options}{
 
 \code{options(emlaplace.threads = )} sets the default number of threads, which is

@@ -28,9 +28,9 @@ Neither this package nor the next takes state-space models.
 \item \strong{marginaleffects}, for fits with covariates, with \code{type = "response"} for
 the mean response given the covariates alone, \code{"components"} for each
 component's mean, and \code{"membership"} for the probabilities of the
-components. A chain has only \code{"components"}. Several responses are groups,
-and so are the levels of a category.
-Its intervals are symmetric, so near the end of a range prefer those of
+components. A hidden Markov model has only \code{"components"}. Several
+responses are groups, and so are the levels of a category. Its intervals
+are symmetric, so near the end of a range prefer those of
 \link[=predict.em_fit]{predict()}.
 }
 

@@ -37,8 +37,8 @@ one model. Check the one that is named.}
 form, and were kept apart. Recode them if they mean the same.}
 \item{\code{spurious}, \code{selection}}{The model that \code{\link[=em_best]{em_best()}} chose rests on too
 few rows, or the models compared are not fits to the same data.}
-\item{\code{sampling}}{The chains of \code{\link[=em_sample]{em_sample()}} have not mixed, or have
-diverged. Take more \code{draws}, or raise \code{acceptance}.}
+\item{\code{sampling}}{The runs of \code{\link[=em_sample]{em_sample()}} have not mixed, or have diverged.
+Take more \code{draws}, or raise \code{acceptance}.}
 \item{\code{posterior}}{An estimate lies outside the central 99\% of its posterior.
 Report the posterior's summary, or check the prior.}
 \item{\code{unused}}{An argument has no effect beside the others given.}

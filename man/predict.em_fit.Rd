@@ -28,46 +28,9 @@
 \item{newdata}{Data like those fitted, with columns matched by name. The
 default is the fitted data.}
 
-\item{type}{What to give for each row:
-\itemize{
-\item \code{"class"}, the default: its most probable component;
-\item \code{"prob"}: the probability of each component;
-\item \code{"log_density"}: the logarithm of its density under the model, or
-\code{"density"} for that itself;
-\item \code{"cdf"}, with one response: the probability of a value no greater;
-\item \code{"response"}: the components' means, averaged with those probabilities,
-which is what \code{fitted()} gives. Responses that \code{newdata} lacks count as
-missing. A binomial's mean is its expected number of successes.
-With random effects, it includes those that the group's responses imply.
-Only responses in \code{newdata} count, so to predict a fitted group give its
-earlier rows too. Intervals leave out the effects' own uncertainty;
-\item \code{"components"}: each component's mean response at the row's covariates,
-which for a binomial is a share of the trials;
-\item \code{"membership"}: the probability of each component, or of each chain in a
-mixture of them, given the covariates alone. See also \code{\link[=em_shares]{em_shares()}};
-\item \code{"random"}: the expected random effects of the row's group, averaged over
-the components with their probabilities;
-\item \code{"chain"} and \code{"chain_prob"}, for a mixture of chains: the most probable
-chain of the row's sequence, and the probability of each;
-\item \code{"impute"}: the responses, with missing values at their expectations,
-or most probable levels. A censored value stays at its limit;
-\item \code{"scores"}: see \code{\link[=em_factor]{em_factor()}};
-\item \code{"viterbi"}, for a chain: its state on the most probable path;
-\item \code{"filter"}, for a chain: the probability of each state, given the rows up
-to this one;
-\item \code{"transition"}, for a chain: the probability of each move at the row's
-covariates, in columns such as \code{1->2};
-\item \code{"stationary"}: the share of time that the chain would spend in each state
-if the covariates stayed as they are in the row.
-}
-
-The types \code{"components"}, \code{"membership"}, \code{"transition"} and \code{"stationary"}
-need only covariates in \code{newdata}, and the trials of a hurdle or truncated
-binomial. \code{\link[=em_state_space]{em_state_space()}} has types of its own.
-
-In a chain, the other probabilities are given the whole sequence, and the
-density is given the earlier rows. The rows of a group share its
-probabilities, and have equal parts of its \code{"log_density"}.}
+\item{type}{What to give for each row: see "Types". The default is
+\code{"class"}; but it is \code{"scores"} for a factor model with one component, and
+\code{"states"} for a state-space model.}
 
 \item{...}{Must be empty.}
 
@@ -83,9 +46,10 @@ matrices. \code{"prediction"} gives intervals for new responses: see below.}
 
 \item{level}{The intervals' coverage.}
 
-\item{initial}{For a chain, how each sequence starts: \code{"fitted"}, by the
-fit's initial law, or \code{"stationary"}. A fit to one sequence is certain of
-its first state, which says little about another sequence.}
+\item{initial}{For a hidden Markov model, how each sequence starts:
+\code{"fitted"}, by the fit's initial law, or \code{"stationary"}. A fit to one
+sequence is certain of its first state, which says little about another
+sequence.}
 
 \item{method}{For the intervals: \code{"laplace"}; \code{"posterior"}, or the result of
 \code{\link[=em_sample]{em_sample()}}, for quantiles over 1,000 draws; or \code{"auto"}, which takes
@@ -112,6 +76,61 @@ sequences in the order in which they first appear.
 \description{
 Predictions from a fit
 }
+\section{Types}{
+
+The columns say which models have each type. \emph{Mixture} includes
+\code{\link[=em_discriminant]{em_discriminant()}} and \code{\link[=em_factor]{em_factor()}}, \emph{Markov} is \code{\link[=em_hmm]{em_hmm()}}, and \emph{State} is
+\code{\link[=em_state_space]{em_state_space()}}. A fit from \code{\link[=em_pool]{em_pool()}} has only \code{"response"}.\tabular{lllll}{
+   Type \tab Mixture \tab Markov \tab State \tab For each row \cr
+   \code{"class"} \tab yes \tab yes \tab  \tab the most probable component or state \cr
+   \code{"prob"} \tab yes \tab yes \tab  \tab the probability of each \cr
+   \code{"response"} \tab yes \tab yes \tab yes \tab the expected response, as \code{fitted()} \cr
+   \code{"impute"} \tab yes \tab yes \tab yes \tab the responses, with gaps filled \cr
+   \code{"log_density"} \tab yes \tab yes \tab yes \tab the log-density under the model \cr
+   \code{"density"} \tab yes \tab yes \tab  \tab the density itself \cr
+   \code{"cdf"} \tab yes \tab yes \tab  \tab the chance of one response being no greater \cr
+   \code{"components"} \tab yes \tab yes \tab  \tab each component's mean response \cr
+   \code{"membership"} \tab yes \tab chains \tab  \tab probabilities from covariates alone \cr
+   \code{"random"} \tab effects \tab  \tab  \tab the group's expected random effects \cr
+   \code{"scores"} \tab factors \tab  \tab  \tab the \link[=em_factor]{factor scores} \cr
+   \code{"subclass"} \tab classifier \tab  \tab  \tab each component's probability \cr
+   \code{"viterbi"} \tab  \tab yes \tab  \tab the state on the most probable path \cr
+   \code{"filter"} \tab  \tab yes \tab yes \tab the states, given the rows so far \cr
+   \code{"transition"} \tab  \tab yes \tab  \tab each move's probability, as \code{1->2} \cr
+   \code{"stationary"} \tab  \tab yes \tab  \tab each state's long-run share of time \cr
+   \code{"chain"} \tab  \tab chains \tab  \tab the sequence's most probable chain \cr
+   \code{"chain_prob"} \tab  \tab chains \tab  \tab the probability of each chain \cr
+   \code{"states"} \tab  \tab  \tab yes \tab the states, given the whole sequence \cr
+   \code{"one_step"} \tab  \tab  \tab yes \tab the forecast from the rows before \cr
+}
+
+
+A word in place of "yes" names what the model needs: a mixture of \emph{chains},
+random \emph{effects}, \emph{factors}, or to be a \emph{classifier}. For a classifier,
+\code{"class"} and \code{"prob"} are of its classes. \code{\link[=em_state_space]{em_state_space()}} says more of
+its own types.
+\itemize{
+\item \code{"response"} averages the components' means with the probabilities of
+\code{"prob"}. Responses that \code{newdata} lacks count as missing. A binomial's
+mean is its expected number of successes. With random effects, it includes
+those that the group's responses imply. Only responses in \code{newdata} count,
+so to predict a fitted group give its earlier rows too. Intervals leave out
+the effects' own uncertainty.
+\item \code{"impute"} puts a missing value at its expectation, or its most probable
+level. A censored value stays at its limit.
+\item \code{"components"}, \code{"membership"}, \code{"transition"} and \code{"stationary"} need only
+covariates in \code{newdata}, and the trials of a hurdle or truncated binomial.
+For a binomial, \code{"components"} is a share of the trials. \code{"stationary"}
+supposes that the covariates stay as they are in the row. \code{\link[=em_shares]{em_shares()}}
+averages \code{"membership"} over the rows.
+\item \code{"random"} is averaged over the components with their probabilities.
+\item In a hidden Markov model, \code{"class"} and \code{"prob"} are given the whole
+sequence, and the density is given the earlier rows.
+\item The rows of a group share its probabilities, and have equal parts of its
+\code{"log_density"}.
+}
+}
+
 \section{Prediction intervals}{
 
 With \code{type = "response"} and \code{interval = "prediction"}, the limits are

@@ -27,9 +27,9 @@ em_hdr(fit, probs = c(0.5, 0.95), ..., variable = NULL, draws = 1e+05)
 \item{variable}{The response's name, if there are several. For \code{em_hdr()} it
 can name several, and the default is all.}
 
-\item{newdata}{Rows at whose covariates to take the distribution. In a chain
-it is also given their earlier responses. Without \code{newdata}, the components
-have their average shares of the fitted rows.}
+\item{newdata}{Rows at whose covariates to take the distribution. In a hidden
+Markov model it is also given their earlier responses. Without \code{newdata},
+the components have their average shares of the fitted rows.}
 
 \item{interval}{\code{"confidence"} adds intervals for the quantiles of a
 continuous response, by the delta method.}

@@ -13,7 +13,7 @@
 
 \item{seed}{As in \code{\link[stats:simulate]{stats::simulate()}}.}
 
-\item{n}{The number of rows in each, if not that of the fitted data. A chain
+\item{n}{The number of rows in each, if not that of the fitted data. A series
 then has one sequence.}
 
 \item{...}{Must be empty.}
@@ -22,7 +22,7 @@ then has one sequence.}
 A data frame with a column for each data set, \code{sim_1} and so on. With
 several responses, each column is itself a matrix (or a data frame, if some
 are categorical). The attribute \code{"states"} is a matrix of the components
-that were drawn, and \code{"id"} gives the sequences of a chain.
+that were drawn, and \code{"id"} gives the sequences of a series.
 }
 \description{
 Draws data sets the size of the one fitted. A row is drawn as many times as

@@ -29,8 +29,8 @@ intervals, and not the standard errors or the tests.}
 \code{summary()} gives a list of class \code{summary.em_fit}. Its
 \code{coefficients} is a matrix of estimates, standard errors and intervals,
 \code{tests} has z and p for the coefficients of covariates, and its \code{diagnosis}
-is as from \code{\link[=em_diagnose]{em_diagnose()}}. For a chain, \code{chain} is like \code{coefficients},
-for the stationary law and the mean dwell times.
+is as from \code{\link[=em_diagnose]{em_diagnose()}}. For a hidden Markov model, \code{chain} is like
+\code{coefficients}, for the stationary law and the mean dwell times.
 }
 \description{
 Both show what was fitted, the estimates and a verdict, within the console's

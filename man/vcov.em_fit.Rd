@@ -41,15 +41,15 @@
 \item{...}{Must be empty.}
 
 \item{type}{\code{"laplace"}, the default; or \code{"sandwich"}, which stays valid if
-the model is wrong and its rows are independent. A chain's units are its
-sequences if there are at least 30, and twice as many as parameters;
+the model is wrong and its rows are independent. The units of a series are
+its sequences if there are at least 30, and twice as many as parameters;
 otherwise they are its rows, each given the earlier ones. A fit with
 \code{sampling_weights} always has the sandwich.}
 
 \item{replicates}{How many bootstrap refits.}
 
 \item{resample}{\code{"cases"} resamples rows, or whole sequences. \code{"parametric"}
-simulates from the fit, and is the default for chains and pooling. For
+simulates from the fit, and is the default for series and pooling. For
 \code{\link[=em_custom]{em_custom()}}, a function that returns a resample of \code{data}.}
 
 \item{cluster, strata}{Each row's cluster and stratum: a vector, a column of
