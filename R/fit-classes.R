@@ -70,7 +70,10 @@ search_parts <- function(parts, model, control, spec) {
   }
   result$optima <- utils::head(optima[order(below)], 24)
   result$search$near <- min(sum(below < 20), 24)
-  result$search$gap <- min(vapply(found, function(own) own$search$gap, 0))
+  each <- function(name) unlist(lapply(found, function(own) own$search[[name]]))
+  result$search[c("gap", "late", "spare")] <- list(
+    min(each("gap")), any(each("late")), any(each("spare"))
+  )
   result
 }
 

@@ -46,7 +46,7 @@ model_check.discriminant_model <- function(model, frame) {
   if (!is.na(short)) {
     fail(
       "too_few_rows", "The class ", quoted(labels[short]), " has ",
-      counted(sizes[short], "row"), " to fit, which is too few."
+      counted(sizes[short], "distinct row"), " to fit, which is too few."
     )
   }
   for (term in model$terms) {

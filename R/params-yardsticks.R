@@ -84,7 +84,7 @@ spacings <- function(values) {
 unexplained_shares <- function(residuals, weights) {
   d <- ncol(residuals)
   whole <- !is.na(rowSums(residuals))
-  if (d == 1 || d > 500 || sum(whole) <= d + 1) {
+  if (d == 1 || d > 500 || sum(weights[whole]) <= d + 1) {
     return(rep(1, d))
   }
   moments <- stats::cov.wt(

@@ -114,3 +114,17 @@ test_that("large products and axes are R's own", {
   expect_equal(principal_axes(products)$values, eigen(products)$values)
   expect_equal(crossprod(axes_root(products)), unname(products))
 })
+
+test_that("a covariance matrix gets the default prior of its rows", {
+  x <- USJudgeRatings[2:7]
+  rows <- em_factor(x, 2, prior = em_prior())
+  moments <- em_factor(covmat = cov.wt(x), factors = 2, prior = em_prior())
+  expect_close(coef(moments), coef(rows), 1e-4)
+})
+
+test_that("an autoregression of one state needs one start", {
+  fit <- em_hmm(as.numeric(LakeHuron), 1, ar = 2)
+  expect_identical(nrow(fit$starts), 1L)
+  peer <- arima(LakeHuron, c(2, 0, 0), method = "CSS")
+  expect_close(coef(fit)[c("ar[1]", "ar[2]")], coef(peer)[1:2], 1e-3)
+})
