@@ -251,6 +251,13 @@ em_best <- function(selection, criterion = "BIC") {
     )
   }
   warn_incomparable(selection)
+  label <- criterion_label(selection, criterion)
+  if (label != criterion) {
+    caution(
+      "selection", "This is the best by ", label, ". The other models were ",
+      "only screened.", hint = "To compare them all, use `screen = FALSE`."
+    )
+  }
   best_sound(selection, values, criterion)
 }
 

@@ -113,9 +113,11 @@ em_hdr <- function(fit, probs = c(0.5, 0.95), ..., variable = NULL,
     return(dense_intervals(marginal_parts(fit, unname(variables)), probs))
   }
   draws <- check_count(draws, "draws", min = 100)
-  data.frame(
-    prob = probs, density = density_levels(fit, variables, probs, draws)
-  )
+  found <- density_levels(fit, variables, probs, draws)
+  for (i in which(found$prob != probs)) {
+    warn_flat_region(probs[i], found$prob[i])
+  }
+  as.data.frame(found)
 }
 
 check_located <- function(model) {

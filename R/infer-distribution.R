@@ -136,10 +136,7 @@ dense_intervals <- function(parts, prob) {
     ends <- ends_at(level)
     held <- mass(ends)
     if (abs(held - wanted) > 1e-4) {
-      caution(
-        "region", "The density is flat at the edge of the ", 100 * wanted,
-        "% region, so the region given holds ", signif(100 * held, 3), "%."
-      )
+      warn_flat_region(wanted, held)
     } else {
       held <- wanted
     }
@@ -194,7 +191,7 @@ has_one_density <- function(fit) {
   is.null(c(fit$model$designs, fit$frame$extra)) && !has_units(fit$frame)
 }
 
-# The densities that the given shares of simulated rows lie above.
+# Each `density` that a share `prob` of simulated rows lie above.
 density_levels <- function(fit, variables, prob, draws) {
   if (!has_one_density(fit)) {
     fail(
@@ -204,5 +201,19 @@ density_levels <- function(fit, variables, prob, draws) {
   }
   frame <- simulation_frame(fit, draws)
   y <- model_simulate(fit$model, fit$theta, frame, 1)[[1]]$y[variables]
-  exp(stats::quantile(marginal_log_density(fit, y), 1 - prob, names = FALSE))
+  logs <- marginal_log_density(fit, y)
+  levels <- stats::quantile(logs, 1 - prob, names = FALSE)
+  # A region cannot end within a plateau, such as that of the outliers, so it
+  # stops above it.
+  flat <- vapply(levels, function(at) mean(abs(logs - at) < 1e-3), 0) > 0.01
+  levels[flat] <- levels[flat] + 1e-3
+  held <- vapply(levels, function(at) mean(logs >= at), 0)
+  list(prob = ifelse(flat, round(held, 3), prob), density = exp(levels))
+}
+
+warn_flat_region <- function(wanted, held) {
+  caution(
+    "region", "The density is flat at the edge of the ", 100 * wanted,
+    "% region, so the region given holds ", signif(100 * held, 3), "%."
+  )
 }

@@ -36,14 +36,18 @@ adjusted_bic <- function(fit, n = count_subjects(fit) %||% fit$nobs) {
   stats::AIC(fit_log_lik(fit), k = log((n + 2) / 24))
 }
 
-# A row for each thing that is classified: its probabilities and its weight.
+# A row for each thing that is classified: the probabilities `prob` that assign
+# it, those of the `truth`, which also heed its label, and its weight.
 classified_rows <- function(fit, frame) {
-  prob <- if (isTRUE(fit$model$classes$named)) {
-    unlabelled_probabilities(fit, frame)
-  } else {
-    state_prob(fit, frame)
+  truth <- prob <- state_prob(fit, frame)
+  if (isTRUE(fit$model$classes$named)) {
+    truth <- class_totals(fit$model, truth)
+    prob <- unlabelled_probabilities(fit, frame)
   }
-  list(prob = at_cases(prob, frame), weights = classified_weights(frame))
+  list(
+    prob = at_cases(prob, frame), weights = classified_weights(frame),
+    truth = at_cases(truth, frame)
+  )
 }
 
 # Sums that can be taken over pieces of the data: a row for each state, of its
@@ -52,10 +56,12 @@ classification_sums <- function(fit, frame) {
   do.call(summed_classes, classified_rows(fit, frame))
 }
 
-summed_classes <- function(prob, weights) {
+summed_classes <- function(prob, weights, truth = prob) {
   shares <- prob * weights
   modal <- diag(ncol(prob))[max.col(shares, "first"), , drop = FALSE]
-  cbind(crossprod(shares, modal), -colSums(shares * log(prob + 1e-300)))
+  cbind(
+    crossprod(truth * weights, modal), -colSums(shares * log(prob + 1e-300))
+  )
 }
 
 classification_quality <- function(fit, sums = NULL) {

@@ -106,11 +106,12 @@ best_sentences <- function(x, used, notes) {
     stats::setNames(nm = used), best_row, selection = by_subjects(x)
   )
   best <- unlist(lapply(best, unname))
+  labels <- vapply(names(best), criterion_label, "", selection = x)
   by_rows <- best_row(x, "BIC")
   c(
     vapply(unique(best), function(row) {
       paste0(
-        "Best by ", enumerate(names(best)[best == row]), ": ",
+        "Best by ", enumerate(labels[best == row]), ": ",
         best_label(x, row, notes)
       )
     }, ""),

@@ -70,6 +70,17 @@ best_row <- function(selection, criterion) {
 
 choice_columns <- c("k", "covariance", "shared", "factors", "classes")
 
+# The criterion, and the models that it is known for if that is not all.
+criterion_label <- function(selection, criterion) {
+  known <- sum(!is.na(selection[[criterion]]))
+  screened <- any(vapply(selected_fits(selection), is_screened, NA))
+  if (screened && criterion == "log_evidence") {
+    paste0(criterion, " (of the ", known, " searched in full)")
+  } else {
+    criterion
+  }
+}
+
 selection_labels <- function(x, columns = choice_columns) {
   columns <- intersect(columns, names(x))
   vapply(seq_len(nrow(x)), function(i) {

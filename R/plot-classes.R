@@ -158,7 +158,10 @@ plot_projection <- function(fit, view) {
   new_figure(
     plane_panel(projected_plane(fit, scene), scene, state_names(fit$model)),
     state_key(fit, scene$symbols),
-    "Shading shows the likeliest component in this plane."
+    paste0(
+      "Shading shows the likeliest component in this plane",
+      if (!is.null(fit$model$outliers)) ", leaving aside the outliers", "."
+    )
   )
 }
 

@@ -7,10 +7,14 @@ covariate_grid <- function(fit, name, covariate, held = list()) {
   design <- fit$model$designs[[name]]
   x <- fit$frame$covariates[[covariate]]
   discrete <- has_levels(x, covariate, design)
-  values <- if (is_continuous(x) && !discrete) {
-    seq(min(x, na.rm = TRUE), max(x, na.rm = TRUE), length.out = 80)
-  } else {
+  values <- if (discrete) {
     sort(unique(x))
+  } else {
+    # A curve goes no further than the rows with the values that are held.
+    for (other in names(held)) {
+      x <- x[fit$frame$covariates[[other]] %in% held[[other]]]
+    }
+    seq(min(x, na.rm = TRUE), max(x, na.rm = TRUE), length.out = 80)
   }
   n <- length(values)
   typical <- lapply(fit$frame$covariates[design$covariates], middle_value)
@@ -31,9 +35,12 @@ covariate_grid <- function(fit, name, covariate, held = list()) {
 }
 
 has_levels <- function(x, covariate, design) {
-  as_factor <- paste0(c("factor(", "ordered("), covariate)
+  in_factors <- unlist(lapply(names(design$xlevels), function(name) {
+    tryCatch(all.vars(str2lang(name)), error = function(e) name)
+  }))
   is_text(x) || length(unique(x[!is.na(x)])) <= 2 ||
-    any(vapply(as_factor, grepl, NA, toString(design$columns), fixed = TRUE))
+    (covariate %in% in_factors && !is_continuous(x)) ||
+    paste0("factor(", covariate, ")") %in% names(design$xlevels)
 }
 
 # The most common of a few numbers can be the most extreme.

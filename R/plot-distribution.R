@@ -6,7 +6,10 @@ plot_contours <- function(fit, view) {
     fail("argument", "Contours need two Gaussian or Student `variables`.")
   }
   probs <- c(0.95, 0.75, 0.5, 0.25)
-  levels <- seeded(1, density_levels(fit, pair, probs, 2e4))
+  found <- seeded(1, density_levels(fit, pair, probs, 2e4))
+  distinct <- !duplicated(found$prob)
+  probs <- found$prob[distinct]
+  levels <- found$density[distinct]
   scene <- plot_scene(fit)
   y <- scene$frame$y[pair]
   rings <- do.call(rbind, lapply(seq_len(fit$model$k), function(j) {
@@ -22,7 +25,8 @@ plot_contours <- function(fit, view) {
     fit, stats::setNames(list(grid$points[, 1], grid$points[, 2]), pair)
   )
   colours <- vapply(
-    c(0, 0.15, 0.3, 0.5, 0.7), paled, "", colours = component_colours(1)
+    c(0, 0.15, 0.3, 0.5, 0.7)[c(TRUE, distinct)], paled, "",
+    colours = component_colours(1)
   )
   region <- 1 + findInterval(logs, log(levels))
   new_figure(

@@ -117,7 +117,7 @@ regression_panel <- function(fit, scene, view, variable) {
       )[, seq_len(model$k), drop = FALSE]
     }
     effect_marks(
-      fit, view, grid, means, mean_range(term), scene$colours,
+      fit, view, grids[[i]], means, mean_range(term), scene$colours,
       state_names(model), i
     )
   })

@@ -83,5 +83,26 @@ invert_cdf <- function(cdf, p, centre, support) {
     high <- ifelse(reached, middle, high)
     low <- ifelse(reached, low, middle)
   }
+  if (support %in% c("positive", "non_negative", "proportion")) {
+    high <- refine_near_zero(cdf, p, low, high)
+  }
   switch(support, count = round(high), angle = wrap_angle(high), high)
+}
+
+# A bracket that is close to zero has few digits, so it is bisected again on the
+# scale of logarithms.
+refine_near_zero <- function(cdf, p, low, high) {
+  near <- (high > 0 & high < 1e8 * (high - low)) %in% TRUE
+  low <- ifelse(near, 1e-300, high)
+  if (!any(near) || !any(near & cdf(low) < p, na.rm = TRUE)) {
+    return(high)
+  }
+  for (i in 1:45) {
+    middle <- high
+    middle[near] <- sqrt(low[near]) * sqrt(high[near])
+    reached <- !near | cdf(middle) >= p
+    high <- ifelse(reached, middle, high)
+    low <- ifelse(reached, low, middle)
+  }
+  high
 }

@@ -1,0 +1,45 @@
+# Answers at the edges of what a verb was written for, each against a value that
+# is worked out apart.
+
+test_that("a classifier's shares and errors heed the known classes", {
+  fit <- em_discriminant(iris[1:2], iris$Species, weights = rep(1:3, each = 50))
+  goodness <- em_goodness(fit)
+  expect_close(goodness$shares, 1:3 / 6, 1e-8)
+  expect_close(
+    goodness$errors, proportions(table(iris$Species, predict(fit)), 1), 1e-8
+  )
+})
+
+test_that("quantiles keep their digits near zero", {
+  set.seed(1)
+  fit <- em_mixture(rgamma(500, 0.1), 1, "gamma")
+  shape <- coef(fit)[["shape[1]"]]
+  exact <- function(p) qgamma(p, shape, shape / coef(fit)[["mean[1]"]])
+  expect_close(log(quantile(fit, c(0.01, 0.5))), log(exact(c(0.01, 0.5))), 1e-7)
+  expect_close(em_hdr(fit, 0.95)$upper, exact(0.95), 1e-3)
+})
+
+test_that("a region stops above the outliers' plateau, and says so", {
+  set.seed(1)
+  x <- rbind(matrix(rnorm(400), 200), matrix(runif(200, -30, 30), 100))
+  fit <- em_mixture(x, 1, outliers = TRUE)
+  expect_warning(region <- em_hdr(fit, 0.95, draws = 5000), "flat")
+  expect_lt(region$prob, 0.75)
+  far <- predict(fit, data.frame(V1 = 25, V2 = 25), "density")
+  expect_lt(far, region$density)
+})
+
+test_that("the best evidence of a screened selection says what it left out", {
+  set.seed(1)
+  models <- em_select(faithful$waiting, 1:4, covariance = "all")
+  expect_warning(em_best(models, "log_evidence"), "only screened")
+})
+
+test_that("curves are smooth, and stay with the rows of their level", {
+  data <- data.frame(x = c(1:4, 3:8), g = rep(c("a", "b"), c(4, 6)))
+  data$y <- c(1, 3, 2, 6, 4, 9, 8, 15, 22, 30)
+  drawn <- em_plot_data(em_mixture(y ~ log(x) + g, 1, "poisson", data))
+  curves <- drawn[drawn$role == "fit" & drawn$mark == "line", ]
+  expect_identical(nrow(curves), 160L)
+  expect_identical(range(curves$x[81:160]), c(3, 8))
+})
