@@ -36,7 +36,10 @@
 #' `id`, `time`, `weights`, `sampling_weights`, `known` and `class` are looked
 #' up in `data`, and then where the call was written. Each can be an expression,
 #' or the name of a column as a string. The fit keeps the expression, and works
-#' it out again for new data that have its columns.
+#' it out again for new data that have its columns. But `known` and `class` are
+#' read only from rows that are to be fitted, and from a forecast's `history`.
+#' Predictions for `newdata` never use its labels, so that they can be judged
+#' against them.
 #'
 #' @section A fit owns its data:
 #' It keeps its data, its contrasts, and whatever its formulas, families and

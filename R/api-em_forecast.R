@@ -30,8 +30,9 @@
 #'   those of `newdata`, or all.
 #' @param history The observations to forecast from, in place of those that were
 #'   fitted, in the form that [predict()][predict.em_fit] takes. The parameters
-#'   stay as they are. With lags, it must be longer than they are, and must not
-#'   end in a gap.
+#'   stay as they are. If it has the fit's column of `known` states, they are
+#'   used. With lags, it must be longer than they are, and must not end in a
+#'   gap.
 #' @param initial How each sequence of a hidden Markov model starts, as for
 #'   [predict()][predict.em_fit]. It matters only if `history` is short.
 #' @param x A forecast.
@@ -40,8 +41,10 @@
 #'   (`id`, if there are several), `step` and `response`: its `mean`, the
 #'   `lower` and `upper` ends of its prediction interval, and the probabilities
 #'   of the states, `state_1` and so on. A categorical response has a row for
-#'   each `level`, whose `mean` is its probability. If the series has
-#'   [times][emlaplace-time], the last column is `time`, in their class.
+#'   each `level`, whose `mean` is its probability. An angle's interval runs
+#'   anticlockwise, so where it passes \eqn{\pi}{pi} its `lower` end is the
+#'   greater. If the series has [times][emlaplace-time], the last column is
+#'   `time`, in their class.
 #' @examples
 #' fit <- em_hmm(discoveries, k = 2, family = "poisson")
 #' em_forecast(fit, 3)
@@ -60,8 +63,11 @@ em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
   )
   check_supplied(h, "h")
   if (isTRUE(uncertainty)) fit <- with_method(fit, method)
+  past <- frame_for(
+    fit, history, label = "history", arguments = c("id", "time", "known")
+  )
   forecast_chain(
-    fit, frame_for(fit, history, label = "history"),
+    fit, past,
     check_count(h, "h", max = 1e6), newdata, check_level(level),
     if (check_flag(uncertainty, "uncertainty")) check_count(draws, "draws"), id,
     initial

@@ -91,7 +91,7 @@ log_evidence <- function(fit, method = "laplace", ..., draws = 40000,
     caution(
       "evidence", out$problem,
       hint = if (!is.null(target$obstacle)) {
-        "Compare by `BIC()` or `em_cv()`."
+        "Compare by `em_cv()`."
       } else if (method == "laplace") {
         "Try `method = \"importance\"`."
       } else {

@@ -2,7 +2,8 @@
 #'
 #' @param object A fit.
 #' @param newdata Data like those fitted, with columns matched by name. The
-#'   default is the fitted data.
+#'   default is the fitted data. Labels in `newdata` are not used, though those
+#'   of the fitted rows are.
 #' @param type What to give for each row: see "Types". The default is
 #'   `"class"`; but it is `"scores"` for a factor model with one component, and
 #'   `"states"` for a state-space model.

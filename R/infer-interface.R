@@ -9,6 +9,7 @@
 #   long_run   the rows of derived parameters that summary() shows
 #   boundary   a sentence on why estimates lie on a boundary
 #   search     a sentence on its starts
+#   check      a function of the fit, for any further finding()
 #   optima     a finding() in place of the usual one on rival optima
 #   scale      one that em_information() should show before the working scale
 #   exhibits   a function(fit, brief) for what is shown beside the table of

@@ -52,7 +52,8 @@ model_describe.state_space_model <- function(model, fit) {
       "A standard deviation of zero means that this part has no randomness of",
       "its own."
     ),
-    search = starts_sentence(fit), exhibits = state_exhibits
+    search = starts_sentence(fit), exhibits = state_exhibits,
+    check = diagnose_settling
   )
 }
 
@@ -85,4 +86,44 @@ state_exhibits <- function(fit, brief) {
     )
   }
   out
+}
+
+# How many sequences leave some diffuse coefficient undetermined.
+count_unsettled <- function(fit) {
+  if (length(carried_columns(fit$model)) == 0) {
+    return(0)
+  }
+  cached(fit, "unsettled", {
+    frame <- fit$frame
+    last <- unit_starts(frame) + unit_sizes(frame) - 1
+    states <- describe_states(fit$model, fit$theta, frame)$filtered$variance
+    sum(rowSums(is.infinite(states[last, , drop = FALSE])) > 0)
+  })
+}
+
+diagnose_settling <- function(fit) {
+  count <- count_unsettled(fit)
+  if (count > 0) {
+    all <- count == fit$model$n_units
+    finding(
+      "states", if (all) "problem" else "note",
+      paste0(
+        "The data ", if (!all) paste("of", counted(count, "sequence"), ""),
+        "do not determine every diffuse state, so some states are `NA`."
+      ),
+      "Look for a covariate that is constant, or follows the trend or season."
+    )
+  }
+}
+
+#' @export
+model_posterior.state_space_model <- function(model, fit, ...) {
+  target <- NextMethod()
+  if (count_unsettled(fit) > 0) {
+    target$obstacle <- paste(
+      "A sequence does not determine its diffuse coefficients, so the evidence",
+      "depends on their units and cannot be trusted."
+    )
+  }
+  target
 }

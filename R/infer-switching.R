@@ -3,7 +3,10 @@
 undo_switching <- function(thetas, fit) {
   parameters <- fit$model$parameters
   group <- symmetries(fit)
-  if (group$log_size > (length(group$flips) + 0.5) * log(2)) {
+  # Chains can have the same responses, and differ only in their moves.
+  if (!is.null(fit$model$classes) && !isTRUE(fit$model$classes$named)) {
+    thetas <- component_matcher(fit)(thetas)
+  } else if (group$log_size > (length(group$flips) + 0.5) * log(2)) {
     orders <- draw_orders(thetas, fit, group)
     kinds <- row_ids(asplit(orders, 2))
     for (at in split(seq_along(kinds), kinds)) {

@@ -203,7 +203,7 @@ note_absent <- function(name, input, model, fitted) {
     },
     time = if (is.null(input$series)) "is taken as consecutive times",
     weights = if (fitted) "has a weight of 1 in every row",
-    known = "has no known labels"
+    known = if (fitted) "has no known labels"
   )
   if (!is.null(what)) {
     tell(

@@ -25,7 +25,11 @@ diffuse_start <- function(model) {
       list(form$slope, as.double(form$period), form$harmonics)
     },
     if (!is.null(model$spread)) {
-      sort(model$designs$response1$columns[carried_columns(model)])
+      at <- carried_columns(model)
+      sort(paste(
+        model$designs$response1$columns[at],
+        signif(as.double(model$column_sizes[at]), 8)
+      ))
     }
   )
   if (any(lengths(start) > 0)) lapply(start, as.list) else 0

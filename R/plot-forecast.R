@@ -6,7 +6,7 @@ plot_fit_forecast <- function(fit, view) {
   together <- count %in% 2:5000 &&
     all(shown %in% categorical_variables(fit$model))
   forecast <- forecast_chain(
-    fit, fit$frame, 20L, NULL, view$level, NULL,
+    fit, fit$frame, 20L, NULL, view$level, if (!is.null(fit$posterior)) 200L,
     if (!together) unit_labels(fit$frame)[1]
   )
   if (together) forecast <- average_forecast(forecast, fit$frame)
@@ -98,15 +98,19 @@ forecast_panel <- function(own, past, name, levels) {
     seq_along(past$y) - length(past$y)
   }
   colour <- component_colours(1)
-  interval <- if (length(at) == 1) {
+  # An angle's interval that passes pi is drawn in two pieces.
+  wraps <- own$lower > own$upper
+  interval <- if (length(at) == 1 || any(wraps)) {
     marks(
-      "range", "interval", at, lower = own$lower, upper = own$upper,
+      "range", "interval", c(at, at[wraps]),
+      lower = c(own$lower, rep(-pi, sum(wraps))),
+      upper = c(replace(own$upper, wraps, pi), own$upper[wraps]),
       colour = faint(colour, 0.4), width = 5
     )
   }
   new_panel(list(
     interval,
-    if (length(at) > 1) {
+    if (is.null(interval)) {
       curve_marks(
         "forecast", at, own$mean, colour, limits = cbind(own$lower, own$upper)
       )

@@ -48,8 +48,9 @@ those of \code{newdata}, or all.}
 
 \item{history}{The observations to forecast from, in place of those that were
 fitted, in the form that \link[=predict.em_fit]{predict()} takes. The parameters
-stay as they are. With lags, it must be longer than they are, and must not
-end in a gap.}
+stay as they are. If it has the fit's column of \code{known} states, they are
+used. With lags, it must be longer than they are, and must not end in a
+gap.}
 
 \item{method}{Where the draws of the parameters come from: \code{"laplace"} (see
 \code{\link[=em_draws]{em_draws()}}), \code{"posterior"}, \code{"auto"} or the result of \code{\link[=em_sample]{em_sample()}}, as
@@ -65,8 +66,10 @@ A data frame of class \code{em_forecast}, with a row for each sequence
 (\code{id}, if there are several), \code{step} and \code{response}: its \code{mean}, the
 \code{lower} and \code{upper} ends of its prediction interval, and the probabilities
 of the states, \code{state_1} and so on. A categorical response has a row for
-each \code{level}, whose \code{mean} is its probability. If the series has
-\link[=emlaplace-time]{times}, the last column is \code{time}, in their class.
+each \code{level}, whose \code{mean} is its probability. An angle's interval runs
+anticlockwise, so where it passes \eqn{\pi}{pi} its \code{lower} end is the
+greater. If the series has \link[=emlaplace-time]{times}, the last column is
+\code{time}, in their class.
 }
 \description{
 Gives the distribution of the next responses in each sequence, by carrying

@@ -20,7 +20,8 @@ em_paths(
 \item{n}{The number of paths.}
 
 \item{newdata}{Data like those fitted, with columns matched by name. The
-default is the fitted data.}
+default is the fitted data. Labels in \code{newdata} are not used, though those
+of the fitted rows are.}
 
 \item{...}{Must be empty.}
 

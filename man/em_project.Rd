@@ -10,7 +10,8 @@ em_project(fit, newdata = NULL, ..., lambda = 0.5)
 \item{fit}{A fit with several components.}
 
 \item{newdata}{Data like those fitted, with columns matched by name. The
-default is the fitted data.}
+default is the fitted data. Labels in \code{newdata} are not used, though those
+of the fitted rows are.}
 
 \item{...}{Must be empty.}
 

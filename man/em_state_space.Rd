@@ -150,9 +150,11 @@ shocks \code{shock_sd} and \code{shock_cor}. With one response these are \code{a
 
 In the first three, each of several responses has states of its own, as in
 \code{sd[a,level]}, and the level takes the place of an intercept. Their start is
-exactly diffuse (Durbin and Koopman, 2012, chapter 5), so the log-likelihood
-is conditional on the first values: one for each state. It can be compared
-only between fits with the same diffuse states. To ask whether a slope
+exactly diffuse (Durbin and Koopman, 2012, chapter 5), and the log-likelihood
+is the diffuse one, as in KFAS. That is the likelihood given the first
+values, one for each state, but for a constant that depends on the season and
+on the units of any diffuse coefficients. It can be compared only between
+fits with the same diffuse states, in the same units. To ask whether a slope
 changes, compare two \code{"trend"} fits, of which one has
 \code{fixed = c("sd[slope]" = 0)} and so is a random walk with a constant drift.
 Otherwise compare forecasts or \code{\link[=log_evidence]{log_evidence()}}, whose default prior covers

@@ -44,7 +44,10 @@ One that cannot, such as \code{rank(x)}, gives a warning.
 \code{id}, \code{time}, \code{weights}, \code{sampling_weights}, \code{known} and \code{class} are looked
 up in \code{data}, and then where the call was written. Each can be an expression,
 or the name of a column as a string. The fit keeps the expression, and works
-it out again for new data that have its columns.
+it out again for new data that have its columns. But \code{known} and \code{class} are
+read only from rows that are to be fitted, and from a forecast's \code{history}.
+Predictions for \code{newdata} never use its labels, so that they can be judged
+against them.
 }
 
 \section{A fit owns its data}{

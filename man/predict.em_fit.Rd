@@ -26,7 +26,8 @@
 \item{object}{A fit.}
 
 \item{newdata}{Data like those fitted, with columns matched by name. The
-default is the fitted data.}
+default is the fitted data. Labels in \code{newdata} are not used, though those
+of the fitted rows are.}
 
 \item{type}{What to give for each row: see "Types". The default is
 \code{"class"}; but it is \code{"scores"} for a factor model with one component, and

@@ -38,13 +38,15 @@ identities$deleted <- function(case) {
 }
 
 identities$given_again <- function(case) {
-  # New rows bring no labels.
-  if (!case$has("known", "em_discriminant")) {
-    list(
-      fit = case$fit, rows = case$request$data, slow = TRUE,
-      only = "^(predict|augment|em_(project|shares|forecast))"
-    )
-  }
+  list(
+    fit = case$fit, rows = case$request$data, slow = TRUE,
+    # New rows bring no labels, but a history does.
+    only = if (case$has("known", "em_discriminant")) {
+      "^em_forecast"
+    } else {
+      "^(predict|augment|em_(project|shares|forecast))"
+    }
+  )
 }
 
 identities$by_hand <- function(case) {

@@ -43,3 +43,52 @@ test_that("curves are smooth, and stay with the rows of their level", {
   expect_identical(nrow(curves), 160L)
   expect_identical(range(curves$x[81:160]), c(3, 8))
 })
+
+test_that("draws keep apart chains that differ only in their moves", {
+  set.seed(2)
+  series <- function(stay) rnorm(25, 4 * cumsum(runif(25) > stay) %% 2)
+  data <- data.frame(
+    id = rep(1:24, each = 25),
+    y = unlist(lapply(rep(c(0.95, 0.4), c(9, 15)), series))
+  )
+  fit <- em_hmm(y ~ 1, 2, data = data, id = id, classes = 2)
+  stays <- c("transition[1.1,1.1]", "transition[2.1,2.1]")
+  draws <- suppressWarnings(em_sample(fit, 600))
+  laplace <- suppressMessages(confint(fit, stays))
+  expect_close(confint(draws, stays), laplace, 0.06)
+})
+
+test_that("a history brings its known states", {
+  data <- transform(MASS::geyser, state = 1 + (duration >= 3))
+  data$state[seq(2, 298, 2)] <- NA
+  fit <- em_hmm(waiting ~ 1, 2, data = data, known = state)
+  again <- em_forecast(fit, 1, history = data)
+  expect_equal(again$mean, em_forecast(fit, 1)$mean)
+})
+
+test_that("an angle's forecast interval is drawn around its mean", {
+  set.seed(1)
+  fit <- em_hmm((rnorm(100, pi, 0.3) + pi) %% (2 * pi) - pi, 1, "von_mises")
+  drawn <- em_plot_data(em_forecast(fit, 2))
+  arcs <- drawn[drawn$role == "interval", ]
+  expect_close(sum(arcs$upper - arcs$lower) / 2, 2 * 1.96 * 0.3, 0.2)
+})
+
+test_that("an undetermined diffuse coefficient is named, and bars evidence", {
+  data <- data.frame(y = log(c(airmiles)), t = 1:24)
+  fit <- em_state_space(y ~ t, "trend", diffuse = TRUE, data = data)
+  expect_match(em_diagnose(fit)$verdict, "do not determine every diffuse")
+  data <- data.frame(
+    y = log(c(mdeaths, fdeaths)), id = rep(1:2, each = 72),
+    x = rep(c(0, 1, 0, 0), each = 36)
+  )
+  fit <- em_state_space(y ~ x, data = data, id = id, diffuse = TRUE)
+  expect_warning(log_evidence(fit), "depends on their units")
+})
+
+test_that("leaving one out passes over the rows that settle the start", {
+  skip_if_not_installed("loo")
+  set.seed(1)
+  draws <- suppressWarnings(em_sample(em_state_space(Nile, "trend"), 400))
+  expect_identical(nrow(suppressWarnings(loo::loo(draws))$pointwise), 98L)
+})
