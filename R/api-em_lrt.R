@@ -57,9 +57,11 @@ em_lrt <- function(small, large, replicates = 199, thorough = FALSE) {
   replicate <- function(count) {
     draws <- model_simulate(small$model, small$theta, frames[[1]], count)
     ratios(lapply(draws, function(drawn) {
-      Map(
-        function(fit, frame) with_draws(drawn, frame, fit$model), fits, frames
-      )
+      Map(function(fit, frame) {
+        # Groups put the same rows in another order.
+        own <- take_columns(drawn, same_rows(frame, frames[[1]]))
+        with_draws(own, frame, fit$model)
+      }, fits, frames)
     }))
   }
   simulated <- unlist(

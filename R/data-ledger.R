@@ -264,3 +264,12 @@ check_unit_weights <- function(frame) {
   }
   frame
 }
+
+# For each row of a frame, its place in another frame `from` of the same input.
+same_rows <- function(frame, from) {
+  if (identical(frame$row, from$row)) {
+    seq_len(frame_size(frame))
+  } else {
+    match(frame$row, from$row)
+  }
+}
