@@ -135,10 +135,12 @@ guard <- function(key, ceiling, term, model) {
 
 check_varies <- function(term, frame, model) check_spread(term)
 
+# It starts from the mean direction, which a fit saved before 0.3.0 lacks.
 angle_block <- function(term, ...) {
+  sums <- as.list(term$summary$totals)
   scalar_block(
-    "mean", "angle", 0, new_prior("uniform", 2 * pi),
-    variable = term$variables, ...
+    "mean", "angle", atan2(sums$sin %||% 0, sums$cos %||% 1),
+    new_prior("uniform", 2 * pi), variable = term$variables, ...
   )
 }
 

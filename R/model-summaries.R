@@ -72,6 +72,10 @@ summarise_term <- function(term, frame) {
   totals <- vapply(frame$extra[[term$variables[1]]], function(x) {
     sum(weigh(x, frame)[!is.na(y[[1]])])
   }, 0)
+  if (term$family$support == "angle") {
+    total <- function(f) sum(weigh(f(y[[1]]), frame), na.rm = TRUE)
+    totals <- c(totals, cos = total(cos), sin = total(sin))
+  }
   c(
     lapply(
       stats::setNames(nm = rownames(summary)),
