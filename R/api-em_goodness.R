@@ -22,7 +22,8 @@
 #' The chi-squared distribution is used if there are at least five rows for each
 #' cell, and no gaps, covariates, known labels or prior. Otherwise p-values come
 #' from the parametric bootstrap (Langeheine et al., 1996), which keeps the gaps
-#' where they are, and so assumes that they are completely at random.
+#' where they are, and so assumes that they are completely at random. A fit in
+#' two steps has no p-values: test its first step.
 #'
 #' A pair of items has the *bivariate residual* \eqn{X^2 / ((r - 1)(c - 1))} of
 #' its \eqn{r \times c}{r by c} table. A large one shows that the classes leave

@@ -65,6 +65,7 @@ table_test <- function(fit, table) {
   df <- table$size - 1 - attr(fit_log_lik(fit), "df")
   causes <- c(
     "the weights are a survey's" = is_survey(fit$frame),
+    "the fit was made in two steps" = is_stepwise(fit),
     "the items have gaps, and only complete rows count here" = table$gaps,
     "membership has covariates or known labels" = length(
       c(model$designs, fit$frame$known)
@@ -89,7 +90,8 @@ table_test <- function(fit, table) {
       paste0(
         "The chi-squared distribution does not hold, since ",
         names(which(causes))[1],
-        if (!is_survey(fit$frame)) ": `em_goodness()` simulates a p-value", "."
+        if (has_posterior(fit)) ": `em_goodness()` simulates a p-value",
+        if (is_stepwise(fit)) ": test the first step", "."
       )
     }
   )

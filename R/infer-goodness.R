@@ -16,12 +16,16 @@ model_goodness.composed_model <- function(model, fit, replicates) {
     test, out,
     list(cells = table$cells, residuals = pair_residuals(fit, fit$frame))
   )
-  untested <- is.na(test$p_value) && test$df > 0 && !is_survey(fit$frame)
+  untested <- is.na(test$p_value) && test$df > 0 && has_posterior(fit)
   replicates <- replicates %||% if (untested) 199 else 0
-  if (replicates == 0) {
+  # Simulated tables would not have had the first step fitted to them.
+  warn_unused(
+    c(replicates = replicates > 0 && is_stepwise(fit)), "after two steps"
+  )
+  if (replicates == 0 || is_stepwise(fit)) {
     return(out)
   }
-  bootstrap_goodness(last_step(fit), out, replicates)
+  bootstrap_goodness(fit, out, replicates)
 }
 
 #' @export
