@@ -16,9 +16,9 @@
 #' @param id,weights,known,time As in [em_hmm()], for the new rows. The defaults
 #'   are the fit's own, where those are columns of `newdata`.
 #' @param ... Must be empty.
-#' @return A fit that holds the old rows and the new. Levels, spline bases,
-#'   default priors and the volume for outliers stay those of the first data, so
-#'   [update()] does not apply.
+#' @return A fit that holds the old rows and the new. Levels, aliased columns,
+#'   spline bases, default priors and the volume for outliers stay those of the
+#'   first data, so [update()] does not apply.
 #' @references
 #' Neal, R. M. and Hinton, G. E. (1998). A view of the EM algorithm that
 #' justifies incremental, sparse, and other variants. In M. I. Jordan (ed.),

@@ -72,6 +72,10 @@ change_formulas <- function(changes, inputs, fit) {
     twice <- names(changes)[duplicated(names(changes))]
     fail("argument", code(twice[1]), " is given twice.")
   }
+  # A law that had no covariates had only its intercept.
+  for (name in c("membership", "transition", "initial", "common")) {
+    if (!is_formula(inputs[[name]])) inputs[[name]] <- ~1
+  }
   for (name in intersect(names(Filter(is_formula, inputs)), names(changes))) {
     new <- rlang::eval_tidy(changes[[name]])
     # `x = y ~ .` is a whole formula, on all the columns.
@@ -137,6 +141,20 @@ check_changes <- function(changes, fit) {
     )
   }
   if (!is.null(changes$data) && is.null(changes$x)) note_outside_variables(fit)
+  if (!is.null(changes$data) && is.null(changes$family)) note_outside_sizes(fit)
+}
+
+note_outside_sizes <- function(fit) {
+  columns <- c(names(fitted_columns(fit)), fit$shards$columns)
+  outside <- vapply(fit$model$blueprint$sizes, function(reader) {
+    is.null(reader$constant) && !any(reader$needs %in% columns)
+  }, NA)
+  if (any(outside)) {
+    tell(
+      "update", "`size` is still what it was, which is not a column of ",
+      "`data`. Check that its rows match."
+    )
+  }
 }
 
 fit_arguments <- function(fit) names(formals(class(fit)[1]))
@@ -167,20 +185,51 @@ data_as_table <- function(changes, fit) {
   data <- rlang::eval_tidy(changes$data)
   columns <- column_names(x)
   if (any_shards(data, x)) {
-    names(changes)[names(changes) == "data"] <- "x"
+    if (is_shards(x) || length(columns) == 0) {
+      names(changes)[names(changes) == "data"] <- "x"
+      return(changes)
+    }
+    warn_transformed(fit, columns)
+    left <- as.call(c(quote(cbind), lapply(columns, as.name)))
+    changes$x <- rlang::new_quosure(rlang::new_formula(left, 1, baseenv()))
   } else if (length(columns) > 0 && all(columns %in% column_names(data))) {
+    warn_transformed(fit, columns)
     changes$x <- rlang::quo_set_expr(
       changes$data,
       bquote(as.data.frame(.(rlang::quo_get_expr(changes$data)))[.(columns)])
     )
-  } else if (is.null(fit$inputs$data)) {
-    caution(
+  } else {
+    (if (is.null(fit$inputs$data)) caution else tell)(
       "unused",
       "The responses are still those of `x`: `data` does not have them.",
-      hint = "To fit other responses, change `x`."
+      hint = "To fit other responses or rows, change `x`."
     )
   }
   changes
+}
+
+# The columns that take the place of a table of responses come as they are.
+warn_transformed <- function(fit, columns) {
+  old <- table_of(fit$inputs$data)
+  written <- fit$call$x
+  changed <- if (all(columns %in% names(old))) {
+    !isTRUE(all.equal(
+      as.list(table_of(fit$inputs$x))[columns], as.list(old)[columns],
+      check.attributes = FALSE
+    ))
+  } else {
+    is.call(written) && !rlang::is_call(written, c(
+      "[", "[[", "$", "::", "subset", "head", "tail", "select", "filter",
+      "na.omit", "cbind", "rbind", "data.frame", "as.data.frame", "as.matrix"
+    ))
+  }
+  if (changed) {
+    caution(
+      "update", "The responses were ", code(deparse(written, nlines = 1)),
+      ", and are now the columns of `data` as they stand.",
+      hint = "To transform them as before, change `x`."
+    )
+  }
 }
 
 outdates_start <- function(changes, fit) {

@@ -29,6 +29,7 @@ absorb_rows <- function(fit, newdata, given) {
   out <- if (!joined) absorb_statistics(fit, frame)
   fit$columns <- shared_columns(fitted_columns(fit), table_of(newdata))
   fit$frame <- join_rows(fit$model, old, frame)
+  warn_still_aliased(fit)
   found <- new_group_responses(fit)
   if (!is.null(found)) {
     fit$model$of_groups <- c(fit$model$of_groups, found)
@@ -72,5 +73,24 @@ new_group_responses <- function(fit) {
   if (is_grouped(fit$frame)) {
     y <- fit$frame$y[setdiff(fit$model$variables, fit$model$of_groups)]
     group_responses(repeats_in_groups(y, unit_index(fit$frame)))
+  }
+}
+
+# A column that the first rows could not determine stays out of the model.
+warn_still_aliased <- function(fit) {
+  for (name in names(fit$model$designs)) {
+    design <- fit$model$designs[[name]]
+    lost <- setdiff(seq_along(design$columns), design$kept)
+    if (length(lost) == 0) next
+    x <- fit$frame$designs[[name]]$x
+    x <- x[stats::complete.cases(x), , drop = FALSE]
+    if (qr(cross_root(x, NULL))$rank > length(design$kept)) {
+      caution(
+        "update", "The first rows did not determine ",
+        enumerate(code(design$columns[lost]), 4), ", so the model goes on ",
+        "without it, though the new rows bear on it.",
+        hint = "Fit the old rows and the new together."
+      )
+    }
   }
 }

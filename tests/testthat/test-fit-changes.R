@@ -70,3 +70,33 @@ test_that("new rows without ids join none of the old groups", {
   longer <- em_update(chain, data.frame(y = 1, subject = 59))
   expect_equal(longer$model$n_units, 59)
 })
+
+test_that("update() says when the responses lose a transformation or a match", {
+  expect_warning(update(em_mixture(log(trees), 1), data = trees), "log\\(trees")
+  expect_silent(update(em_mixture(trees[1:2], 1), data = trees[1:20, ]))
+  fit <- em_mixture(mtcars$mpg, 2, membership = ~wt, data = mtcars)
+  expect_message(update(fit, data = mtcars[32:1, ]), "still those of `x`")
+  fit <- em_mixture(ncases ~ 1, 1, family_binomial(20 + 1:88), esoph)
+  expect_message(update(fit, data = esoph[88:1, ]), "`size` is still")
+})
+
+test_that("a dot in a law that had no covariates stands for none", {
+  set.seed(1)
+  fit <- update(em_mixture(mpg ~ 1, 2, data = mtcars), membership = ~ . + qsec)
+  expect_identical(
+    grep("membership", names(coef(fit)), value = TRUE),
+    c("membership[2,(Intercept)]", "membership[2,qsec]")
+  )
+})
+
+test_that("shards in place of a table keep its columns", {
+  shards <- em_shards(split(airquality, airquality$Month), identity)
+  fit <- em_mixture(airquality[3:4], 1)
+  expect_close(logLik(update(fit, data = shards)), logLik(fit), 1e-8)
+})
+
+test_that("an update warns of a column that only its rows determine", {
+  data <- mtcars[order(mtcars$am), ]
+  fit <- suppressMessages(em_mixture(mpg ~ wt + am, 1, data = data[1:19, ]))
+  expect_warning(em_update(fit, data[20:32, ]), "did not determine `am`")
+})
