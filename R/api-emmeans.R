@@ -57,13 +57,20 @@ recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
     })
   }
   # The terms as they were written, in the variables that new data give.
-  written <- do.call(substitute, list(design$terms[[2]], c(
-    lapply(made, `[[`, "expr"), lapply(design$renamed, as.name)
-  )))
+  as_given <- function(expr) {
+    do.call(substitute, list(expr, c(
+      lapply(made, `[[`, "expr"), lapply(design$renamed, as.name)
+    )))
+  }
+  written <- as_given(design$terms[[2]])
   env <- if (length(made) > 0) made[[1]]$env else environment(design$terms)
+  terms <- stats::terms(rlang::new_formula(NULL, written, env))
+  learnt <- as_given(attr(design$terms, "predvars"))
+  if (length(learnt) == length(attr(terms, "variables"))) {
+    attr(terms, "predvars") <- learnt
+  }
   out <- emmeans::recover_data(
-    response_call(fit, chosen$term),
-    stats::terms(rlang::new_formula(NULL, written, env)), NULL,
+    response_call(fit, chosen$term), terms, NULL,
     data = data %||% as_table(columns),
     params = setdiff(all.vars(written), names(columns))
   )
@@ -102,7 +109,7 @@ emm_basis.em_fit <- function(object, trms, xlev, grid, ..., part = NULL,
           term$variables, component_means, fit = own, frame = frame
         )
         aperm(simplify2array(means, except = NULL), c(1, 3, 2))
-      }, list(postGridHook = name_probabilities))
+      }, list(postGridHook = name_probabilities, offset.mult = 0))
     }
   } else {
     regression_basis(fit, frame, chosen$term, testable(object, covariance))

@@ -10,7 +10,8 @@ formula.em_fit <- function(x, ...) {
   }
   if (is_formula(formula) && is.name(fit$call$data)) {
     environment(formula) <- new.env(parent = environment(formula))
-    environment(formula)[[as.character(fit$call$data)]] <- fit$inputs$data
+    environment(formula)[[as.character(fit$call$data)]] <-
+      if (isTRUE(fit$streamed)) fitted_columns(fit) else fit$inputs$data
   }
   formula
 }

@@ -69,13 +69,24 @@ get_data.em_fit <- function(x, ...) {
   if (!is.data.frame(data) || nrow(data) != input_size(fit$frame)) {
     data <- frame_table(fit)
   }
+  outside <- setdiff(names(fit$frame$covariates), names(data))
+  outside <- Filter(function(name) identical(make.names(name), name), outside)
+  if (length(outside) > 0) data[outside] <- frame_table(fit)[outside]
   data <- data[input_rows(fit$frame)[given_rows(fit$frame)], , drop = FALSE]
-  for (design in fit$model$designs) {
-    calls <- all_calls(design$terms, c("factor", "as.factor", "ordered"))
-    for (name in Filter(is.name, lapply(calls, `[[`, 2))) {
-      data[as.character(name)] <- lapply(data[as.character(name)], factor)
-    }
-  }
+  # A number becomes a factor if it is used only as one.
+  used <- unlist(lapply(fit$model$designs, function(design) {
+    as.list(attr(design$terms, "variables"))[-1]
+  }))
+  wrapped <- vapply(used, function(term) {
+    rlang::is_call(term, c("factor", "as.factor", "ordered")) &&
+      is.name(term[[2]])
+  }, NA)
+  within <- function(terms) unlist(lapply(terms, all.vars))
+  levelled <- intersect(
+    setdiff(within(lapply(used[wrapped], `[[`, 2)), within(used[!wrapped])),
+    names(data)
+  )
+  data[levelled] <- lapply(data[levelled], factor)
   data
 }
 
@@ -113,7 +124,7 @@ get_varcov.em_fit <- function(x, vcov = NULL, vcov_args = NULL, ...) {
     setdiff(getNamespaceExports("sandwich"), "vcovHC"), value = TRUE
   )
   if (length(name) == 0) {
-    return(robust_vcov(x, vcov))
+    return(robust_vcov(x, vcov_args$type %||% vcov))
   }
   do.call(getExportedValue("sandwich", name[1]), c(list(x), vcov_args))
 }

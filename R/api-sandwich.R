@@ -52,7 +52,11 @@ vcovHAC.em_fit <- function(x, ...) { # nolint: object_name_linter.
   own <- independent_rows(root)
   scores <- serial_scores(fit, own)
   plain <- structure(
-    list(scores = scores, bread = nrow(scores) * tcrossprod(own)),
+    list(
+      scores = scores, bread = nrow(scores) * tcrossprod(own),
+      # What weave() looks at, which for lm() is the score of the intercept.
+      residuals = scores[, "(Intercept)"]
+    ),
     class = "em_scores"
   )
   rest <- t(qr.solve(t(own), t(root), tol = 1e-14))

@@ -82,3 +82,32 @@ test_that("loo takes its relative efficiencies", {
     loo::loo(draws)$estimates[1], tolerance = 1e-3
   )
 })
+
+test_that("emmeans takes learnt bases, and adds no offset to probabilities", {
+  skip_if_not_installed("emmeans")
+  data <- transform(mtcars, cyl = factor(cyl))
+  means <- function(fit, ...) summary(emmeans::emmeans(fit, ~cyl, ...))[[2]]
+  formula <- mpg ~ cyl + poly(wt, 2)
+  expect_close(
+    means(em_mixture(formula, 1, data = data)), means(lm(formula, data)), 1e-6
+  )
+  formula <- factor(am) ~ cyl + offset(wt / 10)
+  grid <- summary(emmeans::ref_grid(em_mixture(formula, 1, data = data)))
+  peer <- means(glm(formula, binomial, data), type = "response")
+  expect_close(grid$prob[4:6], peer, 1e-5)
+})
+
+test_that("insight gets every covariate, and no other sandwich than it asks", {
+  skip_if_not_installed("insight")
+  outside <- mtcars$hp
+  fit <- em_mixture(
+    mpg ~ factor(cyl) + outside, 1, family_gaussian(sd = ~cyl), mtcars
+  )
+  data <- insight::get_data(fit)
+  expect_identical(data$outside, outside)
+  expect_identical(data$cyl, mtcars$cyl)
+  expect_refusal(
+    insight::get_varcov(fit, vcov = "HC", vcov_args = list(type = "HC3")),
+    "unsupported", "leverages"
+  )
+})
