@@ -26,7 +26,8 @@
 #' too, or have a column with the name of the term, such as `time(y)`. The
 #' columns of a series that is given as `data` are plain vectors, as in `lm()`.
 #' With `y ~ 0`, the linear predictor is zero. A level that occurs only in rows
-#' that are dropped is no part of the model.
+#' that are dropped is no part of the model, except with [em_shards()], where it
+#' is aliased.
 #'
 #' An expression that learns from its column, such as `scale(y)`, `poly(x, 2)`,
 #' `cut(x, 3)` or `I(x - mean(x))`, keeps what it learnt when it meets new data.

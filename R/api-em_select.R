@@ -192,16 +192,9 @@ all_forms <- function(arguments, shared) {
       "argument", "The forms of `covariance = \"all\"` say what is `shared`."
     )
   }
-  if (any_shards(arguments$x, arguments[["data"]])) {
-    return(covariance_codes)
-  }
-  x <- unpack_rows(arguments$x, serial = TRUE, "x")$x
-  columns <- all_columns(evaluate_responses(x, check_data(arguments[["data"]])))
-  if (sum(vapply(columns, is.numeric, NA)) == 1) {
-    c("E", "V")
-  } else {
-    covariance_codes
-  }
+  one <- !any_shards(arguments$x, arguments[["data"]]) &&
+    sum(numeric_responses(arguments)) == 1
+  if (one) c("E", "V") else covariance_codes
 }
 
 selection_grid <- function(k, covariance, shared, factors, classes) {

@@ -11,7 +11,8 @@
 #'   can name several, and the default is all.
 #' @param newdata Rows at whose covariates to take the distribution. In a hidden
 #'   Markov model it is also given their earlier responses. Without `newdata`,
-#'   the components have their average shares of the fitted rows.
+#'   the components have their average shares of the fitted rows, or with groups
+#'   their shares of those, whatever their sizes.
 #' @param interval `"confidence"` adds intervals for the quantiles of a
 #'   continuous response, by the delta method.
 #' @param level Their coverage.

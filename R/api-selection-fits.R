@@ -262,10 +262,18 @@ screen_grid <- function(request, grid, scoring) {
   }
 }
 
+# Whether each response is a number. Columns with other roles are none.
 numeric_responses <- function(arguments) {
   x <- arguments$x
-  if (is_sequence_list(x) || any_shards(x, arguments[["data"]])) {
+  if (any_shards(x, arguments[["data"]])) {
     return(TRUE)
+  }
+  x <- unpack_rows(x, serial = TRUE, "x")$x
+  if (is.null(as_formulas(x))) {
+    held <- lapply(Filter(is_held, arguments), `[[`, "value")
+    x <- suppressMessages(without_other_roles(
+      replace(arguments, "x", list(x)), held, mixture_model(1)
+    ))
   }
   responses <- evaluate_responses(x, check_data(arguments[["data"]]))
   vapply(all_columns(responses), is.numeric, NA)

@@ -44,7 +44,8 @@ as_family <- function(x) {
     x <- explain_errors(x(), "family", "Cannot call the function in `family`")
   }
   if (inherits(x, "em_family")) {
-    x
+    # One that was saved before 0.3.0 lacks some options.
+    if (is.null(x$truncated)) from_recipe(family_recipe(x)) else x
   } else if (inherits(x, "family")) {
     from_stats_family(x)
   } else if (rlang::is_string(x)) {

@@ -26,14 +26,16 @@ model_parts.composed_model <- function(model, fit, frame, variables) {
   )
 }
 
-# The states' shares of the fitted rows.
+# The states' shares of the fitted rows, or of groups.
 state_shares <- function(fit) {
   rows <- share_rows(fit$model)
   if (!is.null(rows)) {
     return(natural_values(fit)[rows])
   }
   prob <- describe_rows(fit, fit$frame, "predicted")$predicted
-  proportions(weighted_sums(prob, fit$frame))
+  proportions(
+    colSums(at_cases(prob, fit$frame) * classified_weights(fit$frame))
+  )
 }
 
 has_one_distribution <- function(fit, variable) {

@@ -169,15 +169,13 @@ unit_log_densities <- function(fit) {
   }
   frame <- unweighted(fit$frame)
   spec <- model_spec(fit$model, frame, fit$control$threads)
-  scored <- if (length(weights) == 1) {
-    !is.na(predict_rows(fit, frame, "log_density")) &
-      !(blank_rows(frame) %||% FALSE)
-  }
+  scored <- !is.na(predict_rows(fit, frame, "log_density")) &
+    !(blank_rows(frame) %||% FALSE)
   at_draws(fit, most = Inf, function(theta) {
     logs <- model_rows(fit$model, frame, spec, theta, character())$log_density
     if (length(weights) == 1) {
       return(logs[scored])
     }
-    rep(unit_sums(logs, frame), weights)
+    rep(unit_sums(logs, frame), weights * (unit_sums(scored + 0, frame) > 0))
   })
 }

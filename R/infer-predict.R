@@ -142,7 +142,8 @@ response_scale <- function(model, frame, n = frame_size(frame),
       } else if (term$family$joint) {
         # A count that is missing is no part of its row's total.
         gap <- if (n == frame_size(frame)) is.na(frame$y[[name]])
-        partial <- which(gap & !blank_rows(list(y = frame$y[term$variables])))
+        blank <- blank_rows(list(y = frame$y[term$variables])) %||% FALSE
+        partial <- which(gap & !blank)
         new_scale(n, 0, replace(rep_len(most(term), n), partial, Inf))
       } else {
         new_scale(n, 0, most(term), term$family$link)

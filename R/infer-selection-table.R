@@ -2,7 +2,7 @@
 
 # The selection with its BIC and ICL counting subjects, where it has any.
 by_subjects <- function(x) {
-  if (mixes_counts(x)) x$subjects <- NA
+  if (is.null(x[["subjects"]]) || mixes_counts(x)) x$subjects <- NA_real_
   own <- which(!is.na(x[["subjects"]]))
   x$BIC[own] <- x$df[own] * log(x[["subjects"]][own]) - 2 * x$logLik[own]
   x$ICL[own] <- x$BIC[own] + 2 * x$entropy[own]

@@ -1,10 +1,11 @@
 # Plots against covariates, and those of the laws of the hidden state.
 
 # A frame in which one covariate of a design varies and the rest are typical.
-# `held` gives some of them other values.
+# `held` gives some of them other values. `name` can add further designs.
 # `at` places its rows on an `axis`, and `place` the rows of the data.
 covariate_grid <- function(fit, name, covariate, held = list()) {
-  design <- fit$model$designs[[name]]
+  designs <- fit$model$designs[name]
+  design <- designs[[1]]
   x <- fit$frame$covariates[[covariate]]
   discrete <- has_levels(x, covariate, design)
   values <- if (discrete) {
@@ -17,7 +18,7 @@ covariate_grid <- function(fit, name, covariate, held = list()) {
     seq(min(x, na.rm = TRUE), max(x, na.rm = TRUE), length.out = 80)
   }
   n <- length(values)
-  typical <- lapply(fit$frame$covariates[design$covariates], middle_value)
+  typical <- lapply(fit$frame$covariates[covariates_of(designs)], middle_value)
   typical[names(held)] <- held
   covariates <- lapply(typical, take_cells, rep(1, n))
   covariates[[covariate]] <- values

@@ -102,7 +102,7 @@ regression_panel <- function(fit, scene, view, variable) {
     )
   }
   grids <- lapply(curve_levels(fit, term$design), function(held) {
-    covariate_grid(fit, term$design, covariate, held)
+    covariate_grid(fit, term_designs(term), covariate, held)
   })
   grid <- grids[[1]]
   usual <- lapply(

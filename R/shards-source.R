@@ -39,7 +39,8 @@
 #' Where the pieces are `x`, the other columns are the responses, but for the
 #' covariates of formulas. For a hidden Markov model each piece holds whole
 #' sequences; without `id`, it is one. Each group, too, must lie within one
-#' piece. Give ordered factors the same levels in every piece.
+#' piece. Give ordered factors the same levels in every piece. Levels are found
+#' from the pieces' own columns, so make a factor such as `cut(x, 4)` in `read`.
 #'
 #' An interrupt or a fault is an error whose `parameters` are the last reached:
 #' resume with `start = rlang::last_error()$parameters`. See also `checkpoint`

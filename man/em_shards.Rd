@@ -56,7 +56,8 @@ own columns.
 Where the pieces are \code{x}, the other columns are the responses, but for the
 covariates of formulas. For a hidden Markov model each piece holds whole
 sequences; without \code{id}, it is one. Each group, too, must lie within one
-piece. Give ordered factors the same levels in every piece.
+piece. Give ordered factors the same levels in every piece. Levels are found
+from the pieces' own columns, so make a factor such as \code{cut(x, 4)} in \code{read}.
 
 An interrupt or a fault is an error whose \code{parameters} are the last reached:
 resume with \code{start = rlang::last_error()$parameters}. See also \code{checkpoint}

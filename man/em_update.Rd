@@ -30,9 +30,9 @@ that sequence. \code{NULL} adds none.}
 are the fit's own, where those are columns of \code{newdata}.}
 }
 \value{
-A fit that holds the old rows and the new. Levels, spline bases,
-default priors and the volume for outliers stay those of the first data, so
-\code{\link[=update]{update()}} does not apply.
+A fit that holds the old rows and the new. Levels, aliased columns,
+spline bases, default priors and the volume for outliers stay those of the
+first data, so \code{\link[=update]{update()}} does not apply.
 }
 \description{
 Brings a fit up to date with new rows, in a time that depends only on how

@@ -32,7 +32,8 @@ a \code{ts} work, and so does \code{haven::as_factor()}. New data must then be a
 too, or have a column with the name of the term, such as \code{time(y)}. The
 columns of a series that is given as \code{data} are plain vectors, as in \code{lm()}.
 With \code{y ~ 0}, the linear predictor is zero. A level that occurs only in rows
-that are dropped is no part of the model.
+that are dropped is no part of the model, except with \code{\link[=em_shards]{em_shards()}}, where it
+is aliased.
 
 An expression that learns from its column, such as \code{scale(y)}, \code{poly(x, 2)},
 \code{cut(x, 3)} or \code{I(x - mean(x))}, keeps what it learnt when it meets new data.

@@ -29,7 +29,8 @@ can name several, and the default is all.}
 
 \item{newdata}{Rows at whose covariates to take the distribution. In a hidden
 Markov model it is also given their earlier responses. Without \code{newdata},
-the components have their average shares of the fitted rows.}
+the components have their average shares of the fitted rows, or with groups
+their shares of those, whatever their sizes.}
 
 \item{interval}{\code{"confidence"} adds intervals for the quantiles of a
 continuous response, by the delta method.}

@@ -97,7 +97,10 @@ lone_questions <- rlang::exprs(
   autoplot = if (requireNamespace("ggplot2", quietly = TRUE)) {
     ggplot2::autoplot(fit, type = "fit")
   },
-  em_plot_data = em_plot_data(fit),
+  em_plot_data = with(em_plot_data(fit), {
+    fitted <- y[role == "fit" & mark == "line"]
+    stopifnot(length(fitted) == 0 || !all(is.na(fitted)))
+  }),
   em_sample = {
     draws <- em_sample(fit, 40, chains = 1, warm_up = 30)
     list(confint(fit, method = draws), em_derive(fit, sum, method = draws))

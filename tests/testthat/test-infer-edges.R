@@ -92,3 +92,63 @@ test_that("leaving one out passes over the rows that settle the start", {
   draws <- suppressWarnings(em_sample(em_state_space(Nile, "trend"), 400))
   expect_identical(nrow(suppressWarnings(loo::loo(draws))$pointwise), 98L)
 })
+
+test_that("a bootstrap test does not depend on the order of grouped rows", {
+  set.seed(5)
+  data <- data.frame(id = 1:27, age = rep(c(8, 10, 12, 14), each = 27))
+  data$y <- data$age + rnorm(108) + 0.25 * rnorm(27)
+  test <- em_lrt(
+    em_mixture(y ~ age, 1, data = data),
+    em_mixture(y ~ age + (1 | id), 1, data = data), 99
+  )
+  # Half the ratios are zero, and the rest are chi-squared.
+  expect_close(mean(test$replicates), 0.5, 0.3)
+})
+
+test_that("a regression of angles does not depend on where they are centred", {
+  set.seed(2)
+  data <- data.frame(x = runif(150))
+  data$y <- data$x + rnorm(150, 0, 0.5)
+  for (family in c("von_mises", "wrapped_cauchy")) {
+    expect_close(
+      logLik(em_mixture(I(y + 2.7) ~ x, 1, family, data)),
+      logLik(em_mixture(y ~ x, 1, family, data)), 1e-6
+    )
+  }
+})
+
+test_that("a table gets no p-value after two steps", {
+  set.seed(1)
+  class <- rbinom(500, 1, 0.5)
+  data <- list2DF(lapply(c(a = 1, b = 2, c = 3, d = 4, e = 5), function(i) {
+    factor(rbinom(500, 1, 0.2 + 0.6 * class))
+  }))
+  fit <- em_two_step(em_mixture(data[1:4], 2), outcome = ~e, data = data)
+  expect_identical(em_goodness(fit)$p_value, NA_real_)
+  expect_warning(em_goodness(fit, replicates = 9), "two steps")
+})
+
+test_that("a multinomial's complete counts have intervals", {
+  counts <- as.matrix(ftable(HairEyeColor, col.vars = "Eye"))
+  fit <- em_mixture(counts, 1, family_multinomial())
+  out <- predict(fit, type = "response", interval = "confidence")
+  expect_close(out$fit, rowSums(counts) %o% proportions(colSums(counts)), 1e-6)
+})
+
+test_that("a curve follows the covariates of a second parameter", {
+  fit <- em_mixture(mpg ~ wt, 1, family_lognormal(sdlog = ~wt), mtcars)
+  curve <- subset(em_plot_data(fit), role == "fit" & mark == "line")
+  expect_close(
+    curve$y, predict(fit, data.frame(wt = curve$x), "components"), 1e-8
+  )
+})
+
+test_that("a selection takes no column of weights for a response", {
+  set.seed(1)
+  data <- data.frame(y = faithful$waiting, n = 1:2)
+  models <- suppressMessages(
+    em_select(data, 1:2, weights = n, covariance = "all")
+  )
+  expect_setequal(models$covariance, c("E", "V"))
+  expect_s3_class(tidy(models[names(models) != "subjects"]), "data.frame")
+})
