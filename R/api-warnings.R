@@ -32,7 +32,8 @@
 #' \item{`levels`}{Levels differ only in case, spaces, punctuation or Unicode
 #'   form, and were kept apart. Recode them if they mean the same.}
 #' \item{`spurious`, `selection`}{The model that [em_best()] chose rests on too
-#'   few rows, or the models compared are not fits to the same data.}
+#'   few rows, the models compared are not fits to the same data, or some have
+#'   no evidence since they were only screened.}
 #' \item{`sampling`}{The runs of [em_sample()] have not mixed, or have diverged.
 #'   Take more `draws`, or raise `acceptance`.}
 #' \item{`posterior`}{An estimate lies outside the central 99% of its posterior.
@@ -49,6 +50,9 @@
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
 #'   range. Use [em_lrt()].}
+#' \item{`update`}{New rows mean something else than the old did: the responses
+#'   have lost a transformation, or a column that was aliased no longer is. Fit
+#'   the model afresh.}
 #' \item{`region`}{No highest-density region has the probability asked for,
 #'   since the density is flat. The result gives the probability that it has.}
 #' \item{`comparison`}{State-space models of different types have likelihoods

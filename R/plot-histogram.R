@@ -21,7 +21,7 @@ response_histogram <- function(fit, variable) {
     )
     return(bars)
   }
-  tails <- stats::quantile(y, c(0.05, 0.95), names = FALSE)
+  tails <- sort(y)[1 + findInterval(c(0.05, 0.95), cumsum(weights[order(y)]))]
   inner <- abs(y - mean(tails)) <= 0.75 * diff(tails)
   if (all(inner) || diff(tails) == 0) {
     return(bars)

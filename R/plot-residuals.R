@@ -81,13 +81,15 @@ pairs_figure <- function(fit) {
 correlation_panel <- function(z, frame, title) {
   own <- unit_index(frame)
   z <- replace(z, !is.finite(z), NA)
-  z <- z - mean(z, na.rm = TRUE)
+  weights <- frame_weights(frame)
+  z <- z - stats::weighted.mean(z, weights, na.rm = TRUE)
   lags <- seq_len(max(1, min(20, max(unit_sizes(frame)) - 1)))
   correlation <- vapply(lags, function(lag) {
     at <- which(own[-seq_len(lag)] == utils::head(own, -lag))
-    sum(z[at] * z[at + lag], na.rm = TRUE) / sum(z^2, na.rm = TRUE)
+    sum(weights[at] * z[at] * z[at + lag], na.rm = TRUE) /
+      sum(weights * z^2, na.rm = TRUE)
   }, 0)
-  bound <- c(-1.96, 1.96) / sqrt(max(1, sum(!is.na(z))))
+  bound <- c(-1.96, 1.96) / sqrt(max(1, sum(weights[!is.na(z)])))
   new_panel(list(
     marks(
       "range", "estimate", lags, lower = 0, upper = correlation, width = 2,

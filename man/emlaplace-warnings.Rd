@@ -36,7 +36,8 @@ one model. Check the one that is named.}
 \item{\code{levels}}{Levels differ only in case, spaces, punctuation or Unicode
 form, and were kept apart. Recode them if they mean the same.}
 \item{\code{spurious}, \code{selection}}{The model that \code{\link[=em_best]{em_best()}} chose rests on too
-few rows, or the models compared are not fits to the same data.}
+few rows, the models compared are not fits to the same data, or some have
+no evidence since they were only screened.}
 \item{\code{sampling}}{The runs of \code{\link[=em_sample]{em_sample()}} have not mixed, or have diverged.
 Take more \code{draws}, or raise \code{acceptance}.}
 \item{\code{posterior}}{An estimate lies outside the central 99\% of its posterior.
@@ -53,6 +54,9 @@ taken as consecutive. See \link{emlaplace-time}.}
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
 range. Use \code{\link[=em_lrt]{em_lrt()}}.}
+\item{\code{update}}{New rows mean something else than the old did: the responses
+have lost a transformation, or a column that was aliased no longer is. Fit
+the model afresh.}
 \item{\code{region}}{No highest-density region has the probability asked for,
 since the density is flat. The result gives the probability that it has.}
 \item{\code{comparison}}{State-space models of different types have likelihoods
