@@ -176,3 +176,23 @@ loo.em_sample <- function(x, ..., r_eff = NULL) { # nolint: object_name_linter.
     loo::relative_eff(exp(t(t(logs) - apply(logs, 2, max))), chain)
   loo::loo(logs, r_eff = r_eff, ...)
 }
+
+# For each draw, a column with the log-density of each unit, as often as its
+# frequency; or of each row, if there is only one unit.
+unit_log_densities <- function(fit) {
+  weights <- unit_weights(fit$frame)
+  if (any(weights != round(weights))) {
+    fail("unsupported", "Leaving out one observation needs whole `weights`.")
+  }
+  frame <- unweighted(fit$frame)
+  spec <- model_spec(fit$model, frame, fit$control$threads)
+  scored <- !is.na(predict_rows(fit, frame, "log_density")) &
+    !(blank_rows(frame) %||% FALSE)
+  at_draws(fit, most = Inf, function(theta) {
+    logs <- model_rows(fit$model, frame, spec, theta, character())$log_density
+    if (length(weights) == 1) {
+      return(logs[scored])
+    }
+    rep(unit_sums(logs, frame), weights * (unit_sums(scored + 0, frame) > 0))
+  })
+}

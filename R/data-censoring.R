@@ -23,8 +23,8 @@ censored_column <- function(x, name) {
   lower <- ifelse(status == 2, -Inf, time)
   upper <- ifelse(status == 0, Inf, ifelse(status == 3, x[, 2], time))
   structure(
-    unname(ifelse(status == 3, (lower + upper) / 2, time)),
-    censoring = list(at_least = unname(lower), at_most = unname(upper))
+    as.double(ifelse(status == 3, (lower + upper) / 2, time)),
+    censoring = list(at_least = as.double(lower), at_most = as.double(upper))
   )
 }
 

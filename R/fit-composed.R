@@ -102,6 +102,14 @@ run_model <- function(model, frame, job, start, control) {
   warn_unused(
     c(starts = !is.null(start) && isTRUE(control$starts > 1)), "with a `start`"
   )
+  # The components that it lacks would have no weight, and never gain any.
+  if (inherits(start, "em_fit") && start$model$k < model$k) {
+    tell(
+      "start", "The fit in `start` has a smaller `k`, so it is not used, and ",
+      "the usual search is made."
+    )
+    start <- NULL
+  }
   theta <- if (!is.null(start)) start_theta(start, model, frame, control)
   work <- function(control) {
     if (is.null(theta)) {

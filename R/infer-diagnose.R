@@ -13,7 +13,7 @@ diagnose <- function(fit, with_hessian) {
     diagnose_narrowness(fit), diagnose_outliers(fit, sound),
     if (at_mode) diagnose_flatness(fit, flat),
     if (!is.null(about$check)) about$check(fit),
-    if (sound) diagnose_information(fit),
+    if (sound) diagnose_emptiness(fit), if (sound) diagnose_information(fit),
     about$optima %||% diagnose_optima(fit, sound),
     if (sound) diagnose_prior(fit), if (sound) diagnose_shape(fit),
     diagnose_boundaries(boundary, about$boundary)

@@ -159,23 +159,3 @@ at_draws <- function(fit, f, most = 1000) {
   check_limit(length(first) * as.double(ncol(thetas)), "cells", "drawn values")
   matrix(apply(thetas, 2, function(theta) as.double(f(theta))), length(first))
 }
-
-# For each draw, a column with the log-density of each unit, as often as its
-# frequency; or of each row, if there is only one unit.
-unit_log_densities <- function(fit) {
-  weights <- unit_weights(fit$frame)
-  if (any(weights != round(weights))) {
-    fail("unsupported", "Leaving out one observation needs whole `weights`.")
-  }
-  frame <- unweighted(fit$frame)
-  spec <- model_spec(fit$model, frame, fit$control$threads)
-  scored <- !is.na(predict_rows(fit, frame, "log_density")) &
-    !(blank_rows(frame) %||% FALSE)
-  at_draws(fit, most = Inf, function(theta) {
-    logs <- model_rows(fit$model, frame, spec, theta, character())$log_density
-    if (length(weights) == 1) {
-      return(logs[scored])
-    }
-    rep(unit_sums(logs, frame), weights * (unit_sums(scored + 0, frame) > 0))
-  })
-}

@@ -87,3 +87,18 @@ weak_cause <- function(fit) {
 objective_label <- function(fit) {
   if (is.null(fit$model$prior)) "log-likelihood" else "log posterior"
 }
+
+# An empty component's parameters are usually flat, but ties can settle them.
+diagnose_emptiness <- function(fit) {
+  if (is.null(fit$model$terms) || fit$model$k == 1) {
+    return(NULL)
+  }
+  empty <- which(component_totals(fit) < 1e-3)
+  if (length(empty) > 0) {
+    finding(
+      "support", "problem",
+      paste(state_name(fit, empty[1]), "is empty, so this is a smaller model."),
+      "Try a smaller `k`, or other constraints."
+    )
+  }
+}

@@ -52,8 +52,11 @@ count_once <- function(model, frame, name) {
       paste(code(name), "has one value for each group")
     )
   }
-  seen <- !is.na(frame$y[[name]])
-  set_aside(frame, name, duplicated(ifelse(seen, unit_index(frame), 0)))
+  # It stays in a row that counts anyway, if the group has one.
+  others <- frame$y[setdiff(names(frame$y), model$of_groups)]
+  first <- order(Reduce(`&`, lapply(others, is.na), rep(TRUE, length(y))))
+  unit <- ifelse(is.na(frame$y[[name]]), 0, unit_index(frame))
+  set_aside(frame, name, duplicated(unit[first])[order(first)])
 }
 
 # A part for groups, from one for their rows.

@@ -50,7 +50,7 @@ levels_panel <- function(fit, view, term, covariate) {
   curves <- function(theta) {
     component_means(at_theta(fit, theta), grid$frame, term$variables)
   }
-  colours <- component_colours(length(levels))
+  colours <- level_colours(length(levels))
   component <- rep(seq_len(k), each = length(levels))
   names <- state_names(fit$model)
   panel <- new_panel(

@@ -53,7 +53,7 @@ text_height <- function(fitted) {
 # Where each entry of a key goes, as its `x` and its `row`, in some `width`.
 flow_key <- function(key, width, size) {
   gap <- 0.6 * line_height(size)
-  opens <- !duplicated(key$title)
+  opens <- opens_title(key)
   key$heading <- ifelse(opens & nzchar(key$title), paste0(key$title, ":"), "")
   key$label <- fit_text(key$label, 0.8 * width, size, least = size)$text
   measure <- function(text, ...) graphics::strwidth(text, "inches", size, ...)
@@ -71,3 +71,6 @@ flow_key <- function(key, width, size) {
   }
   key
 }
+
+# Whether each entry of a key has another title than the one before it.
+opens_title <- function(key) key$title != c(".", utils::head(key$title, -1))
