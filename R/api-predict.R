@@ -82,6 +82,8 @@
 #' * `"random"` is averaged over the components with their probabilities.
 #' * In a hidden Markov model, `"class"` and `"prob"` are given the whole
 #'   sequence, and the density is given the earlier rows.
+#' * A row that adds nothing to the likelihood, such as a gap or one that serves
+#'   only as a lag, has a `"log_density"` of 0 and no `"density"`.
 #' * The rows of a group share its probabilities, and have equal parts of its
 #'   `"log_density"`.
 #' @section Prediction intervals:

@@ -58,7 +58,8 @@
 #' \item{`comparison`}{State-space models of different types have likelihoods
 #'   that cannot be compared. See [em_state_space()].}
 #' \item{`simulation`}{A response is also a covariate, and simulated data lose
-#'   that link. This bears on [em_lrt()] and the parametric bootstrap too.}
+#'   that link. This bears on [em_lrt()] and the parametric bootstrap too. Or a
+#'   few simulated paths rule a forecast's mean.}
 #' \item{`rotation`}{An oblique rotation did not converge. Try another.}
 #' \item{`checkpoint`}{The checkpoint could not be written. The fit goes on.}
 #' }

@@ -18,7 +18,9 @@ parameter_formulas <- function(...) {
 
 # By the key of its parameter. `~ 1` is the same as no formula.
 formulas_of <- function(family) {
-  Filter(function(x) is_formula(x) && has_covariates(x), family$args)
+  Filter(function(x) {
+    is_formula(x) && ("lag" %in% all.names(x) || has_covariates(x))
+  }, family$args)
 }
 
 # The distinct formulas in what a user gives as `family`, by the names of their

@@ -159,6 +159,14 @@ forecast_response <- function(parts, count, n, name, level) {
   ends <- lapply(c(1 - level, 1 + level) / 2, function(p) {
     parts_quantile(parts, p, length(rows))
   })
+  width <- ends[[2]] - ends[[1]]
+  if (any(width > 0 & mean > ends[[2]] + 100 * width, na.rm = TRUE)) {
+    caution(
+      "simulation", "The forecast mean of ", code(name), " is ruled by a few ",
+      "huge values, and lies far outside its interval.",
+      hint = "Rely on the interval."
+    )
+  }
   data.frame(
     row = rows, response = name, level = NA_character_, mean = mean,
     lower = ends[[1]], upper = ends[[2]]

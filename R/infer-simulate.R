@@ -52,7 +52,9 @@ simulation_frame <- function(fit, n = NULL, keep = FALSE) {
     return(frame)
   }
   frame$known <- NULL
-  unweighted(frame)
+  # A series of another length starts as the first that was fitted does.
+  origin <- if (!is.null(n) && is_serial(frame)) take_units(fit$frame, 1)
+  structure(unweighted(frame), origin = origin)
 }
 
 # Covariates stay as they were observed, even one that is also a response.

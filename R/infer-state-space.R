@@ -19,6 +19,16 @@ state_normal <- function(fit, frame, type) {
   lapply(own, function(x) `colnames<-`(replace(x, unknown, NA), names))
 }
 
+# The variance of what a type of prediction estimates, which leaves out noise.
+hidden_variance <- function(fit, frame, type) {
+  variance <- state_normal(fit, frame, type)$variance
+  if (type != "one_step") {
+    return(variance)
+  }
+  noise <- natural_values(fit)[noise_rows(fit$model)]^2
+  pmax(variance - rep(noise, each = frame_size(frame)), 0)
+}
+
 # The combinations of states that are shown, with any factors in the fit's
 # `rotation`.
 rotated_states <- function(fit) {

@@ -138,8 +138,7 @@ model_types.state_space_model <- function(model) {
   normal <- function(type, shape = identity, ...) {
     prediction(
       function(fit, frame) shape(state_normal(fit, frame, type)$mean),
-      c(-Inf, Inf),
-      function(fit, frame) state_normal(fit, frame, type)$variance, ...
+      c(-Inf, Inf), function(fit, frame) hidden_variance(fit, frame, type), ...
     )
   }
   factors <- !is.null(model$form$factors)

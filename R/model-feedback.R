@@ -29,7 +29,7 @@ feed_forward <- function(model, frame, given, draw) {
       typical
     )
     now <- check_drawn_lags(follow_lags(model, now), model$designs, lags)
-    drawn <- draw(now, before, rows, t <= given)
+    drawn <- check_bounded(draw(now, before, rows, t <= given))
     if (t <= given) drawn$y <- whole_responses(now)
     before <- if (t <= given) now else feed_back(model, now, drawn$y)
     before$states <- drawn$states
@@ -139,4 +139,23 @@ side_by_side <- function(frame, count, draw) {
   lapply(
     seq_len(count) - 1, function(i) take_columns(drawn, i * n + seq_len(n))
   )
+}
+
+# Responses that feed on their own lags can explode. R's generators then give
+# Inf, or NA with a warning.
+check_bounded <- function(drawn) {
+  explode <- function(...) {
+    fail(
+      "unsupported", "Some simulated paths grow without bound, as each large ",
+      "response makes the next one larger.",
+      hint = "Look fewer steps ahead, or use a term such as `log1p(lag(y))`."
+    )
+  }
+  withCallingHandlers(drawn, simpleWarning = function(w) {
+    if (conditionMessage(w) == gettext("NAs produced", domain = "stats")) {
+      explode()
+    }
+  })
+  if (any(is.infinite(unlist(drawn$y, use.names = FALSE)))) explode()
+  drawn
 }

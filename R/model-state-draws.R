@@ -1,7 +1,5 @@
 # Simulating from a state-space model.
 
-# The `states` of sequences of some `sizes`, which begin at the rows of
-# `opening`; and the `noise` of their responses.
 standard_normals <- function(rows, columns) {
   matrix(stats::rnorm(rows * columns), rows)
 }
@@ -76,9 +74,10 @@ with_fed_effects <- function(model, system, frame, hidden, given = 0) {
 model_simulate.state_space_model <- function(model, theta, frame, count) {
   system <- system_matrices(model, theta, frame)
   all <- diag(nrow(system$transition))
-  smoothed <- describe_states(model, theta, frame, shown = all)$smoothed$mean
+  seen <- attr(frame, "origin") %||% frame
+  smoothed <- describe_states(model, theta, seen, shown = all)$smoothed$mean
   hidden <- draw_series(
-    model, system, frame, count, smoothed[unit_starts(frame), , drop = FALSE]
+    model, system, frame, count, smoothed[unit_starts(seen), , drop = FALSE]
   )
   fed <- if (has_feedback(model)) {
     side_by_side(frame, count, function(copies) {

@@ -79,7 +79,7 @@ forecast_panel <- function(own, past, name, levels) {
   timed <- !is.null(own[["time"]]) && !anyNA(own$time)
   at <- if (timed) as_axis(own$time) else own$step
   axis <- time_axis(at, if (timed) "time" else "steps ahead")
-  if (anyNA(own$lower)) {
+  if (!all(is.na(own[["level"]]))) {
     level <- match(own$level, levels)
     style <- list(
       x = at, y = own$mean, group = own$level,

@@ -69,6 +69,7 @@ invert_cdf <- function(cdf, p, centre, support) {
     turns <- function(y) whole(y) + round((y - wrap_angle(y)) / (2 * pi))
     cdf <- function(y) turns(y) - turns(centre - pi)
   }
+  centre[is.infinite(centre)] <- 0
   width <- 1e-9 * abs(centre) + (centre == 0) * 1e-9
   for (i in 1:200) {
     short <- which(cdf(centre - width) >= p | cdf(centre + width) < p)
@@ -85,6 +86,9 @@ invert_cdf <- function(cdf, p, centre, support) {
   }
   if (support %in% c("positive", "non_negative", "proportion")) {
     high <- refine_near_zero(cdf, p, low, high)
+  } else if (any(abs(centre) > 1e4 * (abs(high) + 1), na.rm = TRUE)) {
+    # A centre that was so far off has left few digits.
+    return(invert_cdf(cdf, p, high, support))
   }
   switch(support, count = round(high), angle = wrap_angle(high), high)
 }

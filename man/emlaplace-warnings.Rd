@@ -62,7 +62,8 @@ since the density is flat. The result gives the probability that it has.}
 \item{\code{comparison}}{State-space models of different types have likelihoods
 that cannot be compared. See \code{\link[=em_state_space]{em_state_space()}}.}
 \item{\code{simulation}}{A response is also a covariate, and simulated data lose
-that link. This bears on \code{\link[=em_lrt]{em_lrt()}} and the parametric bootstrap too.}
+that link. This bears on \code{\link[=em_lrt]{em_lrt()}} and the parametric bootstrap too. Or a
+few simulated paths rule a forecast's mean.}
 \item{\code{rotation}}{An oblique rotation did not converge. Try another.}
 \item{\code{checkpoint}}{The checkpoint could not be written. The fit goes on.}
 }

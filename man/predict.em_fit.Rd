@@ -127,6 +127,8 @@ averages \code{"membership"} over the rows.
 \item \code{"random"} is averaged over the components with their probabilities.
 \item In a hidden Markov model, \code{"class"} and \code{"prob"} are given the whole
 sequence, and the density is given the earlier rows.
+\item A row that adds nothing to the likelihood, such as a gap or one that serves
+only as a lag, has a \code{"log_density"} of 0 and no \code{"density"}.
 \item The rows of a group share its probabilities, and have equal parts of its
 \code{"log_density"}.
 }

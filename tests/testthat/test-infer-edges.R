@@ -152,3 +152,43 @@ test_that("a selection takes no column of weights for a response", {
   expect_setequal(models$covariance, c("E", "V"))
   expect_s3_class(tidy(models[names(models) != "subjects"]), "data.frame")
 })
+
+test_that("a series of another length has the fitted trend", {
+  fit <- em_state_space(log(JohnsonJohnson), "seasonal")
+  slopes <- function(n) {
+    mean(vapply(simulate(fit, 20, 1, n = n), function(y) mean(diff(y, 4)), 0))
+  }
+  expect_close(c(slopes(20), slopes(100)), rep(slopes(84), 2), 0.03)
+})
+
+test_that("paths that explode are named, and spoil no quantile", {
+  set.seed(1)
+  fit <- em_hmm(y ~ lag(y), 2, "poisson", data = data.frame(y = c(discoveries)))
+  expect_refusal(em_forecast(fit, 20), "unsupported", "without bound")
+  cdf <- function(y) 0.999 * ppois(y, 3) + 0.001 * (y >= 1e26)
+  expect_identical(invert_cdf(cdf, 0.9, 1e23, "count"), qpois(0.9 / 0.999, 3))
+})
+
+test_that("a one-step confidence interval leaves out the noise", {
+  fit <- em_state_space(Nile, fixed = c("sd[noise]" = 120, "sd[level]" = 40))
+  limits <- predict(fit, type = "one_step", interval = "confidence")[100, ]
+  # The steady state of the Riccati equation.
+  variance <- (40^2 + sqrt(40^4 + 4 * 40^2 * 120^2)) / 2
+  expect_close(diff(limits[1:2]), qnorm(0.025) * sqrt(variance), 1e-6)
+})
+
+test_that("a family's formula can have a lag", {
+  data <- data.frame(y = c(lh), past = c(NA, lh[-48]))
+  lagged <- suppressMessages(
+    em_hmm(y ~ 1, 1, family_gaussian(sd = ~ lag(y)), data = data)
+  )
+  by_hand <- em_mixture(y ~ 1, 1, family_gaussian(sd = ~past), data[-1, ])
+  expect_close(logLik(lagged), logLik(by_hand), 1e-8)
+})
+
+test_that("evidences of different counts are not compared in silence", {
+  evidence <- function(rows) {
+    log_evidence(em_mixture(c(discoveries)[rows], 1, "poisson"))
+  }
+  expect_warning(evidence(1:50) - evidence(51:100), "different rows")
+})
