@@ -58,6 +58,7 @@ take_groups <- function(x, data) {
       )
     }
     formulas[[i]] <- formula
+    own <- lapply(own, crossed_factors)
     groups <- c(groups, lapply(own, rlang::new_quosure, formula_env(formula)))
   }
   if (length(groups) == 0) {
@@ -138,4 +139,13 @@ looks_like_ids <- function(x) {
   even <- max(counts) <= mean(counts) * if (length(counts) < 30) 1 else 2.5
   length(counts) >= 5 &&
     (!is.unsorted(codes) || even || (is_text(x) && length(counts) >= 10))
+}
+
+# R crosses only factors by `:`, and would make a sequence of numbers.
+crossed_factors <- function(expr, within = FALSE) {
+  if (rlang::is_call(expr, ":")) {
+    as.call(c(expr[[1]], lapply(as.list(expr)[-1], crossed_factors, TRUE)))
+  } else {
+    if (within) call("factor", expr) else expr
+  }
 }

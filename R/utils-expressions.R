@@ -66,8 +66,12 @@ summands <- function(expr) {
   c(list(expr), terms)
 }
 
-# Without terms, 1.
-sum_of <- function(terms) Reduce(function(a, b) call("+", a, b), terms) %||% 1
+# Without terms, 1. A formula takes `a + -b` for `a + b`, so `-b` is subtracted.
+sum_of <- function(terms) {
+  Reduce(function(a, b) {
+    if (rlang::is_call(b, "-", 1)) call("-", a, b[[2]]) else call("+", a, b)
+  }, terms) %||% 1
+}
 
 # As all.vars(), but `d$x` uses only `d`.
 variables_of <- function(expr) {
