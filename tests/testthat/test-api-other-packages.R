@@ -111,3 +111,15 @@ test_that("insight gets every covariate, and no other sandwich than it asks", {
     "unsupported", "leverages"
   )
 })
+
+test_that("sandwich takes its clusters from the fit's own rows", {
+  skip_if_not_installed("sandwich")
+  fit_to <- function(chicks) {
+    em_mixture(weight ~ Time + (1 | Chick), 1, data = na.omit(chicks))
+  }
+  fit <- fit_to(ChickWeight[order(ChickWeight$Time), ])
+  expect_close(
+    expect_silent(sandwich::vcovCL(fit, ~Diet)),
+    vcov(fit, cluster = ~Diet, complete = FALSE)[-1, -1], 1e-6
+  )
+})
