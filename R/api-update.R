@@ -55,6 +55,8 @@ update.em_fit <- function(object, ..., evaluate = TRUE) {
   changes[!per_row] <- lapply(changes[!per_row], rlang::eval_tidy)
   # A pattern implies the number of factors.
   if (!is.null(changes$pattern)) inputs["factors"] <- list(NULL)
+  # Unless these were given, they follow from the other arguments.
+  inputs[setdiff(c("correlated", "type"), names(call))] <- NULL
   inputs[names(changes)] <- changes
   held <- held_again(fit, changes, inputs, parent.frame())
   inputs[names(held)] <- held

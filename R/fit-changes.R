@@ -194,10 +194,12 @@ data_as_table <- function(changes, fit) {
     changes$x <- rlang::new_quosure(rlang::new_formula(left, 1, baseenv()))
   } else if (length(columns) > 0 && all(columns %in% column_names(data))) {
     warn_transformed(fit, columns)
-    changes$x <- rlang::quo_set_expr(
-      changes$data,
-      bquote(as.data.frame(.(rlang::quo_get_expr(changes$data)))[.(columns)])
-    )
+    written <- rlang::quo_get_expr(changes$data)
+    changes$x <- rlang::quo_set_expr(changes$data, if (is_series(data)) {
+      bquote(.(written)[, .(columns), drop = FALSE])
+    } else {
+      bquote(as.data.frame(.(written))[.(columns)])
+    })
   } else {
     (if (is.null(fit$inputs$data)) caution else tell)(
       "unused",

@@ -100,3 +100,21 @@ test_that("an update warns of a column that only its rows determine", {
   fit <- suppressMessages(em_mixture(mpg ~ wt + am, 1, data = data[1:19, ]))
   expect_warning(em_update(fit, data[20:32, ]), "did not determine `am`")
 })
+
+test_that("defaults follow the arguments that change", {
+  pattern <- list(a = names(attitude)[1:4], b = names(attitude)[5:7])
+  expect_close(
+    logLik(update(em_factor(attitude, 2), pattern = pattern)),
+    logLik(em_factor(attitude, pattern = pattern)), 1e-6
+  )
+})
+
+test_that("a new series in place of a table keeps its times", {
+  skip_if_not_installed("zoo")
+  whole <- zoo::zoo(cbind(y = c(Nile)), 1871:1970)
+  part <- whole[-(40:60), , drop = FALSE]
+  suppressMessages(expect_close(
+    logLik(update(em_state_space(whole), data = part)),
+    logLik(em_state_space(part)), 1e-8
+  ))
+})
