@@ -149,7 +149,7 @@ pin_events <- function(expr, value) {
     name <- if (is.null(expr[["event"]])) "time2" else "event"
     status <- value(expr[[name]])
     if (is.numeric(status) && 2 %in% status) {
-      expr[[name]] <- call("==", expr[[name]], 2)
+      expr[[name]] <- bquote(match(.(expr[[name]]), 1:2) == 2L)
     }
   }
   expr

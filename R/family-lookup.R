@@ -147,3 +147,8 @@ warn_of_counts <- function(family, columns) {
     )
   }
 }
+
+# The columns that those arguments name.
+size_columns <- function(family) {
+  unlist(lapply(unname(family_row_arguments(family)), attr, "column"))
+}

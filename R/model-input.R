@@ -89,6 +89,7 @@ named_responses <- function(blueprint, input, optional) {
         check_can_read(reader$needs, variables, input$label)
       }
       value <- if (present) {
+        warn_other_status(reader, variables, input$label)
         read_column(reader, variables, reader$label, input$label)
       }
       input$series <- input$series %||% series_index(value)
@@ -116,6 +117,26 @@ with_counts <- function(input, reader, optional) {
   input$sizes$successes <- trials
   input$weights <- NULL
   input
+}
+
+# Of a `Surv()` whose status pin_events() has fixed as 1 or 2.
+warn_other_status <- function(reader, variables, label) {
+  if (!rlang::is_call(reader$expr, "Surv") || is.null(label)) {
+    return(invisible())
+  }
+  pinned <- Filter(
+    function(call) identical(call[[3]], quote(1:2)),
+    all_calls(reader$expr, "match")
+  )
+  for (call in pinned) {
+    other <- setdiff(evaluate(call[[2]], variables, reader$env), c(1, 2, NA))
+    if (length(other) > 0) {
+      caution(
+        "newdata", code(label), " has the status ", other[1], ", which counts ",
+        "as missing. In this fit, 1 means censored and 2 an event."
+      )
+    }
+  }
 }
 
 # The times of a `Surv()` whose status is absent are taken as they are.

@@ -15,7 +15,10 @@ assign_columns <- function(inputs, values, model) {
   if (is.null(formulas)) {
     x <- without_other_roles(inputs, values, model)
     # A column that leaves for a formula goes where that will look.
-    used <- unlist(lapply(same_row_formulas(inputs, model), all.vars))
+    used <- c(
+      unlist(lapply(same_row_formulas(inputs, model), all.vars)),
+      size_columns(inputs$family)
+    )
     moved <- intersect(setdiff(column_names(inputs$x), column_names(x)), used)
     if (length(moved) > 0) {
       columns <- as.list(as.data.frame(inputs$x))[moved]
@@ -63,6 +66,7 @@ without_other_roles <- function(inputs, values, model) {
   for (i in seq_along(formulas)) {
     roles[names %in% all.vars(formulas[[i]])] <- names(formulas)[i]
   }
+  roles[names %in% size_columns(inputs$family)] <- "size"
   given <- c(values, inputs["start"], family_row_arguments(inputs$family))
   for (i in which(lengths(given) == nrow(x) & vapply(given, is_column, NA))) {
     roles[same_columns(x, given[[i]])] <- names(given)[i]

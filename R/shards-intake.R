@@ -60,7 +60,9 @@ new_job <- function(inputs, held, model) {
     shards = if (is.null(formulas)) inputs$x else inputs$data,
     token = unique_token(), threads = inputs$control$threads,
     labels_in = all.vars(written$id), held = held, table = is.null(formulas),
-    used = unique(unlist(lapply(c(formulas, others), all.vars)))
+    used = union(
+      unlist(lapply(c(formulas, others), all.vars)), size_columns(inputs$family)
+    )
   )
 }
 

@@ -36,3 +36,26 @@ test_that("an empty class is named, though ties determine its parameters", {
   fit <- em_mixture(y, 2, family_binomial(10), fixed = c("prob[1]" = 0.01))
   expect_match(em_diagnose(fit)$verdict, "Component 1 is empty")
 })
+
+test_that("random effects leave subtracted terms out, and can cross numbers", {
+  data <- transform(ChickWeight, a = as.integer(Diet), b = as.integer(Chick))
+  plain <- em_mixture(weight ~ Time + (1 | Chick), 1, data = data)
+  less <- em_mixture(weight ~ Time + Diet - Diet + (1 | a:b), 1, data = data)
+  expect_close(logLik(less), logLik(plain), 1e-8)
+})
+
+test_that("a status of another coding is not read in silence", {
+  skip_if_not_installed("survival")
+  lung <- survival::lung
+  fit <- em_mixture(survival::Surv(time, status) ~ age, 1, "weibull", lung)
+  new <- transform(lung[1:5, ], status = status - 1)
+  expect_warning(predict(fit, new, "log_density"), "has the status 0")
+})
+
+test_that("a column of trials is no response, in a table or in shards", {
+  data <- data.frame(y = c(1, 4, 2, 7), n = c(5, 9, 4, 10))
+  for (x in list(data, em_shards(split(data, 1:2), identity))) {
+    fit <- suppressMessages(em_mixture(x, 1, family_binomial(size = "n")))
+    expect_close(coef(fit)[-1], 14 / 28, 1e-8)
+  }
+})
