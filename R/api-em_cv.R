@@ -54,7 +54,9 @@ em_cv <- function(fit, folds = 10, ...) {
       "folds", "a number, or two or more folds of the rows", folds
     )
   }
-  summarise_folds(fit, model_folds(fit$model, fit, folds))
+  out <- summarise_folds(fit, model_folds(fit$model, fit, folds))
+  if (length(folds) > 1) out$held_out$fold <- folds[out$held_out$row]
+  out
 }
 
 #' @rdname em_cv

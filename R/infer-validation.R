@@ -30,6 +30,7 @@ model_folds.composed_model <- function(model, fit, folds) {
   }
   kept <- unit_weights(frame) - held
   check_classes_kept(labels, kept)
+  warn_columns_lost(model, frame, kept)
   map_tasks(ncol(held), function(fold) {
     run <- refit_frame(fit, reweighted(frame, kept[, fold]), search = TRUE)
     if (!is.null(run)) {
@@ -46,6 +47,31 @@ check_classes_kept <- function(labels, kept) {
     fail(
       "argument",
       "One fold holds all the rows of a class, which then cannot be learnt."
+    )
+  }
+}
+
+# A coefficient that the kept rows do not determine would stay at the value
+# which the held-out ones gave it.
+warn_columns_lost <- function(model, frame, kept) {
+  lost <- unlist(lapply(names(frame$designs), function(name) {
+    x <- frame$designs[[name]]$x
+    whole <- stats::complete.cases(x)
+    spanning <- function(rows) {
+      found <- qr(cross_root(x[whole & rows, , drop = FALSE], NULL))
+      found$pivot[seq_len(found$rank)]
+    }
+    all <- spanning(TRUE)
+    lapply(seq_len(ncol(kept)), function(fold) {
+      own <- spanning(over_units(kept[, fold] > 0, frame))
+      model$designs[[name]]$columns[setdiff(all, own)]
+    })
+  }))
+  if (length(lost) > 0) {
+    caution(
+      "flat", "One fold holds all that determines ",
+      enumerate(code(unique(lost)), 4), ", so the score of its rows is not ",
+      "an honest one.", hint = "Merge rare levels, or choose other folds."
     )
   }
 }
