@@ -115,8 +115,9 @@
 #' groups][em_fit].
 #'
 #' A response that never changes within a group, such as a later outcome, is
-#' counted once for each group, with a message. Its covariates must not change
-#' within a group either.
+#' counted once for each group, with a message. That takes ten repeats in all,
+#' since fewer could be chance. Its covariates must not change within a group
+#' either.
 #'
 #' The formula `y ~ t + (1 + t | id)` also gives each group Gaussian random
 #' effects \eqn{b}. Within component \eqn{j},

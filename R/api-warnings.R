@@ -42,8 +42,8 @@
 #' \item{`afresh`}{A term of the formula depends on other rows, so it means
 #'   something else in new data. Make it a column.}
 #' \item{`newdata`}{A forecast was given responses, which belong in `history`;
-#'   unnamed new values stand for a transformed response; or a new series has
-#'   another frequency than the fitted one.}
+#'   unnamed new values stand for a transformed response; a new series has
+#'   another frequency than the fitted one; or a status has another coding.}
 #' \item{`time`}{The index of a zoo or xts series is on no grid, so its rows are
 #'   taken as consecutive. See [emlaplace-time].}
 #' \item{`constraint`}{In [em_select()], `fixed` or `equal` names only some of

@@ -32,7 +32,7 @@ profile_values <- function(fit, items) {
   detail <- row_property(model$parameters, "detail")
   natural <- natural_values(fit)
   shares <- share_variables(model)
-  frame <- subset_frame(fit$frame[names(fit$frame) != "y"], 1)
+  all <- fit$frame[names(fit$frame) != "y"]
   rows <- split(seq_along(owner), factor(owner, items))
   list2DF(bind_rows(Map(function(item, rows) {
     if (item %in% shares) {
@@ -47,8 +47,13 @@ profile_values <- function(fit, items) {
       ))
     }
     each <- seq_len(model$k)
+    # Only trials make the rows' means differ.
+    trials <- term_exposure(term_of(model, item), all)
+    frame <- subset_frame(all, if (is.null(trials)) 1 else !is.na(trials))
     means <- vapply(each, function(j) {
-      real_mean(response_mean(response_in(model, natural, frame, item, j), 1))
+      response <- response_in(model, natural, frame, item, j)
+      own <- real_mean(response_mean(response, frame_size(frame)))
+      if (is.null(trials)) own else weighted_means(own, frame)
     }, 0)
     same <- rows[which(natural[rows] == means[table$component[rows]])]
     list(

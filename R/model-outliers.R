@@ -77,13 +77,32 @@ outlier_log_density <- function(box, frame) {
 }
 
 # As response_in() gives it.
-outlier_response <- function(box, variable) {
-  ends <- box$ends[variable, ]
-  list(p = list(), family = list(
+outlier_response <- function(model, variable) {
+  ends <- unname(model$outliers$ends[variable, ])
+  family <- list(
     support = "real", mean = function(p) mean(ends),
     density = function(y, p) stats::dunif(y, ends[1], ends[2]),
     cdf = function(y, p, ...) stats::punif(y, ends[1], ends[2], ...)
-  ))
+  )
+  if (term_of(model, variable)$family$support == "angle") {
+    family <- uniform_arc(ends[1], min(diff(ends), 2 * pi))
+  }
+  list(p = list(), family = family)
+}
+
+# Like the families of angles, it has a complex mean and starts at -pi.
+uniform_arc <- function(from, width) {
+  passed <- function(y) {
+    (y - from) %/% (2 * pi) + pmin((y - from) %% (2 * pi) / width, 1)
+  }
+  list(
+    support = "angle",
+    mean = function(p) diff(exp(1i * (from + c(0, width)))) / (1i * width),
+    density = function(y, p) ((y - from) %% (2 * pi) <= width) / width,
+    cdf = function(y, p, ...) {
+      tabled_cdf(pmin(pmax(passed(wrap_angle(y)) - passed(-pi), 0), 1), ...)
+    }
+  )
 }
 
 draw_outliers <- function(box, n) {

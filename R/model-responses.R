@@ -28,7 +28,7 @@ response_in <- function(model, natural, frame, variable, component) {
 #' @export
 response_in.default <- function(model, natural, frame, variable, component) {
   if (component > model$k) {
-    return(outlier_response(model$outliers, variable))
+    return(outlier_response(model, variable))
   }
   term <- term_of(model, variable)
   p <- component_values(model, natural, term, component, variable)

@@ -64,13 +64,17 @@ density_curves <- function(fit, scene, variable, grid, theta = fit$theta) {
   model <- fit$model
   natural <- natural_at(model$parameters, theta)$value
   rows <- share_rows(model)
-  shares <- if (is.null(rows)) scene$shares else natural[rows]
+  shares <- if (!is.null(rows)) {
+    natural[rows]
+  } else {
+    if (is_grouped(fit$frame)) state_shares(fit) else scene$shares
+  }
   exposure <- term_exposure(term_of(model, variable), fit$frame)
   exposures <- if (is.null(exposure)) {
     c("1" = 1)
   } else {
     seen <- !is.na(fit$frame$y[[variable]])
-    proportions(tapply(drawn_weights(fit)[seen], exposure[seen], sum))
+    proportions(tapply(drawn_weights(fit, variable)[seen], exposure[seen], sum))
   }
   do.call(cbind, lapply(seq_along(shares), function(component) {
     response <- response_in(model, natural, NULL, variable, component)

@@ -85,7 +85,9 @@ empirical_cdf <- function(frame, name, weights = frame_weights(frame)) {
 
 cdf_panel <- function(fit, view, name) {
   colour <- component_colours(1)
-  data <- empirical_cdf(fit$frame, name, drawn_weights(fit))
+  frame <- fit$frame
+  frame$y[[name]] <- as_drawn(frame$y[[name]], term_of(fit$model, name))
+  data <- empirical_cdf(frame, name, drawn_weights(fit, name))
   grid <- seq(min(data$x), max(data$x), length.out = 300)
   steps <- is_discrete(term_of(fit$model, name))
   if (steps) grid <- unique(round(grid))

@@ -3,7 +3,7 @@
 
 response_histogram <- function(fit, variable) {
   y <- fit$frame$y[[variable]]
-  weights <- drawn_weights(fit)
+  weights <- drawn_weights(fit, variable)
   used <- !is.na(y) & weights > 0
   y <- y[used]
   weights <- weights[used] / sum(weights[used])

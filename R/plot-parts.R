@@ -159,18 +159,21 @@ with_interval_note <- function(figure, level) {
   figure
 }
 
-# The rows' weights in a picture of the whole distribution. Where the
-# components' shares are those of the groups, each group counts once.
-drawn_weights <- function(fit) {
+# The rows' weights in a picture of a response's whole distribution. The
+# components' shares are those of the groups, so each group counts once.
+drawn_weights <- function(fit, variable) {
   frame <- fit$frame
-  sizes <- if (counts_groups(fit)) over_units(unit_sizes(frame), frame) else 1
-  frame_weights(frame) / sizes
-}
-
-counts_groups <- function(fit) {
-  is_grouped(fit$frame) && !is.null(share_rows(fit$model))
+  sizes <- if (is_grouped(frame)) {
+    over_units(unit_sums(0 + !is.na(frame$y[[variable]]), frame), frame)
+  }
+  frame_weights(frame) / pmax(sizes %||% 1, 1)
 }
 
 group_note <- function(fit) {
-  if (counts_groups(fit)) "Each group has the same weight, whatever its size."
+  if (is_grouped(fit$frame)) "Each group counts once, whatever its size."
+}
+
+# Angles go on the turn where their fitted values are.
+as_drawn <- function(y, term) {
+  if (term$family$support == "angle") wrap_angle(y) else y
 }

@@ -88,7 +88,7 @@ regression_panel <- function(fit, scene, view, variable) {
     return(levels_panel(fit, view, term, covariate))
   }
   exposure <- term_exposure(term, scene$frame) %||% 1
-  y <- scene$frame$y[[variable]] / exposure
+  y <- as_drawn(scene$frame$y[[variable]], term) / exposure
   axis <- response_axis(fit, variable)
   if (any(exposure > 1, na.rm = TRUE)) {
     axis$title <- paste(variable, "/", term$family$exposure)

@@ -177,8 +177,9 @@ whole groups. The sandwich, the bootstrap and cross-validation take groups as
 their units. \code{nobs()} and \code{BIC()} count rows, unless you \link[=em_fit]{ask for groups}.
 
 A response that never changes within a group, such as a later outcome, is
-counted once for each group, with a message. Its covariates must not change
-within a group either.
+counted once for each group, with a message. That takes ten repeats in all,
+since fewer could be chance. Its covariates must not change within a group
+either.
 
 The formula \code{y ~ t + (1 + t | id)} also gives each group Gaussian random
 effects \eqn{b}. Within component \eqn{j},

@@ -46,8 +46,8 @@ Report the posterior's summary, or check the prior.}
 \item{\code{afresh}}{A term of the formula depends on other rows, so it means
 something else in new data. Make it a column.}
 \item{\code{newdata}}{A forecast was given responses, which belong in \code{history};
-unnamed new values stand for a transformed response; or a new series has
-another frequency than the fitted one.}
+unnamed new values stand for a transformed response; a new series has
+another frequency than the fitted one; or a status has another coding.}
 \item{\code{time}}{The index of a zoo or xts series is on no grid, so its rows are
 taken as consecutive. See \link{emlaplace-time}.}
 \item{\code{constraint}}{In \code{\link[=em_select]{em_select()}}, \code{fixed} or \code{equal} names only some of

@@ -192,3 +192,35 @@ test_that("evidences of different counts are not compared in silence", {
   }
   expect_warning(evidence(1:50) - evidence(51:100), "different rows")
 })
+
+test_that("cross-validation names a level that one fold has alone", {
+  fit <- em_mixture(count ~ spray, 1, "poisson", InsectSprays)
+  expect_warning(out <- em_cv(fit, spray), "not an honest one")
+  expect_identical(out$held_out$fold, InsectSprays$spray[out$held_out$row])
+})
+
+test_that("outlying angles lie on the circle, however that is numbered", {
+  set.seed(2)
+  y <- c(rnorm(300, 2, 0.3), runif(150, 0, 2 * pi))
+  fit <- em_mixture(y, 1, "von_mises", outliers = TRUE)
+  expect_close(predict(fit, data.frame(y = NA_real_), "response"), 2, 0.05)
+  expect_close(sd(residuals(fit, "pseudo")), 1, 0.1)
+  drawn <- subset(em_plot_data(fit, "cdf"), mark == "line")
+  at <- function(own) with(drawn[drawn$role == own, ], max(y[x < 0]))
+  expect_close(at("fit"), at("data"), 0.03)
+})
+
+test_that("pictures count a group's own response once, and average trials", {
+  set.seed(3)
+  class <- rep(1:2, each = 50)
+  id <- rep(1:100, c(2, 10)[class])
+  data <- data.frame(id, y = rnorm(600, 3 * class[id]))
+  data$z <- rnorm(100, 10 * class)[id]
+  fit <- suppressMessages(em_mixture(data[-1], 2, id = data$id))
+  drawn <- subset(em_plot_data(fit, "cdf", variables = "z"), role == "data")
+  expect_close(max(drawn$y[drawn$x < 15]), 0.5, 1e-8)
+  fit <- em_mixture(cbind(ncases, ncontrols) ~ 1, 1, "beta_binomial", esoph)
+  expect_close(
+    profile_values(open_fit(fit), "ncases")$value, mean(fitted(fit)), 1e-8
+  )
+})
