@@ -163,7 +163,10 @@ frame_waves <- function(frame) {
       return(list(wave = round(wave), times = clock_times(clock, at)))
     }
   }
-  list(wave = unit_places(frame))
+  wave <- unit_places(frame) + over_units(lost_rows(frame), frame)
+  list(
+    wave = wave - min(wave) + 1, times = if (min(wave) > 1) min(wave):max(wave)
+  )
 }
 
 check_next_times <- function(time, frame, h, report) {
@@ -185,3 +188,16 @@ check_next_times <- function(time, frame, h, report) {
 }
 
 time_step <- function(frame) frame$ledger$clock$step
+
+# For each sequence, how many first rows were left out, as lags' are.
+lost_rows <- function(frame) {
+  left <- frame$ledger$left
+  count <- length(unit_starts(frame))
+  if (is.null(left) || !is_serial(frame)) {
+    return(integer(count))
+  }
+  if (is.null(left$id)) {
+    return(c(length(left$row), integer(count - 1)))
+  }
+  tabulate(match(left$id, frame$id[unit_starts(frame)]), count)
+}

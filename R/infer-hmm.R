@@ -81,7 +81,10 @@ model_restart.hmm_model <- function(model, fit, frame, initial) {
   }
   if (!is_homogeneous(model) ||
     length(long_run_rows(model, estimates(fit)$value)) == model$k) {
-    fail("argument", "This chain has no single stationary law to start from.")
+    fail(
+      "argument", "This chain has no single stationary law to start from, or ",
+      "leaves its first state for good."
+    )
   }
   model$designs$initial <- NULL
   settled <- complete_model(model, list(initial = "stationary"))
@@ -123,6 +126,10 @@ transition_probabilities <- function(fit, frame) {
 stationary_probabilities <- function(fit, frame) {
   model <- fit$model
   logs <- log(t(transition_probabilities(fit, frame)))
+  if (is_homogeneous(model)) {
+    # An estimate of zero has only a stand-in there.
+    logs[t(transition_matrix(model, estimates(fit)$value == 0)) > 0, ] <- -Inf
+  }
   laws <- lapply(chain_states(model), function(own) {
     each <- length(own)
     cells <- logs[outer(own, (own - 1) * model$k, `+`), , drop = FALSE]

@@ -138,7 +138,9 @@ widened_quantiles <- function(fit, laws, centres, tails) {
   for (i in far) {
     score <- z[col(se)[i]] / wider[i]
     cell <- arrayInd(row(se)[i], dim(centres))
-    parts <- laws(fit$theta - score * drop(root %*% slopes[i, ]))[[cell[2]]]
+    theta <- fit$theta - score * drop(root %*% slopes[i, ])
+    if (!is_defined(fit, cbind(theta))) next
+    parts <- laws(theta)[[cell[2]]]
     limits[i] <- at_scores(
       list(parts_in_row(parts, cell[1], nrow(centres))), score,
       matrix(centres[cell])

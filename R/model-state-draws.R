@@ -75,10 +75,16 @@ model_simulate.state_space_model <- function(model, theta, frame, count) {
   system <- system_matrices(model, theta, frame)
   all <- diag(nrow(system$transition))
   seen <- attr(frame, "origin") %||% frame
-  smoothed <- describe_states(model, theta, seen, shown = all)$smoothed$mean
+  known <- describe_states(model, theta, seen, shown = all)
   hidden <- draw_series(
-    model, system, frame, count, smoothed[unit_starts(seen), , drop = FALSE]
+    model, system, frame, count,
+    known$smoothed$mean[unit_starts(seen), , drop = FALSE]
   )
+  # Where the data put them nowhere, the responses are not known either.
+  if (identical(seen, frame) && !has_feedback(model)) {
+    rows <- rep(seq_len(frame_size(frame)), count)
+    hidden$noise[is.infinite(known$signal$variance[rows, ])] <- NA
+  }
   fed <- if (has_feedback(model)) {
     side_by_side(frame, count, function(copies) {
       with_fed_effects(model, system, copies, hidden)

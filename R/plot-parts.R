@@ -86,7 +86,10 @@ plot_band <- function(fit, f, level, range) {
 row_times <- function(frame) {
   time <- frame_times(frame)
   rising <- !is.null(time) && isFALSE(is.unsorted(time, strictly = TRUE))
-  if (rising) as_axis(time) else seq_len(frame_size(frame))
+  if (rising) {
+    return(as_axis(time))
+  }
+  seq_len(frame_size(frame)) + over_units(cumsum(lost_rows(frame)), frame)
 }
 
 # Sequences whose times overlap are drawn one after another, by row.

@@ -28,7 +28,7 @@ state_panels <- function(fit, view, window, over, names) {
         width = 1.5
       ),
       if (of_data) {
-        y <- fit$frame$y[[name]][rows]
+        y <- whole_responses(fit$frame)[[name]][rows]
         marks(
           "point", "data", window$time, y, size = 0.5 * crowd_size(length(y)),
           colour = faint("black", 0.6)

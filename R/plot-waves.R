@@ -31,7 +31,7 @@ plot_waves <- function(fit, view) {
   }
   keys <- level_keys(fit, chosen$names)
   panels <- lapply(chosen$names, function(name) {
-    y <- frame$y[[name]]
+    y <- whole_responses(frame)[[name]]
     key <- keys[[name]]
     if (!is.null(key)) {
       title <- paste("share of", key$title[1])
@@ -87,11 +87,14 @@ wave_places <- function(fit, frame) {
   count <- max(waves$wave)
   at <- if (is.null(waves$times)) seq_len(count) else as_axis(waves$times)
   labels <- wide_labels(fit$inputs)
-  if (!all(at %in% seq_along(labels)) || at[1] != 1) labels <- NULL
+  if (!all(at %in% seq_along(labels))) labels <- NULL
   title <- if (is.null(c(waves$times, labels))) "wave" else "time"
   list(
     wave = waves$wave, at = at,
-    axis = time_axis(at, title, labels = labels[seq_len(count)], tight = TRUE)
+    axis = time_axis(
+      at, title, labels = if (!is.null(labels)) labels[seq_len(max(at))],
+      tight = TRUE
+    )
   )
 }
 

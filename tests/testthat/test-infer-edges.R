@@ -224,3 +224,33 @@ test_that("pictures count a group's own response once, and average trials", {
     profile_values(open_fit(fit), "ncases")$value, mean(fitted(fit)), 1e-8
   )
 })
+
+test_that("a chain that never moves has no stationary law", {
+  set.seed(1)
+  data <- data.frame(id = rep(1:10, each = 8))
+  data$y <- rnorm(80, 9 * (data$id > 5))
+  fit <- em_hmm(y ~ 1, 2, data = data, id = id)
+  expect_refusal(predict(fit, type = "stationary"), "unsupported", "no single")
+})
+
+test_that("rows keep their places in plots when the first serve as lags", {
+  y <- replace(log(c(lynx)), 30, NA)
+  for (fitter in list(function(x) em_hmm(x, 1), em_state_space)) {
+    drawn <- em_plot_data(suppressMessages(fitter(y ~ lag(y, 1:2))))
+    drawn <- drawn[drawn$role == "data" & !is.na(drawn$y), ]
+    expect_identical(drawn$y, y[drawn$x])
+    expect_true(31 %in% drawn$x)
+  }
+})
+
+test_that("prediction limits stay finite near a unit root", {
+  fit <- em_state_space(c(WWWusage, rep(NA, 30)), "var")
+  limits <- suppressMessages(predict(fit, interval = "prediction"))
+  expect_false(anyNA(limits))
+})
+
+test_that("a sequence with no values is simulated at no level", {
+  data <- data.frame(y = c(Nile, rep(NA, 5)), id = rep(1:2, c(100, 5)))
+  fit <- suppressMessages(em_state_space(y ~ 1, data = data, id = id))
+  expect_identical(is.na(simulate(fit, 2, 1)$sim_2), is.na(data$y))
+})
