@@ -69,6 +69,10 @@ following_blocks <- function(blocks, term, model) {
       key, design, block$each$centre %||% block$each$neutral, 1,
       key = paste0("coef_", key), variable = term$variables
     )
+    # Excess zeros are a hidden class, and can have several optima.
+    if (block$each$scale[1] == "probability" && model$k == 1) {
+      own$each$jitter <- 3 * own$each$magnitude
+    }
     replace(own, "link", scale_link(block$each$scale))
   })
 }

@@ -116,8 +116,12 @@ with_coefficients <- function(blocks, term, model) {
   coefficients <- linear_block(
     "coef", design, level, magnitude, sets = length(term$variables),
     variable = rep(term$variables, each = length(design$columns)),
-    confined = !is.null(link_ends(term))
+    confined = !is.null(link_ends(term)),
+    class = if (scale == "angle") "turning_block"
   )
+  if (scale == "angle" && model$k == 1) {
+    coefficients$each$jitter <- 0.5 * coefficients$each$magnitude
+  }
   if (family$link == "identity") {
     coefficients <- about_regression(coefficients, location$yardstick)
   }

@@ -5,9 +5,10 @@
 #' @param tol Stop when the estimate is within this many standard errors of the
 #'   optimum. With 0, run all `max_iter` steps.
 #' @param starts How many starting points to try. By default an easy search
-#'   stops after 8, and others add more for as long as the best is in doubt. A
-#'   fit with a `start`, or with one component and no factors or random effects,
-#'   makes one run.
+#'   stops after 8, and others add more for as long as the best is in doubt.
+#'   Whatever this is, a fit with a `start` makes one run. So does one with a
+#'   single component, unless it has factors, random effects, or covariates of
+#'   an angle or of excess zeros.
 #' @param effort How hard to search, as a multiple of the usual. A search that
 #'   is in doubt may do this many times the usual work. Above 1, that many
 #'   times as many starts must also agree, so even an easy search is longer.

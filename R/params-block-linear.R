@@ -60,3 +60,14 @@ about_regression <- function(block, yardstick) {
   }
   block
 }
+
+# An angle may go round several times over a covariate's range, and each number
+# of turns has an optimum of its own.
+#' @export
+block_kicks.turning_block <- function(block, table) {
+  slopes <- which(block$each$detail != "(Intercept)")
+  turns <- expand.grid(at = slopes, by = setdiff(-7:7, 0))
+  Map(function(at, by) {
+    list(rows = block$rows[at], times = 0, plus = by * block$each$magnitude[at])
+  }, turns$at, turns$by)
+}
