@@ -199,3 +199,20 @@ time_frequency <- function(frame) {
     if (months) 12 / clock$step else if (plain) 1 / clock$step
   if (isTRUE(frequency > 1)) round(frequency, 6)
 }
+
+# A formula joins its variables row by row, whatever their times.
+warn_other_times <- function(variables) {
+  times <- lapply(Filter(is_series, variables), function(x) {
+    as.double(series_index(x)$time)
+  })
+  other <- Filter(function(own) {
+    length(own) == length(times[[1]]) && any(abs(own - times[[1]]) > 1e-5)
+  }, times)
+  if (length(other) > 0) {
+    caution(
+      "time", code(names(other)[1]), " and ", code(names(times)[1]),
+      " have different times, but are joined row by row.",
+      hint = "To match them by time, give `data = ts.intersect(...)`."
+    )
+  }
+}

@@ -27,6 +27,7 @@ learn_model <- function(inputs, model, held, input = list(), whole = NULL) {
   draft <- learn_arguments(draft, held, inputs, model)
   formulas <- model_formulas(inputs, model, draft$earlier)
   draft <- learn_covariates(draft, formulas, data, model)
+  if (!is.null(draft$input$series)) warn_other_times(draft$input$variables)
   formulas <- design_formulas(draft$formulas, draft$earlier)
   terms <- lapply(
     learn_terms(draft, inputs$family, names(formulas)), add_random_effects,
