@@ -56,6 +56,13 @@ recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
       from_input(clean_covariate(x), fit$frame, "data")
     })
   }
+  if ("component" %in% names(columns)) {
+    fail("unsupported", "emmeans needs another name for `component`.")
+  }
+  # As for lm(), only the rows with a response count.
+  used <- !(blank_rows(list(y = whole_responses(fit$frame))) %||% FALSE)
+  used <- which(rep_len(used, frame_size(fit$frame)))
+  columns <- take_columns(columns, used)
   # The terms as they were written, in the variables that new data give.
   as_given <- function(expr) {
     do.call(substitute, list(expr, c(
@@ -74,7 +81,7 @@ recover_data.em_fit <- function(object, data = NULL, ..., part = NULL,
     data = data %||% as_table(columns),
     params = setdiff(all.vars(written), names(columns))
   )
-  weights <- frame_weights(fit$frame)
+  weights <- frame_weights(fit$frame)[used]
   if (nrow(out) == length(weights) && any(weights != 1)) {
     out[["(weights)"]] <- weights
   }

@@ -93,7 +93,25 @@ coeftest.em_fit <- function(x, vcov. = NULL, df = Inf, ...) {
 #' @exportS3Method lmtest::coefci
 coefci.em_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = Inf,
                           ...) {
+  if (is.numeric(parm)) parm <- names(coef(x))[parm]
   lmtest::coefci.default(x, parm, level, vcov. = vcov., df = df %||% Inf, ...)
+}
+
+# These two find a parameter's variance by its position.
+#' @exportS3Method lmtest::waldtest
+waldtest.em_fit <- function(object, ..., vcov = NULL) {
+  lmtest::waldtest.default(object, ..., vcov = function(fit) {
+    known <- !is.na(coef(fit))
+    in_full(fit, vcov)[known, known, drop = FALSE]
+  })
+}
+
+#' @exportS3Method car::Confint
+Confint.em_fit <- function(object, ..., vcov. = NULL) {
+  if (is.null(vcov.)) {
+    return(NextMethod())
+  }
+  NextMethod(vcov. = in_full(object, vcov.))
 }
 
 #' @exportS3Method multcomp::modelparm
@@ -122,18 +140,27 @@ modelparm.em_fit <- function(
 # the rest.
 testable <- function(fit, covariance) {
   values <- coef(fit)
-  if (is.function(covariance)) covariance <- covariance(fit)
-  covariance <- covariance %||% vcov(fit)
-  if (is.null(rownames(covariance))) {
-    dimnames(covariance) <- list(names(values), names(values))
-  }
-  kept <- intersect(
-    names(values), rownames(covariance)[!is.na(diag(covariance))]
-  )
+  covariance <- in_full(fit, covariance)
+  kept <- !is.na(diag(covariance))
   list(
-    coef = replace(values, !names(values) %in% kept, NA),
+    coef = replace(values, !kept, NA),
     vcov = covariance[kept, kept, drop = FALSE]
   )
+}
+
+# A covariance, or the function that gives it, with a row for every parameter.
+# Those that it lacks have NA, or zeros if they are fixed.
+in_full <- function(fit, covariance) {
+  names <- names(coef(fit))
+  if (is.function(covariance)) covariance <- covariance(fit)
+  covariance <- covariance %||% vcov(fit)
+  at <- match(names, rownames(covariance) %||% names)
+  out <- matrix(covariance[at, at], length(at), dimnames = list(names, names))
+  open <- open_fit(fit)
+  fixed <- settled_status(open)[open$model$parameters$listed] == "fixed"
+  out[fixed & is.na(at), ] <- 0
+  out[, fixed & is.na(at)] <- 0
+  out
 }
 
 testable_columns <- function(hypotheses, tested) {

@@ -65,7 +65,7 @@ get_predict.em_fit <- function(model, newdata, type = NULL, ...) {
 #' @exportS3Method insight::get_data
 get_data.em_fit <- function(x, ...) {
   fit <- open_fit(x)
-  data <- data_table(fit$inputs$data)
+  data <- data_table(if (isTRUE(fit$streamed)) fit$columns else fit$inputs$data)
   if (!is.data.frame(data) || nrow(data) != input_size(fit$frame)) {
     data <- frame_table(fit)
   }

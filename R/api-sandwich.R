@@ -13,6 +13,10 @@
 #'   the earlier rows. So the sandwich package takes weights as sampling
 #'   weights, or as repeats within a cluster. For [em_pool()] there is a row for
 #'   each source. `bread()` is the number of rows times the Laplace covariance.
+#'   Both have every parameter with a standard error, such as all the
+#'   probabilities of a set. So the small-sample factors of `vcovPL()`, of
+#'   `type = "HC1"` and of `adjust = TRUE` count more parameters than are free,
+#'   and are a little too large.
 #' @examplesIf requireNamespace("sandwich", quietly = TRUE)
 #' fit <- em_mixture(uptake ~ log(conc), k = 2, data = CO2)
 #' sqrt(diag(sandwich::vcovCL(fit, cluster = CO2$Plant)))

@@ -123,3 +123,33 @@ test_that("sandwich takes its clusters from the fit's own rows", {
     vcov(fit, cluster = ~Diet, complete = FALSE)[-1, -1], 1e-6
   )
 })
+
+test_that("a sandwich's variances go to the parameters that they are of", {
+  for (name in c("sandwich", "lmtest", "car")) skip_if_not_installed(name)
+  both <- function(fitter) {
+    small <- fitter(mpg ~ qsec)
+    large <- fitter(mpg ~ qsec + wt)
+    list(
+      test = lmtest::waldtest(
+        small, large, vcov = sandwich::sandwich, test = "Chisq"
+      )$Chisq[2],
+      se = sqrt(diag(sandwich::sandwich(large))), fit = large
+    )
+  }
+  own <- both(function(formula) em_mixture(formula, 1, data = mtcars))
+  peer <- both(function(formula) glm(formula, data = mtcars))
+  expect_close(own$test, peer$test, 1e-6)
+  utils::capture.output(
+    limits <- car::Confint(own$fit, vcov. = sandwich::sandwich(own$fit))
+  )
+  expect_close(
+    diff(limits["coef[1,wt]", 1:2]), qnorm(0.025) * peer$se[["wt"]], 1e-6
+  )
+})
+
+test_that("emmeans averages over no missed time", {
+  skip_if_not_installed("emmeans")
+  data <- na.omit(data.frame(y = airquality$Ozone, day = 1:153))
+  fit <- suppressMessages(em_hmm(y ~ day, 1, data = data, time = day))
+  expect_equal(summary(emmeans::ref_grid(fit))$day, mean(data$day))
+})
