@@ -14,7 +14,9 @@
 #'
 #' The larger may do so only on a boundary, as when a random effect's variance
 #' is zero or a negative binomial becomes a Poisson. The test is then
-#' conservative, and a message says so.
+#' conservative, and a message says so. But if coefficients lose their meaning
+#' there, as those of a zero inflation do when it vanishes, the p-value can be
+#' too small: use [em_lrt()].
 #'
 #' @param object,... Two or more fits by maximum likelihood, each nested in or
 #'   containing the one before.

@@ -98,6 +98,12 @@ em_goodness <- function(fit, ..., replicates = NULL) {
   if (!is.null(problem)) {
     caution("convergence", problem, hint = how_to_continue(fit))
   }
+  if (!is.null(model_deviance(fit$model, fit)) && length(flat_names(fit)) > 0) {
+    tell(
+      "flat", "The degrees of freedom count ",
+      enumerate(code(flat_names(fit)), 4), ", which the data do not determine."
+    )
+  }
   structure(
     Filter(Negate(is.null), model_goodness(fit$model, fit, replicates)),
     class = "em_goodness"

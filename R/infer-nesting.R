@@ -89,7 +89,13 @@ check_chi_squared <- function(fits) {
     )
   }
   held <- setdiff(fixed_at_ends(small), fixed_at_ends(large))
-  if (length(held) > 0) {
+  if (length(flat_names(small)) > 0) {
+    caution(
+      "flat", "The smaller fit does not determine ",
+      enumerate(code(flat_names(small)), 4), ", so the chi-squared ",
+      "distribution does not hold.", hint = "Use `em_lrt()`."
+    )
+  } else if (length(held) > 0) {
     caution(
       "boundary", "The smaller fit holds ", enumerate(code(held)),
       " on a boundary, where the chi-squared distribution does not hold.",
@@ -97,9 +103,9 @@ check_chi_squared <- function(fits) {
     )
   } else if (embedded$on_boundary) {
     tell(
-      "boundary", "The smaller model lies on a boundary of the larger, such ",
-      "as a variance of zero, so the p-value is too large. `em_lrt()` allows ",
-      "for that."
+      "boundary", "The smaller model lies on a boundary of the larger. For a ",
+      "variance of zero the p-value is too large, and where coefficients lose ",
+      "their meaning it can be too small. `em_lrt()` allows for both."
     )
   }
 }
@@ -110,4 +116,11 @@ hidden_sizes <- function(fit, large) {
   model <- fit$model
   factors <- if (!is.null(large$inputs$factors)) fit$inputs$factors %||% 0
   as.double(c(state_count(model), model$k, count_classes(model), factors))
+}
+
+# The parameters that the data leave open, where that can be judged.
+flat_names <- function(fit) {
+  if (fit$converged && !is_wide(fit)) {
+    names_with_status(fit, laplace_of(fit)$status, "flat")
+  }
 }

@@ -87,9 +87,19 @@ score_units <- function(fit, frame) {
   }
   list(
     row = input_rows(frame)[unit_starts(frame)], weight = unit_weights(frame),
+    unseen = count_unseen(fit, frame, logs),
     log_density = unit_sums(logs, frame),
     labelled = labelled_rows(fit, frame, known, labelled, unit_index(frame))
   )
+}
+
+# How many rows owe their log-densities to the stand-in for a boundary.
+count_unseen <- function(fit, frame, logs) {
+  inside <- softened_theta(fit)
+  if (identical(inside, fit$theta)) {
+    return(0)
+  }
+  sum(row_logs(at_theta(fit, inside), frame) > logs + 15)
 }
 
 # Those with one `unit` are not independent.
@@ -164,6 +174,14 @@ summarise_folds <- function(fit, folds) {
       "refits", "The refit without fold ", enumerate(failed),
       " collapsed or did not converge.",
       hint = "Try `prior = em_prior()`, more `folds` or a simpler model."
+    )
+  }
+  unseen <- sum(unlist(lapply(folds, `[[`, "unseen")))
+  if (unseen > 0) {
+    caution(
+      "boundary", "A refit gives a probability of zero to ",
+      counted(unseen, "held-out row"), ", so the true log-density is -Inf, ",
+      "and the one given is arbitrary.", hint = "Use `prior = em_prior()`."
     )
   }
   held <- bind_rows(Map(function(own, fold) {
