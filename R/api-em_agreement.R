@@ -56,7 +56,8 @@ em_agreement <- function(x, truth = NULL, newdata = NULL, ...) {
   given <- given_rows(frame)
   compare_labels(
     predicted[given], from_input(truth, frame, "truth")[given],
-    frame_weights(frame)[given], any(labels %in% truth)
+    frame_weights(frame)[given], any(labels %in% truth),
+    setdiff(levels(predicted), labels)
   )
 }
 

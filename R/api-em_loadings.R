@@ -61,8 +61,10 @@ em_loadings <- function(fit, rotation = NULL, standardise = FALSE,
   if (is.null(fitted_loadings(fit))) {
     refuse_argument("fit", "a fit with factors, as from `em_factor()`", fit)
   }
+  fit <- with_method(fit, method)
+  if (is.null(fit$posterior)) note_rough(fit, fit$model$parameters$listed)
   loading_table(
-    with_method(fit, method), rotation %||% fit$inputs$rotation %||% "none",
+    fit, rotation %||% fit$inputs$rotation %||% "none",
     check_flag(standardise, "standardise"), check_level(level),
     check_choice(what, "what", c("loadings", "correlations", "uniquenesses"))
   )

@@ -174,6 +174,13 @@ em_state_space <- function(x, type = "level", ..., data = NULL, id = NULL,
   if (!is.null(varying) && !is_formula(x)) {
     fail("argument", "`varying` needs a formula, such as `y ~ 1`, as `x`.")
   }
+  if (!missing(correlated) && isTRUE(correlated) && isTRUE(ar == 0) &&
+    isTRUE(type %in% c("level", "trend", "seasonal"))) {
+    caution(
+      "unused", "`correlated = TRUE` has no effect on this type of model.",
+      hint = "Name what is correlated, as in `c(\"noise\", \"level\")`."
+    )
+  }
   given <- list(
     type = check_choice(
       type, "type", c("level", "trend", "seasonal", "factors", "var")

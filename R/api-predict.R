@@ -67,13 +67,15 @@
 #' its own types.
 #'
 #' * `"response"` averages the components' means with the probabilities of
-#'   `"prob"`. Responses that `newdata` lacks count as missing. A binomial's
+#'   `"prob"`. Responses that `newdata` lacks count as missing, and within a
+#'   component they are predicted from the others of their row. A binomial's
 #'   mean is its expected number of successes. With random effects, it includes
 #'   those that the group's responses imply. Only responses in `newdata` count,
 #'   so to predict a fitted group give its earlier rows too. Intervals leave out
 #'   the effects' own uncertainty.
 #' * `"impute"` puts a missing value at its expectation, or its most probable
-#'   level. A censored value stays at its limit.
+#'   level. A censored value stays at its limit, or at the middle of its
+#'   interval.
 #' * `"components"`, `"membership"`, `"transition"` and `"stationary"` need only
 #'   covariates in `newdata`, and the trials of a hurdle or truncated binomial.
 #'   For a binomial, `"components"` is a share of the trials. `"stationary"`
@@ -83,7 +85,8 @@
 #' * In a hidden Markov model, `"class"` and `"prob"` are given the whole
 #'   sequence, and the density is given the earlier rows.
 #' * A row that adds nothing to the likelihood, such as a gap or one that serves
-#'   only as a lag, has a `"log_density"` of 0 and no `"density"`.
+#'   only as a lag, has a `"log_density"` of 0 and no `"density"`. One that only
+#'   settles a diffuse start has `NA`, so sum with `na.rm = TRUE`.
 #' * The rows of a group share its probabilities, and have equal parts of its
 #'   `"log_density"`.
 #' @section Prediction intervals:

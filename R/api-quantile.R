@@ -6,7 +6,9 @@
 #' [predict()][predict.em_fit] with `type = "cdf"` or `"density"`.
 #'
 #' @param x,fit A fit from [em_mixture()], [em_hmm()] or their relatives.
-#' @param probs Probabilities, strictly between 0 and 1.
+#' @param probs Probabilities, strictly between 0 and 1. For an angle they are
+#'   counted from the point opposite its mean, while the `"cdf"` of
+#'   [predict()][predict.em_fit] starts at \eqn{-\pi}{-pi}.
 #' @param variable The response's name, if there are several. For `em_hdr()` it
 #'   can name several, and the default is all.
 #' @param newdata Rows at whose covariates to take the distribution. In a hidden

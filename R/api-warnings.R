@@ -45,11 +45,13 @@
 #'   unnamed new values stand for a transformed response; a new series has
 #'   another frequency than the fitted one; or a status has another coding.}
 #' \item{`time`}{The index of a zoo or xts series is on no grid, so its rows are
-#'   taken as consecutive. See [emlaplace-time].}
+#' taken as consecutive; or the series in a formula have different times. See
+#' [emlaplace-time].}
 #' \item{`constraint`}{In [em_select()], `fixed` or `equal` names only some of
 #'   the components.}
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
-#'   range. Use [em_lrt()].}
+#'   range. Use [em_lrt()]. Or in [em_cv()] a probability of zero meets a
+#'   held-out row.}
 #' \item{`update`}{New rows mean something else than the old did: the responses
 #'   have lost a transformation, or a column that was aliased no longer is. Fit
 #'   the model afresh.}

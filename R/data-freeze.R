@@ -77,6 +77,9 @@ pin_summaries <- function(expr, variables, env) {
       folded <<- TRUE
       finished(result)
     } else {
+      # With its `coefs`, poly() misreads a matrix of one column.
+      x <- if (rlang::is_call(call, "poly")) value(call[[2]])
+      if (identical(ncol(x), 1L)) call[[2]] <- bquote(c(.(call[[2]])))
       pin_breaks(stats::makepredictcall(result, call), value)
     }
   })

@@ -32,6 +32,9 @@ encode_known <- function(known, n, k, labels = NULL, name = "known") {
   if (is_text(known)) warn_similar_levels(find_levels(known), name)
   if (is.logical(known) && !"FALSE" %in% labels) known <- as.integer(known)
   codes <- encode_levels(known, utils::head(labels, k))
+  many <- if (length(labels) > k) {
+    paste0(" There are ", length(labels), " in all, which needs a larger `k`.")
+  }
   bad <- is.na(codes) & !is.na(known)
   if (any(bad)) {
     refuse_value(
@@ -40,7 +43,9 @@ encode_known <- function(known, n, k, labels = NULL, name = "known") {
         "but it must be `NA`, a number from 1 to ", k, " or one of ", k,
         " levels"
       ),
-      paste0("The labels are ", enumerate(quoted(utils::head(labels, k))), ".")
+      paste0(
+        "The labels are ", enumerate(quoted(utils::head(labels, k))), ".", many
+      )
     )
   }
   if (!all(is.na(codes))) as.integer(codes)

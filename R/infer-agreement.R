@@ -1,6 +1,7 @@
 # How two labellings of the same rows agree.
 
-compare_labels <- function(predicted, truth, weights, matched) {
+compare_labels <- function(predicted, truth, weights, matched,
+                           unnamed = NULL) {
   used <- !is.na(predicted) & !is.na(truth)
   if (!any(used)) {
     fail("empty", "No row has both a prediction and a known class.")
@@ -19,6 +20,13 @@ compare_labels <- function(predicted, truth, weights, matched) {
   square <- matrix(0, size, size)
   square[seq_len(nrow(counts)), seq_len(ncol(counts))] <- counts
   partner <- if (matched) seq_len(size) else cheapest_assignment(-square)
+  # Components that have no label can take the classes that have no component.
+  spare <- which(levels(predicted) %in% unnamed)
+  if (matched && length(spare) > 0) {
+    open <- union(which(colSums(square) == 0), spare)
+    own <- square[open, open, drop = FALSE]
+    partner[open] <- open[cheapest_assignment(-own)]
+  }
   structure(
     list(
       table = counts, ari = adjusted_rand(counts),

@@ -29,6 +29,7 @@ expected_members <- function(fit, frame) {
 # empty ones too if the table is small.
 cell_table <- function(fit, frame, all = FALSE) {
   complete <- !Reduce(`|`, lapply(frame$y, is.na))
+  gaps <- any(!complete & frame_weights(frame) > 0)
   frame <- counted_rows(subset_frame(frame, complete))
   items <- item_probabilities(fit)
   sizes <- vapply(items, nrow, 0)
@@ -47,7 +48,7 @@ cell_table <- function(fit, frame, all = FALSE) {
   expected <- as.vector(within %*% colSums(expected_members(fit, frame)))
   seen <- observed > 0
   list(
-    n = sum(observed), size = prod(sizes), gaps = !all(complete),
+    n = sum(observed), size = prod(sizes), gaps = gaps,
     g2 = max(0, 2 * sum((observed * log(observed / expected))[seen])),
     x2 = max(0, sum((observed^2 / expected)[seen]) - sum(observed)),
     cells = if (all) {

@@ -79,7 +79,7 @@ within_attained <- function(fit, run, columns, level) {
   for (i in open[is.finite(rowSums(slopes))[open]]) {
     line <- drop(root %*% slopes[i, ]) / sqrt(sum(slopes[i, ]^2))
     if (anyNA(line)) next
-    along <- function(t) at(fit$theta + t * z * line)[[i]]
+    along <- function(t) at(bent_step(fit, t * z * line))[[i]]
     if (!reaches(along, columns$conf.high[i]) ||
       !reaches(function(t) -along(-t), -columns$conf.low[i])) {
       columns[i, c("conf.low", "conf.high")] <-
@@ -102,4 +102,13 @@ rows_that_matter <- function(fit, rows, run, value) {
       changes_with(run, values, match(row, fit$model$parameters$listed), value)
     )
   }, rows)
+}
+
+# Theta after a step, which for a correlation is taken on Fisher's scale. Its
+# working value grows so fast near 1 that a straight step would cross zero.
+bent_step <- function(fit, step) {
+  parameters <- fit$model$parameters
+  theta <- fit$theta
+  bent <- is_correlation(parameters)[free_rows(parameters)]
+  ifelse(bent, sinh(asinh(theta) + step / sqrt(1 + theta^2)), theta + step)
 }

@@ -120,7 +120,13 @@ fit_indices <- function(fit, test, valid) {
 # With its 90% interval, from the non-central chi-squared distribution.
 rmsea <- function(x2, df, n) {
   limit <- function(tail) {
-    excess <- function(ncp) suppressWarnings(stats::pchisq(x2, df, ncp)) - tail
+    # pchisq() fails for a huge ncp, where the normal is as good.
+    excess <- function(ncp) {
+      if (x2 > 1e5) {
+        return(stats::pnorm(x2, df + ncp, sqrt(2 * df + 4 * ncp)) - tail)
+      }
+      suppressWarnings(stats::pchisq(x2, df, ncp)) - tail
+    }
     if (excess(0) <= 0) {
       0
     } else {

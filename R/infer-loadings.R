@@ -35,9 +35,10 @@ loading_table <- function(fit, rotation, standardise, level,
       factor = factors[pairs[, 1]], other = factors[pairs[, 2]]
     )
   )
-  # On orthogonal factors, standardised loadings are correlations.
+  # Standardised loadings are correlations, on orthogonal or lone factors.
+  lone <- !is.null(first$pattern) && all(rowSums(first$pattern) == 1)
   range <- switch(what,
-    loadings = c(-1, 1) / (standardise && !oblique),
+    loadings = c(-1, 1) / (standardise && (!oblique || lone)),
     uniquenesses = c(0, 1 / standardise),
     correlations = c(-1, 1)
   )

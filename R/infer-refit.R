@@ -92,6 +92,8 @@ bootstrap_intervals <- function(fit, rows, level, replicates, resample) {
     )
   }
   value <- estimates(fit)$value[rows]
+  fixed <- settled_status(fit)[rows] == "fixed"
+  draws[, fixed] <- rep(value[fixed], each = nrow(draws))
   for (j in which(periodic_rows(fit$model$parameters)[rows])) {
     draws[, j] <- value[j] + wrap_angle(draws[, j] - value[j])
   }

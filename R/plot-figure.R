@@ -201,7 +201,9 @@ axis_ticks <- function(axis, count) {
     return(list(at = seq_along(axis$items), labels = axis$items))
   }
   if (!is.null(axis$labels)) {
-    at <- seq(1, length(axis$labels), by = ceiling(length(axis$labels) / count))
+    at <- seq_along(axis$labels)
+    at <- at[at >= ends[1] & at <= ends[2]]
+    at <- at[(seq_along(at) - 1) %% ceiling(length(at) / count) == 0]
     return(list(at = at, labels = axis$labels[at]))
   }
   at <- if (axis$log) {

@@ -60,7 +60,7 @@ plot_signal <- function(fit, view) {
   window <- series_window(fit$frame, view)
   shown <- utils::head(states, if (lone) 8 else 4)
   chosen <- chosen_variables(view, variables, 10 - length(shown))
-  noise <- if (lone) {
+  noise <- if (lone && estimates(fit)$value[noise_rows(fit$model)] > 0) {
     left <- signal_residuals(fit)[[1]][window$rows]
     list(new_panel(marks(
       "range", "residual", window$time, lower = 0, upper = left,

@@ -31,7 +31,9 @@ test is refused.
 
 The larger may do so only on a boundary, as when a random effect's variance
 is zero or a negative binomial becomes a Poisson. The test is then
-conservative, and a message says so.
+conservative, and a message says so. But if coefficients lose their meaning
+there, as those of a zero inflation do when it vanishes, the p-value can be
+too small: use \code{\link[=em_lrt]{em_lrt()}}.
 }
 \examples{
 plain <- em_mixture(mpg ~ 1, k = 2, data = mtcars)

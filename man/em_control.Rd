@@ -29,9 +29,10 @@ evaluated at the start.}
 optimum. With 0, run all \code{max_iter} steps.}
 
 \item{starts}{How many starting points to try. By default an easy search
-stops after 8, and others add more for as long as the best is in doubt. A
-fit with a \code{start}, or with one component and no factors or random effects,
-makes one run.}
+stops after 8, and others add more for as long as the best is in doubt.
+Whatever this is, a fit with a \code{start} makes one run. So does one with a
+single component, unless it has factors, random effects, or covariates of
+an angle or of excess zeros.}
 
 \item{accelerate}{\code{"quasi-newton"} extrapolates from recent EM steps and
 finishes with Newton's method, taking only steps that do not lower the

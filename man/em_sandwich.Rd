@@ -24,6 +24,10 @@ weight times the gradient of its log-density, which in a series is given
 the earlier rows. So the sandwich package takes weights as sampling
 weights, or as repeats within a cluster. For \code{\link[=em_pool]{em_pool()}} there is a row for
 each source. \code{bread()} is the number of rows times the Laplace covariance.
+Both have every parameter with a standard error, such as all the
+probabilities of a set. So the small-sample factors of \code{vcovPL()}, of
+\code{type = "HC1"} and of \code{adjust = TRUE} count more parameters than are free,
+and are a little too large.
 }
 \description{
 With these methods, \code{sandwich::vcovCL(fit, cluster = )} and its relatives

@@ -49,11 +49,13 @@ something else in new data. Make it a column.}
 unnamed new values stand for a transformed response; a new series has
 another frequency than the fitted one; or a status has another coding.}
 \item{\code{time}}{The index of a zoo or xts series is on no grid, so its rows are
-taken as consecutive. See \link{emlaplace-time}.}
+taken as consecutive; or the series in a formula have different times. See
+\link{emlaplace-time}.}
 \item{\code{constraint}}{In \code{\link[=em_select]{em_select()}}, \code{fixed} or \code{equal} names only some of
 the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
-range. Use \code{\link[=em_lrt]{em_lrt()}}.}
+range. Use \code{\link[=em_lrt]{em_lrt()}}. Or in \code{\link[=em_cv]{em_cv()}} a probability of zero meets a
+held-out row.}
 \item{\code{update}}{New rows mean something else than the old did: the responses
 have lost a transformation, or a column that was aliased no longer is. Fit
 the model afresh.}

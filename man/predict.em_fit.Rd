@@ -112,13 +112,15 @@ random \emph{effects}, \emph{factors}, or to be a \emph{classifier}. For a class
 its own types.
 \itemize{
 \item \code{"response"} averages the components' means with the probabilities of
-\code{"prob"}. Responses that \code{newdata} lacks count as missing. A binomial's
+\code{"prob"}. Responses that \code{newdata} lacks count as missing, and within a
+component they are predicted from the others of their row. A binomial's
 mean is its expected number of successes. With random effects, it includes
 those that the group's responses imply. Only responses in \code{newdata} count,
 so to predict a fitted group give its earlier rows too. Intervals leave out
 the effects' own uncertainty.
 \item \code{"impute"} puts a missing value at its expectation, or its most probable
-level. A censored value stays at its limit.
+level. A censored value stays at its limit, or at the middle of its
+interval.
 \item \code{"components"}, \code{"membership"}, \code{"transition"} and \code{"stationary"} need only
 covariates in \code{newdata}, and the trials of a hurdle or truncated binomial.
 For a binomial, \code{"components"} is a share of the trials. \code{"stationary"}
@@ -128,7 +130,8 @@ averages \code{"membership"} over the rows.
 \item In a hidden Markov model, \code{"class"} and \code{"prob"} are given the whole
 sequence, and the density is given the earlier rows.
 \item A row that adds nothing to the likelihood, such as a gap or one that serves
-only as a lag, has a \code{"log_density"} of 0 and no \code{"density"}.
+only as a lag, has a \code{"log_density"} of 0 and no \code{"density"}. One that only
+settles a diffuse start has \code{NA}, so sum with \code{na.rm = TRUE}.
 \item The rows of a group share its probabilities, and have equal parts of its
 \code{"log_density"}.
 }

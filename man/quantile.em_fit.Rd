@@ -20,7 +20,9 @@ em_hdr(fit, probs = c(0.5, 0.95), ..., variable = NULL, draws = 1e+05)
 \arguments{
 \item{x, fit}{A fit from \code{\link[=em_mixture]{em_mixture()}}, \code{\link[=em_hmm]{em_hmm()}} or their relatives.}
 
-\item{probs}{Probabilities, strictly between 0 and 1.}
+\item{probs}{Probabilities, strictly between 0 and 1. For an angle they are
+counted from the point opposite its mean, while the \code{"cdf"} of
+\link[=predict.em_fit]{predict()} starts at \eqn{-\pi}{-pi}.}
 
 \item{...}{Must be empty.}
 

@@ -59,3 +59,42 @@ test_that("a column of trials is no response, in a table or in shards", {
     expect_close(coef(fit)[-1], 14 / 28, 1e-8)
   }
 })
+
+test_that("a regression of angles finds how often they go round", {
+  set.seed(1)
+  data <- data.frame(hour = runif(200, 0, 24))
+  data$y <- (1 + pi / 6 * data$hour + rnorm(200, 0, 0.4)) %% (2 * pi)
+  for (family in c("von_mises", "wrapped_cauchy")) {
+    fit <- em_mixture(y ~ hour, 1, family, data)
+    expect_close(coef(fit)[["coef[1,hour]"]], pi / 6, 0.02)
+  }
+})
+
+test_that("covariates of excess zeros get a search", {
+  skip_if_not_installed("pscl")
+  set.seed(1)
+  data <- transform(pscl::bioChemists[seq(1, 915, 3), ], n = rep_len(1:2, 305))
+  fit <- em_mixture(
+    art ~ fem + ment + offset(log(phd)), 1,
+    family_zero("negbin", zero = ~ kid5 + ment), data, weights = n
+  )
+  peer <- pscl::zeroinfl(
+    art ~ fem + ment + offset(log(phd)) | kid5 + ment, data,
+    weights = n, dist = "negbin"
+  )
+  expect_gt(c(logLik(fit)), c(logLik(peer)) - 1e-4)
+})
+
+test_that("series of different times are not joined in silence", {
+  earlier <- stats::lag(fdeaths, -6)
+  expect_warning(em_hmm(mdeaths ~ earlier, 1), "different times")
+  expect_silent(em_hmm(mdeaths ~ fdeaths, 1))
+})
+
+test_that("a polynomial can be of a scaled column", {
+  formula <- mpg ~ poly(scale(wt), 2)
+  expect_close(
+    logLik(em_mixture(formula, 1, data = mtcars)), logLik(lm(formula, mtcars)),
+    1e-8
+  )
+})

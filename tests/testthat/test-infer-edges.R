@@ -254,3 +254,36 @@ test_that("a sequence with no values is simulated at no level", {
   fit <- suppressMessages(em_state_space(y ~ 1, data = data, id = id))
   expect_identical(is.na(simulate(fit, 2, 1)$sim_2), is.na(data$y))
 })
+
+test_that("cross-validation says when a held-out row is impossible", {
+  y <- factor(c(rep(c("a", "b"), 10), "c"))
+  expect_warning(em_cv(em_mixture(y, 1), rep_len(1:3, 21)), "is arbitrary")
+})
+
+test_that("a test of equal means of two components is not taken as regular", {
+  set.seed(1)
+  y <- MASS::cats$Hwt[MASS::cats$Sex == "M"]
+  large <- em_mixture(y, 2, family_gaussian(shared = TRUE))
+  small <- update(large, equal = list(c("mean[1]", "mean[2]")))
+  expect_warning(anova(small, large), "does not determine")
+})
+
+test_that("components without a label are matched with the other classes", {
+  set.seed(1)
+  fit <- em_mixture(iris[1:4], 3, known = rep(c("setosa", NA), c(10, 140)))
+  expect_close(em_agreement(fit, iris$Species)$error, 5 / 150, 1e-8)
+})
+
+test_that("the RMSEA of a huge sample lies within its interval", {
+  fit <- em_factor(covmat = Harman74.cor$cov, n_obs = 1e6, factors = 2)
+  expect_false(is.unsorted(em_goodness(fit)$rmsea[c(2, 1, 3)], strictly = TRUE))
+})
+
+test_that("a high correlation's derived interval stays far from zero", {
+  skip_if_not_installed("lavaan")
+  fit <- em_factor(lavaan::PoliticalDemocracy, pattern = list(
+    a = paste0("x", 1:3), b = paste0("y", 1:4), c = paste0("y", 5:8)
+  ))
+  own <- function(p) p["factor_cor[1,b,c]"]
+  expect_gt(suppressMessages(em_derive(fit, own))$conf.low, 0.5)
+})

@@ -41,7 +41,7 @@ test_that("a second step keeps the first's restrictions and holds it", {
   fit <- em_two_step(
     em_mixture(items[1:5], 2), outcome = ~critical, data = items
   )
-  expect_gt(suppressWarnings(em_goodness(fit, replicates = 19))$p_value, 0)
+  expect_gt(suppressWarnings(em_goodness(fit))$g2, 0)
 })
 
 test_that("a Student's factors and scales have their divergence", {
