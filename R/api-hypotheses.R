@@ -97,9 +97,23 @@ coefci.em_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = Inf,
   lmtest::coefci.default(x, parm, level, vcov. = vcov., df = df %||% Inf, ...)
 }
 
+#' @exportS3Method lmtest::lrtest
+lrtest.em_fit <- function(object, ...) {
+  fits <- lapply(compared_fits(object, ...), open_fit)
+  for (fit in fits) check_likelihood(fit, "A likelihood-ratio test")
+  if (length(unique(lapply(fits, hidden_sizes, fits[[1]]))) > 1) {
+    caution(
+      "boundary", "The chi-squared test does not hold for the number of ",
+      "components, classes or factors.", hint = "Use `em_lrt()`."
+    )
+  }
+  NextMethod()
+}
+
 # These two find a parameter's variance by its position.
 #' @exportS3Method lmtest::waldtest
 waldtest.em_fit <- function(object, ..., vcov = NULL) {
+  compared_fits(object, ...)
   lmtest::waldtest.default(object, ..., vcov = function(fit) {
     known <- !is.na(coef(fit))
     in_full(fit, vcov)[known, known, drop = FALSE]
@@ -135,6 +149,17 @@ modelparm.em_fit <- function(
 }
 
 # nolint end
+
+compared_fits <- function(...) {
+  given <- list(...)[!nzchar(rlang::names2(list(...)))]
+  if (any(vapply(given, is.atomic, NA))) {
+    fail(
+      "unsupported", "A fit has no single list of terms to name or number.",
+      hint = "Give the smaller fit, or a formula such as `. ~ . - x`."
+    )
+  }
+  Filter(function(x) inherits(x, "em_fit"), given)
+}
 
 # The covariance of the parameters that have one, and the estimates with NA for
 # the rest.

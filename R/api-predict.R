@@ -148,6 +148,7 @@ predict.em_fit <- function(object, newdata = NULL, type = NULL, ..., id = NULL,
   fit$rotation <- if (own$rotates) rotation
   given <- look_up(rlang::enquos(id = id, time = time), table_of(newdata))
   frame <- predicted_frame(fit, newdata, type, given, by_unit)
+  if (!is.null(newdata)) note_unestimable(fit, frame)
   restart <- if (is.null(own$designs)) {
     model_restart(fit$model, fit, frame, initial)
   } else {

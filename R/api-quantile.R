@@ -51,7 +51,7 @@ quantile.em_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., variable = NULL,
   probs <- check_probabilities(probs, "probs")
   variable <- only_response(check_located(fit$model), variable, "A quantile")
   frame <- if (!is.null(newdata)) {
-    frame_for(fit, newdata, responses = "optional")
+    note_unestimable(fit, frame_for(fit, newdata, responses = "optional"))
   }
   n <- if (is.null(frame)) 1 else frame_size(frame)
   at <- function(theta) {
@@ -92,7 +92,7 @@ quantile_intervals <- function(fit, variable, at, value, level) {
     fit, function(along) central_derivatives(at, fit$theta, along, 1e-3),
     gaussian_of(fit)
   )
-  note_rough(fit, fit$model$parameters$listed)
+  note_rough(fit, fit$model$parameters$listed, "So these may be too narrow.")
   bounded_interval(
     value, rep_len(se, length(value)),
     if (support %in% c("real", "angle")) -Inf else 0,

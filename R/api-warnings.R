@@ -43,7 +43,8 @@
 #'   something else in new data. Make it a column.}
 #' \item{`newdata`}{A forecast was given responses, which belong in `history`;
 #'   unnamed new values stand for a transformed response; a new series has
-#'   another frequency than the fitted one; or a status has another coding.}
+#'   another frequency than the fitted one; a status has another coding; or new
+#'   rows depend on an aliased coefficient.}
 #' \item{`time`}{The index of a zoo or xts series is on no grid, so its rows are
 #' taken as consecutive; or the series in a formula have different times. See
 #' [emlaplace-time].}

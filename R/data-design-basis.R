@@ -116,3 +116,14 @@ without_columns <- function(design, columns) {
   design$inverse <- design$inverse[kept, kept, drop = FALSE]
   design
 }
+
+# The columns that span the complete rows of a model matrix.
+spanning_columns <- function(x) {
+  x <- x[stats::complete.cases(x), , drop = FALSE]
+  if (nrow(x) > 0) {
+    found <- qr(cross_root(x, NULL))
+    found$pivot[seq_len(found$rank)]
+  }
+}
+
+design_rank <- function(x) length(spanning_columns(x))

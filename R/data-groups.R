@@ -77,6 +77,12 @@ take_groups <- function(x, data) {
       hint = zeros_hint(written[[1]])
     )
   }
+  if (rlang::is_call(written[[1]], "/")) {
+    fail(
+      c("formula", "unsupported"), "Nested groupings such as ",
+      code(deparse1(written[[1]])), " cannot be fitted.", hint = limits_hint
+    )
+  }
   check_one_variable(
     rlang::new_formula(NULL, written[[1]]), zeros_hint(written[[1]])
   )

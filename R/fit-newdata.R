@@ -66,3 +66,21 @@ fitted_columns <- function(fit) {
     data_table(fit$inputs$data) %||% table_of(fit$inputs$x)
   }
 }
+
+# The `frame` of new rows, with a warning if they need an aliased coefficient.
+note_unestimable <- function(fit, frame) {
+  for (name in names(frame$designs)) {
+    design <- fit$model$designs[[name]]
+    lost <- setdiff(seq_along(design$columns), design$kept)
+    old <- fit$frame$designs[[name]]$x
+    if (length(lost) > 0 && holds_rows(fit$frame) &&
+      design_rank(rbind(old, frame$designs[[name]]$x)) > design_rank(old)) {
+      caution(
+        "newdata", "Some new rows depend on ",
+        enumerate(code(design$columns[lost]), 4), ", which the fit could not ",
+        "estimate, so their predictions are arbitrary."
+      )
+    }
+  }
+  frame
+}

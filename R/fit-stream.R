@@ -82,9 +82,7 @@ warn_still_aliased <- function(fit) {
     design <- fit$model$designs[[name]]
     lost <- setdiff(seq_along(design$columns), design$kept)
     if (length(lost) == 0) next
-    x <- fit$frame$designs[[name]]$x
-    x <- x[stats::complete.cases(x), , drop = FALSE]
-    if (qr(cross_root(x, NULL))$rank > length(design$kept)) {
+    if (design_rank(fit$frame$designs[[name]]$x) > length(design$kept)) {
       caution(
         "update", "The first rows did not determine ",
         enumerate(code(design$columns[lost]), 4), ", so the model goes on ",

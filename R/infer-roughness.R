@@ -163,10 +163,12 @@ rough_sentence <- function(names) {
 }
 
 rough_remedy <- function(fit, purpose = NULL) {
-  paste0(
-    "Use `method = ", quoted(if (has_posterior(fit)) "auto" else "bootstrap"),
-    "`", if (!is.null(purpose)) " ", purpose, "."
-  )
+  how <- if (has_posterior(fit)) {
+    "method = \"auto\""
+  } else {
+    "confint(method = \"bootstrap\")"
+  }
+  paste0("Use ", code(how), if (!is.null(purpose)) " ", purpose, ".")
 }
 
 has_posterior <- function(fit) {

@@ -56,14 +56,10 @@ check_classes_kept <- function(labels, kept) {
 warn_columns_lost <- function(model, frame, kept) {
   lost <- unlist(lapply(names(frame$designs), function(name) {
     x <- frame$designs[[name]]$x
-    whole <- stats::complete.cases(x)
-    spanning <- function(rows) {
-      found <- qr(cross_root(x[whole & rows, , drop = FALSE], NULL))
-      found$pivot[seq_len(found$rank)]
-    }
-    all <- spanning(TRUE)
+    all <- spanning_columns(x)
     lapply(seq_len(ncol(kept)), function(fold) {
-      own <- spanning(over_units(kept[, fold] > 0, frame))
+      rows <- over_units(kept[, fold] > 0, frame)
+      own <- spanning_columns(x[rows, , drop = FALSE])
       model$designs[[name]]$columns[setdiff(all, own)]
     })
   }))

@@ -6,11 +6,15 @@ plot_residuals <- function(fit, view) {
     return(pairs_figure(fit))
   }
   chosen <- chosen_variables(view, fit$model$variables, 3)
-  residuals <- seeded(1, pseudo_residuals(fit, randomised = TRUE))[chosen$names]
-  stepped <- vapply(
-    chosen$names, function(name) is_discrete(term_of(fit$model, name)), NA
-  )
+  stepped <- vapply(chosen$names, function(name) {
+    length(step_ends(fit$model, fit$frame, name)) == 2
+  }, NA)
   serial <- model_traits(fit$model)$serial
+  # Each of a row's repeats needs a random residual of its own.
+  if (any(stepped) && !serial && !is_survey(fit$frame) && fit$nobs <= 1e6) {
+    fit$frame <- seeded(1, repeat_units(fit$frame))
+  }
+  residuals <- seeded(1, pseudo_residuals(fit, randomised = TRUE))[chosen$names]
   colour <- faint(component_colours(1), 0.6)
   panels <- unlist(Map(function(z, name) {
     known <- which(is.finite(z) & frame_weights(fit$frame) > 0)
@@ -47,7 +51,7 @@ plot_residuals <- function(fit, view) {
     panels, NULL,
     c(
       chosen$note,
-      if (any(stepped)) "The residuals of discrete values are randomised."
+      if (any(stepped)) "Discrete or censored values have random residuals."
     ),
     columns = if (length(residuals) > 1) 2 + serial else 1
   )

@@ -47,7 +47,8 @@ Report the posterior's summary, or check the prior.}
 something else in new data. Make it a column.}
 \item{\code{newdata}}{A forecast was given responses, which belong in \code{history};
 unnamed new values stand for a transformed response; a new series has
-another frequency than the fitted one; or a status has another coding.}
+another frequency than the fitted one; a status has another coding; or new
+rows depend on an aliased coefficient.}
 \item{\code{time}}{The index of a zoo or xts series is on no grid, so its rows are
 taken as consecutive; or the series in a formula have different times. See
 \link{emlaplace-time}.}

@@ -153,3 +153,13 @@ test_that("emmeans averages over no missed time", {
   fit <- suppressMessages(em_hmm(y ~ day, 1, data = data, time = day))
   expect_equal(summary(emmeans::ref_grid(fit))$day, mean(data$day))
 })
+
+test_that("lrtest() takes no pseudo-likelihood, and doubts a test of k", {
+  skip_if_not_installed("lmtest")
+  set.seed(1)
+  fit <- em_mixture(mpg ~ wt, 1, data = mtcars, sampling_weights = gear)
+  expect_refusal(lmtest::lrtest(fit, update(fit, . ~ 1)), "unsupported")
+  fit <- em_mixture(waiting ~ 1, 1, data = faithful)
+  expect_warning(lmtest::lrtest(fit, update(fit, k = 2)), "does not hold")
+  expect_refusal(lmtest::waldtest(fit, "wt"), "unsupported", "terms")
+})

@@ -98,3 +98,19 @@ test_that("a polynomial can be of a scaled column", {
     1e-8
   )
 })
+
+test_that("a cell that was never seen is not predicted in silence", {
+  data <- transform(warpbreaks, w = wool, t = tension)[-(46:54), ]
+  fit <- suppressMessages(em_mixture(breaks ~ w * t, 1, "poisson", data))
+  expect_silent(predict(fit, data[1:3, ], "response"))
+  expect_warning(
+    predict(fit, data.frame(w = "B", t = "H"), "response"), "arbitrary"
+  )
+})
+
+test_that("a table's residuals are as normal as its rows'", {
+  data <- as.data.frame(UCBAdmissions)
+  fit <- em_mixture(Admit ~ Gender * Dept, 1, binomial, data, weights = Freq)
+  drawn <- subset(em_plot_data(fit, "residuals"), panel == 2 & role == "data")
+  expect_lt(median(abs(drawn$y - drawn$x)), 0.05)
+})
