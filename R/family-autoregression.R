@@ -17,7 +17,7 @@ family_autoregression <- function(order, shared) {
           "ar", "real", numeric(order), new_prior("normal", 0, 1),
           detail = as.character(seq_len(order)), shared = TRUE,
           unnumbered = TRUE,
-          magnitude = 0.5, jitter = if (k > 1) 0.5 / order else 0
+          magnitude = 0.5, jitter = 0.5 / order
         ))
       )
       in_one_step(blocks, step = "constrained")

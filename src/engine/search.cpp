@@ -31,6 +31,7 @@ Search Searcher::run() {
   if (plan_.effort > 0) {
     easy_ = plan_.care <= 1 && is_easy();
     if (!easy_) improve();
+    easy_ = easy_ || has_one_origin();
   } else {
     add_starts(length(points_));
   }
@@ -127,6 +128,13 @@ Index Searcher::support() const {
   const auto equal = [](double a, double b) { return b - a <= 1e-9 * std::abs(a); };
   return (std::unique(origins.begin(), origins.end(), equal) - origins.begin()) +
          (is_same(related_height_, best) ? 1 : 0);
+}
+
+// Whether the first M-steps took every start to one point, so that more would add nothing.
+bool Searcher::has_one_origin() const {
+  const auto agrees = [&](const Start& start) { return is_same(height(start.short_run), top()); };
+  return length(out_.starts) > kStartBatch && support() == 1 &&
+         std::all_of(out_.starts.begin(), out_.starts.end(), agrees);
 }
 
 // Each optimum once, from the highest, with the start that ended there if one did.

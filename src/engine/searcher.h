@@ -32,6 +32,7 @@ class Searcher {
   std::vector<Start*> ranked();
   double top() const;
   Index support() const;
+  bool has_one_origin() const;
   std::vector<std::pair<const Run*, Start*>> optima();
 
   // Climbing from them by moves: search_climbs.cpp
