@@ -156,7 +156,8 @@ component_matcher <- function(fit) {
     own <- overlaps[rep(diag(matrix(seq_len(k^2), k)), k), , drop = FALSE]
     for (i in which(colSums(overlaps > own) > 0)) {
       order <- cheapest_assignment(-matrix(overlaps[, i], k))
-      if (is.unsorted(order) && allowed(order)) {
+      if (!allowed(order)) order <- best_allowed(fit, matrix(overlaps[, i], k))
+      if (is.unsorted(order)) {
         thetas[, i] <- permuted_theta(order, thetas[, i], model$parameters)
       }
     }
@@ -185,4 +186,14 @@ upright_fit <- function(fit, run) {
     )
   }
   fit
+}
+
+# Of the orders that are symmetries, that with the most overlap; or NULL if they
+# are too many to list.
+best_allowed <- function(fit, overlaps) {
+  orders <- symmetries(fit)$orders
+  totals <- vapply(orders, function(order) {
+    sum(overlaps[cbind(seq_along(order), order)])
+  }, 0)
+  unlist(orders[which.max(totals)])
 }
