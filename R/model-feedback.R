@@ -13,6 +13,10 @@ feed_forward <- function(model, frame, given, draw) {
   steps <- vector("list", max(sizes))
   # Where the past is unknown, the series goes on from a typical value.
   typical <- lapply(frame$lags[lag_names(lags)], typical_value)
+  # But a sequence keeps its own values until it has a past to go on from.
+  past <- unlist(lapply(lags, function(lag) lag$names[-1]))
+  started <- !rep_len(lacks_lags(frame, past), frame_size(frame))
+  opening <- stats::ave(started, unit_index(frame), FUN = cummax) == 0
   before <- NULL
   for (t in seq_along(steps)) {
     count_tasks(length(steps), "times", t - 1)
@@ -30,7 +34,13 @@ feed_forward <- function(model, frame, given, draw) {
     )
     now <- check_drawn_lags(follow_lags(model, now), model$designs, lags)
     drawn <- check_bounded(draw(now, before, rows, t <= given))
-    if (t <= given) drawn$y <- whole_responses(now)
+    if (t <= given) {
+      drawn$y <- whole_responses(now)
+    } else if (any(opening[rows])) {
+      drawn$y <- Map(function(y, seen) {
+        ifelse(opening[rows] & !is.na(seen), seen, y)
+      }, drawn$y, whole_responses(now)[names(drawn$y)])
+    }
     before <- if (t <= given) now else feed_back(model, now, drawn$y)
     before$states <- drawn$states
     steps[[t]] <- c(drawn, list(at = rows))
