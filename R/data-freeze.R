@@ -12,10 +12,18 @@ freeze <- function(expr, variables, env, whole = NULL) {
   state <- get0(".Random.seed", globalenv())
   if (!is.null(state)) on.exit(assign(".Random.seed", state, globalenv()))
   value <- evaluator(variables, env)
-  pinned <- pin_events(if (timed) pin_units(expr, value) else expr, value)
+  all_rows <- function() {
+    whole(intersect(variables_of(expr), names(variables)), expr)
+  }
+  pinned <- if (timed) pin_units(expr, value) else expr
+  # R chooses the units of a difference by the least of them all.
+  if (!is.null(whole) && !identical(pinned, expr)) {
+    pinned <- pin_units(expr, evaluator(all_rows(), env))
+  }
+  pinned <- pin_events(pinned, value)
   frozen <- pin_summaries(pinned, variables, env)
   if (!is.null(whole) && !identical(frozen, pinned)) {
-    columns <- whole(intersect(variables_of(expr), names(variables)), expr)
+    columns <- all_rows()
     if (is.null(evaluator(columns, env)(pinned))) {
       columns <- take_columns(columns, stats::complete.cases(as_table(columns)))
     }
@@ -108,8 +116,8 @@ is_row_wise <- function(expr, variables, env) {
     is.null(part) || same_cells(part, take_cells(whole, rows))
   }
   rows <- rev(evenly_spaced(n, min(200, ceiling(n / 2))))
-  NROW(whole) != n ||
-    all(vapply(c(list(rows), as.list(evenly_spaced(n, 4))), agrees, NA))
+  alone <- union(evenly_spaced(n, 4), first_gaps(variables))
+  NROW(whole) != n || all(vapply(c(list(rows), as.list(alone)), agrees, NA))
 }
 
 # What drops or shifts rows must be done again to the new ones.
@@ -168,4 +176,10 @@ warn_afresh <- function(exprs, label) {
       hint = "To read new rows as the fitted ones were, make it a column."
     )
   }
+}
+
+# The first row in which each column is missing, where a term may act otherwise.
+first_gaps <- function(columns) {
+  gapped <- Filter(function(x) is_column(x) && anyNA(x), as.list(columns))
+  vapply(unname(gapped), function(x) match(TRUE, is.na(x)), 0L)
 }

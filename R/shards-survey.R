@@ -29,7 +29,7 @@ showing_rows <- function(data) {
   sort(unique(
     c(
       seq_len(min(nrow(data), 50)), unlist(rows),
-      unlist(seen[vapply(data, is_column, NA)])
+      unlist(seen[vapply(data, is_column, NA)]), first_gaps(data)
     )
   ))
 }
