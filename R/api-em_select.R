@@ -139,7 +139,9 @@ em_select <- function(x, k = 1, ..., model = em_mixture, covariance = NULL,
   usual <- identical(covariance, "all") && !lrt
   screen <- check_flag(screen %||% usual, "screen") &&
     can_screen(name, arguments, classes, asked = !is.null(screen))
-  if (identical(covariance, "all")) covariance <- all_forms(arguments, shared)
+  if (identical(covariance, "all")) {
+    covariance <- all_forms(arguments, shared, name)
+  }
   grid <- selection_grid(k, covariance, shared, factors, classes)
   warn_partial_constraints(arguments, max(grid$k))
   check_limit(sum(grid$k), "selected", "components in all")
@@ -186,14 +188,14 @@ as_selection <- function(grid, results) {
   )
 }
 
-all_forms <- function(arguments, shared) {
+all_forms <- function(arguments, shared, name) {
   if (!is.null(shared)) {
     fail(
       "argument", "The forms of `covariance = \"all\"` say what is `shared`."
     )
   }
   one <- !any_shards(arguments$x, arguments[["data"]]) &&
-    sum(numeric_responses(arguments)) == 1
+    sum(numeric_responses(arguments, name)) == 1
   if (one) c("E", "V") else covariance_codes
 }
 

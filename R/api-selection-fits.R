@@ -95,7 +95,7 @@ fit_choice <- function(request, choice, point = NULL) {
           written$family <- form_call(choice, arguments$family)
           if (is.null(arguments$family)) {
             written$family <- for_numbers(
-              written$family, numeric_responses(arguments)
+              written$family, numeric_responses(arguments, name)
             )
           }
           arguments$family <- eval(written$family)
@@ -263,8 +263,12 @@ screen_grid <- function(request, grid, scoring) {
 }
 
 # Whether each response is a number. Columns with other roles are none.
-numeric_responses <- function(arguments) {
+numeric_responses <- function(arguments, name) {
   x <- arguments$x
+  if (name == "em_discriminant" && is_formula(x) &&
+    (length(x) == 2 || is.null(arguments[["class"]]))) {
+    x <- columns_formula(x, check_data(arguments[["data"]]))
+  }
   if (any_shards(x, arguments[["data"]])) {
     return(TRUE)
   }

@@ -236,7 +236,11 @@ columns_formula <- function(formula, data, quoted = NULL) {
     )
   }
   columns <- as.call(c(quote(cbind), lapply(labels(terms), str2lang)))
-  rlang::new_formula(columns, 1, environment(formula))
+  # Two listed columns are no pair of successes and failures.
+  structure(
+    rlang::new_formula(columns, 1, environment(formula)),
+    apart = if (length(columns) == 3) TRUE
+  )
 }
 
 # A design that calls some of its covariates by other names.

@@ -78,14 +78,14 @@ term_features <- function(term, frame) {
 # `sources` has the columns of each formula, which are numbered after some
 # `earlier` ones. `designs` names those that have covariates. A term that has
 # them only for other parameters than its location gets the `flat_design()`.
-settle_terms <- function(sources, family, designs, earlier, written, weights) {
+settle_terms <- function(sources, family, designs, earlier, pairs, weights) {
   columns <- unlist(sources, recursive = FALSE)
   warn_of_counts(family, columns)
   terms <- make_terms(sources, family)
   if (any(startsWith(as.character(designs), "response"))) {
     note_other_links(family)
   }
-  if (written) terms <- pair_terms(terms, sources)
+  if (pairs) terms <- pair_terms(terms, sources)
   terms <- lapply(terms, with_followed, family_formulas(family, earlier))
   terms <- unlist(lapply(terms, function(term) {
     term$source <- term$source + earlier

@@ -51,6 +51,7 @@ learn_model <- function(inputs, model, held, input = list(), whole = NULL) {
     model$of_groups <- c(model$of_groups, group_responses(
       repeats_in_groups(draft$input$responses[added], draft$input$id)
     ))
+    for (term in terms) warn_mixed_levels(term, model$of_groups)
   }
   list(model = model, input = draft$input)
 }
@@ -61,6 +62,7 @@ learn_responses <- function(draft, inputs, data, serial) {
   earlier <- draft$blueprint$responses
   draft$earlier <- max(0L, vapply(earlier, `[[`, 0L, "source"))
   draft$written <- !is.null(as_formulas(rows$x))
+  draft$pairs <- draft$written && !isTRUE(attr(rows$x, "apart"))
   draft$input[names(rows)] <- rows
   draft$input$responses <- all_columns(responses, draft$input$responses)
   n <- draft$input$n <- length(draft$input$responses[[1]])
@@ -170,7 +172,7 @@ learn_terms <- function(draft, family, designs) {
   columns <- utils::tail(draft$input$responses, length(draft$sources))
   settle_terms(
     unname(split(columns, draft$sources)), family, designs, draft$earlier,
-    draft$written, draft$input$weights
+    draft$pairs, draft$input$weights
   )
 }
 

@@ -70,3 +70,16 @@ grouped_spec <- function(spec, frame) {
     family = spec[!outer]
   ))
 }
+
+# A group's own response stays in one row, and would go with that row alone.
+warn_mixed_levels <- function(term, of_groups) {
+  own <- term$variables %in% of_groups
+  if (any(own) && !all(own) && is_correlated(term)) {
+    caution(
+      "groups", code(term$variables[own][1]), " has one value for each group, ",
+      "and is correlated only with its first row, so the fit depends on the ",
+      "order of the rows.",
+      hint = "Give it a formula of its own, as in `list(y ~ 1, z ~ 1)`."
+    )
+  }
+}
