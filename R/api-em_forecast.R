@@ -14,9 +14,10 @@
 #' @param h How many steps ahead to go.
 #' @param newdata If the model has covariates, their values in the `h` future
 #'   rows: the same for every sequence, or `h` rows for each. These are matched
-#'   by the column that was the fit's `id`, and without it are taken in turn.
-#'   A binomial's trials can be given too. The fit's column of times, and terms
-#'   such as `time(y)` and `cycle(y)`, follow by themselves.
+#'   by the column that was the fit's `id`, and without it are taken in turn. A
+#'   binomial's trials can be given too, if `size` was a column of the data. The
+#'   fit's column of times, and terms such as `time(y)` and `cycle(y)`, follow
+#'   by themselves.
 #' @param level The coverage of the prediction intervals, between 0 and 1.
 #' @param uncertainty Whether to allow for the parameters' uncertainty, by
 #'   averaging over draws of them. Giving a `method` implies it. By default the
@@ -77,12 +78,6 @@ em_forecast <- function(fit, h, newdata = NULL, ..., level = 0.95,
 #' @rdname em_forecast
 #' @export
 plot.em_forecast <- function(x, ...) {
-  if (is.null(attr(x, "history"))) {
-    fail(
-      "argument",
-      "Only a whole forecast can be plotted. Use `id` to choose its sequence."
-    )
-  }
   draw_figure(forecast_figure(x), list(...))
   invisible(x)
 }

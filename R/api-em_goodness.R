@@ -56,15 +56,16 @@
 #' * `entropy`: \eqn{1 - H / (n \log k)}, for the total entropy \eqn{H} of the
 #'   rows' probabilities. It is 1 if every row's class is certain, and 0 if the
 #'   data say nothing of it;
-#' * `shares`: the classes' shares of the rows;
+#' * `shares`: the classes' shares of the rows, for which read groups, here and
+#'   below, if the fit has those;
 #' * `errors`: for each true class, the probabilities of being assigned to each
 #'   class; and `error`, the expected share of rows that are assigned wrongly;
 #' * `sabic`: the BIC with \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
 #'   1987). It counts subjects where there are any: see [em_select()];
 #' * `rmsea`: the estimate and its 90% interval; and `cfi`, `tli` and `srmr`.
 #'
-#' `deviance()` and `df.residual()` give `g2` and `df`. For a model that has no
-#' such test they give \eqn{-2 \log L} and `NULL`.
+#' `deviance()` and `df.residual()` give `g2` and `df`. For a fit to shards, or
+#' a model that has no such test they give \eqn{-2 \log L} and `NULL`.
 #' @references
 #' Browne, M. W. and Cudeck, R. (1992). Alternative ways of assessing model fit.
 #' *Sociological Methods and Research*, 21, 230-258.

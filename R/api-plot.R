@@ -83,7 +83,8 @@
 #' @param rotation Of loadings and dynamic factors: see [em_loadings()]. The
 #'   default is that of the printed fit.
 #' @param method For intervals and bands: `"laplace"`, `"auto"`, `"posterior"`
-#'   or the result of [em_sample()], as for [summary()][summary.em_fit].
+#'   or the result of [em_sample()], as for [summary()][summary.em_fit]. The
+#'   bands of a state-space model's states always take the parameters as known.
 #' @return The fit, invisibly.
 #' @examples
 #' fit <- em_mixture(faithful, k = 2)

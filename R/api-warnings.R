@@ -53,6 +53,8 @@
 #' \item{`boundary`}{[anova()][anova.em_fit] tests a value at the end of its
 #'   range. Use [em_lrt()]. Or in [em_cv()] a probability of zero meets a
 #'   held-out row.}
+#' \item{`groups`}{A response of whole groups shares a covariance matrix with
+#'   those of single rows. Give it a formula of its own.}
 #' \item{`update`}{New rows mean something else than the old did: the responses
 #'   have lost a transformation, or a column that was aliased no longer is. Fit
 #'   the model afresh.}

@@ -46,7 +46,11 @@ note_outside_argument <- function(reader, fit) {
 
 change_formulas <- function(changes, inputs, fit) {
   changes <- unclass(changes)
-  inputs$data <- data_table(inputs$data)
+  inputs$data <- if (has_shards(fit)) {
+    as_table(rlang::rep_named(as.character(fit$shards$columns), list(NA)))
+  } else {
+    data_table(inputs$data)
+  }
   main <- which(rlang::names2(changes) %in% c("", "formula.", "formula"))
   if (length(main) > 0) {
     new <- rlang::eval_tidy(changes[[main[1]]])
@@ -137,7 +141,11 @@ check_changes <- function(changes, fit) {
   if (length(unknown) > 0) {
     fail(
       "argument", "Unknown argument: ", enumerate(code(unknown)), ".",
-      hint = "Check the spelling. Arguments must be named in full."
+      hint = if ("subset" %in% unknown) {
+        "Choose the rows in `data`, and fit the models to the same ones."
+      } else {
+        "Check the spelling. Arguments must be named in full."
+      }
     )
   }
   if (!is.null(changes$data) && is.null(changes$x)) note_outside_variables(fit)

@@ -47,11 +47,16 @@ absorb_rows <- function(fit, newdata, given) {
   list(fit = fit, absorbed = !is.null(out))
 }
 
+# Those that can be joined, as one that the model does not use may not be.
 shared_columns <- function(old, new) {
   shared <- if (is.data.frame(old)) intersect(names(old), names(new))
-  if (length(shared) > 0) {
-    as_table(bind_tables(list(as.list(old)[shared], as.list(new)[shared])))
-  }
+  columns <- lapply(stats::setNames(nm = shared), function(name) {
+    tryCatch(
+      bind_tables(list(old[[name]], new[[name]])), error = function(e) NULL
+    )
+  })
+  columns <- Filter(function(x) NROW(x) == nrow(old) + NROW(new[[1]]), columns)
+  if (length(columns) > 0) as_table(columns)
 }
 
 # The `theta` and `statistics` after the steps on a frame of new rows.

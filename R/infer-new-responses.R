@@ -28,7 +28,7 @@ new_response_intervals <- function(fit, frame, type, level, restart) {
   }
   if (type == "response") {
     # A gap's centre is given the rest of its row, as its limits are.
-    gaps <- is.na(bind_columns(frame$y))
+    gaps <- is.na(bind_columns(whole_responses(frame)))
     filled <- model_types(fit$model)$predictions$impute$value(
       restart(fit), frame
     )

@@ -28,6 +28,7 @@ model_folds.composed_model <- function(model, fit, folds) {
     }
     return(stretch_folds(fit, folds))
   }
+  held <- held[, colSums(held) > 0, drop = FALSE]
   kept <- unit_weights(frame) - held
   check_classes_kept(labels, kept)
   warn_columns_lost(model, frame, kept)

@@ -101,19 +101,24 @@ named_responses <- function(blueprint, input, optional) {
     }
   }
   if (isTRUE(blueprint$proportions)) {
-    input <- with_counts(input, blueprint$arguments$weights, optional)
+    input <- with_counts(input, blueprint, optional)
   }
   input
 }
 
-# Proportions as counts, out of the trials that a `reader` gives.
-with_counts <- function(input, reader, optional) {
-  trials <- input$weights %||% argument_value(reader, input)
-  shares <- input$responses[[1]]
+# The first response's proportions as counts, out of the trials that its weights
+# give. A second step's responses stay as they are.
+with_counts <- function(input, blueprint, optional) {
+  trials <- input$weights %||%
+    argument_value(blueprint$arguments$weights, input)
+  later <- unlist(lapply(blueprint$responses[-1], `[[`, "columns"))
+  others <- names(input$responses) %in% later
+  shares <- input$responses[!others][1][[1]]
   if (is.null(trials) && !is.null(shares) && !optional) refuse_unknown_trials()
-  input$responses <- if (!is.null(trials) && !is.null(shares)) {
-    as_counts(shares, trials)
-  }
+  input$responses <- c(
+    if (!is.null(trials) && !is.null(shares)) as_counts(shares, trials),
+    input$responses[others]
+  )
   input$sizes$successes <- trials
   input$weights <- NULL
   input

@@ -17,6 +17,8 @@ start_theta <- function(start, model, frame, control) {
   if (any(open)) {
     natural[open] <- model_start(model, frame, control, natural)[open]
   }
+  # A free probability of zero has the stand-in that the fit itself would use.
+  natural[natural %in% 0 & !is.na(table$simplex) & is.na(table$fixed)] <- 1e-16
   natural_to_theta(parameters, fill_simplexes(natural, open, table))
 }
 

@@ -75,11 +75,13 @@ empirical_cdf <- function(frame, name, weights = frame_weights(frame)) {
   if (!any(is_censored(frame, name))) {
     return(list(x = y[rows], y = cumsum(proportions(weights))))
   }
-  curve <- survival::survfit(
-    survival::Surv(at_least, at_most, type = "interval2") ~ 1,
-    list2DF(take_rows(frame$extra[[name]], rows)),
-    weights = weights, se.fit = FALSE
-  )
+  ends <- list2DF(take_rows(frame$extra[[name]], rows))
+  formula <- if (all(ends$at_most == Inf | ends$at_most == ends$at_least)) {
+    survival::Surv(at_least, at_most < Inf) ~ 1
+  } else {
+    survival::Surv(at_least, at_most, type = "interval2") ~ 1
+  }
+  curve <- survival::survfit(formula, ends, weights = weights, se.fit = FALSE)
   list(x = curve$time, y = 1 - curve$surv)
 }
 

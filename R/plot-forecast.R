@@ -35,6 +35,12 @@ average_forecast <- function(forecast, frame) {
 }
 
 forecast_figure <- function(forecast, variables = NULL) {
+  if (is.null(attr(forecast, "history"))) {
+    fail(
+      "argument",
+      "Only a whole forecast can be plotted. Use `id` to choose its sequence."
+    )
+  }
   history <- attr(forecast, "history")
   level <- attr(forecast, "level")
   forecast <- as.data.frame(forecast)

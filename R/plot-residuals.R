@@ -51,7 +51,7 @@ plot_residuals <- function(fit, view) {
     panels, NULL,
     c(
       chosen$note,
-      if (any(stepped)) "Discrete or censored values have random residuals."
+      if (any(stepped)) "Discrete or censored residuals are randomised."
     ),
     columns = if (length(residuals) > 1) 2 + serial else 1
   )

@@ -28,9 +28,10 @@ em_forecast(
 
 \item{newdata}{If the model has covariates, their values in the \code{h} future
 rows: the same for every sequence, or \code{h} rows for each. These are matched
-by the column that was the fit's \code{id}, and without it are taken in turn.
-A binomial's trials can be given too. The fit's column of times, and terms
-such as \code{time(y)} and \code{cycle(y)}, follow by themselves.}
+by the column that was the fit's \code{id}, and without it are taken in turn. A
+binomial's trials can be given too, if \code{size} was a column of the data. The
+fit's column of times, and terms such as \code{time(y)} and \code{cycle(y)}, follow
+by themselves.}
 
 \item{...}{Graphical parameters for \code{plot()}, and otherwise empty.}
 

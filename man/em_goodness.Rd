@@ -38,7 +38,8 @@ these fields that apply:
 \item \code{entropy}: \eqn{1 - H / (n \log k)}, for the total entropy \eqn{H} of the
 rows' probabilities. It is 1 if every row's class is certain, and 0 if the
 data say nothing of it;
-\item \code{shares}: the classes' shares of the rows;
+\item \code{shares}: the classes' shares of the rows, for which read groups, here and
+below, if the fit has those;
 \item \code{errors}: for each true class, the probabilities of being assigned to each
 class; and \code{error}, the expected share of rows that are assigned wrongly;
 \item \code{sabic}: the BIC with \eqn{(n + 2) / 24} in place of \eqn{n} (Sclove,
@@ -46,8 +47,8 @@ class; and \code{error}, the expected share of rows that are assigned wrongly;
 \item \code{rmsea}: the estimate and its 90\% interval; and \code{cfi}, \code{tli} and \code{srmr}.
 }
 
-\code{deviance()} and \code{df.residual()} give \code{g2} and \code{df}. For a model that has no
-such test they give \eqn{-2 \log L} and \code{NULL}.
+\code{deviance()} and \code{df.residual()} give \code{g2} and \code{df}. For a fit to shards, or
+a model that has no such test they give \eqn{-2 \log L} and \code{NULL}.
 }
 \description{
 For latent classes, compares the table of counts with what the fit expects.

@@ -57,6 +57,8 @@ the components.}
 \item{\code{boundary}}{\link[=anova.em_fit]{anova()} tests a value at the end of its
 range. Use \code{\link[=em_lrt]{em_lrt()}}. Or in \code{\link[=em_cv]{em_cv()}} a probability of zero meets a
 held-out row.}
+\item{\code{groups}}{A response of whole groups shares a covariance matrix with
+those of single rows. Give it a formula of its own.}
 \item{\code{update}}{New rows mean something else than the old did: the responses
 have lost a transformation, or a column that was aliased no longer is. Fit
 the model afresh.}

@@ -35,7 +35,8 @@ out where the fit is not at a mode, or has a flat direction.}
 default is that of the printed fit.}
 
 \item{method}{For intervals and bands: \code{"laplace"}, \code{"auto"}, \code{"posterior"}
-or the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=summary.em_fit]{summary()}.}
+or the result of \code{\link[=em_sample]{em_sample()}}, as for \link[=summary.em_fit]{summary()}. The
+bands of a state-space model's states always take the parameters as known.}
 }
 \value{
 The fit, invisibly.

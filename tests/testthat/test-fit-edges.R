@@ -114,3 +114,89 @@ test_that("a table's residuals are as normal as its rows'", {
   drawn <- subset(em_plot_data(fit, "residuals"), panel == 2 & role == "data")
   expect_lt(median(abs(drawn$y - drawn$x)), 0.05)
 })
+
+test_that("a series that opens with a gap is simulated from its own values", {
+  set.seed(1)
+  data <- data.frame(y = c(NA, 100 * 0.9^(1:60) + rnorm(60, 0, 0.1)))
+  lagged <- suppressMessages(em_hmm(y ~ lag(y), 1, data = data))
+  for (fit in list(lagged, suppressMessages(em_hmm(data$y, 1, ar = 1)))) {
+    drawn <- stats::na.omit(simulate(fit, 1, 1)[[1]])
+    expect_close(drawn[2] / data$y[3], 1, 0.02)
+  }
+})
+
+test_that("a fit's own coefficients are as good a start as the fit", {
+  set.seed(1)
+  fit <- em_hmm(c(Nile), 2)
+  expect_close(
+    logLik(em_hmm(rev(Nile), 2, start = coef(fit))),
+    logLik(em_hmm(rev(Nile), 2, start = fit)), 1e-6
+  )
+})
+
+test_that("draws of chains that share their states keep those apart", {
+  set.seed(1)
+  data <- transform(MASS::epil, y = factor(findInterval(y, c(3, 8))))
+  fit <- em_hmm(
+    y ~ 1, 2, data = data, id = subject, classes = 2, shared_responses = TRUE,
+    control = em_control(starts = 4)
+  )
+  draws <- as.matrix(suppressWarnings(em_sample(fit, 600)))
+  expect_lt(mean(draws[, "prob[1.1,2]"] > draws[, "prob[1.2,2]"]), 0.01)
+})
+
+test_that("two listed binary columns are two responses", {
+  data <- MASS::birthwt
+  fit <- em_discriminant(low ~ smoke + ui, data = data, family = "binomial")
+  for (own in list(fit, update(fit, k = 1))) {
+    expect_close(
+      coef(own)[["prob[1,ui]"]], mean(data$ui[data$low == 1]), 1e-8
+    )
+  }
+})
+
+test_that("a selection of classifiers takes the formula's right side", {
+  data <- transform(MASS::birthwt, smokes = smoke == 1)
+  formula <- low ~ age + lwt + smokes
+  models <- em_select(
+    formula, data = data, model = em_discriminant, covariance = "VVV"
+  )
+  expect_close(
+    models$logLik, logLik(em_discriminant(formula, data = data)), 1e-8
+  )
+})
+
+test_that("a group's response is not correlated with one row in silence", {
+  data <- transform(Loblolly, final = ave(height, Seed, FUN = max))
+  formula <- cbind(height, final) ~ 1 | Seed
+  expect_warning(
+    suppressMessages(em_mixture(formula, 1, data = data)), "order of the rows"
+  )
+})
+
+test_that("new rows keep the outcome of a second step after proportions", {
+  set.seed(1)
+  data <- transform(esoph, n = ncases + ncontrols, age = as.numeric(agegp))
+  data$p <- data$ncases / data$n
+  first <- suppressMessages(em_mixture(p ~ 1, 2, "binomial", data, weights = n))
+  fit <- em_two_step(first, outcome = ~age)
+  expect_equal(predict(fit, data, "prob"), predict(fit, type = "prob"))
+})
+
+test_that("a term that fills gaps from other rows is not taken as row-wise", {
+  fill <- function(x) replace(x, is.na(x), mean(x, na.rm = TRUE))
+  data <- data.frame(x = replace(sin(1:3000), 1234, NA), y = cos(1:3000))
+  fit <- em_mixture(y ~ fill(x), 1, data = data)
+  expect_warning(
+    predict(fit, data[1233:1234, ], "components"),
+    class = "emlaplace_warning_afresh"
+  )
+})
+
+test_that("a difference of times has the same units in shards", {
+  data <- data.frame(start = as.POSIXct("2020-01-01", "UTC") + 1:3000 * 600)
+  data$end <- data$start + replace(600 + 1:3000, 2345, 30)
+  fit <- function(data) em_mixture(as.numeric(end - start) ~ 1, 1, data = data)
+  shards <- em_shards(split(data, 1:3000 > 1500), identity)
+  expect_close(coef(fit(shards)), coef(fit(data)), 1e-8)
+})
