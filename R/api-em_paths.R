@@ -33,7 +33,7 @@ em_paths <- function(fit, n = 100, newdata = NULL, ..., id = NULL,
   check_no_dots(...)
   n <- check_count(n, "n")
   given <- look_up(rlang::enquos(id = id, time = time), table_of(newdata))
-  frame <- unweighted(frame_for(fit, newdata, given))
+  frame <- unweighted(note_unestimable(fit, frame_for(fit, newdata, given)))
   check_limit(10 * frame_size(frame) * n, "cells", "drawn states")
   fit <- model_restart(fit$model, fit, frame, initial)(fit)
   paths <- model_paths(fit$model, fit, frame, n)

@@ -263,6 +263,7 @@ augment.em_state_space <- function(x, data = NULL, newdata = NULL, ...) {
   check_no_dots(...)
   if (is.null(newdata)) check_same_rows(data, fitted_columns(fit))
   frame <- frame_for(fit, newdata, responses = "optional")
+  note_unestimable(fit, frame)
   columns <- response_list(predict_rows(fit, frame, "states"))
   names(columns) <- paste0(".", names(columns))
   if (length(fit$model$variables) == 1) {

@@ -4,11 +4,13 @@
 #'
 #' * **broom** and **modelsummary**, through [tidy()][em_tidiers]. That includes
 #'   `statistic = "conf.int"`, `exponentiate = TRUE` and `vcov = ~id`.
-#' * **sandwich** and **lmtest**: see [em_sandwich].
+#' * **sandwich** and **lmtest**: see [em_sandwich]. `waldtest()` and `lrtest()`
+#'   take fits or formulas, and no names of terms.
 #' * **car**'s `deltaMethod()` and `linearHypothesis()`, and **multcomp**'s
 #'   `glht()`. Write a parameter's name between backticks for `deltaMethod()`
 #'   and `glht()`. A parameter without a standard error cannot be tested: car
-#'   gives `NA` or an error, and `glht()` a standard error of 1e100.
+#'   gives `NA` or an error, and `glht()` a standard error of 1e100. multcomp's
+#'   `mmm()` does not work.
 #' * **emmeans**, for fits with covariates. The grid has the further factor
 #'   `component`. By default it holds the linear predictor of the first response
 #'   that has covariates, and `response` names another. With `part =
@@ -99,25 +101,29 @@ coefci.em_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = Inf,
 
 #' @exportS3Method lmtest::lrtest
 lrtest.em_fit <- function(object, ...) {
-  fits <- lapply(compared_fits(object, ...), open_fit)
-  for (fit in fits) check_likelihood(fit, "A likelihood-ratio test")
-  if (length(unique(lapply(fits, hidden_sizes, fits[[1]]))) > 1) {
+  fits <- compared_fits(object, ...)
+  opened <- lapply(fits, open_fit)
+  for (fit in opened) check_likelihood(fit, "A likelihood-ratio test")
+  if (length(unique(lapply(opened, hidden_sizes, opened[[1]]))) > 1) {
     caution(
       "boundary", "The chi-squared test does not hold for the number of ",
       "components, classes or factors.", hint = "Use `em_lrt()`."
     )
   }
-  NextMethod()
+  do.call(lmtest::lrtest.default, c(fits, named_only(...)))
 }
 
 # These two find a parameter's variance by its position.
 #' @exportS3Method lmtest::waldtest
 waldtest.em_fit <- function(object, ..., vcov = NULL) {
-  compared_fits(object, ...)
-  lmtest::waldtest.default(object, ..., vcov = function(fit) {
-    known <- !is.na(coef(fit))
-    in_full(fit, vcov)[known, known, drop = FALSE]
-  })
+  fits <- compared_fits(object, ...)
+  for (i in seq_along(fits)[-1]) check_wald(lapply(fits[i - 1:0], open_fit))
+  do.call(lmtest::waldtest.default, c(fits, named_only(...), list(
+    vcov = function(fit) {
+      known <- !is.na(coef(fit))
+      in_full(fit, vcov)[known, known, drop = FALSE]
+    }
+  )))
 }
 
 #' @exportS3Method car::Confint
@@ -150,15 +156,44 @@ modelparm.em_fit <- function(
 
 # nolint end
 
+named_only <- function(...) list(...)[nzchar(rlang::names2(list(...)))]
+
+# The fits that lmtest is to compare. It would refit a formula on whatever the
+# workspace now holds, so each is made a fit here.
 compared_fits <- function(...) {
   given <- list(...)[!nzchar(rlang::names2(list(...)))]
+  if (length(given) == 1) given <- c(given, . ~ 1)
   if (any(vapply(given, is.atomic, NA))) {
     fail(
       "unsupported", "A fit has no single list of terms to name or number.",
       hint = "Give the smaller fit, or a formula such as `. ~ . - x`."
     )
   }
-  Filter(function(x) inherits(x, "em_fit"), given)
+  for (i in which(vapply(given, is_formula, NA))) {
+    given[[i]] <- update(given[[i - 1]], given[[i]])
+  }
+  own <- Filter(function(x) inherits(x, "em_fit"), given)
+  check_same_start(lapply(own, open_fit), fail)
+  given
+}
+
+# lmtest tests against zero whatever parameters only one of two fits names.
+check_wald <- function(fits) {
+  common_frames(fits)
+  names <- lapply(fits, function(fit) listed_names(fit$model$parameters))
+  large <- which.max(lengths(names))
+  parameters <- fits[[large]]$model$parameters
+  extra <- parameters$listed[!names[[large]] %in% names[[3 - large]]]
+  plain <- all(names[[3 - large]] %in% names[[large]]) && length(extra) > 0 &&
+    all(row_property(parameters, "coefficient")[extra]) &&
+    !anyDuplicated(parameters$table$tie[extra])
+  if (!plain || fits[[1]]$model$k != fits[[2]]$model$k) {
+    fail(
+      "unsupported", "`waldtest()` needs fits that differ only by some ",
+      "coefficients, which the components do not share.",
+      hint = "Use `anova()`, `em_lrt()` or `car::linearHypothesis()`."
+    )
+  }
 }
 
 # The covariance of the parameters that have one, and the estimates with NA for

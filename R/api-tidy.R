@@ -213,6 +213,7 @@ fitted_data <- function(fit) {
 
 row_columns <- function(fit, newdata) {
   frame <- frame_for(fit, newdata, responses = "optional")
+  note_unestimable(fit, frame)
   prob <- predict_rows(fit, frame, "prob")
   numbered <- function(x, prefix, labels = seq_len(ncol(x))) {
     stats::setNames(

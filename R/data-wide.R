@@ -91,8 +91,8 @@ check_same_row_names <- function(tables) {
 split_sequence_object <- function(x) {
   if (length(unique(attr(x, "weights", exact = TRUE))) > 1) {
     tell(
-      "weights", "The sequences' own weights are not used. ",
-      "Give them as `sampling_weights`."
+      "weights", "The sequences' own weights are not used, unless they are ",
+      "given as `sampling_weights`."
     )
   }
   long <- long_table(list(y = x), rownames(x))

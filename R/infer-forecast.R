@@ -6,7 +6,7 @@ forecast_chain <- function(fit, past, h, newdata, level, draws, id,
   restart <- model_restart(fit$model, fit, past, initial)
   future <- read_future(fit$model, past, h, newdata)
   past <- choose_sequences(unweighted(past), id %||% unique(future$id))
-  frame <- extend_sequences(fit$model, past, h, future)
+  frame <- note_unestimable(fit, extend_sequences(fit$model, past, h, future))
   ahead <- rows_ahead(frame, h)
 
   thetas <- if (is.null(draws)) {

@@ -152,7 +152,12 @@ plot_sequences <- function(fit, view) {
   ), "most probable states"))
   new_figure(
     panels, do.call(rbind, keys),
-    c(chosen$note, cut_note(max(unit), count, "sequences")),
+    c(
+      chosen$note, cut_note(max(unit), count, "sequences"),
+      if (length(unique(unit_weights(frame))) > 1) {
+        "Each sequence has one line, whatever its weight."
+      }
+    ),
     columns = length(panels), shared = "y"
   )
 }

@@ -10,11 +10,13 @@ Fits work with these packages, for which nothing more need be loaded.
 \itemize{
 \item \strong{broom} and \strong{modelsummary}, through \link[=em_tidiers]{tidy()}. That includes
 \code{statistic = "conf.int"}, \code{exponentiate = TRUE} and \code{vcov = ~id}.
-\item \strong{sandwich} and \strong{lmtest}: see \link{em_sandwich}.
+\item \strong{sandwich} and \strong{lmtest}: see \link{em_sandwich}. \code{waldtest()} and \code{lrtest()}
+take fits or formulas, and no names of terms.
 \item \strong{car}'s \code{deltaMethod()} and \code{linearHypothesis()}, and \strong{multcomp}'s
 \code{glht()}. Write a parameter's name between backticks for \code{deltaMethod()}
 and \code{glht()}. A parameter without a standard error cannot be tested: car
-gives \code{NA} or an error, and \code{glht()} a standard error of 1e100.
+gives \code{NA} or an error, and \code{glht()} a standard error of 1e100. multcomp's
+\code{mmm()} does not work.
 \item \strong{emmeans}, for fits with covariates. The grid has the further factor
 \code{component}. By default it holds the linear predictor of the first response
 that has covariates, and \code{response} names another. With \code{part = "membership"}, which is the default where no response has covariates, it

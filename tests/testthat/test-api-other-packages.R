@@ -163,3 +163,22 @@ test_that("lrtest() takes no pseudo-likelihood, and doubts a test of k", {
   expect_warning(lmtest::lrtest(fit, update(fit, k = 2)), "does not hold")
   expect_refusal(lmtest::waldtest(fit, "wt"), "unsupported", "terms")
 })
+
+test_that("lmtest compares only what can be, and on the fit's own data", {
+  skip_if_not_installed("lmtest")
+  data <- mtcars
+  fit <- em_mixture(carb ~ wt, 1, "poisson", data)
+  peer <- lmtest::waldtest(
+    glm(carb ~ wt, poisson, data), . ~ . + hp, test = "Chisq"
+  )
+  data$carb <- rev(data$carb)
+  expect_close(lmtest::waldtest(fit, . ~ . + hp)$Chisq[2], peer$Chisq[2], 1e-4)
+  expect_refusal(
+    lmtest::waldtest(fit, update(fit, family = "negbin")), "unsupported"
+  )
+  expect_refusal(lmtest::waldtest(fit, gear ~ wt + hp), "argument", "same")
+  expect_refusal(
+    lmtest::lrtest(em_state_space(Nile), em_state_space(Nile, "trend")),
+    "comparison"
+  )
+})

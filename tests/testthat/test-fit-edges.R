@@ -200,3 +200,10 @@ test_that("a difference of times has the same units in shards", {
   shards <- em_shards(split(data, 1:3000 > 1500), identity)
   expect_close(coef(fit(shards)), coef(fit(data)), 1e-8)
 })
+
+test_that("a forecast does not take an aliased coefficient for zero", {
+  belts <- as.data.frame(Seatbelts)[1:169, ]
+  fit <- suppressMessages(em_state_space(front ~ law, data = belts))
+  expect_silent(em_forecast(fit, 1, data.frame(law = 0)))
+  expect_warning(em_forecast(fit, 1, data.frame(law = 1)), "arbitrary")
+})
