@@ -6,7 +6,8 @@
 #' they agree, and 0 on average if they are unrelated, whatever the labels are
 #' called.
 #'
-#' @param x A fit, or a vector of predicted labels; for `print()`, the result.
+#' @param x A fit, or a vector of predicted labels, of which text and factors
+#'   are taken as names and numbers as arbitrary; for `print()`, the result.
 #' @param truth Each row's true class, or `NA`. It is looked up in the data. The
 #'   default is the fit's own `class` or `known`.
 #' @param newdata New rows to classify, as for [predict()][predict.em_fit].

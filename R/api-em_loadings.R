@@ -15,7 +15,8 @@
 #' @param ... Must be empty.
 #' @param method As for [predict()][predict.em_fit].
 #' @param what What to give: the `"loadings"`, the factors' `"correlations"`, or
-#'   the columns' `"uniquenesses"`, which are the variances of their noise.
+#'   the columns' `"uniquenesses"`, which are the variances of their noise, or
+#'   with Student errors its squared scales.
 #'
 #' @details
 #' Varimax and promax follow [stats::varimax()] and [stats::promax()], with

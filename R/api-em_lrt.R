@@ -43,6 +43,7 @@ em_lrt <- function(small, large, replicates = 199, thorough = FALSE) {
   if (!is.null(c(fits[[1]]$frame$known, fits[[2]]$frame$known))) {
     fail("unsupported", "`em_lrt()` takes no fits with `known` labels.")
   }
+  check_supports(fits)
   small <- fits[[1]]
   frames <- lapply(fits, simulation_frame, keep = TRUE)
   ratios <- if (check_flag(thorough, "thorough")) {

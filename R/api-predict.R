@@ -85,8 +85,9 @@
 #' * In a hidden Markov model, `"class"` and `"prob"` are given the whole
 #'   sequence, and the density is given the earlier rows.
 #' * A row that adds nothing to the likelihood, such as a gap or one that serves
-#'   only as a lag, has a `"log_density"` of 0 and no `"density"`. One that only
-#'   settles a diffuse start has `NA`, so sum with `na.rm = TRUE`.
+#'   only as a lag, has a `"log_density"` of 0 and no `"density"`. For a
+#'   censored value both are of its probability. One that only settles a diffuse
+#'   start has `NA`, so sum with `na.rm = TRUE`.
 #' * The rows of a group share its probabilities, and have equal parts of its
 #'   `"log_density"`.
 #' @section Prediction intervals:

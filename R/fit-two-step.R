@@ -34,6 +34,7 @@ fit_two_step <- function(first, added, call) {
   added$data <- as_table(c(added$data, old[!names(old) %in% names(added$data)]))
   added <- own_inputs(added)
   input <- fitted_input(first)
+  check_same_grouping(added, input$id)
   formulas <- c(added$x, added$membership, family_formulas(added$family))
   variables <- unlist(lapply(unname(formulas), function(formula) {
     formula <- expand_dot(formula, added$data)
@@ -54,6 +55,18 @@ fit_two_step <- function(first, added, call) {
   fit <- composed_fit(job, result, call)
   fit$first <- close_fit(first)
   close_fit(warn_unconverged(fit))
+}
+
+check_same_grouping <- function(added, id) {
+  own <- take_groups(added$x, added$data)$id
+  if (!is.null(own) && !is.null(id) && !identical(
+    row_ids(list(evaluate_argument(own, "id", added$data))), row_ids(list(id))
+  )) {
+    fail(
+      "formula", "A model has one grouping, and the outcome's is not that of ",
+      "the first step."
+    )
+  }
 }
 
 # A fit's own rows as an input, with all that has to be read of them.

@@ -70,6 +70,7 @@ parts_density <- function(parts, y) {
 
 # Of each row by itself, or in a chain given the earlier ones.
 row_densities <- function(fit, frame) {
+  if (is_grouped(frame)) frame$y <- whole_responses(frame)
   frame <- ungroup(frame)
   replace(exp(row_logs(fit, frame)), blank_rows(frame), NA)
 }

@@ -124,3 +124,19 @@ flat_names <- function(fit) {
     names_with_status(fit, laplace_of(fit)$status, "flat")
   }
 }
+
+# The larger model must be able to take whatever the smaller draws.
+check_supports <- function(fits) {
+  widths <- c(proportion = 1, positive = 2, non_negative = 3, real = 4)
+  for (name in fits[[1]]$model$variables) {
+    own <- widths[vapply(fits, function(fit) {
+      term_of(fit$model, name)$family$support
+    }, "")]
+    if (isTRUE(own[1] > own[2])) {
+      fail(
+        "argument", "The smaller model gives values of ", code(name),
+        " that the larger's family cannot take, so they are not nested."
+      )
+    }
+  }
+}

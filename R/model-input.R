@@ -209,12 +209,27 @@ read_arguments <- function(model, input, wanted, told = FALSE, fitted = FALSE) {
     value <- argument_value(reader, input)
     if (is.null(value)) {
       if (told) note_absent(name, input, model, fitted)
+      note_unread_column(reader, input)
     } else if (fitted || name != "weights" || !all(is.na(value))) {
       input[[name]] <- value
       if (name == "id" && fitted) input$numbered <- reader$relative
     }
   }
   check_arguments(input, blueprint)
+}
+
+# An argument that was written as `d$n` is not read from the new rows' own `n`.
+note_unread_column <- function(reader, input) {
+  written <- reader$formula[[2]]
+  if (rlang::is_call(written, "$") && reader$name != "known" &&
+    as.character(written[[3]]) %in% names(input$variables)) {
+    tell(
+      "newdata", "The column ", code(as.character(written[[3]])), " of ",
+      code(input$label), " is not used as ", code(reader$name),
+      ", which the fit was given as ", code(deparse1(written)),
+      ". For that, fit with `data` and the column's own name."
+    )
+  }
 }
 
 note_absent <- function(name, input, model, fitted) {

@@ -10,7 +10,8 @@ em_agreement(x, truth = NULL, newdata = NULL, ...)
 \method{print}{em_agreement}(x, ...)
 }
 \arguments{
-\item{x}{A fit, or a vector of predicted labels; for \code{print()}, the result.}
+\item{x}{A fit, or a vector of predicted labels, of which text and factors
+are taken as names and numbers as arbitrary; for \code{print()}, the result.}
 
 \item{truth}{Each row's true class, or \code{NA}. It is looked up in the data. The
 default is the fit's own \code{class} or \code{known}.}

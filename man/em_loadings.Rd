@@ -32,7 +32,8 @@ deviation first, as \code{\link[=factanal]{factanal()}} does.}
 \item{method}{As for \link[=predict.em_fit]{predict()}.}
 
 \item{what}{What to give: the \code{"loadings"}, the factors' \code{"correlations"}, or
-the columns' \code{"uniquenesses"}, which are the variances of their noise.}
+the columns' \code{"uniquenesses"}, which are the variances of their noise, or
+with Student errors its squared scales.}
 }
 \value{
 A data frame with the columns \code{component}, \code{variable}, \code{factor},

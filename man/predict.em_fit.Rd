@@ -130,8 +130,9 @@ averages \code{"membership"} over the rows.
 \item In a hidden Markov model, \code{"class"} and \code{"prob"} are given the whole
 sequence, and the density is given the earlier rows.
 \item A row that adds nothing to the likelihood, such as a gap or one that serves
-only as a lag, has a \code{"log_density"} of 0 and no \code{"density"}. One that only
-settles a diffuse start has \code{NA}, so sum with \code{na.rm = TRUE}.
+only as a lag, has a \code{"log_density"} of 0 and no \code{"density"}. For a
+censored value both are of its probability. One that only settles a diffuse
+start has \code{NA}, so sum with \code{na.rm = TRUE}.
 \item The rows of a group share its probabilities, and have equal parts of its
 \code{"log_density"}.
 }

@@ -207,3 +207,39 @@ test_that("a forecast does not take an aliased coefficient for zero", {
   expect_silent(em_forecast(fit, 1, data.frame(law = 0)))
   expect_warning(em_forecast(fit, 1, data.frame(law = 1)), "arbitrary")
 })
+
+test_that("an outcome's random effects are of the first step's groups", {
+  set.seed(1)
+  cars <- MASS::Cars93
+  first <- em_mixture(Length ~ 1 | Manufacturer, 2, data = cars)
+  expect_refusal(
+    em_two_step(first, outcome = Price ~ Horsepower + (1 | Type)), "formula",
+    "one grouping"
+  )
+})
+
+test_that("weights written with a dollar are not lost in silence", {
+  set.seed(1)
+  people <- as.data.frame(Titanic)
+  fit <- em_mixture(
+    cbind(Class, Age, Survived) ~ 1, 2, data = people, weights = people$Freq
+  )
+  expect_message(em_agreement(fit, Survived, people), "`Freq` of `newdata`")
+})
+
+test_that("equal rows of a group have equal densities", {
+  data <- transform(Loblolly, final = ave(height, Seed, FUN = max))
+  fit <- suppressMessages(
+    em_mixture(list(height ~ 1 | Seed, final ~ 1), 1, data = data)
+  )
+  densities <- predict(fit, data[c(1, 1), ], "density")
+  expect_identical(densities[[1]], densities[[2]])
+})
+
+test_that("a bootstrap test needs the larger family to take every draw", {
+  set.seed(1)
+  small <- em_mixture(precip, 1)
+  expect_refusal(
+    em_lrt(small, em_mixture(precip, 2, "gamma"), 9), "argument", "not nested"
+  )
+})
