@@ -199,7 +199,9 @@ data_as_table <- function(changes, fit) {
     }
     warn_transformed(fit, columns)
     left <- as.call(c(quote(cbind), lapply(columns, as.name)))
-    changes$x <- rlang::new_quosure(rlang::new_formula(left, 1, baseenv()))
+    changes$x <- rlang::new_quosure(
+      structure(rlang::new_formula(left, 1, baseenv()), apart = TRUE)
+    )
   } else if (length(columns) > 0 && all(columns %in% column_names(data))) {
     warn_transformed(fit, columns)
     written <- rlang::quo_get_expr(changes$data)

@@ -12,7 +12,7 @@ explained_data <- function(fit, by_prior = TRUE) {
     own <- term$summary
     if (holds_rows(fit$frame)) own <- summarise_term(term, fit$frame)
     # The further totals tell how the values are censored.
-    signif(c(own$mean, own$totals), 8)
+    signif(c(own$mean, if (isTRUE(term$censored)) own$totals), 8)
   }))
   traits <- model_traits(fit$model)
   list(

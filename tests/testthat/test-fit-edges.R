@@ -243,3 +243,10 @@ test_that("a bootstrap test needs the larger family to take every draw", {
     em_lrt(small, em_mixture(precip, 2, "gamma"), 9), "argument", "not nested"
   )
 })
+
+test_that("angles and numbers with the same values are the same data", {
+  data <- lapply(c("von_mises", "gaussian"), function(family) {
+    explained_data(open_fit(em_mixture(c(lh) / 2, 1, family)))
+  })
+  expect_null(differing_data(data))
+})
