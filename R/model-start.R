@@ -17,8 +17,9 @@ start_theta <- function(start, model, frame, control) {
   if (any(open)) {
     natural[open] <- model_start(model, frame, control, natural)[open]
   }
-  # A free probability of zero has the stand-in that the fit itself would use.
-  natural[natural %in% 0 & !is.na(table$simplex) & is.na(table$fixed)] <- 1e-16
+  # EM could never leave a probability of zero, so a run starts at the stand-in.
+  zero <- natural %in% 0 & !is.na(table$simplex) & is.na(table$fixed)
+  if (!ran_to_order(control)) natural[zero] <- 1e-16
   natural_to_theta(parameters, fill_simplexes(natural, open, table))
 }
 
