@@ -216,7 +216,7 @@ test_that("pictures count a group's own response once, and average trials", {
   id <- rep(1:100, c(2, 10)[class])
   data <- data.frame(id, y = rnorm(600, 3 * class[id]))
   data$z <- rnorm(100, 10 * class)[id]
-  fit <- suppressMessages(em_mixture(data[-1], 2, id = data$id))
+  fit <- suppressMessages(em_mixture(list(y ~ 1 | id, z ~ 1), 2, data = data))
   drawn <- subset(em_plot_data(fit, "cdf", variables = "z"), role == "data")
   expect_close(max(drawn$y[drawn$x < 15]), 0.5, 1e-8)
   fit <- em_mixture(cbind(ncases, ncontrols) ~ 1, 1, "beta_binomial", esoph)
